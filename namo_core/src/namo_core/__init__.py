@@ -1,0 +1,1 @@
+"""Values, seams and grid kernels that every NAMO package shares."""

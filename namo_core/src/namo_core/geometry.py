@@ -1,0 +1,75 @@
+"""Points, poses and polylines, in metres and radians (REP 103)."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple, Sequence, Tuple
+
+
+class Point(NamedTuple):
+    """A position in metres."""
+
+    x: float
+    y: float
+
+
+class Pose(NamedTuple):
+    """A position in metres, and a yaw counter-clockwise from +x."""
+
+    x: float
+    y: float
+    yaw: float = 0.0
+
+    @property
+    def point(self) -> Point:
+        return Point(self.x, self.y)
+
+    def to_world(self, local: Sequence[float]) -> Point:
+        """Where a point given in this pose's frame lies."""
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        return Point(self.x + cos * local[0] - sin * local[1], self.y + sin * local[0] + cos * local[1])
+
+    def to_local(self, world: Sequence[float]) -> Point:
+        """The inverse of `to_world`."""
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        dx, dy = world[0] - self.x, world[1] - self.y
+        return Point(cos * dx + sin * dy, cos * dy - sin * dx)
+
+
+Path = Tuple[Point, ...]
+"""A polyline for the robot's centre."""
+
+Outline = Tuple[Point, ...]
+"""The corners of a simple polygon, the first not repeated."""
+
+
+def rectangle(length: float, width: float) -> Outline:
+    """A rectangle about the origin, its length along x."""
+    x, y = length / 2, width / 2
+    return (Point(-x, -y), Point(x, -y), Point(x, y), Point(-x, y))
+
+
+def wrap_angle(angle: float) -> float:
+    """The same direction, in [-pi, pi]."""
+    return math.remainder(angle, math.tau)
+
+
+def bearing(start: Sequence[float], end: Sequence[float]) -> float:
+    """The yaw that faces `end` from `start`."""
+    return math.atan2(end[1] - start[1], end[0] - start[0])
+
+
+def path_length(path: Sequence[Point]) -> float:
+    return math.fsum(map(math.dist, path, path[1:]))
+
+
+def split_path(path: Path, distance: float) -> Tuple[Path, Path]:
+    """The first `distance` metres of a path and the rest. They share the point of the cut."""
+    for index, (start, end) in enumerate(zip(path, path[1:])):
+        length = math.dist(start, end)
+        if distance < length:
+            share = distance / length
+            cut = Point(start.x + share * (end.x - start.x), start.y + share * (end.y - start.y))
+            return (*path[: index + 1], cut), (cut, *path[index + 1 :])
+        distance -= length
+    return path, path[-1:]

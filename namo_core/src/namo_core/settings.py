@@ -1,0 +1,88 @@
+"""Every tunable of a method, with its default. Flags and ROS parameters are made from these fields."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any, Dict, NamedTuple, Optional, Tuple
+
+from namo_core.errors import InputError
+
+
+class Method(NamedTuple):
+    """What a method uses unless told otherwise."""
+
+    guide: str
+    p_rand: float
+    p_obs: float
+
+
+METHODS: Dict[str, Method] = {
+    "namo": Method("geometric", 0.9, 0.9),
+    "namo-llm": Method("llm", 0.2, 0.8),
+    "llm-plan": Method("llm", 1.0, 1.0),
+    "random-tree": Method("none", 0.0, 0.0),
+    "namo-sa": Method("none", 0.0, 0.0),
+}
+
+IDEAS = ("priced-route", "kept-route", "look-first", "careful-placement", "pruning", "straightening")
+"""What method `namo` adds to the paper. Each can be switched off, to measure what it gives."""
+
+
+def _setting(default: Any, kind: type, text: str, low: float = 0, high: float = math.inf) -> Any:
+    return field(default=default, metadata={"type": kind, "help": text, "range": (low, high)})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to solve a task. None stands for the method's own value; `resolved` gives that."""
+
+    method: str = _setting("namo", str, "one of " + ", ".join(METHODS))
+    guide: Optional[str] = _setting(None, str, "geometric, llm, erring or package.module:name")
+    seed: int = _setting(0, int, "seed of every random choice", high=2**31 - 1)
+    p_rand: Optional[float] = _setting(None, float, "chance to expand a best-scored node (Eq. 3)", high=1)
+    p_obs: Optional[float] = _setting(None, float, "chance to take the guide's object (Eq. 4)", high=1)
+    p_loc: float = _setting(0.9, float, "chance to place an object within r (Eq. 5)", high=1)
+    r: float = _setting(4.0, float, "radius of a nearby placement, m", low=0.01)
+    delta: float = _setting(5.0, float, "longest drive between two decisions, s", low=0.1)
+    iterations: int = _setting(1000, int, "budget of one tree search", low=1)
+    max_relocations: int = _setting(200, int, "relocations after which a run gives up")
+    search_step: float = _setting(0.1, float, "spacing of the path search's nodes, m; 0 is every cell", high=1)
+    without: str = _setting("", str, "ideas of method namo to switch off, with commas: " + ", ".join(IDEAS))
+
+    def __post_init__(self) -> None:
+        for entry in fields(self):
+            _check(entry.name, getattr(self, entry.name), entry.default, entry.metadata)
+        if self.method not in METHODS:
+            raise InputError(f"method: {self.method!r} is not one of {', '.join(METHODS)}")
+        for idea in self._switched_off:
+            if idea not in IDEAS:
+                raise InputError(f"without: {idea!r} is not one of {', '.join(IDEAS)}")
+
+    @property
+    def resolved(self) -> Method:
+        own = METHODS[self.method]
+        return Method(
+            self.guide or own.guide,
+            own.p_rand if self.p_rand is None else self.p_rand,
+            own.p_obs if self.p_obs is None else self.p_obs,
+        )
+
+    def uses(self, idea: str) -> bool:
+        return self.method == "namo" and idea not in self._switched_off
+
+    @property
+    def _switched_off(self) -> Tuple[str, ...]:
+        return tuple(filter(None, map(str.strip, self.without.split(","))))
+
+
+def _check(name: str, value: Any, default: Any, metadata: Any) -> None:
+    if value is None and default is None:
+        return
+    kind, (low, high) = metadata["type"], metadata["range"]
+    if isinstance(value, bool) or not isinstance(value, (int, float) if kind is float else kind):
+        wanted = {str: "text", int: "a whole number", float: "a number"}[kind]
+        raise InputError(f"{name}: {value!r} is not {wanted}")
+    if kind is not str and not (low <= value <= high and math.isfinite(value)):
+        bounds = f"a finite number of at least {low}" if high == math.inf else f"between {low} and {high}"
+        raise InputError(f"{name}: {value} is not {bounds}")

@@ -1,0 +1,1 @@
+"""Chooses between driving on and moving things, until the goal is reached."""

@@ -1,0 +1,1 @@
+"""Drives the base and works the arm."""

@@ -1,0 +1,1 @@
+"""Gazebo worlds, the robot model and scored trials."""

@@ -1,0 +1,1 @@
+"""Plans which objects to move, in what order and where."""

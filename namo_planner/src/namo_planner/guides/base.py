@@ -1,0 +1,37 @@
+"""The seam for guides: what one is asked, and what it answers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from random import Random
+from typing import TYPE_CHECKING, Optional, Protocol, Tuple
+
+from namo_core.geometry import Point
+from namo_core.objects import MapObject
+from namo_core.snapshot import Snapshot, Task
+
+if TYPE_CHECKING:
+    from namo_planner.worlds import World
+
+
+@dataclass(frozen=True)
+class Question:
+    """Which of `candidates` should be moved next?
+
+    `snapshot` is the simulated map of one tree node, and `target` the place that the plan must give
+    access to: the clearing path's frontier, or the goal. `rng` is the search's seeded generator.
+    """
+
+    snapshot: Snapshot
+    task: Task
+    target: Point
+    candidates: Tuple[MapObject, ...]
+    rng: Random
+    _world: World
+
+
+class Guide(Protocol):
+    """Asked at most once for each tree node. A guide that calls a model also has `usage: LlmUsage`."""
+
+    def __call__(self, question: Question) -> Optional[str]:
+        """The id of a candidate. Any other answer means uniform sampling."""

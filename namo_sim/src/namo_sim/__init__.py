@@ -1,0 +1,1 @@
+"""Scenario files, the embedded simulator and the ``namo`` command."""

@@ -1,0 +1,39 @@
+"""A scenario: the true world and the task in it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Mapping, NamedTuple, Optional, Tuple
+
+from namo_core.geometry import Outline, Pose
+from namo_core.grid import Grid
+from namo_core.objects import MapObject, ObjectClass
+from namo_core.snapshot import Task
+
+
+class FixedObstacle(NamedTuple):
+    label: str
+    outline: Outline
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """`range` is in metres. The field of view is the robot's: `Robot.fov`."""
+
+    range: float
+    objects_occlude: bool = False
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`grid` covers the workspace. The cells of a `map:` that are not free are rectangles in `fixed`."""
+
+    name: str
+    grid: Grid
+    task: Task
+    start: Pose
+    sensor: Sensor
+    classes: Mapping[str, ObjectClass]
+    fixed: Tuple[FixedObstacle, ...] = ()
+    objects: Tuple[MapObject, ...] = ()
+    h_min: Optional[int] = None
