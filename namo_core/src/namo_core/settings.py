@@ -49,6 +49,13 @@ class Settings:
     max_relocations: int = _setting(200, int, "relocations after which a run gives up")
     search_step: float = _setting(0.1, float, "spacing of the path search's nodes, m; 0 is every cell", high=1)
     without: str = _setting("", str, "ideas of method namo to switch off, with commas: " + ", ".join(IDEAS))
+    model: str = _setting("gpt-5.4", str, "guide llm: the model's name")
+    base_url: str = _setting("", str, "guide llm: a compatible server, in place of OPENAI_BASE_URL")
+    temperature: float = _setting(1.0, float, "guide llm: the sampling temperature", high=2)
+    prompt: str = _setting("", str, "guide llm: a file with your own prompt template")
+    llm_timeout: float = _setting(30.0, float, "guide llm: longest wait for one reply, s", low=0.01)
+    max_llm_calls: int = _setting(200, int, "guide llm: most calls in one run")
+    error_rate: float = _setting(0.3, float, "guide erring: share of wrong recommendations", high=1)
 
     def __post_init__(self) -> None:
         for entry in fields(self):
