@@ -1,0 +1,13 @@
+"""Reading people's files, and writing ours whole."""
+
+from namo_sim.files.output import check_writable, write_whole
+from namo_sim.files.scenarios import find_scenario, load_scenario, parse_scenario, shipped_scenarios
+
+__all__ = [
+    "check_writable",
+    "find_scenario",
+    "load_scenario",
+    "parse_scenario",
+    "shipped_scenarios",
+    "write_whole",
+]

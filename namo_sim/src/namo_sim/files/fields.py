@@ -1,0 +1,164 @@
+"""The value types of our file formats, and pydantic's complaints in the user's words."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from typing import Any, Dict, Sequence, Type, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from typing_extensions import Annotated
+
+from namo_core.errors import InputError
+from namo_sim.files.limits import MAX_MAGNITUDE, MAX_NAME
+from namo_sim.files.text import choices_hint
+from namo_sim.files.yaml_tree import key_name, shown
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+def describe(value: Any) -> str:
+    if isinstance(value, (list, tuple, dict)):
+        return "a mapping" if isinstance(value, dict) else "a list"
+    return "an empty value" if value is None else shown(repr(value))
+
+
+def to_number(value: Any) -> float:
+    if isinstance(value, str):
+        text = unicodedata.normalize("NFKC", value).strip().replace("\N{MINUS SIGN}", "-")
+        if re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", text):
+            raise ValueError(f"{describe(value)} has a decimal comma; write {text.replace(',', '.')}")
+        spelt = re.sub(r"(?i)\.(nan|inf)$", r"\1", text)
+    else:
+        spelt = None if isinstance(value, bool) else value
+    try:
+        number = float(spelt)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{describe(value)} is not a number") from None
+    if not math.isfinite(number):
+        raise ValueError(f"{describe(value)} is not a finite number")
+    if abs(number) > MAX_MAGNITUDE:
+        raise ValueError(f"{describe(value)} is past the limit of {MAX_MAGNITUDE:,.0f}")
+    return number
+
+
+def _positive(number: float) -> float:
+    if number <= 0:
+        raise ValueError(f"must be greater than 0, not {number:g}")
+    return number
+
+
+def _count(value: Any) -> int:
+    number = to_number(value)
+    if number < 0 or not number.is_integer():
+        raise ValueError(f"{describe(value)} is not a whole number of at least 0")
+    return int(number)
+
+
+def _name(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, (str, int, float)):
+        raise ValueError(f"{describe(value)} is not a name")
+    # One system saves an accent with its letter, another after it.
+    name = unicodedata.normalize("NFC", str(value)).strip()
+    if not 0 < len(name) <= MAX_NAME:
+        raise ValueError(f"a name has 1 to {MAX_NAME} characters, not {len(name)}")
+    if any(unicodedata.category(letter) in ("Cc", "Cs") or letter in "\ufffe\uffff" for letter in name):
+        raise ValueError(f"{describe(value)} holds a control character")
+    return name
+
+
+def shaped(form: str, *lengths: int) -> BeforeValidator:
+    """A list of one of some lengths, which messages show as `form`."""
+
+    def check(value: Any) -> Any:
+        if not isinstance(value, (list, tuple)):
+            raise ValueError(f"must be {form}, not {describe(value)}")
+        if len(value) not in lengths:
+            raise ValueError(f"must be {form}, but has {len(value)} value{'s' * (len(value) != 1)}")
+        return value
+
+    return BeforeValidator(check)
+
+
+def at_most(limit: int) -> BeforeValidator:
+    def check(value: Any) -> Any:
+        if isinstance(value, (list, tuple, dict)) and len(value) > limit:
+            raise ValueError(f"has {len(value):,} entries; the limit is {limit:,}")
+        return value
+
+    return BeforeValidator(check)
+
+
+Number = Annotated[float, BeforeValidator(to_number)]
+Positive = Annotated[Number, AfterValidator(_positive)]
+Count = Annotated[int, BeforeValidator(_count)]
+Name = Annotated[str, BeforeValidator(_name)]
+
+
+class Section(BaseModel):
+    """A mapping that refuses keys that it does not know. A key with no value counts as left out."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, entries: Any) -> Any:
+        if not isinstance(entries, dict):
+            return entries
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in entries:
+            if key not in keys:
+                hint = "put a space after the colon" if ":" in str(key) else choices_hint(str(key), keys)
+                raise _UnknownKey(str(key), f"unknown key; {hint}")
+        return {key: value for key, value in entries.items() if value is not None}
+
+
+class _UnknownKey(ValueError):
+    pass
+
+
+def check_format(document: Any, wanted: str) -> None:
+    """Refuse another kind of file, or a newer version, before its keys are judged."""
+    if not isinstance(document, dict):
+        found = "is empty" if document is None else f"holds {describe(document)}"
+        raise InputError(f"{found}, not a mapping with `format: {wanted}`")
+    if document.get("format") is None:
+        if "image" in document:
+            raise InputError("is a map_server map; name it as `map:` in a scenario")
+        raise InputError(f"format: is missing; add `format: {wanted}`")
+    found, (family, version) = document["format"], wanted.split("/")
+    match = re.fullmatch(family + r"/([0-9]{1,9})", found) if isinstance(found, str) else None
+    if match and int(match[1]) > int(version):
+        raise InputError(f"format: {found} is newer than {wanted}, which this version reads; upgrade namo")
+    if found != wanted:
+        raise InputError(f"format: must be {wanted}, not {describe(found)}")
+
+
+def validated(model: Type[_Model], document: Any) -> _Model:
+    """Raises InputError with the key and the cause of the first fault."""
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        raise InputError(_message(dict(error.errors()[0]))) from None
+
+
+def _message(fault: Dict[str, Any]) -> str:
+    key: Sequence[Any] = [part for part in fault["loc"] if part != "[key]"]
+    kind, error = fault["type"], fault.get("ctx", {}).get("error")
+    if isinstance(error, _UnknownKey):
+        return f"{key_name([*key, error.args[0]])}: {error.args[1]}"
+    if kind == "value_error":
+        return f"{key_name(key)}: {error}" if key else str(error)
+    if kind == "missing":
+        return f"{key_name(key)}: is missing"
+    wanted = {
+        "bool": "true or false",
+        "dict": "a mapping",
+        "list": "a list",
+        "literal": fault.get("ctx", {}).get("expected"),
+        "model": "a mapping",
+        "string": "text",
+    }.get(kind.split("_")[0])
+    cause = f"must be {wanted}, not {describe(fault['input'])}" if wanted else fault["msg"]
+    return f"{key_name(key)}: {cause}"

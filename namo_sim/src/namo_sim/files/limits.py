@@ -1,0 +1,15 @@
+"""Limits on input, well above real use. The one on cells is `namo_core.grid.MAX_CELLS`."""
+
+MAX_FILE_BYTES = 16 * 2**20
+MAX_RECORD_BYTES = 64 * 2**20
+MAX_DEPTH = 32
+MAX_VALUES = 1_000_000
+"""Values in a YAML file, an alias counting as all that it stands for."""
+MAX_OBJECTS = 10_000
+MAX_FIXED = 100_000
+MAX_MAP_RECTANGLES = 1_000_000
+MAX_CORNERS = 10_000
+MAX_GRASPS = 256
+MAX_NAME = 200
+MAX_MAGNITUDE = 1e7
+"""Of any number in a file. It leaves room for UTM coordinates."""

@@ -1,0 +1,67 @@
+"""Output files are written whole or not at all."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import uuid
+from pathlib import Path
+from typing import Union
+
+from namo_core.errors import InputError
+
+FilePath = Union[str, "os.PathLike[str]"]
+
+
+def write_whole(path: FilePath, content: Union[str, bytes]) -> None:
+    """Replace a file in one step, making its folder if needed. Text is written as UTF-8."""
+    data = content.encode("utf-8") if isinstance(content, str) else content
+    try:
+        if _is_stream(path):
+            Path(path).write_bytes(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def check_writable(path: FilePath) -> None:
+    """Raise InputError if `write_whole` would fail, so that no work is done in vain. Changes nothing."""
+    try:
+        if _is_stream(path):
+            return
+        target = Path(os.path.realpath(path))
+        if target.is_dir() or os.fspath(path).endswith(os.sep):
+            raise InputError(f"{path}: cannot be written: it is a folder")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"{path}: cannot be written: it is read-only")
+        probe = _draft_in(next(folder for folder in target.parents if folder.exists()))
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def _is_stream(path: FilePath) -> bool:
+    """A device or a pipe, which must be written to and never replaced."""
+    return Path(path).is_char_device() or Path(path).is_fifo()
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".namo-{uuid.uuid4().hex}.tmp"
+
+
+def _replace(target: Path, data: bytes) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = _draft_in(target.parent)
+    try:
+        with open(draft, "xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode & 0o777)
+        os.replace(draft, target)
+    finally:
+        with contextlib.suppress(FileNotFoundError):
+            draft.unlink()

@@ -1,0 +1,156 @@
+"""Finding a scenario file, and making a Scenario of it."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any, Dict, Mapping, Tuple
+
+import shapely
+
+from namo_core.errors import InputError
+from namo_core.geometry import Outline, Point, Pose, rectangle
+from namo_core.grid import MAX_CELLS, Grid
+from namo_core.objects import MapObject, ObjectClass
+from namo_core.snapshot import Goal, Robot, Task
+from namo_sim.files.fields import check_format, validated
+from namo_sim.files.output import FilePath
+from namo_sim.files.schema import FORMAT, ClassSection, FixedSection, ScenarioFile
+from namo_sim.files.text import blaming, choices_hint, read_text
+from namo_sim.files.yaml_tree import parse_yaml
+from namo_sim.scenario import FixedObstacle, Scenario, Sensor
+
+
+def shipped_scenarios() -> Dict[str, Path]:
+    """The files that come with the package, by name."""
+    return {path.stem: path for path in sorted((Path(__file__).parents[1] / "scenarios").rglob("*.yaml"))}
+
+
+def find_scenario(name_or_path: FilePath) -> Path:
+    """A file if there is one, else the shipped scenario of that name."""
+    name = os.path.expanduser(name_or_path)
+    if os.path.exists(name) and not os.path.isdir(name):
+        return Path(name)
+    shipped = shipped_scenarios()
+    if name in shipped:
+        return shipped[name]
+    if os.path.isdir(name):
+        raise InputError(f"{name}: is a folder, not a scenario file")
+    if os.sep in name:
+        raise InputError(f"{name}: no such file")
+    raise InputError(f"{name}: no such file or shipped scenario; {choices_hint(name, shipped)}")
+
+
+def load_scenario(name_or_path: FilePath) -> Scenario:
+    """Read a scenario file, or one that ships, such as "case1". InputError names the file, key and cause."""
+    path = find_scenario(name_or_path)
+    with blaming(path):
+        if path.suffix.lower() == ".svg":
+            raise InputError("is an SVG file; convert it with `namo import`")
+        return parse_scenario(parse_yaml(read_text(path)), path.parent, path.stem)
+
+
+def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str = "scenario") -> Scenario:
+    """A Scenario from the keys of a file. `map` is relative to `folder`; `name` serves if there is none."""
+    document = dict(mapping) if isinstance(mapping, Mapping) else mapping
+    check_format(document, FORMAT)
+    file = validated(ScenarioFile, document)
+    grid, mapped = _workspace(file, Path(folder))
+    classes = {key: _object_class(key, section) for key, section in file.classes.items()}
+    robot = Robot(file.robot.radius, file.robot.speed, file.sensor.fov)
+    scenario = Scenario(
+        name=file.name or name,
+        grid=grid,
+        task=Task(robot, Goal(Point(*file.goal.center), file.goal.radius)),
+        start=Pose(*file.robot.start),
+        sensor=Sensor(file.sensor.range, file.sensor.objects_occlude),
+        classes=classes,
+        fixed=(*map(_fixed_obstacle, file.fixed), *mapped),
+        objects=_objects(file, classes),
+        h_min=file.h_min,
+    )
+    _check_places(scenario, listed=len(file.fixed))
+    return scenario
+
+
+def _workspace(file: ScenarioFile, folder: Path) -> Tuple[Grid, Tuple[FixedObstacle, ...]]:
+    if file.size and file.resolution:
+        return _grid(Pose(0.0, 0.0), file.size[0], file.size[1], file.resolution), ()
+    from namo_sim.files.ros_map import read_map
+
+    with blaming("map"):
+        source, outlines = read_map(folder / os.path.expanduser(file.map or ""))
+    step = source.resolution
+    grid = _grid(source.origin, source.cols * step, source.rows * step, file.resolution or step)
+    return grid, tuple(FixedObstacle("map", outline) for outline in outlines)
+
+
+def _grid(origin: Pose, width: float, height: float, resolution: float) -> Grid:
+    cells, what = (
+        (width / resolution) * (height / resolution),
+        f"{width:g} x {height:g} m at {resolution:g} m",
+    )
+    if min(width, height) < resolution:
+        raise InputError(f"resolution: {what} is less than one cell")
+    if cells > MAX_CELLS:
+        raise InputError(f"resolution: {what} is {cells:.3g} cells; the limit is {MAX_CELLS:,}")
+    return Grid.within(origin, width, height, resolution)
+
+
+def _points(pairs: Any) -> Outline:
+    return tuple(Point(*pair) for pair in pairs)
+
+
+def _object_class(name: str, section: ClassSection) -> ObjectClass:
+    outline = rectangle(*section.size) if section.size else _points(section.polygon)
+    return ObjectClass(name, outline, _points(section.grasps), section.movable, section.height, section.mass)
+
+
+def _fixed_obstacle(section: FixedSection) -> FixedObstacle:
+    if section.rect is None:
+        return FixedObstacle(section.label, _points(section.polygon))
+    x0, y0, x1, y1 = section.rect
+    return FixedObstacle(section.label, _points(((x0, y0), (x1, y0), (x1, y1), (x0, y1))))
+
+
+def _objects(file: ScenarioFile, classes: Mapping[str, ObjectClass]) -> Tuple[MapObject, ...]:
+    first_use: Dict[str, int] = {}
+    for index, item in enumerate(file.objects):
+        if first_use.setdefault(item.id, index) != index:
+            raise InputError(
+                f"objects[{index}].id: {item.id!r} is repeated from objects[{first_use[item.id]}]"
+            )
+        if item.kind not in classes:
+            hint = choices_hint(item.kind, classes)
+            raise InputError(f"objects[{index}].class: {item.kind!r} is not under classes; {hint}")
+    return tuple(MapObject(item.id, classes[item.kind], Pose(*item.pose)) for item in file.objects)
+
+
+def _check_places(scenario: Scenario, listed: int) -> None:
+    """The first `listed` fixed obstacles are the file's own; the rest are its map's."""
+    workspace = shapely.Polygon(scenario.grid.outline)
+    start = shapely.Point(scenario.start.point)
+    places = [("robot.start", start), ("goal.center", shapely.Point(scenario.task.goal.center))]
+    places += [
+        (f"objects[{n}].pose", shapely.Polygon(item.footprint)) for n, item in enumerate(scenario.objects)
+    ]
+    for key, shape in places:
+        if not workspace.intersects(shape):
+            span = "x {0:g} to {2:g}, y {1:g} to {3:g}".format(*workspace.bounds)
+            turned = ", turned by the map's yaw" if scenario.grid.origin.yaw else ""
+            where = f"({shape.centroid.x:g}, {shape.centroid.y:g})"
+            raise InputError(f"{key}: {where} is outside the workspace ({span}{turned})")
+    inside = f"robot.start: ({start.x:g}, {start.y:g}) is inside"
+    for index, (label, outline) in enumerate(scenario.fixed):
+        if _holds(outline, scenario.start.point):
+            what = f"fixed[{index}] ({label})" if index < listed else "a cell of the map that is not free"
+            raise InputError(f"{inside} {what}")
+    for item in scenario.objects:
+        if _holds(item.footprint, scenario.start.point):
+            raise InputError(f"{inside} the object {item.id!r}")
+
+
+def _holds(outline: Outline, point: Point) -> bool:
+    xs, ys = zip(*outline)
+    near = min(xs) <= point.x <= max(xs) and min(ys) <= point.y <= max(ys)
+    return near and bool(shapely.intersects_xy(shapely.Polygon(outline), *point))

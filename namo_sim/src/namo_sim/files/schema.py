@@ -1,0 +1,126 @@
+"""The keys of a `namo-scenario/1` file."""
+
+from __future__ import annotations
+
+import math
+from typing import Dict, List, Optional
+
+import shapely
+from pydantic import AfterValidator, Field, model_validator
+from typing_extensions import Annotated
+
+from namo_core.objects import ObjectClass
+from namo_core.snapshot import Goal, Robot
+from namo_sim.files.fields import Count, Name, Number, Positive, Section, at_most, shaped
+from namo_sim.files.limits import MAX_CORNERS, MAX_FIXED, MAX_GRASPS, MAX_OBJECTS
+
+FORMAT = "namo-scenario/1"
+
+
+def _simple_polygon(corners: List[List[float]]) -> List[List[float]]:
+    distinct = [corner for corner, after in zip(corners, corners[1:] + corners[:1]) if corner != after]
+    if len(distinct) < 3:
+        raise ValueError("needs at least 3 different corners")
+    polygon = shapely.Polygon(distinct)
+    if polygon.convex_hull.area == 0:
+        raise ValueError("has no area: its corners lie on one line")
+    if not polygon.is_valid:
+        where = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").replace(" ", ", ")
+        raise ValueError(f"crosses itself at ({where})")
+    return distinct
+
+
+def _ordered_rect(rect: List[float]) -> List[float]:
+    if not (rect[0] < rect[2] and rect[1] < rect[3]):
+        raise ValueError("must be [x0, y0, x1, y1] with x0 < x1 and y0 < y1")
+    return rect
+
+
+def _field_of_view(angle: float) -> float:
+    # 6.3 is a full turn, rounded.
+    if angle > 6.3:
+        raise ValueError(f"{angle:g} is more than a full turn; in radians, that is {math.radians(angle):.4g}")
+    return math.tau if angle >= 6.28 else angle
+
+
+Xy = Annotated[List[Number], shaped("[x, y]", 2)]
+XyYaw = Annotated[List[Number], shaped("[x, y] or [x, y, yaw]", 2, 3)]
+Size = Annotated[List[Positive], shaped("[size along x, size along y]", 2)]
+Rect = Annotated[List[Number], shaped("[x0, y0, x1, y1]", 4), AfterValidator(_ordered_rect)]
+Polygon = Annotated[List[Xy], at_most(MAX_CORNERS), AfterValidator(_simple_polygon)]
+
+
+def _exactly_one(section: Section, first: str, second: str) -> None:
+    given = [getattr(section, key) is not None for key in (first, second)]
+    if sum(given) != 1:
+        raise ValueError(f"{first}, {second}: give one of the two" + (", not both" if all(given) else ""))
+
+
+class RobotSection(Section):
+    start: XyYaw
+    radius: Positive = Robot.radius
+    speed: Positive = Robot.speed
+
+
+class SensorSection(Section):
+    range: Positive
+    fov: Annotated[Positive, AfterValidator(_field_of_view)] = Robot.fov
+    objects_occlude: bool = False
+
+
+class GoalSection(Section):
+    center: Xy
+    radius: Positive = Goal.radius
+
+
+class ClassSection(Section):
+    size: Optional[Size] = None
+    polygon: Optional[Polygon] = None
+    grasps: Annotated[List[Xy], at_most(MAX_GRASPS)] = Field(default_factory=list)
+    movable: bool = ObjectClass.movable
+    height: Positive = ObjectClass.height
+    mass: Positive = ObjectClass.mass
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> ClassSection:
+        _exactly_one(self, "size", "polygon")
+        return self
+
+
+class FixedSection(Section):
+    label: Name = Field("wall", alias="class")
+    rect: Optional[Rect] = None
+    polygon: Optional[Polygon] = None
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> FixedSection:
+        _exactly_one(self, "rect", "polygon")
+        return self
+
+
+class ObjectSection(Section):
+    id: Name
+    kind: Name = Field(alias="class")
+    pose: XyYaw
+
+
+class ScenarioFile(Section):
+    format: str
+    name: Optional[Name] = None
+    size: Optional[Size] = None
+    map: Optional[str] = None
+    resolution: Optional[Positive] = None
+    robot: RobotSection
+    sensor: SensorSection
+    goal: GoalSection
+    h_min: Optional[Count] = None
+    classes: Annotated[Dict[Name, ClassSection], at_most(MAX_OBJECTS)] = Field(default_factory=dict)
+    fixed: Annotated[List[FixedSection], at_most(MAX_FIXED)] = Field(default_factory=list)
+    objects: Annotated[List[ObjectSection], at_most(MAX_OBJECTS)] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _one_workspace(self) -> ScenarioFile:
+        _exactly_one(self, "size", "map")
+        if self.size and self.resolution is None:
+            raise ValueError("resolution: is missing")
+        return self

@@ -1,0 +1,88 @@
+"""The run record, `namo-run/1`."""
+
+from __future__ import annotations
+
+import json
+from typing import Any, Dict, Mapping
+
+from namo_core.actions import Action, Carry
+from namo_core.errors import InputError
+from namo_core.result import RunResult
+from namo_core.settings import Settings
+from namo_sim.files.fields import check_format
+from namo_sim.files.limits import MAX_RECORD_BYTES
+from namo_sim.files.output import FilePath, write_whole
+from namo_sim.files.text import blaming, read_text
+from namo_sim.scenario import Scenario
+
+FORMAT = "namo-run/1"
+
+Record = Dict[str, Any]
+
+
+def to_record(scenario: Scenario, settings: Settings, result: RunResult, **extra_keys: Any) -> Record:
+    """A run as plain JSON values. `extra_keys` are added, and replace ours of the same name."""
+    return {
+        "format": FORMAT,
+        "scenario": scenario.name,
+        "method": settings.method,
+        "guide": settings.resolved.guide,
+        "seed": settings.seed,
+        "outcome": result.outcome.value,
+        "reason": result.reason,
+        "relocations": result.relocations,
+        "distance_m": _rounded(result.distance_m),
+        "planning_s": _rounded(result.planning_s),
+        "execution_s": _rounded(result.planning_s + result.distance_m / scenario.task.robot.speed),
+        "slowest_decision_s": _rounded(result.slowest_decision_s),
+        "llm_calls": result.usage.calls,
+        "prompt_tokens": result.usage.prompt_tokens,
+        "completion_tokens": result.usage.completion_tokens,
+        **extra_keys,
+        "actions": [_entry(action) for action in result.actions],
+    }
+
+
+def write_record(path: FilePath, record: Mapping[str, Any]) -> None:
+    """Write a record whole or not at all, one key or action a line."""
+    lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in record.items() if key != "actions"]
+    actions = ",".join(f"\n  {json.dumps(action)}" for action in record["actions"])
+    write_whole(path, "{\n" + ",\n".join([*lines, f' "actions": [{actions}]']) + "\n}\n")
+
+
+def read_record(path: FilePath) -> Record:
+    """Read a record, and check that its keys have the right types. Keys that we do not know are kept."""
+    from namo_sim.record_schema import parse_record
+
+    with blaming(path):
+        try:
+            record: Record = json.loads(read_text(path, MAX_RECORD_BYTES), object_pairs_hook=_unrepeated)
+        except json.JSONDecodeError as error:
+            raise InputError(f"line {error.lineno}: not valid JSON: {error.msg}") from None
+        except (RecursionError, ValueError):
+            raise InputError("is nested too deeply, or holds a number with too many digits") from None
+        check_format(record, FORMAT)
+        parse_record(record)
+    return record
+
+
+def _unrepeated(pairs: Any) -> Dict[str, Any]:
+    entries: Dict[str, Any] = {}
+    for key, value in pairs:
+        if key in entries:
+            raise InputError(f"{key!r}: the key is repeated; keep one")
+        entries[key] = value
+    return entries
+
+
+def _rounded(number: float) -> float:
+    """To a micrometre, which hides the last bits in which two machines' sines may differ."""
+    return round(float(number), 6) + 0.0
+
+
+def _entry(action: Action) -> Dict[str, Any]:
+    path = [[_rounded(x), _rounded(y)] for x, y in action.path]
+    if not isinstance(action, Carry):
+        return {"type": "move", "path": path}
+    to = [_rounded(number) for number in action.to]
+    return {"type": "carry", "object": action.object_id, "grasp": int(action.grasp), "to": to, "path": path}

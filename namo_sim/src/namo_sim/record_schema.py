@@ -1,0 +1,53 @@
+"""The keys of a run record that a replay reads."""
+
+from __future__ import annotations
+
+from typing import Any, List, Literal, Mapping, Optional
+
+from pydantic import BaseModel, field_validator, model_validator
+from typing_extensions import Annotated
+
+from namo_core.actions import Action, Carry, Move
+from namo_core.geometry import Point, Pose
+from namo_core.result import Outcome
+from namo_sim.files.fields import Count, Name, Number, shaped, validated
+from namo_sim.files.schema import XyYaw
+
+
+class ActionEntry(BaseModel):
+    type: Literal["move", "carry"]
+    path: List[XyYaw]
+    object: Optional[Name] = None
+    grasp: Optional[Count] = None
+    to: Optional[Annotated[List[Number], shaped("[x, y, yaw]", 3)]] = None
+
+    @field_validator("path")
+    @classmethod
+    def _has_a_point(cls, path: List[List[float]]) -> List[List[float]]:
+        if not path:
+            raise ValueError("needs at least one point")
+        return path
+
+    @model_validator(mode="after")
+    def _carry_is_whole(self) -> ActionEntry:
+        missing = [key for key in ("object", "grasp", "to") if getattr(self, key) is None]
+        if self.type == "carry" and missing:
+            raise ValueError(f"a carry needs {', '.join(missing)}")
+        return self
+
+    def action(self) -> Action:
+        path = tuple(Point(*point[:2]) for point in self.path)
+        if self.type == "move" or self.object is None or self.grasp is None or self.to is None:
+            return Move(path)
+        return Carry(self.object, self.grasp, Pose(*self.to), path)
+
+
+class RecordFile(BaseModel):
+    outcome: Outcome
+    relocations: Count
+    distance_m: Number
+    actions: List[ActionEntry]
+
+
+def parse_record(record: Mapping[str, Any]) -> RecordFile:
+    return validated(RecordFile, dict(record))
