@@ -1,0 +1,30 @@
+"""Guides recommend the object to move next (Eq. 4). `make_guide` builds the one that the settings name."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Optional
+
+from namo_core.settings import Settings
+
+if TYPE_CHECKING:
+    from namo_planner.guides.base import Guide
+
+
+def make_guide(settings: Settings) -> Optional[Guide]:
+    """The guide that `settings` ask for, or None for "none". Raises `InputError` if it cannot work."""
+    name = settings.resolved.guide
+    if name == "none":
+        return None
+    if name == "llm":
+        from namo_planner.guides.llm import LlmGuide
+
+        return LlmGuide(settings)
+    if name in ("geometric", "erring"):
+        from namo_planner.guides.erring import ErringGuide
+        from namo_planner.guides.geometric import geometric_guide
+
+        return geometric_guide if name == "geometric" else ErringGuide(geometric_guide, settings.error_rate)
+
+    from namo_planner.guides.plugin import load_guide
+
+    return load_guide(name)

@@ -1,0 +1,114 @@
+"""Rooms, walls and doorways, made by splitting the house in two again and again."""
+
+from __future__ import annotations
+
+from typing import Iterator, List, NamedTuple, Optional, Sequence, Tuple
+
+from namo_core.geometry import Point
+from namo_sim.generate.dice import Dice
+from namo_sim.generate.shapes import HEIGHT, WIDTH, Rect
+
+HALF_WALL = 0.08
+HALF_DOORWAY = 0.5
+
+# Walls and doorways stand on a lattice, and the lengths below count its steps.
+_STEP = 0.2
+_SMALLEST_ROOM = 17
+_LARGEST_ROOM = 36
+_DOORWAY_TO_CORNER = 8
+_TWO_DOORWAYS_FROM = 36
+
+_Span = Tuple[int, int]
+_Area = Tuple[_Span, _Span]
+
+
+class _Wall(NamedTuple):
+    """It cuts `axis` (0 is x) at `at`, and runs over `span` of the other axis."""
+
+    axis: int
+    at: int
+    span: _Span
+
+
+class Doorway(NamedTuple):
+    """The robot crosses it along `axis`. `rooms` are those at the lower and at the higher coordinate."""
+
+    center: Point
+    axis: int
+    rooms: Tuple[int, int]
+
+
+class FloorPlan(NamedTuple):
+    """Rooms reach to the middle of their walls."""
+
+    rooms: List[Rect]
+    walls: List[Rect]
+    doorways: List[Doorway]
+
+
+def room_at(rooms: Sequence[Rect], point: Point) -> int:
+    return next(index for index, room in enumerate(rooms) if room.distance(point) == 0)
+
+
+def draw_floor_plan(dice: Dice) -> Optional[FloorPlan]:
+    """None if a wall has no place for its doorway. Every inner wall has one, so all rooms connect."""
+    width, height = round(WIDTH / _STEP), round(HEIGHT / _STEP)
+    inner: List[_Wall] = []
+    areas = list(_split(((0, width), (0, height)), inner, dice))
+    rooms = [Rect(x[0] * _STEP, y[0] * _STEP, x[1] * _STEP, y[1] * _STEP) for x, y in areas]
+    walls = [
+        Rect(0, 0, WIDTH, HALF_WALL),
+        Rect(0, HEIGHT - HALF_WALL, WIDTH, HEIGHT),
+        Rect(0, 0, HALF_WALL, HEIGHT),
+        Rect(WIDTH - HALF_WALL, 0, WIDTH, HEIGHT),
+    ]
+    doorways = []
+    for wall in inner:
+        choices = _doorway_choices(wall, inner)
+        if not all(choices):
+            return None
+        places = [dice.pick(options) * _STEP for options in choices]
+        walls += _pieces(wall, places)
+        for place in places:
+            low, center, high = (_point(wall, offset, place) for offset in (-_STEP, 0, _STEP))
+            doorways.append(Doorway(center, wall.axis, (room_at(rooms, low), room_at(rooms, high))))
+    return FloorPlan(rooms, walls, doorways)
+
+
+def _split(area: _Area, walls: List[_Wall], dice: Dice) -> Iterator[_Area]:
+    """Yields the rooms of `area`, and appends the walls between them to `walls`."""
+    sides = [high - low for low, high in area]
+    axis = sides.index(max(sides))
+    if sides[axis] <= _LARGEST_ROOM:
+        yield area
+        return
+    low, high = area[axis]
+    at = dice.pick(range(low + _SMALLEST_ROOM, high - _SMALLEST_ROOM + 1))
+    walls.append(_Wall(axis, at, area[1 - axis]))
+    for part in ((low, at), (at, high)):
+        yield from _split((part, area[1]) if axis == 0 else (area[0], part), walls, dice)
+
+
+def _doorway_choices(wall: _Wall, walls: Sequence[_Wall]) -> List[List[int]]:
+    """For each doorway of a wall, where it may be: away from every corner, and from the other doorway."""
+    low, high = wall.span
+    corners = [low, high, *(other.at for other in walls if other.axis != wall.axis and wall.at in other.span)]
+    places = [at for at in range(low, high) if all(abs(at - end) >= _DOORWAY_TO_CORNER for end in corners)]
+    if high - low < _TWO_DOORWAYS_FROM:
+        return [places]
+    middle = (low + high) // 2
+    return [
+        [at for at in places if at <= middle - _DOORWAY_TO_CORNER],
+        [at for at in places if at >= middle + _DOORWAY_TO_CORNER],
+    ]
+
+
+def _point(wall: _Wall, offset: float, along: float) -> Point:
+    across = wall.at * _STEP + offset
+    return Point(across, along) if wall.axis == 0 else Point(along, across)
+
+
+def _pieces(wall: _Wall, doorways: Sequence[float]) -> List[Rect]:
+    starts = [wall.span[0] * _STEP, *(place + HALF_DOORWAY for place in doorways)]
+    ends = [*(place - HALF_DOORWAY for place in doorways), wall.span[1] * _STEP]
+    return [Rect(*_point(wall, -HALF_WALL, a), *_point(wall, HALF_WALL, b)) for a, b in zip(starts, ends)]

@@ -1,0 +1,65 @@
+"""Draws houses until one has its dependencies and a proof of its `h_min`."""
+
+from __future__ import annotations
+
+from typing import List, NamedTuple, Optional
+
+from namo_core.geometry import Point, Pose
+from namo_sim.generate.blockages import cheapest_route, draw_blockage
+from namo_sim.generate.contents import Furniture, draw_furniture, draw_strays
+from namo_sim.generate.dice import Dice
+from namo_sim.generate.floor_plan import draw_floor_plan, room_at
+from namo_sim.generate.shapes import HEIGHT, WIDTH, Rect
+from namo_sim.generate.witness import Floor, Step, find_witness
+
+_ROOMS = range(8, 12)
+_FURNITURE = range(10, 15)
+_BOXES = range(30, 41)
+_H_MIN = range(3, 7)
+_FROM_CORNER = 1.5
+
+
+class House(NamedTuple):
+    """`witness` is a plan with the fewest relocations possible."""
+
+    start: Point
+    goal: Point
+    walls: List[Rect]
+    furniture: List[Furniture]
+    boxes: List[Pose]
+    witness: List[Step]
+
+
+def draw_house(seed: int) -> House:
+    dice = Dice(seed)
+    while True:
+        house = _attempt(dice)
+        if house is not None:
+            return house
+
+
+def _attempt(dice: Dice) -> Optional[House]:
+    plan = draw_floor_plan(dice)
+    if plan is None or len(plan.rooms) not in _ROOMS:
+        return None
+    xs, ys = (_FROM_CORNER, WIDTH - _FROM_CORNER), (_FROM_CORNER, HEIGHT - _FROM_CORNER)
+    start, goal = (Point(x, dice.pick(ys)) for x in dice.pick((xs, xs[::-1])))
+
+    blockages = [draw_blockage(doorway, dice) for doorway in plan.doorways]
+    route = cheapest_route(blockages, room_at(plan.rooms, start), room_at(plan.rooms, goal))
+    to_move = [box for boxes in route for box in boxes]
+    has_both_kinds = {"joint", "access"} <= {blockage.kind for blockage in blockages}
+    if len(to_move) not in _H_MIN or not has_both_kinds or max(map(len, route)) < 2:
+        return None
+
+    landmarks = [start, goal, *(doorway.center for doorway in plan.doorways)]
+    furniture = draw_furniture(dice.pick(_FURNITURE), plan.rooms, landmarks, dice)
+    fixed = plan.walls + [piece.rect for piece in furniture]
+    blocking = [box for blockage in blockages for box in blockage.boxes]
+    strays = draw_strays(dice.pick(_BOXES) - len(blocking), fixed, landmarks, dice)
+    if len(furniture) not in _FURNITURE or len(blocking + strays) not in _BOXES:
+        return None
+
+    floor = Floor(fixed, strays)
+    witness = floor.connects(landmarks) and find_witness(floor, blocking, to_move, (start, goal), landmarks)
+    return House(start, goal, plan.walls, furniture, blocking + strays, witness) if witness else None

@@ -1,0 +1,113 @@
+"""A plan that moves only the boxes of the cheapest route: the proof that this many are enough.
+
+It is found on a coarse lattice with a safety margin, and with none of the planner's code, so a house
+does not change when the planner does.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Iterable, List, NamedTuple, Optional, Sequence, Tuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from namo_core.geometry import Point, Pose
+from namo_core.grid import Mask
+from namo_sim.generate.shapes import BOX, BOX_SIZE, GRASP_DISTANCE, HEIGHT, ROBOT_RADIUS, WIDTH, Rect
+
+_STEP = 0.1
+_X, _Y = np.meshgrid(*(np.arange(round(side / _STEP) + 1) * _STEP for side in (WIDTH, HEIGHT)), indexing="ij")
+
+# Between two neighbouring nodes this far from everything, the robot keeps over 5 cm to spare.
+_PASSABLE = ROBOT_RADIUS + 0.055
+# A box is put down this far from everything, so the robot has room beside it and a clear strip to it.
+_ROOMY = GRASP_DISTANCE + _PASSABLE
+_TO_LANDMARK = 1.55
+
+_Field = NDArray[np.float64]
+
+
+class Step(NamedTuple):
+    """Carry the box that stands at `box` by `grasp`, so that it stands at `to`."""
+
+    box: Pose
+    grasp: int
+    to: Pose
+
+
+class Floor:
+    """Where on the lattice the robot can be, for any set of boxes."""
+
+    def __init__(self, fixed: Iterable[Rect], strays: Iterable[Pose]) -> None:
+        self._clearance = np.full(_X.shape, np.inf)
+        for x0, y0, x1, y1 in fixed:
+            _stamp(self._clearance, Pose((x0 + x1) / 2, (y0 + y1) / 2), (x1 - x0, y1 - y0))
+        self._clearance = self.clearance(strays)
+
+    def clearance(self, boxes: Iterable[Pose]) -> _Field:
+        """The distance from each node to the nearest obstacle; exact up to `_ROOMY`."""
+        field = self._clearance.copy()
+        for pose in boxes:
+            _stamp(field, pose, BOX_SIZE)
+        return field
+
+    def connects(self, points: Sequence[Point], boxes: Iterable[Pose] = ()) -> bool:
+        reached = _reachable(self.clearance(boxes), points[0])
+        return all(reached[_node(point)] for point in points)
+
+
+def find_witness(
+    floor: Floor,
+    boxes: Sequence[Pose],
+    to_move: Sequence[Pose],
+    trip: Tuple[Point, Point],
+    landmarks: Sequence[Point],
+) -> Optional[List[Step]]:
+    """Moves each of `to_move` once, away from all `landmarks`. None if that does not open the trip."""
+    here, goal = trip
+    standing = list(boxes)
+    out_of_the_way = np.logical_and.reduce(
+        [(_X - x) ** 2 + (_Y - y) ** 2 > _TO_LANDMARK**2 for x, y in landmarks]
+    )
+    steps = []
+    for box in to_move:
+        reached = _reachable(floor.clearance(standing), here)
+        grasps = [index for index, local in enumerate(BOX.grasps) if reached[_node(box.to_world(local))]]
+        standing.remove(box)
+        # Only where the robot could go before: the box does not cross the doorway that it blocked.
+        places = np.argwhere(reached & out_of_the_way & (floor.clearance(standing) > _ROOMY))
+        if not grasps or not len(places):
+            return None
+        x, y = places[np.argmin(((places - _node(box)) ** 2).sum(axis=1))] * _STEP
+        step = Step(box, grasps[0], Pose(float(x), float(y)))
+        steps.append(step)
+        standing.append(step.to)
+        here = step.to.to_world(BOX.grasps[step.grasp])
+    return steps if floor.connects((here, goal), standing) else None
+
+
+def _node(point: Sequence[float]) -> Tuple[int, int]:
+    return math.floor(point[0] / _STEP + 0.501), math.floor(point[1] / _STEP + 0.501)
+
+
+def _reachable(clearance: _Field, start: Point) -> Mask:
+    labels, _ = ndimage.label(clearance > _PASSABLE)
+    return (labels == labels[_node(start)]) & (labels > 0)
+
+
+def _stamp(clearance: _Field, pose: Pose, size: Tuple[float, float]) -> None:
+    """Lowers `clearance` around a rectangle."""
+    cos, sin = math.cos(pose.yaw), math.sin(pose.yaw)
+    reach = (abs(cos) * size[0] + abs(sin) * size[1], abs(sin) * size[0] + abs(cos) * size[1])
+    near = tuple(
+        slice(
+            max(int((center - side / 2 - _ROOMY) / _STEP), 0), int((center + side / 2 + _ROOMY) / _STEP) + 2
+        )
+        for center, side in zip(pose, reach)
+    )
+    dx, dy = _X[near] - pose.x, _Y[near] - pose.y
+    along = np.maximum(np.abs(cos * dx + sin * dy) - size[0] / 2, 0)
+    across = np.maximum(np.abs(cos * dy - sin * dx) - size[1] / 2, 0)
+    np.minimum(clearance[near], np.hypot(along, across), out=clearance[near])
