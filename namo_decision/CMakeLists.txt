@@ -1,0 +1,9 @@
+cmake_minimum_required(VERSION 3.0.2)
+project(namo_decision)
+
+find_package(catkin REQUIRED)
+catkin_python_setup()
+catkin_package()
+
+file(GLOB nodes RELATIVE ${PROJECT_SOURCE_DIR} nodes/*)
+catkin_install_python(PROGRAMS ${nodes} DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})

@@ -1,0 +1,19 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>namo_execution</name>
+  <version>0.1.0</version>
+  <description>Drives through move_base, and carries objects with an arm.</description>
+  <maintainer email="maintainers@example.org">NAMO maintainers</maintainer>
+  <license>BSD-3-Clause</license>
+
+  <buildtool_depend>catkin</buildtool_depend>
+  <buildtool_depend>python3-setuptools</buildtool_depend>
+  <exec_depend>actionlib_msgs</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>move_base_msgs</exec_depend>
+  <exec_depend>namo_core</exec_depend>
+  <exec_depend>namo_msgs</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
+  <exec_depend>python3-shapely</exec_depend>
+  <exec_depend>rospy</exec_depend>
+</package>

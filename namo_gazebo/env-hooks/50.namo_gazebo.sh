@@ -1,0 +1,20 @@
+# A launch file cannot ask whether a package exists, so sim:=auto and mapper:=auto read it from here.
+
+_namo_missing() {
+  for _namo_package; do
+    (
+      IFS=:
+      for prefix in $(printf %s "$CMAKE_PREFIX_PATH") /usr; do
+        [ -d "$prefix/share/$_namo_package" ] && exit
+      done
+      printf '%s ' "$_namo_package"
+    )
+  done
+}
+
+NAMO_GAZEBO_MISSING=$(_namo_missing controller_manager dwa_local_planner gazebo_plugins gazebo_ros \
+  gazebo_ros_control move_base moveit_commander moveit_ros_move_group robot_state_publisher \
+  turtlebot3_description xacro)
+NAMO_HYDRA_MISSING=$(_namo_missing hydra_ros)
+export NAMO_GAZEBO_MISSING NAMO_HYDRA_MISSING
+unset -f _namo_missing

@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.0.2)
+project(namo_msgs)
+
+find_package(catkin REQUIRED COMPONENTS actionlib_msgs geometry_msgs message_generation nav_msgs std_msgs)
+
+add_message_files(FILES
+  ArmState.msg
+  Heartbeat.msg
+  LlmUsage.msg
+  Load.msg
+  Motion.msg
+  Object.msg
+  ObjectArray.msg
+  ObjectClass.msg
+  Relocation.msg
+  Snapshot.msg
+)
+add_service_files(FILES GetSnapshot.srv)
+add_action_files(FILES Grasp.action Navigate.action Plan.action Release.action Step.action)
+generate_messages(DEPENDENCIES actionlib_msgs geometry_msgs nav_msgs std_msgs)
+
+catkin_package(CATKIN_DEPENDS actionlib_msgs geometry_msgs message_runtime nav_msgs std_msgs)

@@ -1,0 +1,3 @@
+uint32 calls
+uint32 prompt_tokens
+uint32 completion_tokens

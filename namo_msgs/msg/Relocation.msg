@@ -1,0 +1,2 @@
+geometry_msgs/Point[] approach  # the drive to the grasp point
+Motion carry
