@@ -15,7 +15,7 @@ add_message_files(FILES
   Relocation.msg
   Snapshot.msg
 )
-add_service_files(FILES GetSnapshot.srv)
+add_service_files(FILES GetSnapshot.srv MeasureObject.srv)
 add_action_files(FILES Grasp.action Navigate.action Plan.action Release.action Step.action)
 generate_messages(DEPENDENCIES actionlib_msgs geometry_msgs nav_msgs std_msgs)
 
