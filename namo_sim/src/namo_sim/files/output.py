@@ -6,7 +6,7 @@ import contextlib
 import os
 import uuid
 from pathlib import Path
-from typing import Union
+from typing import Sequence, Union
 
 from namo_core.errors import InputError
 
@@ -40,6 +40,14 @@ def check_writable(path: FilePath) -> None:
         probe.unlink()
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def suffix_of(path: FilePath, allowed: Sequence[str]) -> str:
+    """The ending of a file's name, which chooses its format."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in allowed:
+        raise InputError(f"{path}: the name must end in {' or '.join(allowed)}")
+    return suffix
 
 
 def _is_stream(path: FilePath) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import contextlib
 import difflib
+import warnings
 from typing import Iterable, Iterator
 
 from namo_core.errors import InputError
@@ -18,6 +19,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+class InputWarning(UserWarning):
+    """A file can be used, but may not mean what its author thinks."""
+
+
+def warn(source: object, message: str) -> None:
+    warnings.warn(f"{source}: {message}", InputWarning, stacklevel=2)
 
 
 @contextlib.contextmanager

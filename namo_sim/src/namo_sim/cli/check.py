@@ -1,0 +1,36 @@
+"""Check that a scenario is well formed, and that a run in it is valid. Exit status: 0 yes, 1 the run is
+not valid, 2 bad input."""
+
+from __future__ import annotations
+
+import argparse
+
+from namo_sim.cli.options import SCENARIO_HELP
+from namo_sim.files import load_scenario
+from namo_sim.record import read_record
+from namo_sim.validate import InvalidRun, validate_run
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help=SCENARIO_HELP)
+    parser.add_argument("record", metavar="RUN", nargs="?", help="a run record to replay")
+
+
+def run(args: argparse.Namespace) -> int:
+    scenario = load_scenario(args.scenario)
+    if args.record is None:
+        grid = scenario.grid
+        print(
+            f"{scenario.name}: well formed; {grid.cols} x {grid.rows} cells of {grid.resolution:g} m, "
+            f"fixed obstacles: {len(scenario.fixed)}, objects: {len(scenario.objects)}"
+        )
+        return 0
+    record = read_record(args.record)
+    try:
+        relocations, metres = validate_run(scenario, record)
+    except InvalidRun as fault:
+        other = record.get("scenario", scenario.name)
+        hint = f" (it is a record of {other!r}, not of {scenario.name!r})" if other != scenario.name else ""
+        raise InvalidRun(f"{args.record}: invalid: {fault}{hint}") from None
+    print(f"{args.record}: valid; {record['outcome']}, relocations: {relocations}, {metres:.1f} m")
+    return 0

@@ -1,0 +1,49 @@
+"""Ctrl-C and SIGTERM as a cancelled run, which still has a record."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from typing import Any, Dict
+
+from namo_core.errors import Cancelled
+
+PATIENCE_S = 1.0
+
+
+class Interrupts:
+    """While entered, a signal makes `check` raise Cancelled, so that no step is cut in half.
+
+    If no check comes within PATIENCE_S, the run is searching or waiting for its guide, where it changes
+    nothing, and Cancelled is raised right there.
+    """
+
+    def __init__(self) -> None:
+        self._asked = False
+        self._previous: Dict[int, Any] = {}
+
+    def check(self) -> None:
+        if self._asked:
+            self._stop()
+
+    def __enter__(self) -> Interrupts:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                self._previous[number] = signal.signal(number, self._ask)
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        if self._asked and hasattr(signal, "setitimer"):
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        for number, handler in self._previous.items():
+            signal.signal(number, handler)
+
+    def _ask(self, *_: Any) -> None:
+        if not self._asked and hasattr(signal, "setitimer"):
+            self._previous[signal.SIGALRM] = signal.signal(signal.SIGALRM, self._stop)
+            # It repeats, because a library may swallow an exception and try again.
+            signal.setitimer(signal.ITIMER_REAL, PATIENCE_S, PATIENCE_S)
+        self._asked = True
+
+    def _stop(self, *_: Any) -> None:
+        raise Cancelled("The user interrupted the run.")

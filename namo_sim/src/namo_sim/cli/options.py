@@ -1,0 +1,54 @@
+"""Flags that several subcommands share."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from dataclasses import fields
+from typing import Any, Collection, Dict, Mapping, Optional
+
+from namo_core.errors import InputError
+from namo_core.settings import Settings
+from namo_sim.files.output import FilePath, check_writable
+
+SCENARIO_HELP = "a scenario file, or the name of one that ships, such as case1"
+
+
+def add_settings(parser: argparse.ArgumentParser, skip: Collection[str] = ()) -> None:
+    """One flag for each field of Settings."""
+    group = parser.add_argument_group("settings")
+    for entry in fields(Settings):
+        if entry.name in skip:
+            continue
+        kind = entry.metadata["type"]
+        default = "the method's own" if entry.default is None else str(entry.default)
+        group.add_argument(
+            "--" + entry.name.replace("_", "-"),
+            type=kind,
+            default=entry.default,
+            metavar={int: "N", float: "X"}.get(kind, "TEXT"),
+            help=(entry.metadata["help"] + (f" (default: {default})" if default else "")).replace("%", "%%"),
+        )
+
+
+def settings_from(args: argparse.Namespace, **overrides: Any) -> Settings:
+    given = {entry.name: getattr(args, entry.name) for entry in fields(Settings) if entry.name in args}
+    try:
+        return Settings(**{**given, **overrides})
+    except InputError as error:
+        name, _, cause = str(error).partition(": ")
+        if name not in given or name in overrides:
+            raise
+        raise InputError(f"--{name.replace('_', '-')}: {cause}") from None
+
+
+def check_outputs(outputs: Mapping[str, Optional[str]], source: FilePath) -> None:
+    """Refuse, before any work, an output flag that cannot be written or would overwrite another file in use."""
+    uses: Dict[str, str] = {os.path.realpath(source): "the input"}
+    for flag, path in outputs.items():
+        if path is None:
+            continue
+        check_writable(path)
+        use = uses.setdefault(os.path.realpath(path), flag)
+        if use != flag:
+            raise InputError(f"{flag}: {path} is {use} too; choose another file")

@@ -1,0 +1,81 @@
+"""Solve a scenario in the embedded simulator. Exit status: 0 reached, 1 not reached, 2 bad input."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from typing import Optional
+
+from namo_core.errors import Cancelled
+from namo_core.result import Mode, Outcome, Progress, RunResult
+from namo_sim.cli import NOT_DONE
+from namo_sim.cli.interrupts import Interrupts
+from namo_sim.cli.options import SCENARIO_HELP, add_settings, check_outputs, settings_from
+from namo_sim.files import find_scenario, load_scenario
+from namo_sim.files.output import suffix_of
+from namo_sim.pictures import PLOT_SUFFIXES, Film, animate_run, plot_run
+from namo_sim.record import Record, to_record, write_record
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help=SCENARIO_HELP)
+    parser.add_argument("--out", metavar="run.json", help="write the run record")
+    parser.add_argument("--plot", metavar="run.png", help="draw the run, as " + ", ".join(PLOT_SUFFIXES))
+    parser.add_argument("--animate", metavar="run.gif", help="draw the run as an animation")
+    parser.add_argument("-v", "--verbose", action="store_true", help="say why the mode changes, each time")
+    add_settings(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    settings = settings_from(args)
+    for path, suffixes in ((args.plot, PLOT_SUFFIXES), (args.animate, (".gif",))):
+        if path is not None:
+            suffix_of(path, suffixes)
+    outputs = {"--out": args.out, "--plot": args.plot, "--animate": args.animate}
+    check_outputs(outputs, find_scenario(args.scenario))
+    scenario = load_scenario(args.scenario)
+    film, interrupts = Film(), Interrupts()
+    last: Optional[Progress] = None
+
+    def on_progress(progress: Progress) -> None:
+        nonlocal last
+        if args.verbose and (last is None or last.mode is not progress.mode or progress.mode is Mode.FAIL):
+            print(f"{progress.distance_m:6.1f} m  {progress.mode.value}: {progress.reason}", file=sys.stderr)
+        last = progress
+        if args.animate:
+            film.add(progress)
+        interrupts.check()
+
+    try:
+        with interrupts:
+            from namo_sim.runner import solve
+
+            result = solve(scenario, settings, on_progress=on_progress)
+    except Cancelled as cause:
+        if last is not None:
+            raise
+        result = RunResult(Outcome.CANCELLED, str(cause), (), 0.0)
+
+    record = to_record(scenario, settings, result)
+    if args.out:
+        write_record(args.out, record)
+    print(_summary(record))
+    if args.plot:
+        plot_run(scenario, result, last.snapshot if last else None, args.plot)
+    if args.animate:
+        animate_run(scenario, result, film, args.animate)
+    if any(outputs.values()):
+        print("  wrote " + ", ".join(filter(None, outputs.values())))
+    return 0 if result.outcome is Outcome.REACHED else NOT_DONE
+
+
+def _summary(record: Record) -> str:
+    moved = [action["object"] for action in record["actions"] if action["type"] == "carry"]
+    names = f" ({', '.join(moved[:12])}{', ...' * (len(moved) > 12)})" if moved else ""
+    calls = f", {record['llm_calls']} LLM calls" if record["llm_calls"] else ""
+    return (
+        "{scenario}: {outcome} (method {method}, guide {guide}, seed {seed})\n".format(**record)
+        + (f"  {record['reason']}\n" if record["reason"] else "")
+        + f"  {len(moved)} relocation{'s' * (len(moved) != 1)}{names}, {record['distance_m']:.1f} m\n"
+        + f"  planning {record['planning_s']:.2f} s, execution {record['execution_s']:.0f} s{calls}"
+    )

@@ -1,0 +1,31 @@
+"""Pictures of a run. Importing this package does not import matplotlib; drawing does."""
+
+from __future__ import annotations
+
+from typing import Optional
+
+from namo_core.result import RunResult
+from namo_core.snapshot import Snapshot
+from namo_sim.files.output import FilePath, suffix_of, write_whole
+from namo_sim.pictures.film import Film
+from namo_sim.scenario import Scenario
+
+__all__ = ["PLOT_SUFFIXES", "Film", "animate_run", "plot_run"]
+
+PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg")
+
+
+def plot_run(
+    scenario: Scenario, result: RunResult, last_snapshot: Optional[Snapshot], path: FilePath
+) -> None:
+    """Draw the known map, the route, and each object's old and new place. With no snapshot, the true map."""
+    from namo_sim.pictures.plot import draw_plot
+
+    write_whole(path, draw_plot(scenario, result, last_snapshot, suffix_of(path, PLOT_SUFFIXES)[1:]))
+
+
+def animate_run(scenario: Scenario, result: RunResult, film: Film, path: FilePath) -> None:
+    """Write a GIF of the map being revealed, and of each decision."""
+    from namo_sim.pictures.animation import draw_animation
+
+    write_whole(path, draw_animation(scenario, result, film))

@@ -1,0 +1,136 @@
+"""A run as a GIF: the map being revealed, and each decision."""
+
+from __future__ import annotations
+
+import bisect
+import io
+import math
+from typing import Any, Iterator, List, NamedTuple, Optional
+
+import numpy as np
+from matplotlib.colors import to_rgb
+from PIL import Image
+
+from namo_core.result import Mode, Outcome, Progress, RunResult
+from namo_sim.pictures.canvas import Canvas, totals_text
+from namo_sim.pictures.film import Film
+from namo_sim.pictures.style import AREAS, BLUE, GREEN, INK, LINES, PURPLE, RED, house_style
+from namo_sim.pictures.timeline import moment_at
+from namo_sim.scenario import Scenario
+
+MAX_DRIVING_FRAMES = 120
+MAX_PAUSES = 40
+_STEP_MS, _PAUSE_MS, _END_MS = 100, 1200, 3000
+_LEGEND = (
+    *("robot", "goal", "route", "carry", "detour path", "clearing path", "frontier", "grasp point"),
+    *("object", "moved object", "planned place", "unknown"),
+)
+_MODE_COLOURS = {Mode.NAVIGATE: BLUE, Mode.RELOCATE: PURPLE, Mode.FAIL: RED}
+
+
+class _Shot(NamedTuple):
+    """One frame: the robot after `metres`, acting on a decision of the film."""
+
+    metres: float
+    decision: int
+    milliseconds: int
+
+
+def draw_animation(scenario: Scenario, result: RunResult, film: Film) -> bytes:
+    shots = _shots(film, result.distance_m, step=scenario.task.robot.radius)
+    with house_style([scenario.name, *(item.id for item in scenario.objects)]):
+        frames = _frames(scenario, result, film, shots)
+        durations = [*(shot.milliseconds for shot in shots), _END_MS]
+        stream = io.BytesIO()
+        next(frames).save(stream, "GIF", save_all=True, append_images=frames, duration=durations, loop=0)
+    return stream.getvalue()
+
+
+def _shots(film: Film, distance: float, step: float) -> List[_Shot]:
+    """Even steps along the route, and a pause at the start and at each new plan."""
+    if not film.decisions:
+        return []
+    starts = [progress.distance_m for progress in film.decisions]
+    count = min(math.ceil(distance / step), MAX_DRIVING_FRAMES)
+    driving = [distance * index / count for index in range(1, count)]
+    shots = [_Shot(metres, max(bisect.bisect(starts, metres) - 1, 0), _STEP_MS) for metres in driving]
+    plans = [{step.carry.to for step in progress.plan} for progress in film.decisions]
+    pauses = [0, *(index for index in range(1, len(plans)) if plans[index] - plans[index - 1])]
+    return sorted(shots + [_Shot(starts[index], index, _PAUSE_MS) for index in pauses[:MAX_PAUSES]])
+
+
+def _frames(scenario: Scenario, result: RunResult, film: Film, shots: List[_Shot]) -> Iterator[Image.Image]:
+    last = film[-1] if film.decisions else None
+    canvas = Canvas(scenario, last.snapshot if last else None, _LEGEND, dpi=100)
+    renderer: Any = canvas.figure.canvas
+    renderer.draw()
+    # The ticks and the legend take longer to draw than all the rest, and never change.
+    background, palette = renderer.copy_from_bbox(canvas.figure.bbox), _palette()
+
+    def develop() -> Image.Image:
+        renderer.restore_region(background)
+        for layer in sorted(canvas.layers, key=lambda layer: layer.get_zorder()):
+            canvas.figure.draw_artist(layer)
+        canvas.clear()
+        frame = Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
+        return frame.quantize(palette=palette, dither=Image.Dither.NONE)
+
+    for shot in shots:
+        progress = film[shot.decision]
+        totals = _draw_world(canvas, scenario, result, progress, shot.metres)
+        _draw_decision(canvas, progress)
+        canvas.heading(
+            f"{scenario.name}: {progress.mode.value}", progress.reason, totals, _MODE_COLOURS[progress.mode]
+        )
+        yield develop()
+    totals = _draw_world(canvas, scenario, result, last, math.inf)
+    colour = GREEN if result.outcome is Outcome.REACHED else RED
+    canvas.heading(
+        f"{scenario.name}: {result.outcome.value.replace('_', ' ')}", result.reason, totals, colour
+    )
+    yield develop()
+
+
+def _draw_world(
+    canvas: Canvas, scenario: Scenario, result: RunResult, progress: Optional[Progress], metres: float
+) -> str:
+    """Returns the totals so far."""
+    now, snapshot = moment_at(scenario, result.actions, metres), progress.snapshot if progress else None
+    known = {item.id for item in (snapshot or scenario).objects} | {item.id for item, _ in now.moved}
+    standing = [item for item in now.objects.values() if item.id in known]
+    near = sorted(standing, key=lambda item: math.dist(item.pose.point, now.robot.point))[:60]
+    canvas.known_map(snapshot)
+    canvas.marks("grasp point", [point for item in near if item.kind.movable for point in item.grasp_points])
+    canvas.scene(now, known)
+    canvas.labels([(item.id, item.pose) for item in standing if item in near], 6.5)
+    return totals_text(len(now.moved), min(metres, result.distance_m))
+
+
+def _draw_decision(canvas: Canvas, progress: Progress) -> None:
+    for name, path, frontier in (
+        ("detour path", progress.detour_path, progress.detour_frontier),
+        ("clearing path", progress.clearing_path, progress.clearing_frontier),
+    ):
+        canvas.lines(name, [path])
+        canvas.marks("frontier", [frontier] if frontier else [], color=LINES[name]["color"])
+    objects = {item.id: item for item in progress.snapshot.objects}
+    carries = [step.carry for step in progress.plan if step.carry.object_id in objects]
+    places = [objects[carry.object_id].at(carry.to).footprint for carry in carries]
+    canvas.areas("planned place", places, zorder=0.5)
+    canvas.lines("carry", [carry.path for carry in carries], color=PURPLE, linewidth=0.6)
+
+
+def _palette() -> Image.Image:
+    """One palette for all frames, so that nothing flickers: our colours, and their blends at edges."""
+    names = {
+        look.get(key)
+        for look in (*AREAS.values(), *LINES.values())
+        for key in ("color", "facecolor", "edgecolor")
+    }
+    colours = np.array([to_rgb(name) for name in sorted(filter(None, names - {"none"}))])
+    grounds = [to_rgb(name) for name in (AREAS["free"]["facecolor"], AREAS["unknown"]["facecolor"])]
+    blends = [colours + share * (ground - colours) for ground in grounds for share in (0.25, 0.5, 0.75)]
+    table = np.vstack((colours, *blends, (colours + to_rgb(INK)) / 2))
+    palette = Image.new("P", (1, 1))
+    palette.putpalette((table * 255).round().astype(np.uint8).tobytes())
+    return palette

@@ -1,0 +1,171 @@
+"""A figure of one scenario, on which a plot or a frame is drawn in metres."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Collection, Iterable, List, Optional, Sequence, Tuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from matplotlib.transforms import Affine2D, offset_copy
+from PIL import Image
+
+from namo_core.geometry import Outline, Path, Point, Pose
+from namo_core.grid import FREE, OCCUPIED, UNKNOWN
+from namo_core.objects import MapObject
+from namo_core.raster import rasterize_all
+from namo_core.snapshot import Snapshot
+from namo_sim.pictures.style import AREAS, BLUE, INK, LINES, legend_entry, legible
+from namo_sim.pictures.timeline import Moment
+from namo_sim.scenario import Scenario
+
+_CELL_KINDS = ("free", "unknown", "unseen obstacle", "fixed obstacle")
+_PALETTE = [round(255 * part) for kind in _CELL_KINDS for part in to_rgb(AREAS[kind]["facecolor"])]
+_MAX_MAP_PIXELS = 2000
+_LEFT, _RIGHT, _TOP, _BOTTOM, _WIDTH, _MAX_HEIGHT = 0.5, 0.2, 0.6, 0.8, 8.0, 7.0  # inches
+
+
+class Canvas:
+    """`layers` holds what has been drawn; the axes, the ticks and the legend are not in it."""
+
+    def __init__(self, scenario: Scenario, last: Optional[Snapshot], legend: Sequence[str], dpi: int) -> None:
+        self._scenario = scenario
+        self._solid = rasterize_all(scenario.grid, [item.outline for item in scenario.fixed])
+        self.layers: List[Artist] = []
+        (x0, y0), (x1, y1) = self._view = _view(scenario, last)
+        self._scale = min((_WIDTH - _LEFT - _RIGHT) / (x1 - x0), _MAX_HEIGHT / (y1 - y0))
+        wide, high = self._scale * (x1 - x0), self._scale * (y1 - y0)
+        height = math.ceil((high + _TOP + _BOTTOM) * 10) / 10
+        self.figure = Figure((_WIDTH, height), dpi)
+        FigureCanvasAgg(self.figure)
+        left = (_LEFT + _WIDTH - _RIGHT - wide) / 2
+        self.axes = self.figure.add_axes((left / _WIDTH, _BOTTOM / height, wide / _WIDTH, high / height))
+        self.axes.set(xlim=(x0, x1), ylim=(y0, y1))
+        self.axes.tick_params(length=2, pad=2)
+        self.figure.text(0.1 / _WIDTH, (_BOTTOM - 0.17) / height, "m", fontsize=8)
+        entries, columns = list(map(legend_entry, legend)), math.ceil(len(legend) / 2)
+        self.figure.legend(
+            handles=entries, loc="lower center", ncols=columns, frameon=False, fontsize=8, columnspacing=1.2
+        )
+
+    def clear(self) -> None:
+        while self.layers:
+            self.layers.pop().remove()
+
+    def heading(self, title: str, detail: str, totals: str, colour: str = INK) -> None:
+        def write(x: float, drop: float, text: str, **look: Any) -> None:
+            self.layers.append(
+                self.figure.text(x / _WIDTH, 1 - drop / self.figure.get_figheight(), text, **look)
+            )
+
+        write(_LEFT, 0.27, _shortened(title, 48), fontsize=11, weight="bold", color=colour)
+        write(_WIDTH - _RIGHT, 0.27, totals, color=INK, ha="right")
+        write(_LEFT, 0.48, _shortened(detail, 125), color=INK, fontsize=8.5)
+
+    def known_map(self, snapshot: Optional[Snapshot]) -> None:
+        """The snapshot's occupancy over a faint true world; with none, the true world."""
+        grid = self._scenario.grid
+        (x0, y0), (x1, y1) = self._view
+        corners = grid.cells([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
+        (row0, col0), (row1, col1) = corners.min(axis=0).clip(0), corners.max(axis=0) + 1
+        solid = self._solid[row0:row1, col0:col1]
+        cells = snapshot.occupancy[row0:row1, col0:col1] if snapshot else np.where(solid, OCCUPIED, FREE)
+        kinds = (cells == UNKNOWN) * (solid + np.uint8(1)) + (cells == OCCUPIED) * np.uint8(3)
+        picture = Image.fromarray(kinds)
+        picture.putpalette(_PALETTE)
+        image = AxesImage(self.axes, origin="lower", extent=(0, kinds.shape[1], 0, kinds.shape[0]), zorder=0)
+        image.set_data(
+            np.asarray(picture.convert("RGB").reduce(math.ceil(max(kinds.shape) / _MAX_MAP_PIXELS)))
+        )
+        to_world = Affine2D().translate(col0, row0).scale(grid.resolution).rotate(grid.origin.yaw)
+        image.set_transform(to_world.translate(grid.origin.x, grid.origin.y) + self.axes.transData)
+        self.layers.append(self.axes.add_image(image))
+
+    def scene(self, now: Moment, known: Collection[str]) -> None:
+        """The goal, the route so far, the objects and the robot."""
+        task, moved = self._scenario.task, {item.id for item, _ in now.moved}
+        self.areas("goal", [_disc(task.goal.center, max(task.goal.radius, 0.04 / self._scale))])
+        self.areas("robot", [_disc(now.robot.point, task.robot.radius)])
+        self.lines("route", now.moves)
+        self.lines("carry", now.carries)
+        self.marks("start", [self._scenario.start.point])
+        self.lines("route", [(now.robot.point, now.robot.to_world((task.robot.radius, 0)))], color=BLUE)
+        self.areas("old place", [before.footprint for before, _ in now.moved])
+
+        def look(item: MapObject) -> str:
+            if item.id in moved:
+                return "moved object"
+            if item.id not in known:
+                return "unseen obstacle"
+            return "object" if item.kind.movable else "unmovable object"
+
+        for name in ("unseen obstacle", "unmovable object", "object", "moved object"):
+            self.areas(name, [item.footprint for item in now.objects.values() if look(item) == name])
+        if now.load:
+            self.areas("moved object", [now.load.footprint], zorder=3)
+
+    def areas(self, name: str, outlines: Sequence[Outline], **changes: Any) -> None:
+        shapes = PolyCollection(outlines, **{"linewidth": 0, **AREAS[name], **changes})
+        self.layers.append(self.axes.add_collection(shapes, autolim=False))
+
+    def lines(self, name: str, paths: Iterable[Path], **changes: Any) -> None:
+        shapes = LineCollection([path for path in paths if len(path) > 1], **{**LINES[name], **changes})
+        self.layers.append(self.axes.add_collection(shapes, autolim=False))
+
+    def marks(self, name: str, points: Sequence[Point], **changes: Any) -> None:
+        self.layers += self.axes.plot(*np.reshape(points, (-1, 2)).T, **{**LINES[name], **changes})
+
+    def labels(self, named: Iterable[Tuple[str, Pose]], size: float, colour: str = INK) -> None:
+        """Each label takes the first free corner of its place, and is left out if there is none."""
+        taken: List[Any] = []
+        renderer = self.figure.canvas.get_renderer()  # type: ignore[attr-defined]
+        for name, place in named:
+            text = self.axes.text(
+                place.x, place.y, _shortened(name, 30), size=size, color=colour, clip_on=True
+            )
+            for across, up in (("left", "bottom"), ("left", "top"), ("right", "bottom"), ("right", "top")):
+                shift = {"x": 3 if across == "left" else -3, "y": 2 if up == "bottom" else -3}
+                text.set(
+                    ha=across,
+                    va=up,
+                    transform=offset_copy(self.axes.transData, self.figure, units="points", **shift),
+                )
+                box = text.get_window_extent(renderer)
+                if not box.count_overlaps(taken):
+                    taken.append(box)
+                    self.layers.append(text)
+                    break
+            else:
+                text.remove()
+
+
+def totals_text(relocations: int, metres: float) -> str:
+    return f"{relocations} relocation{'s' * (relocations != 1)}, {metres:.1f} m"
+
+
+def _view(scenario: Scenario, last: Optional[Snapshot]) -> Tuple[Point, Point]:
+    """The workspace, or only the part that was seen if that is far smaller."""
+    whole = np.array(scenario.grid.outline)
+    low, high = whole.min(axis=0), whole.max(axis=0)
+    if last is not None:
+        cells = np.argwhere(last.occupancy[::2, ::2] != UNKNOWN) * 2
+        seen = np.vstack((last.grid.centers(cells), scenario.start.point, scenario.task.goal.center))
+        margin = 0.5 + 0.05 * np.ptp(seen, axis=0).max()
+        near, far = np.maximum(seen.min(axis=0) - margin, low), np.minimum(seen.max(axis=0) + margin, high)
+        if np.prod(far - near) < np.prod(high - low) / 2:
+            low, high = near, far
+    return Point(*low), Point(*high)
+
+
+def _disc(center: Point, radius: float) -> Outline:
+    return tuple(Pose(*center, math.tau * step / 40).to_world((radius, 0)) for step in range(40))
+
+
+def _shortened(text: str, length: int) -> str:
+    text = legible(text)
+    return text if len(text) <= length else text[: length - 1] + "\N{HORIZONTAL ELLIPSIS}"

@@ -1,0 +1,32 @@
+"""The decisions of a run, kept for an animation."""
+
+from __future__ import annotations
+
+import zlib
+from dataclasses import replace
+from typing import List
+
+import numpy as np
+
+from namo_core.result import Progress
+
+
+class Film:
+    """Pass `add` as a run's `on_progress`. Maps are kept compressed, since each decision has a whole one."""
+
+    def __init__(self) -> None:
+        self.decisions: List[Progress] = []
+        """Without their maps: index the film for those."""
+        self._maps: List[bytes] = []
+
+    def add(self, progress: Progress) -> None:
+        self._maps.append(zlib.compress(progress.snapshot.occupancy.tobytes(), 1))
+        blank = np.broadcast_to(np.int8(0), progress.snapshot.grid.shape)
+        self.decisions.append(replace(progress, snapshot=replace(progress.snapshot, occupancy=blank)))
+
+    def __getitem__(self, index: int) -> Progress:
+        progress = self.decisions[index]
+        cells = np.frombuffer(zlib.decompress(self._maps[index]), np.int8).reshape(
+            progress.snapshot.grid.shape
+        )
+        return replace(progress, snapshot=replace(progress.snapshot, occupancy=cells))

@@ -1,0 +1,41 @@
+"""A whole run in one picture."""
+
+from __future__ import annotations
+
+import io
+from typing import Dict, List, Optional
+
+from namo_core.result import RunResult
+from namo_core.snapshot import Snapshot
+from namo_sim.pictures.canvas import Canvas, totals_text
+from namo_sim.pictures.style import RED, house_style
+from namo_sim.pictures.timeline import moment_at
+from namo_sim.scenario import Scenario
+
+_LEGEND = (
+    *("start", "goal", "route", "carry", "old place", "moved object"),
+    *("object", "fixed obstacle", "unknown", "unseen obstacle"),
+)
+
+
+def draw_plot(scenario: Scenario, result: RunResult, last: Optional[Snapshot], file_format: str) -> bytes:
+    end = moment_at(scenario, result.actions)
+    turns: Dict[str, List[str]] = {}
+    for turn, (item, _) in enumerate(end.moved, start=1):
+        turns.setdefault(item.id, []).append(str(turn))
+    with house_style([scenario.name, result.reason, *end.objects]):
+        canvas = Canvas(scenario, last, _LEGEND, dpi=160)
+        canvas.heading(
+            f"{scenario.name}: {result.outcome.value.replace('_', ' ')}",
+            result.reason or ("Moved objects are numbered in the order of their carries." if turns else ""),
+            totals_text(result.relocations, result.distance_m),
+        )
+        canvas.known_map(last)
+        canvas.scene(end, {item.id for item in (last or scenario).objects})
+        for before, after in end.moved:
+            arrow = {"arrowstyle": "-|>", "color": RED, "linewidth": 0.6, "linestyle": ":", "shrinkB": 4}
+            canvas.axes.annotate("", after.pose.point, before.pose.point, arrowprops=arrow)
+        canvas.labels([(f"{', '.join(turns[name])}: {name}", end.objects[name].pose) for name in turns], 7.5)
+        stream = io.BytesIO()
+        canvas.figure.savefig(stream, format=file_format)
+    return stream.getvalue()

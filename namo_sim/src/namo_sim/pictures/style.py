@@ -1,0 +1,83 @@
+"""How each thing looks, in the pictures and in their legends. The colours suit colour-blind readers."""
+
+from __future__ import annotations
+
+import contextlib
+import warnings
+from functools import lru_cache
+from typing import Any, Dict, Iterable, Iterator, List, Optional
+
+import matplotlib.style
+from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+INK, BLUE, GREEN, ORANGE, RED, PURPLE = "#22272e", "#0072b2", "#009e73", "#e69f00", "#d55e00", "#a0459b"
+
+AREAS: Dict[str, Dict[str, Any]] = {
+    "free": {"facecolor": "#ffffff"},
+    "unknown": {"facecolor": "#dfe3e8"},
+    "unseen obstacle": {"facecolor": "#b9c0ca"},
+    "fixed obstacle": {"facecolor": INK},
+    "unmovable object": {"facecolor": "#6b7480", "edgecolor": INK, "linewidth": 0.6},
+    "object": {"facecolor": "#f0c05a", "edgecolor": "#9a6a00", "linewidth": 0.7},
+    "old place": {"facecolor": "none", "edgecolor": RED, "linewidth": 0.7},
+    "moved object": {"facecolor": RED, "edgecolor": RED, "linewidth": 1.2},
+    "planned place": {"facecolor": "#ffffff", "edgecolor": PURPLE, "linewidth": 1.2},
+    "goal": {"facecolor": "#99d8c7", "edgecolor": GREEN, "linewidth": 1.2},
+    "robot": {"facecolor": "#b3d5e8", "edgecolor": BLUE, "linewidth": 1.2},
+}
+LINES: Dict[str, Dict[str, Any]] = {
+    "route": {"color": BLUE, "linewidth": 1.4},
+    "carry": {"color": RED, "linewidth": 1.8},
+    "detour path": {"color": GREEN, "linewidth": 1.5, "linestyle": (0, (3, 1.5))},
+    "clearing path": {"color": PURPLE, "linewidth": 1.5, "linestyle": (0, (1, 1.2))},
+    "start": {"color": BLUE, "linestyle": "", "marker": "o", "markersize": 5},
+    "frontier": {"color": INK, "linestyle": "", "marker": "D", "markersize": 5},
+    "grasp point": {"color": "#9a6a00", "linestyle": "", "marker": "+", "markersize": 3.5, "mew": 0.7},
+}
+
+_FONT = "DejaVu Sans"
+
+
+def legend_entry(name: str) -> Artist:
+    return Patch(label=name, **AREAS[name]) if name in AREAS else Line2D([], [], label=name, **LINES[name])
+
+
+@contextlib.contextmanager
+def house_style(names: Iterable[str]) -> Iterator[None]:
+    """Our look whatever the user's matplotlibrc says, with fonts for these names and no TeX in them."""
+    families: List[str] = [_FONT, *sorted(filter(None, set(map(_font_for, set("".join(names))))))]
+    settings = {
+        "font.family": list(dict.fromkeys(families)),
+        "font.size": 9,
+        "text.parse_math": False,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "namo",
+        "xtick.labelsize": 8,
+        "ytick.labelsize": 8,
+    }
+    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def legible(text: str) -> str:
+    """A letter that no installed font has is written as its escape, so that names still differ."""
+    return "".join(letter if _font_for(letter) else ascii(letter)[1:-1] for letter in text)
+
+
+@lru_cache(maxsize=None)
+def _font_for(letter: str) -> Optional[str]:
+    if letter.isascii():
+        return _FONT
+    for entry in sorted(
+        font_manager.fontManager.ttflist, key=lambda entry: (entry.name != _FONT, entry.name)
+    ):
+        # Last Resort has a box for every letter.
+        if entry.style == "normal" and entry.weight == 400 and "Last Resort" not in entry.name:
+            with contextlib.suppress(OSError, RuntimeError):
+                if font_manager.get_font(entry.fname).get_char_index(ord(letter)):
+                    return str(entry.name)
+    return None

@@ -1,0 +1,47 @@
+"""Where the robot and the objects were, after any distance of a run."""
+
+from __future__ import annotations
+
+import math
+from typing import Dict, List, NamedTuple, Optional, Sequence, Tuple
+
+from namo_core.actions import Action, Carry
+from namo_core.geometry import Path, Point, Pose, bearing, path_length, split_path
+from namo_core.objects import MapObject
+from namo_sim.scenario import Scenario
+
+
+class Moment(NamedTuple):
+    """`moved` holds each finished relocation's object before and after. `objects` leaves out the `load`."""
+
+    robot: Pose
+    moves: List[Path]
+    carries: List[Path]
+    objects: Dict[str, MapObject]
+    moved: List[Tuple[MapObject, MapObject]]
+    load: Optional[MapObject]
+
+
+def moment_at(scenario: Scenario, actions: Sequence[Action], metres: float = math.inf) -> Moment:
+    now = Moment(scenario.start, [], [], {item.id: item for item in scenario.objects}, [], None)
+    for action in actions:
+        if metres <= 1e-9:
+            break
+        path, _ = split_path(action.path, metres)
+        now = now._replace(robot=_pose_after(path, now.robot))
+        metres -= path_length(action.path)
+        if not isinstance(action, Carry):
+            now.moves.append(path)
+            continue
+        now.carries.append(path)
+        item = now.objects.pop(action.object_id)
+        if metres < -1e-9:
+            return now._replace(load=item.at(now.robot))
+        now.objects[item.id] = item.at(action.to)
+        now.moved.append((item, item.at(action.to)))
+    return now
+
+
+def _pose_after(path: Sequence[Point], before: Pose) -> Pose:
+    behind = next((point for point in reversed(path) if math.dist(point, path[-1]) > 1e-6), None)
+    return Pose(*path[-1], before.yaw if behind is None else bearing(behind, path[-1]))

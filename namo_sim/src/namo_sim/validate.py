@@ -1,0 +1,203 @@
+"""Replays a run record in continuous geometry. It uses no grid, so it checks the planner's too."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Iterable, List, Mapping, NamedTuple, Optional, Sequence
+
+import numpy as np
+import shapely
+
+from namo_core.actions import Action, Carry
+from namo_core.errors import NamoError
+from namo_core.geometry import Outline, Path, Point, path_length, split_path
+from namo_core.objects import MapObject
+from namo_core.result import Outcome
+from namo_sim.record_schema import parse_record
+from namo_sim.scenario import Scenario
+
+# What working on a grid may cost, in cells.
+POSITION_SLACK = 1.5
+CLEARANCE_SLACK = 0.75
+OVERLAP_SLACK = 0.5
+
+_TOUCHING = 1e-9
+
+
+class InvalidRun(NamoError):
+    """A run breaks a rule of the problem. The message says which, and where."""
+
+
+class Totals(NamedTuple):
+    relocations: int
+    distance_m: float
+
+
+def validate_run(scenario: Scenario, record: Mapping[str, Any]) -> Totals:
+    """The totals of a valid run, whatever its outcome. Raises InvalidRun, or InputError if it is malformed."""
+    claimed, replay = parse_record(record), _Replay(scenario)
+    for index, entry in enumerate(claimed.actions):
+        try:
+            replay.follow(entry.action())
+        except InvalidRun as fault:
+            raise InvalidRun(f"actions[{index}]: {fault}") from None
+    totals = Totals(replay.relocations, replay.distance)
+    if claimed.outcome is Outcome.REACHED:
+        goal, end = scenario.task.goal, replay.trail[-1]
+        if math.dist(end, goal.center) > goal.radius + replay.slack:
+            raise InvalidRun(f"outcome: is reached, but the robot ends outside the goal, at {_at(end)}")
+        if totals.relocations < (scenario.h_min or 0):
+            raise InvalidRun(f"outcome: is reached with {totals.relocations} relocations, fewer than h_min")
+    if claimed.relocations != totals.relocations:
+        raise InvalidRun(
+            f"relocations: is {claimed.relocations}, but the carries number {totals.relocations}"
+        )
+    if abs(claimed.distance_m - totals.distance_m) > 0.05 + totals.distance_m / 100:
+        raise InvalidRun(
+            f"distance_m: is {claimed.distance_m:.2f}, but the paths give {totals.distance_m:.2f}"
+        )
+    return totals
+
+
+class _Contact(NamedTuple):
+    name: str
+    gap: float
+    point: Point
+
+
+class _Obstacles:
+    """The true world's shapes. An object is left out while it is lifted."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.workspace = shapely.Polygon(scenario.grid.outline)
+        edge = _segments((*scenario.grid.outline, scenario.grid.outline[0]))
+        self._fixed = shapely.STRtree([*_polygons([item.outline for item in scenario.fixed]), *edge])
+        self._labels = [f"a fixed obstacle ({item.label})" for item in scenario.fixed]
+        self._labels += ["the workspace's boundary"] * len(edge)
+        self._shapes = {item.id: shapely.Polygon(item.footprint) for item in scenario.objects}
+        self._objects = shapely.STRtree(list(self._shapes.values()))
+
+    def lift(self, item: MapObject) -> None:
+        del self._shapes[item.id]
+        self._objects = shapely.STRtree(list(self._shapes.values()))
+
+    def put(self, item: MapObject) -> None:
+        self._shapes[item.id] = shapely.Polygon(item.footprint)
+        self._objects = shapely.STRtree(list(self._shapes.values()))
+
+    def nearest(self, shapes: Any, within: float) -> Optional[_Contact]:
+        """The obstacle that comes nearest to any of the shapes, if it is nearer than `within`."""
+        contacts = []
+        for tree, names in ((self._fixed, self._labels), (self._objects, list(self._shapes))):
+            (ours, theirs), gaps = tree.query_nearest(shapes, max_distance=within, return_distance=True)
+            if len(gaps) and gaps.min() < within:
+                best = gaps.argmin()
+                link = shapely.shortest_line(shapes[ours[best]], tree.geometries[theirs[best]])
+                contacts.append(_Contact(names[theirs[best]], float(gaps[best]), Point(*link.coords[0])))
+        return min(contacts, key=lambda contact: contact.gap, default=None)
+
+
+class _Replay:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._cell = scenario.grid.resolution
+        self._obstacles = _Obstacles(scenario)
+        self._objects = {item.id: item for item in scenario.objects}
+        self.slack = POSITION_SLACK * self._cell
+        self.trail: List[Point] = [scenario.start.point]
+        self.relocations = 0
+        self.distance = 0.0
+
+        # A robot that starts too near an obstacle has its own diameter of travel to get clear.
+        radius = scenario.task.robot.radius
+        self._clearance = max(radius - CLEARANCE_SLACK * self._cell, _TOUCHING)
+        cramped = self._obstacles.nearest([shapely.Point(self.trail[0])], self._clearance)
+        self._escape_m = 2 * radius if cramped else 0.0
+        self._escape_clearance = max(cramped.gap - self._cell, _TOUCHING) if cramped else self._clearance
+
+    def follow(self, action: Action) -> None:
+        if math.dist(self.trail[-1], action.path[0]) > self.slack:
+            raise InvalidRun(f"starts at {_at(action.path[0])}, but the robot is at {_at(self.trail[-1])}")
+        if isinstance(action, Carry):
+            placed = self._grasp(action).at(action.to)
+            self._drive(action.path)
+            self._release(placed, action)
+        else:
+            self._drive(action.path)
+        self.trail.extend(action.path)
+
+    def _drive(self, path: Path) -> None:
+        route = rest = (self.trail[-1], *path)
+        length, escape = path_length(route), self._escape_m - self.distance
+        if escape > 0:
+            first, rest = split_path(route, escape)
+            self._keep_clear(first, self._escape_clearance)
+        if escape <= 0 or length > escape:
+            self._keep_clear(rest, self._clearance)
+        self.distance += length
+
+    def _keep_clear(self, path: Path, clearance: float) -> None:
+        contact = self._obstacles.nearest(_segments(path), clearance)
+        if contact:
+            where = f"at {_at(contact.point)}, where its centre is {contact.gap:.3f} m from it"
+            raise InvalidRun(f"the robot touches {contact.name} {where}")
+
+    def _grasp(self, carry: Carry) -> MapObject:
+        item = self._objects.get(carry.object_id)
+        if item is None or not item.kind.movable:
+            raise InvalidRun(f"{carry.object_id} is not a movable object of the scenario")
+        if carry.grasp >= len(item.kind.grasps):
+            raise InvalidRun(f"{item.id} has no grasp {carry.grasp}")
+        self._obstacles.lift(item)
+        self._reach(item, carry.grasp, carry.path[0], "grasp")
+        return item
+
+    def _release(self, item: MapObject, carry: Carry) -> None:
+        self._reach(item, carry.grasp, carry.path[-1], "release")
+        shape = shapely.Polygon(item.footprint)
+        inner = shape.buffer(-OVERLAP_SLACK * self._cell)
+        inner = shape.centroid if inner.is_empty else inner
+        contact = self._obstacles.nearest([inner], _TOUCHING)
+        if contact or not self._obstacles.workspace.contains(inner):
+            raise InvalidRun(
+                f"{item.id} is put {f'into {contact.name}' if contact else 'outside the workspace'}"
+            )
+        # The trail ends where the carry began: a placement is chosen from what was sensed by then.
+        nearest_view = shapely.distance(_segments(self.trail), shape.centroid).min()
+        if nearest_view > self._scenario.sensor.range + self.slack:
+            raise InvalidRun(f"{item.id} is put at {_at(item.pose)}, which had never been in sensor range")
+        self._objects[item.id] = item
+        self._obstacles.put(item)
+        self.relocations += 1
+
+    def _reach(self, item: MapObject, grasp: int, stand: Point, verb: str) -> None:
+        miss = math.dist(stand, item.grasp_points[grasp])
+        if miss > self.slack:
+            raise InvalidRun(f"the robot is {miss:.3f} m from the {verb} point of {item.id}")
+        tip = Point(*shapely.shortest_line(shapely.Polygon(item.footprint), shapely.Point(stand)).coords[0])
+        if math.dist(stand, tip) > self.slack:
+            _, arm = split_path((tip, stand), self.slack)
+            contact = self._obstacles.nearest(_segments(arm), _TOUCHING)
+            if contact:
+                raise InvalidRun(f"{contact.name} stands between the robot and {item.id} at the {verb}")
+
+
+def _segments(path: Sequence[Point]) -> Any:
+    """A path's pieces, each a shape of its own so that a tree can pass over most obstacles."""
+    points = np.array(path, dtype=float)
+    moves = (points[1:] != points[:-1]).any(axis=1)
+    if not moves.any():
+        return shapely.points(points[:1])
+    return shapely.linestrings(np.stack((points[:-1][moves], points[1:][moves]), axis=1))
+
+
+def _polygons(outlines: Sequence[Outline]) -> Iterable[Any]:
+    if not outlines:
+        return ()
+    owners = np.repeat(np.arange(len(outlines)), [len(outline) for outline in outlines])
+    numbers = np.fromiter((number for outline in outlines for corner in outline for number in corner), float)
+    return list(shapely.polygons(shapely.linearrings(numbers.reshape(-1, 2), indices=owners)))
+
+
+def _at(point: Sequence[float]) -> str:
+    return f"({point[0]:.2f}, {point[1]:.2f})"
