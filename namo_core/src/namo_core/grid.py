@@ -70,8 +70,11 @@ class Grid:
         return Cell(math.floor(row + 1e-9), math.floor(col + 1e-9))
 
     def center(self, cell: Sequence[int]) -> Point:
-        row, col = int(cell[0]), int(cell[1])
-        return self.origin.to_world(((col + 0.5) * self.resolution, (row + 0.5) * self.resolution))
+        return self.point(int(cell[0]) + 0.5, int(cell[1]) + 0.5)
+
+    def point(self, row: float, col: float) -> Point:
+        """The inverse of `position`."""
+        return self.origin.to_world((col * self.resolution, row * self.resolution))
 
     def positions(self, points: Any) -> NDArray[np.float64]:
         """`position` for (n, 2) points."""

@@ -18,7 +18,7 @@ class Method(NamedTuple):
 
 
 METHODS: Dict[str, Method] = {
-    "namo": Method("geometric", 0.9, 0.9),
+    "namo": Method("geometric", 0.5, 0.5),
     "namo-llm": Method("llm", 0.2, 0.8),
     "llm-plan": Method("llm", 1.0, 1.0),
     "random-tree": Method("none", 0.0, 0.0),
@@ -47,7 +47,9 @@ class Settings:
     delta: float = _setting(5.0, float, "longest drive between two decisions, s", low=0.1)
     iterations: int = _setting(1000, int, "budget of one tree search", low=1)
     max_relocations: int = _setting(200, int, "relocations after which a run gives up")
-    search_step: float = _setting(0.1, float, "spacing of the path search's nodes, m; 0 is every cell", high=1)
+    search_step: float = _setting(
+        0.1, float, "spacing of the path search's nodes, m; 0 is every cell", high=1
+    )
     without: str = _setting("", str, "ideas of method namo to switch off, with commas: " + ", ".join(IDEAS))
     model: str = _setting("gpt-5.4", str, "guide llm: the model's name")
     base_url: str = _setting("", str, "guide llm: a compatible server, in place of OPENAI_BASE_URL")

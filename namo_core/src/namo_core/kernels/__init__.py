@@ -1,0 +1,1 @@
+"""Compiled grid kernels: small pure functions on arrays, in units of cells."""

@@ -1,0 +1,198 @@
+"""Straight lines and shortest paths between cells."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from typing import Any, Tuple
+
+import numpy as np
+
+from namo_core.grid import Cells, Mask
+from namo_core.kernels.jit import CELLS, COUNTS, INT, MASK, POSITIONS, kernel
+
+# Whole-number costs make ties exact, so every machine breaks them alike.
+STRAIGHT = 70
+DIAGONAL = 99
+_NO_WAY = 1 << 40
+_INDEX_BITS = 26
+_ROW_STEPS = (1, 1, -1, -1, 0, 1, 0, -1)
+_COL_STEPS = (1, -1, 1, -1, 1, 0, -1, 0)
+
+
+@kernel(MASK, COUNTS, INT, INT, INT, INT, INT)
+def line_cost(free: Mask, tolls: Any, price: int, row: int, col: int, end_row: int, end_col: int) -> int:
+    """The cost of the straight line between two cell centres, or -1 if it touches a cell that is not free.
+
+    Each unit by which `tolls` rises on the way costs `price`. With a price of 0, `tolls` is not read.
+    """
+    height, width = abs(end_row - row), abs(end_col - col)
+    up, right = (1 if end_row > row else -1), (1 if end_col > col else -1)
+    cost = DIAGONAL * height if height == width else round(STRAIGHT * math.sqrt(height**2 + width**2))
+    if not free[row, col]:
+        return -1
+    error = width - height
+    while row != end_row or col != end_col:
+        toll = np.int64(tolls[row, col]) if price else 0
+        if error == 0:
+            if not (free[row + up, col] and free[row, col + right]):
+                return -1
+            row, col, error = row + up, col + right, 2 * (width - height)
+        elif error > 0:
+            col, error = col + right, error - 2 * height
+        else:
+            row, error = row + up, error + 2 * width
+        if not free[row, col]:
+            return -1
+        if price:
+            cost += price * max(np.int64(tolls[row, col]) - toll, 0)
+    return cost
+
+
+@kernel()
+def _nodes_around(index: int, stride: int, count: int, margin: int) -> Any:
+    """The lattice indices on both sides of a cell index, and `margin` more each way."""
+    return range(max(index // stride - margin, 0), min((index + stride - 1) // stride + margin + 1, count))
+
+
+@kernel(MASK, COUNTS, INT, INT, INT, CELLS, INT)
+def shortest_path(free: Mask, tolls: Any, price: int, row: int, col: int, ends: Cells, stride: int) -> Cells:
+    """The corners of a cheapest way from a cell to any of `ends`; none if the lattice holds no way.
+
+    A* runs over every `stride`-th row and column, and checks each edge cell by cell. It searches backwards
+    and settles every tie, so the way on from a node does not depend on where the search started: two paths
+    that meet stay together. Costs are those of `line_cost`.
+    """
+    height, width = (free.shape[0] - 1) // stride + 1, (free.shape[1] - 1) // stride + 1
+    to_go = np.full(height * width, _NO_WAY, np.int64)
+    end_of = np.full(height * width, -1, np.int32)
+    closed = np.zeros(height * width, np.bool_)
+    margin = 1 if stride > 1 else 0
+    low_row, high_row = row // stride - margin, (row + stride - 1) // stride + margin
+    low_col, high_col = col // stride - margin, (col + stride - 1) // stride + margin
+
+    def key(node_row: int, node_col: int) -> int:
+        rise = max(low_row - node_row, node_row - high_row, 0)
+        run = max(low_col - node_col, node_col - high_col, 0)
+        estimate = stride * (STRAIGHT * max(rise, run) + (DIAGONAL - STRAIGHT) * min(rise, run))
+        node = node_row * width + node_col
+        return (to_go[node] + estimate) << _INDEX_BITS | node
+
+    heap = [0 for _ in range(0)]
+    best, first, last = _NO_WAY, -1, -1
+    end_margin = margin if len(ends) < 16 else 0
+    for index in range(len(ends)):
+        end_row, end_col = ends[index, 0], ends[index, 1]
+        if max(abs(end_row - row), abs(end_col - col)) <= 2 * stride * margin:
+            cost = line_cost(free, tolls, price, row, col, end_row, end_col)
+            if 0 <= cost < best:
+                best, last = cost, index
+        for node_row in _nodes_around(end_row, stride, height, end_margin):
+            for node_col in _nodes_around(end_col, stride, width, end_margin):
+                node = node_row * width + node_col
+                if to_go[node] > 0:
+                    cost = line_cost(
+                        free, tolls, price, node_row * stride, node_col * stride, end_row, end_col
+                    )
+                    if 0 <= cost < to_go[node]:
+                        to_go[node], end_of[node] = cost, index
+                        heapq.heappush(heap, key(node_row, node_col))
+
+    while heap and heap[0] >> _INDEX_BITS <= best:
+        node = heapq.heappop(heap) & ((1 << _INDEX_BITS) - 1)
+        if closed[node]:
+            continue
+        closed[node] = True
+        node_row, node_col = node // width, node % width
+        here_row, here_col = node_row * stride, node_col * stride
+        if low_row <= node_row <= high_row and low_col <= node_col <= high_col:
+            cost = line_cost(free, tolls, price, row, col, here_row, here_col)
+            if cost >= 0 and (to_go[node] + cost, node) < (best, first):
+                best, first = to_go[node] + cost, node
+        for way in range(8):
+            from_row, from_col = node_row - _ROW_STEPS[way], node_col - _COL_STEPS[way]
+            if not (0 <= from_row < height and 0 <= from_col < width):
+                continue
+            other = from_row * width + from_col
+            if to_go[other] <= to_go[node] + stride * (DIAGONAL if way < 4 else STRAIGHT):
+                continue
+            cost = line_cost(free, tolls, price, from_row * stride, from_col * stride, here_row, here_col)
+            if cost >= 0 and to_go[node] + cost < to_go[other]:
+                to_go[other], end_of[other] = to_go[node] + cost, -1
+                heapq.heappush(heap, key(from_row, from_col))
+
+    if best == _NO_WAY:
+        return np.empty((0, 2), np.int64)
+    corners = [(row, col)]
+    node = first
+    while node >= 0:
+        node_row, node_col = node // width, node % width
+        here_row, here_col = node_row * stride, node_col * stride
+        corners.append((here_row, here_col))
+        last = end_of[node]
+        if last >= 0:
+            break
+        for way in range(8):
+            to_row, to_col = node_row + _ROW_STEPS[way], node_col + _COL_STEPS[way]
+            if 0 <= to_row < height and 0 <= to_col < width:
+                cost = line_cost(free, tolls, price, here_row, here_col, to_row * stride, to_col * stride)
+                if cost >= 0 and to_go[to_row * width + to_col] + cost == to_go[node]:
+                    node = to_row * width + to_col
+                    break
+    corners.append((ends[last, 0], ends[last, 1]))
+    result = np.empty((len(corners), 2), np.int64)
+    for index in range(len(corners)):
+        result[index, 0], result[index, 1] = corners[index]
+    return result
+
+
+@kernel(MASK, CELLS)
+def straighten(free: Mask, corners: Cells) -> Mask:
+    """Which corners to keep, when each is dropped that a straight line over free cells can pass by."""
+    keep = np.ones(len(corners), np.bool_)
+    no_tolls = np.zeros((0, 0), np.uint8)
+    for _ in range(2):
+        anchor = previous = 0
+        for index in range(1, len(corners)):
+            if not keep[index]:
+                continue
+            row, col = corners[anchor, 0], corners[anchor, 1]
+            if previous > anchor:
+                if line_cost(free, no_tolls, 0, row, col, corners[index, 0], corners[index, 1]) >= 0:
+                    keep[previous] = False
+                else:
+                    anchor = previous
+            previous = index
+    return keep
+
+
+@kernel(POSITIONS)
+def trace(positions: Any) -> Tuple[Cells, Any]:
+    """The cells that a polyline passes through, in order, and how far along it enters each."""
+    row, col = math.floor(positions[0, 0] + 1e-9), math.floor(positions[0, 1] + 1e-9)
+    count = 1
+    for index in range(1, len(positions)):
+        for axis in range(2):
+            count += abs(
+                math.floor(positions[index, axis] + 1e-9) - math.floor(positions[index - 1, axis] + 1e-9)
+            )
+    cells, along = np.empty((count, 2), np.int64), np.zeros(count)
+    cells[0, 0], cells[0, 1] = row, col
+    filled, travelled = 1, 0.0
+    for index in range(1, len(positions)):
+        y, x = positions[index - 1, 0], positions[index - 1, 1]
+        dy, dx = positions[index, 0] - y, positions[index, 1] - x
+        end_row, end_col = math.floor(positions[index, 0] + 1e-9), math.floor(positions[index, 1] + 1e-9)
+        length = math.sqrt(dy * dy + dx * dx)
+        while row != end_row or col != end_col:
+            next_row = (row + (dy > 0) - y) / dy if row != end_row else 2.0
+            next_col = (col + (dx > 0) - x) / dx if col != end_col else 2.0
+            if col == end_col or (row != end_row and next_row < next_col - 1e-9):
+                row, share = row + (1 if end_row > row else -1), next_row
+            else:
+                col, share = col + (1 if end_col > col else -1), next_col
+            cells[filled, 0], cells[filled, 1] = row, col
+            along[filled] = max(travelled + length * min(max(share, 0.0), 1.0), along[filled - 1])
+            filled += 1
+        travelled += length
+    return cells, along

@@ -1,0 +1,125 @@
+"""Which objects the robot can take hold of, and from where."""
+
+from __future__ import annotations
+
+import math
+from typing import AbstractSet, Dict, Iterable, List, Optional, Tuple
+
+import numpy as np
+import shapely
+
+from namo_core.free_space import FreeSpace
+from namo_core.geometry import Outline, Point, Pose, bearing
+from namo_core.grid import FREE, OCCUPIED, Cell, Grid, Mask
+from namo_core.objects import MapObject
+from namo_core.raster import Patch, rasterize
+
+Avoid = AbstractSet[Tuple[str, int]]
+"""The (object id, grasp) pairs that are not to be used."""
+
+_STAND_TOLERANCE = 1.2
+"""How far a stand's centre may be from its grasp point, in cells. A grasp point that lies exactly on the
+edge of the inflation always has a free cell this near."""
+
+
+def stand(grid: Grid, point: Point, free: Mask, outside: Optional[Patch] = None) -> Optional[Cell]:
+    """The cell of `free`, and not of `outside`, in which the robot stands at a grasp point; m in the paper."""
+    y, x = grid.position(point)
+    row, col = math.floor(y - 0.5), math.floor(x - 0.5)
+    best, nearest = None, _STAND_TOLERANCE
+    for cell in (Cell(row, col), Cell(row, col + 1), Cell(row + 1, col), Cell(row + 1, col + 1)):
+        if grid.contains(cell) and free[cell] and not (outside and outside.holds(cell)):
+            distance = math.hypot(cell.row + 0.5 - y, cell.col + 0.5 - x)
+            if distance < nearest - 1e-9:
+                best, nearest = cell, distance
+    return best
+
+
+def strip(space: FreeSpace, item: MapObject, point: Point) -> Optional[Outline]:
+    """The floor between the robot at `point` and an object: wide for the base to close in, then as narrow as
+    the gripper. It stops one cell short of the object."""
+    nearest = _nearest_on(item.footprint, point)
+    length = math.dist(point, nearest) - space.grid.resolution
+    if length <= 0:
+        return None
+    radius = space.robot.radius
+    base, fingers = radius / 2, min(space.robot.gripper_width, radius) / 2
+    shoulder = max(length - radius / 2, length / 2)
+    side = ((0, base), (shoulder, base), (shoulder, fingers), (length, fingers))
+    frame = Pose(*point, bearing(point, nearest))
+    return tuple(map(frame.to_world, (*side, *((x, -y) for x, y in reversed(side)))))
+
+
+def _nearest_on(outline: Outline, point: Point) -> Point:
+    def on_edge(start: Point, end: Point) -> Point:
+        dx, dy = end.x - start.x, end.y - start.y
+        share = ((point.x - start.x) * dx + (point.y - start.y) * dy) / (dx * dx + dy * dy or 1)
+        share = min(max(share, 0), 1)
+        return Point(start.x + share * dx, start.y + share * dy)
+
+    return min(map(on_edge, outline, outline[1:] + outline[:1]), key=lambda other: math.dist(other, point))
+
+
+def objects_on(objects: Iterable[MapObject], outline: Outline, margin: float = 0.0) -> List[MapObject]:
+    """The objects that come within `margin` metres of a polygon."""
+    xs, ys = zip(*outline)
+    middle = ((min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2)
+    reach = math.dist(middle, (min(xs), min(ys))) + margin
+    near = [item for item in objects if math.dist(item.pose[:2], middle) <= reach + item.kind.extent]
+    if not near:
+        return []
+    shape = shapely.polygons(outline)
+    return [item for item in near if shape.distance(shapely.polygons(item.footprint)) <= margin]
+
+
+def floor_is_clear(space: FreeSpace, outline: Outline, optimistic: bool = False) -> bool:
+    """Whether a polygon lies on free cells of the fixed layer; if `optimistic`, unknown ones will do."""
+    window, mask = rasterize(space.grid, outline)
+    cells = space.snapshot.occupancy[window][mask]
+    return not np.count_nonzero(cells == OCCUPIED if optimistic else cells != FREE)
+
+
+def fits(space: FreeSpace, item: MapObject, keep_clear: Iterable[Outline] = ()) -> bool:
+    """Whether an object's true footprint lies on known free floor, clear of other objects and the zones."""
+    footprint, grid = item.footprint, space.grid
+    return (
+        all(grid.contains(grid.cell(corner)) for corner in footprint)
+        and floor_is_clear(space, footprint)
+        and not objects_on((other for other in space.objects if other.id != item.id), footprint)
+        and not any(shapely.polygons(zone).intersects(shapely.polygons(footprint)) for zone in keep_clear)
+    )
+
+
+def can_reach_over(space: FreeSpace, item: MapObject, cell: Cell, optimistic: bool = False) -> bool:
+    """Whether the strip from a stand to an object is clear, so that no thin wall or object lies between."""
+    outline = strip(space, item, space.grid.center(cell))
+    if outline is None:
+        return True
+    others = (other for other in space.objects if other.id != item.id)
+    return floor_is_clear(space, outline, optimistic) and not objects_on(others, outline)
+
+
+def usable_grasps(
+    space: FreeSpace, item: MapObject, reached: Mask, avoid: Avoid = frozenset(), optimistic: bool = False
+) -> Dict[int, Cell]:
+    """The grasps of a movable object that can be used from `reached`, each with its stand."""
+    usable = {}
+    for grasp, point in enumerate(item.grasp_points if item.kind.movable else ()):
+        cell = None if (item.id, grasp) in avoid else stand(space.grid, point, reached)
+        if cell is not None and can_reach_over(space, item, cell, optimistic):
+            usable[grasp] = cell
+    return usable
+
+
+def emptied(space: FreeSpace, avoid: Avoid = frozenset(), optimistic: bool = False) -> FreeSpace:
+    """The map with the recursively manipulable objects taken away.
+
+    The recursion runs on known space. If `optimistic` it runs through unknown space too: an object that
+    is left even then can never be moved, whatever is still unseen.
+    """
+    while True:
+        reached = space.flood(space.open) if optimistic else space.reachable
+        left = [item for item in space.objects if not usable_grasps(space, item, reached, avoid, optimistic)]
+        if len(left) == len(space.objects):
+            return space
+        space = space.with_objects(left, Pose(*space.lead_in[-1]))

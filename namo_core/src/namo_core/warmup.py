@@ -1,0 +1,9 @@
+"""Getting the kernels ready before the first goal."""
+
+from importlib import import_module
+
+
+def warm_up() -> None:
+    """Compile every kernel, or load it from the cache."""
+    for name in ("dilation", "flood", "paths", "polygons", "visibility"):
+        import_module(f"namo_core.kernels.{name}")

@@ -1,0 +1,137 @@
+"""Method namo's decision: relocate when what lies beyond an object is inaccessible without moving it."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable, FrozenSet, List, Optional, Set, Tuple
+
+import numpy as np
+
+from namo_core.free_space import FreeSpace
+from namo_core.geometry import split_path
+from namo_core.grid import Cells, Mask
+from namo_core.manipulation import Avoid
+from namo_core.objects import MapObject
+from namo_core.passage import Passage
+from namo_core.pricing import RELOCATION_PRICE, priced_route, relocations_needed
+from namo_core.result import Mode
+from namo_core.routes import Crossing, Route, Router
+from namo_core.settings import Settings
+from namo_core.snapshot import Goal
+from namo_decision.decision import NO_WAY, Decision, names
+from namo_decision.doubts import Doubts
+
+_Bill = FrozenSet[Tuple[MapObject, Optional[int]]]
+"""The objects on a route, each with the relocations that it takes."""
+
+
+class AccessRule:
+    """Follows the cheapest route to one of `ends`, and clears one blockage of it at a time."""
+
+    def __init__(self, settings: Settings, goal: Goal, ends: Callable[[FreeSpace], Cells]) -> None:
+        self._settings, self._router, self._goal, self._ends = settings, Router.of(settings), goal, ends
+        self._price = RELOCATION_PRICE if settings.uses("priced-route") else 0.0
+        self._route: Optional[Route] = None
+        self._bill: _Bill = frozenset()
+        self._no_way_round: Tuple[MapObject, ...] = ()
+        self._seen_from_near: Set[str] = set()
+
+    def drop_route(self) -> None:
+        self._route = None
+
+    def decide(self, space: FreeSpace, doubts: Doubts) -> Decision:
+        free = doubts.restrict(space, space.off_walls)
+        route, crossings = self._kept(space, free, doubts.avoid)
+        if route is None:
+            route = priced_route(space, self._router, free, self._ends(space), doubts.avoid, (), self._price)
+            if route is None:
+                self._route = None
+                return NO_WAY
+            crossings, self._no_way_round = route.crossings(space), ()
+        self._keep(space, route, crossings, doubts.avoid)
+        if not crossings:
+            return Decision(Mode.NAVIGATE, "no object is in the way", route, route, route)
+        frontier = route.frontier_index(space)
+        if frontier is not None and frontier < crossings[0].first:
+            return Decision(Mode.NAVIGATE, "the way is open as far as it is known", route, clearing=route)
+        return self._at_blockage(space, doubts, route, crossings)
+
+    def _at_blockage(
+        self, space: FreeSpace, doubts: Doubts, route: Route, crossings: List[Crossing]
+    ) -> Decision:
+        radius = space.robot.radius
+        blockers, open_m = _first_blockage(route, crossings, radius)
+        to_go = route.along[crossings[0].first] - 2 * radius
+        look_first = (
+            self._settings.uses("look-first")
+            and to_go > radius / 2
+            and not self._seen_from_near.issuperset(item.id for item in blockers)
+        )
+        if not (look_first and blockers == self._no_way_round):
+            detour = self._way_round(space, doubts, Passage(space, route, self._goal, open_m), open_m)
+            if detour is not None:
+                self._keep(space, detour, detour.crossings(space), doubts.avoid)
+                return Decision(Mode.NAVIGATE, f"a way leads round {names(blockers)}", detour, detour, route)
+            self._no_way_round = blockers
+        if look_first:
+            reason = f"going to look past {names(blockers)}"
+            return Decision(Mode.NAVIGATE, reason, route, clearing=route, limit_m=to_go)
+        self._seen_from_near.update(item.id for item in blockers)
+        return Decision(
+            Mode.RELOCATE,
+            f"no known way leads past {names(blockers)}",
+            route,
+            clearing=route,
+            open_m=open_m,
+            look_at=blockers[0].pose.point,
+            blockers=blockers,
+        )
+
+    def _way_round(
+        self, space: FreeSpace, doubts: Doubts, passage: Passage, open_m: float
+    ) -> Optional[Route]:
+        if not passage.is_open(space):
+            return None
+        free = doubts.restrict(space, space.open & passage.ground)
+        detour = self._router.find(space, free, passage.goal_cells)
+        if detour is not None:
+            return detour
+        detour = self._router.find(space, free, passage.ends)
+        return detour and Route(space.grid, detour.path + split_path(passage.route.path, open_m)[1])
+
+    def _keep(self, space: FreeSpace, route: Route, crossings: List[Crossing], avoid: Avoid) -> None:
+        self._route, self._bill = route, _bill(space, crossings, avoid)
+
+    def _kept(self, space: FreeSpace, free: Mask, avoid: Avoid) -> Tuple[Optional[Route], List[Crossing]]:
+        """The rest of the last route, unless something seen since blocks it or makes it dearer."""
+        old, here = self._route, space.lead_in[-1]
+        if old is None or not self._settings.uses("kept-route"):
+            return None, []
+        nearest = int(np.square(old.cells - space.start).sum(axis=1).argmin())
+        rest = split_path(old.path, old.along[min(nearest + 1, len(old.along) - 1)])[1]
+        if math.dist(here, rest[0]) > space.robot.radius:
+            return None, []
+        for path in ((here, *rest[1:]), (here, *rest)):
+            route = Route(space.grid, path)
+            if len(path) > 1 and route.read(free).all():
+                crossings = route.crossings(space)
+                if _bill(space, crossings, avoid) <= self._bill:
+                    return route, crossings
+        return None, []
+
+
+def _bill(space: FreeSpace, crossings: List[Crossing], avoid: Avoid) -> _Bill:
+    return frozenset((each.item, relocations_needed(space, each.item, avoid)) for each in crossings)
+
+
+def _first_blockage(
+    route: Route, crossings: List[Crossing], gap: float
+) -> Tuple[Tuple[MapObject, ...], float]:
+    """The first run of objects with under `gap` metres between them, and how far along the route is past it."""
+    blockers, end = [], route.along[crossings[0].first]
+    for crossing in crossings:
+        if route.along[crossing.first] > end + gap:
+            break
+        blockers.append(crossing.item)
+        end = max(end, route.along[min(crossing.last + 1, len(route.along) - 1)])
+    return tuple(blockers), min(float(end) + gap / 2, route.length)

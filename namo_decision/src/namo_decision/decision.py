@@ -1,0 +1,43 @@
+"""What a decision rule answers."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Optional, Protocol, Tuple
+
+from namo_core.free_space import FreeSpace
+from namo_core.geometry import Point
+from namo_core.objects import MapObject
+from namo_core.result import Mode
+from namo_core.routes import Route
+from namo_decision.doubts import Doubts
+
+
+@dataclass(frozen=True)
+class Decision:
+    """`route` is the one to follow (Navigate), for at most `limit_m`, or to open (Relocate), up to `open_m`.
+
+    `look_at` is worth facing first. `blockers` are given up on for now if the planner finds no plan.
+    """
+
+    mode: Mode
+    reason: str
+    route: Optional[Route] = None
+    detour: Optional[Route] = None
+    clearing: Optional[Route] = None
+    limit_m: float = math.inf
+    open_m: Optional[float] = None
+    look_at: Optional[Point] = None
+    blockers: Tuple[MapObject, ...] = ()
+
+
+NO_WAY = Decision(Mode.FAIL, "no way leads to the goal")
+
+
+class Rule(Protocol):
+    def decide(self, space: FreeSpace, doubts: Doubts) -> Decision: ...
+
+
+def names(objects: Tuple[MapObject, ...]) -> str:
+    return ", ".join(item.id for item in objects)

@@ -1,0 +1,79 @@
+"""What the robot has tried without success. None of it is proof, so none of it goes into the map."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Dict, FrozenSet, Iterable, List, Set, Tuple
+
+import numpy as np
+
+from namo_core.free_space import FreeSpace
+from namo_core.grid import UNKNOWN, Cell, Mask, Window
+from namo_core.kernels.dilation import dilate, disc
+from namo_core.objects import MapObject
+
+_GRASP_TRIES = 3
+
+
+class Doubts:
+    def __init__(self) -> None:
+        self.last_cause = ""
+        self._grasp_failures: Dict[Tuple[str, int], int] = Counter()
+        self._stuck: Set[Tuple[str, int]] = set()
+        self._hidden: List[Window] = []
+        self._barred: List[Window] = []
+        self._known_when_stuck = 0
+
+    @property
+    def failed_grasps(self) -> FrozenSet[Tuple[str, int]]:
+        return frozenset(grasp for grasp, count in self._grasp_failures.items() if count >= _GRASP_TRIES)
+
+    @property
+    def avoid(self) -> FrozenSet[Tuple[str, int]]:
+        """The grasps that a route must not count on."""
+        return self.failed_grasps | self._stuck
+
+    def grasp_failed(self, item: MapObject, grasp: int, cause: str) -> None:
+        self._grasp_failures[item.id, grasp] += 1
+        self.last_cause = cause
+
+    def plan_failed(self, space: FreeSpace, blockers: Iterable[MapObject], cause: str) -> None:
+        self._stuck.update((item.id, grasp) for item in blockers for grasp in range(len(item.kind.grasps)))
+        self._known_when_stuck = int(np.count_nonzero(space.known))
+        self.last_cause = cause
+
+    def look_failed(self, space: FreeSpace, cell: Cell) -> None:
+        """The unknown cells around this one count as solid for as long as they stay unknown."""
+        self._hidden.append(space.grid.window(cell, space.robot.radius / 3))
+        self.last_cause = self.last_cause or "the way leads past a place that the robot cannot see into"
+
+    def drive_failed(self, space: FreeSpace, cell: Cell) -> None:
+        self._barred.append(space.grid.window(cell, space.robot.radius / 3))
+
+    def restrict(self, space: FreeSpace, free: Mask) -> Mask:
+        """`free`, less the cells that the robot has found it cannot pass."""
+        occupancy = space.snapshot.occupancy
+        self._hidden = [window for window in self._hidden if (occupancy[window] == UNKNOWN).any()]
+        if not self._hidden and not self._barred:
+            return free
+        solid = np.zeros(free.shape, bool)
+        for window in self._hidden:
+            solid[window] = occupancy[window] == UNKNOWN
+        blocked = dilate(solid, disc(space.grid.span(space.robot.radius)))
+        for window in self._barred:
+            blocked[window] = True
+        return free > blocked
+
+    def reconsider(self, space: FreeSpace, area: float) -> bool:
+        """Give the objects that had no plan another chance, if over `area` square metres were mapped since."""
+        learnt = (np.count_nonzero(space.known) - self._known_when_stuck) * space.grid.resolution**2
+        if not self._stuck or learnt <= area:
+            return False
+        self._stuck.clear()
+        return True
+
+    def forgive(self) -> bool:
+        """Give every route and object another chance, except for failed grasps. False if none needed one."""
+        doubted = bool(self._stuck or self._hidden or self._barred)
+        self._stuck, self._hidden, self._barred = set(), [], []
+        return doubted

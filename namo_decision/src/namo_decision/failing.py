@@ -1,0 +1,83 @@
+"""Looking before failing."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import List, Optional
+
+import numpy as np
+
+from namo_core.free_space import FreeSpace
+from namo_core.geometry import Point
+from namo_core.grid import FREE, OCCUPIED, Cells
+from namo_core.manipulation import emptied
+from namo_core.result import Mode
+from namo_core.routes import Router, any_in
+from namo_decision.decision import Decision
+from namo_decision.doubts import Doubts
+
+
+def is_sealed(space: FreeSpace, goal: Cells) -> bool:
+    """The map's proof: no way to the goal, though all unknown cells be free and all that might be grasped gone."""
+    cleared = emptied(space, optimistic=True)
+    return not any_in(cleared.flood(cleared.open), goal)
+
+
+def frontier_cells(space: FreeSpace) -> Cells:
+    """The unknown cells next to known ones that are not within the robot's radius of a wall."""
+    known = space.known & space.off_walls
+    beside = np.zeros_like(known)
+    beside[1:] |= known[:-1]
+    beside[:-1] |= known[1:]
+    beside[:, 1:] |= known[:, :-1]
+    beside[:, :-1] |= known[:, 1:]
+    return np.ascontiguousarray(np.argwhere(beside & space.off_walls & ~space.known))
+
+
+class Inspector:
+    """An object seen only in part can look like a bit of wall. Before the map counts as proof, the robot goes
+    to look at each small, free-standing obstacle without which there would be a way."""
+
+    def __init__(self, router: Router, goal: Cells) -> None:
+        self._router, self._goal = router, goal
+        self._inspected: List[Point] = []
+
+    def decide(self, space: FreeSpace, doubts: Doubts) -> Optional[Decision]:
+        grid, radius = space.grid, space.robot.radius
+        while True:
+            suspects = self._suspects(space)
+            if not len(suspects):
+                return None
+            occupancy = space.snapshot.occupancy.copy()
+            occupancy[tuple(suspects.T)] = FREE
+            hopeful = FreeSpace(replace(space.snapshot, occupancy=occupancy), space.robot)
+            hopeful = emptied(hopeful.with_objects(hopeful.objects, space.snapshot.pose), optimistic=True)
+            route = self._router.find(space, doubts.restrict(space, hopeful.open), self._goal)
+            blocked = () if route is None else (~route.read(space.open)).nonzero()[0]
+            if route is None or not len(blocked):
+                return None
+            nearest = np.square(suspects - route.cells[blocked[0]]).sum(axis=1).argmin()
+            suspect, to_go = grid.center(suspects[nearest]), route.along[blocked[0]] - radius
+            reason = f"looking at what stands at ({suspect.x:.1f}, {suspect.y:.1f}) before failing"
+            if to_go > radius / 2:
+                return Decision(Mode.NAVIGATE, reason, route, limit_m=to_go)
+            self._inspected.append(suspect)
+            if space.robot.fov < math.tau:
+                return Decision(Mode.NAVIGATE, reason, route, limit_m=0, look_at=suspect)
+
+    def _suspects(self, space: FreeSpace) -> Cells:
+        from scipy import ndimage  # Slow to import, and needed only here.
+
+        grid, size = space.grid, 3 * space.robot.radius
+        labels, _ = ndimage.label(space.snapshot.occupancy == OCCUPIED, np.ones((3, 3)))
+        found = [np.empty((0, 2), np.int64)]
+        for label, (rows, cols) in enumerate(ndimage.find_objects(labels), 1):
+            if max(rows.stop - rows.start, cols.stop - cols.start) <= grid.span(size):
+                cells = np.argwhere(labels[rows, cols] == label) + np.array([rows.start, cols.start])
+                centers = grid.centers(cells)
+                if all(
+                    np.hypot(*(centers - seen).T).min() > space.robot.radius / 2 for seen in self._inspected
+                ):
+                    found.append(cells)
+        return np.vstack(found)

@@ -1,0 +1,180 @@
+"""The outer loop: Alg. 1."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter
+from typing import Callable, Dict, Optional, Tuple
+
+import numpy as np
+
+from namo_core.actions import Relocation
+from namo_core.errors import Cancelled, StepFailed, Unavailable
+from namo_core.free_space import FreeSpace
+from namo_core.geometry import Point
+from namo_core.ports import Ports
+from namo_core.result import Mode, Outcome, Progress, RunResult
+from namo_core.routes import Route, Router
+from namo_core.settings import Settings
+from namo_core.snapshot import Task
+from namo_decision.decision import Decision
+from namo_decision.doubts import Doubts
+from namo_decision.logbook import Clock, Logbook
+from namo_decision.mover import Mover
+from namo_decision.pilot import Pilot
+from namo_decision.policy import INFEASIBLE, Policy
+
+OnProgress = Optional[Callable[[Progress], None]]
+
+_FAILURES_IN_A_ROW = 7
+_IDLE_VISITS = 60
+"""Decisions in one spot, with nothing new mapped or moved, after which the run is taken to go in circles."""
+
+
+def run_task(
+    task: Task,
+    ports: Ports,
+    settings: Settings,
+    on_progress: OnProgress = None,
+    clock: Clock = time.perf_counter,
+) -> RunResult:
+    """Take the robot to the goal. Every run ends, and whatever goes wrong on the way ends up in the result."""
+    return _Run(task, ports, settings, on_progress, clock).run()
+
+
+class _End(Exception):
+    """Its arguments are the outcome and the reason."""
+
+
+class _Run:
+    def __init__(
+        self, task: Task, ports: Ports, settings: Settings, on_progress: OnProgress, clock: Clock
+    ) -> None:
+        self._task, self._ports, self._settings, self._on_progress = task, ports, settings, on_progress
+        self._log, self._doubts = Logbook(clock), Doubts()
+        self._pilot = Pilot(task, ports, self._doubts, self._log)
+        self._mover = Mover(task, ports, settings.seed, self._pilot, self._doubts, self._log)
+        self._policy: Optional[Policy] = None
+        self._visits: Dict[Tuple[int, int], int] = Counter()
+        self._best = (0, 0)
+
+    def run(self) -> RunResult:
+        log, space = self._log, None
+        try:
+            while True:
+                started = log.clock.seconds
+                try:
+                    space = FreeSpace(self._ports.maps.snapshot(), self._task.robot, space)
+                    self._step(space)
+                except StepFailed as failure:
+                    self._doubts.last_cause = str(failure)
+                    if max(self._pilot.failures, self._mover.failures) >= _FAILURES_IN_A_ROW:
+                        return log.close(Outcome.GAVE_UP, f"a step kept failing: {failure}")
+                    if space is None:
+                        return log.close(Outcome.GAVE_UP, str(failure))
+                finally:
+                    log.slowest_decision_s = max(log.slowest_decision_s, log.clock.seconds - started)
+        except _End as end:
+            return log.close(*end.args)
+        except Cancelled as error:
+            return log.close(Outcome.CANCELLED, str(error) or "the goal was cancelled")
+        except Unavailable as error:
+            return log.close(Outcome.GAVE_UP, str(error))
+
+    def _step(self, space: FreeSpace) -> None:
+        snapshot = space.snapshot
+        self._mover.follow_gripper(snapshot)
+        if snapshot.load is None and self._task.goal.contains(snapshot.pose):
+            self._report(space, Decision(Mode.NAVIGATE, "the robot is in the goal"))
+            raise _End(Outcome.REACHED, "")
+        self._check_for_circles(space)
+        if space.is_trapped:
+            if self._pilot.look_around(space):
+                return
+            raise _End(Outcome.GAVE_UP, "the robot stands too near an obstacle, and cannot step away from it")
+        if snapshot.load is not None:
+            self._finish_carry(space)
+            return
+        if self._policy is None or self._policy.grid != space.grid:
+            self._doubts.forgive()
+            self._policy = Policy(self._settings, self._task.goal, space.grid, self._doubts)
+        decision = self._policy.decide(space)
+        if decision.look_at is not None and self._pilot.face(space, decision.look_at):
+            return
+        if decision.mode is Mode.RELOCATE:
+            self._relocate(space, decision)
+        elif decision.route is not None:
+            self._report(space, decision)
+            self._pilot.advance(space, decision.route, min(self._stride(space), decision.limit_m))
+        elif not self._pilot.look_around(space):
+            self._report(space, decision)
+            raise _End(Outcome.INFEASIBLE if decision is INFEASIBLE else Outcome.GAVE_UP, decision.reason)
+
+    def _stride(self, space: FreeSpace) -> float:
+        """How far the robot drives between two decisions."""
+        return max(self._settings.delta * self._task.robot.speed, 2 * space.grid.resolution)
+
+    def _relocate(self, space: FreeSpace, decision: Decision) -> None:
+        assert decision.route is not None
+        if self._log.relocations >= self._settings.max_relocations:
+            raise _End(
+                Outcome.GAVE_UP, f"the limit of {self._settings.max_relocations} relocations is used up"
+            )
+        plan = self._mover.plan(space.snapshot, decision.route.path, decision.open_m)
+        self._report(space, decision, plan.relocations)
+        if plan.relocations:
+            self._mover.relocate(space, plan.relocations[0])
+        elif not self._pilot.look_around(space):
+            cause = self._doubts.last_cause if self._doubts.failed_grasps else plan.reason
+            self._doubts.plan_failed(space, decision.blockers, cause)
+
+    def _finish_carry(self, space: FreeSpace) -> None:
+        load = space.snapshot.load
+        assert load is not None
+        plan = self._mover.plan(space.snapshot)
+        self._report(space, Decision(Mode.RELOCATE, f"the robot holds {load.item.id}"), plan.relocations)
+        if plan.relocations:
+            self._mover.put_down(space, load, plan.relocations[0].carry)
+        elif not self._pilot.look_around(space):
+            raise _End(Outcome.GAVE_UP, plan.reason)
+
+    def _check_for_circles(self, space: FreeSpace) -> None:
+        """The map can grow and objects can move only so often, and in between each spot gets so many visits."""
+        now = (self._log.relocations, max(self._best[1], int(np.count_nonzero(space.known))))
+        if now != self._best:
+            self._best = now
+            self._visits.clear()
+        pose, size = space.snapshot.pose, self._stride(space)
+        spot = (int(pose.x // size), int(pose.y // size))
+        self._visits[spot] += 1
+        if self._visits[spot] > _IDLE_VISITS:
+            cause = f": {self._doubts.last_cause}" if self._doubts.last_cause else ""
+            raise _End(Outcome.GAVE_UP, f"the robot makes no progress{cause}")
+
+    def _report(self, space: FreeSpace, decision: Decision, plan: Tuple[Relocation, ...] = ()) -> None:
+        if self._on_progress is None:
+            return
+
+        def frontier(route: Optional[Route]) -> Optional[Point]:
+            cell = route and route.frontier(space)
+            return None if cell is None else space.grid.center(cell)
+
+        with self._log.clock.set(running=False):
+            detour, clearing = decision.detour, decision.clearing
+            if detour is None and clearing is not None and self._policy is not None:
+                # Method namo decides without it, but it explains the decision.
+                detour = Router.of(self._settings).find(space, space.open, self._policy.goal_cells)
+            self._on_progress(
+                Progress(
+                    space.snapshot,
+                    decision.mode,
+                    decision.reason,
+                    detour.path if detour else (),
+                    clearing.path if clearing else (),
+                    frontier(detour),
+                    frontier(clearing),
+                    plan,
+                    self._log.relocations,
+                    self._log.distance_m,
+                )
+            )

@@ -1,0 +1,139 @@
+"""Driving and looking, within known free space."""
+
+from __future__ import annotations
+
+import math
+from typing import Set, Tuple
+
+import numpy as np
+
+from namo_core.errors import StepFailed
+from namo_core.free_space import FreeSpace
+from namo_core.geometry import Path, Point, bearing, path_length, split_path, wrap_angle
+from namo_core.grid import OCCUPIED, Cell
+from namo_core.kernels.dilation import disc, first_near
+from namo_core.ports import Ports
+from namo_core.raster import inflate
+from namo_core.routes import Route
+from namo_core.snapshot import Task
+from namo_decision.doubts import Doubts
+from namo_decision.logbook import Logbook
+
+_VIEW_OVERLAP = 0.8
+_FAILURES_BEFORE_REROUTING = 3
+
+
+class Pilot:
+    def __init__(self, task: Task, ports: Ports, doubts: Doubts, log: Logbook) -> None:
+        self._task, self._ports, self._doubts, self._log = task, ports, doubts, log
+        self._views: Set[Tuple[Cell, int]] = set()
+        self.failures = 0
+        """Drives that have failed since the last that did not."""
+
+    def advance(self, space: FreeSpace, route: Route, limit_m: float) -> None:
+        """Follow a route as far as it is safe, at most `limit_m`. If unknown cells stop the robot, look at them."""
+        radius, cell = space.robot.radius, space.grid.resolution
+        ahead = route.cells[: route.index_at(limit_m + 2 * cell) + 1]
+        count, unknown = space.first_unsafe(ahead)
+        reach = limit_m if count == len(ahead) else min(limit_m, _middle_of_last(route, count))
+        if unknown is not None and reach < radius and self.face(space, space.grid.center(unknown)):
+            return
+        path = space.lead_in[:-1] + split_path(route.path, reach)[0]
+        if reach >= route.length:
+            path = self._into_goal(space, path)
+        before = self._log.distance_m
+        if unknown is None or path_length(path) >= cell / 2:
+            self.drive(space, path)
+        # A real base does not move for a goal within its tolerance, so judge by what was driven.
+        if unknown is not None and self._log.distance_m - before < cell / 2:
+            self._doubts.look_failed(space, unknown)
+
+    def _into_goal(self, space: FreeSpace, path: Path) -> Path:
+        """A route ends on the goal's rim, and a real base stops short. Aim half-way in, if that is safe."""
+        goal, end = self._task.goal, path[-1]
+        extra = math.dist(end, goal.center) - goal.radius / 2
+        if not 0 < extra <= goal.radius + space.grid.resolution:
+            return path
+        further = Route(space.grid, split_path((end, goal.center), extra)[0])
+        inside = space.grid.contains(further.cell(-1))
+        safe = inside and space.first_unsafe(further.cells)[0] == len(further.cells)
+        return (*path, further.path[-1]) if safe else path
+
+    def drive(self, space: FreeSpace, path: Path) -> bool:
+        """Whether the robot got to the end. It stops early if something turns up in its way."""
+        if path_length(path) < 1e-9:
+            return True
+        log, executor, stopped = self._log, self._ports.executor, False
+        route = Route(space.grid, path[1:] if len(space.lead_in) > 1 and path[:2] == space.lead_in else path)
+
+        def is_clear() -> bool:
+            nonlocal stopped
+            with log.clock.set(running=True):
+                stopped = stopped or not self._is_clear(space, route)
+            return not stopped
+
+        try:
+            with log.clock.set(running=False):
+                executor.drive(path, is_clear)
+        except StepFailed:
+            self.failures += 1
+            if self.failures % _FAILURES_BEFORE_REROUTING == 0 and route.length > space.robot.radius:
+                self._doubts.drive_failed(space, route.cell(route.index_at(space.robot.radius)))
+            raise
+        finally:
+            log.drove(executor.take_trail())
+        self.failures = 0
+        return not stopped
+
+    def _is_clear(self, planned_on: FreeSpace, route: Route) -> bool:
+        """Whether the next stretch is still free, give or take one cell of mapping noise."""
+        snapshot = self._ports.maps.snapshot()
+        grid = snapshot.grid
+        if grid != route.grid:
+            return False
+        radius = max(self._task.robot.radius - grid.resolution, grid.resolution / 2)
+        here = int(np.square(route.cells - grid.cell(snapshot.pose.point)).sum(axis=1).argmin())
+        cells = route.cells[here + 1 : route.index_at(route.along[here] + 5 * self._task.robot.radius) + 1]
+        if first_near(snapshot.occupancy, OCCUPIED, cells, disc(grid.span(radius)))[0] < len(cells):
+            return False
+        if snapshot.objects is planned_on.objects:
+            return True
+        changed = set(snapshot.objects).difference(planned_on.objects)
+        return not any(len(inflate(grid, item, radius).indices_in(cells)) for item in changed)
+
+    def face(self, space: FreeSpace, point: Point) -> bool:
+        """Turn to a point, unless the robot sees that way or has looked that way from here. True if it turned."""
+        pose, fov = space.snapshot.pose, space.robot.fov
+        yaw = bearing(pose, point)
+        if fov >= math.tau or abs(wrap_angle(yaw - pose.yaw)) < _VIEW_OVERLAP * fov / 4:
+            return False
+        return self._turn(space, yaw)
+
+    def look_around(self, space: FreeSpace) -> bool:
+        """Turn full circle, unless the robot has done so here. True if it turned."""
+        fov, start = space.robot.fov, space.snapshot.pose.yaw
+        views = 0 if fov >= math.tau else math.ceil(math.tau / (_VIEW_OVERLAP * fov))
+        turned = [self._turn(space, start + view * math.tau / views) for view in range(1, views)]
+        return any(turned)
+
+    def forget_views(self) -> None:
+        """Something has moved, so looking again may show more."""
+        self._views.clear()
+
+    def _turn(self, space: FreeSpace, yaw: float) -> bool:
+        yaw = wrap_angle(yaw)
+        view = (space.grid.cell(space.snapshot.pose.point), round(yaw / (space.robot.fov / 4)))
+        if view in self._views:
+            return False
+        self._views.add(view)
+        with self._log.clock.set(running=False):
+            self._ports.executor.turn(yaw)
+        return True
+
+
+def _middle_of_last(route: Route, count: int) -> float:
+    """How far along the route the robot is well inside one of its first `count` cells: the last such place."""
+    for index in range(count - 1, 0, -1):
+        if route.along[index + 1] - route.along[index] > route.grid.resolution / 10:
+            return float(route.along[index] + route.along[index + 1]) / 2
+    return 0.0

@@ -1,0 +1,82 @@
+"""The occupancy and object layers."""
+
+from __future__ import annotations
+
+from typing import Dict, Iterable, Optional, Tuple
+
+import numpy as np
+
+from namo_core.errors import InputError
+from namo_core.geometry import Pose
+from namo_core.grid import FREE, UNKNOWN, Grid, Occupancy, Window
+from namo_core.objects import MapObject
+from namo_core.raster import rasterize
+from namo_core.snapshot import Load, Snapshot
+
+
+class Layers:
+    """What the robot has learnt so far. All is unknown at first."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        self.load: Optional[Load] = None
+        self._occupancy: Occupancy = np.full(grid.shape, UNKNOWN, np.int8)
+        self._objects: Dict[str, MapObject] = {}
+        # The last snapshot's parts. Handing the same ones out again tells the reader that nothing changed.
+        self._published: Optional[Occupancy] = None
+        self._listed: Optional[Tuple[MapObject, ...]] = None
+
+    @property
+    def objects(self) -> Tuple[MapObject, ...]:
+        """The objects that stand on the floor, by id."""
+        if self._listed is None:
+            self._listed = tuple(item for _, item in sorted(self._objects.items()))
+        return self._listed
+
+    def observe(self, window: Window, cells: Occupancy) -> None:
+        """Take in fixed occupancy. Where `cells` is UNKNOWN, the layer stays as it is."""
+        layer = self._occupancy[window]
+        # UNKNOWN has every bit set, so this selects without a branch: many times faster than a masked copy.
+        keep = np.negative((cells == UNKNOWN).view(np.int8))
+        layer &= keep
+        layer |= cells ^ keep
+        self._published = None
+
+    def overwrite(self, window: Window, cells: Occupancy) -> None:
+        """Like `observe`, but UNKNOWN is written too."""
+        self._occupancy[window] = cells
+        self._published = None
+
+    def detect(self, objects: Iterable[MapObject]) -> None:
+        """Add objects, or update them by id. What was seen of one before it was recognised stops being a wall."""
+        for item in objects:
+            if self._objects.get(item.id) == item or (self.load and self.load.item.id == item.id):
+                continue
+            self._objects[item.id] = item
+            window, mask = rasterize(self.grid, item.footprint)
+            self._occupancy[window][mask] = FREE
+            self._published = self._listed = None
+
+    def forget(self, object_id: str) -> None:
+        if self._objects.pop(object_id, None) is not None:
+            self._listed = None
+
+    def lift(self, object_id: str, grasp: int) -> None:
+        """The robot has picked an object up."""
+        if object_id not in self._objects:
+            raise InputError(f"cannot lift {object_id!r}: the map has no such object")
+        self.load = Load(self._objects[object_id], grasp)
+        self.forget(object_id)
+
+    def place(self, pose: Pose) -> None:
+        """The load now stands at `pose`."""
+        if self.load is None:
+            raise InputError("cannot place an object: none is held")
+        item, self.load = self.load.item.at(pose), None
+        self._objects[item.id] = item
+        self._listed = None
+
+    def snapshot(self, pose: Pose) -> Snapshot:
+        if self._published is None:
+            self._published = self._occupancy.copy()
+        return Snapshot(self.grid, self._published, self.objects, pose, self.load)

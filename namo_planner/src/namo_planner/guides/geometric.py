@@ -1,0 +1,54 @@
+"""A guide that needs no model."""
+
+from __future__ import annotations
+
+from typing import FrozenSet, Iterator, Optional
+
+import numpy as np
+
+from namo_core.grid import Cells
+from namo_core.manipulation import objects_on, strip
+from namo_core.objects import MapObject
+from namo_core.pricing import possible_stands, priced_route
+from namo_planner.guides.base import Question
+from namo_planner.worlds import World
+
+_LONGEST_CHAIN = 4
+
+
+def geometric_guide(question: Question) -> Optional[str]:
+    """The next object on the cheapest way to the target, or the one that keeps the robot from grasping it."""
+    return next_in_the_way(question._world)
+
+
+def next_in_the_way(world: World) -> Optional[str]:
+    passage = world.problem.passage
+    first = _first_on_the_way(world, passage.ends, frozenset())
+    suspects = [first] if first else []
+    suspects += [crossing.item for crossing in passage.route.crossings(world.space)]
+    for item in suspects:
+        for free in _unlocking(world, item, frozenset()):
+            return free.id
+    return None
+
+
+def _first_on_the_way(world: World, ends: Cells, solid: FrozenSet[MapObject]) -> Optional[MapObject]:
+    space, problem = world.space, world.problem
+    free = space.off_walls & problem.passage.ground
+    route = priced_route(space, problem.router, free, ends, problem.avoid, solid)
+    crossings = route.crossings(space) if route else []
+    return crossings[0].item if crossings else None
+
+
+def _unlocking(world: World, item: MapObject, waiting: FrozenSet[MapObject]) -> Iterator[MapObject]:
+    """Manipulable objects whose removal leads to grasping `item`: itself, if it can be grasped now."""
+    if item in world.manipulable:
+        yield item
+    elif item not in waiting and len(waiting) < _LONGEST_CHAIN:
+        space, waiting = world.space, waiting | {item}
+        for cell in possible_stands(space, item, world.problem.avoid):
+            first = _first_on_the_way(world, np.array([cell]), waiting)
+            outline = strip(space, item, space.grid.center(cell))
+            blockers = [first] if first else objects_on(space.objects, outline) if outline else []
+            for blocker in blockers:
+                yield from _unlocking(world, blocker, waiting)

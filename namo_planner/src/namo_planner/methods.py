@@ -1,0 +1,154 @@
+"""Each method's planner, put together from the same parts."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from random import Random
+from typing import Callable, Iterator, Optional, Tuple, Union
+
+from namo_core.actions import LlmUsage, Plan, PlanRequest, Relocation
+from namo_core.free_space import FreeSpace
+from namo_core.manipulation import emptied
+from namo_core.passage import Passage
+from namo_core.ports import Planner
+from namo_core.pricing import priced_route
+from namo_core.routes import Route, Router, goal_cells
+from namo_core.settings import Settings
+from namo_planner.careful import CarefulPlacer
+from namo_planner.greedy import Greedy
+from namo_planner.guides import make_guide
+from namo_planner.guides.base import Guide
+from namo_planner.polish import prune, replay, tidy
+from namo_planner.sampling import Placer, RandomPlacer
+from namo_planner.termination import frontiers_match, passage_is_open
+from namo_planner.tree import Strategy, Tree
+from namo_planner.worlds import Lift, Problem, Step, World, with_paths
+
+OnIteration = Optional[Callable[[int, int], None]]
+
+
+def make_planner(settings: Settings, guide: Optional[Guide] = None) -> Planner:
+    """The planner of `settings.method`. Without a `guide`, it gets the one that the settings name."""
+    return _Planner(settings, guide or make_guide(settings))
+
+
+class _Planner:
+    def __init__(self, settings: Settings, guide: Optional[Guide]) -> None:
+        self._settings, self._guide = settings, guide
+
+    def plan(self, request: PlanRequest, on_iteration: OnIteration = None) -> Plan:
+        before = getattr(self._guide, "usage", LlmUsage())
+        plan = _Attempt(self._settings, self._guide, request, on_iteration).run()
+        after = getattr(self._guide, "usage", LlmUsage())
+        return replace(plan, usage=LlmUsage(*(new - old for new, old in zip(after, before))))
+
+
+class _Attempt:
+    """The answering of one request."""
+
+    def __init__(
+        self, settings: Settings, guide: Optional[Guide], request: PlanRequest, on_iteration: OnIteration
+    ) -> None:
+        self._settings, self._guide, self._request, self._on_iteration = (
+            settings,
+            guide,
+            request,
+            on_iteration,
+        )
+        self._deadline = None if request.time_limit is None else time.monotonic() + request.time_limit
+        self._rng = Random(request.seed)
+        self._space = FreeSpace(request.snapshot, request.task.robot)
+        self._random_placer = RandomPlacer(settings.p_loc, settings.r)
+        self._iterations = 0
+        by_connectivity = settings.method in ("namo", "namo-sa") or request.open_m is not None
+        self._is_solved = passage_is_open if by_connectivity else frontiers_match
+
+    def run(self) -> Plan:
+        request, space = self._request, self._space
+        if space.is_trapped:
+            return self._failure(
+                "the robot stands too near an obstacle or unknown space, and cannot step away"
+            )
+        route = self._clearing_route()
+        if route is None and request.snapshot.load is None:
+            return self._failure(
+                "no way leads to the goal, even with every object that can be grasped removed"
+            )
+        passage = Passage(space, route or Route(space.grid, space.lead_in), request.task.goal, request.open_m)
+        router = Router.of(self._settings)
+        root = World(Problem(space, request.task, passage, router, frozenset(request.avoid)))
+        if request.snapshot.load is not None:
+            return self._put_down(root)
+        greedy = self._settings.method == "namo-sa"
+        if not (greedy and request.clearing_path) and self._is_solved(root):
+            return Plan(True)
+        steps = replay(root, request.suffix, self._is_solved) or self._search(root, greedy)
+        if isinstance(steps, str):
+            return self._failure(steps)
+        return Plan(True, with_paths(root, steps), iterations=self._iterations)
+
+    def _clearing_route(self) -> Optional[Route]:
+        request, space, router = self._request, self._space, Router.of(self._settings)
+        if request.clearing_path:
+            return Route(space.grid, request.clearing_path)
+        avoid, ends = frozenset(request.avoid), goal_cells(space.grid, request.task.goal)
+        cleared = emptied(space, avoid)
+        if self._settings.uses("priced-route"):
+            return priced_route(space, router, space.off_walls, ends, avoid, cleared.objects)
+        return router.find(cleared, cleared.open, ends)
+
+    def _search(self, root: World, greedy: bool) -> Union[Tuple[Step, ...], str]:
+        """The steps of a plan, or why there is none."""
+        settings, problem = self._settings, root.problem
+        careful = settings.uses("careful-placement")
+        placer: Placer = CarefulPlacer(problem, self._random_placer) if careful else self._random_placer
+        _, p_rand, p_obs = settings.resolved
+        strategy = Strategy(self._guide, placer, self._is_solved, p_rand, p_obs, settings.method == "namo")
+        search = Greedy(root, placer, self._rng) if greedy else Tree(root, strategy, self._rng)
+        for _ in self._budget(lambda: len(search.nodes)):
+            steps = search.grow()
+            if steps is None:
+                # Most searches end sooner than this test would take.
+                if self._iterations == 10 and not problem.passage.is_open(emptied(root.space, problem.avoid)):
+                    return "the objects in the way cannot be grasped from known free space"
+                continue
+            if settings.uses("pruning") and self._iterations > len(steps):
+                steps = prune(root, steps, self._is_solved)
+                steps = tidy(root, steps, placer, self._is_solved, self._rng) if careful else steps
+            return steps
+        return self._out_of_budget()
+
+    def _put_down(self, root: World) -> Plan:
+        """A place for the load: the planned one if it is still good, else a new one."""
+        load = self._request.snapshot.load
+        assert load is not None
+        lift = Lift(root, load.item, {load.grasp: self._space.start})
+        planned = [carry.to for carry in self._request.suffix[:1] if carry.object_id == load.item.id]
+        step = lift.put(planned[0], (load.grasp,)) if planned else None
+        placer = CarefulPlacer(root.problem, self._random_placer)
+        for attempt in () if step else self._budget(lambda: 0):
+            step = placer(lift, attempt, self._rng)
+            if step is not None:
+                break
+        if step is None:
+            return self._failure(f"no place for {load.item.id}: {self._out_of_budget()}")
+        lead_in = self._space.lead_in
+        return Plan(True, (Relocation(lead_in[:1], lift.carry(step, lead_in)),), iterations=self._iterations)
+
+    def _budget(self, size: Callable[[], int]) -> Iterator[int]:
+        while self._iterations < self._settings.iterations and not self._is_late():
+            if self._on_iteration is not None:
+                self._on_iteration(self._iterations, size())
+            self._iterations += 1
+            yield self._iterations - 1
+
+    def _is_late(self) -> bool:
+        return self._deadline is not None and time.monotonic() > self._deadline
+
+    def _out_of_budget(self) -> str:
+        budget = f"{self._request.time_limit} s" if self._is_late() else f"{self._iterations} iterations"
+        return f"the search found no plan in {budget}"
+
+    def _failure(self, reason: str) -> Plan:
+        return Plan(False, reason=reason, iterations=self._iterations)

@@ -1,0 +1,101 @@
+"""The embedded robot in one process: it acts on the true world, and maps what it senses."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Callable, List, Optional
+
+from namo_core.geometry import Path, Point, Pose, bearing, wrap_angle
+from namo_core.grid import FREE, Cell
+from namo_core.objects import MapObject
+from namo_core.snapshot import Load, Snapshot
+from namo_mapping.layers import Layers
+from namo_sim.sensing import Observation, Senses
+from namo_sim.world import TrueWorld
+
+
+class EmbeddedRobot:
+    """Both the outer loop's map source and its executor. `mapping_s` is the time spent updating the layers."""
+
+    def __init__(
+        self,
+        world: TrueWorld,
+        senses: Optional[Senses] = None,
+        clock: Callable[[], float] = time.perf_counter,
+    ) -> None:
+        scenario = world.scenario
+        self.world, self.layers, self.mapping_s = world, Layers(scenario.grid), 0.0
+        self._senses, self._clock = senses or Senses(world), clock
+        self._sensing_step = max(min(scenario.task.robot.radius, scenario.sensor.range / 4), 0.01)
+        self._trail: List[Point] = [world.pose.point]
+        self.sense()
+
+    def snapshot(self) -> Snapshot:
+        return self.layers.snapshot(self.world.pose)
+
+    def sense(self) -> None:
+        observation = self._senses.observe()
+        started = self._clock()
+        self.update_map(observation)
+        self.mapping_s += self._clock() - started
+
+    def update_map(self, observation: Observation) -> None:
+        layers, (rows, cols) = self.layers, observation.window
+        seen = {item.id for item in observation.objects}
+        here, reach = self.world.pose.point, self.world.scenario.sensor.range
+        for item in layers.objects:
+            if item.id not in seen and math.dist(item.pose[:2], here) < reach:
+                corners = map(layers.grid.cell, item.footprint)
+                local = (Cell(cell.row - rows.start, cell.col - cols.start) for cell in corners)
+                height, width = observation.cells.shape
+                if all(
+                    0 <= r < height and 0 <= c < width and observation.cells[r, c] == FREE for r, c in local
+                ):
+                    layers.forget(item.id)  # Bare floor where it stood: someone has taken it away.
+        layers.detect(observation.objects)
+        layers.observe(observation.window, observation.cells)
+
+    def drive(self, path: Path, is_clear: Callable[[], bool]) -> None:
+        """Senses at even steps on the way, and at the end."""
+        world, due = self.world, self._sensing_step
+        for index, corner in enumerate(path):
+            try:
+                while math.dist(world.pose.point, corner) > due + (index == len(path) - 1) * 1e-3:
+                    world.move_to(Pose(*world.pose.point, bearing(world.pose, corner)).to_world((due, 0)))
+                    due = self._sensing_step
+                    self.sense()
+                    if not is_clear():
+                        return
+                due = max(due - math.dist(world.pose.point, corner), 0)
+                world.move_to(corner)
+            except Exception:
+                self.sense()
+                raise
+            finally:
+                self._trail.append(world.pose.point)
+        self.sense()
+
+    def turn(self, yaw: float) -> None:
+        """Senses on the way round, as a real camera would."""
+        start = self.world.pose.yaw
+        angle = wrap_angle(yaw - start)
+        views = max(math.ceil(abs(angle) / self.world.scenario.task.robot.fov), 1)
+        for view in range(1, views + 1):
+            self.world.turn_to(start + angle * view / views)
+            self.sense()
+
+    def grasp(self, item: MapObject, grasp: int) -> None:
+        self.world.grasp(item.id, grasp)
+        self.layers.lift(item.id, grasp)
+        self.sense()
+
+    def release(self, load: Load, to: Pose) -> Pose:
+        pose = self.world.release(to)
+        self.layers.place(pose)
+        self.sense()
+        return pose
+
+    def take_trail(self) -> Path:
+        trail, self._trail = tuple(self._trail), [self.world.pose.point]
+        return trail

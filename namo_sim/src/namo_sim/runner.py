@@ -1,0 +1,35 @@
+"""Solving a scenario on the embedded simulator, in one process."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from typing import Callable, Optional
+
+from namo_core.ports import Ports
+from namo_core.result import Progress, RunResult
+from namo_core.settings import Settings
+from namo_decision.loop import run_task
+from namo_planner.guides.base import Guide
+from namo_planner.methods import make_planner
+from namo_sim.executor import EmbeddedRobot
+from namo_sim.scenario import Scenario
+from namo_sim.world import TrueWorld
+
+
+def solve(
+    scenario: Scenario,
+    settings: Settings = Settings(),  # noqa: B008 (frozen)
+    guide: Optional[Guide] = None,
+    on_progress: Optional[Callable[[Progress], None]] = None,
+    clock: Callable[[], float] = time.perf_counter,
+) -> RunResult:
+    """Run the robot from the scenario's start until it reaches the goal or stops.
+
+    `guide` replaces the one that the settings name. `on_progress` is called at each decision, and may raise
+    `Cancelled` to end the run. `clock` measures `planning_s`.
+    """
+    planner = make_planner(settings, guide)
+    robot = EmbeddedRobot(TrueWorld(scenario), clock=clock)
+    result = run_task(scenario.task, Ports(robot, planner, robot), settings, on_progress, clock)
+    return replace(result, planning_s=result.planning_s + robot.mapping_s)

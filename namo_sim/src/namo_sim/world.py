@@ -1,0 +1,115 @@
+"""The true world of the embedded simulator, in continuous geometry."""
+
+from __future__ import annotations
+
+import math
+from typing import Dict, Optional, Sequence
+
+import shapely
+
+from namo_core.errors import StepFailed
+from namo_core.geometry import Point, Pose, bearing, wrap_angle
+from namo_core.objects import MapObject
+from namo_core.snapshot import Load
+from namo_sim.scenario import Scenario
+
+
+class TrueWorld:
+    """A holonomic disc among polygons. An action that would collide is refused, and changes nothing.
+
+    Its tolerances are what rounding to the scenario's cells can cost a correct plan.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.pose = scenario.start
+        self.objects: Dict[str, MapObject] = {}
+        self.load: Optional[Load] = None
+        self._cell = scenario.grid.resolution
+        self._radius = scenario.task.robot.radius
+        self._workspace = shapely.polygons(scenario.grid.outline)
+        walls = [shapely.polygons(obstacle.outline) for obstacle in scenario.fixed]
+        self._walls = shapely.STRtree([*walls, self._workspace.exterior])
+        self._shapes: Dict[str, shapely.Geometry] = {}
+        for item in scenario.objects:
+            self.put(item)
+
+    def put(self, item: MapObject) -> None:
+        """Someone else adds an object, or moves the one with this id."""
+        self.objects[item.id] = item
+        self._shapes[item.id] = shapely.polygons(item.footprint)
+
+    def move_to(self, point: Point) -> None:
+        """Drive straight to a point, facing it. A robot that stands too near something may only step away."""
+        if math.dist(point, self.pose.point) < 1e-9:
+            return
+        line = shapely.linestrings([self.pose.point, point])
+        least = self._radius - 0.75 * self._cell
+        obstacle = self._touched(line, least)
+        if obstacle:
+            now = self._clearance(shapely.points(self.pose.point))
+            if now < least:
+                obstacle = self._touched(line, max(now - self._cell, 0))
+        if obstacle:
+            raise StepFailed(f"driving to ({point[0]:.2f}, {point[1]:.2f}) would hit {obstacle}")
+        self.pose = Pose(point[0], point[1], bearing(self.pose, point))
+
+    def turn_to(self, yaw: float) -> None:
+        self.pose = self.pose._replace(yaw=wrap_angle(yaw))
+
+    def grasp(self, object_id: str, grasp: int) -> None:
+        item = self.objects.get(object_id)
+        if self.load is not None:
+            raise StepFailed(f"the gripper already holds {self.load.item.id}")
+        if item is None or not item.kind.movable or not 0 <= grasp < len(item.grasp_points):
+            raise StepFailed(f"{object_id} is not a movable object with a grasp {grasp}")
+        self._check_reach(item, grasp)
+        del self.objects[object_id], self._shapes[object_id]
+        self.load = Load(item, grasp)
+
+    def release(self, to: Pose) -> Pose:
+        if self.load is None:
+            raise StepFailed("the gripper is empty")
+        item = self.load.item.at(to)
+        self._check_reach(item, self.load.grasp)
+        shape = shapely.polygons(item.footprint)
+        core = shape.buffer(-self._cell / 2)
+        core = shape.centroid if core.is_empty else core
+        obstacle = self._touched(core, 0) if self._workspace.contains(core) else "the boundary"
+        if obstacle:
+            raise StepFailed(f"{item.id} would be put into {obstacle}")
+        self.load = None
+        self.put(item)
+        return to
+
+    def _check_reach(self, item: MapObject, grasp: int) -> None:
+        slack, here = 1.5 * self._cell, self.pose.point
+        if math.dist(here, item.grasp_points[grasp]) > slack:
+            raise StepFailed(f"the robot is not at grasp point {grasp} of {item.id}")
+        arm = shapely.shortest_line(shapely.points(here), shapely.polygons(item.footprint))
+        if arm.length > slack:
+            tip = arm.interpolate(arm.length - slack).coords[0]
+            obstacle = self._touched(shapely.linestrings([here, tip]), 0, ignore=item.id)
+            if obstacle:
+                raise StepFailed(f"{obstacle} stands between the robot and {item.id}")
+        self.turn_to(bearing(here, item.pose))
+
+    def _touched(self, shape: shapely.Geometry, margin: float, ignore: Optional[str] = None) -> str:
+        """The name of something within `margin` of a shape, or nothing."""
+        if len(self._walls.query(shape, "dwithin", margin)):
+            return "a fixed obstacle"
+        for name in self._near(shape.bounds, margin):
+            if name != ignore and shape.distance(self._shapes[name]) <= margin:
+                return name
+        return ""
+
+    def _near(self, bounds: Sequence[float], margin: float) -> Sequence[str]:
+        middle = ((bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2)
+        reach = math.dist(middle, bounds[:2]) + margin
+        items = self.objects.values()
+        return [item.id for item in items if math.dist(item.pose[:2], middle) <= reach + item.kind.extent]
+
+    def _clearance(self, point: shapely.Geometry) -> float:
+        to_walls = self._walls.query_nearest(point, return_distance=True)[1]
+        to_objects = (point.distance(self._shapes[name]) for name in self._near(point.bounds, self._radius))
+        return float(min([*to_walls, *to_objects]))
