@@ -34,7 +34,7 @@ class Totals(NamedTuple):
 
 
 def validate_run(scenario: Scenario, record: Mapping[str, Any]) -> Totals:
-    """The totals of a valid run, whatever its outcome. Raises InvalidRun, or InputError if it is malformed."""
+    """The totals of a valid run, whatever its outcome. Raises InvalidRun, or InputError if malformed."""
     claimed, replay = parse_record(record), _Replay(scenario)
     for index, entry in enumerate(claimed.actions):
         try:

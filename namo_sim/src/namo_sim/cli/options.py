@@ -43,7 +43,7 @@ def settings_from(args: argparse.Namespace, **overrides: Any) -> Settings:
 
 
 def check_outputs(outputs: Mapping[str, Optional[str]], source: FilePath) -> None:
-    """Refuse, before any work, an output flag that cannot be written or would overwrite another file in use."""
+    """Refuse, before any work, an output that cannot be written or would overwrite a file in use."""
     uses: Dict[str, str] = {os.path.realpath(source): "the input"}
     for flag, path in outputs.items():
         if path is None:

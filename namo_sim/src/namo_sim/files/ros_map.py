@@ -132,7 +132,7 @@ def _free_levels(file: _MapFile, channels: int) -> Mask:
 
 
 def _rectangles(solid: Mask) -> NDArray[np.int64]:
-    """Rows of (first row, first column, end row, end column): each row's runs, joined with equal ones above."""
+    """Rows of (first row, first column, end row, end column): each row's runs, with equal ones stacked."""
     padded = np.pad(solid, ((0, 0), (1, 1)))
     edges = padded[:, 1:] != padded[:, :-1]
     too_many = InputError(f"is too speckled: its obstacles need over {MAX_MAP_RECTANGLES:,} rectangles")

@@ -1,0 +1,26 @@
+"""Convert a namosim SVG into a scenario file. Of several robots or goals, the first is taken."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+import yaml
+
+from namo_sim.cli.options import check_outputs
+from namo_sim.files import write_whole
+from namo_sim.files.namosim import import_namosim
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a namosim scenario (.svg)")
+    parser.add_argument("--out", metavar="SCENARIO", required=True, help="the scenario file to write")
+
+
+def run(args: argparse.Namespace) -> int:
+    check_outputs({"--out": args.out}, args.file)
+    scenario = import_namosim(Path(args.file))
+    text = yaml.safe_dump(scenario, default_flow_style=None, sort_keys=False, allow_unicode=True, width=110)
+    write_whole(args.out, "# Imported from namosim.\n" + text)
+    print(f"wrote {args.out}; fixed obstacles: {len(scenario['fixed'])}, objects: {len(scenario['objects'])}")
+    return 0
