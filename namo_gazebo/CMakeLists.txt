@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.0.2)
+cmake_minimum_required(VERSION 3.10)
 project(namo_gazebo)
 
 find_package(catkin REQUIRED)
@@ -8,10 +8,16 @@ catkin_package()
 file(GLOB nodes RELATIVE ${PROJECT_SOURCE_DIR} nodes/*)
 catkin_install_python(PROGRAMS ${nodes} DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
 
-foreach(folder config launch urdf)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder})
-    install(DIRECTORY ${folder} DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})
-  endif()
-endforeach()
+install(DIRECTORY config launch urdf DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})
+
+# Without Gazebo the package still builds, for sim:=embedded.
+find_package(gazebo_dev QUIET)
+if(gazebo_dev_FOUND)
+  add_library(namo_grasp_joint SHARED plugin/grasp_joint.cpp)
+  set_target_properties(namo_grasp_joint PROPERTIES CXX_STANDARD 17)
+  target_include_directories(namo_grasp_joint SYSTEM PRIVATE ${gazebo_dev_INCLUDE_DIRS})
+  target_link_libraries(namo_grasp_joint ${gazebo_dev_LIBRARIES})
+  install(TARGETS namo_grasp_joint LIBRARY DESTINATION ${CATKIN_PACKAGE_LIB_DESTINATION})
+endif()
 
 catkin_add_env_hooks(50.namo_gazebo SHELLS sh DIRECTORY ${PROJECT_SOURCE_DIR}/env-hooks)

@@ -13,7 +13,8 @@ _namo_missing() {
 }
 
 NAMO_GAZEBO_MISSING=$(_namo_missing controller_manager dwa_local_planner gazebo_plugins gazebo_ros \
-  gazebo_ros_control move_base moveit_commander moveit_ros_move_group robot_state_publisher \
+  gazebo_ros_control joint_state_controller joint_trajectory_controller move_base moveit_commander \
+  moveit_planners_ompl moveit_ros_move_group moveit_simple_controller_manager navfn robot_state_publisher \
   turtlebot3_description xacro)
 NAMO_HYDRA_MISSING=$(_namo_missing hydra_ros)
 export NAMO_GAZEBO_MISSING NAMO_HYDRA_MISSING

@@ -1,0 +1,4 @@
+# What NAMO's nodes must know of this robot, in place of the scenario's values.
+workspace: {resolution: 0.05}
+robot: {speed: 0.26, fov: 1.3}
+settings: {delta: 10.0}

@@ -1,0 +1,20 @@
+<launch>
+  <!-- Everything below NAMO's four nodes, for sim:=gazebo. scenario.launch includes it. -->
+  <arg name="scenario" doc="a scenario file, or the name of one that ships"/>
+  <arg name="mapper" default="rgbd" doc="rgbd or hydra"/>
+  <arg name="gui" default="false"/>
+  <arg name="real_time_factor" default="1" doc="the most simulated seconds in a second; 0 is no limit"/>
+
+  <rosparam ns="namo" file="$(find namo_gazebo)/config/namo.yaml"/>
+
+  <include file="$(find namo_gazebo)/launch/robot.launch">
+    <arg name="scenario" value="$(arg scenario)"/>
+    <arg name="gui" value="$(arg gui)"/>
+    <arg name="real_time_factor" value="$(arg real_time_factor)"/>
+  </include>
+  <include file="$(find namo_gazebo)/launch/moveit.launch"/>
+  <node name="move_base" pkg="move_base" type="move_base" required="true">
+    <rosparam file="$(find namo_gazebo)/config/move_base.yaml"/>
+  </node>
+  <include file="$(find namo_mapping)/launch/$(arg mapper).launch"/>
+</launch>

@@ -1,0 +1,27 @@
+<launch>
+  <!-- A scenario's world with the robot in it: sensors, drive, controllers and ground-truth localisation. -->
+  <arg name="scenario" doc="a scenario file, or the name of one that ships"/>
+  <arg name="gui" default="false"/>
+  <arg name="real_time_factor" default="1" doc="the most simulated seconds in a second; 0 is no limit"/>
+
+  <param name="/use_sim_time" value="true"/>
+  <param name="robot_description" command="rosrun namo_gazebo describe_robot"/>
+  <rosparam file="$(find namo_gazebo)/config/controllers.yaml"/>
+
+  <!-- gazebo_ros replaces an empty value by the online model database. -->
+  <env name="GAZEBO_MODEL_DATABASE_URI" value="file://$(find namo_gazebo)/config/no_models/"/>
+  <node name="gazebo" pkg="namo_gazebo" type="gazebo_server" required="true" output="screen">
+    <param name="scenario" value="$(arg scenario)" type="str"/>
+    <param name="real_time_factor" value="$(arg real_time_factor)" type="double"/>
+    <!-- Every Python node pays for each tick of the clock. -->
+    <param name="pub_clock_frequency" value="51"/>
+  </node>
+  <node name="gazebo_gui" pkg="gazebo_ros" type="gzclient" if="$(arg gui)"/>
+
+  <node name="controllers" pkg="controller_manager" type="controller_manager"
+        args="spawn joint_state_controller arm_controller gripper_controller"/>
+  <node name="robot_state_publisher" pkg="robot_state_publisher" type="robot_state_publisher"/>
+  <node name="localization" pkg="namo_gazebo" type="localization">
+    <remap from="/clock" to="~no_clock"/>
+  </node>
+</launch>

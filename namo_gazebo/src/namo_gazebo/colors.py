@@ -1,0 +1,25 @@
+"""Colours by class. Only objects are saturated, so that a camera tells them from everything else."""
+
+from __future__ import annotations
+
+import colorsys
+import zlib
+from typing import Dict, Iterable, Tuple
+
+Color = Tuple[float, float, float]
+
+FLOOR: Color = (0.62, 0.62, 0.6)
+WALL: Color = (0.88, 0.88, 0.88)
+
+
+def class_colors(names: Iterable[str]) -> Dict[str, Color]:
+    """Evenly spaced hues, in the order of the names."""
+    ordered = sorted(names)
+    return {name: colorsys.hsv_to_rgb(index / len(ordered), 1, 1) for index, name in enumerate(ordered)}
+
+
+def fixed_color(label: str) -> Color:
+    """White for walls, and a pale tint for each kind of furniture."""
+    if label == "wall":
+        return WALL
+    return colorsys.hsv_to_rgb(zlib.crc32(label.encode()) / 2**32, 0.25, 0.65)

@@ -1,0 +1,62 @@
+"""The robot's description: the released TurtleBot3 base, with our arm, mast and Gazebo settings."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from defusedxml.ElementTree import fromstring, parse
+
+from namo_gazebo.world import ROBOT_MODEL
+
+BASE_XACRO = "urdf/turtlebot3_waffle_pi_for_open_manipulator.urdf.xacro"
+PARTS = ("arm.urdf", "mast.urdf", "gazebo.urdf")
+
+
+def describe_robot(base_urdf: str, parts_folder: Path) -> str:
+    """The whole robot's URDF, from the expanded `BASE_XACRO` and the files in `PARTS`."""
+    robot = fromstring(base_urdf)
+    robot.set("name", ROBOT_MODEL)
+    for stock in robot.findall("gazebo"):
+        robot.remove(stock)
+    _correct_base(robot)
+    for part in PARTS:
+        robot.extend(parse(parts_folder / part).getroot())
+    for joint in robot.findall("joint"):
+        if joint.get("type") != "fixed":
+            _add_transmission(robot, joint.attrib["name"], driven=joint.get("type") != "continuous")
+    return tostring(robot, encoding="unicode")
+
+
+def _correct_base(robot: Element) -> None:
+    """Mend the released model's physics. Its shape and its frames stay."""
+
+    def update(path: str, **attributes: str) -> None:
+        for element in robot.findall(path):
+            element.attrib.update(attributes)
+
+    def make_round(link: str, radius: str) -> None:
+        for geometry in robot.findall(f"link[@name='{link}']/collision/geometry"):
+            geometry[:] = [Element("sphere", radius=radius)]
+
+    # The hull has its mass on the axle and 1 kg m2 of inertia: it would tip, and turn sluggishly.
+    update("link[@name='base_link']/inertial/origin", xyz="-0.064 0 0.047")
+    update("link[@name='base_link']/inertial/inertia", ixx="0.011", iyy="0.011", izz="0.019")
+    update("joint/origin[@rpy='-1.57 0 0']", rpy="-1.570796327 0 0")
+    for side in ("left", "right"):
+        # One contact point each, and the inertia of a geared motor: else the robot creeps while it stands.
+        make_round(f"caster_back_{side}_link", "0.005")
+        make_round(f"wheel_{side}_link", "0.033")
+        wheel = f"link[@name='wheel_{side}_link']"
+        update(f"{wheel}/collision/origin", xyz="0 0 0")
+        update(f"{wheel}/inertial/mass", value="0.2")
+        update(f"{wheel}/inertial/inertia", ixx="0.001", iyy="0.001", izz="0.001")
+
+
+def _add_transmission(robot: Element, joint: str, driven: bool) -> None:
+    """Wheels get an effort interface that nothing commands: ros_control then only reports their angles."""
+    transmission = SubElement(robot, "transmission", name=f"{joint}_transmission")
+    SubElement(transmission, "type").text = "transmission_interface/SimpleTransmission"
+    interface = "hardware_interface/" + ("Velocity" if driven else "Effort") + "JointInterface"
+    SubElement(SubElement(transmission, "joint", name=joint), "hardwareInterface").text = interface
+    SubElement(transmission, "actuator", name=f"{joint}_motor")

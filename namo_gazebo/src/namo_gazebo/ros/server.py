@@ -1,0 +1,77 @@
+"""Makes the world of the parameter ~scenario, and runs Gazebo's server in it until roslaunch stops it."""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Dict, Iterator
+from xml.etree.ElementTree import Element
+
+import rospkg
+import rospy
+from defusedxml.ElementTree import fromstring
+
+from namo_core.errors import InputError, NamoError, Unavailable
+from namo_gazebo.world import write_world
+from namo_sim.files import load_scenario
+
+
+def main() -> None:
+    try:
+        sys.exit(_serve())
+    except NamoError as error:
+        sys.exit(f"gazebo: {error}")
+
+
+def _serve() -> int:
+    # No init_node: Gazebo itself becomes the node of this name.
+    name = next((word[len("__name:=") :] for word in sys.argv if word.startswith("__name:=")), "gazebo")
+    scenario = load_scenario(rospy.get_param(f"{name}/scenario"))
+    factor = rospy.get_param(f"{name}/real_time_factor")
+    if not factor >= 0:
+        raise InputError(f"real_time_factor: {factor} is not 0 or more")
+    with tempfile.TemporaryDirectory(prefix="namo-world-") as folder, _display() as environment:
+        world = write_world(scenario, Path(folder), _robot_model(Path(folder)), factor)
+        # roslaunch signals the whole process group. Outliving Gazebo lets us clear up after it.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: None)
+        return subprocess.call(
+            ["rosrun", "gazebo_ros", "gzserver", str(world), *sys.argv[1:]], env=environment
+        )
+
+
+def _robot_model(folder: Path) -> Element:
+    urdf = folder / "robot.urdf"
+    meshes = rospkg.RosPack().get_path("turtlebot3_description")
+    description = rospy.get_param("robot_description")
+    urdf.write_text(description.replace("package://turtlebot3_description", f"file://{meshes}"), "utf-8")
+    converted = subprocess.run(["gz", "sdf", "--print", str(urdf)], capture_output=True, text=True)
+    if converted.returncode or "<model" not in converted.stdout:
+        raise InputError(f"robot_description: Gazebo cannot read it: {converted.stderr.strip()}")
+    return fromstring(converted.stdout[converted.stdout.index("<sdf") :]).find("model")
+
+
+@contextmanager
+def _display() -> Iterator[Dict[str, str]]:
+    """An environment with a display, without which Gazebo silently renders no camera."""
+    if os.environ.get("DISPLAY"):
+        yield dict(os.environ)
+        return
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "640x480x24", "-nolisten", "tcp"]
+    try:
+        xvfb = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, start_new_session=True)
+    except FileNotFoundError:
+        raise Unavailable("the camera needs a display: set DISPLAY, or install xvfb") from None
+    with xvfb:
+        try:
+            number = xvfb.stdout.readline().strip() if xvfb.stdout else ""
+            if not number:
+                raise Unavailable("the camera needs a display, and Xvfb did not start")
+            yield {**os.environ, "DISPLAY": f":{number}"}
+        finally:
+            xvfb.terminate()

@@ -1,0 +1,167 @@
+"""A scenario becomes a Gazebo world that refers to nothing outside its own folder."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any, Dict, List, Optional
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
+
+from namo_core.geometry import Outline, Pose
+from namo_core.grid import Grid
+from namo_core.objects import MapObject, ObjectClass
+from namo_gazebo.colors import FLOOR, Color, class_colors, fixed_color
+from namo_gazebo.meshes import prisms_stl
+from namo_sim.scenario import Scenario
+
+ROBOT_MODEL = "namo_robot"
+CONTACTS_TOPIC = "namo/gazebo/wall_contacts"
+STEP_S = 0.005
+WALL_HEIGHT = 1.0
+FURNITURE_HEIGHT = 0.6
+FENCE_WIDTH = 0.1
+
+
+def model_name(object_id: str) -> str:
+    """An object's name in Gazebo: its id, but for the characters that Gazebo's own names reserve."""
+    kept = (c if c.isalnum() or c in "_-." else f"%{ord(c):X}%" for c in object_id)
+    return "object_" + "".join(kept)
+
+
+def write_world(
+    scenario: Scenario, folder: Path, robot: Optional[Element] = None, real_time_factor: float = 1.0
+) -> Path:
+    """Write the world and its meshes. `robot`, an SDF model, is put at the start.
+
+    The simulation runs at most `real_time_factor` times as fast as the clock; 0 sets no limit.
+    """
+    sdf = Element("sdf", version="1.6")
+    world = SubElement(sdf, "world", name="namo")
+    _add_physics(world, real_time_factor)
+    _add_scenery(world, scenario.grid)
+    _add_fixed(world, scenario, folder)
+    colors = class_colors(scenario.classes)
+    shapes = {
+        name: _shape(scenario.classes[name], folder / f"class_{i}.stl") for i, name in enumerate(colors)
+    }
+    for item in scenario.objects:
+        _add_object(world, item, shapes[item.kind.name], colors[item.kind.name])
+    if robot is not None:
+        robot.set("name", ROBOT_MODEL)
+        _add(robot, "pose", _pose(scenario.start))
+        world.append(robot)
+    path = folder / "scenario.world"
+    ElementTree.ElementTree(sdf).write(path, encoding="utf-8", xml_declaration=True)
+    return path
+
+
+def _add(parent: Element, tag: str, content: Any, **attributes: str) -> Element:
+    """Append an element. A dict gives its children, a tuple a list of numbers."""
+    element = SubElement(parent, tag, attributes)
+    if isinstance(content, dict):
+        for key, value in content.items():
+            _add(element, key, value)
+    else:
+        element.text = " ".join(map(str, content)) if isinstance(content, tuple) else str(content)
+    return element
+
+
+def _pose(pose: Pose) -> tuple:
+    return (pose.x, pose.y, 0, 0, 0, pose.yaw)
+
+
+def _matte(color: Color) -> dict:
+    return {"ambient": (*color, 1), "diffuse": (*color, 1)}
+
+
+def _add_physics(world: Element, real_time_factor: float) -> None:
+    physics = {
+        "max_step_size": STEP_S,
+        "real_time_update_rate": real_time_factor / STEP_S,
+        "ode": {"solver": {"type": "quick", "iters": 60, "sor": 1.2}},
+    }
+    _add(world, "physics", physics, type="ode")
+
+
+def _add_scenery(world: Element, grid: Grid) -> None:
+    scene = {"ambient": (0.55, 0.55, 0.55, 1), "background": (0.8, 0.8, 0.8, 1)}
+    _add(world, "scene", {**scene, "shadows": 0, "grid": 0, "origin_visual": 0})
+    sun = {"cast_shadows": 0, "diffuse": (0.55, 0.55, 0.55, 1), "direction": (0.45, 0.25, -0.85)}
+    _add(world, "light", sun, name="sun", type="directional")
+
+    width, depth = grid.cols * grid.resolution, grid.rows * grid.resolution
+    middle = Pose(*grid.origin.to_world((width / 2, depth / 2)), grid.origin.yaw)
+    floor = _add(world, "model", {"static": 1, "pose": _pose(middle)}, name="floor")
+    link = SubElement(floor, "link", name="link")
+    plane = {"plane": {"normal": (0, 0, 1), "size": (width + 2, depth + 2)}}
+    _add(link, "collision", {"geometry": plane}, name="collision")
+    _add(link, "visual", {"geometry": plane, "material": _matte(FLOOR)}, name="visual")
+
+    view = (middle.x, middle.y - 0.6 * depth, 1.1 * max(width, depth), 0, 1.15, 1.5708)
+    _add(SubElement(world, "gui"), "camera", {"pose": view}, name="user_camera")
+
+
+def _fence(grid: Grid) -> List[Outline]:
+    """Four walls just outside the workspace."""
+    x, y, w = grid.cols * grid.resolution, grid.rows * grid.resolution, FENCE_WIDTH
+    sides = ((-w, -w, x + w, 0), (-w, y, x + w, y + w), (-w, 0, 0, y), (x, 0, x + w, y))
+    corners = (((x0, y0), (x1, y0), (x1, y1), (x0, y1)) for x0, y0, x1, y1 in sides)
+    return [tuple(map(grid.origin.to_world, side)) for side in corners]
+
+
+def _add_fixed(world: Element, scenario: Scenario, folder: Path) -> None:
+    by_label: Dict[str, List[Outline]] = defaultdict(list, wall=_fence(scenario.grid))
+    for obstacle in scenario.fixed:
+        by_label["wall" if obstacle.label == "map" else obstacle.label].append(obstacle.outline)
+    link = SubElement(_add(world, "model", {"static": 1}, name="fixed"), "link", name="link")
+    sensor = _add(link, "sensor", {"always_on": 1, "update_rate": 10}, name="contacts", type="contact")
+    watched = SubElement(sensor, "contact")
+    bumper = {"bumperTopicName": CONTACTS_TOPIC, "frameName": "world"}
+    _add(sensor, "plugin", bumper, name="contacts", filename="libgazebo_ros_bumper.so")
+    for index, (label, outlines) in enumerate(by_label.items()):
+        name = f"fixed_{index}"
+        height = WALL_HEIGHT if label == "wall" else FURNITURE_HEIGHT
+        mesh = _mesh(outlines, height, folder / f"{name}.stl")
+        _add(link, "collision", {"geometry": mesh}, name=name)
+        _add(
+            link, "visual", {"geometry": mesh, "material": _matte(fixed_color(label))}, name=name + "_visual"
+        )
+        _add(watched, "collision", name)
+
+
+def _mesh(outlines: List[Outline], height: float, path: Path) -> dict:
+    path.write_bytes(prisms_stl(outlines, height))
+    return {"mesh": {"uri": f"file://{path.resolve()}"}}
+
+
+def _shape(kind: ObjectClass, path: Path) -> dict:
+    """A box where the outline is one, which gives steadier contacts than a mesh."""
+    low, high = np.min(kind.outline, axis=0), np.max(kind.outline, axis=0)
+    if set(kind.outline) == {(x, y) for x in (low[0], high[0]) for y in (low[1], high[1])}:
+        box = {"box": {"size": (*(high - low), kind.height)}}
+        return {"pose": (*(low + high) / 2, kind.height / 2, 0, 0, 0), "geometry": box}
+    return {"geometry": _mesh([kind.outline], kind.height, path)}
+
+
+def _inertial(kind: ObjectClass) -> dict:
+    """A box's inertia, with the weight low down so that a slim object stands firmly."""
+    x, y, z = np.square((*np.ptp(kind.outline, axis=0), kind.height)) * kind.mass / 12
+    return {
+        "pose": (*np.mean(kind.outline, axis=0), kind.height / 4, 0, 0, 0),
+        "mass": kind.mass,
+        "inertia": {"ixx": y + z, "iyy": x + z, "izz": x + y},
+    }
+
+
+def _add_object(world: Element, item: MapObject, shape: dict, color: Color) -> None:
+    placed = {"static": int(not item.kind.movable), "pose": _pose(item.pose)}
+    model = _add(world, "model", placed, name=model_name(item.id))
+    link = _add(model, "link", {"inertial": _inertial(item.kind)}, name="link")
+    friction = {"ode": {"mu": 0.4, "mu2": 0.4}}
+    surface = {"friction": friction, "contact": {"ode": {"kp": 1e5, "kd": 10, "max_vel": 0.1}}}
+    _add(link, "collision", {**shape, "max_contacts": 4, "surface": surface}, name="collision")
+    glow = {"ambient": (0, 0, 0, 1), "diffuse": (0, 0, 0, 1), "emissive": (*color, 1)}
+    _add(link, "visual", {**shape, "material": glow}, name="visual")
