@@ -1,0 +1,206 @@
+"""A grasp and a release, step by step, and the way back from each step that fails."""
+
+from __future__ import annotations
+
+import math
+from contextlib import contextmanager, suppress
+from typing import Callable, Iterator, NamedTuple, Optional, Protocol
+
+from namo_core.errors import NamoError, StepFailed
+from namo_core.geometry import Pose, bearing
+from namo_core.objects import MapObject
+from namo_core.snapshot import Load
+from namo_execution.arm.grip import REACH, Bounds, Grip, find_grip
+from namo_execution.arm.kinematics import MAX_GAP, MIN_GAP, STOWED, TRAVEL, Joints
+from namo_execution.arm.steering import Base, go_to, slide_to, turn_to
+
+STAGING = 0.33
+"""From the axle to the grip where the arm unfolds: the fingers, or the load, stay short of their place."""
+SQUEEZE = 0.01
+"""How much less than the object's width the fingers are asked to close to."""
+MAX_SHIFT = 0.15
+"""An object whose grasp point lies further than this from the robot needs a new approach."""
+
+
+class Arm(Protocol):
+    """Calls return when the motion has ended, and raise `StepFailed` if it could not be made."""
+
+    def move(self, joints: Joints) -> None: ...
+
+    def set_gap(self, gap: float) -> None:
+        """Move the fingers until they are `gap` metres apart, or stall."""
+
+    def gap(self) -> float: ...
+
+    def set_load(self, bounds: Optional[Bounds]) -> None:
+        """Tell the motion planner what the gripper holds."""
+
+    def set_busy(self, busy: bool) -> None:
+        """Tell mapping whether the sensors may see the arm or its load."""
+
+
+Measure = Callable[[MapObject], Pose]
+"""Where the live sensors see an object. Raises `StepFailed` if they do not."""
+
+Report = Callable[[Optional[Load], Optional[MapObject]], None]
+"""Gets each change of the load, and where the last one was put down if that is known."""
+
+Checkpoint = Callable[[], None]
+"""Raises `Cancelled` once the step has been withdrawn."""
+
+
+class Handler:
+    """Both steps start and end at the grasp point with the arm folded, also when they fail.
+
+    A cancelled step stops its approach at once, draws the gripper back and folds the arm.
+    """
+
+    def __init__(self, base: Base, arm: Arm, measure: Measure, report: Report, radius: float) -> None:
+        self._base, self._arm, self._measure, self._report, self._radius = base, arm, measure, report, radius
+        self._load: Optional[Load] = None
+        self._width = 0.0
+
+    def fold(self) -> None:
+        self._arm.move(STOWED if self._load else TRAVEL)
+        self._arm.set_busy(False)
+
+    def check_load(self) -> None:
+        """Between steps. If the load has gone, report that, fold the arm and raise `StepFailed`."""
+        if self._load:
+            with _on_failure(self.fold):
+                self._confirm(f"{self._load.item.id} was dropped")
+
+    def grasp(self, item: MapObject, grasp: int, checkpoint: Checkpoint) -> None:
+        if self._load:
+            raise StepFailed(f"cannot grasp {item.id}: the gripper holds {self._load.item.id}")
+        grip = find_grip(item.kind, grasp, self._radius)
+        base = _Interruptible(self._base, checkpoint)
+        item = item.at(self._look_at(base, item))
+        with self._lined_up(base, item, grasp, grip):
+            self._arm.set_gap(MAX_GAP)
+            self._arm.move(grip.holding)
+            with self._closed_in(base, item, grip):
+                self._close_on(Load(item, grasp), grip)
+        self.check_load()
+
+    def release(self, to: Pose, checkpoint: Checkpoint) -> Pose:
+        """Put the load down, and return where it really stands."""
+        self.check_load()
+        if not self._load:
+            raise StepFailed("cannot release: the gripper is empty")
+        item, grasp = self._load.item.at(to), self._load.grasp
+        grip = find_grip(item.kind, grasp, self._radius)
+        base = _Interruptible(self._base, checkpoint)
+        placed = None
+        try:
+            with self._lined_up(base, item, grasp, grip):
+                self._arm.move(grip.lifted)
+                with self._closed_in(base, item, grip):
+                    self._confirm(f"{item.id} was dropped")
+                    self._arm.move(grip.lowered)
+                    standing = item.at(grip.held_at(base.pose()))
+                    self._let_go(standing)
+                    placed = standing
+            return self._look_at(base, placed)
+        except StepFailed:
+            # Once the object stands, the release has happened, whatever went wrong afterwards.
+            if placed is None:
+                raise
+            return placed.pose
+
+    def _look_at(self, base: Base, item: MapObject) -> Pose:
+        turn_to(base, bearing(base.pose(), item.pose), tolerance=0.1)
+        return self._measure(item)
+
+    @contextmanager
+    def _lined_up(self, base: Base, item: MapObject, grasp: int, grip: Grip) -> Iterator[None]:
+        """In line with the grip and facing it, with room to unfold the arm."""
+        start = base.pose().point
+        shift = math.dist(start, item.grasp_points[grasp])
+        if shift > MAX_SHIFT:
+            raise StepFailed(f"the robot is {shift:.2f} m from the grasp point of {item.id}")
+        with _afterwards(self.fold, lambda: go_to(base, start, tolerance=0.02)):
+            go_to(base, grip.stance(item.pose, STAGING).point, tolerance=0.005)
+            turn_to(base, bearing(base.pose(), grip.stance(item.pose, 0)))
+            self._arm.set_busy(True)
+            yield
+
+    @contextmanager
+    def _closed_in(self, base: Base, item: MapObject, grip: Grip) -> Iterator[None]:
+        """With the tool at the grip. Both ways keep to one line, along which the tool points at it."""
+        staging = base.pose()
+        target = grip.stance(item.pose, 0)
+        line = Pose(*target.point, bearing(staging, target))
+
+        def lift() -> None:
+            if self._load:
+                self._arm.move(grip.lifted)
+
+        with _afterwards(lift, lambda: slide_to(self._base, staging, aim=1.0)):
+            slide_to(base, Pose(*line.to_world((-REACH, 0)), line.yaw), aim=REACH)
+            yield
+
+    def _close_on(self, load: Load, grip: Grip) -> None:
+        self._width = grip.width
+        with _on_failure(self._let_go):
+            self._arm.set_gap(self._shut)
+            self._confirm(f"the fingers missed {load.item.id}")
+            self._arm.set_load(grip.bounds)
+        self._load = load
+        self._report(load, None)
+
+    @property
+    def _shut(self) -> float:
+        return max(self._width - SQUEEZE, MIN_GAP)
+
+    def _confirm(self, cause: str) -> None:
+        """The fingers press inwards, so only the object can keep them at its width."""
+        gap = self._arm.gap()
+        if not (self._shut + self._width) / 2 < gap < self._width + SQUEEZE:
+            self._let_go()
+            raise StepFailed(
+                f"{cause}: the fingers are {gap:.3f} m apart, and it is {self._width:.3f} m wide"
+            )
+
+    def _let_go(self, placed: Optional[MapObject] = None) -> None:
+        self._arm.set_gap(MAX_GAP)
+        if self._load:
+            self._load = None
+            self._report(None, placed)
+            self._arm.set_load(None)
+
+
+class _Interruptible(NamedTuple):
+    base: Base
+    checkpoint: Checkpoint
+
+    def pose(self) -> Pose:
+        self.checkpoint()
+        return self.base.pose()
+
+    def command(self, speed: float, turn_rate: float) -> float:
+        return self.base.command(speed, turn_rate)
+
+    def stop(self) -> None:
+        self.base.stop()
+
+
+@contextmanager
+def _on_failure(*steps: Callable[[], None]) -> Iterator[None]:
+    """Try every step if the block fails. The first failure is the one reported."""
+    try:
+        yield
+    except NamoError:
+        for step in steps:
+            with suppress(NamoError):
+                step()
+        raise
+
+
+@contextmanager
+def _afterwards(*steps: Callable[[], None]) -> Iterator[None]:
+    with _on_failure(*steps):
+        yield
+    for index, step in enumerate(steps):
+        with _on_failure(*steps[index + 1 :]):
+            step()

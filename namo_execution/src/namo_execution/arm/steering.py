@@ -1,0 +1,79 @@
+"""The last decimetres under feedback. move_base stops too far from its goal for the fingers."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable, Optional, Protocol, Tuple
+
+from namo_core.errors import StepFailed
+from namo_core.geometry import Point, Pose, bearing, wrap_angle
+
+MAX_SPEED = 0.18
+MAX_TURN_RATE = 1.4
+GAIN = 2.5
+"""Per second. It is stable while the pose and the command together come up to 0.3 s late."""
+DISTANCE_TOLERANCE = 0.003
+ANGLE_TOLERANCE = 0.01
+TIME_LIMIT_S = 15.0
+
+Command = Optional[Tuple[float, float]]
+
+
+class Base(Protocol):
+    def pose(self) -> Pose:
+        """Where the robot is, in the map."""
+
+    def command(self, speed: float, turn_rate: float) -> float:
+        """Drive so for one period of control, and return its length in seconds."""
+
+    def stop(self) -> None:
+        """Stop at once. Never raises."""
+
+
+def turn_to(base: Base, yaw: float, tolerance: float = ANGLE_TOLERANCE) -> None:
+    def law(pose: Pose) -> Command:
+        error = wrap_angle(yaw - pose.yaw)
+        return None if abs(error) < tolerance else (0.0, _rate(error, 0.04, MAX_TURN_RATE))
+
+    _control(base, law, "turn")
+
+
+def slide_to(base: Base, target: Pose, aim: float = 0.15) -> None:
+    """Drive forwards or backwards until level with `target`, without turning on the spot.
+
+    It steers the point that is `aim` metres from the axle, the way it drives, onto the target's x axis.
+    """
+    way = 1.0 if target.to_local(base.pose()).x < 0 else -1.0
+
+    def law(pose: Pose) -> Command:
+        along, across = target.to_local(pose)
+        if -along * way < DISTANCE_TOLERANCE:
+            return None
+        error = wrap_angle(target.yaw - way * math.atan2(across, aim) - pose.yaw)
+        return _rate(-along, 0.02, MAX_SPEED), _rate(error, 0.0, 0.3)
+
+    _control(base, law, "drive")
+
+
+def go_to(base: Base, target: Point, tolerance: float) -> None:
+    """Turn, by at most a right angle, and drive straight to a point."""
+    pose = base.pose()
+    if math.dist(pose.point, target) > tolerance:
+        yaw = bearing(pose, target) if pose.to_local(target).x >= 0 else bearing(target, pose)
+        turn_to(base, yaw)
+        slide_to(base, Pose(*target, yaw))
+
+
+def _rate(error: float, least: float, most: float) -> float:
+    return math.copysign(min(least + GAIN * abs(error), most), error)
+
+
+def _control(base: Base, law: Callable[[Pose], Command], verb: str) -> None:
+    elapsed = 0.0
+    try:
+        while (command := law(base.pose())) is not None:
+            if elapsed > TIME_LIMIT_S:
+                raise StepFailed(f"the base could not {verb} into place within {TIME_LIMIT_S:g} s")
+            elapsed += base.command(*command)
+    finally:
+        base.stop()

@@ -1,0 +1,1 @@
+"""The arm server for MoveIt: `namo_execution.arm` on ROS."""

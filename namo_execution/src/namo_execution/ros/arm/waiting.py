@@ -1,0 +1,44 @@
+"""Bounds on waits that ROS and MoveIt would leave open."""
+
+from __future__ import annotations
+
+import threading
+import time
+from concurrent.futures import Future
+from typing import Callable, NamedTuple, TypeVar
+
+import rospy
+
+from namo_core.errors import StepFailed, Unavailable
+from namo_core.ros.clock import Deadline
+
+T = TypeVar("T")
+
+
+class Waiter(NamedTuple):
+    """Limits are in seconds of ROS time. `stall` is how long the clock may stand still, in wall time."""
+
+    stall: float
+
+    def until(self, done: Callable[[], object], limit: float, what: str) -> None:
+        deadline = Deadline(limit, self.stall)
+        while not done():
+            if rospy.is_shutdown():
+                raise Unavailable("the arm server is shutting down")
+            if deadline.passed():
+                raise StepFailed(f"no end of waiting for {what} after {limit:g} s")
+            time.sleep(0.004)
+
+    def call(self, function: Callable[[], T], limit: float, what: str) -> T:
+        """Run a blocking call, and abandon it at the limit."""
+        future: Future[T] = Future()
+
+        def run() -> None:
+            try:
+                future.set_result(function())
+            except Exception as error:  # MoveIt and rospy raise many kinds.
+                future.set_exception(StepFailed(f"{what} failed: {error}"))
+
+        threading.Thread(target=run, daemon=True).start()
+        self.until(future.done, limit, what)
+        return future.result()
