@@ -77,18 +77,19 @@ class FreeSpace:
             self._fixed: _Fixed = previous._fixed
         else:
             self._fixed = _Fixed(snapshot, robot.radius, previous._fixed if previous else None)
-        self.cover: Any = self._count_zones(previous)
-        """How many objects' zones hold each cell. Counting keeps a cell blocked until the last is gone."""
+        self._counted: Optional[Tuple[Tuple[MapObject, ...], Any]] = previous._counted if previous else None
 
-    def _count_zones(self, previous: Optional[FreeSpace]) -> Any:
-        if previous is not None and previous.objects is self.objects:
-            return previous.cover
-        before, now = set(previous.objects if previous else ()), set(self.objects)
-        cover = previous.cover.copy() if previous else np.zeros(self.grid.shape, np.uint8)
-        for window, mask in map(self.zone, before - now):
-            cover[window] -= mask
-        for window, mask in map(self.zone, now - before):
-            cover[window] += mask
+    @cached_property
+    def cover(self) -> Any:
+        """How many objects' zones hold each cell. Counting keeps a cell blocked until the last is gone."""
+        objects, cover = self._counted or ((), np.zeros(self.grid.shape, np.uint8))
+        if objects is not self.objects:
+            before, now, cover = set(objects), set(self.objects), cover.copy()
+            for window, mask in map(self.zone, before - now):
+                cover[window] -= mask
+            for window, mask in map(self.zone, now - before):
+                cover[window] += mask
+        self._counted = (self.objects, cover)
         return cover
 
     @property
@@ -125,12 +126,12 @@ class FreeSpace:
     @cached_property
     def open(self) -> Mask:
         """The detour graph: clear of all that is known, with unknown cells taken as free."""
-        return self.off_walls & (self.cover == 0)
+        return self.off_walls.view(np.uint8) > self.cover
 
     @cached_property
     def safe(self) -> Mask:
         """Where the robot may really drive."""
-        return self.sure & self.open
+        return self.sure.view(np.uint8) > self.cover
 
     @cached_property
     def reachable(self) -> Mask:

@@ -47,6 +47,11 @@ class Grid:
         """The grid of the whole cells that fit into a workspace."""
         return cls(origin, resolution, int(height / resolution + 1e-6), int(width / resolution + 1e-6))
 
+    def __hash__(self) -> int:
+        return (
+            self.rows * 65_537 + self.cols
+        )  # Grids key several caches, and hashing every field shows there.
+
     @property
     def shape(self) -> Tuple[int, int]:
         return self.rows, self.cols

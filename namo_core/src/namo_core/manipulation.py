@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import AbstractSet, Dict, Iterable, List, Optional, Tuple
+from functools import lru_cache
+from typing import AbstractSet, Dict, Iterable, List, NamedTuple, Optional, Tuple
 
 import numpy as np
 import shapely
@@ -13,6 +14,7 @@ from namo_core.geometry import Outline, Point, Pose, bearing
 from namo_core.grid import FREE, OCCUPIED, Cell, Grid, Mask
 from namo_core.objects import MapObject
 from namo_core.raster import Patch, rasterize
+from namo_core.snapshot import Robot
 
 Avoid = AbstractSet[Tuple[str, int]]
 """The (object id, grasp) pairs that are not to be used."""
@@ -22,32 +24,45 @@ _STAND_TOLERANCE = 1.2
 edge of the inflation always has a free cell this near."""
 
 
+class Strip(NamedTuple):
+    outline: Outline
+    cells: Patch
+
+
 def stand(grid: Grid, point: Point, free: Mask, outside: Optional[Patch] = None) -> Optional[Cell]:
     """The cell of `free`, and not of `outside`, in which the robot stands at a grasp point; m in the paper."""
+    for cell in _cells_at(grid, point):
+        if free[cell] and not (outside and outside.holds(cell)):
+            return cell
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _cells_at(grid: Grid, point: Point) -> List[Cell]:
     y, x = grid.position(point)
     row, col = math.floor(y - 0.5), math.floor(x - 0.5)
-    best, nearest = None, _STAND_TOLERANCE
-    for cell in (Cell(row, col), Cell(row, col + 1), Cell(row + 1, col), Cell(row + 1, col + 1)):
-        if grid.contains(cell) and free[cell] and not (outside and outside.holds(cell)):
-            distance = math.hypot(cell.row + 0.5 - y, cell.col + 0.5 - x)
-            if distance < nearest - 1e-9:
-                best, nearest = cell, distance
-    return best
+    cells = (Cell(row, col), Cell(row, col + 1), Cell(row + 1, col), Cell(row + 1, col + 1))
+    ranked = sorted((round(math.hypot(cell.row + 0.5 - y, cell.col + 0.5 - x), 6), cell) for cell in cells)
+    return [cell for distance, cell in ranked if distance < _STAND_TOLERANCE and grid.contains(cell)]
 
 
-def strip(space: FreeSpace, item: MapObject, point: Point) -> Optional[Outline]:
-    """The floor between the robot at `point` and an object: wide for the base to close in, then as narrow as
-    the gripper. It stops one cell short of the object."""
+@lru_cache(maxsize=2048)
+def strip(grid: Grid, robot: Robot, item: MapObject, cell: Cell) -> Optional[Strip]:
+    """The floor between a stand and an object: wide for the base to close in, then as narrow as the gripper.
+
+    It stops one cell short of the object.
+    """
+    point = grid.center(cell)
     nearest = _nearest_on(item.footprint, point)
-    length = math.dist(point, nearest) - space.grid.resolution
+    length = math.dist(point, nearest) - grid.resolution
     if length <= 0:
         return None
-    radius = space.robot.radius
-    base, fingers = radius / 2, min(space.robot.gripper_width, radius) / 2
-    shoulder = max(length - radius / 2, length / 2)
+    base, fingers = robot.radius / 2, min(robot.gripper_width, robot.radius) / 2
+    shoulder = max(length - robot.radius / 2, length / 2)
     side = ((0, base), (shoulder, base), (shoulder, fingers), (length, fingers))
     frame = Pose(*point, bearing(point, nearest))
-    return tuple(map(frame.to_world, (*side, *((x, -y) for x, y in reversed(side)))))
+    outline = tuple(map(frame.to_world, (*side, *((x, -y) for x, y in reversed(side)))))
+    return Strip(outline, rasterize(grid, outline))
 
 
 def _nearest_on(outline: Outline, point: Point) -> Point:
@@ -66,16 +81,17 @@ def objects_on(objects: Iterable[MapObject], outline: Outline, margin: float = 0
     middle = ((min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2)
     reach = math.dist(middle, (min(xs), min(ys))) + margin
     near = [item for item in objects if math.dist(item.pose[:2], middle) <= reach + item.kind.extent]
-    if not near:
-        return []
-    shape = shapely.polygons(outline)
-    return [item for item in near if shape.distance(shapely.polygons(item.footprint)) <= margin]
+    return [item for item in near if _gap(outline, item.footprint) <= margin]
 
 
-def floor_is_clear(space: FreeSpace, outline: Outline, optimistic: bool = False) -> bool:
-    """Whether a polygon lies on free cells of the fixed layer; if `optimistic`, unknown ones will do."""
-    window, mask = rasterize(space.grid, outline)
-    cells = space.snapshot.occupancy[window][mask]
+@lru_cache(maxsize=4096)
+def _gap(one: Outline, other: Outline) -> float:
+    return float(shapely.polygons(one).distance(shapely.polygons(other)))
+
+
+def _floor_is_clear(space: FreeSpace, patch: Patch, optimistic: bool = False) -> bool:
+    """Whether the cells are free in the fixed layer; if `optimistic`, unknown ones will do."""
+    cells = space.snapshot.occupancy[patch.window][patch.mask]
     return not np.count_nonzero(cells == OCCUPIED if optimistic else cells != FREE)
 
 
@@ -84,19 +100,19 @@ def fits(space: FreeSpace, item: MapObject, keep_clear: Iterable[Outline] = ()) 
     footprint, grid = item.footprint, space.grid
     return (
         all(grid.contains(grid.cell(corner)) for corner in footprint)
-        and floor_is_clear(space, footprint)
+        and _floor_is_clear(space, rasterize(grid, footprint))
         and not objects_on((other for other in space.objects if other.id != item.id), footprint)
-        and not any(shapely.polygons(zone).intersects(shapely.polygons(footprint)) for zone in keep_clear)
+        and all(_gap(tuple(zone), footprint) > 0 for zone in keep_clear)
     )
 
 
 def can_reach_over(space: FreeSpace, item: MapObject, cell: Cell, optimistic: bool = False) -> bool:
     """Whether the strip from a stand to an object is clear, so that no thin wall or object lies between."""
-    outline = strip(space, item, space.grid.center(cell))
-    if outline is None:
+    floor = strip(space.grid, space.robot, item, cell)
+    if floor is None:
         return True
     others = (other for other in space.objects if other.id != item.id)
-    return floor_is_clear(space, outline, optimistic) and not objects_on(others, outline)
+    return _floor_is_clear(space, floor.cells, optimistic) and not objects_on(others, floor.outline)
 
 
 def usable_grasps(

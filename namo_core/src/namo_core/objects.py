@@ -50,4 +50,4 @@ class MapObject:
         return MapObject(self.id, self.kind, pose)
 
     def __hash__(self) -> int:
-        return hash((self.id, self.pose))
+        return hash(self.pose)

@@ -106,7 +106,11 @@ class Lift:
             if grasp not in self.grasps:
                 continue
             point = placed.grasp_points[grasp]
-            cell = stand(space.grid, point, space.reachable, space.zone(placed))
+            # Lifting only frees cells, so the second flood is needed only where the first does not reach.
+            zone = space.zone(placed)
+            cell = stand(space.grid, point, space.sure, zone)
+            if cell is not None and not self.world.space.reachable[cell]:
+                cell = stand(space.grid, point, space.reachable, zone)
             if cell is not None and can_reach_over(space, placed, cell):
                 return Step(placed, grasp, _stand_point(space, point, cell))
         return None

@@ -8,6 +8,17 @@ from numba import uint64
 from namo_core.grid import Mask
 from namo_core.kernels.jit import INT, MASK, kernel
 
+_STRIDE = 16
+
+
+@kernel()
+def _all(line: Mask, start: int) -> bool:
+    """Whether `_STRIDE` cells are all set. With no early exit, the compiler tests them at once."""
+    result = True
+    for offset in range(_STRIDE):
+        result &= line[uint64(start + offset)]
+    return result
+
 
 @kernel(MASK, INT, INT)
 def flood(free: Mask, row: int, col: int) -> Mask:
@@ -30,11 +41,15 @@ def flood(free: Mask, row: int, col: int) -> Mask:
             pending |= line[index] > done[index]
         while pending and col < end:
             if done[uint64(col)] or not line[uint64(col)]:
-                col += 1
+                col += _STRIDE if col + _STRIDE <= end and _all(done, col) else 1
                 continue
             start = col
+            while start >= _STRIDE and _all(line, start - _STRIDE):
+                start -= _STRIDE
             while start > 0 and line[uint64(start - 1)]:
                 start -= 1
+            while col + _STRIDE <= cols and _all(line, col):
+                col += _STRIDE
             while col < cols and line[uint64(col)]:
                 col += 1
             done[start:col] = True

@@ -48,7 +48,7 @@ def _unlocking(world: World, item: MapObject, waiting: FrozenSet[MapObject]) -> 
         space, waiting = world.space, waiting | {item}
         for cell in possible_stands(space, item, world.problem.avoid):
             first = _first_on_the_way(world, np.array([cell]), waiting)
-            outline = strip(space, item, space.grid.center(cell))
-            blockers = [first] if first else objects_on(space.objects, outline) if outline else []
+            floor = strip(space.grid, space.robot, item, cell)
+            blockers = [first] if first else objects_on(space.objects, floor.outline) if floor else []
             for blocker in blockers:
                 yield from _unlocking(world, blocker, waiting)
