@@ -1,0 +1,105 @@
+"""The paper's guide: a language model names the object. A reply that fails means uniform sampling."""
+
+from __future__ import annotations
+
+import logging
+import time
+from typing import Optional, Set
+
+from namo_core.actions import LlmUsage
+from namo_core.errors import InputError
+from namo_core.settings import Settings
+from namo_planner.guides.base import Question
+from namo_planner.guides.chat import Chat, ChatFailed
+from namo_planner.guides.prompt import load_template, write_prompt
+
+_log = logging.getLogger(__name__)
+
+TIME_OUTS_PER_RUN = 3
+"""A run stops calling once failed calls have cost it this many times `llm_timeout`."""
+
+_UNAUTHORIZED, _FORBIDDEN = 401, 403
+
+
+class LlmGuide:
+    """`usage` and `answers`, the replies that named a candidate, are totals since construction."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._template = load_template(settings.prompt)
+        self._chat = Chat(settings)
+        self._key_works = False
+        self.usage = LlmUsage()
+        self.answers = 0
+        self.reset()
+        started = time.monotonic()
+        try:
+            self._chat.knock()
+        except ChatFailed as failure:
+            # A key that may chat need not be allowed to list models, and not every server can list them.
+            if failure.status == _UNAUTHORIZED and "scope" not in str(failure):
+                raise self._refusal(failure) from None
+            self._patience_s -= time.monotonic() - started
+
+    def reset(self) -> None:
+        """Starts a new run: the cap on calls is renewed, and a server that failed gets a new chance."""
+        self._calls_left = self._settings.max_llm_calls
+        self._patience_s = TIME_OUTS_PER_RUN * self._settings.llm_timeout
+        self._failures_in_a_row = 0
+        self._questions_to_skip = 0
+        self._warned: Set[str] = set()
+
+    def __call__(self, question: Question) -> Optional[str]:
+        if not question.candidates or not self._may_call():
+            return None
+        prompt = write_prompt(question, self._template)
+        self._calls_left -= 1
+        self.usage = self.usage.plus(LlmUsage(calls=1))
+        started = time.monotonic()
+        try:
+            reply = self._chat.ask(prompt.text)
+        except ChatFailed as failure:
+            self._back_off(failure, time.monotonic() - started)
+            return None
+        self._key_works, self._failures_in_a_row = True, 0
+        self.usage = self.usage.plus(LlmUsage(0, reply.prompt_tokens, reply.completion_tokens))
+        answer = prompt.read(reply.text)
+        if answer is None:
+            self._warn("answer", "a reply named no candidate")
+        self.answers += answer is not None
+        return answer
+
+    def _may_call(self) -> bool:
+        if self._calls_left <= 0:
+            self._warn(
+                "cap", f"all {self._settings.max_llm_calls} calls of this run are used (max_llm_calls)"
+            )
+        elif self._patience_s <= 0:
+            self._warn("patience", "failed calls took too long, so this run makes no more")
+        elif self._questions_to_skip:
+            self._questions_to_skip -= 1
+        else:
+            return True
+        return False
+
+    def _back_off(self, failure: ChatFailed, lost_s: float) -> None:
+        """Skips 0, 1, 3, 7... questions. Sleeping would hold up a search that can go on without an answer."""
+        refused = failure.status in (_UNAUTHORIZED, _FORBIDDEN)
+        if refused and not self._key_works:
+            raise self._refusal(failure) from None
+        self._patience_s -= lost_s
+        self._questions_to_skip = 2**self._failures_in_a_row - 1
+        self._failures_in_a_row += 1
+        self._warn(
+            f"status {failure.status}",
+            f"the key was refused (HTTP {failure.status})" if refused else str(failure),
+        )
+
+    def _refusal(self, failure: ChatFailed) -> InputError:
+        # The server's own words are left out: they can hold a part of the key.
+        return InputError(f"OPENAI_API_KEY: {self._chat.server} refused the key (HTTP {failure.status})")
+
+    def _warn(self, kind: str, text: str) -> None:
+        if kind not in self._warned:
+            self._warned.add(kind)
+            _log.warning("guide llm (%s): %s; sampling uniformly instead", self._chat.server, text)
