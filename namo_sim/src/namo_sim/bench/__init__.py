@@ -1,0 +1,6 @@
+"""Many runs, each validated: the work behind `namo bench`."""
+
+from namo_sim.bench.job import Job, Run
+from namo_sim.bench.sweep import run_jobs
+
+__all__ = ["Job", "Run", "run_jobs"]

@@ -1,0 +1,108 @@
+"""Runs become rows: success rates and means, with 95% intervals."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import replace
+from statistics import fmean, stdev
+from typing import Callable, Dict, List, NamedTuple, Optional, Sequence, Tuple
+
+from scipy.special import ndtri, stdtrit
+
+from namo_core.settings import Settings
+from namo_sim.bench.job import REACHED, Job, Run
+from namo_sim.bench.variants import guide_label, method_label
+
+MEASURES = ("relocations", "distance_m", "execution_s", "planning_s", "cpu_s")
+
+
+class Entry(NamedTuple):
+    """A finished job. `group` names its scenario, or the set of houses that it is one of."""
+
+    group: str
+    job: Job
+    run: Run
+
+
+class Estimate(NamedTuple):
+    """A value and its 95% interval. NaN stands for what too few runs cannot tell."""
+
+    value: float
+    low: float
+    high: float
+
+
+class Row(NamedTuple):
+    """`success` is over all runs; `means` and `over_h_min` are over those that reached the goal."""
+
+    group: str
+    settings: Settings
+    runs: Tuple[Run, ...]
+    success: Estimate
+    means: Dict[str, Estimate]
+    h_min: Optional[float]
+    over_h_min: Estimate
+
+    @property
+    def method(self) -> str:
+        return method_label(self.settings)
+
+    @property
+    def guide(self) -> str:
+        return guide_label(self.settings)
+
+    @property
+    def statuses(self) -> Counter[str]:
+        return Counter(run.status for run in self.runs)
+
+
+def summarize(entries: Sequence[Entry]) -> Dict[str, List[Row]]:
+    """For each group, a row for each of the settings that it was run with, seeds aside."""
+    sorted_out: Dict[str, Dict[Settings, List[Entry]]] = defaultdict(lambda: defaultdict(list))
+    for entry in entries:
+        sorted_out[entry.group][replace(entry.job.settings, seed=0)].append(entry)
+    return {group: [_row(group, *item) for item in rows.items()] for group, rows in sorted_out.items()}
+
+
+def proportion(successes: int, trials: int) -> Estimate:
+    """Wilson's interval, which stays honest at 0% and 100%."""
+    z, share = float(ndtri(0.975)), successes / trials
+    middle = (successes + z * z / 2) / (trials + z * z)
+    reach = z * math.sqrt(successes * (1 - share) + z * z / 4) / (trials + z * z)
+    return Estimate(share, min(max(middle - reach, 0), share), max(min(middle + reach, 1), share))
+
+
+def mean(values: Sequence[float]) -> Estimate:
+    """Student's interval."""
+    if len(values) < 2:
+        return Estimate(values[0] if values else math.nan, math.nan, math.nan)
+    center = fmean(values)
+    reach = float(stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
+    return Estimate(center, center - reach, center + reach)
+
+
+def _row(group: str, settings: Settings, entries: Sequence[Entry]) -> Row:
+    reached = [entry for entry in entries if entry.run.status == REACHED]
+    bounds = [entry.job.scenario.h_min for entry in entries if entry.job.scenario.h_min is not None]
+    return Row(
+        group,
+        settings,
+        tuple(entry.run for entry in entries),
+        proportion(len(reached), len(entries)),
+        {name: _mean_of(reached, lambda entry, name=name: getattr(entry.run, name)) for name in MEASURES},
+        fmean(bounds) if bounds else None,
+        _mean_of(
+            [entry for entry in reached if entry.job.scenario.h_min],
+            lambda entry: entry.run.relocations / entry.job.scenario.h_min,
+        ),
+    )
+
+
+def _mean_of(entries: Sequence[Entry], measure: Callable[..., float]) -> Estimate:
+    """Over several houses, each house counts once: runs in the same house are not independent."""
+    by_scenario = defaultdict(list)
+    for entry in entries:
+        by_scenario[id(entry.job.scenario)].append(measure(entry))
+    samples = list(by_scenario.values())
+    return mean(samples[0] if len(samples) == 1 else [fmean(sample) for sample in samples])

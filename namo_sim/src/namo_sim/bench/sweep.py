@@ -1,0 +1,78 @@
+"""Runs a list of jobs, and keeps each result as soon as it is there."""
+
+from __future__ import annotations
+
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from itertools import islice
+from pathlib import Path
+from typing import Callable, Dict, Iterator, List, Optional, Sequence, Tuple
+
+from namo_core.settings import Settings
+from namo_sim.bench.job import Job, Run, execute
+from namo_sim.bench.store import Store
+from namo_sim.bench.workers import all_cores, cluster, local_pool
+from namo_sim.files import check_writable
+from namo_sim.files.output import FilePath
+from namo_sim.record import Record
+from namo_sim.scenario import Scenario
+
+
+def run_jobs(
+    jobs: Sequence[Tuple[Scenario, Settings]],
+    *,
+    processes: Optional[int] = None,
+    scheduler: Optional[str] = None,
+    folder: Optional[FilePath] = None,
+    clock: str = "wall",
+    on_run: Callable[[Job, Run, bool], None] = lambda job, run, is_new: None,
+) -> List[Run]:
+    """One validated `Run` for each job, in order.
+
+    `processes` defaults to all cores; with more than one, a script needs the `__main__` guard.
+    With a `folder`, records are kept there, and a run that it holds already is not repeated.
+    `clock` is what `planning_s` counts: "wall", or "cpu" on a busy machine.
+    """
+    todo = {index: Job(*job) for index, job in enumerate(jobs)}
+    runs: Dict[int, Run] = {}
+    store = None
+    if folder is not None:
+        check_writable(Path(folder, "run.json"))
+        store = Store(Path(folder), clock)
+        for index, job in list(todo.items()):
+            kept = store.load(job)
+            if kept is not None:
+                runs[index] = kept
+                on_run(todo.pop(index), kept, False)
+
+    def finish(index: int, record: Record) -> None:
+        if store is not None:
+            store.save(todo[index], record)
+        runs[index] = Run.of(record)
+        on_run(todo[index], runs[index], True)
+
+    size = min(processes or all_cores(), len(todo))
+    if todo and (scheduler or size > 1):
+        with cluster(scheduler) if scheduler else local_pool(size) as (executor, size):
+            for index, record in _as_finished(executor, 2 * size, todo, clock):
+                finish(index, record)
+    else:
+        for index, job in todo.items():
+            finish(index, execute(job, clock))
+    return [runs[index] for index in range(len(jobs))]
+
+
+def _as_finished(
+    executor: Executor, at_once: int, jobs: Dict[int, Job], clock: str
+) -> Iterator[Tuple[int, Record]]:
+    """Only `at_once` jobs are handed out at a time: each carries a copy of its scenario."""
+    waiting = iter(jobs.items())
+    running: Dict[Future[Record], int] = {}
+    while True:
+        for index, job in islice(waiting, at_once - len(running)):
+            running[executor.submit(execute, job, clock)] = index
+        if not running:
+            return
+        finished, _ = wait(running, return_when=FIRST_COMPLETED)
+        # Results first, so that one job's error loses no other's work.
+        for future in sorted(finished, key=lambda future: future.exception() is not None):
+            yield running.pop(future), future.result()
