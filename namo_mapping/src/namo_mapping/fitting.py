@@ -1,0 +1,183 @@
+"""Fitting a class's known outline to points seen on objects of that class.
+
+A pose has to explain the points, and must not reach into space that was seen to be empty. The second test
+splits close pairs, and fixes an object that is seen end-on. Where clearly different poses do equally well,
+too little has been seen, and the fit is not `whole`.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Callable, Iterator, NamedTuple, Optional
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from namo_core.geometry import Pose, wrap_angle
+from namo_core.grid import Mask
+from namo_mapping.shapes import Floats, Shape, to_local, to_world
+
+MIN_POINTS = 3
+MAX_CONFLICT = 0.13
+"""The share of an object's probes that may lie in empty space."""
+
+_YAW_STEP = math.radians(6)
+_FINALISTS = 48
+_ROUGH_POINTS = 40
+_AMBIGUOUS = 0.08
+"""Equally good poses that lie further apart than this, in metres, mean a partial view."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What was seen of one class, projected onto the floor.
+
+    A point that is `on_side` lies on an outline; any other (on an object's top) lies somewhere within one.
+    `tolerance` is each point's error in metres. `empty` says which of (n, 2) points were seen to hold
+    no such object.
+    """
+
+    points: Floats
+    on_side: Mask
+    tolerance: Floats
+    empty: Callable[[Floats], Mask]
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def only(self, which: Any) -> Evidence:
+        return replace(
+            self, points=self.points[which], on_side=self.on_side[which], tolerance=self.tolerance[which]
+        )
+
+    def at_most(self, count: int) -> Evidence:
+        """An even sample, in which the sides keep at least half of the places."""
+        sides, tops = np.flatnonzero(self.on_side), np.flatnonzero(~self.on_side)
+        sides = _spread(sides, max(count // 2, count - len(tops)))
+        return self.only(np.concatenate((sides, _spread(tops, count - len(sides)))))
+
+    def near(self, shape: Shape, pose: Any, tolerances: float = 2.0) -> Mask:
+        """The points that lie within an object at `pose`, or a few tolerances from it."""
+        return shape.rough_distance(to_local(pose, self.points))[0] < tolerances * self.tolerance + 0.004
+
+    def conflict(self, shape: Shape, poses: Any) -> Floats:
+        """For each pose, the share of the object that lies in empty space."""
+        probes = to_world(poses, shape.probes)
+        return self.empty(probes.reshape(-1, 2)).reshape(probes.shape[:2]).mean(axis=1)
+
+    def support(self, distance: Floats, slack: float = 0.0) -> Floats:
+        """How many points each pose explains, given their (k, n) distances from its outline."""
+        error = np.where(self.on_side, distance, np.maximum(distance, 0)) / (2 * self.tolerance + slack)
+        return np.maximum(1 - error * error, 0).sum(axis=-1)
+
+
+class Fit(NamedTuple):
+    """`tolerance` is that of the points behind the fit."""
+
+    pose: Pose
+    whole: bool
+    tolerance: float
+
+
+def refine(shape: Shape, evidence: Evidence, poses: Any, steps: int = 6) -> Floats:
+    """Move each of (k, 3) poses to the nearest best fit. What the points leave open stays as it is."""
+    poses = np.array(poses, dtype=float).reshape(-1, 3)
+    damping = np.diag([1, 1, shape.extent**2]) * 0.02
+    for step in range(steps):
+        local = to_local(poses, evidence.points)
+        distance, normal = shape.distance(local)
+        scale = evidence.tolerance * (2 if step < steps // 2 else 1)
+        weight = (evidence.on_side | (distance > 0)) / (1 + (distance / scale) ** 2) ** 2
+        lever = normal[..., 1] * local[..., 0] - normal[..., 0] * local[..., 1]
+        slope = np.concatenate((normal, lever[..., None]), axis=-1)
+        weighted = (slope * weight[..., None]).transpose(0, 2, 1)
+        move = np.linalg.solve(weighted @ slope + damping, weighted @ distance[..., None])[..., 0]
+        cos, sin = np.cos(poses[:, 2]), np.sin(poses[:, 2])
+        poses[:, 0] += cos * move[:, 0] - sin * move[:, 1]
+        poses[:, 1] += sin * move[:, 0] + cos * move[:, 1]
+        poses[:, 2] += move[:, 2]
+    return poses
+
+
+def follow(shape: Shape, evidence: Evidence, pose: Pose) -> Optional[Fit]:
+    """The fit of an object that is expected at `pose`, or None if the evidence does not bear that out."""
+    close = evidence.only(evidence.near(shape, pose, 3)).at_most(2 * _ROUGH_POINTS)
+    if len(close) < MIN_POINTS:
+        return None
+    refined = refine(shape, close, pose)
+    explained = close.support(shape.distance(to_local(refined, close.points))[0])[0]
+    if explained < 0.6 * len(close) or close.conflict(shape, refined)[0] > MAX_CONFLICT:
+        return None
+    return Fit(_pose(refined[0]), True, float(np.median(close.tolerance)))
+
+
+def fit_all(shape: Shape, evidence: Evidence, attempts: int = 200) -> Iterator[Fit]:
+    """Explain the points by as many objects as it takes, the best seen first."""
+    for _ in range(attempts):
+        if len(evidence) < MIN_POINTS:
+            return
+        crowd = cKDTree(evidence.points).query_ball_point(evidence.points, 0.06, return_length=True)
+        if crowd.max() < MIN_POINTS - 1:
+            return
+        seed = int(np.argmax(crowd + len(evidence) * (evidence.on_side & (crowd >= MIN_POINTS - 1))))
+        apart = np.hypot(*(evidence.points - evidence.points[seed]).T)
+        fit = _fit_at(shape, evidence.only(apart < shape.diameter + 0.05), evidence.points[seed])
+        used = apart < 0.06
+        if fit is not None:
+            used = evidence.near(shape, fit.pose) | (apart == 0)
+            yield fit
+        evidence = evidence.only(~used)
+
+
+def measure(shape: Shape, evidence: Evidence, expected: Pose, within: float) -> Optional[Pose]:
+    """The exact pose of the whole object that stands nearest to `expected`, if any is `within` reach."""
+    evidence = evidence.only(np.hypot(*(evidence.points - expected.point).T) < shape.extent + within + 0.1)
+    poses = [fit.pose for fit in fit_all(shape, evidence, attempts=6) if fit.whole]
+    best = min(poses, key=lambda pose: math.dist(pose.point, expected.point), default=None)
+    if best is None:
+        return None
+    best = _pose(refine(shape, evidence.only(evidence.near(shape, best)), best, steps=10)[0])
+    best = shape.turned_like(best, expected.yaw)
+    return best if math.dist(best.point, expected.point) <= within else None
+
+
+def _fit_at(shape: Shape, evidence: Evidence, seed: Floats) -> Optional[Fit]:
+    """The best of all poses whose outline passes through `seed`."""
+    if len(evidence) < MIN_POINTS:
+        return None
+    sample = evidence.at_most(_ROUGH_POINTS)
+    poses = _through(shape, seed)
+    support = sample.support(shape.rough_distance(to_local(poses, sample.points)), shape.extent * _YAW_STEP)
+    likely = support > 0.3 * support.max()
+    poses, support = poses[likely], support[likely]
+    score = support * np.maximum(1 - 1.5 * sample.conflict(shape, poses), 0)
+    poses = refine(shape, sample, poses[np.argsort(-score, kind="stable")[:_FINALISTS]])
+
+    conflict = sample.conflict(shape, poses)
+    support = sample.support(shape.distance(to_local(poses, sample.points))[0])
+    score = support * (1 - 2 * conflict) * (conflict <= MAX_CONFLICT)
+    if score.max() < MIN_POINTS / 2:
+        return None
+    best = poses[np.argmax(score)]
+    whole = shape.gap(poses[score > 0.92 * score.max()], best).max() < _AMBIGUOUS
+    if whole:
+        best = refine(shape, evidence.only(evidence.near(shape, best)), best)[0]
+    return Fit(_pose(best), bool(whole), float(np.median(sample.tolerance)))
+
+
+def _through(shape: Shape, seed: Floats) -> Floats:
+    yaws = np.arange(0, math.tau / shape.order, _YAW_STEP)
+    turns = np.column_stack((np.zeros((len(yaws), 2)), yaws))
+    origins = seed - to_world(turns, shape.rim).reshape(-1, 2)
+    return np.column_stack((origins, np.repeat(yaws, len(shape.rim))))
+
+
+def _spread(indices: Any, count: int) -> Any:
+    if len(indices) <= count:
+        return indices
+    return indices[np.linspace(0, len(indices) - 1, count).round().astype(int)]
+
+
+def _pose(row: Floats) -> Pose:
+    return Pose(float(row[0]), float(row[1]), wrap_angle(float(row[2])))

@@ -1,0 +1,36 @@
+"""The last look at an object before it is grasped, and the first after it is put down."""
+
+from __future__ import annotations
+
+import math
+from typing import Iterable, Mapping
+
+from namo_core.errors import StepFailed
+from namo_core.objects import MapObject, ObjectClass
+from namo_mapping.fitting import measure
+from namo_mapping.rgbd.colours import Palette
+from namo_mapping.rgbd.view import View
+from namo_mapping.shapes import shape_of
+
+WITHIN = 0.2
+"""How far from where it is expected an object is still taken to be that object, in metres."""
+
+
+def measure_object(
+    view: View,
+    palette: Palette,
+    classes: Mapping[str, ObjectClass],
+    expected: MapObject,
+    others: Iterable[MapObject] = (),
+) -> MapObject:
+    """Where `expected` really stands. Raises StepFailed if the view shows none, or only one of `others`."""
+    reach = math.dist(view.camera[:2, 3], expected.pose.point) + expected.kind.extent + WITHIN + 0.5
+    evidence = view.evidence(palette, classes, reach, spacing=0.003)[expected.kind.name]
+    pose = measure(shape_of(expected.kind.outline), evidence, expected.pose, WITHIN)
+    if pose is None:
+        raise StepFailed(f"the camera sees no whole {expected.kind.name} within {WITHIN} m of {expected.id}")
+    away = math.dist(pose.point, expected.pose.point)
+    for other in others:
+        if other.id != expected.id and math.dist(pose.point, other.pose.point) < away / 2:
+            raise StepFailed(f"the camera sees only {other.id} where {expected.id} should be")
+    return expected.at(pose)

@@ -1,0 +1,164 @@
+"""The RGB-D camera and the LiDAR as subscribers, and the service that measures an object."""
+
+from __future__ import annotations
+
+import threading
+from collections import deque
+from typing import Any, Callable, Deque, NamedTuple, Optional, Tuple
+
+import numpy as np
+import rospy
+from namo_msgs.srv import MeasureObject, MeasureObjectResponse
+from scipy.spatial.transform import Rotation
+from sensor_msgs.msg import CameraInfo, Image, LaserScan
+from std_msgs.msg import Bool
+
+from namo_core.errors import InputError, NamoError, Unavailable
+from namo_core.geometry import Pose
+from namo_core.objects import MapObject
+from namo_core.ros.clock import Deadline
+from namo_core.ros.convert import object_from, pose_msg
+from namo_core.ros.frames import Frames
+from namo_mapping.layers import Layers
+from namo_mapping.rgbd.colours import Palette
+from namo_mapping.rgbd.images import colour_from, depth_from
+from namo_mapping.rgbd.measuring import measure_object
+from namo_mapping.rgbd.options import CameraOptions
+from namo_mapping.rgbd.scan import Scan
+from namo_mapping.rgbd.view import Lens, View
+
+_PAIRED = rospy.Duration.from_sec(0.02)
+_BUFFER = 2**24
+"""With less room than a message needs, rospy queues old ones whatever the queue's size."""
+
+
+def read_options(classes: Any) -> CameraOptions:
+    try:
+        options = CameraOptions.parse(rospy.get_param("namo/camera", {}))
+        Palette(classes, options.hues)
+    except InputError as error:
+        raise InputError(f"parameters under {rospy.resolve_name('namo/camera')}: {error}") from None
+    return options
+
+
+def pose_matrix(frames: Frames, header: Any) -> Any:
+    transform = frames.transform(header.frame_id, header.stamp, wait=1.0).transform
+    turn, shift, matrix = transform.rotation, transform.translation, np.eye(4)
+    matrix[:3, :3] = Rotation.from_quat((turn.x, turn.y, turn.z, turn.w)).as_matrix()
+    matrix[:3, 3] = shift.x, shift.y, shift.z
+    return matrix
+
+
+def scan_from(message: LaserScan, frames: Frames) -> Scan:
+    matrix = pose_matrix(frames, message.header)
+    sense = 1 if matrix[2, 2] > 0 else -1  # A LiDAR may be mounted upside down.
+    yaw = np.arctan2(matrix[1, 0], matrix[0, 0]) + sense * message.angle_min
+    pose, step = Pose(matrix[0, 3], matrix[1, 3], yaw), sense * message.angle_increment
+    return Scan(pose, matrix[2, 3], step, np.array(message.ranges), message.range_min, message.range_max)
+
+
+class Frame(NamedTuple):
+    view: View
+    info: CameraInfo
+    header: Any
+
+
+class Camera:
+    """Pairs colour with depth, and hands each frame to `on_frame`. Frames that it is too slow for are dropped."""
+
+    def __init__(
+        self, options: CameraOptions, frames: Frames, on_frame: Callable[[Frame], None], guarded: Any
+    ) -> None:
+        self._options, self._frames, self._on_frame = options, frames, on_frame
+        self._info: Optional[CameraInfo] = None
+        self._waiting: Tuple[Deque[Image], Deque[Image]] = deque(maxlen=3), deque(maxlen=3)
+        self._pair: Optional[Tuple[Image, Image]] = None
+        self._newest: Optional[Frame] = None
+        self._changed = threading.Condition()
+        rospy.Subscriber(options.info, CameraInfo, self._on_info, queue_size=1)
+        for side, topic in enumerate((options.rgb, options.depth)):
+            rospy.Subscriber(topic, Image, self._on_image, side, queue_size=1, buff_size=_BUFFER)
+        threading.Thread(target=self._work, args=(guarded(self._take),), daemon=True).start()
+
+    def view_after(self, stamp: rospy.Time, deadline: Deadline) -> View:
+        while not rospy.is_shutdown() and not deadline.passed():
+            with self._changed:
+                if self._newest and self._newest.header.stamp > stamp:
+                    return self._newest.view
+                self._changed.wait(0.1)
+        raise Unavailable(f"no new frame came on {self._options.rgb} and {self._options.depth}")
+
+    def _on_info(self, message: CameraInfo) -> None:
+        self._info = message
+
+    def _on_image(self, message: Image, side: int) -> None:
+        with self._changed:
+            for other in self._waiting[1 - side]:
+                if abs(other.header.stamp - message.header.stamp) <= _PAIRED:
+                    self._pair = (other, message) if side else (message, other)
+                    self._changed.notify_all()
+            self._waiting[side].append(message)
+
+    def _work(self, take: Callable[[Tuple[Image, Image]], None]) -> None:
+        while not rospy.is_shutdown():
+            with self._changed:
+                self._changed.wait_for(lambda: self._pair is not None)
+                pair, self._pair = self._pair, None
+            if pair:
+                take(pair)
+
+    def _take(self, pair: Tuple[Image, Image]) -> None:
+        (colour, depth), info = pair, self._info
+        if info is None:
+            raise Unavailable(f"nothing has come on {self._options.info}")
+        if (info.width, info.height) != (depth.width, depth.height):
+            raise InputError(f"{self._options.info} is not for images of {depth.width} x {depth.height}")
+        lens = Lens(info.K[0], info.K[4], info.K[2], info.K[5])
+        view = View(colour_from(colour), depth_from(depth), lens, pose_matrix(self._frames, depth.header))
+        frame = Frame(view, info, depth.header)
+        with self._changed:
+            self._newest = frame
+            self._changed.notify_all()
+        self._on_frame(frame)
+
+
+class ArmGate:
+    """Knows when the arm was out in front of the sensors."""
+
+    def __init__(self) -> None:
+        self._busy = False
+        self._since, self._until = rospy.Time(), rospy.Time()
+        rospy.Subscriber("namo/arm/busy", Bool, self._on_busy)
+
+    def was_busy(self, stamp: rospy.Time) -> bool:
+        return self._busy or self._since < stamp <= self._until
+
+    def _on_busy(self, message: Bool) -> None:
+        if message.data and not self._busy:
+            self._since = rospy.Time.now()
+        elif self._busy:
+            self._until = rospy.Time.now()
+        self._busy = message.data
+
+
+def serve_measurements(
+    hub: Any, camera: Camera, palette: Palette, settle: Callable[[Layers, MapObject], None]
+) -> None:
+    """`settle` is told of each object measured."""
+    classes, timeouts = hub.config.object_classes, hub.config.timeouts
+
+    def answer(request: Any) -> MeasureObjectResponse:
+        try:
+            expected = object_from(request.expected, classes)
+            view = camera.view_after(rospy.Time.now(), Deadline(timeouts.sensors, timeouts.clock))
+            with hub.update(None) as layers:
+                others = layers.objects
+            item = measure_object(view, palette, classes, expected, others)
+        except NamoError as error:
+            return MeasureObjectResponse(found=False, reason=str(error))
+        with hub.update(None) as layers:
+            if any(known.id == item.id for known in layers.objects):
+                settle(layers, item)
+        return MeasureObjectResponse(found=True, pose=pose_msg(item.pose))
+
+    rospy.Service("namo/measure", MeasureObject, answer)

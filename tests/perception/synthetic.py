@@ -1,0 +1,86 @@
+"""Camera frames and LiDAR sweeps of upright prisms, by ray casting."""
+
+import math
+
+import numpy as np
+
+from namo_core.geometry import Point, Pose, rectangle
+from namo_core.objects import MapObject, ObjectClass
+from namo_mapping.rgbd.scan import Scan
+from namo_mapping.rgbd.view import Lens, View
+
+BOX = ObjectClass("box", rectangle(0.3, 0.055), (Point(0.6, 0), Point(-0.6, 0)))
+RED, GREY = (255, 0, 0), (150, 140, 130)
+MAST = (0.04, 0.10, 0.45, math.radians(20))
+LOW = (0.07, 0.0, 0.10, 0.0)
+
+
+def box(x, y, yaw=0.0, name="b"):
+    return MapObject(name, BOX, Pose(x, y, yaw))
+
+
+def block(x0, y0, x1, y1, top=1.0, bottom=0.0):
+    return ((x0, y0), (x1, y0), (x1, y1), (x0, y1)), bottom, top, GREY
+
+
+def prism(item, colour=RED):
+    return item.footprint, 0.0, item.kind.height, colour
+
+
+def room(door=(1.5, 2.5)):
+    """6 x 4 m, with a wall across it at x = 3."""
+    outer = [block(0, 0, 6, 0.08), block(0, 3.92, 6, 4), block(0, 0, 0.08, 4), block(5.92, 0, 6, 4)]
+    return [*outer, block(2.92, 0, 3.08, door[0]), block(2.92, door[1], 3.08, 4)]
+
+
+def cast(origin, rays, prisms):
+    """How far along each ray the first convex, counter-clockwise prism or the floor is, and which (-1: none)."""
+    x, y, z = np.ascontiguousarray(rays.T, dtype=np.float32)
+    z = np.where(z == 0, np.float32(1e-9), z)
+    best = np.where(z < 0, -float(origin[2]) / z, np.inf)
+    which = np.full(len(rays), -1)
+    for index, (corners, bottom, top, _) in enumerate(prisms):
+        low, high = float(bottom - origin[2]) / z, float(top - origin[2]) / z
+        enter, leave = np.minimum(low, high), np.maximum(low, high)
+        for (ax, ay), (bx, by) in zip(corners, (*corners[1:], corners[0])):
+            nx, ny = by - ay, ax - bx
+            rate = nx * x + ny * y + np.float32(1e-12)
+            at = float(nx * (ax - origin[0]) + ny * (ay - origin[1])) / rate
+            enter = np.where(rate < 0, np.maximum(enter, at), enter)
+            leave = np.where(rate > 0, np.minimum(leave, at), leave)
+        hit = (enter < leave) & (enter > 0) & (enter < best)
+        best[hit], which[hit] = enter[hit], index
+    return best, which
+
+
+def view(robot, prisms, mount=MAST, width=320, noise=0.0, rng=None):
+    """`noise` is the depth's standard deviation at 1 m."""
+    height, focal = width * 3 // 4, width / 2 / math.tan(math.radians(40))
+    lens = Lens(focal, focal, (width - 1) / 2, (height - 1) / 2)
+    cos, sin, pitch = math.cos(robot.yaw), math.sin(robot.yaw), mount[3]
+    ahead = np.array([cos * math.cos(pitch), sin * math.cos(pitch), -math.sin(pitch)])
+    right = np.array([sin, -cos, 0])
+    camera = np.eye(4)
+    camera[:3] = np.column_stack((right, np.cross(ahead, right), ahead, (*robot.to_world(mount), mount[2])))
+    rows, cols = np.mgrid[:height, :width].reshape(2, -1)
+    rays = (
+        np.outer((cols - lens.cx) / focal, right) + np.outer((rows - lens.cy) / focal, camera[:3, 1]) + ahead
+    )
+    depth, which = cast(camera[:3, 3], rays, prisms)
+    depth[depth > 10] = np.nan
+    if noise:
+        depth += rng.normal(0, noise, depth.shape) * depth
+    colours = np.array([*(entry[3] for entry in prisms), GREY], dtype=np.uint8)
+    return View(colours[which].reshape(height, width, 3), depth.reshape(height, width), lens, camera)
+
+
+def scan(robot, prisms, rng):
+    angles = robot.yaw + np.arange(360) * math.tau / 360
+    rays = np.column_stack((np.cos(angles), np.sin(angles), np.zeros(360)))
+    ranges = cast((robot.x, robot.y, 0.132), rays, prisms)[0] + rng.normal(0, 0.01, 360)
+    return Scan(robot, 0.132, math.tau / 360, np.where(ranges < 3.5, ranges, np.inf), 0.12, 3.5)
+
+
+def errors(pose, truth):
+    """Metres and degrees between two poses of a box."""
+    return math.dist(pose[:2], truth[:2]), abs(math.degrees(math.remainder(pose[2] - truth[2], math.pi)))
