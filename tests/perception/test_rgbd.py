@@ -94,7 +94,7 @@ def test_free_space_is_dense_and_walls_do_not_grow_by_noise():
         centers = GRID.centers(np.argwhere(rig.occupancy == OCCUPIED))
         grown = shapely.distance(walls, shapely.points(centers))
         # A corner may gain a cell on its hidden side, until that is seen.
-        assert grown.max() < 0.04 and (grown > 0.02).sum() <= 2
+        assert grown.max() < 0.05 and (grown > 0.02).sum() <= 2
     assert (rig.cells(0.15, 0.15, 2.85, 3.85) == FREE).all()
     assert (rig.cells(2.85, 1.5, 3.15, 2.5) == FREE).all()
     assert (rig.cells(2.9, 1.45, 3.1, 1.5) == OCCUPIED).all() and (

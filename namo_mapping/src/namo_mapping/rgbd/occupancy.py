@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Iterable, Sequence, Tuple
+from typing import Any, Callable, Iterable, Sequence, Tuple
 
 import numpy as np
 from scipy import ndimage
@@ -48,7 +48,7 @@ class Tally:
         self._plane = scan.height
         window = self.grid.window(self.grid.cell(scan.pose), scan.range_max + self.grid.resolution)
         passed = scan.sees_past(self._centers(window)).reshape(self._score[window].shape)
-        self._count(window, self._hit(window, hits, passed), passed & (self._off_plane[window] == 0))
+        self._count(window, self._hit(window, hits, scan.sees_past), passed & (self._off_plane[window] == 0))
         return window
 
     def add_view(self, view: View, fixed: Floats, movable: Floats, reach: float) -> Window:
@@ -62,7 +62,7 @@ class Tally:
         rays = points[:, :2] - view.camera[:2, 3]
         points[:, :2] += 0.002 * rays / np.maximum(np.hypot(*rays.T), 1e-6)[:, None]
         passed = passed.reshape(label.shape)
-        hit = self._hit(window, points[:, :2], passed)
+        hit = self._hit(window, points[:, :2], lambda spots: view.sees_past(spots, points[:, 2]))
         cells, inside = self._cells(window, points[:, :2])
         score = self._score[window]
         fresh = score[cells] <= 0
@@ -110,10 +110,10 @@ class Tally:
         rows, cols = (slice(s.start - c.start, s.stop - c.start) for s, c in zip(shown, context))
         return shown, cells[rows, cols]
 
-    def _hit(self, window: Window, points: Floats, passed: Mask) -> Mask:
+    def _hit(self, window: Window, points: Floats, sees_past: Callable[[Floats], Mask]) -> Mask:
         """The cells that hold points. On the rim of a cell whose centre is free, a point is noise or a corner."""
         deep = (np.abs(self.grid.positions(points) % 1 - 0.5) < 0.3).all(axis=1)
-        return self._mask(window, points[deep]) | (self._mask(window, points) & ~passed)
+        return self._mask(window, points[deep | ~sees_past(self.grid.centers(self.grid.cells(points)))])
 
     def _count(self, window: Window, hit: Mask, passed: Mask) -> None:
         score = self._score[window]
