@@ -14,7 +14,7 @@ from namo_decision.decision import NO_WAY, Decision, names
 from namo_decision.doubts import Doubts
 
 
-@dataclass(frozen=True)
+@dataclass
 class _PaperRule:
     router: Router
     goal: Cells
@@ -52,10 +52,20 @@ class FrontierRule(_PaperRule):
 
 
 class GreedyRule(_PaperRule):
+    _being_cleared: Optional[Route] = None
+
     def decide(self, space: FreeSpace, doubts: Doubts) -> Decision:
-        """Relocate only when no detour is left."""
-        detour = self.detour(space, doubts)
+        """Relocate only when no detour is left: the objects of one clearing path, until a path opens."""
+        detour, clearing = self.detour(space, doubts), self._being_cleared
         if detour is not None:
+            self._being_cleared = None
             return Decision(Mode.NAVIGATE, "there is a detour", detour, detour)
-        clearing = self.clearing(space, doubts)
+        if clearing is None or not _leads_to_an_object(clearing, space, doubts):
+            clearing = self._being_cleared = self.clearing(space, doubts)
         return NO_WAY if clearing is None else self.relocate(space, "there is no detour", None, clearing)
+
+
+def _leads_to_an_object(route: Route, space: FreeSpace, doubts: Doubts) -> bool:
+    """Whether the route is still good as far as the far side of an object that can be moved."""
+    crossings = route.crossings(space)
+    return bool(crossings and route.read(emptied(space, doubts.avoid).open)[: crossings[0].last + 1].all())

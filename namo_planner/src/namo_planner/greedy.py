@@ -5,21 +5,29 @@ from __future__ import annotations
 from random import Random
 from typing import Optional, Tuple
 
+from namo_core.geometry import path_length
 from namo_core.objects import MapObject
 from namo_planner.guides.geometric import next_in_the_way
-from namo_planner.sampling import Placer
-from namo_planner.worlds import Step, World
+from namo_planner.sampling import RandomPlacer
+from namo_planner.worlds import Lift, Step, World, with_paths
+
+_CHOOSY_TRIES = 200
 
 
 class Greedy:
-    """Moves the first manipulable object on the clearing path to the first feasible placement sampled."""
+    """Moves the first manipulable object on the clearing path to the first feasible placement sampled.
+
+    Where the paper is silent it gets the benefit of the doubt: it takes the grasp with the shortest drive,
+    and passes over a placement that would have to be undone while there is hope of another.
+    """
 
     nodes = ()
 
-    def __init__(self, root: World, placer: Placer, rng: Random) -> None:
+    def __init__(self, root: World, placer: RandomPlacer, rng: Random) -> None:
         self._root, self._placer, self._rng = root, placer, rng
         item = self._choose()
         self._lift = None if item is None else root.lift(item)
+        self._tries = 0
 
     def _choose(self) -> Optional[MapObject]:
         manipulable = self._root.manipulable
@@ -31,11 +39,27 @@ class Greedy:
         return next((item for item in manipulable if item.id == chosen), None)
 
     def grow(self) -> Optional[Tuple[Step, ...]]:
-        step = None if self._lift is None else self._placer(self._lift, 0, self._rng)
-        if step is None:
+        lift = self._lift
+        pose = None if lift is None else self._placer.sample(lift, self._rng)
+        if lift is None or pose is None:
             return None
-        # The robot has to be able to leave: back to where it came from, or on through the passage.
-        after = self._root.after(step).space
-        if after.reachable[self._root.space.start] or self._root.problem.passage.is_open(after):
-            return (step,)
-        return None
+        self._tries += 1
+        feasible = filter(None, (lift.put(pose, (grasp,)) for grasp in lift.grasps))
+        steps = [step for step in feasible if self._tries > _CHOOSY_TRIES or self._is_progress(lift, step)]
+        return (min(steps, key=self._metres),) if steps else None
+
+    def _is_progress(self, lift: Lift, step: Step) -> bool:
+        """The object is off the clearing path and off the grasp points of the others on it, and the robot can
+        get back to where it picked the object up."""
+        space, problem = self._root.space, self._root.problem
+        zone = space.zone(step.item)
+        others = (crossing.item for crossing in problem.crossings if crossing.item.id != step.item.id)
+        return (
+            not len(zone.indices_in(problem.passage.route.cells))
+            and not any(zone.holds(space.grid.cell(point)) for item in others for point in item.grasp_points)
+            and bool(self._root.after(step).space.reachable[lift.grasps[step.grasp]])
+        )
+
+    def _metres(self, step: Step) -> float:
+        (relocation,) = with_paths(self._root, (step,))
+        return round(path_length(relocation.approach) + path_length(relocation.carry.path), 6)

@@ -105,7 +105,7 @@ class _Attempt:
         placer: Placer = CarefulPlacer(problem, self._random_placer) if careful else self._random_placer
         _, p_rand, p_obs = settings.resolved
         strategy = Strategy(self._guide, placer, self._is_solved, p_rand, p_obs, settings.method == "namo")
-        search = Greedy(root, placer, self._rng) if greedy else Tree(root, strategy, self._rng)
+        search = Greedy(root, self._random_placer, self._rng) if greedy else Tree(root, strategy, self._rng)
         for _ in self._budget(lambda: len(search.nodes)):
             steps = search.grow()
             if steps is None:

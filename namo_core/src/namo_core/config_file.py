@@ -1,0 +1,53 @@
+"""Prints a checked configuration file for roslaunch, so that a mistake stops the launch with one message."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Any, Dict
+
+import yaml
+
+from namo_core.config import parse_config
+from namo_core.errors import InputError
+
+_MAPPERS_KEYS = ("camera", "hydra", "own")
+"""Sections that the mappers read for themselves. `own` is for a user's."""
+
+
+class _UniqueKeys(yaml.SafeLoader):
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                raise InputError(f"line {key.start_mark.line + 1}: the key {key.value!r} is repeated")
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+def read_config_file(path: str) -> Dict[str, Any]:
+    try:
+        parameters = _without_empty(yaml.load(Path(path).read_bytes(), _UniqueKeys) or {})
+        parse_config(parameters, _MAPPERS_KEYS)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return parameters  # type: ignore[no-any-return]
+
+
+def _without_empty(value: Any) -> Any:
+    """The parameter server cannot hold a key with no value."""
+    if not isinstance(value, dict):
+        return value
+    return {key: _without_empty(entry) for key, entry in value.items() if entry is not None}
+
+
+def main() -> None:
+    try:
+        yaml.safe_dump(read_config_file(sys.argv[1]), sys.stdout)
+    except InputError as error:
+        print(f"namo: {error}", file=sys.stderr)
+        sys.exit(2)
