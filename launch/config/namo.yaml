@@ -1,0 +1,70 @@
+# NAMO on your robot. Copy this file, edit it, and run
+#   roslaunch namo_launch namo.launch config:=my_robot.yaml
+# Any key may be left out. Apart from the class `box`, the values here are the defaults.
+# Units are metres, seconds and radians.
+
+frames:
+  map: map              # the fixed frame of the layers, the goals and the zones
+  base: base_footprint  # the centre of the robot's disc
+
+workspace:              # the rectangle that is mapped; the robot stays inside it
+  origin: [0, 0, 0]     # x, y and yaw of its corner, in the map frame
+  size: [20, 20]
+  resolution: 0.05
+
+robot:
+  radius: 0.3           # must cover the base, the arm and a stowed load
+  speed: 0.1            # typical; with settings/delta it gives the distance between two decisions
+  fov: 6.283185307179586  # in which objects are detected, about the heading; if less, the robot turns to look
+  gripper_width: 0.08
+
+classes:                # one entry for each kind of object
+  box:
+    size: [0.3, 0.055]  # a rectangle about the object's origin; or `polygon: [[x, y], ...]`
+    grasps: [[0.6, 0], [-0.6, 0]]  # where the robot's centre stands, in the object's frame
+    movable: true
+    height: 0.25        # these two are only passed on to the arm
+    mass: 0.1
+
+keep_clear: []          # polygons where nothing may be put down, as [[[x, y], [x, y], [x, y]], ...]
+goal_radius: 0.25       # a goal is reached within this distance
+
+# Where the layers come from.
+#   scan    topics/scan and topics/detections
+#   layers  your own: topics/map, and all the objects on topics/detections
+#   rgbd, hydra  a depth camera; also launch namo_mapping's file of that name
+mapper: scan
+
+topics:                 # relative names stay inside the namespace of the launch
+  scan: scan                   # sensor_msgs/LaserScan
+  map: map                     # nav_msgs/OccupancyGrid
+  detections: namo/detections  # namo_msgs/ObjectArray
+  move_base: move_base         # the action that drives the base
+  arm: namo/arm                # the actions grasp and release, and the topic state, lie under it
+
+scans:
+  object_margin: 0.05   # an obstacle this near a known object is taken for part of it
+  forget_within: 1.5    # an object this near and in plain sight is forgotten if it is not detected; 0 is never
+
+drive:
+  tolerance: 0.1        # corners of a route that stand out by less get no move_base goal
+  spacing: 1.5          # the most between two goals
+  handover: 0.4         # the next goal is sent this far before a corner, so that the base keeps moving
+  corridor: 0.15        # namo/route_map is free this far beyond the robot's radius on each side
+  settle: 0.3           # the time that move_base's costmaps get to take in a new route_map
+
+timeouts:
+  sensors: 3            # the robot stops when its newest sensor data or tf is older
+  supervision: 2        # the robot stops when decision or execution has not heard from the other
+  progress: 20          # a drive fails when the base gets no nearer to its goal
+  arm: 180              # for one grasp or release
+  # These count wall time.
+  plan: 60              # for one search
+  server: 30            # for a node, a server or a fresh map that has gone missing
+  clock: 30             # for a paused clock, in the middle of a step
+  start: 120            # for each of them to come up for the first time
+
+settings:               # any flag of `namo run --help`, with _ for -
+  method: namo
+  seed: 0
+  delta: 5.0            # the longest drive between two decisions; the robot stops for each

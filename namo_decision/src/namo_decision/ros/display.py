@@ -1,0 +1,56 @@
+"""Showing each decision: in RViz, on a topic, and in the log."""
+
+from __future__ import annotations
+
+from typing import Optional
+
+import rospy
+from std_msgs.msg import String
+from visualization_msgs.msg import MarkerArray
+
+from namo_core.geometry import Point, Pose
+from namo_core.result import Mode, Progress
+from namo_core.ros.markers import Drawing
+from namo_core.snapshot import Goal, Task
+
+_DETOUR, _CLEARING, _PLAN, _GOAL = (0.1, 0.4, 0.9), (0.85, 0.1, 0.2), (0.55, 0.15, 0.7), (0.1, 0.6, 0.25)
+
+
+class Display:
+    def __init__(self, frame: str) -> None:
+        self._frame = frame
+        self._mode: Optional[Mode] = None
+        self._modes = rospy.Publisher("namo/mode", String, queue_size=10, latch=True)
+        self._markers = rospy.Publisher("namo/markers/decision", MarkerArray, queue_size=1, latch=True)
+        self._modes.publish("idle")
+
+    def show(self, task: Task, progress: Progress) -> None:
+        if progress.mode is not self._mode:
+            self._mode = progress.mode
+            rospy.loginfo("mode %s: %s", progress.mode.value, progress.reason)
+            self._modes.publish(progress.mode.value)
+        drawing = self._begin(task.goal, progress.mode.value, progress.snapshot.pose)
+        for name, path, frontier, color in (
+            ("detour", progress.detour_path, progress.detour_frontier, _DETOUR),
+            ("clearing", progress.clearing_path, progress.clearing_frontier, _CLEARING),
+        ):
+            drawing.line(f"{name} path", path, color)
+            drawing.dots(f"{name} frontier", [frontier] if frontier else [], color, 0.2)
+        snapshot = progress.snapshot
+        objects = {item.id: item for item in (*snapshot.objects, *(snapshot.load or ())[:1])}
+        for carry in (relocation.carry for relocation in progress.plan):
+            drawing.line("carries", carry.path, _PLAN, 0.02)
+            if carry.object_id in objects:
+                drawing.outline("placements", objects[carry.object_id].at(carry.to).footprint, _PLAN)
+        self._markers.publish(drawing.message)
+
+    def finish(self, goal: Goal, outcome: str, pose: Optional[Pose]) -> None:
+        self._mode = None
+        self._modes.publish("idle")
+        self._markers.publish(self._begin(goal, outcome, pose or Pose(*goal.center)).message)
+
+    def _begin(self, goal: Goal, label: str, pose: Pose) -> Drawing:
+        drawing = Drawing(self._frame)
+        drawing.dots("goal", [goal.center], _GOAL, 2 * goal.radius)
+        drawing.text("mode", label.upper(), Point(pose.x, pose.y + 0.6), (0.05, 0.05, 0.05), 0.3)
+        return drawing

@@ -1,0 +1,169 @@
+"""The outer loop's executor: the execution node."""
+
+from __future__ import annotations
+
+import time
+from typing import Any, Callable
+
+import rospy
+from actionlib_msgs.msg import GoalID, GoalStatus
+from namo_msgs.msg import StepAction, StepGoal
+
+from namo_core.config import Config
+from namo_core.errors import StepFailed, Unavailable
+from namo_core.geometry import Path, Pose
+from namo_core.objects import MapObject
+from namo_core.ros import convert
+from namo_core.ros.client import Client, Reply
+from namo_core.ros.clock import Deadline, Pulse, Watchdog
+from namo_core.ros.frames import Frames
+from namo_core.snapshot import Load, Snapshot
+from namo_decision.ros.maps import RemoteMaps
+from namo_decision.ros.trail import Trail
+
+_LOOK_AHEAD_PERIOD_S = 0.5
+_TF_LAG_S = 1.0
+
+
+class _Interrupted(StepFailed):
+    """The execution node went away in the middle of a step."""
+
+
+class _Blocked(Exception):
+    """The drive was stopped on purpose."""
+
+
+class RemoteExecutor:
+    def __init__(
+        self,
+        config: Config,
+        pulse: Pulse,
+        frames: Frames,
+        maps: RemoteMaps,
+        check: Callable[[], None],
+        on_step: Callable[[str], None],
+    ) -> None:
+        self._config, self._pulse, self._frames, self._maps = config, pulse, frames, maps
+        self._check, self._on_step = check, on_step
+        self._trail = Trail(frames)
+        self.client = Client("namo/step", StepAction, pulse, config.timeouts)
+        self._brakes = [
+            rospy.Publisher(rospy.remap_name(name) + "/cancel", GoalID, queue_size=1)
+            for name in (
+                config.topics.move_base,
+                config.topics.arm + "/grasp",
+                config.topics.arm + "/release",
+            )
+        ]
+
+    def drive(self, path: Path, is_clear: Callable[[], bool]) -> None:
+        due, blind = Deadline(_LOOK_AHEAD_PERIOD_S), False
+
+        def halt() -> None:
+            nonlocal blind
+            if not blind:
+                rospy.logwarn("stopping until there is a fresh map")
+            blind = True
+            self.client.stop()
+
+        def look_ahead() -> None:
+            if due.passed():
+                due.renew()
+                if not is_clear() or blind:
+                    raise _Blocked
+
+        self._trail.recording, self._maps.on_stall = True, halt
+        self._trail.mark()
+        try:
+            self._do(StepGoal(kind=StepGoal.DRIVE, path=convert.path_msg(path)), look_ahead)
+        except _Blocked:
+            # The loop takes a drive for finished unless is_clear said no.
+            if blind:
+                raise StepFailed("the robot had to stop, because the map was stale") from None
+        finally:
+            self._maps.on_stall = lambda: None
+            self._await_pose()
+            self._trail.mark()
+            self._trail.recording = False
+
+    def turn(self, yaw: float) -> None:
+        self._do(StepGoal(kind=StepGoal.TURN, to=convert.pose_msg(Pose(0, 0, yaw))))
+
+    def grasp(self, item: MapObject, grasp: int) -> None:
+        try:
+            self._do(StepGoal(kind=StepGoal.GRASP, load=convert.load_msg(Load(item, grasp))))
+        except _Interrupted:
+            if self._maps.snapshot().load is None:
+                self._do(StepGoal(kind=StepGoal.GRASP, load=convert.load_msg(Load(item, grasp))))
+        self._maps.expect_change(holding=True)
+
+    def release(self, load: Load, to: Pose) -> Pose:
+        result = self._do(
+            StepGoal(kind=StepGoal.RELEASE, load=convert.load_msg(load), to=convert.pose_msg(to))
+        )
+        self._maps.expect_change(holding=False)
+        return convert.pose_from(result.pose)
+
+    def take_trail(self) -> Path:
+        return self._trail.take()
+
+    def _do(self, step: StepGoal, look: Callable[[], None] = lambda: None) -> Any:
+        self.client.connect(self._check)
+        snapshot = self._snapshot()
+        step.snapshot = convert.snapshot_msg(snapshot, self._config.frames.map, rospy.Time.now())
+        self._on_step("carry" if step.kind == step.DRIVE and snapshot.load else step.kind)
+        self._check()
+        self.client.send(step)
+        try:
+            reply = self._supervise(look)
+        finally:
+            self.client.stop()
+            self._maps.expect_change()
+            if self.client.lost:
+                self._brake()
+            self._on_step("decide")
+        if reply.succeeded:
+            return reply.result
+        if reply.interrupted:
+            self.client.connect(self._check)
+            raise _Interrupted(reply.text)
+        raise (Unavailable if reply.result.unavailable else StepFailed)(reply.text)
+
+    def _snapshot(self) -> Snapshot:
+        """A fresh one: no step begins on a stale map, and waiting for it stops nothing."""
+        on_stall, self._maps.on_stall = self._maps.on_stall, lambda: None
+        try:
+            return self._maps.snapshot()
+        finally:
+            self._maps.on_stall = on_stall
+
+    def _supervise(self, look: Callable[[], None]) -> Reply:
+        timeouts = self._config.timeouts
+        watchdog = Watchdog(self._pulse, "execution", timeouts.supervision, timeouts.clock)
+        while True:
+            reply = self.client.reply()
+            if reply:
+                return reply
+            self._check()
+            if watchdog.barks():
+                self.client.abandon()
+                return Reply(GoalStatus.LOST, "the execution node fell silent")
+            look()
+            self._pulse.wait()
+
+    def _brake(self) -> None:
+        """move_base and the arm would go on with the goal of a client that has died."""
+        rospy.logwarn("lost the execution node: stopping the base and the arm")
+        for brake in self._brakes:
+            brake.publish(GoalID())
+
+    def _await_pose(self) -> None:
+        """Until tf has caught up with the end of the drive."""
+        ended, limit = rospy.Time.now(), time.monotonic() + _TF_LAG_S
+        while time.monotonic() < limit:
+            try:
+                if self._frames.robot()[1] > ended:
+                    return
+            except Unavailable:
+                return
+            self._pulse.wait()

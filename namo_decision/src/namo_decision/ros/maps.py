@@ -1,0 +1,89 @@
+"""The outer loop's map source: the mapping node."""
+
+from __future__ import annotations
+
+import threading
+import time
+from concurrent import futures
+from typing import Any, Callable, Optional
+
+import rospy
+
+from namo_core.config import Config
+from namo_core.errors import Unavailable
+from namo_core.ros import convert
+from namo_core.ros.arrays import FastGetSnapshot
+from namo_core.ros.clock import Pulse
+from namo_core.snapshot import Snapshot
+
+_SERVICE = "namo/get_snapshot"
+_ARM_LAG_S = 2.0
+
+
+class RemoteMaps:
+    """`on_stall` is called whenever no fresh map is to be had, before waiting for one."""
+
+    def __init__(self, config: Config, pulse: Pulse, check: Callable[[], None]) -> None:
+        self._timeouts, self._pulse, self._check = config.timeouts, pulse, check
+        self._patience = config.timeouts.start
+        self._proxy: Any = None
+        self._call: Optional[futures.Future[Any]] = None
+        self._changed = 0.0
+        self._holding: Optional[bool] = None
+        self.last: Optional[Snapshot] = None
+        self.on_stall: Callable[[], None] = lambda: None
+
+    def expect_change(self, holding: Optional[bool] = None) -> None:
+        """Later snapshots are of data newer than this moment, and show a load or none if `holding` says so."""
+        self._changed, self._holding = rospy.get_time() + 1e-3, holding
+
+    def snapshot(self) -> Snapshot:
+        started, clock = time.monotonic(), rospy.get_time()
+        while True:
+            self._check()
+            try:
+                snapshot = self._fetch()
+            except Unavailable as error:
+                self.on_stall()
+                if time.monotonic() - started > self._patience:
+                    cause = "the clock stands still" if rospy.get_time() == clock else error
+                    raise Unavailable(
+                        f"there has been no fresh map for {self._patience:g} s: {cause}"
+                    ) from None
+            else:
+                # The arm's state and its result take different ways here, and a load may really be lost.
+                lagging = self._holding is not None and self._holding != (snapshot.load is not None)
+                if not lagging or time.monotonic() - started > _ARM_LAG_S:
+                    self.last, self._holding, self._patience = snapshot, None, self._timeouts.server
+                    return snapshot
+            self._pulse.wait()
+
+    def _fetch(self) -> Snapshot:
+        now = rospy.get_time()
+        if self._changed > now + 1:  # The clock was reset.
+            self._changed = now
+        not_before = rospy.Time.from_sec(max(self._changed, now - self._timeouts.sensors, 1e-3))
+        # A service call has no time-out, so a thread makes it. A late answer is too old to use.
+        if self._call is None or self._call.done():
+            self._call = futures.Future()
+            threading.Thread(target=self._ask, args=(self._call, not_before), daemon=True).start()
+            futures.wait([self._call], self._timeouts.supervision / 2)
+            response = self._call.result() if self._call.done() else None
+        else:
+            response = None
+        if response is None:
+            raise Unavailable("the mapping node does not answer")
+        if not response.ready:
+            raise Unavailable(response.reason)
+        return convert.snapshot_from(response.snapshot, {})
+
+    def _ask(self, call: futures.Future[Any], not_before: rospy.Time) -> None:
+        response = None
+        try:
+            self._proxy = self._proxy or rospy.ServiceProxy(_SERVICE, FastGetSnapshot, persistent=True)
+            response = self._proxy(not_before)
+        except (rospy.ServiceException, rospy.ROSException, OSError):
+            self._proxy.close()
+            self._proxy = None
+        finally:
+            call.set_result(response)

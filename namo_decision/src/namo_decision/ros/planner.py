@@ -1,0 +1,49 @@
+"""The outer loop's planner: the planner node."""
+
+from __future__ import annotations
+
+import time
+from typing import Callable, Optional
+
+from namo_msgs.msg import PlanAction
+
+from namo_core.actions import Plan, PlanRequest
+from namo_core.config import Config
+from namo_core.errors import Unavailable
+from namo_core.ros import plans
+from namo_core.ros.client import Client
+from namo_core.ros.clock import Pulse
+
+_ATTEMPTS = 3
+
+
+class RemotePlanner:
+    def __init__(
+        self, config: Config, pulse: Pulse, check: Callable[[], None], on_step: Callable[[str], None]
+    ) -> None:
+        self._config, self._check, self._on_step = config, check, on_step
+        self.client = Client("namo/plan", PlanAction, pulse, config.timeouts)
+        self.same_run = False
+
+    def plan(self, request: PlanRequest, on_iteration: Optional[Callable[[int, int], None]] = None) -> Plan:
+        """A search that a restart or another client cuts short is asked for again."""
+        timeouts = self._config.timeouts
+        seconds = (request.time_limit or timeouts.plan) + self._config.settings.llm_timeout + timeouts.server
+
+        def check() -> None:
+            self._check()
+            if time.monotonic() - started > seconds:
+                raise Unavailable(f"the planner has not answered for {seconds:g} s")
+
+        self._on_step("plan")
+        for _ in range(_ATTEMPTS):
+            self.client.connect(self._check)
+            started = time.monotonic()
+            self.client.send(plans.goal_msg(request, self._config.frames.map, self.same_run))
+            self.same_run = True
+            reply = self.client.wait(check)
+            if reply.succeeded:
+                return plans.plan_from(reply.result)
+            if not reply.interrupted:
+                break
+        raise Unavailable(f"the planner failed: {reply.text}")

@@ -1,0 +1,62 @@
+"""Holding move_base to a route: the goals to send it, and the map to give it."""
+
+from __future__ import annotations
+
+import math
+from typing import List, Tuple
+
+import numpy as np
+import shapely
+
+from namo_core.config import Driving
+from namo_core.geometry import Path, Pose, bearing
+from namo_core.grid import FREE, OCCUPIED, Grid, Occupancy
+from namo_core.snapshot import Snapshot
+
+
+def waypoints(path: Path, start: Pose, driving: Driving) -> List[Pose]:
+    """Goals for the route's corners, each facing the way that the robot arrives.
+
+    A differential drive stops and turns for each goal that it reaches, so there are as few as `tolerance`
+    and `spacing` allow, and a leg too short to steer along keeps the heading.
+    """
+    line = shapely.linestrings([start.point, *path])
+    corners = shapely.simplify(line, max(driving.tolerance, 1e-9), preserve_topology=False)
+    goals, last = [], start
+    for x, y in shapely.get_coordinates(shapely.segmentize(corners, driving.spacing))[1:].tolist():
+        steerable = math.dist(last.point, (x, y)) > max(driving.tolerance, 1e-9)
+        last = Pose(x, y, bearing(last, (x, y)) if steerable else last.yaw)
+        goals.append(last)
+    return goals or [Pose(*path[-1], start.yaw)]
+
+
+def upright(grid: Grid) -> Grid:
+    """An axis-aligned grid that covers this one. costmap_2d ignores a map's yaw."""
+    if grid.origin.yaw == 0:
+        return grid
+    low, high = np.min(grid.outline, axis=0), np.max(grid.outline, axis=0)
+    cols, rows = np.ceil((high - low) / grid.resolution).astype(int).tolist()
+    return Grid(Pose(*low.tolist()), grid.resolution, rows, cols)
+
+
+def route_map(snapshot: Snapshot, path: Path, radius: float, corridor: float) -> Tuple[Grid, Occupancy]:
+    """FREE on the known free floor beside the route and under the robot, and OCCUPIED everywhere else."""
+    source, grid, here = snapshot.grid, upright(snapshot.grid), snapshot.pose.point
+    line = shapely.linestrings([here, here, *path])
+    lane = line.buffer(radius + corridor)
+    for item in snapshot.objects:
+        shape = shapely.polygons(item.footprint)
+        if shape.intersects(lane):
+            lane = lane.difference(shape.buffer(grid.resolution / 2))
+    result = np.full(grid.shape, OCCUPIED, np.int8)
+    if lane.is_empty:
+        return grid, result
+    low, high = np.clip(grid.cells(lane.bounds), 0, np.subtract(grid.shape, 1))
+    cells = np.indices(high - low + 1).reshape(2, -1).T + low
+    centers = grid.centers(cells)
+    known = source.cells(centers)
+    keep = shapely.contains_xy(lane, centers) & ((known >= 0) & (known < source.shape)).all(axis=1)
+    values = snapshot.occupancy[tuple(known[keep].T)]
+    underneath = np.hypot(*(centers[keep] - here).T) <= radius
+    result[tuple(cells[keep][(values == FREE) | (underneath & (values != OCCUPIED))].T)] = FREE
+    return grid, result

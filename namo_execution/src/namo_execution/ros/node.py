@@ -1,0 +1,115 @@
+"""The execution node: carries out one step at a time, for as long as the decision node watches."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import rospy
+from actionlib_msgs.msg import GoalStatus
+from namo_msgs import msg
+
+from namo_core.config import Config
+from namo_core.errors import InputError, StepFailed, Unavailable
+from namo_core.ros import convert
+from namo_core.ros.client import Client
+from namo_core.ros.clock import Deadline, Pulse, Watchdog
+from namo_core.ros.node import OK, WARN, Health, publish_health, run_node
+from namo_core.ros.server import Ending, Job, Server, Worker
+from namo_core.snapshot import Snapshot
+from namo_execution.ros.driver import Check, Driver
+
+
+class ExecutionNode:
+    def __init__(self, config: Config) -> None:
+        self._config, self._pulse = config, Pulse("execution")
+        self._driver = Driver(config, self._pulse)
+        self._grasp = Client(config.topics.arm + "/grasp", msg.GraspAction, self._pulse, config.timeouts)
+        self._release = Client(
+            config.topics.arm + "/release", msg.ReleaseAction, self._pulse, config.timeouts
+        )
+        self._holding = ""
+        self._doing, self._last_failure = "idle", ""
+        rospy.Subscriber(config.topics.arm + "/state", msg.ArmState, self._on_arm)
+        Server("namo/step", msg.StepAction, self._execute, Worker(self._pulse))
+        publish_health(self._health)
+
+    def _on_arm(self, state: msg.ArmState) -> None:
+        self._holding = state.load.object.id
+        self._pulse.wake()
+
+    def _execute(self, job: Job) -> Any:
+        self._doing = job.goal.kind
+        try:
+            return self._step(job)
+        except (StepFailed, Unavailable) as error:
+            self._last_failure = f"{job.goal.kind}: {error}"
+            rospy.logwarn("%s", self._last_failure)
+            return Ending(
+                GoalStatus.ABORTED, msg.StepResult(unavailable=isinstance(error, Unavailable)), str(error)
+            )
+        finally:
+            self._doing = "idle"
+
+    def _step(self, job: Job) -> msg.StepResult:
+        step, timeouts, holding = job.goal, self._config.timeouts, self._holding
+        snapshot = convert.snapshot_from(step.snapshot, {})
+        watchdog = Watchdog(self._pulse, "decision", timeouts.supervision, timeouts.clock)
+
+        def check() -> None:
+            job.check()
+            if watchdog.barks():
+                raise StepFailed("stopped, because the decision node no longer supervises")
+            if step.kind == step.DRIVE and self._holding != holding:
+                raise StepFailed(
+                    f"the arm has dropped {holding}" if holding else "the arm has picked something up"
+                )
+
+        if step.kind == step.DRIVE and step.path:
+            self._driver.drive(snapshot, convert.path_from(step.path), check)
+        elif step.kind == step.TURN:
+            self._driver.turn(snapshot, step.to.theta, check)
+        elif step.kind in (step.GRASP, step.RELEASE):
+            return self._handle(step, snapshot, check)
+        else:
+            raise InputError(f"{step.kind!r} is not a step, or has no path")
+        return msg.StepResult()
+
+    def _handle(self, step: msg.StepGoal, snapshot: Snapshot, check: Check) -> msg.StepResult:
+        load = convert.load_from(step.load, convert.classes_from(step.snapshot.classes, {}))
+        if load is None:
+            raise InputError("the step names no object")
+        header, kind = step.snapshot.occupancy.header, convert.class_msg(load.item.kind)
+        others = tuple(item for item in snapshot.objects if item.id != load.item.id)
+        if step.kind == step.GRASP:
+            self._call(self._grasp, msg.GraspGoal(header, step.load.object, kind, load.grasp), check)
+            self._driver.show(replace(snapshot, objects=others))
+            return msg.StepResult()
+        pose = self._call(self._release, msg.ReleaseGoal(header, step.load, kind, step.to), check).pose
+        self._driver.show(replace(snapshot, objects=(*others, load.item.at(convert.pose_from(pose)))))
+        return msg.StepResult(pose=pose)
+
+    def _call(self, arm: Client, goal: Any, check: Check) -> Any:
+        arm.connect(check)
+        deadline = Deadline(self._config.timeouts.arm)
+
+        def check_in_time() -> None:
+            check()
+            if deadline.passed():
+                raise StepFailed(f"the arm did not finish within {self._config.timeouts.arm:g} s")
+
+        arm.send(goal)
+        reply = arm.wait(check_in_time)
+        if not reply.succeeded:
+            raise StepFailed(reply.text or "the arm failed, and gave no cause")
+        return reply.result
+
+    def _health(self) -> Health:
+        clients = (self._driver.move_base, self._grasp, self._release)
+        missing = ", ".join(client.name for client in clients if not client.connected)
+        values = {"load": self._holding, "last failure": self._last_failure}
+        return Health(WARN, f"no server on {missing}", values) if missing else Health(OK, self._doing, values)
+
+
+def main() -> None:
+    run_node("namo_execution", ExecutionNode)

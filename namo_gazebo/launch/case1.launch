@@ -1,0 +1,5 @@
+<launch>
+  <!-- Takes every other argument of scenario.launch. -->
+  <arg name="scenario" value="case1"/>
+  <include file="$(dirname)/scenario.launch" pass_all_args="true"/>
+</launch>

@@ -1,0 +1,116 @@
+"""The mapping node's layers, as its sources see them."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from contextlib import contextmanager
+from typing import Any, Callable, Dict, Iterator, List, Optional
+
+import rospy
+from namo_msgs.msg import ArmState, Heartbeat, ObjectArray
+
+from namo_core.config import Config
+from namo_core.errors import NamoError
+from namo_core.geometry import Pose
+from namo_core.objects import MapObject, ObjectClass
+from namo_core.ros import convert
+from namo_core.ros.clock import HEARTBEATS
+from namo_core.ros.frames import Frames
+from namo_core.snapshot import Load
+from namo_mapping.layers import Layers
+
+OnHandling = Callable[[MapObject, rospy.Time], None]
+
+_FRAME_PERIOD = rospy.Duration(0, 200_000_000)
+_COMPLAINT_KEPT_S = 10.0
+
+
+class Hub:
+    """`observed` is the stamp of the newest sensor data in the layers. A source whose input comes only when
+    it changes sets `always_fresh` instead."""
+
+    def __init__(self, config: Config) -> None:
+        self.config, self.frames = config, Frames(config.frames)
+        self.classes: Dict[str, ObjectClass] = dict(config.object_classes)
+        self.observed = rospy.Time()
+        self.always_fresh = False
+        self._layers, self._lock = Layers(config.grid), threading.RLock()
+        self._on_lift: List[OnHandling] = []
+        self._on_place: List[OnHandling] = []
+        self._complaint = ("", -math.inf)
+        self._beats = rospy.Publisher(HEARTBEATS, Heartbeat, queue_size=5, tcp_nodelay=True)
+
+    @contextmanager
+    def update(self, stamp: Optional[rospy.Time]) -> Iterator[Layers]:
+        """The layers, under the lock. Afterwards they count as fresh up to `stamp`, if one is given."""
+        with self._lock:
+            yield self._layers
+            self.observed = stamp or self.observed
+        if stamp and not rospy.is_shutdown():
+            self._beats.publish("mapping", stamp + _FRAME_PERIOD, False)
+
+    def on_lift(self, callback: OnHandling) -> None:
+        self._on_lift.append(callback)
+
+    def on_place(self, callback: OnHandling) -> None:
+        self._on_place.append(callback)
+
+    def guarded(self, callback: Callable[..., None]) -> Callable[..., None]:
+        """A NamoError from the callback is logged and shown in /diagnostics; the last good map stays."""
+
+        def guarded(*messages: Any) -> None:
+            try:
+                callback(*messages)
+            except NamoError as error:
+                if not self.complaint:
+                    rospy.logwarn("mapping left out a message: %s", error)
+                    self._complaint = (str(error), time.monotonic())
+
+        return guarded
+
+    @property
+    def complaint(self) -> str:
+        """Why a message was left out just now, if one was."""
+        text, when = self._complaint
+        return text if time.monotonic() - when < _COMPLAINT_KEPT_S else ""
+
+    def objects_in(self, message: ObjectArray) -> List[MapObject]:
+        """The message's objects, in the map frame."""
+        self.classes = convert.classes_from(message.classes, self.classes)
+        objects = convert.objects_from(message.objects, self.classes)
+        if not objects or message.header.frame_id.lstrip("/") in ("", self.config.frames.map):
+            return objects
+        frame = self.frames.pose_of(message.header.frame_id, message.header.stamp)
+        return [item.at(Pose(*frame.to_world(item.pose), frame.yaw + item.pose.yaw)) for item in objects]
+
+    def follow_arm(self, state: ArmState) -> None:
+        """Bring the layers in step with the gripper, whichever of its earlier states were missed."""
+        load, stamp = convert.load_from(state.load, self.classes), state.header.stamp
+        placed = convert.object_from(state.placed, self.classes) if state.placed.id else None
+        with self.update(None) as layers:
+            if load and layers.load and load.item.id == layers.load.item.id:
+                return
+            if layers.load and not (placed and placed.id == layers.load.item.id):
+                dropped = layers.load.item
+                layers.place(dropped.pose)
+                layers.forget(dropped.id)
+                rospy.logwarn("the arm has lost %s, and does not know where", dropped.id)
+            if placed and not load:
+                if not layers.load:
+                    self._lift(Load(placed, 0), stamp)
+                layers.place(placed.pose)
+                for callback in self._on_place:
+                    callback(placed, stamp)
+            elif load:
+                self._lift(load, stamp)
+
+    def _lift(self, load: Load, stamp: rospy.Time) -> None:
+        layers = self._layers
+        if all(item.id != load.item.id for item in layers.objects):
+            layers.detect([load.item])
+        item = next(item for item in layers.objects if item.id == load.item.id)
+        layers.lift(item.id, load.grasp)
+        for callback in self._on_lift:
+            callback(item, stamp)

@@ -1,0 +1,45 @@
+"""Mapper `layers`: the user's own occupancy grid and list of objects."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import rospy
+from namo_msgs.msg import ObjectArray
+
+from namo_core.geometry import Pose
+from namo_core.ros import convert
+from namo_core.ros.arrays import FastGrid
+from namo_mapping.adoption import Adopter, resample
+from namo_mapping.ros.hub import Hub
+
+_TF_WAIT_S = 10.0
+"""A latched grid comes only once, and may come before tf does."""
+
+
+def connect(hub: Hub) -> None:
+    adopter, heard = Adopter(hub.config.scans.object_margin), set()
+
+    def note(layer: str) -> None:
+        heard.add(layer)
+        hub.always_fresh = len(heard) == 2
+
+    def on_grid(message: Any) -> None:
+        grid, frame = convert.grid_from(message), hub.frames.pose_of(message.header.frame_id, wait=_TF_WAIT_S)
+        grid = replace(grid, origin=Pose(*frame.to_world(grid.origin), frame.yaw + grid.origin.yaw))
+        occupancy = resample(grid, convert.occupancy_from(message), hub.config.grid)
+        with hub.update(None) as layers:
+            adopter.take_occupancy(layers, occupancy)
+            note("occupancy")
+
+    def on_objects(message: ObjectArray) -> None:
+        hub.frames.pose_of(message.header.frame_id, wait=_TF_WAIT_S)
+        objects = hub.objects_in(message)
+        with hub.update(None) as layers:
+            adopter.take_objects(layers, objects)
+            note("objects")
+
+    hub.on_lift(lambda item, _: adopter.lifted(item))
+    rospy.Subscriber(hub.config.topics.map, FastGrid, hub.guarded(on_grid), queue_size=1, buff_size=2**24)
+    rospy.Subscriber(hub.config.topics.detections, ObjectArray, hub.guarded(on_objects), queue_size=1)

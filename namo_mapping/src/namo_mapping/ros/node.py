@@ -1,0 +1,139 @@
+"""The mapping node: publishes the layers, and serves snapshots of them."""
+
+from __future__ import annotations
+
+import importlib
+import threading
+from typing import Any, Callable, Optional, Sequence
+
+import numpy as np
+import rospy
+from namo_msgs.msg import ArmState, ObjectArray
+from visualization_msgs.msg import MarkerArray
+
+from namo_core.config import Config
+from namo_core.errors import InputError, Unavailable
+from namo_core.geometry import Point, Pose
+from namo_core.objects import MapObject
+from namo_core.ros import convert
+from namo_core.ros.arrays import FastGetSnapshot, FastGrid, FastSnapshotResponse, wire_array
+from namo_core.ros.markers import Drawing
+from namo_core.ros.node import ERROR, OK, WARN, Health, every, publish_health, run_node
+from namo_core.snapshot import Snapshot
+from namo_mapping.ros.checkpoint import Checkpoint
+from namo_mapping.ros.hub import Hub
+
+_MAPPERS = ("scan", "layers", "rgbd", "hydra")
+_PUBLISH_PERIOD_S = 0.5
+_FUTURE = rospy.Duration(2)
+"""Data dated further ahead than this is from before a reset of the clock."""
+
+
+class MappingNode:
+    def __init__(self, config: Config) -> None:
+        self._config, self._hub, self._checkpoint = config, Hub(config), Checkpoint()
+        self._shown: Optional[Snapshot] = None
+        self._showing = threading.Lock()
+        self._occupancy = rospy.Publisher("namo/occupancy", FastGrid, queue_size=1, latch=True)
+        self._objects = rospy.Publisher("namo/objects", ObjectArray, queue_size=1, latch=True)
+        self._markers = rospy.Publisher("namo/markers/objects", MarkerArray, queue_size=1, latch=True)
+        self._restore()
+        _source(config.mapper)(self._hub)
+        rospy.Subscriber(config.topics.arm + "/state", ArmState, self._hub.guarded(self._on_arm))
+        rospy.Service("namo/get_snapshot", FastGetSnapshot, self._serve)
+        every(_PUBLISH_PERIOD_S, self._show)
+        publish_health(self._health)
+
+    def _restore(self) -> None:
+        saved = self._checkpoint.load()
+        if saved is None or saved.grid.shape != self._config.grid.shape:
+            return
+        objects = (*saved.objects, saved.load.item) if saved.load else saved.objects
+        self._hub.classes = {**{item.kind.name: item.kind for item in objects}, **self._hub.classes}
+        with self._hub.update(None) as layers:
+            layers.detect(objects)
+            layers.overwrite((slice(0, saved.grid.rows), slice(0, saved.grid.cols)), saved.occupancy)
+            if saved.load:
+                layers.lift(saved.load.item.id, saved.load.grasp)
+        rospy.loginfo("restored the map, with %d objects, from before the restart", len(objects))
+
+    def _on_arm(self, state: ArmState) -> None:
+        self._hub.follow_arm(state)
+        self._show()
+
+    def _serve(self, request: Any) -> Any:
+        try:
+            snapshot = self._snapshot(request.not_before)
+        except Unavailable as error:
+            refusal = FastSnapshotResponse(ready=False, reason=str(error))
+            refusal.snapshot.occupancy.data = wire_array([], np.int8)
+            return refusal
+        return FastSnapshotResponse(
+            True, "", convert.snapshot_msg(snapshot, self._config.frames.map, rospy.Time.now())
+        )
+
+    def _snapshot(self, not_before: rospy.Time) -> Snapshot:
+        hub, now = self._hub, rospy.Time.now()
+        pose, located = hub.frames.robot()
+        with hub.update(None) as layers:
+            observed = max(now, not_before) if hub.always_fresh else hub.observed
+            for source, stamp in (
+                ("tf", located),
+                (f"the sensors of mapper {self._config.mapper}", observed),
+            ):
+                if not_before and not not_before <= stamp <= max(now, not_before) + _FUTURE:
+                    age = f"for {abs((now - stamp).to_sec()):.1f} s" if stamp else "yet"
+                    cause = f" ({hub.complaint})" if hub.complaint else ""
+                    raise Unavailable(f"no data has come from {source} {age}{cause}")
+            return layers.snapshot(pose)
+
+    def _show(self) -> None:
+        with self._showing:
+            with self._hub.update(None) as layers:
+                now = layers.snapshot(Pose(0, 0))
+            last, self._shown = self._shown, now
+            frame, stamp = self._config.frames.map, rospy.Time.now()
+            new_cells = last is None or not np.array_equal(last.occupancy, now.occupancy)
+            new_objects = last is None or (last.objects, last.load) != (now.objects, now.load)
+            if new_cells:
+                self._occupancy.publish(convert.occupancy_msg(now.grid, now.occupancy, frame, stamp))
+            if new_objects:
+                self._objects.publish(convert.objects_msg(now.objects, frame, stamp))
+                self._markers.publish(_draw(now.objects, self._config))
+            if new_cells or new_objects:
+                self._checkpoint.save(now)
+
+    def _health(self) -> Health:
+        try:
+            oldest = max(rospy.get_time() - self._config.timeouts.sensors, 1e-6)
+            snapshot = self._snapshot(rospy.Time.from_sec(oldest))
+        except Unavailable as error:
+            return Health(ERROR, str(error))
+        values = {"objects": len(snapshot.objects), "load": snapshot.load.item.id if snapshot.load else ""}
+        return Health(WARN if self._hub.complaint else OK, self._hub.complaint or "mapping", values)
+
+
+def _source(name: str) -> Callable[[Hub], None]:
+    module, _, function = (f"namo_mapping.ros.{name}:connect" if name in _MAPPERS else name).partition(":")
+    if not function:
+        raise InputError(f"mapper: {name!r} is not one of {', '.join(_MAPPERS)}, or package.module:function")
+    try:
+        return getattr(importlib.import_module(module), function)  # type: ignore[no-any-return]
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"mapper {name}: {error}") from None
+
+
+def _draw(objects: Sequence[MapObject], config: Config) -> MarkerArray:
+    drawing = Drawing(config.frames.map)
+    for zone in config.keep_clear:
+        drawing.outline("keep clear", zone, (0.8, 0.1, 0.1))
+    for item in objects:
+        drawing.outline("objects", item.footprint, (0.9, 0.45, 0.0) if item.kind.movable else (0.3, 0.3, 0.3))
+        drawing.text("labels", item.id, Point(item.pose.x + 0.2, item.pose.y + 0.2), (0.45, 0.2, 0.0))
+    grasps = (point for item in objects if item.kind.movable for point in item.grasp_points)
+    drawing.dots("grasp points", grasps, (0.9, 0.7, 0.0), 0.08)
+    return drawing.message
+
+
+def main() -> None:
+    run_node("namo_mapping", MappingNode)

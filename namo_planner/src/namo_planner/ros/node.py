@@ -1,0 +1,75 @@
+"""The planner node: serves the tree search as an action."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Optional
+
+import rospy
+from namo_msgs.msg import PlanAction, PlanFeedback, PlanResult
+
+from namo_core.config import Config
+from namo_core.errors import InputError
+from namo_core.ports import Planner
+from namo_core.ros import plans
+from namo_core.ros.node import ERROR, OK, Health, publish_health, run_node
+from namo_core.ros.server import Job, Server
+from namo_core.warmup import warm_up
+from namo_planner.methods import make_planner
+
+_FEEDBACK_PERIOD_S = 0.1
+
+
+class PlannerNode:
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._planner: Optional[Planner] = None
+        self._health = Health(OK, "idle")
+        warm_up()
+        try:
+            self._renew()
+        except InputError as error:  # Stay up, so that each goal is told the cause.
+            rospy.logerr("%s", error)
+        Server(
+            "namo/plan",
+            PlanAction,
+            self._plan,
+            admit=lambda goal: (plans.request_from(goal, config), goal.same_run),
+            explain=lambda _, text: PlanResult(reason=text),
+        )
+        publish_health(lambda: self._health)
+
+    def _renew(self) -> Planner:
+        try:
+            self._planner = make_planner(self._config.settings)
+        except InputError as error:
+            self._health = Health(ERROR, str(error))
+            raise
+        return self._planner
+
+    def _plan(self, job: Job) -> PlanResult:
+        (request, same_run), reported = job.goal, -math.inf
+
+        def on_iteration(iterations: int, tree_size: int) -> None:
+            nonlocal reported
+            job.check()
+            if time.monotonic() - reported > _FEEDBACK_PERIOD_S:
+                reported = time.monotonic()
+                job.feedback(PlanFeedback(iterations, tree_size))
+
+        planner = self._planner if same_run and self._planner else self._renew()
+        self._health = Health(OK, "searching")
+        try:
+            plan = planner.plan(request, on_iteration)
+        finally:
+            self._health = Health(OK, "idle")
+        job.check()
+        self._health = Health(
+            OK, "idle", {"last plan": plan.reason or "found", "iterations": plan.iterations}
+        )
+        return plans.result_msg(plan)
+
+
+def main() -> None:
+    run_node("namo_planner", PlannerNode)

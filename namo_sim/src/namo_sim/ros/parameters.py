@@ -1,0 +1,85 @@
+"""Prints, as YAML, what the nodes may know of a scenario: neither its walls nor its objects."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from dataclasses import asdict
+from typing import Any, Dict
+
+import yaml
+
+from namo_core.config import parse_config
+from namo_core.errors import InputError
+from namo_sim.files import check_writable, load_scenario
+from namo_sim.files.output import suffix_of
+from namo_sim.pictures import PLOT_SUFFIXES
+from namo_sim.scenario import Scenario
+
+EMBEDDED = {
+    "mapper": "scan",
+    # Its sensors are exact, and its move_base drives straight: it needs every corner of a route.
+    "scans": {"object_margin": 0.0},
+    "drive": {"tolerance": 0.0, "handover": 0.0, "settle": 0.0},
+}
+
+
+def to_parameters(scenario: Scenario) -> Dict[str, Any]:
+    grid = scenario.grid
+    classes = [
+        {
+            "name": name,
+            "polygon": [list(map(float, corner)) for corner in kind.outline],
+            "grasps": [list(map(float, point)) for point in kind.grasps],
+            "movable": kind.movable,
+            "height": kind.height,
+            "mass": kind.mass,
+        }
+        for name, kind in scenario.classes.items()
+    ]
+    return {
+        "workspace": {
+            "origin": list(map(float, grid.origin)),
+            "size": [grid.cols * grid.resolution, grid.rows * grid.resolution],
+            "resolution": grid.resolution,
+        },
+        "robot": asdict(scenario.task.robot),
+        "classes": classes,
+        "goal_radius": scenario.task.goal.radius,
+    }
+
+
+def _choose_mapper(sim: str, mapper: str) -> Dict[str, Any]:
+    if sim not in ("embedded", "gazebo"):
+        raise InputError(f"sim: {sim!r} is not one of auto, embedded, gazebo")
+    if mapper not in ("hydra", "rgbd"):
+        raise InputError(f"mapper: {mapper!r} is not one of auto, hydra, rgbd")
+    if sim == "embedded":
+        return EMBEDDED
+    missing = os.environ.get("NAMO_GAZEBO_MISSING", "").split()
+    missing += os.environ.get("NAMO_HYDRA_MISSING", "").split() if mapper == "hydra" else []
+    if missing:
+        raise InputError(f"sim:=gazebo needs packages that are not installed: {', '.join(missing)}")
+    return {"mapper": mapper}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in ("scenario", "sim", "mapper", "method", "guide", "seed", "record", "plot"):
+        parser.add_argument(name)
+    args = parser.parse_args(["--", *sys.argv[1:]])
+    seed = int(args.seed) if args.seed.isdecimal() else args.seed
+    settings = {"method": args.method, "guide": args.guide, "seed": seed}
+    try:
+        parameters = {**to_parameters(load_scenario(args.scenario)), **_choose_mapper(args.sim, args.mapper)}
+        parameters["settings"] = {key: value for key, value in settings.items() if value != ""}
+        parse_config(parameters)
+        if args.plot:
+            suffix_of(args.plot, PLOT_SUFFIXES)
+        for path in filter(None, (args.record, args.plot)):
+            check_writable(path)
+    except InputError as error:
+        print(f"namo: {error}", file=sys.stderr)
+        sys.exit(2)
+    yaml.safe_dump(parameters, sys.stdout)

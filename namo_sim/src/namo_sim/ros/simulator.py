@@ -1,0 +1,155 @@
+"""The embedded simulator as a node: the clock, the sensors, move_base and an arm."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import threading
+from concurrent.futures import Future
+from typing import Any, Callable, Generator, List, Optional, Tuple
+
+import rospy
+from move_base_msgs.msg import MoveBaseAction, MoveBaseFeedback
+from namo_msgs import msg
+from rosgraph_msgs.msg import Clock
+
+from namo_core.config import Config
+from namo_core.errors import InputError, NamoError, StepFailed
+from namo_core.geometry import Pose, bearing, wrap_angle
+from namo_core.objects import MapObject
+from namo_core.ros import convert
+from namo_core.ros.node import run_node
+from namo_core.ros.server import Job, Server, Worker
+from namo_sim.files import load_scenario
+from namo_sim.ros.pacing import Pacer
+from namo_sim.ros.sensors import Sensors
+from namo_sim.scenario import Scenario
+from namo_sim.world import TrueWorld
+
+Activity = Generator[None, None, Any]
+"""Does one tick's worth of a goal between two yields, and returns its result."""
+
+TICK_S = 0.1
+_TICKS_PER_VIEW = 2
+_TURN_RAD_S = 1.8
+_HANDLING_TICKS = 10
+
+
+class Simulator:
+    """Its move_base drives straight to each goal, and aborts before it would touch anything."""
+
+    def __init__(self, config: Config, scenario: Scenario, speed: float) -> None:
+        self.config, self.world, self.ticks = config, TrueWorld(scenario), 0
+        self.lock = threading.RLock()
+        self.sensors, self.pacer = Sensors(config, self.world), Pacer(TICK_S, speed)
+        self._running: List[Tuple[Job, Activity, Future[Any]]] = []
+        self._clock = rospy.Publisher("/clock", Clock, queue_size=10)
+        arm, gripper = config.topics.arm, Worker()
+        self._arm_state = rospy.Publisher(arm + "/state", msg.ArmState, queue_size=10, latch=True)
+        self.report_gripper()
+        Server(config.topics.move_base, MoveBaseAction, self._serving(self.move_base))
+        Server(arm + "/grasp", msg.GraspAction, self._serving(self.grasp), gripper)
+        Server(arm + "/release", msg.ReleaseAction, self._serving(self.release), gripper)
+        rospy.Subscriber("namo/sim/put", msg.Object, self._put)
+        threading.Thread(target=self._run, daemon=True).start()
+
+    @property
+    def now(self) -> rospy.Time:
+        return rospy.Time(0, self.ticks * round(TICK_S * 1e9))
+
+    def tick(self) -> None:
+        self.ticks += 1
+        for entry in list(self._running):
+            self._advance(*entry)
+        self.sensors.publish_pose(self.now)
+        if self.ticks % _TICKS_PER_VIEW == 0:
+            self.sensors.publish_view(self.now)
+        self._clock.publish(self.now)
+
+    def move_base(self, job: Job) -> Activity:
+        world, target, frame = self.world, job.goal.target_pose, self.config.frames.map
+        if target.header.frame_id.lstrip("/") != frame:
+            raise InputError(f"the embedded move_base takes goals in the frame {frame!r} only")
+        goal, stride = convert.pose3_from(target.pose), world.scenario.task.robot.speed * TICK_S
+        while math.dist(world.pose.point, goal.point) >= 1e-9:
+            near = math.dist(world.pose.point, goal.point) <= stride + 1e-6
+            ahead = Pose(*world.pose.point, bearing(world.pose, goal)).to_world((stride, 0))
+            world.move_to(goal.point if near else ahead)
+            if self.ticks % 5 == 0:
+                job.feedback(MoveBaseFeedback(convert.stamped_msg(world.pose, frame)))
+            yield
+        while abs(wrap_angle(goal.yaw - world.pose.yaw)) > 1e-6:
+            most = _TURN_RAD_S * TICK_S
+            world.turn_to(world.pose.yaw + max(-most, min(wrap_angle(goal.yaw - world.pose.yaw), most)))
+            yield
+
+    def grasp(self, job: Job) -> Activity:
+        yield from self._pause()
+        self.world.grasp(job.goal.object.id, job.goal.grasp)
+        self.report_gripper()
+        yield from self._pause()
+
+    def release(self, job: Job) -> Activity:
+        yield from self._pause()
+        load = self.world.load
+        pose = self.world.release(convert.pose_from(job.goal.to))
+        self.report_gripper(load and load.item.at(pose))
+        yield from self._pause()
+        return msg.ReleaseResult(convert.pose_msg(pose))
+
+    def report_gripper(self, placed: Optional[MapObject] = None) -> None:
+        header = rospy.Header(0, self.now, self.config.frames.map)
+        standing = convert.object_msg(placed) if placed else msg.Object()
+        self._arm_state.publish(header, convert.load_msg(self.world.load), standing)
+
+    def _pause(self) -> Activity:
+        for _ in range(_HANDLING_TICKS // 2):
+            yield
+
+    def _put(self, message: msg.Object) -> None:
+        with self.lock:
+            try:
+                if self.world.load and self.world.load.item.id == message.id:
+                    raise StepFailed(f"the robot holds {message.id}")
+                self.world.put(convert.object_from(message, self.world.scenario.classes))
+            except NamoError as error:
+                rospy.logwarn("namo/sim/put: %s", error)
+
+    def _serving(self, begin: Callable[[Job], Activity]) -> Callable[[Job], Any]:
+        def execute(job: Job) -> Any:
+            end: Future[Any] = Future()
+            with self.lock:
+                self._running.append((job, begin(job), end))
+            self.pacer.hurry()
+            return end.result()
+
+        return execute
+
+    def _advance(self, job: Job, activity: Activity, end: Future[Any]) -> None:
+        try:
+            job.check()
+            next(activity)
+            self.pacer.hurry()
+            return
+        except StopIteration as stop:
+            end.set_result(stop.value)
+        except NamoError as error:
+            end.set_exception(error)
+        self._running.remove((job, activity, end))
+
+    def _run(self) -> None:
+        while not rospy.is_shutdown():
+            self.pacer.wait(self.now.to_sec())
+            with self.lock, contextlib.suppress(rospy.ROSException):  # Topics close during shutdown.
+                self.tick()
+
+
+def _start(config: Config) -> Simulator:
+    speed = rospy.get_param("~real_time_factor", 10)
+    if isinstance(speed, bool) or not isinstance(speed, (int, float)) or not speed >= 0:
+        raise InputError(f"real_time_factor: {speed!r} is not a number of at least 0")
+    return Simulator(config, load_scenario(str(rospy.get_param("~scenario"))), speed or math.inf)
+
+
+def main() -> None:
+    run_node("namo_simulator", _start)
