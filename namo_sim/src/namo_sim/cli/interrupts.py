@@ -9,6 +9,7 @@ from typing import Any, Dict
 from namo_core.errors import Cancelled
 
 PATIENCE_S = 1.0
+REASON = "the user interrupted the run"
 
 
 class Interrupts:
@@ -19,11 +20,11 @@ class Interrupts:
     """
 
     def __init__(self) -> None:
-        self._asked = False
+        self.asked = False
         self._previous: Dict[int, Any] = {}
 
     def check(self) -> None:
-        if self._asked:
+        if self.asked:
             self._stop()
 
     def __enter__(self) -> Interrupts:
@@ -33,17 +34,17 @@ class Interrupts:
         return self
 
     def __exit__(self, *_: Any) -> None:
-        if self._asked and hasattr(signal, "setitimer"):
+        if self.asked and hasattr(signal, "setitimer"):
             signal.setitimer(signal.ITIMER_REAL, 0)
         for number, handler in self._previous.items():
             signal.signal(number, handler)
 
     def _ask(self, *_: Any) -> None:
-        if not self._asked and hasattr(signal, "setitimer"):
+        if not self.asked and hasattr(signal, "setitimer"):
             self._previous[signal.SIGALRM] = signal.signal(signal.SIGALRM, self._stop)
             # It repeats, because a library may swallow an exception and try again.
             signal.setitimer(signal.ITIMER_REAL, PATIENCE_S, PATIENCE_S)
-        self._asked = True
+        self.asked = True
 
     def _stop(self, *_: Any) -> None:
-        raise Cancelled("The user interrupted the run.")
+        raise Cancelled(REASON)

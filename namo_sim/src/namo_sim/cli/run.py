@@ -6,10 +6,9 @@ import argparse
 import sys
 from typing import Optional
 
-from namo_core.errors import Cancelled
 from namo_core.result import Mode, Outcome, Progress, RunResult
 from namo_sim.cli import NOT_DONE
-from namo_sim.cli.interrupts import Interrupts
+from namo_sim.cli.interrupts import REASON, Interrupts
 from namo_sim.cli.options import SCENARIO_HELP, add_settings, check_outputs, settings_from
 from namo_sim.files import find_scenario, load_scenario
 from namo_sim.files.output import suffix_of
@@ -33,7 +32,6 @@ def run(args: argparse.Namespace) -> int:
             suffix_of(path, suffixes)
     outputs = {"--out": args.out, "--plot": args.plot, "--animate": args.animate}
     check_outputs(outputs, find_scenario(args.scenario))
-    scenario = load_scenario(args.scenario)
     film, interrupts = Film(), Interrupts()
     last: Optional[Progress] = None
 
@@ -46,20 +44,22 @@ def run(args: argparse.Namespace) -> int:
             film.add(progress)
         interrupts.check()
 
-    try:
-        with interrupts:
+    with interrupts:
+        scenario = load_scenario(args.scenario)
+        try:
             from namo_sim.runner import solve
 
             result = solve(scenario, settings, on_progress=on_progress)
-    except Cancelled as cause:
-        if last is not None:
-            raise
-        result = RunResult(Outcome.CANCELLED, str(cause), (), 0.0)
+        except Exception:
+            # Interrupted before the first decision. The compiler may have wrapped Cancelled in its own error.
+            if not interrupts.asked or last is not None:
+                raise
+            result = RunResult(Outcome.CANCELLED, REASON, (), 0.0)
 
     record = to_record(scenario, settings, result)
     if args.out:
         write_record(args.out, record)
-    print(_summary(record))
+    print(_summary(record), flush=True)
     if args.plot:
         plot_run(scenario, result, last.snapshot if last else None, args.plot)
     if args.animate:

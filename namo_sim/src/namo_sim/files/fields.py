@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import difflib
 import math
 import re
 import unicodedata
+from collections import Counter
 from typing import Any, Dict, Sequence, Type, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
@@ -29,7 +31,7 @@ def to_number(value: Any) -> float:
         text = unicodedata.normalize("NFKC", value).strip().replace("\N{MINUS SIGN}", "-")
         if re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", text):
             raise ValueError(f"{describe(value)} has a decimal comma; write {text.replace(',', '.')}")
-        spelt = re.sub(r"(?i)\.(nan|inf)$", r"\1", text)
+        spelt: Any = re.sub(r"(?i)\.(nan|inf)$", r"\1", text)
     else:
         spelt = None if isinstance(value, bool) else value
     try:
@@ -90,6 +92,17 @@ def at_most(limit: int) -> BeforeValidator:
     return BeforeValidator(check)
 
 
+def _distinct_names(entries: Any) -> Any:
+    names = Counter(map(_name, entries) if isinstance(entries, dict) else ())
+    for name, count in names.items():
+        if count > 1:
+            raise ValueError(f"{name!r} is repeated")
+    return entries
+
+
+DISTINCT_NAMES = BeforeValidator(_distinct_names)
+"""Two keys that differ as text can be one Name."""
+
 Number = Annotated[float, BeforeValidator(to_number)]
 Positive = Annotated[Number, AfterValidator(_positive)]
 Count = Annotated[int, BeforeValidator(_count)]
@@ -126,6 +139,9 @@ def check_format(document: Any, wanted: str) -> None:
     if document.get("format") is None:
         if "image" in document:
             raise InputError("is a map_server map; name it as `map:` in a scenario")
+        for key in difflib.get_close_matches("format", list(map(str, document)), n=1, cutoff=0.8):
+            if key != "format":
+                raise InputError(f"{shown(key)}: unknown key; did you mean 'format'?")
         raise InputError(f"format: is missing; add `format: {wanted}`")
     found, (family, version) = document["format"], wanted.split("/")
     match = re.fullmatch(family + r"/([0-9]{1,9})", found) if isinstance(found, str) else None
@@ -155,6 +171,7 @@ def _message(fault: Dict[str, Any]) -> str:
     wanted = {
         "bool": "true or false",
         "dict": "a mapping",
+        "enum": fault.get("ctx", {}).get("expected"),
         "list": "a list",
         "literal": fault.get("ctx", {}).get("expected"),
         "model": "a mapping",

@@ -118,6 +118,10 @@ def _convert(drawing: _Drawing) -> Dict[str, Any]:
     robot_path = drawing.marker(agent)
     robot, goal = drawing.solid(robot_path), drawing.solid(drawing.marker(drawing.first(agent, "goal")))
     radius = max(math.dist(corner, robot.centroid.coords[0]) for corner in robot.exterior.coords)
+    if robot.area < 0.6 * math.pi * radius**2:
+        warn(
+            drawing.path, f"{_name(robot_path)}: the robot becomes the disc around it, which needs more room"
+        )
     yaw = math.radians(_number(robot_path.get("angle", "0"), f"{_name(robot_path)}: angle"))
 
     classes: Dict[str, Any] = {}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import warnings
+from difflib import get_close_matches
 from pathlib import Path, PureWindowsPath
 from typing import Any, List, Literal, Tuple
 
@@ -19,7 +20,7 @@ from namo_core.geometry import Outline, Point, Pose
 from namo_core.grid import MAX_CELLS, Grid, Mask
 from namo_sim.files.fields import Number, Positive, shaped, validated
 from namo_sim.files.limits import MAX_MAP_RECTANGLES
-from namo_sim.files.text import blaming, choices_hint, read_text, warn
+from namo_sim.files.text import blaming, read_text, warn
 from namo_sim.files.yaml_tree import key_name, parse_yaml
 
 UNKNOWN_GREY = 205
@@ -79,12 +80,11 @@ def _parse(document: Any, path: Path) -> _MapFile:
         if isinstance(origin, list) and len(origin) == 3 and re.fullmatch(r"(?i)[-+]?\.?nan", str(origin[2])):
             warn(path, f"origin: the yaw is {origin[2]}; taking 0")
             document = {**document, "origin": [*origin[:2], 0]}
+        # map_server passes over other keys, and tools add their own: only a near miss is a fault.
+        absent = [key for key in _MapFile.model_fields if key not in document]
         for key in document:
-            if key not in _MapFile.model_fields:
-                warn(
-                    path,
-                    f"{key_name([key])}: unknown key, ignored; {choices_hint(key, _MapFile.model_fields)}",
-                )
+            for meant in get_close_matches(key.lower(), absent, n=1, cutoff=0.85):
+                raise InputError(f"{key_name([key])}: unknown key; did you mean {meant!r}?")
     return validated(_MapFile, document)
 
 

@@ -128,6 +128,9 @@ def _objects(file: ScenarioFile, classes: Mapping[str, ObjectClass]) -> Tuple[Ma
 
 def _check_places(scenario: Scenario, listed: int) -> None:
     """The first `listed` fixed obstacles are the file's own; the rest are its map's."""
+    radius = scenario.task.robot.radius
+    if scenario.grid.span(2 * radius) > min(scenario.grid.shape):
+        raise InputError(f"robot.radius: a robot of {radius:g} m does not fit into the workspace")
     workspace = shapely.Polygon(scenario.grid.outline)
     start = shapely.Point(scenario.start.point)
     places = [("robot.start", start), ("goal.center", shapely.Point(scenario.task.goal.center))]

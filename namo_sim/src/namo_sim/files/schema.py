@@ -11,7 +11,7 @@ from typing_extensions import Annotated
 
 from namo_core.objects import ObjectClass
 from namo_core.snapshot import Goal, Robot
-from namo_sim.files.fields import Count, Name, Number, Positive, Section, at_most, shaped
+from namo_sim.files.fields import DISTINCT_NAMES, Count, Name, Number, Positive, Section, at_most, shaped
 from namo_sim.files.limits import MAX_CORNERS, MAX_FIXED, MAX_GRASPS, MAX_OBJECTS
 
 FORMAT = "namo-scenario/1"
@@ -114,7 +114,9 @@ class ScenarioFile(Section):
     sensor: SensorSection
     goal: GoalSection
     h_min: Optional[Count] = None
-    classes: Annotated[Dict[Name, ClassSection], at_most(MAX_OBJECTS)] = Field(default_factory=dict)
+    classes: Annotated[Dict[Name, ClassSection], DISTINCT_NAMES, at_most(MAX_OBJECTS)] = Field(
+        default_factory=dict
+    )
     fixed: Annotated[List[FixedSection], at_most(MAX_FIXED)] = Field(default_factory=list)
     objects: Annotated[List[ObjectSection], at_most(MAX_OBJECTS)] = Field(default_factory=list)
 

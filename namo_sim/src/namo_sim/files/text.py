@@ -56,12 +56,15 @@ def read_text(path: FilePath, limit: int = MAX_FILE_BYTES) -> str:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if len(data) > limit:
         raise InputError(f"is larger than the limit of {limit // 2**20} MiB")
+    encoding = _encoding_of(data)
     try:
-        text = data.decode(_encoding_of(data))
+        text = data.decode(encoding)
     except UnicodeDecodeError:
         raise InputError("is not text in UTF-8, UTF-16 or Windows-1252") from None
     if "\0" in text:
         raise InputError("is not a text file")
+    if encoding == "cp1252":
+        warn(path, "is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 

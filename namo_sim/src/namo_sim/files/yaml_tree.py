@@ -34,14 +34,19 @@ def shown(text: str) -> str:
 
 
 def parse_yaml(text: str) -> Any:
+    # What is pasted from a web page has these where it shows spaces.
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
     try:
         return _Builder(yaml.parse(text, Loader=_Loader)).document()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = mark.line if mark else 0
         cause = " ".join(filter(None, (error.problem, error.context)))
-        if "\t" in "".join(text.split("\n")[line : line + 1]):
+        content = "".join(text.split("\n")[line : line + 1])
+        if "\t" in content:
             cause += " (indent with spaces, not tabs)"
+        elif content:
+            cause += f", in {content.strip()[:60]!r}"
         raise InputError(f"line {line + 1}: not valid YAML: {cause}") from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None
@@ -83,7 +88,8 @@ class _Builder:
         return value
 
     def _sequence(self, key: Key) -> List[Any]:
-        items, firsts = [], []
+        items: List[Any] = []
+        firsts = []
         for event in self._events:
             if isinstance(event, yaml.SequenceEndEvent):
                 break

@@ -20,10 +20,10 @@ from namo_sim.scenario import Scenario
 
 MAX_DRIVING_FRAMES = 120
 MAX_PAUSES = 40
-_STEP_MS, _PAUSE_MS, _END_MS = 100, 1200, 3000
+_STEP_MS, _RELEASE_MS, _PLAN_MS, _END_MS = 100, 600, 1200, 3000
 _LEGEND = (
     *("robot", "goal", "route", "carry", "detour path", "clearing path", "frontier", "grasp point"),
-    *("object", "moved object", "planned place", "unknown"),
+    *("object", "planned place", "old place", "moved object", "unknown", "unseen obstacle"),
 )
 _MODE_COLOURS = {Mode.NAVIGATE: BLUE, Mode.RELOCATE: PURPLE, Mode.FAIL: RED}
 
@@ -47,7 +47,7 @@ def draw_animation(scenario: Scenario, result: RunResult, film: Film) -> bytes:
 
 
 def _shots(film: Film, distance: float, step: float) -> List[_Shot]:
-    """Even steps along the route, and a pause at the start and at each new plan."""
+    """Even steps along the route, and a pause at the start, at each new plan and after each release."""
     if not film.decisions:
         return []
     starts = [progress.distance_m for progress in film.decisions]
@@ -55,8 +55,13 @@ def _shots(film: Film, distance: float, step: float) -> List[_Shot]:
     driving = [distance * index / count for index in range(1, count)]
     shots = [_Shot(metres, max(bisect.bisect(starts, metres) - 1, 0), _STEP_MS) for metres in driving]
     plans = [{step.carry.to for step in progress.plan} for progress in film.decisions]
-    pauses = [0, *(index for index in range(1, len(plans)) if plans[index] - plans[index - 1])]
-    return sorted(shots + [_Shot(starts[index], index, _PAUSE_MS) for index in pauses[:MAX_PAUSES]])
+    pauses = [_Shot(starts[0], 0, _PLAN_MS)]
+    for index, (before, progress) in enumerate(zip(film.decisions, film.decisions[1:]), start=1):
+        if plans[index] - plans[index - 1]:
+            pauses.append(_Shot(starts[index], index, _PLAN_MS))
+        elif progress.relocations > before.relocations:
+            pauses.append(_Shot(starts[index], index, _RELEASE_MS))
+    return sorted(shots + pauses[:MAX_PAUSES])
 
 
 def _frames(scenario: Scenario, result: RunResult, film: Film, shots: List[_Shot]) -> Iterator[Image.Image]:
@@ -69,7 +74,9 @@ def _frames(scenario: Scenario, result: RunResult, film: Film, shots: List[_Shot
 
     def develop() -> Image.Image:
         renderer.restore_region(background)
-        for layer in sorted(canvas.layers, key=lambda layer: layer.get_zorder()):
+        for layer in sorted(
+            [*canvas.layers, *canvas.axes.spines.values()], key=lambda layer: layer.get_zorder()
+        ):
             canvas.figure.draw_artist(layer)
         canvas.clear()
         frame = Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
@@ -95,24 +102,26 @@ def _draw_world(
     canvas: Canvas, scenario: Scenario, result: RunResult, progress: Optional[Progress], metres: float
 ) -> str:
     """Returns the totals so far."""
-    now, snapshot = moment_at(scenario, result.actions, metres), progress.snapshot if progress else None
+    snapshot, carried = (progress.snapshot, progress.relocations) if progress else (None, 0)
+    now = moment_at(scenario, result.actions, metres, carried)
     known = {item.id for item in (snapshot or scenario).objects} | {item.id for item, _ in now.moved}
     standing = [item for item in now.objects.values() if item.id in known]
     near = sorted(standing, key=lambda item: math.dist(item.pose.point, now.robot.point))[:60]
+    drawn = [*(item.footprint for item in near), *(action.path for action in result.actions)]
     canvas.known_map(snapshot)
     canvas.marks("grasp point", [point for item in near if item.kind.movable for point in item.grasp_points])
     canvas.scene(now, known)
-    canvas.labels([(item.id, item.pose) for item in standing if item in near], 6.5)
+    canvas.labels([(item.id, item.pose) for item in standing if item in near], 6.5, avoid=drawn)
     return totals_text(len(now.moved), min(metres, result.distance_m))
 
 
 def _draw_decision(canvas: Canvas, progress: Progress) -> None:
-    for name, path, frontier in (
-        ("detour path", progress.detour_path, progress.detour_frontier),
-        ("clearing path", progress.clearing_path, progress.clearing_frontier),
+    for name, path, frontier, size in (
+        ("detour path", progress.detour_path, progress.detour_frontier, 7),
+        ("clearing path", progress.clearing_path, progress.clearing_frontier, 4.5),
     ):
         canvas.lines(name, [path])
-        canvas.marks("frontier", [frontier] if frontier else [], color=LINES[name]["color"])
+        canvas.marks("frontier", [frontier] if frontier else [], color=LINES[name]["color"], markersize=size)
     objects = {item.id: item for item in progress.snapshot.objects}
     carries = [step.carry for step in progress.plan if step.carry.object_id in objects]
     places = [objects[carry.object_id].at(carry.to).footprint for carry in carries]
@@ -129,8 +138,10 @@ def _palette() -> Image.Image:
     }
     colours = np.array([to_rgb(name) for name in sorted(filter(None, names - {"none"}))])
     grounds = [to_rgb(name) for name in (AREAS["free"]["facecolor"], AREAS["unknown"]["facecolor"])]
-    blends = [colours + share * (ground - colours) for ground in grounds for share in (0.25, 0.5, 0.75)]
-    table = np.vstack((colours, *blends, (colours + to_rgb(INK)) / 2))
+    fades = [colours + share * (ground - colours) for ground in grounds for share in (0.25, 0.5, 0.75)]
+    blends = np.vstack((*fades, (colours + to_rgb(INK)) / 2))
+    # Pillow matches colours coarsely, and would take a blend for the colour that is close to it.
+    table = np.vstack((colours, blends[np.abs(blends[:, None] - colours).max(axis=2).min(axis=1) > 0.035]))
     palette = Image.new("P", (1, 1))
     palette.putpalette((table * 255).round().astype(np.uint8).tobytes())
     return palette

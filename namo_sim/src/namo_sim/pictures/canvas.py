@@ -6,13 +6,14 @@ import math
 from typing import Any, Collection, Iterable, List, Optional, Sequence, Tuple
 
 import numpy as np
+import shapely
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
-from matplotlib.transforms import Affine2D, offset_copy
+from matplotlib.transforms import Affine2D, Bbox
 from PIL import Image
 
 from namo_core.geometry import Outline, Path, Point, Pose
@@ -20,13 +21,14 @@ from namo_core.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.objects import MapObject
 from namo_core.raster import rasterize_all
 from namo_core.snapshot import Snapshot
-from namo_sim.pictures.style import AREAS, BLUE, INK, LINES, legend_entry, legible
+from namo_sim.pictures.style import AREAS, INK, LINES, legend_entry, legible
 from namo_sim.pictures.timeline import Moment
 from namo_sim.scenario import Scenario
 
 _CELL_KINDS = ("free", "unknown", "unseen obstacle", "fixed obstacle")
 _PALETTE = [round(255 * part) for kind in _CELL_KINDS for part in to_rgb(AREAS[kind]["facecolor"])]
 _MAX_MAP_PIXELS = 2000
+_SIDES = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1.3), (0, -1.3), (1.2, 0), (-1.2, 0)])
 _LEFT, _RIGHT, _TOP, _BOTTOM, _WIDTH, _MAX_HEIGHT = 0.5, 0.2, 0.6, 0.8, 8.0, 7.0  # inches
 
 
@@ -50,7 +52,14 @@ class Canvas:
         self.figure.text(0.1 / _WIDTH, (_BOTTOM - 0.17) / height, "m", fontsize=8)
         entries, columns = list(map(legend_entry, legend)), math.ceil(len(legend) / 2)
         self.figure.legend(
-            handles=entries, loc="lower center", ncols=columns, frameon=False, fontsize=8, columnspacing=1.2
+            handles=entries,
+            loc="lower center",
+            ncols=columns,
+            frameon=False,
+            fontsize=8,
+            columnspacing=0.9,
+            handlelength=1.5,
+            handletextpad=0.5,
         )
 
     def clear(self) -> None:
@@ -89,12 +98,13 @@ class Canvas:
     def scene(self, now: Moment, known: Collection[str]) -> None:
         """The goal, the route so far, the objects and the robot."""
         task, moved = self._scenario.task, {item.id for item, _ in now.moved}
-        self.areas("goal", [_disc(task.goal.center, max(task.goal.radius, 0.04 / self._scale))])
+        goal = _disc(task.goal.center, max(task.goal.radius, 0.05 / self._scale))
         self.areas("robot", [_disc(now.robot.point, task.robot.radius)])
+        self.areas("goal", [goal])
         self.lines("route", now.moves)
         self.lines("carry", now.carries)
         self.marks("start", [self._scenario.start.point])
-        self.lines("route", [(now.robot.point, now.robot.to_world((task.robot.radius, 0)))], color=BLUE)
+        self.lines("route", [(now.robot.point, now.robot.to_world((task.robot.radius, 0)))])
         self.areas("old place", [before.footprint for before, _ in now.moved])
 
         def look(item: MapObject) -> str:
@@ -105,7 +115,9 @@ class Canvas:
             return "object" if item.kind.movable else "unmovable object"
 
         for name in ("unseen obstacle", "unmovable object", "object", "moved object"):
-            self.areas(name, [item.footprint for item in now.objects.values() if look(item) == name])
+            self.areas(
+                name, [item.footprint for item in now.objects.values() if look(item) == name], zorder=2.5
+            )
         if now.load:
             self.areas("moved object", [now.load.footprint], zorder=3)
 
@@ -120,28 +132,29 @@ class Canvas:
     def marks(self, name: str, points: Sequence[Point], **changes: Any) -> None:
         self.layers += self.axes.plot(*np.reshape(points, (-1, 2)).T, **{**LINES[name], **changes})
 
-    def labels(self, named: Iterable[Tuple[str, Pose]], size: float, colour: str = INK) -> None:
-        """Each label takes the first free corner of its place, and is left out if there is none."""
-        taken: List[Any] = []
-        renderer = self.figure.canvas.get_renderer()  # type: ignore[attr-defined]
+    def labels(self, named: Iterable[Tuple[str, Pose]], size: float, avoid: Iterable[Path] = ()) -> None:
+        """Each goes to the side where it hides least of `avoid`, and is left out if others fill them all."""
+        to_pixels, gap = self.axes.transData.transform, 4 * self.figure.dpi / 72
+        drawn = shapely.MultiLineString([to_pixels(path) for path in avoid if len(path) > 1])
+        frame = self.axes.bbox
+        taken: List[Bbox] = []
         for name, place in named:
-            text = self.axes.text(
-                place.x, place.y, _shortened(name, 30), size=size, color=colour, clip_on=True
+            text = self.figure.text(
+                0, 0, _shortened(name, 30), size=size, color=INK, ha="center", va="center"
             )
-            for across, up in (("left", "bottom"), ("left", "top"), ("right", "bottom"), ("right", "top")):
-                shift = {"x": 3 if across == "left" else -3, "y": 2 if up == "bottom" else -3}
-                text.set(
-                    ha=across,
-                    va=up,
-                    transform=offset_copy(self.axes.transData, self.figure, units="points", **shift),
-                )
-                box = text.get_window_extent(renderer)
-                if not box.count_overlaps(taken):
-                    taken.append(box)
-                    self.layers.append(text)
-                    break
-            else:
+            half = np.add(text.get_window_extent().size, 2) / 2
+            middles = to_pixels(place.point) + (half + gap) * _SIDES
+            boxes = [Bbox([middle - half, middle + half]) for middle in middles]
+            free = [box for box in boxes if frame.count_contains(box.corners()) == 4]
+            free = [box for box in free if not box.count_overlaps(taken)]
+            if not free:
                 text.remove()
+                continue
+            box = min(free, key=lambda box: shapely.clip_by_rect(drawn, *box.extents).length)
+            x, y = self.figure.transFigure.inverted().transform(box.min + half)
+            text.set(position=(x, y), zorder=4)
+            taken.append(box)
+            self.layers.append(text)
 
 
 def totals_text(relocations: int, metres: float) -> str:

@@ -35,7 +35,11 @@ def draw_plot(scenario: Scenario, result: RunResult, last: Optional[Snapshot], f
         for before, after in end.moved:
             arrow = {"arrowstyle": "-|>", "color": RED, "linewidth": 0.6, "linestyle": ":", "shrinkB": 4}
             canvas.axes.annotate("", after.pose.point, before.pose.point, arrowprops=arrow)
-        canvas.labels([(f"{', '.join(turns[name])}: {name}", end.objects[name].pose) for name in turns], 7.5)
+        drawn = [action.path for action in result.actions]
+        drawn += [(before.pose.point, after.pose.point) for before, after in end.moved]
+        drawn += [item.footprint for item in end.objects.values()] + [item.outline for item in scenario.fixed]
+        names = [(f"{', '.join(turns[name])}: {name}", end.objects[name].pose) for name in turns]
+        canvas.labels(names, 7.5, avoid=drawn)
         stream = io.BytesIO()
         canvas.figure.savefig(stream, format=file_format)
     return stream.getvalue()

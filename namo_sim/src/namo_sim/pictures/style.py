@@ -13,7 +13,7 @@ from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-INK, BLUE, GREEN, ORANGE, RED, PURPLE = "#22272e", "#0072b2", "#009e73", "#e69f00", "#d55e00", "#a0459b"
+INK, BLUE, GREEN, RED, PURPLE = "#22272e", "#0072b2", "#009e73", "#d55e00", "#a0459b"
 
 AREAS: Dict[str, Dict[str, Any]] = {
     "free": {"facecolor": "#ffffff"},
@@ -31,8 +31,8 @@ AREAS: Dict[str, Dict[str, Any]] = {
 LINES: Dict[str, Dict[str, Any]] = {
     "route": {"color": BLUE, "linewidth": 1.4},
     "carry": {"color": RED, "linewidth": 1.8},
-    "detour path": {"color": GREEN, "linewidth": 1.5, "linestyle": (0, (3, 1.5))},
-    "clearing path": {"color": PURPLE, "linewidth": 1.5, "linestyle": (0, (1, 1.2))},
+    "detour path": {"color": "#66c5ab", "linewidth": 2.6},
+    "clearing path": {"color": PURPLE, "linewidth": 1.2, "linestyle": (0, (3, 2))},
     "start": {"color": BLUE, "linestyle": "", "marker": "o", "markersize": 5},
     "frontier": {"color": INK, "linestyle": "", "marker": "D", "markersize": 5},
     "grasp point": {"color": "#9a6a00", "linestyle": "", "marker": "+", "markersize": 3.5, "mew": 0.7},

@@ -22,12 +22,15 @@ class Moment(NamedTuple):
     load: Optional[MapObject]
 
 
-def moment_at(scenario: Scenario, actions: Sequence[Action], metres: float = math.inf) -> Moment:
+def moment_at(
+    scenario: Scenario, actions: Sequence[Action], metres: float = math.inf, carried: int = 0
+) -> Moment:
+    """At least `carried` relocations are done, which distance cannot tell of a turn on the spot."""
     now = Moment(scenario.start, [], [], {item.id: item for item in scenario.objects}, [], None)
     for action in actions:
-        if metres <= 1e-9:
+        if metres <= 1e-9 and len(now.moved) >= carried:
             break
-        path, _ = split_path(action.path, metres)
+        path, _ = split_path(action.path, max(metres, 0))
         now = now._replace(robot=_pose_after(path, now.robot))
         metres -= path_length(action.path)
         if not isinstance(action, Carry):
@@ -35,7 +38,7 @@ def moment_at(scenario: Scenario, actions: Sequence[Action], metres: float = mat
             continue
         now.carries.append(path)
         item = now.objects.pop(action.object_id)
-        if metres < -1e-9:
+        if metres < -1e-9 and len(now.moved) >= carried:
             return now._replace(load=item.at(now.robot))
         now.objects[item.id] = item.at(action.to)
         now.moved.append((item, item.at(action.to)))
