@@ -78,6 +78,12 @@ def test_a_dask_cluster_gives_the_same_results_unless_its_code_differs(jobs, mon
     assert figures(remote) == figures(run_jobs(jobs, processes=1))
 
 
+def test_a_malformed_scheduler_address_is_bad_input(jobs):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match=r"scheduler: .*missing port"):
+        run_jobs(jobs, scheduler="127.0.0.1")
+
+
 def test_an_interrupted_sweep_goes_on_where_it_stopped(jobs, tmp_path):
     before = []
 

@@ -43,25 +43,21 @@ def caption(clock: str) -> str:
     return f"Means over the runs that reached the goal, with 95% intervals. Planning is {planning} time."
 
 
+def label(row: Row) -> str:
+    return row.method if row.guide == "none" else f"{row.method}, {row.guide}"
+
+
 def print_tables(groups: Groups, clock: str, console: Console) -> None:
     for rows in groups.values():
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for title in ("method", "guide"):
-            table.add_column(title, overflow="fold")
+        table.add_column("method, guide", overflow="fold")
         for title in ("reached, %", *(title for _, title, _ in COLUMNS)):
-            table.add_column(title, justify="right", overflow="fold")
+            table.add_column(title.replace(", ", "\n"), justify="right", no_wrap=True)
         for row in rows:
-            # Rounded down, so that 100 means every run.
-            share, low, high = (math.floor(1000 * value + 1e-9) / 10 for value in row.success)
             figures = [_plus_minus(row.means[name], digits) for name, _, digits in COLUMNS]
-            table.add_row(*map(Text, (row.method, row.guide, f"{share:g} ({low:g}-{high:g})", *figures)))
-        console.print(
-            Text(heading(rows), "bold"),
-            table,
-            *(Text(note) for row in rows for note in _notes(row)),
-            sep="\n",
-        )
-        console.print()
+            table.add_row(*map(Text, (label(row), _percent(row.success), *figures)))
+        notes = [Text(f"{label(row)}: {note}") for row in rows for note in _notes(row)]
+        console.print(Text(heading(rows), "bold"), table, *notes, "", sep="\n")
     console.print(Text(caption(clock)))
 
 
@@ -86,6 +82,12 @@ def runs_csv(entries: Sequence[Entry]) -> str:
     )
 
 
+def _percent(share: Estimate) -> str:
+    """The value is rounded down, so that 100 means every run, and its interval outward."""
+    value, low, high = (round(100 * number, 6) for number in share)
+    return f"{math.floor(10 * value) / 10:g} ({math.floor(low)}-{math.ceil(high)})"
+
+
 def _plus_minus(estimate: Estimate, digits: int) -> str:
     if math.isnan(estimate.value):
         return "-"
@@ -100,10 +102,10 @@ def _totals(row: Row) -> Dict[str, int]:
 def _notes(row: Row) -> Iterator[str]:
     failures = [f"{count} {status}" for status, count in row.statuses.items() if status != REACHED]
     if failures:
-        yield f"{row.method}, {row.guide}: {', '.join(failures)}"
+        yield ", ".join(failures)
     if row.settings.resolved.guide == "llm":
         text = "{llm_answers} of {llm_calls} calls answered, {prompt_tokens} + {completion_tokens} tokens"
-        yield f"{row.method}, {row.guide}: {text.format(**_totals(row))}"
+        yield text.format(**_totals(row))
 
 
 def _summary_line(row: Row, peers: Sequence[Row], clock: str) -> Dict[str, Any]:

@@ -7,7 +7,7 @@ import multiprocessing
 import os
 import signal
 import threading
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from multiprocessing.connection import Connection
 from typing import Iterator, Tuple
@@ -41,11 +41,11 @@ def local_pool(size: int) -> Iterator[Tuple[Executor, int]]:
 @contextlib.contextmanager
 def cluster(address: str) -> Iterator[Tuple[Executor, int]]:
     """An executor on the cluster of a Dask scheduler, and the number of its threads."""
-    from concurrent.futures import CancelledError
-
     from distributed import Client, KilledWorker
+    from distributed.comm import resolve_address
 
     try:
+        resolve_address(address)  # A client with a malformed address takes a minute to close.
         client = Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"scheduler: cannot connect to {address}: {error}") from None
