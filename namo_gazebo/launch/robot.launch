@@ -13,6 +13,7 @@
   <node name="gazebo" pkg="namo_gazebo" type="gazebo_server" required="true" output="screen">
     <param name="scenario" value="$(arg scenario)" type="str"/>
     <param name="real_time_factor" value="$(arg real_time_factor)" type="double"/>
+    <param name="meshes" value="$(arg gui)" type="bool"/>
     <!-- Every Python node pays for each tick of the clock. -->
     <param name="pub_clock_frequency" value="51"/>
   </node>

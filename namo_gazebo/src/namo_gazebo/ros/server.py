@@ -36,7 +36,10 @@ def _serve() -> int:
     if not factor >= 0:
         raise InputError(f"real_time_factor: {factor} is not 0 or more")
     with tempfile.TemporaryDirectory(prefix="namo-world-") as folder, _display() as environment:
-        world = write_world(scenario, Path(folder), _robot_model(Path(folder)), factor)
+        robot = _robot_model(Path(folder))
+        if not rospy.get_param(f"{name}/meshes"):
+            _drop_meshes(robot)
+        world = write_world(scenario, Path(folder), robot, factor)
         # roslaunch signals the whole process group. Outliving Gazebo lets us clear up after it.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: None)
@@ -54,6 +57,13 @@ def _robot_model(folder: Path) -> Element:
     if converted.returncode or "<model" not in converted.stdout:
         raise InputError(f"robot_description: Gazebo cannot read it: {converted.stderr.strip()}")
     return fromstring(converted.stdout[converted.stdout.index("<sdf") :]).find("model")
+
+
+def _drop_meshes(robot: Element) -> None:
+    """The camera never sees the base, but would still draw its 100,000 triangles for every frame."""
+    for link in robot.findall("link"):
+        for visual in link.findall("visual/geometry/mesh/../.."):
+            link.remove(visual)
 
 
 @contextmanager

@@ -81,7 +81,7 @@ class MoveItArm:
         self._waiter.until(
             lambda: self._gripper.get_state() not in moving, MOTION_TIME_LIMIT_S, "the fingers"
         )
-        self._await_joints()
+        self._waiter.until(self._fingers_rest, MOTION_TIME_LIMIT_S, "the fingers")
 
     def gap(self) -> float:
         return FINGER_GAP_AT_ZERO + sum(self._positions[finger] for finger in FINGERS)
@@ -105,10 +105,15 @@ class MoveItArm:
     def set_busy(self, busy: bool) -> None:
         self._busy.publish(busy)
 
+    def _fingers_rest(self) -> bool:
+        before = self.gap()
+        self._await_joints()
+        return abs(self.gap() - before) < 0.0003
+
     def _await_joints(self) -> None:
         """So that what follows starts from where the last motion ended."""
-        now = rospy.Time.now()
-        self._waiter.until(lambda: self._stamp >= now, 2.0, "joint_states")
+        now = max(rospy.Time.now(), self._stamp)
+        self._waiter.until(lambda: self._stamp > now, 2.0, "joint_states")
 
     def _on_joints(self, message: JointState) -> None:
         self._positions = {**self._positions, **dict(zip(message.name, message.position))}

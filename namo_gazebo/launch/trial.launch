@@ -1,0 +1,19 @@
+<launch>
+  <!-- One trial of `rosrun namo_gazebo trials`: a headless run, which ends when the referee has scored it. -->
+  <arg name="scenario"/>
+  <arg name="mapper"/>
+  <arg name="seed"/>
+  <arg name="real_time_factor"/>
+  <arg name="folder" doc="an absolute path"/>
+
+  <include file="$(find namo_gazebo)/launch/scenario.launch" pass_all_args="true">
+    <arg name="sim" value="gazebo"/>
+    <arg name="gui" value="false"/>
+    <arg name="rviz" value="false"/>
+    <arg name="record" value="$(arg folder)/run.json"/>
+  </include>
+  <node name="referee" pkg="namo_gazebo" type="referee" required="true" output="screen">
+    <param name="scenario" type="str" value="$(arg scenario)"/>
+    <param name="result" type="str" value="$(arg folder)/trial.json"/>
+  </node>
+</launch>

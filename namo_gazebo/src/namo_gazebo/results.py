@@ -1,0 +1,61 @@
+"""The result of a trial, its file, and the table of many."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from statistics import fmean
+from typing import Dict, Iterable, List, Optional, Sequence
+
+from namo_core.errors import InputError
+from namo_sim.files import write_whole
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A success if it has no `faults`. The figures are None if the run never ended."""
+
+    scenario: str
+    mapper: str
+    seed: int
+    faults: Sequence[str]
+    relocations: Optional[int] = None
+    distance_m: Optional[float] = None
+    simulated_s: Optional[float] = None
+
+    def write(self, path: Path) -> None:
+        write_whole(path, json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n")
+
+    @classmethod
+    def read(cls, path: Path) -> Trial:
+        try:
+            return cls(**json.loads(path.read_text("utf-8")))
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(
+                f"{path}: not a trial's result ({error}); remove it to repeat the trial"
+            ) from None
+
+
+def table(trials: Iterable[Trial]) -> str:
+    """Markdown: a row for each scenario and mapper with the means of its successes, then every failure."""
+    groups: Dict[tuple, List[Trial]] = defaultdict(list)
+    for trial in trials:
+        groups[trial.scenario.replace("|", "\\|"), trial.mapper].append(trial)
+    rows = [
+        "| scenario | mapper | successes | relocations | distance, m | simulated time, s |",
+        "| --- " * 6 + "|",
+    ]
+    failures = []
+    for (scenario, mapper), group in groups.items():
+        good = [trial for trial in group if not trial.faults]
+        means = [
+            f"{fmean(getattr(trial, key) for trial in good):.{digits}f}" if good else "-"
+            for key, digits in (("relocations", 1), ("distance_m", 1), ("simulated_s", 0))
+        ]
+        rows.append(f"| {scenario} | {mapper} | {len(good)} of {len(group)} | {' | '.join(means)} |")
+        failures += [
+            f"- {scenario}, {mapper}, seed {t.seed}: {'; '.join(t.faults)}" for t in group if t.faults
+        ]
+    return "\n".join(rows + ["", "Failures:", ""] * bool(failures) + failures) + "\n"

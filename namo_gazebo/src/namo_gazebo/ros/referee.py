@@ -1,0 +1,77 @@
+"""Scores one trial. It is the only node that reads objects' poses from Gazebo."""
+
+from __future__ import annotations
+
+import threading
+import time
+from pathlib import Path
+from typing import Dict, List, Set
+
+import rospy
+from gazebo_msgs.msg import ContactsState, ModelStates
+from namo_msgs.msg import NavigateActionFeedback, NavigateActionResult
+
+from namo_core.config import Config
+from namo_core.ros.clock import Deadline
+from namo_core.ros.node import run_node
+from namo_gazebo.results import Trial
+from namo_gazebo.scoring import Body, faults, tilt_of
+from namo_gazebo.world import CONTACTS_TOPIC
+from namo_sim.files import load_scenario
+
+SETTLE_S = 2.0
+
+
+class Contacts:
+    """The models that have touched a wall or furniture."""
+
+    def __init__(self) -> None:
+        self.heard = threading.Event()
+        self.touched: Set[str] = set()
+        rospy.Subscriber(CONTACTS_TOPIC, ContactsState, self._on_contacts)
+
+    def _on_contacts(self, message: ContactsState) -> None:
+        self.heard.set()
+        for contact in message.states:
+            for model in (name.split("::")[0] for name in (contact.collision1_name, contact.collision2_name)):
+                if model != "fixed" and model not in self.touched:
+                    rospy.logwarn(
+                        "%s touches a wall or furniture at %s", model, contact.contact_positions[:1]
+                    )
+                    self.touched.add(model)
+
+
+def read_bodies(limit: float) -> Dict[str, Body]:
+    states = rospy.wait_for_message("/gazebo/model_states", ModelStates, limit)
+    return {
+        name: Body(
+            pose.position.x, pose.position.y, pose.position.z, tilt_of(pose.orientation.x, pose.orientation.y)
+        )
+        for name, pose in zip(states.name, states.pose)
+    }
+
+
+def _judge(config: Config) -> None:
+    scenario, contacts = load_scenario(rospy.get_param("~scenario")), Contacts()
+    stamps: List[rospy.Time] = []
+    rospy.Subscriber(
+        "namo/navigate/feedback", NavigateActionFeedback, lambda news: stamps.append(news.header.stamp)
+    )
+    ending = rospy.wait_for_message("namo/navigate/result", NavigateActionResult)
+    run, seconds = ending.result, (ending.header.stamp - min([*stamps, ending.header.stamp])).to_sec()
+    settled = Deadline(SETTLE_S, config.timeouts.clock)
+    while not settled.passed():
+        time.sleep(0.05)
+    found = [] if run.outcome == run.REACHED else [f"{run.outcome}: {run.reason}"]
+    found += faults(scenario, read_bodies(config.timeouts.server), contacts.touched)
+    if not contacts.heard.is_set():
+        found.append("Gazebo's contact sensor was silent")
+    trial = Trial(
+        scenario.name, config.mapper, config.settings.seed, found, run.relocations, run.distance_m, seconds
+    )
+    trial.write(Path(rospy.get_param("~result")))
+    rospy.signal_shutdown("the trial is scored")
+
+
+def main() -> None:
+    run_node("referee", _judge)

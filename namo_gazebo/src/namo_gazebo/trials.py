@@ -1,0 +1,153 @@
+"""Runs scenarios in Gazebo, scores each trial from Gazebo's own state, and writes OUT/table.md.
+
+Trials whose results are in OUT already are not run again. After a change to the code, take a new folder.
+"""
+
+from __future__ import annotations
+
+import argparse
+import hashlib
+import math
+import os
+import re
+import signal
+import socket
+import subprocess
+import sys
+from pathlib import Path
+from typing import Callable, Iterator, List, NamedTuple, Optional, Sequence
+
+from namo_core.errors import InputError, NamoError
+from namo_gazebo.results import Trial, table
+from namo_sim.files import check_writable, find_scenario, load_scenario, write_whole
+
+DEFAULT_TRIALS = {
+    "rgbd": ("door:5", "joint:5", "access:5", "case1:10", "case2", "case3", "case4"),
+    "hydra": ("case1:25",),
+}
+SHUTDOWN_S = 60.0
+
+
+class Job(NamedTuple):
+    name: str
+    file: Path
+    mapper: str
+    seed: int
+    folder: Path
+
+    @property
+    def result(self) -> Path:
+        return self.folder / "trial.json"
+
+
+def plan_jobs(specs: Sequence[str], mapper: str, out: Path) -> List[Job]:
+    """A job for each seed of each SCENARIO[:TRIALS]. A scenario that was edited gets new folders."""
+    jobs = {}
+    for spec in specs:
+        counted = re.fullmatch(r"(.+):(-?\d+)", spec)
+        source, count = (counted[1], int(counted[2])) if counted else (spec, 1)
+        if count < 1:
+            raise InputError(f"{spec}: the number of trials must be 1 or more")
+        scenario = load_scenario(source)
+        digest = hashlib.sha256(repr(scenario).encode()).hexdigest()[:6]
+        stem = re.sub(r"[^\w-]", "_", scenario.name)[:40]
+        for seed in range(count):
+            folder = out.resolve() / f"{stem}-{digest}-{mapper}-{seed}"
+            jobs[folder] = Job(scenario.name, Path(find_scenario(source)).resolve(), mapper, seed, folder)
+    return list(jobs.values())
+
+
+def run_jobs(jobs: Sequence[Job], launch: Callable[[Job], str]) -> Iterator[Trial]:
+    """`launch` leaves the job's result in its file, or else returns why there is none."""
+    for job in jobs:
+        if not job.result.exists():
+            job.folder.mkdir(parents=True, exist_ok=True)
+            cause = launch(job)
+            if not job.result.exists():
+                Trial(job.name, job.mapper, job.seed, [cause]).write(job.result)
+        yield Trial.read(job.result)
+
+
+def _roslaunch(job: Job, real_time_factor: float, time_limit: float) -> str:
+    """With masters of its own on the loopback, so that it never meets a ROS or a Gazebo that is running."""
+    with socket.socket() as ros, socket.socket() as gazebo:
+        for probe in (ros, gazebo):
+            probe.bind(("127.0.0.1", 0))
+        ros_port, gazebo_port = ros.getsockname()[1], gazebo.getsockname()[1]
+    environment = {
+        **os.environ,
+        **dict.fromkeys(("ROS_IP", "ROS_HOSTNAME", "GAZEBO_IP"), "127.0.0.1"),
+        "ROS_MASTER_URI": f"http://127.0.0.1:{ros_port}",
+        "GAZEBO_MASTER_URI": f"http://127.0.0.1:{gazebo_port}",
+        "ROS_LOG_DIR": str(job.folder / "ros"),
+        "PYTHONUNBUFFERED": "1",
+    }
+    arguments = dict(scenario=job.file, mapper=job.mapper, seed=job.seed, folder=job.folder)
+    command = ["roslaunch", "-p", str(ros_port), "namo_gazebo", "trial.launch"]
+    command += [
+        f"{key}:={value}" for key, value in {**arguments, "real_time_factor": real_time_factor}.items()
+    ]
+    with open(job.folder / "launch.log", "wb") as log:
+        process = subprocess.Popen(command, env=environment, stdout=log, stderr=log, start_new_session=True)
+    try:
+        process.wait(time_limit)
+        return "the launch ended before the run did"
+    except subprocess.TimeoutExpired:
+        return f"the run had not ended after {time_limit:g} s of wall time"
+    finally:
+        process.send_signal(signal.SIGINT)
+        try:
+            process.wait(SHUTDOWN_S)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+def _require_stack(mapper: str) -> None:
+    for variable in ("NAMO_GAZEBO_MISSING", "NAMO_HYDRA_MISSING")[: 1 + (mapper == "hydra")]:
+        missing = os.environ.get(variable)
+        if missing is None:
+            raise InputError("the catkin workspace is not sourced")
+        if missing.strip():
+            raise InputError(f"these ROS packages are not installed: {missing.strip()}")
+
+
+def _positive(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise argparse.ArgumentTypeError(f"{text} is not a finite number above 0")
+    return float(text)
+
+
+def _parse(argv: Optional[Sequence[str]]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="rosrun namo_gazebo trials", description=__doc__)
+    add = parser.add_argument
+    add("scenarios", nargs="*", metavar="SCENARIO[:TRIALS]", help="default: the full table of the mapper")
+    add("--mapper", choices=DEFAULT_TRIALS, default="rgbd", help="default: %(default)s")
+    add("--out", type=Path, default=Path("out/trials"), help="default: %(default)s")
+    add("--real-time-factor", type=_positive, default=2.0, help="as the machine allows; default: %(default)s")
+    add("--time-limit", type=_positive, default=1800.0, help="wall seconds for a trial; default: %(default)s")
+    return parser.parse_args(argv)
+
+
+def main(argv: Optional[Sequence[str]] = None) -> int:
+    """0 if every trial succeeded, 1 if not, 2 for bad input, 130 if interrupted."""
+    args = _parse(argv)
+    trials: List[Trial] = []
+    try:
+        jobs = plan_jobs(args.scenarios or DEFAULT_TRIALS[args.mapper], args.mapper, args.out)
+        check_writable(args.out / "table.md")
+        if not all(job.result.exists() for job in jobs):
+            _require_stack(args.mapper)
+        for trial in run_jobs(jobs, lambda job: _roslaunch(job, args.real_time_factor, args.time_limit)):
+            trials.append(trial)
+            verdict = "; ".join(trial.faults) or "success"
+            print(f"[{len(trials)}/{len(jobs)}] {trial.scenario}, seed {trial.seed}: {verdict}", flush=True)
+            others = {path for path in args.out.resolve().glob("*/trial.json")} - {job.result for job in jobs}
+            write_whole(args.out / "table.md", table([*trials, *map(Trial.read, sorted(others))]))
+    except NamoError as error:
+        print(f"trials: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("trials: interrupted; the same command resumes", file=sys.stderr)
+        return 130
+    print("\n" + table(trials), end="")
+    return int(any(trial.faults for trial in trials))
