@@ -123,7 +123,9 @@ def test_names_stay_as_typed(tmp_path, name):
         ("0.02", "true", "resolution: 'true' is not a number"),
         ("0.02", "0", "resolution: must be greater than 0"),
         ("0.02", "5", "resolution: 6 x 4 m at 5 m is less than one cell"),
-        ("0.02", "1e-6", "resolution: 6 x 4 m at 1e-06 m is 2.4e+13 cells; the limit is 50,000,000"),
+        ("0.02", "2e-4", "resolution: 6 x 4 m at 0.0002 m is 6e+08 cells; the limit is 50,000,000"),
+        ("speed: 0.1", "speed: 1e-320", "robot.speed: 9.99989e-321 is below the limit of 0.0001"),
+        ("range: 3.5", "range: 3.5, fov: 0.001", "sensor.fov: 0.001 is below the limit of 0.01"),
         ("radius: 0.3", "radius: 30", "robot.radius: a robot of 30 m does not fit"),
         (
             "range: 3.5",

@@ -13,7 +13,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Val
 from typing_extensions import Annotated
 
 from namo_core.errors import InputError
-from namo_sim.files.limits import MAX_MAGNITUDE, MAX_NAME
+from namo_sim.files.limits import MAX_MAGNITUDE, MAX_NAME, MIN_POSITIVE
 from namo_sim.files.text import choices_hint
 from namo_sim.files.yaml_tree import key_name, shown
 
@@ -48,6 +48,8 @@ def to_number(value: Any) -> float:
 def _positive(number: float) -> float:
     if number <= 0:
         raise ValueError(f"must be greater than 0, not {number:g}")
+    if number < MIN_POSITIVE:
+        raise ValueError(f"{number:g} is below the limit of {MIN_POSITIVE:g}")
     return number
 
 

@@ -13,5 +13,8 @@ MAX_PATH_POINTS = 100_000
 """In one path of an SVG file."""
 MAX_GRASPS = 256
 MAX_NAME = 200
+MIN_POSITIVE = 1e-4
+"""Of a size, a range, a speed or a mass."""
+MIN_FOV = 0.01
 MAX_MAGNITUDE = 1e7
 """Of any number in a file. It leaves room for UTM coordinates."""

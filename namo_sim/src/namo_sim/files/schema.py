@@ -12,7 +12,7 @@ from typing_extensions import Annotated
 from namo_core.objects import ObjectClass
 from namo_core.snapshot import Goal, Robot
 from namo_sim.files.fields import DISTINCT_NAMES, Count, Name, Number, Positive, Section, at_most, shaped
-from namo_sim.files.limits import MAX_CORNERS, MAX_FIXED, MAX_GRASPS, MAX_OBJECTS
+from namo_sim.files.limits import MAX_CORNERS, MAX_FIXED, MAX_GRASPS, MAX_OBJECTS, MIN_FOV
 
 FORMAT = "namo-scenario/1"
 
@@ -37,6 +37,8 @@ def _ordered_rect(rect: List[float]) -> List[float]:
 
 
 def _field_of_view(angle: float) -> float:
+    if angle < MIN_FOV:
+        raise ValueError(f"{angle:g} is below the limit of {MIN_FOV:g}")
     # 6.3 is a full turn, rounded.
     if angle > 6.3:
         raise ValueError(f"{angle:g} is more than a full turn; in radians, that is {math.radians(angle):.4g}")

@@ -29,7 +29,7 @@ _CELL_KINDS = ("free", "unknown", "unseen obstacle", "fixed obstacle")
 _PALETTE = [round(255 * part) for kind in _CELL_KINDS for part in to_rgb(AREAS[kind]["facecolor"])]
 _MAX_MAP_PIXELS = 2000
 _SIDES = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1.3), (0, -1.3), (1.2, 0), (-1.2, 0)])
-_LEFT, _RIGHT, _TOP, _BOTTOM, _WIDTH, _MAX_HEIGHT = 0.5, 0.2, 0.6, 0.8, 8.0, 7.0  # inches
+_LEFT, _RIGHT, _TOP, _BOTTOM, _WIDTH, _MAX_HEIGHT = 0.45, 0.25, 0.6, 0.8, 8.0, 7.0  # inches
 
 
 class Canvas:
@@ -49,7 +49,8 @@ class Canvas:
         self.axes = self.figure.add_axes((left / _WIDTH, _BOTTOM / height, wide / _WIDTH, high / height))
         self.axes.set(xlim=(x0, x1), ylim=(y0, y1))
         self.axes.tick_params(length=2, pad=2)
-        self.figure.text(0.1 / _WIDTH, (_BOTTOM - 0.17) / height, "m", fontsize=8)
+        self.axes.xaxis.set_major_formatter("{x:.10g} m")
+        self.axes.yaxis.set_major_formatter("{x:.10g}")
         entries, columns = list(map(legend_entry, legend)), math.ceil(len(legend) / 2)
         self.figure.legend(
             handles=entries,
@@ -99,8 +100,9 @@ class Canvas:
         """The goal, the route so far, the objects and the robot."""
         task, moved = self._scenario.task, {item.id for item, _ in now.moved}
         goal = _disc(task.goal.center, max(task.goal.radius, 0.05 / self._scale))
-        self.areas("robot", [_disc(now.robot.point, task.robot.radius)])
         self.areas("goal", [goal])
+        self.areas("robot", [_disc(now.robot.point, task.robot.radius)])
+        self.areas("goal", [goal], facecolor="none")
         self.lines("route", now.moves)
         self.lines("carry", now.carries)
         self.marks("start", [self._scenario.start.point])
