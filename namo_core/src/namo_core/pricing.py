@@ -9,10 +9,13 @@ from namo_core.free_space import FreeSpace
 from namo_core.grid import Cell, Cells, Mask
 from namo_core.manipulation import Avoid, stand
 from namo_core.objects import MapObject
-from namo_core.routes import Route, Router
+from namo_core.routes import Costs, Route, Router
 
 RELOCATION_PRICE = 2.0
 """What one relocation counts for, in metres. docs/performance.md shows what other prices give."""
+
+UNKNOWN_SURCHARGE = 0.5
+"""What a metre through unknown space costs extra. The straight way there will have its walls and objects too."""
 
 
 def possible_stands(space: FreeSpace, item: MapObject, avoid: Avoid) -> List[Cell]:
@@ -39,6 +42,7 @@ def priced_route(
     avoid: Avoid,
     solid: Iterable[MapObject] = (),
     price: float = RELOCATION_PRICE,
+    surcharge: float = 0.0,
 ) -> Optional[Route]:
     """The cheapest route over `free`, around the `solid` objects and those that cannot be grasped."""
     walled, tolls = list(solid), space.cover
@@ -50,7 +54,7 @@ def priced_route(
             tolls = _raised(space, tolls, item, needed - 1)
     if walled:
         free = free & space.off_walls_and(walled)
-    return router.find(space, free, ends, tolls, price)
+    return router.find(space, free, ends, Costs(tolls, price, surcharge))
 
 
 def _raised(space: FreeSpace, tolls: Any, item: MapObject, extra: int) -> Any:

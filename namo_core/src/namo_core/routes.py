@@ -17,7 +17,17 @@ from namo_core.objects import MapObject
 from namo_core.settings import Settings
 from namo_core.snapshot import Goal
 
-NO_TOLLS = np.zeros((0, 0), np.uint8)
+
+class Costs(NamedTuple):
+    """What a route pays beside its length: `price` metres for each unit by which `tolls` rises on the way, and
+    `surcharge` metres for each metre through unknown space."""
+
+    tolls: Any = np.zeros((0, 0), np.uint8)
+    price: float = 0.0
+    surcharge: float = 0.0
+
+
+_LENGTH_ONLY = Costs()
 
 
 class Crossing(NamedTuple):
@@ -104,24 +114,22 @@ class Router:
     def of(cls, settings: Settings) -> Router:
         return cls(settings.search_step, settings.uses("straightening"))
 
-    def find(
-        self, space: FreeSpace, free: Mask, ends: Cells, tolls: Any = NO_TOLLS, price: float = 0.0
-    ) -> Optional[Route]:
+    def find(self, space: FreeSpace, free: Mask, ends: Cells, costs: Costs = _LENGTH_ONLY) -> Optional[Route]:
         """The cheapest route over `free` from the end of the robot's lead-in to any of `ends`.
 
-        Each unit by which `tolls` rises on the way counts as `price` metres. None only if no way exists:
-        a gap that the lattice misses is found by searching every cell.
+        None only if no way exists: a gap that the lattice misses is found by searching every cell.
         """
         grid, start = space.grid, space.start
         if not (grid.contains(start) and free[start] and any_in(free, ends)):
             return None
-        toll = round(grid.span(price) * STRAIGHT)
+        tolls, toll = costs.tolls, round(grid.span(costs.price) * STRAIGHT)
+        graph = (free, tolls, toll, space.known, round(100 * costs.surcharge))
         stride = max(math.floor(grid.span(self.step) + 1e-6), 1)
-        corners = shortest_path(free, tolls, toll, *start, ends, stride)
+        corners = shortest_path(*graph, *start, ends, stride)
         if not len(corners):
             if stride == 1 or not any_in(space.flood(free), ends):
                 return None
-            corners = shortest_path(free, tolls, toll, *start, ends, 1)
+            corners = shortest_path(*graph, *start, ends, 1)
         if self.straightening:
             corners = corners[straighten(free & (tolls == 0) if toll else free, corners)]
         path = tuple(Point(*point) for point in grid.centers(_turns(corners)).tolist())

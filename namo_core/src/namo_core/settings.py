@@ -25,7 +25,15 @@ METHODS: Dict[str, Method] = {
     "namo-sa": Method("none", 0.0, 0.0),
 }
 
-IDEAS = ("priced-route", "kept-route", "look-first", "careful-placement", "pruning", "straightening")
+IDEAS = (
+    "priced-route",
+    "priced-unknown",
+    "kept-route",
+    "look-first",
+    "careful-placement",
+    "pruning",
+    "straightening",
+)
 """What method `namo` adds to the paper. Each can be switched off, to measure what it gives."""
 
 

@@ -13,7 +13,7 @@ from namo_core.grid import Cells, Mask
 from namo_core.manipulation import Avoid
 from namo_core.objects import MapObject
 from namo_core.passage import Passage
-from namo_core.pricing import RELOCATION_PRICE, priced_route, relocations_needed
+from namo_core.pricing import RELOCATION_PRICE, UNKNOWN_SURCHARGE, priced_route, relocations_needed
 from namo_core.result import Mode
 from namo_core.routes import Crossing, Route, Router
 from namo_core.settings import Settings
@@ -30,7 +30,10 @@ class AccessRule:
 
     def __init__(self, settings: Settings, goal: Goal, ends: Callable[[FreeSpace], Cells]) -> None:
         self._settings, self._router, self._goal, self._ends = settings, Router.of(settings), goal, ends
-        self._price = RELOCATION_PRICE if settings.uses("priced-route") else 0.0
+        self._prices = (
+            RELOCATION_PRICE if settings.uses("priced-route") else 0.0,
+            UNKNOWN_SURCHARGE if settings.uses("priced-unknown") else 0.0,
+        )
         self._route: Optional[Route] = None
         self._bill: _Bill = frozenset()
         self._no_way_round: Tuple[MapObject, ...] = ()
@@ -43,7 +46,9 @@ class AccessRule:
         free = doubts.restrict(space, space.off_walls)
         route, crossings = self._kept(space, free, doubts.avoid)
         if route is None:
-            route = priced_route(space, self._router, free, self._ends(space), doubts.avoid, (), self._price)
+            route = priced_route(
+                space, self._router, free, self._ends(space), doubts.avoid, (), *self._prices
+            )
             if route is None:
                 self._route = None
                 return NO_WAY

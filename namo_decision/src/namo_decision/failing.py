@@ -25,14 +25,15 @@ def is_sealed(space: FreeSpace, goal: Cells) -> bool:
 
 
 def frontier_cells(space: FreeSpace) -> Cells:
-    """The unknown cells next to known ones that are not within the robot's radius of a wall."""
-    known = space.known & space.off_walls
+    """The unknown cells that are clear of all that is known, next to one that is known or near an object."""
+    unexplored = space.open > space.known
+    known = space.off_walls > unexplored
     beside = np.zeros_like(known)
     beside[1:] |= known[:-1]
     beside[:-1] |= known[1:]
     beside[:, 1:] |= known[:, :-1]
     beside[:, :-1] |= known[:, 1:]
-    return np.ascontiguousarray(np.argwhere(beside & space.off_walls & ~space.known))
+    return np.ascontiguousarray(np.argwhere(beside & unexplored))
 
 
 class Inspector:

@@ -23,6 +23,7 @@ from namo_decision.logbook import Clock, Logbook
 from namo_decision.mover import Mover
 from namo_decision.pilot import Pilot
 from namo_decision.policy import INFEASIBLE, Policy
+from namo_decision.viewpoints import stands_that_matter, unseen_near
 
 OnProgress = Optional[Callable[[Progress], None]]
 
@@ -52,7 +53,7 @@ class _Run:
     ) -> None:
         self._task, self._ports, self._settings, self._on_progress = task, ports, settings, on_progress
         self._log, self._doubts = Logbook(clock), Doubts()
-        self._pilot = Pilot(task, ports, self._doubts, self._log)
+        self._pilot = Pilot(task, ports, Router.of(settings), self._doubts, self._log)
         self._mover = Mover(task, ports, settings.seed, self._pilot, self._doubts, self._log)
         self._policy: Optional[Policy] = None
         self._visits: Dict[Tuple[int, int], int] = Counter()
@@ -124,9 +125,13 @@ class _Run:
         self._report(space, decision, plan.relocations)
         if plan.relocations:
             self._mover.relocate(space, plan.relocations[0])
-        elif not self._pilot.look_around(space):
+        elif not (self._pilot.look_around(space) or self._look_at_stands(space, decision)):
             cause = self._doubts.last_cause if self._doubts.failed_grasps else plan.reason
             self._doubts.plan_failed(space, decision.blockers, cause)
+
+    def _look_at_stands(self, space: FreeSpace, decision: Decision) -> bool:
+        stands = stands_that_matter(space, decision.blockers, self._doubts.failed_grasps)
+        return self._pilot.peek(space, unseen_near(space, stands))
 
     def _finish_carry(self, space: FreeSpace) -> None:
         load = space.snapshot.load

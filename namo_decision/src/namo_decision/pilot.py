@@ -3,29 +3,33 @@
 from __future__ import annotations
 
 import math
-from typing import Set, Tuple
+from typing import List, Set, Tuple
 
 import numpy as np
 
 from namo_core.errors import StepFailed
 from namo_core.free_space import FreeSpace
 from namo_core.geometry import Path, Point, bearing, path_length, split_path, wrap_angle
-from namo_core.grid import OCCUPIED, Cell
+from namo_core.grid import OCCUPIED, Cell, Cells
 from namo_core.kernels.dilation import disc, first_near
 from namo_core.ports import Ports
 from namo_core.raster import inflate
-from namo_core.routes import Route
+from namo_core.routes import Route, Router
 from namo_core.snapshot import Task
 from namo_decision.doubts import Doubts
 from namo_decision.logbook import Logbook
+from namo_decision.viewpoints import way_to_viewpoint
 
 _VIEW_OVERLAP = 0.8
+_PEEKS = 4
 _FAILURES_BEFORE_REROUTING = 3
 
 
 class Pilot:
-    def __init__(self, task: Task, ports: Ports, doubts: Doubts, log: Logbook) -> None:
+    def __init__(self, task: Task, ports: Ports, router: Router, doubts: Doubts, log: Logbook) -> None:
         self._task, self._ports, self._doubts, self._log = task, ports, doubts, log
+        self._router = router
+        self._peeks: List[Tuple[Point, Point]] = []
         self._views: Set[Tuple[Cell, int]] = set()
         self.failures = 0
         """Drives that have failed since the last that did not."""
@@ -46,7 +50,23 @@ class Pilot:
             self.drive(space, path)
         # A real base does not move for a goal within its tolerance, so judge by what was driven.
         if unknown is not None and self._log.distance_m - before < cell / 2:
-            self._doubts.look_failed(space, unknown)
+            if not self.peek(space, np.array([unknown])):
+                self._doubts.look_failed(space, unknown)
+
+    def peek(self, space: FreeSpace, unseen: Cells) -> bool:
+        """Drive to where hidden cells should be in sight. False if there is no such place, or enough were tried."""
+        if not len(unseen):
+            return False
+        grid, reach = space.grid, 3 * space.robot.radius
+        subject = grid.center(unseen[len(unseen) // 2])
+        tried = [place for place, other in self._peeks if math.dist(other, subject) < reach]
+        route = None if len(tried) >= _PEEKS else way_to_viewpoint(space, self._router, unseen, tried)
+        if route is None:
+            return False
+        self._peeks.append((route.path[-1], subject))
+        if self.drive(space, space.lead_in[:-1] + route.path):
+            self.face(FreeSpace(self._ports.maps.snapshot(), space.robot, space), subject)
+        return True
 
     def _into_goal(self, space: FreeSpace, path: Path) -> Path:
         """A route ends on the goal's rim, and a real base stops short. Aim half-way in, if that is safe."""
@@ -119,6 +139,7 @@ class Pilot:
     def forget_views(self) -> None:
         """Something has moved, so looking again may show more."""
         self._views.clear()
+        self._peeks.clear()
 
     def _turn(self, space: FreeSpace, yaw: float) -> bool:
         yaw = wrap_angle(yaw)

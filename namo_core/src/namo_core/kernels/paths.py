@@ -20,6 +20,13 @@ _ROW_STEPS = (1, 1, -1, -1, 0, 1, 0, -1)
 _COL_STEPS = (1, -1, 1, -1, 1, 0, -1, 0)
 
 
+@kernel()
+def _length(height: int, width: int) -> int:
+    if height == 0 or width == 0:
+        return STRAIGHT * (height + width)
+    return DIAGONAL * height if height == width else round(STRAIGHT * math.sqrt(height**2 + width**2))
+
+
 @kernel(MASK, COUNTS, INT, INT, INT, INT, INT)
 def line_cost(free: Mask, tolls: Any, price: int, row: int, col: int, end_row: int, end_col: int) -> int:
     """The cost of the straight line between two cell centres, or -1 if it touches a cell that is not free.
@@ -28,7 +35,7 @@ def line_cost(free: Mask, tolls: Any, price: int, row: int, col: int, end_row: i
     """
     height, width = abs(end_row - row), abs(end_col - col)
     up, right = (1 if end_row > row else -1), (1 if end_col > col else -1)
-    cost = DIAGONAL * height if height == width else round(STRAIGHT * math.sqrt(height**2 + width**2))
+    cost = _length(height, width)
     if not free[row, col]:
         return -1
     error = width - height
@@ -55,13 +62,24 @@ def _nodes_around(index: int, stride: int, count: int, margin: int) -> Any:
     return range(max(index // stride - margin, 0), min((index + stride - 1) // stride + margin + 1, count))
 
 
-@kernel(MASK, COUNTS, INT, INT, INT, CELLS, INT)
-def shortest_path(free: Mask, tolls: Any, price: int, row: int, col: int, ends: Cells, stride: int) -> Cells:
+@kernel(MASK, COUNTS, INT, MASK, INT, INT, INT, CELLS, INT)
+def shortest_path(
+    free: Mask,
+    tolls: Any,
+    price: int,
+    known: Mask,
+    surcharge: int,
+    row: int,
+    col: int,
+    ends: Cells,
+    stride: int,
+) -> Cells:
     """The corners of a cheapest way from a cell to any of `ends`; none if the lattice holds no way.
 
     A* runs over every `stride`-th row and column, and checks each edge cell by cell. It searches backwards
     and settles every tie, so the way on from a node does not depend on where the search started: two paths
-    that meet stay together. Costs are those of `line_cost`.
+    that meet stay together. Costs are those of `line_cost`, with `surcharge` percent of the length added
+    for an edge that ends outside `known`.
     """
     height, width = (free.shape[0] - 1) // stride + 1, (free.shape[1] - 1) // stride + 1
     to_go = np.full(height * width, _NO_WAY, np.int64)
@@ -78,22 +96,26 @@ def shortest_path(free: Mask, tolls: Any, price: int, row: int, col: int, ends: 
         node = node_row * width + node_col
         return (to_go[node] + estimate) << _INDEX_BITS | node
 
+    def edge(from_row: int, from_col: int, to_row: int, to_col: int) -> int:
+        cost = line_cost(free, tolls, price, from_row, from_col, to_row, to_col)
+        if cost > 0 and surcharge and not known[to_row, to_col]:
+            cost += _length(abs(to_row - from_row), abs(to_col - from_col)) * surcharge // 100
+        return cost
+
     heap = [0 for _ in range(0)]
     best, first, last = _NO_WAY, -1, -1
     end_margin = margin if len(ends) < 16 else 0
     for index in range(len(ends)):
         end_row, end_col = ends[index, 0], ends[index, 1]
         if max(abs(end_row - row), abs(end_col - col)) <= 2 * stride * margin:
-            cost = line_cost(free, tolls, price, row, col, end_row, end_col)
+            cost = edge(row, col, end_row, end_col)
             if 0 <= cost < best:
                 best, last = cost, index
         for node_row in _nodes_around(end_row, stride, height, end_margin):
             for node_col in _nodes_around(end_col, stride, width, end_margin):
                 node = node_row * width + node_col
                 if to_go[node] > 0:
-                    cost = line_cost(
-                        free, tolls, price, node_row * stride, node_col * stride, end_row, end_col
-                    )
+                    cost = edge(node_row * stride, node_col * stride, end_row, end_col)
                     if 0 <= cost < to_go[node]:
                         to_go[node], end_of[node] = cost, index
                         heapq.heappush(heap, key(node_row, node_col))
@@ -106,7 +128,7 @@ def shortest_path(free: Mask, tolls: Any, price: int, row: int, col: int, ends: 
         node_row, node_col = node // width, node % width
         here_row, here_col = node_row * stride, node_col * stride
         if low_row <= node_row <= high_row and low_col <= node_col <= high_col:
-            cost = line_cost(free, tolls, price, row, col, here_row, here_col)
+            cost = edge(row, col, here_row, here_col)
             if cost >= 0 and (to_go[node] + cost, node) < (best, first):
                 best, first = to_go[node] + cost, node
         for way in range(8):
@@ -116,7 +138,7 @@ def shortest_path(free: Mask, tolls: Any, price: int, row: int, col: int, ends: 
             other = from_row * width + from_col
             if to_go[other] <= to_go[node] + stride * (DIAGONAL if way < 4 else STRAIGHT):
                 continue
-            cost = line_cost(free, tolls, price, from_row * stride, from_col * stride, here_row, here_col)
+            cost = edge(from_row * stride, from_col * stride, here_row, here_col)
             if cost >= 0 and to_go[node] + cost < to_go[other]:
                 to_go[other], end_of[other] = to_go[node] + cost, -1
                 heapq.heappush(heap, key(from_row, from_col))
@@ -135,7 +157,7 @@ def shortest_path(free: Mask, tolls: Any, price: int, row: int, col: int, ends: 
         for way in range(8):
             to_row, to_col = node_row + _ROW_STEPS[way], node_col + _COL_STEPS[way]
             if 0 <= to_row < height and 0 <= to_col < width:
-                cost = line_cost(free, tolls, price, here_row, here_col, to_row * stride, to_col * stride)
+                cost = edge(here_row, here_col, to_row * stride, to_col * stride)
                 if cost >= 0 and to_go[to_row * width + to_col] + cost == to_go[node]:
                     node = to_row * width + to_col
                     break

@@ -1,0 +1,67 @@
+"""Where to stand to see cells that something hides."""
+
+from __future__ import annotations
+
+import math
+from typing import Iterable, List, Optional, Sequence
+
+import numpy as np
+
+from namo_core.free_space import FreeSpace
+from namo_core.geometry import Point
+from namo_core.grid import OCCUPIED, UNKNOWN, Cell, Cells
+from namo_core.kernels.paths import line_cost
+from namo_core.manipulation import Avoid
+from namo_core.objects import MapObject
+from namo_core.pricing import possible_stands
+from namo_core.raster import rasterize_all
+from namo_core.routes import Costs, Route, Router
+
+_SAMPLES = 8
+_RANGE_IN_RADII = 6
+
+
+def unseen_near(space: FreeSpace, cells: Iterable[Cell]) -> Cells:
+    """The unknown cells that keep the robot from standing in any of `cells`."""
+    reach, found = space.grid.span(space.robot.radius) + 1, [np.empty((0, 2), np.int64)]
+    for cell in cells:
+        rows, cols = space.grid.window(cell, space.robot.radius + space.grid.resolution)
+        unknown = np.argwhere(space.snapshot.occupancy[rows, cols] == UNKNOWN) + (rows.start, cols.start)
+        found.append(unknown[np.square(unknown - cell).sum(axis=1) <= reach**2])
+    return np.vstack(found)
+
+
+def stands_that_matter(space: FreeSpace, blockers: Sequence[MapObject], avoid: Avoid) -> List[Cell]:
+    """The nearest stand of each blocker, and the stands of the objects that cover those."""
+    stands = [cell for item in blockers for cell in possible_stands(space, item, avoid)[:1]]
+    covering = [item for item in space.objects if any(map(space.zone(item).holds, stands))]
+    return stands + [cell for item in covering for cell in possible_stands(space, item, avoid)]
+
+
+def way_to_viewpoint(
+    space: FreeSpace, router: Router, unseen: Cells, tried: Sequence[Point]
+) -> Optional[Route]:
+    """A safe route to the nearby place that shows the most of `unseen` for the least driving, if one shows any.
+
+    Objects are taken to block sight. Places near those `tried`, and near the robot, are left out.
+    """
+    grid, radius, here = space.grid, space.robot.radius, space.snapshot.pose.point
+    targets = unseen[:: math.ceil(len(unseen) / _SAMPLES)].tolist()
+    clear = (space.snapshot.occupancy != OCCUPIED) > rasterize_all(grid, (o.footprint for o in space.objects))
+    rows, cols = grid.window(Cell(*unseen.mean(axis=0).astype(int).tolist()), _RANGE_IN_RADII * radius)
+    spacing = max(round(grid.span(radius / 2)), 1)
+    places = np.argwhere(space.reachable[rows, cols][::spacing, ::spacing]) * spacing + (
+        rows.start,
+        cols.start,
+    )
+    ranked = []
+    for place, point in zip(places.tolist(), grid.centers(places).tolist()):
+        if all(math.dist(point, other) > radius / 2 for other in (here, *tried)):
+            shown = sum(line_cost(clear, Costs().tolls, 0, *place, *target) >= 0 for target in targets)
+            if shown:
+                ranked.append((round((math.dist(point, here) + 2 * radius) / shown**2, 6), place))
+    for _, place in sorted(ranked)[:_SAMPLES]:
+        route = router.find(space, space.safe, np.array([place]))
+        if route is not None and route.length < 3 * _RANGE_IN_RADII * radius:
+            return route
+    return None
