@@ -82,11 +82,9 @@ def _roslaunch(job: Job, real_time_factor: float, time_limit: float) -> str:
         "ROS_LOG_DIR": str(job.folder / "ros"),
         "PYTHONUNBUFFERED": "1",
     }
-    arguments = dict(scenario=job.file, mapper=job.mapper, seed=job.seed, folder=job.folder)
-    command = ["roslaunch", "-p", str(ros_port), "namo_gazebo", "trial.launch"]
-    command += [
-        f"{key}:={value}" for key, value in {**arguments, "real_time_factor": real_time_factor}.items()
-    ]
+    command = ["roslaunch", "-p", str(ros_port), "namo_gazebo", "trial.launch", f"scenario:={job.file}"]
+    command += [f"mapper:={job.mapper}", f"seed:={job.seed}", f"folder:={job.folder}"]
+    command += [f"real_time_factor:={real_time_factor}"]
     with open(job.folder / "launch.log", "wb") as log:
         process = subprocess.Popen(command, env=environment, stdout=log, stderr=log, start_new_session=True)
     try:
@@ -141,7 +139,7 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
             trials.append(trial)
             verdict = "; ".join(trial.faults) or "success"
             print(f"[{len(trials)}/{len(jobs)}] {trial.scenario}, seed {trial.seed}: {verdict}", flush=True)
-            others = {path for path in args.out.resolve().glob("*/trial.json")} - {job.result for job in jobs}
+            others = set(args.out.resolve().glob("*/trial.json")) - {job.result for job in jobs}
             write_whole(args.out / "table.md", table([*trials, *map(Trial.read, sorted(others))]))
     except NamoError as error:
         print(f"trials: {error}", file=sys.stderr)

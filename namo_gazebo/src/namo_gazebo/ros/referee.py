@@ -54,9 +54,12 @@ def read_bodies(limit: float) -> Dict[str, Body]:
 def _judge(config: Config) -> None:
     scenario, contacts = load_scenario(rospy.get_param("~scenario")), Contacts()
     stamps: List[rospy.Time] = []
-    rospy.Subscriber(
-        "namo/navigate/feedback", NavigateActionFeedback, lambda news: stamps.append(news.header.stamp)
-    )
+
+    def on_feedback(news: NavigateActionFeedback) -> None:
+        if news.feedback.mode and not stamps:  # The first decision, after the wait for the other nodes.
+            stamps.append(news.header.stamp)
+
+    rospy.Subscriber("namo/navigate/feedback", NavigateActionFeedback, on_feedback)
     ending = rospy.wait_for_message("namo/navigate/result", NavigateActionResult)
     run, seconds = ending.result, (ending.header.stamp - min([*stamps, ending.header.stamp])).to_sec()
     settled = Deadline(SETTLE_S, config.timeouts.clock)
