@@ -35,13 +35,14 @@ class Evidence:
 
     A point that is `on_side` lies on an outline; any other (on an object's top) lies somewhere within one.
     `tolerance` is each point's error in metres. `empty` says which of (n, 2) points were seen to hold
-    no such object.
+    no such object. `longest_gap` is how much of a whole object's length may be without points.
     """
 
     points: Floats
     on_side: Mask
     tolerance: Floats
     empty: Callable[[Floats], Mask]
+    longest_gap: float = math.inf
 
     def __len__(self) -> int:
         return len(self.points)
@@ -61,6 +62,21 @@ class Evidence:
         """The points that lie within an object at `pose`, or a few tolerances from it."""
         return shape.rough_distance(to_local(pose, self.points))[0] < tolerances * self.tolerance + 0.004
 
+    def spans(self, shape: Shape, pose: Any) -> bool:
+        """Whether the points reach along the whole of an object at `pose`."""
+        axis = int(np.ptp(shape.corners, axis=0).argmax())
+        along = to_local(pose, self.points[self.near(shape, pose, 1)])[0, :, axis]
+        low, high = shape.corners[:, axis].min(), shape.corners[:, axis].max()
+        return bool(np.diff(np.sort([low, *along.clip(low, high), high])).max() <= self.longest_gap)
+
+    def backing(self, shape: Shape, poses: Any) -> Floats:
+        """Where objects have no gaps: for each pose, from 0 to 1, how closely points follow its outline."""
+        probes = to_world(poses, shape.probes)
+        if self.longest_gap == math.inf:
+            return np.ones(len(probes))
+        distance = cKDTree(self.points).query(probes)[0] / (2.5 * self.tolerance.mean())
+        return np.maximum(1 - distance * distance, 0).mean(axis=1)
+
     def conflict(self, shape: Shape, poses: Any) -> Floats:
         """For each pose, the share of the object that lies in empty space."""
         probes = to_world(poses, shape.probes)
@@ -69,7 +85,9 @@ class Evidence:
     def support(self, distance: Floats, slack: float = 0.0) -> Floats:
         """How many points each pose explains, given their (k, n) distances from its outline."""
         error = np.where(self.on_side, distance, np.maximum(distance, 0)) / (2 * self.tolerance + slack)
-        return np.maximum(1 - error * error, 0).sum(axis=-1)
+        # Points just outside count against a pose: it cuts across what they belong to.
+        beside = np.where(error > 1, np.minimum(error - 2.2, 0), 0)
+        return np.maximum(1 - error * error, beside).sum(axis=-1)
 
 
 class Fit(NamedTuple):
@@ -80,14 +98,17 @@ class Fit(NamedTuple):
     tolerance: float
 
 
-def refine(shape: Shape, evidence: Evidence, poses: Any, steps: int = 6) -> Floats:
-    """Move each of (k, 3) poses to the nearest best fit. What the points leave open stays as it is."""
+def refine(shape: Shape, evidence: Evidence, poses: Any, leniency: float = 8.0) -> Floats:
+    """Move each of (k, 3) poses to the nearest best fit. What the points leave open stays as it is.
+
+    Points more than `leniency` tolerances away pull little.
+    """
     poses = np.array(poses, dtype=float).reshape(-1, 3)
     damping = np.diag([1, 1, shape.extent**2]) * 0.02
-    for step in range(steps):
+    for _ in range(6):
         local = to_local(poses, evidence.points)
         distance, normal = shape.distance(local)
-        scale = evidence.tolerance * (2 if step < steps // 2 else 1)
+        scale = leniency * evidence.tolerance
         weight = (evidence.on_side | (distance > 0)) / (1 + (distance / scale) ** 2) ** 2
         lever = normal[..., 1] * local[..., 0] - normal[..., 0] * local[..., 1]
         slope = np.concatenate((normal, lever[..., None]), axis=-1)
@@ -105,11 +126,12 @@ def follow(shape: Shape, evidence: Evidence, pose: Pose) -> Optional[Fit]:
     close = evidence.only(evidence.near(shape, pose, 3)).at_most(2 * _ROUGH_POINTS)
     if len(close) < MIN_POINTS:
         return None
-    refined = refine(shape, close, pose)
+    refined = refine(shape, close, pose, 1.3)
+    refined = refine(shape, close.only(close.near(shape, refined, 2.5)), refined)
     explained = close.support(shape.distance(to_local(refined, close.points))[0])[0]
     if explained < 0.6 * len(close) or close.conflict(shape, refined)[0] > MAX_CONFLICT:
         return None
-    return Fit(_pose(refined[0]), True, float(np.median(close.tolerance)))
+    return Fit(_pose(refined[0]), evidence.spans(shape, refined), float(np.median(close.tolerance)))
 
 
 def fit_all(shape: Shape, evidence: Evidence, attempts: int = 200) -> Iterator[Fit]:
@@ -137,9 +159,17 @@ def measure(shape: Shape, evidence: Evidence, expected: Pose, within: float) -> 
     best = min(poses, key=lambda pose: math.dist(pose.point, expected.point), default=None)
     if best is None:
         return None
-    best = _pose(refine(shape, evidence.only(evidence.near(shape, best)), best, steps=10)[0])
+    best = _pose(refine(shape, evidence.only(evidence.near(shape, best)), best, 1.0)[0])
     best = shape.turned_like(best, expected.yaw)
     return best if math.dist(best.point, expected.point) <= within else None
+
+
+def thin(points: Floats, spacing: float) -> Floats:
+    """The mean of the (n, 2) points in each square of side `spacing`."""
+    squares = np.floor(points / spacing).astype(np.int64)
+    keys = squares[:, 0] * 2**32 + squares[:, 1]
+    _, group, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    return np.column_stack([np.bincount(group, points[:, axis]) / counts for axis in (0, 1)])
 
 
 def _fit_at(shape: Shape, evidence: Evidence, seed: Floats) -> Optional[Fit]:
@@ -152,18 +182,21 @@ def _fit_at(shape: Shape, evidence: Evidence, seed: Floats) -> Optional[Fit]:
     likely = support > 0.3 * support.max()
     poses, support = poses[likely], support[likely]
     score = support * np.maximum(1 - 1.5 * sample.conflict(shape, poses), 0)
-    poses = refine(shape, sample, poses[np.argsort(-score, kind="stable")[:_FINALISTS]])
+    ranked = np.argsort(-score, kind="stable")[: 5 * _FINALISTS]
+    poses, score = poses[ranked], score[ranked] * evidence.backing(shape, poses[ranked])
+    poses = refine(shape, sample, poses[np.argsort(-score, kind="stable")[:_FINALISTS]], 1.3)
 
     conflict = sample.conflict(shape, poses)
     support = sample.support(shape.distance(to_local(poses, sample.points))[0])
     score = support * (1 - 2 * conflict) * (conflict <= MAX_CONFLICT)
     if score.max() < MIN_POINTS / 2:
         return None
-    best = poses[np.argmax(score)]
-    whole = shape.gap(poses[score > 0.92 * score.max()], best).max() < _AMBIGUOUS
+    score *= evidence.backing(shape, poses)
+    best, tolerance = poses[np.argmax(score)], float(np.median(sample.tolerance))
+    whole = shape.gap(poses[score > 0.93 * score.max()], best).max() < max(_AMBIGUOUS, 6 * tolerance)
     if whole:
-        best = refine(shape, evidence.only(evidence.near(shape, best)), best)[0]
-    return Fit(_pose(best), bool(whole), float(np.median(sample.tolerance)))
+        best = refine(shape, evidence.only(evidence.near(shape, best, 2.5)), best)[0]
+    return Fit(_pose(best), bool(whole) and evidence.spans(shape, best), tolerance)
 
 
 def _through(shape: Shape, seed: Floats) -> Floats:

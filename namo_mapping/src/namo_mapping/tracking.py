@@ -41,7 +41,7 @@ class Tracker:
         for item, conflict in zip(known, conflicts):
             fit = follow(shape, evidence, item.pose) if len(evidence) else None
             if fit is not None:
-                sharper = fit.tolerance <= 1.2 * self._tolerance.get(item.id, math.inf)
+                sharper = fit.whole and fit.tolerance <= 1.2 * self._best(item)
                 confirmed.append(self._accept(layers, item, fit) if sharper or conflict > _GONE else item)
                 self._strikes.pop(item.id, None)
                 evidence = evidence.only(~evidence.near(shape, fit.pose, 3))
@@ -50,18 +50,24 @@ class Tracker:
 
         for fit in fit_all(shape, evidence, attempts):
             found = MapObject("", kind, fit.pose)
-            if fit.whole and not any(overlap(found, item) for item in confirmed):
-                earlier = self._earlier(layers, found, doubted) or MapObject(
-                    self._new_id(layers), kind, fit.pose
-                )
-                doubted = [item for item in doubted if item.id != earlier.id]
-                confirmed.append(self._accept(layers, earlier, fit, always=True))
+            if not fit.whole or any(overlap(found, item) for item in confirmed):
+                continue
+            item = self._earlier(layers, found, doubted) or MapObject(self._new_id(layers), kind, fit.pose)
+            if item in doubted:
+                doubted.remove(item)
+            elif item in layers.objects and fit.tolerance > 1.2 * self._best(item):
+                continue
+            confirmed.append(self._accept(layers, item, fit, always=True))
 
         for item in doubted:
             self._strikes[item.id] += 1
             if self._strikes[item.id] >= _STRIKES:
-                layers.forget(item.id)
-                self._lost[item.id] = item
+                self.lose(layers, item)
+
+    def lose(self, layers: Layers, item: MapObject) -> None:
+        """An object is no longer where it was."""
+        layers.forget(item.id)
+        self._lost[item.id] = item
 
     def settle(self, layers: Layers, item: MapObject, tolerance: float) -> None:
         """Put an object where it is known to stand. Evidence with a wider tolerance will not nudge it."""
@@ -99,7 +105,7 @@ class Tracker:
         return None
 
     def _new_id(self, layers: Layers) -> str:
-        taken = {*self._tolerance, *(item.id for item in layers.objects)}
+        taken = {*self._tolerance, *self._lost, *(item.id for item in layers.objects)}
         if layers.load:
             taken.add(layers.load.item.id)
         return next(name for name in map("o{:02}".format, itertools.count(1)) if name not in taken)

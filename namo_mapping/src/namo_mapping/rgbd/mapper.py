@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Dict, Mapping, Optional, Set
+from typing import Dict, Mapping, Optional
 
 import numpy as np
 
@@ -42,9 +42,8 @@ class RgbdMapper:
         self.options = options or CameraOptions()
         self.palette = Palette(classes, self.options.hues)
         self.tracker = Tracker()
-        self.tally = Tally(grid, max((2 * kind.extent for kind in classes.values()), default=0.0))
+        self.tally = Tally(grid, classes.values())
         self._radius = radius
-        self._explained: Set[MapObject] = set()
 
     def add_scan(self, layers: Layers, scan: Scan, robot: Pose) -> None:
         hits = scan.hits()
@@ -78,9 +77,6 @@ class RgbdMapper:
         return np.hypot(points[:, 0] - robot.x, points[:, 1] - robot.y) < self._radius
 
     def _show(self, layers: Layers, window: Window, robot: Pose) -> None:
-        objects = set(layers.objects)
-        for item in objects - self._explained:
-            self.tally.explain(item)
-        self._explained = objects
+        self.tally.explain_new(layers.objects)
         self.tally.stand(robot, self._radius)
         layers.overwrite(*self.tally.render(window))

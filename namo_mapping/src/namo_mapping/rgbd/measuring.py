@@ -10,7 +10,7 @@ from namo_core.objects import MapObject, ObjectClass
 from namo_mapping.fitting import measure
 from namo_mapping.rgbd.colours import Palette
 from namo_mapping.rgbd.view import View
-from namo_mapping.shapes import shape_of
+from namo_mapping.shapes import shape_of, to_world
 
 WITHIN = 0.2
 """How far from where it is expected an object is still taken to be that object, in metres."""
@@ -34,3 +34,9 @@ def measure_object(
         if other.id != expected.id and math.dist(pose.point, other.pose.point) < away / 2:
             raise StepFailed(f"the camera sees only {other.id} where {expected.id} should be")
     return expected.at(pose)
+
+
+def is_gone(view: View, item: MapObject) -> bool:
+    """Whether the camera sees through all of the place where an object should be."""
+    probes = to_world(item.pose, shape_of(item.kind.outline).probes)[0]
+    return bool(view.sees_past(probes, 0.8 * item.kind.height).mean() > 0.8)

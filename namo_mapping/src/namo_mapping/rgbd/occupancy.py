@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable, Iterable, Sequence, Tuple
+from typing import Any, Callable, Iterable, Sequence, Set, Tuple
 
 import numpy as np
 from scipy import ndimage
 
 from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
-from namo_core.objects import MapObject
-from namo_core.raster import rasterize
+from namo_core.objects import MapObject, ObjectClass
+from namo_core.raster import Patch, rasterize
 from namo_mapping.rgbd.scan import Scan
 from namo_mapping.rgbd.view import FLOOR, View
 from namo_mapping.shapes import Floats, shape_of, to_local
@@ -19,19 +19,20 @@ MARGIN = 0.045
 
 _HIT, _PASS, _LOWEST, _HIGHEST = 3, 1, -4, 6
 _UNTOLD, _FIXED, _MOVABLE = 0, 1, 2
-_AROUND = np.ones((3, 3), dtype=bool)
+AROUND = np.ones((3, 3), dtype=bool)
 
 
 class Tally:
     """A cell's score rises with each hit and falls each time a sensor sees through it.
 
     A solid cell is OCCUPIED if the camera saw a fixed thing there, or if it belongs to something longer
-    than `largest`, the largest movable object. Any other may be part of an object, and is UNKNOWN.
+    than an object of any of the `classes`. Any other may be part of an object, and is UNKNOWN.
     """
 
-    def __init__(self, grid: Grid, largest: float) -> None:
-        self.grid = grid
-        self._largest = grid.span(largest) + 3
+    def __init__(self, grid: Grid, classes: Iterable[ObjectClass], margin: float = MARGIN) -> None:
+        self.grid, self.margin = grid, margin
+        self._explained: Set[MapObject] = set()
+        self._largest = grid.span(max((2 * kind.extent for kind in classes), default=0.0)) + 3
         self._score = np.zeros(grid.shape, dtype=np.int8)
         self._label = np.zeros(grid.shape, dtype=np.int8)
         # The height of what the LiDAR's plane misses, and so cannot clear; else 0.
@@ -83,17 +84,24 @@ class Tally:
         under = (np.hypot(*(self._centers(window) - point[:2]).T) <= reach).reshape(score.shape)
         score[under & (score == 0)] = -1
 
+    def explain_new(self, objects: Iterable[MapObject]) -> None:
+        """`explain` those of all known objects that are new, or have moved."""
+        earlier, self._explained = self._explained, set(objects)
+        for item in self._explained - earlier:
+            self.explain(item)
+
     def explain(self, item: MapObject) -> Window:
         """Take back the hits on an object from before it was known, and free the floor under it."""
-        window = self.grid.window(self.grid.cell(item.pose), item.kind.extent + MARGIN + self.grid.resolution)
+        window, close = surroundings(self.grid, item, self.margin + 0.6 * self.grid.resolution)
         score, label = self._score[window], self._label[window]
-        distance = shape_of(item.kind.outline).distance(to_local(item.pose, self._centers(window))[0])[0]
-        close = (distance < MARGIN + 0.6 * self.grid.resolution).reshape(score.shape)
         stale = close & (score > 0) & (label != _FIXED)
         score[stale], label[stale], self._off_plane[window][stale] = 0, _UNTOLD, 0
         area, under = rasterize(self.grid, item.footprint)
         self._score[area][under & (self._label[area] != _FIXED)] = _LOWEST
         return window
+
+    def solid(self, window: Window) -> Mask:
+        return self._score[window] > 0
 
     def render(self, window: Window) -> Tuple[Window, Occupancy]:
         """The occupancy layer wherever a change within `window` can show."""
@@ -101,14 +109,19 @@ class Tally:
         shown = self._grown(window, reach)
         context = self._grown(shown, reach)
         score, label = self._score[context], self._label[context]
-        solid = (score > 0) & ~ndimage.binary_dilation(label == _MOVABLE, _AROUND)
-        parts, _ = ndimage.label(solid, _AROUND)
-        spans = [np.hypot(r.stop - r.start, c.stop - c.start) for r, c in ndimage.find_objects(parts)]
-        large = np.array([0, *spans]) > self._largest
+        solid = (score > 0) & ~ndimage.binary_dilation(label == _MOVABLE, AROUND)
         cells = np.where(score < 0, FREE, UNKNOWN).astype(np.int8)
-        cells[large[parts] | (label == _FIXED)] = OCCUPIED
+        cells[self.too_large(solid) | (label == _FIXED)] = OCCUPIED
         rows, cols = (slice(s.start - c.start, s.stop - c.start) for s, c in zip(shown, context))
         return shown, cells[rows, cols]
+
+    def too_large(self, solid: Mask) -> Mask:
+        """The solid cells that belong to something longer than any object."""
+        if not solid.any():
+            return solid
+        parts, _ = ndimage.label(solid, AROUND)
+        spans = [np.hypot(r.stop - r.start, c.stop - c.start) for r, c in ndimage.find_objects(parts)]
+        return (np.array([0, *spans]) > self._largest)[parts]
 
     def _hit(self, window: Window, points: Floats, sees_past: Callable[[Floats], Mask]) -> Mask:
         """The cells that hold points. On the rim of a cell whose centre is free, a point is noise or a corner."""
@@ -146,6 +159,14 @@ class Tally:
             for part, size in zip(window, self.grid.shape)
         )
         return rows, cols
+
+
+def surroundings(grid: Grid, item: MapObject, margin: float) -> Patch:
+    """The cells whose centre lies in an object, or within `margin` of it."""
+    window = grid.window(grid.cell(item.pose), item.kind.extent + margin)
+    cells = np.mgrid[window]
+    local = to_local(item.pose, grid.centers(cells.reshape(2, -1).T))[0]
+    return Patch(window, (shape_of(item.kind.outline).distance(local)[0] < margin).reshape(cells.shape[1:]))
 
 
 def on_objects(points: Floats, objects: Iterable[MapObject], margin: float = MARGIN) -> Mask:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from namo_core.errors import InputError
 from namo_core.grid import Mask
 from namo_core.objects import ObjectClass
-from namo_mapping.fitting import Evidence
+from namo_mapping.fitting import Evidence, thin
 from namo_mapping.rgbd.colours import NO_CLASS, Palette
 from namo_mapping.shapes import Floats
 
@@ -114,12 +114,3 @@ class View:
             return self.sees_past(spots, 0.3 * height) | self.sees_past(spots, 0.8 * height)
 
         return Evidence(flat, np.arange(len(flat)) < len(sides), 0.005 + 0.003 * distance, empty)
-
-
-def thin(points: Floats, spacing: float) -> Floats:
-    """The mean of the (n, 2) points in each square of side `spacing`."""
-    squares = np.floor(points / spacing).astype(np.int64)
-    _, group, counts = np.unique(
-        squares[:, 0] * 2**32 + squares[:, 1], return_inverse=True, return_counts=True
-    )
-    return np.column_stack([np.bincount(group, points[:, axis]) / counts for axis in (0, 1)])

@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import CameraInfo, Image, LaserScan
 from std_msgs.msg import Bool
 
-from namo_core.errors import InputError, NamoError, Unavailable
+from namo_core.errors import InputError, NamoError, StepFailed, Unavailable
 from namo_core.geometry import Pose
 from namo_core.objects import MapObject
 from namo_core.ros.clock import Deadline
@@ -22,10 +22,14 @@ from namo_core.ros.frames import Frames
 from namo_mapping.layers import Layers
 from namo_mapping.rgbd.colours import Palette
 from namo_mapping.rgbd.images import colour_from, depth_from
-from namo_mapping.rgbd.measuring import measure_object
+from namo_mapping.rgbd.measuring import is_gone, measure_object
 from namo_mapping.rgbd.options import CameraOptions
 from namo_mapping.rgbd.scan import Scan
 from namo_mapping.rgbd.view import Lens, View
+from namo_mapping.ros.hub import Hub
+from namo_mapping.ros.newest import Newest
+
+Report = Callable[[Layers, MapObject], None]
 
 _PAIRED = rospy.Duration.from_sec(0.02)
 _BUFFER = 2**24
@@ -72,13 +76,12 @@ class Camera:
         self._options, self._frames, self._on_frame = options, frames, on_frame
         self._info: Optional[CameraInfo] = None
         self._waiting: Tuple[Deque[Image], Deque[Image]] = deque(maxlen=3), deque(maxlen=3)
-        self._pair: Optional[Tuple[Image, Image]] = None
+        self._pairs = Newest(guarded(self._take))
         self._newest: Optional[Frame] = None
         self._changed = threading.Condition()
         rospy.Subscriber(options.info, CameraInfo, self._on_info, queue_size=1)
         for side, topic in enumerate((options.rgb, options.depth)):
             rospy.Subscriber(topic, Image, self._on_image, side, queue_size=1, buff_size=_BUFFER)
-        threading.Thread(target=self._work, args=(guarded(self._take),), daemon=True).start()
 
     def view_after(self, stamp: rospy.Time, deadline: Deadline) -> View:
         while not rospy.is_shutdown() and not deadline.passed():
@@ -95,17 +98,8 @@ class Camera:
         with self._changed:
             for other in self._waiting[1 - side]:
                 if abs(other.header.stamp - message.header.stamp) <= _PAIRED:
-                    self._pair = (other, message) if side else (message, other)
-                    self._changed.notify_all()
+                    self._pairs.put((other, message) if side else (message, other))
             self._waiting[side].append(message)
-
-    def _work(self, take: Callable[[Tuple[Image, Image]], None]) -> None:
-        while not rospy.is_shutdown():
-            with self._changed:
-                self._changed.wait_for(lambda: self._pair is not None)
-                pair, self._pair = self._pair, None
-            if pair:
-                take(pair)
 
     def _take(self, pair: Tuple[Image, Image]) -> None:
         (colour, depth), info = pair, self._info
@@ -141,24 +135,33 @@ class ArmGate:
         self._busy = message.data
 
 
-def serve_measurements(
-    hub: Any, camera: Camera, palette: Palette, settle: Callable[[Layers, MapObject], None]
-) -> None:
-    """`settle` is told of each object measured."""
+def serve_measurements(hub: Hub, camera: Camera, palette: Palette, settle: Report, missing: Report) -> None:
+    """`settle` is told of each known object that is measured, and `missing` of each that is seen to be gone."""
     classes, timeouts = hub.config.object_classes, hub.config.timeouts
+
+    def report(to: Report, item: MapObject) -> None:
+        with hub.update(None) as layers:
+            if any(known.id == item.id for known in layers.objects):
+                to(layers, item)
+
+    def measure(expected: MapObject) -> MapObject:
+        view = camera.view_after(rospy.Time.now(), Deadline(timeouts.sensors, timeouts.clock))
+        with hub.update(None) as layers:
+            others = layers.objects
+        try:
+            item = measure_object(view, palette, classes, expected, others)
+        except StepFailed:
+            if is_gone(view, expected):
+                report(missing, expected)
+            raise
+        report(settle, item)
+        return item
 
     def answer(request: Any) -> MeasureObjectResponse:
         try:
-            expected = object_from(request.expected, classes)
-            view = camera.view_after(rospy.Time.now(), Deadline(timeouts.sensors, timeouts.clock))
-            with hub.update(None) as layers:
-                others = layers.objects
-            item = measure_object(view, palette, classes, expected, others)
+            item = measure(object_from(request.expected, classes))
         except NamoError as error:
             return MeasureObjectResponse(found=False, reason=str(error))
-        with hub.update(None) as layers:
-            if any(known.id == item.id for known in layers.objects):
-                settle(layers, item)
         return MeasureObjectResponse(found=True, pose=pose_msg(item.pose))
 
     rospy.Service("namo/measure", MeasureObject, answer)

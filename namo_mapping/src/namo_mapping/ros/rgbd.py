@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import rospy
-from namo_mapping.ros.hub import Hub
 from sensor_msgs.msg import LaserScan
 
 from namo_core.geometry import Pose
 from namo_core.objects import MapObject
 from namo_mapping.rgbd.mapper import RgbdMapper
 from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options, scan_from, serve_measurements
+from namo_mapping.ros.hub import Hub
 
 
 def connect(hub: Hub) -> None:
@@ -37,5 +37,6 @@ def connect(hub: Hub) -> None:
         mapper.settle(hub_layers, item)
 
     hub.on_place(on_place)
-    serve_measurements(hub, Camera(options, hub.frames, on_frame, hub.guarded), mapper.palette, mapper.settle)
+    camera = Camera(options, hub.frames, on_frame, hub.guarded)
+    serve_measurements(hub, camera, mapper.palette, mapper.settle, mapper.tracker.lose)
     rospy.Subscriber(config.topics.scan, LaserScan, hub.guarded(on_scan), queue_size=1)

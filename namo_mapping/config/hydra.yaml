@@ -1,0 +1,60 @@
+# Parameters of hydra_ros_node. launch/hydra.launch adds the frames and the range.
+# NAMO reads only the mesh, the objects and the occupancy grid, so places, rooms and loop closure are off.
+
+# The labels that the feed sends: 0 no reading, 1 floor, 2 fixed, and from 3 the classes by name.
+total_semantic_labels: 16
+object_labels: [3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]
+dynamic_labels: []
+invalid_labels: []
+surface_places_labels: [1]
+
+enable_places: false
+enable_lcd: false
+enable_frontend_output: false
+enable_zmq_interface: false
+timing_disabled: true
+default_num_threads: 2
+map_window: {type: spatial, max_radius_m: 8.0}
+
+input:
+  type: RosInput
+  clear_queue_on_fail: true
+  inputs:
+    camera:
+      receiver: {type: ClosedSetImageReceiver, input_separation_s: 0.35}
+      sensor:
+        type: camera_info
+        min_range: 0.1
+        extrinsics: {type: ros}
+
+active_window:
+  type: ReconstructionModule
+  # With larger voxels, a close pair is one object.
+  volumetric_map: {voxel_size: 0.05, truncation_distance: 0.10, voxels_per_side: 16}
+  tsdf:
+    max_weight: 300.0 # So that a moved object fades within seconds of looking.
+    semantic_integrator: {type: MLESemanticIntegrator}
+  sinks:
+    - type: TsdfOccupancyPublisher
+      collate: true
+      use_relative_height: false
+      slice_height: 0.125
+      num_slices: 1
+      min_distance: 0.04
+
+frontend:
+  type: GraphBuilder
+  lcd_use_bow_vectors: false
+  use_frontiers: false
+  pose_graph_tracker: {type: PoseGraphFromOdom}
+  pgmo: {mesh_resolution: 0.005, d_graph_resolution: 2.5, time_horizon: 15.0}
+  objects: {bounding_box_type: RAABB, cluster_tolerance: 0.06, min_cluster_size: 15}
+
+backend:
+  type: BackendModule
+  optimize_on_lc: false
+  add_places_to_deformation_graph: false
+  update_functors:
+    agents: {type: UpdateAgentsFunctor}
+    objects: {type: UpdateObjectsFunctor}
+  pgmo: {run_mode: FULL, num_interp_pts: 3, interp_horizon: 10.0, add_initial_prior: true}

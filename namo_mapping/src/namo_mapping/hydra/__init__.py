@@ -1,0 +1,1 @@
+"""Both layers from Hydra's scene graph and occupancy grid."""

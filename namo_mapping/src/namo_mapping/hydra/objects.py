@@ -1,0 +1,155 @@
+"""What a scene graph shows of each class, and the object layer that follows from it.
+
+Hydra's object nodes merge, split, repeat and change their ids, so the labelled mesh is fitted instead.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Callable, Dict, Iterator, List, Mapping, Set, Tuple
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from namo_core.geometry import Pose, rectangle
+from namo_core.grid import Mask
+from namo_core.objects import MapObject, ObjectClass
+from namo_mapping.fitting import Evidence, thin
+from namo_mapping.hydra.graph import ObjectNode, SceneGraph
+from namo_mapping.layers import Layers
+from namo_mapping.rgbd.occupancy import on_objects
+from namo_mapping.shapes import Floats, shape_of, to_world
+from namo_mapping.tracking import Tracker
+
+TOLERANCE = 0.022
+"""The error of a vertex, in metres, with voxels of 0.05 m."""
+HALO = 0.08
+"""How far beyond an object its vertices and voxels reach."""
+MEASURED = 0.008
+
+_LONGEST_GAP = 0.085
+
+
+class GraphObjects:
+    """Keeps the object layer true to a series of graphs, and to what the robot itself has moved.
+
+    Hydra cannot be told to forget. So what it shows where an object was taken away is ignored until it shows
+    nothing there, and an object that was put down or measured stays until Hydra has shown it there.
+    """
+
+    def __init__(self, classes: Mapping[int, ObjectClass]) -> None:
+        self.classes = classes
+        self.vacated: List[MapObject] = []
+        self.unexplained: Floats = np.empty((0, 2))
+        """The vertices of movable things that no object accounts for."""
+        self._tracker = Tracker()
+        self._pinned: Dict[str, MapObject] = {}
+        self._before: Dict[int, Set[Tuple[int, ...]]] = {}
+
+    def vacate(self, layers: Layers, item: MapObject) -> None:
+        """An object was lifted, or is seen to be gone."""
+        self.vacated.append(item)
+        self._pinned.pop(item.id, None)
+        self._tracker.lose(layers, item)
+
+    def settle(self, layers: Layers, item: MapObject) -> None:
+        """An object was put down, or measured from close by."""
+        self._pinned[item.id] = item
+        self._tracker.settle(layers, item, MEASURED)
+
+    def update(self, layers: Layers, graph: SceneGraph, seen_free: Callable[[Floats], Mask]) -> None:
+        """`seen_free` says which of (n, 2) points Hydra holds to be free floor."""
+
+        def empty(points: Floats) -> Mask:
+            return seen_free(points) & ~on_objects(points, self._pinned.values(), HALO)
+
+        shown = {label: _evidence(graph, label, kind, empty) for label, kind in self.classes.items()}
+        points = np.concatenate([np.empty((0, 2)), *(evidence.points for evidence in shown.values())])
+        loose = points[~on_objects(points, layers.objects, HALO / 2)]
+        self.vacated = [
+            item
+            for item in self.vacated
+            if on_objects(loose, [item], HALO).any() or not _free(item, seen_free)
+        ]
+        for label, evidence in shown.items():
+            stale = on_objects(evidence.points, self.vacated, HALO)
+            evidence = evidence.only(~stale | on_objects(evidence.points, layers.objects, HALO / 2))
+            self._unpin(label, evidence, seen_free)
+            self._tracker.update(layers, self.classes[label], self._changed(label, evidence))
+        self.unexplained = points[~on_objects(points, (*layers.objects, *self.vacated), HALO)]
+
+    def _unpin(self, label: int, evidence: Evidence, seen_free: Callable[[Floats], Mask]) -> None:
+        for item in list(self._pinned.values()):
+            shape = shape_of(item.kind.outline)
+            shown = item.kind.name == self.classes[label].name and evidence.spans(shape, item.pose)
+            if shown and not seen_free(to_world(item.pose, shape.probes)[0]).any():
+                del self._pinned[item.id]
+
+    def _changed(self, label: int, evidence: Evidence) -> Evidence:
+        """The clusters that differ from the last graph's. Each graph repeats the whole house."""
+        keys = list(map(tuple, np.rint(evidence.points / 0.005).astype(int).tolist()))
+        changes = set(keys) ^ self._before.get(label, set())
+        self._before[label] = set(keys)
+        chosen = np.zeros(len(evidence), dtype=bool)
+        front = np.array(sorted(changes)).reshape(-1, 2) * 0.005
+        while len(front) and not chosen.all():
+            reached = (
+                np.isfinite(cKDTree(front).query(evidence.points, distance_upper_bound=0.15)[0]) & ~chosen
+            )
+            chosen |= reached
+            front = evidence.points[reached]
+        return evidence.only(chosen)
+
+
+def _free(item: MapObject, seen_free: Callable[[Floats], Mask]) -> bool:
+    return bool(seen_free(to_world(item.pose, shape_of(item.kind.outline).probes)[0]).all())
+
+
+def _evidence(graph: SceneGraph, label: int, kind: ObjectClass, empty: Callable[[Floats], Mask]) -> Evidence:
+    vertices = graph.vertices[graph.labels == label].astype(float)
+    vertices = vertices[(np.abs(vertices) < 1e6).all(axis=1)]
+    low = vertices[:, 2] < kind.height - 0.05
+    sides = [vertices[low, :2]]
+    for node in graph.nodes:
+        usable = node.label == label and np.abs([*node.pose, *node.size]).max() < 1e6
+        if usable and (not len(graph.vertices) or _is_exact(node, kind, vertices)):
+            sides.extend(_outlines(node, kind))
+    parts = thin(np.concatenate(sides), 0.02), thin(vertices[~low, :2], 0.02)
+    points = np.concatenate(parts)
+    on_side = np.arange(len(points)) < len(parts[0])
+    evidence = Evidence(points, on_side, np.full(len(points), TOLERANCE), empty, _LONGEST_GAP)
+    # Hydra keeps the mesh of places that it has left, also once it has seen them again to be free.
+    return evidence.only(~empty(points))
+
+
+def _is_exact(node: ObjectNode, kind: ObjectClass, vertices: Floats) -> bool:
+    """Whether a node has the class's size and a vertex at each corner, as in a simplified mesh."""
+    size = np.ptp(shape_of(kind.outline).corners, axis=0)
+    if not len(vertices) or np.abs(np.sort(node.size) - np.sort(size)).max() > 0.01:
+        return False
+    corners = to_world(node.pose, np.array(rectangle(*node.size)))[0]
+    return bool(cKDTree(vertices[:, :2]).query(corners)[0].max() < 0.01)
+
+
+def _outlines(node: ObjectNode, kind: ObjectClass) -> Iterator[Floats]:
+    """Points on what a node's box stands for: a fragment, one object, or one at each end if it is too large."""
+    corners = shape_of(kind.outline).corners
+    size, middle = np.ptp(corners, axis=0), (corners.max(axis=0) + corners.min(axis=0)) / 2
+    pose, box = node.pose, np.array(node.size)
+    if (box[0] - box[1]) * (size[0] - size[1]) < 0:
+        pose, box = pose._replace(yaw=pose.yaw + math.pi / 2), box[::-1]
+    if box.max() < 0.6 * size.max():
+        yield to_world(pose, _dotted(rectangle(*np.maximum(box, 0.01))))[0]
+        return
+    offsets = [
+        (-spare / 2, spare / 2) if spare > max(0.9 * own, 0.08) else (0,)
+        for spare, own in zip(box - size, size)
+    ]
+    for x in offsets[0]:
+        for y in offsets[1]:
+            yield to_world(Pose(*pose.to_world((x, y) - middle), pose.yaw), _dotted(kind.outline))[0]
+
+
+def _dotted(outline: Any) -> Floats:
+    return shapely.get_coordinates(shapely.segmentize(shapely.LinearRing(outline), 0.02))

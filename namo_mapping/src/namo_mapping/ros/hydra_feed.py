@@ -1,0 +1,67 @@
+"""The node that feeds Hydra."""
+
+from __future__ import annotations
+
+import copy
+from typing import Any, Callable
+
+import rospy
+from sensor_msgs.msg import CameraInfo, Image
+
+from namo_core.config import Config
+from namo_core.errors import InputError, NamoError
+from namo_core.ros.frames import Frames
+from namo_core.ros.node import run_node
+from namo_mapping.hydra.feed import prepare
+from namo_mapping.rgbd.colours import Palette
+from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options
+from namo_mapping.ros.hydra import read_hydra_options
+
+
+class Feeder:
+    def __init__(self, config: Config) -> None:
+        options, hydra = read_options(config.object_classes), read_hydra_options(config)
+        self._config, self._labels = config, hydra.labels
+        self._palette = Palette(config.object_classes, options.hues)
+        mapped = rospy.get_param(f"{hydra.node}/object_labels", None)
+        for name, label in self._labels.items():
+            if label > 255 or (mapped is not None and label not in mapped):
+                raise InputError(
+                    f"class {name!r} has label {label}, which is not in {hydra.node}/object_labels"
+                )
+        self._frames, self._arm = Frames(config.frames), ArmGate()
+        prefix = f"{hydra.node}/input/camera"
+        self._info = rospy.Publisher(f"{prefix}/rgb/camera_info", CameraInfo, queue_size=1, latch=True)
+        self._images = [
+            rospy.Publisher(f"{prefix}/{topic}", Image, queue_size=1)
+            for topic in ("rgb/image_raw", "depth_registered/image_rect", "semantic/image_raw")
+        ]
+        Camera(options, self._frames, self._on_frame, _guarded)
+
+    def _on_frame(self, frame: Frame) -> None:
+        header = frame.header
+        if self._arm.was_busy(header.stamp):
+            return
+        robot = self._frames.pose_of(self._config.frames.base, header.stamp)
+        feed = prepare(frame.view, self._palette, self._labels, robot, self._config.robot.radius)
+        (height, width), (fx, fy, cx, cy) = feed.depth.shape, feed.lens
+        info = copy.copy(frame.info)
+        info.header, info.height, info.width = header, height, width
+        info.K, info.P = [fx, 0, cx, 0, fy, cy, 0, 0, 1], [fx, 0, cx, 0, 0, fy, cy, 0, 0, 0, 1, 0]
+        self._info.publish(info)
+        for publisher, pixels, encoding in zip(self._images, feed, ("rgb8", "32FC1", "mono8")):
+            publisher.publish(Image(header, height, width, encoding, 0, pixels[0].nbytes, pixels.tobytes()))
+
+
+def _guarded(callback: Callable[[Any], None]) -> Callable[[Any], None]:
+    def guarded(message: Any) -> None:
+        try:
+            callback(message)
+        except NamoError as error:
+            rospy.logwarn_throttle(10, "a frame was not fed to Hydra: %s", error)
+
+    return guarded
+
+
+def main() -> None:
+    run_node("hydra_feed", Feeder)
