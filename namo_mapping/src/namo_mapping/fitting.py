@@ -52,6 +52,16 @@ class Evidence:
             self, points=self.points[which], on_side=self.on_side[which], tolerance=self.tolerance[which]
         )
 
+    def within(self, center: Any, radius: float) -> Evidence:
+        """Only what was seen in a disc."""
+
+        def inside(points: Floats) -> Mask:
+            return np.hypot(points[:, 0] - center[0], points[:, 1] - center[1]) < radius
+
+        return replace(
+            self.only(inside(self.points)), empty=lambda points: self.empty(points) & inside(points)
+        )
+
     def at_most(self, count: int) -> Evidence:
         """An even sample, in which the sides keep at least half of the places."""
         sides, tops = np.flatnonzero(self.on_side), np.flatnonzero(~self.on_side)

@@ -31,15 +31,20 @@ class Tracker:
         self._strikes: Counter[str] = Counter()
         self._lost: Dict[str, MapObject] = {}
 
-    def update(self, layers: Layers, kind: ObjectClass, evidence: Evidence, attempts: int = 200) -> None:
-        """Take in what was seen of one class. `attempts` bounds the search for new objects."""
+    def update(
+        self, layers: Layers, kind: ObjectClass, evidence: Evidence, attempts: int = 200
+    ) -> List[MapObject]:
+        """Take in what was seen of one class. `attempts` bounds the search for new objects.
+
+        Returns the objects that the evidence bears out.
+        """
         shape = shape_of(kind.outline)
         known = [item for item in layers.objects if item.kind.name == kind.name]
         conflicts = evidence.conflict(shape, [item.pose for item in known]) if known else ()
         confirmed: List[MapObject] = []
         doubted: List[MapObject] = []
         for item, conflict in zip(known, conflicts):
-            fit = follow(shape, evidence, item.pose) if len(evidence) else None
+            fit = follow(shape, evidence, item.pose) if evidence.near(shape, item.pose, 3).any() else None
             if fit is not None:
                 sharper = fit.whole and fit.tolerance <= 1.2 * self._best(item)
                 confirmed.append(self._accept(layers, item, fit) if sharper or conflict > _GONE else item)
@@ -63,6 +68,7 @@ class Tracker:
             self._strikes[item.id] += 1
             if self._strikes[item.id] >= _STRIKES:
                 self.lose(layers, item)
+        return confirmed
 
     def lose(self, layers: Layers, item: MapObject) -> None:
         """An object is no longer where it was."""

@@ -13,6 +13,7 @@ from namo_decision.loop import run_task
 from namo_planner.guides.base import Guide
 from namo_planner.methods import make_planner
 from namo_sim.executor import EmbeddedRobot
+from namo_sim.faults import Faults
 from namo_sim.scenario import Scenario
 from namo_sim.world import TrueWorld
 
@@ -23,13 +24,22 @@ def solve(
     guide: Optional[Guide] = None,
     on_progress: Optional[Callable[[Progress], None]] = None,
     clock: Callable[[], float] = time.perf_counter,
+    faults: Optional[Faults] = None,
 ) -> RunResult:
     """Run the robot from the scenario's start until it reaches the goal or stops.
 
     `guide` replaces the one that the settings name. `on_progress` is called at each decision, and may raise
-    `Cancelled` to end the run. `clock` measures `planning_s`.
+    `Cancelled` to end the run. `clock` measures `planning_s`. `faults` gives perception Hydra's errors.
     """
-    planner = make_planner(settings, guide)
-    robot = EmbeddedRobot(TrueWorld(scenario), clock=clock)
-    result = run_task(scenario.task, Ports(robot, planner, robot), settings, on_progress, clock)
-    return replace(result, planning_s=result.planning_s + robot.mapping_s)
+    planner, world = make_planner(settings, guide), TrueWorld(scenario)
+
+    def run(robot: EmbeddedRobot) -> RunResult:
+        result = run_task(scenario.task, Ports(robot, planner, robot), settings, on_progress, clock)
+        return replace(result, planning_s=result.planning_s + robot.mapping_s)
+
+    if faults is None:
+        return run(EmbeddedRobot(world, clock=clock))
+    from namo_sim.faulty_robot import FaultyRobot
+
+    faulty = FaultyRobot(world, faults, settings.seed, clock)
+    return faulty.in_true_terms(run(faulty))

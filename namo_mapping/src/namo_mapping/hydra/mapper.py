@@ -12,10 +12,12 @@ from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Windo
 from namo_core.objects import MapObject, ObjectClass
 from namo_core.raster import rasterize
 from namo_mapping.hydra.graph import SceneGraph
-from namo_mapping.hydra.objects import HALO, GraphObjects
+from namo_mapping.hydra.objects import HALO, SECOND_LOOK, GraphObjects
 from namo_mapping.layers import Layers
+from namo_mapping.rgbd.colours import Palette
 from namo_mapping.rgbd.occupancy import AROUND, Tally, on_objects, surroundings
 from namo_mapping.rgbd.scan import Scan
+from namo_mapping.rgbd.view import View
 from namo_mapping.shapes import Floats
 
 _WALL_BAND = 0.07, 0.5
@@ -82,6 +84,15 @@ class HydraMapper:
         self._lidar.stand(robot, self._radius)
         self.objects.vacated = [item for item in self.objects.vacated if not self._is_taken(item)]
         self._show(layers, window)
+
+    def add_view(self, layers: Layers, view: View, palette: Palette, robot: Pose) -> None:
+        """The second look: near objects, on which the robot's next steps depend, are fitted to a live frame."""
+        classes, before = {kind.name: kind for kind in self.objects.classes.values()}, layers.objects
+        for name, evidence in view.evidence(palette, classes, 1.5 * SECOND_LOOK).items():
+            evidence = evidence.only(np.hypot(*(evidence.points - robot.point).T) > self._radius)
+            self.objects.look(layers, classes[name], evidence.within(robot, SECOND_LOOK))
+        if layers.objects != before:
+            self._redraw(layers)
 
     def stand(self, robot: Pose) -> None:
         """The floor under the robot is free, though no camera sees it."""

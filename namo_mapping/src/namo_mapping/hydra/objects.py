@@ -20,13 +20,15 @@ from namo_mapping.hydra.graph import ObjectNode, SceneGraph
 from namo_mapping.layers import Layers
 from namo_mapping.rgbd.occupancy import on_objects
 from namo_mapping.shapes import Floats, shape_of, to_world
-from namo_mapping.tracking import Tracker
+from namo_mapping.tracking import Tracker, overlap
 
 TOLERANCE = 0.022
 """The error of a vertex, in metres, with voxels of 0.05 m."""
 HALO = 0.08
 """How far beyond an object its vertices and voxels reach."""
 MEASURED = 0.008
+SECOND_LOOK = 1.5
+"""Within this many metres of the robot, the live camera corrects what Hydra shows."""
 
 _LONGEST_GAP = 0.085
 
@@ -57,6 +59,18 @@ class GraphObjects:
         """An object was put down, or measured from close by."""
         self._pinned[item.id] = item
         self._tracker.settle(layers, item, MEASURED)
+
+    def look(self, layers: Layers, kind: ObjectClass, evidence: Evidence) -> None:
+        """Take in a live view, which is sharper and newer than Hydra's."""
+        before = layers.objects
+        for item in self._tracker.update(layers, kind, evidence, attempts=3):
+            self._pinned[item.id] = item
+        now = {item.id: item for item in layers.objects}
+        for item in before:
+            if item.id not in now:
+                self._pinned.pop(item.id, None)
+            if item.id not in now or not overlap(item, now[item.id]):
+                self.vacated.append(item)
 
     def update(self, layers: Layers, graph: SceneGraph, seen_free: Callable[[Floats], Mask]) -> None:
         """`seen_free` says which of (n, 2) points Hydra holds to be free floor."""

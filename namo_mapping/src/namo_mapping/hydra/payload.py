@@ -18,6 +18,7 @@ from namo_mapping.hydra.records import (
     I64,
     LIST_END,
     LIST_START,
+    LONGEST_START,
     NIL,
     SIZES,
     TRUE,
@@ -99,6 +100,8 @@ class Reader:
     def records(self, nodes: bool, named: Any) -> Any:
         self.tag(LIST_START)
         starts, self.at = find_records(np.frombuffer(self.data, np.uint8), self.at, nodes, named)
+        if 0 < len(self.data) - self.at < LONGEST_START and self.data[self.at] != LIST_END:
+            raise self.fault(len(self.data))
         self.tag(LIST_END)
         return starts
 

@@ -20,6 +20,9 @@ SIZES = np.zeros(256, np.int64)
 SIZES[[NIL, FALSE, TRUE]] = 1
 SIZES[[U8, 0xCD, U32, U64, 0xD0, 0xD1, I32, I64, F32, F64, ARRAY]] = 2, 3, 5, 9, 2, 3, 5, 9, 5, 9, 5
 
+LONGEST_START = 40
+"""The most bytes by which the start of a record is recognised."""
+
 _BYTES = types.Array(types.uint8, 1, "C", readonly=True)
 _COMMON = 3 * 9 + 9 + 2
 """What every node has after its metadata: a position, a time and two flags."""
@@ -36,7 +39,7 @@ def _count(data: Any, at: int) -> int:
 @kernel()
 def _type_at(data: Any, at: int, nodes: bool) -> int:
     """Where the type index is, if a record starts here; else 0. No attribute looks like such a start."""
-    if at + 40 > len(data) or data[at] != ARRAY or _count(data, at) != (4 if nodes else 3):
+    if at + LONGEST_START > len(data) or data[at] != ARRAY or _count(data, at) != (4 if nodes else 3):
         return 0
     if data[at + 5] != U64 or data[at + 14] != U64:
         return 0

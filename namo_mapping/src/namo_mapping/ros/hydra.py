@@ -48,15 +48,14 @@ class HydraSource:
         classes = {label: config.object_classes[name] for name, label in hydra.labels.items()}
         self._hub, self._arm = hub, ArmGate()
         self._mapper = mapper = HydraMapper(config.grid, classes, config.robot.radius)
+        self._palette = Palette(config.object_classes, camera.hues)
         self._grid: Any = None
         with hub.update(None) as layers:
             mapper.restore(layers.snapshot(Pose(0, 0)).occupancy)
         hub.on_lift(lambda item, _: mapper.vacate(layers, item))
         hub.on_place(lambda item, _: mapper.settle(layers, item))
         frames = Camera(camera, hub.frames, self._on_frame, hub.guarded)
-        serve_measurements(
-            hub, frames, Palette(config.object_classes, camera.hues), mapper.settle, mapper.vacate
-        )
+        serve_measurements(hub, frames, self._palette, mapper.settle, mapper.vacate)
         graphs = Newest(hub.guarded(self._on_graph))
         rospy.Subscriber(
             f"{hydra.node}/backend/dsg", rospy.AnyMsg, graphs.put, queue_size=1, buff_size=_BUFFER
@@ -82,10 +81,12 @@ class HydraSource:
             self._mapper.add_graph(layers, graph)
 
     def _on_frame(self, frame: Frame) -> None:
+        frames, stamp = self._hub.frames, frame.header.stamp
+        robot, busy = frames.pose_of(frames.names.base, stamp), self._arm.was_busy(stamp)
         # Hydra is not fed while the arm is in view, which is no reason to call the map stale.
-        if self._arm.was_busy(frame.header.stamp):
-            with self._hub.update(frame.header.stamp):
-                pass
+        with self._hub.update(stamp if busy else None) as layers:
+            if not self._arm.was_busy(stamp):
+                self._mapper.add_view(layers, frame.view, self._palette, robot)
 
     def _on_scan(self, message: LaserScan) -> None:
         frames, stamp = self._hub.frames, message.header.stamp

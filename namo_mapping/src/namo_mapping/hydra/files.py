@@ -1,0 +1,137 @@
+"""Reading what Hydra left in a file: a payload, a saved graph or a bag."""
+
+from __future__ import annotations
+
+import json
+import tempfile
+from pathlib import Path
+from typing import Any, Iterator, NamedTuple, Optional, Tuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from namo_core.checks import check_grid
+from namo_core.errors import InputError
+from namo_core.geometry import Pose
+from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
+from namo_mapping.hydra.graph import ObjectNode, SceneGraph, object_node
+from namo_mapping.hydra.messages import read_update
+from namo_mapping.hydra.payload import VERSION, Reader, decode
+from namo_mapping.hydra.records import U8
+
+_BAG, _SAVED = b"#ROSBAG", b"\xdd\x09\x00\x00\x00SPARK_DSG"
+
+
+class Recorded(NamedTuple):
+    """A graph, and the grid that came before it, if a new one did."""
+
+    graph: SceneGraph
+    grid: Optional[Tuple[Grid, Occupancy]] = None
+
+
+def read_recording(path: Path) -> Iterator[Recorded]:
+    """The graphs in a file, in order. The kind of file is told from its first bytes."""
+    try:
+        with open(path, "rb") as stream:
+            data = stream.read(len(_BAG))
+            data += b"" if data == _BAG else stream.read()
+        if data == _BAG:
+            yield from _bag(path)
+        elif data.startswith(_SAVED):
+            yield Recorded(_saved(data))
+        elif data.lstrip()[:1] == b"{":
+            yield Recorded(_from_json(data))
+        else:
+            yield Recorded(decode(data))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _saved(data: bytes) -> SceneGraph:
+    reader = Reader(data, len(_SAVED))
+    reader.text()
+    version = tuple(reader.numbers(U8, 3))
+    if version == VERSION:
+        return decode(data, reader.at)
+    name = "Spark-DSG " + ".".join(map(str, version))
+    try:
+        import spark_dsg
+    except ImportError:
+        raise InputError(f"is from {name}: save it as JSON, or install spark-dsg to convert it") from None
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = Path(folder, "graph.sparkdsg"), Path(folder, "graph.json")
+        source.write_bytes(data)
+        try:
+            spark_dsg.DynamicSceneGraph.load(str(source)).save(str(target))
+        except (ValueError, RuntimeError, IndexError, MemoryError) as error:
+            raise InputError(f"is from {name}, and spark-dsg cannot read it: {error}") from None
+        return _from_json(target.read_bytes())
+
+
+def _from_json(data: bytes) -> SceneGraph:
+    try:
+        record = json.loads(data)
+        objects = (node for node in record["nodes"] if node["attributes"]["type"] == "ObjectNodeAttributes")
+        nodes, mesh = tuple(map(_node, objects)), record.get("mesh") or {}
+        points, labels = mesh.get("points", []), mesh.get("labels", [])
+        if len(points) != len(labels):
+            return SceneGraph(nodes)
+        return SceneGraph(
+            nodes, np.array(points, np.float32).reshape(len(points), 3), np.array(labels, np.uint32)
+        )
+    except KeyError as error:
+        raise InputError(f"is not a saved scene graph: the key {error} is missing") from None
+    except (ValueError, TypeError, AttributeError, IndexError, OverflowError, RecursionError) as error:
+        raise InputError(f"is not a saved scene graph: {error}") from None
+
+
+def _node(record: Any) -> ObjectNode:
+    attributes = record["attributes"]
+    box, identity = attributes["bounding_box"], (int(record["id"]), int(attributes["semantic_label"]))
+    if box["type"] in (None, "INVALID"):
+        return object_node(*identity, attributes["position"], (0, 0, 0), np.eye(3))
+    dimensions = box["dimensions"] if "dimensions" in box else np.subtract(box["max"], box["min"])
+    rotation = Rotation.from_quat([box["world_R_center"][part] for part in "xyzw"]).as_matrix()
+    return object_node(*identity, box["world_P_center"], dimensions, rotation)
+
+
+def _bag(path: Path) -> Iterator[Recorded]:
+    from rosbags.rosbag1 import Reader as Bag
+    from rosbags.rosbag1 import ReaderError
+    from rosbags.serde import SerdeError
+    from rosbags.typesys import Stores, get_typestore
+
+    types, grid = get_typestore(Stores.ROS1_NOETIC), None
+    try:
+        with Bag(path) as bag:
+            graphs = _topic(bag.connections, "hydra_msgs/msg/DsgUpdate", "backend/dsg", "")
+            if not graphs:
+                raise InputError("holds no hydra_msgs/DsgUpdate")
+            grids = _topic(bag.connections, "nav_msgs/msg/OccupancyGrid", "tsdf/occupancy")
+            for connection, _, data in bag.messages(graphs + grids):
+                if connection in grids:
+                    grid = _grid(types.deserialize_ros1(data, connection.msgtype))
+                else:
+                    yield Recorded(read_update(data, connection.digest).graph, grid)
+                    grid = None
+    except (ReaderError, SerdeError, EOFError, ValueError, RuntimeError) as error:
+        raise InputError(f"is not a readable bag: {error}") from None
+
+
+def _topic(connections: Any, kind: str, *endings: str) -> Any:
+    """The connections of one topic of a kind: the first whose name has the first ending that any has."""
+    alike = [each for each in connections if each.msgtype == kind and each.msgcount]
+    names = [each.topic for ending in endings for each in alike if each.topic.endswith(ending)]
+    return [each for each in alike if names and each.topic == names[0]]
+
+
+def _grid(message: Any) -> Optional[Tuple[Grid, Occupancy]]:
+    info, place = message.info, message.info.origin.position
+    if not len(message.data):
+        return None
+    resolution = float(str(np.float32(info.resolution)))
+    grid = check_grid(Grid(Pose(place.x, place.y), resolution, info.height, info.width), "grid")
+    values = np.reshape(message.data, grid.shape)
+    return grid, np.select([values >= 50, values >= 0], [OCCUPIED, FREE], UNKNOWN).astype(np.int8)
