@@ -36,7 +36,7 @@ class Chat:
         try:
             import openai
         except ImportError:
-            raise InputError("guide: llm needs the openai package: pip install 'namo[llm]'") from None
+            raise InputError("guide: llm needs the openai package: pip install '.[llm]'") from None
         self._settings = settings
         self._key = _read_key()
         try:
