@@ -11,7 +11,8 @@ from namo_core.geometry import Pose
 from namo_core.ros.frames import Frames
 from namo_execution.ros.arm.waiting import Waiter
 
-POSE_TIME_LIMIT_S = 1.0
+STALE_S = 0.3
+POSE_TIME_LIMIT_S = 10.0
 
 
 class RosBase:
@@ -23,10 +24,17 @@ class RosBase:
         return self._frames.robot()[0]
 
     def command(self, speed: float, turn_rate: float) -> float:
-        """A period of control lasts until the next pose, so the base never drives blind for long."""
+        """A period of control lasts until the next pose. If that is late, the base stands until it comes."""
         start = self._stamp()
-        self._commands.publish(Twist(Vector3(x=speed), Vector3(z=turn_rate)))
-        self._waiter.until(lambda: self._stamp() != start, POSE_TIME_LIMIT_S, "the robot's pose")
+        if (rospy.Time.now() - start).to_sec() < STALE_S:
+            self._commands.publish(Twist(Vector3(x=speed), Vector3(z=turn_rate)))
+
+        def has_news() -> bool:
+            if (rospy.Time.now() - start).to_sec() >= STALE_S:
+                self.stop()
+            return self._stamp() != start
+
+        self._waiter.until(has_news, POSE_TIME_LIMIT_S, "the robot's pose")
         return abs((self._stamp() - start).to_sec())
 
     def stop(self) -> None:

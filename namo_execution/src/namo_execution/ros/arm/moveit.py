@@ -42,11 +42,12 @@ class MoveItArm:
         self.set_busy(True)
         try:
             rospy.wait_for_service("apply_planning_scene", limit)
-            rospy.wait_for_message("joint_states", JointState, limit)
             self._group = moveit_commander.MoveGroupCommander("arm", wait_for_servers=limit)
         except (rospy.ROSException, RuntimeError) as error:
             raise Unavailable(f"MoveIt or the arm's controllers did not start: {error}") from None
+        self._waiter.until(rospy.get_time, limit, "the clock")
         self._waiter.call(self._gripper.wait_for_server, limit, "the gripper's controller")
+        self._waiter.until(lambda: self._positions, limit, "joint_states")
         self._scene = moveit_commander.PlanningSceneInterface(synchronous=True)
         self._group.set_max_velocity_scaling_factor(1.0)
         self._group.set_max_acceleration_scaling_factor(1.0)
@@ -113,7 +114,7 @@ class MoveItArm:
     def _await_joints(self) -> None:
         """So that what follows starts from where the last motion ended."""
         now = max(rospy.Time.now(), self._stamp)
-        self._waiter.until(lambda: self._stamp > now, 2.0, "joint_states")
+        self._waiter.until(lambda: self._stamp > now, MOTION_TIME_LIMIT_S, "joint_states")
 
     def _on_joints(self, message: JointState) -> None:
         self._positions = {**self._positions, **dict(zip(message.name, message.position))}

@@ -26,7 +26,7 @@ class Waiter(NamedTuple):
             if rospy.is_shutdown():
                 raise Unavailable("the arm server is shutting down")
             if deadline.passed():
-                raise StepFailed(f"no end of waiting for {what} after {limit:g} s")
+                raise StepFailed(f"waited {limit:g} s in vain for {what}")
             time.sleep(0.004)
 
     def call(self, function: Callable[[], T], limit: float, what: str) -> T:
