@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -32,9 +34,8 @@ NOT_DONE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
     """Run the command, and return its exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    if argv is None:
+        _own_the_process()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
@@ -55,6 +56,16 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         # Python flushes once more as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return NOT_DONE
+
+
+def _own_the_process() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # A third of a short run would go to searching numba's imports for garbage, and to idle BLAS threads.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 class _Parser(argparse.ArgumentParser):

@@ -48,6 +48,8 @@ def check_outputs(outputs: Mapping[str, Optional[str]], source: FilePath) -> Non
     for flag, path in outputs.items():
         if path is None:
             continue
+        if not path:
+            raise InputError(f"{flag}: the file's name is empty")
         check_writable(path)
         use = uses.setdefault(os.path.realpath(path), flag)
         if use != flag:

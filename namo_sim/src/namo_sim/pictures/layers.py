@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from typing import Any, Dict
 
 import numpy as np
 from matplotlib.collections import PolyCollection
@@ -17,7 +18,7 @@ from namo_mapping.hydra.graph import SceneGraph
 from namo_sim.pictures.style import AREAS, BLUE, INK, RED, house_style, legend_entry
 
 _CELLS = ("unknown", "free", "fixed obstacle")
-_NODE = {"facecolor": "none", "edgecolor": BLUE, "linewidth": 0.7}
+_NODE: Dict[str, Any] = {"facecolor": "none", "edgecolor": BLUE, "linewidth": 0.7}
 
 
 def draw_layers(snapshot: Snapshot, graph: SceneGraph, label: int, title: str, file_format: str) -> bytes:
