@@ -4,7 +4,14 @@ import importlib.util
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
+import yaml
+
+from namo_core.geometry import Point, Pose, rectangle
+from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from namo_core.objects import MapObject, ObjectClass
+from namo_core.snapshot import Goal, Robot, Snapshot, Task
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("NAMO_SHARED", ROOT.parent / "shared"))
@@ -19,3 +26,41 @@ def reference_checker():
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
+
+
+BOX = ObjectClass("box", rectangle(0.3, 0.055), (Point(0.6, 0), Point(-0.6, 0)))
+DOORWAY = ((2.92, 0, 3.08, 1.5), (2.92, 2.5, 3.08, 4))
+"""Two walls across a 6 x 4 m room, with a 1 m gap between them."""
+
+
+def box(name, x, y, yaw=0.0):
+    return MapObject(name, BOX, Pose(x, y, yaw))
+
+
+def corners(x0, y0, x1, y1):
+    return (Point(x0, y0), Point(x1, y0), Point(x1, y1), Point(x0, y1))
+
+
+def room(walls=DOORWAY, objects=(), robot=(1, 2), unknown=(), size=(6, 4), resolution=0.05):
+    """A snapshot in which all is known but the `unknown` rectangles."""
+    from namo_core.raster import rasterize_all
+
+    grid = Grid.within(Pose(0, 0), *size, resolution)
+    occupancy = np.full(grid.shape, FREE, np.int8)
+    occupancy[rasterize_all(grid, [corners(*wall) for wall in walls])] = OCCUPIED
+    occupancy[rasterize_all(grid, [corners(*part) for part in unknown])] = UNKNOWN
+    return Snapshot(grid, occupancy, tuple(objects), Pose(*robot))
+
+
+def task(goal=(5, 2), **robot):
+    return Task(Robot(**robot), Goal(Point(*goal)))
+
+
+def variant(name, **changes):
+    """A shipped scenario with some keys replaced; a mapping is merged into the one that it replaces."""
+    from namo_sim.files import find_scenario, parse_scenario
+
+    content = yaml.safe_load(find_scenario(name).read_text())
+    for key, value in changes.items():
+        content[key] = {**content[key], **value} if isinstance(value, dict) else value
+    return parse_scenario(content)

@@ -147,13 +147,21 @@ class Config(_Section):
         return Settings(**self.tuning)
 
 
+def _overlaid(under: Any, over: Any) -> Any:
+    if not (isinstance(under, Mapping) and isinstance(over, Mapping)):
+        return over
+    return {**under, **{key: _overlaid(under.get(key), value) for key, value in over.items()}}
+
+
 def parse_config(parameters: Any, foreign: Optional[Tuple[str, ...]] = None) -> Config:
     """Raises InputError with the key and the cause.
 
+    `scenario` holds what a scenario says, in the same keys; the others take precedence over it.
     `foreign` lists the top-level keys that belong to others; None stands for all that we do not know.
     """
     if not isinstance(parameters, Mapping):
         raise InputError("the parameters must be a mapping")
+    parameters = _overlaid(parameters.get("scenario", {}), parameters)
     own = {entry.alias or name for name, entry in Config.model_fields.items()}
     kept = [key for key in parameters if key in own or (foreign is not None and key not in foreign)]
     try:

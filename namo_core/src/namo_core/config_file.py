@@ -1,14 +1,14 @@
-"""Prints a checked configuration file for roslaunch, so that a mistake stops the launch with one message."""
+"""Checks a configuration file for roslaunch, so that a mistake stops the launch with one message."""
 
 from __future__ import annotations
 
 import sys
 from pathlib import Path
-from typing import Any, Dict
+from typing import Any
 
 import yaml
 
-from namo_core.config import parse_config
+from namo_core.config import Config, parse_config
 from namo_core.errors import InputError
 
 _MAPPERS_KEYS = ("camera", "hydra", "own")
@@ -25,29 +25,21 @@ class _UniqueKeys(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def read_config_file(path: str) -> Dict[str, Any]:
+def check_config_file(path: str) -> Config:
     try:
-        parameters = _without_empty(yaml.load(Path(path).read_bytes(), _UniqueKeys) or {})
-        parse_config(parameters, _MAPPERS_KEYS)
+        return parse_config(yaml.load(Path(path).read_bytes(), _UniqueKeys) or {}, _MAPPERS_KEYS)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except yaml.YAMLError as error:
         raise InputError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return parameters  # type: ignore[no-any-return]
-
-
-def _without_empty(value: Any) -> Any:
-    """The parameter server cannot hold a key with no value."""
-    if not isinstance(value, dict):
-        return value
-    return {key: _without_empty(entry) for key, entry in value.items() if entry is not None}
 
 
 def main() -> None:
     try:
-        yaml.safe_dump(read_config_file(sys.argv[1]), sys.stdout)
+        check_config_file(sys.argv[1])
     except InputError as error:
         print(f"namo: {error}", file=sys.stderr)
         sys.exit(2)
+    print(sys.argv[1], end="")

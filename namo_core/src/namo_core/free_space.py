@@ -55,7 +55,7 @@ class _Fixed:
 
     @cached_property
     def known_box(self) -> Window:
-        rows, cols = (self.known.any(axis=axis).nonzero()[0].tolist() or [0] for axis in (1, 0))
+        rows, cols = (np.flatnonzero(self.known.any(axis=axis)).tolist() or [0] for axis in (1, 0))
         return slice(rows[0], rows[-1] + 1), slice(cols[0], cols[-1] + 1)
 
     @cached_property

@@ -55,11 +55,11 @@ class Inspector:
             hopeful = FreeSpace(replace(space.snapshot, occupancy=occupancy), space.robot)
             hopeful = emptied(hopeful.with_objects(hopeful.objects, space.snapshot.pose), optimistic=True)
             route = self._router.find(space, doubts.restrict(space, hopeful.open), self._goal)
-            blocked = () if route is None else (~route.read(space.open)).nonzero()[0]
-            if route is None or not len(blocked):
+            if route is None or route.read(space.open).all():
                 return None
-            nearest = np.square(suspects - route.cells[blocked[0]]).sum(axis=1).argmin()
-            suspect, to_go = grid.center(suspects[nearest]), route.along[blocked[0]] - radius
+            blocked = route.read(space.open).argmin()
+            nearest = np.square(suspects - route.cells[blocked]).sum(axis=1).argmin()
+            suspect, to_go = grid.center(suspects[nearest]), route.along[blocked] - radius
             reason = f"looking at what stands at ({suspect.x:.1f}, {suspect.y:.1f}) before failing"
             if to_go > radius / 2:
                 return Decision(Mode.NAVIGATE, reason, route, limit_m=to_go)

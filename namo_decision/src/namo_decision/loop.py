@@ -161,7 +161,7 @@ class _Run:
             return
 
         def frontier(route: Optional[Route]) -> Optional[Point]:
-            cell = route and route.frontier(space)
+            cell = None if route is None else route.frontier(space)
             return None if cell is None else space.grid.center(cell)
 
         with self._log.clock.set(running=False):

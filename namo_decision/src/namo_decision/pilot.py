@@ -49,9 +49,9 @@ class Pilot:
         if unknown is None or path_length(path) >= cell / 2:
             self.drive(space, path)
         # A real base does not move for a goal within its tolerance, so judge by what was driven.
-        if unknown is not None and self._log.distance_m - before < cell / 2:
-            if not self.peek(space, np.array([unknown])):
-                self._doubts.look_failed(space, unknown)
+        stalled = self._log.distance_m - before < cell / 2
+        if unknown is not None and stalled and not self.peek(space, np.array([unknown])):
+            self._doubts.look_failed(space, unknown)
 
     def peek(self, space: FreeSpace, unseen: Cells) -> bool:
         """Drive to where hidden cells should be in sight. False if there is no such place, or enough were tried."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from random import Random
-from typing import Any, Iterator, Optional
+from typing import Any, Iterator, Optional, Set
 
 import numpy as np
 
@@ -14,14 +14,14 @@ from namo_core.kernels.dilation import dilate, disc
 from namo_core.kernels.flood import flood
 from namo_core.manipulation import objects_on
 from namo_core.objects import MapObject
-from namo_core.raster import inflate
+from namo_core.raster import inflate, rasterize_all
 from namo_planner.sampling import RandomPlacer, rounded, uniform
 from namo_planner.worlds import Lift, Problem, Step
 
 _YAWS = np.arange(-8, 8) * (math.tau / 16)
 _CHECKS = 30
 """How many of the cheapest candidates of one batch get the exact tests."""
-_SCATTER = 500
+_SCATTER = 300
 _CARRY_WEIGHT = 1.2
 """A metre with a load counts a little more than one without, so that ties go to the shorter carry."""
 
@@ -38,36 +38,49 @@ class CarefulPlacer:
         lane[tuple(self._lane.T)] = True
         beside = dilate(lane, disc(root.grid.span(root.robot.radius)))
         self._room: Mask = (root.snapshot.occupancy == FREE) > beside
+        self._room &= ~rasterize_all(root.grid, problem.task.keep_clear)
+        self._reaches = (fallback.r / 2, fallback.r, max(root.grid.shape) * root.grid.resolution)
+        self._hard: Set[str] = set()
 
     def __call__(self, lift: Lift, attempt: int, rng: Random) -> Optional[Step]:
-        if attempt and rng.random() < 0.5:
+        if not attempt and lift.item.id not in self._hard:
+            return self.cheapest(lift, rng)
+        if rng.random() < 0.5:
             return self._fallback(lift, attempt, rng)
+        grasp = uniform(list(lift.grasps), rng)
+        stands = self._scatter(lift, grasp, uniform(self._reaches, rng), rng)
+        return self._best(lift, grasp, stands, roomy=rng.random() < 0.5)
+
+    def cheapest(self, lift: Lift, rng: Random) -> Optional[Step]:
+        """The thorough search. An object for which it has failed once gets only quick tries from then on."""
         grasps = list(lift.grasps)
-        if attempt:
-            grasps = [uniform(grasps, rng)]
-        elif len(grasps) > 1:
+        if len(grasps) > 1:
             grasps.sort(key=lambda grasp: round(path_length(lift.approach(grasp)), 6))
         for roomy in (True, False):
             for grasp in grasps:
-                for stands in self._stands(lift, grasp, bool(attempt), rng):
+                for stands in self._stands(lift, grasp, rng):
                     step = self._best(lift, grasp, stands, roomy)
                     if step is not None:
                         return step
+        self._hard.add(lift.item.id)
         return None
 
-    def _stands(self, lift: Lift, grasp: int, vary: bool, rng: Random) -> Iterator[Any]:
+    def _stands(self, lift: Lift, grasp: int, rng: Random) -> Iterator[Any]:
         """Batches of points to release from: a lattice round the grasp point, then ever wider scatters."""
-        grid, radius, reachable = lift.space.grid, lift.space.robot.radius, lift.space.reachable
-        if not vary:
-            offsets = np.mgrid[-6:7, -6:7].reshape(2, -1).T * (radius / 2)
-            yield offsets + lift.item.grasp_points[grasp]
-        for reach in (self._fallback.r / 2, self._fallback.r, (grid.rows + grid.cols) * grid.resolution):
-            window = grid.window(lift.grasps[grasp], reach)
-            indices = np.flatnonzero(reachable[window])
-            if len(indices):
-                picks = [uniform(indices, rng) for _ in range(_SCATTER)]  # type: ignore[arg-type]
-                cells = np.column_stack(np.divmod(picks, reachable[window].shape[1]))
-                yield grid.centers(cells + np.array([window[0].start, window[1].start]))
+        offsets = np.mgrid[-6:7, -6:7].reshape(2, -1).T * (lift.space.robot.radius / 2)
+        yield offsets + lift.item.grasp_points[grasp]
+        for reach in self._reaches:
+            yield self._scatter(lift, grasp, reach, rng)
+
+    @staticmethod
+    def _scatter(lift: Lift, grasp: int, reach: float, rng: Random) -> Any:
+        grid = lift.space.grid
+        rows, cols = grid.window(lift.grasps[grasp], reach)
+        indices = np.flatnonzero(lift.space.reachable[rows, cols])
+        picks = indices[[int(rng.random() * len(indices)) for _ in range(_SCATTER)]]
+        return grid.centers(
+            np.column_stack(np.divmod(picks, cols.stop - cols.start)) + (rows.start, cols.start)
+        )
 
     def _best(self, lift: Lift, grasp: int, stands: Any, roomy: bool) -> Optional[Step]:
         space, item = lift.space, lift.item
@@ -91,7 +104,8 @@ class CarefulPlacer:
             if roomy:  # An object that is moved to make room must not end where it was.
                 plausible &= np.linalg.norm(points[:, :, 0] - item.pose.point, axis=-1) > item.kind.extent
             for index, turn in np.argwhere(plausible).tolist():
-                pose = rounded(*points[index, turn, 0].tolist(), float(_YAWS[turn]))
+                x, y = points[index, turn, 0].tolist()
+                pose = rounded(x, y, float(_YAWS[turn]))
                 if self._is_harmless(lift, item.at(pose), grasp, roomy):
                     step = lift.put(pose, (grasp,))
                     if step is not None:

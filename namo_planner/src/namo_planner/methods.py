@@ -115,7 +115,8 @@ class _Attempt:
                 continue
             if settings.uses("pruning") and self._iterations > len(steps):
                 steps = prune(root, steps, self._is_solved)
-                steps = tidy(root, steps, placer, self._is_solved, self._rng) if careful else steps
+                if isinstance(placer, CarefulPlacer):
+                    steps = tidy(root, steps, placer, self._is_solved, self._rng)
             return steps
         return self._out_of_budget()
 

@@ -6,7 +6,7 @@ from random import Random
 from typing import Optional, Sequence, Tuple
 
 from namo_core.actions import Carry
-from namo_planner.sampling import Placer
+from namo_planner.careful import CarefulPlacer
 from namo_planner.termination import Termination
 from namo_planner.worlds import Step, World
 
@@ -36,13 +36,13 @@ def prune(world: World, steps: Tuple[Step, ...], is_solved: Termination) -> Tupl
 
 
 def tidy(
-    world: World, steps: Tuple[Step, ...], placer: Placer, is_solved: Termination, rng: Random
+    world: World, steps: Tuple[Step, ...], placer: CarefulPlacer, is_solved: Termination, rng: Random
 ) -> Tuple[Step, ...]:
     """The same objects in the same order, each at the placer's first choice, if that solves the problem too."""
     tidied: Tuple[Step, ...] = ()
     for old in steps:
         item = next((item for item in world.manipulable if item.id == old.item.id), None)
-        step = None if item is None else placer(world.lift(item), 0, rng)
+        step = None if item is None else placer.cheapest(world.lift(item), rng)
         if step is None:
             return steps
         world, tidied = world.after(step), (*tidied, step)

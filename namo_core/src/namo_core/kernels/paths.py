@@ -40,7 +40,7 @@ def line_cost(free: Mask, tolls: Any, price: int, row: int, col: int, end_row: i
         return -1
     error = width - height
     while row != end_row or col != end_col:
-        toll = np.int64(tolls[row, col]) if price else 0
+        toll = tolls[row, col] if price else 0
         if error == 0:
             if not (free[row + up, col] and free[row, col + right]):
                 return -1
@@ -51,8 +51,8 @@ def line_cost(free: Mask, tolls: Any, price: int, row: int, col: int, end_row: i
             row, error = row + up, error + 2 * width
         if not free[row, col]:
             return -1
-        if price:
-            cost += price * max(np.int64(tolls[row, col]) - toll, 0)
+        if price and tolls[row, col] > toll:
+            cost += price * (tolls[row, col] - toll)
     return cost
 
 

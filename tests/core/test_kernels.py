@@ -1,0 +1,206 @@
+"""Each compiled kernel against a plain, slow reference."""
+
+import heapq
+import itertools
+import math
+
+import numpy as np
+import pytest
+import shapely
+from scipy import ndimage
+
+from namo_core.grid import FREE, OCCUPIED, UNKNOWN
+from namo_core.kernels.dilation import changed_box, dilate, disc, first_near
+from namo_core.kernels.flood import flood
+from namo_core.kernels.paths import DIAGONAL, STRAIGHT, line_cost, shortest_path, straighten, trace
+from namo_core.kernels.polygons import centers_inside, centers_near, overlapped_cells
+from namo_core.kernels.visibility import cast_rays, shadowcast
+
+NO_TOLLS = np.zeros((0, 0), np.uint8)
+SHAPE = (23, 57)
+ROWS, COLS = np.indices(SHAPE)
+SQUARES = shapely.box(ROWS, COLS, ROWS + 1, COLS + 1)
+CENTERS = shapely.points(ROWS + 0.5, COLS + 0.5)
+
+
+@pytest.fixture(params=range(12))
+def rng(request):
+    return np.random.default_rng(request.param)
+
+
+def star(rng):
+    angles = (np.arange(7) + rng.uniform(0, 0.9, 7)) * math.tau / 7
+    return np.column_stack((np.sin(angles), np.cos(angles))) * rng.uniform(0.3, 14, (7, 1)) + rng.uniform(
+        0, 23, 2
+    )
+
+
+def some_cell(rng, mask):
+    return tuple(rng.choice(np.argwhere(mask)).tolist())
+
+
+def test_polygon_kernels_agree_with_shapely(rng):
+    corners, reach = star(rng), rng.uniform(0.2, 6)
+    polygon = shapely.Polygon(corners)
+    assert (centers_inside(corners, *SHAPE) == shapely.contains(polygon, CENTERS)).all()
+    assert (overlapped_cells(corners, *SHAPE) == shapely.intersects(polygon, SQUARES)).all()
+    assert (centers_near(corners, reach, *SHAPE) == (shapely.distance(polygon, CENTERS) < reach)).all()
+
+
+def test_a_rectangle_on_cell_borders_covers_no_cell_that_it_only_touches():
+    covered = overlapped_cells(np.array([(2, 3), (2, 7), (5, 7), (5, 3)]) + 1e-9, *SHAPE)
+    assert covered[2:5, 3:7].all()
+    assert covered.sum() == 12
+
+
+def test_dilation_measures_from_centres_to_squares(rng):
+    mask, radius = rng.random(SHAPE) < 0.01, rng.uniform(0.1, 7)
+    mask[5, 10:30] = True
+    expected = shapely.distance(shapely.union_all(SQUARES[mask]), CENTERS) < radius
+    assert (dilate(mask, disc(radius)) == expected).all()
+
+
+def test_first_near_agrees_with_dilation(rng):
+    occupancy = np.where(rng.random(SHAPE) < 0.004, UNKNOWN, FREE).astype(np.int8)
+    cells = np.ascontiguousarray(rng.permutation(np.argwhere(np.ones(SHAPE)))[:20])
+    near = dilate(occupancy == UNKNOWN, disc(2.7))[tuple(cells.T)]
+    index, row, col = first_near(occupancy, UNKNOWN, cells, disc(2.7))
+    assert index == (near.argmax() if near.any() else len(cells))
+    assert index == len(cells) or occupancy[row, col] == UNKNOWN
+
+
+def test_changed_box_bounds_the_cells_that_gained_or_lost_a_value(rng):
+    old = rng.choice(np.array([FREE, OCCUPIED, UNKNOWN], np.int8), SHAPE)
+    new = np.where(old == UNKNOWN, FREE, old).astype(np.int8)
+    bottom, top, _, _ = changed_box(old, new, OCCUPIED)
+    assert bottom >= top
+    cells = np.array([some_cell(rng, old == FREE), some_cell(rng, old == OCCUPIED)])
+    new[tuple(cells.T)] = OCCUPIED, FREE
+    (bottom, left), (top, right) = cells.min(axis=0), cells.max(axis=0) + 1
+    assert changed_box(old, new, OCCUPIED) == (bottom, top, left, right)
+
+
+@pytest.mark.parametrize("density", [0.01, 0.4])
+def test_flood_finds_the_four_connected_component(rng, density):
+    free = rng.random(SHAPE) > density
+    cell, labels = some_cell(rng, free), ndimage.label(free)[0]
+    assert (flood(free, *cell) == (labels == labels[cell])).all()
+    assert not flood(free, *some_cell(rng, ~free)).any()
+
+
+def test_a_line_is_free_exactly_if_it_touches_no_blocked_cell(rng):
+    free = rng.random(SHAPE) > 0.04
+    blocked = shapely.union_all(SQUARES[~free])
+    for _ in range(30):
+        start, end = some_cell(rng, free), some_cell(rng, free)
+        cost = line_cost(free, NO_TOLLS, 0, *start, *end)
+        assert (cost < 0) == blocked.intersects(shapely.LineString(np.array([start, end]) + 0.5))
+        assert cost < 0 or cost == pytest.approx(STRAIGHT * math.dist(start, end), abs=0.5, rel=1e-3)
+
+
+def edge_cost(graph, cell, other):
+    free, tolls, price, known, surcharge = graph
+    length = DIAGONAL if cell[0] != other[0] and cell[1] != other[1] else STRAIGHT
+    if not (free[other] and free[cell[0], other[1]] and free[other[0], cell[1]]):
+        return math.inf
+    extra = 0 if known[other] else length * surcharge // 100
+    return length + extra + price * max(int(tolls[other]) - int(tolls[cell]), 0)
+
+
+def dijkstra(graph, start, ends):
+    heap, done = [(0, start)], set()
+    while heap:
+        cost, cell = heapq.heappop(heap)
+        if cell in ends or cost == math.inf:
+            return cost
+        if cell not in done:
+            done.add(cell)
+            for other in itertools.product(*((index - 1, index, index + 1) for index in cell)):
+                if other not in done and 0 <= other[0] < SHAPE[0] and 0 <= other[1] < SHAPE[1]:
+                    heapq.heappush(heap, (cost + edge_cost(graph, cell, other), other))
+    return math.inf
+
+
+def test_the_search_over_every_cell_costs_what_dijkstra_does(rng):
+    free = rng.random(SHAPE) > 0.3
+    graph = (free, rng.integers(0, 3, SHAPE).astype(np.uint8), 200, rng.random(SHAPE) > 0.5, 50)
+    start, ends = some_cell(rng, free), [some_cell(rng, free) for _ in range(2)]
+    path = list(map(tuple, shortest_path(*graph, *start, np.array(ends), 1).tolist()))
+    cost = sum(edge_cost(graph, a, b) for a, b in zip(path, path[1:]) if a != b) if path else math.inf
+    assert cost == dijkstra(graph, start, ends)
+
+
+def test_the_lattice_search_and_straightening_stay_on_free_cells(rng):
+    free = rng.random(SHAPE) > 0.01
+    free[:15, 30] = False
+    start, end = some_cell(rng, free & (COLS < 9)), some_cell(rng, free & (COLS > 50))
+    graph = (free, NO_TOLLS, 0, free, 0)
+    corners = shortest_path(*graph, *start, np.array([end]), 3)
+    straight = corners[straighten(free, corners)]
+    lines = [shapely.LineString(each + 0.5) for each in (corners, straight)]
+    assert (tuple(straight[0]), tuple(straight[-1])) == (start, end)
+    assert not shapely.intersects(lines, shapely.union_all(SQUARES[~free])).any()
+    assert len(straight) < len(corners)
+    best = dijkstra((free, np.zeros(SHAPE), 0, free, 0), start, [end]) / STRAIGHT
+    assert lines[1].length <= lines[0].length + 1e-9 <= 1.2 * best
+
+
+def test_two_paths_that_meet_stay_together(rng):
+    free = rng.random(SHAPE) > 0.05
+    free[2, 2] = free[20, 50] = True
+    search = (free, NO_TOLLS, 0, free, 0)
+    whole = shortest_path(*search, 2, 2, np.array([(20, 50)]), 1)
+    rest = shortest_path(*search, *whole[10], np.array([(20, 50)]), 1)
+    assert rest[1:].tolist() == whole[10:].tolist()
+
+
+def test_no_step_slips_between_two_corners_that_touch():
+    free = ~np.eye(9, dtype=bool)
+    assert not flood(free, 0, 8)[8, 0]
+    for stride in (1, 2):
+        assert not len(shortest_path(free, NO_TOLLS, 0, free, 0, 0, 8, np.array([(8, 0)]), stride))
+
+
+def test_trace_lists_the_cells_under_a_polyline_in_order(rng):
+    points = rng.uniform(0, 23, (4, 2))
+    line = shapely.LineString(points)
+    cells, along = trace(points)
+    assert set(map(tuple, cells)) == set(map(tuple, np.argwhere(shapely.intersects(line, SQUARES))))
+    middles = shapely.line_interpolate_point(line, (along[:-1] + along[1:]) / 2)
+    assert (np.floor(shapely.get_coordinates(middles)) == cells[:-1]).all()
+
+
+def test_shadowcasting_sees_along_clear_lines_and_not_through_walls(rng):
+    world = np.full(SHAPE, FREE, np.int8)
+    for row, col in rng.integers(0, (20, 40), (6, 2)):
+        world[row : row + 4, col : col + 4] = OCCUPIED
+    eye, reach = some_cell(rng, (world == FREE) & (COLS < 30)), 20.0
+    seen = shadowcast(world, OCCUPIED, *eye, reach, 0.0, math.tau)
+    walls = shapely.union_all(SQUARES[world == OCCUPIED])
+    rays = shapely.shortest_line(CENTERS[eye], CENTERS)
+    in_range = np.hypot(ROWS - eye[0], COLS - eye[1]) <= reach
+    clear = ~shapely.intersects(rays, walls) & in_range
+    assert (seen[clear] == FREE).all()
+    assert (seen[shapely.intersects(rays, walls.buffer(-1.01)) | ~in_range] == UNKNOWN).all()
+    assert ((seen == world) | (seen == UNKNOWN)).all()
+
+    yaw = rng.uniform(-3, 3)
+    off_axis = np.abs(np.angle(((COLS - eye[1]) + 1j * (ROWS - eye[0])) * np.exp(-1j * yaw)))
+    off_axis[eye] = 0
+    assert (
+        shadowcast(world, OCCUPIED, *eye, reach, yaw, 1.4) == np.where(off_axis <= 0.7, seen, UNKNOWN)
+    ).all()
+
+
+def test_a_ray_ends_in_the_first_opaque_cell(rng):
+    world = np.where(rng.random(SHAPE) < 0.05, OCCUPIED, FREE).astype(np.int8)
+    eye = np.array(some_cell(rng, world == FREE)) + rng.uniform(0, 1, 2)
+    yaws, walls = rng.uniform(-3, 3, 25), shapely.union_all(SQUARES[world == OCCUPIED])
+    for yaw, distance in zip(yaws, cast_rays(world, OCCUPIED, *eye, yaws, 15.0)):
+        direction = np.array([math.sin(yaw), math.cos(yaw)])
+        hit = shapely.LineString([eye, eye + 15 * direction]).intersection(walls)
+        if hit.is_empty:
+            assert distance == math.inf
+        else:
+            assert 0 <= distance - hit.distance(shapely.Point(eye)) < 0.71
+            assert world[tuple((eye + distance * direction).astype(int))] == OCCUPIED

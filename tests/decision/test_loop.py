@@ -1,0 +1,176 @@
+"""Alg. 1 on the embedded robot, with steps that go wrong and a world that changes."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from namo_core.actions import Carry, Plan
+from namo_core.errors import Cancelled, StepFailed, Unavailable
+from namo_core.geometry import Pose, path_length, split_path
+from namo_core.grid import OCCUPIED
+from namo_core.ports import Ports
+from namo_core.result import Mode, Outcome
+from namo_core.settings import Settings
+from namo_decision.loop import run_task
+from namo_planner.methods import make_planner
+from namo_sim.executor import EmbeddedRobot
+from namo_sim.record import to_record
+from namo_sim.validate import validate_run
+from namo_sim.world import TrueWorld
+from support import box, corners, variant
+
+
+def coarse(name="door", **changes):
+    return variant(name, resolution=0.05, **changes)
+
+
+def run(robot, planner=None, on_progress=None, **settings):
+    settings = Settings(**settings)
+    ports = Ports(robot, planner or make_planner(settings), robot)
+    return run_task(robot.world.scenario.task, ports, settings, on_progress)
+
+
+def faulty(step, error, times, scenario=None):
+    """A robot whose `step` raises `error` so many times before it works."""
+    robot = EmbeddedRobot(TrueWorld(scenario or coarse()))
+    real, robot.calls = getattr(robot, step), []
+
+    def fail_at_first(*args):
+        robot.calls.append(args)
+        if len(robot.calls) <= times:
+            raise error
+        return real(*args)
+
+    setattr(robot, step, fail_at_first)
+    return robot
+
+
+@pytest.mark.parametrize("delta", [2, 8])
+def test_the_robot_decides_anew_every_delta_seconds(delta):
+    robot = faulty("drive", None, 0, coarse("open_room"))
+    assert run(robot, delta=delta).outcome is Outcome.REACHED
+    lengths = [path_length(path) for path, _ in robot.calls[:-1]]
+    assert max(lengths) == pytest.approx(delta * 0.1)
+
+
+def test_only_the_first_relocation_of_a_plan_is_executed_before_the_next_decision():
+    seen = []
+    run(EmbeddedRobot(TrueWorld(coarse("joint"))), on_progress=seen.append)
+    plans = [progress.plan for progress in seen if progress.mode is Mode.RELOCATE]
+    assert list(map(len, plans)) == [2, 1]
+    assert plans[1][0].carry.to == plans[0][1].carry.to
+
+
+@pytest.mark.parametrize("step", ["drive", "grasp", "release"])
+def test_a_failed_step_is_tried_again(step):
+    robot = faulty(step, StepFailed("it slipped"), 2)
+    result = run(robot)
+    assert (result.outcome, result.relocations) == (Outcome.REACHED, 1)
+    validate_run(robot.world.scenario, to_record(robot.world.scenario, Settings(), result))
+
+
+@pytest.mark.parametrize("step", ["drive", "grasp", "release"])
+def test_a_step_that_always_fails_ends_the_run_with_its_cause(step):
+    result = run(faulty(step, StepFailed("it slipped"), math.inf))
+    assert result.outcome is Outcome.GAVE_UP
+    assert "it slipped" in result.reason
+
+
+def test_a_grasp_point_that_keeps_failing_gives_way_to_another():
+    robot = faulty("grasp", StepFailed("it slipped"), 3, coarse("on_goal"))
+    assert run(robot).outcome is Outcome.REACHED
+    assert [grasp for _, grasp in robot.calls] == [1, 1, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("error", "outcome"), [(Cancelled("stop"), Outcome.CANCELLED), (Unavailable("stop"), Outcome.GAVE_UP)]
+)
+def test_a_run_that_is_cut_short_says_what_the_robot_holds_and_the_next_puts_it_down(error, outcome):
+    robot = faulty("release", error, 1)
+    result = run(robot)
+    assert (result.outcome, result.reason) == (outcome, "stop; the robot still holds b01")
+    validate_run(robot.world.scenario, to_record(robot.world.scenario, Settings(), result))
+    assert run(robot).outcome is Outcome.REACHED
+    assert robot.world.load is None
+
+
+class NoPlans:
+    def plan(self, request, on_iteration=None):
+        return Plan(False, reason="the search found no plan")
+
+
+def test_when_the_budget_runs_out_the_robot_explores_and_gives_up_but_never_calls_it_infeasible():
+    robot = EmbeddedRobot(TrueWorld(coarse(sensor={"range": 1.5})))
+    result = run(robot, NoPlans())
+    assert result.outcome is Outcome.GAVE_UP
+    assert result.reason == "the search found no plan, and nothing is left to explore"
+    snapshot = robot.snapshot()
+    assert all(snapshot.occupancy[snapshot.grid.cell((0.4, y))] == 0 for y in (0.4, 3.6))
+
+
+def test_when_the_budget_runs_out_another_way_is_taken():
+    walls = [{"rect": [2.92, 0, 3.08, 1.5]}, {"rect": [2.92, 2.5, 3.08, 7]}]
+    result = run(EmbeddedRobot(TrueWorld(coarse(size=[6, 8], fixed=walls))), NoPlans())
+    assert (result.outcome, result.relocations) == (Outcome.REACHED, 0)
+
+
+def test_a_robot_that_puts_the_object_back_each_time_stops():
+    robot = EmbeddedRobot(TrueWorld(coarse()))
+
+    def put_back(load, to):
+        robot.world.load = None
+        robot.world.put(load.item)
+        robot.layers.place(load.item.pose)
+        return load.item.pose
+
+    robot.release = put_back
+    result = run(robot, max_relocations=5)
+    assert (result.outcome, result.relocations) == (Outcome.GAVE_UP, 5)
+
+
+def test_a_robot_that_never_moves_stops():
+    robot = EmbeddedRobot(TrueWorld(coarse()))
+    robot.drive = lambda path, is_clear: None
+    assert run(robot).reason == "the robot makes no progress"
+
+
+@pytest.mark.parametrize("phase", ["approach", "carry"])
+def test_the_path_is_checked_again_during_approach_and_carry(phase):
+    scenario = coarse("on_goal", sensor={"range": 8})
+    scenario = replace(scenario, task=replace(scenario.task, keep_clear=(corners(1, 0, 6, 4),)))
+    world = TrueWorld(scenario)
+    robot, refused = EmbeddedRobot(world), []
+    real = robot.drive
+
+    def drive(path, is_clear):
+        if "new" not in world.objects and (world.load is not None) == (phase == "carry"):
+            world.put(box("new", *split_path(path, path_length(path) / 2)[0][-1], math.pi / 2))
+        try:
+            real(path, is_clear)
+        except StepFailed as failure:
+            refused.append(failure)
+            raise
+
+    robot.drive = drive
+    assert run(robot, without="look-first").outcome is Outcome.REACHED
+    assert "new" in world.objects
+    assert not refused
+
+
+def test_the_map_follows_an_object_that_someone_takes_out_of_the_way():
+    world = TrueWorld(coarse())
+    robot = EmbeddedRobot(world)
+    world.put(world.objects["b01"].at(Pose(5.5, 0.3)))
+    result = run(robot)
+    assert (result.outcome, result.relocations) == (Outcome.REACHED, 0)
+
+
+def test_an_object_seen_in_part_stops_being_a_wall_once_it_is_recognised():
+    world = TrueWorld(coarse(sensor={"range": 1.5}))
+    robot = EmbeddedRobot(world)
+    stub = world.scenario.grid.window(world.scenario.grid.cell((2.9, 2)), 0)
+    robot.layers.observe(stub, robot.snapshot().occupancy[stub] * 0 + OCCUPIED)
+    result = run(robot)
+    assert result.outcome is Outcome.REACHED
+    assert [action.object_id for action in result.actions if isinstance(action, Carry)] == ["b01"]
