@@ -9,6 +9,8 @@
   <buildtool_depend>catkin</buildtool_depend>
   <buildtool_depend>python3-setuptools</buildtool_depend>
   <exec_depend>geometry_msgs</exec_depend>
+  <!-- Hydra has no rosdep key: build it in an underlay, and set NAMO_HYDRA=1. -->
+  <exec_depend condition="$NAMO_HYDRA == 1">hydra_ros</exec_depend>
   <exec_depend>message_filters</exec_depend>
   <exec_depend>namo_core</exec_depend>
   <exec_depend>namo_msgs</exec_depend>

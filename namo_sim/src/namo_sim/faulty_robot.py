@@ -91,8 +91,8 @@ class FaultyRobot(EmbeddedRobot):
                 continue
             known = self.snapshot().occupancy
             # The true object may overlap cells that its estimate does not.
-            window, halo = surroundings(self.layers.grid, item, self.layers.grid.resolution)
-            self.layers.overwrite(window, np.where(halo & (known[window] == UNKNOWN), FREE, known[window]))
+            window, close = surroundings(self.layers.grid, item, self.layers.grid.resolution)
+            self.layers.overwrite(window, np.where(close & (known[window] == UNKNOWN), FREE, known[window]))
 
     def grasp(self, item: MapObject, grasp: int) -> None:
         alike = [real for real in self.world.objects.values() if real.kind == item.kind]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Mapping
+from typing import Any, Mapping
 
 import numpy as np
 from scipy import ndimage
@@ -117,7 +117,7 @@ class HydraMapper:
     def _seen_free(self, points: Floats) -> Mask:
         """Voxels are as wide as a box, so only a point with free cells all round it counts."""
         cells = self.grid.cells((points[:, None] + _NUDGES).reshape(-1, 2))
-        free = ((cells >= 0) & (cells < self.grid.shape)).all(axis=1)
+        free: Any = ((cells >= 0) & (cells < self.grid.shape)).all(axis=1)
         free[free] = self._hydra[tuple(cells[free].T)] == FREE
         return free.reshape(-1, len(_NUDGES)).all(axis=1)
 
@@ -148,7 +148,7 @@ class HydraMapper:
             window, np.where(np.where(hydra == OCCUPIED, rim, solid | (hydra == UNKNOWN)), lidar, hydra)
         )
 
-    def _mask(self, points: Floats) -> Mask:
+    def _mask(self, points: Any) -> Mask:
         cells = self.grid.cells(points[(np.abs(points) < 1e6).all(axis=1)])
         mask = np.zeros(self.grid.shape, dtype=bool)
         mask[tuple(cells[((cells >= 0) & (cells < self.grid.shape)).all(axis=1)].T)] = True

@@ -30,7 +30,7 @@ _COMMON = 3 * 9 + 9 + 2
 
 @kernel()
 def _count(data: Any, at: int) -> int:
-    total = 0
+    total: Any = 0
     for byte in range(4, 0, -1):
         total = total * 256 + np.int64(data[at + byte])
     return total

@@ -31,7 +31,7 @@ def measure_object(
         raise StepFailed(f"the camera sees no whole {expected.kind.name} within {WITHIN} m of {expected.id}")
     away = math.dist(pose.point, expected.pose.point)
     for other in others:
-        if other.id != expected.id and math.dist(pose.point, other.pose.point) < away / 2:
+        if other.id != expected.id and math.dist(pose.point, other.pose.point) < away - WITHIN / 2:
             raise StepFailed(f"the camera sees only {other.id} where {expected.id} should be")
     return expected.at(pose)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any, Callable, Iterable, Sequence, Set, Tuple
 
 import numpy as np
@@ -54,7 +55,7 @@ class Tally:
 
     def add_view(self, view: View, fixed: Floats, movable: Floats, reach: float) -> Window:
         """Count a frame, with its (n, 3) points on fixed and on unexplained movable things."""
-        window = self.grid.window(self.grid.cell(view.camera[:2, 3]), reach)
+        window = self.grid.window(self.grid.cell(view.camera[:2, 3].tolist()), reach)
         centers, off_plane, label = self._centers(window), self._off_plane[window], self._label[window]
         heights = np.maximum(off_plane, 2 * FLOOR).ravel().astype(float)
         passed = view.sees_past(centers, heights) & (np.hypot(*(centers - view.camera[:2, 3]).T) < reach)
@@ -145,7 +146,7 @@ class Tally:
     def _cells(self, window: Window, points: Floats) -> Tuple[Any, Mask]:
         """The index into a window of those points that lie in it, and which those are."""
         cells = self.grid.cells(points) - (window[0].start, window[1].start)
-        inside = ((cells >= 0) & (cells < self._score[window].shape)).all(axis=1)
+        inside: Any = ((cells >= 0) & (cells < self._score[window].shape)).all(axis=1)
         return tuple(cells[inside].T), inside
 
     def _mask(self, window: Window, points: Floats) -> Mask:
@@ -161,6 +162,7 @@ class Tally:
         return rows, cols
 
 
+@lru_cache(maxsize=1024)
 def surroundings(grid: Grid, item: MapObject, margin: float) -> Patch:
     """The cells whose centre lies in an object, or within `margin` of it."""
     window = grid.window(grid.cell(item.pose), item.kind.extent + margin)
@@ -173,8 +175,13 @@ def on_objects(points: Floats, objects: Iterable[MapObject], margin: float = MAR
     """Which of (n, 2) points lie on one of the objects, or within `margin` of it."""
     result = np.zeros(len(points), dtype=bool)
     x, y = np.ascontiguousarray(points.T)
+    if not len(points):
+        return result
+    (left, right), (bottom, top) = ((float(axis.min()), float(axis.max())) for axis in (x, y))
     for item in objects:
         reach = item.kind.extent + margin
+        if not (left - reach < item.pose.x < right + reach and bottom - reach < item.pose.y < top + reach):
+            continue
         close = np.flatnonzero((np.abs(x - item.pose.x) < reach) & (np.abs(y - item.pose.y) < reach))
         if len(close):
             distance = shape_of(item.kind.outline).rough_distance(to_local(item.pose, points[close]))[0]
