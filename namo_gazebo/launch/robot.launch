@@ -15,13 +15,15 @@
     <param name="real_time_factor" value="$(arg real_time_factor)" type="double"/>
     <param name="meshes" value="$(arg gui)" type="bool"/>
     <!-- Every Python node pays for each tick of the clock. -->
-    <param name="pub_clock_frequency" value="51"/>
+    <param name="pub_clock_frequency" value="26"/>
   </node>
   <node name="gazebo_gui" pkg="gazebo_ros" type="gzclient" if="$(arg gui)"/>
 
   <node name="controllers" pkg="controller_manager" type="controller_manager"
         args="spawn joint_state_controller arm_controller gripper_controller"/>
-  <node name="robot_state_publisher" pkg="robot_state_publisher" type="robot_state_publisher"/>
+  <node name="robot_state_publisher" pkg="robot_state_publisher" type="robot_state_publisher">
+    <param name="publish_frequency" value="$(eval 12.5 if gui else 3.0)"/>
+  </node>
   <node name="localization" pkg="namo_gazebo" type="localization">
     <remap from="/clock" to="~no_clock"/>
   </node>

@@ -3,6 +3,7 @@
 // SDF's own <gripper> does not do this: it takes the contacts of one finger for a grasp, and it
 // counts in wall time, so that a fast simulation drags the object along after the fingers opened.
 
+#include <map>
 #include <set>
 #include <string>
 
@@ -35,7 +36,12 @@ public:
       return;
     }
     engine_ = model->GetWorld()->Physics();
-    engine_->GetContactManager()->SetNeverDropContacts(true);
+    // Gazebo records only the contacts that a filter asks for.
+    std::map<std::string, physics::CollisionPtr> pads;
+    for (const physics::LinkPtr& finger : { left_, right_ })
+      for (const physics::CollisionPtr& pad : finger->GetCollisions())
+        pads[pad->GetScopedName()] = pad;
+    engine_->GetContactManager()->CreateFilter("grasp_joint", pads);
     // Between two steps: changing a joint during one can crash Gazebo.
     update_ = gazebo::event::Events::ConnectWorldUpdateBegin(
         [this](const gazebo::common::UpdateInfo& info) { Update(info.simTime.Double()); });

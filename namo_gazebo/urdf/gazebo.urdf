@@ -33,7 +33,7 @@
       <xyzOffset>0 0 0</xyzOffset>
       <rpyOffset>0 0 0</rpyOffset>
       <gaussianNoise>0</gaussianNoise>
-      <updateRate>26</updateRate>
+      <updateRate>21</updateRate>
     </plugin>
     <plugin name="ros_control" filename="libgazebo_ros_control.so">
       <robotNamespace>/</robotNamespace>

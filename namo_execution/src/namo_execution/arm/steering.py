@@ -8,8 +8,8 @@ from typing import Callable, Optional, Protocol, Tuple
 from namo_core.errors import StepFailed
 from namo_core.geometry import Point, Pose, bearing, wrap_angle
 
-MAX_SPEED = 0.18
-MAX_TURN_RATE = 1.4
+MAX_SPEED = 0.2
+MAX_TURN_RATE = 1.6
 GAIN = 2.5
 """Per second. It is stable while the pose and the command together come up to 0.3 s late."""
 DISTANCE_TOLERANCE = 0.003
@@ -33,7 +33,7 @@ class Base(Protocol):
 def turn_to(base: Base, yaw: float, tolerance: float = ANGLE_TOLERANCE) -> None:
     def law(pose: Pose) -> Command:
         error = wrap_angle(yaw - pose.yaw)
-        return None if abs(error) < tolerance else (0.0, _rate(error, 0.04, MAX_TURN_RATE))
+        return None if abs(error) < tolerance else (0.0, _rate(error, 0.06, MAX_TURN_RATE))
 
     _control(base, law, "turn")
 
@@ -50,7 +50,7 @@ def slide_to(base: Base, target: Pose, aim: float = 0.15) -> None:
         if -along * way < DISTANCE_TOLERANCE:
             return None
         error = wrap_angle(target.yaw - way * math.atan2(across, aim) - pose.yaw)
-        return _rate(-along, 0.02, MAX_SPEED), _rate(error, 0.0, 0.3)
+        return _rate(-along, 0.03, MAX_SPEED), _rate(error, 0.0, 0.3)
 
     _control(base, law, "drive")
 

@@ -14,6 +14,8 @@ from namo_core.ros.clock import Deadline
 
 T = TypeVar("T")
 
+POLL_S = 0.01
+
 
 class Waiter(NamedTuple):
     """Limits are in seconds of ROS time. `stall` is how long the clock may stand still, in wall time."""
@@ -27,7 +29,7 @@ class Waiter(NamedTuple):
                 raise Unavailable("the arm server is shutting down")
             if deadline.passed():
                 raise StepFailed(f"waited {limit:g} s in vain for {what}")
-            time.sleep(0.004)
+            time.sleep(POLL_S)
 
     def call(self, function: Callable[[], T], limit: float, what: str) -> T:
         """Run a blocking call, and abandon it at the limit."""
