@@ -3,14 +3,16 @@
 import csv
 import json
 import logging
+import signal
 import socket
 import sys
+import threading
 import traceback
 
 import pytest
 
 from namo_core.actions import LlmUsage
-from namo_core.errors import InputError
+from namo_core.errors import Cancelled, InputError
 from namo_core.settings import Settings
 from namo_planner.guides import make_guide
 from namo_planner.guides.llm import TIME_OUTS_PER_RUN
@@ -105,6 +107,22 @@ def test_a_stalling_server_costs_a_run_a_few_time_outs(server, question, stall):
     guide.reset()
     guide(question())
     assert guide.usage.calls == first_run + 1
+
+
+def test_an_interruption_during_the_wait_is_not_taken_for_a_bad_reply(server, question):
+    def cancel(*_):
+        raise Cancelled("the user interrupted the run")
+
+    def interrupt(handler):
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGUSR1)
+        stay_silent(handler)
+
+    server.on_post, before = interrupt, signal.signal(signal.SIGUSR1, cancel)
+    try:
+        with pytest.raises(Cancelled):
+            llm()(question())
+    finally:
+        signal.signal(signal.SIGUSR1, before)
 
 
 def test_a_dead_server_is_called_ever_more_rarely(server, question):

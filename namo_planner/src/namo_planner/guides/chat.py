@@ -9,7 +9,7 @@ import time
 from concurrent import futures
 from typing import Any, Callable, NamedTuple, Optional
 
-from namo_core.errors import InputError, NamoError
+from namo_core.errors import Cancelled, InputError, NamoError
 from namo_core.settings import Settings
 
 _MAX_REPLY_BYTES = 2**22
@@ -46,6 +46,8 @@ class Chat:
                 timeout=settings.llm_timeout,
                 max_retries=0,
             )
+        except Cancelled:
+            raise
         except Exception as error:
             raise InputError(f"guide: llm: the base URL or a proxy is wrong: {self._safe(error)}") from None
         url = self._client.base_url
@@ -89,14 +91,15 @@ class Chat:
                 body.set_exception(error)
 
         threading.Thread(target=work, name="namo-llm", daemon=True).start()
-        try:
-            return body.result(min(limit, threading.TIMEOUT_MAX))
-        except futures.TimeoutError:
-            raise ChatFailed(f"no reply within {limit:g} s") from None
-        except Exception as error:
-            raise ChatFailed(self._safe(error), getattr(error, "status_code", None)) from None
+        # Nothing is caught here: what a signal handler raises during the wait is meant for the caller.
+        if not futures.wait([body], min(limit, threading.TIMEOUT_MAX)).done:
+            raise ChatFailed(f"no reply within {limit:g} s")
+        error = body.exception()
+        if error is not None:
+            raise ChatFailed(self._safe(error), getattr(error, "status_code", None))
+        return body.result()
 
-    def _safe(self, error: Exception) -> str:
+    def _safe(self, error: BaseException) -> str:
         """One short line. Servers quote the key that they were sent."""
         text = str(error).replace(self._key, "<key>")[:200]
         return "".join(letter if letter.isprintable() else " " for letter in text) or type(error).__name__

@@ -8,7 +8,7 @@ import os
 import sys
 from typing import TYPE_CHECKING
 
-from namo_core.errors import InputError
+from namo_core.errors import Cancelled, InputError
 
 if TYPE_CHECKING:
     from namo_planner.guides.base import Guide
@@ -26,6 +26,8 @@ def load_guide(spec: str) -> Guide:
         guide = getattr(importlib.import_module(module_name), name)
         if inspect.isclass(guide):
             guide = guide()
+    except Cancelled:
+        raise
     except Exception as error:
         raise InputError(f"guide: cannot load {spec}: {type(error).__name__}: {error}") from error
     if not callable(guide):
