@@ -6,8 +6,10 @@
 
   <!-- A master that outlives one launch would hand its parameters on to the next. -->
   <group ns="namo" clear_params="true"/>
-  <param name="namo" type="yaml" if="$(eval config != '')"
-         command="$(find namo_launch)/nodes/read_config &quot;$(arg config)&quot;"/>
+  <group ns="namo" if="$(eval config != '')">
+    <param name="config" type="str" command="$(find namo_launch)/nodes/check_config &quot;$(arg config)&quot;"/>
+    <rosparam file="$(arg config)"/>
+  </group>
 
   <node name="namo_mapping" pkg="namo_mapping" type="mapping" respawn="$(arg respawn)" respawn_delay="1" output="screen"/>
   <node name="namo_decision" pkg="namo_decision" type="decision" respawn="$(arg respawn)" respawn_delay="1" output="screen"/>

@@ -27,7 +27,7 @@ from support import ROOT, Heard, main, until
 sys.path.append(str(ROOT / "tests"))
 from perception import synthetic
 
-PAYLOAD = (ROOT / "tests" / "perception" / "one_box.payload").read_bytes()
+PAYLOAD = (ROOT / "tests" / "perception" / "data" / "one_box.payload").read_bytes()
 
 
 class DsgUpdate(genpy.Message):

@@ -27,7 +27,7 @@
     <arg name="config" value=""/>
     <arg name="rviz" value="$(arg rviz)"/>
   </include>
-  <param name="namo" type="yaml" command="$(find namo_sim)/nodes/scenario_params
+  <param name="namo/scenario" type="yaml" command="$(find namo_sim)/nodes/scenario_params
     &quot;$(arg _scenario)&quot; &quot;$(arg _sim)&quot; &quot;$(arg _mapper)&quot;
     &quot;$(arg method)&quot; &quot;$(arg guide)&quot; &quot;$(arg seed)&quot;
     &quot;$(arg _record)&quot; &quot;$(arg _plot)&quot;"/>

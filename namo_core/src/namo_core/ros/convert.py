@@ -169,13 +169,11 @@ def snapshot_msg(snapshot: Snapshot, frame: str, stamp: rospy.Time) -> msg.Snaps
 
 def snapshot_from(message: msg.Snapshot, known: Classes) -> Snapshot:
     classes = classes_from(message.classes, known)
-    return Snapshot(
-        grid_from(message.occupancy),
-        occupancy_from(message.occupancy),
-        tuple(objects_from(message.objects, classes)),
-        pose_from(message.robot, "robot"),
-        load_from(message.load, classes),
-    )
+    objects, load = tuple(objects_from(message.objects, classes)), load_from(message.load, classes)
+    if load and any(item.id == load.item.id for item in objects):
+        raise InputError(f"object {load.item.id!r} is held and standing at once")
+    grid, occupancy = grid_from(message.occupancy), occupancy_from(message.occupancy)
+    return Snapshot(grid, occupancy, objects, pose_from(message.robot, "robot"), load)
 
 
 def motion_msg(action: Action) -> msg.Motion:

@@ -6,7 +6,8 @@ import logging
 import sys
 import threading
 import time
-from typing import Callable, Mapping, NamedTuple
+from contextlib import contextmanager
+from typing import Callable, Iterator, Mapping, NamedTuple
 
 import rospy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -33,16 +34,28 @@ def read_config() -> Config:
 def run_node(name: str, start: Callable[[Config], object]) -> None:
     """Run until shutdown. A NamoError during `start` ends the process with its message and status 2."""
     try:
-        rospy.init_node(name)
-        # rospy shows only its own logger's records; those of our logic would stay in a file.
-        for package in ("namo_decision", "namo_execution", "namo_mapping", "namo_planner"):
-            for handler in logging.getLogger("rosout").handlers:
-                logging.getLogger(package).addHandler(handler)
-        start(read_config())
-        rospy.spin()
+        with while_up():
+            _run(name, start)
     except NamoError as error:
         rospy.logfatal("%s", error)
         sys.exit(2)
+
+
+def _run(name: str, start: Callable[[Config], object]) -> None:
+    rospy.init_node(name)
+    # rospy shows only its own logger's records; those of our logic would stay in a file.
+    for package in ("namo_decision", "namo_execution", "namo_mapping", "namo_planner"):
+        for handler in logging.getLogger("rosout").handlers:
+            logging.getLogger(package).addHandler(handler)
+    start(read_config())
+    rospy.spin()
+
+
+@contextmanager
+def while_up() -> Iterator[None]:
+    """Topics close under a node's threads when it shuts down, which is no error."""
+    try:
+        yield
     except rospy.ROSException:
         if not rospy.core.is_shutdown_requested():
             raise
@@ -53,10 +66,8 @@ def every(seconds: float, call: Callable[[], None]) -> None:
 
     def repeat() -> None:
         while not rospy.is_shutdown():
-            try:
+            with while_up():
                 call()
-            except rospy.ROSException as error:
-                rospy.logdebug("%s", error)  # Topics close during shutdown.
             time.sleep(seconds)
 
     threading.Thread(target=repeat, daemon=True).start()

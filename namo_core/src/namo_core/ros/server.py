@@ -16,7 +16,7 @@ from actionlib_msgs.msg import GoalStatus
 from namo_core.errors import Cancelled, NamoError
 from namo_core.ros.arrays import fast_action
 from namo_core.ros.clock import Pulse
-from namo_core.ros.node import every
+from namo_core.ros.node import every, while_up
 
 _STATUS_PERIOD_S = 0.2
 _STATUS_KEPT_S = 5.0
@@ -69,10 +69,12 @@ class Worker:
     def _run(self) -> None:
         while not rospy.is_shutdown():
             if self._jobs:
-                self._jobs[0].server.run(self._jobs[0])
+                with while_up():
+                    self._jobs[0].server.run(self._jobs[0])
                 self._jobs.popleft()
             else:
-                self.pulse.wait(busy=False)
+                with while_up():
+                    self.pulse.wait(busy=False)
 
     def _finish(self) -> None:
         """Stop the robot and end the goals while the connections are still up."""
@@ -164,7 +166,7 @@ class Server:
             end(ending.result, ending.text)
             self._jobs.pop(handle.get_goal_id().id, None)
             # actionlib would keep the goal, with its grid, until ROS time has moved on.
-            handle.status_tracker.goal = handle.goal = job.goal = None
+            handle.goal.goal = job.goal = None
             self._ended.append((time.monotonic(), handle.status_tracker))
 
     def _publish_status(self) -> None:

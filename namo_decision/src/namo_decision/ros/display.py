@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import Optional
 
 import rospy
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
+from namo_core.config import Config
 from namo_core.geometry import Point, Pose
 from namo_core.result import Mode, Progress
 from namo_core.ros.markers import Drawing
@@ -17,12 +19,14 @@ _DETOUR, _CLEARING, _PLAN, _GOAL = (0.1, 0.4, 0.9), (0.85, 0.1, 0.2), (0.55, 0.1
 
 
 class Display:
-    def __init__(self, frame: str) -> None:
-        self._frame = frame
+    def __init__(self, config: Config) -> None:
+        self._frame = config.frames.map
         self._mode: Optional[Mode] = None
         self._modes = rospy.Publisher("namo/mode", String, queue_size=10, latch=True)
         self._markers = rospy.Publisher("namo/markers/decision", MarkerArray, queue_size=1, latch=True)
         self._modes.publish("idle")
+        self._robot = rospy.Publisher("namo/markers/robot", MarkerArray, queue_size=1, latch=True)
+        self._robot.publish(_draw_robot(config))
 
     def show(self, task: Task, progress: Progress) -> None:
         if progress.mode is not self._mode:
@@ -54,3 +58,12 @@ class Display:
         drawing.dots("goal", [goal.center], _GOAL, 2 * goal.radius)
         drawing.text("mode", label.upper(), Point(pose.x, pose.y + 0.6), (0.05, 0.05, 0.05), 0.3)
         return drawing
+
+
+def _draw_robot(config: Config) -> MarkerArray:
+    """The disc that is planned for, with a spoke for its heading. It rides on the base frame."""
+    drawing = Drawing(config.frames.base)
+    rim = [Pose(0, 0, step * math.tau / 32).to_world((config.robot.radius, 0)) for step in range(33)]
+    drawing.line("robot", [Point(0, 0), *rim], (0.1, 0.1, 0.1))
+    drawing.message.markers[-1].frame_locked = True
+    return drawing.message

@@ -6,7 +6,7 @@ import time
 from typing import Any, Callable
 
 import rospy
-from actionlib_msgs.msg import GoalID, GoalStatus
+from actionlib_msgs.msg import GoalID
 from namo_msgs.msg import StepAction, StepGoal
 
 from namo_core.config import Config
@@ -147,7 +147,7 @@ class RemoteExecutor:
             self._check()
             if watchdog.barks():
                 self.client.abandon()
-                return Reply(GoalStatus.LOST, "the execution node fell silent")
+                continue
             look()
             self._pulse.wait()
 

@@ -52,7 +52,7 @@ class DecisionNode:
         self._tell: Callable[[NavigateFeedback], None] = lambda feedback: None
         self._state, self._feedback_due = NavigateFeedback(), Deadline(_FEEDBACK_PERIOD_S)
         self._last = ""
-        self._display = Display(config.frames.map)
+        self._display = Display(config)
         self._maps = RemoteMaps(config, pulse, self._check)
         self._planner = RemotePlanner(config, pulse, self._check, self._on_step)
         self._executor = RemoteExecutor(config, pulse, self._frames, self._maps, self._check, self._on_step)

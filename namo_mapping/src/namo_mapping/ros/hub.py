@@ -18,6 +18,7 @@ from namo_core.objects import MapObject, ObjectClass
 from namo_core.ros import convert
 from namo_core.ros.clock import HEARTBEATS
 from namo_core.ros.frames import Frames
+from namo_core.ros.node import while_up
 from namo_core.snapshot import Load
 from namo_mapping.layers import Layers
 
@@ -62,7 +63,8 @@ class Hub:
 
         def guarded(*messages: Any) -> None:
             try:
-                callback(*messages)
+                with while_up():
+                    callback(*messages)
             except NamoError as error:
                 if not self.complaint:
                     rospy.logwarn("mapping left out a message: %s", error)

@@ -28,23 +28,30 @@ class _Source:
 
     def on_scan(self, message: LaserScan) -> None:
         scan = self._read(message)
-        with self._hub.update(min(message.header.stamp, self._detected)) as layers:
+        with self._hub.update(None) as layers:
             self._mapper.add_scan(layers, scan)
             self._scan, self._scanned = scan, message.header.stamp
+            self._claim()
 
     def on_detections(self, message: ObjectArray) -> None:
         stamp = message.header.stamp or rospy.Time.now()
         objects, (robot, _) = self._hub.objects_in(message), self._hub.frames.robot()
-        with self._hub.update(min(stamp, self._scanned)) as layers:
+        with self._hub.update(None) as layers:
             # A frame from before a release would put the object back.
             self._placed = {name: when for name, when in self._placed.items() if 0 <= (when - stamp).secs < 2}
             layers.detect(item for item in objects if item.id not in self._placed)
             if self._scan and abs((stamp - self._scanned).to_sec()) < 0.5:
                 self._mapper.forget_missing(layers, objects, self._scan, robot)
             self._detected = stamp
+            self._claim()
 
     def on_place(self, item: MapObject, stamp: rospy.Time) -> None:
         self._placed[item.id] = stamp
+
+    def _claim(self) -> None:
+        """The map is as fresh as the older of its two inputs."""
+        with self._hub.update(min(self._scanned, self._detected)):
+            pass
 
     def _read(self, message: LaserScan) -> Scan:
         check_numbers((message.angle_min, message.angle_increment), "scan angles")

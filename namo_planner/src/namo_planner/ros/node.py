@@ -11,7 +11,9 @@ from namo_msgs.msg import PlanAction, PlanFeedback, PlanResult
 
 from namo_core.config import Config
 from namo_core.errors import InputError
+from namo_core.manipulation import strip
 from namo_core.ports import Planner
+from namo_core.raster import inflate
 from namo_core.ros import plans
 from namo_core.ros.node import ERROR, OK, Health, publish_health, run_node
 from namo_core.ros.server import Job, Server
@@ -41,6 +43,9 @@ class PlannerNode:
         publish_health(lambda: self._health)
 
     def _renew(self) -> Planner:
+        """For a new run: a new guide, and none of the last run's objects in the cache."""
+        for cached in (inflate, strip):
+            cached.cache_clear()
         try:
             self._planner = make_planner(self._config.settings)
         except InputError as error:

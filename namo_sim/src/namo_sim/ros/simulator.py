@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import threading
 from concurrent.futures import Future
@@ -18,7 +17,7 @@ from namo_core.errors import InputError, NamoError, StepFailed
 from namo_core.geometry import Pose, bearing, wrap_angle
 from namo_core.objects import MapObject
 from namo_core.ros import convert
-from namo_core.ros.node import run_node
+from namo_core.ros.node import run_node, while_up
 from namo_core.ros.server import Job, Server, Worker
 from namo_sim.files import load_scenario
 from namo_sim.ros.pacing import Pacer
@@ -47,7 +46,7 @@ class Simulator:
         arm, gripper = config.topics.arm, Worker()
         self._arm_state = rospy.Publisher(arm + "/state", msg.ArmState, queue_size=10, latch=True)
         self.report_gripper()
-        Server(config.topics.move_base, MoveBaseAction, self._serving(self.move_base))
+        self.base = Server(config.topics.move_base, MoveBaseAction, self._serving(self.move_base))
         Server(arm + "/grasp", msg.GraspAction, self._serving(self.grasp), gripper)
         Server(arm + "/release", msg.ReleaseAction, self._serving(self.release), gripper)
         rospy.Subscriber("namo/sim/put", msg.Object, self._put)
@@ -140,7 +139,7 @@ class Simulator:
     def _run(self) -> None:
         while not rospy.is_shutdown():
             self.pacer.wait(self.now.to_sec())
-            with self.lock, contextlib.suppress(rospy.ROSException):  # Topics close during shutdown.
+            with self.lock, while_up():
                 self.tick()
 
 

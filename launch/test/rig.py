@@ -1,0 +1,182 @@
+"""The embedded simulator inside the test's process, where its faults can be switched and its truth read."""
+
+import math
+import time
+import unittest
+
+import rospy
+from namo_msgs.msg import NavigateAction, NavigateGoal
+from namo_msgs.srv import GetSnapshot
+
+from namo_core.errors import StepFailed
+from namo_core.geometry import Pose
+from namo_core.result import Outcome, RunResult
+from namo_core.ros import convert
+from namo_core.ros.node import read_config
+from namo_core.settings import Settings
+from namo_sim.files import load_scenario
+from namo_sim.record import to_record
+from namo_sim.ros.simulator import TICK_S, Simulator
+from namo_sim.validate import validate_run
+from support import HERE, Caller, until
+
+ROOMS = load_scenario(HERE / "rooms.yaml")
+
+
+class Rig(Simulator):
+    """`faults` maps a fault's name to how often it is still to happen. `age` counts ticks across resets."""
+
+    def __init__(self, config):
+        self.faults, self.phase, self.age, self.last_moved = {}, "", 0, 0
+        self._triggers, self.refusals = [], 0
+        super().__init__(config, ROOMS, 50)
+        self.sensors.publish_view = self._unless("no scans", self.sensors.publish_view)
+        self.sensors.publish_pose = self._unless("no tf", self.sensors.publish_pose)
+
+    def restore(self):
+        with self.lock:
+            load, self.world.load = self.world.load, None
+            self.faults, self._triggers, self.world.pose = {}, [], ROOMS.start
+            for item in ROOMS.objects:
+                self.world.put(item)
+            if load:
+                self.report_gripper(self.world.objects[load.item.id])
+
+    def during(self, phase, act):
+        """Call `act` once, in the first tick of a phase. The list that this returns then holds that tick."""
+        fired = []
+        self._triggers.append((phase, act, fired))
+        return fired
+
+    def tick(self):
+        if self.faults.get("paused"):
+            time.sleep(0.02)
+            return
+        before, self.phase, self.age = self.world.pose, "", self.age + 1
+        super().tick()
+        if self.world.pose != before:
+            self.last_moved = self.age
+        for phase, act, fired in list(self._triggers):
+            if phase == self.phase and not fired:
+                act()
+                fired.append(self.age)
+
+    def run_for(self, seconds):
+        end = self.age + round(seconds / TICK_S)
+        until(lambda: self.age >= end, "the clock")
+
+    @property
+    def base_was_cancelled(self):
+        return bool(self._base_job.withdrawn)
+
+    def move_base(self, job):
+        self._base_job = job
+        if self._happens("abort"):
+            raise StepFailed("no valid plan")
+        while self.faults.get("stuck"):
+            yield
+        try:
+            yield from self._marked(super().move_base(job), "drive", "carry")
+        except StepFailed:
+            self.refusals += 1
+            raise
+
+    def grasp(self, job):
+        if self._happens("miss"):
+            raise StepFailed("the fingers closed on nothing")
+        while self.faults.get("jammed"):
+            yield
+        return (yield from self._marked(super().grasp(job), "reach", "lift"))
+
+    def release(self, job):
+        return (yield from self._marked(super().release(job), "withdraw", "lower"))
+
+    def _marked(self, activity, empty, holding):
+        try:
+            while True:
+                next(activity)
+                self.phase = holding if self.world.load else empty
+                yield
+        except StopIteration as stop:
+            return stop.value
+
+    def _happens(self, fault):
+        left = self.faults.get(fault, 0)
+        self.faults[fault] = max(left - 1, 0)
+        return left > 0
+
+    def _unless(self, fault, publish):
+        return lambda stamp: self.faults.get(fault) or publish(stamp)
+
+
+class RigCase(unittest.TestCase):
+    """Each test begins with the robot and the boxes back in their places, and the map showing that."""
+
+    @classmethod
+    def setUpClass(cls):
+        cls.config = read_config()
+        cls.rig = Rig(cls.config)
+        cls.world = cls.rig.world
+        cls.navigate = Caller("namo/navigate", NavigateAction)
+
+    def setUp(self):
+        self.rig.restore()
+        self.await_true_map()
+
+    def tearDown(self):
+        self.rig.faults = {}
+        try:
+            self.navigate.check_single_endings()
+        finally:
+            for goal in self.navigate.goals:
+                if not goal.endings():
+                    goal.cancel()
+            self.navigate.goals.clear()
+
+    def snapshot(self):
+        try:
+            response = rospy.ServiceProxy("namo/get_snapshot", GetSnapshot)(rospy.Time())
+        except rospy.ServiceException:
+            return None
+        return convert.snapshot_from(response.snapshot, {}) if response.ready else None
+
+    def await_true_map(self):
+        """Until every object is in the map where it truly is, standing or held."""
+
+        def is_true():
+            seen, world = self.snapshot(), self.world
+            return (
+                seen is not None
+                and seen.pose.point == world.pose.point
+                and {item.id: item.pose for item in seen.objects}
+                == {id: item.pose for id, item in world.objects.items()}
+                and (seen.load and seen.load.item.id) == (world.load and world.load.item.id)
+            )
+
+        until(is_true, "the map to show the truth")
+
+    def go(self, x=ROOMS.task.goal.center.x, y=ROOMS.task.goal.center.y):
+        return self.navigate.send(
+            NavigateGoal(target=convert.stamped_msg(Pose(x, y), self.config.frames.map))
+        )
+
+    def assert_arrives(self, goal):
+        result = goal.ends()
+        self.assertEqual(result.outcome, "reached")
+        self.assertTrue(ROOMS.task.goal.contains(self.world.pose), self.world.pose)
+        self.assertIsNone(self.world.load)
+        return result
+
+    def assert_valid_run(self, goal):
+        """For a run from the start, in which nobody else moved anything."""
+        result = self.assert_arrives(goal)
+        run = RunResult(Outcome.REACHED, "", tuple(map(convert.motion_from, result.actions)), 0.0)
+        validate_run(ROOMS, to_record(ROOMS, Settings(), run))
+        self.assertLess(math.dist(run.actions[-1].path[-1], self.world.pose.point), 1e-6)
+        return result
+
+    def assert_stops_within(self, seconds, fired):
+        """Of simulated time, from a trigger. The base must then stay put for a while."""
+        since = until(lambda: fired, "the phase")[0]
+        until(lambda: self.rig.age > since + (seconds + 0.5) / TICK_S, "the clock")
+        self.assertLessEqual((self.rig.last_moved - since) * TICK_S, seconds + 1e-6)

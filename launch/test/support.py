@@ -1,0 +1,108 @@
+"""What every rostest shares. No check depends on how fast the machine is: waits only have a far limit."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from xmlrpc.client import ServerProxy
+
+import actionlib
+import rosgraph
+import rospy
+import rostest
+from actionlib_msgs.msg import GoalStatus
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+PATIENCE_S = 180
+
+
+def until(condition, what, patience=PATIENCE_S):
+    limit = time.monotonic() + patience
+    while True:
+        value = condition()
+        if value:
+            return value
+        assert time.monotonic() < limit and not rospy.is_shutdown(), f"waited in vain for {what}"
+        time.sleep(0.02)
+
+
+def pid_of(node):
+    """Of a node of this launch, or None while it is down."""
+    try:
+        uri = rosgraph.Master(rospy.get_name()).lookupNode(rospy.resolve_name(node))
+        return ServerProxy(uri).getPid(rospy.get_name())[2]
+    except (OSError, rosgraph.MasterError):
+        return None
+
+
+def run_example(name, *args):
+    command = [sys.executable, str(ROOT / "examples" / name), *map(str, args)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+class Heard(list):
+    """Every message of a topic."""
+
+    def __init__(self, topic, kind):
+        self.subscriber = rospy.Subscriber(topic, kind, self.append)
+
+
+class Caller:
+    """A stock actionlib client that keeps every result, so that a second one for a goal would show."""
+
+    def __init__(self, name, spec):
+        self.client = actionlib.ActionClient(name, spec)
+        self.results = Heard(name + "/result", self.client.ActionResult)
+        self.goals = []
+
+    def send(self, goal):
+        client = self.client
+
+        def connected():
+            ends = (client.pub_goal, client.pub_cancel, client.result_sub, client.feedback_sub)
+            server = client.last_status_msg and client.last_status_msg._connection_header["callerid"]
+            heard = all(end.get_num_connections() for end in ends)
+            return heard and client.pub_goal.impl.has_connection(server)
+
+        until(connected, f"a server on {client.ns}")
+        self.goals.append(Goal(self, goal))
+        return self.goals[-1]
+
+    def check_single_endings(self):
+        for goal in self.goals:
+            assert len(goal.endings()) == 1, f"{goal.id} ended {len(goal.endings())} times"
+
+
+class Goal:
+    def __init__(self, caller, goal):
+        self._caller, self.feedback = caller, []
+        self.handle = caller.client.send_goal(
+            goal, feedback_cb=lambda _, message: self.feedback.append(message)
+        )
+        self.id = self.handle.comm_state_machine.action_goal.goal_id.id
+
+    def cancel(self):
+        self.handle.cancel()
+
+    def endings(self):
+        return [message for message in self._caller.results if message.status.goal_id.id == self.id]
+
+    def ends(self, status=GoalStatus.SUCCEEDED, saying=""):
+        """The result, once the goal has ended in this way."""
+        ending = until(self.endings, "the goal's end")[0]
+        told = f"{GoalStatus.to_string(ending.status.status)}: {ending.status.text}"
+        assert ending.status.status == status and saying in ending.status.text, told
+        return ending.result
+
+
+def main(case):
+    """NAMO_ONLY=word runs only the tests with that word in their name."""
+    for name in [name for name in vars(case) if name.startswith("test_")]:
+        if os.environ.get("NAMO_ONLY", "") not in name:
+            delattr(case, name)
+    rospy.init_node("test")
+    rostest.rosrun("namo_launch", case.__name__.lower(), case)

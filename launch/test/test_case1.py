@@ -1,0 +1,45 @@
+#!/usr/bin/env python3
+"""case1.launch, as the demo runs it."""
+
+import os
+import subprocess
+import sys
+import unittest
+from pathlib import Path
+
+import rospy
+
+from namo_sim.files import find_scenario, load_scenario
+from namo_sim.record import read_record
+from namo_sim.validate import validate_run
+from support import ROOT, main, until
+
+CHECKER = Path(os.environ.get("NAMO_SHARED", ROOT.parent / "shared"), "tools", "check_run.py")
+
+
+class Case1(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        cls.path = Path(rospy.get_param("namo_runner/record"))
+        until(cls.path.exists, "the record", patience=1000)
+        cls.addClassCleanup(cls.path.unlink)
+
+    def test_reaches_the_goal_by_a_valid_run(self):
+        record = read_record(self.path)
+        self.assertEqual((record["outcome"], record["reason"], record["sim"]), ("reached", "", "embedded"))
+        validate_run(load_scenario("case1"), record)
+
+    @unittest.skipUnless(CHECKER.is_file(), "the reference checker is absent")
+    def test_the_reference_checker_agrees(self):
+        subprocess.run([sys.executable, CHECKER, find_scenario("case1"), self.path], check=True)
+
+    def test_the_nodes_are_told_nothing_of_the_true_world(self):
+        told = rospy.get_param("namo")
+        self.assertEqual(set(told), {"scenario"})
+        expected = {"workspace", "robot", "classes", "goal_radius", "mapper", "scans", "drive", "settings"}
+        self.assertEqual(set(told["scenario"]), expected)
+        self.assertNotIn("b01", str(told))
+
+
+if __name__ == "__main__":
+    main(Case1)

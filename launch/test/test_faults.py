@@ -1,0 +1,184 @@
+#!/usr/bin/env python3
+"""Cancels, failing hardware, a misbehaving clock, and other people."""
+
+import math
+import os
+import signal
+import time
+
+from actionlib_msgs.msg import GoalStatus
+from rig import ROOMS, RigCase
+
+from namo_core.geometry import Pose
+from namo_sim.ros.simulator import TICK_S
+from support import main, pid_of, until
+
+PHASES = ("drive", "reach", "lift", "carry", "lower", "withdraw")
+BOX, SPARE = ROOMS.objects
+
+
+class Faults(RigCase):
+    def fail_during(self, phase, fault):
+        return self.rig.during(phase, lambda: self.rig.faults.update({fault: math.inf}))
+
+    def test_cancel_in_every_phase_stops_the_base_and_keeps_the_box(self):
+        for phase in PHASES:
+            self.setUp()
+            fired = self.rig.during(phase, lambda: self.navigate.goals[-1].cancel())
+            self.assertEqual(self.go().ends(GoalStatus.PREEMPTED).outcome, "cancelled", phase)
+            self.assert_stops_within(0.5, fired)
+            self.await_true_map()
+            if phase == "carry":
+                self.assertIsNotNone(self.world.load)
+                self.assert_arrives(self.go())
+
+    def test_a_new_goal_preempts_in_every_phase(self):
+        for phase in PHASES:
+            self.setUp()
+            fired = self.rig.during(phase, lambda: self.go(0.6, 0.6))
+            first = self.go()
+            first.ends(GoalStatus.PREEMPTED, "newer goal")
+            until(lambda fired=fired: fired, phase)
+            self.navigate.goals[-1].ends()
+            self.assertLessEqual(math.dist(self.world.pose.point, (0.6, 0.6)), 0.25, phase)
+            self.assertIsNone(self.world.load, phase)
+            self.await_true_map()
+
+    def test_cancel_and_preemption_while_planning(self):
+        planner = until(lambda: pid_of("namo_planner"), "the planner")
+        for withdraw in (lambda goal: goal.cancel(), lambda _: self.go(0.6, 0.6)):
+            os.kill(planner, signal.SIGSTOP)
+            try:
+                goal = self.go()
+                until(lambda goal=goal: goal.feedback and goal.feedback[-1].step == "plan", "planning")
+                withdraw(goal)
+                self.rig.run_for(0.3)
+            finally:
+                os.kill(planner, signal.SIGCONT)
+            goal.ends(GoalStatus.PREEMPTED)
+        self.navigate.goals[-1].ends()
+        self.assertEqual(self.world.objects[BOX.id], BOX)
+
+    def test_a_burst_of_goals_and_cancels_gives_each_one_ending(self):
+        for index in range(8):
+            goal = self.go()
+            if index % 2:
+                goal.cancel()
+        self.assert_arrives(self.go())
+        for goal in self.navigate.goals[:-1]:
+            self.assertIn(
+                until(goal.endings, "an ending")[0].status.status, (GoalStatus.PREEMPTED, GoalStatus.RECALLED)
+            )
+
+    def test_an_abort_of_move_base_is_retried(self):
+        self.rig.during("lift", lambda: self.rig.faults.update(abort=2))
+        self.assert_valid_run(self.go())
+        self.assertEqual(self.rig.faults["abort"], 0)
+
+    def test_move_base_that_always_aborts_ends_the_run_with_its_cause(self):
+        self.rig.faults["abort"] = math.inf
+        self.assertEqual(self.go().ends(GoalStatus.ABORTED, "no valid plan").outcome, "gave_up")
+
+    def test_move_base_that_never_moves_ends_the_run(self):
+        self.rig.faults["stuck"] = 1
+        self.go().ends(GoalStatus.ABORTED, "no progress")
+
+    def test_move_base_that_falls_silent_ends_the_run(self):
+        server = self.rig.base._server
+        server.started, server.publish_status = False, lambda: None
+        try:
+            self.go().ends(GoalStatus.ABORTED, "no action server has answered on base")
+        finally:
+            server.started = True
+            del server.publish_status
+        self.assert_arrives(self.go())
+
+    def test_a_failed_grasp_is_tried_again(self):
+        self.rig.faults["miss"] = 1
+        self.assert_valid_run(self.go())
+        self.assertEqual(self.rig.faults["miss"], 0)
+
+    def test_grasps_that_always_fail_end_the_run_with_the_cause(self):
+        self.rig.faults["miss"] = math.inf
+        self.assertEqual(self.go().ends(GoalStatus.ABORTED, "closed on nothing").outcome, "gave_up")
+
+    def test_a_jammed_arm_ends_the_run(self):
+        self.rig.faults["jammed"] = 1
+        self.go().ends(GoalStatus.ABORTED, "did not finish")
+
+    def test_a_dropped_box_stops_the_carry_and_stays_in_the_map(self):
+        def drop():
+            self.world.load = None
+            self.world.put(BOX)
+            self.rig.report_gripper(BOX)
+
+        fired = self.rig.during("carry", drop)
+        result = self.assert_arrives(self.go())
+        self.assertTrue(fired)
+        self.assertEqual([action.object_id for action in result.actions if action.object_id], [BOX.id] * 2)
+        self.await_true_map()
+
+    def test_stale_data_stops_the_robot_until_it_is_fresh_again(self):
+        for fault in ("no scans", "no tf"):
+            self.setUp()
+            fired = self.fail_during("drive", fault)
+            goal = self.go(2.2, 0.5)  # Four seconds away.
+            self.assert_stops_within(self.config.timeouts.sensors + 1.0, fired)
+            self.assertFalse(goal.endings())
+            self.rig.faults.clear()
+            goal.ends()
+
+    def test_sensors_that_stay_silent_end_the_run(self):
+        self.fail_during("drive", "no scans")
+        self.go().ends(GoalStatus.ABORTED, "no data has come from the sensors")
+
+    def test_a_short_pause_of_the_clock_does_no_harm(self):
+        fired = self.fail_during("carry", "paused")
+        goal = self.go()
+        until(lambda: fired, "the carry")
+        time.sleep(1)
+        self.rig.faults.clear()
+        self.assert_valid_run(goal)
+
+    def test_a_clock_that_stays_paused_ends_the_run_and_the_drive(self):
+        fired = self.fail_during("drive", "paused")
+        self.go().ends(GoalStatus.ABORTED, "the clock")
+        self.rig.faults.clear()
+        self.assert_stops_within(TICK_S, fired)
+
+    def test_a_reset_of_the_clock_does_no_harm(self):
+        for phase in ("drive", "lift"):
+            self.setUp()
+            until(lambda: self.rig.ticks > 40, "a time to jump back from")
+            fired = self.rig.during(phase, lambda: setattr(self.rig, "ticks", 0))
+            self.assert_arrives(self.go())
+            self.assertTrue(fired)
+
+    def test_someone_takes_the_box_out_of_the_doorway(self):
+        self.rig.during("drive", lambda: self.world.put(BOX.at(Pose(2.2, 2.7, 0))))
+        self.assertEqual(self.assert_arrives(self.go()).relocations, 0)
+        self.await_true_map()
+
+    def test_someone_takes_the_box_out_of_sight(self):
+        self.rig.during("drive", lambda: self.world.put(BOX.at(Pose(3.3, 2.8, 0))))
+        self.assertEqual(self.assert_arrives(self.go()).relocations, 0)
+
+    def test_someone_blocks_the_doorway_again(self):
+        self.rig.during(
+            "withdraw", lambda: self.rig.during("drive", lambda: self.world.put(SPARE.at(BOX.pose)))
+        )
+        result = self.assert_arrives(self.go())
+        self.assertEqual(
+            [action.object_id for action in result.actions if action.object_id], [BOX.id, SPARE.id]
+        )
+
+    def test_someone_puts_a_box_on_the_route(self):
+        fired = self.rig.during("drive", lambda: self.world.put(SPARE.at(Pose(1.6, 1.0, 1))))
+        self.rig.refusals = 0
+        self.go(2.4, 0.5).ends()
+        self.assertTrue(fired)
+        self.assertEqual(self.rig.refusals, 0, "the robot drove on until the simulator stopped it")
+
+
+if __name__ == "__main__":
+    main(Faults)

@@ -1,0 +1,89 @@
+#!/usr/bin/env python3
+"""Nodes started one by one, with the goal sent as early as can be; and Ctrl-C."""
+
+import json
+import signal
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+import rospy
+from namo_msgs.msg import NavigateAction, NavigateGoal
+from rig import ROOMS, Rig
+from roslib.packages import find_node
+
+from namo_core.geometry import Pose
+from namo_core.ros import convert
+from namo_core.ros.node import read_config
+from namo_sim.validate import validate_run
+from support import HERE, PATIENCE_S, Caller, main, pid_of, until
+
+
+class StartOrder(unittest.TestCase):
+    rig = None
+
+    def setUp(self):
+        self.processes = []
+        if self.rig:
+            self.rig.restore()
+
+    def tearDown(self):
+        for process in self.processes:
+            process.kill()
+            process.wait()
+
+    def start(self, package, node, *args):
+        self.processes.append(subprocess.Popen([find_node(package, node)[0], *args]))
+        return self.processes[-1]
+
+    def start_simulator(self):
+        StartOrder.rig = self.rig or Rig(read_config())
+
+    def run_in_order(self, *names):
+        navigate = Caller("namo/navigate", NavigateAction)
+        for name in names:
+            if name == "simulator":
+                self.start_simulator()
+                continue
+            process = self.start(f"namo_{name}", name)
+            until(lambda name=name, process=process: pid_of(f"namo_{name}") == process.pid, name)
+            if name == "decision":
+                goal = navigate.send(
+                    NavigateGoal(target=convert.stamped_msg(Pose(*ROOMS.task.goal.center), "site"))
+                )
+        self.assertEqual(goal.ends().relocations, 1)
+        self.assertTrue(ROOMS.task.goal.contains(self.rig.world.pose))
+
+    def test_1_the_goal_comes_before_all_else_and_the_clock_last(self):
+        self.run_in_order("decision", "execution", "planner", "mapping", "simulator")
+
+    def test_2_the_clock_comes_first_and_the_planner_last(self):
+        self.run_in_order("simulator", "mapping", "decision", "execution", "planner")
+
+    def test_3_ctrl_c_in_mid_run_leaves_a_whole_record(self):
+        self.start_simulator()
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        record = Path(folder.name, "run.json")
+        options = {"sim": "embedded", "autostart": True, "exit": False, "record": str(record), "plot": ""}
+        rospy.set_param("namo_runner", {"scenario": str(HERE / "rooms.yaml"), **options})
+        fired = self.rig.during("withdraw", lambda: self.rig.faults.update(stuck=1))
+        self.start("namo_sim", "runner")
+        for name in ("execution", "planner", "mapping", "decision"):
+            self.start(f"namo_{name}", name)
+        until(lambda: fired, "the release")
+        self.rig.run_for(1)
+        self.assertFalse(record.exists())
+        for process in self.processes:  # As roslaunch does: all at once.
+            process.send_signal(signal.SIGINT)
+        for process in self.processes:
+            self.assertEqual(process.wait(PATIENCE_S), 0)
+        self.assertEqual(list(record.parent.iterdir()), [record])
+        written = json.loads(record.read_text())
+        self.assertEqual((written["outcome"], written["relocations"]), ("cancelled", 1), written["reason"])
+        validate_run(ROOMS, written)
+
+
+if __name__ == "__main__":
+    main(StartOrder)
