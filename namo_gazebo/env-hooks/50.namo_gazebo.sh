@@ -12,10 +12,10 @@ _namo_missing() {
   done
 }
 
-NAMO_GAZEBO_MISSING=$(_namo_missing controller_manager dwa_local_planner gazebo_plugins gazebo_ros \
-  gazebo_ros_control joint_state_controller joint_trajectory_controller move_base moveit_commander \
-  moveit_planners_ompl moveit_ros_move_group moveit_simple_controller_manager navfn robot_state_publisher \
-  turtlebot3_description xacro)
+NAMO_GAZEBO_MISSING=$(_namo_missing control_msgs controller_manager dwa_local_planner gazebo_dev gazebo_msgs \
+  gazebo_plugins gazebo_ros gazebo_ros_control joint_state_controller joint_trajectory_controller move_base \
+  moveit_commander moveit_planners_ompl moveit_ros_move_group moveit_simple_controller_manager navfn \
+  robot_state_publisher turtlebot3_description xacro)
 NAMO_HYDRA_MISSING=$(_namo_missing hydra_ros)
 export NAMO_GAZEBO_MISSING NAMO_HYDRA_MISSING
 unset -f _namo_missing

@@ -61,7 +61,13 @@ class Handler:
         self._width = 0.0
 
     def fold(self) -> None:
-        self._arm.move(STOWED if self._load else TRAVEL)
+        """Mapping waits for this, so it gets a second try."""
+        self._arm.set_busy(True)
+        pose = STOWED if self._load else TRAVEL
+        try:
+            self._arm.move(pose)
+        except StepFailed:
+            self._arm.move(pose)
         self._arm.set_busy(False)
 
     def check_load(self) -> None:

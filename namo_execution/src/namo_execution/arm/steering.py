@@ -11,7 +11,7 @@ from namo_core.geometry import Point, Pose, bearing, wrap_angle
 MAX_SPEED = 0.2
 MAX_TURN_RATE = 1.6
 GAIN = 2.5
-"""Per second. It is stable while the pose and the command together come up to 0.3 s late."""
+"""Per second."""
 DISTANCE_TOLERANCE = 0.003
 ANGLE_TOLERANCE = 0.01
 TIME_LIMIT_S = 15.0
@@ -31,9 +31,16 @@ class Base(Protocol):
 
 
 def turn_to(base: Base, yaw: float, tolerance: float = ANGLE_TOLERANCE) -> None:
+    """Each overshoot halves the rate, so that the turn settles however late the commands act."""
+    share, last = 1.0, 0.0
+
     def law(pose: Pose) -> Command:
+        nonlocal share, last
         error = wrap_angle(yaw - pose.yaw)
-        return None if abs(error) < tolerance else (0.0, _rate(error, 0.06, MAX_TURN_RATE))
+        if abs(error) < tolerance:
+            return None
+        share, last = share / 2 if error * last < 0 and abs(error) < 1 else share, error
+        return 0.0, share * _rate(error, 0.06, MAX_TURN_RATE)
 
     _control(base, law, "turn")
 
@@ -69,11 +76,21 @@ def _rate(error: float, least: float, most: float) -> float:
 
 
 def _control(base: Base, law: Callable[[Pose], Command], verb: str) -> None:
-    elapsed = 0.0
+    """Until the law is content and the base has come to rest: late commands make it overshoot."""
+    elapsed, last = 0.0, base.pose()
     try:
-        while (command := law(base.pose())) is not None:
+        while True:
+            pose = base.pose()
+            command = law(pose)
+            if command is None and _is_still(last, pose):
+                return
             if elapsed > TIME_LIMIT_S:
                 raise StepFailed(f"the base could not {verb} into place within {TIME_LIMIT_S:g} s")
-            elapsed += base.command(*command)
+            elapsed += base.command(*command or (0.0, 0.0))
+            last = pose
     finally:
         base.stop()
+
+
+def _is_still(before: Pose, after: Pose) -> bool:
+    return math.dist(before.point, after.point) < 0.0005 and abs(wrap_angle(after.yaw - before.yaw)) < 0.001
