@@ -10,13 +10,14 @@ from namo_execution.arm.handling import Handler
 from namo_execution.arm.kinematics import FINGER_GAP_AT_ZERO, TRAVEL, forward
 
 BOX = ObjectClass("box", rectangle(0.3, 0.055), (Point(0.6, 0), Point(-0.6, 0)))
+DOORWAY = Pose(3, 2, 0)
 PERIOD = 0.05
 
 
 class Rig:
     """Commands act `delay` periods late. `fail` is (call, n): the n-th such call raises StepFailed."""
 
-    def __init__(self, robot, box=Pose(3, 2, 0), delay=1, fail=None):
+    def __init__(self, robot, box=DOORWAY, delay=1, fail=None):
         self.robot, self.box, self.fail = robot, MapObject("b", BOX, box), fail
         self.joints, self.fingers, self.asked_gap = TRAVEL, FINGER_GAP_AT_ZERO, FINGER_GAP_AT_ZERO
         self.held = self.planned_load = None

@@ -10,8 +10,9 @@ from namo_core.geometry import Point, Pose, bearing, wrap_angle
 
 MAX_SPEED = 0.2
 MAX_TURN_RATE = 1.6
-GAIN = 2.5
-"""Per second."""
+DRIVE_GAIN = 2.0
+TURN_GAIN = 2.5
+"""Both per second."""
 DISTANCE_TOLERANCE = 0.003
 ANGLE_TOLERANCE = 0.01
 TIME_LIMIT_S = 15.0
@@ -40,7 +41,7 @@ def turn_to(base: Base, yaw: float, tolerance: float = ANGLE_TOLERANCE) -> None:
         if abs(error) < tolerance:
             return None
         share, last = share / 2 if error * last < 0 and abs(error) < 1 else share, error
-        return 0.0, share * _rate(error, 0.06, MAX_TURN_RATE)
+        return 0.0, share * _rate(TURN_GAIN * error, 0.06, MAX_TURN_RATE)
 
     _control(base, law, "turn")
 
@@ -57,7 +58,7 @@ def slide_to(base: Base, target: Pose, aim: float = 0.15) -> None:
         if -along * way < DISTANCE_TOLERANCE:
             return None
         error = wrap_angle(target.yaw - way * math.atan2(across, aim) - pose.yaw)
-        return _rate(-along, 0.03, MAX_SPEED), _rate(error, 0.0, 0.3)
+        return _rate(DRIVE_GAIN * -along, 0.02, MAX_SPEED), _rate(TURN_GAIN * error, 0.0, 0.3)
 
     _control(base, law, "drive")
 
@@ -71,8 +72,8 @@ def go_to(base: Base, target: Point, tolerance: float) -> None:
         slide_to(base, Pose(*target, yaw))
 
 
-def _rate(error: float, least: float, most: float) -> float:
-    return math.copysign(min(least + GAIN * abs(error), most), error)
+def _rate(wanted: float, least: float, most: float) -> float:
+    return math.copysign(min(least + abs(wanted), most), wanted)
 
 
 def _control(base: Base, law: Callable[[Pose], Command], verb: str) -> None:
