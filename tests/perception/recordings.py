@@ -11,13 +11,16 @@ from support import SHARED
 
 DATA = SHARED / "data" / "hydra"
 LIVE = DATA / "live"
-ONE_BOX = Path(__file__).with_name("one_box.payload")
+OWN = Path(__file__).with_name("data")
+BAG = OWN / "hydra_live.bag"
+"""Four graphs and grids from the real node: early, late, just after a box was moved, and 20 s later."""
+ONE_BOX = OWN / "one_box.payload"
 """A 0.3 x 0.055 box with label 5 at (1, 2), yaw 0.5: one node, and a vertex at each corner."""
 SAVED_HEADER = b"\xdd\x09\0\0\0SPARK_DSG\xdd\x04\0\0\0main\xcc\x01\xcc\x00\xcc\x06"
 
 
 def truth(when):
-    boxes = yaml.safe_load((LIVE / "truth.yaml").read_text())[f"boxes_{when}"]
+    boxes = yaml.safe_load((OWN / "truth.yaml").read_text())[f"boxes_{when}"]
     return {name: Pose(**pose) for name, pose in boxes.items()}
 
 

@@ -14,9 +14,8 @@ from namo_mapping.hydra.mapper import HydraMapper
 from namo_mapping.layers import Layers
 from namo_mapping.rgbd.colours import Palette
 from namo_mapping.shapes import shape_of, to_world
-from perception.recordings import LIVE, truth
+from perception.recordings import BAG, truth
 from perception.synthetic import BOX, block, box, errors, prism, room, scan, view
-from support import needs_shared
 
 GRID = Grid.within(Pose(0, 0), 6, 4, 0.05)
 PALETTE = Palette(["box"])
@@ -56,12 +55,11 @@ class Rig:
         return self.layers.snapshot(pose).occupancy[GRID.window(GRID.cell(pose), reach)]
 
 
-@needs_shared
 @pytest.mark.parametrize("with_grids", [True, False])
 def test_the_recordings_in_order_leave_no_ghost_and_keep_every_id(with_grids):
     pytest.importorskip("rosbags")
     rig, ids = Rig(), {}
-    for index, (graph, grid) in enumerate(read_recording(LIVE / "hydra_live.bag")):
+    for index, (graph, grid) in enumerate(read_recording(BAG)):
         real = truth("before" if index < 2 else "after")
         if index == 2:
             rig.lift(truth("before")["pair_north"])
@@ -81,11 +79,10 @@ def test_the_recordings_in_order_leave_no_ghost_and_keep_every_id(with_grids):
     assert len(set(ids.values())) == 4
 
 
-@needs_shared
 def test_a_recorded_stub_is_held_back_as_unknown():
     pytest.importorskip("rosbags")
     rig, stub = Rig(), truth("before")["pair_south"]
-    rig.play(*next(read_recording(LIVE / "hydra_live.bag")))
+    rig.play(*next(read_recording(BAG)))
     assert errors(rig.nearest(stub).pose, stub)[0] > 0.1
     assert (rig.around(Pose(2.87, 1.91), 0) == UNKNOWN).all()
 

@@ -11,7 +11,7 @@ from namo_mapping.hydra.messages import read_update
 from namo_mapping.hydra.payload import Reader, decode
 from namo_mapping.hydra.records import U64
 from namo_sim.cli import main
-from perception.recordings import DATA, LIVE, ONE_BOX, SAVED_HEADER, as_message, truth, with_mesh
+from perception.recordings import BAG, DATA, LIVE, ONE_BOX, SAVED_HEADER, as_message, truth, with_mesh
 from perception.synthetic import errors
 from support import needs_shared
 
@@ -127,15 +127,18 @@ def test_namo_layers_reads_a_payload_and_a_saved_graph(header, tmp_path):
     assert (tmp_path / "layers.png").read_bytes().startswith(b"\x89PNG")
 
 
-@needs_shared
 @pytest.mark.parametrize(
-    ("name", "when"),
-    [("late.payload", "before"), ("moved_settled.payload", "after"), ("hydra_live.bag", "after")],
+    ("path", "when"),
+    [
+        pytest.param(LIVE / "late.payload", "before", marks=needs_shared),
+        pytest.param(LIVE / "moved_settled.payload", "after", marks=needs_shared),
+        (BAG, "after"),
+    ],
 )
-def test_namo_layers_finds_the_four_recorded_boxes(name, when, tmp_path):
-    if name.endswith(".bag"):
+def test_namo_layers_finds_the_four_recorded_boxes(path, when, tmp_path):
+    if path == BAG:
         pytest.importorskip("rosbags")
-    poses = [item["pose"] for item in layers(LIVE / name, 3, tmp_path)]
+    poses = [item["pose"] for item in layers(path, 3, tmp_path)]
     assert len(poses) == 4
     for real in truth(when).values():
         metres, degrees = min(errors(pose, real) for pose in poses)

@@ -1,0 +1,112 @@
+"""The figures of docs/perception.md and docs/hydra.md. Run: PYTHONPATH=tests python -m perception.benchmark"""
+
+import struct
+import time
+
+import numpy as np
+from rosbags.rosbag1 import Reader as Bag
+
+from namo_core.geometry import Pose
+from namo_core.grid import FREE, Grid
+from namo_mapping.hydra.files import read_recording
+from namo_mapping.hydra.mapper import HydraMapper
+from namo_mapping.hydra.messages import read_update
+from namo_mapping.hydra.payload import Reader
+from namo_mapping.hydra.records import ARRAY, F32, U8, U32, U64
+from namo_mapping.layers import Layers
+from namo_mapping.rgbd.mapper import RgbdMapper
+from namo_mapping.rgbd.measuring import measure_object
+from perception import synthetic
+from perception.recordings import BAG, as_message, truth
+
+CLASSES = {"box": synthetic.BOX}
+
+
+def milliseconds(work):
+    """The median CPU time, once the first call has found the objects."""
+    times = []
+    for _ in range(8):
+        start = time.process_time()
+        work()
+        times.append(1000 * (time.process_time() - start))
+    return f"{np.median(times[1:]):.1f} ms (first {times[0]:.0f})"
+
+
+def house(payload, side=5):
+    """The payload of side x side copies of a recorded room."""
+    reader, copies = Reader(payload), side * side
+    reader.table([U64])
+    types = [reader.text() for _ in range(reader.length())]
+    for _ in range(reader.length() + 1):
+        reader.text()
+    named = np.array([name not in ("NodeAttributes", "AgentNodeAttributes") for name in types], np.uint8)
+    parts = [payload[: reader.at]]
+    for nodes in (True, True, False):
+        start = reader.at
+        reader.records(nodes, named)
+        parts += [b"\0", payload[start + 1 : reader.at - 1] * copies, b"\1"]
+    parts.append(payload[reader.take(5) : reader.at])
+    for tags in ([F32] * 3, [U8] * 4, [U64], [U32], [U64], [ARRAY, U64, U64, U64]):
+        rows = np.tile(reader.table(tags), (copies, 1))
+        if F32 in tags:
+            points = rows.view([("tag", "u1"), ("value", "<f4")])["value"].reshape(copies, -1, 3)
+            points[..., :2] += (np.indices((side, side)).reshape(2, -1).T * (6.5, 4.5))[:, None]
+        parts += [b"\xdd", struct.pack("<I", len(rows)), rows.tobytes()]
+    return b"".join(parts)
+
+
+def hydra():
+    grid = Grid.within(Pose(-0.5, -0.5), 33, 23, 0.05)
+    for index, when in ((1, "before"), (3, "after")):
+        graph, source = list(read_recording(BAG))[index]
+        for grids in ([], [source]):
+            layers, mapper = Layers(grid), HydraMapper(grid, {3: synthetic.BOX})
+            for each in grids:
+                mapper.add_grid(*each)
+            mapper.add_graph(layers, graph)
+            found = [item.pose for item in layers.objects]
+            worst = np.max(
+                [min(synthetic.errors(f, real) for f in found) for real in truth(when).values()], 0
+            )
+            print(
+                f"graph {index + 1}, {len(grids)} grids: {len(found)} boxes, worst m and deg {worst.round(3)}"
+            )
+
+    with Bag(BAG) as bag:
+        late = [data for connection, _, data in bag.messages() if "dsg" in connection.topic][1]
+    message = as_message(house(bytes(late[20:-17])))
+    layers, mapper = Layers(grid), HydraMapper(grid, {3: synthetic.BOX})
+    cells = np.where(np.indices(grid.shape)[0] < 5, FREE, -1).astype(np.int8)
+
+    def update():
+        mapper.add_grid(grid, cells)
+        mapper.add_graph(layers, read_update(message).graph)
+
+    print(f"{len(message) / 1e6:.0f} MB: decoding {milliseconds(lambda: read_update(message))}", end=", ")
+    print(f"with both layers {milliseconds(update)}, {len(layers.objects)} boxes")
+
+
+def rgbd():
+    grid, robot, rng = Grid.within(Pose(0, 0), 16, 12, 0.05), Pose(1.2, 2), np.random.default_rng(0)
+    boxes = [synthetic.box(3, 2.09), synthetic.box(3, 1.91), synthetic.box(2.2, 2.6, 1)]
+    scene = [*synthetic.room(), *map(synthetic.prism, boxes)]
+    layers, mapper = Layers(grid), RgbdMapper(grid, CLASSES, 0.3)
+    frame, sweep = synthetic.view(robot, scene, width=640), synthetic.scan(robot, scene, rng)
+    print("a frame:", milliseconds(lambda: mapper.add_view(layers, frame, robot)))
+    print("a sweep:", milliseconds(lambda: mapper.add_scan(layers, sweep, robot)))
+    for noise in (0, 0.003):
+        errors = []
+        for _ in range(20):
+            real = synthetic.box(*rng.uniform((0.55, -0.05, -0.2), (0.65, 0.05, 0.2)))
+            pair = real, synthetic.box(*real.pose.to_world((0, 0.18)), real.pose.yaw)
+            frame = synthetic.view(
+                Pose(0, 0), list(map(synthetic.prism, pair)), width=640, noise=noise, rng=rng
+            )
+            found = measure_object(frame, mapper.palette, CLASSES, synthetic.box(0.6, 0))
+            errors.append(synthetic.errors(found.pose, real.pose))
+        print(f"measuring with noise {noise}: worst m and deg {np.max(errors, axis=0).round(4)}")
+
+
+if __name__ == "__main__":
+    rgbd()
+    hydra()
