@@ -123,7 +123,7 @@ def test_a_careful_carry_is_short_and_blocks_no_other_doorway(world_of):
     ]  # Side rooms, entered right beside the grasp point.
     world = world_of(room(walls, [box("door", 3, 2)], robot=(1, 2)))
     lift = world.lift(world.state.objects[0])
-    step = CarefulPlacer(world.problem, RandomPlacer(0.9, 4))(lift, 0, Random(0))
+    step = CarefulPlacer(world.problem, RandomPlacer(0.9, 4))(lift, True, Random(0))
     space = world.after(step).space
     for place in [(1, 3.4), (1, 0.6), (0.4, 2), (5, 2)]:
         assert space.reachable[space.grid.cell(place)]

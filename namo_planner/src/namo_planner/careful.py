@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import math
 from random import Random
-from typing import Any, Iterator, Optional, Set
+from typing import Any, Optional, Set
 
 import numpy as np
 
 from namo_core.geometry import Point, path_length, split_path
 from namo_core.grid import FREE, Cells, Mask
 from namo_core.kernels.dilation import dilate, disc
-from namo_core.kernels.flood import flood
-from namo_core.manipulation import objects_on
-from namo_core.objects import MapObject
-from namo_core.raster import inflate, rasterize_all
+from namo_core.raster import rasterize_all
+from namo_planner.harm import Care, is_harmless
 from namo_planner.sampling import RandomPlacer, rounded, uniform
 from namo_planner.worlds import Lift, Problem, Step
 
@@ -27,8 +25,8 @@ _CARRY_WEIGHT = 1.2
 
 
 class CarefulPlacer:
-    """The first attempt is the cheapest harmless placement found. Later attempts vary it, and half of them
-    are the paper's random ones, which keeps the search probabilistically complete."""
+    """A promising try gets the cheapest harmless placement found. Of the others, half get a quick look for a
+    harmless one, and half are the paper's random ones, which keeps the search probabilistically complete."""
 
     def __init__(self, problem: Problem, fallback: RandomPlacer) -> None:
         self._fallback = fallback
@@ -39,42 +37,39 @@ class CarefulPlacer:
         beside = dilate(lane, disc(root.grid.span(root.robot.radius)))
         self._room: Mask = (root.snapshot.occupancy == FREE) > beside
         self._room &= ~rasterize_all(root.grid, problem.task.keep_clear)
-        self._reaches = (fallback.r / 2, fallback.r, max(root.grid.shape) * root.grid.resolution)
+        near, far = (0.0, fallback.r / 2), (fallback.r, max(root.grid.shape) * root.grid.resolution)
+        self._ladder = [(care, reach) for reaches in (near, far) for care in Care for reach in reaches]
         self._hard: Set[str] = set()
 
-    def __call__(self, lift: Lift, attempt: int, rng: Random) -> Optional[Step]:
-        if not attempt and lift.item.id not in self._hard:
+    def __call__(self, lift: Lift, promising: bool, rng: Random) -> Optional[Step]:
+        if promising and lift.item.id not in self._hard:
             return self.cheapest(lift, rng)
         if rng.random() < 0.5:
-            return self._fallback(lift, attempt, rng)
+            return self._fallback(lift, promising, rng)
         grasp = uniform(list(lift.grasps), rng)
-        stands = self._scatter(lift, grasp, uniform(self._reaches, rng), rng)
-        return self._best(lift, grasp, stands, roomy=rng.random() < 0.5)
+        care, reach = uniform([each for each in self._ladder if each[1]], rng)
+        return self._best(lift, grasp, self._stands(lift, grasp, reach, rng), care)
 
     def cheapest(self, lift: Lift, rng: Random) -> Optional[Step]:
         """The thorough search. An object for which it has failed once gets only quick tries from then on."""
         grasps = list(lift.grasps)
         if len(grasps) > 1:
             grasps.sort(key=lambda grasp: round(path_length(lift.approach(grasp)), 6))
-        for roomy in (True, False):
-            for grasp in grasps:
-                for stands in self._stands(lift, grasp, rng):
-                    step = self._best(lift, grasp, stands, roomy)
-                    if step is not None:
-                        return step
+        for grasp in grasps:
+            for care, reach in self._ladder:
+                step = self._best(lift, grasp, self._stands(lift, grasp, reach, rng), care)
+                if step is not None:
+                    return step
         self._hard.add(lift.item.id)
         return None
 
-    def _stands(self, lift: Lift, grasp: int, rng: Random) -> Iterator[Any]:
-        """Batches of points to release from: a lattice round the grasp point, then ever wider scatters."""
-        offsets = np.mgrid[-6:7, -6:7].reshape(2, -1).T * (lift.space.robot.radius / 2)
-        yield offsets + lift.item.grasp_points[grasp]
-        for reach in self._reaches:
-            yield self._scatter(lift, grasp, reach, rng)
-
     @staticmethod
-    def _scatter(lift: Lift, grasp: int, reach: float, rng: Random) -> Any:
+    def _stands(lift: Lift, grasp: int, reach: float, rng: Random) -> Any:
+        """Points to release from: scattered within `reach` of the grasp point, or for 0 a lattice round it."""
         grid = lift.space.grid
+        if not reach:
+            offsets = np.mgrid[-6:7, -6:7].reshape(2, -1).T * (lift.space.robot.radius / 2)
+            return offsets + lift.item.grasp_points[grasp]
         rows, cols = grid.window(lift.grasps[grasp], reach)
         indices = np.flatnonzero(lift.space.reachable[rows, cols])
         picks = indices[[int(rng.random() * len(indices)) for _ in range(_SCATTER)]]
@@ -82,7 +77,7 @@ class CarefulPlacer:
             np.column_stack(np.divmod(picks, cols.stop - cols.start)) + (rows.start, cols.start)
         )
 
-    def _best(self, lift: Lift, grasp: int, stands: Any, roomy: bool) -> Optional[Step]:
+    def _best(self, lift: Lift, grasp: int, stands: Any, care: Care) -> Optional[Step]:
         space, item = lift.space, lift.item
         stands = stands[_holds(lift, space.reachable, stands)]
         cost = _CARRY_WEIGHT * np.hypot(*(stands - item.grasp_points[grasp]).T)
@@ -101,14 +96,16 @@ class CarefulPlacer:
             points = batch[:, None, None] + offsets
             corners = points[:, :, 1:]
             plausible = _holds(lift, self._room, corners).reshape(corners.shape[:3]).all(axis=2)
-            if roomy:  # An object that is moved to make room must not end where it was.
+            if care is Care.ROOMY:
+                plausible &= _holds(lift, space.open, points[:, :, 0]).reshape(plausible.shape)
+                # An object that is moved to make room must not end where it was.
                 plausible &= np.linalg.norm(points[:, :, 0] - item.pose.point, axis=-1) > item.kind.extent
             for index, turn in np.argwhere(plausible).tolist():
                 x, y = points[index, turn, 0].tolist()
                 pose = rounded(x, y, float(_YAWS[turn]))
-                if self._is_harmless(lift, item.at(pose), grasp, roomy):
+                if is_harmless(lift, item.at(pose), grasp, self._lane, care):
                     step = lift.put(pose, (grasp,))
-                    if step is not None:
+                    if step is not None and (care > Care.ONE_WAY or lift.can_return(step)):
                         return step
                 checks += 1
                 if checks == _CHECKS:
@@ -124,51 +121,8 @@ class CarefulPlacer:
         index = min([passage.end_index, *own[-1:], *(crossing.first for crossing in crossings[:1])])
         return split_path(route.path, route.along[index])[1][0]
 
-    def _is_harmless(self, lift: Lift, placed: MapObject, grasp: int, roomy: bool) -> bool:
-        """It blocks neither the route, nor a doorway or frontier, nor a grasp point that may be needed.
-
-        If `roomy`, it also keeps a margin from all of them, and from walls and other objects.
-        """
-        space = lift.space
-        grid, radius = space.grid, space.robot.radius
-        margin = radius / 3 if roomy else 0.0
-        if len(space.zone(placed).indices_in(self._lane)):
-            return False
-        if roomy:
-            window, mask = inflate(grid, placed, margin)
-            if (space.snapshot.occupancy[window][mask] != FREE).any():
-                return False
-            if objects_on(space.objects, placed.footprint, 2 * margin):
-                return False
-        zone = inflate(grid, placed, radius + margin)
-        in_the_way = {crossing.item.id for crossing in lift.world.problem.crossings}
-        for other in space.objects:
-            needed = other.id in in_the_way or (roomy and other.kind.movable)
-            if needed and any(zone.holds(grid.cell(point)) for point in other.grasp_points):
-                return False
-        return not _divides(lift, placed, grasp, margin)
-
 
 def _holds(lift: Lift, mask: Mask, points: Any) -> Any:
     rows, cols = lift.space.grid.cells(points).T
     inside = (rows >= 0) & (rows < mask.shape[0]) & (cols >= 0) & (cols < mask.shape[1])
     return inside & mask[rows * inside, cols * inside]
-
-
-def _divides(lift: Lift, placed: MapObject, grasp: int, margin: float) -> bool:
-    """Whether the robot, after the release, could no longer get round the object to where it can get now."""
-    space = lift.space
-    grid, radius = space.grid, space.robot.radius
-    stand = grid.cell(placed.grasp_points[grasp])
-    zone = inflate(grid, placed, radius + margin)
-    if zone.holds(stand):
-        zone = space.zone(placed)
-    reach = max(placed.kind.extent + 2 * radius + margin, math.hypot(*placed.kind.grasps[grasp]) + radius)
-    rows, cols = grid.window(grid.cell(placed.pose.point), reach + 2 * grid.resolution)
-    free = space.open[rows, cols].copy()
-    seed = (stand.row - rows.start, stand.col - cols.start)
-    before = flood(free, *seed)
-    inner = tuple(slice(z.start - w.start, z.stop - w.start) for z, w in zip(zone.window, (rows, cols)))
-    free[inner] &= ~zone.mask
-    lost = before > flood(free, *seed)
-    return bool(lost[0].any() or lost[-1].any() or lost[:, 0].any() or lost[:, -1].any())

@@ -57,7 +57,7 @@ class Greedy:
         return (
             not len(zone.indices_in(problem.passage.route.cells))
             and not any(zone.holds(space.grid.cell(point)) for item in others for point in item.grasp_points)
-            and bool(self._root.after(step).space.reachable[lift.grasps[step.grasp]])
+            and lift.can_return(step)
         )
 
     def _metres(self, step: Step) -> float:

@@ -129,7 +129,7 @@ class _Attempt:
         step = lift.put(planned[0], (load.grasp,)) if planned else None
         placer = CarefulPlacer(root.problem, self._random_placer)
         for attempt in () if step else self._budget(lambda: 0):
-            step = placer(lift, attempt, self._rng)
+            step = placer(lift, attempt == 0, self._rng)
             if step is not None:
                 break
         if step is None:

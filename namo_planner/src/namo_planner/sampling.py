@@ -40,8 +40,8 @@ def rounded(x: float, y: float, yaw: float) -> Pose:
 
 
 class Placer(Protocol):
-    def __call__(self, lift: Lift, attempt: int, rng: Random) -> Optional[Step]:
-        """Try one placement. `attempt` counts the earlier tries for this object at this node."""
+    def __call__(self, lift: Lift, promising: bool, rng: Random) -> Optional[Step]:
+        """Try one placement. The first try of the recommended object at a node is `promising`."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class RandomPlacer:
     p_loc: float
     r: float
 
-    def __call__(self, lift: Lift, attempt: int, rng: Random) -> Optional[Step]:
+    def __call__(self, lift: Lift, promising: bool, rng: Random) -> Optional[Step]:
         pose = self.sample(lift, rng)
         return None if pose is None else lift.put(pose, sorted(lift.grasps, key=lambda _: rng.random()))
 

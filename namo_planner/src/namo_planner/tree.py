@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from random import Random
-from typing import Dict, List, Optional, Tuple
+from typing import List, Optional, Tuple
 
 from namo_core.objects import MapObject
 from namo_planner.guides.base import Guide, Question
@@ -26,7 +25,7 @@ class Node:
     score: int = 0
     manipulable: Optional[Tuple[MapObject, ...]] = None
     recommended: Optional[MapObject] = None
-    attempts: Dict[str, int] = field(default_factory=Counter)
+    followed_guide: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,8 +80,9 @@ class Tree:
             return None
         p_obs = 1.0 if self._greedy else self._strategy.p_obs
         item = sample_object(node.recommended, node.manipulable, p_obs, self._rng)
-        step = self._strategy.placer(world.lift(item), node.attempts[item.id], self._rng)
-        node.attempts[item.id] += 1
+        promising = item is node.recommended and not node.followed_guide
+        node.followed_guide |= promising
+        step = self._strategy.placer(world.lift(item), promising, self._rng)
         if step is None:
             return None
         return Node(node.state.after(step), (*node.steps, step), node.score + (item is node.recommended))

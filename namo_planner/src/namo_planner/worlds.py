@@ -115,6 +115,10 @@ class Lift:
                 return Step(placed, grasp, _stand_point(space, point, cell))
         return None
 
+    def can_return(self, step: Step) -> bool:
+        """Whether the robot, after the release, can get back to where it picked the object up."""
+        return bool(self.world.after(step).space.reachable[self.grasps[step.grasp]])
+
     def carry(self, step: Step, start: Path) -> Carry:
         """A step with its transport path, which goes on from the end of `start`."""
         space = self.space.with_objects(self.space.objects, Pose(*start[-1]))

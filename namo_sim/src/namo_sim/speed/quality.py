@@ -1,0 +1,119 @@
+"""Relocations and distance: against the targets, and with each idea switched off."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from statistics import fmean
+from typing import Callable, Iterator, List, NamedTuple, Sequence, Tuple
+
+from namo_core.settings import IDEAS, Settings
+from namo_sim.bench import Run
+from namo_sim.bench.job import REACHED
+from namo_sim.files import load_scenario, parse_scenario
+from namo_sim.generate import generate_house
+from namo_sim.scenario import Scenario
+from namo_sim.speed.figure import Figure
+
+FIRST_HOUSE = 10_000
+"""Houses with lower seeds are for tuning."""
+
+REFERENCE_GREEDY_M = {"case1": 68.0, "case2": 72.0, "case3": 82.0, "case4": 83.0}
+"""The distances of a separate implementation of the greedy baseline, in whose terms the targets were set."""
+
+RunJobs = Callable[[Sequence[Tuple[Scenario, Settings]]], List[Run]]
+
+
+class Ablation(NamedTuple):
+    """Means over the houses, with one idea switched off."""
+
+    without: str
+    relocations_over_h_min: float
+    distance_m: float
+    planning_s: float
+    failed: int
+
+
+class _Means(NamedTuple):
+    """One mean over the seeds for each scenario. Failed runs count with what they did."""
+
+    relocations: List[float]
+    distance_m: List[float]
+    planning_s: List[float]
+    failed: int
+
+
+@dataclass(frozen=True)
+class Study:
+    """`compared` is how many of the `houses` also get the baseline, the camera and the ablations."""
+
+    run_jobs: RunJobs
+    seeds: int
+    houses: int
+    compared: int
+
+    def figures(self) -> Iterator[Figure]:
+        cases = [load_scenario(name) for name in REFERENCE_GREEDY_M]
+        ours = self._means(cases, Settings(), self.seeds)
+        yield Figure("relocations / h_min, cases", _over_h_min(ours, cases), 1.35, 1.2)
+        greedy = list(REFERENCE_GREEDY_M.values())
+        yield Figure("distance / reference greedy, cases", _ratio(ours.distance_m, greedy), 0.36, 0.30)
+
+        houses = _houses(self.houses)
+        some = houses[: self.compared]
+        generated = self._means(houses, Settings())
+        baseline = self._means(some, Settings(method="namo-sa"))
+        yield Figure(f"relocations / h_min, {len(houses)} houses", _over_h_min(generated, houses), 1.35, 1.2)
+        ratio = _ratio(generated.distance_m, baseline.distance_m)
+        yield Figure(f"distance / namo-sa's, {len(some)} houses", ratio, 0.48, 0.40)
+        yield Figure(f"not reached or not valid, of {len(houses)} houses", generated.failed, 0)
+
+        failed = ours.failed + baseline.failed
+        for name, scenarios, seeds, plain in (
+            ("cases", cases, self.seeds, ours),
+            (f"{len(some)} houses", some, 1, generated),
+        ):
+            narrow = self._means(list(map(_with_camera, scenarios)), Settings(), seeds)
+            failed += narrow.failed
+            ratio = _ratio(narrow.relocations, plain.relocations)
+            yield Figure(f"relocations with occlusion and 80 degrees / without, {name}", ratio, 1.2, 1.05)
+        yield Figure("not reached or not valid, of the other runs above", failed, 0)
+
+    def ablations(self) -> Iterator[Ablation]:
+        houses = _houses(min(self.compared, self.houses))
+        for idea in ("", *IDEAS):
+            means = self._means(houses, Settings(without=idea))
+            ratio = _over_h_min(means, houses)
+            yield Ablation(
+                idea or "nothing", ratio, fmean(means.distance_m), fmean(means.planning_s), means.failed
+            )
+
+    def _means(self, scenarios: Sequence[Scenario], settings: Settings, seeds: int = 1) -> _Means:
+        runs = self.run_jobs(
+            [(each, replace(settings, seed=seed)) for each in scenarios for seed in range(seeds)]
+        )
+        groups = [runs[start : start + seeds] for start in range(0, len(runs), seeds)]
+        return _Means(
+            [fmean(run.relocations for run in group) for group in groups],
+            [fmean(run.distance_m for run in group) for group in groups],
+            [fmean(run.planning_s for run in group) for group in groups],
+            sum(run.status != REACHED for run in runs),
+        )
+
+
+def _houses(count: int) -> List[Scenario]:
+    return [parse_scenario(generate_house(FIRST_HOUSE + index)) for index in range(count)]
+
+
+def _with_camera(scenario: Scenario) -> Scenario:
+    task = replace(scenario.task, robot=replace(scenario.task.robot, fov=math.radians(80)))
+    return replace(scenario, task=task, sensor=replace(scenario.sensor, objects_occlude=True))
+
+
+def _ratio(values: Sequence[float], references: Sequence[float]) -> float:
+    """The mean of the ratios, over the scenarios that both have."""
+    return fmean(value / reference if reference else math.inf for value, reference in zip(values, references))
+
+
+def _over_h_min(means: _Means, scenarios: Sequence[Scenario]) -> float:
+    return _ratio(means.relocations, [scenario.h_min or 0 for scenario in scenarios])
