@@ -34,6 +34,14 @@ def test_a_run_that_does_not_reach_its_goal_exits_1_with_its_record(namo):
     assert record["reason"] and record["reason"] in output
 
 
+def test_faults_change_the_run_and_are_recorded(namo):
+    namo("run", "door", "--out", "clean.json")
+    namo("run", "door", "--out", "faulty.json", "--faults", "noise=0.05")
+    clean, faulty = read_record("clean.json"), read_record("faulty.json")
+    assert (clean.get("faults"), faulty["faults"]) == (None, "noise=0.05")
+    assert clean["actions"] != faulty["actions"]
+
+
 def test_check_tells_an_invalid_run_from_a_sound_scenario(namo):
     assert namo("check", "door")[:2] == (
         0,
@@ -51,6 +59,7 @@ def test_check_tells_an_invalid_run_from_a_sound_scenario(namo):
         ("run bad.yaml --out run.json", "bad.yaml: resolution: '0,02' has a decimal comma"),
         ("run door --p-rand 2", "--p-rand: 2.0 is not between 0 and 1"),
         ("run door --method best", "--method: 'best' is not one of namo, "),
+        ("run door --faults noise=much", "--faults: noise: 'much' is not a number"),
         ("run door --seed x", "--seed: invalid int value"),
         ("run door --meth namo", "unrecognized arguments"),
         ("run door --out .", ".: cannot be written: it is a folder"),

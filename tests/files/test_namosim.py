@@ -10,6 +10,9 @@ from namo_sim.files import svg
 from support import SHARED, needs_shared, reference_checker
 
 UPPER = "M 290,0 H 310 V 150 H 290 Z"
+SCRIBBLE = "M " + " ".join(
+    f"{300 + 90 * math.cos(3 * n):.2f},{90 + 90 * math.sin(3 * n):.2f}" for n in range(300)
+)
 
 
 @pytest.fixture
@@ -122,8 +125,11 @@ def test_ids_stay_text(imported, name):
         (UPPER, "M 290,0 H nan V 150", "path upper: d: 'n' has no place in a path"),
         (UPPER, "M 290,0 L 310", "path upper: d: is not a valid path"),
         (UPPER, "M 290,0 H 1e99 V 150", "path upper: d: has a number past the limit"),
+        (UPPER, SCRIBBLE, "path upper: d: is too tangled to repair"),
+        (UPPER, "M 0,0" + "z" * 100_001, "path upper: d: has more than the limit of 100,000 points"),
         ("h 40 v 60 h -40", "h 40", "path crate: d: encloses no area"),
     ],
+    ids=lambda value: value[:20],
 )
 def test_a_bad_drawing_is_refused_and_nothing_is_written(namo, tmp_path, old, new, message):
     saved(tmp_path, changed(SVG, old, new), "in.svg")

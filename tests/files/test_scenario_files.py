@@ -178,7 +178,13 @@ def test_limits(tmp_path, either_parser):
     assert "names no anchor" in refusal(saved(tmp_path, "a: &a [*a]"))
     assert "deeper than the limit of 32" in refusal(saved(tmp_path, "[" * 100_000))
     assert "larger than the limit of 16 MiB" in refusal(saved(tmp_path, b"#" * (MAX_FILE_BYTES + 1)))
+    long_text = f"a: &a {'x' * 100_000}\nb: [{'*a, ' * 200}]"
+    assert "past the limit of 1,000,000 values" in refusal(saved(tmp_path, long_text))
     many = yaml.safe_load(DOOR)
     many["objects"] *= MAX_OBJECTS + 1
     with pytest.raises(InputError, match="objects: has 10,001 entries; the limit is 10,000"):
+        parse_scenario(many)
+    many["objects"] = [{**item, "id": index} for index, item in enumerate(many["objects"][:1001])]
+    many["classes"]["box"] = {"polygon": [[math.cos(n / 160), math.sin(n / 160)] for n in range(1000)]}
+    with pytest.raises(InputError, match="objects: have 1,001,000 corners in all"):
         parse_scenario(many)

@@ -10,8 +10,10 @@ from namo_core.result import Mode, Outcome, Progress, RunResult
 from namo_sim.cli import NOT_DONE
 from namo_sim.cli.interrupts import REASON, Interrupts
 from namo_sim.cli.options import SCENARIO_HELP, add_settings, check_outputs, settings_from
+from namo_sim.faults import parse_faults
 from namo_sim.files import find_scenario, load_scenario
 from namo_sim.files.output import suffix_of
+from namo_sim.files.text import blaming
 from namo_sim.pictures import PLOT_SUFFIXES, Film, animate_run, plot_run
 from namo_sim.record import Record, to_record, write_record
 
@@ -21,12 +23,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="run.json", help="write the run record")
     parser.add_argument("--plot", metavar="run.png", help="draw the run, as " + ", ".join(PLOT_SUFFIXES))
     parser.add_argument("--animate", metavar="run.gif", help="draw the run as an animation")
+    parser.add_argument(
+        "--faults", metavar="TEXT", help="perception errors: hydra, or as in noise=0.03,late=5"
+    )
     parser.add_argument("-v", "--verbose", action="store_true", help="say why the mode changes, each time")
     add_settings(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
+    with blaming("--faults"):
+        faults = None if args.faults is None else parse_faults(args.faults)
     for path, suffixes in ((args.plot, PLOT_SUFFIXES), (args.animate, (".gif",))):
         if path is not None:
             suffix_of(path, suffixes)
@@ -49,14 +56,14 @@ def run(args: argparse.Namespace) -> int:
         try:
             from namo_sim.runner import solve
 
-            result = solve(scenario, settings, on_progress=on_progress)
+            result = solve(scenario, settings, on_progress=on_progress, faults=faults)
         except Exception:
             # Interrupted before the first decision. The compiler may have wrapped Cancelled in its own error.
             if not interrupts.asked or last is not None:
                 raise
             result = RunResult(Outcome.CANCELLED, REASON, (), 0.0)
 
-    record = to_record(scenario, settings, result)
+    record = to_record(scenario, settings, result, **({"faults": args.faults} if args.faults else {}))
     if args.out:
         write_record(args.out, record)
     print(_summary(record), flush=True)

@@ -4,13 +4,17 @@ MAX_FILE_BYTES = 16 * 2**20
 MAX_RECORD_BYTES = 64 * 2**20
 MAX_DEPTH = 32
 MAX_VALUES = 1_000_000
-"""Values in a YAML file, an alias counting as all that it stands for."""
+"""Values in a YAML file, an alias counting as all that it stands for, and long text as many."""
 MAX_OBJECTS = 10_000
 MAX_FIXED = 100_000
 MAX_MAP_RECTANGLES = 1_000_000
 MAX_CORNERS = 10_000
 MAX_PATH_POINTS = 100_000
 """In one path of an SVG file."""
+MAX_CROSSINGS = 2_000
+"""Of one path with itself."""
+MAX_OBJECT_CORNERS = 1_000_000
+"""Of all objects together."""
 MAX_GRASPS = 256
 MAX_NAME = 200
 MIN_POSITIVE = 1e-4

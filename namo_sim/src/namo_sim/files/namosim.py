@@ -92,9 +92,14 @@ class _Drawing:
             rings = path_rings(element.get("d", ""))
         return [[((x - self._left) * _CM, (self._bottom - y) * _CM) for x, y in ring] for ring in rings]
 
+    def area(self, element: Element) -> Any:
+        rings = self.rings(element)
+        with blaming(f"{_name(element)}: d"):
+            return filled(rings)
+
     def solid(self, element: Element) -> Any:
         """One polygon without holes."""
-        area = filled(self.rings(element))
+        area = self.area(element)
         if area.is_empty:
             raise InputError(f"{_name(element)}: d: encloses no area")
         largest = max(shapely.get_parts(area), key=lambda part: part.area)
@@ -154,10 +159,9 @@ def _convert(drawing: _Drawing) -> Dict[str, Any]:
 
 
 def _walls(drawing: _Drawing, element: Element, cell: float) -> List[Dict[str, Any]]:
-    rings = drawing.rings(element)
-    area = filled(rings)
+    area = drawing.area(element)
     if area.is_empty:
-        lines = shapely.MultiLineString([ring for ring in rings if len(set(ring)) > 1])
+        lines = shapely.MultiLineString([ring for ring in drawing.rings(element) if len(set(ring)) > 1])
         area = shapely.set_precision(
             lines.buffer(cell / 4, cap_style="square", join_style="mitre"), PRECISION
         )

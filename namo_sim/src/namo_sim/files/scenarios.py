@@ -14,6 +14,7 @@ from namo_core.grid import MAX_CELLS, Grid
 from namo_core.objects import MapObject, ObjectClass
 from namo_core.snapshot import Goal, Robot, Task
 from namo_sim.files.fields import check_format, validated
+from namo_sim.files.limits import MAX_OBJECT_CORNERS
 from namo_sim.files.output import FilePath
 from namo_sim.files.schema import FORMAT, ClassSection, FixedSection, ScenarioFile
 from namo_sim.files.text import blaming, choices_hint, read_text
@@ -123,6 +124,9 @@ def _objects(file: ScenarioFile, classes: Mapping[str, ObjectClass]) -> Tuple[Ma
         if item.kind not in classes:
             hint = choices_hint(item.kind, classes)
             raise InputError(f"objects[{index}].class: {item.kind!r} is not under classes; {hint}")
+    corners = sum(len(classes[item.kind].outline) for item in file.objects)
+    if corners > MAX_OBJECT_CORNERS:
+        raise InputError(f"objects: have {corners:,} corners in all; the limit is {MAX_OBJECT_CORNERS:,}")
     return tuple(MapObject(item.id, classes[item.kind], Pose(*item.pose)) for item in file.objects)
 
 

@@ -4,16 +4,23 @@ from __future__ import annotations
 
 import io
 import re
-from functools import reduce
 from typing import Any, Iterator, List, Tuple
 from xml.etree.ElementTree import Element, ParseError
 
+import numpy as np
 import shapely
 import svgelements
 from defusedxml import DefusedXmlException, ElementTree
 
 from namo_core.errors import InputError
-from namo_sim.files.limits import MAX_CORNERS, MAX_DEPTH, MAX_MAGNITUDE, MAX_PATH_POINTS, MAX_VALUES
+from namo_sim.files.limits import (
+    MAX_CORNERS,
+    MAX_CROSSINGS,
+    MAX_DEPTH,
+    MAX_MAGNITUDE,
+    MAX_PATH_POINTS,
+    MAX_VALUES,
+)
 
 PRECISION = 1e-4
 """Of a corner, in metres."""
@@ -46,7 +53,7 @@ def parse_svg(text: str) -> Element:
 def path_rings(data: str) -> List[Ring]:
     """The corners of each subpath. As in namosim, a curve's control points count as corners."""
     rest, numbers = _NUMBER.subn("", data)
-    if numbers > 2 * MAX_PATH_POINTS:
+    if numbers > 2 * MAX_PATH_POINTS or sum(map(str.isalpha, rest)) > MAX_PATH_POINTS:
         raise InputError(f"has more than the limit of {MAX_PATH_POINTS:,} points")
     # svgelements would stop at a stray letter, and keep the part before it.
     stray = re.search(r"[^MmZzLlHhVvCcSsQqTtAa, \t\r\n]", rest)
@@ -67,9 +74,9 @@ def path_rings(data: str) -> List[Ring]:
 
 def filled(rings: List[Ring]) -> Any:
     """The area inside rings by the even-odd rule. It is valid even if they cross, and may be empty."""
+    _refuse_tangles(rings)
     areas = [_area_of(shapely.make_valid(shapely.Polygon(ring))) for ring in rings if len(set(ring)) > 2]
-    whole = reduce(shapely.symmetric_difference, areas, shapely.Polygon())
-    return shapely.set_precision(_area_of(whole), PRECISION)
+    return shapely.set_precision(_odd_part(areas), PRECISION)
 
 
 def simple_pieces(area: Any) -> Iterator[Any]:
@@ -97,6 +104,29 @@ def simple_pieces(area: Any) -> Iterator[Any]:
             continue
         for half in halves:
             waiting += _polygons(shapely.intersection(piece, half, grid_size=PRECISION))
+
+
+def _refuse_tangles(rings: List[Ring]) -> None:
+    """A scribble of n points can have n * n faces, so crossings are counted first, a few sides at a time."""
+    ends = [side for ring in rings for side in zip(ring, ring[1:] + ring[:1]) if side[0] != side[1]]
+    sides = shapely.linestrings(np.reshape(ends, (-1, 2, 2)))
+    tree, crossings, near_pairs = shapely.STRtree(sides), 0, 0
+    for start in range(0, len(sides), 16):
+        some = sides[start : start + 16]
+        ours, theirs = tree.query(some)
+        later = theirs > ours + start + 1
+        near_pairs += int(later.sum())
+        crossings += int(shapely.crosses(some[ours[later]], sides[theirs[later]]).sum())
+        if crossings > MAX_CROSSINGS or near_pairs > 100 * MAX_CROSSINGS:
+            raise InputError(f"is too tangled to repair; the limit is {MAX_CROSSINGS:,} crossings")
+
+
+def _odd_part(areas: List[Any]) -> Any:
+    """What an odd number of areas cover. Halving keeps the work near linear."""
+    if len(areas) < 2:
+        return areas[0] if areas else shapely.Polygon()
+    half = len(areas) // 2
+    return _area_of(_odd_part(areas[:half]).symmetric_difference(_odd_part(areas[half:])))
 
 
 def _corners(segment: Any) -> List[Any]:

@@ -7,7 +7,7 @@ tree is built from the parser's events, so that a limit holds before anything pa
 from __future__ import annotations
 
 import re
-from typing import Any, Dict, Iterator, List, Sequence, Tuple, Union
+from typing import Any, Dict, Iterator, List, Optional, Sequence, Tuple, Union
 
 import yaml
 
@@ -79,7 +79,7 @@ class _Builder:
         elif isinstance(event, yaml.MappingStartEvent):
             value = self._mapping(key)
         elif event.style or event.value not in _NULLS:
-            value = event.value
+            value, size = event.value, 1 + len(event.value) // 16
         self._values += size
         if self._values > MAX_VALUES:
             raise _fault(event, key, f"the file is past the limit of {MAX_VALUES:,} values, aliases included")
@@ -89,17 +89,19 @@ class _Builder:
 
     def _sequence(self, key: Key) -> List[Any]:
         items: List[Any] = []
-        firsts = []
+        last, suspect, spaced = None, None, False
         for event in self._events:
             if isinstance(event, yaml.SequenceEndEvent):
                 break
             items.append(self._value(event, (*key, len(items))))
-            firsts.append(event)
-        # [1,2,3] is three numbers, but in [1,5, 2] the spaces say that one comma is not like the other.
-        pairs = list(zip(firsts, firsts[1:]))
-        if not all(_touch(*pair) for pair in pairs):
-            for pair in pairs:
-                _refuse_decimal_comma(*pair, key)
+            if last is not None and not _touch(last, event):
+                spaced = True
+            elif last is not None:
+                suspect = suspect or _decimal_comma(last, event, key)
+            last = event
+        # [1,2,3] is three numbers, but in [1,5, 2] the space says that one comma is not like the other.
+        if suspect and spaced:
+            raise suspect
         return items
 
     def _mapping(self, key: Key) -> Dict[str, Any]:
@@ -110,8 +112,10 @@ class _Builder:
                 break
             if not isinstance(event, yaml.ScalarEvent):
                 raise _fault(event, key, "a key must be plain text")
-            if last is not None:
-                _refuse_decimal_comma(last, event, (*key, next(reversed(entries))))
+            if last is not None and _touch(last, event):
+                suspect = _decimal_comma(last, event, (*key, next(reversed(entries))))
+                if suspect:
+                    raise suspect
             if event.value in entries:
                 raise _fault(event, (*key, event.value), "the key is repeated; keep one")
             last = next(self._events)
@@ -129,15 +133,12 @@ def _touch(left: Any, right: Any) -> bool:
     return bool(right.start_mark.index - left.end_mark.index == 1)
 
 
-def _refuse_decimal_comma(left: Any, right: Any, key: Key) -> None:
-    plain = _touch(left, right) and all(
-        isinstance(e, yaml.ScalarEvent) and not e.style for e in (left, right)
-    )
-    if plain and _WHOLE_PART.fullmatch(left.value) and _DECIMALS.fullmatch(right.value):
-        a, b = left.value, right.value
-        raise _fault(
-            left, key, f"{a},{b} looks like a decimal comma; write {a}.{b}, or {a}, {b} for two values"
-        )
+def _decimal_comma(left: Any, right: Any, key: Key) -> Optional[InputError]:
+    """The fault, if two values that touch could be one number."""
+    a, b = (e.value if isinstance(e, yaml.ScalarEvent) and not e.style else "" for e in (left, right))
+    if not (_WHOLE_PART.fullmatch(a) and _DECIMALS.fullmatch(b)):
+        return None
+    return _fault(left, key, f"{a},{b} looks like a decimal comma; write {a}.{b}, or {a}, {b} for two values")
 
 
 def _fault(event: Any, key: Key, cause: str) -> InputError:
