@@ -36,7 +36,7 @@ class HydraMapper:
         self.grid = grid
         self.objects = GraphObjects(classes)
         self._radius = radius
-        self._lidar = Tally(grid, classes.values(), HALO)
+        self._lidar = Tally(grid, classes.values())
         self._hydra: Occupancy = np.full(grid.shape, UNKNOWN, np.int8)
         self._fixed: Occupancy = self._hydra.copy()
         self._walls = np.zeros(grid.shape, dtype=bool)
@@ -80,7 +80,7 @@ class HydraMapper:
     def add_scan(self, layers: Layers, scan: Scan, robot: Pose) -> None:
         hits = scan.hits()
         hits = hits[np.hypot(*(hits - robot.point).T) > self._radius]
-        window = self._lidar.add_scan(scan, hits[~on_objects(hits, layers.objects, HALO)])
+        window = self._lidar.add_scan(scan, hits[~on_objects(hits, layers.objects)])
         self._lidar.stand(robot, self._radius)
         self.objects.vacated = [item for item in self.objects.vacated if not self._is_taken(item)]
         self._show(layers, window)

@@ -123,13 +123,15 @@ def _free(item: MapObject, seen_free: Callable[[Floats], Mask]) -> bool:
 def _evidence(graph: SceneGraph, label: int, kind: ObjectClass, empty: Callable[[Floats], Mask]) -> Evidence:
     vertices = graph.vertices[graph.labels == label].astype(float)
     vertices = vertices[(np.abs(vertices) < 1e6).all(axis=1)]
-    low = vertices[:, 2] < kind.height - 0.05
-    sides = [vertices[low, :2]]
+    sides: List[Floats] = []
     for node in graph.nodes:
         usable = node.label == label and np.abs([*node.pose, *node.size]).max() < 1e6
         if usable and (not len(graph.vertices) or _is_exact(node, kind, vertices)):
             sides.extend(_outlines(node, kind))
-    parts = thin(np.concatenate(sides), 0.02), thin(vertices[~low, :2], 0.02)
+    # A label spreads to the floor around an object.
+    vertices = vertices[vertices[:, 2] > min(0.04, kind.height / 3)]
+    low = vertices[:, 2] < kind.height - 0.05
+    parts = thin(np.concatenate([*sides, vertices[low, :2]]), 0.02), thin(vertices[~low, :2], 0.02)
     points = np.concatenate(parts)
     on_side = np.arange(len(points)) < len(parts[0])
     evidence = Evidence(points, on_side, np.full(len(points), TOLERANCE), empty, _LONGEST_GAP)

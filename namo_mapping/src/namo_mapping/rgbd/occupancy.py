@@ -30,8 +30,8 @@ class Tally:
     than an object of any of the `classes`. Any other may be part of an object, and is UNKNOWN.
     """
 
-    def __init__(self, grid: Grid, classes: Iterable[ObjectClass], margin: float = MARGIN) -> None:
-        self.grid, self.margin = grid, margin
+    def __init__(self, grid: Grid, classes: Iterable[ObjectClass]) -> None:
+        self.grid = grid
         self._explained: Set[MapObject] = set()
         self._largest = grid.span(max((2 * kind.extent for kind in classes), default=0.0)) + 3
         self._score = np.zeros(grid.shape, dtype=np.int8)
@@ -93,7 +93,7 @@ class Tally:
 
     def explain(self, item: MapObject) -> Window:
         """Take back the hits on an object from before it was known, and free the floor under it."""
-        window, close = surroundings(self.grid, item, self.margin + 0.6 * self.grid.resolution)
+        window, close = surroundings(self.grid, item, MARGIN + 0.6 * self.grid.resolution)
         score, label = self._score[window], self._label[window]
         stale = close & (score > 0) & (label != _FIXED)
         score[stale], label[stale], self._off_plane[window][stale] = 0, _UNTOLD, 0

@@ -1,4 +1,4 @@
-"""The RGB-D camera and the LiDAR as subscribers, and the service that measures an object."""
+"""The RGB-D camera and the LiDAR as subscribers."""
 
 from __future__ import annotations
 
@@ -8,28 +8,20 @@ from typing import Any, Callable, Deque, NamedTuple, Optional, Tuple
 
 import numpy as np
 import rospy
-from namo_msgs.srv import MeasureObject, MeasureObjectResponse
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import CameraInfo, Image, LaserScan
 from std_msgs.msg import Bool
 
-from namo_core.errors import InputError, NamoError, StepFailed, Unavailable
+from namo_core.errors import InputError, Unavailable
 from namo_core.geometry import Pose
-from namo_core.objects import MapObject
 from namo_core.ros.clock import Deadline
-from namo_core.ros.convert import object_from, pose_msg
 from namo_core.ros.frames import Frames
-from namo_mapping.layers import Layers
 from namo_mapping.rgbd.colours import Palette
 from namo_mapping.rgbd.images import colour_from, depth_from
-from namo_mapping.rgbd.measuring import is_gone, measure_object
 from namo_mapping.rgbd.options import CameraOptions
 from namo_mapping.rgbd.scan import Scan
 from namo_mapping.rgbd.view import Lens, View
-from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.newest import Newest
-
-Report = Callable[[Layers, MapObject], None]
 
 _PAIRED = rospy.Duration.from_sec(0.02)
 _BUFFER = 2**24
@@ -133,35 +125,3 @@ class ArmGate:
         elif self._busy:
             self._until = rospy.Time.now()
         self._busy = message.data
-
-
-def serve_measurements(hub: Hub, camera: Camera, palette: Palette, settle: Report, missing: Report) -> None:
-    """`settle` is told of each known object that is measured, and `missing` of each that is seen to be gone."""
-    classes, timeouts = hub.config.object_classes, hub.config.timeouts
-
-    def report(to: Report, item: MapObject) -> None:
-        with hub.update(None) as layers:
-            if any(known.id == item.id for known in layers.objects):
-                to(layers, item)
-
-    def measure(expected: MapObject) -> MapObject:
-        view = camera.view_after(rospy.Time.now(), Deadline(timeouts.sensors, timeouts.clock))
-        with hub.update(None) as layers:
-            others = layers.objects
-        try:
-            item = measure_object(view, palette, classes, expected, others)
-        except StepFailed:
-            if is_gone(view, expected):
-                report(missing, expected)
-            raise
-        report(settle, item)
-        return item
-
-    def answer(request: Any) -> MeasureObjectResponse:
-        try:
-            item = measure(object_from(request.expected, classes))
-        except NamoError as error:
-            return MeasureObjectResponse(found=False, reason=str(error))
-        return MeasureObjectResponse(found=True, pose=pose_msg(item.pose))
-
-    rospy.Service("namo/measure", MeasureObject, answer)

@@ -2,43 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any, Dict, NamedTuple
+from typing import Any
 
 import rospy
 from sensor_msgs.msg import LaserScan
 
-from namo_core.config import Config
-from namo_core.errors import InputError
 from namo_core.geometry import Pose
 from namo_core.ros.arrays import FastGrid
 from namo_core.ros.convert import grid_from, occupancy_from
-from namo_mapping.hydra.feed import class_labels
 from namo_mapping.hydra.mapper import HydraMapper
 from namo_mapping.hydra.messages import MD5, read_update
 from namo_mapping.rgbd.colours import Palette
-from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options, scan_from, serve_measurements
+from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options, scan_from
 from namo_mapping.ros.hub import Hub
+from namo_mapping.ros.hydra_options import read_hydra_options
+from namo_mapping.ros.measuring import serve_measurements
 from namo_mapping.ros.newest import Newest
 
 _BUFFER = 2**24
-
-
-class HydraOptions(NamedTuple):
-    node: str
-    labels: Dict[str, int]
-
-
-def read_hydra_options(config: Config) -> HydraOptions:
-    values = rospy.get_param("namo/hydra", {})
-    try:
-        if not isinstance(values, dict) or set(values) - set(HydraOptions._fields):
-            raise InputError(f"{values!r} may hold only the keys {', '.join(HydraOptions._fields)}")
-        node = values.get("node", "hydra_ros_node")
-        if not isinstance(node, str) or not node:
-            raise InputError(f"node: {node!r} is not a node's name")
-        return HydraOptions(node, class_labels(config.object_classes, values.get("labels")))
-    except InputError as error:
-        raise InputError(f"parameters under {rospy.resolve_name('namo/hydra')}: {error}") from None
 
 
 class HydraSource:

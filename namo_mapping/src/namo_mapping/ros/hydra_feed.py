@@ -15,7 +15,7 @@ from namo_core.ros.node import run_node
 from namo_mapping.hydra.feed import prepare
 from namo_mapping.rgbd.colours import Palette
 from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options
-from namo_mapping.ros.hydra import read_hydra_options
+from namo_mapping.ros.hydra_options import read_hydra_options
 
 
 class Feeder:

@@ -8,8 +8,9 @@ from sensor_msgs.msg import LaserScan
 from namo_core.geometry import Pose
 from namo_core.objects import MapObject
 from namo_mapping.rgbd.mapper import RgbdMapper
-from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options, scan_from, serve_measurements
+from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options, scan_from
 from namo_mapping.ros.hub import Hub
+from namo_mapping.ros.measuring import serve_measurements
 
 
 def connect(hub: Hub) -> None:
