@@ -7,6 +7,7 @@
   <license>BSD-3-Clause</license>
 
   <buildtool_depend>catkin</buildtool_depend>
+  <exec_depend>namo_core</exec_depend>
   <exec_depend>namo_decision</exec_depend>
   <exec_depend>namo_execution</exec_depend>
   <exec_depend>namo_mapping</exec_depend>

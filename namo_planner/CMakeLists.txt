@@ -5,5 +5,5 @@ find_package(catkin REQUIRED)
 catkin_python_setup()
 catkin_package()
 
-file(GLOB nodes RELATIVE ${PROJECT_SOURCE_DIR} nodes/*)
-catkin_install_python(PROGRAMS ${nodes} DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
+catkin_install_python(PROGRAMS nodes/planner
+  DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})

@@ -22,12 +22,14 @@ def waypoints(path: Path, start: Pose, driving: Driving) -> List[Pose]:
     """
     line = shapely.linestrings([start.point, *path])
     corners = shapely.simplify(line, max(driving.tolerance, 1e-9), preserve_topology=False)
+    if corners.length == 0:
+        return [Pose(*path[-1], start.yaw)]
     goals, last = [], start
     for x, y in shapely.get_coordinates(shapely.segmentize(corners, driving.spacing))[1:].tolist():
         steerable = math.dist(last.point, (x, y)) > max(driving.tolerance, 1e-9)
         last = Pose(x, y, bearing(last, (x, y)) if steerable else last.yaw)
         goals.append(last)
-    return goals or [Pose(*path[-1], start.yaw)]
+    return goals
 
 
 def upright(grid: Grid) -> Grid:

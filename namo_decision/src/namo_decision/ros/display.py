@@ -10,7 +10,7 @@ from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from namo_core.config import Config
-from namo_core.geometry import Point, Pose
+from namo_core.geometry import Outline, Point, Pose
 from namo_core.result import Mode, Progress
 from namo_core.ros.markers import Drawing
 from namo_core.snapshot import Goal, Task
@@ -55,15 +55,19 @@ class Display:
 
     def _begin(self, goal: Goal, label: str, pose: Pose) -> Drawing:
         drawing = Drawing(self._frame)
-        drawing.dots("goal", [goal.center], _GOAL, 2 * goal.radius)
-        drawing.text("mode", label.upper(), Point(pose.x, pose.y + 0.6), (0.05, 0.05, 0.05), 0.3)
+        drawing.outline("goal", _circle(goal.center, goal.radius), _GOAL)
+        drawing.text("mode", label.upper(), Point(pose.x, pose.y - 0.8), (0.05, 0.05, 0.05), 0.3)
         return drawing
+
+
+def _circle(center: Point, radius: float) -> Outline:
+    return tuple(Pose(*center, step * math.tau / 32).to_world((radius, 0)) for step in range(32))
 
 
 def _draw_robot(config: Config) -> MarkerArray:
     """The disc that is planned for, with a spoke for its heading. It rides on the base frame."""
     drawing = Drawing(config.frames.base)
-    rim = [Pose(0, 0, step * math.tau / 32).to_world((config.robot.radius, 0)) for step in range(33)]
-    drawing.line("robot", [Point(0, 0), *rim], (0.1, 0.1, 0.1))
+    rim = _circle(Point(0, 0), config.robot.radius)
+    drawing.line("robot", [Point(0, 0), *rim, rim[0]], (0.1, 0.1, 0.1))
     drawing.message.markers[-1].frame_locked = True
     return drawing.message

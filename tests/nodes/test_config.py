@@ -1,0 +1,71 @@
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+from namo_core.config import Config, parse_config
+from namo_core.config_file import check_config_file
+from namo_core.errors import InputError
+from namo_sim.files import load_scenario
+from namo_sim.ros.parameters import to_parameters
+from support import ROOT
+
+SHIPPED = ROOT / "launch" / "config" / "namo.yaml"
+
+
+def test_the_shipped_file_shows_every_key_at_its_default():
+    shown, config = yaml.safe_load(SHIPPED.read_text()), check_config_file(SHIPPED)
+    defaults = Config().model_dump(by_alias=True)
+    assert set(shown) == set(defaults)
+    for key in set(defaults) - {"classes", "settings"}:
+        assert config.model_dump(by_alias=True)[key] == defaults[key]
+        assert not isinstance(defaults[key], dict) or set(shown[key]) == set(defaults[key])
+    assert config.settings == Config().settings
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("robott: {}", "robott: unknown key"),
+        ("robot: {radius: -1}", "robot/radius: Input should be greater than 0"),
+        ("robot: {radius: .nan}", "robot/radius: Input should be a finite number"),
+        ("robot:", "robot: "),
+        ("topics: {scan: 'a b'}", "topics/scan"),
+        ("workspace: {size: [9000, 9000]}", "workspace: has 180000 x 180000 cells"),
+        ("classes: {box: {grasps: []}}", "either size or polygon"),
+        ("classes: {box: {polygon: [[0, 0], [1, 1], [1, 0], [0, 1]]}}", "'box': is not a simple polygon"),
+        ("keep_clear: [[[0, 0], [1, 1]]]", r"keep_clear\[0\]"),
+        ("settings: {sede: 1}", "settings/sede: unknown key"),
+        ("settings: {method: best}", "method: 'best' is not one of"),
+        ("mapper: a\nmapper: b", "line 2: the key 'mapper' is repeated"),
+        ("[", "not valid YAML"),
+        ("- 1", "must be a mapping"),
+    ],
+)
+def test_a_mistake_is_named_with_its_file_and_key(tmp_path, text, cause):
+    path = tmp_path / "robot.yaml"
+    path.write_text(text)
+    with pytest.raises(InputError, match=f"robot.yaml: .*{cause}"):
+        check_config_file(path)
+
+
+@pytest.mark.parametrize("name", ["case1", "access"])
+def test_a_scenario_arrives_unchanged_and_under_other_parameters(name):
+    scenario = load_scenario(name)
+    told = yaml.safe_load(yaml.safe_dump(to_parameters(scenario)))
+    config = parse_config({"scenario": told})
+    assert (config.grid, config.robot) == (scenario.grid, scenario.task.robot)
+    assert config.object_classes == scenario.classes
+    coarse = parse_config({"scenario": told, "workspace": {"resolution": 0.1}})
+    assert coarse.grid.shape == (scenario.grid.rows // 5, scenario.grid.cols // 5)
+
+
+def test_gazebo_without_its_packages_names_them():
+    code = "from namo_sim.ros.parameters import main; main()"
+    command = [sys.executable, "-c", code, "door", "gazebo", "rgbd", "", "", "", "", ""]
+    done = subprocess.run(
+        command, env={"NAMO_GAZEBO_MISSING": "move_base xacro "}, capture_output=True, text=True
+    )
+    assert done.returncode == 2
+    assert done.stderr.strip().endswith("not installed: move_base, xacro")
