@@ -5,8 +5,10 @@ find_package(catkin REQUIRED)
 catkin_python_setup()
 catkin_package()
 
-file(GLOB nodes RELATIVE ${PROJECT_SOURCE_DIR} nodes/*)
-catkin_install_python(PROGRAMS ${nodes} DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
+catkin_install_python(
+  PROGRAMS nodes/describe_robot nodes/gazebo_server nodes/localization nodes/referee nodes/trials
+  DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION}
+)
 
 install(DIRECTORY config launch urdf DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})
 
@@ -20,4 +22,10 @@ if(gazebo_dev_FOUND)
   install(TARGETS namo_grasp_joint LIBRARY DESTINATION ${CATKIN_PACKAGE_LIB_DESTINATION})
 endif()
 
-catkin_add_env_hooks(50.namo_gazebo SHELLS sh DIRECTORY ${PROJECT_SOURCE_DIR}/env-hooks)
+if(CATKIN_ENABLE_TESTING)
+  find_package(rostest REQUIRED)
+  add_rostest(test/gazebo_door.test)
+  add_rostest(test/gazebo_robot.test)
+endif()
+
+catkin_add_env_hooks(50.${PROJECT_NAME} SHELLS sh DIRECTORY ${PROJECT_SOURCE_DIR}/env-hooks)

@@ -10,6 +10,8 @@
 
   <!-- gazebo_ros replaces an empty value by the online model database. -->
   <env name="GAZEBO_MODEL_DATABASE_URI" value="file://$(find namo_gazebo)/config/no_models/"/>
+  <!-- Gazebo listens on every interface, whatever its own address is. -->
+  <env name="GAZEBO_IP_WHITE_LIST" value="127.0.0.1" if="$(eval optenv('GAZEBO_IP') == '127.0.0.1')"/>
   <node name="gazebo" pkg="namo_gazebo" type="gazebo_server" required="true" output="screen">
     <param name="scenario" value="$(arg scenario)" type="str"/>
     <param name="real_time_factor" value="$(arg real_time_factor)" type="double"/>

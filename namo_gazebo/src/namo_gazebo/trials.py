@@ -69,7 +69,7 @@ def run_jobs(jobs: Sequence[Job], launch: Callable[[Job], str]) -> Iterator[Tria
 
 
 def _roslaunch(job: Job, real_time_factor: float, time_limit: float) -> str:
-    """With masters of its own on the loopback, so that it never meets a ROS or a Gazebo that is running."""
+    """With masters of its own, so that it never meets a ROS or a Gazebo that is running."""
     with socket.socket() as ros, socket.socket() as gazebo:
         for probe in (ros, gazebo):
             probe.bind(("127.0.0.1", 0))

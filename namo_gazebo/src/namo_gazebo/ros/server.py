@@ -20,6 +20,8 @@ from namo_core.errors import InputError, NamoError, Unavailable
 from namo_gazebo.world import write_world
 from namo_sim.files import load_scenario
 
+PLUGIN = "libnamo_grasp_joint.so"
+
 
 def main() -> None:
     try:
@@ -35,6 +37,8 @@ def _serve() -> int:
     factor = rospy.get_param(f"{name}/real_time_factor")
     if not factor >= 0:
         raise InputError(f"real_time_factor: {factor} is not 0 or more")
+    if not any(Path(folder, PLUGIN).exists() for folder in os.environ.get("LD_LIBRARY_PATH", "").split(":")):
+        raise Unavailable(f"{PLUGIN} is missing: build the workspace again, now that Gazebo is installed")
     with tempfile.TemporaryDirectory(prefix="namo-world-") as folder, _display() as environment:
         robot = _robot_model(Path(folder))
         if not rospy.get_param(f"{name}/meshes"):
