@@ -16,7 +16,8 @@ if [ ! -x "$_namo_root/.venv/bin/python" ]; then
   return 1
 fi
 
-# ROS 1 has no authentication. With a loopback address, its nodes listen on this machine only.
+# ROS 1 has no authentication. With a loopback address, the master and NAMO's nodes listen on this machine only.
+# C++ nodes and Gazebo still open ports on every interface.
 case "${ROS_IP:-}${ROS_HOSTNAME:-} ${ROS_MASTER_URI:-}" in
   " " | " http://localhost:"* | " http://127.0.0.1:"*)
     export ROS_IP=127.0.0.1 ROS_MASTER_URI="${ROS_MASTER_URI:-http://127.0.0.1:11311}"

@@ -60,16 +60,30 @@ class StartOrder(unittest.TestCase):
 
     def test_2_the_clock_comes_first_and_the_planner_last(self):
         self.run_in_order("simulator", "mapping", "decision", "execution", "planner")
+        # A runner that only listens records a client's goal.
+        record = self.start_runner(autostart=False)
+        until(record.exists, "the record")
+        self.assertEqual(validate_run(ROOMS, json.loads(record.read_text())).relocations, 1)
 
-    def test_3_ctrl_c_in_mid_run_leaves_a_whole_record(self):
-        self.start_simulator()
+    def start_runner(self, autostart):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
         record = Path(folder.name, "run.json")
-        options = {"sim": "embedded", "autostart": True, "exit": False, "record": str(record), "plot": ""}
+        options = {
+            "sim": "embedded",
+            "autostart": autostart,
+            "exit": False,
+            "record": str(record),
+            "plot": "",
+        }
         rospy.set_param("namo_runner", {"scenario": str(HERE / "rooms.yaml"), **options})
-        fired = self.rig.during("withdraw", lambda: self.rig.faults.update(stuck=1))
         self.start("namo_sim", "runner")
+        return record
+
+    def test_3_ctrl_c_in_mid_run_leaves_a_whole_record(self):
+        self.start_simulator()
+        fired = self.rig.during("withdraw", lambda: self.rig.faults.update(stuck=1))
+        record = self.start_runner(autostart=True)
         for name in ("execution", "planner", "mapping", "decision"):
             self.start(f"namo_{name}", name)
         until(lambda: fired, "the release")

@@ -16,6 +16,7 @@ from namo_core.errors import InputError
 from namo_core.geometry import Path, Point, Pose
 from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
 from namo_core.objects import MapObject, ObjectClass
+from namo_core.result import Outcome, RunResult
 from namo_core.ros.arrays import FastGrid, wire_array
 from namo_core.snapshot import Load, Snapshot
 
@@ -192,6 +193,30 @@ def motion_from(message: msg.Motion) -> Action:
 
 def usage_from(message: msg.LlmUsage) -> LlmUsage:
     return LlmUsage(message.calls, message.prompt_tokens, message.completion_tokens)
+
+
+def run_msg(run: RunResult) -> msg.NavigateResult:
+    return msg.NavigateResult(
+        outcome=run.outcome.value,
+        reason=run.reason,
+        relocations=run.relocations,
+        distance_m=run.distance_m,
+        planning_s=run.planning_s,
+        slowest_decision_s=run.slowest_decision_s,
+        usage=msg.LlmUsage(*run.usage),
+        actions=list(map(motion_msg, run.actions)),
+    )
+
+
+def run_from(message: msg.NavigateResult) -> RunResult:
+    return RunResult(
+        Outcome.GAVE_UP if message.outcome == message.REFUSED else Outcome(message.outcome),
+        message.reason,
+        tuple(map(motion_from, message.actions)),
+        message.planning_s,
+        message.slowest_decision_s,
+        usage_from(message.usage),
+    )
 
 
 def _kinds(objects: Iterable[MapObject]) -> List[msg.ObjectClass]:

@@ -11,7 +11,7 @@ import rospy
 from actionlib_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from move_base_msgs.msg import MoveBaseAction, MoveBaseActionGoal, MoveBaseFeedback, MoveBaseGoal
-from namo_msgs.msg import LlmUsage, NavigateAction, NavigateFeedback, NavigateGoal, NavigateResult
+from namo_msgs.msg import NavigateAction, NavigateFeedback, NavigateGoal, NavigateResult
 
 from namo_core.checks import check_numbers
 from namo_core.config import Config
@@ -52,6 +52,7 @@ class DecisionNode:
         self._tell: Callable[[NavigateFeedback], None] = lambda feedback: None
         self._state, self._feedback_due = NavigateFeedback(), Deadline(_FEEDBACK_PERIOD_S)
         self._last = ""
+        self._results = rospy.Publisher("namo/result", NavigateResult, queue_size=10, latch=True)
         self._display = Display(config)
         self._maps = RemoteMaps(config, pulse, self._check)
         self._planner = RemotePlanner(config, pulse, self._check, self._on_step)
@@ -88,22 +89,18 @@ class DecisionNode:
         return _Order(task, wrap_angle(frame.yaw + local.yaw) if goal.use_heading else None)
 
     def _navigate(self, job: Job) -> Ending:
-        result = self._run(job, job.feedback)
-        message = NavigateResult(
-            outcome=result.outcome.value,
-            reason=result.reason,
-            relocations=result.relocations,
-            distance_m=result.distance_m,
-            planning_s=result.planning_s,
-            slowest_decision_s=result.slowest_decision_s,
-            usage=LlmUsage(*result.usage),
-            actions=list(map(convert.motion_msg, result.actions)),
-        )
-        return Ending(_STATUS.get(result.outcome, GoalStatus.ABORTED), message, self._last)
+        return self._serve(job, job.feedback)
 
     def _move_base(self, job: Job) -> Ending:
-        result = self._run(job, lambda state: job.feedback(MoveBaseFeedback(state.pose)))
-        return Ending(_STATUS.get(result.outcome, GoalStatus.ABORTED), None, self._last)
+        return self._serve(job, lambda state: job.feedback(MoveBaseFeedback(state.pose)))._replace(
+            result=None
+        )
+
+    def _serve(self, job: Job, tell: Callable[[NavigateFeedback], None]) -> Ending:
+        result = self._run(job, tell)
+        message = convert.run_msg(result)
+        self._results.publish(message)
+        return Ending(_STATUS.get(result.outcome, GoalStatus.ABORTED), message, self._last)
 
     def _run(self, job: Job, tell: Callable[[NavigateFeedback], None]) -> RunResult:
         task, heading = job.goal

@@ -60,10 +60,8 @@ class ExecutionNode:
             job.check()
             if watchdog.barks():
                 raise StepFailed("stopped, because the decision node no longer supervises")
-            if step.kind == step.DRIVE and self._holding != holding:
-                raise StepFailed(
-                    f"the arm has dropped {holding}" if holding else "the arm has picked something up"
-                )
+            if step.kind == step.DRIVE and snapshot.load and holding and self._holding != holding:
+                raise StepFailed(f"the arm has dropped {holding}")
 
         if step.kind == step.DRIVE and step.path:
             self._driver.drive(snapshot, convert.path_from(step.path), check)

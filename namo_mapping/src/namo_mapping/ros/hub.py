@@ -40,6 +40,7 @@ class Hub:
         self._layers, self._lock = Layers(config.grid), threading.RLock()
         self._on_lift: List[OnHandling] = []
         self._on_place: List[OnHandling] = []
+        self._gripper: object = None
         self._complaint = ("", -math.inf)
         self._beats = rospy.Publisher(HEARTBEATS, Heartbeat, queue_size=5, tcp_nodelay=True)
 
@@ -92,7 +93,9 @@ class Hub:
         load, stamp = convert.load_from(state.load, self.classes), state.header.stamp
         placed = convert.object_from(state.placed, self.classes) if state.placed.id else None
         with self.update(None) as layers:
-            if load and layers.load and load.item.id == layers.load.item.id:
+            # A repeated state must not undo what has been seen of the placed object since.
+            repeated, self._gripper = self._gripper == (load, placed), (load, placed)
+            if repeated or (load and layers.load and load.item.id == layers.load.item.id):
                 return
             if layers.load and not (placed and placed.id == layers.load.item.id):
                 dropped = layers.load.item

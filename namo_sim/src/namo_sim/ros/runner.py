@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import threading
-from typing import Optional
+from dataclasses import replace
+from typing import Callable, Optional
 
 import rospy
-from namo_msgs.msg import NavigateAction, NavigateGoal
+from namo_msgs.msg import NavigateAction, NavigateGoal, NavigateResult
 
 from namo_core.config import Config
 from namo_core.errors import Cancelled, InputError, Unavailable
@@ -31,16 +32,32 @@ class Runner:
         self._config, self._scenario = config, load_scenario(str(rospy.get_param("~scenario")))
         self._sim, self._exit = rospy.get_param("~sim"), rospy.get_param("~exit")
         self._record, self._plot = rospy.get_param("~record"), rospy.get_param("~plot")
-        self._written = threading.Event()
+        self._written, self._so_far = threading.Event(), RunResult(Outcome.GAVE_UP, "", (), 0.0)
         rospy.loginfo("%s with sim:=%s and mapper %s", self._scenario.name, self._sim, config.mapper)
         if rospy.get_param("~autostart"):
             rospy.on_shutdown(lambda: self._written.wait(_SHUTDOWN_WAIT_S))
-            threading.Thread(target=self._run, daemon=True).start()
+            threading.Thread(target=self._finish, args=(self._navigate,), daemon=True).start()
+        else:
+            rospy.Subscriber(
+                "namo/result", NavigateResult, lambda result: self._finish(lambda: self._add(result))
+            )
 
-    def _run(self) -> None:
+    def _add(self, message: NavigateResult) -> RunResult:
+        """A record begins at the scenario's start, so it holds a client's earlier goals too."""
+        before, run = self._so_far, convert.run_from(message)
+        self._so_far = replace(
+            run,
+            actions=before.actions + run.actions,
+            planning_s=before.planning_s + run.planning_s,
+            slowest_decision_s=max(before.slowest_decision_s, run.slowest_decision_s),
+            usage=before.usage.plus(run.usage),
+        )
+        return self._so_far
+
+    def _finish(self, run: Callable[[], RunResult]) -> None:
         try:
             with while_up():
-                self._write(self._navigate())
+                self._write(run())
         except InputError as error:
             rospy.logerr("%s", error)
         finally:
@@ -65,19 +82,11 @@ class Runner:
             reply = client.wait(_check)
         except Cancelled:
             reply = client.wait(lambda: None)
-        message = reply.result
         if client.lost:
             reason = "the decision node was lost, and with it the actions so far"
             rospy.logerr("%s", reason)
             return RunResult(Outcome.GAVE_UP, reason, (), 0.0)
-        return RunResult(
-            Outcome.GAVE_UP if message.outcome == message.REFUSED else Outcome(message.outcome),
-            message.reason,
-            tuple(map(convert.motion_from, message.actions)),
-            message.planning_s,
-            message.slowest_decision_s,
-            convert.usage_from(message.usage),
-        )
+        return convert.run_from(reply.result)
 
     def _write(self, result: RunResult) -> None:
         config = self._config
