@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import signal
 import threading
+import warnings
 from typing import Any, Dict
 
 from namo_core.errors import Cancelled
@@ -47,4 +48,6 @@ class Interrupts:
         self.asked = True
 
     def _stop(self, *_: Any) -> None:
+        # numba 0.58 warns of any exception that passes through its compiler.
+        warnings.filterwarnings("ignore", "Code using Numba extension API")
         raise Cancelled(REASON)
