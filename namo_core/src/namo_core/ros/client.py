@@ -16,6 +16,7 @@ from namo_core.ros.clock import Deadline, Pulse
 
 _LIVE = (GoalStatus.PENDING, GoalStatus.ACTIVE)
 _STOP_WAIT_S = 5.0
+_QUIET_WAIT_S = 15.0
 
 
 class Reply(NamedTuple):
@@ -69,10 +70,13 @@ class Client:
 
     def connect(self, check: Callable[[], None]) -> None:
         """Wait for the server. `check` may raise to end the wait."""
-        limit = time.monotonic() + self._patience
+        started, told = time.monotonic(), False
         while not self.connected:
             check()
-            if time.monotonic() > limit:
+            if not told and time.monotonic() - started > _QUIET_WAIT_S:
+                told = True
+                rospy.logwarn("waiting up to %g s for an action server on %s", self._patience, self.name)
+            if time.monotonic() - started > self._patience:
                 raise Unavailable(f"no action server has answered on {self.name} for {self._patience:g} s")
             self._pulse.wait()
         self._patience = self._timeouts.server

@@ -23,6 +23,8 @@ from namo_sim.files import load_scenario
 from namo_sim.record import to_record, write_record
 
 _SHUTDOWN_WAIT_S = 8.0
+_COMPILING_S = 300.0
+"""At its very first start the decision node compiles the kernels, which is slow on a busy machine."""
 
 
 class Runner:
@@ -67,7 +69,8 @@ class Runner:
 
     def _navigate(self) -> RunResult:
         config, goal = self._config, self._scenario.task.goal
-        client = Client("namo/navigate", NavigateAction, Pulse(), config.timeouts)
+        timeouts = config.timeouts.model_copy(update={"start": config.timeouts.start + _COMPILING_S})
+        client = Client("namo/navigate", NavigateAction, Pulse(), timeouts)
         try:
             client.connect(_check)
         except (Cancelled, Unavailable) as error:
