@@ -14,6 +14,7 @@
   </include>
   <node name="referee" pkg="namo_gazebo" type="referee" required="true" output="screen">
     <param name="scenario" type="str" value="$(arg scenario)"/>
+    <param name="record" type="str" value="$(arg folder)/run.json"/>
     <param name="result" type="str" value="$(arg folder)/trial.json"/>
   </node>
 </launch>

@@ -44,7 +44,9 @@ def test_an_interrupted_sweep_resumes_and_keeps_its_failures(tmp_path):
 
     def launch(job):
         launched.append((job.name, job.seed))
+        assert not (job.folder / "run.json").exists(), "the referee would score the interrupted run"
         if len(launched) == 3:
+            (job.folder / "run.json").touch()
             raise KeyboardInterrupt
         return "it crashed" if job.seed == 1 else succeed(job)
 

@@ -62,6 +62,7 @@ def run_jobs(jobs: Sequence[Job], launch: Callable[[Job], str]) -> Iterator[Tria
     for job in jobs:
         if not job.result.exists():
             job.folder.mkdir(parents=True, exist_ok=True)
+            (job.folder / "run.json").unlink(missing_ok=True)  # Of a trial that was interrupted.
             cause = launch(job)
             if not job.result.exists():
                 Trial(job.name, job.mapper, job.seed, [cause]).write(job.result)

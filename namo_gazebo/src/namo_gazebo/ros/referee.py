@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import threading
 import time
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Dict, List, Set
 
 import rospy
 from gazebo_msgs.msg import ContactsState, ModelStates
-from namo_msgs.msg import NavigateActionFeedback, NavigateActionResult
+from namo_msgs.msg import NavigateActionFeedback
 
 from namo_core.config import Config
 from namo_core.ros.clock import Deadline
@@ -60,17 +61,30 @@ def _judge(config: Config) -> None:
             stamps.append(news.header.stamp)
 
     rospy.Subscriber("namo/navigate/feedback", NavigateActionFeedback, on_feedback)
-    ending = rospy.wait_for_message("namo/navigate/result", NavigateActionResult)
-    run, seconds = ending.result, (ending.header.stamp - min([*stamps, ending.header.stamp])).to_sec()
+    record = Path(rospy.get_param("~record"))
+    while not record.exists():  # The runner writes it however the run ends, also if it never began.
+        if rospy.is_shutdown():
+            return
+        time.sleep(0.2)
+    run, now = json.loads(record.read_text("utf-8")), rospy.Time.now()
+    seconds = (now - min([*stamps, now])).to_sec()
     settled = Deadline(SETTLE_S, config.timeouts.clock)
     while not settled.passed():
+        if rospy.is_shutdown():  # An interrupted trial has a record too, but no score.
+            return
         time.sleep(0.05)
-    found = [] if run.outcome == run.REACHED else [f"{run.outcome}: {run.reason}"]
+    found = [] if run["outcome"] == "reached" else [f"{run['outcome']}: {run['reason']}"]
     found += faults(scenario, read_bodies(config.timeouts.server), contacts.touched)
     if not contacts.heard.is_set():
         found.append("Gazebo's contact sensor was silent")
     trial = Trial(
-        scenario.name, config.mapper, config.settings.seed, found, run.relocations, run.distance_m, seconds
+        scenario.name,
+        config.mapper,
+        config.settings.seed,
+        found,
+        run["relocations"],
+        run["distance_m"],
+        seconds,
     )
     trial.write(Path(rospy.get_param("~result")))
     rospy.signal_shutdown("the trial is scored")
