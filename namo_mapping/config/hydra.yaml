@@ -29,6 +29,7 @@ input:
 
 active_window:
   type: ReconstructionModule
+  max_input_queue_size: 1 # By default Hydra queues every frame, and on a busy machine falls minutes behind.
   # With larger voxels, a close pair is one object.
   volumetric_map: {voxel_size: 0.05, truncation_distance: 0.10, voxels_per_side: 16}
   tsdf:

@@ -108,9 +108,9 @@ class View:
         on_side = points[:, 2] < height - _TOP
         sides, tops = thin(points[on_side, :2], spacing), thin(points[~on_side, :2], 1.5 * spacing)
         flat = np.concatenate((sides, tops))
-        distance = np.hypot(*(flat - self.camera[:2, 3]).T)
+        tolerance = np.minimum(0.005 + 0.003 * np.hypot(*(flat - self.camera[:2, 3]).T), 0.03)
 
         def empty(spots: Floats) -> Mask:
             return self.sees_past(spots, 0.3 * height) | self.sees_past(spots, 0.8 * height)
 
-        return Evidence(flat, np.arange(len(flat)) < len(sides), 0.005 + 0.003 * distance, empty)
+        return Evidence(flat, np.arange(len(flat)) < len(sides), tolerance, empty)
