@@ -12,7 +12,8 @@ from namo_core.objects import MapObject
 from namo_core.routes import Costs, Route, Router
 
 RELOCATION_PRICE = 2.0
-"""What one relocation counts for, in metres. docs/performance.md shows what other prices give."""
+"""What one relocation counts for, in metres. On generated houses, half of it moves 7% more objects, and twice
+it drives 12% further."""
 
 UNKNOWN_SURCHARGE = 0.5
 """What a metre through unknown space costs extra. The straight way there will have its walls and objects too."""
