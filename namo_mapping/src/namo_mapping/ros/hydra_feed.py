@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from typing import Any, Callable
+from typing import Any, Callable, Tuple
 
 import rospy
 from sensor_msgs.msg import CameraInfo, Image
@@ -49,7 +49,8 @@ class Feeder:
         info.header, info.height, info.width = header, height, width
         info.K, info.P = [fx, 0, cx, 0, fy, cy, 0, 0, 1], [fx, 0, cx, 0, 0, fy, cy, 0, 0, 0, 1, 0]
         self._info.publish(info)
-        for publisher, pixels, encoding in zip(self._images, feed[:3], ("rgb8", "32FC1", "mono8")):
+        images: Tuple[Any, ...] = (feed.rgb, feed.depth, feed.labels)
+        for publisher, pixels, encoding in zip(self._images, images, ("rgb8", "32FC1", "mono8")):
             publisher.publish(Image(header, height, width, encoding, 0, pixels[0].nbytes, pixels.tobytes()))
 
 
