@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Dict, List, Set
 
 import rospy
-from gazebo_msgs.msg import ContactsState, ModelStates
+from gazebo_msgs.msg import ContactsState
+from gazebo_msgs.srv import GetModelState, GetWorldProperties
 from namo_msgs.msg import NavigateActionFeedback
 
 from namo_core.config import Config
@@ -43,13 +44,16 @@ class Contacts:
 
 
 def read_bodies(limit: float) -> Dict[str, Body]:
-    states = rospy.wait_for_message("/gazebo/model_states", ModelStates, limit)
-    return {
-        name: Body(
-            pose.position.x, pose.position.y, pose.position.z, tilt_of(pose.orientation.x, pose.orientation.y)
-        )
-        for name, pose in zip(states.name, states.pose)
-    }
+    """By service: a first subscriber of model_states adds a hook to the running physics, and Gazebo can crash."""
+    rospy.wait_for_service("/gazebo/get_model_state", limit)
+    names = rospy.ServiceProxy("/gazebo/get_world_properties", GetWorldProperties)().model_names
+    state_of = rospy.ServiceProxy("/gazebo/get_model_state", GetModelState)
+    bodies = {}
+    for name in names:
+        pose = state_of(name, "world").pose
+        place, turn = pose.position, pose.orientation
+        bodies[name] = Body(place.x, place.y, place.z, tilt_of(turn.x, turn.y))
+    return bodies
 
 
 def _judge(config: Config) -> None:
