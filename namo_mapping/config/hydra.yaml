@@ -48,7 +48,9 @@ frontend:
   lcd_use_bow_vectors: false
   use_frontiers: false
   pose_graph_tracker: {type: PoseGraphFromOdom}
-  pgmo: {mesh_resolution: 0.005, d_graph_resolution: 2.5, time_horizon: 15.0}
+  # The backend optimises the deformation graph whenever it grows, and publishes nothing meanwhile. With no loop
+  # closure the result is never used, so the graph is as coarse as a building.
+  pgmo: {mesh_resolution: 0.005, d_graph_resolution: 50.0, time_horizon: 15.0}
   objects: {bounding_box_type: RAABB, cluster_tolerance: 0.06, min_cluster_size: 15}
 
 backend:
@@ -58,4 +60,17 @@ backend:
   update_functors:
     agents: {type: UpdateAgentsFunctor}
     objects: {type: UpdateObjectsFunctor}
-  pgmo: {run_mode: FULL, num_interp_pts: 3, interp_horizon: 10.0, add_initial_prior: true}
+  # Hydra has no default for any of these: one that is left out holds whatever was in memory.
+  pgmo:
+    run_mode: FULL
+    embed_trajectory_delta_t: 5.0
+    num_interp_pts: 3
+    interp_horizon: 10.0
+    add_initial_prior: true
+    covariance: {odom: 0.01, loop_close: 0.05, prior: 0.01, mesh_mesh: 0.01, pose_mesh: 0.01}
+    rpgo:
+      odom_trans_threshold: -1.0
+      odom_rot_threshold: -1.0
+      pcm_trans_threshold: -1.0
+      pcm_rot_threshold: -1.0
+      gnc_alpha: 0.0

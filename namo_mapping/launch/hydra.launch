@@ -8,7 +8,8 @@
 
   <param name="namo/mapper" value="hydra"/>
   <node pkg="namo_mapping" type="hydra_feed" name="hydra_feed" output="screen" respawn="true" respawn_delay="2"/>
-  <node pkg="hydra_ros" type="hydra_ros_node" name="hydra_ros_node" args="--minloglevel=1" output="log">
+  <node pkg="hydra_ros" type="hydra_ros_node" name="hydra_ros_node" args="--minloglevel=1" output="log"
+        respawn="true" respawn_delay="2">
     <rosparam file="$(arg config)"/>
     <param name="map_frame" value="$(arg map_frame)"/>
     <!-- The robot is localised already, so Hydra builds its map in that frame. -->
