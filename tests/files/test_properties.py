@@ -16,7 +16,7 @@ from namo_sim.files.ros_map import read_map
 from namo_sim.files.svg import filled, simple_pieces
 from namo_sim.files.yaml_tree import parse_yaml
 
-pytestmark = pytest.mark.filterwarnings("ignore::namo_sim.files.text.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::namo_core.text_file.InputWarning")
 
 examples = settings(
     max_examples=int(os.environ.get("NAMO_FUZZ", 100)),

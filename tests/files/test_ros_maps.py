@@ -10,20 +10,32 @@ import namo_sim
 from files.samples import MAP, changed, saved
 from namo_core.errors import InputError
 from namo_core.raster import rasterize_all
+from namo_core.text_file import InputWarning
 from namo_sim.files.ros_map import read_free_cells, read_map
-from namo_sim.files.text import InputWarning
 from support import SHARED, needs_shared, reference_checker
 
-pytestmark = pytest.mark.filterwarnings("error::namo_sim.files.text.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::namo_core.text_file.InputWarning")
 
 GREYS = np.array([[254, 0, 205], [206, 100, 255]], dtype=np.uint8)
 FREE = [[True, False, True], [True, False, False]]  # The image's last row comes first.
 
 
-def png(pixels, mode=None):
-    image, stream = Image.fromarray(pixels), io.BytesIO()
-    (image.convert(mode) if mode else image).save(stream, "PNG")
+def png(pixels, mode=None, **options):
+    image = Image.fromarray(pixels)
+    return encoded(image.convert(mode) if mode else image, "PNG", **options)
+
+
+def encoded(image, file_format, **options):
+    stream = io.BytesIO()
+    image.save(stream, file_format, **options)
     return stream.getvalue()
+
+
+def with_palette(**options):
+    """GREYS, with each grey at another place in the palette than its own."""
+    image = Image.fromarray(255 - GREYS)
+    image.putpalette([255 - index for index in range(256) for _ in "rgb"])
+    return encoded(image, "PNG", **options)
 
 
 def free_cells(folder, image, text=MAP):
@@ -37,12 +49,15 @@ def free_cells(folder, image, text=MAP):
         b"P5\n3 2\n255\n" + GREYS.tobytes(),
         b"P5\n# CREATOR: map_saver.cpp 0.500 m/pix\n3 2\n# another\n255\n" + GREYS.tobytes(),
         b"P2\r\n# plain\r\n3 2\r\n255\r\n254 0 205\r\n206 100 255\r\n",
+        b"P5# tight\n3 2# comments\n255\n" + GREYS.tobytes(),
         b"P2 3 2 15 15 0 12 13 6 15\n",
         b"P5\n3 2\n65535\n" + (GREYS.astype(int) * 257).astype(">u2").tobytes(),
         png(GREYS),
         png(GREYS, "RGB"),
         png(GREYS, "P"),
         png(GREYS.astype(np.uint16) * 257),
+        encoded(Image.fromarray(GREYS), "BMP"),
+        encoded(Image.fromarray(GREYS), "TGA"),
     ],
 )
 def test_every_kind_of_image_gives_the_same_cells(tmp_path, image):
@@ -60,6 +75,33 @@ def test_alpha_counts_as_a_colour_in_trinary_mode_alone(tmp_path, mode):
     assert free_cells(tmp_path, png(GREYS, mode), MAP + "mode: scale") == FREE
     with pytest.warns(InputWarning, match="without alpha"):
         assert free_cells(tmp_path, png(GREYS, mode)) == [[True, False, True], [True, False, True]]
+
+
+@pytest.mark.parametrize("image", [b"P2 2 1 254 205 206\n", b"P5 2 1 254\n\xcd\xce"])
+def test_a_level_scaled_to_255_is_rounded_down(tmp_path, image):
+    assert free_cells(tmp_path, image) == [[False, True]]  # 205.8 and 206.8
+
+
+@pytest.mark.parametrize("mode", ["trinary", "scale"])
+@pytest.mark.parametrize(("depth", "step"), [(np.uint8, 1), (np.uint16, 257)])
+def test_a_grey_marked_transparent_is_averaged_with_its_alpha(tmp_path, mode, depth, step):
+    image = png(np.array([[155, 156, 254, 255]], depth) * step, transparency=254 * step)
+    assert free_cells(tmp_path, image, MAP + f"mode: {mode}") == [[False, True, False, True]]
+
+
+@pytest.mark.parametrize(
+    "image",
+    [with_palette(transparency=b"\xff\xfe"), encoded(Image.fromarray(GREYS), "TIFF")],
+    ids=["PNG", "TIFF"],
+)
+def test_a_translucent_palette_and_any_tiff_have_alpha(tmp_path, image):
+    with pytest.warns(InputWarning, match="without alpha"):
+        assert free_cells(tmp_path, image) == [[True, False, True], [True, False, True]]
+
+
+def test_a_palette_that_map_server_misreads_is_read_by_its_colours_with_a_warning(tmp_path):
+    with pytest.warns(InputWarning, match="has a palette"):
+        assert free_cells(tmp_path, with_palette()) == FREE
 
 
 @pytest.mark.parametrize("yes", ["1", "true"])
@@ -101,13 +143,14 @@ def test_an_image_saved_with_another_machines_path_is_found_beside_the_map(tmp_p
         (png(GREYS), "[0, 0, 0]", "[nan, 0, 0]", r"origin\[0\]: 'nan' is not a finite"),
         (png(GREYS), "map.pgm", "gone.pgm", "image: .*gone.pgm: cannot be read: No such file"),
         (b"P5\n3 2\n255\n\0", "", "", "image: .*cannot be read"),
+        (b"P2 1 1 0 0\n", "", "", "image: .*gives 0 as the greatest level"),
         (b"version https://git-lfs", "", "", "image: .*is not a PGM"),
         (b"P5\n8000 8000\n255\n", "", "", "more pixels than the limit"),
         (b"P5\n900000 900000\n255\n", "", "", "more pixels than the limit"),
     ],
 )
 def test_a_bad_map_is_refused(tmp_path, image, old, new, message):
-    with pytest.raises(InputError, match=f"map.yaml: {message}|map.yaml: .*{message}"):
+    with pytest.raises(InputError, match=f"map.yaml: .*{message}"):
         free_cells(tmp_path, image, changed(MAP, old, new))
 
 

@@ -6,9 +6,9 @@ import yaml
 
 from files.samples import DOOR, changed, saved
 from namo_core.errors import InputError
+from namo_core.text_file import MAX_FILE_BYTES, InputWarning
 from namo_sim.files import load_scenario, parse_scenario, shipped_scenarios, yaml_tree
-from namo_sim.files.limits import MAX_FILE_BYTES, MAX_OBJECTS
-from namo_sim.files.text import InputWarning
+from namo_sim.files.limits import MAX_OBJECTS
 
 WALL = "rect: [2.92, 0, 3.08, 1.5]"
 BOX = "  - {id: b01, class: box, pose: [3, 2, 0]}\n"

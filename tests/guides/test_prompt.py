@@ -121,6 +121,7 @@ def test_only_a_clear_choice_of_a_candidate_is_an_answer(reply, answer):
     assert Prompt("", {"A": "b01", "B": "b02"}).read(reply) == answer
 
 
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_template_is_read_as_editors_save_it(question, tmp_path, encoding):
     (tmp_path / "t.txt").write_bytes("W\u00e4hle {eins} $$\r\n$candidates".encode(encoding))

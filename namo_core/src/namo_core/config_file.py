@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import sys
-from pathlib import Path
 from typing import Any
 
 import yaml
 
 from namo_core.config import Config, parse_config
 from namo_core.errors import InputError
+from namo_core.text_file import FilePath, blaming, read_bytes
 
 _MAPPERS_KEYS = ("camera", "hydra", "own")
 """Sections that the mappers read for themselves. `own` is for a user's."""
@@ -25,15 +25,18 @@ class _UniqueKeys(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def check_config_file(path: str) -> Config:
-    try:
-        return parse_config(yaml.load(Path(path).read_bytes(), _UniqueKeys) or {}, _MAPPERS_KEYS)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    except yaml.YAMLError as error:
-        raise InputError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+def check_config_file(path: FilePath) -> Config:
+    """Reads the file as roslaunch will: as UTF-8, and with YAML's own types."""
+    with blaming(path):
+        try:
+            parameters = yaml.load(read_bytes(path).decode("utf-8"), _UniqueKeys)
+        except UnicodeDecodeError:
+            raise InputError("is not UTF-8, which roslaunch needs; save it as UTF-8") from None
+        except RecursionError:
+            raise InputError("is nested too deeply") from None
+        except (yaml.YAMLError, ValueError) as error:
+            raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
+        return parse_config(parameters or {}, _MAPPERS_KEYS)
 
 
 def main() -> None:

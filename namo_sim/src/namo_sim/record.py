@@ -9,10 +9,10 @@ from namo_core.actions import Action, Carry
 from namo_core.errors import InputError
 from namo_core.result import RunResult
 from namo_core.settings import Settings
+from namo_core.text_file import FilePath, blaming, read_text
 from namo_sim.files.fields import check_format
 from namo_sim.files.limits import MAX_RECORD_BYTES
-from namo_sim.files.output import FilePath, write_whole
-from namo_sim.files.text import blaming, read_text
+from namo_sim.files.output import write_whole
 from namo_sim.scenario import Scenario
 
 FORMAT = "namo-run/1"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import json
 import math
 import re
@@ -11,6 +10,7 @@ from typing import Dict, Mapping, NamedTuple, Optional, Sequence
 
 from namo_core.errors import InputError
 from namo_core.objects import MapObject
+from namo_core.text_file import blaming, read_text
 from namo_planner.guides.ascii_map import AsciiMap
 from namo_planner.guides.base import Question
 
@@ -74,16 +74,16 @@ def load_template(path: str) -> string.Template:
     """The template in a file, or ours if `path` is empty."""
     if not path:
         return string.Template(TEMPLATE)
-    template = string.Template(_read(path))
-    known = ", ".join(f"${name}" for name in PLACEHOLDERS)
-    try:
-        filled = template.substitute({name: f"\0{name}" for name in PLACEHOLDERS})
-    except KeyError as error:
-        raise InputError(f"prompt: {path}: ${error.args[0]} is not one of {known}") from None
-    except ValueError as error:
-        raise InputError(f"prompt: {path}: {error}; write $$ for a dollar sign") from None
-    if "\0candidates" not in filled:
-        raise InputError(f"prompt: {path}: $candidates is missing, so the model could name none")
+    with blaming(f"prompt: {path}"):
+        template = string.Template(read_text(path, _MAX_TEMPLATE_BYTES))
+        try:
+            filled = template.substitute({name: f"\0{name}" for name in PLACEHOLDERS})
+        except KeyError as error:
+            raise InputError(f"${error.args[0]} is not one of ${', $'.join(PLACEHOLDERS)}") from None
+        except ValueError as error:
+            raise InputError(f"{error}; write $$ for a dollar sign") from None
+        if "\0candidates" not in filled:
+            raise InputError("$candidates is missing, so the model could name none")
     return template
 
 
@@ -126,19 +126,3 @@ def _quoted(name: str) -> str:
     while len(json.dumps(start)) > _MAX_NAME:
         start = start[:-1]
     return json.dumps(start)
-
-
-def _read(path: str) -> str:
-    try:
-        with open(path, "rb") as stream:
-            data = stream.read(_MAX_TEMPLATE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        raise InputError(f"prompt: {path}: cannot be read: {getattr(error, 'strerror', error)}") from None
-    if len(data) > _MAX_TEMPLATE_BYTES:
-        raise InputError(f"prompt: {path}: is larger than the limit of 1 MiB")
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n")

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Callable, Dict, Iterator, List, Optional, Sequence, Tuple
 
 from namo_core.settings import Settings
+from namo_core.text_file import FilePath
 from namo_sim.bench.job import Job, Run, execute
 from namo_sim.bench.store import Store
 from namo_sim.bench.workers import all_cores, cluster, local_pool
 from namo_sim.files import check_writable
-from namo_sim.files.output import FilePath
 from namo_sim.record import Record
 from namo_sim.scenario import Scenario
 

@@ -8,7 +8,7 @@ from typing import Any, Dict, List, NamedTuple, Tuple
 
 from namo_core.errors import InputError
 from namo_core.settings import METHODS, Settings
-from namo_sim.files.text import blaming, choices_hint
+from namo_core.text_file import blaming, choices_hint
 
 BASELINE = "namo-sa"
 

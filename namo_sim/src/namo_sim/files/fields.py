@@ -13,8 +13,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Val
 from typing_extensions import Annotated
 
 from namo_core.errors import InputError
+from namo_core.text_file import choices_hint
 from namo_sim.files.limits import MAX_MAGNITUDE, MAX_NAME, MIN_POSITIVE
-from namo_sim.files.text import choices_hint
 from namo_sim.files.yaml_tree import key_name, shown
 
 _Model = TypeVar("_Model", bound=BaseModel)

@@ -1,7 +1,9 @@
-"""Limits on input, well above real use. The one on cells is `namo_core.grid.MAX_CELLS`."""
+"""Limits on input, well above real use. `namo_core` has those on cells, grasps and the size of a text file."""
 
-MAX_FILE_BYTES = 16 * 2**20
+from namo_core.checks import MAX_METRES
+
 MAX_RECORD_BYTES = 64 * 2**20
+MAX_IMAGE_BYTES = 512 * 2**20
 MAX_DEPTH = 32
 MAX_VALUES = 1_000_000
 """Values in a YAML file, an alias counting as all that it stands for, and long text as many."""
@@ -15,10 +17,9 @@ MAX_CROSSINGS = 2_000
 """Of one path with itself."""
 MAX_OBJECT_CORNERS = 1_000_000
 """Of all objects together."""
-MAX_GRASPS = 256
 MAX_NAME = 200
 MIN_POSITIVE = 1e-4
 """Of a size, a range, a speed or a mass."""
 MIN_FOV = 0.01
-MAX_MAGNITUDE = 1e7
+MAX_MAGNITUDE = MAX_METRES
 """Of any number in a file. It leaves room for UTM coordinates."""

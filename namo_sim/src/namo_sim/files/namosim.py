@@ -11,11 +11,11 @@ import shapely
 from shapely.geometry.polygon import orient
 
 from namo_core.errors import InputError
+from namo_core.text_file import blaming, choices_hint, read_text, warn
 from namo_sim.files.fields import to_number
 from namo_sim.files.scenarios import parse_scenario
 from namo_sim.files.schema import FORMAT
 from namo_sim.files.svg import PRECISION, Ring, filled, parse_svg, path_rings, simple_pieces
-from namo_sim.files.text import blaming, choices_hint, read_text, warn
 from namo_sim.files.yaml_tree import shown
 
 GRASP_GAP_CELLS = 4

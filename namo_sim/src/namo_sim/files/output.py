@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Sequence, Union
 
 from namo_core.errors import InputError
-
-FilePath = Union[str, "os.PathLike[str]"]
+from namo_core.text_file import FilePath
 
 
 def write_whole(path: FilePath, content: Union[str, bytes]) -> None:

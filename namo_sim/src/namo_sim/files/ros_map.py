@@ -4,29 +4,27 @@ from __future__ import annotations
 
 import os
 import re
-import warnings
 from difflib import get_close_matches
 from pathlib import Path, PureWindowsPath
-from typing import Any, List, Literal, Tuple
+from typing import Any, List, Literal, Optional, Tuple
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 from pydantic import BaseModel, BeforeValidator, Field
 from typing_extensions import Annotated
 
 from namo_core.errors import InputError
 from namo_core.geometry import Outline, Point, Pose
-from namo_core.grid import MAX_CELLS, Grid, Mask
+from namo_core.grid import Grid, Mask
+from namo_core.text_file import blaming, read_text, warn
 from namo_sim.files.fields import Number, Positive, shaped, validated
 from namo_sim.files.limits import MAX_MAP_RECTANGLES
-from namo_sim.files.text import blaming, read_text, warn
+from namo_sim.files.map_image import Levels, Pixels, read_pixels
 from namo_sim.files.yaml_tree import key_name, parse_yaml
 
 UNKNOWN_GREY = 205
 """What map_saver writes for a cell that was never seen."""
 
-_FORMATS = ("PPM", "PNG", "BMP", "GIF", "JPEG", "TIFF")
 _Share = Annotated[Number, Field(ge=0, le=1)]
 
 
@@ -58,19 +56,35 @@ def read_free_cells(path: Path) -> Tuple[Grid, Mask]:
         file = _parse(parse_yaml(read_text(path)), path)
         image = _find_image(file.image, path)
         with blaming(f"image: {image}"):
-            colour_sum, alpha = _read_pixels(image)
-    # map_server's trinary mode averages alpha in, as if it were a fourth colour.
-    with_alpha = alpha is not None and file.mode == "trinary"
-    free = _free_levels(file, 4 if with_alpha else 3)[colour_sum + alpha if with_alpha else colour_sum]
-    lost = np.count_nonzero(free & (colour_sum == 3 * UNKNOWN_GREY)) if not file.negate else 0
-    if lost and file.mode == "trinary" and lost > free.size / 1000:
-        cure = "lower it to 0.196" if file.free_thresh > 0.1961 else "save the image without alpha"
+            pixels = read_pixels(image)
+    # map_server averages alpha in like a colour: in trinary mode, and beside a lone grey in every mode.
+    with_alpha = file.mode == "trinary" or pixels.colours.shape[2] == 1
+    free = _free(file, pixels.colours, pixels.alpha if with_alpha else None)
+    _warn_of_surprises(path, file, pixels, free)
+    return Grid(Pose(*file.origin), file.resolution, *free.shape), free[::-1]
+
+
+def _warn_of_surprises(path: Path, file: _MapFile, pixels: Pixels, free: Mask) -> None:
+    if pixels.indices is not None and not np.array_equal(_free(file, pixels.indices[..., None]), free):
+        warn(
+            path,
+            "image: has a palette, and is read by its colours; map_server takes a colour's place in the "
+            "palette for its grey, and gets another map; save it as greyscale for both to agree",
+        )
+    if file.negate or file.mode != "trinary":
+        return
+    lost = np.count_nonzero(free & (pixels.colours == UNKNOWN_GREY).all(axis=2)) / free.size
+    if lost > 0.001:
+        cure = (
+            "lower it to 0.196"
+            if file.free_thresh > 0.1961
+            else "save the image as a PGM or PNG without alpha"
+        )
         warn(
             path,
             f"free_thresh: {file.free_thresh:g} reads the grey of unknown cells as free space "
-            f"({lost / free.size:.0%} of the map), as map_server does; to keep the robot out of it, {cure}",
+            f"({lost:.0%} of the map), as map_server does; to keep the robot out of it, {cure}",
         )
-    return Grid(Pose(*file.origin), file.resolution, *free.shape), free[::-1]
 
 
 def _parse(document: Any, path: Path) -> _MapFile:
@@ -97,38 +111,18 @@ def _find_image(name: str, path: Path) -> Path:
     return beside
 
 
-def _read_pixels(path: Path) -> Tuple[NDArray[np.uint16], Any]:
-    """Red + green + blue for each pixel, top row first, and the alpha if there is one."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            with Image.open(path, formats=_FORMATS) as image:
-                if image.width * image.height > MAX_CELLS:
-                    raise Image.DecompressionBombError
-                if image.mode.startswith("I"):
-                    return (np.asarray(image) >> 8).clip(0, 255).astype(np.uint16) * 3, None
-                if image.mode in ("1", "L"):
-                    return np.asarray(image.convert("L")).astype(np.uint16) * 3, None
-                has_alpha = image.mode.endswith("A")
-                channels = np.asarray(image.convert("RGBA" if has_alpha else "RGB"))
-                return channels[..., :3].sum(axis=2, dtype=np.uint16), channels[..., 3] if has_alpha else None
-    except Image.DecompressionBombError:
-        raise InputError(f"has more pixels than the limit of {MAX_CELLS:,}") from None
-    except Image.UnidentifiedImageError:
-        raise InputError("is not a PGM, PNG, BMP, GIF, JPEG or TIFF image") from None
-    except Exception as error:  # Pillow's decoders share no base class.
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-
-
-def _free_levels(file: _MapFile, channels: int) -> Mask:
-    """For each sum of a pixel's channels, whether that is a free cell."""
+def _free(file: _MapFile, colours: Levels, alpha: Optional[Levels] = None) -> Mask:
+    """The pixels that are free by the mean of these channels."""
+    total, channels = colours.sum(axis=2, dtype=np.uint16), colours.shape[2]
+    if alpha is not None:
+        total, channels = total + alpha, channels + 1
     shade = np.arange(255 * channels + 1) / channels
     if file.negate:
         shade = 255 - shade
     if file.mode == "raw":
-        return shade < 1
+        return (shade < 1)[total]
     occupancy = (255 - shade) / 255
-    return (occupancy < file.free_thresh) & (occupancy <= file.occupied_thresh)
+    return ((occupancy < file.free_thresh) & (occupancy <= file.occupied_thresh))[total]
 
 
 def _rectangles(solid: Mask) -> NDArray[np.int64]:

@@ -13,11 +13,10 @@ from namo_core.geometry import Outline, Point, Pose, rectangle
 from namo_core.grid import MAX_CELLS, Grid
 from namo_core.objects import MapObject, ObjectClass
 from namo_core.snapshot import Goal, Robot, Task
+from namo_core.text_file import FilePath, blaming, choices_hint, read_text
 from namo_sim.files.fields import check_format, validated
 from namo_sim.files.limits import MAX_OBJECT_CORNERS
-from namo_sim.files.output import FilePath
 from namo_sim.files.schema import FORMAT, ClassSection, FixedSection, ScenarioFile
-from namo_sim.files.text import blaming, choices_hint, read_text
 from namo_sim.files.yaml_tree import parse_yaml
 from namo_sim.scenario import FixedObstacle, Scenario, Sensor
 

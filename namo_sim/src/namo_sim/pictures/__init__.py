@@ -6,7 +6,8 @@ from typing import Optional
 
 from namo_core.result import RunResult
 from namo_core.snapshot import Snapshot
-from namo_sim.files.output import FilePath, suffix_of, write_whole
+from namo_core.text_file import FilePath
+from namo_sim.files.output import suffix_of, write_whole
 from namo_sim.pictures.film import Film
 from namo_sim.scenario import Scenario
 
