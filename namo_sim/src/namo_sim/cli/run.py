@@ -7,13 +7,13 @@ import sys
 from typing import Optional
 
 from namo_core.result import Mode, Outcome, Progress, RunResult
+from namo_core.text_file import blaming
 from namo_sim.cli import NOT_DONE
 from namo_sim.cli.interrupts import REASON, Interrupts
 from namo_sim.cli.options import SCENARIO_HELP, add_settings, check_outputs, settings_from
 from namo_sim.faults import parse_faults
 from namo_sim.files import find_scenario, load_scenario
 from namo_sim.files.output import suffix_of
-from namo_sim.files.text import blaming
 from namo_sim.pictures import PLOT_SUFFIXES, Film, animate_run, plot_run
 from namo_sim.record import Record, to_record, write_record
 
