@@ -4,12 +4,12 @@ import math
 from collections import Counter, deque
 
 from namo_core.errors import StepFailed
-from namo_core.geometry import Point, Pose, rectangle
-from namo_core.objects import MapObject, ObjectClass
+from namo_core.geometry import Pose
+from namo_core.objects import MapObject
 from namo_execution.arm.handling import Handler
 from namo_execution.arm.kinematics import FINGER_GAP_AT_ZERO, TRAVEL, forward
+from support import BOX
 
-BOX = ObjectClass("box", rectangle(0.3, 0.055), (Point(0.6, 0), Point(-0.6, 0)))
 DOORWAY = Pose(3, 2, 0)
 PERIOD = 0.05
 

@@ -9,13 +9,12 @@ import pytest
 from defusedxml.ElementTree import parse
 from scipy.spatial.transform import Rotation
 
-from arm.rig import BOX
 from namo_core.errors import StepFailed
 from namo_core.geometry import Point, Pose, rectangle
 from namo_execution.arm import kinematics
 from namo_execution.arm.grip import REACH, find_grip, stowed_radius
 from namo_execution.arm.kinematics import STOWED, Joints, Tool, forward, inverse
-from support import ROOT
+from support import BOX, ROOT
 
 URDF = {joint.get("name"): joint for joint in parse(ROOT / "namo_gazebo/urdf/arm.urdf").findall("joint")}
 ARM = ("joint1", "joint2", "joint3", "joint4")

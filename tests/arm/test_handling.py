@@ -5,11 +5,12 @@ import random
 
 import pytest
 
-from arm.rig import BOX, Rig
+from arm.rig import Rig
 from namo_core.errors import Cancelled, StepFailed
 from namo_core.geometry import Pose, wrap_angle
 from namo_core.objects import MapObject
 from namo_execution.arm.kinematics import STOWED, TRAVEL
+from support import BOX
 
 START = Pose(2.38, 2.03, 1.0)
 MAPPED = MapObject("b", BOX, Pose(3.02, 1.97, 0.1))

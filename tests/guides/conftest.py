@@ -10,13 +10,12 @@ from random import Random
 import numpy as np
 import pytest
 
-from namo_core.geometry import Point, Pose, rectangle
+from namo_core.geometry import Point, Pose
 from namo_core.grid import FREE, Grid
-from namo_core.objects import MapObject, ObjectClass
+from namo_core.objects import MapObject
 from namo_core.snapshot import Goal, Robot, Snapshot, Task
 from namo_planner.guides.base import Question
-
-BOX = ObjectClass("box", rectangle(0.3, 0.055), (Point(0.6, 0), Point(-0.6, 0)))
+from support import BOX
 
 
 class Handler(BaseHTTPRequestHandler):

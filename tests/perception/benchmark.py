@@ -35,11 +35,7 @@ def milliseconds(work):
 def house(payload, side=5):
     """The payload of side x side copies of a recorded room."""
     reader, copies = Reader(payload), side * side
-    reader.table([U64])
-    types = [reader.text() for _ in range(reader.length())]
-    for _ in range(reader.length() + 1):
-        reader.text()
-    named = np.array([name not in ("NodeAttributes", "AgentNodeAttributes") for name in types], np.uint8)
+    _, named = reader.header()
     parts = [payload[: reader.at]]
     for nodes in (True, True, False):
         start = reader.at

@@ -22,12 +22,9 @@ BOX_FLAGS = ["--size", "0.3", "0.055"]
 def for_spark_dsg(payload, path):
     """Saves a payload with signed layer ids, which its released versions need."""
     reader, patched = Reader(payload), bytearray(payload)
-    for index in range(len(reader.table([U64]))):
+    for index in range(len(Reader(payload).table([U64]))):
         patched[5 + 9 * index] = 0xD3
-    types = [reader.text() for _ in range(reader.length())]
-    for _ in range(reader.length() + 1):
-        reader.text()
-    named = np.array([name not in ("NodeAttributes", "AgentNodeAttributes") for name in types], np.uint8)
+    _, named = reader.header()
     for start in (*reader.records(True, named), *reader.records(True, named)):
         patched[start + 5] = 0xD3
     path.write_bytes(SAVED_HEADER + patched)

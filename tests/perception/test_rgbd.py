@@ -37,6 +37,7 @@ class Rig:
 
     def cells(self, x0, y0, x1, y1):
         low, high = GRID.cell((x0, y0)), GRID.cell((x1, y1))
+        assert low.row < high.row and low.col < high.col, "anything is true of no cells"
         return self.occupancy[low.row : high.row, low.col : high.col]
 
     @property

@@ -7,9 +7,10 @@ from typing import Dict, Iterable, List, Optional
 
 import numpy as np
 
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
+from namo_core.grid import FREE, OCCUPIED, Grid, Occupancy
 from namo_core.objects import MapObject
 from namo_core.raster import inflate
+from namo_mapping.cells import centers_in, inside, values_at, whole
 from namo_mapping.layers import Layers
 
 _SAME_PLACE = 0.1
@@ -20,13 +21,9 @@ def resample(source: Grid, occupancy: Occupancy, target: Grid) -> Occupancy:
     """Each cell takes the value at its centre, but no obstacle is lost to a coarser grid."""
     if source == target:
         return occupancy.copy()
-    cells = source.cells(target.centers(np.indices(target.shape).reshape(2, -1).T))
-    inside = ((cells >= 0) & (cells < source.shape)).all(axis=1)
-    result = np.full(len(cells), UNKNOWN, np.int8)
-    result[inside] = occupancy[tuple(cells[inside].T)]
-    result = result.reshape(target.shape)
+    result = values_at(source, occupancy, centers_in(target, whole(target))).reshape(target.shape)
     solid = target.cells(source.centers(np.argwhere(occupancy == OCCUPIED)))
-    result[tuple(solid[((solid >= 0) & (solid < target.shape)).all(axis=1)].T)] = OCCUPIED
+    result[tuple(solid[inside(solid, target.shape)].T)] = OCCUPIED
     return result
 
 
@@ -64,17 +61,18 @@ class Adopter:
         self._vacated.append(item)
 
     def _write(self, layers: Layers) -> None:
-        if self._occupancy is None:
+        theirs = self._occupancy
+        if theirs is None:
             return
-        grid, cells = layers.grid, self._occupancy.copy()
+        grid, cells = layers.grid, theirs.copy()
 
         def clear(item: MapObject) -> bool:
             window, mask = inflate(grid, item, self._margin + grid.resolution * 0.71)
-            shown = bool((self._occupancy[window][mask] != FREE).any())  # type: ignore[index]
+            shown = bool((theirs[window][mask] != FREE).any())
             cells[window][mask] = FREE
             return shown
 
         for item in layers.objects:
             clear(item)
         self._vacated = [item for item in self._vacated if clear(item)]
-        layers.overwrite((slice(0, grid.rows), slice(0, grid.cols)), cells)
+        layers.overwrite(whole(grid), cells)

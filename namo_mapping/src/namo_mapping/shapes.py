@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from namo_core.geometry import Outline, Point, Pose, wrap_angle
+from namo_core.objects import MapObject
 
 Floats = NDArray[np.float64]
 
@@ -93,6 +94,11 @@ class Shape:
 @lru_cache(maxsize=64)
 def shape_of(outline: Outline) -> Shape:
     return Shape(outline)
+
+
+def probes_of(item: MapObject) -> Floats:
+    """(n, 2) points just inside an object's outline, in the map."""
+    return to_world(item.pose, shape_of(item.kind.outline).probes)[0]
 
 
 def _along(area: Any, count: int) -> Floats:

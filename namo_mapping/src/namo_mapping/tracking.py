@@ -14,6 +14,9 @@ from namo_mapping.fitting import Evidence, Fit, fit_all, follow
 from namo_mapping.layers import Layers
 from namo_mapping.shapes import shape_of
 
+MEASURED = 0.008
+"""The tolerance, in metres, of an object that the arm put down or that was measured from close by."""
+
 _GONE = 0.3
 """The share of an object that must lie in empty space for a strike against it."""
 _STRIKES = 2

@@ -11,6 +11,7 @@ from namo_core.geometry import Pose
 from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
 from namo_core.objects import MapObject, ObjectClass
 from namo_core.raster import rasterize
+from namo_mapping.cells import centers_in, inside, values_at, whole
 from namo_mapping.hydra.graph import SceneGraph
 from namo_mapping.hydra.objects import HALO, SECOND_LOOK, GraphObjects
 from namo_mapping.layers import Layers
@@ -54,11 +55,8 @@ class HydraMapper:
         low, high = np.clip([corners.min(axis=0), corners.max(axis=0) + 1], 0, self.grid.shape)
         window = slice(low[0], high[0]), slice(low[1], high[1])
         own = self._hydra[window]
-        index = source.cells(self.grid.centers(np.mgrid[window].reshape(2, -1).T))
-        inside = ((index >= 0) & (index < source.shape)).all(axis=1)
-        values = np.full(own.size, UNKNOWN, np.int8)
-        values[inside] = cells[tuple(index[inside].T)]
-        np.copyto(own, values.reshape(own.shape), where=values.reshape(own.shape) != UNKNOWN)
+        values = values_at(source, cells, centers_in(self.grid, window)).reshape(own.shape)
+        np.copyto(own, values, where=values != UNKNOWN)
         if source.resolution < 0.99 * self.grid.resolution:  # A thin wall may lie between our cells' centres.
             self._hydra[self._mask(source.centers(np.argwhere(cells == OCCUPIED)))] = OCCUPIED
 
@@ -116,9 +114,7 @@ class HydraMapper:
 
     def _seen_free(self, points: Floats) -> Mask:
         """Voxels are as wide as a box, so only a point with free cells all round it counts."""
-        cells = self.grid.cells((points[:, None] + _NUDGES).reshape(-1, 2))
-        free: Any = ((cells >= 0) & (cells < self.grid.shape)).all(axis=1)
-        free[free] = self._hydra[tuple(cells[free].T)] == FREE
+        free = values_at(self.grid, self._hydra, (points[:, None] + _NUDGES).reshape(-1, 2)) == FREE
         return free.reshape(-1, len(_NUDGES)).all(axis=1)
 
     def _redraw(self, layers: Layers) -> None:
@@ -137,7 +133,7 @@ class HydraMapper:
         self._fixed[solid & explained] = FREE
         self._fixed[walls] = OCCUPIED
         self._lidar.explain_new(layers.objects)
-        self._show(layers, (slice(0, self.grid.rows), slice(0, self.grid.cols)))
+        self._show(layers, whole(self.grid))
 
     def _show(self, layers: Layers, window: Window) -> None:
         window, lidar = self._lidar.render(window)
@@ -151,7 +147,7 @@ class HydraMapper:
     def _mask(self, points: Any) -> Mask:
         cells = self.grid.cells(points[(np.abs(points) < 1e6).all(axis=1)])
         mask = np.zeros(self.grid.shape, dtype=bool)
-        mask[tuple(cells[((cells >= 0) & (cells < self.grid.shape)).all(axis=1)].T)] = True
+        mask[tuple(cells[inside(cells, self.grid.shape)].T)] = True
         return mask
 
 

@@ -19,14 +19,13 @@ from namo_mapping.fitting import Evidence, thin
 from namo_mapping.hydra.graph import ObjectNode, SceneGraph
 from namo_mapping.layers import Layers
 from namo_mapping.rgbd.occupancy import on_objects
-from namo_mapping.shapes import Floats, shape_of, to_world
-from namo_mapping.tracking import Tracker, overlap
+from namo_mapping.shapes import Floats, probes_of, shape_of, to_world
+from namo_mapping.tracking import MEASURED, Tracker, overlap
 
 TOLERANCE = 0.022
 """The error of a vertex, in metres, with voxels of 0.05 m."""
 HALO = 0.08
 """How far beyond an object its vertices and voxels reach."""
-MEASURED = 0.008
 SECOND_LOOK = 1.5
 """Within this many metres of the robot, the live camera corrects what Hydra shows."""
 
@@ -84,7 +83,7 @@ class GraphObjects:
         self.vacated = [
             item
             for item in self.vacated
-            if on_objects(loose, [item], HALO).any() or not _free(item, seen_free)
+            if on_objects(loose, [item], HALO).any() or not seen_free(probes_of(item)).all()
         ]
         for label, evidence in shown.items():
             stale = on_objects(evidence.points, self.vacated, HALO)
@@ -97,7 +96,7 @@ class GraphObjects:
         for item in list(self._pinned.values()):
             shape = shape_of(item.kind.outline)
             shown = item.kind.name == self.classes[label].name and evidence.spans(shape, item.pose)
-            if shown and not seen_free(to_world(item.pose, shape.probes)[0]).any():
+            if shown and not seen_free(probes_of(item)).any():
                 del self._pinned[item.id]
 
     def _changed(self, label: int, evidence: Evidence) -> Evidence:
@@ -114,10 +113,6 @@ class GraphObjects:
             chosen |= reached
             front = evidence.points[reached]
         return evidence.only(chosen)
-
-
-def _free(item: MapObject, seen_free: Callable[[Floats], Mask]) -> bool:
-    return bool(seen_free(to_world(item.pose, shape_of(item.kind.outline).probes)[0]).all())
 
 
 def _evidence(graph: SceneGraph, label: int, kind: ObjectClass, empty: Callable[[Floats], Mask]) -> Evidence:

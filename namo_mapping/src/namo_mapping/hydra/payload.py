@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from typing import Any, List, Optional, Sequence
+from typing import Any, List, Optional, Sequence, Tuple
 
 import numpy as np
 
@@ -97,6 +97,15 @@ class Reader:
                 raise self.fault(start + int(wrong.argmax()) * size + int(offset))
         return rows
 
+    def header(self) -> Tuple[List[str], Any]:
+        """The types of node, and for `records` which of them have a name."""
+        self.table([U64])
+        node_types = [self.text() for _ in range(self.length())]
+        for _ in range(self.length()):
+            self.text()
+        self.text()
+        return node_types, np.array([name not in _UNNAMED for name in node_types], np.uint8)
+
     def records(self, nodes: bool, named: Any) -> Any:
         self.tag(LIST_START)
         starts, self.at = find_records(np.frombuffer(self.data, np.uint8), self.at, nodes, named)
@@ -109,12 +118,7 @@ class Reader:
 def decode(payload: Any, start: int = 0) -> SceneGraph:
     """Raises InputError, with the cause, for anything but a whole graph."""
     reader = Reader(payload, start)
-    reader.table([U64])
-    node_types = [reader.text() for _ in range(reader.length())]
-    for _ in range(reader.length()):
-        reader.text()
-    reader.text()
-    named = np.array([name not in _UNNAMED for name in node_types], np.uint8)
+    node_types, named = reader.header()
     reader.part = "nodes"
     starts = reader.records(True, named)
     reader.records(True, named)

@@ -17,10 +17,7 @@ from namo_mapping.rgbd.options import CameraOptions
 from namo_mapping.rgbd.scan import Scan
 from namo_mapping.rgbd.view import FLOOR, View
 from namo_mapping.shapes import Floats
-from namo_mapping.tracking import Tracker
-
-PLACED = 0.008
-"""The tolerance of the pose at which the arm reports an object, in metres."""
+from namo_mapping.tracking import MEASURED, Tracker
 
 _SEARCHES_PER_FRAME = 8
 
@@ -70,7 +67,7 @@ class RgbdMapper:
 
     def settle(self, layers: Layers, item: MapObject) -> None:
         """An object was put down, or measured from close by."""
-        self.tracker.settle(layers, item, PLACED)
+        self.tracker.settle(layers, item, MEASURED)
         layers.overwrite(*self.tally.render(self.tally.explain(item)))
 
     def _on_robot(self, points: Floats, robot: Pose) -> Mask:

@@ -10,7 +10,7 @@ from namo_core.objects import MapObject, ObjectClass
 from namo_mapping.fitting import measure
 from namo_mapping.rgbd.colours import Palette
 from namo_mapping.rgbd.view import View
-from namo_mapping.shapes import shape_of, to_world
+from namo_mapping.shapes import probes_of, shape_of
 
 WITHIN = 0.2
 """How far from where it is expected an object is still taken to be that object, in metres."""
@@ -38,5 +38,4 @@ def measure_object(
 
 def is_gone(view: View, item: MapObject) -> bool:
     """Whether the camera sees through all of the place where an object should be."""
-    probes = to_world(item.pose, shape_of(item.kind.outline).probes)[0]
-    return bool(view.sees_past(probes, 0.8 * item.kind.height).mean() > 0.8)
+    return bool(view.sees_past(probes_of(item), 0.8 * item.kind.height).mean() > 0.8)

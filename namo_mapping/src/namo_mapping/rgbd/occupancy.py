@@ -11,6 +11,7 @@ from scipy import ndimage
 from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
 from namo_core.objects import MapObject, ObjectClass
 from namo_core.raster import Patch, rasterize
+from namo_mapping.cells import centers_in, inside
 from namo_mapping.rgbd.scan import Scan
 from namo_mapping.rgbd.view import FLOOR, View
 from namo_mapping.shapes import Floats, shape_of, to_local
@@ -49,14 +50,18 @@ class Tally:
         """Count a sweep, of whose hits only `hits` are obstacles. Returns the cells that may have changed."""
         self._plane = scan.height
         window = self.grid.window(self.grid.cell(scan.pose), scan.range_max + self.grid.resolution)
-        passed = scan.sees_past(self._centers(window)).reshape(self._score[window].shape)
+        passed = scan.sees_past(centers_in(self.grid, window)).reshape(self._score[window].shape)
         self._count(window, self._hit(window, hits, scan.sees_past), passed & (self._off_plane[window] == 0))
         return window
 
     def add_view(self, view: View, fixed: Floats, movable: Floats, reach: float) -> Window:
         """Count a frame, with its (n, 3) points on fixed and on unexplained movable things."""
         window = self.grid.window(self.grid.cell(view.camera[:2, 3].tolist()), reach)
-        centers, off_plane, label = self._centers(window), self._off_plane[window], self._label[window]
+        centers, off_plane, label = (
+            centers_in(self.grid, window),
+            self._off_plane[window],
+            self._label[window],
+        )
         heights = np.maximum(off_plane, 2 * FLOOR).ravel().astype(float)
         passed = view.sees_past(centers, heights) & (np.hypot(*(centers - view.camera[:2, 3]).T) < reach)
         points = np.concatenate((fixed, movable))
@@ -65,10 +70,10 @@ class Tally:
         points[:, :2] += 0.002 * rays / np.maximum(np.hypot(*rays.T), 1e-6)[:, None]
         passed = passed.reshape(label.shape)
         hit = self._hit(window, points[:, :2], lambda spots: view.sees_past(spots, points[:, 2]))
-        cells, inside = self._cells(window, points[:, :2])
+        cells, within = self._cells(window, points[:, :2])
         score = self._score[window]
         fresh = score[cells] <= 0
-        off_plane[cells[0][fresh], cells[1][fresh]] = points[inside, 2][fresh]
+        off_plane[cells[0][fresh], cells[1][fresh]] = points[within, 2][fresh]
         off_plane[self._mask(window, points[np.abs(points[:, 2] - self._plane) < 0.04, :2])] = 0
         label[hit] = _FIXED
         label[hit & self._mask(window, points[len(fixed) :, :2])] = _MOVABLE
@@ -82,7 +87,7 @@ class Tally:
         reach = radius + 1.5 * self.grid.resolution
         window = self.grid.window(self.grid.cell(point), reach)
         score = self._score[window]
-        under = (np.hypot(*(self._centers(window) - point[:2]).T) <= reach).reshape(score.shape)
+        under = (np.hypot(*(centers_in(self.grid, window) - point[:2]).T) <= reach).reshape(score.shape)
         score[under & (score == 0)] = -1
 
     def explain_new(self, objects: Iterable[MapObject]) -> None:
@@ -140,14 +145,11 @@ class Tally:
         self._label[window][cleared] = _UNTOLD
         self._off_plane[window][cleared] = 0
 
-    def _centers(self, window: Window) -> Floats:
-        return self.grid.centers(np.mgrid[window].reshape(2, -1).T)
-
     def _cells(self, window: Window, points: Floats) -> Tuple[Any, Mask]:
         """The index into a window of those points that lie in it, and which those are."""
         cells = self.grid.cells(points) - (window[0].start, window[1].start)
-        inside: Any = ((cells >= 0) & (cells < self._score[window].shape)).all(axis=1)
-        return tuple(cells[inside].T), inside
+        within = inside(cells, self._score[window].shape)
+        return tuple(cells[within].T), within
 
     def _mask(self, window: Window, points: Floats) -> Mask:
         mask = np.zeros(self._score[window].shape, dtype=bool)

@@ -16,24 +16,21 @@ from namo_core.errors import InputError, Unavailable
 from namo_core.geometry import Pose
 from namo_core.ros.clock import Deadline
 from namo_core.ros.frames import Frames
+from namo_core.text_file import blaming
 from namo_mapping.rgbd.colours import Palette
 from namo_mapping.rgbd.images import colour_from, depth_from
 from namo_mapping.rgbd.options import CameraOptions
 from namo_mapping.rgbd.scan import Scan
 from namo_mapping.rgbd.view import Lens, View
-from namo_mapping.ros.newest import Newest
+from namo_mapping.ros.newest import BUFFER, Newest
 
 _PAIRED = rospy.Duration.from_sec(0.02)
-_BUFFER = 2**24
-"""With less room than a message needs, rospy queues old ones whatever the queue's size."""
 
 
 def read_options(classes: Any) -> CameraOptions:
-    try:
+    with blaming(f"parameters under {rospy.resolve_name('namo/camera')}"):
         options = CameraOptions.parse(rospy.get_param("namo/camera", {}))
         Palette(classes, options.hues)
-    except InputError as error:
-        raise InputError(f"parameters under {rospy.resolve_name('namo/camera')}: {error}") from None
     return options
 
 
@@ -73,7 +70,7 @@ class Camera:
         self._changed = threading.Condition()
         rospy.Subscriber(options.info, CameraInfo, self._on_info, queue_size=1)
         for side, topic in enumerate((options.rgb, options.depth)):
-            rospy.Subscriber(topic, Image, self._on_image, side, queue_size=1, buff_size=_BUFFER)
+            rospy.Subscriber(topic, Image, self._on_image, side, queue_size=1, buff_size=BUFFER)
 
     def view_after(self, stamp: rospy.Time, deadline: Deadline) -> View:
         while not rospy.is_shutdown() and not deadline.passed():

@@ -17,9 +17,7 @@ from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options, scan_f
 from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.hydra_options import read_hydra_options
 from namo_mapping.ros.measuring import serve_measurements
-from namo_mapping.ros.newest import Newest
-
-_BUFFER = 2**24
+from namo_mapping.ros.newest import BUFFER, Newest
 
 
 class HydraSource:
@@ -39,10 +37,10 @@ class HydraSource:
         serve_measurements(hub, frames, self._palette, mapper.settle, mapper.vacate)
         graphs = Newest(hub.guarded(self._on_graph))
         rospy.Subscriber(
-            f"{hydra.node}/backend/dsg", rospy.AnyMsg, graphs.put, queue_size=1, buff_size=_BUFFER
+            f"{hydra.node}/backend/dsg", rospy.AnyMsg, graphs.put, queue_size=1, buff_size=BUFFER
         )
         rospy.Subscriber(
-            f"{hydra.node}/tsdf/occupancy", FastGrid, self._on_grid, queue_size=1, buff_size=_BUFFER
+            f"{hydra.node}/tsdf/occupancy", FastGrid, self._on_grid, queue_size=1, buff_size=BUFFER
         )
         rospy.Subscriber(config.topics.scan, LaserScan, hub.guarded(self._on_scan), queue_size=1)
 

@@ -13,6 +13,7 @@ from namo_core.ros import convert
 from namo_core.ros.arrays import FastGrid
 from namo_mapping.adoption import Adopter, resample
 from namo_mapping.ros.hub import Hub
+from namo_mapping.ros.newest import BUFFER
 
 _TF_WAIT_S = 10.0
 """A latched grid comes only once, and may come before tf does."""
@@ -41,5 +42,5 @@ def connect(hub: Hub) -> None:
             note("objects")
 
     hub.on_lift(lambda item, _: adopter.lifted(item))
-    rospy.Subscriber(hub.config.topics.map, FastGrid, hub.guarded(on_grid), queue_size=1, buff_size=2**24)
+    rospy.Subscriber(hub.config.topics.map, FastGrid, hub.guarded(on_grid), queue_size=1, buff_size=BUFFER)
     rospy.Subscriber(hub.config.topics.detections, ObjectArray, hub.guarded(on_objects), queue_size=1)

@@ -20,6 +20,7 @@ from namo_core.ros.arrays import FastGetSnapshot, FastGrid, FastSnapshotResponse
 from namo_core.ros.markers import Drawing
 from namo_core.ros.node import ERROR, OK, WARN, Health, every, publish_health, run_node
 from namo_core.snapshot import Snapshot
+from namo_mapping.cells import whole
 from namo_mapping.ros.checkpoint import Checkpoint
 from namo_mapping.ros.hub import Hub
 
@@ -52,7 +53,7 @@ class MappingNode:
         self._hub.classes = {**{item.kind.name: item.kind for item in objects}, **self._hub.classes}
         with self._hub.update(None) as layers:
             layers.detect(objects)
-            layers.overwrite((slice(0, saved.grid.rows), slice(0, saved.grid.cols)), saved.occupancy)
+            layers.overwrite(whole(saved.grid), saved.occupancy)
             if saved.load:
                 layers.lift(saved.load.item.id, saved.load.grasp)
         rospy.loginfo("restored the map, with %d objects, from before the restart", len(objects))
