@@ -3,6 +3,7 @@
 import contextlib
 import os
 
+import numpy as np
 import pytest
 import shapely
 import yaml
@@ -10,9 +11,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from files.samples import MAP, RELEASED, SVG, saved
+from namo_core.raster import rasterize_all
 from namo_sim import InputError, InvalidRun, load_scenario, read_record, validate_run
 from namo_sim.files.namosim import import_namosim
-from namo_sim.files.ros_map import read_map
+from namo_sim.files.ros_map import read_free_cells, read_map
 from namo_sim.files.svg import filled, simple_pieces
 from namo_sim.files.yaml_tree import parse_yaml
 
@@ -43,6 +45,9 @@ def damaged(draw, data):
     return data
 
 
+IMAGES = damaged(PGM) | damaged(b"P2 4 2 # comment\n15\n15 15 0 12\n15 0 0 15\n")
+
+
 @contextlib.contextmanager
 def read_or_refused(path):
     """Any other exception fails the test."""
@@ -71,12 +76,12 @@ def test_a_damaged_record_is_judged_or_refused(tmp_path, data):
 
 
 @examples
-@given(files=st.tuples(damaged(MAP.encode()), st.just(PGM)) | st.tuples(st.just(MAP), damaged(PGM)))
+@given(files=st.tuples(damaged(MAP.encode()), st.just(PGM)) | st.tuples(st.just(MAP), IMAGES))
 def test_a_damaged_map_is_sound_or_refused(tmp_path, files):
     path, _ = saved(tmp_path, files[0]), saved(tmp_path, files[1], "map.pgm")
     with read_or_refused(path):
         grid, outlines = read_map(path)
-        assert len(outlines) <= grid.rows * grid.cols
+        assert np.array_equal(rasterize_all(grid, outlines), ~read_free_cells(path)[1])
 
 
 @examples

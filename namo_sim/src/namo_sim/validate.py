@@ -15,11 +15,7 @@ from namo_core.objects import MapObject
 from namo_core.result import Outcome
 from namo_sim.record_schema import parse_record
 from namo_sim.scenario import Scenario
-
-# What working on a grid may cost, in cells.
-POSITION_SLACK = 1.5
-CLEARANCE_SLACK = 0.75
-OVERLAP_SLACK = 0.5
+from namo_sim.world import CLEARANCE_SLACK, OVERLAP_SLACK, POSITION_SLACK
 
 _TOUCHING = 1e-9
 

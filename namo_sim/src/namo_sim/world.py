@@ -13,6 +13,11 @@ from namo_core.objects import MapObject
 from namo_core.snapshot import Load
 from namo_sim.scenario import Scenario
 
+# What working on a grid may cost, in cells.
+POSITION_SLACK = 1.5
+CLEARANCE_SLACK = 0.75
+OVERLAP_SLACK = 0.5
+
 
 class TrueWorld:
     """A holonomic disc among polygons. An action that would collide is refused, and changes nothing.
@@ -44,7 +49,7 @@ class TrueWorld:
         if math.dist(point, self.pose.point) < 1e-9:
             return
         line = shapely.linestrings([self.pose.point, point])
-        least = self._radius - 0.75 * self._cell
+        least = self._radius - CLEARANCE_SLACK * self._cell
         obstacle = self._touched(line, least)
         if obstacle:
             now = self._clearance(shapely.points(self.pose.point))
@@ -73,7 +78,7 @@ class TrueWorld:
         item = self.load.item.at(to)
         self._check_reach(item, self.load.grasp)
         shape = shapely.polygons(item.footprint)
-        core = shape.buffer(-self._cell / 2)
+        core = shape.buffer(-OVERLAP_SLACK * self._cell)
         core = shape.centroid if core.is_empty else core
         obstacle = self._touched(core, 0) if self._workspace.contains(core) else "the boundary"
         if obstacle:
@@ -83,7 +88,7 @@ class TrueWorld:
         return to
 
     def _check_reach(self, item: MapObject, grasp: int) -> None:
-        slack, here = 1.5 * self._cell, self.pose.point
+        slack, here = POSITION_SLACK * self._cell, self.pose.point
         if math.dist(here, item.grasp_points[grasp]) > slack:
             raise StepFailed(f"the robot is not at grasp point {grasp} of {item.id}")
         arm = shapely.shortest_line(shapely.points(here), shapely.polygons(item.footprint))
