@@ -18,6 +18,7 @@ from namo_sim.files import load_scenario
 from namo_sim.record import to_record
 from namo_sim.ros.simulator import TICK_S, Simulator
 from namo_sim.validate import validate_run
+from namo_sim.world import TrueWorld
 from support import HERE, Caller, until
 
 ROOMS = load_scenario(HERE / "rooms.yaml")
@@ -29,7 +30,7 @@ class Rig(Simulator):
     def __init__(self, config):
         self.faults, self.phase, self.age, self.last_moved = {}, "", 0, 0
         self._triggers, self.refusals = [], 0
-        super().__init__(config, ROOMS, 50)
+        super().__init__(config, TrueWorld(ROOMS), 50)
         self.sensors.publish_view = self._unless("no scans", self.sensors.publish_view)
         self.sensors.publish_pose = self._unless("no tf", self.sensors.publish_pose)
 
@@ -60,6 +61,12 @@ class Rig(Simulator):
             if phase == self.phase and not fired:
                 act()
                 fired.append(self.age)
+        if self.phase and self._happens("slow"):
+            time.sleep(TICK_S)
+
+    def slow_down(self, ticks):
+        """The next ticks in which the robot acts take real time, so a busy machine cannot make a node late."""
+        self.faults["slow"] = ticks
 
     def run_for(self, seconds):
         end = self.age + round(seconds / TICK_S)

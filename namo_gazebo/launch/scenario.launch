@@ -6,6 +6,7 @@
   <arg name="method" default="" doc="as for namo run"/>
   <arg name="guide" default="" doc="as for namo run"/>
   <arg name="seed" default="" doc="as for namo run"/>
+  <arg name="faults" default="" doc="as for namo run; embedded only"/>
   <arg name="gui" default="$(eval optenv('DISPLAY') != '')" doc="Gazebo's window"/>
   <arg name="rviz" default="$(eval optenv('DISPLAY') != '')"/>
   <arg name="autostart" default="true" doc="send the scenario's goal; false waits for a client"/>
@@ -30,11 +31,12 @@
   <param name="namo/scenario" type="yaml" command="$(find namo_sim)/nodes/scenario_params
     &quot;$(arg _scenario)&quot; &quot;$(arg _sim)&quot; &quot;$(arg _mapper)&quot;
     &quot;$(arg method)&quot; &quot;$(arg guide)&quot; &quot;$(arg seed)&quot;
-    &quot;$(arg _record)&quot; &quot;$(arg _plot)&quot;"/>
+    &quot;$(arg _record)&quot; &quot;$(arg _plot)&quot; &quot;$(arg faults)&quot;"/>
 
   <node name="namo_simulator" pkg="namo_sim" type="simulator" required="true" output="screen"
         if="$(eval arg('_sim') == 'embedded')">
     <param name="scenario" type="str" value="$(arg _scenario)"/>
+    <param name="faults" type="str" value="$(arg faults)"/>
     <param name="real_time_factor" value="$(arg real_time_factor)" if="$(eval real_time_factor != '')"/>
   </node>
   <include file="$(find namo_gazebo)/launch/gazebo.launch" if="$(eval arg('_sim') == 'gazebo')">
@@ -47,6 +49,7 @@
   <node name="namo_runner" pkg="namo_sim" type="runner" required="$(arg exit)" output="screen">
     <param name="scenario" type="str" value="$(arg _scenario)"/>
     <param name="sim" value="$(arg _sim)"/>
+    <param name="faults" type="str" value="$(arg faults)"/>
     <param name="autostart" type="bool" value="$(arg autostart)"/>
     <param name="exit" type="bool" value="$(arg exit)"/>
     <param name="record" type="str" value="$(arg _record)"/>

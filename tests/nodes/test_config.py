@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import pytest
 import yaml
 
@@ -8,7 +5,7 @@ from namo_core.config import Config, parse_config
 from namo_core.config_file import check_config_file
 from namo_core.errors import InputError
 from namo_sim.files import load_scenario
-from namo_sim.ros.parameters import to_parameters
+from namo_sim.ros.parameters import main, to_parameters
 from support import ROOT
 
 SHIPPED = ROOT / "launch" / "config" / "namo.yaml"
@@ -61,11 +58,17 @@ def test_a_scenario_arrives_unchanged_and_under_other_parameters(name):
     assert coarse.grid.shape == (scenario.grid.rows // 5, scenario.grid.cols // 5)
 
 
-def test_gazebo_without_its_packages_names_them():
-    code = "from namo_sim.ros.parameters import main; main()"
-    command = [sys.executable, "-c", code, "door", "gazebo", "rgbd", "", "", "", "", ""]
-    done = subprocess.run(
-        command, env={"NAMO_GAZEBO_MISSING": "move_base xacro "}, capture_output=True, text=True
-    )
-    assert done.returncode == 2
-    assert done.stderr.strip().endswith("not installed: move_base, xacro")
+@pytest.mark.parametrize(
+    "sim, faults, cause",
+    [
+        ("gazebo", "", "not installed: move_base, xacro"),
+        ("gazebo", "hydra", "faults: only sim:=embedded simulates perception errors"),
+        ("embedded", "noise=2", "faults: noise: 2.0 is not between 0 and 1"),
+    ],
+)
+def test_a_launch_that_cannot_work_is_stopped_with_the_cause(monkeypatch, capsys, sim, faults, cause):
+    monkeypatch.setenv("NAMO_GAZEBO_MISSING", "move_base xacro ")
+    monkeypatch.setattr("sys.argv", ["scenario_params", "door", sim, "rgbd", "", "", "", "", "", faults])
+    with pytest.raises(SystemExit, match="2"):
+        main()
+    assert capsys.readouterr().err.strip().endswith(cause)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from typing import Iterable
 
+from namo_core.actions import Carry
 from namo_core.errors import InputError
+from namo_core.result import RunResult
 
 
 @dataclass(frozen=True)
@@ -47,3 +50,13 @@ def parse_faults(text: str) -> Faults:
             except ValueError:
                 raise InputError(f"{name}: {value!r} is not a {'whole ' * (name == 'late')}number") from None
     return Faults(**values)
+
+
+def in_true_terms(result: RunResult, carries: Iterable[Carry]) -> RunResult:
+    """The result with the ids, grasps and yaws of the true `carries`, so that its record can be checked."""
+    true = iter(carries)
+    actions = (
+        replace(next(true, step), path=step.path) if isinstance(step, Carry) else step
+        for step in result.actions
+    )
+    return replace(result, actions=tuple(actions))

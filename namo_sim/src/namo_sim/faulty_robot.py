@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 import time
 from collections import deque
-from dataclasses import replace
 from random import Random
-from typing import Callable, Deque, Dict, Iterable, Iterator, List, Mapping, Sequence, Tuple
+from typing import Callable, Deque, Dict, Iterable, Iterator, List, Mapping, Sequence
 
 import numpy as np
 
@@ -25,7 +24,7 @@ from namo_mapping.rgbd.measuring import WITHIN
 from namo_mapping.rgbd.occupancy import on_objects, surroundings
 from namo_mapping.shapes import shape_of, to_local, to_world
 from namo_sim.executor import EmbeddedRobot
-from namo_sim.faults import Faults
+from namo_sim.faults import Faults, in_true_terms
 from namo_sim.sensing import Observation
 from namo_sim.world import TrueWorld
 
@@ -72,7 +71,8 @@ class FaultyRobot(EmbeddedRobot):
         self._labels = {name: label for label, name in enumerate(world.scenario.classes)}
         self._objects = GraphObjects(dict(enumerate(world.scenario.classes.values())))
         self._seen: Deque[Dict[str, MapObject]] = deque([{}], maxlen=faults.late + 1)
-        self._carries: List[Tuple[str, int, Pose]] = []
+        self.carries: List[Carry] = []
+        """What was really moved, without the paths."""
         super().__init__(world, clock=clock)
 
     def update_map(self, observation: Observation) -> None:
@@ -114,19 +114,14 @@ class FaultyRobot(EmbeddedRobot):
             raise StepFailed("the gripper is empty")
         turn = held.item.pose.yaw - item.item.pose.yaw
         real = self.world.release(shape_of(held.item.kind.outline).turned_like(to, to.yaw + turn))
-        self._carries.append((held.item.id, held.grasp, real))
+        self.carries.append(Carry(held.item.id, held.grasp, real, ()))
         self.layers.place(to)
         self._objects.settle(self.layers, load.item.at(to))
         self.sense()
         return to
 
     def in_true_terms(self, result: RunResult) -> RunResult:
-        """The result with the scenario's ids, grasps and yaws, so that its record can be checked."""
-        carries = iter(self._carries)
-        actions = (
-            Carry(*next(carries), step.path) if isinstance(step, Carry) else step for step in result.actions
-        )
-        return replace(result, actions=tuple(actions))
+        return in_true_terms(result, self.carries)
 
     def _look(self, visible: Sequence[MapObject]) -> None:
         here, real = self.world.pose, self.world.objects.values()

@@ -1,1 +1,3 @@
 """The ROS side of namo_sim."""
+
+CARRIES = "namo/sim/carries"

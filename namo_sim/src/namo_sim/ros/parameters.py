@@ -12,6 +12,8 @@ import yaml
 
 from namo_core.config import parse_config
 from namo_core.errors import InputError
+from namo_core.text_file import blaming
+from namo_sim.faults import parse_faults
 from namo_sim.files import check_writable, load_scenario
 from namo_sim.files.output import suffix_of
 from namo_sim.pictures import PLOT_SUFFIXES
@@ -50,11 +52,17 @@ def to_parameters(scenario: Scenario) -> Dict[str, Any]:
     }
 
 
-def _choose_mapper(sim: str, mapper: str) -> Dict[str, Any]:
+def _choose_mapper(sim: str, mapper: str, faults: str) -> Dict[str, Any]:
     if sim not in ("embedded", "gazebo"):
         raise InputError(f"sim: {sim!r} is not one of auto, embedded, gazebo")
     if mapper not in ("hydra", "rgbd"):
         raise InputError(f"mapper: {mapper!r} is not one of auto, hydra, rgbd")
+    if faults:
+        with blaming("faults"):
+            parse_faults(faults)
+            if sim != "embedded":
+                raise InputError("only sim:=embedded simulates perception errors")
+        return {**EMBEDDED, "mapper": "layers"}
     if sim == "embedded":
         return EMBEDDED
     missing = os.environ.get("NAMO_GAZEBO_MISSING", "").split()
@@ -68,11 +76,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name in ("scenario", "sim", "mapper", "method", "guide", "seed", "record", "plot"):
         parser.add_argument(name)
+    parser.add_argument("faults", nargs="?", default="")
     args = parser.parse_args(["--", *sys.argv[1:]])
     seed = int(args.seed) if args.seed.isdecimal() else args.seed
     settings = {"method": args.method, "guide": args.guide, "seed": seed}
     try:
-        parameters = {**to_parameters(load_scenario(args.scenario)), **_choose_mapper(args.sim, args.mapper)}
+        parameters = to_parameters(load_scenario(args.scenario))
+        parameters.update(_choose_mapper(args.sim, args.mapper, args.faults))
         parameters["settings"] = {key: value for key, value in settings.items() if value != ""}
         parse_config(parameters)
         if args.plot:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import threading
 from dataclasses import replace
-from typing import Callable, Optional
+from typing import Callable, List, Optional
 
 import rospy
-from namo_msgs.msg import NavigateAction, NavigateGoal, NavigateResult
+from namo_msgs.msg import Motion, NavigateAction, NavigateGoal, NavigateResult
 
+from namo_core.actions import Carry
 from namo_core.config import Config
 from namo_core.errors import Cancelled, InputError, Unavailable
 from namo_core.geometry import Pose
@@ -19,8 +20,10 @@ from namo_core.ros.client import Client
 from namo_core.ros.clock import Pulse
 from namo_core.ros.node import run_node, while_up
 from namo_core.snapshot import Snapshot
+from namo_sim.faults import in_true_terms
 from namo_sim.files import load_scenario
 from namo_sim.record import to_record, write_record
+from namo_sim.ros import CARRIES
 
 _SHUTDOWN_WAIT_S = 8.0
 _COMPILING_S = 300.0
@@ -35,6 +38,9 @@ class Runner:
         self._sim, self._exit = rospy.get_param("~sim"), rospy.get_param("~exit")
         self._record, self._plot = rospy.get_param("~record"), rospy.get_param("~plot")
         self._written, self._so_far = threading.Event(), RunResult(Outcome.GAVE_UP, "", (), 0.0)
+        self._faults = rospy.get_param("~faults", "")
+        self._carries: List[Carry] = []
+        rospy.Subscriber(CARRIES, Motion, lambda carry: self._carries.append(convert.carry_from(carry)))
         rospy.loginfo("%s with sim:=%s and mapper %s", self._scenario.name, self._sim, config.mapper)
         if rospy.get_param("~autostart"):
             rospy.on_shutdown(lambda: self._written.wait(_SHUTDOWN_WAIT_S))
@@ -93,9 +99,11 @@ class Runner:
 
     def _write(self, result: RunResult) -> None:
         config = self._config
+        keys = {"sim": self._sim, "mapper": config.mapper}
+        if self._faults:
+            result, keys["faults"] = in_true_terms(result, self._carries), self._faults
         if self._record:
-            record = to_record(self._scenario, config.settings, result, sim=self._sim, mapper=config.mapper)
-            write_record(self._record, record)
+            write_record(self._record, to_record(self._scenario, config.settings, result, **keys))
             rospy.loginfo("wrote %s", self._record)
         if self._plot and not rospy.core.is_shutdown_requested():
             from namo_sim.pictures import plot_run

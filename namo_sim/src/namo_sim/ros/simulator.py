@@ -19,10 +19,11 @@ from namo_core.objects import MapObject
 from namo_core.ros import convert
 from namo_core.ros.node import run_node, while_up
 from namo_core.ros.server import Job, Server, Worker
+from namo_core.snapshot import Load
+from namo_sim.faults import parse_faults
 from namo_sim.files import load_scenario
 from namo_sim.ros.pacing import Pacer
 from namo_sim.ros.sensors import Sensors
-from namo_sim.scenario import Scenario
 from namo_sim.world import TrueWorld
 
 Activity = Generator[None, None, Any]
@@ -37,8 +38,8 @@ _HANDLING_TICKS = 10
 class Simulator:
     """Its move_base drives straight to each goal, and aborts before it would touch anything."""
 
-    def __init__(self, config: Config, scenario: Scenario, speed: float) -> None:
-        self.config, self.world, self.ticks = config, TrueWorld(scenario), 0
+    def __init__(self, config: Config, world: TrueWorld, speed: float) -> None:
+        self.config, self.world, self.ticks = config, world, 0
         self.lock = threading.RLock()
         self.sensors, self.pacer = Sensors(config, self.world), Pacer(TICK_S, speed)
         self._running: List[Tuple[Job, Activity, Future[Any]]] = []
@@ -56,13 +57,29 @@ class Simulator:
     def now(self) -> rospy.Time:
         return rospy.Time(0, self.ticks * round(TICK_S * 1e9))
 
+    @property
+    def load(self) -> Optional[Load]:
+        return self.world.load
+
+    def sense(self) -> None:
+        self.sensors.publish_view(self.now)
+
+    def lift(self, goal: msg.GraspGoal) -> None:
+        self.world.grasp(goal.object.id, goal.grasp)
+
+    def lower(self, to: Pose) -> MapObject:
+        load = self.world.load
+        pose = self.world.release(to)
+        assert load is not None
+        return load.item.at(pose)
+
     def tick(self) -> None:
         self.ticks += 1
         for entry in list(self._running):
             self._advance(*entry)
         self.sensors.publish_pose(self.now)
         if self.ticks % _TICKS_PER_VIEW == 0:
-            self.sensors.publish_view(self.now)
+            self.sense()
         self._clock.publish(self.now)
 
     def move_base(self, job: Job) -> Activity:
@@ -84,22 +101,21 @@ class Simulator:
 
     def grasp(self, job: Job) -> Activity:
         yield from self._pause()
-        self.world.grasp(job.goal.object.id, job.goal.grasp)
+        self.lift(job.goal)
         self.report_gripper()
         yield from self._pause()
 
     def release(self, job: Job) -> Activity:
         yield from self._pause()
-        load = self.world.load
-        pose = self.world.release(convert.pose_from(job.goal.to))
-        self.report_gripper(load and load.item.at(pose))
+        placed = self.lower(convert.pose_from(job.goal.to))
+        self.report_gripper(placed)
         yield from self._pause()
-        return msg.ReleaseResult(convert.pose_msg(pose))
+        return msg.ReleaseResult(convert.pose_msg(placed.pose))
 
     def report_gripper(self, placed: Optional[MapObject] = None) -> None:
         header = rospy.Header(0, self.now, self.config.frames.map)
         standing = convert.object_msg(placed) if placed else msg.Object()
-        self._arm_state.publish(header, convert.load_msg(self.world.load), standing)
+        self._arm_state.publish(header, convert.load_msg(self.load), standing)
 
     def _pause(self) -> Activity:
         for _ in range(_HANDLING_TICKS // 2):
@@ -147,7 +163,17 @@ def _start(config: Config) -> Simulator:
     speed = rospy.get_param("~real_time_factor", 10)
     if isinstance(speed, bool) or not isinstance(speed, (int, float)) or not speed >= 0:
         raise InputError(f"real_time_factor: {speed!r} is not a number of at least 0")
-    return Simulator(config, load_scenario(str(rospy.get_param("~scenario"))), speed or math.inf)
+    world, faults = (
+        TrueWorld(load_scenario(str(rospy.get_param("~scenario")))),
+        rospy.get_param("~faults", ""),
+    )
+    if not faults:
+        return Simulator(config, world, speed or math.inf)
+    from namo_sim.faulty_robot import FaultyRobot
+    from namo_sim.ros.faulty_simulator import FaultySimulator
+
+    robot = FaultyRobot(world, parse_faults(faults), config.settings.seed)
+    return FaultySimulator(config, robot, speed or math.inf)
 
 
 def main() -> None:
