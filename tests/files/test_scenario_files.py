@@ -80,6 +80,7 @@ def test_any_encoding_gives_the_same_scenario(tmp_path, encode):
         ("size: [6, 4]", "size:\n- +6.\n- 04"),
         ("h_min: 1", "h_min: '1.0'"),
         ("-0.6", "\N{MINUS SIGN}0.6"),
+        ("-0.6", "\N{EN DASH}0.6"),
         ("format:", "---\nformat:"),
         (BOX, BOX + "---\n"),
         (WALL, "polygon: [[2.92, 0], [3.08, 0], [3.08, 1.5], [2.92, 1.5], [2.92, 0]]"),
@@ -150,6 +151,11 @@ def test_names_stay_as_typed(tmp_path, name):
         ("scenario/1", "scenario/2\nnovelty: 1", "format: namo-scenario/2 is newer than namo-scenario/1"),
         ("scenario/1", "run/1", "format: must be namo-scenario/1, not 'namo-run/1'"),
         ("  box:", "\tbox:", "not valid YAML"),
+        ("resolution: ", "resolution:", "line 5: not valid YAML: a key needs a colon and a plain space"),
+        ("[6, 4]", "[6, 4", "whose bracket opens in line 4"),
+        ("[6, 4]", "[6, 4]\x1a", "line 4: not valid YAML: it holds the control character '\\x1a'"),
+        ("[6, 4]", "[6 4]", "size: must be [size along x, size along y], but has 1 value, '6 4'"),
+        ("[0.3, 0.055]", "[0,3,0,055]", "but has 4 values (a decimal comma makes two of one)"),
         ("[6, 4]", "*big", "size: *big names no anchor"),
         (BOX, BOX + "---\nname: other", "holds several YAML documents"),
         (DOOR, "", "is empty"),
@@ -165,6 +171,13 @@ def test_windows_1252_is_read_with_a_warning(tmp_path):
         assert (
             load_scenario(saved(tmp_path, DOOR.replace("door", "entrée €").encode("cp1252"))).name
             == "entrée €"
+        )
+
+
+def test_a_yaw_that_looks_like_degrees_is_kept_with_a_warning(tmp_path):
+    with pytest.warns(InputWarning, match=r"objects\[0\].pose: the yaw 90 .* write 1.571"):
+        assert (
+            load_scenario(saved(tmp_path, changed(DOOR, "[3, 2, 0]", "[3, 2, 90]"))).objects[0].pose.yaw == 90
         )
 
 

@@ -28,7 +28,7 @@ def describe(value: Any) -> str:
 
 def to_number(value: Any) -> float:
     if isinstance(value, str):
-        text = unicodedata.normalize("NFKC", value).strip().replace("\N{MINUS SIGN}", "-")
+        text = re.sub("[\N{MINUS SIGN}\N{EN DASH}]", "-", unicodedata.normalize("NFKC", value).strip())
         if re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", text):
             raise ValueError(f"{describe(value)} has a decimal comma; write {text.replace(',', '.')}")
         spelt: Any = re.sub(r"(?i)\.(nan|inf)$", r"\1", text)
@@ -79,7 +79,11 @@ def shaped(form: str, *lengths: int) -> BeforeValidator:
         if not isinstance(value, (list, tuple)):
             raise ValueError(f"must be {form}, not {describe(value)}")
         if len(value) not in lengths:
-            raise ValueError(f"must be {form}, but has {len(value)} value{'s' * (len(value) != 1)}")
+            found = f"1 value, {describe(value[0])}" if len(value) == 1 else f"{len(value)} values"
+            split = max(lengths) < len(value) <= 2 * max(lengths)
+            raise ValueError(
+                f"must be {form}, but has {found}" + " (a decimal comma makes two of one)" * split
+            )
         return value
 
     return BeforeValidator(check)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from pathlib import Path
 from typing import Any, Dict, Mapping, Tuple
@@ -13,10 +14,10 @@ from namo_core.geometry import Outline, Point, Pose, rectangle
 from namo_core.grid import MAX_CELLS, Grid
 from namo_core.objects import MapObject, ObjectClass
 from namo_core.snapshot import Goal, Robot, Task
-from namo_core.text_file import FilePath, blaming, choices_hint, read_text
+from namo_core.text_file import FilePath, blaming, choices_hint, read_text, warn
 from namo_sim.files.fields import check_format, validated
 from namo_sim.files.limits import MAX_OBJECT_CORNERS
-from namo_sim.files.schema import FORMAT, ClassSection, FixedSection, ScenarioFile
+from namo_sim.files.schema import FORMAT, FULL_TURN, ClassSection, FixedSection, ScenarioFile
 from namo_sim.files.yaml_tree import parse_yaml
 from namo_sim.scenario import FixedObstacle, Scenario, Sensor
 
@@ -70,6 +71,7 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
         h_min=file.h_min,
     )
     _check_places(scenario, listed=len(file.fixed))
+    _warn_of_degrees(scenario)
     return scenario
 
 
@@ -154,6 +156,18 @@ def _check_places(scenario: Scenario, listed: int) -> None:
     for item in scenario.objects:
         if _holds(item.footprint, scenario.start.point):
             raise InputError(f"{inside} the object {item.id!r}")
+
+
+def _warn_of_degrees(scenario: Scenario) -> None:
+    yaws = {f"objects[{index}].pose": item.pose.yaw for index, item in enumerate(scenario.objects)}
+    for key, yaw in {"robot.start": scenario.start.yaw, **yaws}.items():
+        if abs(yaw) > FULL_TURN:
+            hint = f"if it is in degrees, write {math.radians(yaw):.4g}"
+            warn(
+                scenario.name,
+                f"{key}: the yaw {yaw:g} is taken as radians, and is more than a full turn; {hint}",
+            )
+            return
 
 
 def _holds(outline: Outline, point: Point) -> bool:

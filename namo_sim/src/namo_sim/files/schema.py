@@ -16,6 +16,8 @@ from namo_sim.files.fields import DISTINCT_NAMES, Count, Name, Number, Positive,
 from namo_sim.files.limits import MAX_CORNERS, MAX_FIXED, MAX_OBJECTS, MIN_FOV
 
 FORMAT = "namo-scenario/1"
+FULL_TURN = 6.3
+"""In radians, as people round it."""
 
 
 def _simple_polygon(corners: List[List[float]]) -> List[List[float]]:
@@ -40,8 +42,7 @@ def _ordered_rect(rect: List[float]) -> List[float]:
 def _field_of_view(angle: float) -> float:
     if angle < MIN_FOV:
         raise ValueError(f"{angle:g} is below the limit of {MIN_FOV:g}")
-    # 6.3 is a full turn, rounded.
-    if angle > 6.3:
+    if angle > FULL_TURN:
         raise ValueError(f"{angle:g} is more than a full turn; in radians, that is {math.radians(angle):.4g}")
     return math.tau if angle >= 6.28 else angle
 

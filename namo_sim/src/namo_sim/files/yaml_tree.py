@@ -39,17 +39,31 @@ def parse_yaml(text: str) -> Any:
     try:
         return _Builder(yaml.parse(text, Loader=_Loader)).document()
     except yaml.MarkedYAMLError as error:
-        mark = error.problem_mark or error.context_mark
-        line = mark.line if mark else 0
-        cause = " ".join(filter(None, (error.problem, error.context)))
-        content = "".join(text.split("\n")[line : line + 1])
-        if "\t" in content:
-            cause += " (indent with spaces, not tabs)"
-        elif content:
-            cause += f", in {content.strip()[:60]!r}"
-        raise InputError(f"line {line + 1}: not valid YAML: {cause}") from None
+        raise _syntax_fault(error, text.split("\n")) from None
+    except yaml.reader.ReaderError as error:
+        letter = chr(error.character)
+        line = text.partition(letter)[0].count("\n") + 1
+        raise InputError(f"line {line}: not valid YAML: it holds the control character {letter!r}") from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None
+
+
+def _syntax_fault(error: yaml.MarkedYAMLError, lines: List[str]) -> InputError:
+    """The parser notices a broken key or an open bracket only in a later line."""
+    context = error.context or ""
+    cause, mark = f"{error.problem or ''} {context}".strip(), error.problem_mark or error.context_mark
+    line = mark.line if mark else 0
+    opened = error.context_mark.line if error.context_mark else line
+    if "simple key" in context:
+        cause, line = "a key needs a colon and a plain space after it", opened
+    elif "flow" in context and opened != line:
+        cause += f" whose bracket opens in line {opened + 1}"
+    content = "".join(lines[line : line + 1])
+    if "\t" in content:
+        cause += " (indent with spaces, not tabs)"
+    elif content:
+        cause += f", in {content.strip()[:60]!r}"
+    return InputError(f"line {line + 1}: not valid YAML: {cause}")
 
 
 class _Builder:
