@@ -57,6 +57,7 @@ class Caller:
     def __init__(self, name, spec):
         self.client = actionlib.ActionClient(name, spec)
         self.results = Heard(name + "/result", self.client.ActionResult)
+        self.feedback = Heard(name + "/feedback", self.client.ActionFeedback)
         self.goals = []
 
     def send(self, goal):
@@ -79,11 +80,13 @@ class Caller:
 
 class Goal:
     def __init__(self, caller, goal):
-        self._caller, self.feedback = caller, []
-        self.handle = caller.client.send_goal(
-            goal, feedback_cb=lambda _, message: self.feedback.append(message)
-        )
+        self._caller, self.handle = caller, caller.client.send_goal(goal)
         self.id = self.handle.comm_state_machine.action_goal.goal_id.id
+
+    @property
+    def feedback(self):
+        """With what the result overtook, which actionlib's callback would not be given."""
+        return [message.feedback for message in self._caller.feedback if message.status.goal_id.id == self.id]
 
     def cancel(self):
         self.handle.cancel()

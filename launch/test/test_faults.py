@@ -22,9 +22,13 @@ class Faults(RigCase):
         return self.rig.during(phase, lambda: self.rig.faults.update({fault: math.inf}))
 
     def test_cancel_in_every_phase_stops_the_base_and_keeps_the_box(self):
+        def cancel():
+            self.navigate.goals[-1].cancel()
+            self.rig.slow_down(5)
+
         for phase in PHASES:
             self.setUp()
-            fired = self.rig.during(phase, lambda: self.navigate.goals[-1].cancel())
+            fired = self.rig.during(phase, cancel)
             self.assertEqual(self.go().ends(GoalStatus.PREEMPTED).outcome, "cancelled", phase)
             self.assert_stops_within(0.5, fired)
             self.await_true_map()
@@ -35,7 +39,7 @@ class Faults(RigCase):
     def test_a_new_goal_preempts_in_every_phase(self):
         for phase in PHASES:
             self.setUp()
-            fired = self.rig.during(phase, lambda: self.go(0.6, 0.6))
+            fired = self.rig.during(phase, lambda: (self.go(0.6, 0.6), self.rig.slow_down(3)))
             first = self.go()
             first.ends(GoalStatus.PREEMPTED, "newer goal")
             until(lambda fired=fired: fired, phase)
@@ -175,6 +179,7 @@ class Faults(RigCase):
     def test_someone_puts_a_box_on_the_route(self):
         fired = self.rig.during("drive", lambda: self.world.put(SPARE.at(Pose(1.6, 1.0, 1))))
         self.rig.refusals = 0
+        self.rig.slow_down(15)
         self.go(2.4, 0.5).ends()
         self.assertTrue(fired)
         self.assertEqual(self.rig.refusals, 0, "the robot drove on until the simulator stopped it")

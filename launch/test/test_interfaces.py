@@ -39,6 +39,11 @@ class Interfaces(RigCase):
         super().setUpClass()
         cls.move_base = Caller("namo/move_base", MoveBaseAction)
 
+    def tearDown(self):
+        super().tearDown()
+        goals, self.move_base.goals = self.move_base.goals, []
+        self.assertEqual([len(goal.endings()) for goal in goals], [1] * len(goals))
+
     def assert_stands_at(self, x, y, yaw):
         self.assertLessEqual(math.dist(self.world.pose.point, (x, y)), self.config.goal_radius)
         self.assertAlmostEqual(wrap_angle(self.world.pose.yaw - yaw), 0, places=3)
@@ -47,10 +52,10 @@ class Interfaces(RigCase):
         goal = self.move_base.send(target(4.3, 1.5, 2.0))
         goal.ends()
         self.assert_stands_at(4.3, 1.5, 2.0)
+        until(lambda: goal.feedback and goal.feedback[-1].base_position.pose.position.x > 4, "feedback")
         positions = [feedback.base_position for feedback in goal.feedback]
         self.assertEqual({position.header.frame_id for position in positions}, {"site"})
         self.assertLess(positions[0].pose.position.x, 1)
-        self.assertGreater(positions[-1].pose.position.x, 4)
 
     def test_later_goals_keep_the_map_and_the_moved_box(self):
         first = self.go()
@@ -130,7 +135,10 @@ class Interfaces(RigCase):
         until(markers[0].subscriber.get_num_connections, "the markers")
         del log[:], modes[:]
         self.assert_arrives(self.go())
-        until(lambda: modes[-1].data == "idle" and "reached" in str([entry.msg for entry in log]), "the end")
+        until(
+            lambda: modes[-1:] == [String("idle")] and "reached" in str([entry.msg for entry in log]),
+            "the end",
+        )
         changes = [entry.msg.split(": ", 1) for entry in log if entry.msg.startswith("mode ")]
         self.assertEqual([mode for mode, _ in changes], [f"mode {mode.data}" for mode in modes[:-1]])
         self.assertIn(BOX.id, dict(changes)["mode relocate"])

@@ -85,10 +85,13 @@ class Restarts(RigCase):
         self.assert_valid_run(goal)
 
     def test_a_decision_node_that_is_shut_down_stops_the_robot_and_says_so(self):
+        old = until(lambda: pid_of("namo_decision"), "the node")
         self.kill_during("drive", "namo_decision", signal.SIGINT)
+        self.rig.slow_down(10)
         self.go(*FAR).ends(GoalStatus.PREEMPTED, "shutting down")
         until(lambda: not self.navigate.client.pub_goal.get_num_connections(), "the node to go")
         self.assertTrue(self.rig.base_was_cancelled)
+        until(lambda: pid_of("namo_decision") not in (old, None), "the respawn")
 
 
 if __name__ == "__main__":
