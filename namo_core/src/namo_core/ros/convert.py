@@ -209,8 +209,10 @@ def run_msg(run: RunResult) -> msg.NavigateResult:
 
 
 def run_from(message: msg.NavigateResult) -> RunResult:
+    # actionlib itself answers a goal that its cancel overtook, with an empty result.
+    outcome = message.outcome or message.CANCELLED
     return RunResult(
-        Outcome.GAVE_UP if message.outcome == message.REFUSED else Outcome(message.outcome),
+        Outcome.GAVE_UP if outcome == message.REFUSED else Outcome(outcome),
         message.reason,
         tuple(map(motion_from, message.actions)),
         message.planning_s,
