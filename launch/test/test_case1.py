@@ -8,11 +8,12 @@ import unittest
 from pathlib import Path
 
 import rospy
+from visualization_msgs.msg import MarkerArray
 
 from namo_sim.files import find_scenario, load_scenario
 from namo_sim.record import read_record
 from namo_sim.validate import validate_run
-from support import ROOT, main, until
+from support import ROOT, Heard, main, until
 
 CHECKER = Path(os.environ.get("NAMO_SHARED", ROOT.parent / "shared"), "tools", "check_run.py")
 
@@ -20,6 +21,7 @@ CHECKER = Path(os.environ.get("NAMO_SHARED", ROOT.parent / "shared"), "tools", "
 class Case1(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
+        cls.markers = Heard("namo/markers/decision", MarkerArray)
         cls.path = Path(rospy.get_param("namo_runner/record"))
         until(cls.path.exists, "the record", patience=1000)
         cls.addClassCleanup(cls.path.unlink)
@@ -32,6 +34,10 @@ class Case1(unittest.TestCase):
     @unittest.skipUnless(CHECKER.is_file(), "the reference checker is absent")
     def test_the_reference_checker_agrees(self):
         subprocess.run([sys.executable, CHECKER, find_scenario("case1"), self.path], check=True)
+
+    def test_both_frontiers_are_drawn(self):
+        layers = {marker.ns for message in self.markers for marker in message.markers}
+        self.assertLessEqual({"detour frontier", "clearing frontier"}, layers)
 
     def test_the_nodes_are_told_nothing_of_the_true_world(self):
         told = rospy.get_param("namo")
