@@ -90,11 +90,12 @@ class RemoteExecutor:
         self._do(StepGoal(kind=StepGoal.TURN, to=convert.pose_msg(Pose(0, 0, yaw))))
 
     def grasp(self, item: MapObject, grasp: int) -> None:
+        step = StepGoal(kind=StepGoal.GRASP, load=convert.load_msg(Load(item, grasp)))
         try:
-            self._do(StepGoal(kind=StepGoal.GRASP, load=convert.load_msg(Load(item, grasp))))
+            self._do(step)
         except _Interrupted:
             if self._maps.snapshot().load is None:
-                self._do(StepGoal(kind=StepGoal.GRASP, load=convert.load_msg(Load(item, grasp))))
+                self._do(step)
         self._maps.expect_change(holding=True)
 
     def release(self, load: Load, to: Pose) -> Pose:

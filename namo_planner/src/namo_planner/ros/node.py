@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 import time
 from typing import Optional
 
@@ -11,9 +12,7 @@ from namo_msgs.msg import PlanAction, PlanFeedback, PlanResult
 
 from namo_core.config import Config
 from namo_core.errors import InputError
-from namo_core.manipulation import strip
 from namo_core.ports import Planner
-from namo_core.raster import inflate
 from namo_core.ros import plans
 from namo_core.ros.node import ERROR, OK, Health, publish_health, run_node
 from namo_core.ros.server import Job, Server
@@ -43,9 +42,8 @@ class PlannerNode:
         publish_health(lambda: self._health)
 
     def _renew(self) -> Planner:
-        """For a new run: a new guide, and none of the last run's objects in the cache."""
-        for cached in (inflate, strip):
-            cached.cache_clear()
+        """For a new run."""
+        _clear_caches()
         try:
             self._planner = make_planner(self._config.settings)
         except InputError as error:
@@ -74,6 +72,15 @@ class PlannerNode:
             OK, "idle", {"last plan": plan.reason or "found", "iterations": plan.iterations}
         )
         return plans.result_msg(plan)
+
+
+def _clear_caches() -> None:
+    """They are keyed by grids and poses, so what one run leaves in them is only ballast to the next."""
+    for name, module in sys.modules.copy().items():
+        if name.startswith(("namo_core.", "namo_planner.")):
+            for value in vars(module).values():
+                if hasattr(value, "cache_clear"):
+                    value.cache_clear()
 
 
 def main() -> None:
