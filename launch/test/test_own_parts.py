@@ -1,6 +1,8 @@
 #!/usr/bin/env python3
 """A user's own layers and own arm. The simulator lends only its clock, tf and base."""
 
+import os
+import signal
 import subprocess
 import sys
 import unittest
@@ -16,7 +18,7 @@ from namo_core.grid import OCCUPIED, Grid
 from namo_core.raster import rasterize_all
 from namo_core.ros import convert
 from namo_core.ros.node import read_config
-from support import ROOT, Caller, Heard, main, until
+from support import ROOT, Caller, Heard, main, pid_of, until
 
 
 class OwnParts(unittest.TestCase):
@@ -56,7 +58,8 @@ class OwnParts(unittest.TestCase):
 
         self.assertEqual(go(ROOMS.task.goal.center).relocations, 1)
         self.assertTrue(ROOMS.task.goal.contains(rig.world.pose))
-        objects.publish(listed)  # Stale: it still has the box in the doorway.
+        # The respawned node gets both latched layers, which still have the box in the doorway.
+        os.kill(pid_of("namo_mapping"), signal.SIGKILL)
         self.assertEqual(go(ROOMS.start.point).relocations, 0)
         self.assertEqual(rig.refusals, 0)
 

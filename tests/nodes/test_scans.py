@@ -104,6 +104,7 @@ def test_another_mappers_stale_layers_do_not_undo_a_relocation():
     layers.lift(BOX.id, 0)
     adopter.lifted(BOX)
     layers.place(Pose(1, 1))
+    adopter = Adopter(0.05, *adopter.memory)  # As after a restart.
     adopter.take_occupancy(layers, theirs)
     adopter.take_objects(layers, [BOX])
     assert layers.objects == (BOX.at(Pose(1, 1)),)

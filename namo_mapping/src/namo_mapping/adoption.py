@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Dict, Iterable, List, Optional
+from typing import Dict, Iterable, List, Optional, Sequence, Tuple
 
 import numpy as np
 
@@ -30,11 +30,18 @@ def resample(source: Grid, occupancy: Occupancy, target: Grid) -> Occupancy:
 class Adopter:
     """The other mapper need not know that objects move: its grid may show them, and lag behind a relocation."""
 
-    def __init__(self, margin: float) -> None:
+    def __init__(
+        self, margin: float, lifted: Sequence[MapObject] = (), vacated: Sequence[MapObject] = ()
+    ) -> None:
         self._margin = margin
         self._occupancy: Optional[Occupancy] = None
-        self._lifted: Dict[str, MapObject] = {}
-        self._vacated: List[MapObject] = []
+        self._lifted: Dict[str, MapObject] = {item.id: item for item in lifted}
+        self._vacated: List[MapObject] = list(vacated)
+
+    @property
+    def memory(self) -> Tuple[Sequence[MapObject], ...]:
+        """`lifted` and `vacated`: the old places that the other mapper's list and its grid still show."""
+        return tuple(self._lifted.values()), tuple(self._vacated)
 
     def take_occupancy(self, layers: Layers, occupancy: Occupancy) -> None:
         """`occupancy` is on the layers' grid."""

@@ -9,9 +9,11 @@ import rospy
 from namo_msgs.msg import ObjectArray
 
 from namo_core.geometry import Pose
+from namo_core.objects import MapObject
 from namo_core.ros import convert
 from namo_core.ros.arrays import FastGrid
 from namo_mapping.adoption import Adopter, resample
+from namo_mapping.ros.checkpoint import ObjectLists
 from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.newest import BUFFER
 
@@ -20,11 +22,17 @@ _TF_WAIT_S = 10.0
 
 
 def connect(hub: Hub) -> None:
-    adopter, heard = Adopter(hub.config.scans.object_margin), set()
+    kept = ObjectLists()
+    adopter, heard = Adopter(hub.config.scans.object_margin, *kept.load(hub.classes)), set()
 
     def note(layer: str) -> None:
         heard.add(layer)
         hub.always_fresh = len(heard) == 2
+        kept.save(adopter.memory)
+
+    def on_lift(item: MapObject, _: rospy.Time) -> None:
+        adopter.lifted(item)
+        kept.save(adopter.memory)
 
     def on_grid(message: Any) -> None:
         grid, frame = convert.grid_from(message), hub.frames.pose_of(message.header.frame_id, wait=_TF_WAIT_S)
@@ -41,6 +49,6 @@ def connect(hub: Hub) -> None:
             adopter.take_objects(layers, objects)
             note("objects")
 
-    hub.on_lift(lambda item, _: adopter.lifted(item))
+    hub.on_lift(on_lift)
     rospy.Subscriber(hub.config.topics.map, FastGrid, hub.guarded(on_grid), queue_size=1, buff_size=BUFFER)
     rospy.Subscriber(hub.config.topics.detections, ObjectArray, hub.guarded(on_objects), queue_size=1)
