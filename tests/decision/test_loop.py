@@ -77,6 +77,20 @@ def test_a_step_that_always_fails_ends_the_run_with_its_cause(step):
     assert "it slipped" in result.reason
 
 
+def test_drives_that_are_cut_short_do_not_add_up_while_the_robot_gets_on():
+    robot = EmbeddedRobot(TrueWorld(coarse("open_room")))
+    drive, stops = robot.drive, []
+
+    def stop_and_go(path, is_clear):
+        drive(split_path(path, 0.35)[0], is_clear)
+        stops.append(robot.world.pose)
+        raise StepFailed("the map was stale")
+
+    robot.drive = stop_and_go
+    assert run(robot).outcome is Outcome.REACHED
+    assert len(stops) > 7
+
+
 def test_a_grasp_point_that_keeps_failing_gives_way_to_another():
     robot = faulty("grasp", StepFailed("it slipped"), 3, coarse("on_goal"))
     assert run(robot).outcome is Outcome.REACHED

@@ -32,7 +32,7 @@ class Pilot:
         self._peeks: List[Tuple[Point, Point]] = []
         self._views: Set[Tuple[Cell, int]] = set()
         self.failures = 0
-        """Drives that have failed since the last that did not."""
+        """Drives in a row that have failed in one place."""
 
     def advance(self, space: FreeSpace, route: Route, limit_m: float) -> None:
         """Follow a route as far as it is safe, at most `limit_m`. If unknown cells stop the robot, look at them."""
@@ -93,15 +93,19 @@ class Pilot:
             return not stopped
 
         try:
-            with log.clock.set(running=False):
-                executor.drive(path, is_clear)
+            try:
+                with log.clock.set(running=False):
+                    executor.drive(path, is_clear)
+            finally:
+                trail = executor.take_trail()
+                log.drove(trail)
         except StepFailed:
-            self.failures += 1
-            if self.failures % _FAILURES_BEFORE_REROUTING == 0 and route.length > space.robot.radius:
-                self._doubts.drive_failed(space, route.cell(route.index_at(space.robot.radius)))
+            radius = space.robot.radius
+            got_on = bool(trail) and math.dist(trail[0], trail[-1]) > radius
+            self.failures = 1 if got_on else self.failures + 1
+            if self.failures % _FAILURES_BEFORE_REROUTING == 0 and route.length > radius:
+                self._doubts.drive_failed(space, route.cell(route.index_at(radius)))
             raise
-        finally:
-            log.drove(executor.take_trail())
         self.failures = 0
         return not stopped
 
