@@ -168,3 +168,11 @@ def test_namo_layers_names_the_file_and_the_cause(content, cause, tmp_path, caps
     assert main(["layers", str(path), "--label", "3", *BOX_FLAGS, "--out", str(tmp_path / "out.json")]) == 2
     assert cause in capsys.readouterr().err
     assert not (tmp_path / "out.json").exists()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_saved_graph_is_read_whichever_way_an_editor_has_saved_it(tmp_path, encoding):
+    (tmp_path / "graph.json").write_text(
+        '\n{"nodes": [], "mesh": {"points": [[1, 2, 3]], "labels": [5]}}', encoding
+    )
+    assert next(read_recording(tmp_path / "graph.json")).graph.labels.tolist() == [5]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import json
 import tempfile
 from pathlib import Path
@@ -14,12 +15,15 @@ from namo_core.checks import check_grid
 from namo_core.errors import InputError
 from namo_core.geometry import Pose
 from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
+from namo_core.text_file import read_bytes
 from namo_mapping.hydra.graph import ObjectNode, SceneGraph, object_node
 from namo_mapping.hydra.messages import read_update
 from namo_mapping.hydra.payload import VERSION, Reader, decode
 from namo_mapping.hydra.records import U8
 
 _BAG, _SAVED = b"#ROSBAG", b"\xdd\x09\x00\x00\x00SPARK_DSG"
+_BEFORE_JSON = b" \t\r\n\0" + codecs.BOM_UTF8 + codecs.BOM_UTF16
+MAX_GRAPH_BYTES = 2**30
 
 
 class Recorded(NamedTuple):
@@ -33,13 +37,13 @@ def read_recording(path: Path) -> Iterator[Recorded]:
     """The graphs in a file, in order. The kind of file is told from its first bytes."""
     try:
         with open(path, "rb") as stream:
-            data = stream.read(len(_BAG))
-            data += b"" if data == _BAG else stream.read()
-        if data == _BAG:
+            is_bag = stream.read(len(_BAG)) == _BAG
+        data = b"" if is_bag else read_bytes(path, MAX_GRAPH_BYTES)
+        if is_bag:
             yield from _bag(path)
         elif data.startswith(_SAVED):
             yield Recorded(_saved(data))
-        elif data.lstrip()[:1] == b"{":
+        elif data.lstrip(_BEFORE_JSON)[:1] == b"{":
             yield Recorded(_from_json(data))
         else:
             yield Recorded(decode(data))

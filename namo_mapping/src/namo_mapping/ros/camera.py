@@ -108,10 +108,11 @@ class Camera:
 class ArmGate:
     """Knows when the arm was out in front of the sensors."""
 
-    def __init__(self) -> None:
+    def __init__(self, arm: str) -> None:
         self._busy = False
         self._since, self._until = rospy.Time(), rospy.Time()
-        rospy.Subscriber("namo/arm/busy", Bool, self._on_busy)
+        for topic in {rospy.resolve_name(f"{name}/busy") for name in (arm, "namo/arm")}:
+            rospy.Subscriber(topic, Bool, self._on_busy)
 
     def was_busy(self, stamp: rospy.Time) -> bool:
         return self._busy or self._since < stamp <= self._until

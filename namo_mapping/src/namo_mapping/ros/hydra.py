@@ -25,7 +25,7 @@ class HydraSource:
         config = hub.config
         hydra, camera = read_hydra_options(config), read_options(config.object_classes)
         classes = {label: config.object_classes[name] for name, label in hydra.labels.items()}
-        self._hub, self._arm = hub, ArmGate()
+        self._hub, self._arm = hub, ArmGate(config.topics.arm)
         self._mapper = mapper = HydraMapper(config.grid, classes, config.robot.radius)
         self._palette = Palette(config.object_classes, camera.hues)
         self._grid: Any = None

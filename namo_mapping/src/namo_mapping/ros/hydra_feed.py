@@ -29,7 +29,7 @@ class Feeder:
                 raise InputError(
                     f"class {name!r} has label {label}, which is not in {hydra.node}/object_labels"
                 )
-        self._frames, self._arm = Frames(config.frames), ArmGate()
+        self._frames, self._arm = Frames(config.frames), ArmGate(config.topics.arm)
         prefix = f"{hydra.node}/input/camera"
         self._info = rospy.Publisher(f"{prefix}/rgb/camera_info", CameraInfo, queue_size=1, latch=True)
         self._images = [

@@ -14,7 +14,7 @@ from namo_mapping.ros.measuring import serve_measurements
 
 
 def connect(hub: Hub) -> None:
-    config, arm = hub.config, ArmGate()
+    config, arm = hub.config, ArmGate(hub.config.topics.arm)
     options = read_options(config.object_classes)
     mapper = RgbdMapper(config.grid, config.object_classes, config.robot.radius, options)
     with hub.update(None) as hub_layers:
