@@ -9,7 +9,7 @@ from namo_sim.bench import Run
 from namo_sim.files import load_scenario
 from namo_sim.speed.figure import Figure
 from namo_sim.speed.quality import Study
-from namo_sim.speed.timing import with_more_cells, with_more_objects
+from namo_sim.speed.scaling import packed_floors, with_bystanders, with_more_cells
 from support import variant
 
 
@@ -46,4 +46,5 @@ def test_a_figure_is_judged_against_its_limit_and_its_aim(value, verdict):
 
 def test_the_scaled_worlds_have_ten_times_the_cells_or_the_objects():
     assert math.prod(with_more_cells(load_scenario("case1"), 10).grid.shape) == pytest.approx(4.8e6, rel=1e-3)
-    assert len(with_more_objects(variant("door", resolution=0.05), 10).objects) == 10
+    door = variant("door", resolution=0.05)
+    assert len(with_bystanders(door, 10).objects) == len(next(packed_floors(door, 10)).objects) == 10

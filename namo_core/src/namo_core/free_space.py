@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Iterable, Optional, Tuple
+from typing import Any, Iterable, Optional, Sequence, Set, Tuple
 
 import numpy as np
 
@@ -84,7 +84,7 @@ class FreeSpace:
         """How many objects' zones hold each cell. Counting keeps a cell blocked until the last is gone."""
         objects, cover = self._counted or ((), np.zeros(self.grid.shape, np.uint8))
         if objects is not self.objects:
-            before, now, cover = set(objects), set(self.objects), cover.copy()
+            before, now, cover = _others(objects, self.objects), _others(self.objects, objects), cover.copy()
             for window, mask in map(self.zone, before - now):
                 cover[window] -= mask
             for window, mask in map(self.zone, now - before):
@@ -180,3 +180,9 @@ class FreeSpace:
     def is_trapped(self) -> bool:
         """The robot stands too near something, and cannot step away without coming nearer."""
         return not self.stands_safe and len(self.lead_in) == 1
+
+
+def _others(objects: Sequence[MapObject], known: Sequence[MapObject]) -> Set[MapObject]:
+    """Those that are not the very same as any of `known`: quicker to tell than equality."""
+    by_identity = dict(zip(map(id, objects), objects))
+    return {by_identity[key] for key in by_identity.keys() - map(id, known)}

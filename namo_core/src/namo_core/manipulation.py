@@ -31,14 +31,15 @@ class Strip(NamedTuple):
 
 def stand(grid: Grid, point: Point, free: Mask, outside: Optional[Patch] = None) -> Optional[Cell]:
     """The cell of `free`, and not of `outside`, in which the robot stands at a grasp point; m in the paper."""
-    for cell in _cells_at(grid, point):
+    for cell in stands_at(grid, point):
         if free[cell] and not (outside and outside.holds(cell)):
             return cell
     return None
 
 
 @lru_cache(maxsize=4096)
-def _cells_at(grid: Grid, point: Point) -> List[Cell]:
+def stands_at(grid: Grid, point: Point) -> List[Cell]:
+    """The cells that are near enough to a grasp point, the nearest first."""
     y, x = grid.position(point)
     row, col = math.floor(y - 0.5), math.floor(x - 0.5)
     cells = (Cell(row, col), Cell(row, col + 1), Cell(row + 1, col), Cell(row + 1, col + 1))
@@ -80,7 +81,10 @@ def objects_on(objects: Iterable[MapObject], outline: Outline, margin: float = 0
     xs, ys = zip(*outline)
     middle = ((min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2)
     reach = math.dist(middle, (min(xs), min(ys))) + margin
-    near = [item for item in objects if math.dist(item.pose[:2], middle) <= reach + item.kind.extent]
+    x, y = middle
+    near = [
+        item for item in objects if math.hypot(item.pose.x - x, item.pose.y - y) <= reach + item.kind.extent
+    ]
     return [item for item in near if _gap(outline, item.footprint) <= margin]
 
 
@@ -101,18 +105,26 @@ def fits(space: FreeSpace, item: MapObject, keep_clear: Iterable[Outline] = ()) 
     return (
         all(grid.contains(grid.cell(corner)) for corner in footprint)
         and _floor_is_clear(space, rasterize(grid, footprint))
-        and not objects_on((other for other in space.objects if other.id != item.id), footprint)
+        and all(other.id == item.id for other in objects_on(space.objects, footprint))
         and all(_gap(tuple(zone), footprint) > 0 for zone in keep_clear)
     )
 
 
-def can_reach_over(space: FreeSpace, item: MapObject, cell: Cell, optimistic: bool = False) -> bool:
-    """Whether the strip from a stand to an object is clear, so that no thin wall or object lies between."""
+def in_the_strip(
+    space: FreeSpace, item: MapObject, cell: Cell, optimistic: bool = False
+) -> Optional[List[MapObject]]:
+    """The other objects between a stand and an object. None if the floor there is not clear."""
     floor = strip(space.grid, space.robot, item, cell)
     if floor is None:
-        return True
-    others = (other for other in space.objects if other.id != item.id)
-    return _floor_is_clear(space, floor.cells, optimistic) and not objects_on(others, floor.outline)
+        return []
+    if not _floor_is_clear(space, floor.cells, optimistic):
+        return None
+    return [other for other in objects_on(space.objects, floor.outline) if other.id != item.id]
+
+
+def can_reach_over(space: FreeSpace, item: MapObject, cell: Cell, optimistic: bool = False) -> bool:
+    """Whether the strip from a stand to an object is clear, so that no thin wall or object lies between."""
+    return in_the_strip(space, item, cell, optimistic) == []
 
 
 def usable_grasps(

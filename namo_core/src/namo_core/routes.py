@@ -114,6 +114,10 @@ class Router:
     def of(cls, settings: Settings) -> Router:
         return cls(settings.search_step, settings.uses("straightening"))
 
+    def stride(self, grid: Grid) -> int:
+        """`step` in cells."""
+        return max(math.floor(grid.span(self.step) + 1e-6), 1)
+
     def find(self, space: FreeSpace, free: Mask, ends: Cells, costs: Costs = _LENGTH_ONLY) -> Optional[Route]:
         """The cheapest route over `free` from the end of the robot's lead-in to any of `ends`.
 
@@ -124,14 +128,19 @@ class Router:
             return None
         tolls, toll = costs.tolls, round(grid.span(costs.price) * STRAIGHT)
         graph = (free, tolls, toll, space.known, round(100 * costs.surcharge))
-        stride = max(math.floor(grid.span(self.step) + 1e-6), 1)
+        stride = self.stride(grid)
         corners = shortest_path(*graph, *start, ends, stride)
         if not len(corners):
             if stride == 1 or not any_in(space.flood(free), ends):
                 return None
             corners = shortest_path(*graph, *start, ends, 1)
+        return self.through(space, free, corners, tolls if toll else None)
+
+    def through(self, space: FreeSpace, free: Mask, corners: Cells, tolls: Any = None) -> Route:
+        """The route from the robot through cells that a search has found. It cuts no corner over `tolls`."""
+        grid = space.grid
         if self.straightening:
-            corners = corners[straighten(free & (tolls == 0) if toll else free, corners)]
+            corners = corners[straighten(free if tolls is None else free & (tolls == 0), corners)]
         path = tuple(Point(*point) for point in grid.centers(_turns(corners)).tolist())
         here = space.lead_in[-1]
         if len(path) > 1 and Route(grid, (here, path[1])).read(free).all():

@@ -12,6 +12,7 @@ from namo_core.geometry import split_path
 from namo_core.grid import Cells, Mask
 from namo_core.manipulation import Avoid
 from namo_core.objects import MapObject
+from namo_core.opening import find_opening, is_packed
 from namo_core.passage import Passage
 from namo_core.pricing import RELOCATION_PRICE, UNKNOWN_SURCHARGE, priced_route, relocations_needed
 from namo_core.result import Mode
@@ -20,6 +21,7 @@ from namo_core.settings import Settings
 from namo_core.snapshot import Goal
 from namo_decision.decision import NO_WAY, Decision, names
 from namo_decision.doubts import Doubts
+from namo_decision.failing import is_sealed
 
 _Bill = FrozenSet[Tuple[MapObject, Optional[int]]]
 """The objects on a route, each with the relocations that it takes."""
@@ -35,6 +37,7 @@ class AccessRule:
             UNKNOWN_SURCHARGE if settings.uses("priced-unknown") else 0.0,
         )
         self._route: Optional[Route] = None
+        self._to_stand = False
         self._bill: _Bill = frozenset()
         self._no_way_round: Tuple[MapObject, ...] = ()
         self._seen_from_near: Set[str] = set()
@@ -46,9 +49,7 @@ class AccessRule:
         free = doubts.restrict(space, space.off_walls)
         route, crossings = self._kept(space, free, doubts.avoid)
         if route is None:
-            route = priced_route(
-                space, self._router, free, self._ends(space), doubts.avoid, (), *self._prices
-            )
+            route = self._new_route(space, free, doubts.avoid)
             if route is None:
                 self._route = None
                 return NO_WAY
@@ -60,6 +61,20 @@ class AccessRule:
         if frontier is not None and frontier < crossings[0].first:
             return Decision(Mode.NAVIGATE, "the way is open as far as it is known", route, clearing=route)
         return self._at_blockage(space, doubts, route, crossings)
+
+    def _new_route(self, space: FreeSpace, free: Mask, avoid: Avoid) -> Optional[Route]:
+        """On a packed floor it may end at a stand: the first that the robot needs and has not seen the way to."""
+        ends, self._to_stand = self._ends(space), False
+        if self._settings.uses("unpacking") and is_packed(space):
+            opening = find_opening(space, self._router, free, ends, avoid, self._prices[1])
+            if opening is not None:
+                *to_stands, last = opening.legs
+                unseen = [leg for leg in to_stands if not space.sure[tuple(leg.T)].all()]
+                self._to_stand = bool(unseen)
+                return self._router.through(space, free, [*unseen, last][0], space.cover)
+            if is_sealed(space, ends):
+                return None
+        return priced_route(space, self._router, free, ends, avoid, (), *self._prices)
 
     def _at_blockage(
         self, space: FreeSpace, doubts: Doubts, route: Route, crossings: List[Crossing]
@@ -111,6 +126,8 @@ class AccessRule:
         """The rest of the last route, unless something seen since blocks it or makes it dearer."""
         old, here = self._route, space.lead_in[-1]
         if old is None or not self._settings.uses("kept-route"):
+            return None, []
+        if self._to_stand and old.read(space.sure).all():
             return None, []
         nearest = int(np.square(old.cells - space.start).sum(axis=1).argmin())
         rest = split_path(old.path, old.along[min(nearest + 1, len(old.along) - 1)])[1]

@@ -29,7 +29,9 @@ class Policy:
     def __init__(self, settings: Settings, goal: Goal, grid: Grid, doubts: Doubts) -> None:
         self.grid, self._doubts = grid, doubts
         self.goal_cells = cells = goal_cells(grid, goal)
-        router, ours = Router.of(settings), replace(settings, method="namo")
+        router, ours = Router.of(settings), settings
+        if settings.method != "namo":  # Choosing the order of removals is the job of that method's planner.
+            ours = replace(settings, method="namo", without=f"{settings.without},unpacking")
         # The paper's rules fail on an object whose grasp points are unseen. Ours goes and looks.
         self._rules: List[Rule] = [AccessRule(ours, goal, lambda _: cells)]
         if settings.method != "namo":

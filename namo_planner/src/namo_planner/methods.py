@@ -10,6 +10,7 @@ from typing import Callable, Iterator, Optional, Tuple, Union
 from namo_core.actions import LlmUsage, Plan, PlanRequest, Relocation
 from namo_core.free_space import FreeSpace
 from namo_core.manipulation import emptied
+from namo_core.opening import is_packed
 from namo_core.passage import Passage
 from namo_core.ports import Planner
 from namo_core.pricing import priced_route
@@ -19,10 +20,12 @@ from namo_planner.careful import CarefulPlacer
 from namo_planner.greedy import Greedy
 from namo_planner.guides import make_guide
 from namo_planner.guides.base import Guide
+from namo_planner.guides.geometric import geometric_guide
 from namo_planner.polish import prune, replay, tidy
 from namo_planner.sampling import Placer, RandomPlacer
 from namo_planner.termination import frontiers_match, passage_is_open
 from namo_planner.tree import Strategy, Tree
+from namo_planner.unpacking import unpack
 from namo_planner.worlds import Lift, Problem, Step, World, with_paths
 
 OnIteration = Optional[Callable[[int, int], None]]
@@ -101,19 +104,23 @@ class _Attempt:
     def _search(self, root: World, greedy: bool) -> Union[Tuple[Step, ...], str]:
         """The steps of a plan, or why there is none."""
         settings, problem = self._settings, root.problem
+        if settings.uses("unpacking") and self._guide is geometric_guide and is_packed(root.space):
+            for _, steps in zip(self._budget(lambda: self._iterations), unpack(root, self._is_solved)):
+                if steps is not None:
+                    return steps
         careful = settings.uses("careful-placement")
         placer: Placer = CarefulPlacer(problem, self._random_placer) if careful else self._random_placer
         _, p_rand, p_obs = settings.resolved
         strategy = Strategy(self._guide, placer, self._is_solved, p_rand, p_obs, settings.method == "namo")
         search = Greedy(root, self._random_placer, self._rng) if greedy else Tree(root, strategy, self._rng)
-        for _ in self._budget(lambda: len(search.nodes)):
+        for count, _ in enumerate(self._budget(lambda: len(search.nodes)), 1):
             steps = search.grow()
             if steps is None:
                 # Most searches end sooner than this test would take.
-                if self._iterations == 10 and not problem.passage.is_open(emptied(root.space, problem.avoid)):
+                if count == 10 and not problem.passage.is_open(emptied(root.space, problem.avoid)):
                     return "the objects in the way cannot be grasped from known free space"
                 continue
-            if settings.uses("pruning") and self._iterations > len(steps):
+            if settings.uses("pruning") and count > len(steps):
                 steps = prune(root, steps, self._is_solved)
                 if isinstance(placer, CarefulPlacer):
                     steps = tidy(root, steps, placer, self._is_solved, self._rng)

@@ -7,7 +7,7 @@ from typing import Any, Dict, NamedTuple, Tuple
 
 import numpy as np
 
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Cell, Cells, Occupancy, Window
+from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Cell, Cells, Mask, Occupancy, Window
 from namo_core.kernels.visibility import cast_rays, shadowcast
 from namo_core.objects import MapObject
 from namo_core.raster import rasterize, rasterize_all
@@ -45,7 +45,9 @@ class Senses:
         self._opaque = _OBJECT if scenario.sensor.objects_occlude else OCCUPIED
         walls = rasterize_all(self._grid, (obstacle.outline for obstacle in scenario.fixed))
         self._truth: Occupancy = walls.view(np.int8) * np.int8(OCCUPIED)
+        self._followed: Tuple[MapObject, ...] = ()
         self._bodies: Dict[str, _Body] = {}
+        self._centers: Cells = np.empty((0, 2), np.int64)
 
     def observe(self) -> Observation:
         self._follow_objects()
@@ -63,19 +65,18 @@ class Senses:
             self._robot.fov,
         )
 
-        def is_recognised(body: _Body) -> bool:
-            gap = math.dist(body.item.pose[:2], pose[:2]) - body.item.kind.extent
-            if gap > self._sensor.range:
-                return False
-            any_part = self._sensor.objects_occlude or gap < 2 * self._robot.radius
-            return any(
-                0 <= row - bottom < cells.shape[0]
-                and 0 <= col - left < cells.shape[1]
-                and cells[row - bottom, col - left] == _OBJECT
-                for row, col in (body.cells.tolist() if any_part else (body.center,))
-            )
+        def shows(bodies: Cells) -> Mask:
+            rows, cols = (bodies - (bottom, left)).T
+            inside = (rows >= 0) & (rows < cells.shape[0]) & (cols >= 0) & (cols < cells.shape[1])
+            return inside & (cells[rows * inside, cols * inside] == _OBJECT)
 
-        objects = tuple(body.item for body in self._bodies.values() if is_recognised(body))
+        bodies, gaps = list(self._bodies.values()), self._world.gaps_to(pose.point)
+        seen = shows(self._centers)
+        by_any_part = gaps < (math.inf if self._sensor.objects_occlude else 2 * self._robot.radius)
+        in_range = gaps <= self._sensor.range
+        for index in np.flatnonzero(by_any_part & in_range & ~seen):
+            seen[index] = shows(bodies[index].cells).any()
+        objects = tuple(bodies[index].item for index in np.flatnonzero(seen & in_range).tolist())
         cells |= (cells == _OBJECT).view(np.int8) * np.int8(UNKNOWN)
         return Observation(window, cells, objects)
 
@@ -92,18 +93,19 @@ class Senses:
 
     def _follow_objects(self) -> None:
         """Bring the true grid up to date with the world's objects."""
-        objects = self._world.objects
-        gone = [name for name, body in self._bodies.items() if objects.get(name) is not body.item]
-        if not gone and len(objects) == len(self._bodies):
+        objects = self._world.listed
+        if objects is self._followed:
             return
-        for name in gone:
-            self._truth[tuple(self._bodies.pop(name).cells.T)] = FREE
-        for name, item in objects.items():
-            if name not in self._bodies:
-                self._bodies[name] = self._body(item)
+        old, self._followed = self._bodies, objects
+        for name, body in old.items():
+            if self._world.objects.get(name) is not body.item:
+                self._truth[tuple(body.cells.T)] = FREE
+        kept = {id(body.item): body for body in old.values()}
+        self._bodies = {item.id: kept.get(id(item)) or self._body(item) for item in objects}
+        bodies = self._bodies.values()
+        self._centers = np.array([body.center for body in bodies], np.int64).reshape(-1, 2)
         # All of them, since one that went may have shared cells with one that stays.
-        for body in self._bodies.values():
-            self._truth[body.cells[:, 0], body.cells[:, 1]] = _OBJECT
+        self._truth[tuple(np.concatenate([self._centers[:0], *(body.cells for body in bodies)]).T)] = _OBJECT
 
     def _body(self, item: MapObject) -> _Body:
         window, mask = rasterize(self._grid, item.footprint)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from typing import Dict, Optional, Sequence
+from typing import Any, Dict, Optional, Sequence, Tuple
 
+import numpy as np
 import shapely
 
 from namo_core.errors import StepFailed
@@ -36,6 +37,7 @@ class TrueWorld:
         walls = [shapely.polygons(obstacle.outline) for obstacle in scenario.fixed]
         self._walls = shapely.STRtree([*walls, self._workspace.exterior])
         self._shapes: Dict[str, shapely.Geometry] = {}
+        self._listing: Optional[Tuple[Tuple[MapObject, ...], Any]] = None
         for item in scenario.objects:
             self.put(item)
 
@@ -43,6 +45,24 @@ class TrueWorld:
         """Someone else adds an object, or moves the one with this id."""
         self.objects[item.id] = item
         self._shapes[item.id] = shapely.polygons(item.footprint)
+        self._listing = None
+
+    @property
+    def listed(self) -> Tuple[MapObject, ...]:
+        """The objects on the floor: the very same tuple until one changes."""
+        return self._list()[0]
+
+    def gaps_to(self, point: Sequence[float]) -> Any:
+        """For each of `listed`, the distance from a point to the circle round it."""
+        x, y, extent = self._list()[1]
+        return np.hypot(x - point[0], y - point[1]) - extent
+
+    def _list(self) -> Tuple[Tuple[MapObject, ...], Any]:
+        if self._listing is None:
+            items = tuple(self.objects.values())
+            circles = [(item.pose.x, item.pose.y, item.kind.extent) for item in items]
+            self._listing = items, np.array(circles).reshape(-1, 3).T
+        return self._listing
 
     def move_to(self, point: Point) -> None:
         """Drive straight to a point, facing it. A robot that stands too near something may only step away."""
@@ -70,7 +90,7 @@ class TrueWorld:
             raise StepFailed(f"{object_id} is not a movable object with a grasp {grasp}")
         self._check_reach(item, grasp)
         del self.objects[object_id], self._shapes[object_id]
-        self.load = Load(item, grasp)
+        self.load, self._listing = Load(item, grasp), None
 
     def release(self, to: Pose) -> Pose:
         if self.load is None:
@@ -111,8 +131,7 @@ class TrueWorld:
     def _near(self, bounds: Sequence[float], margin: float) -> Sequence[str]:
         middle = ((bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2)
         reach = math.dist(middle, bounds[:2]) + margin
-        items = self.objects.values()
-        return [item.id for item in items if math.dist(item.pose[:2], middle) <= reach + item.kind.extent]
+        return [self.listed[index].id for index in np.flatnonzero(self.gaps_to(middle) <= reach)]
 
     def _clearance(self, point: shapely.Geometry) -> float:
         to_walls = self._walls.query_nearest(point, return_distance=True)[1]

@@ -19,8 +19,10 @@ def _input(dtype: Any, dimensions: int) -> Any:
 MASK = _input(types.boolean, 2)
 OCCUPANCY = _input(types.int8, 2)
 COUNTS = _input(types.uint8, 2)
+LABELS = _input(types.int32, 2)
 CELLS = _input(types.int64, 2)
 POSITIONS = _input(types.float64, 2)
+FLAGS = _input(types.boolean, 1)
 INTS = _input(types.int64, 1)
 REALS = _input(types.float64, 1)
 

@@ -8,24 +8,20 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
+from itertools import islice
 from multiprocessing import get_context
-from random import Random
 from statistics import median
-from typing import Callable, Iterator, List, NamedTuple
+from typing import Callable, Iterator, NamedTuple
 
-import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from namo_core.geometry import Pose
-from namo_core.grid import Grid
-from namo_core.objects import MapObject
 from namo_core.result import Outcome
 from namo_sim.files import load_scenario
 from namo_sim.runner import solve
 from namo_sim.scenario import Scenario
 from namo_sim.speed.figure import Figure
+from namo_sim.speed.scaling import packed_floors, with_bystanders, with_more_cells
 
 
 class Timing(NamedTuple):
@@ -42,8 +38,11 @@ class Timing(NamedTuple):
 def figures(repeats: int) -> Iterator[Figure]:
     """Medians over `repeats` runs. Each gets a new process, so that no cache has seen the house before."""
     case = load_scenario("case1")
-    scenarios = {"": case, "cells": with_more_cells(case, 10), "objects": with_more_objects(case, 10)}
-    rounds = [{name: _in_new_process(each) for name, each in scenarios.items()} for _ in range(repeats)]
+    fixed = {"": case, "cells": with_more_cells(case, 10), "objects, off the way": with_bystanders(case, 10)}
+    rounds = [
+        {name: _in_new_process(each) for name, each in {**fixed, "objects, anywhere": packed}.items()}
+        for packed in islice(packed_floors(case, 10), repeats)
+    ]
 
     def typical(name: str, value: Callable[[Timing], float]) -> float:
         return median(value(timings[name]) for timings in rounds)
@@ -51,41 +50,13 @@ def figures(repeats: int) -> Iterator[Figure]:
     yield Figure("case1's planning_s, in units", typical("", lambda t: t.planning / t.unit), 3, 1)
     yield Figure("case1 with the simulator, in units", typical("", lambda t: t.whole / t.unit), 8, 3)
     yield Figure("case1's slowest decision, in units", typical("", lambda t: t.slowest_decision / t.unit))
-    for name in ("cells", "objects"):
-        measure = f"ten times the {name} ({rounds[0][name].relocations} relocations)"
+    for name in filter(None, rounds[0]):
+        measure = f"ten times the {name} ({typical(name, lambda t: t.relocations):g} relocations)"
         ratio = median(timings[name].whole / timings[""].whole for timings in rounds)
         yield Figure(f"{measure}: time / case1's", ratio, 10)
         yield Figure(f"{measure}: peak memory, MB", typical(name, lambda t: t.megabytes), 1000)
     yield Figure("warm `namo run case1`, start to exit, s", median(_command_s() for _ in range(repeats)), 1.5)
     yield Figure("one unit, s", typical("", lambda t: t.unit))
-
-
-def with_more_cells(scenario: Scenario, factor: float) -> Scenario:
-    """The same world at a finer resolution."""
-    grid = scenario.grid
-    size = (grid.cols * grid.resolution, grid.rows * grid.resolution)
-    return replace(scenario, grid=Grid.within(grid.origin, *size, grid.resolution / math.sqrt(factor)))
-
-
-def with_more_objects(scenario: Scenario, factor: int) -> Scenario:
-    """The same world with more objects of the first one's class, strewn over the floor but for the way that the
-    robot takes without them. The task then stays the same, so that only the cost of the objects shows."""
-    rng, grid, objects = Random(0), scenario.grid, list(scenario.objects)
-    way = shapely.LineString([point for action in solve(scenario).actions for point in action.path])
-    outlines = [each.outline for each in scenario.fixed] + [item.footprint for item in objects]
-    taken: List[shapely.Geometry] = [shapely.Polygon(outline) for outline in outlines]
-    taken += [
-        shapely.LinearRing(grid.outline),
-        way.buffer(3 * scenario.task.robot.radius),
-    ]
-    while len(objects) < factor * len(scenario.objects):
-        pose = Pose(*grid.point(rng.random() * grid.rows, rng.random() * grid.cols), rng.random() * math.pi)
-        item = MapObject(f"extra{len(objects)}", objects[0].kind, pose)
-        shape = shapely.Polygon(item.footprint)
-        if shapely.distance(shape, taken).min() > 2 * grid.resolution:
-            objects.append(item)
-            taken.append(shape)
-    return replace(scenario, objects=tuple(objects), h_min=None)
 
 
 def _in_new_process(scenario: Scenario) -> Timing:

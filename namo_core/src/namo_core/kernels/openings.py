@@ -1,0 +1,232 @@
+"""The search for a way through objects, each of which must be reached before it can be taken away.
+
+A set of objects is a *chain*: an index into rows of (an object, the chain of the others). Chain 0 is empty.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from typing import Any, Tuple
+
+import numpy as np
+
+from namo_core.grid import Cells, Mask
+from namo_core.kernels.jit import CELLS, FLAGS, INT, LABELS, MASK, REAL, kernel
+
+END = -1
+"""In place of an object: the spot is one of the search's ends."""
+_HASTE = 1.5
+"""The weight of the distance to go. At 1 the search spreads over most of the unknown space."""
+
+
+@kernel(INT, INT, CELLS, FLAGS)
+def overlay(rows: int, cols: int, windows: Any, masks: Any) -> Tuple[Any, Any]:
+    """The chain of the zones that hold each cell, and the chains' rows.
+
+    `windows` has each zone's bottom, top, left and right, and `masks` their flattened masks, end to end.
+    """
+    chain_at = np.zeros((rows, cols), np.int32)
+    owners, rests, longer = [-1], [0], [0]
+    offset = 0
+    for zone in range(len(windows)):
+        for row in range(windows[zone, 0], windows[zone, 1]):
+            old = new = -1
+            for col in range(windows[zone, 2], windows[zone, 3]):
+                if masks[offset]:
+                    if chain_at[row, col] != old:
+                        old = chain_at[row, col]
+                        if owners[longer[old]] != zone:
+                            longer[old] = len(owners)
+                            owners.append(zone)
+                            rests.append(old)
+                            longer.append(0)
+                        new = longer[old]
+                    chain_at[row, col] = new
+                offset += 1
+    chains = np.empty((len(owners), 2), np.int64)
+    for index in range(len(owners)):
+        chains[index, 0], chains[index, 1] = owners[index], rests[index]
+    return chain_at, chains
+
+
+@kernel()
+def _cross(free: Mask, chain_at: Any, row: int, col: int, end_row: int, end_col: int, met: Any) -> int:
+    """Puts into `met` the chains that a line enters, and returns how many; -1 if it leaves `free`."""
+    height, width = abs(end_row - row), abs(end_col - col)
+    up, right = (1 if end_row > row else -1), (1 if end_col > col else -1)
+    count, last, error = 0, chain_at[row, col], width - height
+    while row != end_row or col != end_col:
+        if error == 0 and not free[row + up, col]:
+            return -1
+        if error >= 0:
+            col, error = col + right, error - 2 * height
+        else:
+            row, error = row + up, error + 2 * width
+        if not free[row, col]:
+            return -1
+        if chain_at[row, col] != last:
+            last = met[count] = chain_at[row, col]
+            count += 1
+    return count
+
+
+@kernel()
+def _add(bits: Any, index: int, others: Any) -> int:
+    """Adds the set `others[index]` to `bits`, and returns how many members are new."""
+    added = 0
+    for word in range(len(bits)):
+        new = others[index, word] & ~bits[word]
+        bits[word] |= new
+        while new:
+            new, added = new & (new - 1), added + 1
+    return added
+
+
+@kernel(MASK, MASK, LABELS, CELLS, CELLS, INT, INT, INT, INT, REAL, REAL)
+def cheapest_opening(
+    free: Mask,
+    sure: Mask,
+    chain_at: Any,
+    chains: Any,
+    spots: Any,
+    objects: int,
+    row: int,
+    col: int,
+    stride: int,
+    price: float,
+    surcharge: float,
+) -> Tuple[Any, Any, Cells]:
+    """A* over every `stride`-th row and column, from a cell to the first end among `spots`.
+
+    A spot is a row, a column, the object that can be grasped there or `END`, and the chain that is in the
+    gripper's way. Each node keeps the set of objects that must go for the robot to get there. A zone can be
+    entered once a spot of its object is reached, and brings that spot's set with it. The cost is the length in
+    cells, `surcharge` more of it outside `sure`, and `price` for each object of the set.
+
+    Returns the spots to visit in order, the last an end, or none; then each node's parent and its cell. The
+    spots are the first nodes.
+    """
+    height, width = (free.shape[0] - 1) // stride + 1, (free.shape[1] - 1) // stride + 1
+    start = len(spots)
+    count = start + 1 + height * width
+    cells = np.empty((count, 2), np.int64)
+    cells[start, 0], cells[start, 1] = row, col
+    for index in range(height * width):
+        cells[start + 1 + index, 0] = index // width * stride
+        cells[start + 1 + index, 1] = index % width * stride
+
+    def around(node: int, reach: int, nodes: Any) -> int:
+        """Puts the lattice nodes near a node into `nodes`, and returns how many."""
+        middle_row, middle_col = (
+            (cells[node, 0] + stride // 2) // stride,
+            (cells[node, 1] + stride // 2) // stride,
+        )
+        filled = 0
+        for node_row in range(max(middle_row - reach, 0), min(middle_row + reach + 1, height)):
+            for node_col in range(max(middle_col - reach, 0), min(middle_col + reach + 1, width)):
+                nodes[filled] = start + 1 + node_row * width + node_col
+                filled += 1
+        return filled
+
+    near = np.empty(start + 25, np.int64)
+    # Linked lists: the spots beside each lattice node, and the nodes that wait for each object.
+    beside, waiting = np.zeros(count, np.int32), np.zeros(objects, np.int64)
+    links: Any = [(0, 0)]
+    for spot in range(start):
+        cells[spot, 0], cells[spot, 1] = spots[spot, 0], spots[spot, 1]
+        for index in range(around(spot, 1, near)):
+            links.append((spot, np.int64(beside[near[index]])))
+            beside[near[index]] = len(links) - 1
+
+    ends = spots[spots[:, 2] == END]
+    bottom, top, left, right = ends[:, 0].min(), ends[:, 0].max(), ends[:, 1].min(), ends[:, 1].max()
+    words = objects // 63 + 1
+    sets, stored = np.zeros((1024, words), np.int64), 1
+    set_of, size = np.zeros(count, np.int32), np.zeros(count, np.int32)
+    length, cost = np.zeros(count), np.full(count, np.inf)
+    parent, closed = np.full(count, -1, np.int32), np.zeros(count, np.bool_)
+    grasped_at = np.full(objects, -1, np.int64)
+    bits, met = np.zeros(words, np.int64), np.empty(8 * stride + 2, np.int64)
+    heap, todo, order = [(0.0, start)], [start for _ in range(0)], [start for _ in range(0)]
+
+    while heap or todo:
+        if todo:
+            node = todo.pop()
+        else:
+            node = heapq.heappop(heap)[1]
+            if closed[node]:
+                continue
+            closed[node] = True
+        if node < start:
+            owner = spots[node, 2]
+            if owner == END:
+                final = sets[set_of[node]]
+                needed = [each for each in order if final[spots[each, 2] // 63] >> (spots[each, 2] % 63) & 1]
+                needed.append(node)
+                return np.array(needed), parent, cells
+            if grasped_at[owner] < 0:
+                grasped_at[owner], link = node, waiting[owner]
+                order.append(node)
+                while link:
+                    todo.append(links[link][0])
+                    link = links[link][1]
+            continue
+
+        filled, link = around(node, 2 if node == start else 1, near), np.int64(beside[node])
+        while link:
+            near[filled], link = links[link]
+            filled += 1
+        for index in range(filled):
+            other = near[index]
+            if closed[other]:
+                continue
+            rise, run = cells[other, 0] - cells[node, 0], cells[other, 1] - cells[node, 1]
+            step = math.sqrt(rise * rise + run * run)
+            if not sure[cells[other, 0], cells[other, 1]]:
+                step *= 1 + surcharge
+            if length[node] + step + price * size[node] >= cost[other]:
+                continue
+            crossed = _cross(
+                free, chain_at, cells[node, 0], cells[node, 1], cells[other, 0], cells[other, 1], met
+            )
+            if crossed < 0:
+                continue
+            if other < start:
+                met[crossed] = spots[other, 3]
+                crossed += 1
+            for word in range(words):
+                bits[word] = sets[set_of[node], word]
+            members, travelled, missing = np.int64(size[node]), length[node], -1
+            for each in range(crossed):
+                chain = met[each]
+                while chain and missing < 0:
+                    owner, chain = chains[chain, 0], chains[chain, 1]
+                    if grasped_at[owner] < 0:
+                        missing = owner
+                    elif not bits[owner // 63] >> (owner % 63) & 1:
+                        members += _add(bits, set_of[grasped_at[owner]], sets)
+                        travelled = max(travelled, length[grasped_at[owner]])
+            if missing >= 0:
+                if not waiting[missing] or links[waiting[missing]][0] != node:
+                    links.append((node, waiting[missing]))
+                    waiting[missing] = len(links) - 1
+                continue
+            if other < start and spots[other, 2] != END:
+                bits[spots[other, 2] // 63] |= 1 << (spots[other, 2] % 63)
+                members += 1
+            total = travelled + step + price * members
+            if total >= cost[other]:
+                continue
+            set_of[other] = set_of[node]
+            if members > size[node]:
+                if stored == len(sets):
+                    sets = np.concatenate((sets, sets))
+                for word in range(words):
+                    sets[stored, word] = bits[word]
+                set_of[other], stored = stored, stored + 1
+            length[other], cost[other], size[other], parent[other] = travelled + step, total, members, node
+            rise = max(bottom - cells[other, 0], cells[other, 0] - top, 0)
+            run = max(left - cells[other, 1], cells[other, 1] - right, 0)
+            heapq.heappush(heap, (total + _HASTE * math.sqrt(rise * rise + run * run), other))
+    return np.zeros(0, np.int64), parent, cells
