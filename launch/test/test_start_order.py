@@ -12,6 +12,7 @@ import rospy
 from namo_msgs.msg import NavigateAction, NavigateGoal
 from rig import ROOMS, Rig
 from roslib.packages import find_node
+from tf2_msgs.msg import TFMessage
 
 from namo_core.geometry import Pose
 from namo_core.ros import convert
@@ -40,26 +41,33 @@ class StartOrder(unittest.TestCase):
     def start_simulator(self):
         StartOrder.rig = self.rig or Rig(read_config())
 
-    def run_in_order(self, *names):
+    def run_in_order(self, *names, late_tf):
+        """The node `late_tf` gets its transforms only a second after the last node has started."""
         navigate = Caller("namo/navigate", NavigateAction)
         for name in names:
             if name == "simulator":
                 self.start_simulator()
                 continue
-            process = self.start(f"namo_{name}", name)
+            process = self.start(f"namo_{name}", name, *["/tf:=/late_tf"] * (name == late_tf))
             until(lambda name=name, process=process: pid_of(f"namo_{name}") == process.pid, name)
             if name == "decision":
                 goal = navigate.send(
                     NavigateGoal(target=convert.stamped_msg(Pose(*ROOMS.task.goal.center), "site"))
                 )
+        self.rig.run_for(1)
+        self.assertEqual(self.rig.world.pose, ROOMS.start)
+        relay = rospy.Subscriber(
+            "/tf", TFMessage, rospy.Publisher("/late_tf", TFMessage, queue_size=100).publish
+        )
+        self.addCleanup(relay.unregister)
         self.assertEqual(goal.ends().relocations, 1)
         self.assertTrue(ROOMS.task.goal.contains(self.rig.world.pose))
 
     def test_1_the_goal_comes_before_all_else_and_the_clock_last(self):
-        self.run_in_order("decision", "execution", "planner", "mapping", "simulator")
+        self.run_in_order("decision", "execution", "planner", "mapping", "simulator", late_tf="execution")
 
     def test_2_the_clock_comes_first_and_the_planner_last(self):
-        self.run_in_order("simulator", "mapping", "decision", "execution", "planner")
+        self.run_in_order("simulator", "mapping", "decision", "execution", "planner", late_tf="decision")
         # A runner that only listens records a client's goal.
         record = self.start_runner(autostart=False)
         until(record.exists, "the record")

@@ -55,6 +55,7 @@ class Pulse:
         self._woken = threading.Event()
         self._beaten = rospy.Time()
         self._heard: Dict[str, int] = {}
+        self._heard_at: Dict[str, float] = {}
         if name:
             self._beats = rospy.Publisher(HEARTBEATS, Heartbeat, queue_size=5, tcp_nodelay=True)
             rospy.Subscriber(HEARTBEATS, Heartbeat, self._on_beat)
@@ -77,6 +78,11 @@ class Pulse:
         """How many heartbeats another node has sent while it supervised a goal."""
         return self._heard.get(node, 0)
 
+    def hears(self, node: str, seconds: float) -> bool:
+        """Whether the clock has started, and a heartbeat of any kind has come within `seconds` of it."""
+        now = rospy.get_time()
+        return bool(now and abs(now - self._heard_at.get(node, math.inf)) <= seconds)
+
     def _is_due(self, now: rospy.Time) -> bool:
         return abs((now - self._beaten).to_sec()) >= _BEAT_S
 
@@ -86,6 +92,7 @@ class Pulse:
 
     def _on_beat(self, beat: Heartbeat) -> None:
         self._heard[beat.node] = self.heard(beat.node) + beat.busy
+        self._heard_at[beat.node] = rospy.get_time()
 
 
 class Watchdog:

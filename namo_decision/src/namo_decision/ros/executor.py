@@ -17,6 +17,7 @@ from namo_core.ros import convert
 from namo_core.ros.client import Client, Reply
 from namo_core.ros.clock import Deadline, Pulse, Watchdog
 from namo_core.ros.frames import Frames
+from namo_core.ros.links import await_links
 from namo_core.snapshot import Load, Snapshot
 from namo_decision.ros.maps import RemoteMaps
 from namo_decision.ros.trail import Trail
@@ -110,6 +111,7 @@ class RemoteExecutor:
 
     def _do(self, step: StepGoal, look: Callable[[], None] = lambda: None) -> Any:
         self.client.connect(self._check)
+        await_links(self._pulse, self._frames, "execution", self._config.timeouts, self._check)
         snapshot = self._snapshot()
         step.snapshot = convert.snapshot_msg(snapshot, self._config.frames.map, rospy.Time.now())
         self._on_step("carry" if step.kind == step.DRIVE and snapshot.load else step.kind)

@@ -30,8 +30,8 @@ _PROGRESS_RAD = 0.2
 class Driver:
     """`check` is called all the time while the base moves. If it raises, the base is stopped."""
 
-    def __init__(self, config: Config, pulse: Pulse) -> None:
-        self._config, self._pulse, self._frames = config, pulse, Frames(config.frames)
+    def __init__(self, config: Config, pulse: Pulse, frames: Frames) -> None:
+        self._config, self._pulse, self._frames = config, pulse, frames
         self.move_base = Client(config.topics.move_base, MoveBaseAction, pulse, config.timeouts)
         self._maps = rospy.Publisher("namo/route_map", FastGrid, queue_size=1, latch=True)
         grid = upright(config.grid)

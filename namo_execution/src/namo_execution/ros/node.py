@@ -14,6 +14,8 @@ from namo_core.errors import InputError, StepFailed, Unavailable
 from namo_core.ros import convert
 from namo_core.ros.client import Client
 from namo_core.ros.clock import Deadline, Pulse, Watchdog
+from namo_core.ros.frames import Frames
+from namo_core.ros.links import await_links
 from namo_core.ros.node import OK, WARN, Health, publish_health, run_node
 from namo_core.ros.server import Ending, Job, Server, Worker
 from namo_core.snapshot import Snapshot
@@ -22,8 +24,8 @@ from namo_execution.ros.driver import Check, Driver
 
 class ExecutionNode:
     def __init__(self, config: Config) -> None:
-        self._config, self._pulse = config, Pulse("execution")
-        self._driver = Driver(config, self._pulse)
+        self._config, self._pulse, self._frames = config, Pulse("execution"), Frames(config.frames)
+        self._driver = Driver(config, self._pulse, self._frames)
         self._grasp = Client(config.topics.arm + "/grasp", msg.GraspAction, self._pulse, config.timeouts)
         self._release = Client(
             config.topics.arm + "/release", msg.ReleaseAction, self._pulse, config.timeouts
@@ -54,6 +56,7 @@ class ExecutionNode:
     def _step(self, job: Job) -> msg.StepResult:
         step, timeouts, holding = job.goal, self._config.timeouts, self._holding
         snapshot = convert.snapshot_from(step.snapshot, {})
+        await_links(self._pulse, self._frames, "decision", timeouts, job.check)
         watchdog = Watchdog(self._pulse, "decision", timeouts.supervision, timeouts.clock)
 
         def check() -> None:
