@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Iterable, Optional, Sequence, Set, Tuple
+from typing import Any, Iterable, NamedTuple, Optional, Sequence, Set, Tuple
 
 import numpy as np
 
 from namo_core.escape import step_out
 from namo_core.geometry import Path, Pose
-from namo_core.grid import OCCUPIED, UNKNOWN, Cell, Cells, Mask, Window
+from namo_core.grid import OCCUPIED, UNKNOWN, Cell, Cells, Mask, Occupancy, Window
 from namo_core.kernels.dilation import changed_box, dilate, disc, first_near
 from namo_core.kernels.flood import flood
 from namo_core.objects import MapObject
@@ -19,35 +19,47 @@ from namo_core.raster import Patch, inflate
 from namo_core.snapshot import Robot, Snapshot
 
 
+class _Clearance(NamedTuple):
+    """The cells whose disc holds no cell of one value, and the occupancy for which that was worked out."""
+
+    occupancy: Occupancy
+    mask: Mask
+
+
+def _clearance(occupancy: Occupancy, value: int, radius: float, previous: Optional[_Clearance]) -> _Clearance:
+    """The workspace's boundary counts as that value too. `radius` is in cells."""
+    rows, cols = occupancy.shape
+    box = (0, rows, 0, cols)
+    if previous is not None:
+        box = changed_box(previous.occupancy, occupancy, value)
+        if box[0] >= box[1]:
+            return _Clearance(occupancy, previous.mask)
+    reach = len(disc(radius)) // 2
+
+    def around(margin: int) -> Window:
+        bottom, top, left, right = box
+        return slice(max(bottom - margin, 0), top + margin), slice(max(left - margin, 0), right + margin)
+
+    source, changed = around(2 * reach), around(reach)
+    inner = tuple(slice(c.start - s.start, c.stop - s.start) for c, s in zip(changed, source))
+    clear = np.empty((rows, cols), bool) if previous is None else previous.mask.copy()
+    np.logical_not(dilate(occupancy[source] == value, disc(radius))[inner], out=clear[changed])
+    border = math.ceil(radius - 0.5 - 1e-6)
+    if border > 0:
+        clear[:border] = clear[-border:] = clear[:, :border] = clear[:, -border:] = False
+    return _Clearance(occupancy, clear)
+
+
 class _Fixed:
     """The masks that depend on the occupancy layer alone. Simulated maps share their snapshot's."""
 
     def __init__(self, snapshot: Snapshot, radius: float, previous: Optional[_Fixed]) -> None:
-        self.occupancy = snapshot.occupancy
-        self.disc = disc(snapshot.grid.span(radius))
-        self.off_walls: Mask = self._inflate(previous, snapshot.grid.span(radius))
-
-    def _inflate(self, previous: Optional[_Fixed], radius: float) -> Mask:
-        rows, cols = self.occupancy.shape
-        box = (0, rows, 0, cols)
-        if previous is not None:
-            box = changed_box(previous.occupancy, self.occupancy, OCCUPIED)
-            if box[0] >= box[1]:
-                return previous.off_walls
-        reach = len(self.disc) // 2
-
-        def around(margin: int) -> Window:
-            bottom, top, left, right = box
-            return slice(max(bottom - margin, 0), top + margin), slice(max(left - margin, 0), right + margin)
-
-        source, changed = around(2 * reach), around(reach)
-        inner = tuple(slice(c.start - s.start, c.stop - s.start) for c, s in zip(changed, source))
-        clear = np.empty((rows, cols), bool) if previous is None else previous.off_walls.copy()
-        np.logical_not(dilate(self.occupancy[source] == OCCUPIED, self.disc)[inner], out=clear[changed])
-        border = math.ceil(radius - 0.5 - 1e-6)
-        if border > 0:
-            clear[:border] = clear[-border:] = clear[:, :border] = clear[:, -border:] = False
-        return clear
+        self.occupancy, self._radius = snapshot.occupancy, snapshot.grid.span(radius)
+        self.disc = disc(self._radius)
+        self.walls: _Clearance = _clearance(
+            self.occupancy, OCCUPIED, self._radius, previous.walls if previous else None
+        )
+        self._unknown: Optional[_Clearance] = previous._unknown if previous else None
 
     @cached_property
     def known(self) -> Mask:
@@ -60,7 +72,8 @@ class _Fixed:
 
     @cached_property
     def sure(self) -> Mask:
-        return self.off_walls > dilate(~self.known, self.disc)
+        self._unknown = _clearance(self.occupancy, UNKNOWN, self._radius, self._unknown)
+        return self.walls.mask & self._unknown.mask
 
 
 class FreeSpace:
@@ -107,7 +120,7 @@ class FreeSpace:
     @property
     def off_walls(self) -> Mask:
         """Clear of the known fixed obstacles and the workspace's boundary."""
-        return self._fixed.off_walls
+        return self._fixed.walls.mask
 
     @property
     def known(self) -> Mask:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from itertools import islice
 from typing import Any, Iterator, List, NamedTuple, Optional, Tuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from namo_core.routes import Router
 
 _PACKED = 16
 """With fewer covered grasp points, long chains of objects are rare, and a priced route is the quicker search."""
+_MOST_NODES = 1_500_000
+"""A lattice that misses a narrow gap is made finer, up to this size."""
 
 
 class Removal(NamedTuple):
@@ -36,9 +39,11 @@ class Opening(NamedTuple):
 
 def is_packed(space: FreeSpace) -> bool:
     """Whether many grasp points lie in the zones of objects."""
-    points = [point for item in space.objects if item.kind.movable for point in item.grasp_points]
-    cells = space.grid.cells(points).clip(0, np.subtract(space.grid.shape, 1))
-    return int(np.count_nonzero(space.cover[tuple(cells.T)])) >= _PACKED
+    points = (point for item in space.objects if item.kind.movable for point in item.grasp_points)
+    covered = (
+        cell for cell in map(space.grid.cell, points) if space.grid.contains(cell) and space.cover[cell]
+    )
+    return len(list(islice(covered, _PACKED))) == _PACKED
 
 
 def find_opening(
@@ -48,8 +53,11 @@ def find_opening(
     if not (len(ends) and space.grid.contains(space.start) and free[space.start]):
         return None
     search, stride = _Search(space, free, ends, avoid, surcharge), router.stride(space.grid)
-    strides = sorted({stride, max(stride // 2, 1), 1}, reverse=True)
-    return next(filter(None, map(search.run, strides)), None)
+    opening = search.run(stride)
+    while opening is None and stride > 1 and free.size <= _MOST_NODES * (stride // 2) ** 2:
+        stride //= 2
+        opening = search.run(stride)
+    return opening
 
 
 class _Search:

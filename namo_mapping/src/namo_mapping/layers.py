@@ -50,7 +50,8 @@ class Layers:
     def detect(self, objects: Iterable[MapObject]) -> None:
         """Add objects, or update them by id. What was seen of one before it was recognised stops being a wall."""
         for item in objects:
-            if self._objects.get(item.id) == item or (self.load and self.load.item.id == item.id):
+            old = self._objects.get(item.id)
+            if old is item or old == item or (self.load and self.load.item.id == item.id):
                 continue
             self._objects[item.id] = item
             window, mask = rasterize(self.grid, item.footprint)

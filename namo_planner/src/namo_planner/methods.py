@@ -39,10 +39,12 @@ def make_planner(settings: Settings, guide: Optional[Guide] = None) -> Planner:
 class _Planner:
     def __init__(self, settings: Settings, guide: Optional[Guide]) -> None:
         self._settings, self._guide = settings, guide
+        self._space: Optional[FreeSpace] = None
 
     def plan(self, request: PlanRequest, on_iteration: OnIteration = None) -> Plan:
         before = getattr(self._guide, "usage", LlmUsage())
-        plan = _Attempt(self._settings, self._guide, request, on_iteration).run()
+        self._space = space = FreeSpace(request.snapshot, request.task.robot, self._space)
+        plan = _Attempt(self._settings, self._guide, request, space, on_iteration).run()
         after = getattr(self._guide, "usage", LlmUsage())
         return replace(plan, usage=LlmUsage(*(new - old for new, old in zip(after, before))))
 
@@ -51,17 +53,17 @@ class _Attempt:
     """The answering of one request."""
 
     def __init__(
-        self, settings: Settings, guide: Optional[Guide], request: PlanRequest, on_iteration: OnIteration
+        self,
+        settings: Settings,
+        guide: Optional[Guide],
+        request: PlanRequest,
+        space: FreeSpace,
+        on_iteration: OnIteration,
     ) -> None:
-        self._settings, self._guide, self._request, self._on_iteration = (
-            settings,
-            guide,
-            request,
-            on_iteration,
-        )
+        self._settings, self._guide, self._request = settings, guide, request
+        self._space, self._on_iteration = space, on_iteration
         self._deadline = None if request.time_limit is None else time.monotonic() + request.time_limit
         self._rng = Random(request.seed)
-        self._space = FreeSpace(request.snapshot, request.task.robot)
         self._random_placer = RandomPlacer(settings.p_loc, settings.r)
         self._iterations = 0
         by_connectivity = settings.method in ("namo", "namo-sa") or request.open_m is not None

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Dict, NamedTuple, Tuple
+from typing import Any, List, NamedTuple, Tuple
 
 import numpy as np
 
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Cell, Cells, Mask, Occupancy, Window
+from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Cells, Mask, Occupancy, Window
 from namo_core.kernels.visibility import cast_rays, shadowcast
 from namo_core.objects import MapObject
 from namo_core.raster import rasterize, rasterize_all
@@ -28,7 +28,7 @@ class Observation(NamedTuple):
 class _Body(NamedTuple):
     item: MapObject
     cells: Cells
-    center: Cell
+    center: Cells
 
 
 class Senses:
@@ -46,7 +46,7 @@ class Senses:
         walls = rasterize_all(self._grid, (obstacle.outline for obstacle in scenario.fixed))
         self._truth: Occupancy = walls.view(np.int8) * np.int8(OCCUPIED)
         self._followed: Tuple[MapObject, ...] = ()
-        self._bodies: Dict[str, _Body] = {}
+        self._bodies: List[_Body] = []
         self._centers: Cells = np.empty((0, 2), np.int64)
 
     def observe(self) -> Observation:
@@ -65,12 +65,12 @@ class Senses:
             self._robot.fov,
         )
 
-        def shows(bodies: Cells) -> Mask:
-            rows, cols = (bodies - (bottom, left)).T
+        def shows(parts: Cells) -> Mask:
+            rows, cols = (parts - (bottom, left)).T
             inside = (rows >= 0) & (rows < cells.shape[0]) & (cols >= 0) & (cols < cells.shape[1])
             return inside & (cells[rows * inside, cols * inside] == _OBJECT)
 
-        bodies, gaps = list(self._bodies.values()), self._world.gaps_to(pose.point)
+        bodies, gaps = self._bodies, self._world.gaps_to(pose.point)
         seen = shows(self._centers)
         by_any_part = gaps < (math.inf if self._sensor.objects_occlude else 2 * self._robot.radius)
         in_range = gaps <= self._sensor.range
@@ -96,21 +96,20 @@ class Senses:
         objects = self._world.listed
         if objects is self._followed:
             return
-        old, self._followed = self._bodies, objects
-        for name, body in old.items():
-            if self._world.objects.get(name) is not body.item:
-                self._truth[tuple(body.cells.T)] = FREE
-        kept = {id(body.item): body for body in old.values()}
-        self._bodies = {item.id: kept.get(id(item)) or self._body(item) for item in objects}
-        bodies = self._bodies.values()
-        self._centers = np.array([body.center for body in bodies], np.int64).reshape(-1, 2)
+        known = dict(zip(map(id, self._followed), self._bodies))
+        self._followed = objects
+        self._bodies = [known.pop(id(item), None) or self._body(item) for item in objects]
+        for gone in known.values():
+            self._truth[tuple(gone.cells.T)] = FREE
+        none = self._centers[:0]
+        self._centers = np.concatenate([none, *(body.center for body in self._bodies)])
         # All of them, since one that went may have shared cells with one that stays.
-        self._truth[tuple(np.concatenate([self._centers[:0], *(body.cells for body in bodies)]).T)] = _OBJECT
+        self._truth[tuple(np.concatenate([none, *(body.cells for body in self._bodies)]).T)] = _OBJECT
 
     def _body(self, item: MapObject) -> _Body:
         window, mask = rasterize(self._grid, item.footprint)
         cells = np.argwhere(mask & (self._truth[window] != OCCUPIED)) + (window[0].start, window[1].start)
-        center = self._grid.cell(item.pose.point)
+        center = self._grid.cells(item.pose.point)
         if len(cells):  # A concave outline need not hold its own origin.
-            center = Cell(*cells[np.abs(cells - center).sum(axis=1).argmin()].tolist())
+            center = cells[[np.abs(cells - center).sum(axis=1).argmin()]]
         return _Body(item, cells, center)

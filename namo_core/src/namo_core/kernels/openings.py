@@ -50,39 +50,6 @@ def overlay(rows: int, cols: int, windows: Any, masks: Any) -> Tuple[Any, Any]:
     return chain_at, chains
 
 
-@kernel()
-def _cross(free: Mask, chain_at: Any, row: int, col: int, end_row: int, end_col: int, met: Any) -> int:
-    """Puts into `met` the chains that a line enters, and returns how many; -1 if it leaves `free`."""
-    height, width = abs(end_row - row), abs(end_col - col)
-    up, right = (1 if end_row > row else -1), (1 if end_col > col else -1)
-    count, last, error = 0, chain_at[row, col], width - height
-    while row != end_row or col != end_col:
-        if error == 0 and not free[row + up, col]:
-            return -1
-        if error >= 0:
-            col, error = col + right, error - 2 * height
-        else:
-            row, error = row + up, error + 2 * width
-        if not free[row, col]:
-            return -1
-        if chain_at[row, col] != last:
-            last = met[count] = chain_at[row, col]
-            count += 1
-    return count
-
-
-@kernel()
-def _add(bits: Any, index: int, others: Any) -> int:
-    """Adds the set `others[index]` to `bits`, and returns how many members are new."""
-    added = 0
-    for word in range(len(bits)):
-        new = others[index, word] & ~bits[word]
-        bits[word] |= new
-        while new:
-            new, added = new & (new - 1), added + 1
-    return added
-
-
 @kernel(MASK, MASK, LABELS, CELLS, CELLS, INT, INT, INT, INT, REAL, REAL)
 def cheapest_opening(
     free: Mask,
@@ -112,12 +79,15 @@ def cheapest_opening(
     count = start + 1 + height * width
     cells = np.empty((count, 2), np.int64)
     cells[start, 0], cells[start, 1] = row, col
-    for index in range(height * width):
-        cells[start + 1 + index, 0] = index // width * stride
-        cells[start + 1 + index, 1] = index % width * stride
+    for node_row in range(height):
+        for node_col in range(width):
+            node = start + 1 + node_row * width + node_col
+            cells[node, 0], cells[node, 1] = node_row * stride, node_col * stride
 
-    def around(node: int, reach: int, nodes: Any) -> int:
-        """Puts the lattice nodes near a node into `nodes`, and returns how many."""
+    near = np.empty(start + 25, np.int64)
+
+    def around(node: int, reach: int) -> int:
+        """Puts the lattice nodes near a node into `near`, and returns how many."""
         middle_row, middle_col = (
             (cells[node, 0] + stride // 2) // stride,
             (cells[node, 1] + stride // 2) // stride,
@@ -125,30 +95,60 @@ def cheapest_opening(
         filled = 0
         for node_row in range(max(middle_row - reach, 0), min(middle_row + reach + 1, height)):
             for node_col in range(max(middle_col - reach, 0), min(middle_col + reach + 1, width)):
-                nodes[filled] = start + 1 + node_row * width + node_col
+                near[filled] = start + 1 + node_row * width + node_col
                 filled += 1
         return filled
 
-    near = np.empty(start + 25, np.int64)
     # Linked lists: the spots beside each lattice node, and the nodes that wait for each object.
     beside, waiting = np.zeros(count, np.int32), np.zeros(objects, np.int64)
     links: Any = [(0, 0)]
     for spot in range(start):
         cells[spot, 0], cells[spot, 1] = spots[spot, 0], spots[spot, 1]
-        for index in range(around(spot, 1, near)):
+        for index in range(around(spot, 1)):
             links.append((spot, np.int64(beside[near[index]])))
             beside[near[index]] = len(links) - 1
 
     ends = spots[spots[:, 2] == END]
     bottom, top, left, right = ends[:, 0].min(), ends[:, 0].max(), ends[:, 1].min(), ends[:, 1].max()
     words = objects // 63 + 1
-    sets, stored = np.zeros((1024, words), np.int64), 1
-    set_of, size = np.zeros(count, np.int32), np.zeros(count, np.int32)
+    # A node whose set is its parent's shares that row, so most of this is never touched.
+    sets = np.empty((count, words), np.int64)
+    sets[start] = 0
+    set_of, size = np.full(count, start, np.int32), np.zeros(count, np.int32)
     length, cost = np.zeros(count), np.full(count, np.inf)
     parent, closed = np.full(count, -1, np.int32), np.zeros(count, np.bool_)
     grasped_at = np.full(objects, -1, np.int64)
     bits, met = np.zeros(words, np.int64), np.empty(8 * stride + 2, np.int64)
     heap, todo, order = [(0.0, start)], [start for _ in range(0)], [start for _ in range(0)]
+
+    def cross(node: int, other: int) -> int:
+        """Puts into `met` the chains that an edge enters, and returns how many; -1 if it leaves `free`."""
+        here, there = cells[node, 0], cells[node, 1]
+        rise, run = cells[other, 0] - here, cells[other, 1] - there
+        filled, last, error = 0, chain_at[here, there], abs(run) - abs(rise)
+        for _ in range(abs(rise) + abs(run)):
+            if error == 0 and not free[here + np.sign(rise), there]:
+                return -1
+            if error >= 0:
+                there, error = there + np.sign(run), error - 2 * abs(rise)
+            else:
+                here, error = here + np.sign(rise), error + 2 * abs(run)
+            if not free[here, there]:
+                return -1
+            if chain_at[here, there] != last:
+                last = met[filled] = chain_at[here, there]
+                filled += 1
+        return filled
+
+    def join(node: int) -> int:
+        """Adds a node's set to `bits`, and returns how many members are new."""
+        added = 0
+        for word in range(words):
+            new = sets[set_of[node], word] & ~bits[word]
+            bits[word] |= new
+            while new:
+                new, added = new & (new - 1), added + 1
+        return added
 
     while heap or todo:
         if todo:
@@ -173,7 +173,7 @@ def cheapest_opening(
                     link = links[link][1]
             continue
 
-        filled, link = around(node, 2 if node == start else 1, near), np.int64(beside[node])
+        filled, link = around(node, 2 if node == start else 1), np.int64(beside[node])
         while link:
             near[filled], link = links[link]
             filled += 1
@@ -187,15 +187,13 @@ def cheapest_opening(
                 step *= 1 + surcharge
             if length[node] + step + price * size[node] >= cost[other]:
                 continue
-            crossed = _cross(
-                free, chain_at, cells[node, 0], cells[node, 1], cells[other, 0], cells[other, 1], met
-            )
+            crossed = cross(node, other)
             if crossed < 0:
                 continue
             if other < start:
                 met[crossed] = spots[other, 3]
                 crossed += 1
-            for word in range(words):
+            for word in range(words if crossed else 0):
                 bits[word] = sets[set_of[node], word]
             members, travelled, missing = np.int64(size[node]), length[node], -1
             for each in range(crossed):
@@ -205,7 +203,7 @@ def cheapest_opening(
                     if grasped_at[owner] < 0:
                         missing = owner
                     elif not bits[owner // 63] >> (owner % 63) & 1:
-                        members += _add(bits, set_of[grasped_at[owner]], sets)
+                        members += join(grasped_at[owner])
                         travelled = max(travelled, length[grasped_at[owner]])
             if missing >= 0:
                 if not waiting[missing] or links[waiting[missing]][0] != node:
@@ -220,11 +218,9 @@ def cheapest_opening(
                 continue
             set_of[other] = set_of[node]
             if members > size[node]:
-                if stored == len(sets):
-                    sets = np.concatenate((sets, sets))
+                set_of[other] = other
                 for word in range(words):
-                    sets[stored, word] = bits[word]
-                set_of[other], stored = stored, stored + 1
+                    sets[other, word] = bits[word]
             length[other], cost[other], size[other], parent[other] = travelled + step, total, members, node
             rise = max(bottom - cells[other, 0], cells[other, 0] - top, 0)
             run = max(left - cells[other, 1], cells[other, 1] - right, 0)
