@@ -4,7 +4,7 @@ import yaml
 from namo_core.config import Config, parse_config
 from namo_core.config_file import check_config_file
 from namo_core.errors import InputError
-from namo_sim.files import load_scenario
+from namo_sim.files import find_scenario, load_scenario
 from namo_sim.ros.parameters import main, to_parameters
 from support import ROOT
 
@@ -72,3 +72,19 @@ def test_a_launch_that_cannot_work_is_stopped_with_the_cause(monkeypatch, capsys
     with pytest.raises(SystemExit, match="2"):
         main()
     assert capsys.readouterr().err.strip().endswith(cause)
+
+
+@pytest.mark.parametrize(
+    "sim, radius, told", [("gazebo", 0.2, 0.3), ("gazebo", 0.4, 0.4), ("embedded", 0.2, 0.2)]
+)
+def test_the_robot_in_gazebo_does_not_shrink_to_a_scenario_s_radius(
+    monkeypatch, capsys, tmp_path, sim, radius, told
+):
+    content = yaml.safe_load(find_scenario("door").read_text())
+    content["robot"]["radius"] = radius
+    path = tmp_path / "small.yaml"
+    path.write_text(yaml.safe_dump(content))
+    monkeypatch.delenv("NAMO_GAZEBO_MISSING", raising=False)
+    monkeypatch.setattr("sys.argv", ["scenario_params", str(path), sim, "rgbd", "", "", "", "", ""])
+    main()
+    assert yaml.safe_load(capsys.readouterr().out)["robot"]["radius"] == told

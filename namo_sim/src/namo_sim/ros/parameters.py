@@ -26,6 +26,9 @@ EMBEDDED = {
     "drive": {"tolerance": 0.0, "handover": 0.0, "settle": 0.0},
 }
 
+GAZEBO_RADIUS = 0.3
+"""What the robot in Gazebo needs, with room for move_base's tracking errors. A scenario may ask for more."""
+
 
 def to_parameters(scenario: Scenario) -> Dict[str, Any]:
     grid = scenario.grid
@@ -83,6 +86,8 @@ def main() -> None:
     try:
         parameters = to_parameters(load_scenario(args.scenario))
         parameters.update(_choose_mapper(args.sim, args.mapper, args.faults))
+        if args.sim == "gazebo":
+            parameters["robot"]["radius"] = max(parameters["robot"]["radius"], GAZEBO_RADIUS)
         parameters["settings"] = {key: value for key, value in settings.items() if value != ""}
         parse_config(parameters)
         if args.plot:
