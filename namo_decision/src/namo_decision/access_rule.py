@@ -12,16 +12,17 @@ from namo_core.geometry import split_path
 from namo_core.grid import Cells, Mask
 from namo_core.manipulation import Avoid
 from namo_core.objects import MapObject
-from namo_core.opening import find_opening, is_packed
+from namo_core.opening import is_packed
 from namo_core.passage import Passage
 from namo_core.pricing import RELOCATION_PRICE, UNKNOWN_SURCHARGE, priced_route, relocations_needed
 from namo_core.result import Mode
 from namo_core.routes import Crossing, Route, Router
 from namo_core.settings import Settings
 from namo_core.snapshot import Goal
-from namo_decision.decision import NO_WAY, Decision, names
+from namo_decision.decision import NO_WAY, Decision, names, relocating
 from namo_decision.doubts import Doubts
 from namo_decision.failing import is_sealed
+from namo_decision.packed import PackedFloor
 
 _Bill = FrozenSet[Tuple[MapObject, Optional[int]]]
 """The objects on a route, each with the relocations that it takes."""
@@ -37,7 +38,7 @@ class AccessRule:
             UNKNOWN_SURCHARGE if settings.uses("priced-unknown") else 0.0,
         )
         self._route: Optional[Route] = None
-        self._to_stand = False
+        self._packed = PackedFloor(self._router, goal, self._prices[1])
         self._bill: _Bill = frozenset()
         self._no_way_round: Tuple[MapObject, ...] = ()
         self._seen_from_near: Set[str] = set()
@@ -47,6 +48,9 @@ class AccessRule:
 
     def decide(self, space: FreeSpace, doubts: Doubts) -> Decision:
         free = doubts.restrict(space, space.off_walls)
+        unfinished = self._packed.unfinished(space, free, doubts.avoid)
+        if unfinished is not None:
+            return unfinished
         route, crossings = self._kept(space, free, doubts.avoid)
         if route is None:
             route = self._new_route(space, free, doubts.avoid)
@@ -60,20 +64,20 @@ class AccessRule:
         frontier = route.frontier_index(space)
         if frontier is not None and frontier < crossings[0].first:
             return Decision(Mode.NAVIGATE, "the way is open as far as it is known", route, clearing=route)
-        return self._at_blockage(space, doubts, route, crossings)
+        decision = self._at_blockage(space, doubts, route, crossings)
+        if decision.mode is Mode.RELOCATE and self._is_packed(space):
+            self._packed.begin(decision, doubts.avoid)
+        return decision
+
+    def _is_packed(self, space: FreeSpace) -> bool:
+        return self._settings.uses("unpacking") and is_packed(space)
 
     def _new_route(self, space: FreeSpace, free: Mask, avoid: Avoid) -> Optional[Route]:
-        """On a packed floor it may end at a stand: the first that the robot needs and has not seen the way to."""
-        ends, self._to_stand = self._ends(space), False
-        if self._settings.uses("unpacking") and is_packed(space):
-            opening = find_opening(space, self._router, free, ends, avoid, self._prices[1])
-            if opening is not None:
-                *to_stands, last = opening.legs
-                unseen = [leg for leg in to_stands if not space.sure[tuple(leg.T)].all()]
-                self._to_stand = bool(unseen)
-                return self._router.through(space, free, [*unseen, last][0], space.cover)
-            if is_sealed(space, ends):
-                return None
+        ends = self._ends(space)
+        if self._is_packed(space):
+            route = self._packed.route(space, free, ends, avoid)
+            if route is not None or is_sealed(space, ends):
+                return route
         return priced_route(space, self._router, free, ends, avoid, (), *self._prices)
 
     def _at_blockage(
@@ -97,15 +101,7 @@ class AccessRule:
             reason = f"going to look past {names(blockers)}"
             return Decision(Mode.NAVIGATE, reason, route, clearing=route, limit_m=to_go)
         self._seen_from_near.update(item.id for item in blockers)
-        return Decision(
-            Mode.RELOCATE,
-            f"no known way leads past {names(blockers)}",
-            route,
-            clearing=route,
-            open_m=open_m,
-            look_at=blockers[0].pose.point,
-            blockers=blockers,
-        )
+        return relocating(route, open_m, blockers)
 
     def _way_round(
         self, space: FreeSpace, doubts: Doubts, passage: Passage, open_m: float
@@ -125,9 +121,7 @@ class AccessRule:
     def _kept(self, space: FreeSpace, free: Mask, avoid: Avoid) -> Tuple[Optional[Route], List[Crossing]]:
         """The rest of the last route, unless something seen since blocks it or makes it dearer."""
         old, here = self._route, space.lead_in[-1]
-        if old is None or not self._settings.uses("kept-route"):
-            return None, []
-        if self._to_stand and old.read(space.sure).all():
+        if old is None or not self._settings.uses("kept-route") or self._packed.has_served(space, old):
             return None, []
         nearest = int(np.square(old.cells - space.start).sum(axis=1).argmin())
         rest = split_path(old.path, old.along[min(nearest + 1, len(old.along) - 1)])[1]

@@ -41,3 +41,16 @@ class Rule(Protocol):
 
 def names(objects: Tuple[MapObject, ...]) -> str:
     return ", ".join(item.id for item in objects)
+
+
+def relocating(route: Route, open_m: Optional[float], blockers: Tuple[MapObject, ...]) -> Decision:
+    """The decision to clear one blockage of a route."""
+    return Decision(
+        Mode.RELOCATE,
+        f"no known way leads past {names(blockers)}",
+        route,
+        clearing=route,
+        open_m=open_m,
+        look_at=blockers[0].pose.point,
+        blockers=blockers,
+    )
