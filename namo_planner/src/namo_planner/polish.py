@@ -3,25 +3,34 @@
 from __future__ import annotations
 
 from random import Random
-from typing import Optional, Sequence, Tuple
+from typing import Callable, Iterable, Optional, Sequence, Tuple, TypeVar
 
 from namo_core.actions import Carry
 from namo_planner.careful import CarefulPlacer
 from namo_planner.termination import Termination
 from namo_planner.worlds import Step, World
 
+T = TypeVar("T")
 
-def replay(world: World, carries: Sequence[Carry], is_solved: Termination) -> Optional[Tuple[Step, ...]]:
-    """The shortest start of `carries` that is feasible in this world and solves it, if there is one."""
+
+def _follow(
+    world: World, items: Iterable[T], step_for: Callable[[World, T], Optional[Step]], is_solved: Termination
+) -> Optional[Tuple[Step, ...]]:
+    """A step for each item in turn, until the problem is solved. None if one has no step, or it never is."""
     steps: Tuple[Step, ...] = ()
-    for carry in carries:
-        step = world.redo(carry.object_id, carry.grasp, carry.to)
+    for item in items:
+        step = step_for(world, item)
         if step is None:
             return None
         world, steps = world.after(step), (*steps, step)
         if is_solved(world):
             return steps
     return None
+
+
+def replay(world: World, carries: Sequence[Carry], is_solved: Termination) -> Optional[Tuple[Step, ...]]:
+    """The shortest start of `carries` that is feasible in this world and solves it, if there is one."""
+    return _follow(world, carries, lambda now, old: now.redo(old.object_id, old.grasp, old.to), is_solved)
 
 
 def prune(world: World, steps: Tuple[Step, ...], is_solved: Termination) -> Tuple[Step, ...]:
@@ -39,13 +48,9 @@ def tidy(
     world: World, steps: Tuple[Step, ...], placer: CarefulPlacer, is_solved: Termination, rng: Random
 ) -> Tuple[Step, ...]:
     """The same objects in the same order, each at the placer's first choice, if that solves the problem too."""
-    tidied: Tuple[Step, ...] = ()
-    for old in steps:
-        item = next((item for item in world.manipulable if item.id == old.item.id), None)
-        step = None if item is None else placer.cheapest(world.lift(item), rng)
-        if step is None:
-            return steps
-        world, tidied = world.after(step), (*tidied, step)
-        if is_solved(world):
-            return tidied
-    return steps
+
+    def place_anew(now: World, old: Step) -> Optional[Step]:
+        item = next((item for item in now.manipulable if item.id == old.item.id), None)
+        return None if item is None else placer.cheapest(now.lift(item), rng)
+
+    return _follow(world, steps, place_anew, is_solved) or steps
