@@ -47,7 +47,7 @@ class Settings:
     """How to solve a task. None stands for the method's own value; `resolved` gives that."""
 
     method: str = _setting("namo", str, "one of " + ", ".join(METHODS))
-    guide: Optional[str] = _setting(None, str, "geometric, llm, erring or package.module:name")
+    guide: Optional[str] = _setting(None, str, "geometric, llm, erring, none or package.module:name")
     seed: int = _setting(0, int, "seed of every random choice", high=2**31 - 1)
     p_rand: Optional[float] = _setting(None, float, "chance to expand a best-scored node (Eq. 3)", high=1)
     p_obs: Optional[float] = _setting(None, float, "chance to take the guide's object (Eq. 4)", high=1)
