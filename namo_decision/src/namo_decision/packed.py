@@ -40,14 +40,16 @@ class PackedFloor:
         self._begun = decision, avoid
 
     def unfinished(self, space: FreeSpace, free: Mask, avoid: Avoid) -> Optional[Decision]:
-        """A blockage takes many relocations. The robot stays with it until it is open, or a plan fails."""
+        """A blockage takes many relocations. The robot stays with it until it is open or has grown, or a plan fails."""
         begun, self._begun = self._begun, None
         if begun is None or begun[1] != avoid:
             return None
         route, open_m = begun[0].route, begun[0].open_m
         assert route is not None
         left = tuple(item for item in begun[0].blockers if item in space.objects)
-        if not left or not route.read(free).all() or Passage(space, route, self._goal, open_m).is_open(space):
+        passage = Passage(space, route, self._goal, open_m)
+        in_the_way = {each.item for each in route.crossings(space) if each.first <= passage.end_index}
+        if not left or in_the_way.difference(left) or not route.read(free).all() or passage.is_open(space):
             return None
         self._begun = begun
         return relocating(route, open_m, left)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import replace
 from random import Random
@@ -29,6 +30,9 @@ from namo_planner.unpacking import unpack
 from namo_planner.worlds import Lift, Problem, Step, World, with_paths
 
 OnIteration = Optional[Callable[[int, int], None]]
+
+_PACKED_SHARE = 0.1
+"""The tree's share of the budget after unpacking has failed: its iterations are ten times as dear there."""
 
 
 def make_planner(settings: Settings, guide: Optional[Guide] = None) -> Planner:
@@ -106,16 +110,18 @@ class _Attempt:
     def _search(self, root: World, greedy: bool) -> Union[Tuple[Step, ...], str]:
         """The steps of a plan, or why there is none."""
         settings, problem = self._settings, root.problem
+        tries = settings.iterations
         if settings.uses("unpacking") and self._guide is geometric_guide and is_packed(root.space):
             for _, steps in zip(self._budget(lambda: self._iterations), unpack(root, self._is_solved)):
                 if steps is not None:
                     return steps
+            tries = math.ceil(tries * _PACKED_SHARE)
         careful = settings.uses("careful-placement")
         placer: Placer = CarefulPlacer(problem, self._random_placer) if careful else self._random_placer
         _, p_rand, p_obs = settings.resolved
         strategy = Strategy(self._guide, placer, self._is_solved, p_rand, p_obs, settings.method == "namo")
         search = Greedy(root, self._random_placer, self._rng) if greedy else Tree(root, strategy, self._rng)
-        for count, _ in enumerate(self._budget(lambda: len(search.nodes)), 1):
+        for count, _ in zip(range(1, tries + 1), self._budget(lambda: len(search.nodes))):
             steps = search.grow()
             if steps is None:
                 # Most searches end sooner than this test would take.
