@@ -6,10 +6,12 @@ import os
 import signal
 import time
 
-from actionlib_msgs.msg import GoalStatus
+from actionlib_msgs.msg import GoalID, GoalStatus
 from rig import ROOMS, RigCase
 
 from namo_core.geometry import Pose
+from namo_core.result import Outcome
+from namo_core.ros import convert
 from namo_sim.ros.simulator import TICK_S
 from support import main, pid_of, until
 
@@ -73,6 +75,15 @@ class Faults(RigCase):
             self.assertIn(
                 until(goal.endings, "an ending")[0].status.status, (GoalStatus.PREEMPTED, GoalStatus.RECALLED)
             )
+
+    def test_a_goal_that_its_cancel_overtakes_reads_as_cancelled(self):
+        self.go(0.6, 0.6).ends()
+        client, key = self.navigate.client, GoalID(id="overtaken")
+        client.pub_cancel.publish(key)
+        until(lambda: any(s.goal_id.id == key.id for s in client.last_status_msg.status_list), "the cancel")
+        client.pub_goal.publish(goal_id=key)
+        ending = until(lambda: [m for m in self.navigate.results if m.status.goal_id.id == key.id], "its end")
+        self.assertIs(convert.run_from(ending[0].result).outcome, Outcome.CANCELLED)
 
     def test_an_abort_of_move_base_is_retried(self):
         self.rig.during("lift", lambda: self.rig.faults.update(abort=2))

@@ -2,7 +2,9 @@
 """The planner's action, with no other node."""
 
 import math
+import os
 import re
+import signal
 import unittest
 from pathlib import Path
 
@@ -104,6 +106,13 @@ class Planner(unittest.TestCase):
             until(lambda goal=goal: goal.feedback and goal.feedback[-1].iterations > 0, "the search")
             withdraw(goal)
             self.assertFalse(goal.ends(GoalStatus.PREEMPTED).found)
+
+    def test_a_search_whose_node_dies_ends_with_the_reason(self):
+        goal = self.planner.send(hopeless_goal(0))
+        until(lambda: goal.feedback, "the search to begin")
+        os.kill(pid_of("namo_planner"), signal.SIGKILL)
+        self.assertIn("died", goal.ends(GoalStatus.ABORTED, "died during this goal").reason)
+        self.assertTrue(self.planner.send(rooms_goal()).ends().found)
 
     def test_bad_goals_are_refused_with_the_cause_and_the_next_is_served(self):
         box = rooms_goal().snapshot.objects[0]

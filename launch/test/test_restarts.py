@@ -6,11 +6,14 @@ import signal
 
 import numpy as np
 from actionlib_msgs.msg import GoalStatus
+from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
 from rig import RigCase
 
+from namo_core.geometry import Pose
 from namo_core.grid import UNKNOWN
+from namo_core.ros import convert
 from namo_sim.ros.simulator import TICK_S
-from support import main, pid_of, until
+from support import Caller, main, pid_of, until
 
 FAR = (2.4, 0.4)
 """Five seconds away, in two goals for move_base."""
@@ -33,10 +36,11 @@ class Restarts(RigCase):
             os.kill(pid, signal.SIGKILL)
         return goal
 
-    def assert_is_lost(self, goal):
-        """actionlib's client ends a goal that the new server does not know."""
-        until(lambda: goal.handle.get_goal_status() == GoalStatus.LOST, "the client to notice")
-        self.navigate.goals.remove(goal)
+    def assert_is_told_of_the_death(self, goal):
+        result = goal.ends(GoalStatus.ABORTED, "died during this goal")
+        until(lambda: goal.handle.get_result() is not None, "actionlib's client to take the result")
+        self.assertEqual(goal.handle.get_goal_status(), GoalStatus.ABORTED)
+        return result
 
     def test_without_mapping_the_robot_halts_and_then_carries_on(self):
         self.assert_halts_without("namo_mapping", self.config.timeouts.supervision + 1).ends()
@@ -44,10 +48,18 @@ class Restarts(RigCase):
     def test_without_execution_the_robot_halts_and_then_carries_on(self):
         self.assert_halts_without("namo_execution", self.config.timeouts.supervision + 5 * TICK_S).ends()
 
-    def test_without_decision_the_robot_halts_and_the_goal_is_lost(self):
-        self.assert_is_lost(
-            self.assert_halts_without("namo_decision", self.config.timeouts.supervision + 5 * TICK_S)
-        )
+    def test_without_decision_the_robot_halts_and_the_goal_ends_with_the_reason(self):
+        goal = self.assert_halts_without("namo_decision", self.config.timeouts.supervision + 5 * TICK_S)
+        self.assertEqual(self.assert_is_told_of_the_death(goal).outcome, "gave_up")
+
+    def test_a_goal_that_had_ended_is_not_ended_again_after_a_respawn(self):
+        self.go(0.6, 0.6).ends()
+        self.kill_during("drive", "namo_decision")
+        caller = Caller("namo/move_base", MoveBaseAction)
+        goal = caller.send(MoveBaseGoal(convert.stamped_msg(Pose(*FAR), self.config.frames.map)))
+        self.assert_is_told_of_the_death(goal)
+        self.go(0.6, 0.6).ends()
+        caller.check_single_endings()
 
     def test_mapping_keeps_the_map_and_the_load(self):
         self.assert_arrives(self.go())
@@ -69,7 +81,7 @@ class Restarts(RigCase):
 
     def test_decision_killed_during_a_carry_leaves_the_box_to_the_next_goal(self):
         self.kill_during("lift", "namo_decision")
-        self.assert_is_lost(self.go())
+        self.assert_is_told_of_the_death(self.go())
         self.assertIsNotNone(self.world.load)
         self.await_true_map()
         self.assert_arrives(self.go())

@@ -11,16 +11,19 @@ from typing import Any, Callable, Deque, Dict, NamedTuple, Optional, Tuple
 
 import actionlib
 import rospy
-from actionlib_msgs.msg import GoalStatus
+from actionlib.status_tracker import StatusTracker
+from actionlib_msgs.msg import GoalID, GoalStatus
 
 from namo_core.errors import Cancelled, NamoError
 from namo_core.ros.arrays import fast_action
 from namo_core.ros.clock import Pulse
+from namo_core.ros.ledger import Ledger
 from namo_core.ros.node import every, while_up
 
 _STATUS_PERIOD_S = 0.2
 _STATUS_KEPT_S = 5.0
 _SHUTDOWN_WAIT_S = 3.0
+_RECONNECT_WAIT_S = 10.0
 
 
 class Ending(NamedTuple):
@@ -93,6 +96,7 @@ class Server:
     A NamoError aborts the goal with its text, and Cancelled preempts it. `admit` turns the goal message into
     what `execute` finds in `job.goal`; if it raises, the goal is rejected and the running one goes on.
     `explain` makes the result of a goal that ends in any of these ways, from its status and the text.
+    A `durable` server aborts the goals that were open when its node last died, so their clients learn why.
 
     SimpleActionServer would refuse every goal after a clock reset.
     """
@@ -105,6 +109,7 @@ class Server:
         worker: Optional[Worker] = None,
         admit: Callable[[Any], Any] = lambda goal: goal,
         explain: Callable[[int, str], Any] = lambda status, text: None,
+        durable: bool = False,
     ) -> None:
         self._name, self._execute, self._admit, self._explain = name, execute, admit, explain
         self._worker = worker or Worker()
@@ -113,7 +118,14 @@ class Server:
         # actionlib calls back under its lock, where a slow check would hold up cancels.
         self._reception = ThreadPoolExecutor(1)
         self._server = _WallClockServer(name, fast_action(spec), self._on_goal, self._on_cancel, False)
+        self._ledger = Ledger(name) if durable else None
+        # A client takes its goal for lost if the very first status leaves it out.
+        inherited = self._ledger.inherited if self._ledger else {}
+        orphans = [(StatusTracker(GoalID(id=key), GoalStatus.ACTIVE), by) for key, by in inherited.items()]
+        self._server.status_list.extend(tracker for tracker, _ in orphans)
         self._server.start()
+        for orphan in orphans:
+            threading.Thread(target=self._abort_orphan, args=orphan, daemon=True).start()
         every(_STATUS_PERIOD_S, self._publish_status)
 
     def run(self, job: Job) -> None:
@@ -130,6 +142,8 @@ class Server:
         self._reception.submit(self._receive, job)
 
     def _receive(self, job: Job) -> None:
+        if self._ledger:
+            self._ledger.open(job.handle.get_goal_id().id, job.handle.goal._connection_header["callerid"])
         job.goal = self._guarded(lambda: self._admit(job.goal), GoalStatus.REJECTED)
         if isinstance(job.goal, Ending):
             rospy.logwarn("%s: refused a goal: %s", self._name, job.goal.text)
@@ -162,12 +176,28 @@ class Server:
             GoalStatus.PREEMPTED: handle.set_canceled,
             GoalStatus.REJECTED: handle.set_rejected,
         }.get(ending.status, handle.set_aborted)
+        if self._ledger:
+            self._ledger.close(handle.get_goal_id().id)
         with self._server.lock:
             end(ending.result, ending.text)
             self._jobs.pop(handle.get_goal_id().id, None)
             # actionlib would keep the goal, with its grid, until ROS time has moved on.
             handle.goal.goal = job.goal = None
             self._ended.append((time.monotonic(), handle.status_tracker))
+
+    def _abort_orphan(self, tracker: Any, sender: str) -> None:
+        assert self._ledger is not None
+        results, limit = self._server.result_pub.impl, time.monotonic() + _RECONNECT_WAIT_S
+        while not results.has_connection(sender) and time.monotonic() < limit:
+            time.sleep(0.02)
+        status, text = tracker.status, f"the node {rospy.get_name()} died during this goal; send it again"
+        rospy.logwarn("%s: %s: %s", self._name, status.goal_id.id, text)
+        self._ledger.close(status.goal_id.id)
+        with while_up(), self._server.lock:
+            status.status, status.text = GoalStatus.ABORTED, text
+            result = self._explain(status.status, text) or self._server.ActionResultType()
+            self._server.publish_result(status, result)
+            self._ended.append((time.monotonic(), tracker))
 
     def _publish_status(self) -> None:
         with self._server.lock:

@@ -58,8 +58,8 @@ class DecisionNode:
         self._planner = RemotePlanner(config, pulse, self._check, self._on_step)
         self._executor = RemoteExecutor(config, pulse, self._frames, self._maps, self._check, self._on_step)
         worker = Worker(pulse)
-        Server("namo/navigate", NavigateAction, self._navigate, worker, self._admit, _explain)
-        Server("namo/move_base", MoveBaseAction, self._move_base, worker, self._admit_pose)
+        Server("namo/navigate", NavigateAction, self._navigate, worker, self._admit, _explain, durable=True)
+        Server("namo/move_base", MoveBaseAction, self._move_base, worker, self._admit_pose, durable=True)
         goals = rospy.Publisher(
             rospy.remap_name("namo/move_base") + "/goal", MoveBaseActionGoal, queue_size=5
         )

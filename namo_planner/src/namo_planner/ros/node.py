@@ -38,6 +38,7 @@ class PlannerNode:
             self._plan,
             admit=lambda goal: (plans.request_from(goal, config), goal.same_run),
             explain=lambda _, text: PlanResult(reason=text),
+            durable=True,
         )
         publish_health(lambda: self._health)
 
