@@ -98,7 +98,7 @@ class Senses:
             return
         known = dict(zip(map(id, self._followed), self._bodies))
         self._followed = objects
-        self._bodies = [known.pop(id(item), None) or self._body(item) for item in objects]
+        self._bodies = [known.pop(id(item)) if id(item) in known else self._body(item) for item in objects]
         for gone in known.values():
             self._truth[tuple(gone.cells.T)] = FREE
         none = self._centers[:0]
