@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from namo_core.geometry import Pose
-from namo_core.objects import MapObject
+from namo_core.geometry import Point, Pose, rectangle
+from namo_core.objects import MapObject, ObjectClass
 from namo_mapping.rgbd.scan import Scan
 from namo_mapping.rgbd.view import Lens, View
-from support import BOX
 
+BOX = ObjectClass("box", rectangle(0.3, 0.055), (Point(0.6, 0), Point(-0.6, 0)))
+"""Not from `support`: a rostest, which has a module of that name and may lack pytest, imports this file."""
 RED, GREY = (255, 0, 0), (150, 140, 130)
 MAST = (0.04, 0.10, 0.45, math.radians(20))
 LOW = (0.07, 0.0, 0.10, 0.0)
