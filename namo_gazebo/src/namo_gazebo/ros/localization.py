@@ -8,6 +8,8 @@ from nav_msgs.msg import Odometry
 from std_msgs.msg import Header
 from tf2_ros import StaticTransformBroadcaster, TransformBroadcaster
 
+from namo_core.ros.node import while_up
+
 
 def main() -> None:
     rospy.init_node("localization")
@@ -16,9 +18,10 @@ def main() -> None:
 
     def relay(message: Odometry) -> None:
         header, pose = Header(stamp=message.header.stamp, frame_id="odom"), message.pose.pose
-        moving.sendTransform(
-            TransformStamped(header, "base_footprint", Transform(pose.position, pose.orientation))
-        )
+        with while_up():
+            moving.sendTransform(
+                TransformStamped(header, "base_footprint", Transform(pose.position, pose.orientation))
+            )
 
     rospy.Subscriber("namo/gazebo/robot_pose", Odometry, relay, queue_size=10, tcp_nodelay=True)
     rospy.spin()
