@@ -13,9 +13,10 @@ import tf2_ros
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Quaternion, Transform, TransformStamped, Vector3
 from namo_msgs.msg import ObjectArray
-from namo_msgs.srv import MeasureObject
+from namo_msgs.srv import GetSnapshot, MeasureObject
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import CameraInfo, Image
+from std_msgs.msg import Bool
 
 from namo_core.geometry import Pose
 from namo_core.ros import convert
@@ -96,6 +97,19 @@ class HydraTopics(unittest.TestCase):
         self.assertTrue(answer.found, answer.reason)
         self.assertLess(synthetic.errors(convert.pose_from(answer.pose), self.real.pose)[0], 0.003)
         self.assertIn("no whole box", measure(convert.object_msg(synthetic.box(1.5, 0.8))).reason)
+
+    def test_no_map_counts_as_fresh_while_the_arm_is_in_view(self):
+        for space in ("", "rgbd/"):
+            busy = rospy.Publisher(space + "namo/arm/busy", Bool, queue_size=1, latch=True)
+            rospy.wait_for_service(space + "namo/get_snapshot", 60)
+            ask = rospy.ServiceProxy(space + "namo/get_snapshot", GetSnapshot)
+            busy.publish(True)
+            try:
+                until(lambda ask=ask: "busy" in ask(rospy.Time(1)).reason, "the cause")
+                self.assertTrue(ask(rospy.Time()).ready)
+            finally:
+                busy.publish(False)
+            until(lambda ask=ask: "busy" not in ask(rospy.Time(1)).reason, "mapping to go on")
 
     def test_messages_that_wait_are_dropped_for_the_newest(self):
         worked, go_on = [], threading.Event()

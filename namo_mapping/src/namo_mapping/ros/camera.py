@@ -114,6 +114,9 @@ class ArmGate:
         for topic in {rospy.resolve_name(f"{name}/busy") for name in (arm, "namo/arm")}:
             rospy.Subscriber(topic, Bool, self._on_busy)
 
+    def is_busy(self) -> bool:
+        return self._busy
+
     def was_busy(self, stamp: rospy.Time) -> bool:
         return self._busy or self._since < stamp <= self._until
 

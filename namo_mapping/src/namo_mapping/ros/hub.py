@@ -30,13 +30,14 @@ _COMPLAINT_KEPT_S = 10.0
 
 class Hub:
     """`observed` is the stamp of the newest sensor data in the layers. A source whose input comes only when
-    it changes sets `always_fresh` instead."""
+    it changes sets `always_fresh` instead. One that pauses while the arm is in view says so by `is_paused`."""
 
     def __init__(self, config: Config) -> None:
         self.config, self.frames = config, Frames(config.frames)
         self.classes: Dict[str, ObjectClass] = dict(config.object_classes)
         self.observed = rospy.Time()
         self.always_fresh = False
+        self.is_paused: Callable[[], bool] = lambda: False
         self._layers, self._lock = Layers(config.grid), threading.RLock()
         self._on_lift: List[OnHandling] = []
         self._on_place: List[OnHandling] = []

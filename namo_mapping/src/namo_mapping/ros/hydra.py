@@ -31,6 +31,7 @@ class HydraSource:
         self._grid: Any = None
         with hub.update(None) as layers:
             mapper.restore(layers.snapshot(Pose(0, 0)).occupancy)
+        hub.is_paused = self._arm.is_busy
         hub.on_lift(lambda item, _: mapper.vacate(layers, item))
         hub.on_place(lambda item, _: mapper.settle(layers, item))
         frames = Camera(camera, hub.frames, self._on_frame, hub.guarded)
@@ -61,9 +62,8 @@ class HydraSource:
 
     def _on_frame(self, frame: Frame) -> None:
         frames, stamp = self._hub.frames, frame.header.stamp
-        robot, busy = frames.pose_of(frames.names.base, stamp), self._arm.was_busy(stamp)
-        # Hydra is not fed while the arm is in view, which is no reason to call the map stale.
-        with self._hub.update(stamp if busy else None) as layers:
+        robot = frames.pose_of(frames.names.base, stamp)
+        with self._hub.update(None) as layers:
             if not self._arm.was_busy(stamp):
                 self._mapper.add_view(layers, frame.view, self._palette, robot)
 

@@ -25,6 +25,7 @@ from namo_mapping.ros.checkpoint import Checkpoint
 from namo_mapping.ros.hub import Hub
 
 _MAPPERS = ("scan", "layers", "rgbd", "hydra")
+_PAUSED = "nothing is mapped while the arm says that it is busy"
 _PUBLISH_PERIOD_S = 0.5
 _FUTURE = rospy.Duration(2)
 """Data dated further ahead than this is from before a reset of the clock."""
@@ -76,6 +77,8 @@ class MappingNode:
     def _snapshot(self, not_before: rospy.Time) -> Snapshot:
         hub, now = self._hub, rospy.Time.now()
         pose, located = hub.frames.robot()
+        if not_before and hub.is_paused():
+            raise Unavailable(_PAUSED)
         with hub.update(None) as layers:
             observed = max(now, not_before) if hub.always_fresh else hub.observed
             for source, stamp in (
@@ -105,6 +108,8 @@ class MappingNode:
                 self._checkpoint.save(now)
 
     def _health(self) -> Health:
+        if self._hub.is_paused():
+            return Health(OK, _PAUSED)
         try:
             oldest = max(rospy.get_time() - self._config.timeouts.sensors, 1e-6)
             snapshot = self._snapshot(rospy.Time.from_sec(oldest))

@@ -23,7 +23,7 @@ def connect(hub: Hub) -> None:
     def on_frame(frame: Frame) -> None:
         stamp = frame.header.stamp
         robot = hub.frames.pose_of(config.frames.base, stamp)
-        with hub.update(stamp) as layers:
+        with hub.update(None if arm.was_busy(stamp) else stamp) as layers:
             if not arm.was_busy(stamp):
                 mapper.add_view(layers, frame.view, robot)
 
@@ -37,6 +37,7 @@ def connect(hub: Hub) -> None:
     def on_place(item: MapObject, stamp: rospy.Time) -> None:
         mapper.settle(hub_layers, item)
 
+    hub.is_paused = arm.is_busy
     hub.on_place(on_place)
     camera = Camera(options, hub.frames, on_frame, hub.guarded)
     serve_measurements(hub, camera, mapper.palette, mapper.settle, mapper.tracker.lose)
