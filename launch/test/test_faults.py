@@ -6,14 +6,17 @@ import os
 import signal
 import time
 
-from actionlib_msgs.msg import GoalID, GoalStatus
+import rosgraph
+import rospy
+from actionlib_msgs.msg import GoalID, GoalStatus, GoalStatusArray
+from move_base_msgs.msg import MoveBaseAction
 from rig import ROOMS, RigCase
 
 from namo_core.geometry import Pose
 from namo_core.result import Outcome
 from namo_core.ros import convert
 from namo_sim.ros.simulator import TICK_S
-from support import main, pid_of, until
+from support import Heard, main, pid_of, until
 
 PHASES = ("drive", "reach", "lift", "carry", "lower", "withdraw")
 BOX, SPARE = ROOMS.objects
@@ -84,6 +87,18 @@ class Faults(RigCase):
         client.pub_goal.publish(goal_id=key)
         ending = until(lambda: [m for m in self.navigate.results if m.status.goal_id.id == key.id], "its end")
         self.assertIs(convert.run_from(ending[0].result).outcome, Outcome.CANCELLED)
+
+    def test_a_result_waits_for_a_client_that_is_still_connecting(self):
+        name, action = rospy.resolve_name("namo/move_base"), MoveBaseAction()
+        rosgraph.Master(rospy.get_name()).registerSubscriber(name + "/result", "*", rospy.get_node_uri())
+        goals = rospy.Publisher(name + "/goal", type(action.action_goal), queue_size=1, latch=True)
+        statuses = Heard(name + "/status", GoalStatusArray)
+        goals.publish(goal_id=GoalID(id="early"))
+        until(
+            lambda: any(s.status == GoalStatus.REJECTED for m in statuses for s in m.status_list), "its end"
+        )
+        results = Heard(name + "/result", type(action.action_result))
+        self.assertEqual(until(lambda: results, "the result")[0].status.goal_id.id, "early")
 
     def test_an_abort_of_move_base_is_retried(self):
         self.rig.during("lift", lambda: self.rig.faults.update(abort=2))

@@ -12,12 +12,17 @@ import rospy
 
 
 class Ledger:
-    """`inherited` maps the id of each goal that an earlier life of the node left open to the node that sent it."""
+    """Maps the id of each open goal to the node that sent it."""
 
     def __init__(self, action: str) -> None:
         self._key, self._lock = f"~open_goals/{action}", threading.Lock()
-        self.inherited: Dict[str, str] = json.loads(rospy.get_param(self._key, "{}"))
-        self._senders = dict(self.inherited)
+        self._senders: Dict[str, str] = {}
+
+    def take_over(self) -> Dict[str, str]:
+        """The goals that an earlier life of the node left open. They count as closed from now on."""
+        left: Dict[str, str] = json.loads(rospy.get_param(self._key, "{}"))
+        self._store()
+        return left
 
     def open(self, goal_id: str, sender: str) -> None:
         with self._lock:

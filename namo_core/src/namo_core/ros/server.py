@@ -9,7 +9,6 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Callable, Deque, Dict, NamedTuple, Optional, Tuple
 
-import actionlib
 import rospy
 from actionlib.status_tracker import StatusTracker
 from actionlib_msgs.msg import GoalID, GoalStatus
@@ -18,12 +17,12 @@ from namo_core.errors import Cancelled, NamoError
 from namo_core.ros.arrays import fast_action
 from namo_core.ros.clock import Pulse
 from namo_core.ros.ledger import Ledger
+from namo_core.ros.mended_server import MendedServer
 from namo_core.ros.node import every, while_up
 
 _STATUS_PERIOD_S = 0.2
 _STATUS_KEPT_S = 5.0
 _SHUTDOWN_WAIT_S = 3.0
-_RECONNECT_WAIT_S = 10.0
 
 
 class Ending(NamedTuple):
@@ -117,15 +116,9 @@ class Server:
         self._ended: Deque[Tuple[float, Any]] = deque()
         # actionlib calls back under its lock, where a slow check would hold up cancels.
         self._reception = ThreadPoolExecutor(1)
-        self._server = _WallClockServer(name, fast_action(spec), self._on_goal, self._on_cancel, False)
+        self._server = MendedServer(name, fast_action(spec), self._on_goal, self._on_cancel)
         self._ledger = Ledger(name) if durable else None
-        # A client takes its goal for lost if the very first status leaves it out.
-        inherited = self._ledger.inherited if self._ledger else {}
-        orphans = [(StatusTracker(GoalID(id=key), GoalStatus.ACTIVE), by) for key, by in inherited.items()]
-        self._server.status_list.extend(tracker for tracker, _ in orphans)
-        self._server.start()
-        for orphan in orphans:
-            threading.Thread(target=self._abort_orphan, args=orphan, daemon=True).start()
+        self._start(self._ledger.take_over() if self._ledger else {})
         every(_STATUS_PERIOD_S, self._publish_status)
 
     def run(self, job: Job) -> None:
@@ -136,6 +129,20 @@ class Server:
 
         ending = self._guarded(execute, GoalStatus.ABORTED)
         self._end(job, ending if isinstance(ending, Ending) else Ending(GoalStatus.SUCCEEDED, ending))
+
+    def _start(self, orphans: Dict[str, str]) -> None:
+        """A client takes its goal for lost if the very first status leaves it out."""
+        server, text = self._server, f"the node {rospy.get_name()} died during this goal; send it again"
+        trackers = [StatusTracker(GoalID(id=goal_id), GoalStatus.ABORTED) for goal_id in orphans]
+        for tracker in trackers:
+            tracker.status.text = text
+            self._ended.append((time.monotonic(), tracker))
+        server.senders.update(orphans)
+        server.status_list.extend(trackers)
+        server.start()
+        for status in (tracker.status for tracker in trackers):
+            rospy.logwarn("%s: %s: %s", self._name, status.goal_id.id, text)
+            server.publish_result(status, self._explain(status.status, text) or server.ActionResultType())
 
     def _on_goal(self, handle: Any) -> None:
         job = self._jobs[handle.get_goal_id().id] = Job(self, handle)
@@ -185,20 +192,6 @@ class Server:
             handle.goal.goal = job.goal = None
             self._ended.append((time.monotonic(), handle.status_tracker))
 
-    def _abort_orphan(self, tracker: Any, sender: str) -> None:
-        assert self._ledger is not None
-        results, limit = self._server.result_pub.impl, time.monotonic() + _RECONNECT_WAIT_S
-        while not results.has_connection(sender) and time.monotonic() < limit:
-            time.sleep(0.02)
-        status, text = tracker.status, f"the node {rospy.get_name()} died during this goal; send it again"
-        rospy.logwarn("%s: %s: %s", self._name, status.goal_id.id, text)
-        self._ledger.close(status.goal_id.id)
-        with while_up(), self._server.lock:
-            status.status, status.text = GoalStatus.ABORTED, text
-            result = self._explain(status.status, text) or self._server.ActionResultType()
-            self._server.publish_result(status, result)
-            self._ended.append((time.monotonic(), tracker))
-
     def _publish_status(self) -> None:
         with self._server.lock:
             while self._ended and self._ended[0][0] < time.monotonic() - _STATUS_KEPT_S:
@@ -206,12 +199,3 @@ class Server:
                 if tracker in self._server.status_list:
                     self._server.status_list.remove(tracker)
             self._server.publish_status()
-
-
-class _WallClockServer(actionlib.ActionServer):
-    """Without actionlib's status timer, which stops with the clock and dies when that is reset."""
-
-    def initialize(self) -> None:
-        super().initialize()
-        if self.status_timer:
-            self.status_timer.shutdown()
