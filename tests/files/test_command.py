@@ -145,6 +145,16 @@ def test_a_plain_run_imports_nothing_heavy_that_it_does_not_use(tmp_path):
     loaded = set(json.loads(output.splitlines()[-1]))
     assert "door: reached" in output
     assert not loaded & {"matplotlib", "openai", "PIL", "rich", "rosbags", "rospy", "svgelements"}
+    assert not loaded & {"scipy.linalg", "scipy.linalg.cython_blas"}
+
+
+def test_numba_still_has_blas_after_a_run():
+    code = (
+        "from namo_sim.cli import main; main(['run', 'door']); import numba, numpy;"
+        "print(numba.njit(lambda a: a @ a)(numpy.arange(3.0)))"
+    )
+    output = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert output.splitlines()[-1] == "5.0"
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import argparse
 import sys
-from typing import Optional
+from contextlib import contextmanager
+from typing import Iterator, Optional
 
 from namo_core.result import Mode, Outcome, Progress, RunResult
 from namo_core.text_file import blaming
@@ -54,7 +55,8 @@ def run(args: argparse.Namespace) -> int:
     with interrupts:
         scenario = load_scenario(args.scenario)
         try:
-            from namo_sim.runner import solve
+            with _without_blas():
+                from namo_sim.runner import solve
 
             result = solve(scenario, settings, on_progress=on_progress, faults=faults)
         except Exception:
@@ -74,6 +76,20 @@ def run(args: argparse.Namespace) -> int:
     if any(outputs.values()):
         print("  wrote " + ", ".join(filter(None, outputs.values())))
     return 0 if result.outcome is Outcome.REACHED else NOT_DONE
+
+
+@contextmanager
+def _without_blas() -> Iterator[None]:
+    """numba imports all of scipy.linalg to learn whether it has BLAS. No kernel needs that, and it is slow."""
+    name = "scipy.linalg.cython_blas"
+    if name in sys.modules:
+        yield
+        return
+    sys.modules[name] = None  # type: ignore[assignment]  # Python's mark for a module that is not there.
+    try:
+        yield
+    finally:
+        del sys.modules[name]
 
 
 def _summary(record: Record) -> str:
