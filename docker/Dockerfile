@@ -21,6 +21,7 @@ RUN apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-ins
       ros-noetic-gazebo-plugins \
       ros-noetic-gazebo-ros \
       ros-noetic-gazebo-ros-control \
+      ros-noetic-gmapping \
       ros-noetic-joint-state-controller \
       ros-noetic-joint-trajectory-controller \
       ros-noetic-move-base \

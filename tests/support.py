@@ -22,7 +22,11 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference mat
 
 def reference_checker():
     """The independent check_run module."""
-    spec = importlib.util.spec_from_file_location("check_run", SHARED / "tools" / "check_run.py")
+    return reference_tool("check_run")
+
+
+def reference_tool(name):
+    spec = importlib.util.spec_from_file_location(name, SHARED / "tools" / f"{name}.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module

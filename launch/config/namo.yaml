@@ -5,11 +5,12 @@
 
 frames:
   map: map              # the fixed frame of the layers, the goals and the zones
-  base: base_footprint  # the centre of the robot's disc
+  base: base_footprint  # the centre of the robot's disc, on the floor
+  odom: odom            # if tf has it, jumps of the pose are noticed, and the arm steers by it
 
-workspace:              # the rectangle that is mapped; the robot stays inside it
-  origin: [0, 0, 0]     # x, y and yaw of its corner, in the map frame
-  size: [20, 20]
+workspace:              # the map grows as needed, to 16 million cells; origin or size makes it a fence instead
+  # origin: [0, 0, 0]   # x, y and yaw of the fence's corner, in the map frame
+  # size: [20, 20]
   resolution: 0.05
 
 robot:
@@ -17,6 +18,7 @@ robot:
   speed: 0.1            # typical; with settings/delta it gives the distance between two decisions
   fov: 6.283185307179586  # in which objects are detected, about the heading; if less, the robot turns to look
   gripper_width: 0.08
+  margin: 0.0           # how far localisation may be off; kept as extra room wherever there is a way with it
 
 classes:                # one entry for each kind of object
   box:
@@ -36,8 +38,8 @@ goal_radius: 0.25       # a goal is reached within this distance
 mapper: scan
 
 topics:                 # relative names stay inside the namespace of the launch
-  scan: scan                   # sensor_msgs/LaserScan
-  map: map                     # nav_msgs/OccupancyGrid
+  scan: scan                   # sensor_msgs/LaserScan; or a list, for several lasers
+  map: map                     # nav_msgs/OccupancyGrid: the map of SLAM or map_server, or your own layer
   detections: namo/detections  # namo_msgs/ObjectArray
   move_base: move_base         # the action that drives the base
   arm: namo/arm                # the actions grasp and release, and the topic state, lie under it
@@ -45,6 +47,7 @@ topics:                 # relative names stay inside the namespace of the launch
 scans:
   object_margin: 0.05   # an obstacle this near a known object is taken for part of it
   forget_within: 1.5    # an object this near and in plain sight is forgotten if it is not detected; 0 is never
+  use_map: true         # mappers scan and rgbd take the walls from topics/map, if it is published
 
 drive:
   tolerance: 0.1        # corners of a route that stand out by less get no move_base goal

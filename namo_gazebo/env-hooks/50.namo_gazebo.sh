@@ -17,5 +17,6 @@ NAMO_GAZEBO_MISSING=$(_namo_missing control_msgs controller_manager dwa_local_pl
   moveit_commander moveit_planners_ompl moveit_ros_move_group moveit_simple_controller_manager navfn \
   robot_state_publisher turtlebot3_description xacro)
 NAMO_HYDRA_MISSING=$(_namo_missing hydra_ros)
-export NAMO_GAZEBO_MISSING NAMO_HYDRA_MISSING
+NAMO_GMAPPING_MISSING=$(_namo_missing gmapping)
+export NAMO_GAZEBO_MISSING NAMO_GMAPPING_MISSING NAMO_HYDRA_MISSING
 unset -f _namo_missing

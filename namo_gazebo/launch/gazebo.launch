@@ -2,6 +2,8 @@
   <!-- Everything below NAMO's four nodes, for sim:=gazebo. scenario.launch includes it. -->
   <arg name="scenario" doc="a scenario file, or the name of one that ships"/>
   <arg name="mapper" default="rgbd" doc="rgbd or hydra"/>
+  <arg name="localisation" default="truth" doc="truth, or gmapping on wheel odometry"/>
+  <arg name="noise" default="false" doc="depth noise, and a camera that is tilted against its tf"/>
   <arg name="gui" default="false"/>
   <arg name="real_time_factor" default="1" doc="the most simulated seconds in a second; 0 is no limit"/>
 
@@ -9,6 +11,8 @@
 
   <include file="$(find namo_gazebo)/launch/robot.launch">
     <arg name="scenario" value="$(arg scenario)"/>
+    <arg name="localisation" value="$(arg localisation)"/>
+    <arg name="noise" value="$(arg noise)"/>
     <arg name="gui" value="$(arg gui)"/>
     <arg name="real_time_factor" value="$(arg real_time_factor)"/>
   </include>

@@ -1,11 +1,13 @@
 <launch>
-  <!-- A scenario's world with the robot in it: sensors, drive, controllers and ground-truth localisation. -->
+  <!-- A scenario's world with the robot in it: sensors, drive, controllers and localisation. -->
   <arg name="scenario" doc="a scenario file, or the name of one that ships"/>
+  <arg name="localisation" default="truth" doc="truth, or gmapping on wheel odometry"/>
+  <arg name="noise" default="false" doc="depth noise, and a camera that is tilted against its tf"/>
   <arg name="gui" default="false"/>
   <arg name="real_time_factor" default="1" doc="the most simulated seconds in a second; 0 is no limit"/>
 
   <param name="/use_sim_time" value="true"/>
-  <param name="robot_description" command="rosrun namo_gazebo describe_robot"/>
+  <param name="robot_description" command="rosrun namo_gazebo describe_robot &quot;$(arg localisation)&quot; &quot;$(arg noise)&quot;"/>
   <rosparam file="$(find namo_gazebo)/config/controllers.yaml"/>
 
   <!-- gazebo_ros replaces an empty value by the online model database. -->
@@ -27,6 +29,17 @@
     <param name="publish_frequency" value="$(eval 12.5 if gui else 3.0)"/>
   </node>
   <node name="localization" pkg="namo_gazebo" type="localization">
+    <remap from="/clock" to="~no_clock"/>
+    <param name="wheels" type="bool" value="$(eval localisation == 'gmapping')"/>
+    <param name="scenario" type="str" value="$(arg scenario)"/>
+  </node>
+  <group if="$(eval localisation == 'gmapping')">
+    <param name="joint_state_controller/publish_rate" value="25"/>
+    <node name="slam_gmapping" pkg="gmapping" type="slam_gmapping" required="true">
+      <rosparam file="$(find namo_gazebo)/config/gmapping.yaml"/>
+    </node>
+  </group>
+  <node name="depth_noise" pkg="namo_gazebo" type="depth_noise" required="true" if="$(arg noise)">
     <remap from="/clock" to="~no_clock"/>
   </node>
 </launch>

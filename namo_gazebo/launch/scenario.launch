@@ -7,6 +7,8 @@
   <arg name="guide" default="" doc="as for namo run"/>
   <arg name="seed" default="" doc="as for namo run"/>
   <arg name="faults" default="" doc="as for namo run; embedded only"/>
+  <arg name="localisation" default="truth" doc="in Gazebo: truth, or gmapping on wheel odometry"/>
+  <arg name="noise" default="false" doc="in Gazebo: depth noise, and a camera that is tilted against its tf"/>
   <arg name="gui" default="$(eval optenv('DISPLAY') != '')" doc="Gazebo's window"/>
   <arg name="rviz" default="$(eval optenv('DISPLAY') != '')"/>
   <arg name="autostart" default="true" doc="send the scenario's goal; false waits for a client"/>
@@ -31,7 +33,8 @@
   <param name="namo/scenario" type="yaml" command="$(find namo_sim)/nodes/scenario_params
     &quot;$(arg _scenario)&quot; &quot;$(arg _sim)&quot; &quot;$(arg _mapper)&quot;
     &quot;$(arg method)&quot; &quot;$(arg guide)&quot; &quot;$(arg seed)&quot;
-    &quot;$(arg _record)&quot; &quot;$(arg _plot)&quot; &quot;$(arg faults)&quot;"/>
+    &quot;$(arg _record)&quot; &quot;$(arg _plot)&quot; &quot;$(arg faults)&quot;
+    &quot;$(arg localisation)&quot; &quot;$(arg noise)&quot;"/>
 
   <node name="namo_simulator" pkg="namo_sim" type="simulator" required="true" output="screen"
         if="$(eval arg('_sim') == 'embedded')">
@@ -42,6 +45,8 @@
   <include file="$(find namo_gazebo)/launch/gazebo.launch" if="$(eval arg('_sim') == 'gazebo')">
     <arg name="scenario" value="$(arg _scenario)"/>
     <arg name="mapper" value="$(arg _mapper)"/>
+    <arg name="localisation" value="$(arg localisation)"/>
+    <arg name="noise" value="$(arg noise)"/>
     <arg name="gui" value="$(arg gui)"/>
     <arg name="real_time_factor" value="$(arg real_time_factor)" if="$(eval real_time_factor != '')"/>
   </include>

@@ -3,6 +3,8 @@
   <arg name="scenario"/>
   <arg name="mapper"/>
   <arg name="seed"/>
+  <arg name="localisation" default="truth"/>
+  <arg name="noise" default="false"/>
   <arg name="real_time_factor"/>
   <arg name="folder" doc="an absolute path"/>
 
@@ -14,6 +16,8 @@
   </include>
   <node name="referee" pkg="namo_gazebo" type="referee" required="true" output="screen">
     <param name="scenario" type="str" value="$(arg scenario)"/>
+    <param name="localisation" type="str" value="$(arg localisation)"/>
+    <param name="noise" type="bool" value="$(arg noise)"/>
     <param name="record" type="str" value="$(arg folder)/run.json"/>
     <param name="result" type="str" value="$(arg folder)/trial.json"/>
   </node>

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 import yaml
 
@@ -15,6 +17,11 @@ def test_the_shipped_file_shows_every_key_at_its_default():
     shown, config = yaml.safe_load(SHIPPED.read_text()), check_config_file(SHIPPED)
     defaults = Config().model_dump(by_alias=True)
     assert set(shown) == set(defaults)
+    assert config.grows and config.grid == Config().grid
+    shown["workspace"].update(
+        yaml.safe_load("\n".join(re.findall(r"# (\w+: \[.*)", SHIPPED.read_text())[:2]))
+    )
+    assert parse_config(shown).grid == config.grid and not parse_config(shown).grows
     for key in set(defaults) - {"classes", "settings"}:
         assert config.model_dump(by_alias=True)[key] == defaults[key]
         assert not isinstance(defaults[key], dict) or set(shown[key]) == set(defaults[key])

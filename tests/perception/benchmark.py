@@ -1,20 +1,25 @@
-"""The figures of docs/perception.md and docs/hydra.md. Run: PYTHONPATH=tests python -m perception.benchmark"""
+"""The last measurement, and Hydra. Run: PYTHONPATH=tests python -m perception.benchmark"""
 
 import struct
 import time
+from dataclasses import replace
 
 import numpy as np
 from rosbags.rosbag1 import Reader as Bag
 
 from namo_core.geometry import Pose
 from namo_core.grid import FREE, Grid
+from namo_core.snapshot import Robot
+from namo_gazebo.imperfections import with_noise
 from namo_mapping.hydra.files import read_recording
-from namo_mapping.hydra.mapper import HydraMapper
 from namo_mapping.hydra.messages import read_update
 from namo_mapping.hydra.payload import Reader
 from namo_mapping.hydra.records import ARRAY, F32, U8, U32, U64
+from namo_mapping.hydra.source import HydraSource
 from namo_mapping.layers import Layers
-from namo_mapping.rgbd.mapper import RgbdMapper
+from namo_mapping.mapper import Mapper
+from namo_mapping.rgbd.colours import Palette
+from namo_mapping.rgbd.floor import Leveller
 from namo_mapping.rgbd.measuring import measure_object
 from perception import synthetic
 from perception.recordings import BAG, as_message, truth
@@ -51,16 +56,21 @@ def house(payload, side=5):
     return b"".join(parts)
 
 
+def hydra_on(grid):
+    mapper = Mapper(Layers(grid), Robot(), [synthetic.BOX])
+    return mapper, HydraSource(mapper, {3: synthetic.BOX})
+
+
 def hydra():
     grid = Grid.within(Pose(-0.5, -0.5), 33, 23, 0.05)
     for index, when in ((1, "before"), (3, "after")):
         graph, source = list(read_recording(BAG))[index]
         for grids in ([], [source]):
-            layers, mapper = Layers(grid), HydraMapper(grid, {3: synthetic.BOX})
+            mapper, hydra = hydra_on(grid)
             for each in grids:
-                mapper.add_grid(*each)
-            mapper.add_graph(layers, graph)
-            found = [item.pose for item in layers.objects]
+                hydra.add_grid(*each)
+            hydra.add_graph(graph)
+            found = [item.pose for item in mapper.layers.objects]
             worst = np.max(
                 [min(synthetic.errors(f, real) for f in found) for real in truth(when).values()], 0
             )
@@ -71,36 +81,34 @@ def hydra():
     with Bag(BAG) as bag:
         late = [data for connection, _, data in bag.messages() if "dsg" in connection.topic][1]
     message = as_message(house(bytes(late[20:-17])))
-    layers, mapper = Layers(grid), HydraMapper(grid, {3: synthetic.BOX})
+    mapper, hydra = hydra_on(grid)
     cells = np.where(np.indices(grid.shape)[0] < 5, FREE, -1).astype(np.int8)
 
     def update():
-        mapper.add_grid(grid, cells)
-        mapper.add_graph(layers, read_update(message).graph)
+        hydra.add_grid(grid, cells)
+        hydra.add_graph(read_update(message).graph)
+        mapper.snapshot(Pose(0, 0))
 
     print(f"{len(message) / 1e6:.0f} MB: decoding {milliseconds(lambda: read_update(message))}", end=", ")
-    print(f"with both layers {milliseconds(update)}, {len(layers.objects)} boxes")
+    print(f"with both layers {milliseconds(update)}, {len(mapper.layers.objects)} boxes")
 
 
 def rgbd():
-    grid, robot, rng = Grid.within(Pose(0, 0), 16, 12, 0.05), Pose(1.2, 2), np.random.default_rng(0)
-    boxes = [synthetic.box(3, 2.09), synthetic.box(3, 1.91), synthetic.box(2.2, 2.6, 1)]
-    scene = [*synthetic.room(), *map(synthetic.prism, boxes)]
-    layers, mapper = Layers(grid), RgbdMapper(grid, CLASSES, 0.3)
-    frame, sweep = synthetic.view(robot, scene, width=640), synthetic.scan(robot, scene, rng)
-    print("a frame:", milliseconds(lambda: mapper.add_view(layers, frame, robot)))
-    print("a sweep:", milliseconds(lambda: mapper.add_scan(layers, sweep, robot)))
-    for noise in (0, 0.003):
+    rng = np.random.default_rng(0)
+    for noisy in (False, True):
         errors = []
         for _ in range(20):
             real = synthetic.box(*rng.uniform((0.55, -0.05, -0.2), (0.65, 0.05, 0.2)))
             pair = real, synthetic.box(*real.pose.to_world((0, 0.18)), real.pose.yaw)
-            frame = synthetic.view(
-                Pose(0, 0), list(map(synthetic.prism, pair)), width=640, noise=noise, rng=rng
-            )
-            found = measure_object(frame, mapper.palette, CLASSES, synthetic.box(0.6, 0))
+            frame = synthetic.view(Pose(0, 0), list(map(synthetic.prism, pair)), width=640)
+            if noisy:
+                tilted = frame.camera @ synthetic.mounted(z=0, roll=np.radians(1))
+                frame = replace(frame, depth=with_noise(frame.depth, rng), camera=tilted)
+            found = measure_object(Leveller().level(frame), Palette(CLASSES), CLASSES, synthetic.box(0.6, 0))
             errors.append(synthetic.errors(found.pose, real.pose))
-        print(f"measuring with noise {noise}: worst m and deg {np.max(errors, axis=0).round(4)}")
+        print(
+            f"measuring, {'noisy and tilted' if noisy else 'exact'}: worst m and deg {np.max(errors, axis=0).round(4)}"
+        )
 
 
 if __name__ == "__main__":

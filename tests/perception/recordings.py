@@ -1,4 +1,4 @@
-"""Hydra's output, as test data."""
+"""Recordings, and Hydra's output, as test data."""
 
 import struct
 from pathlib import Path
@@ -10,6 +10,7 @@ from namo_core.geometry import Pose
 from support import SHARED
 
 DATA = SHARED / "data" / "hydra"
+RECORDINGS = SHARED / "data" / "recordings"
 LIVE = DATA / "live"
 OWN = Path(__file__).with_name("data")
 BAG = OWN / "hydra_live.bag"

@@ -1,13 +1,15 @@
 """Camera frames and LiDAR sweeps of upright prisms, by ray casting."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from namo_core.geometry import Point, Pose, rectangle
 from namo_core.objects import MapObject, ObjectClass
-from namo_mapping.rgbd.scan import Scan
 from namo_mapping.rgbd.view import Lens, View
+from namo_mapping.sweep import read_sweep
 
 BOX = ObjectClass("box", rectangle(0.3, 0.055), (Point(0.6, 0), Point(-0.6, 0)))
 """Not from `support`: a rostest, which has a module of that name and may lack pytest, imports this file."""
@@ -75,13 +77,45 @@ def view(robot, prisms, mount=MAST, width=320, noise=0.0, rng=None):
     return View(colours[which].reshape(height, width, 3), depth.reshape(height, width), lens, camera)
 
 
+def mounted(x=0.0, y=0.0, z=0.132, yaw=0.0, pitch=0.0, roll=0.0):
+    matrix = np.eye(4)
+    matrix[:3, :3], matrix[:3, 3] = Rotation.from_euler("ZYX", (yaw, pitch, roll)).as_matrix(), (x, y, z)
+    return matrix
+
+
+def message(ranges, first=0.0, step=math.tau / 360, reach=3.5):
+    """What mapping reads of a LaserScan."""
+    return SimpleNamespace(
+        ranges=np.array(ranges, float), angle_min=first, angle_increment=step, range_min=0.12, range_max=reach
+    )
+
+
+def laser(robot, prisms, mount=None, degrees=360, reach=3.5, noise=0.0, rng=None, turn=0.0):
+    """A ray a degree. The robot turns by `turn` from the first to the last."""
+    mount = mounted() if mount is None else mount
+    angles = np.radians(np.arange(degrees) - degrees // 2)
+    x, y, z = mount[:3, :2] @ (np.cos(angles), np.sin(angles))
+    flat = (x + 1j * y) * np.exp(1j * (robot.yaw + np.linspace(0, turn, degrees)))
+    ranges = cast(
+        (*robot.to_world(mount[:2, 3]), mount[2, 3]), np.column_stack((flat.real, flat.imag, z)), prisms
+    )[0]
+    if noise:
+        ranges += rng.normal(0, noise, degrees)
+    return message(np.where(ranges < reach, ranges, np.inf), angles[0], reach=reach)
+
+
 def scan(robot, prisms, rng):
-    angles = robot.yaw + np.arange(360) * math.tau / 360
-    rays = np.column_stack((np.cos(angles), np.sin(angles), np.zeros(360)))
-    ranges = cast((robot.x, robot.y, 0.132), rays, prisms)[0] + rng.normal(0, 0.01, 360)
-    return Scan(robot, 0.132, math.tau / 360, np.where(ranges < 3.5, ranges, np.inf), 0.12, 3.5)
+    """A sweep of the TurtleBot3's laser."""
+    return read_sweep(laser(robot, prisms, noise=0.01, rng=rng), mounted(), robot, None, 0.3)
 
 
 def errors(pose, truth):
     """Metres and degrees between two poses of a box."""
     return math.dist(pose[:2], truth[:2]), abs(math.degrees(math.remainder(pose[2] - truth[2], math.pi)))
+
+
+def image(pixels, encoding, padding=0):
+    rows = pixels.reshape(len(pixels), -1).view(np.uint8)
+    data = np.pad(rows, ((0, 0), (0, padding)))
+    fields = {"height": len(pixels), "width": pixels.shape[1], "step": data.shape[1], "data": data.tobytes()}
+    return SimpleNamespace(encoding=encoding, is_bigendian=pixels.dtype.byteorder == ">", **fields)

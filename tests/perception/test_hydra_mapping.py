@@ -7,11 +7,13 @@ from namo_core.errors import InputError
 from namo_core.geometry import Pose
 from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.raster import rasterize_all
+from namo_core.snapshot import Robot
 from namo_mapping.hydra.feed import class_labels, prepare
 from namo_mapping.hydra.files import read_recording
 from namo_mapping.hydra.graph import ObjectNode, SceneGraph
-from namo_mapping.hydra.mapper import HydraMapper
+from namo_mapping.hydra.source import HydraSource
 from namo_mapping.layers import Layers
+from namo_mapping.mapper import Mapper, Place
 from namo_mapping.rgbd.colours import Palette
 from namo_mapping.shapes import shape_of, to_world
 from perception.recordings import BAG, truth
@@ -23,12 +25,14 @@ PALETTE = Palette(["box"])
 
 class Rig:
     def __init__(self):
-        self.layers, self.mapper = Layers(GRID), HydraMapper(GRID, {3: BOX}, 0.3)
+        self.layers = Layers(GRID)
+        self.mapper = Mapper(self.layers, Robot(), [BOX])
+        self.hydra = HydraSource(self.mapper, {3: BOX})
 
     def play(self, graph, grid=None):
         if grid:
-            self.mapper.add_grid(*grid)
-        self.mapper.add_graph(self.layers, graph)
+            self.hydra.add_grid(*grid)
+        self.hydra.add_graph(graph)
 
     def show(self, boxes, times=1):
         """What a perfect Hydra would publish of the room."""
@@ -41,18 +45,18 @@ class Rig:
     def lift(self, pose):
         item = self.nearest(pose)
         self.layers.lift(item.id, 0)
-        self.mapper.vacate(self.layers, item)
+        self.mapper.vacate(item)
 
     def place(self, pose):
         item = self.layers.load.item.at(pose)
         self.layers.place(pose)
-        self.mapper.settle(self.layers, item)
+        self.mapper.settle(item)
 
     def nearest(self, pose):
         return min(self.layers.objects, key=lambda item: errors(item.pose, pose))
 
     def around(self, pose, reach=0.25):
-        return self.layers.snapshot(pose).occupancy[GRID.window(GRID.cell(pose), reach)]
+        return self.mapper.snapshot(pose).occupancy[GRID.window(GRID.cell(pose), reach)]
 
 
 @pytest.mark.parametrize("with_grids", [True, False])
@@ -127,7 +131,7 @@ def test_grids_of_any_extent_and_resolution_add_up():
     rig.play(SceneGraph(()), (Grid(Pose(-0.8, -0.8), 0.1, 20, 20), np.full((20, 20), FREE, np.int8)))
     rig.play(SceneGraph(()), (Grid(Pose(4.5, 3), 0.02, 100, 100), wall))
     rig.play(SceneGraph(()), (Grid(Pose(40, 40), 0.05, 100, 100), wall))
-    cells = rig.layers.snapshot(Pose(0, 0)).occupancy
+    cells = rig.mapper.snapshot(Pose(0, 0)).occupancy
     assert (cells[:24, :24] == FREE).all() and (cells[24:60] == UNKNOWN).all()
     assert (cells[60:, 110] == OCCUPIED).all() and (cells[60:, 90:110] == FREE).all()
 
@@ -137,7 +141,7 @@ def test_the_second_look_corrects_near_objects_and_hydra_does_not_undo_it():
     seen = [box(2, 2.03, 0), box(4, 2.03)]
     rig.show(seen)
     robot = Pose(1, 2, 0)
-    rig.mapper.add_view(rig.layers, view(robot, [*room(), prism(near), prism(far)]), PALETTE, robot)
+    rig.hydra.add_view(view(robot, [*room(), prism(near), prism(far)]), Place(robot))
     rig.show([box(2.01, 2.03, 0), seen[1]], 3)
     assert [item.id for item in rig.layers.objects] == ["o01", "o02"]
     assert errors(rig.nearest(near.pose).pose, near.pose)[0] < 0.005
@@ -146,11 +150,11 @@ def test_the_second_look_corrects_near_objects_and_hydra_does_not_undo_it():
 
 def test_the_lidar_shows_what_hydra_has_not_seen_yet():
     rig, robot, rng = Rig(), Pose(1, 2, 0), np.random.default_rng(0)
-    rig.mapper.add_scan(rig.layers, scan(robot, room(), rng), robot)
+    rig.mapper.add_sweep(scan(robot, room(), rng), Place(robot))
     assert (rig.around(robot, 0.7) == FREE).all()
     rig.show([])
     for _ in range(3):
-        rig.mapper.add_scan(rig.layers, scan(robot, [*room(), prism(box(2, 2, 1.5))], rng), robot)
+        rig.mapper.add_sweep(scan(robot, [*room(), prism(box(2, 2, 1.5))], rng), Place(robot))
     assert (rig.around(Pose(2, 2)) == UNKNOWN).any() and not (rig.around(Pose(2, 2)) == OCCUPIED).any()
 
 

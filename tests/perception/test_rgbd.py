@@ -6,52 +6,19 @@ import shapely
 
 from namo_core.errors import StepFailed
 from namo_core.geometry import Point, Pose
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from namo_core.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.objects import MapObject, ObjectClass
-from namo_mapping.layers import Layers
 from namo_mapping.rgbd.colours import Palette
-from namo_mapping.rgbd.mapper import RgbdMapper
 from namo_mapping.rgbd.measuring import measure_object
-from perception.synthetic import BOX, LOW, MAST, block, box, errors, prism, room, scan, view
+from namo_mapping.rgbd.options import CameraOptions
+from perception.rig import CLASSES, GRID, START, Rig
+from perception.synthetic import BOX, LOW, MAST, block, box, errors, prism, room, view
 
-GRID = Grid.within(Pose(0, 0), 6, 4, 0.05)
-CLASSES = {"box": BOX}
 PAIR = [box(3, 2.09), box(3, 1.91)]
-START = Pose(1.2, 2.0, 0)
 
 
-class Rig:
-    def __init__(self, classes=CLASSES):
-        self.layers = Layers(GRID)
-        self.mapper = RgbdMapper(GRID, classes, 0.3)
-        self.rng = np.random.default_rng(0)
-
-    def sweep(self, robot, prisms, times=1):
-        for _ in range(times):
-            self.mapper.add_scan(self.layers, scan(robot, prisms, self.rng), robot)
-
-    def look(self, robot, prisms, times=1, **options):
-        frame = view(robot, prisms, **options)
-        for _ in range(times):
-            self.mapper.add_view(self.layers, frame, robot)
-
-    def cells(self, x0, y0, x1, y1):
-        low, high = GRID.cell((x0, y0)), GRID.cell((x1, y1))
-        assert low.row < high.row and low.col < high.col, "anything is true of no cells"
-        return self.occupancy[low.row : high.row, low.col : high.col]
-
-    @property
-    def occupancy(self):
-        return self.layers.snapshot(START).occupancy
-
-    def match(self, truth):
-        """The id of the object at each true pose."""
-        assert len(self.layers.objects) == len(truth)
-        found = [min(self.layers.objects, key=lambda item: errors(item.pose, real.pose)) for real in truth]
-        for item, real in zip(found, truth):
-            metres, degrees = errors(item.pose, real.pose)
-            assert metres < 0.02 and degrees < 4
-        return [item.id for item in found]
+def with_camera(classes=CLASSES):
+    return Rig(classes, CameraOptions())
 
 
 def scene(boxes):
@@ -60,7 +27,7 @@ def scene(boxes):
 
 @pytest.mark.parametrize("mount", [MAST, LOW])
 def test_a_close_pair_seen_end_on_is_two_boxes_on_free_floor(mount):
-    rig = Rig()
+    rig = with_camera()
     rig.sweep(START, scene(PAIR), 3)
     rig.look(START, scene(PAIR), mount=mount)
     rig.sweep(START, scene(PAIR), 3)
@@ -70,7 +37,7 @@ def test_a_close_pair_seen_end_on_is_two_boxes_on_free_floor(mount):
 
 
 def test_a_box_that_only_the_lidar_has_seen_is_unknown():
-    rig = Rig()
+    rig = with_camera()
     rig.sweep(START, scene([box(1.2, 1.0, 0.3), *PAIR]), 10)
     for area in (rig.cells(0.9, 0.8, 1.5, 1.2), rig.cells(2.7, 1.7, 3.3, 2.3)):
         assert (area == UNKNOWN).any() and not (area == OCCUPIED).any()
@@ -78,7 +45,7 @@ def test_a_box_that_only_the_lidar_has_seen_is_unknown():
 
 
 def test_a_small_fixed_thing_is_occupied_once_the_camera_has_seen_it():
-    rig, prisms = Rig(), [*room(), block(2.01, 2.01, 2.09, 2.09)]
+    rig, prisms = with_camera(), [*room(), block(2.01, 2.01, 2.09, 2.09)]
     rig.sweep(START, prisms, 3)
     assert not (rig.cells(1.9, 1.9, 2.2, 2.2) == OCCUPIED).any()
     rig.look(START, prisms)
@@ -86,7 +53,7 @@ def test_a_small_fixed_thing_is_occupied_once_the_camera_has_seen_it():
 
 
 def test_free_space_is_dense_and_walls_do_not_grow_by_noise():
-    rig = Rig()
+    rig = with_camera()
     walls = shapely.union_all([shapely.Polygon(entry[0]) for entry in room()])
     for x in np.arange(1.0, 4.5, 0.05):
         rig.sweep(Pose(x, 2.0, x), room())
@@ -107,7 +74,7 @@ def test_free_space_is_dense_and_walls_do_not_grow_by_noise():
     "obstacle", [block(2.0, 1.8, 2.2, 2.2, top=0.08), block(2.0, 1.8, 2.2, 2.2, 0.35, 0.3)]
 )
 def test_the_lidar_does_not_clear_what_lies_off_its_plane(obstacle):
-    rig = Rig()
+    rig = with_camera()
     rig.look(START, [*room(), obstacle])
     rig.sweep(START, [*room(), obstacle], 10)
     assert (rig.cells(2.0, 1.85, 2.05, 2.15) == OCCUPIED).all()
@@ -116,7 +83,7 @@ def test_the_lidar_does_not_clear_what_lies_off_its_plane(obstacle):
 
 
 def test_a_box_seen_in_part_is_held_back_until_a_second_look():
-    rig, hidden = Rig(), box(3.4, 2.69, math.pi / 2)
+    rig, hidden = with_camera(), box(3.4, 2.69, math.pi / 2)
     rig.look(START, scene([hidden]), 2)
     assert rig.layers.objects == ()
     assert rig.cells(3.35, 2.5, 3.45, 2.6).max() != OCCUPIED
@@ -125,7 +92,7 @@ def test_a_box_seen_in_part_is_held_back_until_a_second_look():
 
 
 def test_ids_last_through_other_views_and_a_move_and_a_removed_box_goes():
-    rig, boxes = Rig(), [*PAIR, box(2.2, 2.4, 1.0)]
+    rig, boxes = with_camera(), [*PAIR, box(2.2, 2.4, 1.0)]
     rig.look(START, scene(boxes))
     ids = rig.match(boxes)
     rig.look(Pose(1.2, 1.0, 0.7), scene(boxes))
@@ -139,11 +106,12 @@ def test_ids_last_through_other_views_and_a_move_and_a_removed_box_goes():
 
 
 def test_a_relocation_leaves_nothing_behind_and_the_load_is_not_mapped():
-    rig, robot = Rig(), Pose(2.4, 2.09, 0)
+    rig, robot = with_camera(), Pose(2.4, 2.09, 0)
     rig.sweep(START, scene(PAIR), 5)
     rig.look(START, scene(PAIR))
     lifted, left = rig.match(PAIR)
     rig.layers.lift(lifted, 1)
+    rig.mapper.vacate(rig.layers.load.item)
     held = [*scene(PAIR[1:]), (box(2.6, 2.09, math.pi / 2).footprint, 0.1, 0.35, (255, 0, 0))]
     rig.sweep(robot, held, 3)
     rig.look(robot, held)
@@ -151,7 +119,7 @@ def test_a_relocation_leaves_nothing_behind_and_the_load_is_not_mapped():
     assert (rig.cells(2.2, 2.05, 3.15, 2.15) == FREE).all()
     put = box(2.0, 1.5, 0.4, lifted)
     rig.layers.place(put.pose)
-    rig.mapper.settle(rig.layers, put)
+    rig.mapper.settle(put)
     rig.sweep(START, scene([put, PAIR[1]]), 3)
     rig.look(START, scene([put, PAIR[1]]))
     assert rig.match([put, PAIR[1]]) == [lifted, left]
@@ -160,7 +128,7 @@ def test_a_relocation_leaves_nothing_behind_and_the_load_is_not_mapped():
 
 def test_classes_are_told_by_colour_and_fitted_with_their_own_outline():
     wedge = ObjectClass("wedge", (Point(-0.1, -0.1), Point(0.25, -0.1), Point(-0.1, 0.1)), height=0.2)
-    rig, truth = Rig({"box": BOX, "wedge": wedge}), MapObject("w", wedge, Pose(2.2, 2.3, 2.5))
+    rig, truth = with_camera({"box": BOX, "wedge": wedge}), MapObject("w", wedge, Pose(2.2, 2.3, 2.5))
     rig.look(START, [*scene([box(2.2, 1.6, 1)]), prism(truth, (0, 255, 255))])
     found = {item.kind.name: item.pose for item in rig.layers.objects}
     assert found["wedge"] == pytest.approx(truth.pose, abs=0.02)

@@ -1,5 +1,4 @@
 import math
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,17 +9,10 @@ from namo_core.geometry import Point, Pose, rectangle
 from namo_mapping.rgbd.colours import NO_CLASS, Palette
 from namo_mapping.rgbd.images import colour_from, depth_from
 from namo_mapping.rgbd.options import CameraOptions
-from namo_mapping.rgbd.scan import Scan
 from namo_mapping.shapes import shape_of
+from perception.synthetic import image
 
 L_SHAPE = tuple(Point(*corner) for corner in ((0, 0), (0.4, 0), (0.4, 0.1), (0.1, 0.1), (0.1, 0.3), (0, 0.3)))
-
-
-def image(pixels, encoding, padding=0):
-    rows = pixels.reshape(len(pixels), -1).view(np.uint8)
-    data = np.pad(rows, ((0, 0), (0, padding)))
-    fields = {"height": len(pixels), "width": pixels.shape[1], "step": data.shape[1], "data": data.tobytes()}
-    return SimpleNamespace(encoding=encoding, is_bigendian=pixels.dtype.byteorder == ">", **fields)
 
 
 @pytest.mark.parametrize("outline", [rectangle(0.3, 0.055), L_SHAPE, L_SHAPE[::-1]])
@@ -65,13 +57,3 @@ def test_wrong_hues_are_refused(hues):
 def test_wrong_camera_options_are_refused(values):
     with pytest.raises(InputError):
         CameraOptions.parse(values)
-
-
-@pytest.mark.parametrize("sense", [1, -1])
-def test_a_scan_clears_only_within_its_arc_and_not_without_a_reading(sense):
-    ranges = np.array([2, 2, np.nan, 0, np.inf, np.inf])
-    scan = Scan(Pose(0, 0, 0), 0.1, sense * 0.2, ranges, 0.1, 3.0)
-    polar = [(1, 0.1), (2.5, 0.1), (1, 0.3), (1, 0.7), (2.9, 0.9), (3.1, 0.9), (1, 1.1), (1, -0.1)]
-    points = np.array([Pose(0, 0, sense * yaw).to_world((reach, 0)) for reach, yaw in polar])
-    assert np.flatnonzero(scan.sees_past(points)).tolist() == [0, 4]
-    assert len(scan.hits()) == 2

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import fields
 from functools import cached_property
-from typing import Any, Dict, List, Mapping, Optional, Tuple
+from typing import Any, Dict, List, Mapping, Optional, Tuple, Union
 
 import pydantic
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 from typing_extensions import Annotated
 
 from namo_core.checks import check_class, check_grid, checked_outline
@@ -23,8 +23,12 @@ Number = Annotated[float, Field(allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
 Length = Annotated[Number, Field(ge=0)]
 Name = Annotated[str, Field(min_length=1)]
+Frame = Annotated[Name, AfterValidator(lambda name: name.lstrip("/") or name)]
+"""tf2 refuses the leading slash that tf allowed."""
 Topic = Annotated[str, Field(pattern=r"^[/~]?[A-Za-z]\w*(/\w+)*$")]
 Corners = List[Tuple[Number, Number]]
+
+MAPPERS = ("scan", "layers", "rgbd", "hydra")
 
 
 class _Section(pydantic.BaseModel):
@@ -32,11 +36,14 @@ class _Section(pydantic.BaseModel):
 
 
 class FrameNames(_Section):
-    map: Name = "map"
-    base: Name = "base_footprint"
+    map: Frame = "map"
+    base: Frame = "base_footprint"
+    odom: Frame = "odom"
 
 
 class Workspace(_Section):
+    """A fence, if `origin` or `size` is given."""
+
     origin: Tuple[Number, Number, Number] = (0, 0, 0)
     size: Tuple[Positive, Positive] = (20, 20)
     resolution: Positive = 0.05
@@ -47,6 +54,7 @@ class Body(_Section):
     speed: Positive = Robot.speed
     fov: Annotated[Positive, Field(le=6.3)] = Robot.fov
     gripper_width: Positive = Robot.gripper_width
+    margin: Annotated[Length, Field(le=0.5)] = Robot.margin
 
 
 class ClassEntry(_Section):
@@ -66,16 +74,21 @@ class ClassEntry(_Section):
 
 
 class Topics(_Section):
-    scan: Topic = "scan"
+    scan: Union[Topic, Annotated[List[Topic], Field(min_length=1)]] = "scan"
     map: Topic = "map"
     detections: Topic = "namo/detections"
     move_base: Topic = "move_base"
     arm: Topic = "namo/arm"
 
+    @property
+    def lasers(self) -> List[str]:
+        return [self.scan] if isinstance(self.scan, str) else list(dict.fromkeys(self.scan))
+
 
 class Scans(_Section):
     object_margin: Length = 0.05
     forget_within: Length = 1.5
+    use_map: bool = True
 
 
 class Driving(_Section):
@@ -120,15 +133,22 @@ class Config(_Section):
     timeouts: Timeouts = Timeouts()
     tuning: Dict[str, Any] = Field(default_factory=dict, alias="settings")
 
+    @property
+    def grows(self) -> bool:
+        """Whether the map has no fence. A user's own mapper keeps to `grid`, which it may have indexed by."""
+        return self.mapper in MAPPERS and not self.workspace.model_fields_set & {"origin", "size"}
+
     @cached_property
     def grid(self) -> Grid:
+        """The workspace. A map that grows takes only its resolution."""
         space = self.workspace
         return check_grid(Grid.within(Pose(*space.origin), *space.size, space.resolution), "workspace")
 
     @cached_property
     def robot(self) -> Robot:
         body = self.body
-        return Robot(body.radius, body.speed, math.tau if body.fov >= 6.28 else body.fov, body.gripper_width)
+        fov = math.tau if body.fov >= 6.28 else body.fov
+        return Robot(body.radius, body.speed, fov, body.gripper_width, body.margin)
 
     @cached_property
     def object_classes(self) -> Dict[str, ObjectClass]:
@@ -169,7 +189,8 @@ def parse_config(parameters: Any, foreign: Optional[Tuple[str, ...]] = None) -> 
     except pydantic.ValidationError as error:
         fault = error.errors()[0]
         cause = "unknown key" if fault["type"] == "extra_forbidden" else fault["msg"]
-        raise InputError(f"{'/'.join(map(str, fault['loc']))}: {cause}") from None
+        keys = (str(key) for key in fault["loc"] if key != "constrained-str")  # pydantic's name for a choice.
+        raise InputError(f"{'/'.join(keys)}: {cause}") from None
     for derived in ("grid", "object_classes", "keep_clear", "settings"):
         getattr(config, derived)
     return config

@@ -25,18 +25,23 @@ class _UniqueKeys(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def check_config_file(path: FilePath) -> Config:
+def read_config_file(path: FilePath) -> Any:
     """Reads the file as roslaunch will: as UTF-8, and with YAML's own types."""
     with blaming(path):
         try:
-            parameters = yaml.load(read_bytes(path).decode("utf-8"), _UniqueKeys)
+            return yaml.load(read_bytes(path).decode("utf-8"), _UniqueKeys) or {}
         except UnicodeDecodeError:
             raise InputError("is not UTF-8, which roslaunch needs; save it as UTF-8") from None
         except RecursionError:
             raise InputError("is nested too deeply") from None
         except (yaml.YAMLError, ValueError) as error:
             raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
-        return parse_config(parameters or {}, _MAPPERS_KEYS)
+
+
+def check_config_file(path: FilePath) -> Config:
+    parameters = read_config_file(path)
+    with blaming(path):
+        return parse_config(parameters, _MAPPERS_KEYS)
 
 
 def main() -> None:

@@ -35,6 +35,14 @@ class Pose(NamedTuple):
         dx, dy = world[0] - self.x, world[1] - self.y
         return Point(cos * dx + sin * dy, cos * dy - sin * dx)
 
+    def compose(self, local: Pose) -> Pose:
+        """`to_world` for a pose."""
+        return Pose(*self.to_world(local), self.yaw + local.yaw)
+
+    @property
+    def inverse(self) -> Pose:
+        return Pose(*self.to_local((0, 0)), -self.yaw)
+
 
 Path = Tuple[Point, ...]
 """A polyline for the robot's centre."""

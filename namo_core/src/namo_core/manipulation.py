@@ -13,7 +13,7 @@ from namo_core.free_space import FreeSpace
 from namo_core.geometry import Outline, Point, Pose, bearing
 from namo_core.grid import FREE, OCCUPIED, Cell, Grid, Mask
 from namo_core.objects import MapObject
-from namo_core.raster import Patch, rasterize
+from namo_core.raster import Patch, inflate, rasterize
 from namo_core.snapshot import Robot
 
 Avoid = AbstractSet[Tuple[str, int]]
@@ -100,13 +100,16 @@ def _floor_is_clear(space: FreeSpace, patch: Patch, optimistic: bool = False) ->
 
 
 def fits(space: FreeSpace, item: MapObject, keep_clear: Iterable[Outline] = ()) -> bool:
-    """Whether an object's true footprint lies on known free floor, clear of other objects and the zones."""
-    footprint, grid = item.footprint, space.grid
+    """Whether an object's true footprint lies on known free floor, clear of other objects and the zones.
+
+    It keeps the robot's margin from them, twice over: an error of heading moves the load further than the base.
+    """
+    footprint, grid, margin = item.footprint, space.grid, 2 * space.robot.margin
     return (
         all(grid.contains(grid.cell(corner)) for corner in footprint)
-        and _floor_is_clear(space, rasterize(grid, footprint))
-        and all(other.id == item.id for other in objects_on(space.objects, footprint))
-        and all(_gap(tuple(zone), footprint) > 0 for zone in keep_clear)
+        and _floor_is_clear(space, inflate(grid, item, margin) if margin else rasterize(grid, footprint))
+        and all(other.id == item.id for other in objects_on(space.objects, footprint, margin))
+        and all(_gap(tuple(zone), footprint) > margin for zone in keep_clear)
     )
 
 

@@ -3,22 +3,30 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Optional, Sequence, Tuple
 
 from namo_core.geometry import Outline, Point, Pose
-from namo_core.grid import Grid, Occupancy
+from namo_core.grid import Grid, Mask, Occupancy
 from namo_core.objects import MapObject
 
 
 @dataclass(frozen=True)
 class Robot:
-    """A disc with a gripper. `fov` is the angle, about its heading, in which it can tell objects."""
+    """A disc with a gripper. `fov` is the angle, about its heading, in which it can tell objects.
+
+    `margin` is how far it may be from where it believes. It keeps that much more room wherever it can.
+    """
 
     radius: float = 0.3
     speed: float = 0.1
     fov: float = math.tau
     gripper_width: float = 0.08
+    margin: float = 0.0
+
+    def grown(self, margin: float) -> Robot:
+        """The disc to plan for, with so much of the margin in its radius."""
+        return replace(self, radius=self.radius + margin, margin=margin)
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,7 @@ class Snapshot:
     `occupancy` holds fixed obstacles only: FREE, OCCUPIED or UNKNOWN for each cell of `grid`. The floor
     under a known object is FREE, and the cells of an object seen only in part are best left UNKNOWN.
     The snapshot takes the array over and makes it read-only. `objects` leaves out the `load`.
+    `stale` marks the occupied cells that have not been seen since the pose jumped: they prove nothing.
     """
 
     grid: Grid
@@ -62,6 +71,7 @@ class Snapshot:
     objects: Tuple[MapObject, ...]
     pose: Pose
     load: Optional[Load] = None
+    stale: Optional[Mask] = None
 
     def __post_init__(self) -> None:
         if self.occupancy.shape != self.grid.shape:

@@ -38,7 +38,7 @@ def frontier_cells(space: FreeSpace) -> Cells:
 
 class Inspector:
     """An object seen only in part can look like a bit of wall. Before the map counts as proof, the robot goes
-    to look at each small, free-standing obstacle without which there would be a way."""
+    to look at each small, free-standing obstacle, and each stale wall, without which there would be a way."""
 
     def __init__(self, router: Router, goal: Cells) -> None:
         self._router, self._goal = router, goal
@@ -81,4 +81,9 @@ class Inspector:
                     np.hypot(*(centers - seen).T).min() > space.robot.radius / 2 for seen in self._inspected
                 ):
                     found.append(cells)
+        if space.snapshot.stale is not None:
+            cells = np.argwhere(space.snapshot.stale)
+            for seen in self._inspected:
+                cells = cells[np.hypot(*(grid.centers(cells) - seen).T) > 2 * space.robot.radius]
+            found.append(cells)
         return np.vstack(found)

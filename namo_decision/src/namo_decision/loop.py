@@ -20,6 +20,7 @@ from namo_core.snapshot import Task
 from namo_decision.decision import Decision
 from namo_decision.doubts import Doubts
 from namo_decision.logbook import Clock, Logbook
+from namo_decision.margins import Margins
 from namo_decision.mover import Mover
 from namo_decision.pilot import Pilot
 from namo_decision.policy import INFEASIBLE, Policy
@@ -55,7 +56,9 @@ class _Run:
         self._log, self._doubts = Logbook(clock), Doubts()
         self._pilot = Pilot(task, ports, Router.of(settings), self._doubts, self._log)
         self._mover = Mover(task, ports, settings.seed, self._pilot, self._doubts, self._log)
+        self._margins = Margins(task)
         self._policy: Optional[Policy] = None
+        self._made_for: object = None
         self._visits: Dict[Tuple[int, int], int] = Counter()
         self._best = (0, 0)
 
@@ -65,7 +68,7 @@ class _Run:
             while True:
                 started = log.clock.seconds
                 try:
-                    space = FreeSpace(self._ports.maps.snapshot(), self._task.robot, space)
+                    space = self._margins.space(self._ports.maps.snapshot(), space, log.distance_m)
                     self._step(space)
                 except StepFailed as failure:
                     self._doubts.last_cause = str(failure)
@@ -85,20 +88,22 @@ class _Run:
     def _step(self, space: FreeSpace) -> None:
         snapshot = space.snapshot
         self._mover.follow_gripper(snapshot)
-        if snapshot.load is None and self._task.goal.contains(snapshot.pose):
+        if snapshot.load is None and self._margins.goal.contains(snapshot.pose):
             self._report(space, Decision(Mode.NAVIGATE, "the robot is in the goal"))
             raise _End(Outcome.REACHED, "")
         self._check_for_circles(space)
         if space.is_trapped:
-            if self._pilot.look_around(space):
+            if self._pilot.look_around(space) or self._margins.reduce():
                 return
             raise _End(Outcome.GAVE_UP, "the robot stands too near an obstacle, and cannot step away from it")
         if snapshot.load is not None:
             self._finish_carry(space)
             return
-        if self._policy is None or self._policy.grid != space.grid:
+        goal = self._margins.goal
+        if self._policy is None or self._made_for != (space.grid, space.robot):
+            self._made_for = space.grid, space.robot
             self._doubts.forgive()
-            self._policy = Policy(self._settings, self._task.goal, space.grid, self._doubts)
+            self._policy = Policy(self._settings, goal, space.grid, self._doubts)
         decision = self._policy.decide(space)
         if decision.look_at is not None and self._pilot.face(space, decision.look_at):
             return
@@ -106,8 +111,8 @@ class _Run:
             self._relocate(space, decision)
         elif decision.route is not None:
             self._report(space, decision)
-            self._pilot.advance(space, decision.route, min(self._stride(space), decision.limit_m))
-        elif not self._pilot.look_around(space):
+            self._pilot.advance(space, decision.route, min(self._stride(space), decision.limit_m), goal)
+        elif not (self._pilot.look_around(space) or self._margins.reduce()):
             self._report(space, decision)
             raise _End(Outcome.INFEASIBLE if decision is INFEASIBLE else Outcome.GAVE_UP, decision.reason)
 
@@ -121,7 +126,7 @@ class _Run:
             raise _End(
                 Outcome.GAVE_UP, f"the limit of {self._settings.max_relocations} relocations is used up"
             )
-        plan = self._mover.plan(space.snapshot, decision.route.path, decision.open_m)
+        plan = self._mover.plan(space, decision.route.path, decision.open_m)
         self._report(space, decision, plan.relocations)
         if plan.relocations:
             self._mover.relocate(space, plan.relocations[0])
@@ -136,11 +141,11 @@ class _Run:
     def _finish_carry(self, space: FreeSpace) -> None:
         load = space.snapshot.load
         assert load is not None
-        plan = self._mover.plan(space.snapshot)
+        plan = self._mover.plan(space)
         self._report(space, Decision(Mode.RELOCATE, f"the robot holds {load.item.id}"), plan.relocations)
         if plan.relocations:
             self._mover.put_down(space, load, plan.relocations[0].carry)
-        elif not self._pilot.look_around(space):
+        elif not (self._pilot.look_around(space) or self._margins.reduce()):
             raise _End(Outcome.GAVE_UP, plan.reason)
 
     def _check_for_circles(self, space: FreeSpace) -> None:

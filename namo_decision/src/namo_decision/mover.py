@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from random import Random
 from typing import Optional, Tuple
 
@@ -34,11 +35,12 @@ class Mover:
         self.failures = 0
         """Releases that have failed since the last that did not."""
 
-    def plan(self, snapshot: Snapshot, clearing_path: Path = (), open_m: Optional[float] = None) -> Plan:
+    def plan(self, space: FreeSpace, clearing_path: Path = (), open_m: Optional[float] = None) -> Plan:
         """Without a clearing path, the last one is meant: the load is to be put down clear of it."""
         self._clearing_path = clearing_path or self._clearing_path
         seed, avoid = int(self._rng.random() * 2**31), tuple(sorted(self._doubts.failed_grasps))
-        request = PlanRequest(snapshot, self._task, seed, self._clearing_path, open_m, self._suffix, avoid)
+        task = replace(self._task, robot=space.robot)
+        request = PlanRequest(space.snapshot, task, seed, self._clearing_path, open_m, self._suffix, avoid)
         plan = self._ports.planner.plan(request)
         self._log.usage = self._log.usage.plus(plan.usage)
         self._suffix = tuple(relocation.carry for relocation in plan.relocations)
@@ -54,7 +56,8 @@ class Mover:
         if planned is None or item is None:
             return
         shift = math.dist(planned.grasp_points[carry.grasp], item.grasp_points[carry.grasp])
-        noise = space.grid.resolution if self._corrections < _CORRECTIONS else space.robot.radius / 2
+        slight = max(space.grid.resolution, space.robot.margin)
+        noise = slight if self._corrections < _CORRECTIONS else space.robot.radius / 2
         if shift > noise:
             self._corrections += 1
             return
@@ -73,7 +76,9 @@ class Mover:
         if not self._pilot.drive(space, carry.path):
             return
         snapshot = self._ports.maps.snapshot()
-        if snapshot.load is None or not fits(FreeSpace(snapshot, space.robot, space), load.item.at(carry.to)):
+        # Half of the margin may have gone to the map's own noise since the place was chosen.
+        robot = replace(space.robot, margin=space.robot.margin / 2)
+        if snapshot.load is None or not fits(FreeSpace(snapshot, robot, space), load.item.at(carry.to)):
             return
         try:
             with self._log.clock.set(running=False):

@@ -15,13 +15,15 @@ from namo_core.kernels.dilation import disc, first_near
 from namo_core.ports import Ports
 from namo_core.raster import inflate
 from namo_core.routes import Route, Router
-from namo_core.snapshot import Task
+from namo_core.snapshot import Goal, Task
 from namo_decision.doubts import Doubts
 from namo_decision.logbook import Logbook
-from namo_decision.viewpoints import way_to_viewpoint
+from namo_decision.viewpoints import any_in_sight, way_to_viewpoint, worth_a_look
 
 _VIEW_OVERLAP = 0.8
 _PEEKS = 4
+_AHEAD = 0.3
+"""Even a narrow laser sees this far to each side of its axis, in radians."""
 _FAILURES_BEFORE_REROUTING = 3
 
 
@@ -31,27 +33,30 @@ class Pilot:
         self._router = router
         self._peeks: List[Tuple[Point, Point]] = []
         self._views: Set[Tuple[Cell, int]] = set()
+        self._spins: Set[Tuple[int, int]] = set()
         self.failures = 0
         """Drives in a row that have failed in one place."""
 
-    def advance(self, space: FreeSpace, route: Route, limit_m: float) -> None:
+    def advance(self, space: FreeSpace, route: Route, limit_m: float, goal: Goal) -> None:
         """Follow a route as far as it is safe, at most `limit_m`. If unknown cells stop the robot, look at them."""
         radius, cell = space.robot.radius, space.grid.resolution
         ahead = route.cells[: route.index_at(limit_m + 2 * cell) + 1]
         count, unknown = space.first_unsafe(ahead)
         reach = limit_m if count == len(ahead) else min(limit_m, _middle_of_last(route, count))
-        if unknown is not None and reach < radius and self.face(space, space.grid.center(unknown)):
+        if unknown is not None and reach < radius and self._face_unseen(space, unknown):
             return
         path = space.lead_in[:-1] + split_path(route.path, reach)[0]
         if reach >= route.length:
-            path = self._into_goal(space, path)
+            path = self._into_goal(space, path, goal)
         before = self._log.distance_m
         if unknown is None or path_length(path) >= cell / 2:
             self.drive(space, path)
         # A real base does not move for a goal within its tolerance, so judge by what was driven.
         stalled = self._log.distance_m - before < cell / 2
-        if unknown is not None and stalled and not self.peek(space, np.array([unknown])):
-            self._doubts.look_failed(space, unknown)
+        if unknown is not None and stalled:
+            unseen = np.array([unknown])
+            if not (self._spin_for(space, unseen) or self.peek(space, unseen)):
+                self._doubts.look_failed(space, unknown)
 
     def peek(self, space: FreeSpace, unseen: Cells) -> bool:
         """Drive to where hidden cells should be in sight. False if there is no such place, or enough were tried."""
@@ -68,10 +73,11 @@ class Pilot:
             self.face(FreeSpace(self._ports.maps.snapshot(), space.robot, space), subject)
         return True
 
-    def _into_goal(self, space: FreeSpace, path: Path) -> Path:
-        """A route ends on the goal's rim, and a real base stops short. Aim half-way in, if that is safe."""
-        goal, end = self._task.goal, path[-1]
-        extra = math.dist(end, goal.center) - goal.radius / 2
+    def _into_goal(self, space: FreeSpace, path: Path, goal: Goal) -> Path:
+        """A route ends on the goal's rim, and a real base stops short. Aim half-way in, if that is safe, and with a
+        pose that may be off, at the centre."""
+        end = path[-1]
+        extra = math.dist(end, goal.center) - (0 if space.robot.margin else goal.radius / 2)
         if not 0 < extra <= goal.radius + space.grid.resolution:
             return path
         further = Route(space.grid, split_path((end, goal.center), extra)[0])
@@ -110,14 +116,15 @@ class Pilot:
         return not stopped
 
     def _is_clear(self, planned_on: FreeSpace, route: Route) -> bool:
-        """Whether the next stretch is still free, give or take one cell of mapping noise."""
+        """Whether the next stretch is still free, give or take mapping noise."""
         snapshot = self._ports.maps.snapshot()
         grid = snapshot.grid
         if grid != route.grid:
             return False
-        radius = max(self._task.robot.radius - grid.resolution, grid.resolution / 2)
+        robot = planned_on.robot
+        radius = max(robot.radius - max(grid.resolution, robot.margin / 2), grid.resolution / 2)
         here = int(np.square(route.cells - grid.cell(snapshot.pose.point)).sum(axis=1).argmin())
-        cells = route.cells[here + 1 : route.index_at(route.along[here] + 5 * self._task.robot.radius) + 1]
+        cells = route.cells[here + 1 : route.index_at(route.along[here] + 5 * robot.radius) + 1]
         if first_near(snapshot.occupancy, OCCUPIED, cells, disc(grid.span(radius)))[0] < len(cells):
             return False
         if snapshot.objects is planned_on.objects:
@@ -136,14 +143,36 @@ class Pilot:
     def look_around(self, space: FreeSpace) -> bool:
         """Turn full circle, unless the robot has done so here. True if it turned."""
         fov, start = space.robot.fov, space.snapshot.pose.yaw
-        views = 0 if fov >= math.tau else math.ceil(math.tau / (_VIEW_OVERLAP * fov))
+        if fov >= math.tau:
+            return self._spin_for(space, worth_a_look(space))
+        views = math.ceil(math.tau / (_VIEW_OVERLAP * fov))
         turned = [self._turn(space, start + view * math.tau / views) for view in range(1, views)]
         return any(turned)
+
+    def _face_unseen(self, space: FreeSpace, cell: Cell) -> bool:
+        point, pose = space.grid.center(cell), space.snapshot.pose
+        if space.robot.fov < math.tau:
+            return self.face(space, point)
+        aside = abs(wrap_angle(bearing(pose, point) - pose.yaw)) > _AHEAD
+        return aside and any_in_sight(space, np.array([cell])) and self._turn(space, bearing(pose, point))
+
+    def _spin_for(self, space: FreeSpace, cells: Cells) -> bool:
+        """Floor in plain sight that stays unseen shows a blind side, which nobody need have told us of."""
+        pose, size = space.snapshot.pose, space.robot.radius / 2
+        spot = (int(pose.x // size), int(pose.y // size))
+        if space.robot.fov < math.tau or spot in self._spins or not any_in_sight(space, cells):
+            return False
+        self._spins.add(spot)
+        with self._log.clock.set(running=False):
+            for third in (1, 2, 3):
+                self._ports.executor.turn(wrap_angle(pose.yaw + third * math.tau / 3))
+        return True
 
     def forget_views(self) -> None:
         """Something has moved, so looking again may show more."""
         self._views.clear()
         self._peeks.clear()
+        self._spins.clear()
 
     def _turn(self, space: FreeSpace, yaw: float) -> bool:
         yaw = wrap_angle(yaw)

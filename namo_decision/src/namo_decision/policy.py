@@ -27,7 +27,7 @@ class Policy:
     """Made for one grid, since it keeps cells from one decision to the next."""
 
     def __init__(self, settings: Settings, goal: Goal, grid: Grid, doubts: Doubts) -> None:
-        self.grid, self._doubts = grid, doubts
+        self._doubts = doubts
         self.goal_cells = cells = goal_cells(grid, goal)
         router, ours = Router.of(settings), settings
         if settings.method != "namo":  # Choosing the order of removals is the job of that method's planner.

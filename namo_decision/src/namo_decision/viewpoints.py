@@ -9,7 +9,7 @@ import numpy as np
 
 from namo_core.free_space import FreeSpace
 from namo_core.geometry import Point
-from namo_core.grid import OCCUPIED, UNKNOWN, Cell, Cells
+from namo_core.grid import OCCUPIED, UNKNOWN, Cell, Cells, Mask
 from namo_core.kernels.paths import line_cost
 from namo_core.manipulation import Avoid
 from namo_core.objects import MapObject
@@ -19,6 +19,8 @@ from namo_core.routes import Costs, Route, Router
 
 _SAMPLES = 8
 _RANGE_IN_RADII = 6
+_NEAR_IN_RADII = 4
+_MOST_LINES = 200
 
 
 def unseen_near(space: FreeSpace, cells: Iterable[Cell]) -> Cells:
@@ -38,6 +40,31 @@ def stands_that_matter(space: FreeSpace, blockers: Sequence[MapObject], avoid: A
     return stands + [cell for item in covering for cell in possible_stands(space, item, avoid)]
 
 
+def worth_a_look(space: FreeSpace) -> Cells:
+    """The unknown and the stale cells near the robot."""
+    snapshot = space.snapshot
+    rows, cols = space.grid.window(space.grid.cell(snapshot.pose.point), _NEAR_IN_RADII * space.robot.radius)
+    unsure = snapshot.occupancy[rows, cols] == UNKNOWN
+    if snapshot.stale is not None:
+        unsure |= snapshot.stale[rows, cols]
+    return np.argwhere(unsure) + (rows.start, cols.start)
+
+
+def any_in_sight(space: FreeSpace, cells: Cells) -> bool:
+    """Whether no known wall or object hides one of a sample of `cells` from the robot."""
+    here, clear = space.grid.cell(space.snapshot.pose.point), _transparent(space)
+    if space.snapshot.stale is not None:
+        clear |= space.snapshot.stale
+    sample = cells[:: len(cells) // _MOST_LINES + 1].tolist() if space.grid.contains(here) else ()
+    return any(line_cost(clear, Costs().tolls, 0, *here, *cell) >= 0 for cell in sample)
+
+
+def _transparent(space: FreeSpace) -> Mask:
+    objects = rasterize_all(space.grid, (item.footprint for item in space.objects))
+    clear: Mask = (space.snapshot.occupancy != OCCUPIED) > objects
+    return clear
+
+
 def way_to_viewpoint(
     space: FreeSpace, router: Router, unseen: Cells, tried: Sequence[Point]
 ) -> Optional[Route]:
@@ -47,7 +74,7 @@ def way_to_viewpoint(
     """
     grid, radius, here = space.grid, space.robot.radius, space.snapshot.pose.point
     targets = unseen[:: math.ceil(len(unseen) / _SAMPLES)].tolist()
-    clear = (space.snapshot.occupancy != OCCUPIED) > rasterize_all(grid, (o.footprint for o in space.objects))
+    clear = _transparent(space)
     rows, cols = grid.window(Cell(*unseen.mean(axis=0).astype(int).tolist()), _RANGE_IN_RADII * radius)
     spacing = max(round(grid.span(radius / 2)), 1)
     places = np.argwhere(space.reachable[rows, cols][::spacing, ::spacing]) * spacing + (

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from namo_core.config import Driving
+from namo_core.extent import upright
 from namo_core.geometry import Path, Pose, bearing
 from namo_core.grid import FREE, OCCUPIED, Grid, Occupancy
 from namo_core.snapshot import Snapshot
@@ -30,15 +31,6 @@ def waypoints(path: Path, start: Pose, driving: Driving) -> List[Pose]:
         last = Pose(x, y, bearing(last, (x, y)) if steerable else last.yaw)
         goals.append(last)
     return goals
-
-
-def upright(grid: Grid) -> Grid:
-    """An axis-aligned grid that covers this one. costmap_2d ignores a map's yaw."""
-    if grid.origin.yaw == 0:
-        return grid
-    low, high = np.min(grid.outline, axis=0), np.max(grid.outline, axis=0)
-    cols, rows = np.ceil((high - low) / grid.resolution).astype(int).tolist()
-    return Grid(Pose(*low.tolist()), grid.resolution, rows, cols)
 
 
 def route_map(snapshot: Snapshot, path: Path, radius: float, corridor: float) -> Tuple[Grid, Occupancy]:

@@ -24,6 +24,10 @@ class Trial:
     relocations: Optional[int] = None
     distance_m: Optional[float] = None
     simulated_s: Optional[float] = None
+    localisation: str = "truth"
+    noise: bool = False
+    pose_error_m: Optional[float] = None
+    """The most by which the robot's belief was ever off."""
 
     def write(self, path: Path) -> None:
         write_whole(path, json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n")
@@ -38,11 +42,17 @@ class Trial:
             ) from None
 
 
+def conditions(mapper: str, localisation: str, noise: bool) -> List[str]:
+    """The mapper, and what is not perfect."""
+    return [mapper, *[localisation] * (localisation != "truth"), *["noise"] * noise]
+
+
 def table(trials: Iterable[Trial]) -> str:
     """Markdown: a row for each scenario and mapper with the means of its successes, then every failure."""
     groups: Dict[tuple, List[Trial]] = defaultdict(list)
     for trial in trials:
-        groups[trial.scenario.replace("|", "\\|"), trial.mapper].append(trial)
+        mapper = ", ".join(conditions(trial.mapper, trial.localisation, trial.noise))
+        groups[trial.scenario.replace("|", "\\|"), mapper].append(trial)
     rows = [
         "| scenario | mapper | successes | relocations | distance, m | simulated time, s |",
         "| --- " * 6 + "|",

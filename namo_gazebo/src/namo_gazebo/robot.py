@@ -7,14 +7,19 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from defusedxml.ElementTree import fromstring, parse
 
+from namo_gazebo.imperfections import CAMERA_TILT, EXACT_DEPTH
 from namo_gazebo.world import ROBOT_MODEL
 
 BASE_XACRO = "urdf/turtlebot3_waffle_pi_for_open_manipulator.urdf.xacro"
 PARTS = ("arm.urdf", "mast.urdf", "gazebo.urdf")
 
 
-def describe_robot(base_urdf: str, parts_folder: Path) -> str:
-    """The whole robot's URDF, from the expanded `BASE_XACRO` and the files in `PARTS`."""
+def describe_robot(base_urdf: str, parts_folder: Path, wheels: bool = False, noise: bool = False) -> str:
+    """The whole robot's URDF, from the expanded `BASE_XACRO` and the files in `PARTS`.
+
+    With `wheels`, the drive's odometry comes from its encoders. With `noise`, the camera is tilted against its
+    frame, and its depth goes to the node that adds the noise.
+    """
     robot = fromstring(base_urdf)
     robot.set("name", ROBOT_MODEL)
     for stock in robot.findall("gazebo"):
@@ -25,6 +30,12 @@ def describe_robot(base_urdf: str, parts_folder: Path) -> str:
     for joint in robot.findall("joint"):
         if joint.get("type") != "fixed":
             _add_transmission(robot, joint.attrib["name"], driven=joint.get("type") != "continuous")
+    if wheels:
+        robot.find("gazebo/plugin[@name='drive']/odometrySource").text = "encoder"
+    if noise:
+        camera = robot.find("gazebo/sensor[@name='rgbd']")
+        SubElement(camera, "pose").text = f"0 0 0 0 {CAMERA_TILT} 0"
+        camera.find("plugin/depthImageTopicName").text = EXACT_DEPTH
     return tostring(robot, encoding="unicode")
 
 

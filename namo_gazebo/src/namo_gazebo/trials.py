@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Callable, Iterator, List, NamedTuple, Optional, Sequence
 
 from namo_core.errors import InputError, NamoError
-from namo_gazebo.results import Trial, table
+from namo_gazebo.results import Trial, conditions, table
 from namo_sim.files import check_writable, find_scenario, load_scenario, write_whole
 
 DEFAULT_TRIALS = {
@@ -34,13 +34,17 @@ class Job(NamedTuple):
     mapper: str
     seed: int
     folder: Path
+    localisation: str = "truth"
+    noise: bool = False
 
     @property
     def result(self) -> Path:
         return self.folder / "trial.json"
 
 
-def plan_jobs(specs: Sequence[str], mapper: str, out: Path) -> List[Job]:
+def plan_jobs(
+    specs: Sequence[str], mapper: str, out: Path, localisation: str = "truth", noise: bool = False
+) -> List[Job]:
     """A job for each seed of each SCENARIO[:TRIALS]. A scenario that was edited gets new folders."""
     jobs = {}
     for spec in specs:
@@ -52,8 +56,11 @@ def plan_jobs(specs: Sequence[str], mapper: str, out: Path) -> List[Job]:
         digest = hashlib.sha256(repr(scenario).encode()).hexdigest()[:6]
         stem = re.sub(r"[^\w-]", "_", scenario.name)[:40]
         for seed in range(count):
-            folder = out.resolve() / f"{stem}-{digest}-{mapper}-{seed}"
-            jobs[folder] = Job(scenario.name, Path(find_scenario(source)).resolve(), mapper, seed, folder)
+            folder = out.resolve() / "-".join(
+                (stem, digest, *conditions(mapper, localisation, noise), str(seed))
+            )
+            file = Path(find_scenario(source)).resolve()
+            jobs[folder] = Job(scenario.name, file, mapper, seed, folder, localisation, noise)
     return list(jobs.values())
 
 
@@ -65,7 +72,9 @@ def run_jobs(jobs: Sequence[Job], launch: Callable[[Job], str]) -> Iterator[Tria
             (job.folder / "run.json").unlink(missing_ok=True)  # Of a trial that was interrupted.
             cause = launch(job)
             if not job.result.exists():
-                Trial(job.name, job.mapper, job.seed, [cause]).write(job.result)
+                Trial(
+                    job.name, job.mapper, job.seed, [cause], localisation=job.localisation, noise=job.noise
+                ).write(job.result)
         yield Trial.read(job.result)
 
 
@@ -85,7 +94,11 @@ def _roslaunch(job: Job, real_time_factor: float, time_limit: float) -> str:
     }
     command = ["roslaunch", "-p", str(ros_port), "namo_gazebo", "trial.launch", f"scenario:={job.file}"]
     command += [f"mapper:={job.mapper}", f"seed:={job.seed}", f"folder:={job.folder}"]
-    command += [f"real_time_factor:={real_time_factor}"]
+    command += [
+        f"localisation:={job.localisation}",
+        f"noise:={job.noise}",
+        f"real_time_factor:={real_time_factor}",
+    ]
     with open(job.folder / "launch.log", "wb") as log:
         process = subprocess.Popen(command, env=environment, stdout=log, stderr=log, start_new_session=True)
     try:
@@ -101,9 +114,9 @@ def _roslaunch(job: Job, real_time_factor: float, time_limit: float) -> str:
             process.kill()
 
 
-def _require_stack(mapper: str) -> None:
-    for variable in ("NAMO_GAZEBO_MISSING", "NAMO_HYDRA_MISSING")[: 1 + (mapper == "hydra")]:
-        missing = os.environ.get(variable)
+def _require_stack(*choices: str) -> None:
+    for part in ("gazebo", *({"hydra", "gmapping"} & {*choices})):
+        missing = os.environ.get(f"NAMO_{part.upper()}_MISSING")
         if missing is None:
             raise InputError("the catkin workspace is not sourced")
         if missing.strip():
@@ -121,6 +134,8 @@ def _parse(argv: Optional[Sequence[str]]) -> argparse.Namespace:
     add = parser.add_argument
     add("scenarios", nargs="*", metavar="SCENARIO[:TRIALS]", help="default: the full table of the mapper")
     add("--mapper", choices=DEFAULT_TRIALS, default="rgbd", help="default: %(default)s")
+    add("--localisation", choices=("truth", "gmapping"), default="truth", help="default: %(default)s")
+    add("--noise", action="store_true", help="depth noise, and a camera that is tilted against its tf")
     add("--out", type=Path, default=Path("out/trials"), help="default: %(default)s")
     add("--real-time-factor", type=_positive, default=2.0, help="as the machine allows; default: %(default)s")
     add("--time-limit", type=_positive, default=1800.0, help="wall seconds for a trial; default: %(default)s")
@@ -132,10 +147,16 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     args = _parse(argv)
     trials: List[Trial] = []
     try:
-        jobs = plan_jobs(args.scenarios or DEFAULT_TRIALS[args.mapper], args.mapper, args.out)
+        jobs = plan_jobs(
+            args.scenarios or DEFAULT_TRIALS[args.mapper],
+            args.mapper,
+            args.out,
+            args.localisation,
+            args.noise,
+        )
         check_writable(args.out / "table.md")
         if not all(job.result.exists() for job in jobs):
-            _require_stack(args.mapper)
+            _require_stack(args.mapper, args.localisation)
         for trial in run_jobs(jobs, lambda job: _roslaunch(job, args.real_time_factor, args.time_limit)):
             trials.append(trial)
             verdict = "; ".join(trial.faults) or "success"

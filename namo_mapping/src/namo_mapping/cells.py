@@ -1,12 +1,20 @@
-"""Arrays of cells, some of which may lie off their grid."""
+"""Where points and cells lie: on a grid, in a window, under the robot, on an object."""
 
 from __future__ import annotations
 
-from typing import Any, Tuple
+from functools import lru_cache
+from typing import Any, Iterable, Optional, Tuple
 
 import numpy as np
 
 from namo_core.grid import UNKNOWN, Cells, Grid, Mask, Occupancy, Window
+from namo_core.kernels.dilation import disc
+from namo_core.objects import MapObject
+from namo_core.raster import Patch
+from namo_mapping.shapes import Floats, shape_of, to_local
+
+MARGIN = 0.045
+"""A point within this many metres of an object lies on it."""
 
 
 def inside(cells: Cells, shape: Tuple[int, ...]) -> Mask:
@@ -31,3 +39,75 @@ def values_at(grid: Grid, occupancy: Occupancy, points: Any) -> Occupancy:
     values = np.full(len(cells), UNKNOWN, np.int8)
     values[known] = occupancy[tuple(cells[known].T)]
     return values
+
+
+def mask_of(grid: Grid, points: Any) -> Mask:
+    """The cells that hold any of (n, 2) points."""
+    cells = grid.cells(points[(np.abs(points) < 1e6).all(axis=1)])
+    mask = np.zeros(grid.shape, dtype=bool)
+    mask[tuple(cells[inside(cells, grid.shape)].T)] = True
+    return mask
+
+
+def window_over(grid: Grid, points: Any, margin: int = 0) -> Window:
+    """The cells from the first to the last of (n, 2) points, and `margin` more, cut to the grid."""
+    positions = grid.positions(points)
+    (bottom, left), (top, right) = (
+        np.floor([positions.min(axis=0), positions.max(axis=0)]).astype(int).tolist()
+    )
+    return widened((slice(bottom, top + 1), slice(left, right + 1)), margin, grid)
+
+
+def widened(window: Window, cells: int, grid: Grid) -> Window:
+    rows, cols = (
+        slice(min(max(part.start - cells, 0), size), min(max(part.stop + cells, 0), size))
+        for part, size in zip(window, grid.shape)
+    )
+    return rows, cols
+
+
+def union(first: Optional[Window], second: Window) -> Window:
+    rows, cols = (slice(min(a.start, b.start), max(a.stop, b.stop)) for a, b in zip(first or second, second))
+    return rows, cols
+
+
+def part_of(window: Window, other: Window) -> Window:
+    """What lies in both, as an index into `window`'s cells."""
+    rows, cols = (
+        slice(max(b.start - a.start, 0), max(min(a.stop, b.stop) - a.start, 0)) for a, b in zip(window, other)
+    )
+    return rows, cols
+
+
+def disc_at(grid: Grid, point: Any, radius: float) -> Patch:
+    """The cells that must be free for the robot to stand at a point."""
+    cell, mask = grid.cell(point), _disc_mask(grid.span(radius))
+    reach = len(mask) // 2
+    square = slice(cell.row - reach, cell.row + reach + 1), slice(cell.col - reach, cell.col + reach + 1)
+    window = widened(square, 0, grid)
+    return Patch(window, mask[part_of(square, window)])
+
+
+@lru_cache(maxsize=16)
+def _disc_mask(radius: float) -> Mask:
+    widths = disc(radius)
+    mask: Mask = np.abs(np.arange(len(widths)) - len(widths) // 2) <= widths[:, None]
+    return mask
+
+
+def on_objects(points: Floats, objects: Iterable[MapObject], margin: float = MARGIN) -> Mask:
+    """Which of (n, 2) points lie on one of the objects, or within `margin` of it."""
+    result = np.zeros(len(points), dtype=bool)
+    x, y = np.ascontiguousarray(points.T)
+    if not len(points):
+        return result
+    (left, right), (bottom, top) = ((float(axis.min()), float(axis.max())) for axis in (x, y))
+    for item in objects:
+        reach = item.kind.extent + margin
+        if not (left - reach < item.pose.x < right + reach and bottom - reach < item.pose.y < top + reach):
+            continue
+        close = np.flatnonzero((np.abs(x - item.pose.x) < reach) & (np.abs(y - item.pose.y) < reach))
+        if len(close):
+            distance = shape_of(item.kind.outline).rough_distance(to_local(item.pose, points[close]))[0]
+            result[close[distance < margin]] = True
+    return result

@@ -62,6 +62,10 @@ class Evidence:
             self.only(inside(self.points)), empty=lambda points: self.empty(points) & inside(points)
         )
 
+    def outside(self, center: Any, radius: float) -> Evidence:
+        """Without the points in a disc."""
+        return self.only(np.hypot(self.points[:, 0] - center[0], self.points[:, 1] - center[1]) >= radius)
+
     def at_most(self, count: int) -> Evidence:
         """An even sample, in which the sides keep at least half of the places."""
         sides, tops = np.flatnonzero(self.on_side), np.flatnonzero(~self.on_side)

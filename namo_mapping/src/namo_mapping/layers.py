@@ -2,23 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Dict, Iterable, Optional, Tuple
+from typing import Any, Dict, Iterable, Optional, Tuple
 
 import numpy as np
 
 from namo_core.errors import InputError
+from namo_core.extent import around, grown, regridded
 from namo_core.geometry import Pose
-from namo_core.grid import FREE, UNKNOWN, Grid, Occupancy, Window
+from namo_core.grid import FREE, UNKNOWN, Grid, Mask, Occupancy, Window
 from namo_core.objects import MapObject
 from namo_core.raster import rasterize
 from namo_core.snapshot import Load, Snapshot
+from namo_mapping.cells import disc_at
 
 
 class Layers:
-    """What the robot has learnt so far. All is unknown at first."""
+    """What the robot has learnt so far. All is unknown at first. A map that `grows` has only `grid`'s resolution."""
 
-    def __init__(self, grid: Grid) -> None:
-        self.grid = grid
+    def __init__(self, grid: Grid, grows: bool = False) -> None:
+        self.grid = grid = around((0, 0), grid.resolution) if grows else grid
+        self.grows, self._is_placed = grows, False
+        self.is_full = False
+        """Whether something was left out, because the map has grown to its limit."""
+        self.stale: Optional[Mask] = None
+        self._trodden: Optional[Mask] = None
         self.load: Optional[Load] = None
         self._occupancy: Occupancy = np.full(grid.shape, UNKNOWN, np.int8)
         self._objects: Dict[str, MapObject] = {}
@@ -32,6 +39,31 @@ class Layers:
         if self._listed is None:
             self._listed = tuple(item for _, item in sorted(self._objects.items()))
         return self._listed
+
+    def cover(self, points: Any) -> None:
+        """Grow to (n, 2) points, if the map grows at all."""
+        if not self.grows or not len(points):
+            return
+        old = self.grid
+        new = grown(old if self._is_placed else around(points[0], old.resolution), points)
+        self.is_full |= new is None
+        self._is_placed |= new is not None
+        if new is not None and new != old:
+            self.grid, self._published = new, None
+            self._occupancy = regridded(self._occupancy, old, new, UNKNOWN)
+            self._trodden, self.stale = (
+                None if mask is None else regridded(mask, old, new) for mask in (self._trodden, self.stale)
+            )
+
+    def stand(self, point: Any, radius: float) -> None:
+        """Floor that the robot has stood on is never unknown, though no sensor sees it."""
+        self.cover([point[:2]])
+        if self._trodden is None:
+            self._trodden = np.zeros(self.grid.shape, bool)
+        window, under = disc_at(self.grid, point, radius)
+        if (under > self._trodden[window]).any():
+            self._trodden[window] |= under
+            self._published = None
 
     def observe(self, window: Window, cells: Occupancy) -> None:
         """Take in fixed occupancy. Where `cells` is UNKNOWN, the layer stays as it is."""
@@ -53,6 +85,7 @@ class Layers:
             old = self._objects.get(item.id)
             if old is item or old == item or (self.load and self.load.item.id == item.id):
                 continue
+            self.cover([item.pose.point])
             self._objects[item.id] = item
             window, mask = rasterize(self.grid, item.footprint)
             self._occupancy[window][mask] = FREE
@@ -80,4 +113,6 @@ class Layers:
     def snapshot(self, pose: Pose) -> Snapshot:
         if self._published is None:
             self._published = self._occupancy.copy()
-        return Snapshot(self.grid, self._published, self.objects, pose, self.load)
+            if self._trodden is not None:
+                self._published[self._trodden & (self._published == UNKNOWN)] = FREE
+        return Snapshot(self.grid, self._published, self.objects, pose, self.load, self.stale)

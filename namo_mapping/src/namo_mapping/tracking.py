@@ -1,120 +1,225 @@
-"""Keeping the object layer true to the evidence, with ids that last."""
+"""Keeping the object layer true to every detector's sightings, with ids that last."""
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections import Counter
-from typing import Dict, List, Optional
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Dict, List, Optional, Sequence, Tuple
 
 import shapely
 
-from namo_core.objects import MapObject, ObjectClass
-from namo_mapping.fitting import Evidence, Fit, fit_all, follow
+from namo_core.geometry import Pose, wrap_angle
+from namo_core.objects import MapObject
 from namo_mapping.layers import Layers
 from namo_mapping.shapes import shape_of
+from namo_mapping.sightings import Seen, Sighting
 
 MEASURED = 0.008
 """The tolerance, in metres, of an object that the arm put down or that was measured from close by."""
 
-_GONE = 0.3
-"""The share of an object that must lie in empty space for a strike against it."""
-_STRIKES = 2
 _MOVED = 1.0
 """A new object within this many metres of one that has gone is taken to be that one."""
-_STILL = 0.003
-"""Smaller corrections, in metres, are not passed on."""
+_SAME_PLACE = 0.1
+_STILL, _JITTER = 0.003, 0.015
+"""Smaller corrections, in metres, are not passed on: of a fit, and of a mean of detections."""
+_FADE = 0.95
+"""What a detection's weight is multiplied by with each later one."""
+_TURNED = 0.35
+_RECENT_S = 3.0
+_CARRIED_ALONG = 0.08
+_MOST_VACATED = 1000
+
+
+@dataclass
+class _Track:
+    tolerance: float = math.inf
+    strikes: int = 0
+    seen_at: float = -math.inf
+    otherwise: Optional[Pose] = None
+    """Where the object is if the jumps since it was last seen have moved the map, and not the robot."""
+    mean: Optional[Pose] = None
+    weight: float = 0.0
+    last: Optional[Pose] = None
 
 
 class Tracker:
-    """Adds, moves and removes the objects of the `Layers` that it is given."""
+    """Adds, moves and removes the objects of the `Layers` that it is given.
+
+    Other mappers lag behind the robot's own work. So it remembers the places that objects have `vacated`, and
+    which objects are `pinned`: put down or measured, and not yet shown there by such a mapper.
+    """
 
     def __init__(self) -> None:
-        self._tolerance: Dict[str, float] = {}
-        self._strikes: Counter[str] = Counter()
+        self.now = 0.0
+        self.vacated: List[MapObject] = []
+        self.pinned: Dict[str, MapObject] = {}
+        self._lifted: Dict[str, MapObject] = {}
+        self._tracks: Dict[str, _Track] = defaultdict(_Track)
         self._lost: Dict[str, MapObject] = {}
 
-    def update(
-        self, layers: Layers, kind: ObjectClass, evidence: Evidence, attempts: int = 200
-    ) -> List[MapObject]:
-        """Take in what was seen of one class. `attempts` bounds the search for new objects.
+    @property
+    def memory(self) -> Tuple[Sequence[MapObject], ...]:
+        """The old places that another mapper's list, and its grid, may still show."""
+        return tuple(self._lifted.values()), tuple(self.vacated)
 
-        Returns the objects that the evidence bears out.
-        """
-        shape = shape_of(kind.outline)
-        known = [item for item in layers.objects if item.kind.name == kind.name]
-        conflicts = evidence.conflict(shape, [item.pose for item in known]) if known else ()
+    def recall(self, lifted: Sequence[MapObject] = (), vacated: Sequence[MapObject] = ()) -> None:
+        self._lifted, self.vacated = {item.id: item for item in lifted}, list(vacated)
+
+    def update(self, layers: Layers, seen: Seen) -> List[MapObject]:
+        """Take in one frame of a detector. Returns the objects that it bears out."""
+        known = {item.id: item for item in layers.objects}
         confirmed: List[MapObject] = []
-        doubted: List[MapObject] = []
-        for item, conflict in zip(known, conflicts):
-            fit = follow(shape, evidence, item.pose) if evidence.near(shape, item.pose, 3).any() else None
-            if fit is not None:
-                sharper = fit.whole and fit.tolerance <= 1.2 * self._best(item)
-                confirmed.append(self._accept(layers, item, fit) if sharper or conflict > _GONE else item)
-                self._strikes.pop(item.id, None)
-                evidence = evidence.only(~evidence.near(shape, fit.pose, 3))
-            elif conflict > _GONE:
-                doubted.append(item)
-
-        for fit in fit_all(shape, evidence, attempts):
-            found = MapObject("", kind, fit.pose)
-            if not fit.whole or any(overlap(found, item) for item in confirmed):
-                continue
-            item = self._earlier(layers, found, doubted) or MapObject(self._new_id(layers), kind, fit.pose)
-            if item in doubted:
-                doubted.remove(item)
-            elif item in layers.objects and fit.tolerance > 1.2 * self._best(item):
-                continue
-            confirmed.append(self._accept(layers, item, fit, always=True))
-
+        doubted = list(seen.absent)
+        for sighting in seen.sightings:
+            item = known.get(sighting.item.id)
+            if seen.named:
+                item = self._average(layers, item, sighting)
+            elif item is not None:
+                item = self._refine(layers, item, sighting)
+            else:
+                item = self._identify(layers, sighting, confirmed, doubted)
+            if item is not None:
+                confirmed.append(item)
+                track = self._tracks[item.id]
+                track.strikes, track.seen_at, track.otherwise = 0, self.now, None
         for item in doubted:
-            self._strikes[item.id] += 1
-            if self._strikes[item.id] >= _STRIKES:
+            self._tracks[item.id].strikes += 1
+            if self._tracks[item.id].strikes >= seen.patience:
                 self.lose(layers, item)
         return confirmed
+
+    def without_ghosts(self, layers: Layers, seen: Seen) -> Seen:
+        """Another mapper's list, less what it says of objects that the robot has moved since it looked."""
+        fresh, held = [], layers.load.item.id if layers.load else None
+        for sighting in seen.sightings:
+            item, old = sighting.item, self._lifted.get(sighting.item.id)
+            if old is None or math.dist(item.pose.point, old.pose.point) >= _SAME_PLACE:
+                fresh.append(sighting)
+                if item.id != held:
+                    self._lifted.pop(item.id, None)
+        return seen._replace(
+            sightings=fresh, absent=[item for item in seen.absent if item.id not in self._lifted]
+        )
 
     def lose(self, layers: Layers, item: MapObject) -> None:
         """An object is no longer where it was."""
         layers.forget(item.id)
-        self._lost[item.id] = item
+        self.pinned.pop(item.id, None)
+        self._tracks[item.id], self._lost[item.id] = _Track(), item
 
-    def settle(self, layers: Layers, item: MapObject, tolerance: float) -> None:
-        """Put an object where it is known to stand. Evidence with a wider tolerance will not nudge it."""
-        for other in tuple(layers.objects):
-            if other.id != item.id and overlap(item, other):
+    def vacate(self, layers: Layers, item: MapObject) -> None:
+        """An object was lifted, or its place was seen to be empty from close by."""
+        self.vacated = [*self.vacated[-_MOST_VACATED:], item]
+        self._lifted.setdefault(item.id, item)
+        self.lose(layers, item)
+
+    def settle(self, layers: Layers, item: MapObject) -> None:
+        """An object was put down, or measured from close by. Evidence with a wider tolerance will not nudge it."""
+        for other in layers.objects:
+            if other.id != item.id and self._tracks[other.id].mean is None and overlap(item, other):
                 layers.forget(other.id)
-        self._accept(layers, item, Fit(item.pose, True, tolerance), always=True)
-
-    def _accept(self, layers: Layers, item: MapObject, fit: Fit, always: bool = False) -> MapObject:
-        shape = shape_of(item.kind.outline)
-        self._tolerance[item.id] = fit.tolerance if always else min(fit.tolerance, self._best(item))
-        self._strikes.pop(item.id, None)
+        self.pinned[item.id] = item
+        self._tracks[item.id] = _Track(MEASURED, seen_at=self.now)
         self._lost.pop(item.id, None)
-        if always or shape.gap(fit.pose, item.pose)[0] > _STILL:
-            item = item.at(shape.turned_like(fit.pose, item.pose.yaw))
+        layers.detect([item])
+
+    def jump(self, layers: Layers, shift: Pose) -> None:
+        """Localisation has corrected itself: what the robot would have put at a pose, it now puts at `shift` of it."""
+        for item in layers.objects:
+            track, moved = self._tracks[item.id], shift.compose(item.pose)
+            distance = math.dist(moved.point, item.pose.point)
+            track.tolerance += distance
+            track.weight /= 1 + (distance / _SAME_PLACE) ** 4
+            if track.mean is None and distance > _CARRIED_ALONG and abs(self.now - track.seen_at) < _RECENT_S:
+                layers.detect([item.at(moved._replace(yaw=wrap_angle(moved.yaw)))])
+            else:
+                track.otherwise = shift.compose(track.otherwise or item.pose)
+
+    def _average(self, layers: Layers, known: Optional[MapObject], sighting: Sighting) -> MapObject:
+        """A detector's noise averages out. One that reports the very same pose twice has none."""
+        item, track = sighting.item, self._tracks[sighting.item.id]
+        pose, mean, exact = item.pose, track.mean, item.pose == track.last
+        track.last, weight = pose, 1 / max(sighting.tolerance, MEASURED) ** 2
+        if known is None or mean is None or exact or sighting.displaced or known.kind != item.kind:
+            far = True
+        else:
+            far = math.dist(pose.point, mean.point) > 4 * sighting.tolerance
+            far |= abs(wrap_angle(pose.yaw - mean.yaw)) > _TURNED
+        if far or known is None or mean is None:
+            track.mean, track.weight = pose, weight
             layers.detect([item])
+            return item
+        track.weight = _FADE * track.weight + weight
+        steps = pose.x - mean.x, pose.y - mean.y, wrap_angle(pose.yaw - mean.yaw)
+        track.mean = mean = Pose(*(old + step * weight / track.weight for old, step in zip(mean, steps)))
+        turn = abs(wrap_angle(mean.yaw - known.pose.yaw))
+        if math.dist(mean.point, known.pose.point) + turn * item.kind.extent <= _JITTER:
+            return known
+        layers.detect([item.at(mean)])
+        return item.at(mean)
+
+    def _refine(self, layers: Layers, item: MapObject, sighting: Sighting) -> MapObject:
+        """A nearer view refines a pose, and a more distant one does not."""
+        track = self._tracks[item.id]
+        if not (sighting.displaced or self._is_sharper(sighting, item)):
+            return item
+        track.tolerance = min(track.tolerance, sighting.tolerance)
+        if shape_of(item.kind.outline).gap(sighting.item.pose, item.pose)[0] <= _STILL:
+            return item
+        return self._move(layers, item, sighting.item.pose)
+
+    def _identify(
+        self, layers: Layers, sighting: Sighting, confirmed: List[MapObject], doubted: List[MapObject]
+    ) -> Optional[MapObject]:
+        found = sighting.item
+        if any(overlap(found, item) for item in confirmed):
+            return None
+        item = self._earlier(layers, found, confirmed, doubted)
+        if item is None:
+            item = MapObject(self._new_id(layers), found.kind, found.pose)
+        elif item in doubted:
+            doubted.remove(item)
+        elif item in layers.objects and not self._is_sharper(sighting, item):
+            return None
+        self._tracks[item.id].tolerance = sighting.tolerance
+        self._lost.pop(item.id, None)
+        return self._move(layers, item, found.pose)
+
+    def _is_sharper(self, sighting: Sighting, item: MapObject) -> bool:
+        return sighting.tolerance < math.inf and sighting.tolerance <= 1.2 * self._tracks[item.id].tolerance
+
+    @staticmethod
+    def _move(layers: Layers, item: MapObject, pose: Pose) -> MapObject:
+        item = item.at(shape_of(item.kind.outline).turned_like(pose, item.pose.yaw))
+        layers.detect([item])
         return item
 
-    def _best(self, item: MapObject) -> float:
-        return self._tolerance.get(item.id, math.inf)
-
-    def _earlier(self, layers: Layers, found: MapObject, doubted: List[MapObject]) -> Optional[MapObject]:
+    def _earlier(
+        self, layers: Layers, found: MapObject, confirmed: List[MapObject], doubted: List[MapObject]
+    ) -> Optional[MapObject]:
         """The object that `found` most likely is."""
 
         def away(item: MapObject) -> float:
-            return math.dist(item.pose.point, found.pose.point)
+            places = item.pose, self._tracks[item.id].otherwise or item.pose
+            return min(math.dist(place.point, found.pose.point) for place in places)
 
-        held = layers.load.item.id if layers.load else None
-        beneath = [item for item in layers.objects if overlap(found, item)]
-        gone = [item for item in (*doubted, *self._lost.values()) if away(item) < _MOVED and item.id != held]
-        for candidates in (beneath, gone):
-            alike = [item for item in candidates if item.kind.name == found.kind.name]
+        taken = {item.id for item in confirmed} | ({layers.load.item.id} if layers.load else set())
+        others = [item for item in layers.objects if item.id not in taken]
+        beneath = [item for item in others if overlap(found, item)]
+        jumped = [item for item in others if self._tracks[item.id].otherwise and away(item) < _SAME_PLACE]
+        gone = [item for item in (*doubted, *self._lost.values()) if away(item) < _MOVED]
+        for candidates in (beneath, jumped, gone):
+            alike = [
+                item for item in candidates if item.kind.name == found.kind.name and item.id not in taken
+            ]
             if alike:
                 return min(alike, key=away)
         return None
 
     def _new_id(self, layers: Layers) -> str:
-        taken = {*self._tolerance, *self._lost, *(item.id for item in layers.objects)}
+        taken = {*self._tracks, *(item.id for item in layers.objects)}
         if layers.load:
             taken.add(layers.load.item.id)
         return next(name for name in map("o{:02}".format, itertools.count(1)) if name not in taken)

@@ -15,14 +15,16 @@ from namo_core.errors import StepFailed
 from namo_core.geometry import Pose
 from namo_core.grid import FREE, UNKNOWN
 from namo_core.objects import MapObject
+from namo_core.raster import inflate
 from namo_core.result import RunResult
 from namo_core.snapshot import Load
+from namo_mapping.cells import on_objects
 from namo_mapping.fitting import Evidence
 from namo_mapping.hydra.graph import ObjectNode, SceneGraph
-from namo_mapping.hydra.objects import MEASURED, SECOND_LOOK, GraphObjects
+from namo_mapping.hydra.objects import SECOND_LOOK, GraphObjects
 from namo_mapping.rgbd.measuring import WITHIN
-from namo_mapping.rgbd.occupancy import on_objects, surroundings
 from namo_mapping.shapes import shape_of, to_local, to_world
+from namo_mapping.tracking import MEASURED, Tracker
 from namo_sim.executor import EmbeddedRobot
 from namo_sim.faults import Faults, in_true_terms
 from namo_sim.sensing import Observation
@@ -69,7 +71,8 @@ class FaultyRobot(EmbeddedRobot):
     ) -> None:
         self._faults, self._seed = faults, seed
         self._labels = {name: label for label, name in enumerate(world.scenario.classes)}
-        self._objects = GraphObjects(dict(enumerate(world.scenario.classes.values())))
+        self._tracker = Tracker()
+        self._objects = GraphObjects(dict(enumerate(world.scenario.classes.values())), self._tracker)
         self._seen: Deque[Dict[str, MapObject]] = deque([{}], maxlen=faults.late + 1)
         self.carries: List[Carry] = []
         """What was really moved, without the paths."""
@@ -91,21 +94,21 @@ class FaultyRobot(EmbeddedRobot):
                 continue
             known = self.snapshot().occupancy
             # The true object may overlap cells that its estimate does not.
-            window, close = surroundings(self.layers.grid, item, self.layers.grid.resolution)
+            window, close = inflate(self.layers.grid, item, self.layers.grid.resolution)
             self.layers.overwrite(window, np.where(close & (known[window] == UNKNOWN), FREE, known[window]))
 
     def grasp(self, item: MapObject, grasp: int) -> None:
         alike = [real for real in self.world.objects.values() if real.kind == item.kind]
         real = min(alike, key=lambda real: math.dist(real.pose.point, item.pose.point), default=None)
         if real is None or math.dist(real.pose.point, item.pose.point) > WITHIN:
-            self._objects.vacate(self.layers, item)
+            self._tracker.vacate(self.layers, item)
             raise StepFailed(f"there is no {item.kind.name} within {WITHIN} m of {item.id}")
         measured = item.at(shape_of(item.kind.outline).turned_like(real.pose, item.pose.yaw))
-        self._objects.settle(self.layers, measured)
+        self._tracker.settle(self.layers, measured)
         stand = measured.grasp_points[grasp]
         self.world.grasp(real.id, int(np.argmin([math.dist(stand, point) for point in real.grasp_points])))
         self.layers.lift(item.id, grasp)
-        self._objects.vacate(self.layers, measured)
+        self._tracker.vacate(self.layers, measured)
         self.sense()
 
     def release(self, load: Load, to: Pose) -> Pose:
@@ -116,7 +119,7 @@ class FaultyRobot(EmbeddedRobot):
         real = self.world.release(shape_of(held.item.kind.outline).turned_like(to, to.yaw + turn))
         self.carries.append(Carry(held.item.id, held.grasp, real, ()))
         self.layers.place(to)
-        self._objects.settle(self.layers, load.item.at(to))
+        self._tracker.settle(self.layers, load.item.at(to))
         self.sense()
         return to
 

@@ -66,7 +66,7 @@ def shadowcast(
 
 @kernel(OCCUPANCY, INT, REAL, REAL, REALS, REAL)
 def cast_rays(world: Occupancy, opaque: int, y: float, x: float, yaws: Any, reach: float) -> Any:
-    """How far each ray runs to the middle of its way through the first opaque cell; inf if it meets none."""
+    """How far each ray runs to just inside the first opaque cell; inf if it meets none."""
     rows, cols = world.shape
     ranges = np.full(len(yaws), np.inf)
     for ray in range(len(yaws)):
@@ -77,7 +77,7 @@ def cast_rays(world: Occupancy, opaque: int, y: float, x: float, yaws: Any, reac
             next_col = (col + (dx > 0) - x) / dx if dx != 0 else np.inf
             left = min(next_row, next_col)
             if world[row, col] >= opaque:
-                ranges[ray] = min((entered + left) / 2, reach)
+                ranges[ray] = min((entered + left) / 2, entered + 0.1, reach)
                 break
             if next_row < next_col:
                 row += 1 if dy > 0 else -1

@@ -24,6 +24,8 @@ Classes = Mapping[str, ObjectClass]
 
 _MAX_PATH_POINTS = 200_000
 _OCCUPIED_FROM = 50
+_STALE = 99
+"""In a snapshot: occupied, and not seen since the pose jumped."""
 
 
 def yaw_from(turn: geometry.Quaternion) -> float:
@@ -159,8 +161,11 @@ def occupancy_from(message: Any) -> Occupancy:
 
 def snapshot_msg(snapshot: Snapshot, frame: str, stamp: rospy.Time) -> msg.Snapshot:
     held = (snapshot.load.item,) if snapshot.load else ()
+    cells = (
+        snapshot.occupancy if snapshot.stale is None else np.where(snapshot.stale, _STALE, snapshot.occupancy)
+    )
     return msg.Snapshot(
-        occupancy_msg(snapshot.grid, snapshot.occupancy, frame, stamp),
+        occupancy_msg(snapshot.grid, cells, frame, stamp),
         _kinds((*snapshot.objects, *held)),
         list(map(object_msg, snapshot.objects)),
         pose_msg(snapshot.pose),
@@ -174,7 +179,9 @@ def snapshot_from(message: msg.Snapshot, known: Classes) -> Snapshot:
     if load and any(item.id == load.item.id for item in objects):
         raise InputError(f"object {load.item.id!r} is held and standing at once")
     grid, occupancy = grid_from(message.occupancy), occupancy_from(message.occupancy)
-    return Snapshot(grid, occupancy, objects, pose_from(message.robot, "robot"), load)
+    stale = np.asarray(message.occupancy.data, np.int8).reshape(grid.shape) == _STALE
+    pose = pose_from(message.robot, "robot")
+    return Snapshot(grid, occupancy, objects, pose, load, stale if stale.any() else None)
 
 
 def motion_msg(action: Action) -> msg.Motion:

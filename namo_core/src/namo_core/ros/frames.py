@@ -39,14 +39,19 @@ class Frames:
         transform = self.transform(self.names.base, None, 0)
         return _planar(transform), transform.header.stamp or rospy.Time.now()
 
+    def odometry(self) -> Tuple[Pose, rospy.Time]:
+        """The newest pose in the odometry frame, which never jumps, and its stamp."""
+        transform = self.transform(self.names.base, None, 0, self.names.odom)
+        return _planar(transform), transform.header.stamp or rospy.Time.now()
+
     def pose_of(self, frame: str, stamp: Optional[rospy.Time] = None, wait: float = 0.3) -> Pose:
         return _planar(self.transform(frame, stamp, wait))
 
     def transform(
-        self, frame: str, stamp: Optional[rospy.Time] = None, wait: float = 0.3
+        self, frame: str, stamp: Optional[rospy.Time] = None, wait: float = 0.3, into: Optional[str] = None
     ) -> TransformStamped:
         """From a frame into the map frame, at `stamp` or as new as there is. `wait` is in wall seconds."""
-        query = (self.names.map, frame.lstrip("/") or self.names.map, stamp or rospy.Time())
+        query = (into or self.names.map, frame.lstrip("/") or self.names.map, stamp or rospy.Time())
         try:
             with self._arrived:
                 self._arrived.wait_for(lambda: self.buffer.can_transform_core(*query)[0], wait)

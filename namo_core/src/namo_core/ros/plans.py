@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import rospy
 from geometry_msgs.msg import Point32, Polygon
@@ -15,7 +16,7 @@ from namo_core.errors import InputError
 from namo_core.geometry import Point
 from namo_core.grid import Grid
 from namo_core.ros import convert
-from namo_core.snapshot import Goal, Robot, Task
+from namo_core.snapshot import Goal, Task
 
 _MAX_RADIUS_CELLS = 200
 _MAX_OBJECT_METRES = 100.0
@@ -49,7 +50,8 @@ def request_from(message: msg.PlanGoal, config: Config) -> PlanRequest:
         check_count(len(getattr(message, name)), name)
     snapshot = convert.snapshot_from(message.snapshot, config.object_classes)
     grid, own = snapshot.grid, config.robot
-    robot = Robot(message.robot_radius or own.radius, own.speed, own.fov, own.gripper_width)
+    radius = message.robot_radius or own.radius + own.margin
+    robot = replace(own, radius=radius, margin=min(max(radius - own.radius, 0), own.margin))
     if grid.span(robot.radius) > _MAX_RADIUS_CELLS:
         raise InputError(f"robot_radius: spans more than {_MAX_RADIUS_CELLS} cells; send a coarser grid")
     for item in snapshot.objects:

@@ -10,7 +10,9 @@ from typing import Any, Callable, Optional
 import rospy
 
 from namo_core.config import Config
-from namo_core.errors import Unavailable
+from namo_core.errors import InputError, Unavailable
+from namo_core.extent import padded
+from namo_core.geometry import Point
 from namo_core.ros import convert
 from namo_core.ros.arrays import FastGetSnapshot
 from namo_core.ros.clock import Pulse
@@ -31,6 +33,8 @@ class RemoteMaps:
         self._changed = 0.0
         self._holding: Optional[bool] = None
         self.last: Optional[Snapshot] = None
+        self.goal: Optional[Point] = None
+        """Where a map with no fence has to reach."""
         self.on_stall: Callable[[], None] = lambda: None
 
     def expect_change(self, holding: Optional[bool] = None) -> None:
@@ -54,9 +58,16 @@ class RemoteMaps:
                 # The arm's state and its result take different ways here, and a load may really be lost.
                 lagging = self._holding is not None and self._holding != (snapshot.load is not None)
                 if not lagging or time.monotonic() - started > _ARM_LAG_S:
+                    snapshot = self._out_to_goal(snapshot)
                     self.last, self._holding, self._patience = snapshot, None, self._timeouts.server
                     return snapshot
             self._pulse.wait()
+
+    def _out_to_goal(self, snapshot: Snapshot) -> Snapshot:
+        try:
+            return snapshot if self.goal is None else padded(snapshot, self.goal)
+        except InputError as error:
+            raise Unavailable(str(error)) from None
 
     def _fetch(self) -> Snapshot:
         now = rospy.get_time()

@@ -16,6 +16,7 @@ from namo_msgs.msg import NavigateAction, NavigateFeedback, NavigateGoal, Naviga
 from namo_core.checks import check_numbers
 from namo_core.config import Config
 from namo_core.errors import Cancelled, InputError, StepFailed, Unavailable
+from namo_core.extent import around, reaching
 from namo_core.geometry import Pose, wrap_angle
 from namo_core.ports import Ports
 from namo_core.result import Outcome, Progress, RunResult
@@ -84,7 +85,10 @@ class DecisionNode:
         except Unavailable:  # As move_base does, fall back on the newest transform.
             frame = self._frames.pose_of(header.frame_id, None, _FRAME_WAIT_S)
         config, center = self._config, frame.to_world(local)
-        check_inside(config.grid, center, "the goal")
+        if config.grows:
+            reaching(around(self._pose() or center, config.grid.resolution), center)
+        else:
+            check_inside(config.grid, center, "the goal")
         task = Task(config.robot, Goal(center, goal.radius or config.goal_radius), config.keep_clear)
         return _Order(task, wrap_angle(frame.yaw + local.yaw) if goal.use_heading else None)
 
@@ -106,6 +110,7 @@ class DecisionNode:
         task, heading = job.goal
         self._job, self._tell, self._state = job, tell, NavigateFeedback(step="decide")
         self._planner.same_run = False
+        self._maps.goal = task.goal.center if self._config.grows else None
         rospy.loginfo("new goal at (%.2f, %.2f)", *task.goal.center)
         try:
             self._maps.expect_change()

@@ -20,6 +20,8 @@ SQUEEZE = 0.01
 """How much less than the object's width the fingers are asked to close to."""
 MAX_SHIFT = 0.15
 """An object whose grasp point lies further than this from the robot needs a new approach."""
+_MEASUREMENTS = 4
+_STEADY = 0.004
 
 
 class Arm(Protocol):
@@ -47,6 +49,22 @@ Report = Callable[[Optional[Load], Optional[MapObject]], None]
 
 Checkpoint = Callable[[], None]
 """Raises `Cancelled` once the step has been withdrawn."""
+
+
+def measure_steadily(measure: Measure, shift: Callable[[], Pose], item: MapObject) -> Pose:
+    """`measure`, in a frame that lies at `shift()` in the map. It looks again if the map jumps meanwhile."""
+    for left in reversed(range(_MEASUREMENTS)):
+        before = shift()
+        try:
+            pose = measure(item.at(before.compose(item.pose)))
+        except StepFailed:
+            if shift() == before or not left:
+                raise
+            continue
+        steady = before.inverse.compose(pose)
+        if math.dist(shift().to_world(steady), pose.point) < _STEADY:
+            return steady
+    raise StepFailed(f"localisation kept jumping while {item.id} was measured")
 
 
 class Handler:

@@ -11,6 +11,7 @@ from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
 
 from namo_core.config import Config
 from namo_core.errors import StepFailed
+from namo_core.extent import upright
 from namo_core.geometry import Path, Pose, wrap_angle
 from namo_core.grid import OCCUPIED, Grid, Occupancy
 from namo_core.ros import convert
@@ -19,7 +20,7 @@ from namo_core.ros.client import Client
 from namo_core.ros.clock import Deadline, Pulse
 from namo_core.ros.frames import Frames
 from namo_core.snapshot import Snapshot
-from namo_execution.driving import route_map, upright, waypoints
+from namo_execution.driving import route_map, waypoints
 
 Check = Callable[[], None]
 

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import json
+import math
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
-from typing import Dict, List, Set
+from typing import Dict, List, Optional, Set
 
 import rospy
 from gazebo_msgs.msg import ContactsState
 from gazebo_msgs.srv import GetModelState, GetWorldProperties
 from namo_msgs.msg import NavigateActionFeedback
+from nav_msgs.msg import Odometry
 
 from namo_core.config import Config
+from namo_core.errors import Unavailable
 from namo_core.ros.clock import Deadline
+from namo_core.ros.frames import Frames
 from namo_core.ros.node import run_node
 from namo_gazebo.results import Trial
 from namo_gazebo.scoring import Body, faults, tilt_of
@@ -43,6 +48,25 @@ class Contacts:
                     self.touched.add(model)
 
 
+class Belief:
+    """How far the robot's pose in the map has been from Gazebo's."""
+
+    def __init__(self, config: Config) -> None:
+        self.worst = 0.0
+        self._frames = Frames(config.frames)
+        self._last: Optional[Odometry] = None
+        rospy.Subscriber("namo/gazebo/robot_pose", Odometry, self._on_truth, queue_size=1)
+
+    def _on_truth(self, truth: Odometry) -> None:
+        """Once a second, for the second before, which tf has caught up with."""
+        last = self._last or truth
+        if last is truth or (truth.header.stamp - last.header.stamp).to_sec() >= 1:
+            self._last, place = truth, last.pose.pose.position
+            with suppress(Unavailable):
+                believed = self._frames.pose_of(self._frames.names.base, last.header.stamp, wait=0)
+                self.worst = max(self.worst, math.dist(believed.point, (place.x, place.y)))
+
+
 def read_bodies(limit: float) -> Dict[str, Body]:
     """By service: a first subscriber of model_states adds a hook to the running physics, and Gazebo can crash."""
     rospy.wait_for_service("/gazebo/get_model_state", limit)
@@ -58,6 +82,7 @@ def read_bodies(limit: float) -> Dict[str, Body]:
 
 def _judge(config: Config) -> None:
     scenario, contacts = load_scenario(rospy.get_param("~scenario")), Contacts()
+    belief = Belief(config)
     stamps: List[rospy.Time] = []
 
     def on_feedback(news: NavigateActionFeedback) -> None:
@@ -89,6 +114,9 @@ def _judge(config: Config) -> None:
         run["relocations"],
         run["distance_m"],
         seconds,
+        rospy.get_param("~localisation", "truth"),
+        rospy.get_param("~noise", False),
+        round(belief.worst, 3),
     )
     trial.write(Path(rospy.get_param("~result")))
     rospy.signal_shutdown("the trial is scored")

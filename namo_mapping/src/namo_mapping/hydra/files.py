@@ -6,22 +6,23 @@ import codecs
 import json
 import tempfile
 from pathlib import Path
-from typing import Any, Iterator, NamedTuple, Optional, Tuple
+from typing import Any, Iterable, Iterator, NamedTuple, Optional, Tuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from namo_core.checks import check_grid
 from namo_core.errors import InputError
 from namo_core.geometry import Pose
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
+from namo_core.grid import Grid, Occupancy
 from namo_core.text_file import read_bytes
+from namo_mapping.bag.records import MAGIC, Topic, read_bag
+from namo_mapping.chart import read_grid
 from namo_mapping.hydra.graph import ObjectNode, SceneGraph, object_node
-from namo_mapping.hydra.messages import read_update
+from namo_mapping.hydra.messages import TYPE, read_update
 from namo_mapping.hydra.payload import VERSION, Reader, decode
 from namo_mapping.hydra.records import U8
 
-_BAG, _SAVED = b"#ROSBAG", b"\xdd\x09\x00\x00\x00SPARK_DSG"
+_SAVED = b"\xdd\x09\x00\x00\x00SPARK_DSG"
 _BEFORE_JSON = b" \t\r\n\0" + codecs.BOM_UTF8 + codecs.BOM_UTF16
 MAX_GRAPH_BYTES = 2**30
 
@@ -37,7 +38,7 @@ def read_recording(path: Path) -> Iterator[Recorded]:
     """The graphs in a file, in order. The kind of file is told from its first bytes."""
     try:
         with open(path, "rb") as stream:
-            is_bag = stream.read(len(_BAG)) == _BAG
+            is_bag = stream.read(len(MAGIC)) == MAGIC
         data = b"" if is_bag else read_bytes(path, MAX_GRAPH_BYTES)
         if is_bag:
             yield from _bag(path)
@@ -102,40 +103,20 @@ def _node(record: Any) -> ObjectNode:
 
 
 def _bag(path: Path) -> Iterator[Recorded]:
-    from rosbags.rosbag1 import Reader as Bag
-    from rosbags.rosbag1 import ReaderError
-    from rosbags.serde import SerdeError
-    from rosbags.typesys import Stores, get_typestore
-
-    types, grid = get_typestore(Stores.ROS1_NOETIC), None
-    try:
-        with Bag(path) as bag:
-            graphs = _topic(bag.connections, "hydra_msgs/msg/DsgUpdate", "backend/dsg", "")
-            if not graphs:
-                raise InputError("holds no hydra_msgs/DsgUpdate")
-            grids = _topic(bag.connections, "nav_msgs/msg/OccupancyGrid", "tsdf/occupancy")
-            for connection, _, data in bag.messages(graphs + grids):
-                if connection in grids:
-                    grid = _grid(types.deserialize_ros1(data, connection.msgtype))
-                else:
-                    yield Recorded(read_update(data, connection.digest).graph, grid)
-                    grid = None
-    except (ReaderError, SerdeError, EOFError, ValueError, RuntimeError) as error:
-        raise InputError(f"is not a readable bag: {error}") from None
+    topics = {record.topic for record in read_bag(path)}
+    graphs, grid = _topic(topics, TYPE, "backend/dsg", ""), None
+    if graphs is None:
+        raise InputError(f"holds no {TYPE}")
+    grids = _topic(topics, "nav_msgs/OccupancyGrid", "tsdf/occupancy")
+    for record in read_bag(path):
+        if record.topic.name == grids:
+            grid = read_grid(record.decode(), Pose(0, 0))
+        elif record.topic.name == graphs:
+            yield Recorded(read_update(record.data, record.topic.md5).graph, grid)
+            grid = None
 
 
-def _topic(connections: Any, kind: str, *endings: str) -> Any:
-    """The connections of one topic of a kind: the first whose name has the first ending that any has."""
-    alike = [each for each in connections if each.msgtype == kind and each.msgcount]
-    names = [each.topic for ending in endings for each in alike if each.topic.endswith(ending)]
-    return [each for each in alike if names and each.topic == names[0]]
-
-
-def _grid(message: Any) -> Optional[Tuple[Grid, Occupancy]]:
-    info, place = message.info, message.info.origin.position
-    if not len(message.data):
-        return None
-    resolution = float(str(np.float32(info.resolution)))
-    grid = check_grid(Grid(Pose(place.x, place.y), resolution, info.height, info.width), "grid")
-    values = np.reshape(message.data, grid.shape)
-    return grid, np.select([values >= 50, values >= 0], [OCCUPIED, FREE], UNKNOWN).astype(np.int8)
+def _topic(topics: Iterable[Topic], kind: str, *endings: str) -> Optional[str]:
+    """One topic of a kind: the first whose name has the first ending that any has."""
+    names = sorted(topic.name for topic in topics if topic.kind == kind)
+    return next((name for ending in endings for name in names if name.endswith(ending)), None)

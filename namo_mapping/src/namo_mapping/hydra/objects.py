@@ -14,13 +14,14 @@ from scipy.spatial import cKDTree
 
 from namo_core.geometry import Pose, rectangle
 from namo_core.grid import Mask
-from namo_core.objects import MapObject, ObjectClass
+from namo_core.objects import ObjectClass
+from namo_mapping.cells import on_objects
 from namo_mapping.fitting import Evidence, thin
 from namo_mapping.hydra.graph import ObjectNode, SceneGraph
 from namo_mapping.layers import Layers
-from namo_mapping.rgbd.occupancy import on_objects
 from namo_mapping.shapes import Floats, probes_of, shape_of, to_world
-from namo_mapping.tracking import MEASURED, Tracker, overlap
+from namo_mapping.sightings import fitted
+from namo_mapping.tracking import Tracker, overlap
 
 TOLERANCE = 0.022
 """The error of a vertex, in metres, with voxels of 0.05 m."""
@@ -33,71 +34,58 @@ _LONGEST_GAP = 0.085
 
 
 class GraphObjects:
-    """Keeps the object layer true to a series of graphs, and to what the robot itself has moved.
+    """The detector of a series of graphs.
 
     Hydra cannot be told to forget. So what it shows where an object was taken away is ignored until it shows
     nothing there, and an object that was put down or measured stays until Hydra has shown it there.
     """
 
-    def __init__(self, classes: Mapping[int, ObjectClass]) -> None:
+    def __init__(self, classes: Mapping[int, ObjectClass], tracker: Tracker) -> None:
         self.classes = classes
-        self.vacated: List[MapObject] = []
         self.unexplained: Floats = np.empty((0, 2))
         """The vertices of movable things that no object accounts for."""
-        self._tracker = Tracker()
-        self._pinned: Dict[str, MapObject] = {}
+        self._tracker = tracker
         self._before: Dict[int, Set[Tuple[int, ...]]] = {}
-
-    def vacate(self, layers: Layers, item: MapObject) -> None:
-        """An object was lifted, or is seen to be gone."""
-        self.vacated.append(item)
-        self._pinned.pop(item.id, None)
-        self._tracker.lose(layers, item)
-
-    def settle(self, layers: Layers, item: MapObject) -> None:
-        """An object was put down, or measured from close by."""
-        self._pinned[item.id] = item
-        self._tracker.settle(layers, item, MEASURED)
 
     def look(self, layers: Layers, kind: ObjectClass, evidence: Evidence) -> None:
         """Take in a live view, which is sharper and newer than Hydra's."""
         before = layers.objects
-        for item in self._tracker.update(layers, kind, evidence, attempts=3):
-            self._pinned[item.id] = item
+        for item in self._tracker.update(layers, fitted(kind, evidence, before, attempts=3)):
+            self._tracker.pinned[item.id] = item
         now = {item.id: item for item in layers.objects}
         for item in before:
-            if item.id not in now:
-                self._pinned.pop(item.id, None)
             if item.id not in now or not overlap(item, now[item.id]):
-                self.vacated.append(item)
+                self._tracker.vacated.append(item)
 
     def update(self, layers: Layers, graph: SceneGraph, seen_free: Callable[[Floats], Mask]) -> None:
         """`seen_free` says which of (n, 2) points Hydra holds to be free floor."""
 
         def empty(points: Floats) -> Mask:
-            return seen_free(points) & ~on_objects(points, self._pinned.values(), HALO)
+            return seen_free(points) & ~on_objects(points, self._tracker.pinned.values(), HALO)
 
         shown = {label: _evidence(graph, label, kind, empty) for label, kind in self.classes.items()}
         points = np.concatenate([np.empty((0, 2)), *(evidence.points for evidence in shown.values())])
         loose = points[~on_objects(points, layers.objects, HALO / 2)]
-        self.vacated = [
+        self._tracker.vacated = [
             item
-            for item in self.vacated
+            for item in self._tracker.vacated
             if on_objects(loose, [item], HALO).any() or not seen_free(probes_of(item)).all()
         ]
         for label, evidence in shown.items():
-            stale = on_objects(evidence.points, self.vacated, HALO)
+            stale = on_objects(evidence.points, self._tracker.vacated, HALO)
             evidence = evidence.only(~stale | on_objects(evidence.points, layers.objects, HALO / 2))
             self._unpin(label, evidence, seen_free)
-            self._tracker.update(layers, self.classes[label], self._changed(label, evidence))
-        self.unexplained = points[~on_objects(points, (*layers.objects, *self.vacated), HALO)]
+            self._tracker.update(
+                layers, fitted(self.classes[label], self._changed(label, evidence), layers.objects)
+            )
+        self.unexplained = points[~on_objects(points, (*layers.objects, *self._tracker.vacated), HALO)]
 
     def _unpin(self, label: int, evidence: Evidence, seen_free: Callable[[Floats], Mask]) -> None:
-        for item in list(self._pinned.values()):
+        for item in list(self._tracker.pinned.values()):
             shape = shape_of(item.kind.outline)
             shown = item.kind.name == self.classes[label].name and evidence.spans(shape, item.pose)
             if shown and not seen_free(probes_of(item)).any():
-                del self._pinned[item.id]
+                del self._tracker.pinned[item.id]
 
     def _changed(self, label: int, evidence: Evidence) -> Evidence:
         """The clusters that differ from the last graph's. Each graph repeats the whole house."""

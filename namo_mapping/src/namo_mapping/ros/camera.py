@@ -1,4 +1,4 @@
-"""The RGB-D camera and the LiDAR as subscribers."""
+"""The RGB-D camera as a subscriber."""
 
 from __future__ import annotations
 
@@ -6,25 +6,22 @@ import threading
 from collections import deque
 from typing import Any, Callable, Deque, NamedTuple, Optional, Tuple
 
-import numpy as np
 import rospy
-from scipy.spatial.transform import Rotation
-from sensor_msgs.msg import CameraInfo, Image, LaserScan
+from sensor_msgs.msg import CameraInfo, Image
 from std_msgs.msg import Bool
 
-from namo_core.errors import InputError, Unavailable
-from namo_core.geometry import Pose
+from namo_core.errors import Unavailable
 from namo_core.ros.clock import Deadline
 from namo_core.ros.frames import Frames
 from namo_core.text_file import blaming
+from namo_mapping.mapper import Place
+from namo_mapping.readings import PAIRED_NS, Locate, Reader, matrix_of
 from namo_mapping.rgbd.colours import Palette
-from namo_mapping.rgbd.images import colour_from, depth_from
 from namo_mapping.rgbd.options import CameraOptions
-from namo_mapping.rgbd.scan import Scan
-from namo_mapping.rgbd.view import Lens, View
+from namo_mapping.rgbd.view import View
 from namo_mapping.ros.newest import BUFFER, Newest
 
-_PAIRED = rospy.Duration.from_sec(0.02)
+_PAIRED = rospy.Duration(0, PAIRED_NS)
 
 
 def read_options(classes: Any) -> CameraOptions:
@@ -34,24 +31,18 @@ def read_options(classes: Any) -> CameraOptions:
     return options
 
 
-def pose_matrix(frames: Frames, header: Any) -> Any:
-    transform = frames.transform(header.frame_id, header.stamp, wait=1.0).transform
-    turn, shift, matrix = transform.rotation, transform.translation, np.eye(4)
-    matrix[:3, :3] = Rotation.from_quat((turn.x, turn.y, turn.z, turn.w)).as_matrix()
-    matrix[:3, 3] = shift.x, shift.y, shift.z
-    return matrix
+def locator(frames: Frames) -> Locate:
+    def locate(frame: str, stamp: int, wait: float) -> Any:
+        transform = frames.transform(frame, rospy.Time(0, stamp), wait).transform
+        shift, turn = transform.translation, transform.rotation
+        return matrix_of(shift.x, shift.y, shift.z, turn.x, turn.y, turn.z, turn.w)
 
-
-def scan_from(message: LaserScan, frames: Frames) -> Scan:
-    matrix = pose_matrix(frames, message.header)
-    sense = 1 if matrix[2, 2] > 0 else -1  # A LiDAR may be mounted upside down.
-    yaw = np.arctan2(matrix[1, 0], matrix[0, 0]) + sense * message.angle_min
-    pose, step = Pose(matrix[0, 3], matrix[1, 3], yaw), sense * message.angle_increment
-    return Scan(pose, matrix[2, 3], step, np.array(message.ranges), message.range_min, message.range_max)
+    return locate
 
 
 class Frame(NamedTuple):
     view: View
+    place: Place
     info: CameraInfo
     header: Any
 
@@ -60,9 +51,9 @@ class Camera:
     """Pairs colour with depth, and hands each frame to `on_frame`. Frames that it is too slow for are dropped."""
 
     def __init__(
-        self, options: CameraOptions, frames: Frames, on_frame: Callable[[Frame], None], guarded: Any
+        self, options: CameraOptions, reader: Reader, on_frame: Callable[[Frame], None], guarded: Any
     ) -> None:
-        self._options, self._frames, self._on_frame = options, frames, on_frame
+        self._options, self._reader, self._on_frame = options, reader, on_frame
         self._info: Optional[CameraInfo] = None
         self._waiting: Tuple[Deque[Image], Deque[Image]] = deque(maxlen=3), deque(maxlen=3)
         self._pairs = Newest(guarded(self._take))
@@ -94,11 +85,7 @@ class Camera:
         (colour, depth), info = pair, self._info
         if info is None:
             raise Unavailable(f"nothing has come on {self._options.info}")
-        if (info.width, info.height) != (depth.width, depth.height):
-            raise InputError(f"{self._options.info} is not for images of {depth.width} x {depth.height}")
-        lens = Lens(info.K[0], info.K[4], info.K[2], info.K[5])
-        view = View(colour_from(colour), depth_from(depth), lens, pose_matrix(self._frames, depth.header))
-        frame = Frame(view, info, depth.header)
+        frame = Frame(*self._reader.view(colour, depth, info), info, depth.header)
         with self._changed:
             self._newest = frame
             self._changed.notify_all()

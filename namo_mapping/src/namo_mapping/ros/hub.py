@@ -5,27 +5,33 @@ from __future__ import annotations
 import math
 import threading
 import time
-from contextlib import contextmanager
-from typing import Any, Callable, Dict, Iterator, List, Optional
+from collections import deque
+from contextlib import contextmanager, suppress
+from typing import Any, Callable, Deque, Dict, Iterator, List, Optional
 
 import rospy
 from namo_msgs.msg import ArmState, Heartbeat, ObjectArray
 
+from namo_core.checks import MAX_METRES
 from namo_core.config import Config
-from namo_core.errors import NamoError
+from namo_core.errors import NamoError, Unavailable
 from namo_core.geometry import Pose
 from namo_core.objects import MapObject, ObjectClass
 from namo_core.ros import convert
 from namo_core.ros.clock import HEARTBEATS
 from namo_core.ros.frames import Frames
 from namo_core.ros.node import while_up
-from namo_core.snapshot import Load
+from namo_core.snapshot import Load, Snapshot
 from namo_mapping.layers import Layers
+from namo_mapping.mapper import Mapper
+from namo_mapping.readings import Reader
+from namo_mapping.ros.camera import locator
 
 OnHandling = Callable[[MapObject, rospy.Time], None]
 
 _FRAME_PERIOD = rospy.Duration(0, 200_000_000)
 _COMPLAINT_KEPT_S = 10.0
+_LONGEST_TRAIL = 10_000
 
 
 class Hub:
@@ -38,7 +44,11 @@ class Hub:
         self.observed = rospy.Time()
         self.always_fresh = False
         self.is_paused: Callable[[], bool] = lambda: False
-        self._layers, self._lock = Layers(config.grid), threading.RLock()
+        self._layers, self._lock = Layers(config.grid, config.grows), threading.RLock()
+        self.reader = Reader(config, locator(self.frames))
+        self.mapper: Optional[Mapper] = None
+        self._trail: Deque[Pose] = deque(maxlen=_LONGEST_TRAIL)
+        self.frames.on_change(self._follow_robot)
         self._on_lift: List[OnHandling] = []
         self._on_place: List[OnHandling] = []
         self._gripper: object = None
@@ -53,6 +63,29 @@ class Hub:
             self.observed = stamp or self.observed
         if stamp and not rospy.is_shutdown():
             self._beats.publish("mapping", stamp + _FRAME_PERIOD, False)
+
+    def snapshot(self, pose: Pose) -> Snapshot:
+        """The layers with all that has been read, and with the floor that the robot has stood on."""
+        robot = self.config.robot
+        with self._lock:
+            for _ in range(len(self._trail)):
+                stood = self._trail.popleft()
+                if self.mapper is None:
+                    self._layers.stand(stood, robot.radius + robot.margin)
+                else:
+                    self.mapper.stand(stood)
+            return (self.mapper or self._layers).snapshot(pose)
+
+    def _follow_robot(self) -> None:
+        """In tf's thread, which must not wait for the lock."""
+        with suppress(Unavailable, IndexError):
+            pose = self.frames.robot()[0]
+            moved = (
+                not self._trail
+                or math.dist(self._trail[-1].point, pose.point) > self.config.grid.resolution / 4
+            )
+            if moved and math.hypot(*pose) < MAX_METRES:
+                self._trail.append(pose)
 
     def on_lift(self, callback: OnHandling) -> None:
         self._on_lift.append(callback)
@@ -87,7 +120,7 @@ class Hub:
         if not objects or message.header.frame_id.lstrip("/") in ("", self.config.frames.map):
             return objects
         frame = self.frames.pose_of(message.header.frame_id, message.header.stamp)
-        return [item.at(Pose(*frame.to_world(item.pose), frame.yaw + item.pose.yaw)) for item in objects]
+        return [item.at(frame.compose(item.pose)) for item in objects]
 
     def follow_arm(self, state: ArmState) -> None:
         """Bring the layers in step with the gripper, whichever of its earlier states were missed."""

@@ -13,8 +13,9 @@ from namo_core.errors import InputError, NamoError
 from namo_core.ros.frames import Frames
 from namo_core.ros.node import run_node
 from namo_mapping.hydra.feed import prepare
+from namo_mapping.readings import Reader
 from namo_mapping.rgbd.colours import Palette
-from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options
+from namo_mapping.ros.camera import ArmGate, Camera, Frame, locator, read_options
 from namo_mapping.ros.hydra_options import read_hydra_options
 
 
@@ -29,21 +30,20 @@ class Feeder:
                 raise InputError(
                     f"class {name!r} has label {label}, which is not in {hydra.node}/object_labels"
                 )
-        self._frames, self._arm = Frames(config.frames), ArmGate(config.topics.arm)
+        self._arm = ArmGate(config.topics.arm)
         prefix = f"{hydra.node}/input/camera"
         self._info = rospy.Publisher(f"{prefix}/rgb/camera_info", CameraInfo, queue_size=1, latch=True)
         self._images = [
             rospy.Publisher(f"{prefix}/{topic}", Image, queue_size=1)
             for topic in ("rgb/image_raw", "depth_registered/image_rect", "semantic/image_raw")
         ]
-        Camera(options, self._frames, self._on_frame, _guarded)
+        Camera(options, Reader(config, locator(Frames(config.frames))), self._on_frame, _guarded)
 
     def _on_frame(self, frame: Frame) -> None:
         header = frame.header
         if self._arm.was_busy(header.stamp):
             return
-        robot = self._frames.pose_of(self._config.frames.base, header.stamp)
-        feed = prepare(frame.view, self._palette, self._labels, robot, self._config.robot.radius)
+        feed = prepare(frame.view, self._palette, self._labels, frame.place.robot, self._config.robot.radius)
         (height, width), (fx, fy, cx, cy) = feed.depth.shape, feed.lens
         info = copy.copy(frame.info)
         info.header, info.height, info.width = header, height, width

@@ -11,35 +11,34 @@ from namo_core.errors import NamoError, StepFailed
 from namo_core.objects import MapObject
 from namo_core.ros.clock import Deadline
 from namo_core.ros.convert import object_from, pose_msg
-from namo_mapping.layers import Layers
-from namo_mapping.rgbd.colours import Palette
+from namo_mapping.mapper import Mapper
 from namo_mapping.rgbd.measuring import is_gone, measure_object
 from namo_mapping.ros.camera import Camera
 from namo_mapping.ros.hub import Hub
 
-Report = Callable[[Layers, MapObject], None]
+Report = Callable[[MapObject], None]
 
 
-def serve_measurements(hub: Hub, camera: Camera, palette: Palette, settle: Report, missing: Report) -> None:
-    """`settle` is told of each known object that is measured, and `missing` of each that is seen to be gone."""
+def serve_measurements(hub: Hub, camera: Camera, mapper: Mapper, missing: Report) -> None:
+    """A known object that is measured is settled there, and `missing` is told of each that is seen to be gone."""
     classes, timeouts = hub.config.object_classes, hub.config.timeouts
 
     def report(to: Report, item: MapObject) -> None:
         with hub.update(None) as layers:
             if any(known.id == item.id for known in layers.objects):
-                to(layers, item)
+                to(item)
 
     def measure(expected: MapObject) -> MapObject:
         view = camera.view_after(rospy.Time.now(), Deadline(timeouts.sensors, timeouts.clock))
         with hub.update(None) as layers:
             others = layers.objects
         try:
-            item = measure_object(view, palette, classes, expected, others)
+            item = measure_object(view, mapper.palette, classes, expected, others)
         except StepFailed:
             if is_gone(view, expected):
                 report(missing, expected)
             raise
-        report(settle, item)
+        report(mapper.settle, item)
         return item
 
     def answer(request: Any) -> MeasureObjectResponse:

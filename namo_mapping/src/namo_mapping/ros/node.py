@@ -11,9 +11,11 @@ import rospy
 from namo_msgs.msg import ArmState, ObjectArray
 from visualization_msgs.msg import MarkerArray
 
-from namo_core.config import Config
+from namo_core.config import MAPPERS, Config
 from namo_core.errors import InputError, Unavailable
+from namo_core.extent import MAX_GROWN_CELLS, regridded
 from namo_core.geometry import Point, Pose
+from namo_core.grid import UNKNOWN
 from namo_core.objects import MapObject
 from namo_core.ros import convert
 from namo_core.ros.arrays import FastGetSnapshot, FastGrid, FastSnapshotResponse, wire_array
@@ -24,7 +26,7 @@ from namo_mapping.cells import whole
 from namo_mapping.ros.checkpoint import Checkpoint
 from namo_mapping.ros.hub import Hub
 
-_MAPPERS = ("scan", "layers", "rgbd", "hydra")
+_FULL = f"the map has grown to its limit of {MAX_GROWN_CELLS:,} cells, and what lies beyond is left out"
 _PAUSED = "nothing is mapped while the arm says that it is busy"
 _PUBLISH_PERIOD_S = 0.5
 _FUTURE = rospy.Duration(2)
@@ -39,22 +41,25 @@ class MappingNode:
         self._occupancy = rospy.Publisher("namo/occupancy", FastGrid, queue_size=1, latch=True)
         self._objects = rospy.Publisher("namo/objects", ObjectArray, queue_size=1, latch=True)
         self._markers = rospy.Publisher("namo/markers/objects", MarkerArray, queue_size=1, latch=True)
-        self._restore()
+        saved = self._checkpoint.load()
+        if saved is not None and (config.grows or saved.grid.shape == config.grid.shape):
+            self._restore(saved)
         _source(config.mapper)(self._hub)
         rospy.Subscriber(config.topics.arm + "/state", ArmState, self._hub.guarded(self._on_arm))
         rospy.Service("namo/get_snapshot", FastGetSnapshot, self._serve)
         every(_PUBLISH_PERIOD_S, self._show)
         publish_health(self._health)
 
-    def _restore(self) -> None:
-        saved = self._checkpoint.load()
-        if saved is None or saved.grid.shape != self._config.grid.shape:
-            return
+    def _restore(self, saved: Snapshot) -> None:
         objects = (*saved.objects, saved.load.item) if saved.load else saved.objects
         self._hub.classes = {**{item.kind.name: item.kind for item in objects}, **self._hub.classes}
         with self._hub.update(None) as layers:
+            layers.cover(saved.grid.centers(np.argwhere(saved.occupancy != UNKNOWN)))
             layers.detect(objects)
-            layers.overwrite(whole(saved.grid), saved.occupancy)
+            cells = regridded(saved.occupancy, saved.grid, layers.grid, UNKNOWN)
+            layers.overwrite(whole(layers.grid), cells)
+            if saved.stale is not None:
+                layers.stale = regridded(saved.stale, saved.grid, layers.grid)
             if saved.load:
                 layers.lift(saved.load.item.id, saved.load.grasp)
         rospy.loginfo("restored the map, with %d objects, from before the restart", len(objects))
@@ -79,7 +84,7 @@ class MappingNode:
         pose, located = hub.frames.robot()
         if not_before and hub.is_paused():
             raise Unavailable(_PAUSED)
-        with hub.update(None) as layers:
+        with hub.update(None):
             observed = max(now, not_before) if hub.always_fresh else hub.observed
             for source, stamp in (
                 ("tf", located),
@@ -89,15 +94,16 @@ class MappingNode:
                     age = f"for {abs((now - stamp).to_sec()):.1f} s" if stamp else "yet"
                     cause = f" ({hub.complaint})" if hub.complaint else ""
                     raise Unavailable(f"no data has come from {source} {age}{cause}")
-            return layers.snapshot(pose)
+            return hub.snapshot(pose)
 
     def _show(self) -> None:
         with self._showing:
-            with self._hub.update(None) as layers:
-                now = layers.snapshot(Pose(0, 0))
+            now = self._hub.snapshot(Pose(0, 0))
             last, self._shown = self._shown, now
             frame, stamp = self._config.frames.map, rospy.Time.now()
-            new_cells = last is None or not np.array_equal(last.occupancy, now.occupancy)
+            new_cells = (
+                last is None or last.grid != now.grid or not np.array_equal(last.occupancy, now.occupancy)
+            )
             new_objects = last is None or (last.objects, last.load) != (now.objects, now.load)
             if new_cells:
                 self._occupancy.publish(convert.occupancy_msg(now.grid, now.occupancy, frame, stamp))
@@ -116,13 +122,15 @@ class MappingNode:
         except Unavailable as error:
             return Health(ERROR, str(error))
         values = {"objects": len(snapshot.objects), "load": snapshot.load.item.id if snapshot.load else ""}
-        return Health(WARN if self._hub.complaint else OK, self._hub.complaint or "mapping", values)
+        with self._hub.update(None) as layers:
+            complaint = self._hub.complaint or _FULL * layers.is_full
+        return Health(WARN if complaint else OK, complaint or "mapping", values)
 
 
 def _source(name: str) -> Callable[[Hub], None]:
-    module, _, function = (f"namo_mapping.ros.{name}:connect" if name in _MAPPERS else name).partition(":")
+    module, _, function = (f"namo_mapping.ros.{name}:connect" if name in MAPPERS else name).partition(":")
     if not function:
-        raise InputError(f"mapper: {name!r} is not one of {', '.join(_MAPPERS)}, or package.module:function")
+        raise InputError(f"mapper: {name!r} is not one of {', '.join(MAPPERS)}, or package.module:function")
     try:
         return getattr(importlib.import_module(module), function)  # type: ignore[no-any-return]
     except (ImportError, AttributeError) as error:

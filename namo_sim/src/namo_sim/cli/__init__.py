@@ -23,11 +23,11 @@ COMMANDS = {
     "bench": ("bench", "compare methods over many runs"),
     "speed": ("speed", "measure how fast the planner is"),
     "prompt": ("prompt", "show what the LLM guide would send"),
-    "layers": ("layers", "show what mapping makes of a Hydra scene graph"),
+    "layers": ("layers", "show what mapping makes of a bag, or of a Hydra scene graph"),
 }
 
 # The extra of this package that installs each optional library.
-EXTRAS = {"openai": "llm", "rosbags": "bag", "distributed": "cluster", "dask": "cluster"}
+EXTRAS = {"openai": "llm", "rosbags": "bag", "lz4": "bag", "distributed": "cluster", "dask": "cluster"}
 
 NOT_DONE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

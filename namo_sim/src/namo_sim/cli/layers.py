@@ -1,4 +1,4 @@
-"""Show what mapping makes of Hydra's output: a DsgUpdate payload, a saved graph or a bag."""
+"""Show what mapping makes of your robot's bag (with --config), or of Hydra's output (with --label and --size)."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import argparse
 import json
 import math
 from pathlib import Path
-from typing import Any, Dict
+from typing import Any, Dict, List, NamedTuple
 
 import numpy as np
 
@@ -15,22 +15,31 @@ from namo_core.errors import InputError
 from namo_core.geometry import Pose, rectangle
 from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.objects import ObjectClass
-from namo_core.snapshot import Snapshot
+from namo_core.snapshot import Robot, Snapshot
 from namo_sim.cli.options import check_outputs
+from namo_sim.files.map_writer import image_beside, write_map
 from namo_sim.files.output import suffix_of, write_whole
 from namo_sim.pictures import PLOT_SUFFIXES
 
 RESOLUTION = 0.05
 
 
+class _Made(NamedTuple):
+    """`extras` is what the picture shows beside the layers."""
+
+    snapshot: Snapshot
+    title: str
+    notes: List[str]
+    extras: Dict[str, Any]
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "graph", metavar="GRAPH", help="a payload, a .json or .sparkdsg graph, or a ROS 1 bag"
+        "graph", metavar="FILE", help="a ROS 1 bag; or Hydra's payload, or its .json or .sparkdsg graph"
     )
-    parser.add_argument("--label", type=int, required=True, metavar="ID", help="the movable class's label id")
-    parser.add_argument(
-        "--size", type=float, nargs=2, required=True, metavar=("LENGTH", "WIDTH"), help="its footprint, m"
-    )
+    parser.add_argument("--config", metavar="ROBOT.yaml", help="replay the bag through this robot's mapper")
+    parser.add_argument("--label", type=int, metavar="ID", help="Hydra's label id of the movable class")
+    parser.add_argument("--size", type=float, nargs=2, metavar=("LENGTH", "WIDTH"), help="its footprint, m")
     parser.add_argument(
         "--height",
         type=float,
@@ -39,6 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="its height, m (default: %(default)s)",
     )
     parser.add_argument("--name", default="box", help="its name in the output (default: %(default)s)")
+    parser.add_argument(
+        "--map-out", metavar="map.yaml", help="write a map_server map, with the objects in it"
+    )
     parser.add_argument("--out", metavar="layers.json", help="write the objects, and the grid's extent")
     parser.add_argument(
         "--plot", metavar="layers.png", help="draw the layers, as " + ", ".join(PLOT_SUFFIXES)
@@ -46,39 +58,66 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from namo_mapping.hydra.files import read_recording
-    from namo_mapping.hydra.mapper import HydraMapper
-    from namo_mapping.layers import Layers
-
-    kind = _class_from(args)
+    given = [flag for flag in ("--label", "--size") if getattr(args, flag[2:]) is not None]
+    if len(given) != (0 if args.config is not None else 2):
+        raise InputError("give either --config, or both --label and --size (see `namo layers --help`)")
     plot_format = suffix_of(args.plot, PLOT_SUFFIXES)[1:] if args.plot is not None else None
-    check_outputs({"--out": args.out, "--plot": args.plot}, args.graph)
-    grid = _grid_around(read_recording(Path(args.graph)), kind, args.graph)
-    layers, mapper = Layers(grid), HydraMapper(grid, {args.label: kind})
-    for graph, source in read_recording(Path(args.graph)):
-        if source:
-            mapper.add_grid(*source)
-        mapper.add_graph(layers, graph)
-    snapshot = layers.snapshot(Pose(0, 0))
+    outputs = {"--out": args.out, "--plot": args.plot, "--map-out": args.map_out}
+    if args.map_out is not None:
+        suffix_of(args.map_out, (".yaml", ".yml"))
+        outputs["the image of --map-out"] = str(image_beside(args.map_out))
+    for source in filter(None, (args.graph, args.config)):
+        check_outputs(outputs, source)
 
+    snapshot, title, notes, extras = _from_graph(args) if args.config is None else _from_bag(args)
     if args.out:
         write_whole(args.out, json.dumps(_record(snapshot), indent=1) + "\n")
+    if args.map_out:
+        write_map(args.map_out, snapshot)
+    print(f"{args.graph}: {title}")
+    for item in snapshot.objects:
+        print("  {}  x {:.3f}  y {:.3f}  yaw {:.3f}".format(item.id, *item.pose))
+    for note in notes:
+        print(f"  {note}")
+    if plot_format:
+        from namo_sim.pictures.layers import draw_layers
+
+        write_whole(args.plot, draw_layers(snapshot, title, plot_format, **extras))
+    return 0
+
+
+def _from_bag(args: argparse.Namespace) -> _Made:
+    from namo_sim.cli.bags import describe, replay_bag
+
+    replay, snapshot = replay_bag(Path(args.graph), args.config)
+    return _Made(snapshot, *describe(replay, snapshot), {"trail": replay.trail})
+
+
+def _from_graph(args: argparse.Namespace) -> _Made:
+    from namo_mapping.hydra.files import read_recording
+    from namo_mapping.hydra.source import HydraSource
+    from namo_mapping.layers import Layers
+    from namo_mapping.mapper import Mapper
+
+    kind = _class_from(args)
+    grid = _grid_around(read_recording(Path(args.graph)), kind, args.graph)
+    mapper = Mapper(Layers(grid), Robot(), [kind])
+    hydra = HydraSource(mapper, {args.label: kind})
+    for graph, source in read_recording(Path(args.graph)):
+        if source:
+            hydra.add_grid(*source)
+        hydra.add_graph(graph)
+    snapshot = mapper.snapshot(Pose(0, 0))
     nodes = sum(node.label == args.label for node in graph.nodes)
     vertices = int(np.count_nonzero(graph.labels == args.label))
     title = (
         f"{len(snapshot.objects)} objects from {nodes} nodes and {vertices} vertices with label {args.label}"
     )
-    print(f"{args.graph}: {title}")
-    for item in snapshot.objects:
-        print("  {}  x {:.3f}  y {:.3f}  yaw {:.3f}".format(item.id, *item.pose))
+    notes = []
     if not nodes and not vertices:
         labels = sorted({*np.unique(graph.labels).tolist(), *(node.label for node in graph.nodes)})
-        print(f"  the graph's labels are: {', '.join(map(str, labels)) or 'none'}")
-    if plot_format:
-        from namo_sim.pictures.layers import draw_layers
-
-        write_whole(args.plot, draw_layers(snapshot, graph, args.label, title, plot_format))
-    return 0
+        notes.append(f"the graph's labels are: {', '.join(map(str, labels)) or 'none'}")
+    return _Made(snapshot, title, notes, {"graph": graph, "label": args.label})
 
 
 def _class_from(args: argparse.Namespace) -> ObjectClass:

@@ -25,7 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", metavar="run.png", help="draw the run, as " + ", ".join(PLOT_SUFFIXES))
     parser.add_argument("--animate", metavar="run.gif", help="draw the run as an animation")
     parser.add_argument(
-        "--faults", metavar="TEXT", help="perception errors: hydra, or as in noise=0.03,late=5"
+        "--faults",
+        metavar="TEXT",
+        help="errors of perception and pose: robot, hydra, or as in noise=0.03,late=5",
     )
     parser.add_argument("-v", "--verbose", action="store_true", help="say why the mode changes, each time")
     add_settings(parser)

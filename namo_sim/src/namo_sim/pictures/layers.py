@@ -1,55 +1,69 @@
-"""The two layers, over the evidence that Hydra gave for the objects."""
+"""The two layers, with the robot's way or the evidence that Hydra gave for the objects."""
 
 from __future__ import annotations
 
 import io
-from typing import Any, Dict
+from typing import Any, Dict, List, Optional, Sequence
 
 import numpy as np
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from namo_core.geometry import rectangle
+from namo_core.geometry import Point, rectangle
 from namo_core.grid import FREE, OCCUPIED
 from namo_core.snapshot import Snapshot
 from namo_mapping.hydra.graph import SceneGraph
+from namo_sim.files.map_writer import upright_part
 from namo_sim.pictures.style import AREAS, BLUE, INK, RED, house_style, legend_entry
 
 _CELLS = ("unknown", "free", "fixed obstacle")
+_MOST_PIXELS = 1200
 _NODE: Dict[str, Any] = {"facecolor": "none", "edgecolor": BLUE, "linewidth": 0.7}
 
 
-def draw_layers(snapshot: Snapshot, graph: SceneGraph, label: int, title: str, file_format: str) -> bytes:
-    (x0, y0), _, (x1, y1), _ = snapshot.grid.outline
+def draw_layers(
+    snapshot: Snapshot,
+    title: str,
+    file_format: str,
+    graph: Optional[SceneGraph] = None,
+    label: int = 0,
+    trail: Sequence[Point] = (),
+) -> bytes:
+    grid, occupancy = upright_part(snapshot)
+    (x0, y0), _, (x1, y1), _ = grid.outline
     with house_style([]):
         figure = Figure((8, float(np.clip(7.4 * (y1 - y0) / (x1 - x0), 2, 8)) + 1), 160, layout="constrained")
         axes = figure.add_subplot(title=title, xlabel="x (m)", ylabel="y (m)")
+        colours = np.array([to_rgb(AREAS[name]["facecolor"]) for name in _CELLS]) * 255
+        # A large map is thinned here: matplotlib needs dozens of bytes a cell, and would drop thin walls.
+        step = max(max(grid.shape) // _MOST_PIXELS, 1)
+        states = (occupancy == FREE).view(np.uint8) + 2 * (occupancy == OCCUPIED).view(np.uint8)
+        for axis in (0, 1):
+            states = np.maximum.reduceat(states, np.arange(0, grid.shape[axis], step), axis)
         axes.imshow(
-            (snapshot.occupancy == FREE) + 2 * (snapshot.occupancy == OCCUPIED),
-            ListedColormap([AREAS[name]["facecolor"] for name in _CELLS]),
-            vmin=0,
-            vmax=2,
-            origin="lower",
-            extent=(x0, x1, y0, y1),
-            interpolation="nearest",
+            colours.astype(np.uint8)[states], origin="lower", extent=(x0, x1, y0, y1), interpolation="nearest"
         )
         axes.autoscale(False)
         axes.add_collection(PolyCollection([item.footprint for item in snapshot.objects], **AREAS["object"]))
-        nodes = [node for node in graph.nodes if node.label == label and np.isfinite(node.pose).all()]
-        boxes = [list(map(node.pose.to_world, rectangle(*node.size))) for node in nodes]
-        axes.add_collection(PolyCollection(boxes, **_NODE))
-        vertices = graph.vertices[graph.labels == label, :2]
-        dots = axes.plot(*vertices.T, ".", color=RED, markersize=1, label="labelled vertex")
+        entries = list(map(legend_entry, ("unknown", "fixed obstacle", "object")))
+        if len(trail) > 1:
+            entries += axes.plot(*np.transpose(trail), color=BLUE, linewidth=0.5, label="the robot's way")
+        if graph is not None:
+            entries += _draw_graph(axes, graph, label)
         for item in snapshot.objects:
             axes.annotate(item.id, max(item.footprint), (4, 0), textcoords="offset points", size=7, color=INK)
-        entries = [
-            *map(legend_entry, ("unknown", "fixed obstacle", "object")),
-            Patch(label="Hydra's node", **_NODE),
-            *dots,
-        ]
         figure.legend(handles=entries, loc="outside lower center", ncols=5, frameon=False, markerscale=5)
         stream = io.BytesIO()
         figure.savefig(stream, format=file_format, bbox_inches="tight")
     return stream.getvalue()
+
+
+def _draw_graph(axes: Any, graph: SceneGraph, label: int) -> List[Any]:
+    nodes = [node for node in graph.nodes if node.label == label and np.isfinite(node.pose).all()]
+    boxes = [list(map(node.pose.to_world, rectangle(*node.size))) for node in nodes]
+    axes.add_collection(PolyCollection(boxes, **_NODE))
+    vertices = graph.vertices[graph.labels == label, :2]
+    dots = axes.plot(*vertices.T, ".", color=RED, markersize=1, label="labelled vertex")
+    return [Patch(label="Hydra's node", **_NODE), *dots]

@@ -1,3 +1,4 @@
 """The ROS side of namo_sim."""
 
 CARRIES = "namo/sim/carries"
+ACTIONS = "namo/sim/actions"

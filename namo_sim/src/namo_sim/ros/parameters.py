@@ -13,7 +13,7 @@ import yaml
 from namo_core.config import parse_config
 from namo_core.errors import InputError
 from namo_core.text_file import blaming
-from namo_sim.faults import parse_faults
+from namo_sim.faults import ROBOT_MARGIN, parse_faults
 from namo_sim.files import check_writable, load_scenario
 from namo_sim.files.output import suffix_of
 from namo_sim.pictures import PLOT_SUFFIXES
@@ -28,6 +28,8 @@ EMBEDDED = {
 
 GAZEBO_RADIUS = 0.3
 """What the robot in Gazebo needs, with room for move_base's tracking errors. A scenario may ask for more."""
+GMAPPING_MARGIN = 0.03
+LOCALISATIONS = ("truth", "gmapping")
 
 
 def to_parameters(scenario: Scenario) -> Dict[str, Any]:
@@ -55,6 +57,22 @@ def to_parameters(scenario: Scenario) -> Dict[str, Any]:
     }
 
 
+def _margin(args: argparse.Namespace) -> float:
+    if args.localisation not in LOCALISATIONS:
+        raise InputError(f"localisation: {args.localisation!r} is not one of {', '.join(LOCALISATIONS)}")
+    if args.noise.lower() not in ("true", "false"):
+        raise InputError(f"noise: {args.noise!r} is not true or false")
+    if args.sim != "gazebo" and (args.localisation != "truth" or args.noise.lower() == "true"):
+        raise InputError(
+            "localisation and noise are for sim:=gazebo; the embedded simulator has faults:=robot"
+        )
+    if args.localisation == "gmapping":
+        if os.environ.get("NAMO_GMAPPING_MISSING", "").split():
+            raise InputError("localisation:=gmapping needs a package that is not installed: gmapping")
+        return GMAPPING_MARGIN
+    return ROBOT_MARGIN if args.faults and parse_faults(args.faults).robot else 0.0
+
+
 def _choose_mapper(sim: str, mapper: str, faults: str) -> Dict[str, Any]:
     if sim not in ("embedded", "gazebo"):
         raise InputError(f"sim: {sim!r} is not one of auto, embedded, gazebo")
@@ -62,10 +80,10 @@ def _choose_mapper(sim: str, mapper: str, faults: str) -> Dict[str, Any]:
         raise InputError(f"mapper: {mapper!r} is not one of auto, hydra, rgbd")
     if faults:
         with blaming("faults"):
-            parse_faults(faults)
+            errors = parse_faults(faults)
             if sim != "embedded":
                 raise InputError("only sim:=embedded simulates perception errors")
-        return {**EMBEDDED, "mapper": "layers"}
+        return {**EMBEDDED, "scans": {}} if errors.robot else {**EMBEDDED, "mapper": "layers"}
     if sim == "embedded":
         return EMBEDDED
     missing = os.environ.get("NAMO_GAZEBO_MISSING", "").split()
@@ -80,12 +98,15 @@ def main() -> None:
     for name in ("scenario", "sim", "mapper", "method", "guide", "seed", "record", "plot"):
         parser.add_argument(name)
     parser.add_argument("faults", nargs="?", default="")
+    parser.add_argument("localisation", nargs="?", default="truth")
+    parser.add_argument("noise", nargs="?", default="false")
     args = parser.parse_args(["--", *sys.argv[1:]])
     seed = int(args.seed) if args.seed.isdecimal() else args.seed
     settings = {"method": args.method, "guide": args.guide, "seed": seed}
     try:
         parameters = to_parameters(load_scenario(args.scenario))
         parameters.update(_choose_mapper(args.sim, args.mapper, args.faults))
+        parameters["robot"]["margin"] = _margin(args)
         if args.sim == "gazebo":
             parameters["robot"]["radius"] = max(parameters["robot"]["radius"], GAZEBO_RADIUS)
         parameters["settings"] = {key: value for key, value in settings.items() if value != ""}

@@ -20,10 +20,10 @@ from namo_core.ros.client import Client
 from namo_core.ros.clock import Pulse
 from namo_core.ros.node import run_node, while_up
 from namo_core.snapshot import Snapshot
-from namo_sim.faults import in_true_terms
+from namo_sim.faults import in_true_terms, parse_faults
 from namo_sim.files import load_scenario
 from namo_sim.record import to_record, write_record
-from namo_sim.ros import CARRIES
+from namo_sim.ros import ACTIONS, CARRIES
 
 _SHUTDOWN_WAIT_S = 8.0
 _COMPILING_S = 300.0
@@ -41,6 +41,8 @@ class Runner:
         self._faults = rospy.get_param("~faults", "")
         self._carries: List[Carry] = []
         rospy.Subscriber(CARRIES, Motion, lambda carry: self._carries.append(convert.carry_from(carry)))
+        self._truth = NavigateResult()
+        rospy.Subscriber(ACTIONS, NavigateResult, lambda truth: setattr(self, "_truth", truth))
         rospy.loginfo("%s with sim:=%s and mapper %s", self._scenario.name, self._sim, config.mapper)
         if rospy.get_param("~autostart"):
             rospy.on_shutdown(lambda: self._written.wait(_SHUTDOWN_WAIT_S))
@@ -101,7 +103,11 @@ class Runner:
         config = self._config
         keys = {"sim": self._sim, "mapper": config.mapper}
         if self._faults:
-            result, keys["faults"] = in_true_terms(result, self._carries), self._faults
+            keys["faults"] = self._faults
+            if parse_faults(self._faults).robot:
+                result = replace(result, actions=convert.run_from(self._truth).actions)
+            else:
+                result = in_true_terms(result, self._carries)
         if self._record:
             write_record(self._record, to_record(self._scenario, config.settings, result, **keys))
             rospy.loginfo("wrote %s", self._record)

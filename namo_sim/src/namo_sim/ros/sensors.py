@@ -14,6 +14,7 @@ from sensor_msgs.msg import LaserScan
 from tf2_msgs.msg import TFMessage
 
 from namo_core.config import Config
+from namo_core.geometry import Pose
 from namo_core.ros import convert
 from namo_core.ros.arrays import wire_array
 from namo_sim.sensing import Senses
@@ -27,17 +28,14 @@ class Sensors:
     def __init__(self, config: Config, world: TrueWorld) -> None:
         self._frames = config.frames
         self._transforms = rospy.Publisher("/tf", TFMessage, queue_size=100)
-        self._scans = rospy.Publisher(config.topics.scan, numpy_msg(LaserScan), queue_size=5)
+        self._scans = rospy.Publisher(config.topics.lasers[0], numpy_msg(LaserScan), queue_size=5)
         self._detections = rospy.Publisher(config.topics.detections, ObjectArray, queue_size=5)
         self._world, self._senses = world, Senses(world)
         self._view: Any = None
         self._sensed: Tuple[Any, Any] = (None, ())
 
     def publish_pose(self, stamp: rospy.Time) -> None:
-        pose = convert.pose3_msg(self._world.pose)
-        transform = Transform(Vector3(pose.position.x, pose.position.y, 0), pose.orientation)
-        header = rospy.Header(0, stamp, self._frames.map)
-        self._transforms.publish([TransformStamped(header, self._frames.base, transform)])
+        self._send_links(stamp, (self._frames.map, self._frames.base, self._world.pose))
 
     def publish_view(self, stamp: rospy.Time) -> None:
         scenario = self._world.scenario
@@ -48,12 +46,22 @@ class Sensors:
             self._view, self._sensed = view, (self._senses.scan(rays), self._senses.observe().objects)
         ranges, objects = self._sensed
         self._detections.publish(convert.objects_msg(objects, self._frames.map, stamp))
+        self._send_scan(stamp, -fov / 2, fov / (rays - 1), ranges)
+
+    def _send_links(self, stamp: rospy.Time, *links: Tuple[str, str, Pose]) -> None:
+        transforms = []
+        for parent, child, pose in links:
+            transform = Transform(Vector3(pose.x, pose.y, 0), convert.pose3_msg(pose).orientation)
+            transforms.append(TransformStamped(rospy.Header(0, stamp, parent), child, transform))
+        self._transforms.publish(transforms)
+
+    def _send_scan(self, stamp: rospy.Time, first: float, step: float, ranges: Any) -> None:
         self._scans.publish(
             header=rospy.Header(0, stamp, self._frames.base),
-            angle_min=-fov / 2,
-            angle_max=fov / 2,
-            angle_increment=fov / (rays - 1),
-            range_max=reach,
+            angle_min=first,
+            angle_max=first + step * (len(ranges) - 1),
+            angle_increment=step,
+            range_max=self._world.scenario.sensor.range,
             ranges=wire_array(ranges, np.float32),
             intensities=wire_array([], np.float32),
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from concurrent.futures import Future
-from typing import Any, Callable, Generator, List, Optional, Tuple
+from typing import Any, Callable, Generator, List, Optional, Protocol, Tuple
 
 import rospy
 from move_base_msgs.msg import MoveBaseAction, MoveBaseFeedback
@@ -14,14 +14,12 @@ from rosgraph_msgs.msg import Clock
 
 from namo_core.config import Config
 from namo_core.errors import InputError, NamoError, StepFailed
-from namo_core.geometry import Pose, bearing, wrap_angle
+from namo_core.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.objects import MapObject
 from namo_core.ros import convert
-from namo_core.ros.node import run_node, while_up
+from namo_core.ros.node import while_up
 from namo_core.ros.server import Job, Server, Worker
 from namo_core.snapshot import Load
-from namo_sim.faults import parse_faults
-from namo_sim.files import load_scenario
 from namo_sim.ros.pacing import Pacer
 from namo_sim.ros.sensors import Sensors
 from namo_sim.world import TrueWorld
@@ -35,13 +33,32 @@ _TURN_RAD_S = 1.8
 _HANDLING_TICKS = 10
 
 
+class Base(Protocol):
+    """What move_base steers."""
+
+    @property
+    def pose(self) -> Pose: ...
+
+    def move_to(self, point: Point) -> None: ...
+
+    def turn_to(self, yaw: float) -> None: ...
+
+
 class Simulator:
     """Its move_base drives straight to each goal, and aborts before it would touch anything."""
 
-    def __init__(self, config: Config, world: TrueWorld, speed: float) -> None:
+    def __init__(
+        self,
+        config: Config,
+        world: TrueWorld,
+        speed: float,
+        base: Optional[Base] = None,
+        sensors: Optional[Sensors] = None,
+    ) -> None:
         self.config, self.world, self.ticks = config, world, 0
+        self._base: Base = base or world
         self.lock = threading.RLock()
-        self.sensors, self.pacer = Sensors(config, self.world), Pacer(TICK_S, speed)
+        self.sensors, self.pacer = sensors or Sensors(config, world), Pacer(TICK_S, speed)
         self._running: List[Tuple[Job, Activity, Future[Any]]] = []
         self._clock = rospy.Publisher("/clock", Clock, queue_size=10)
         arm, gripper = config.topics.arm, Worker()
@@ -60,6 +77,10 @@ class Simulator:
     @property
     def load(self) -> Optional[Load]:
         return self.world.load
+
+    @property
+    def is_acting(self) -> bool:
+        return bool(self._running)
 
     def sense(self) -> None:
         self.sensors.publish_view(self.now)
@@ -83,10 +104,10 @@ class Simulator:
         self._clock.publish(self.now)
 
     def move_base(self, job: Job) -> Activity:
-        world, target, frame = self.world, job.goal.target_pose, self.config.frames.map
+        world, target, frame = self._base, job.goal.target_pose, self.config.frames.map
         if target.header.frame_id.lstrip("/") != frame:
             raise InputError(f"the embedded move_base takes goals in the frame {frame!r} only")
-        goal, stride = convert.pose3_from(target.pose), world.scenario.task.robot.speed * TICK_S
+        goal, stride = convert.pose3_from(target.pose), self.world.scenario.task.robot.speed * TICK_S
         while math.dist(world.pose.point, goal.point) >= 1e-9:
             near = math.dist(world.pose.point, goal.point) <= stride + 1e-6
             ahead = Pose(*world.pose.point, bearing(world.pose, goal)).to_world((stride, 0))
@@ -157,24 +178,3 @@ class Simulator:
             self.pacer.wait(self.now.to_sec())
             with self.lock, while_up():
                 self.tick()
-
-
-def _start(config: Config) -> Simulator:
-    speed = rospy.get_param("~real_time_factor", 10)
-    if isinstance(speed, bool) or not isinstance(speed, (int, float)) or not speed >= 0:
-        raise InputError(f"real_time_factor: {speed!r} is not a number of at least 0")
-    world, faults = (
-        TrueWorld(load_scenario(str(rospy.get_param("~scenario")))),
-        rospy.get_param("~faults", ""),
-    )
-    if not faults:
-        return Simulator(config, world, speed or math.inf)
-    from namo_sim.faulty_robot import FaultyRobot
-    from namo_sim.ros.faulty_simulator import FaultySimulator
-
-    robot = FaultyRobot(world, parse_faults(faults), config.settings.seed)
-    return FaultySimulator(config, robot, speed or math.inf)
-
-
-def main() -> None:
-    run_node("namo_simulator", _start)

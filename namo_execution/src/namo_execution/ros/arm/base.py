@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import Optional, Tuple
 
 import rospy
 from geometry_msgs.msg import Twist, Vector3
 
+from namo_core.errors import Unavailable
 from namo_core.geometry import Pose
 from namo_core.ros.frames import Frames
 from namo_execution.ros.arm.waiting import Waiter
@@ -16,12 +18,30 @@ POSE_TIME_LIMIT_S = 10.0
 
 
 class RosBase:
+    """Its poses come from odometry, in the map as it lay at the last `anchor`: a jump must not swerve the base."""
+
     def __init__(self, frames: Frames, waiter: Waiter) -> None:
         self._frames, self._waiter = frames, waiter
         self._commands = rospy.Publisher("cmd_vel", Twist, queue_size=1, tcp_nodelay=True)
+        self._anchor: Optional[Pose] = None
+
+    def anchor(self) -> None:
+        """Where tf has no odometry frame, poses are the map's own."""
+        try:
+            self._frames.odometry()
+            self._anchor = self._frames.pose_of(self._frames.names.odom, wait=0)
+        except Unavailable:
+            self._anchor = None
+
+    def shift(self) -> Pose:
+        """The anchored map's pose in today's."""
+        if self._anchor is None:
+            return Pose(0, 0)
+        now = self._frames.pose_of(self._frames.names.odom, wait=0)
+        return Pose(0, 0) if now == self._anchor else now.compose(self._anchor.inverse)
 
     def pose(self) -> Pose:
-        return self._frames.robot()[0]
+        return self._locate()[0]
 
     def command(self, speed: float, turn_rate: float) -> float:
         """A period of control lasts until the next pose. If that is late, the base stands until it comes."""
@@ -42,4 +62,10 @@ class RosBase:
             self._commands.publish(Twist())
 
     def _stamp(self) -> rospy.Time:
-        return self._frames.robot()[1]
+        return self._locate()[1]
+
+    def _locate(self) -> Tuple[Pose, rospy.Time]:
+        if self._anchor is None:
+            return self._frames.robot()
+        pose, stamp = self._frames.odometry()
+        return self._anchor.compose(pose), stamp

@@ -18,7 +18,7 @@ from namo_core.ros.frames import Frames
 from namo_core.ros.node import every, run_node
 from namo_core.ros.server import Job, Server, Worker
 from namo_core.snapshot import Load
-from namo_execution.arm.handling import Handler
+from namo_execution.arm.handling import Handler, measure_steadily
 from namo_execution.ros.arm.base import RosBase
 from namo_execution.ros.arm.moveit import MoveItArm
 from namo_execution.ros.arm.waiting import Waiter
@@ -36,8 +36,8 @@ class ArmNode:
         self._measure_service = rospy.ServiceProxy("namo/measure", MeasureObject)
         self._in_use = threading.Lock()
 
-        base, arm = RosBase(Frames(config.frames), self._waiter), MoveItArm(name, self._waiter)
-        self._handler = Handler(base, arm, self._measure, self._report, config.robot.radius)
+        self._base, arm = RosBase(Frames(config.frames), self._waiter), MoveItArm(name, self._waiter)
+        self._handler = Handler(self._base, arm, self._measure, self._report, config.robot.radius)
         arm.connect(config.timeouts.start)
         self._handler.fold()
         self._report(None, None)
@@ -51,13 +51,16 @@ class ArmNode:
         kind = convert.class_from(job.goal.object_class)
         item = convert.object_from(job.goal.object, {kind.name: kind})
         with self._in_use:
+            self._base.anchor()
             self._handler.grasp(item, job.goal.grasp, job.check)
         return msg.GraspResult()
 
     def _release(self, job: Job) -> msg.ReleaseResult:
         to = convert.pose_from(job.goal.to, "to")
         with self._in_use:
-            return msg.ReleaseResult(convert.pose_msg(self._handler.release(to, job.check)))
+            self._base.anchor()
+            pose = self._handler.release(to, job.check)
+            return msg.ReleaseResult(convert.pose_msg(self._base.shift().compose(pose)))
 
     def _watch_load(self) -> None:
         try:
@@ -67,6 +70,10 @@ class ArmNode:
             rospy.logwarn("%s", error)
 
     def _measure(self, item: MapObject) -> Pose:
+        """The service speaks of today's map, and the handler of the anchored one."""
+        return measure_steadily(self._ask_camera, self._base.shift, item)
+
+    def _ask_camera(self, item: MapObject) -> Pose:
         reply = self._waiter.call(
             lambda: self._measure_service(convert.object_msg(item)), MEASURE_TIME_LIMIT_S, "namo/measure"
         )
@@ -76,9 +83,8 @@ class ArmNode:
 
     def _report(self, load: Optional[Load], placed: Optional[MapObject]) -> None:
         header = rospy.Header(stamp=rospy.Time.now(), frame_id=self._frame)
-        self._state.publish(
-            header, convert.load_msg(load), convert.object_msg(placed) if placed else msg.Object()
-        )
+        standing = placed and convert.object_msg(placed.at(self._base.shift().compose(placed.pose)))
+        self._state.publish(header, convert.load_msg(load), standing or msg.Object())
 
 
 def main() -> None:

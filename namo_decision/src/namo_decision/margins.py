@@ -1,0 +1,43 @@
+"""How much of the robot's margin to plan with."""
+
+from __future__ import annotations
+
+from typing import Optional
+
+from namo_core.free_space import FreeSpace
+from namo_core.routes import goal_cells
+from namo_core.snapshot import Goal, Snapshot, Task
+from namo_decision.failing import is_sealed
+
+_SHARES = (1.0, 0.5, 0.0)
+_PAST_IT_M = 2.0
+
+
+class Margins:
+    """All of it, until that leaves no way. So a margin never makes a goal infeasible."""
+
+    def __init__(self, task: Task) -> None:
+        self._task, self._step = task, 0
+        self._driven_m = self._tried_at_m = 0.0
+
+    @property
+    def goal(self) -> Goal:
+        """The part of the goal in which the robot can be sure that it has arrived."""
+        goal, margin = self._task.goal, self._task.robot.margin * _SHARES[self._step]
+        return Goal(goal.center, max(goal.radius - 3 * margin, goal.radius / 2))
+
+    def reduce(self) -> bool:
+        """False if there is none left to give up."""
+        if not self._task.robot.margin or self._step == len(_SHARES) - 1:
+            return False
+        self._step, self._tried_at_m = self._step + 1, self._driven_m
+        return True
+
+    def space(self, snapshot: Snapshot, previous: Optional[FreeSpace], driven_m: float) -> FreeSpace:
+        """The margin comes back once the tight place lies behind."""
+        robot, self._driven_m = self._task.robot, driven_m
+        if self._step and snapshot.load is None and driven_m > self._tried_at_m + _PAST_IT_M:
+            self._tried_at_m, roomy = driven_m, FreeSpace(snapshot, robot.grown(robot.margin))
+            if not roomy.is_trapped and not is_sealed(roomy, goal_cells(snapshot.grid, self._task.goal)):
+                self._step = 0
+        return FreeSpace(snapshot, robot.grown(robot.margin * _SHARES[self._step]), previous)

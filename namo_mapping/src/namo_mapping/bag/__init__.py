@@ -1,0 +1,1 @@
+"""Replaying a ROS 1 bag through the pipeline, with no ROS."""

@@ -1,0 +1,226 @@
+"""The mapper that a robot's configuration names, fed from a bag."""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+from typing import Any, Callable, Deque, Dict, Iterable, List, NamedTuple, Optional, Set, Tuple
+
+from namo_core.checks import check_class, check_numbers
+from namo_core.config import MAPPERS, Config
+from namo_core.errors import InputError, NamoError, Unavailable
+from namo_core.geometry import Point, Pose
+from namo_core.objects import MapObject, ObjectClass
+from namo_core.snapshot import Snapshot
+from namo_mapping.bag.records import Record
+from namo_mapping.bag.transforms import Transforms
+from namo_mapping.chart import read_grid
+from namo_mapping.hydra.messages import TYPE, read_update
+from namo_mapping.hydra.options import HydraOptions
+from namo_mapping.hydra.source import HydraSource
+from namo_mapping.layers import Layers
+from namo_mapping.mapper import Mapper
+from namo_mapping.readings import PAIRED_NS, Reader, nanoseconds, planar, sweep_ns
+from namo_mapping.rgbd.options import CameraOptions
+
+_TF_WAIT_NS = 2_000_000_000
+"""How long, in the bag's time, a message waits for its transforms."""
+_MOST_WAITING = 200
+_TRAIL_STEP = 0.1
+_MOST_TRAIL = 20_000
+
+
+class _Input(NamedTuple):
+    kind: str
+    take: Callable[[Any], None]
+    needed: bool
+
+
+class Replay:
+    """After `play`: `read` counts the messages used, by topic, and `left_out` the others, by cause."""
+
+    def __init__(self, config: Config, camera: CameraOptions, hydra: HydraOptions) -> None:
+        if config.mapper not in MAPPERS:
+            raise InputError(
+                f"mapper: {config.mapper!r} needs ROS; a bag can go through {', '.join(MAPPERS)}"
+            )
+        self._config, self._transforms = config, Transforms(config.frames.map)
+        self._reader, self._classes = Reader(config, self._transforms.locate), dict(config.object_classes)
+        sees = config.mapper in ("rgbd", "hydra")
+        layers = Layers(config.grid, config.grows)
+        self.mapper = Mapper(
+            layers, config.robot, self._classes.values(), config.scans, camera if sees else None
+        )
+        self.read: Counter[str] = Counter()
+        self.left_out: Counter[str] = Counter()
+        self.trail: List[Point] = []
+        self._topics: Set[Tuple[str, str]] = set()
+        self._waiting: Deque[Tuple[Record, Any]] = deque()
+        self._images: Tuple[Deque[Any], Deque[Any]] = deque(maxlen=3), deque(maxlen=3)
+        self._info: Any = None
+        self._robot, self._trail_step = Pose(0, 0), _TRAIL_STEP
+        self._hydra: Optional[HydraSource] = None
+        if config.mapper == "hydra":
+            self._hydra = HydraSource(
+                self.mapper, {n: self._classes[name] for name, n in hydra.labels.items()}
+            )
+        self.inputs = {"/" + name.lstrip("/~"): each for name, each in self._inputs(camera, hydra).items()}
+
+    def play(self, records: Iterable[Record]) -> Snapshot:
+        """Raises InputError, naming what the bag has, if it lacks a topic or a frame that the mapper needs."""
+        for record in records:
+            self.add(record)
+        self._drain(None)
+        self._check_inputs()
+        return self.snapshot()
+
+    def snapshot(self) -> Snapshot:
+        return self.mapper.snapshot(self._robot)
+
+    def add(self, record: Record) -> None:
+        topic = record.topic
+        self._topics.add((topic.name, topic.kind))
+        wanted = self.inputs.get(topic.name)
+        try:
+            if topic.kind in ("tf2_msgs/TFMessage", "tf/tfMessage") and topic.name in ("/tf", "/tf_static"):
+                self._transforms.add(record.decode(), topic.name == "/tf_static")
+                self._follow_robot()
+            elif wanted is not None and wanted.kind == topic.kind:
+                self._waiting.append((record, record if topic.kind == TYPE else record.decode()))
+        except InputError as error:
+            self._leave_out(error)
+        self._drain(record.time)
+
+    def _inputs(self, camera: CameraOptions, hydra: HydraOptions) -> Dict[str, _Input]:
+        name, topics = self._config.mapper, self._config.topics
+        inputs = {}
+        if name != "layers":
+            inputs.update(
+                dict.fromkeys(topics.lasers, _Input("sensor_msgs/LaserScan", self._on_scan, name == "scan"))
+            )
+        if name == "layers" or (name != "hydra" and self._config.scans.use_map):
+            inputs[topics.map] = _Input("nav_msgs/OccupancyGrid", self._on_grid, name == "layers")
+        if name in ("scan", "layers"):
+            inputs[topics.detections] = _Input("namo_msgs/ObjectArray", self._on_objects, False)
+        else:
+            inputs[camera.info] = _Input("sensor_msgs/CameraInfo", self._on_info, name == "rgbd")
+            for side, topic in enumerate((camera.rgb, camera.depth)):
+                take = lambda image, side=side: self._on_image(image, side)  # noqa: E731
+                inputs[topic] = _Input("sensor_msgs/Image", take, name == "rgbd")
+        if name == "hydra":
+            inputs[f"{hydra.node}/backend/dsg"] = _Input(TYPE, self._on_graph, True)
+            inputs[f"{hydra.node}/tsdf/occupancy"] = _Input("nav_msgs/OccupancyGrid", self._on_grid, False)
+        return inputs
+
+    def _drain(self, now: Optional[int]) -> None:
+        """Hand on the messages whose transforms have come, or will not."""
+        while self._waiting:
+            record, message = self._waiting[0]
+            patient = (
+                now is not None
+                and abs(now - record.time) < _TF_WAIT_NS
+                and len(self._waiting) < _MOST_WAITING
+            )
+            if patient and not self._is_located(message):
+                return
+            self._waiting.popleft()
+            try:
+                self.inputs[record.topic.name].take(message)
+                self.read[record.topic.name] += 1
+            except NamoError as error:
+                self._leave_out(error)
+
+    def _is_located(self, message: Any) -> bool:
+        if not hasattr(message, "header") or hasattr(message, "info"):
+            return True
+        stamp = nanoseconds(message.header.stamp) + (
+            max(sweep_ns(message), 0) if hasattr(message, "ranges") else 0
+        )
+        try:
+            self._transforms.locate(message.header.frame_id, stamp)
+            self._transforms.locate(self._config.frames.base, stamp)
+        except Unavailable:
+            return False
+        return True
+
+    def _follow_robot(self) -> None:
+        try:
+            self._robot = robot = planar(self._transforms.locate(self._config.frames.base, 0))
+        except Unavailable:
+            return
+        self.mapper.stand(robot)
+        if (
+            not self.trail
+            or abs(robot.x - self.trail[-1].x) + abs(robot.y - self.trail[-1].y) > self._trail_step
+        ):
+            self.trail.append(robot.point)
+            if len(self.trail) > _MOST_TRAIL:
+                self.trail, self._trail_step = self.trail[::2], 2 * self._trail_step
+
+    def _on_scan(self, scan: Any) -> None:
+        self.mapper.add_sweep(*self._reader.sweep(scan))
+
+    def _on_info(self, info: Any) -> None:
+        self._info = info
+
+    def _on_image(self, image: Any, side: int) -> None:
+        self._images[side].append(image)
+        for other in self._images[1 - side]:
+            if abs(nanoseconds(other.header.stamp) - nanoseconds(image.header.stamp)) <= PAIRED_NS:
+                if self._info is None:
+                    raise Unavailable("a frame came before the first camera_info")
+                colour, depth = (other, image) if side else (image, other)
+                (self._hydra or self.mapper).add_view(*self._reader.view(colour, depth, self._info))
+                self.read["frames"] += 1
+                return
+
+    def _on_grid(self, message: Any) -> None:
+        frame = Pose(0, 0) if self._hydra else planar(self._transforms.locate(message.header.frame_id, 0))
+        grid = read_grid(message, frame)
+        if grid:
+            (self._hydra.add_grid if self._hydra else self.mapper.add_map)(*grid)
+
+    def _on_graph(self, record: Record) -> None:
+        assert self._hydra is not None
+        based = self._config.frames.base in self._transforms.frames
+        floor = float(self._transforms.locate(self._config.frames.base, 0)[2, 3]) if based else 0.0
+        self._hydra.add_graph(read_update(record.data, record.topic.md5).graph, floor)
+
+    def _on_objects(self, message: Any) -> None:
+        for kind in message.classes:
+            outline, grasps = (
+                tuple(Point(p.x, p.y) for p in points) for points in (kind.outline, kind.grasps)
+            )
+            self._classes[kind.name] = check_class(ObjectClass(kind.name, outline, grasps, kind.movable))
+        stamp, objects = nanoseconds(message.header.stamp), []
+        frame = planar(self._transforms.locate(message.header.frame_id, stamp))
+        for item in message.objects:
+            pose = Pose(item.pose.x, item.pose.y, item.pose.theta)
+            check_numbers(pose, "an object's pose")
+            if not item.id or item.class_name not in self._classes:
+                raise InputError(f"an object has no id, or its class {item.class_name!r} is unknown")
+            objects.append(MapObject(item.id, self._classes[item.class_name], frame.compose(pose)))
+        if self._config.mapper == "layers":
+            self.mapper.add_list(objects)
+        else:
+            self.mapper.add_detections(objects, self._reader.latest_place(stamp))
+
+    def _leave_out(self, error: Exception) -> None:
+        self.left_out[
+            str(error) if str(error) in self.left_out or len(self.left_out) < 20 else "other causes"
+        ] += 1
+
+    def _check_inputs(self) -> None:
+        needed = {name: each.kind for name, each in self.inputs.items() if each.needed}
+        missing = [f"{name} ({kind})" for name, kind in needed.items() if (name, kind) not in self._topics]
+        if missing:
+            found = ", ".join(f"{name} ({kind})" for name, kind in sorted(self._topics)) or "none"
+            raise InputError(f"has no topic {', '.join(missing)}; its topics are: {found}")
+        unread = [name for name in needed if not self.read[name]]
+        if unread or (self._config.mapper == "rgbd" and not self.read["frames"]):
+            paired = f"no colour image is stamped within {PAIRED_NS / 1e9:g} s of a depth image"
+            cause = max(self.left_out, key=self.left_out.__getitem__, default=paired)
+            frames = ", ".join(sorted(self._transforms.frames)) or "none; record /tf and /tf_static too"
+            hint = f"; the frames in its tf are: {frames}" * cause.startswith("tf ")
+            raise InputError(
+                f"nothing on {', '.join(unread) or 'the camera topics'} could be used: {cause}{hint}"
+            )

@@ -1,0 +1,232 @@
+"""The one pipeline: readings become evidence and then occupancy, and sightings become objects."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import Deque, Iterable, NamedTuple, Optional, Sequence, Tuple
+
+import numpy as np
+from scipy import ndimage
+
+from namo_core.config import Scans
+from namo_core.geometry import Pose, wrap_angle
+from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Occupancy, Window
+from namo_core.objects import MapObject, ObjectClass
+from namo_core.raster import Patch
+from namo_core.snapshot import Robot, Snapshot
+from namo_mapping.cells import disc_at, union, whole, widened
+from namo_mapping.chart import Chart, resample
+from namo_mapping.layers import Layers
+from namo_mapping.occupancy import Rules, explained_by, halo, render
+from namo_mapping.rgbd.colours import NO_CLASS, Palette
+from namo_mapping.rgbd.options import CameraOptions
+from namo_mapping.rgbd.view import View
+from namo_mapping.sightings import detected, fitted, listed
+from namo_mapping.sweep import Sweep
+from namo_mapping.tally import Tally
+from namo_mapping.tracking import Tracker
+
+_JUMP = 0.15
+"""A correction that moves the floor a metre from the robot by more than this, in metres, makes the map stale."""
+_NEAR, _ECHO = 1.5, 0.25
+"""Our hits within `_ECHO` metres of a SLAM map's wall are that wall, and are kept only `_NEAR` the robot."""
+_CLOCK_RESET_S = 2.0
+_SEARCHES_PER_FRAME = 8
+
+
+class Place(NamedTuple):
+    """Where the robot was for a reading. `correction` is the odometry frame's pose in the map, if there is one."""
+
+    robot: Pose
+    time: float = 0.0
+    correction: Optional[Pose] = None
+
+
+class Mapper:
+    """Keeps `layers`, starting from what they hold. Readings show in the occupancy with the next `snapshot`.
+
+    With a `camera`, obstacles that could be objects are held back until it has seen them.
+    """
+
+    def __init__(
+        self,
+        layers: Layers,
+        robot: Robot,
+        classes: Iterable[ObjectClass] = (),
+        settings: Scans = Scans(),  # noqa: B008 (frozen)
+        camera: Optional[CameraOptions] = None,
+    ) -> None:
+        self.layers, self.robot, self.tracker = layers, robot, Tracker()
+        self.classes = {kind.name: kind for kind in classes}
+        self.camera = camera or CameraOptions()
+        self.palette = Palette(self.classes, self.camera.hues)
+        largest = max((2 * kind.extent for kind in self.classes.values()), default=0.0)
+        self.rules = Rules(settings.object_margin + robot.margin, largest, camera is not None)
+        self.tally = Tally(layers.grid)
+        self.chart: Optional[Chart] = None
+        self._settings, self._has_slam = settings, False
+        self._changed: Optional[Window] = None
+        self._drawn: Tuple[Sequence[MapObject], Sequence[MapObject]] = ((), ())
+        self._sweeps: Deque[Tuple[float, Sweep]] = deque(maxlen=3)
+        self._place: Optional[Place] = None
+        self._stood: Optional[Cell] = None
+        self._jumped_at = -math.inf
+        self.tally.restore(layers.snapshot(Pose(0, 0)).occupancy, layers.stale)
+
+    def cover(self, points: np.ndarray) -> Grid:
+        """Grow the map to (n, 2) points. Returns its grid."""
+        self.layers.cover(points)
+        grid = self.layers.grid
+        if self.tally.grid != grid:
+            self.tally.regrid(grid)
+            if self.chart is not None:
+                self.chart.regrid(grid)
+            self._changed, self._stood = whole(grid), None
+        return grid
+
+    def stand(self, robot: Pose) -> None:
+        """Nothing else is where the robot is. Its disc has room to spare, so only the middle clears obstacles."""
+        if self._stood == self.tally.grid.cell(robot) and self.tally.grid == self.layers.grid:
+            return
+        self.layers.stand(robot, self.robot.radius + self.robot.margin)
+        grid = self.cover(np.empty((0, 2)))
+        self._stood = grid.cell(robot)
+        self._free(disc_at(grid, robot, self.robot.radius / 2))
+
+    def add_sweep(self, sweep: Sweep, place: Place) -> None:
+        if not self.arrive(place):
+            return
+        bounds = sweep.bounds
+        self.cover(bounds)
+        self._touch(self.tally.add_sweep(sweep, bounds))
+        self._sweeps.append((place.time, sweep))
+
+    def add_view(self, view: View, place: Place) -> None:
+        """A depth camera as a source, and the classes' colours as a detector."""
+        if not self.arrive(place):
+            return
+        robot, options = place.robot, self.camera
+        for name, evidence in view.evidence(self.palette, self.classes, options.range).items():
+            evidence = evidence.outside(robot, self.robot.radius)
+            seen = fitted(self.classes[name], evidence, self.layers.objects, _SEARCHES_PER_FRAME)
+            self.tracker.update(self.layers, seen)
+        points, colours = view.obstacles(options.range, options.height)
+        others = np.hypot(points[:, 0] - robot.x, points[:, 1] - robot.y) >= self.robot.radius
+        self.cover(view.bounds(options.range))
+        movable = self.palette.classify(colours[others]) != NO_CLASS
+        self._touch(self.tally.add_view(view, points[others], movable, options.range))
+
+    def add_map(self, source: Grid, cells: Occupancy) -> None:
+        """The whole of another node's map, in place of its last. Where it has changed, it knows better than we do."""
+        chart = self.chart_over(np.array(source.outline))
+        window = whole(chart.grid)
+        new = chart.redraw(resample(source, cells, chart.grid))
+        self.tally.forget(window, new & (self.tally.cells["score"] < 0))
+        self._has_slam, self._stood = True, None
+        halos = ((item, halo(chart.grid, item, self.rules.margin)) for item in self.tracker.vacated)
+        self.tracker.vacated = [item for item, (at, mask) in halos if (chart.cells[at][mask] != FREE).any()]
+
+    def chart_over(self, points: np.ndarray) -> Chart:
+        """The chart, grown to (n, 2) points, for a source that is about to draw on it."""
+        grid = self.cover(points)
+        self.chart, self._changed = self.chart or Chart(grid), whole(grid)
+        return self.chart
+
+    def add_detections(self, objects: Sequence[MapObject], place: Place) -> None:
+        """What another node's detector has in view."""
+        sweeps = [sweep for time, sweep in self._sweeps if abs(time - place.time) < 0.5]
+        view = place.robot, self.robot.fov, self._settings.forget_within, sweeps
+        self.tracker.update(self.layers, detected(objects, self.layers.objects, *view))
+
+    def add_list(self, objects: Sequence[MapObject]) -> None:
+        """All the objects that another mapper knows."""
+        seen = listed(objects, self.layers.objects)
+        self.tracker.update(self.layers, self.tracker.without_ghosts(self.layers, seen))
+
+    def vacate(self, item: MapObject) -> None:
+        """An object was lifted, or its place was seen to be empty from close by."""
+        grid = self.cover(np.empty((0, 2)))
+        window = widened(
+            halo(grid, item, self.rules.margin).window, 4 + math.ceil(grid.span(self.rules.margin)), grid
+        )
+        solid = self.tally.cells["score"][window] > 0
+        self._free(Patch(window, explained_by(grid, window, [item], self.rules.margin, solid)))
+        self.tracker.vacate(self.layers, item)
+
+    def settle(self, item: MapObject) -> None:
+        """An object was put down, or measured from close by."""
+        self.tracker.settle(self.layers, item)
+
+    def snapshot(self, pose: Pose) -> Snapshot:
+        self.cover(np.empty((0, 2)))
+        self._follow_objects()
+        self._draw()
+        return self.layers.snapshot(pose)
+
+    def arrive(self, place: Place) -> bool:
+        """Follow the robot and its localisation. False for a reading from before a jump."""
+        last = self._place
+        if last is not None and last.time - _CLOCK_RESET_S < place.time < last.time:
+            return place.time >= self._jumped_at
+        self._place, self.tracker.now = place, place.time
+        if place.time < self._jumped_at:  # The clock was reset.
+            self._jumped_at = -math.inf
+        if last and last.correction and place.correction and last.correction != place.correction:
+            shift = place.correction.compose(last.correction.inverse)
+            self.tracker.jump(self.layers, shift)
+            moved = math.dist(shift.to_world(place.robot), place.robot.point)
+            if moved + abs(wrap_angle(shift.yaw)) > _JUMP:
+                self._doubt()
+                self._jumped_at = place.time
+        self.stand(place.robot)
+        return True
+
+    def _doubt(self) -> None:
+        """SLAM corrects its past and we cannot, so its map replaces what our lasers saw."""
+        window = self._changed = whole(self.tally.grid)
+        self.tally.doubt()
+        if self.chart is not None:
+            self.chart.is_stale = True
+            if self._has_slam:
+                self.tally.forget(window, self.tally.on_laser_plane(window) & (self.chart.cells != UNKNOWN))
+
+    def _follow_objects(self) -> None:
+        """Draw anew where an object has come or gone."""
+        now = self.layers.objects, tuple(self.tracker.vacated)
+        for before, after in zip(self._drawn, now):
+            for item in set(before).symmetric_difference(after) if before != after else ():
+                self._touch(halo(self.tally.grid, item, self.rules.margin).window)
+        self._drawn = now
+
+    def _draw(self) -> None:
+        if self._changed is None:
+            return
+        if self._has_slam and self._place is not None:
+            self._drop_echoes(self._changed, self._place.robot)
+        layers = self.layers
+        window, cells, stale = render(self.tally, self.chart, *self._drawn, self.rules, self._changed)
+        layers.overwrite(window, cells)
+        if layers.stale is not None or stale.any():
+            layers.stale = np.zeros(layers.grid.shape, bool) if layers.stale is None else layers.stale.copy()
+            layers.stale[window] = stale
+        self._changed = None
+
+    def _drop_echoes(self, changed: Window, robot: Pose) -> None:
+        assert self.chart is not None
+        grid = self.tally.grid
+        reach = math.ceil(grid.span(_ECHO))
+        window = widened(changed, reach, grid)
+        walls = self.chart.cells[window] == OCCUPIED
+        echoes = self.tally.on_laser_plane(window) & ~walls & ndimage.maximum_filter(walls, 2 * reach + 1)
+        centers = grid.centers(np.argwhere(echoes) + (window[0].start, window[1].start))
+        echoes[echoes] = np.hypot(*(centers - robot.point).T) > _NEAR
+        self.tally.forget(window, echoes)
+        self._touch(window)
+
+    def _free(self, patch: Patch) -> None:
+        self.tally.free(patch)
+        self._touch(patch.window)
+
+    def _touch(self, window: Window) -> None:
+        self._changed = union(self._changed, window)

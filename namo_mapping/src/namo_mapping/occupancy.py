@@ -1,0 +1,120 @@
+"""The occupancy layer that follows from our own evidence, another node's grid and the objects."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Iterable, NamedTuple, Optional, Sequence, Tuple
+
+import numpy as np
+from scipy import ndimage
+
+from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
+from namo_core.kernels.dilation import dilate
+from namo_core.objects import MapObject
+from namo_core.raster import Patch, inflate, rasterize
+from namo_mapping.cells import part_of, widened
+from namo_mapping.chart import Chart
+from namo_mapping.counting import FIXED, LOSS, MOVABLE, ONCE, STALE
+from namo_mapping.tally import Tally
+
+_AROUND = np.ones((3, 3), dtype=bool)
+_PERSON = 0.75
+"""What is gone from another node's grid may be as long as this, in metres, or as the largest class."""
+
+
+class Rules(NamedTuple):
+    """An obstacle within `margin` metres of an object is part of it. No object is longer than `largest`.
+
+    With `holds_back`, a small obstacle is UNKNOWN until a camera has seen that it is no object.
+    """
+
+    margin: float
+    largest: float
+    holds_back: bool
+
+
+def halo(grid: Grid, item: MapObject, margin: float) -> Patch:
+    """The cells in which an object can make hits."""
+    return inflate(grid, item, margin + 0.6 * grid.resolution) if margin else rasterize(grid, item.footprint)
+
+
+def render(
+    tally: Tally,
+    chart: Optional[Chart],
+    objects: Sequence[MapObject],
+    vacated: Sequence[MapObject],
+    rules: Rules,
+    changed: Window,
+) -> Tuple[Window, Occupancy, Mask]:
+    """The occupancy and the stale cells, wherever a change within a window can show."""
+    grid = tally.grid
+    reach = 4 + math.ceil(grid.span(max(rules.largest, _PERSON) if chart or rules.holds_back else 0))
+    shown = widened(changed, reach, grid)
+    window = widened(shown, reach, grid)
+    score, flags = (np.ascontiguousarray(tally.cells[name][window]) for name in ("score", "flags"))
+    solid, free = score > 0, score < 0
+    fixed, movable, stale, once = (flags & flag > 0 for flag in (FIXED, MOVABLE, STALE, ONCE))
+    solid &= ~(once & _grown(solid & ~once, 1))  # One hit beside a known obstacle may be its noise.
+    if chart is not None:
+        theirs = chart.cells[window]
+        walls = theirs == OCCUPIED
+        fixed |= chart.fixed[window] & walls
+        movable |= chart.movable[window]
+        gone = explained_by(grid, window, vacated, rules.margin, walls)
+        gone |= _seen_through(walls, score, grid.span(max(rules.largest + 0.15, _PERSON)))
+        free |= gone | (theirs == FREE)
+        walls &= ~gone
+        if chart.is_stale:
+            stale |= walls & ~_grown(solid & ~stale, 2)
+        solid |= walls
+    explained = explained_by(grid, window, objects, rules.margin, solid)
+    solid &= ~explained
+    cells = np.where((free | explained) & ~solid, np.int8(FREE), np.int8(UNKNOWN))
+    if rules.holds_back:
+        plain = solid & ~_grown(movable, 1)
+        solid = _longer_than(plain, grid.span(rules.largest) + 3) | (solid & fixed & ~movable)
+    cells[solid] = OCCUPIED
+    inner = part_of(window, shown)
+    return shown, cells[inner], (stale & solid)[inner]
+
+
+def explained_by(
+    grid: Grid, window: Window, objects: Iterable[MapObject], margin: float, solid: Mask
+) -> Mask:
+    """The floor under objects, and the solid cells close by. Only a wall goes on beyond an object, and it stays."""
+    under, close = np.zeros((2, *solid.shape), bool)
+    rows, cols = window
+    for item in objects:
+        row, col = grid.position(item.pose)
+        reach = grid.span(item.kind.extent + margin) + 1
+        if rows.start - reach < row < rows.stop + reach and cols.start - reach < col < cols.stop + reach:
+            for mask, patch in ((under, halo(grid, item, 0)), (close, halo(grid, item, margin))):
+                mask[part_of(window, patch.window)] |= patch.mask[part_of(patch.window, window)]
+    close &= solid
+    if margin and close.any():
+        beyond = _longer_than(solid & ~close, 3 + grid.span(margin))
+        close &= ~ndimage.binary_dilation(beyond, _AROUND, math.ceil(grid.span(margin)) + 1, solid & ~under)
+    return under | close
+
+
+def _seen_through(walls: Mask, score: Any, longest: float) -> Mask:
+    """What our sensors show to be gone. A long stretch stays: it is glass, or a line drawn to keep robots out."""
+    crossed = walls & (score <= -LOSS)
+    if not (walls & (score < 0)).any():
+        return crossed
+    # Where our own hits lie a cell or two behind a wall, the robot does best to trust them.
+    gone = crossed & (_grown(score > 0, 2) | ~_longer_than(crossed, longest))
+    return gone | (walls & (score < 0) & ~_longer_than(walls, longest))
+
+
+def _longer_than(solid: Mask, cells: float) -> Mask:
+    """The solid cells that belong to something of more than this length."""
+    if not solid.any():
+        return solid
+    parts, _ = ndimage.label(solid, _AROUND)
+    spans = [math.hypot(r.stop - r.start, c.stop - c.start) for r, c in ndimage.find_objects(parts)]
+    return (np.array([0, *spans]) > cells)[parts]
+
+
+def _grown(mask: Mask, cells: int) -> Mask:
+    return dilate(np.ascontiguousarray(mask), np.full(2 * cells + 1, cells))  # type: ignore[no-any-return]

@@ -1,0 +1,90 @@
+"""What a detector hands to the tracker, and the detectors that make it."""
+
+from __future__ import annotations
+
+import math
+from typing import Iterable, List, NamedTuple, Sequence
+
+from namo_core.geometry import Pose, bearing, wrap_angle
+from namo_core.objects import MapObject, ObjectClass
+from namo_mapping.fitting import Evidence, fit_all, follow
+from namo_mapping.shapes import shape_of
+from namo_mapping.sweep import Sweep
+
+_GONE = 0.3
+"""The share of an object that must lie in empty space for it to be absent."""
+_SIGHT_HALF_WIDTH = 0.1
+
+
+class Sighting(NamedTuple):
+    """`item` has no id if the detector cannot tell which object it is. `tolerance` is its error, in metres.
+
+    It is `displaced` if the place where that object was believed to be was seen empty.
+    """
+
+    item: MapObject
+    tolerance: float
+    displaced: bool = False
+
+
+class Seen(NamedTuple):
+    """One frame of a detector. A known object is dropped once it is `absent` from `patience` frames in a row.
+
+    Sightings are `named` if the ids are the detector's own.
+    """
+
+    sightings: Sequence[Sighting]
+    absent: Sequence[MapObject]
+    patience: int
+    named: bool = False
+
+
+def fitted(kind: ObjectClass, evidence: Evidence, objects: Iterable[MapObject], attempts: int = 200) -> Seen:
+    """The objects of one class that explain points. `attempts` bounds the search for new ones."""
+    shape = shape_of(kind.outline)
+    known = [item for item in objects if item.kind.name == kind.name]
+    conflicts = evidence.conflict(shape, [item.pose for item in known]) if known else ()
+    sightings: List[Sighting] = []
+    absent: List[MapObject] = []
+    for item, conflict in zip(known, conflicts):
+        fit = follow(shape, evidence, item.pose) if evidence.near(shape, item.pose, 3).any() else None
+        if fit is not None:
+            tolerance = fit.tolerance if fit.whole or conflict > _GONE else math.inf
+            sightings.append(Sighting(item.at(fit.pose), tolerance, conflict > _GONE))
+            evidence = evidence.only(~evidence.near(shape, fit.pose, 3))
+        elif conflict > _GONE:
+            absent.append(item)
+    fits = (fit for fit in fit_all(shape, evidence, attempts) if fit.whole)
+    sightings += [Sighting(MapObject("", kind, fit.pose), fit.tolerance) for fit in fits]
+    return Seen(sightings, absent, 2)
+
+
+def listed(reported: Sequence[MapObject], objects: Iterable[MapObject]) -> Seen:
+    """Another mapper's list of all that there are."""
+    names = {item.id for item in reported}
+    absent = [item for item in objects if item.id not in names]
+    return Seen([Sighting(item, 0.0, True) for item in reported], absent, 1, named=True)
+
+
+def detected(
+    reported: Sequence[MapObject],
+    objects: Iterable[MapObject],
+    robot: Pose,
+    fov: float,
+    within: float,
+    sweeps: Sequence[Sweep],
+) -> Seen:
+    """Another node's detections. An object is absent only if it is `within` reach, and in plain sight."""
+    names = {item.id for item in reported}
+
+    def is_in_sight(item: MapObject) -> bool:
+        distance = math.dist(item.pose.point, robot.point)
+        off = abs(wrap_angle(bearing(robot, item.pose) - robot.yaw)) + math.atan2(_SIGHT_HALF_WIDTH, distance)
+        if distance >= within or (fov < math.tau and off > fov / 2):
+            return False
+        return any(sweep.shows(item.pose, _SIGHT_HALF_WIDTH) for sweep in sweeps)
+
+    # An error of the robot's heading grows with the distance.
+    sightings = [Sighting(item, 0.02 + 0.03 * math.dist(item.pose.point, robot.point)) for item in reported]
+    absent = [item for item in objects if item.id not in names and is_in_sight(item)]
+    return Seen(sightings, absent, 4, named=True)

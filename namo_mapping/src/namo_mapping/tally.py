@@ -1,0 +1,132 @@
+"""The evidence for each cell, from all of the robot's own sensors."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import Any, Deque, Optional
+
+import numpy as np
+
+from namo_core.extent import regridded
+from namo_core.grid import FREE, OCCUPIED, Cells, Grid, Mask, Occupancy, Window
+from namo_core.raster import Patch
+from namo_mapping import counting
+from namo_mapping.cells import centers_in, union, window_over
+from namo_mapping.counting import BAND, CELL, FIXED, HIGHEST, LOWEST, ONCE, STALE
+from namo_mapping.rgbd.view import FLOOR, View
+from namo_mapping.shapes import Floats
+from namo_mapping.sweep import Sweep
+
+_SWEEPS_TO_CONFIRM = 9
+"""A cell that none of so many sweeps hits again was noise, or a passer-by who is hidden now."""
+_BLIND_RING = 0.9
+"""Within this many metres, floor below a camera's view is taken to be free if the lowest rays pass over it."""
+_ALL_BANDS = 0xFFFF
+
+
+class Tally:
+    """A cell's score rises with each hit, and falls each time a sensor sees through it at the height of a hit."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        self.cells: Any = np.zeros(grid.shape, CELL)
+        self._laser_bands = 0
+        self._unconfirmed: Deque[Cells] = deque()
+
+    def regrid(self, grid: Grid) -> None:
+        corner = grid.cell(self.grid.center((0, 0)))
+        self._unconfirmed = deque(hits + corner for hits in self._unconfirmed)
+        self.cells, self.grid = regridded(self.cells, self.grid, grid), grid
+
+    def restore(self, occupancy: Occupancy, stale: Optional[Mask]) -> None:
+        """Start from a map that was made before."""
+        self.cells[occupancy == OCCUPIED] = (HIGHEST, FIXED, 0, 0, _ALL_BANDS)
+        self.cells["score"][occupancy == FREE] = -1
+        if stale is not None:
+            self.cells["flags"][stale] |= STALE
+
+    def add_sweep(self, sweep: Sweep, bounds: Floats) -> Window:
+        """`bounds` are points round all that it shows. Returns the cells that may have changed."""
+        grid, scale = self.grid, 1 / self.grid.resolution
+        hits, cleared = counting.count_sweep(
+            self.cells,
+            grid.positions(sweep.origins),
+            sweep.yaws - grid.origin.yaw,
+            sweep.lengths * scale,
+            sweep.kinds,
+            sweep.slopes,
+            sweep.height,
+            sweep.noise * scale,
+            sweep.is_closed,
+            grid.resolution,
+        )
+        self._laser_bands |= counting.band_of(sweep.height)
+        shown = window_over(grid, bounds, 2 + math.ceil(2 * sweep.noise * scale))
+        if cleared:
+            shown = union(shown, window_over(grid, sweep.origins[:1], 2 + math.ceil(cleared)))
+        self._unconfirmed.append(hits[self._once(hits)])
+        if len(self._unconfirmed) > _SWEEPS_TO_CONFIRM:
+            hits = self._unconfirmed.popleft()
+            hits = hits[self._once(hits)]
+            self.cells[hits[:, 0], hits[:, 1]] = 0
+            if len(hits):
+                shown = union(shown, window_over(grid, grid.centers(hits)))
+        return shown
+
+    def add_view(self, view: View, points: Floats, movable: Mask, reach: float) -> Window:
+        """Count a frame, with its (n, 3) points on obstacles, of which some have the colour of a class."""
+        window = window_over(self.grid, view.bounds(reach), 1)
+        cells, centers = self.cells[window], centers_in(self.grid, window)
+        away = np.hypot(*(centers - view.camera[:2, 3]).T)
+        bands, solid = cells["bands"].ravel(), (cells["score"] > 0).ravel()
+        heights = np.full(len(centers), 2 * FLOOR)
+        lowest = bands[solid] & -bands[solid]
+        heights[solid] = np.maximum((np.log2(np.maximum(lowest, 1)) + 0.5) * BAND, 2 * FLOOR)
+        passed = view.sees_past(centers, heights)
+        # A point in mid-air may have nothing behind it. The floor beneath it, and no surface in its place, will do.
+        passed[solid] |= view.sees_floor(centers[solid]) & view.is_blank(centers[solid], heights[solid])
+        passed[~solid] |= view.sees_floor(centers[~solid])
+        passed &= away < reach
+
+        # On the rim of a cell whose centre is free, a point is noise or a corner.
+        positions = self.grid.positions(points[:, :2])
+        deep = (np.abs(positions % 1 - 0.5) < 0.3).all(axis=1)
+        kept = deep | ~view.sees_past(self.grid.centers(np.floor(positions)), points[:, 2])
+        corner = (window[0].start, window[1].start)
+        cells = np.ascontiguousarray(cells)
+        counting.count_view(
+            cells, positions[kept] - corner, points[kept, 2], movable[kept], passed.reshape(cells.shape)
+        )
+        blind = np.flatnonzero((away < _BLIND_RING) & (cells["score"] == 0).ravel())
+        cells.reshape(-1)["score"][blind[view.sees_over(centers[blind])]] = -1
+        self.cells[window] = cells
+        return window
+
+    def free(self, patch: Patch) -> None:
+        """Nothing can be there."""
+        self.cells[patch.window][patch.mask] = (LOWEST, 0, 0, 0, 0)
+
+    def clear(self) -> None:
+        self.cells[:] = 0
+
+    def forget(self, window: Window, mask: Mask) -> None:
+        self.cells[window][mask] = 0
+
+    def on_laser_plane(self, window: Window) -> Mask:
+        """The solid cells that a laser can see."""
+        cells = self.cells[window]
+        mask: Mask = (cells["score"] > 0) & (cells["bands"] & self._laser_bands > 0)
+        return mask
+
+    def doubt(self) -> None:
+        """The pose has jumped: what was hit before may stand elsewhere, and gives way to two sweeps."""
+        solid = self.cells["score"] > 0
+        self.cells["flags"][solid] |= STALE
+        self.cells["distance"][solid] = 0
+        np.clip(self.cells["score"], -counting.LOSS, 2 * counting.LOSS, out=self.cells["score"])
+
+    def _once(self, hits: Cells) -> Mask:
+        cells = self.cells[hits[:, 0], hits[:, 1]]
+        mask: Mask = (cells["flags"] & ONCE > 0) & (cells["score"] > 0)
+        return mask

@@ -1,0 +1,64 @@
+"""`namo layers` on a robot's own bag: the replay, its progress, and what it tells the user."""
+
+from __future__ import annotations
+
+import contextlib
+from pathlib import Path
+from typing import Callable, Iterator, List, Tuple
+
+import numpy as np
+from rich.console import Console
+from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
+
+from namo_core.config_file import check_config_file, read_config_file
+from namo_core.extent import MAX_GROWN_CELLS
+from namo_core.grid import FREE, OCCUPIED
+from namo_core.snapshot import Snapshot
+from namo_core.text_file import FilePath, blaming, warn
+from namo_mapping.bag.records import read_bag
+from namo_mapping.bag.replay import Replay
+from namo_mapping.hydra.options import parse_hydra_options
+from namo_mapping.rgbd.colours import Palette
+from namo_mapping.rgbd.options import CameraOptions
+
+
+def replay_of(config_file: FilePath) -> Replay:
+    config, sections = check_config_file(config_file), read_config_file(config_file)
+    with blaming(config_file):
+        with blaming("camera"):
+            camera = CameraOptions.parse(sections.get("camera", {}))
+            Palette(config.object_classes, camera.hues)
+        with blaming("hydra"):
+            hydra = parse_hydra_options(sections.get("hydra", {}), config.object_classes)
+        return Replay(config, camera, hydra)
+
+
+def replay_bag(path: Path, config_file: FilePath) -> Tuple[Replay, Snapshot]:
+    replay = replay_of(config_file)
+    with blaming(path), _showing_progress(path) as on_progress:
+        snapshot = replay.play(read_bag(path, on_progress))
+    for cause, count in replay.left_out.most_common():
+        warn(path, f"left out {count:,} message{'s' * (count != 1)}: {cause}")
+    if replay.mapper.layers.is_full:
+        warn(
+            path, f"the map has grown to its limit of {MAX_GROWN_CELLS:,} cells; what lies beyond is left out"
+        )
+    return replay, snapshot
+
+
+def describe(replay: Replay, snapshot: Snapshot) -> Tuple[str, List[str]]:
+    """A title, and a line for each topic that the mapper reads."""
+    free, occupied = (np.count_nonzero(snapshot.occupancy == state) for state in (FREE, OCCUPIED))
+    area = free * snapshot.grid.resolution**2
+    title = f"{len(snapshot.objects)} objects, {area:,.1f} m2 of free floor, {occupied:,} occupied cells"
+    return title, [f"{name}: {replay.read[name]:,} messages" for name in replay.inputs]
+
+
+@contextlib.contextmanager
+def _showing_progress(path: Path) -> Iterator[Callable[[int], None]]:
+    """A bar on standard error, if that is a terminal."""
+    console = Console(stderr=True)
+    columns = BarColumn(), DownloadColumn(), TimeRemainingColumn()
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=path.stat().st_size if path.is_file() else None)
+        yield lambda read: bar.update(task, completed=read)

@@ -1,0 +1,102 @@
+"""The robot of `--faults robot` in one process. Its rays and detections go through mapper `scan`'s pipeline."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Callable, List
+
+import numpy as np
+
+from namo_core.geometry import Path, Point, Pose, bearing, wrap_angle
+from namo_core.objects import MapObject
+from namo_core.snapshot import Load, Snapshot
+from namo_mapping.layers import Layers
+from namo_mapping.mapper import Mapper, Place
+from namo_mapping.sweep import read_sweep
+from namo_sim.faults import ROBOT_MARGIN, Faults
+from namo_sim.noisy_world import NoisyWorld
+from namo_sim.world import TrueWorld
+
+_FRAME_S = 0.2
+_FRAMES_TO_LOOK_AHEAD = 3
+_FRAMES_TO_HANDLE = 5
+_TURN_RAD_S = 1.8
+
+
+class NoisyRobot:
+    """Both the outer loop's map source and its executor. `task` is the scenario's, with the robot's margin."""
+
+    def __init__(self, world: TrueWorld, faults: Faults, seed: int, clock: Callable[[], float]) -> None:
+        scenario = world.scenario
+        self.task = replace(scenario.task, robot=replace(scenario.task.robot, margin=ROBOT_MARGIN))
+        self.world, self.mapping_s = NoisyWorld(world, faults, seed), 0.0
+        self._mapper = Mapper(Layers(scenario.grid), self.task.robot, scenario.classes.values())
+        self._clock, self._frames = clock, 0
+        self._trail: List[Point] = [world.pose.point]
+        self._pause(_FRAMES_TO_HANDLE)
+
+    def snapshot(self) -> Snapshot:
+        return self._mapper.snapshot(self.world.pose)
+
+    def drive(self, path: Path, is_clear: Callable[[], bool]) -> None:
+        """After a jump it steers for the next corner from where it then believes itself to be."""
+        world, stride = self.world, self.task.robot.speed * _FRAME_S
+        left = stride
+        try:
+            for corner in path:
+                while math.dist(world.pose.point, corner) > left:
+                    world.move_to(Pose(*world.pose.point, bearing(world.pose, corner)).to_world((left, 0)))
+                    left = stride
+                    self._pause()
+                    if self._frames % _FRAMES_TO_LOOK_AHEAD == 0 and not is_clear():
+                        return
+                left -= math.dist(world.pose.point, corner)
+                world.move_to(corner)
+                self._trail.append(corner)
+        finally:
+            self._trail.append(world.pose.point)
+            self._pause()
+
+    def turn(self, yaw: float) -> None:
+        angle = wrap_angle(yaw - self.world.pose.yaw)
+        frames = max(math.ceil(abs(angle) / min(_TURN_RAD_S * _FRAME_S, self.task.robot.fov / 2)), 1)
+        for _ in range(frames):
+            self.world.turn_to(self.world.pose.yaw + angle / frames)
+            self._pause()
+
+    def grasp(self, item: MapObject, grasp: int) -> None:
+        try:
+            self.world.grasp(item, grasp)
+            self._mapper.layers.lift(item.id, grasp)
+            self._mapper.vacate(item)
+        finally:
+            self._pause(_FRAMES_TO_HANDLE)
+
+    def release(self, load: Load, to: Pose) -> Pose:
+        try:
+            self.world.release(to)
+            self._mapper.layers.place(to)
+            self._mapper.settle(load.item.at(to))
+        finally:
+            self._pause(_FRAMES_TO_HANDLE)
+        return to
+
+    def take_trail(self) -> Path:
+        trail, self._trail = tuple(self._trail), [self.world.pose.point]
+        return trail
+
+    def _pause(self, frames: int = 1) -> None:
+        world = self.world
+        for _ in range(frames):
+            self._frames += 1
+            world.wait(_FRAME_S)
+            scan, detections = world.scan(), world.detect()
+            started, place = self._clock(), Place(world.pose, self._frames * _FRAME_S, world.correction)
+            self._mapper.add_sweep(
+                read_sweep(scan, np.eye(4), place.robot, None, self.task.robot.radius), place
+            )
+            self._mapper.add_detections(
+                [item.at(place.robot.compose(item.pose)) for item in detections], place
+            )
+            self.mapping_s += self._clock() - started

@@ -1,0 +1,169 @@
+"""The true world as a robot with noisy sensors and a drifting pose meets it: `--faults robot`."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, List, NamedTuple, Optional, Tuple
+
+import numpy as np
+
+from namo_core.actions import Action, Carry, Move
+from namo_core.errors import StepFailed
+from namo_core.geometry import Point, Pose, bearing, wrap_angle
+from namo_core.objects import MapObject
+from namo_core.snapshot import Load
+from namo_sim.faults import Faults
+from namo_sim.sensing import Senses
+from namo_sim.world import TrueWorld
+
+DRIFT = 0.03
+JUMP_PERIOD_S, JUMP_M, JUMP_RAD = 2.0, 0.03, math.radians(1)
+RAYS_A_TURN, LASER_NOISE, DROPPED = 360, 0.01, 0.03
+DETECTION_M, DETECTION_RAD, MISSED = 0.02, math.radians(5), 0.1
+MEASUREMENT_M = 0.005
+
+_ARM_SEARCH_M = 0.2
+"""The arm finds an object this near to where it was told, and lines the base up with it."""
+
+
+class Scan(NamedTuple):
+    """The fields of a sensor_msgs/LaserScan that say anything."""
+
+    angle_min: float
+    angle_increment: float
+    range_min: float
+    range_max: float
+    ranges: Any
+
+
+class NoisyWorld:
+    """Takes `TrueWorld`'s commands in terms of the robot's belief, and carries them out on the `true` one.
+
+    `actions` is what really happened. `refusals` counts the steps that the true world would not allow.
+    """
+
+    def __init__(self, true: TrueWorld, faults: Faults, seed: int) -> None:
+        self.true, self.scenario, self.refusals = true, true.scenario, 0
+        self.odometry, self.correction = true.pose, Pose(0, 0)
+        self._senses, self._faults = Senses(true), faults
+        self._rng = np.random.RandomState(seed)  # Unlike a Generator, it draws the same in every numpy.
+        self._scales = 1 + DRIFT * self._rng.choice((-1, 1), 2)
+        self._since_jump = 0.0
+        self._done: List[Action] = []
+        self._path: List[Point] = [true.pose.point]
+        self._view: Any = None
+        self._in_view: Tuple[MapObject, ...] = ()
+
+    @property
+    def pose(self) -> Pose:
+        believed = self.correction.compose(self.odometry)
+        return believed._replace(yaw=wrap_angle(believed.yaw))
+
+    @property
+    def load(self) -> Optional[Load]:
+        return self.true.load
+
+    @property
+    def actions(self) -> Tuple[Action, ...]:
+        """A carry that has not ended is left out, as in every record."""
+        moving = self.load is None and len(self._path) > 1
+        return (*self._done, *[Move(tuple(self._path))] * moving)
+
+    def wait(self, seconds: float) -> None:
+        """Time passes, and localisation corrects itself when that is due."""
+        self._since_jump += seconds
+        if self._since_jump >= JUMP_PERIOD_S - 1e-9:
+            self._since_jump = 0.0
+            self.correction = self.true.pose.compose(self._error(JUMP_M, JUMP_RAD)).compose(
+                self.odometry.inverse
+            )
+
+    def move_to(self, point: Point) -> None:
+        distance = math.dist(self.pose.point, point)
+        if distance < 1e-9:
+            return
+        self.turn_to(bearing(self.pose, point))
+        self._allow(self.true.move_to, self.true.pose.to_world((distance / self._scales[0], 0)))
+        self.odometry = self.odometry.compose(Pose(distance, 0))
+        end, path = self.true.pose.point, self._path
+        if len(path) > 1 and abs(wrap_angle(bearing(path[-2], path[-1]) - bearing(path[-1], end))) < 1e-6:
+            path.pop()
+        path.append(end)
+
+    def turn_to(self, yaw: float) -> None:
+        angle = wrap_angle(yaw - self.pose.yaw)
+        self.true.turn_to(self.true.pose.yaw + angle / self._scales[1])
+        self.odometry = self.odometry.compose(Pose(0, 0, angle))
+
+    def grasp(self, item: MapObject, grasp: int) -> None:
+        """As the arm does: face the object, measure it, and line up by odometry."""
+        real = self.true.objects.get(item.id)
+        self.turn_to(bearing(self.pose, item.pose))
+        # No point of its outline is further off than the measurement's error.
+        off = self._error(MEASUREMENT_M / 2, MEASUREMENT_M / 2 / item.kind.extent)
+        measured = real and real.at(self.pose.compose(self.true.pose.inverse).compose(real.pose.compose(off)))
+        if measured is None or math.dist(measured.pose.point, item.pose.point) > _ARM_SEARCH_M:
+            raise StepFailed(f"there is no {item.kind.name} within {_ARM_SEARCH_M} m of {item.id}")
+        self._line_up(measured, grasp)
+        self._holding(lambda: self.true.grasp(item.id, grasp))
+        if len(self._path) > 1:
+            self._done.append(Move(tuple(self._path)))
+        self._path = self._path[-1:]
+
+    def release(self, to: Pose) -> Pose:
+        load = self.load
+        if load is None:
+            raise StepFailed("the gripper is empty")
+        self._line_up(load.item.at(to), load.grasp)
+        real = self.true.pose.compose(self.pose.inverse).compose(to)
+        real = real._replace(yaw=wrap_angle(real.yaw))
+        self._holding(lambda: self.true.release(real))
+        self._done.append(Carry(load.item.id, load.grasp, real, tuple(self._path)))
+        self._path = self._path[-1:]
+        return to
+
+    def scan(self) -> Scan:
+        fov, reach = self.scenario.task.robot.fov, self.scenario.sensor.range
+        steps = max(round(RAYS_A_TURN * fov / math.tau), 2)
+        ranges = self._senses.scan(steps + 1)[: steps + (fov < math.tau)]
+        ranges += self._rng.normal(0, LASER_NOISE, len(ranges))
+        silent = (self._rng.random_sample(len(ranges)) < DROPPED) | (ranges > reach)
+        ranges[silent] = {"inf": math.inf, "zero": 0.0, "max": reach}[self._faults.no_return]
+        return Scan(-fov / 2, fov / steps, 0.0, reach, ranges)
+
+    def detect(self) -> List[MapObject]:
+        """The objects in view, in the robot's frame."""
+        view = self.true.pose, self.true.listed
+        if view != self._view:
+            self._view, self._in_view = view, self._senses.observe().objects
+        return [
+            item.at(
+                self.true.pose.inverse.compose(item.pose).compose(self._error(DETECTION_M, DETECTION_RAD))
+            )
+            for item in self._in_view
+            if self._rng.random_sample() >= MISSED
+        ]
+
+    def _line_up(self, item: MapObject, grasp: int) -> None:
+        if 0 <= grasp < len(item.grasp_points):
+            self.move_to(item.grasp_points[grasp])
+        self.turn_to(bearing(self.pose, item.pose))
+
+    def _holding(self, step: Any) -> None:
+        """The true world turns the robot to the object, which this one has done already."""
+        yaw = self.true.pose.yaw
+        self._allow(step)
+        self.true.turn_to(yaw)
+
+    def _allow(self, step: Any, *arguments: Any) -> None:
+        try:
+            step(*arguments)
+        except StepFailed:
+            self.refusals += 1
+            raise
+
+    def _error(self, metres: float, radians: float) -> Pose:
+        """Even over a disc, and over a range of yaws."""
+        share, direction, turn = self._rng.random_sample(3).tolist()
+        off = Pose(0, 0, math.tau * direction).to_world((metres * math.sqrt(share), 0))
+        return Pose(*off, radians * (2 * turn - 1))

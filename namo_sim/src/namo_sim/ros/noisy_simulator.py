@@ -1,0 +1,61 @@
+"""The embedded simulator's node with a robot's errors of sensing and pose."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import rospy
+from namo_msgs import msg
+
+from namo_core.config import Config
+from namo_core.geometry import Pose
+from namo_core.objects import MapObject
+from namo_core.result import Outcome, RunResult
+from namo_core.ros import convert
+from namo_sim.noisy_world import NoisyWorld
+from namo_sim.ros import ACTIONS
+from namo_sim.ros.sensors import Sensors
+from namo_sim.ros.simulator import TICK_S, Simulator
+
+
+class NoisySensors(Sensors):
+    def __init__(self, config: Config, world: NoisyWorld) -> None:
+        super().__init__(config, world.true)
+        self._noisy = world
+
+    def publish_pose(self, stamp: rospy.Time) -> None:
+        world, names = self._noisy, self._frames
+        self._send_links(
+            stamp, (names.map, names.odom, world.correction), (names.odom, names.base, world.odometry)
+        )
+
+    def publish_view(self, stamp: rospy.Time) -> None:
+        scan = self._noisy.scan()
+        self._detections.publish(convert.objects_msg(self._noisy.detect(), self._frames.base, stamp))
+        self._send_scan(stamp, scan.angle_min, scan.angle_increment, scan.ranges)
+
+
+class NoisySimulator(Simulator):
+    """Its base follows the robot's belief. The runner is told on `ACTIONS` what really happened."""
+
+    def __init__(self, config: Config, world: NoisyWorld, speed: float) -> None:
+        self._noisy, self._told = world, ()
+        self._actions = rospy.Publisher(ACTIONS, msg.NavigateResult, queue_size=1, latch=True)
+        super().__init__(config, world.true, speed, world, NoisySensors(config, world))
+
+    def tick(self) -> None:
+        self._noisy.wait(TICK_S)
+        super().tick()
+        actions: Any = self._noisy.actions
+        if actions != self._told and not self.is_acting:
+            self._told = actions
+            self._actions.publish(convert.run_msg(RunResult(Outcome.REACHED, "", actions, 0.0)))
+
+    def lift(self, goal: msg.GraspGoal) -> None:
+        self._noisy.grasp(convert.object_from(goal.object, self.world.scenario.classes), goal.grasp)
+
+    def lower(self, to: Pose) -> MapObject:
+        load = self.load
+        pose = self._noisy.release(to)
+        assert load is not None
+        return load.item.at(pose)

@@ -1,0 +1,64 @@
+"""`--faults robot` beside clean runs, on the four cases and on generated houses.
+
+Run: PYTHONPATH=tests python -m perception.noisy_houses [FIRST_SEED [HOUSES]]
+"""
+
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from namo_core.ports import Ports
+from namo_core.settings import Settings
+from namo_decision.loop import run_task
+from namo_planner.methods import make_planner
+from namo_sim import load_scenario, solve, to_record
+from namo_sim.faults import Faults
+from namo_sim.files import find_scenario
+from namo_sim.generate import generate_house
+from namo_sim.noisy_robot import NoisyRobot
+from namo_sim.world import TrueWorld
+from support import reference_checker
+
+
+def compare(path, seed):
+    """Reached, valid, steps that the true world refused, and the relocations and metres of both runs."""
+    scenario, settings, checker = load_scenario(path), Settings(seed=seed), reference_checker()
+    robot = NoisyRobot(TrueWorld(scenario), Faults(robot=True), seed, time.perf_counter)
+    noisy = run_task(robot.task, Ports(robot, make_planner(settings), robot), settings)
+    noisy, clean, fault = replace(noisy, actions=robot.world.actions), solve(scenario, settings), ""
+    try:
+        checker.check(path, to_record(scenario, settings, noisy))
+    except checker.Invalid as error:
+        fault = str(error)
+    figures = robot.world.refusals, noisy.relocations, clean.relocations, noisy.distance_m, clean.distance_m
+    print(scenario.name, seed, *np.round(figures, 1), noisy.reason, fault, file=sys.stderr, flush=True)
+    return noisy.outcome.value == "reached", not fault, *figures
+
+
+def report(name, runs):
+    reached, valid, refusals, moved, moved_clean, metres, metres_clean = np.sum(runs, axis=0)
+    print(
+        f"{name}: {reached:.0f} of {len(runs)} reached, {valid:.0f} valid, {refusals:.0f} steps refused; "
+        f"{moved / moved_clean:.2f} times the relocations, {metres / metres_clean:.2f} times the distance"
+    )
+
+
+def main(first=0, houses=100):
+    report(
+        "cases", [compare(find_scenario(f"case{n}"), first + seed) for n in (1, 2, 3, 4) for seed in range(3)]
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        runs, path = [], Path(folder, "house.yaml")
+        for seed in range(first, first + houses):
+            path.write_text(yaml.safe_dump(generate_house(seed)))
+            runs.append(compare(path, seed))
+    report("houses", runs)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
