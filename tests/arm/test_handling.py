@@ -9,6 +9,7 @@ from arm.rig import Rig
 from namo_core.errors import Cancelled, StepFailed
 from namo_core.geometry import Pose, wrap_angle
 from namo_core.objects import MapObject
+from namo_execution.arm.handling import measure_steadily
 from namo_execution.arm.kinematics import STOWED, TRAVEL
 from support import BOX
 
@@ -141,3 +142,19 @@ def test_a_cancel_at_any_time_leaves_the_robot_folded_and_the_load_known(make, s
         with pytest.raises(Cancelled):
             step(rig, check)
         assert_at_rest(rig)
+
+
+@pytest.mark.parametrize("jump", [Pose(0.05, -0.03, 0.01), Pose(0.5, 0.2, 0.1)])
+def test_a_jump_during_the_measurement_does_not_move_the_grasp(jump):
+    real, shifts = Pose(3, 2), [Pose(0.01, 0)]
+
+    def measure(expected):
+        shifts.append(jump)
+        seen = jump.compose(real)
+        if math.dist(seen.point, expected.pose.point) > 0.2:
+            raise StepFailed("not there")
+        return seen
+
+    assert measure_steadily(measure, lambda: shifts[-1], MAPPED) == pytest.approx(real)
+    with pytest.raises(StepFailed, match="not there"):
+        measure_steadily(measure, lambda: jump, MAPPED.at(Pose(1, 1)))

@@ -20,7 +20,7 @@ def test_signed_distances_agree_with_shapely(outline):
     points, polygon = np.random.default_rng(0).uniform(-0.2, 0.45, (500, 2)), shapely.Polygon(outline)
     sign = np.where(shapely.contains_xy(polygon, *points.T), -1, 1)
     expected = sign * shapely.distance(polygon.exterior, shapely.points(points))
-    assert shape_of(outline).distance(points)[0] == pytest.approx(expected)
+    assert shape_of(outline).distance(points) == pytest.approx(expected)
 
 
 def test_symmetry_is_about_the_outline_and_not_its_origin():

@@ -16,6 +16,7 @@ from scipy.spatial import cKDTree
 
 from namo_core.geometry import Pose, wrap_angle
 from namo_core.grid import Mask
+from namo_mapping.outlines import descend
 from namo_mapping.shapes import Floats, Shape, to_local, to_world
 
 MIN_POINTS = 3
@@ -118,21 +119,9 @@ def refine(shape: Shape, evidence: Evidence, poses: Any, leniency: float = 8.0) 
     Points more than `leniency` tolerances away pull little.
     """
     poses = np.array(poses, dtype=float).reshape(-1, 3)
-    damping = np.diag([1, 1, shape.extent**2]) * 0.02
-    for _ in range(6):
-        local = to_local(poses, evidence.points)
-        distance, normal = shape.distance(local)
-        scale = leniency * evidence.tolerance
-        weight = (evidence.on_side | (distance > 0)) / (1 + (distance / scale) ** 2) ** 2
-        lever = normal[..., 1] * local[..., 0] - normal[..., 0] * local[..., 1]
-        slope = np.concatenate((normal, lever[..., None]), axis=-1)
-        weighted = (slope * weight[..., None]).transpose(0, 2, 1)
-        move = np.linalg.solve(weighted @ slope + damping, weighted @ distance[..., None])[..., 0]
-        cos, sin = np.cos(poses[:, 2]), np.sin(poses[:, 2])
-        poses[:, 0] += cos * move[:, 0] - sin * move[:, 1]
-        poses[:, 1] += sin * move[:, 0] + cos * move[:, 1]
-        poses[:, 2] += move[:, 2]
-    return poses
+    points, scales = np.ascontiguousarray(evidence.points, float), leniency * evidence.tolerance
+    refined: Floats = descend(shape.corners, shape.extent, points, evidence.on_side, scales, poses)
+    return refined
 
 
 def follow(shape: Shape, evidence: Evidence, pose: Pose) -> Optional[Fit]:
@@ -142,7 +131,7 @@ def follow(shape: Shape, evidence: Evidence, pose: Pose) -> Optional[Fit]:
         return None
     refined = refine(shape, close, pose, 1.3)
     refined = refine(shape, close.only(close.near(shape, refined, 2.5)), refined)
-    explained = close.support(shape.distance(to_local(refined, close.points))[0])[0]
+    explained = close.support(shape.distance(to_local(refined, close.points)))[0]
     if explained < 0.6 * len(close) or close.conflict(shape, refined)[0] > MAX_CONFLICT:
         return None
     return Fit(_pose(refined[0]), evidence.spans(shape, refined), float(np.median(close.tolerance)))
@@ -201,7 +190,7 @@ def _fit_at(shape: Shape, evidence: Evidence, seed: Floats) -> Optional[Fit]:
     poses = refine(shape, sample, poses[np.argsort(-score, kind="stable")[:_FINALISTS]], 1.3)
 
     conflict = sample.conflict(shape, poses)
-    support = sample.support(shape.distance(to_local(poses, sample.points))[0])
+    support = sample.support(shape.distance(to_local(poses, sample.points)))
     score = support * (1 - 2 * conflict) * (conflict <= MAX_CONFLICT)
     if score.max() < MIN_POINTS / 2:
         return None

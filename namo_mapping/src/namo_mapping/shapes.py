@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import Any, Tuple
+from typing import Any
 
 import numpy as np
 import shapely
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from namo_core.geometry import Outline, Point, Pose, wrap_angle
 from namo_core.objects import MapObject
+from namo_mapping.outlines import distances
 
 Floats = NDArray[np.float64]
 
@@ -42,7 +43,6 @@ class Shape:
         self.corners = np.array(outline, dtype=float)
         self.extent = float(np.hypot(*self.corners.T).max())
         self.diameter = float(np.linalg.norm(self.corners[:, None] - self.corners, axis=-1).max())
-        self._sides = np.roll(self.corners, -1, axis=0) - self.corners
         self.rim = _along(self.polygon, 48)
         thickness = self.polygon.area / self.polygon.length
         self.probes = _along(self.polygon.buffer(-min(_INSET, thickness / 1.5), join_style="mitre"), 24)
@@ -51,20 +51,12 @@ class Shape:
         """How many turns about its centre leave the outline as it is."""
         self._reach = self.extent + 0.1
         ticks = (np.arange(_TABLE_CELLS) + 0.5) * 2 * self._reach / _TABLE_CELLS - self._reach
-        self._table = self.distance(np.stack(np.meshgrid(ticks, ticks, indexing="ij"), axis=-1))[0]
+        self._table = self.distance(np.stack(np.meshgrid(ticks, ticks, indexing="ij"), axis=-1))
 
-    def distance(self, local: Floats) -> Tuple[Floats, Floats]:
-        """The distance of (..., 2) points from the outline, negative inside, and its gradient."""
-        dx, dy = local[..., 0, None] - self.corners[:, 0], local[..., 1, None] - self.corners[:, 1]
-        sx, sy = self._sides.T
-        crossed = ((dy < 0) != (dy < sy)) & ((dx * sy < dy * sx) == (sy > 0))
-        sign = 1 - 2 * (crossed.sum(axis=-1) % 2)
-        along = np.clip((dx * sx + dy * sy) / np.maximum(sx * sx + sy * sy, 1e-12), 0, 1)
-        dx, dy = dx - along * sx, dy - along * sy
-        nearest = np.argmin(dx * dx + dy * dy, axis=-1)[..., None]
-        away = np.concatenate([np.take_along_axis(part, nearest, -1) for part in (dx, dy)], axis=-1)
-        length = np.hypot(away[..., 0], away[..., 1])
-        return sign * length, away * (sign / np.maximum(length, 1e-9))[..., None]
+    def distance(self, local: Floats) -> Floats:
+        """The distance of (..., 2) points from the outline, negative inside."""
+        flat: Floats = distances(self.corners, np.ascontiguousarray(local, float).reshape(-1, 2))
+        return flat.reshape(local.shape[:-1])
 
     def rough_distance(self, local: Floats) -> Floats:
         """`distance` from a table. It stops growing 0.1 m beyond the outline's reach."""

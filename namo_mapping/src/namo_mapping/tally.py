@@ -85,8 +85,9 @@ class Tally:
         heights[solid] = np.maximum((np.log2(np.maximum(lowest, 1)) + 0.5) * BAND, 2 * FLOOR)
         passed = view.sees_past(centers, heights)
         # A point in mid-air may have nothing behind it. The floor beneath it, and no surface in its place, will do.
-        passed[solid] |= view.sees_floor(centers[solid]) & view.is_blank(centers[solid], heights[solid])
-        passed[~solid] |= view.sees_floor(centers[~solid])
+        rest = np.flatnonzero(~passed)
+        rest = rest[view.sees_floor(centers[rest])]
+        passed[rest] = ~solid[rest] | view.is_blank(centers[rest], heights[rest])
         passed &= away < reach
 
         # On the rim of a cell whose centre is free, a point is noise or a corner.

@@ -82,6 +82,12 @@ class View:
     def obstacles(self, reach: float, height: float) -> Tuple[Floats, NDArray[np.uint8]]:
         """A sample of the points between the floor and `height`, and their colours."""
         rows, cols = self.sample(max(self.depth.shape[1] // _SAMPLED_WIDTH, 1), reach)
+        # Most pixels are plainly on the floor or too high, and need no smoothing.
+        (right, down, ahead, up), lens = self.camera[2].tolist(), self.lens
+        rise = right * (cols - lens.cx) / lens.fx + down * (rows - lens.cy) / lens.fy + ahead
+        rough = up + rise * self._depth[rows, cols]
+        likely = (rough > FLOOR / 2) & (rough < height + FLOOR)
+        rows, cols = rows[likely], cols[likely]
         points = self.points(rows, cols, deeper=1.5)
         rays = points[:, :2] - self.camera[:2, 3]
         away = np.maximum(np.hypot(rays[:, 0], rays[:, 1]), 1e-6)
