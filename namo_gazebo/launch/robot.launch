@@ -36,6 +36,7 @@
   <group if="$(eval localisation == 'gmapping')">
     <param name="joint_state_controller/publish_rate" value="25"/>
     <node name="slam_gmapping" pkg="gmapping" type="slam_gmapping" required="true">
+      <remap from="scan" to="slam_gmapping/scan"/>
       <rosparam file="$(find namo_gazebo)/config/gmapping.yaml"/>
     </node>
   </group>

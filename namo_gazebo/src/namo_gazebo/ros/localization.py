@@ -7,7 +7,7 @@ from typing import Any
 import rospy
 from geometry_msgs.msg import Quaternion, Transform, TransformStamped
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import JointState
+from sensor_msgs.msg import JointState, LaserScan
 from std_msgs.msg import Header
 from tf2_ros import StaticTransformBroadcaster, TransformBroadcaster
 
@@ -37,6 +37,16 @@ def main() -> None:
             angles = dict(zip(joints.name, joints.position))
             send(joints.header.stamp, pose3_msg(odometry.update(*(angles[name] for name in _WHEELS))))
 
+        turned = rospy.Publisher("slam_gmapping/scan", LaserScan, queue_size=5)
+
+        def turn(scan: LaserScan) -> None:
+            """gmapping's matcher takes each ray for half a step clockwise of where it is, which turns its map."""
+            scan.angle_min += scan.angle_increment / 2
+            scan.angle_max += scan.angle_increment / 2
+            with while_up():
+                turned.publish(scan)
+
+        rospy.Subscriber("scan", LaserScan, turn, queue_size=5)
         rospy.Subscriber("joint_states", JointState, count, queue_size=10, tcp_nodelay=True)
     else:
         fixed = StaticTransformBroadcaster()
