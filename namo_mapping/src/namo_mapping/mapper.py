@@ -130,6 +130,8 @@ class Mapper:
     def chart_over(self, points: np.ndarray) -> Chart:
         """The chart, grown to (n, 2) points, for a source that is about to draw on it."""
         grid = self.cover(points)
+        # Resampling moves an object's cells by up to half a cell.
+        self.rules = self.rules._replace(margin=max(self.rules.margin, grid.resolution / 2))
         self.chart, self._changed = self.chart or Chart(grid), whole(grid)
         return self.chart
 
