@@ -25,7 +25,10 @@ def inside(cells: Cells, shape: Tuple[int, ...]) -> Mask:
 
 def centers_in(grid: Grid, window: Window) -> Any:
     """The centres of a window's cells, row by row, as (n, 2)."""
-    return grid.centers(np.mgrid[window].reshape(2, -1).T)
+    (rows, cols), corner = window, grid.center((0, 0))
+    step = grid.resolution * np.exp(1j * grid.origin.yaw)
+    lines = 1j * step * np.arange(rows.start, rows.stop) + complex(*corner)
+    return (lines[:, None] + step * np.arange(cols.start, cols.stop)).view(np.float64).reshape(-1, 2)
 
 
 def whole(grid: Grid) -> Window:

@@ -77,8 +77,8 @@ class Tally:
     def add_view(self, view: View, points: Floats, movable: Mask, reach: float) -> Window:
         """Count a frame, with its (n, 3) points on obstacles, of which some have the colour of a class."""
         window = window_over(self.grid, view.bounds(reach), 1)
-        cells, centers = self.cells[window], centers_in(self.grid, window)
-        away = np.hypot(*(centers - view.camera[:2, 3]).T)
+        cells, centers = self.cells[window].copy(), centers_in(self.grid, window)
+        away = np.abs(centers.view(np.complex128).ravel() - complex(*view.camera[:2, 3]))
         bands, solid = cells["bands"].ravel(), (cells["score"] > 0).ravel()
         heights = np.full(len(centers), 2 * FLOOR)
         lowest = bands[solid] & -bands[solid]
@@ -95,7 +95,6 @@ class Tally:
         deep = (np.abs(positions % 1 - 0.5) < 0.3).all(axis=1)
         kept = deep | ~view.sees_past(self.grid.centers(np.floor(positions)), points[:, 2])
         corner = (window[0].start, window[1].start)
-        cells = np.ascontiguousarray(cells)
         counting.count_view(
             cells, positions[kept] - corner, points[kept, 2], movable[kept], passed.reshape(cells.shape)
         )

@@ -15,8 +15,8 @@ _MOST_TILT, _MOST_OFFSET = 0.1, 0.25
 _STEP = 0.06
 """A plane this many metres above the last frame's floor is the top of something."""
 _REACH = 4.0
-_SAMPLED_WIDTH = 50
-_LEAST_POINTS, _LEAST_SPREAD = 50, 0.05
+_SAMPLED_WIDTH = 40
+_LEAST_POINTS, _LEAST_SPREAD = 35, 0.05
 _DRAWS = np.random.default_rng(0).random((40, 3))
 
 
