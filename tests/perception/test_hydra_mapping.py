@@ -158,6 +158,17 @@ def test_the_lidar_shows_what_hydra_has_not_seen_yet():
     assert (rig.around(Pose(2, 2)) == UNKNOWN).any() and not (rig.around(Pose(2, 2)) == OCCUPIED).any()
 
 
+def test_a_laser_does_not_clear_the_low_obstacle_that_hydra_has_seen():
+    rig, robot, rng = Rig(), Pose(1, 2, 0), np.random.default_rng(0)
+    low = block(2, 1.9, 2.2, 2.1, top=0.1)
+    vertices = np.column_stack((rng.uniform((2, 1.9), (2.2, 2.1), (200, 2)), np.full(200, 0.1)))
+    cells = rasterize_all(GRID, [low[0]]) * np.int8(OCCUPIED)
+    rig.play(SceneGraph((), vertices, np.full(200, 2)), (GRID, cells))
+    for _ in range(5):
+        rig.mapper.add_sweep(scan(robot, [*room(door=(3, 3.1)), low], rng), Place(robot))
+    assert (rig.around(Pose(2.1, 2), 0.05) == OCCUPIED).all()
+
+
 def test_the_feed_has_label_ids_and_blanks_invalid_depth_and_the_robot():
     robot = Pose(1, 2, 0)
     arm = block(1.15, 2.09, 1.25, 2.11, 0.4, 0.3)

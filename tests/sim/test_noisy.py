@@ -152,6 +152,21 @@ def test_a_wall_from_before_a_jump_does_not_prove_a_way_infeasible():
     assert run(robot).outcome is Outcome.REACHED
 
 
+def test_a_jump_on_arriving_at_a_box_fails_no_grasp():
+    robot, tries = noisy(load_scenario("door")), []
+    world, drive, grasp = robot.world, robot.drive, robot.grasp
+
+    def drive_and_jump(path, is_clear):
+        drive(path, is_clear)
+        if math.dist(world.true.pose.point, (2.4, 2)) < 0.1 and robot.drive is drive_and_jump:
+            world.correction, robot.drive = Pose(0.1, 0.3).compose(world.correction), drive
+            robot._pause()
+
+    robot.drive, robot.grasp = drive_and_jump, lambda *step: (tries.append(step), grasp(*step))
+    assert run(robot).outcome is Outcome.REACHED
+    assert robot.drive is drive and len(tries) == 1
+
+
 @pytest.mark.parametrize(
     "text", ["robot,hydra", "robot,late=2", "no_return=zero", "robot,no_return=nan", "robot=1"]
 )

@@ -61,7 +61,9 @@ def render(
         fixed |= chart.fixed[window] & walls
         movable |= chart.movable[window]
         gone = explained_by(grid, window, vacated, rules.margin, walls)
-        gone |= _seen_through(walls, score, grid.span(max(rules.largest + 0.15, _PERSON)))
+        gone |= _seen_through(walls, score, grid.span(max(rules.largest + 0.15, _PERSON))) & ~fixed
+        # Where our own hits lie a cell or two behind a wall, the robot does best to trust them.
+        gone |= walls & (score <= -LOSS) & _grown(score > 0, 2)
         free |= gone | (theirs == FREE)
         walls &= ~gone
         if chart.is_stale:
@@ -98,13 +100,14 @@ def explained_by(
 
 
 def _seen_through(walls: Mask, score: Any, longest: float) -> Mask:
-    """What our sensors show to be gone. A long stretch stays: it is glass, or a line drawn to keep robots out."""
-    crossed = walls & (score <= -LOSS)
-    if not (walls & (score < 0)).any():
-        return crossed
-    # Where our own hits lie a cell or two behind a wall, the robot does best to trust them.
-    gone = crossed & (_grown(score > 0, 2) | ~_longer_than(crossed, longest))
-    return gone | (walls & (score < 0) & ~_longer_than(walls, longest))
+    """What our sensors show to be gone. A long stretch stays: it is glass, or a line drawn to keep robots out.
+
+    Rays with no return count only against what stands alone.
+    """
+    crossed, opened = walls & (score <= -LOSS), walls & (score < 0)
+    if not opened.any():
+        return opened
+    return (crossed & ~_longer_than(crossed, longest)) | (opened & ~_longer_than(walls, longest))
 
 
 def _longer_than(solid: Mask, cells: float) -> Mask:

@@ -130,14 +130,16 @@ class Replay:
                 self._leave_out(error)
 
     def _is_located(self, message: Any) -> bool:
-        if not hasattr(message, "header") or hasattr(message, "info"):
+        if not hasattr(message, "header"):
             return True
-        stamp = nanoseconds(message.header.stamp) + (
-            max(sweep_ns(message), 0) if hasattr(message, "ranges") else 0
-        )
+        frames, stamp = [message.header.frame_id, self._config.frames.base], nanoseconds(message.header.stamp)
+        if hasattr(message, "ranges"):
+            stamp += max(sweep_ns(message), 0)
+        elif hasattr(message, "info"):  # A grid is placed by the newest transform, and Hydra's by none.
+            frames, stamp = [] if self._hydra else frames[:1], 0
         try:
-            self._transforms.locate(message.header.frame_id, stamp)
-            self._transforms.locate(self._config.frames.base, stamp)
+            for frame in frames:
+                self._transforms.locate(frame, stamp)
         except Unavailable:
             return False
         return True
