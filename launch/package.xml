@@ -12,6 +12,7 @@
   <exec_depend>namo_execution</exec_depend>
   <exec_depend>namo_mapping</exec_depend>
   <exec_depend>namo_planner</exec_depend>
+  <exec_depend>namo_ros</exec_depend>
   <exec_depend>roslaunch</exec_depend>
   <exec_depend>rviz</exec_depend>
   <test_depend>namo_sim</test_depend>

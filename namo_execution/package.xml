@@ -16,6 +16,7 @@
   <exec_depend>moveit_commander</exec_depend>
   <exec_depend>namo_core</exec_depend>
   <exec_depend>namo_msgs</exec_depend>
+  <exec_depend>namo_ros</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-shapely</exec_depend>
   <exec_depend>rospy</exec_depend>

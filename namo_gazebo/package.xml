@@ -28,6 +28,7 @@
   <exec_depend>namo_launch</exec_depend>
   <exec_depend>namo_mapping</exec_depend>
   <exec_depend>namo_msgs</exec_depend>
+  <exec_depend>namo_ros</exec_depend>
   <exec_depend>namo_sim</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>navfn</exec_depend>

@@ -10,6 +10,7 @@
   <buildtool_depend>python3-setuptools</buildtool_depend>
   <exec_depend>namo_core</exec_depend>
   <exec_depend>namo_msgs</exec_depend>
+  <exec_depend>namo_ros</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>rospy</exec_depend>
 </package>

@@ -16,6 +16,7 @@
   <exec_depend>namo_mapping</exec_depend>
   <exec_depend>namo_msgs</exec_depend>
   <exec_depend>namo_planner</exec_depend>
+  <exec_depend>namo_ros</exec_depend>
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-pil</exec_depend>

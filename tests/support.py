@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import yaml
 
-from namo_core.geometry import Point, Pose, rectangle
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
-from namo_core.objects import MapObject, ObjectClass
-from namo_core.snapshot import Goal, Robot, Snapshot, Task
+from namo_core.values.geometry import Point, Pose, rectangle
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.snapshot import Goal, Robot, Snapshot, Task
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("NAMO_SHARED", ROOT.parent / "shared"))
@@ -47,7 +47,7 @@ def corners(x0, y0, x1, y1):
 
 def room(walls=DOORWAY, objects=(), robot=(1, 2), unknown=(), size=(6, 4), resolution=0.05):
     """A snapshot in which all is known but the `unknown` rectangles."""
-    from namo_core.raster import rasterize_all
+    from namo_core.floor.raster import rasterize_all
 
     grid = Grid.within(Pose(0, 0), *size, resolution)
     occupancy = np.full(grid.shape, FREE, np.int8)

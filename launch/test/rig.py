@@ -8,12 +8,12 @@ import rospy
 from namo_msgs.msg import NavigateAction, NavigateGoal
 from namo_msgs.srv import GetSnapshot
 
+from namo_core.configuration.settings import Settings
 from namo_core.errors import StepFailed
-from namo_core.geometry import Pose
-from namo_core.result import Outcome, RunResult
-from namo_core.ros import convert
-from namo_core.ros.node import read_config
-from namo_core.settings import Settings
+from namo_core.values.geometry import Pose
+from namo_core.values.result import Outcome, RunResult
+from namo_ros import convert
+from namo_ros.node import read_config
 from namo_sim.files import load_scenario
 from namo_sim.record import to_record
 from namo_sim.ros.simulator import TICK_S, Simulator

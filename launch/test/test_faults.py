@@ -12,9 +12,9 @@ from actionlib_msgs.msg import GoalID, GoalStatus, GoalStatusArray
 from move_base_msgs.msg import MoveBaseAction
 from rig import ROOMS, RigCase
 
-from namo_core.geometry import Pose
-from namo_core.result import Outcome
-from namo_core.ros import convert
+from namo_core.values.geometry import Pose
+from namo_core.values.result import Outcome
+from namo_ros import convert
 from namo_sim.ros.simulator import TICK_S
 from support import Heard, main, pid_of, until
 

@@ -18,11 +18,11 @@ from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import CameraInfo, Image
 from std_msgs.msg import Bool
 
-from namo_core.geometry import Pose
-from namo_core.ros import convert
-from namo_core.ros.node import every
+from namo_core.values.geometry import Pose
 from namo_mapping.hydra.messages import MD5, TYPE
 from namo_mapping.ros.newest import Newest
+from namo_ros import convert
+from namo_ros.node import every
 from support import ROOT, Heard, main, until
 
 sys.path.append(str(ROOT / "tests"))

@@ -17,9 +17,9 @@ from std_msgs.msg import String
 from tf2_ros import StaticTransformBroadcaster
 from visualization_msgs.msg import MarkerArray
 
-from namo_core.geometry import Pose, wrap_angle
-from namo_core.grid import FREE, OCCUPIED
-from namo_core.ros import convert
+from namo_core.values.geometry import Pose, wrap_angle
+from namo_core.values.grid import FREE, OCCUPIED
+from namo_ros import convert
 from support import Caller, Heard, main, run_example, until
 
 BOX = ROOMS.objects[0]

@@ -13,11 +13,11 @@ from namo_msgs.msg import ArmState, NavigateAction, NavigateGoal, ObjectArray
 from nav_msgs.msg import OccupancyGrid
 from rig import ROOMS, Rig
 
-from namo_core.geometry import Pose
-from namo_core.grid import OCCUPIED, Grid
-from namo_core.raster import rasterize_all
-from namo_core.ros import convert
-from namo_core.ros.node import read_config
+from namo_core.floor.raster import rasterize_all
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import OCCUPIED, Grid
+from namo_ros import convert
+from namo_ros.node import read_config
 from support import ROOT, Caller, Heard, main, pid_of, until
 
 

@@ -13,12 +13,12 @@ from actionlib_msgs.msg import GoalStatus
 from geometry_msgs.msg import Point, Point32, Polygon
 from namo_msgs.msg import Load, Motion, PlanAction, PlanGoal
 
-from namo_core.geometry import Pose
-from namo_core.grid import OCCUPIED, Grid
-from namo_core.raster import rasterize_all
-from namo_core.ros import convert
-from namo_core.ros.arrays import fast_action, wire_array
-from namo_core.snapshot import Snapshot
+from namo_core.floor.raster import rasterize_all
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import OCCUPIED, Grid
+from namo_core.values.snapshot import Snapshot
+from namo_ros import convert
+from namo_ros.arrays import fast_action, wire_array
 from namo_sim.files import load_scenario
 from namo_sim.world import TrueWorld
 from support import HERE, Caller, main, pid_of, run_example, until

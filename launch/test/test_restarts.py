@@ -9,9 +9,9 @@ from actionlib_msgs.msg import GoalStatus
 from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
 from rig import RigCase
 
-from namo_core.geometry import Pose
-from namo_core.grid import UNKNOWN
-from namo_core.ros import convert
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import UNKNOWN
+from namo_ros import convert
 from namo_sim.ros.simulator import TICK_S
 from support import Caller, main, pid_of, until
 

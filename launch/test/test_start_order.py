@@ -14,9 +14,9 @@ from rig import ROOMS, Rig
 from roslib.packages import find_node
 from tf2_msgs.msg import TFMessage
 
-from namo_core.geometry import Pose
-from namo_core.ros import convert
-from namo_core.ros.node import read_config
+from namo_core.values.geometry import Pose
+from namo_ros import convert
+from namo_ros.node import read_config
 from namo_sim.validate import validate_run
 from support import HERE, PATIENCE_S, Caller, main, pid_of, until
 

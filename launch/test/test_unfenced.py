@@ -15,11 +15,11 @@ from nav_msgs.msg import OccupancyGrid
 from rig import ROOMS
 from sensor_msgs.msg import LaserScan
 
-from namo_core.geometry import Pose, rectangle
-from namo_core.grid import OCCUPIED, UNKNOWN, Grid
-from namo_core.raster import rasterize_all
-from namo_core.ros import convert
-from namo_core.ros.node import read_config
+from namo_core.floor.raster import rasterize_all
+from namo_core.values.geometry import Pose, rectangle
+from namo_core.values.grid import OCCUPIED, UNKNOWN, Grid
+from namo_ros import convert
+from namo_ros.node import read_config
 from namo_sim.faults import Faults
 from namo_sim.noisy_world import NoisyWorld
 from namo_sim.ros.noisy_simulator import NoisySimulator

@@ -15,10 +15,10 @@ from namo_msgs import msg
 from namo_msgs.srv import MeasureObject
 from sensor_msgs.msg import Image, LaserScan
 
-from namo_core.geometry import Pose
-from namo_core.ros import convert
-from namo_core.snapshot import Load
+from namo_core.values.geometry import Pose
+from namo_core.values.snapshot import Load
 from namo_gazebo.world import ROBOT_MODEL, model_name
+from namo_ros import convert
 from namo_sim.files import load_scenario
 
 if not MISSING:

@@ -4,8 +4,8 @@ import math
 from collections import Counter, deque
 
 from namo_core.errors import StepFailed
-from namo_core.geometry import Pose
-from namo_core.objects import MapObject
+from namo_core.values.geometry import Pose
+from namo_core.values.objects import MapObject
 from namo_execution.arm.handling import Handler
 from namo_execution.arm.kinematics import FINGER_GAP_AT_ZERO, TRAVEL, forward
 from support import BOX

@@ -10,7 +10,7 @@ from defusedxml.ElementTree import parse
 from scipy.spatial.transform import Rotation
 
 from namo_core.errors import StepFailed
-from namo_core.geometry import Point, Pose, rectangle
+from namo_core.values.geometry import Point, Pose, rectangle
 from namo_execution.arm import kinematics
 from namo_execution.arm.grip import REACH, find_grip, stowed_radius
 from namo_execution.arm.kinematics import STOWED, Joints, Tool, forward, inverse

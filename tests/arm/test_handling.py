@@ -7,8 +7,8 @@ import pytest
 
 from arm.rig import Rig
 from namo_core.errors import Cancelled, StepFailed
-from namo_core.geometry import Pose, wrap_angle
-from namo_core.objects import MapObject
+from namo_core.values.geometry import Pose, wrap_angle
+from namo_core.values.objects import MapObject
 from namo_execution.arm.handling import measure_steadily
 from namo_execution.arm.kinematics import STOWED, TRAVEL
 from support import BOX

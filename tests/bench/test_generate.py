@@ -10,7 +10,7 @@ import shapely
 import yaml
 
 from namo_core.errors import InputError
-from namo_core.geometry import Pose
+from namo_core.values.geometry import Pose
 from namo_sim.cli import main
 from namo_sim.files import load_scenario, parse_scenario
 from namo_sim.generate import generate_house

@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 from scipy import stats
 
+from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
-from namo_core.settings import Settings
 from namo_sim.bench import Job, Run
 from namo_sim.bench.summary import Entry, mean, proportion, summarize
 from namo_sim.bench.tables import runs_csv, summary_csv

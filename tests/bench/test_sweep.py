@@ -8,11 +8,11 @@ from dataclasses import replace
 import pytest
 from PIL import Image
 
-from namo_core.actions import Move
+from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError, NamoError
-from namo_core.geometry import Point
-from namo_core.result import Outcome, RunResult
-from namo_core.settings import Settings
+from namo_core.values.actions import Move
+from namo_core.values.geometry import Point
+from namo_core.values.result import Outcome, RunResult
 from namo_sim.bench import run_jobs, store, workers
 from namo_sim.cli import main
 from namo_sim.files import load_scenario

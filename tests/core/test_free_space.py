@@ -5,15 +5,16 @@ import numpy as np
 import pytest
 import shapely
 
+from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
-from namo_core.free_space import FreeSpace
-from namo_core.geometry import Point, Pose
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid
-from namo_core.manipulation import emptied, fits, usable_grasps
-from namo_core.objects import MapObject, ObjectClass
-from namo_core.routes import Router, goal_cells
-from namo_core.settings import Settings
-from namo_core.snapshot import Goal, Robot
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.lifting import Lifting
+from namo_core.floor.manipulation import emptied, usable_grasps
+from namo_core.floor.routes import Router, goal_cells
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid
+from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.snapshot import Goal, Robot
 from support import BOX, DOORWAY, box, corners, room
 
 ROBOT = Robot()
@@ -129,11 +130,11 @@ def test_a_placement_is_tested_with_the_true_footprint():
         "ell", tuple(Point(*p) for p in [(0, 0), (1, 0), (1, 0.1), (0.1, 0.1), (0.1, 1), (0, 1)])
     )
     space = space_of(objects=[box("a", 1.5, 1.5)], unknown=[(5, 0, 6, 4)])
-    assert fits(space, MapObject("b", ell, Pose(1, 1)))
-    assert fits(space, box("b", 2.85, 1, math.pi / 2))
+    assert Lifting().admits(space, MapObject("b", ell, Pose(1, 1)))
+    assert Lifting().admits(space, box("b", 2.85, 1, math.pi / 2))
     for misfit in (box("b", 2.85, 1), box("b", 1.7, 1.5), box("b", 4.9, 2), box("b", 0.1, 2)):
-        assert not fits(space, misfit)
-    assert not fits(space, box("b", 1, 3), keep_clear=[corners(1.1, 2, 2, 4)])
+        assert not Lifting().admits(space, misfit)
+    assert not Lifting().admits(space, box("b", 1, 3), keep_clear=[corners(1.1, 2, 2, 4)])
 
 
 def test_a_gap_that_the_lattice_misses_is_still_found():

@@ -9,12 +9,12 @@ import pytest
 import shapely
 from scipy import ndimage
 
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.kernels.dilation import changed_box, dilate, disc, first_near
 from namo_core.kernels.flood import flood
 from namo_core.kernels.paths import DIAGONAL, STRAIGHT, line_cost, shortest_path, straighten, trace
 from namo_core.kernels.polygons import centers_inside, centers_near, overlapped_cells
 from namo_core.kernels.visibility import cast_rays, shadowcast
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 
 NO_TOLLS = np.zeros((0, 0), np.uint8)
 SHAPE = (23, 57)

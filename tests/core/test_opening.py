@@ -5,11 +5,11 @@ from random import Random
 import numpy as np
 import pytest
 
-from namo_core.free_space import FreeSpace
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.manipulation import emptied, usable_grasps
+from namo_core.floor.opening import find_opening, is_packed
+from namo_core.floor.routes import Router, any_in, goal_cells
 from namo_core.kernels.openings import overlay
-from namo_core.manipulation import emptied, usable_grasps
-from namo_core.opening import find_opening, is_packed
-from namo_core.routes import Router, any_in, goal_cells
 from support import box, room, task
 
 JOB = task(goal=(5.5, 2))

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import pytest
 
-from namo_core.actions import Carry, Plan
+from namo_core.configuration.settings import Settings
 from namo_core.errors import Cancelled, StepFailed, Unavailable
-from namo_core.geometry import Pose, path_length, split_path
-from namo_core.grid import OCCUPIED
-from namo_core.ports import Ports
-from namo_core.result import Mode, Outcome
-from namo_core.settings import Settings
+from namo_core.values.actions import Carry, Plan
+from namo_core.values.geometry import Pose, path_length, split_path
+from namo_core.values.grid import OCCUPIED
+from namo_core.values.ports import Ports
+from namo_core.values.result import Mode, Outcome
 from namo_decision.loop import run_task
 from namo_planner.methods import make_planner
 from namo_sim.executor import EmbeddedRobot

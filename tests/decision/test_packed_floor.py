@@ -2,8 +2,8 @@
 
 import pytest
 
-from namo_core.free_space import FreeSpace
-from namo_core.routes import Route, Router, goal_cells
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.routes import Route, Router, goal_cells
 from namo_decision.decision import relocating
 from namo_decision.packed import PackedFloor
 from support import box, room, task

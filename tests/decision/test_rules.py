@@ -4,10 +4,10 @@ import math
 
 import pytest
 
-from namo_core.free_space import FreeSpace
-from namo_core.result import Mode
-from namo_core.routes import Router, goal_cells
-from namo_core.settings import Settings
+from namo_core.configuration.settings import Settings
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.routes import Router, goal_cells
+from namo_core.values.result import Mode
 from namo_decision.doubts import Doubts
 from namo_decision.paper_rules import FrontierRule
 from namo_decision.policy import INFEASIBLE, Policy

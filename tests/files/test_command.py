@@ -10,8 +10,8 @@ import pytest
 from PIL import Image
 
 from files.samples import DOOR, RELEASED, changed, saved
+from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
-from namo_core.settings import Settings
 from namo_sim import load_scenario, read_record, runner, validate_run
 from namo_sim.cli import COMMANDS, interrupts
 from namo_sim.files import write_whole
@@ -91,11 +91,13 @@ def test_every_command_has_help_and_is_in_the_manual(namo, capsys, command):
     assert f"`namo {command}" in (ROOT / "docs" / "command-line.md").read_text()
 
 
-def test_the_manual_gives_every_setting_with_its_default():
-    manual = (ROOT / "docs" / "command-line.md").read_text()
+def test_the_help_gives_every_setting_with_its_default(namo, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        namo("run", "--help")
+    entries = {text.split()[0]: " ".join(text.split()) for text in capsys.readouterr().out.split("\n  --")}
     for entry in fields(Settings):
-        default = {None: "the method's", "": "none"}.get(entry.default, entry.default)
-        assert f"| `--{entry.name.replace('_', '-')}` | {default} |" in manual
+        default = "the method's own" if entry.default is None else entry.default
+        assert default == "" or f"(default: {default})" in entries[entry.name.replace("_", "-")]
 
 
 def test_a_missing_extra_is_named(namo, monkeypatch):

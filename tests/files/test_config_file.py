@@ -3,7 +3,7 @@
 import pytest
 
 from files.samples import saved
-from namo_core.config_file import check_config_file
+from namo_core.configuration.config_file import check_config_file
 from namo_core.errors import InputError
 
 CONFIG = "# entrée\r\nrobot: {radius: 2e-1}\r\n"

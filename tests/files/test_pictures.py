@@ -7,8 +7,8 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 from files.samples import DOOR, saved
-from namo_core.actions import Carry, Move
-from namo_core.geometry import Point, Pose
+from namo_core.values.actions import Carry, Move
+from namo_core.values.geometry import Point, Pose
 from namo_sim import load_scenario, plot_run, solve
 from namo_sim.pictures import Film, animate_run, animation
 from namo_sim.pictures.canvas import Canvas

@@ -6,8 +6,8 @@ import pytest
 
 import namo_sim
 from files.samples import RELEASED, released_record
-from namo_core.geometry import Pose
-from namo_core.snapshot import Goal, Robot
+from namo_core.values.geometry import Pose
+from namo_core.values.snapshot import Goal, Robot
 from namo_sim.scenario import Sensor
 
 

@@ -8,13 +8,13 @@ from PIL import Image
 
 import namo_sim
 from files.samples import MAP, changed, saved
+from namo_core.configuration.text_file import InputWarning
 from namo_core.errors import InputError
-from namo_core.raster import rasterize_all
-from namo_core.text_file import InputWarning
+from namo_core.floor.raster import rasterize_all
 from namo_sim.files.ros_map import read_free_cells, read_map
 from support import SHARED, needs_shared, reference_checker
 
-pytestmark = pytest.mark.filterwarnings("error::namo_core.text_file.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::namo_core.configuration.text_file.InputWarning")
 
 GREYS = np.array([[254, 0, 205], [206, 100, 255]], dtype=np.uint8)
 FREE = [[True, False, True], [True, False, False]]  # The image's last row comes first.

@@ -5,8 +5,8 @@ import pytest
 import yaml
 
 from files.samples import DOOR, changed, saved
+from namo_core.configuration.text_file import MAX_FILE_BYTES, InputWarning
 from namo_core.errors import InputError
-from namo_core.text_file import MAX_FILE_BYTES, InputWarning
 from namo_sim.files import load_scenario, parse_scenario, shipped_scenarios, yaml_tree
 from namo_sim.files.limits import MAX_OBJECTS
 

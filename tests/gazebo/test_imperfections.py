@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from defusedxml.ElementTree import fromstring
 
-from namo_core.geometry import Pose
+from namo_core.values.geometry import Pose
 from namo_gazebo.imperfections import WHEEL_RADIUS, WHEEL_SEPARATION, WheelOdometry, with_noise
 from namo_gazebo.results import Trial, table
 from namo_gazebo.robot import describe_robot

@@ -11,7 +11,7 @@ import pytest
 import shapely
 from defusedxml.ElementTree import fromstring, parse
 
-from namo_core.geometry import Point, Pose, rectangle
+from namo_core.values.geometry import Point, Pose, rectangle
 from namo_gazebo.colors import FLOOR, class_colors, fixed_color
 from namo_gazebo.meshes import prisms_stl, triangulate
 from namo_gazebo.world import ROBOT_MODEL, model_name, write_world

@@ -10,10 +10,10 @@ from random import Random
 import numpy as np
 import pytest
 
-from namo_core.geometry import Point, Pose
-from namo_core.grid import FREE, Grid
-from namo_core.objects import MapObject
-from namo_core.snapshot import Goal, Robot, Snapshot, Task
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.grid import FREE, Grid
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Goal, Robot, Snapshot, Task
 from namo_planner.guides.base import Question
 from support import BOX
 

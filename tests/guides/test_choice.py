@@ -7,8 +7,8 @@ from collections import Counter
 
 import pytest
 
+from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
-from namo_core.settings import Settings
 from namo_planner.guides import make_guide
 from namo_planner.guides.erring import ErringGuide
 from namo_sim.cli import main

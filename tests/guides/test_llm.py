@@ -11,9 +11,9 @@ import traceback
 
 import pytest
 
-from namo_core.actions import LlmUsage
+from namo_core.configuration.settings import Settings
 from namo_core.errors import Cancelled, InputError
-from namo_core.settings import Settings
+from namo_core.values.actions import LlmUsage
 from namo_planner.guides import make_guide
 from namo_planner.guides.llm import TIME_OUTS_PER_RUN
 from namo_sim.cli import main

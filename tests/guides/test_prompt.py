@@ -8,8 +8,8 @@ from random import Random
 import pytest
 
 from namo_core.errors import InputError
-from namo_core.geometry import Point
-from namo_core.grid import OCCUPIED, UNKNOWN
+from namo_core.values.geometry import Point
+from namo_core.values.grid import OCCUPIED, UNKNOWN
 from namo_planner.guides.prompt import TEMPLATE, Prompt, load_template, write_prompt
 from namo_sim.cli import main
 

@@ -3,8 +3,8 @@ import re
 import pytest
 import yaml
 
-from namo_core.config import Config, parse_config
-from namo_core.config_file import check_config_file
+from namo_core.configuration.config import Config, parse_config
+from namo_core.configuration.config_file import check_config_file
 from namo_core.errors import InputError
 from namo_sim.files import find_scenario, load_scenario
 from namo_sim.ros.parameters import main, to_parameters

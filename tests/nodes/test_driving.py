@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import shapely
 
-from namo_core.config import Driving
-from namo_core.geometry import Point, Pose, rectangle
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
-from namo_core.objects import MapObject, ObjectClass
-from namo_core.snapshot import Snapshot
+from namo_core.configuration.config import Driving
+from namo_core.values.geometry import Point, Pose, rectangle
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.snapshot import Snapshot
 from namo_execution.driving import route_map, waypoints
 
 STAIRS = tuple(Point(0.02 * ((step + 1) // 2), 0.02 * (step // 2)) for step in range(201))

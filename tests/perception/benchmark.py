@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from rosbags.rosbag1 import Reader as Bag
 
-from namo_core.geometry import Pose
-from namo_core.grid import FREE, Grid
-from namo_core.snapshot import Robot
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import FREE, Grid
+from namo_core.values.snapshot import Robot
 from namo_gazebo.imperfections import with_noise
 from namo_mapping.hydra.files import read_recording
 from namo_mapping.hydra.messages import read_update

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from namo_core.ports import Ports
-from namo_core.settings import Settings
+from namo_core.configuration.settings import Settings
+from namo_core.values.ports import Ports
 from namo_decision.loop import run_task
 from namo_planner.methods import make_planner
 from namo_sim import load_scenario, solve, to_record

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
-from namo_core.config import parse_config
-from namo_core.grid import OCCUPIED
+from namo_core.configuration.config import parse_config
+from namo_core.values.grid import OCCUPIED
 from namo_mapping.bag.records import read_bag
 from namo_mapping.bag.replay import Replay
 from namo_mapping.cells import centers_in, mask_of, whole

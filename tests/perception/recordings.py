@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from namo_core.geometry import Pose
+from namo_core.values.geometry import Pose
 from support import SHARED
 
 DATA = SHARED / "data" / "hydra"

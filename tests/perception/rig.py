@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from namo_core.config import Scans
-from namo_core.geometry import Pose
-from namo_core.grid import Grid
-from namo_core.snapshot import Robot
+from namo_core.configuration.config import Scans
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import Grid
+from namo_core.values.snapshot import Robot
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper, Place
 from namo_mapping.sweep import read_sweep

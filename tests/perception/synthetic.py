@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from namo_core.geometry import Point, Pose, rectangle
-from namo_core.objects import MapObject, ObjectClass
+from namo_core.values.geometry import Point, Pose, rectangle
+from namo_core.values.objects import MapObject, ObjectClass
 from namo_mapping.rgbd.view import Lens, View
 from namo_mapping.sweep import read_sweep
 

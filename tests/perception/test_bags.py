@@ -10,8 +10,8 @@ import shapely
 import yaml
 from PIL import Image
 
-from namo_core.grid import OCCUPIED
-from namo_core.raster import rasterize_all
+from namo_core.floor.raster import rasterize_all
+from namo_core.values.grid import OCCUPIED
 from namo_sim.cli import main
 from namo_sim.files.ros_map import read_free_cells
 from perception import bags

@@ -5,10 +5,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import Unavailable
-from namo_core.geometry import Pose
-from namo_core.grid import FREE, OCCUPIED
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import FREE, OCCUPIED
 from namo_gazebo.imperfections import with_noise
 from namo_mapping.readings import Reader
 from namo_mapping.rgbd.colours import Palette

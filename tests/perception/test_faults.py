@@ -2,9 +2,9 @@ import math
 
 import pytest
 
+from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
-from namo_core.result import Outcome
-from namo_core.settings import Settings
+from namo_core.values.result import Outcome
 from namo_sim.faults import HYDRA, Faults, parse_faults
 from namo_sim.faulty_robot import FaultyRobot, faulty_graph
 from namo_sim.files import load_scenario

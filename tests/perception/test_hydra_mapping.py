@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from namo_core.errors import InputError
-from namo_core.geometry import Pose
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
-from namo_core.raster import rasterize_all
-from namo_core.snapshot import Robot
+from namo_core.floor.raster import rasterize_all
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from namo_core.values.snapshot import Robot
 from namo_mapping.hydra.feed import class_labels, prepare
 from namo_mapping.hydra.files import read_recording
 from namo_mapping.hydra.graph import ObjectNode, SceneGraph

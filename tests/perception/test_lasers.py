@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 import shapely
 
-from namo_core.config import Scans
+from namo_core.configuration.config import Scans
 from namo_core.errors import InputError
-from namo_core.geometry import Pose
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN
-from namo_core.raster import rasterize_all
-from namo_core.snapshot import Robot
+from namo_core.floor.raster import rasterize_all
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
+from namo_core.values.snapshot import Robot
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper, Place
 from namo_mapping.sweep import read_sweep

@@ -6,12 +6,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from namo_core import extent
 from namo_core.errors import InputError
-from namo_core.geometry import Point, Pose
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
-from namo_core.raster import rasterize_all
-from namo_core.snapshot import Robot
+from namo_core.floor.raster import rasterize_all
+from namo_core.values import extent
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from namo_core.values.snapshot import Robot
 from namo_mapping.chart import read_grid, resample
 from namo_mapping.rgbd.options import CameraOptions
 from perception.rig import GRID, START, Rig

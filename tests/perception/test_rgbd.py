@@ -5,9 +5,9 @@ import pytest
 import shapely
 
 from namo_core.errors import StepFailed
-from namo_core.geometry import Point, Pose
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN
-from namo_core.objects import MapObject, ObjectClass
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
+from namo_core.values.objects import MapObject, ObjectClass
 from namo_mapping.rgbd.colours import Palette
 from namo_mapping.rgbd.measuring import measure_object
 from namo_mapping.rgbd.options import CameraOptions

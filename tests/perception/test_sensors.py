@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from namo_core.errors import InputError
-from namo_core.geometry import Point, Pose, rectangle
+from namo_core.values.geometry import Point, Pose, rectangle
 from namo_mapping.rgbd.colours import NO_CLASS, Palette
 from namo_mapping.rgbd.images import colour_from, depth_from
 from namo_mapping.rgbd.options import CameraOptions

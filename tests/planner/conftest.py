@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from namo_core.free_space import FreeSpace
-from namo_core.passage import Passage
-from namo_core.routes import Router
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.passage import Passage
+from namo_core.floor.routes import Router
 from namo_planner.worlds import Problem, World
 from support import task
 

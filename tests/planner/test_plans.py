@@ -5,14 +5,14 @@ from random import Random
 import pytest
 import shapely
 
-from namo_core.actions import PlanRequest
+from namo_core.configuration.settings import METHODS, Settings
 from namo_core.errors import Cancelled
-from namo_core.free_space import FreeSpace
-from namo_core.geometry import Point, Pose, path_length
-from namo_core.settings import METHODS, Settings
-from namo_core.snapshot import Goal, Load
-from namo_planner.careful import CarefulPlacer
+from namo_core.floor.free_space import FreeSpace
+from namo_core.values.actions import PlanRequest
+from namo_core.values.geometry import Point, Pose, path_length
+from namo_core.values.snapshot import Goal, Load
 from namo_planner.guides.geometric import next_in_the_way
+from namo_planner.lifting.careful import CarefulPlacer
 from namo_planner.methods import make_planner
 from namo_planner.polish import prune
 from namo_planner.sampling import RandomPlacer
@@ -122,8 +122,8 @@ def test_a_careful_carry_is_short_and_blocks_no_other_doorway(world_of):
         (0, 1.2, 1.9, 1.3),
     ]  # Side rooms, entered right beside the grasp point.
     world = world_of(room(walls, [box("door", 3, 2)], robot=(1, 2)))
-    lift = world.lift(world.state.objects[0])
-    step = CarefulPlacer(world.problem, RandomPlacer(0.9, 4))(lift, True, Random(0))
+    handling = world.handle(world.state.objects[0])
+    step = CarefulPlacer(world.problem, RandomPlacer(0.9, 4))(handling, True, Random(0))
     space = world.after(step).space
     for place in [(1, 3.4), (1, 0.6), (0.4, 2), (5, 2)]:
         assert space.reachable[space.grid.cell(place)]

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from namo_core.actions import PlanRequest
-from namo_core.settings import Settings
+from namo_core.configuration.settings import Settings
+from namo_core.values.actions import PlanRequest
 from namo_planner.guides.geometric import geometric_guide
 from namo_planner.methods import make_planner
 from namo_planner.sampling import RandomPlacer, sample_node, sample_object
@@ -43,9 +43,9 @@ def test_objects_are_drawn_as_in_eq_4(recommended, p_obs):
 @pytest.mark.parametrize("p_loc", [0, 0.5, 0.9])
 def test_placements_are_drawn_as_in_eq_5(world_of, p_loc):
     world = world_of(room(walls=(), objects=[box("a", 3, 2)], unknown=[(5, 0, 6, 4)]))
-    lift, placer, rng = world.lift(world.state.objects[0]), RandomPlacer(p_loc, r=1.0), Random(3)
-    poses = [placer.sample(lift, rng) for _ in range(2500)]
-    assert all(map(lift.admits, poses))
+    handling, placer, rng = world.handle(world.state.objects[0]), RandomPlacer(p_loc, r=1.0), Random(3)
+    poses = [placer.sample(handling, rng) for _ in range(2500)]
+    assert all(map(handling.admits, poses))
 
     def region(pose):
         distance = math.dist(pose.point, (3, 2))
@@ -65,7 +65,7 @@ def test_placements_are_drawn_as_in_eq_5(world_of, p_loc):
 
 def test_with_no_placement_within_r_one_further_away_is_drawn(world_of):
     world = world_of(room(walls=(), objects=[box("a", 3, 2)], unknown=[(2.9, 1.9, 3.1, 2.1)]))
-    pose = RandomPlacer(1.0, r=0.05).sample(world.lift(world.state.objects[0]), Random(0))
+    pose = RandomPlacer(1.0, r=0.05).sample(world.handle(world.state.objects[0]), Random(0))
     assert math.dist(pose.point, (3, 2)) > 0.05
 
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
-from namo_core.geometry import Point, Pose, wrap_angle
-from namo_core.ports import Ports
-from namo_core.result import Outcome
-from namo_core.settings import Settings
+from namo_core.values.geometry import Point, Pose, wrap_angle
+from namo_core.values.ports import Ports
+from namo_core.values.result import Outcome
 from namo_decision.loop import run_task
 from namo_planner.methods import make_planner
 from namo_sim import load_scenario, solve, to_record, validate_run

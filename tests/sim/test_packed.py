@@ -5,11 +5,11 @@ from itertools import islice
 
 import pytest
 
-from namo_core.actions import PlanRequest
-from namo_core.free_space import FreeSpace
-from namo_core.opening import is_packed
-from namo_core.result import Outcome
-from namo_core.settings import Settings
+from namo_core.configuration.settings import Settings
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.opening import is_packed
+from namo_core.values.actions import PlanRequest
+from namo_core.values.result import Outcome
 from namo_planner.methods import make_planner
 from namo_sim.record import to_record
 from namo_sim.runner import solve

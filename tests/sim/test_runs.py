@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import pytest
 
-from namo_core.actions import Carry
-from namo_core.geometry import Pose
-from namo_core.result import Outcome
-from namo_core.settings import IDEAS, METHODS, Settings
+from namo_core.configuration.settings import IDEAS, METHODS, Settings
+from namo_core.values.actions import Carry
+from namo_core.values.geometry import Pose
+from namo_core.values.result import Outcome
 from namo_sim.files import find_scenario, load_scenario, parse_scenario
 from namo_sim.generate import generate_house
 from namo_sim.record import to_record

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from namo_core.settings import IDEAS
+from namo_core.configuration.settings import IDEAS
 from namo_sim.bench import Run
 from namo_sim.files import load_scenario
 from namo_sim.speed.figure import Figure

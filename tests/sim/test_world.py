@@ -3,8 +3,8 @@ import math
 import pytest
 
 from namo_core.errors import StepFailed
-from namo_core.geometry import Point, Pose
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_sim.executor import EmbeddedRobot
 from namo_sim.sensing import Senses
 from namo_sim.world import TrueWorld

@@ -19,3 +19,7 @@ class Unavailable(NamoError):
 
 class Cancelled(NamoError):
     """The user withdrew the goal. The robot stands still."""
+
+
+class InvalidRun(NamoError):
+    """A run breaks a rule of the problem. The message says which, and where."""

@@ -7,18 +7,18 @@ from typing import Callable, FrozenSet, List, Optional, Set, Tuple
 
 import numpy as np
 
-from namo_core.free_space import FreeSpace
-from namo_core.geometry import split_path
-from namo_core.grid import Cells, Mask
-from namo_core.manipulation import Avoid
-from namo_core.objects import MapObject
-from namo_core.opening import is_packed
-from namo_core.passage import Passage
-from namo_core.pricing import RELOCATION_PRICE, UNKNOWN_SURCHARGE, priced_route, relocations_needed
-from namo_core.result import Mode
-from namo_core.routes import Crossing, Route, Router
-from namo_core.settings import Settings
-from namo_core.snapshot import Goal
+from namo_core.configuration.settings import Settings
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.manipulation import Avoid
+from namo_core.floor.opening import is_packed
+from namo_core.floor.passage import Passage
+from namo_core.floor.pricing import RELOCATION_PRICE, UNKNOWN_SURCHARGE, priced_route, relocations_needed
+from namo_core.floor.routes import Crossing, Route, Router
+from namo_core.values.geometry import split_path
+from namo_core.values.grid import Cells, Mask
+from namo_core.values.objects import MapObject
+from namo_core.values.result import Mode
+from namo_core.values.snapshot import Goal
 from namo_decision.decision import NO_WAY, Decision, names, relocating
 from namo_decision.doubts import Doubts
 from namo_decision.failing import is_sealed

@@ -6,11 +6,11 @@ import math
 from dataclasses import dataclass
 from typing import Optional, Protocol, Tuple
 
-from namo_core.free_space import FreeSpace
-from namo_core.geometry import Point
-from namo_core.objects import MapObject
-from namo_core.result import Mode
-from namo_core.routes import Route
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.routes import Route
+from namo_core.values.geometry import Point
+from namo_core.values.objects import MapObject
+from namo_core.values.result import Mode
 from namo_decision.doubts import Doubts
 
 

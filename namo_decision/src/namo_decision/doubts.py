@@ -7,10 +7,11 @@ from typing import Dict, FrozenSet, Iterable, List, Set, Tuple
 
 import numpy as np
 
-from namo_core.free_space import FreeSpace
-from namo_core.grid import UNKNOWN, Cell, Mask, Window
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.manipulation import starts_of
 from namo_core.kernels.dilation import dilate, disc
-from namo_core.objects import MapObject
+from namo_core.values.grid import UNKNOWN, Cell, Mask, Window
+from namo_core.values.objects import MapObject
 
 _GRASP_TRIES = 3
 
@@ -38,7 +39,7 @@ class Doubts:
         self.last_cause = cause
 
     def plan_failed(self, space: FreeSpace, blockers: Iterable[MapObject], cause: str) -> None:
-        self._stuck.update((item.id, grasp) for item in blockers for grasp in range(len(item.kind.grasps)))
+        self._stuck.update((item.id, grasp) for item in blockers for grasp in range(len(starts_of(item))))
         self._known_when_stuck = int(np.count_nonzero(space.known))
         self.last_cause = cause
 

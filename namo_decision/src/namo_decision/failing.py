@@ -8,12 +8,12 @@ from typing import List, Optional
 
 import numpy as np
 
-from namo_core.free_space import FreeSpace
-from namo_core.geometry import Point
-from namo_core.grid import FREE, OCCUPIED, Cells
-from namo_core.manipulation import emptied
-from namo_core.result import Mode
-from namo_core.routes import Router, any_in
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.manipulation import emptied
+from namo_core.floor.routes import Router, any_in
+from namo_core.values.geometry import Point
+from namo_core.values.grid import FREE, OCCUPIED, Cells
+from namo_core.values.result import Mode
 from namo_decision.decision import Decision
 from namo_decision.doubts import Doubts
 

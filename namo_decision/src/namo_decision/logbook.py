@@ -5,10 +5,10 @@ from __future__ import annotations
 from contextlib import contextmanager
 from typing import Callable, Iterator, List, Optional
 
-from namo_core.actions import Action, Carry, LlmUsage, Move
-from namo_core.geometry import Path, Point, Pose, path_length
-from namo_core.result import Outcome, RunResult
-from namo_core.snapshot import Load
+from namo_core.values.actions import Action, Carry, LlmUsage, Move
+from namo_core.values.geometry import Path, Point, Pose, path_length
+from namo_core.values.result import Outcome, RunResult
+from namo_core.values.snapshot import Load
 
 Clock = Callable[[], float]
 

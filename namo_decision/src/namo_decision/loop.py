@@ -8,15 +8,15 @@ from typing import Callable, Dict, Optional, Tuple
 
 import numpy as np
 
-from namo_core.actions import Relocation
+from namo_core.configuration.settings import Settings
 from namo_core.errors import Cancelled, StepFailed, Unavailable
-from namo_core.free_space import FreeSpace
-from namo_core.geometry import Point
-from namo_core.ports import Ports
-from namo_core.result import Mode, Outcome, Progress, RunResult
-from namo_core.routes import Route, Router
-from namo_core.settings import Settings
-from namo_core.snapshot import Task
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.routes import Route, Router
+from namo_core.values.actions import Relocation
+from namo_core.values.geometry import Point
+from namo_core.values.ports import Ports
+from namo_core.values.result import Mode, Outcome, Progress, RunResult
+from namo_core.values.snapshot import Task
 from namo_decision.decision import Decision
 from namo_decision.doubts import Doubts
 from namo_decision.logbook import Clock, Logbook
@@ -144,7 +144,7 @@ class _Run:
         plan = self._mover.plan(space)
         self._report(space, Decision(Mode.RELOCATE, f"the robot holds {load.item.id}"), plan.relocations)
         if plan.relocations:
-            self._mover.put_down(space, load, plan.relocations[0].carry)
+            self._mover.finish(space, load, plan.relocations[0].carry)
         elif not (self._pilot.look_around(space) or self._margins.reduce()):
             raise _End(Outcome.GAVE_UP, plan.reason)
 

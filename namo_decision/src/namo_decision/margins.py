@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Optional
 
-from namo_core.free_space import FreeSpace
-from namo_core.routes import goal_cells
-from namo_core.snapshot import Goal, Snapshot, Task
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.routes import goal_cells
+from namo_core.values.snapshot import Goal, Snapshot, Task
 from namo_decision.failing import is_sealed
 
 _SHARES = (1.0, 0.5, 0.0)

@@ -7,14 +7,14 @@ from dataclasses import replace
 from random import Random
 from typing import Optional, Tuple
 
-from namo_core.actions import Carry, Plan, PlanRequest, Relocation
 from namo_core.errors import StepFailed
-from namo_core.free_space import FreeSpace
-from namo_core.geometry import Path
-from namo_core.manipulation import fits
-from namo_core.objects import MapObject
-from namo_core.ports import Ports
-from namo_core.snapshot import Load, Snapshot, Task
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.manipulation import starts_of, way_of
+from namo_core.values.actions import Carry, Plan, PlanRequest, Relocation
+from namo_core.values.geometry import Path, Point, Pose
+from namo_core.values.objects import MapObject
+from namo_core.values.ports import Ports
+from namo_core.values.snapshot import Load, Snapshot, Task
 from namo_decision.doubts import Doubts
 from namo_decision.logbook import Logbook
 from namo_decision.pilot import Pilot
@@ -24,6 +24,11 @@ _CORRECTIONS = 2
 
 
 class Mover:
+    """It is the `Crew` of the object's way."""
+
+    _planned_on: FreeSpace
+    _at: Point
+
     def __init__(
         self, task: Task, ports: Ports, seed: int, pilot: Pilot, doubts: Doubts, log: Logbook
     ) -> None:
@@ -55,34 +60,44 @@ class Mover:
         planned, item = _find(space.snapshot, carry.object_id), _find(snapshot, carry.object_id)
         if planned is None or item is None:
             return
-        shift = math.dist(planned.grasp_points[carry.grasp], item.grasp_points[carry.grasp])
+        shift = math.dist(starts_of(planned)[carry.grasp], starts_of(item)[carry.grasp])
         slight = max(space.grid.resolution, space.robot.margin)
         noise = slight if self._corrections < _CORRECTIONS else space.robot.radius / 2
         if shift > noise:
             self._corrections += 1
             return
-        self._corrections = 0
-        try:
-            with self._log.clock.set(running=False):
-                self._ports.executor.grasp(item, carry.grasp)
-        except StepFailed as failure:
-            self._doubts.grasp_failed(item, carry.grasp, str(failure))
-            raise
-        load = Load(item, carry.grasp)
-        self._log.lifted(load, snapshot.pose.point)
-        self.put_down(space, load, carry)
+        self._corrections, self._planned_on, self._at = 0, space, snapshot.pose.point
+        way_of(item).carry_out(self, item, carry)
 
-    def put_down(self, space: FreeSpace, load: Load, carry: Carry) -> None:
-        if not self._pilot.drive(space, carry.path):
-            return
-        snapshot = self._ports.maps.snapshot()
-        # Half of the margin may have gone to the map's own noise since the place was chosen.
-        robot = replace(space.robot, margin=space.robot.margin / 2)
-        if snapshot.load is None or not fits(FreeSpace(snapshot, robot, space), load.item.at(carry.to)):
-            return
+    def finish(self, space: FreeSpace, load: Load, carry: Carry) -> None:
+        self._planned_on = space
+        way_of(load.item).finish(self, load, carry)
+
+    def look(self) -> FreeSpace:
+        """Half of the margin may have gone to the map's own noise since the plan was made."""
+        robot = self._planned_on.robot
+        return FreeSpace(
+            self._ports.maps.snapshot(), replace(robot, margin=robot.margin / 2), self._planned_on
+        )
+
+    def drive(self, path: Path) -> bool:
+        return self._pilot.drive(self._planned_on, path)
+
+    def grasp(self, item: MapObject, grasp: int) -> Load:
         try:
             with self._log.clock.set(running=False):
-                self._log.placed(self._ports.executor.release(load, carry.to))
+                self._ports.executor.grasp(item, grasp)
+        except StepFailed as failure:
+            self._doubts.grasp_failed(item, grasp, str(failure))
+            raise
+        load = Load(item, grasp)
+        self._log.lifted(load, self._at)
+        return load
+
+    def release(self, load: Load, to: Pose) -> None:
+        try:
+            with self._log.clock.set(running=False):
+                self._log.placed(self._ports.executor.release(load, to))
         except StepFailed:
             self.failures += 1
             if self.failures > 1:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Optional, Tuple
 
-from namo_core.free_space import FreeSpace
-from namo_core.geometry import Point
-from namo_core.grid import Cells, Mask
-from namo_core.manipulation import Avoid
-from namo_core.opening import find_opening
-from namo_core.passage import Passage
-from namo_core.routes import Route, Router
-from namo_core.snapshot import Goal
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.manipulation import Avoid
+from namo_core.floor.opening import find_opening
+from namo_core.floor.passage import Passage
+from namo_core.floor.routes import Route, Router
+from namo_core.values.geometry import Point
+from namo_core.values.grid import Cells, Mask
+from namo_core.values.snapshot import Goal
 from namo_decision.decision import Decision, relocating
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Optional
 
-from namo_core.free_space import FreeSpace
-from namo_core.grid import Cells
-from namo_core.manipulation import emptied
-from namo_core.result import Mode
-from namo_core.routes import Route, Router
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.manipulation import emptied
+from namo_core.floor.routes import Route, Router
+from namo_core.values.grid import Cells
+from namo_core.values.result import Mode
 from namo_decision.decision import NO_WAY, Decision, names
 from namo_decision.doubts import Doubts
 

@@ -8,14 +8,14 @@ from typing import List, Set, Tuple
 import numpy as np
 
 from namo_core.errors import StepFailed
-from namo_core.free_space import FreeSpace
-from namo_core.geometry import Path, Point, bearing, path_length, split_path, wrap_angle
-from namo_core.grid import OCCUPIED, Cell, Cells
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.raster import inflate
+from namo_core.floor.routes import Route, Router
 from namo_core.kernels.dilation import disc, first_near
-from namo_core.ports import Ports
-from namo_core.raster import inflate
-from namo_core.routes import Route, Router
-from namo_core.snapshot import Goal, Task
+from namo_core.values.geometry import Path, Point, bearing, path_length, split_path, wrap_angle
+from namo_core.values.grid import OCCUPIED, Cell, Cells
+from namo_core.values.ports import Ports
+from namo_core.values.snapshot import Goal, Task
 from namo_decision.doubts import Doubts
 from namo_decision.logbook import Logbook
 from namo_decision.viewpoints import any_in_sight, way_to_viewpoint, worth_a_look

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import List
 
-from namo_core.free_space import FreeSpace
-from namo_core.grid import UNKNOWN, Grid
-from namo_core.result import Mode
-from namo_core.routes import Router, goal_cells
-from namo_core.settings import Settings
-from namo_core.snapshot import Goal
+from namo_core.configuration.settings import Settings
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.routes import Router, goal_cells
+from namo_core.values.grid import UNKNOWN, Grid
+from namo_core.values.result import Mode
+from namo_core.values.snapshot import Goal
 from namo_decision.access_rule import AccessRule
 from namo_decision.decision import Decision, Rule
 from namo_decision.doubts import Doubts

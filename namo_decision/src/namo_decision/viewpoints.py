@@ -7,15 +7,15 @@ from typing import Iterable, List, Optional, Sequence
 
 import numpy as np
 
-from namo_core.free_space import FreeSpace
-from namo_core.geometry import Point
-from namo_core.grid import OCCUPIED, UNKNOWN, Cell, Cells, Mask
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.manipulation import Avoid
+from namo_core.floor.pricing import possible_stands
+from namo_core.floor.raster import rasterize_all
+from namo_core.floor.routes import Costs, Route, Router
 from namo_core.kernels.paths import line_cost
-from namo_core.manipulation import Avoid
-from namo_core.objects import MapObject
-from namo_core.pricing import possible_stands
-from namo_core.raster import rasterize_all
-from namo_core.routes import Costs, Route, Router
+from namo_core.values.geometry import Point
+from namo_core.values.grid import OCCUPIED, UNKNOWN, Cell, Cells, Mask
+from namo_core.values.objects import MapObject
 
 _SAMPLES = 8
 _RANGE_IN_RADII = 6

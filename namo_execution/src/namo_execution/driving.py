@@ -8,11 +8,11 @@ from typing import List, Tuple
 import numpy as np
 import shapely
 
-from namo_core.config import Driving
-from namo_core.extent import upright
-from namo_core.geometry import Path, Pose, bearing
-from namo_core.grid import FREE, OCCUPIED, Grid, Occupancy
-from namo_core.snapshot import Snapshot
+from namo_core.configuration.config import Driving
+from namo_core.values.extent import upright
+from namo_core.values.geometry import Path, Pose, bearing
+from namo_core.values.grid import FREE, OCCUPIED, Grid, Occupancy
+from namo_core.values.snapshot import Snapshot
 
 
 def waypoints(path: Path, start: Pose, driving: Driving) -> List[Pose]:

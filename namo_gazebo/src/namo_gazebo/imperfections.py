@@ -7,7 +7,7 @@ from typing import Any, Optional, Tuple
 
 import numpy as np
 
-from namo_core.geometry import Pose, wrap_angle
+from namo_core.values.geometry import Pose, wrap_angle
 
 CAMERA_TILT = math.radians(1)
 DEPTH_NOISE = 0.005

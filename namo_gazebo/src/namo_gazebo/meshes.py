@@ -7,7 +7,7 @@ from typing import Iterable, Iterator, List, Sequence, Tuple
 
 import numpy as np
 
-from namo_core.geometry import Outline, Point
+from namo_core.values.geometry import Outline, Point
 
 Vertex = Tuple[float, float, float]
 Triangle = Tuple[Point, Point, Point]

@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from namo_core.geometry import Outline, Pose
-from namo_core.grid import Grid
-from namo_core.objects import MapObject, ObjectClass
+from namo_core.values.geometry import Outline, Pose
+from namo_core.values.grid import Grid
+from namo_core.values.objects import MapObject, ObjectClass
 from namo_gazebo.colors import FLOOR, Color, class_colors, fixed_color
 from namo_gazebo.meshes import prisms_stl
 from namo_sim.scenario import Scenario

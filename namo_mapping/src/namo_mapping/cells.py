@@ -7,10 +7,10 @@ from typing import Any, Iterable, Optional, Tuple
 
 import numpy as np
 
-from namo_core.grid import UNKNOWN, Cells, Grid, Mask, Occupancy, Window
+from namo_core.floor.raster import Patch
 from namo_core.kernels.dilation import disc
-from namo_core.objects import MapObject
-from namo_core.raster import Patch
+from namo_core.values.grid import UNKNOWN, Cells, Grid, Mask, Occupancy, Window
+from namo_core.values.objects import MapObject
 from namo_mapping.shapes import Floats, shape_of, to_local
 
 MARGIN = 0.045

@@ -6,11 +6,11 @@ from typing import Any, Optional, Tuple
 
 import numpy as np
 
-from namo_core.checks import check_grid
 from namo_core.errors import InputError
-from namo_core.extent import regridded
-from namo_core.geometry import Pose
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy
+from namo_core.values.checks import check_grid
+from namo_core.values.extent import regridded
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy
 from namo_mapping.cells import centers_in, inside, values_at, window_over
 
 _FREE_BELOW, _OCCUPIED_FROM = 45, 65

@@ -14,8 +14,8 @@ from typing import Any, Callable, Iterator, NamedTuple, Optional
 import numpy as np
 from scipy.spatial import cKDTree
 
-from namo_core.geometry import Pose, wrap_angle
-from namo_core.grid import Mask
+from namo_core.values.geometry import Pose, wrap_angle
+from namo_core.values.grid import Mask
 from namo_mapping.outlines import descend
 from namo_mapping.shapes import Floats, Shape, to_local, to_world
 

@@ -7,12 +7,12 @@ from typing import Any, Dict, Iterable, Optional, Tuple
 import numpy as np
 
 from namo_core.errors import InputError
-from namo_core.extent import around, grown, regridded
-from namo_core.geometry import Pose
-from namo_core.grid import FREE, UNKNOWN, Grid, Mask, Occupancy, Window
-from namo_core.objects import MapObject
-from namo_core.raster import rasterize
-from namo_core.snapshot import Load, Snapshot
+from namo_core.floor.raster import rasterize
+from namo_core.values.extent import around, grown, regridded
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import FREE, UNKNOWN, Grid, Mask, Occupancy, Window
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.cells import disc_at
 
 

@@ -9,12 +9,12 @@ from typing import Deque, Iterable, NamedTuple, Optional, Sequence, Tuple
 import numpy as np
 from scipy import ndimage
 
-from namo_core.config import Scans
-from namo_core.geometry import Pose, wrap_angle
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Occupancy, Window
-from namo_core.objects import MapObject, ObjectClass
-from namo_core.raster import Patch
-from namo_core.snapshot import Robot, Snapshot
+from namo_core.configuration.config import Scans
+from namo_core.floor.raster import Patch
+from namo_core.values.geometry import Pose, wrap_angle
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Occupancy, Window
+from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.snapshot import Robot, Snapshot
 from namo_mapping.cells import disc_at, union, whole, widened
 from namo_mapping.chart import Chart, resample
 from namo_mapping.layers import Layers

@@ -8,10 +8,10 @@ from typing import Any, Iterable, NamedTuple, Optional, Sequence, Tuple
 import numpy as np
 from scipy import ndimage
 
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
+from namo_core.floor.raster import Patch, inflate, rasterize
 from namo_core.kernels.dilation import dilate
-from namo_core.objects import MapObject
-from namo_core.raster import Patch, inflate, rasterize
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
+from namo_core.values.objects import MapObject
 from namo_mapping.cells import part_of, widened
 from namo_mapping.chart import Chart
 from namo_mapping.counting import FIXED, LOSS, MOVABLE, ONCE, STALE

@@ -7,9 +7,9 @@ from typing import Any, Callable, Optional, Tuple
 
 import numpy as np
 
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import InputError, Unavailable
-from namo_core.geometry import Pose
+from namo_core.values.geometry import Pose
 from namo_mapping.mapper import Place
 from namo_mapping.rgbd.floor import Leveller
 from namo_mapping.rgbd.images import colour_from, depth_from

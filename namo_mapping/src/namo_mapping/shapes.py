@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from namo_core.geometry import Outline, Point, Pose, wrap_angle
-from namo_core.objects import MapObject
+from namo_core.values.geometry import Outline, Point, Pose, wrap_angle
+from namo_core.values.objects import MapObject
 from namo_mapping.outlines import distances
 
 Floats = NDArray[np.float64]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Iterable, List, NamedTuple, Sequence
 
-from namo_core.geometry import Pose, bearing, wrap_angle
-from namo_core.objects import MapObject, ObjectClass
+from namo_core.values.geometry import Pose, bearing, wrap_angle
+from namo_core.values.objects import MapObject, ObjectClass
 from namo_mapping.fitting import Evidence, fit_all, follow
 from namo_mapping.shapes import shape_of
 from namo_mapping.sweep import Sweep

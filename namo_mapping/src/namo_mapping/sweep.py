@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, Optional
 import numpy as np
 
 from namo_core.errors import InputError
-from namo_core.geometry import Pose, wrap_angle
-from namo_core.grid import Mask
 from namo_core.kernels.jit import INT, REAL, REALS, kernel
+from namo_core.values.geometry import Pose, wrap_angle
+from namo_core.values.grid import Mask
 from namo_mapping.shapes import Floats
 
 BLIND, SILENT, CLEAR, HIT = range(4)

@@ -8,9 +8,9 @@ from typing import Any, Deque, Optional
 
 import numpy as np
 
-from namo_core.extent import regridded
-from namo_core.grid import FREE, OCCUPIED, Cells, Grid, Mask, Occupancy, Window
-from namo_core.raster import Patch
+from namo_core.floor.raster import Patch
+from namo_core.values.extent import regridded
+from namo_core.values.grid import FREE, OCCUPIED, Cells, Grid, Mask, Occupancy, Window
 from namo_mapping import counting
 from namo_mapping.cells import centers_in, union, window_over
 from namo_mapping.counting import BAND, CELL, FIXED, HIGHEST, LOWEST, ONCE, STALE

@@ -10,8 +10,8 @@ from typing import Dict, List, Optional, Sequence, Tuple
 
 import shapely
 
-from namo_core.geometry import Pose, wrap_angle
-from namo_core.objects import MapObject
+from namo_core.values.geometry import Pose, wrap_angle
+from namo_core.values.objects import MapObject
 from namo_mapping.layers import Layers
 from namo_mapping.shapes import shape_of
 from namo_mapping.sightings import Seen, Sighting

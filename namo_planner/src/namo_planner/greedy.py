@@ -5,11 +5,12 @@ from __future__ import annotations
 from random import Random
 from typing import Optional, Tuple
 
-from namo_core.geometry import path_length
-from namo_core.objects import MapObject
+from namo_core.floor.manipulation import starts_of
+from namo_core.values.geometry import path_length
+from namo_core.values.objects import MapObject
 from namo_planner.guides.geometric import next_in_the_way
 from namo_planner.sampling import RandomPlacer
-from namo_planner.worlds import Lift, Step, World, with_paths
+from namo_planner.worlds import Handling, Step, World, with_paths
 
 _CHOOSY_TRIES = 200
 
@@ -26,7 +27,7 @@ class Greedy:
     def __init__(self, root: World, placer: RandomPlacer, rng: Random) -> None:
         self._root, self._placer, self._rng = root, placer, rng
         item = self._choose()
-        self._lift = None if item is None else root.lift(item)
+        self._handling = None if item is None else root.handle(item)
         self._tries = 0
 
     def _choose(self) -> Optional[MapObject]:
@@ -39,16 +40,18 @@ class Greedy:
         return next((item for item in manipulable if item.id == chosen), None)
 
     def grow(self) -> Optional[Tuple[Step, ...]]:
-        lift = self._lift
-        pose = None if lift is None else self._placer.sample(lift, self._rng)
-        if lift is None or pose is None:
+        handling = self._handling
+        pose = None if handling is None else self._placer.sample(handling, self._rng)
+        if handling is None or pose is None:
             return None
         self._tries += 1
-        feasible = filter(None, (lift.put(pose, (grasp,)) for grasp in lift.grasps))
-        steps = [step for step in feasible if self._tries > _CHOOSY_TRIES or self._is_progress(lift, step)]
+        feasible = filter(None, (handling.put(pose, (grasp,)) for grasp in handling.grasps))
+        steps = [
+            step for step in feasible if self._tries > _CHOOSY_TRIES or self._is_progress(handling, step)
+        ]
         return (min(steps, key=self._metres),) if steps else None
 
-    def _is_progress(self, lift: Lift, step: Step) -> bool:
+    def _is_progress(self, handling: Handling, step: Step) -> bool:
         """The object is off the clearing path and off the grasp points of the others on it, and the robot can
         get back to where it picked the object up."""
         space, problem = self._root.space, self._root.problem
@@ -56,8 +59,8 @@ class Greedy:
         others = (crossing.item for crossing in problem.crossings if crossing.item.id != step.item.id)
         return (
             not len(zone.indices_in(problem.passage.route.cells))
-            and not any(zone.holds(space.grid.cell(point)) for item in others for point in item.grasp_points)
-            and lift.can_return(step)
+            and not any(zone.holds(space.grid.cell(point)) for item in others for point in starts_of(item))
+            and handling.can_return(step)
         )
 
     def _metres(self, step: Step) -> float:

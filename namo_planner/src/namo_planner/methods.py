@@ -8,26 +8,26 @@ from dataclasses import replace
 from random import Random
 from typing import Callable, Iterator, Optional, Tuple, Union
 
-from namo_core.actions import LlmUsage, Plan, PlanRequest, Relocation
-from namo_core.free_space import FreeSpace
-from namo_core.manipulation import emptied
-from namo_core.opening import is_packed
-from namo_core.passage import Passage
-from namo_core.ports import Planner
-from namo_core.pricing import priced_route
-from namo_core.routes import Route, Router, goal_cells
-from namo_core.settings import Settings
-from namo_planner.careful import CarefulPlacer
+from namo_core.configuration.settings import Settings
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.manipulation import emptied
+from namo_core.floor.opening import is_packed
+from namo_core.floor.passage import Passage
+from namo_core.floor.pricing import priced_route
+from namo_core.floor.routes import Route, Router, goal_cells
+from namo_core.values.actions import LlmUsage, Plan, PlanRequest, Relocation
+from namo_core.values.ports import Planner
 from namo_planner.greedy import Greedy
 from namo_planner.guides import make_guide
 from namo_planner.guides.base import Guide
 from namo_planner.guides.geometric import geometric_guide
+from namo_planner.lifting.careful import CarefulPlacer
 from namo_planner.polish import prune, replay, tidy
 from namo_planner.sampling import Placer, RandomPlacer
 from namo_planner.termination import frontiers_match, passage_is_open
 from namo_planner.tree import Strategy, Tree
 from namo_planner.unpacking import unpack
-from namo_planner.worlds import Lift, Problem, Step, World, with_paths
+from namo_planner.worlds import Handling, Problem, Step, World, with_paths
 
 OnIteration = Optional[Callable[[int, int], None]]
 
@@ -139,18 +139,20 @@ class _Attempt:
         """A place for the load: the planned one if it is still good, else a new one."""
         load = self._request.snapshot.load
         assert load is not None
-        lift = Lift(root, load.item, {load.grasp: self._space.start})
+        handling = Handling(root, load.item, {load.grasp: self._space.start})
         planned = [carry.to for carry in self._request.suffix[:1] if carry.object_id == load.item.id]
-        step = lift.put(planned[0], (load.grasp,)) if planned else None
+        step = handling.put(planned[0], (load.grasp,)) if planned else None
         placer = CarefulPlacer(root.problem, self._random_placer)
         for attempt in () if step else self._budget(lambda: 0):
-            step = placer(lift, attempt == 0, self._rng)
+            step = placer(handling, attempt == 0, self._rng)
             if step is not None:
                 break
         if step is None:
             return self._failure(f"no place for {load.item.id}: {self._out_of_budget()}")
         lead_in = self._space.lead_in
-        return Plan(True, (Relocation(lead_in[:1], lift.carry(step, lead_in)),), iterations=self._iterations)
+        return Plan(
+            True, (Relocation(lead_in[:1], handling.action(step, lead_in)),), iterations=self._iterations
+        )
 
     def _budget(self, size: Callable[[], int]) -> Iterator[int]:
         while self._iterations < self._settings.iterations and not self._is_late():

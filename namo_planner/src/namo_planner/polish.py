@@ -5,8 +5,8 @@ from __future__ import annotations
 from random import Random
 from typing import Callable, Iterable, Optional, Sequence, Tuple, TypeVar
 
-from namo_core.actions import Carry
-from namo_planner.careful import CarefulPlacer
+from namo_core.values.actions import Carry
+from namo_planner.lifting.careful import CarefulPlacer
 from namo_planner.termination import Termination
 from namo_planner.worlds import Step, World
 
@@ -51,6 +51,6 @@ def tidy(
 
     def place_anew(now: World, old: Step) -> Optional[Step]:
         item = next((item for item in now.manipulable if item.id == old.item.id), None)
-        return None if item is None else placer.cheapest(now.lift(item), rng)
+        return None if item is None else placer.cheapest(now.handle(item), rng)
 
     return _follow(world, steps, place_anew, is_solved) or steps

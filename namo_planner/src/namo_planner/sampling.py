@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from random import Random
 from typing import Optional, Protocol, Sequence, TypeVar
 
-from namo_core.geometry import Point, Pose
-from namo_core.grid import FREE
-from namo_planner.worlds import Lift, Step
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.grid import FREE
+from namo_planner.worlds import Handling, Step
 
 T = TypeVar("T")
 
@@ -40,7 +40,7 @@ def rounded(x: float, y: float, yaw: float) -> Pose:
 
 
 class Placer(Protocol):
-    def __call__(self, lift: Lift, promising: bool, rng: Random) -> Optional[Step]:
+    def __call__(self, handling: Handling, promising: bool, rng: Random) -> Optional[Step]:
         """Try one placement. The first try of the recommended object at a node is `promising`."""
 
 
@@ -51,21 +51,23 @@ class RandomPlacer:
     p_loc: float
     r: float
 
-    def __call__(self, lift: Lift, promising: bool, rng: Random) -> Optional[Step]:
-        pose = self.sample(lift, rng)
-        return None if pose is None else lift.put(pose, sorted(lift.grasps, key=lambda _: rng.random()))
+    def __call__(self, handling: Handling, promising: bool, rng: Random) -> Optional[Step]:
+        pose = self.sample(handling, rng)
+        return (
+            None if pose is None else handling.put(pose, sorted(handling.grasps, key=lambda _: rng.random()))
+        )
 
-    def sample(self, lift: Lift, rng: Random) -> Optional[Pose]:
+    def sample(self, handling: Handling, rng: Random) -> Optional[Pose]:
         """Eq. 5: an admissible placement, within r of the object with probability p_loc."""
-        pose = self._admissible(lift, self.r, rng) if rng.random() < self.p_loc else None
-        return pose or self._admissible(lift, math.inf, rng)
+        pose = self._admissible(handling, self.r, rng) if rng.random() < self.p_loc else None
+        return pose or self._admissible(handling, math.inf, rng)
 
     @staticmethod
-    def _admissible(lift: Lift, radius: float, rng: Random) -> Optional[Pose]:
+    def _admissible(handling: Handling, radius: float, rng: Random) -> Optional[Pose]:
         """Uniform, by rejection. The first corner is drawn, as it is on free floor whatever the shape."""
-        grid, item = lift.space.grid, lift.item
-        occupancy, corner = lift.space.snapshot.occupancy, item.kind.outline[0]
-        rows, cols = lift.space.known_box
+        grid, item = handling.space.grid, handling.item
+        occupancy, corner = handling.space.snapshot.occupancy, item.kind.outline[0]
+        rows, cols = handling.space.known_box
         if radius < math.inf:
             near = grid.window(grid.cell(item.pose.point), radius + item.kind.extent + grid.resolution)
             rows, cols = (
@@ -80,7 +82,7 @@ class RandomPlacer:
             yaw = (rng.random() - 0.5) * math.tau
             origin: Point = Pose(*grid.point(row, col), yaw).to_world((-corner.x, -corner.y))
             pose = rounded(*origin, yaw)
-            if math.dist(origin, item.pose.point) <= radius and lift.admits(pose):
+            if math.dist(origin, item.pose.point) <= radius and handling.admits(pose):
                 return pose
             tries += 1
             if tries == _TRIES:

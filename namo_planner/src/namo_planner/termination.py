@@ -6,7 +6,7 @@ from typing import Callable
 
 import numpy as np
 
-from namo_core.routes import any_in
+from namo_core.floor.routes import any_in
 from namo_planner.worlds import World
 
 Termination = Callable[[World], bool]

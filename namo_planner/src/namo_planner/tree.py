@@ -7,7 +7,7 @@ from functools import lru_cache
 from random import Random
 from typing import List, Optional, Tuple
 
-from namo_core.objects import MapObject
+from namo_core.values.objects import MapObject
 from namo_planner.guides.base import Guide, Question
 from namo_planner.sampling import Placer, sample_node, sample_object
 from namo_planner.termination import Termination
@@ -82,7 +82,7 @@ class Tree:
         item = sample_object(node.recommended, node.manipulable, p_obs, self._rng)
         promising = item is node.recommended and not node.followed_guide
         node.followed_guide |= promising
-        step = self._strategy.placer(world.lift(item), promising, self._rng)
+        step = self._strategy.placer(world.handle(item), promising, self._rng)
         if step is None:
             return None
         return Node(node.state.after(step), (*node.steps, step), node.score + (item is node.recommended))

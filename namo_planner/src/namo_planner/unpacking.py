@@ -6,9 +6,9 @@ from typing import Iterator, Optional, Tuple
 
 import numpy as np
 
-from namo_core.opening import find_opening
+from namo_core.floor.opening import find_opening
+from namo_planner.lifting.tucking import tuck
 from namo_planner.termination import Termination
-from namo_planner.tucking import tuck
 from namo_planner.worlds import Step, World
 
 _OPENINGS = 10
@@ -29,11 +29,15 @@ def unpack(world: World, is_solved: Termination) -> Iterator[Optional[Tuple[Step
         if opening is None or not opening.removals:
             return
         for index, removal in enumerate(opening.removals):
-            lift, legs = world.lift(removal.item), opening.legs[index + 1 :]
+            handling, legs = world.handle(removal.item), opening.legs[index + 1 :]
             next_stop = world.space.grid.center(legs[0][-1])
-            step = tuck(lift, np.vstack((*legs, passage.route.cells)), next_stop) if lift.grasps else None
+            step = (
+                tuck(handling, np.vstack((*legs, passage.route.cells)), next_stop)
+                if handling.grasps
+                else None
+            )
             if step is None:
-                if lift.grasps or not index:  # Otherwise one of the placements so far is to blame.
+                if handling.grasps or not index:  # Otherwise one of the placements so far is to blame.
                     avoid.add((removal.item.id, removal.grasp))
                 yield None
                 break

@@ -1,4 +1,4 @@
-"""The simulated maps of a search, and the carries that lead from one to the next."""
+"""The simulated maps of a search, and the relocations that lead from one to the next."""
 
 from __future__ import annotations
 
@@ -6,17 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Dict, Iterable, List, NamedTuple, Optional, Sequence, Tuple
 
-import numpy as np
-
-from namo_core.actions import Carry, Relocation
-from namo_core.free_space import FreeSpace
-from namo_core.geometry import Path, Point, Pose
-from namo_core.grid import Cell
-from namo_core.manipulation import Avoid, can_reach_over, fits, stand, usable_grasps
-from namo_core.objects import MapObject
-from namo_core.passage import Passage
-from namo_core.routes import Crossing, Router
-from namo_core.snapshot import Task
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.manipulation import Avoid, usable_grasps, way_of
+from namo_core.floor.passage import Passage
+from namo_core.floor.routes import Crossing, Router
+from namo_core.floor.stands import drive_to, stand_point
+from namo_core.values.actions import Carry, Relocation
+from namo_core.values.geometry import Path, Point, Pose
+from namo_core.values.grid import Cell
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Task
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Problem:
 
 
 class Step(NamedTuple):
-    """A feasible carry, without its paths. `release` is where the robot ends."""
+    """A feasible relocation, without its paths. `release` is where the robot ends."""
 
     item: MapObject
     grasp: int
@@ -74,82 +73,62 @@ class World:
         """Eq. 1."""
         return tuple(item for item in self.state.objects if self.grasps(item))
 
-    def lift(self, item: MapObject) -> Lift:
-        return Lift(self, item, self.grasps(item))
+    def handle(self, item: MapObject) -> Handling:
+        return Handling(self, item, self.grasps(item))
 
     def redo(self, object_id: str, grasp: int, to: Pose) -> Optional[Step]:
-        """A carry that was planned on another map, if it is feasible on this one."""
+        """A relocation that was planned on another map, if it is feasible on this one."""
         for item in self.state.objects:
             if item.id == object_id:
-                return self.lift(item).put(to, (grasp,))
+                return self.handle(item).put(to, (grasp,))
         return None
 
 
-class Lift:
-    """A world with one object in the gripper. `grasps` are those by which it may have got there."""
+class Handling:
+    """A world with one object about to be moved in its `way`. `space` is the map without it, and `grasps` are
+    those by which the robot may begin."""
 
     def __init__(self, world: World, item: MapObject, grasps: Dict[int, Cell]) -> None:
-        self.world, self.item, self.grasps = world, item, grasps
+        self.world, self.item, self.grasps, self.way = world, item, grasps, way_of(item)
         others = (other for other in world.state.objects if other.id != item.id)
         self.space = world.space.with_objects(others, world.state.robot)
 
     def admits(self, pose: Pose) -> bool:
-        """Condition (ii) of a carry."""
-        return fits(self.space, self.item.at(pose), self.world.problem.task.keep_clear)
+        return self.way.admits(self.space, self.item.at(pose), self.world.problem.task.keep_clear)
 
     def put(self, pose: Pose, grasps: Iterable[int]) -> Optional[Step]:
-        """The carry to `pose` by the first of `grasps` that meets conditions (i) to (iii), if one does."""
+        """The relocation to `pose` by the first of `grasps` that has one."""
         if not self.admits(pose):
             return None
-        placed, space = self.item.at(pose), self.space
+        placed = self.item.at(pose)
         for grasp in grasps:
-            if grasp not in self.grasps:
-                continue
-            point = placed.grasp_points[grasp]
-            # Lifting only frees cells, so the second flood is needed only where the first does not reach.
-            zone = space.zone(placed)
-            cell = stand(space.grid, point, space.sure, zone)
-            if cell is not None and not self.world.space.reachable[cell]:
-                cell = stand(space.grid, point, space.reachable, zone)
-            if cell is not None and can_reach_over(space, placed, cell):
-                return Step(placed, grasp, _stand_point(space, point, cell))
+            end = self.way.end(self.world.space, self.space, placed, grasp) if grasp in self.grasps else None
+            if end is not None:
+                return Step(placed, grasp, end)
         return None
 
     def can_return(self, step: Step) -> bool:
         """Whether the robot, after the release, can get back to where it picked the object up."""
         return bool(self.world.after(step).space.reachable[self.grasps[step.grasp]])
 
-    def carry(self, step: Step, start: Path) -> Carry:
-        """A step with its transport path, which goes on from the end of `start`."""
-        space = self.space.with_objects(self.space.objects, Pose(*start[-1]))
-        path = start[:-1] + _drive(self.world.problem.router, space, step.release)
-        return Carry(step.item.id, step.grasp, step.item.pose, path)
+    def action(self, step: Step, start: Path) -> Carry:
+        """A step with its path, which goes on from the end of `start`."""
+        return self.way.action(
+            self.space, self.world.problem.router, step.item, step.grasp, start, step.release
+        )
 
     def approach(self, grasp: int) -> Path:
         space = self.world.space
-        point = _stand_point(space, self.item.grasp_points[grasp], self.grasps[grasp])
-        return space.lead_in[:-1] + _drive(self.world.problem.router, space, point)
+        point = stand_point(space.grid, self.way.starts(self.item)[grasp], self.grasps[grasp])
+        return space.lead_in[:-1] + drive_to(self.world.problem.router, space, point)
 
 
 def with_paths(world: World, steps: Sequence[Step]) -> Tuple[Relocation, ...]:
     """The tree tests connectivity alone; paths are searched only for the steps of the plan."""
     relocations = []
     for step in steps:
-        lift = world.lift(next(item for item in world.state.objects if item.id == step.item.id))
-        approach = lift.approach(step.grasp)
-        relocations.append(Relocation(approach, lift.carry(step, approach[-1:])))
+        handling = world.handle(next(item for item in world.state.objects if item.id == step.item.id))
+        approach = handling.approach(step.grasp)
+        relocations.append(Relocation(approach, handling.action(step, approach[-1:])))
         world = world.after(step)
     return tuple(relocations)
-
-
-def _stand_point(space: FreeSpace, point: Point, cell: Cell) -> Point:
-    return point if space.grid.cell(point) == cell else space.grid.center(cell)
-
-
-def _drive(router: Router, space: FreeSpace, end: Point) -> Path:
-    start, cell = space.lead_in[-1], space.grid.cell(end)
-    if cell == space.start:
-        return (start,) if start == end else (start, end)
-    route = router.find(space, space.safe, np.array([cell]))
-    assert route is not None, "the flood reached a cell that the search does not"
-    return route.path if route.path[-1] == end else (*route.path, end)

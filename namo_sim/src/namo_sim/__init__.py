@@ -15,10 +15,10 @@ import importlib
 from typing import TYPE_CHECKING, List
 
 if TYPE_CHECKING:
-    from namo_core.actions import Carry, Move
+    from namo_core.configuration.settings import Settings
     from namo_core.errors import InputError, NamoError
-    from namo_core.result import Outcome, Progress, RunResult
-    from namo_core.settings import Settings
+    from namo_core.values.actions import Carry, Move
+    from namo_core.values.result import Outcome, Progress, RunResult
     from namo_sim.files import load_scenario, parse_scenario
     from namo_sim.pictures import plot_run
     from namo_sim.record import read_record, to_record, write_record
@@ -48,10 +48,10 @@ __all__ = [
 ]
 
 _HOMES = {
-    "namo_core.actions": ("Carry", "Move"),
+    "namo_core.values.actions": ("Carry", "Move"),
     "namo_core.errors": ("InputError", "NamoError"),
-    "namo_core.result": ("Outcome", "Progress", "RunResult"),
-    "namo_core.settings": ("Settings",),
+    "namo_core.values.result": ("Outcome", "Progress", "RunResult"),
+    "namo_core.configuration.settings": ("Settings",),
     "namo_sim.files": ("load_scenario", "parse_scenario"),
     "namo_sim.pictures": ("plot_run",),
     "namo_sim.record": ("read_record", "to_record", "write_record"),

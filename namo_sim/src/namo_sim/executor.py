@@ -6,10 +6,10 @@ import math
 import time
 from typing import Callable, List, Optional
 
-from namo_core.geometry import Path, Point, Pose, bearing, wrap_angle
-from namo_core.grid import FREE, Cell
-from namo_core.objects import MapObject
-from namo_core.snapshot import Load, Snapshot
+from namo_core.values.geometry import Path, Point, Pose, bearing, wrap_angle
+from namo_core.values.grid import FREE, Cell
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.layers import Layers
 from namo_sim.sensing import Observation, Senses
 from namo_sim.world import TrueWorld

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, fields, replace
 from typing import Any, Dict, Iterable
 
-from namo_core.actions import Carry
 from namo_core.errors import InputError
-from namo_core.result import RunResult
+from namo_core.values.actions import Carry
+from namo_core.values.result import RunResult
 
 NO_RETURNS = ("inf", "zero", "max")
 ROBOT_MARGIN = 0.06

@@ -10,14 +10,14 @@ from typing import Callable, Deque, Dict, Iterable, Iterator, List, Mapping, Seq
 
 import numpy as np
 
-from namo_core.actions import Carry
 from namo_core.errors import StepFailed
-from namo_core.geometry import Pose
-from namo_core.grid import FREE, UNKNOWN
-from namo_core.objects import MapObject
-from namo_core.raster import inflate
-from namo_core.result import RunResult
-from namo_core.snapshot import Load
+from namo_core.floor.raster import inflate
+from namo_core.values.actions import Carry
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import FREE, UNKNOWN
+from namo_core.values.objects import MapObject
+from namo_core.values.result import RunResult
+from namo_core.values.snapshot import Load
 from namo_mapping.cells import on_objects
 from namo_mapping.fitting import Evidence
 from namo_mapping.hydra.graph import ObjectNode, SceneGraph

@@ -8,9 +8,9 @@ from typing import Callable, List
 
 import numpy as np
 
-from namo_core.geometry import Path, Point, Pose, bearing, wrap_angle
-from namo_core.objects import MapObject
-from namo_core.snapshot import Load, Snapshot
+from namo_core.values.geometry import Path, Point, Pose, bearing, wrap_angle
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper, Place
 from namo_mapping.sweep import read_sweep

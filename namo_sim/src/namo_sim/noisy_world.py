@@ -7,11 +7,11 @@ from typing import Any, List, NamedTuple, Optional, Tuple
 
 import numpy as np
 
-from namo_core.actions import Action, Carry, Move
 from namo_core.errors import StepFailed
-from namo_core.geometry import Point, Pose, bearing, wrap_angle
-from namo_core.objects import MapObject
-from namo_core.snapshot import Load
+from namo_core.values.actions import Action, Carry, Move
+from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Load
 from namo_sim.faults import Faults
 from namo_sim.sensing import Senses
 from namo_sim.world import TrueWorld

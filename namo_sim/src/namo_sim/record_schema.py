@@ -7,9 +7,9 @@ from typing import Any, List, Literal, Mapping, Optional
 from pydantic import BaseModel, field_validator, model_validator
 from typing_extensions import Annotated
 
-from namo_core.actions import Action, Carry, Move
-from namo_core.geometry import Point, Pose
-from namo_core.result import Outcome
+from namo_core.values.actions import Action, Carry, Move
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.result import Outcome
 from namo_sim.files.fields import Count, Name, Number, shaped, validated
 from namo_sim.files.schema import XyYaw
 

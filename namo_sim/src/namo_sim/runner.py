@@ -6,10 +6,10 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING, Callable, Optional, Union
 
-from namo_core.ports import Ports
-from namo_core.result import Progress, RunResult
-from namo_core.settings import Settings
-from namo_core.snapshot import Task
+from namo_core.configuration.settings import Settings
+from namo_core.values.ports import Ports
+from namo_core.values.result import Progress, RunResult
+from namo_core.values.snapshot import Task
 from namo_decision.loop import run_task
 from namo_planner.guides.base import Guide
 from namo_planner.methods import make_planner

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Mapping, NamedTuple, Optional, Tuple
 
-from namo_core.geometry import Outline, Pose
-from namo_core.grid import Grid
-from namo_core.objects import MapObject, ObjectClass
-from namo_core.snapshot import Task
+from namo_core.values.geometry import Outline, Pose
+from namo_core.values.grid import Grid
+from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.snapshot import Task
 
 
 class FixedObstacle(NamedTuple):

@@ -8,20 +8,17 @@ from typing import Any, Iterable, List, Mapping, NamedTuple, Optional, Sequence
 import numpy as np
 import shapely
 
-from namo_core.actions import Action, Carry
-from namo_core.errors import NamoError
-from namo_core.geometry import Outline, Path, Point, path_length, split_path
-from namo_core.objects import MapObject
-from namo_core.result import Outcome
+from namo_core.errors import InvalidRun
+from namo_core.floor.manipulation import way_of
+from namo_core.values.actions import Action, Move
+from namo_core.values.geometry import Outline, Path, Point, path_length, split_path
+from namo_core.values.objects import MapObject
+from namo_core.values.result import Outcome
 from namo_sim.record_schema import parse_record
 from namo_sim.scenario import Scenario
 from namo_sim.world import CLEARANCE_SLACK, OVERLAP_SLACK, POSITION_SLACK
 
 _TOUCHING = 1e-9
-
-
-class InvalidRun(NamoError):
-    """A run breaks a rule of the problem. The message says which, and where."""
 
 
 class Totals(NamedTuple):
@@ -62,7 +59,7 @@ class _Contact(NamedTuple):
 
 
 class _Obstacles:
-    """The true world's shapes. An object is left out while it is lifted."""
+    """The true world's shapes. An object is left out while it is being moved."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.workspace = shapely.Polygon(scenario.grid.outline)
@@ -73,7 +70,7 @@ class _Obstacles:
         self._shapes = {item.id: shapely.Polygon(item.footprint) for item in scenario.objects}
         self._objects = shapely.STRtree(list(self._shapes.values()))
 
-    def lift(self, item: MapObject) -> None:
+    def take(self, item: MapObject) -> None:
         del self._shapes[item.id]
         self._objects = shapely.STRtree(list(self._shapes.values()))
 
@@ -94,6 +91,8 @@ class _Obstacles:
 
 
 class _Replay:
+    """The `Scene` in which each way replays its own actions."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._cell = scenario.grid.resolution
@@ -114,15 +113,16 @@ class _Replay:
     def follow(self, action: Action) -> None:
         if math.dist(self.trail[-1], action.path[0]) > self.slack:
             raise InvalidRun(f"starts at {_at(action.path[0])}, but the robot is at {_at(self.trail[-1])}")
-        if isinstance(action, Carry):
-            placed = self._grasp(action).at(action.to)
-            self._drive(action.path)
-            self._release(placed, action)
+        if isinstance(action, Move):
+            self.drive(action.path)
         else:
-            self._drive(action.path)
+            item = self._objects.get(action.object_id)
+            if item is None or not item.kind.movable:
+                raise InvalidRun(f"{action.object_id} is not a movable object of the scenario")
+            way_of(item).replay(self, item, action)
         self.trail.extend(action.path)
 
-    def _drive(self, path: Path) -> None:
+    def drive(self, path: Path) -> None:
         route = rest = (self.trail[-1], *path)
         length, escape = path_length(route), self._escape_m - self.distance
         if escape > 0:
@@ -138,18 +138,10 @@ class _Replay:
             where = f"at {_at(contact.point)}, where its centre is {contact.gap:.3f} m from it"
             raise InvalidRun(f"the robot touches {contact.name} {where}")
 
-    def _grasp(self, carry: Carry) -> MapObject:
-        item = self._objects.get(carry.object_id)
-        if item is None or not item.kind.movable:
-            raise InvalidRun(f"{carry.object_id} is not a movable object of the scenario")
-        if carry.grasp >= len(item.kind.grasps):
-            raise InvalidRun(f"{item.id} has no grasp {carry.grasp}")
-        self._obstacles.lift(item)
-        self._reach(item, carry.grasp, carry.path[0], "grasp")
-        return item
+    def take(self, item: MapObject) -> None:
+        self._obstacles.take(item)
 
-    def _release(self, item: MapObject, carry: Carry) -> None:
-        self._reach(item, carry.grasp, carry.path[-1], "release")
+    def put(self, item: MapObject) -> None:
         shape = shapely.Polygon(item.footprint)
         inner = shape.buffer(-OVERLAP_SLACK * self._cell)
         inner = shape.centroid if inner.is_empty else inner
@@ -166,16 +158,12 @@ class _Replay:
         self._obstacles.put(item)
         self.relocations += 1
 
-    def _reach(self, item: MapObject, grasp: int, stand: Point, verb: str) -> None:
-        miss = math.dist(stand, item.grasp_points[grasp])
-        if miss > self.slack:
-            raise InvalidRun(f"the robot is {miss:.3f} m from the {verb} point of {item.id}")
-        tip = Point(*shapely.shortest_line(shapely.Polygon(item.footprint), shapely.Point(stand)).coords[0])
-        if math.dist(stand, tip) > self.slack:
-            _, arm = split_path((tip, stand), self.slack)
-            contact = self._obstacles.nearest(_segments(arm), _TOUCHING)
-            if contact:
-                raise InvalidRun(f"{contact.name} stands between the robot and {item.id} at the {verb}")
+    def between(self, point: Point, item: MapObject) -> str:
+        tip = Point(*shapely.shortest_line(shapely.Polygon(item.footprint), shapely.Point(point)).coords[0])
+        if math.dist(point, tip) <= self.slack:
+            return ""
+        contact = self._obstacles.nearest(_segments(split_path((tip, point), self.slack)[1]), _TOUCHING)
+        return contact.name if contact else ""
 
 
 def _segments(path: Sequence[Point]) -> Any:

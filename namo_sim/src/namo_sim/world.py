@@ -9,9 +9,10 @@ import numpy as np
 import shapely
 
 from namo_core.errors import StepFailed
-from namo_core.geometry import Point, Pose, bearing, wrap_angle
-from namo_core.objects import MapObject
-from namo_core.snapshot import Load
+from namo_core.floor.manipulation import starts_of
+from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Load
 from namo_sim.scenario import Scenario
 
 # What working on a grid may cost, in cells.
@@ -86,7 +87,7 @@ class TrueWorld:
         item = self.objects.get(object_id)
         if self.load is not None:
             raise StepFailed(f"the gripper already holds {self.load.item.id}")
-        if item is None or not item.kind.movable or not 0 <= grasp < len(item.grasp_points):
+        if item is None or not 0 <= grasp < len(starts_of(item)):
             raise StepFailed(f"{object_id} is not a movable object with a grasp {grasp}")
         self._check_reach(item, grasp)
         del self.objects[object_id], self._shapes[object_id]
@@ -109,7 +110,7 @@ class TrueWorld:
 
     def _check_reach(self, item: MapObject, grasp: int) -> None:
         slack, here = POSITION_SLACK * self._cell, self.pose.point
-        if math.dist(here, item.grasp_points[grasp]) > slack:
+        if math.dist(here, starts_of(item)[grasp]) > slack:
             raise StepFailed(f"the robot is not at grasp point {grasp} of {item.id}")
         arm = shapely.shortest_line(shapely.points(here), shapely.polygons(item.footprint))
         if arm.length > slack:

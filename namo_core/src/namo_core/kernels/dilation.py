@@ -8,8 +8,8 @@ from typing import Any, Tuple
 import numpy as np
 from numba import uint64
 
-from namo_core.grid import Cells, Mask, Occupancy
 from namo_core.kernels.jit import CELLS, INT, INTS, MASK, OCCUPANCY, kernel
+from namo_core.values.grid import Cells, Mask, Occupancy
 
 
 @lru_cache(maxsize=16)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numba import uint64
 
-from namo_core.grid import Mask
 from namo_core.kernels.jit import INT, MASK, kernel
+from namo_core.values.grid import Mask
 
 _STRIDE = 16
 

@@ -11,8 +11,8 @@ from typing import Any, Tuple
 
 import numpy as np
 
-from namo_core.grid import Cells, Mask
 from namo_core.kernels.jit import CELLS, FLAGS, INT, LABELS, MASK, REAL, kernel
+from namo_core.values.grid import Cells, Mask
 
 END = -1
 """In place of an object: the spot is one of the search's ends."""

@@ -8,8 +8,8 @@ from typing import Any, Tuple
 
 import numpy as np
 
-from namo_core.grid import Cells, Mask
 from namo_core.kernels.jit import CELLS, COUNTS, INT, MASK, POSITIONS, kernel
+from namo_core.values.grid import Cells, Mask
 
 # Whole-number costs make ties exact, so every machine breaks them alike.
 STRAIGHT = 70

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from namo_core.grid import Mask
 from namo_core.kernels.jit import INT, POSITIONS, REAL, kernel
+from namo_core.values.grid import Mask
 
 _TOUCH = 1e-6
 """A polygon that only touches a cell's border, give or take rounding, does not overlap the cell."""

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numba import uint64
 
-from namo_core.grid import UNKNOWN, Occupancy
 from namo_core.kernels.jit import INT, OCCUPANCY, REAL, REALS, kernel
+from namo_core.values.grid import UNKNOWN, Occupancy
 
 
 @kernel(OCCUPANCY, INT, INT, INT, REAL, REAL, REAL)

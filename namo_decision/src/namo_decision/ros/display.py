@@ -9,11 +9,11 @@ import rospy
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
-from namo_core.config import Config
-from namo_core.geometry import Outline, Point, Pose
-from namo_core.result import Mode, Progress
-from namo_core.ros.markers import Drawing
-from namo_core.snapshot import Goal, Task
+from namo_core.configuration.config import Config
+from namo_core.values.geometry import Outline, Point, Pose
+from namo_core.values.result import Mode, Progress
+from namo_core.values.snapshot import Goal, Task
+from namo_ros.markers import Drawing
 
 _DETOUR, _CLEARING, _PLAN, _GOAL = (0.1, 0.4, 0.9), (0.85, 0.1, 0.2), (0.55, 0.15, 0.7), (0.1, 0.6, 0.25)
 

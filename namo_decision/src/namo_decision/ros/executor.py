@@ -9,18 +9,18 @@ import rospy
 from actionlib_msgs.msg import GoalID
 from namo_msgs.msg import StepAction, StepGoal
 
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import StepFailed, Unavailable
-from namo_core.geometry import Path, Pose
-from namo_core.objects import MapObject
-from namo_core.ros import convert
-from namo_core.ros.client import Client, Reply
-from namo_core.ros.clock import Deadline, Pulse, Watchdog
-from namo_core.ros.frames import Frames
-from namo_core.ros.links import await_links
-from namo_core.snapshot import Load, Snapshot
+from namo_core.values.geometry import Path, Pose
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Load, Snapshot
 from namo_decision.ros.maps import RemoteMaps
 from namo_decision.ros.trail import Trail
+from namo_ros import convert
+from namo_ros.client import Client, Reply
+from namo_ros.clock import Deadline, Pulse, Watchdog
+from namo_ros.frames import Frames
+from namo_ros.links import await_links
 
 _LOOK_AHEAD_PERIOD_S = 0.5
 _TF_LAG_S = 1.0

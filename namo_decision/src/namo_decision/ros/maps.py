@@ -9,14 +9,14 @@ from typing import Any, Callable, Optional
 
 import rospy
 
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import InputError, Unavailable
-from namo_core.extent import padded
-from namo_core.geometry import Point
-from namo_core.ros import convert
-from namo_core.ros.arrays import FastGetSnapshot
-from namo_core.ros.clock import Pulse
-from namo_core.snapshot import Snapshot
+from namo_core.values.extent import padded
+from namo_core.values.geometry import Point
+from namo_core.values.snapshot import Snapshot
+from namo_ros import convert
+from namo_ros.arrays import FastGetSnapshot
+from namo_ros.clock import Pulse
 
 _SERVICE = "namo/get_snapshot"
 _ARM_LAG_S = 2.0

@@ -13,26 +13,26 @@ from geometry_msgs.msg import PoseStamped
 from move_base_msgs.msg import MoveBaseAction, MoveBaseActionGoal, MoveBaseFeedback, MoveBaseGoal
 from namo_msgs.msg import NavigateAction, NavigateFeedback, NavigateGoal, NavigateResult
 
-from namo_core.checks import check_numbers
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import Cancelled, InputError, StepFailed, Unavailable
-from namo_core.extent import around, reaching
-from namo_core.geometry import Pose, wrap_angle
-from namo_core.ports import Ports
-from namo_core.result import Outcome, Progress, RunResult
-from namo_core.ros import convert
-from namo_core.ros.clock import Deadline, Pulse
-from namo_core.ros.frames import Frames
-from namo_core.ros.node import OK, WARN, Health, publish_health, run_node
-from namo_core.ros.plans import check_inside
-from namo_core.ros.server import Ending, Job, Server, Worker
-from namo_core.snapshot import Goal, Task
-from namo_core.warmup import warm_up
+from namo_core.kernels.warmup import warm_up
+from namo_core.values.checks import check_numbers
+from namo_core.values.extent import around, reaching
+from namo_core.values.geometry import Pose, wrap_angle
+from namo_core.values.ports import Ports
+from namo_core.values.result import Outcome, Progress, RunResult
+from namo_core.values.snapshot import Goal, Task
 from namo_decision.loop import run_task
 from namo_decision.ros.display import Display
 from namo_decision.ros.executor import RemoteExecutor
 from namo_decision.ros.maps import RemoteMaps
 from namo_decision.ros.planner import RemotePlanner
+from namo_ros import convert
+from namo_ros.clock import Deadline, Pulse
+from namo_ros.frames import Frames
+from namo_ros.node import OK, WARN, Health, publish_health, run_node
+from namo_ros.plans import check_inside
+from namo_ros.server import Ending, Job, Server, Worker
 
 _STATUS = {Outcome.REACHED: GoalStatus.SUCCEEDED, Outcome.CANCELLED: GoalStatus.PREEMPTED}
 _FEEDBACK_PERIOD_S = 0.5

@@ -7,12 +7,12 @@ from typing import Callable, Optional
 
 from namo_msgs.msg import PlanAction
 
-from namo_core.actions import Plan, PlanRequest
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import Unavailable
-from namo_core.ros import plans
-from namo_core.ros.client import Client
-from namo_core.ros.clock import Pulse
+from namo_core.values.actions import Plan, PlanRequest
+from namo_ros import plans
+from namo_ros.client import Client
+from namo_ros.clock import Pulse
 
 _ATTEMPTS = 3
 

@@ -8,8 +8,8 @@ import threading
 from typing import List
 
 from namo_core.errors import Unavailable
-from namo_core.geometry import Path, Point
-from namo_core.ros.frames import Frames
+from namo_core.values.geometry import Path, Point
+from namo_ros.frames import Frames
 
 _DETOUR_M = 1e-9
 

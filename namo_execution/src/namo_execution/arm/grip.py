@@ -10,8 +10,8 @@ from typing import NamedTuple, Optional, Tuple
 import shapely
 
 from namo_core.errors import StepFailed
-from namo_core.geometry import Point, Pose, bearing
-from namo_core.objects import ObjectClass
+from namo_core.values.geometry import Point, Pose, bearing
+from namo_core.values.objects import ObjectClass
 from namo_execution.arm.kinematics import MAX_GAP, MIN_GAP, STOWED, Joints, Tool, forward, inverse
 
 PAYLOAD_KG = 0.5

@@ -7,9 +7,9 @@ from contextlib import contextmanager, suppress
 from typing import Callable, Iterator, NamedTuple, Optional, Protocol
 
 from namo_core.errors import NamoError, StepFailed
-from namo_core.geometry import Pose, bearing
-from namo_core.objects import MapObject
-from namo_core.snapshot import Load
+from namo_core.values.geometry import Pose, bearing
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Load
 from namo_execution.arm.grip import REACH, Bounds, Grip, find_grip
 from namo_execution.arm.kinematics import MAX_GAP, MIN_GAP, STOWED, TRAVEL, Joints
 from namo_execution.arm.steering import Base, go_to, slide_to, turn_to

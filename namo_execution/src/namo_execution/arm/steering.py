@@ -6,7 +6,7 @@ import math
 from typing import Callable, Optional, Protocol, Tuple
 
 from namo_core.errors import StepFailed
-from namo_core.geometry import Point, Pose, bearing, wrap_angle
+from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 
 MAX_SPEED = 0.2
 MAX_TURN_RATE = 1.6

@@ -9,18 +9,18 @@ import numpy as np
 import rospy
 from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
 
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import StepFailed
-from namo_core.extent import upright
-from namo_core.geometry import Path, Pose, wrap_angle
-from namo_core.grid import OCCUPIED, Grid, Occupancy
-from namo_core.ros import convert
-from namo_core.ros.arrays import FastGrid
-from namo_core.ros.client import Client
-from namo_core.ros.clock import Deadline, Pulse
-from namo_core.ros.frames import Frames
-from namo_core.snapshot import Snapshot
+from namo_core.values.extent import upright
+from namo_core.values.geometry import Path, Pose, wrap_angle
+from namo_core.values.grid import OCCUPIED, Grid, Occupancy
+from namo_core.values.snapshot import Snapshot
 from namo_execution.driving import route_map, waypoints
+from namo_ros import convert
+from namo_ros.arrays import FastGrid
+from namo_ros.client import Client
+from namo_ros.clock import Deadline, Pulse
+from namo_ros.frames import Frames
 
 Check = Callable[[], None]
 

@@ -9,17 +9,17 @@ import rospy
 from actionlib_msgs.msg import GoalStatus
 from namo_msgs import msg
 
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import InputError, StepFailed, Unavailable
-from namo_core.ros import convert
-from namo_core.ros.client import Client
-from namo_core.ros.clock import Deadline, Pulse, Watchdog
-from namo_core.ros.frames import Frames
-from namo_core.ros.links import await_links
-from namo_core.ros.node import OK, WARN, Health, publish_health, run_node
-from namo_core.ros.server import Ending, Job, Server, Worker
-from namo_core.snapshot import Snapshot
+from namo_core.values.snapshot import Snapshot
 from namo_execution.ros.driver import Check, Driver
+from namo_ros import convert
+from namo_ros.client import Client
+from namo_ros.clock import Deadline, Pulse, Watchdog
+from namo_ros.frames import Frames
+from namo_ros.links import await_links
+from namo_ros.node import OK, WARN, Health, publish_health, run_node
+from namo_ros.server import Ending, Job, Server, Worker
 
 
 class ExecutionNode:

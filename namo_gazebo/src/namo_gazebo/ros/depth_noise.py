@@ -6,8 +6,8 @@ import numpy as np
 import rospy
 from sensor_msgs.msg import Image
 
-from namo_core.ros.node import while_up
 from namo_gazebo.imperfections import EXACT_DEPTH, with_noise
+from namo_ros.node import while_up
 
 
 def main() -> None:

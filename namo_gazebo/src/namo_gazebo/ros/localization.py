@@ -11,9 +11,9 @@ from sensor_msgs.msg import JointState, LaserScan
 from std_msgs.msg import Header
 from tf2_ros import StaticTransformBroadcaster, TransformBroadcaster
 
-from namo_core.ros.convert import pose3_msg
-from namo_core.ros.node import while_up
 from namo_gazebo.imperfections import WheelOdometry
+from namo_ros.convert import pose3_msg
+from namo_ros.node import while_up
 from namo_sim.files import load_scenario
 
 _WHEELS = ("wheel_left_joint", "wheel_right_joint")

@@ -16,14 +16,14 @@ from gazebo_msgs.srv import GetModelState, GetWorldProperties
 from namo_msgs.msg import NavigateActionFeedback
 from nav_msgs.msg import Odometry
 
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import Unavailable
-from namo_core.ros.clock import Deadline
-from namo_core.ros.frames import Frames
-from namo_core.ros.node import run_node
 from namo_gazebo.results import Trial
 from namo_gazebo.scoring import Body, faults, tilt_of
 from namo_gazebo.world import CONTACTS_TOPIC
+from namo_ros.clock import Deadline
+from namo_ros.frames import Frames
+from namo_ros.node import run_node
 from namo_sim.files import load_scenario
 
 SETTLE_S = 2.0

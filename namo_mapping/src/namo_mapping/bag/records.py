@@ -12,8 +12,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO, Callable, Dict, Iterator, NamedTuple, Optional, Tuple
 
+from namo_core.configuration.text_file import warn
 from namo_core.errors import InputError
-from namo_core.text_file import warn
 
 MAGIC = b"#ROSBAG"
 

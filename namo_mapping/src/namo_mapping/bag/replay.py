@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import Counter, deque
 from typing import Any, Callable, Deque, Dict, Iterable, List, NamedTuple, Optional, Set, Tuple
 
-from namo_core.checks import check_class, check_numbers
-from namo_core.config import MAPPERS, Config
+from namo_core.configuration.config import MAPPERS, Config
 from namo_core.errors import InputError, NamoError, Unavailable
-from namo_core.geometry import Point, Pose
-from namo_core.objects import MapObject, ObjectClass
-from namo_core.snapshot import Snapshot
+from namo_core.values.checks import check_class, check_numbers
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.snapshot import Snapshot
 from namo_mapping.bag.records import Record
 from namo_mapping.bag.transforms import Transforms
 from namo_mapping.chart import read_grid

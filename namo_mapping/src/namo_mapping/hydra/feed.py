@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from namo_core.errors import InputError
-from namo_core.geometry import Pose
+from namo_core.values.geometry import Pose
 from namo_mapping.rgbd.colours import NO_CLASS, Palette
 from namo_mapping.rgbd.view import FLOOR, Lens, View
 

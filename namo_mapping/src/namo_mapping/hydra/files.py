@@ -11,10 +11,10 @@ from typing import Any, Iterable, Iterator, NamedTuple, Optional, Tuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from namo_core.configuration.text_file import read_bytes
 from namo_core.errors import InputError
-from namo_core.geometry import Pose
-from namo_core.grid import Grid, Occupancy
-from namo_core.text_file import read_bytes
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import Grid, Occupancy
 from namo_mapping.bag.records import MAGIC, Topic, read_bag
 from namo_mapping.chart import read_grid
 from namo_mapping.hydra.graph import ObjectNode, SceneGraph, object_node

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Tuple
 import numpy as np
 from numpy.typing import NDArray
 
-from namo_core.geometry import Pose
+from namo_core.values.geometry import Pose
 
 
 class ObjectNode(NamedTuple):

@@ -12,9 +12,9 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from namo_core.geometry import Pose, rectangle
-from namo_core.grid import Mask
-from namo_core.objects import ObjectClass
+from namo_core.values.geometry import Pose, rectangle
+from namo_core.values.grid import Mask
+from namo_core.values.objects import ObjectClass
 from namo_mapping.cells import on_objects
 from namo_mapping.fitting import Evidence, thin
 from namo_mapping.hydra.graph import ObjectNode, SceneGraph

@@ -8,9 +8,9 @@ from typing import Mapping
 import numpy as np
 from scipy import ndimage
 
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy
-from namo_core.objects import MapObject, ObjectClass
-from namo_core.raster import rasterize
+from namo_core.floor.raster import rasterize
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy
+from namo_core.values.objects import MapObject, ObjectClass
 from namo_mapping.cells import mask_of, values_at
 from namo_mapping.chart import resample
 from namo_mapping.hydra.graph import SceneGraph

@@ -6,7 +6,7 @@ import math
 from typing import Iterable, Mapping
 
 from namo_core.errors import StepFailed
-from namo_core.objects import MapObject, ObjectClass
+from namo_core.values.objects import MapObject, ObjectClass
 from namo_mapping.fitting import measure
 from namo_mapping.rgbd.colours import Palette
 from namo_mapping.rgbd.view import View

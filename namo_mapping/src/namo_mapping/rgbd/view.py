@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from namo_core.errors import InputError
-from namo_core.grid import Mask
-from namo_core.objects import ObjectClass
+from namo_core.values.grid import Mask
+from namo_core.values.objects import ObjectClass
 from namo_mapping.fitting import Evidence, thin
 from namo_mapping.rgbd import depths
 from namo_mapping.rgbd.colours import NO_CLASS, Palette

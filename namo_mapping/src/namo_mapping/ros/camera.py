@@ -10,16 +10,16 @@ import rospy
 from sensor_msgs.msg import CameraInfo, Image
 from std_msgs.msg import Bool
 
+from namo_core.configuration.text_file import blaming
 from namo_core.errors import Unavailable
-from namo_core.ros.clock import Deadline
-from namo_core.ros.frames import Frames
-from namo_core.text_file import blaming
 from namo_mapping.mapper import Place
 from namo_mapping.readings import PAIRED_NS, Locate, Reader, matrix_of
 from namo_mapping.rgbd.colours import Palette
 from namo_mapping.rgbd.options import CameraOptions
 from namo_mapping.rgbd.view import View
 from namo_mapping.ros.newest import BUFFER, Newest
+from namo_ros.clock import Deadline
+from namo_ros.frames import Frames
 
 _PAIRED = rospy.Duration(0, PAIRED_NS)
 

@@ -16,10 +16,10 @@ from namo_msgs import msg
 from rospy.numpy_msg import numpy_msg
 
 from namo_core.errors import InputError
-from namo_core.geometry import Pose
-from namo_core.objects import MapObject
-from namo_core.ros import convert
-from namo_core.snapshot import Snapshot
+from namo_core.values.geometry import Pose
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Snapshot
+from namo_ros import convert
 
 
 class _File:

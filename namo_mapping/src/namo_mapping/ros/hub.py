@@ -12,20 +12,20 @@ from typing import Any, Callable, Deque, Dict, Iterator, List, Optional
 import rospy
 from namo_msgs.msg import ArmState, Heartbeat, ObjectArray
 
-from namo_core.checks import MAX_METRES
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import NamoError, Unavailable
-from namo_core.geometry import Pose
-from namo_core.objects import MapObject, ObjectClass
-from namo_core.ros import convert
-from namo_core.ros.clock import HEARTBEATS
-from namo_core.ros.frames import Frames
-from namo_core.ros.node import while_up
-from namo_core.snapshot import Load, Snapshot
+from namo_core.values.checks import MAX_METRES
+from namo_core.values.geometry import Pose
+from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper
 from namo_mapping.readings import Reader
 from namo_mapping.ros.camera import locator
+from namo_ros import convert
+from namo_ros.clock import HEARTBEATS
+from namo_ros.frames import Frames
+from namo_ros.node import while_up
 
 OnHandling = Callable[[MapObject, rospy.Time], None]
 

@@ -6,8 +6,7 @@ from typing import Any
 
 import rospy
 
-from namo_core.geometry import Pose
-from namo_core.ros.arrays import FastGrid
+from namo_core.values.geometry import Pose
 from namo_mapping.chart import read_grid
 from namo_mapping.hydra.messages import MD5, read_update
 from namo_mapping.hydra.source import HydraSource
@@ -17,6 +16,7 @@ from namo_mapping.ros.hydra_options import read_hydra_options
 from namo_mapping.ros.measuring import serve_measurements
 from namo_mapping.ros.newest import BUFFER, Newest
 from namo_mapping.ros.sources import read_lasers, start_mapper
+from namo_ros.arrays import FastGrid
 
 
 class _Listener:

@@ -8,15 +8,15 @@ from typing import Any, Callable, Tuple
 import rospy
 from sensor_msgs.msg import CameraInfo, Image
 
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import InputError, NamoError
-from namo_core.ros.frames import Frames
-from namo_core.ros.node import run_node
 from namo_mapping.hydra.feed import prepare
 from namo_mapping.readings import Reader
 from namo_mapping.rgbd.colours import Palette
 from namo_mapping.ros.camera import ArmGate, Camera, Frame, locator, read_options
 from namo_mapping.ros.hydra_options import read_hydra_options
+from namo_ros.frames import Frames
+from namo_ros.node import run_node
 
 
 class Feeder:

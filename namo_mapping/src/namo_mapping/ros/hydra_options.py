@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import rospy
 
-from namo_core.config import Config
-from namo_core.text_file import blaming
+from namo_core.configuration.config import Config
+from namo_core.configuration.text_file import blaming
 from namo_mapping.hydra.options import HydraOptions, parse_hydra_options
 
 

@@ -8,13 +8,13 @@ import rospy
 from namo_msgs.srv import MeasureObject, MeasureObjectResponse
 
 from namo_core.errors import NamoError, StepFailed
-from namo_core.objects import MapObject
-from namo_core.ros.clock import Deadline
-from namo_core.ros.convert import object_from, pose_msg
+from namo_core.values.objects import MapObject
 from namo_mapping.mapper import Mapper
 from namo_mapping.rgbd.measuring import is_gone, measure_object
 from namo_mapping.ros.camera import Camera
 from namo_mapping.ros.hub import Hub
+from namo_ros.clock import Deadline
+from namo_ros.convert import object_from, pose_msg
 
 Report = Callable[[MapObject], None]
 

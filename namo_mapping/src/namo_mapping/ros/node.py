@@ -11,20 +11,20 @@ import rospy
 from namo_msgs.msg import ArmState, ObjectArray
 from visualization_msgs.msg import MarkerArray
 
-from namo_core.config import MAPPERS, Config
+from namo_core.configuration.config import MAPPERS, Config
 from namo_core.errors import InputError, Unavailable
-from namo_core.extent import MAX_GROWN_CELLS, regridded
-from namo_core.geometry import Point, Pose
-from namo_core.grid import UNKNOWN
-from namo_core.objects import MapObject
-from namo_core.ros import convert
-from namo_core.ros.arrays import FastGetSnapshot, FastGrid, FastSnapshotResponse, wire_array
-from namo_core.ros.markers import Drawing
-from namo_core.ros.node import ERROR, OK, WARN, Health, every, publish_health, run_node
-from namo_core.snapshot import Snapshot
+from namo_core.values.extent import MAX_GROWN_CELLS, regridded
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.grid import UNKNOWN
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Snapshot
 from namo_mapping.cells import whole
 from namo_mapping.ros.checkpoint import Checkpoint
 from namo_mapping.ros.hub import Hub
+from namo_ros import convert
+from namo_ros.arrays import FastGetSnapshot, FastGrid, FastSnapshotResponse, wire_array
+from namo_ros.markers import Drawing
+from namo_ros.node import ERROR, OK, WARN, Health, every, publish_health, run_node
 
 _FULL = f"the map has grown to its limit of {MAX_GROWN_CELLS:,} cells, and what lies beyond is left out"
 _PAUSED = "nothing is mapped while the arm says that it is busy"

@@ -7,7 +7,7 @@ from typing import Dict
 import rospy
 from namo_msgs.msg import ObjectArray
 
-from namo_core.objects import MapObject
+from namo_core.values.objects import MapObject
 from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.sources import read_lasers, read_map, start_mapper
 

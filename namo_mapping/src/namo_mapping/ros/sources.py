@@ -8,9 +8,7 @@ import rospy
 from rospy.numpy_msg import numpy_msg
 from sensor_msgs.msg import LaserScan
 
-from namo_core.objects import MapObject
-from namo_core.ros.arrays import FastGrid
-from namo_core.ros.node import every
+from namo_core.values.objects import MapObject
 from namo_mapping.chart import read_grid
 from namo_mapping.mapper import Mapper
 from namo_mapping.rgbd.options import CameraOptions
@@ -18,6 +16,8 @@ from namo_mapping.ros.camera import ArmGate
 from namo_mapping.ros.checkpoint import ObjectLists
 from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.newest import BUFFER
+from namo_ros.arrays import FastGrid
+from namo_ros.node import every
 
 _SAVE_PERIOD_S = 0.5
 TF_WAIT_S = 10.0

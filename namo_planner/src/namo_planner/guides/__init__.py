@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Optional
 
-from namo_core.settings import Settings
+from namo_core.configuration.settings import Settings
 
 if TYPE_CHECKING:
     from namo_planner.guides.base import Guide

@@ -8,9 +8,9 @@ from typing import Mapping, Sequence, Tuple
 import numpy as np
 from numpy.typing import NDArray
 
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Window
-from namo_core.objects import MapObject
-from namo_core.raster import rasterize_all
+from namo_core.floor.raster import rasterize_all
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Window
+from namo_core.values.objects import MapObject
 from namo_planner.guides.base import Question
 
 MAX_CHARACTERS = 2300

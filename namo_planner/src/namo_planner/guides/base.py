@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from random import Random
 from typing import TYPE_CHECKING, Optional, Protocol, Tuple
 
-from namo_core.geometry import Point
-from namo_core.objects import MapObject
-from namo_core.snapshot import Snapshot, Task
+from namo_core.values.geometry import Point
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Snapshot, Task
 
 if TYPE_CHECKING:
     from namo_planner.worlds import World

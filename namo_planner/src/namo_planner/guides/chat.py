@@ -9,8 +9,8 @@ import time
 from concurrent import futures
 from typing import Any, Callable, NamedTuple, Optional
 
+from namo_core.configuration.settings import Settings
 from namo_core.errors import Cancelled, InputError, NamoError
-from namo_core.settings import Settings
 
 _MAX_REPLY_BYTES = 2**22
 

@@ -6,10 +6,10 @@ from typing import FrozenSet, Iterator, Optional
 
 import numpy as np
 
-from namo_core.grid import Cells
-from namo_core.manipulation import objects_on, strip
-from namo_core.objects import MapObject
-from namo_core.pricing import possible_stands, priced_route
+from namo_core.floor.manipulation import way_of
+from namo_core.floor.pricing import possible_stands, priced_route
+from namo_core.values.grid import Cells
+from namo_core.values.objects import MapObject
 from namo_planner.guides.base import Question
 from namo_planner.worlds import World
 
@@ -48,7 +48,6 @@ def _unlocking(world: World, item: MapObject, waiting: FrozenSet[MapObject]) -> 
         space, waiting = world.space, waiting | {item}
         for cell in possible_stands(space, item, world.problem.avoid):
             first = _first_on_the_way(world, np.array([cell]), waiting)
-            floor = strip(space.grid, space.robot, item, cell)
-            blockers = [first] if first else objects_on(space.objects, floor.outline) if floor else []
+            blockers = [first] if first else way_of(item).blockers(space, item, cell)
             for blocker in blockers:
                 yield from _unlocking(world, blocker, waiting)

@@ -6,9 +6,9 @@ import logging
 import time
 from typing import Optional, Set
 
-from namo_core.actions import LlmUsage
+from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
-from namo_core.settings import Settings
+from namo_core.values.actions import LlmUsage
 from namo_planner.guides.base import Question
 from namo_planner.guides.chat import Chat, ChatFailed
 from namo_planner.guides.prompt import load_template, write_prompt

@@ -8,9 +8,9 @@ import re
 import string
 from typing import Dict, Mapping, NamedTuple, Optional, Sequence
 
+from namo_core.configuration.text_file import blaming, read_text
 from namo_core.errors import InputError
-from namo_core.objects import MapObject
-from namo_core.text_file import blaming, read_text
+from namo_core.values.objects import MapObject
 from namo_planner.guides.ascii_map import AsciiMap
 from namo_planner.guides.base import Question
 

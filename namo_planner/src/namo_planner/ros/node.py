@@ -10,14 +10,14 @@ from typing import Optional
 import rospy
 from namo_msgs.msg import PlanAction, PlanFeedback, PlanResult
 
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import InputError
-from namo_core.ports import Planner
-from namo_core.ros import plans
-from namo_core.ros.node import ERROR, OK, Health, publish_health, run_node
-from namo_core.ros.server import Job, Server
-from namo_core.warmup import warm_up
+from namo_core.kernels.warmup import warm_up
+from namo_core.values.ports import Planner
 from namo_planner.methods import make_planner
+from namo_ros import plans
+from namo_ros.node import ERROR, OK, Health, publish_health, run_node
+from namo_ros.server import Job, Server
 
 _FEEDBACK_PERIOD_S = 0.1
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import time
 from typing import Any, Mapping, NamedTuple
 
+from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
-from namo_core.result import Outcome, RunResult
-from namo_core.settings import Settings
+from namo_core.values.result import Outcome, RunResult
 from namo_planner.guides import make_guide
 from namo_sim.record import Record, to_record
 from namo_sim.scenario import Scenario
@@ -49,7 +49,7 @@ class Run(NamedTuple):
 
 def execute(job: Job, clock: str) -> Record:
     """The run's record, with the further keys of `Run`. Only bad input raises: it would spoil every run."""
-    from namo_core.warmup import warm_up
+    from namo_core.kernels.warmup import warm_up
     from namo_sim.runner import solve
     from namo_sim.validate import validate_run
 

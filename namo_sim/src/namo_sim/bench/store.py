@@ -13,7 +13,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Dict, Iterable, Optional, Tuple
 
-from namo_core.settings import Settings
+from namo_core.configuration.settings import Settings
 from namo_planner.guides.plugin import load_guide
 from namo_planner.guides.prompt import load_template
 from namo_sim.bench.job import CRASHED, Job, Run

@@ -10,7 +10,7 @@ from typing import Callable, Dict, List, NamedTuple, Optional, Sequence, Tuple
 
 from scipy.special import ndtri, stdtrit
 
-from namo_core.settings import Settings
+from namo_core.configuration.settings import Settings
 from namo_sim.bench.job import REACHED, Job, Run
 from namo_sim.bench.variants import guide_label, method_label
 

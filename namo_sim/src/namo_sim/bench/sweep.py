@@ -7,8 +7,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Callable, Dict, Iterator, List, Optional, Sequence, Tuple
 
-from namo_core.settings import Settings
-from namo_core.text_file import FilePath
+from namo_core.configuration.settings import Settings
+from namo_core.configuration.text_file import FilePath
 from namo_sim.bench.job import Job, Run, execute
 from namo_sim.bench.store import Store
 from namo_sim.bench.workers import all_cores, cluster, local_pool

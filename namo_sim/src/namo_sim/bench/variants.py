@@ -6,9 +6,9 @@ import re
 from dataclasses import fields, replace
 from typing import Any, Dict, List, NamedTuple, Tuple
 
+from namo_core.configuration.settings import METHODS, Settings
+from namo_core.configuration.text_file import blaming, choices_hint
 from namo_core.errors import InputError
-from namo_core.settings import METHODS, Settings
-from namo_core.text_file import blaming, choices_hint
 
 BASELINE = "namo-sa"
 

@@ -10,11 +10,11 @@ import numpy as np
 from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
 
-from namo_core.config_file import check_config_file, read_config_file
-from namo_core.extent import MAX_GROWN_CELLS
-from namo_core.grid import FREE, OCCUPIED
-from namo_core.snapshot import Snapshot
-from namo_core.text_file import FilePath, blaming, warn
+from namo_core.configuration.config_file import check_config_file, read_config_file
+from namo_core.configuration.text_file import FilePath, blaming, warn
+from namo_core.values.extent import MAX_GROWN_CELLS
+from namo_core.values.grid import FREE, OCCUPIED
+from namo_core.values.snapshot import Snapshot
 from namo_mapping.bag.records import read_bag
 from namo_mapping.bag.replay import Replay
 from namo_mapping.hydra.options import parse_hydra_options

@@ -15,8 +15,8 @@ from typing import List, Sequence, Tuple
 
 from rich.console import Console
 
+from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
-from namo_core.settings import Settings
 from namo_planner.guides import make_guide
 from namo_sim.bench import Job, run_jobs
 from namo_sim.bench.job import CLOCKS, CRASHED, INVALID

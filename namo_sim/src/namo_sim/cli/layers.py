@@ -10,12 +10,12 @@ from typing import Any, Dict, List, NamedTuple
 
 import numpy as np
 
-from namo_core.checks import check_class, check_grid
 from namo_core.errors import InputError
-from namo_core.geometry import Pose, rectangle
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
-from namo_core.objects import ObjectClass
-from namo_core.snapshot import Robot, Snapshot
+from namo_core.values.checks import check_class, check_grid
+from namo_core.values.geometry import Pose, rectangle
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from namo_core.values.objects import ObjectClass
+from namo_core.values.snapshot import Robot, Snapshot
 from namo_sim.cli.options import check_outputs
 from namo_sim.files.map_writer import image_beside, write_map
 from namo_sim.files.output import suffix_of, write_whole

@@ -7,9 +7,9 @@ import os
 from dataclasses import fields
 from typing import Any, Collection, Dict, Mapping, Optional
 
+from namo_core.configuration.settings import Settings
+from namo_core.configuration.text_file import FilePath
 from namo_core.errors import InputError
-from namo_core.settings import Settings
-from namo_core.text_file import FilePath
 from namo_sim.files.output import check_writable
 
 SCENARIO_HELP = "a scenario file, or the name of one that ships, such as case1"

@@ -6,8 +6,8 @@ import argparse
 from dataclasses import fields
 from typing import List, NoReturn
 
+from namo_core.configuration.settings import Settings
 from namo_core.errors import Cancelled, InputError, NamoError
-from namo_core.settings import Settings
 from namo_planner.guides.base import Question
 from namo_planner.guides.prompt import load_template, write_prompt
 from namo_sim.cli.options import SCENARIO_HELP, add_settings, settings_from

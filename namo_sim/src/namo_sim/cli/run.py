@@ -7,8 +7,8 @@ import sys
 from contextlib import contextmanager
 from typing import Iterator, Optional
 
-from namo_core.result import Mode, Outcome, Progress, RunResult
-from namo_core.text_file import blaming
+from namo_core.configuration.text_file import blaming
+from namo_core.values.result import Mode, Outcome, Progress, RunResult
 from namo_sim.cli import NOT_DONE
 from namo_sim.cli.interrupts import REASON, Interrupts
 from namo_sim.cli.options import SCENARIO_HELP, add_settings, check_outputs, settings_from

@@ -12,7 +12,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from namo_core.settings import Settings
+from namo_core.configuration.settings import Settings
 from namo_sim.bench import Run, run_jobs
 from namo_sim.bench.progress import showing_progress
 from namo_sim.cli import NOT_DONE

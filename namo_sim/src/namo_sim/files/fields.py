@@ -12,8 +12,8 @@ from typing import Any, Dict, Sequence, Type, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from typing_extensions import Annotated
 
+from namo_core.configuration.text_file import choices_hint
 from namo_core.errors import InputError
-from namo_core.text_file import choices_hint
 from namo_sim.files.limits import MAX_MAGNITUDE, MAX_NAME, MIN_POSITIVE
 from namo_sim.files.yaml_tree import key_name, shown
 

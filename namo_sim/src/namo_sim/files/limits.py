@@ -1,6 +1,6 @@
 """Limits on input, well above real use. `namo_core` has those on cells, grasps and the size of a text file."""
 
-from namo_core.checks import MAX_METRES
+from namo_core.values.checks import MAX_METRES
 
 MAX_RECORD_BYTES = 64 * 2**20
 MAX_IMAGE_BYTES = 512 * 2**20

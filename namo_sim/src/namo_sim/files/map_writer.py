@@ -8,12 +8,12 @@ from typing import Tuple
 import numpy as np
 import yaml
 
-from namo_core.extent import regridded, upright
-from namo_core.geometry import Pose
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
-from namo_core.raster import rasterize_all
-from namo_core.snapshot import Snapshot
-from namo_core.text_file import FilePath
+from namo_core.configuration.text_file import FilePath
+from namo_core.floor.raster import rasterize_all
+from namo_core.values.extent import regridded, upright
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
+from namo_core.values.snapshot import Snapshot
 from namo_sim.files.output import write_whole
 from namo_sim.files.ros_map import UNKNOWN_GREY
 

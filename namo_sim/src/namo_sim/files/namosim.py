@@ -10,8 +10,8 @@ from xml.etree.ElementTree import Element
 import shapely
 from shapely.geometry.polygon import orient
 
+from namo_core.configuration.text_file import blaming, choices_hint, read_text, warn
 from namo_core.errors import InputError
-from namo_core.text_file import blaming, choices_hint, read_text, warn
 from namo_sim.files.fields import to_number
 from namo_sim.files.scenarios import parse_scenario
 from namo_sim.files.schema import FORMAT

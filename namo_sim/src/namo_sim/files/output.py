@@ -8,8 +8,8 @@ import uuid
 from pathlib import Path
 from typing import Sequence, Union
 
+from namo_core.configuration.text_file import FilePath
 from namo_core.errors import InputError
-from namo_core.text_file import FilePath
 
 
 def write_whole(path: FilePath, content: Union[str, bytes]) -> None:

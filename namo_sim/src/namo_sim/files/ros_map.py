@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, BeforeValidator, Field
 from typing_extensions import Annotated
 
+from namo_core.configuration.text_file import blaming, read_text, warn
 from namo_core.errors import InputError
-from namo_core.geometry import Outline, Point, Pose
-from namo_core.grid import Grid, Mask
-from namo_core.text_file import blaming, read_text, warn
+from namo_core.values.geometry import Outline, Point, Pose
+from namo_core.values.grid import Grid, Mask
 from namo_sim.files.fields import Number, Positive, shaped, validated
 from namo_sim.files.limits import MAX_MAP_RECTANGLES
 from namo_sim.files.map_image import Levels, Pixels, read_pixels

@@ -9,12 +9,12 @@ from typing import Any, Dict, Mapping, Tuple
 
 import shapely
 
+from namo_core.configuration.text_file import FilePath, blaming, choices_hint, read_text, warn
 from namo_core.errors import InputError
-from namo_core.geometry import Outline, Point, Pose, rectangle
-from namo_core.grid import MAX_CELLS, Grid
-from namo_core.objects import MapObject, ObjectClass
-from namo_core.snapshot import Goal, Robot, Task
-from namo_core.text_file import FilePath, blaming, choices_hint, read_text, warn
+from namo_core.values.geometry import Outline, Point, Pose, rectangle
+from namo_core.values.grid import MAX_CELLS, Grid
+from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.snapshot import Goal, Robot, Task
 from namo_sim.files.fields import check_format, validated
 from namo_sim.files.limits import MAX_OBJECT_CORNERS
 from namo_sim.files.schema import FORMAT, FULL_TURN, ClassSection, FixedSection, ScenarioFile

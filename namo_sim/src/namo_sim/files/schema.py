@@ -9,9 +9,9 @@ import shapely
 from pydantic import AfterValidator, Field, model_validator
 from typing_extensions import Annotated
 
-from namo_core.checks import MAX_GRASPS
-from namo_core.objects import ObjectClass
-from namo_core.snapshot import Goal, Robot
+from namo_core.values.checks import MAX_GRASPS
+from namo_core.values.objects import ObjectClass
+from namo_core.values.snapshot import Goal, Robot
 from namo_sim.files.fields import DISTINCT_NAMES, Count, Name, Number, Positive, Section, at_most, shaped
 from namo_sim.files.limits import MAX_CORNERS, MAX_FIXED, MAX_OBJECTS, MIN_FOV
 

@@ -6,7 +6,7 @@ import heapq
 import math
 from typing import List, NamedTuple, Sequence, Tuple
 
-from namo_core.geometry import Pose
+from namo_core.values.geometry import Pose
 from namo_sim.generate.dice import Dice
 from namo_sim.generate.floor_plan import Doorway
 

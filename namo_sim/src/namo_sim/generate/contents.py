@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import List, NamedTuple, Sequence
 
-from namo_core.geometry import Point, Pose
+from namo_core.values.geometry import Point, Pose
 from namo_sim.generate.dice import Dice
 from namo_sim.generate.floor_plan import HALF_WALL
 from namo_sim.generate.shapes import HEIGHT, WIDTH, Rect

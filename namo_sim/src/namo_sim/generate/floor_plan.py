@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Iterator, List, NamedTuple, Optional, Sequence, Tuple
 
-from namo_core.geometry import Point
+from namo_core.values.geometry import Point
 from namo_sim.generate.dice import Dice
 from namo_sim.generate.shapes import HEIGHT, WIDTH, Rect
 

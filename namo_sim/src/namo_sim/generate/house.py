@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import List, NamedTuple, Optional
 
-from namo_core.geometry import Point, Pose
+from namo_core.values.geometry import Point, Pose
 from namo_sim.generate.blockages import cheapest_route, draw_blockage
 from namo_sim.generate.contents import Furniture, draw_furniture, draw_strays
 from namo_sim.generate.dice import Dice

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple, Sequence
 
-from namo_core.geometry import Point, rectangle
-from namo_core.objects import ObjectClass
+from namo_core.values.geometry import Point, rectangle
+from namo_core.values.objects import ObjectClass
 
 WIDTH, HEIGHT = 16, 12
 ROBOT_RADIUS = 0.3

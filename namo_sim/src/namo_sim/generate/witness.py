@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from namo_core.geometry import Point, Pose
-from namo_core.grid import Mask
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.grid import Mask
 from namo_sim.generate.shapes import BOX, BOX_SIZE, GRASP_DISTANCE, HEIGHT, ROBOT_RADIUS, WIDTH, Rect
 
 _STEP = 0.1

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Optional
 
-from namo_core.result import RunResult
-from namo_core.snapshot import Snapshot
-from namo_core.text_file import FilePath
+from namo_core.configuration.text_file import FilePath
+from namo_core.values.result import RunResult
+from namo_core.values.snapshot import Snapshot
 from namo_sim.files.output import suffix_of, write_whole
 from namo_sim.pictures.film import Film
 from namo_sim.scenario import Scenario

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.colors import to_rgb
 from PIL import Image
 
-from namo_core.result import Mode, Outcome, Progress, RunResult
+from namo_core.values.result import Mode, Outcome, Progress, RunResult
 from namo_sim.pictures.canvas import Canvas, totals_text
 from namo_sim.pictures.film import Film
 from namo_sim.pictures.style import AREAS, BLUE, GREEN, INK, LINES, PURPLE, RED, house_style

@@ -16,11 +16,11 @@ from matplotlib.image import AxesImage
 from matplotlib.transforms import Affine2D, Bbox
 from PIL import Image
 
-from namo_core.geometry import Outline, Path, Point, Pose
-from namo_core.grid import FREE, OCCUPIED, UNKNOWN
-from namo_core.objects import MapObject
-from namo_core.raster import rasterize_all
-from namo_core.snapshot import Snapshot
+from namo_core.floor.raster import rasterize_all
+from namo_core.values.geometry import Outline, Path, Point, Pose
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Snapshot
 from namo_sim.pictures.style import AREAS, INK, LINES, legend_entry, legible
 from namo_sim.pictures.timeline import Moment
 from namo_sim.scenario import Scenario

@@ -8,7 +8,7 @@ from typing import List
 
 import numpy as np
 
-from namo_core.result import Progress
+from namo_core.values.result import Progress
 
 
 class Film:

@@ -11,9 +11,9 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from namo_core.geometry import Point, rectangle
-from namo_core.grid import FREE, OCCUPIED
-from namo_core.snapshot import Snapshot
+from namo_core.values.geometry import Point, rectangle
+from namo_core.values.grid import FREE, OCCUPIED
+from namo_core.values.snapshot import Snapshot
 from namo_mapping.hydra.graph import SceneGraph
 from namo_sim.files.map_writer import upright_part
 from namo_sim.pictures.style import AREAS, BLUE, INK, RED, house_style, legend_entry

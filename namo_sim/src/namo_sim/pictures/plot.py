@@ -5,8 +5,8 @@ from __future__ import annotations
 import io
 from typing import Dict, List, Optional
 
-from namo_core.result import RunResult
-from namo_core.snapshot import Snapshot
+from namo_core.values.result import RunResult
+from namo_core.values.snapshot import Snapshot
 from namo_sim.pictures.canvas import Canvas, totals_text
 from namo_sim.pictures.style import RED, house_style
 from namo_sim.pictures.timeline import moment_at

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Dict, List, NamedTuple, Optional, Sequence, Tuple
 
-from namo_core.actions import Action, Carry
-from namo_core.geometry import Path, Point, Pose, bearing, path_length, split_path
-from namo_core.objects import MapObject
+from namo_core.values.actions import Action, Carry
+from namo_core.values.geometry import Path, Point, Pose, bearing, path_length, split_path
+from namo_core.values.objects import MapObject
 from namo_sim.scenario import Scenario
 
 

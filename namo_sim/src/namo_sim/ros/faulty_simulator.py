@@ -8,13 +8,13 @@ import numpy as np
 import rospy
 from namo_msgs import msg
 
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import StepFailed
-from namo_core.geometry import Pose
-from namo_core.objects import MapObject
-from namo_core.ros import convert
-from namo_core.ros.arrays import FastGrid
-from namo_core.snapshot import Load, Snapshot
+from namo_core.values.geometry import Pose
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Load, Snapshot
+from namo_ros import convert
+from namo_ros.arrays import FastGrid
 from namo_sim.faulty_robot import FaultyRobot
 from namo_sim.ros import CARRIES
 from namo_sim.ros.simulator import Simulator

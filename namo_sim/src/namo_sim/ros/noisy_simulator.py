@@ -7,11 +7,11 @@ from typing import Any
 import rospy
 from namo_msgs import msg
 
-from namo_core.config import Config
-from namo_core.geometry import Pose
-from namo_core.objects import MapObject
-from namo_core.result import Outcome, RunResult
-from namo_core.ros import convert
+from namo_core.configuration.config import Config
+from namo_core.values.geometry import Pose
+from namo_core.values.objects import MapObject
+from namo_core.values.result import Outcome, RunResult
+from namo_ros import convert
 from namo_sim.noisy_world import NoisyWorld
 from namo_sim.ros import ACTIONS
 from namo_sim.ros.sensors import Sensors

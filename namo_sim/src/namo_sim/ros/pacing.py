@@ -9,7 +9,7 @@ from typing import Dict, Iterator
 import rospy
 from namo_msgs.msg import Heartbeat
 
-from namo_core.ros.clock import HEARTBEATS
+from namo_ros.clock import HEARTBEATS
 
 _PATIENCE_S = 1.0
 _FORGET_AFTER_S = 20.0

@@ -10,9 +10,9 @@ from typing import Any, Dict
 
 import yaml
 
-from namo_core.config import parse_config
+from namo_core.configuration.config import parse_config
+from namo_core.configuration.text_file import blaming
 from namo_core.errors import InputError
-from namo_core.text_file import blaming
 from namo_sim.faults import ROBOT_MARGIN, parse_faults
 from namo_sim.files import check_writable, load_scenario
 from namo_sim.files.output import suffix_of

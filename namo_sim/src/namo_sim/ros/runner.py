@@ -9,17 +9,17 @@ from typing import Callable, List, Optional
 import rospy
 from namo_msgs.msg import Motion, NavigateAction, NavigateGoal, NavigateResult
 
-from namo_core.actions import Carry
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import Cancelled, InputError, Unavailable
-from namo_core.geometry import Pose
-from namo_core.result import Outcome, RunResult
-from namo_core.ros import convert
-from namo_core.ros.arrays import FastGetSnapshot
-from namo_core.ros.client import Client
-from namo_core.ros.clock import Pulse
-from namo_core.ros.node import run_node, while_up
-from namo_core.snapshot import Snapshot
+from namo_core.values.actions import Carry
+from namo_core.values.geometry import Pose
+from namo_core.values.result import Outcome, RunResult
+from namo_core.values.snapshot import Snapshot
+from namo_ros import convert
+from namo_ros.arrays import FastGetSnapshot
+from namo_ros.client import Client
+from namo_ros.clock import Pulse
+from namo_ros.node import run_node, while_up
 from namo_sim.faults import in_true_terms, parse_faults
 from namo_sim.files import load_scenario
 from namo_sim.record import to_record, write_record

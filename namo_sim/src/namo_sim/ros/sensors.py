@@ -13,10 +13,10 @@ from rospy.numpy_msg import numpy_msg
 from sensor_msgs.msg import LaserScan
 from tf2_msgs.msg import TFMessage
 
-from namo_core.config import Config
-from namo_core.geometry import Pose
-from namo_core.ros import convert
-from namo_core.ros.arrays import wire_array
+from namo_core.configuration.config import Config
+from namo_core.values.geometry import Pose
+from namo_ros import convert
+from namo_ros.arrays import wire_array
 from namo_sim.sensing import Senses
 from namo_sim.world import TrueWorld
 

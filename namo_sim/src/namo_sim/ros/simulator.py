@@ -12,14 +12,14 @@ from move_base_msgs.msg import MoveBaseAction, MoveBaseFeedback
 from namo_msgs import msg
 from rosgraph_msgs.msg import Clock
 
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import InputError, NamoError, StepFailed
-from namo_core.geometry import Point, Pose, bearing, wrap_angle
-from namo_core.objects import MapObject
-from namo_core.ros import convert
-from namo_core.ros.node import while_up
-from namo_core.ros.server import Job, Server, Worker
-from namo_core.snapshot import Load
+from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Load
+from namo_ros import convert
+from namo_ros.node import while_up
+from namo_ros.server import Job, Server, Worker
 from namo_sim.ros.pacing import Pacer
 from namo_sim.ros.sensors import Sensors
 from namo_sim.world import TrueWorld

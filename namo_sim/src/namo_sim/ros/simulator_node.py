@@ -6,9 +6,9 @@ import math
 
 import rospy
 
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import InputError
-from namo_core.ros.node import run_node
+from namo_ros.node import run_node
 from namo_sim.faults import parse_faults
 from namo_sim.faulty_robot import FaultyRobot
 from namo_sim.files import load_scenario

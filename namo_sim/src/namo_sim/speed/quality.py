@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Callable, Iterator, List, NamedTuple, Sequence, Tuple
 
-from namo_core.settings import IDEAS, Settings
+from namo_core.configuration.settings import IDEAS, Settings
 from namo_sim.bench import Run
 from namo_sim.bench.job import REACHED
 from namo_sim.files import load_scenario, parse_scenario

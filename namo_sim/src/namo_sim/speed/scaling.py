@@ -11,14 +11,14 @@ from typing import Iterator, List
 import numpy as np
 import shapely
 
-from namo_core.free_space import FreeSpace
-from namo_core.geometry import Pose
-from namo_core.grid import OCCUPIED, Grid
-from namo_core.manipulation import emptied
-from namo_core.objects import MapObject
-from namo_core.raster import rasterize_all
-from namo_core.routes import any_in, goal_cells
-from namo_core.snapshot import Snapshot
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.manipulation import emptied
+from namo_core.floor.raster import rasterize_all
+from namo_core.floor.routes import any_in, goal_cells
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import OCCUPIED, Grid
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Snapshot
 from namo_sim.runner import solve
 from namo_sim.scenario import Scenario
 

@@ -16,7 +16,7 @@ from typing import Callable, Iterator, NamedTuple
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from namo_core.result import Outcome
+from namo_core.values.result import Outcome
 from namo_sim.files import load_scenario
 from namo_sim.runner import solve
 from namo_sim.scenario import Scenario

@@ -9,9 +9,9 @@ import rospy
 from geometry_msgs.msg import Twist, Vector3
 
 from namo_core.errors import Unavailable
-from namo_core.geometry import Pose
-from namo_core.ros.frames import Frames
+from namo_core.values.geometry import Pose
 from namo_execution.ros.arm.waiting import Waiter
+from namo_ros.frames import Frames
 
 STALE_S = 0.3
 POSE_TIME_LIMIT_S = 10.0

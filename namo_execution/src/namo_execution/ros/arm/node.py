@@ -9,19 +9,19 @@ import rospy
 from namo_msgs import msg
 from namo_msgs.srv import MeasureObject
 
-from namo_core.config import Config
+from namo_core.configuration.config import Config
 from namo_core.errors import NamoError, StepFailed
-from namo_core.geometry import Pose
-from namo_core.objects import MapObject
-from namo_core.ros import convert
-from namo_core.ros.frames import Frames
-from namo_core.ros.node import every, run_node
-from namo_core.ros.server import Job, Server, Worker
-from namo_core.snapshot import Load
+from namo_core.values.geometry import Pose
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Load
 from namo_execution.arm.handling import Handler, measure_steadily
 from namo_execution.ros.arm.base import RosBase
 from namo_execution.ros.arm.moveit import MoveItArm
 from namo_execution.ros.arm.waiting import Waiter
+from namo_ros import convert
+from namo_ros.frames import Frames
+from namo_ros.node import every, run_node
+from namo_ros.server import Job, Server, Worker
 
 MEASURE_TIME_LIMIT_S = 20.0
 WATCH_PERIOD_S = 0.1

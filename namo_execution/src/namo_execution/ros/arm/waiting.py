@@ -10,7 +10,7 @@ from typing import Callable, NamedTuple, TypeVar
 import rospy
 
 from namo_core.errors import StepFailed, Unavailable
-from namo_core.ros.clock import Deadline
+from namo_ros.clock import Deadline
 
 T = TypeVar("T")
 

@@ -1,0 +1,53 @@
+"""Checks a configuration file for roslaunch, so that a mistake stops the launch with one message."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+import yaml
+
+from namo_core.configuration.config import Config, parse_config
+from namo_core.configuration.text_file import FilePath, blaming, read_bytes
+from namo_core.errors import InputError
+
+_MAPPERS_KEYS = ("camera", "hydra", "own")
+"""Sections that the mappers read for themselves. `own` is for a user's."""
+
+
+class _UniqueKeys(yaml.SafeLoader):
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                raise InputError(f"line {key.start_mark.line + 1}: the key {key.value!r} is repeated")
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+def read_config_file(path: FilePath) -> Any:
+    """Reads the file as roslaunch will: as UTF-8, and with YAML's own types."""
+    with blaming(path):
+        try:
+            return yaml.load(read_bytes(path).decode("utf-8"), _UniqueKeys) or {}
+        except UnicodeDecodeError:
+            raise InputError("is not UTF-8, which roslaunch needs; save it as UTF-8") from None
+        except RecursionError:
+            raise InputError("is nested too deeply") from None
+        except (yaml.YAMLError, ValueError) as error:
+            raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
+
+
+def check_config_file(path: FilePath) -> Config:
+    parameters = read_config_file(path)
+    with blaming(path):
+        return parse_config(parameters, _MAPPERS_KEYS)
+
+
+def main() -> None:
+    try:
+        check_config_file(sys.argv[1])
+    except InputError as error:
+        print(f"namo: {error}", file=sys.stderr)
+        sys.exit(2)
+    print(sys.argv[1], end="")

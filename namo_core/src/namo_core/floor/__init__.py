@@ -1,0 +1,1 @@
+"""What can be reached, grasped and opened on a floor."""

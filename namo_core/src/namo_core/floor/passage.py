@@ -1,0 +1,49 @@
+"""The stretch of a clearing path that a plan has to open."""
+
+from __future__ import annotations
+
+from typing import Optional
+
+import numpy as np
+
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.routes import Route, any_in, goal_cells
+from namo_core.values.geometry import Point
+from namo_core.values.grid import Cells, Mask
+from namo_core.values.snapshot import Goal
+
+
+class Passage:
+    """Open when the robot can get to its end, by any way through known space.
+
+    It ends `open_m` metres along the route; by default at the first cell past the frontier that no object
+    covers. If that is in the goal, any cell of the goal will do.
+    """
+
+    def __init__(self, space: FreeSpace, route: Route, goal: Goal, open_m: Optional[float] = None) -> None:
+        grid, frontier, last = space.grid, route.frontier_index(space), len(route.cells) - 1
+        if open_m is not None:
+            index = route.index_at(open_m)
+        elif frontier is None:
+            index = last
+        else:
+            uncovered = (route.read(space.cover)[frontier:] == 0).nonzero()[0]
+            index = frontier + int(uncovered[0]) if len(uncovered) else last
+        self.route, self.end_index = route, index
+        self.goal_cells = goal_cells(grid, goal)
+        self.target: Point = grid.center(route.cells[index])
+        ends_in_goal = goal.contains(self.target) or (index == last and goal.contains(route.path[-1]))
+        self.ends: Cells = self.goal_cells if ends_in_goal else np.array([route.cell(index)])
+        # An object hides the floor behind it, so unknown cells close to the stretch count as free. Otherwise
+        # every shadow would be a reason to move the object that casts it.
+        self.ground: Mask = space.known
+        if frontier is not None and frontier <= index:
+            self.ground = space.known.copy()
+            spacing = max(int(grid.span(space.robot.radius)), 1)
+            for each in (*range(frontier, index, spacing), index):
+                self.ground[grid.window(route.cell(each), 2 * space.robot.radius)] = True
+
+    def is_open(self, space: FreeSpace) -> bool:
+        """The test by connectivity that replaces comparing frontiers. A way to the goal also counts."""
+        reached = space.flood(space.open & self.ground)
+        return any_in(reached, self.ends) or any_in(reached, self.goal_cells)

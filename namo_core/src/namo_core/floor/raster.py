@@ -1,0 +1,69 @@
+"""Polygons as cells."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import Any, Iterable, NamedTuple, Tuple
+
+import numpy as np
+
+from namo_core.kernels.polygons import centers_near, overlapped_cells
+from namo_core.values.geometry import Outline
+from namo_core.values.grid import Cell, Cells, Grid, Mask, Window
+from namo_core.values.objects import MapObject
+
+
+class Patch(NamedTuple):
+    """A set of cells: a mask over a window of the grid."""
+
+    window: Window
+    mask: Mask
+
+    def holds(self, cell: Cell) -> bool:
+        rows, cols = self.window
+        inside = rows.start <= cell.row < rows.stop and cols.start <= cell.col < cols.stop
+        return inside and bool(self.mask[cell.row - rows.start, cell.col - cols.start])
+
+    def indices_in(self, cells: Cells) -> Any:
+        """The positions in `cells` of those that the patch holds, ascending."""
+        rows, cols = cells[:, 0] - self.window[0].start, cells[:, 1] - self.window[1].start
+        height, width = self.mask.shape
+        inside = ((rows >= 0) & (rows < height) & (cols >= 0) & (cols < width)).nonzero()[0]
+        return inside[self.mask[rows[inside], cols[inside]]]
+
+
+def rasterize(grid: Grid, outline: Outline) -> Patch:
+    """Every cell of the grid that the polygon overlaps."""
+    window, corners, rows, cols = _frame(grid, outline, 0)
+    return Patch(window, overlapped_cells(corners, rows, cols))
+
+
+def rasterize_all(grid: Grid, outlines: Iterable[Outline]) -> Mask:
+    covered = np.zeros(grid.shape, bool)
+    for outline in outlines:
+        window, mask = rasterize(grid, outline)
+        covered[window] |= mask
+    return covered
+
+
+@lru_cache(maxsize=2048)
+def inflate(grid: Grid, item: MapObject, radius: float) -> Patch:
+    """The object's zone: the cells where a robot of this radius would touch it."""
+    reach = grid.span(radius)
+    window, corners, rows, cols = _frame(grid, item.footprint, reach)
+    mask = centers_near(corners, reach, rows, cols)
+    if reach < 1:  # A thin object could otherwise fall between the centres of two rows of cells.
+        mask |= overlapped_cells(corners, rows, cols)
+    mask.setflags(write=False)
+    return Patch(window, mask)
+
+
+def _frame(grid: Grid, outline: Outline, margin: float) -> Tuple[Window, Any, int, int]:
+    """The window around a polygon, the corners' positions in it, and its size."""
+    rows, cols = zip(*map(grid.position, outline))
+    bottom, left = max(math.floor(min(rows) - margin), 0), max(math.floor(min(cols) - margin), 0)
+    top = max(min(math.ceil(max(rows) + margin), grid.rows), bottom)
+    right = max(min(math.ceil(max(cols) + margin), grid.cols), left)
+    corners = np.array([(row - bottom, col - left) for row, col in zip(rows, cols)])
+    return (slice(bottom, top), slice(left, right)), corners, top - bottom, right - left

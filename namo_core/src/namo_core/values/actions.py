@@ -1,0 +1,77 @@
+"""What the robot does, what the planner is asked, and what it answers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple, Optional, Tuple, Union
+
+from namo_core.values.geometry import Path, Pose
+from namo_core.values.snapshot import Snapshot, Task
+
+
+@dataclass(frozen=True)
+class Move:
+    """Driving with an empty gripper."""
+
+    path: Path
+
+
+@dataclass(frozen=True)
+class Carry:
+    """Grasp an object at the start of `path`, and release it at the end so that it stands at `to`."""
+
+    object_id: str
+    grasp: int
+    to: Pose
+    path: Path
+
+
+Action = Union[Move, Carry]
+
+
+@dataclass(frozen=True)
+class Relocation:
+    """One step of a plan: drive to the grasp point, then carry."""
+
+    approach: Path
+    carry: Carry
+
+
+class LlmUsage(NamedTuple):
+    calls: int = 0
+    prompt_tokens: int = 0
+    completion_tokens: int = 0
+
+    def plus(self, other: LlmUsage) -> LlmUsage:
+        return LlmUsage(*(mine + theirs for mine, theirs in zip(self, other)))
+
+
+@dataclass(frozen=True)
+class PlanRequest:
+    """A question for the planner. It carries all that the answer depends on.
+
+    `clearing_path` is the way to open, from the robot to the goal; left empty, the planner finds one.
+    `open_m` is how many metres of it to open; None means up to its frontier. `suffix` is what is left of
+    the last plan, and is returned again if it still does the job. `avoid` lists (object id, grasp) pairs
+    that the robot has failed at. `time_limit` is in seconds of wall time.
+    """
+
+    snapshot: Snapshot
+    task: Task
+    seed: int = 0
+    clearing_path: Path = ()
+    open_m: Optional[float] = None
+    suffix: Tuple[Carry, ...] = ()
+    avoid: Tuple[Tuple[str, int], ...] = ()
+    time_limit: Optional[float] = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The planner's answer. `found` with no relocations means that the way is open already."""
+
+    found: bool
+    relocations: Tuple[Relocation, ...] = ()
+    reason: str = ""
+    iterations: int = 0
+    usage: LlmUsage = LlmUsage()

@@ -1,0 +1,53 @@
+"""Checks on values that come from other programs. Each raises InputError, and names the value."""
+
+from __future__ import annotations
+
+from typing import Iterable, Sequence
+
+import shapely
+
+from namo_core.errors import InputError
+from namo_core.values.geometry import Outline, Point
+from namo_core.values.grid import MAX_CELLS, Grid
+from namo_core.values.objects import ObjectClass
+
+MAX_METRES = 1e7
+MAX_ENTRIES = 10_000
+MAX_GRASPS = 256
+
+
+def check_numbers(numbers: Iterable[float], name: str) -> None:
+    for number in numbers:
+        if not abs(number) <= MAX_METRES:
+            raise InputError(f"{name}: {number} is not a finite number within ±{MAX_METRES:,.0f}")
+
+
+def check_count(count: int, name: str, limit: int = MAX_ENTRIES) -> None:
+    if count > limit:
+        raise InputError(f"{name}: has {count:,} entries; the limit is {limit:,}")
+
+
+def check_grid(grid: Grid, name: str) -> Grid:
+    check_numbers((*grid.origin, grid.resolution), name)
+    if grid.resolution < 0.001:
+        raise InputError(f"{name}: the resolution is {grid.resolution:g} m; it must be at least 0.001")
+    if not 0 < grid.rows * grid.cols <= MAX_CELLS:
+        raise InputError(f"{name}: has {grid.cols} x {grid.rows} cells; it must have 1 to {MAX_CELLS:,}")
+    return grid
+
+
+def checked_outline(corners: Sequence[Sequence[float]], name: str) -> Outline:
+    check_count(len(corners), name)
+    outline = tuple(Point(*corner) for corner in corners)
+    check_numbers((number for corner in outline for number in corner), name)
+    if len(set(outline)) < 3 or not shapely.polygons(outline).is_valid:
+        raise InputError(f"{name}: is not a simple polygon with an area")
+    return outline
+
+
+def check_class(kind: ObjectClass) -> ObjectClass:
+    name = f"class {kind.name!r}"
+    checked_outline(kind.outline, name)
+    check_count(len(kind.grasps), f"grasps of {name}", MAX_GRASPS)
+    check_numbers((kind.height, kind.mass, *(number for grasp in kind.grasps for number in grasp)), name)
+    return kind

@@ -1,0 +1,113 @@
+"""The grid over the workspace: the one place that converts between cells and metres."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Sequence, Tuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from namo_core.values.geometry import Outline, Point, Pose
+
+# The values of nav_msgs/OccupancyGrid.
+FREE = 0
+OCCUPIED = 100
+UNKNOWN = -1
+
+MAX_CELLS = 50_000_000
+
+Occupancy = NDArray[np.int8]
+Mask = NDArray[np.bool_]
+Cells = NDArray[np.int64]
+"""An (n, 2) array of rows and columns."""
+Window = Tuple[slice, slice]
+
+
+class Cell(NamedTuple):
+    row: int
+    col: int
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Columns run along the origin's x axis and rows along its y axis.
+
+    `origin` is the outer corner of cell (0, 0), and `resolution` a cell's side in metres.
+    """
+
+    origin: Pose
+    resolution: float
+    rows: int
+    cols: int
+
+    @classmethod
+    def within(cls, origin: Pose, width: float, height: float, resolution: float) -> Grid:
+        """The grid of the whole cells that fit into a workspace."""
+        return cls(origin, resolution, int(height / resolution + 1e-6), int(width / resolution + 1e-6))
+
+    def __hash__(self) -> int:
+        return (
+            self.rows * 65_537 + self.cols
+        )  # Grids key several caches, and hashing every field shows there.
+
+    @property
+    def shape(self) -> Tuple[int, int]:
+        return self.rows, self.cols
+
+    @property
+    def outline(self) -> Outline:
+        width, height = self.cols * self.resolution, self.rows * self.resolution
+        return tuple(map(self.origin.to_world, ((0, 0), (width, 0), (width, height), (0, height))))
+
+    def contains(self, cell: Cell) -> bool:
+        return 0 <= cell.row < self.rows and 0 <= cell.col < self.cols
+
+    def position(self, point: Sequence[float]) -> Tuple[float, float]:
+        """A point as a fractional row and column. Cell (r, c) spans r to r + 1 and c to c + 1."""
+        x, y = self.origin.to_local(point)
+        return y / self.resolution, x / self.resolution
+
+    def cell(self, point: Sequence[float]) -> Cell:
+        """The cell that holds a point. It may lie outside the grid."""
+        row, col = self.position(point)
+        return Cell(math.floor(row + 1e-9), math.floor(col + 1e-9))
+
+    def center(self, cell: Sequence[int]) -> Point:
+        return self.point(int(cell[0]) + 0.5, int(cell[1]) + 0.5)
+
+    def point(self, row: float, col: float) -> Point:
+        """The inverse of `position`."""
+        return self.origin.to_world((col * self.resolution, row * self.resolution))
+
+    def positions(self, points: Any) -> NDArray[np.float64]:
+        """`position` for (n, 2) points."""
+        offset = np.asarray(points, dtype=np.float64).reshape(-1, 2) - self.origin[:2]
+        cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
+        result = np.empty(offset.shape)
+        result[:, 0] = (cos * offset[:, 1] - sin * offset[:, 0]) / self.resolution
+        result[:, 1] = (cos * offset[:, 0] + sin * offset[:, 1]) / self.resolution
+        return result
+
+    def cells(self, points: Any) -> Cells:
+        """`cell` for (n, 2) points."""
+        return np.floor(self.positions(points) + 1e-9).astype(np.int64)
+
+    def centers(self, cells: Any) -> NDArray[np.float64]:
+        """`center` for (n, 2) cells."""
+        y, x = ((np.asarray(cells).reshape(-1, 2) + 0.5) * self.resolution).T
+        cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
+        return np.column_stack((self.origin.x + cos * x - sin * y, self.origin.y + sin * x + cos * y))
+
+    def span(self, metres: float) -> float:
+        """A length in cells."""
+        return metres / self.resolution
+
+    def window(self, cell: Cell, metres: float) -> Window:
+        """The square of cells that reaches `metres` from a cell, cut to the grid."""
+        reach = math.ceil(self.span(metres))
+        return (
+            slice(max(cell.row - reach, 0), max(min(cell.row + reach + 1, self.rows), 0)),
+            slice(max(cell.col - reach, 0), max(min(cell.col + reach + 1, self.cols), 0)),
+        )

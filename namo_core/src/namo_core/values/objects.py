@@ -1,0 +1,53 @@
+"""The object layer's entries."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Tuple
+
+from namo_core.values.geometry import Outline, Point, Pose
+
+
+@dataclass(frozen=True)
+class ObjectClass:
+    """What all objects of one kind share. `outline` and `grasps` are in the object's frame.
+
+    A grasp is where the robot's centre stands to pick the object up or put it down.
+    """
+
+    name: str
+    outline: Outline
+    grasps: Tuple[Point, ...] = ()
+    movable: bool = True
+    height: float = 0.25
+    mass: float = 0.1
+
+    @cached_property
+    def extent(self) -> float:
+        """How far the outline reaches from the object's origin, in metres."""
+        return max(math.hypot(*corner) for corner in self.outline)
+
+
+@dataclass(frozen=True)
+class MapObject:
+    """One object, at one pose."""
+
+    id: str
+    kind: ObjectClass
+    pose: Pose
+
+    @cached_property
+    def footprint(self) -> Outline:
+        return tuple(map(self.pose.to_world, self.kind.outline))
+
+    @cached_property
+    def grasp_points(self) -> Tuple[Point, ...]:
+        return tuple(map(self.pose.to_world, self.kind.grasps))
+
+    def at(self, pose: Pose) -> MapObject:
+        return MapObject(self.id, self.kind, pose)
+
+    def __hash__(self) -> int:
+        return hash(self.pose)

@@ -1,0 +1,54 @@
+"""The three seams of the outer loop. `namo run` fills them in one process, the decision node over ROS.
+
+Any call may raise `Cancelled` or `Unavailable`, after stopping the robot.
+"""
+
+from __future__ import annotations
+
+from typing import Callable, NamedTuple, Optional, Protocol
+
+from namo_core.values.actions import Plan, PlanRequest
+from namo_core.values.geometry import Path, Pose
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Load, Snapshot
+
+
+class MapSource(Protocol):
+    def snapshot(self) -> Snapshot:
+        """The map now. It shows the effect of every step that the executor has finished."""
+
+
+class Planner(Protocol):
+    def plan(self, request: PlanRequest, on_iteration: Optional[Callable[[int, int], None]] = None) -> Plan:
+        """Find relocations that open the way.
+
+        `on_iteration` is called with the iterations done and the tree's size; it may raise `Cancelled`.
+        """
+
+
+class Executor(Protocol):
+    """Steps that fail raise `StepFailed`. The executor tells mapping what it lifts and puts down."""
+
+    def drive(self, path: Path, is_clear: Callable[[], bool]) -> None:
+        """Follow `path`, with the load if there is one.
+
+        Poll `is_clear` on the way wherever the world can change, and stop early when it is false.
+        """
+
+    def turn(self, yaw: float) -> None:
+        """Turn on the spot, so that the sensors see that way."""
+
+    def grasp(self, item: MapObject, grasp: int) -> None:
+        """Pick an object up. The robot stands at the grasp point before and after."""
+
+    def release(self, load: Load, to: Pose) -> Pose:
+        """Put the load down at `to`, from its grasp point there. Returns where it really stands."""
+
+    def take_trail(self) -> Path:
+        """The polyline really driven since the last call, failed and cancelled drives too. Never raises."""
+
+
+class Ports(NamedTuple):
+    maps: MapSource
+    planner: Planner
+    executor: Executor

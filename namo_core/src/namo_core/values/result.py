@@ -1,0 +1,62 @@
+"""How a run went."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import Optional, Tuple
+
+from namo_core.values.actions import Action, Carry, LlmUsage, Relocation
+from namo_core.values.geometry import Path, Point, path_length
+from namo_core.values.snapshot import Snapshot
+
+
+class Mode(Enum):
+    """The modes of Eq. 2."""
+
+    NAVIGATE = "navigate"
+    RELOCATE = "relocate"
+    FAIL = "fail"
+
+
+class Outcome(Enum):
+    REACHED = "reached"
+    INFEASIBLE = "infeasible"
+    GAVE_UP = "gave_up"
+    CANCELLED = "cancelled"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One decision, for feedback and pictures. A path is empty if it does not exist or was not needed."""
+
+    snapshot: Snapshot
+    mode: Mode
+    reason: str
+    detour_path: Path = ()
+    clearing_path: Path = ()
+    detour_frontier: Optional[Point] = None
+    clearing_frontier: Optional[Point] = None
+    plan: Tuple[Relocation, ...] = ()
+    relocations: int = 0
+    distance_m: float = 0.0
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """`planning_s` counts map updates, path queries, planning and waiting for the guide."""
+
+    outcome: Outcome
+    reason: str
+    actions: Tuple[Action, ...]
+    planning_s: float
+    slowest_decision_s: float = 0.0
+    usage: LlmUsage = LlmUsage()
+
+    @property
+    def relocations(self) -> int:
+        return sum(isinstance(action, Carry) for action in self.actions)
+
+    @property
+    def distance_m(self) -> float:
+        return sum(path_length(action.path) for action in self.actions)

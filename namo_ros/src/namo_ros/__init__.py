@@ -1,0 +1,1 @@
+"""What every node shares: conversions, action servers and clients, the clock and tf."""

@@ -1,0 +1,85 @@
+"""Starting a node: parameters, background threads and diagnostics."""
+
+from __future__ import annotations
+
+import logging
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from typing import Callable, Iterator, Mapping, NamedTuple
+
+import rospy
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+
+from namo_core.configuration.config import Config, parse_config
+from namo_core.errors import InputError, NamoError
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+
+
+class Health(NamedTuple):
+    level: int
+    message: str
+    values: Mapping[str, object] = {}
+
+
+def read_config() -> Config:
+    try:
+        return parse_config(rospy.get_param("namo", {}))
+    except InputError as error:
+        raise InputError(f"parameters under {rospy.resolve_name('namo')}: {error}") from None
+
+
+def run_node(name: str, start: Callable[[Config], object]) -> None:
+    """Run until shutdown. A NamoError during `start` ends the process with its message and status 2."""
+    try:
+        with while_up():
+            _run(name, start)
+    except NamoError as error:
+        rospy.logfatal("%s", error)
+        sys.exit(2)
+
+
+def _run(name: str, start: Callable[[Config], object]) -> None:
+    rospy.init_node(name)
+    # rospy shows only its own logger's records; those of our logic would stay in a file.
+    for package in ("namo_decision", "namo_execution", "namo_mapping", "namo_planner"):
+        for handler in logging.getLogger("rosout").handlers:
+            logging.getLogger(package).addHandler(handler)
+    start(read_config())
+    rospy.spin()
+
+
+@contextmanager
+def while_up() -> Iterator[None]:
+    """Topics close under a node's threads when it shuts down, which is no error."""
+    try:
+        yield
+    except rospy.ROSException:
+        if not rospy.core.is_shutdown_requested():
+            raise
+
+
+def every(seconds: float, call: Callable[[], None]) -> None:
+    """Repeat by the wall clock. rospy.Timer stops with a paused clock, and dies when that is reset."""
+
+    def repeat() -> None:
+        while not rospy.is_shutdown():
+            with while_up():
+                call()
+            time.sleep(seconds)
+
+    threading.Thread(target=repeat, daemon=True).start()
+
+
+def publish_health(health: Callable[[], Health]) -> None:
+    publisher = rospy.Publisher("/diagnostics", DiagnosticArray, queue_size=1)
+
+    def publish() -> None:
+        level, message, values = health()
+        pairs = [KeyValue(key, str(value)) for key, value in values.items()]
+        status = DiagnosticStatus(level, rospy.get_name().lstrip("/"), message, "namo", pairs)
+        publisher.publish(rospy.Header(stamp=rospy.Time.now()), [status])
+
+    every(1.0, publish)
