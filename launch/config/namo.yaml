@@ -34,7 +34,8 @@ goal_radius: 0.25       # a goal is reached within this distance
 # Where the layers come from.
 #   scan    topics/scan and topics/detections
 #   layers  your own: topics/map, and all the objects on topics/detections
-#   rgbd, hydra  a depth camera; also launch namo_mapping's file of that name
+#   rgbd    a depth camera, and topics/scan if there is a laser
+#   hydra   the same through Hydra; also launch namo_mapping's hydra.launch
 mapper: scan
 
 topics:                 # relative names stay inside the namespace of the launch
@@ -71,3 +72,17 @@ settings:               # any flag of `namo run --help`, with _ for -
   method: namo
   seed: 0
   delta: 5.0            # the longest drive between two decisions; the robot stops for each
+
+# For mappers rgbd and hydra:
+# camera:
+#   rgb: camera/rgb/image_raw      # rectified; rgb8, bgr8, rgba8 or bgra8
+#   depth: camera/depth/image_raw  # 32FC1 in m, or 16UC1 or mono16 in mm; in an optical frame, registered to the
+#                                  # colour image, and stamped within 0.02 s of it
+#   info: camera/rgb/camera_info   # its P is used, or K where P is empty
+#   range: 5.0                     # rgbd only: how far depth is trusted
+#   height: 0.5                    # rgbd only: things lower than this are in the robot's way
+#   hues: {box: 0}                 # degrees; left out, they are evenly spaced from 0 (red) in the order of the names
+# hydra:
+#   node: hydra_ros_node           # whose backend/dsg and tsdf/occupancy are read
+#   labels: {box: 3}               # left out, they count from 3 in the order of the names
+# own: {}                          # for a mapper of your own
