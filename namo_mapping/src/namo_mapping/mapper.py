@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from typing import Deque, Iterable, NamedTuple, Optional, Sequence, Tuple
+from typing import Any, Deque, Iterable, NamedTuple, Optional, Sequence, Tuple
 
 import numpy as np
 from scipy import ndimage
@@ -74,8 +74,8 @@ class Mapper:
         self._jumped_at = -math.inf
         self.tally.restore(layers.snapshot(Pose(0, 0)).occupancy, layers.stale)
 
-    def cover(self, points: np.ndarray) -> Grid:
-        """Grow the map to (n, 2) points. Returns its grid."""
+    def cover(self, points: Any = ()) -> Grid:
+        """Grow the map to (n, 2) points, and keep up with whatever else has made it grow. Returns its grid."""
         self.layers.cover(points)
         grid = self.layers.grid
         if self.tally.grid != grid:
@@ -90,7 +90,7 @@ class Mapper:
         if self._stood == self.tally.grid.cell(robot) and self.tally.grid == self.layers.grid:
             return
         self.layers.stand(robot, self.robot.radius + self.robot.margin)
-        grid = self.cover(np.empty((0, 2)))
+        grid = self.cover()
         self._stood = grid.cell(robot)
         self._free(disc_at(grid, robot, self.robot.radius / 2))
 
@@ -127,7 +127,7 @@ class Mapper:
         halos = ((item, halo(chart.grid, item, self.rules.margin)) for item in self.tracker.vacated)
         self.tracker.vacated = [item for item, (at, mask) in halos if (chart.cells[at][mask] != FREE).any()]
 
-    def chart_over(self, points: np.ndarray) -> Chart:
+    def chart_over(self, points: Any = ()) -> Chart:
         """The chart, grown to (n, 2) points, for a source that is about to draw on it."""
         grid = self.cover(points)
         # Resampling moves an object's cells by up to half a cell.
@@ -148,7 +148,7 @@ class Mapper:
 
     def vacate(self, item: MapObject) -> None:
         """An object was lifted, or its place was seen to be empty from close by."""
-        grid = self.cover(np.empty((0, 2)))
+        grid = self.cover()
         window = widened(
             halo(grid, item, self.rules.margin).window, 4 + math.ceil(grid.span(self.rules.margin)), grid
         )
@@ -161,7 +161,7 @@ class Mapper:
         self.tracker.settle(self.layers, item)
 
     def snapshot(self, pose: Pose) -> Snapshot:
-        self.cover(np.empty((0, 2)))
+        self.cover()
         self._follow_objects()
         self._draw()
         return self.layers.snapshot(pose)

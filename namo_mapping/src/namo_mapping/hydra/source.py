@@ -60,7 +60,7 @@ class HydraSource:
             chart.redraw(cells.astype(np.int8))
         mapper.tracker.vacated = [item for item in mapper.tracker.vacated if not self._is_taken(item)]
         self._objects.update(mapper.layers, graph, self._seen_free)
-        chart = mapper.chart_over(sane[:0])
+        chart = mapper.chart_over()
         chart.movable = ndimage.maximum_filter(mask_of(chart.grid, self._objects.unexplained), 3)
 
     def add_view(self, view: View, place: Place) -> None:

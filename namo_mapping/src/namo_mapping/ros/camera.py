@@ -13,13 +13,12 @@ from std_msgs.msg import Bool
 from namo_core.configuration.text_file import blaming
 from namo_core.errors import Unavailable
 from namo_mapping.mapper import Place
-from namo_mapping.readings import PAIRED_NS, Locate, Reader, matrix_of
+from namo_mapping.readings import PAIRED_NS, Reader
 from namo_mapping.rgbd.colours import Palette
 from namo_mapping.rgbd.options import CameraOptions
 from namo_mapping.rgbd.view import View
 from namo_mapping.ros.newest import BUFFER, Newest
 from namo_ros.clock import Deadline
-from namo_ros.frames import Frames
 
 _PAIRED = rospy.Duration(0, PAIRED_NS)
 
@@ -29,15 +28,6 @@ def read_options(classes: Any) -> CameraOptions:
         options = CameraOptions.parse(rospy.get_param("namo/camera", {}))
         Palette(classes, options.hues)
     return options
-
-
-def locator(frames: Frames) -> Locate:
-    def locate(frame: str, stamp: int, wait: float) -> Any:
-        transform = frames.transform(frame, rospy.Time(0, stamp), wait).transform
-        shift, turn = transform.translation, transform.rotation
-        return matrix_of(shift.x, shift.y, shift.z, turn.x, turn.y, turn.z, turn.w)
-
-    return locate
 
 
 class Frame(NamedTuple):

@@ -21,7 +21,7 @@ from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper
 from namo_mapping.readings import Reader
-from namo_mapping.ros.camera import locator
+from namo_mapping.ros.locating import locator
 from namo_ros import convert
 from namo_ros.clock import HEARTBEATS
 from namo_ros.frames import Frames

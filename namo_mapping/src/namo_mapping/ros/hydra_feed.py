@@ -13,8 +13,9 @@ from namo_core.errors import InputError, NamoError
 from namo_mapping.hydra.feed import prepare
 from namo_mapping.readings import Reader
 from namo_mapping.rgbd.colours import Palette
-from namo_mapping.ros.camera import ArmGate, Camera, Frame, locator, read_options
+from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options
 from namo_mapping.ros.hydra_options import read_hydra_options
+from namo_mapping.ros.locating import locator
 from namo_ros.frames import Frames
 from namo_ros.node import run_node
 
