@@ -70,7 +70,7 @@ def test_a_turning_robots_bag_becomes_a_map_of_the_room(tmp_path, capsys, compre
     assert len(free) > 4000 and len(solid) > 200 and objects == []
     assert shapely.distance(WALLS, solid).max() < 0.08
     output = capsys.readouterr()
-    assert "/scan: 20 messages" in output.out and output.err == ""
+    assert "/scan: 20 read" in output.out and output.err == ""
     assert Image.open(tmp_path / "map.png").width > 800
 
 

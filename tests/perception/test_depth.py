@@ -106,6 +106,13 @@ def test_a_phantom_is_cleared_whatever_is_behind_it(behind):
     assert (rig.cells(1.9, 1.8, 2.2, 2.2) == FREE).all()
 
 
+def test_no_floor_is_freed_behind_a_wall():
+    rig, frame = Rig(camera=CameraOptions()), view(START, [block(5, 0, 5.5, 4)], width=640)
+    for _ in range(10):
+        show(rig, noisy(frame, rig.rng))
+    assert (rig.cells(2, 1.7, 4.7, 2.3) == FREE).all() and not (rig.cells(5.01, 0, 6, 4) == FREE).any()
+
+
 def test_a_camera_alone_leaves_no_unknown_ring_round_the_robot():
     rig = Rig(camera=CameraOptions())
     for yaw in np.arange(0, math.tau, 0.5):

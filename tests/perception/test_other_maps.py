@@ -80,6 +80,18 @@ def test_walls_come_from_the_map_and_our_own_hits_add_to_it():
     assert (rig.cells(2, 1, 2.3, 1.3) == OCCUPIED).any()
 
 
+def test_a_wall_that_the_map_draws_a_cell_too_near_gets_no_gap():
+    rig, robot = Rig(), Pose(1, 1)
+    rig.mapper.add_map(*drawn([*room()[:4], block(2.86, 0, 2.89, 1.5), room()[5]]))
+    rig.sweep(robot, room(), 5)
+    assert (rig.cells(2.85, 0.2, 3, 1.4) == OCCUPIED).any(axis=1).all()
+    _, short = drawn([*room(), block(2.86, 0.6, 2.89, 1.1)])
+    short[12:22, 58:62] = UNKNOWN
+    rig.mapper.add_map(GRID, short)
+    rig.sweep(robot, room(), 5)
+    assert (rig.cells(2.85, 0.2, 3, 1.4) == OCCUPIED).any(axis=1).all()
+
+
 def test_what_someone_took_away_stops_blocking_but_glass_and_drawn_lines_do_not():
     rig, theirs = Rig(), drawn([*room(), block(2.9, 1.8, 3.1, 2.2), block(0.1, 3, 2.9, 3.05)])
     rig.mapper.add_map(*theirs)

@@ -17,6 +17,7 @@ from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Robot, Snapshot
 from namo_mapping.cells import disc_at, union, whole, widened
 from namo_mapping.chart import Chart, resample
+from namo_mapping.counting import LOSS
 from namo_mapping.layers import Layers
 from namo_mapping.occupancy import Rules, explained_by, halo, render
 from namo_mapping.rgbd.colours import NO_CLASS, Palette
@@ -220,7 +221,10 @@ class Mapper:
         reach = math.ceil(grid.span(_ECHO))
         window = widened(changed, reach, grid)
         walls = self.chart.cells[window] == OCCUPIED
-        echoes = self.tally.on_laser_plane(window) & ~walls & ndimage.maximum_filter(walls, 2 * reach + 1)
+        echoes = self.tally.on_laser_plane(window) & (self.chart.cells[window] == FREE)
+        echoes &= ndimage.maximum_filter(walls, 2 * reach + 1)
+        # Where we see through its wall and hit just behind, ours is the only wall that is left.
+        echoes &= ~ndimage.maximum_filter(walls & (self.tally.cells["score"][window] <= -LOSS), 5)
         centers = grid.centers(np.argwhere(echoes) + (window[0].start, window[1].start))
         echoes[echoes] = np.hypot(*(centers - robot.point).T) > _NEAR
         self.tally.forget(window, echoes)

@@ -85,9 +85,7 @@ class Tally:
         heights[solid] = np.maximum((np.log2(np.maximum(lowest, 1)) + 0.5) * BAND, 2 * FLOOR)
         passed = view.sees_past(centers, heights)
         # A point in mid-air may have nothing behind it. The floor beneath it, and no surface in its place, will do.
-        rest = np.flatnonzero(~passed)
-        rest = rest[view.sees_floor(centers[rest])]
-        passed[rest] = ~solid[rest] | view.is_blank(centers[rest], heights[rest])
+        passed[solid] |= view.sees_floor(centers[solid]) & view.is_blank(centers[solid], heights[solid])
         passed &= away < reach
 
         # On the rim of a cell whose centre is free, a point is noise or a corner.
@@ -98,8 +96,10 @@ class Tally:
         counting.count_view(
             cells, positions[kept] - corner, points[kept, 2], movable[kept], passed.reshape(cells.shape)
         )
-        blind = np.flatnonzero((away < _BLIND_RING) & (cells["score"] == 0).ravel())
-        cells.reshape(-1)["score"][blind[view.sees_over(centers[blind])]] = -1
+        unknown = np.flatnonzero((away < reach) & (cells["score"] == 0).ravel())
+        blind = unknown[away[unknown] < _BLIND_RING]
+        for opened in (unknown[view.sees_floor(centers[unknown])], blind[view.sees_over(centers[blind])]):
+            cells.reshape(-1)["score"][opened] = -1
         self.cells[window] = cells
         return window
 

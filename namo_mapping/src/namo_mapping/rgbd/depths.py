@@ -20,6 +20,8 @@ further off; something further off in the lowest row, where the point lies below
 _DEPTH = types.Array(types.float32, 2, "C", readonly=True)
 _SMOOTH = 2
 """Noise is averaged over pixels up to so many rows and columns away."""
+_SHORT = 0.025
+"""A surface more than this many metres short of a point hides it."""
 _EDGE = 0.04
 """The share by which depth must change, within two pixels, for an edge."""
 
@@ -109,6 +111,6 @@ def compare(depth: Any, lens: Any, camera: Any, noise: float, spots: Any) -> Any
             shown[index] = BEHIND if row < rows else OVER
         elif row < rows and not readings:
             shown[index] = BLANK
-        elif row < rows and abs(nearest - ahead) < slack + 0.02 * ahead:
+        elif row < rows and nearest > ahead - _SHORT + 2 * noise * ahead * ahead:
             shown[index] = THERE
     return shown

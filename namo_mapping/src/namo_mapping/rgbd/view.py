@@ -115,8 +115,9 @@ class View:
         return self._compare(points, 2 * FLOOR) == depths.OVER
 
     def sees_floor(self, points: Floats) -> Mask:
-        """Whether the camera sees the floor at each of (n, 2) points."""
-        return self._compare(points, 0.0) == depths.THERE
+        """Whether the camera sees as far as the floor at each of (n, 2) points, which may lie a little high."""
+        shown = np.array([self._compare(points, height) for height in (0.0, FLOOR / 2, FLOOR)])
+        return np.asarray(((shown == depths.THERE) | (shown == depths.BEHIND)).any(axis=0))
 
     def is_blank(self, points: Floats, height: Any) -> Mask:
         """Whether each of (n, 2) points at `height` is in view, and its pixel has no reading."""

@@ -49,9 +49,9 @@ def replay_bag(path: Path, config_file: FilePath) -> Tuple[Replay, Snapshot]:
 def describe(replay: Replay, snapshot: Snapshot) -> Tuple[str, List[str]]:
     """A title, and a line for each topic that the mapper reads."""
     free, occupied = (np.count_nonzero(snapshot.occupancy == state) for state in (FREE, OCCUPIED))
-    area = free * snapshot.grid.resolution**2
-    title = f"{len(snapshot.objects)} objects, {area:,.1f} m2 of free floor, {occupied:,} occupied cells"
-    return title, [f"{name}: {replay.read[name]:,} messages" for name in replay.inputs]
+    count, area = len(snapshot.objects), free * snapshot.grid.resolution**2
+    title = f"{count} object{'s' * (count != 1)}, {area:,.1f} m2 of free floor, {occupied:,} occupied cells"
+    return title, [f"{name}: {replay.read[name]:,} read" for name in replay.inputs]
 
 
 @contextlib.contextmanager
