@@ -1,20 +1,15 @@
-"""Where points and cells lie: on a grid, in a window, under the robot, on an object."""
+"""Where points and cells lie: on a grid, in a window, or under the robot."""
 
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any, Iterable, Optional, Tuple
+from typing import Any, Optional, Tuple
 
 import numpy as np
 
 from namo_core.floor.raster import Patch
 from namo_core.kernels.dilation import disc
 from namo_core.values.grid import UNKNOWN, Cells, Grid, Mask, Occupancy, Window
-from namo_core.values.objects import MapObject
-from namo_mapping.shapes import Floats, shape_of, to_local
-
-MARGIN = 0.045
-"""A point within this many metres of an object lies on it."""
 
 
 def inside(cells: Cells, shape: Tuple[int, ...]) -> Mask:
@@ -96,21 +91,3 @@ def _disc_mask(radius: float) -> Mask:
     widths = disc(radius)
     mask: Mask = np.abs(np.arange(len(widths)) - len(widths) // 2) <= widths[:, None]
     return mask
-
-
-def on_objects(points: Floats, objects: Iterable[MapObject], margin: float = MARGIN) -> Mask:
-    """Which of (n, 2) points lie on one of the objects, or within `margin` of it."""
-    result = np.zeros(len(points), dtype=bool)
-    x, y = np.ascontiguousarray(points.T)
-    if not len(points):
-        return result
-    (left, right), (bottom, top) = ((float(axis.min()), float(axis.max())) for axis in (x, y))
-    for item in objects:
-        reach = item.kind.extent + margin
-        if not (left - reach < item.pose.x < right + reach and bottom - reach < item.pose.y < top + reach):
-            continue
-        close = np.flatnonzero((np.abs(x - item.pose.x) < reach) & (np.abs(y - item.pose.y) < reach))
-        if len(close):
-            distance = shape_of(item.kind.outline).rough_distance(to_local(item.pose, points[close]))[0]
-            result[close[distance < margin]] = True
-    return result

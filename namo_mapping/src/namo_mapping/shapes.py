@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import Any
+from typing import Any, Iterable
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from namo_core.values.geometry import Outline, Point, Pose, wrap_angle
+from namo_core.values.grid import Mask
 from namo_core.values.objects import MapObject
 from namo_mapping.outlines import distances
 
 Floats = NDArray[np.float64]
+
+MARGIN = 0.045
+"""A point within this many metres of an object lies on it."""
 
 _INSET = 0.012
 """How far inside the outline the probes lie, so that a small error of pose leaves them in the object."""
@@ -96,3 +100,21 @@ def probes_of(item: MapObject) -> Floats:
 def _along(area: Any, count: int) -> Floats:
     spots = shapely.line_interpolate_point(area.boundary, (np.arange(count) + 0.5) / count, normalized=True)
     return shapely.get_coordinates(spots)
+
+
+def on_objects(points: Floats, objects: Iterable[MapObject], margin: float = MARGIN) -> Mask:
+    """Which of (n, 2) points lie on one of the objects, or within `margin` of it."""
+    result = np.zeros(len(points), dtype=bool)
+    x, y = np.ascontiguousarray(points.T)
+    if not len(points):
+        return result
+    (left, right), (bottom, top) = ((float(axis.min()), float(axis.max())) for axis in (x, y))
+    for item in objects:
+        reach = item.kind.extent + margin
+        if not (left - reach < item.pose.x < right + reach and bottom - reach < item.pose.y < top + reach):
+            continue
+        close = np.flatnonzero((np.abs(x - item.pose.x) < reach) & (np.abs(y - item.pose.y) < reach))
+        if len(close):
+            distance = shape_of(item.kind.outline).rough_distance(to_local(item.pose, points[close]))[0]
+            result[close[distance < margin]] = True
+    return result

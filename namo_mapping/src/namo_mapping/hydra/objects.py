@@ -15,11 +15,10 @@ from scipy.spatial import cKDTree
 from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.grid import Mask
 from namo_core.values.objects import ObjectClass
-from namo_mapping.cells import on_objects
 from namo_mapping.fitting import Evidence, thin
 from namo_mapping.hydra.graph import ObjectNode, SceneGraph
 from namo_mapping.layers import Layers
-from namo_mapping.shapes import Floats, probes_of, shape_of, to_world
+from namo_mapping.shapes import Floats, on_objects, probes_of, shape_of, to_world
 from namo_mapping.sightings import fitted
 from namo_mapping.tracking import Tracker, overlap
 
