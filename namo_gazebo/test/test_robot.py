@@ -65,15 +65,16 @@ class Robot(unittest.TestCase):
         return self.grasp.send_goal_and_wait(goal), self.grasp.get_goal_status_text()
 
     def assert_unseen(self):
-        """Neither sensor sees the arm or its load."""
+        """Neither sensor sees the arm or its load. Returns the scan: subscribing again at once can hang."""
         rospy.sleep(1)
         depth = rospy.wait_for_message("camera/depth/image_raw", Image, 60)
         self.assertGreater(np.nanmin(np.frombuffer(depth.data, np.float32)), 0.3)
-        self.assertGreater(min(rospy.wait_for_message("scan", LaserScan, 60).ranges), 0.35)
+        scan = rospy.wait_for_message("scan", LaserScan, 60)
+        self.assertGreater(min(scan.ranges), 0.35)
+        return scan
 
     def test_1_the_sensors_show_the_scenario_and_every_object_stands(self):
-        self.assert_unseen()
-        scan = rospy.wait_for_message("scan", LaserScan, 60)
+        scan = self.assert_unseen()
         shapes = [
             SCENARIO.grid.outline,
             *(f.outline for f in SCENARIO.fixed),
