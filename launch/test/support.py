@@ -13,6 +13,8 @@ import rospy
 import rostest
 from actionlib_msgs.msg import GoalStatus
 
+from namo_sim.record import read_record
+
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 PATIENCE_S = 180
@@ -100,6 +102,14 @@ class Goal:
         told = f"{GoalStatus.to_string(ending.status.status)}: {ending.status.text}"
         assert ending.status.status == status and saying in ending.status.text, told
         return ending.result
+
+
+def runner_record(test):
+    """The record that the runner writes, once it is there. The file goes when the test ends."""
+    path = Path(rospy.get_param("namo_runner/record"))
+    until(path.exists, "the record", patience=1000)
+    test.addCleanup(path.unlink)
+    return read_record(path)
 
 
 def main(case):

@@ -2,23 +2,18 @@
 """scenario.launch with `faults`: the four nodes on a map that has Hydra's errors."""
 
 import unittest
-from pathlib import Path
 
 import rospy
 from namo_msgs.msg import ObjectArray
 
 from namo_sim.files import load_scenario
-from namo_sim.record import read_record
 from namo_sim.validate import validate_run
-from support import main, until
+from support import main, runner_record
 
 
 class PerceptionErrors(unittest.TestCase):
     def test_a_merged_pair_is_cleared_and_recorded_under_its_true_names(self):
-        path = Path(rospy.get_param("namo_runner/record"))
-        until(path.exists, "the record", patience=1000)
-        self.addCleanup(path.unlink)
-        record = read_record(path)
+        record = runner_record(self)
         self.assertEqual((record["outcome"], record["reason"], record["faults"]), ("reached", "", "hydra"))
         validate_run(load_scenario("joint"), record)
         self.assertEqual({step["object"] for step in record["actions"] if "object" in step}, {"b01", "b02"})

@@ -3,23 +3,18 @@
 
 import math
 import unittest
-from pathlib import Path
 
 import rospy
 from namo_msgs.msg import NavigateResult
 
 from namo_sim.files import load_scenario
-from namo_sim.record import read_record
 from namo_sim.validate import validate_run
-from support import main, until
+from support import main, runner_record
 
 
 class RobotErrors(unittest.TestCase):
     def test_a_pair_is_cleared_and_the_record_holds_the_true_path(self):
-        path = Path(rospy.get_param("namo_runner/record"))
-        until(path.exists, "the record", patience=1000)
-        self.addCleanup(path.unlink)
-        record = read_record(path)
+        record = runner_record(self)
         self.assertEqual((record["outcome"], record["reason"], record["mapper"]), ("reached", "", "scan"))
         validate_run(load_scenario("joint"), record)
         believed = rospy.wait_for_message("namo/result", NavigateResult).actions[-1].path[-1]
