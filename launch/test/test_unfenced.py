@@ -68,8 +68,8 @@ class Unfenced(unittest.TestCase):
         def go(x, y):
             return navigate.send(NavigateGoal(target=convert.stamped_msg(CORNER.compose(Pose(x, y)), "map")))
 
+        go(1.5, 0.7).ends()  # Only a node that has heard tf can tell how far a goal is.
         go(900, 900).ends(GoalStatus.REJECTED, "too far away")
-        go(1.5, 0.7).ends()
 
         # The map has a shed, too, that no laser here has seen.
         grid, shed = Grid(CORNER, 0.05, 60, 400), CORNER.to_world((19.02, 1.02))

@@ -86,7 +86,9 @@ class DecisionNode:
             frame = self._frames.pose_of(header.frame_id, None, _FRAME_WAIT_S)
         config, center = self._config, frame.to_world(local)
         if config.grows:
-            reaching(around(self._pose() or center, config.grid.resolution), center)
+            with contextlib.suppress(Unavailable):  # With no pose yet, the run itself finds a goal too far.
+                here = self._frames.pose_of(config.frames.base, None, _FRAME_WAIT_S)
+                reaching(around(here, config.grid.resolution), center)
         else:
             check_inside(config.grid, center, "the goal")
         task = Task(config.robot, Goal(center, goal.radius or config.goal_radius), config.keep_clear)
