@@ -6,7 +6,8 @@ catkin_python_setup()
 catkin_package()
 
 catkin_install_python(
-  PROGRAMS nodes/depth_noise nodes/describe_robot nodes/gazebo_server nodes/localization nodes/referee nodes/trials
+  PROGRAMS nodes/depth_noise nodes/describe_robot nodes/gazebo_server nodes/if_arm nodes/localization
+    nodes/referee nodes/trials
   DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION}
 )
 

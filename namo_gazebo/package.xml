@@ -37,6 +37,7 @@
   <exec_depend>python3-rospkg</exec_depend>
   <exec_depend>robot_state_publisher</exec_depend>
   <exec_depend>rosbash</exec_depend>
+  <exec_depend>rosgraph</exec_depend>
   <exec_depend>roslaunch</exec_depend>
   <exec_depend>rospy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>

@@ -16,7 +16,7 @@
     <arg name="gui" value="$(arg gui)"/>
     <arg name="real_time_factor" value="$(arg real_time_factor)"/>
   </include>
-  <include file="$(find namo_gazebo)/launch/moveit.launch"/>
+  <include file="$(find namo_gazebo)/launch/moveit.launch" unless="$(eval optenv('NAMO_GAZEBO_MISSING') != '')"/>
   <node name="move_base" pkg="move_base" type="move_base" required="true">
     <rosparam file="$(find namo_gazebo)/config/move_base.yaml"/>
   </node>

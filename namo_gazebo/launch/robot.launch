@@ -7,7 +7,8 @@
   <arg name="real_time_factor" default="1" doc="the most simulated seconds in a second; 0 is no limit"/>
 
   <param name="/use_sim_time" value="true"/>
-  <param name="robot_description" command="rosrun namo_gazebo describe_robot &quot;$(arg localisation)&quot; &quot;$(arg noise)&quot;"/>
+  <param name="robot_description" command="rosrun namo_gazebo describe_robot
+    &quot;$(arg localisation)&quot; &quot;$(arg noise)&quot; &quot;$(arg scenario)&quot;"/>
   <rosparam file="$(find namo_gazebo)/config/controllers.yaml"/>
 
   <!-- gazebo_ros replaces an empty value by the online model database. -->
@@ -24,6 +25,7 @@
   <node name="gazebo_gui" pkg="gazebo_ros" type="gzclient" if="$(arg gui)"/>
 
   <node name="controllers" pkg="controller_manager" type="controller_manager"
+        launch-prefix="rosrun namo_gazebo if_arm" unless="$(eval optenv('NAMO_GAZEBO_MISSING') != '')"
         args="spawn joint_state_controller arm_controller gripper_controller"/>
   <node name="robot_state_publisher" pkg="robot_state_publisher" type="robot_state_publisher">
     <param name="publish_frequency" value="$(eval 12.5 if gui else 3.0)"/>

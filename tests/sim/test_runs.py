@@ -71,7 +71,7 @@ def test_the_shipped_scenarios_are_the_reference_ones():
     originals = sorted((SHARED / "scenarios").rglob("*.yaml"))
     assert originals
     for original in originals:
-        if original.parent.name == "ways":  # They have keys that scenario files do not have yet.
+        if original.name.startswith(("haul", "person")):  # They need what scenario files do not have yet.
             continue
         assert (SCENARIOS / original.relative_to(SHARED / "scenarios")).read_bytes() == original.read_bytes()
 

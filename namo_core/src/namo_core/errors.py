@@ -13,6 +13,22 @@ class StepFailed(NamoError):
     """The robot could not carry out a step. It stands still; the outer loop may try again."""
 
 
+class Stuck(StepFailed):
+    """The robot took hold of an object or leant on it, and it did not move."""
+
+    PREFIX = "stuck"
+    """How the text starts, which is all that an aborted goal can say."""
+
+    @classmethod
+    def of(cls, cause: str) -> "Stuck":
+        return cls(f"{cls.PREFIX}: {cause}")
+
+
+def step_failure(text: str) -> StepFailed:
+    """The error that another node's text stands for."""
+    return (Stuck if text.startswith(Stuck.PREFIX) else StepFailed)(text)
+
+
 class Unavailable(NamoError):
     """The map, the planner or the executor stayed silent past its time limit. The run gives up."""
 

@@ -19,11 +19,13 @@ _GRASP_TRIES = 3
 class Doubts:
     def __init__(self) -> None:
         self.last_cause = ""
+        self.causes: Dict[str, str] = {}
+        """Why the robot has given up on a grasp, by object."""
         self._grasp_failures: Dict[Tuple[str, int], int] = Counter()
-        self._stuck: Set[Tuple[str, int]] = set()
+        self._unplanned: Set[Tuple[str, int]] = set()
         self._hidden: List[Window] = []
         self._barred: List[Window] = []
-        self._known_when_stuck = 0
+        self._known_when_unplanned = 0
 
     @property
     def failed_grasps(self) -> FrozenSet[Tuple[str, int]]:
@@ -32,15 +34,28 @@ class Doubts:
     @property
     def avoid(self) -> FrozenSet[Tuple[str, int]]:
         """The grasps that a route must not count on."""
-        return self.failed_grasps | self._stuck
+        return self.failed_grasps | self._unplanned
 
-    def grasp_failed(self, item: MapObject, grasp: int, cause: str) -> None:
-        self._grasp_failures[item.id, grasp] += 1
+    def grasp_failed(self, item: MapObject, grasp: int, cause: str, for_good: bool = False) -> None:
+        self._grasp_failures[item.id, grasp] += _GRASP_TRIES if for_good else 1
         self.last_cause = cause
+        if (item.id, grasp) in self.failed_grasps:
+            self.causes[item.id] = cause
+
+    def moved(self, item: MapObject, grasp: int) -> None:
+        """A push has made headway. What stopped the others may no longer be ahead."""
+        for key in [key for key in self._grasp_failures if key[0] == item.id and key[1] != grasp]:
+            del self._grasp_failures[key]
+        self.causes.pop(item.id, None)
+
+    def had_no_plan(self, item: MapObject) -> bool:
+        return any(name == item.id for name, _ in self._unplanned)
 
     def plan_failed(self, space: FreeSpace, blockers: Iterable[MapObject], cause: str) -> None:
-        self._stuck.update((item.id, grasp) for item in blockers for grasp in range(len(starts_of(item))))
-        self._known_when_stuck = int(np.count_nonzero(space.known))
+        self._unplanned.update(
+            (item.id, grasp) for item in blockers for grasp in starts_of(item, space.robot)
+        )
+        self._known_when_unplanned = int(np.count_nonzero(space.known))
         self.last_cause = cause
 
     def look_failed(self, space: FreeSpace, cell: Cell) -> None:
@@ -67,14 +82,14 @@ class Doubts:
 
     def reconsider(self, space: FreeSpace, area: float) -> bool:
         """Give the objects that had no plan another chance, if over `area` square metres were mapped since."""
-        learnt = (np.count_nonzero(space.known) - self._known_when_stuck) * space.grid.resolution**2
-        if not self._stuck or learnt <= area:
+        learnt = (np.count_nonzero(space.known) - self._known_when_unplanned) * space.grid.resolution**2
+        if not self._unplanned or learnt <= area:
             return False
-        self._stuck.clear()
+        self._unplanned.clear()
         return True
 
     def forgive(self) -> bool:
         """Give every route and object another chance, except for failed grasps. False if none needed one."""
-        doubted = bool(self._stuck or self._hidden or self._barred)
-        self._stuck, self._hidden, self._barred = set(), [], []
+        doubted = bool(self._unplanned or self._hidden or self._barred)
+        self._unplanned, self._hidden, self._barred = set(), [], []
         return doubted

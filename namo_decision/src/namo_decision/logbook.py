@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import contextmanager
 from typing import Callable, Iterator, List, Optional
 
-from namo_core.values.actions import Action, Carry, LlmUsage, Move
+from namo_core.values.actions import Action, Carry, LlmUsage, Move, Push
 from namo_core.values.geometry import Path, Point, Pose, path_length
 from namo_core.values.result import Outcome, RunResult
 from namo_core.values.snapshot import Load
@@ -65,6 +65,14 @@ class Logbook:
         self._actions.append(Carry(self.load.item.id, self.load.grasp, pose, tuple(self._path)))
         self.relocations += 1
         self.load, self._path = None, self._path[-1:]
+
+    def pushed(self, action: Push) -> None:
+        self.drove(action.path[:1])
+        self._end_move()
+        self._actions.append(action)
+        self.relocations += 1
+        self.distance_m += path_length(action.path)
+        self._path = [action.path[-1]]
 
     def lost(self) -> None:
         """The load is gone from the gripper and from the map. The way driven with it counts as a move."""

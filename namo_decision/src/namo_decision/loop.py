@@ -12,18 +12,22 @@ from namo_core.configuration.settings import Settings
 from namo_core.errors import Cancelled, StepFailed, Unavailable
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.routes import Route, Router
-from namo_core.values.actions import Relocation
+from namo_core.floor.stands import drive_to
+from namo_core.values.actions import Push, Relocation
 from namo_core.values.geometry import Point
 from namo_core.values.ports import Ports
 from namo_core.values.result import Mode, Outcome, Progress, RunResult
 from namo_core.values.snapshot import Task
 from namo_decision.decision import Decision
 from namo_decision.doubts import Doubts
+from namo_decision.hoping import hoped_for, unseen_lanes
 from namo_decision.logbook import Clock, Logbook
 from namo_decision.margins import Margins
 from namo_decision.mover import Mover
 from namo_decision.pilot import Pilot
 from namo_decision.policy import INFEASIBLE, Policy
+from namo_decision.reasons import what_is_in_the_way
+from namo_decision.stuck import MarkedMaps, StuckObjects
 from namo_decision.viewpoints import stands_that_matter, unseen_near
 
 OnProgress = Optional[Callable[[Progress], None]]
@@ -39,9 +43,16 @@ def run_task(
     settings: Settings,
     on_progress: OnProgress = None,
     clock: Clock = time.perf_counter,
+    stuck: Optional[StuckObjects] = None,
 ) -> RunResult:
-    """Take the robot to the goal. Every run ends, and whatever goes wrong on the way ends up in the result."""
-    return _Run(task, ports, settings, on_progress, clock).run()
+    """Take the robot to the goal. Every run ends, and whatever goes wrong on the way ends up in the result.
+
+    `stuck` holds what earlier runs found not to move, and gets what this one finds.
+    """
+    stuck = stuck or StuckObjects()
+    return _Run(
+        task, ports._replace(maps=MarkedMaps(ports.maps, stuck)), settings, on_progress, clock, stuck
+    ).run()
 
 
 class _End(Exception):
@@ -50,12 +61,18 @@ class _End(Exception):
 
 class _Run:
     def __init__(
-        self, task: Task, ports: Ports, settings: Settings, on_progress: OnProgress, clock: Clock
+        self,
+        task: Task,
+        ports: Ports,
+        settings: Settings,
+        on_progress: OnProgress,
+        clock: Clock,
+        stuck: StuckObjects,
     ) -> None:
         self._task, self._ports, self._settings, self._on_progress = task, ports, settings, on_progress
         self._log, self._doubts = Logbook(clock), Doubts()
         self._pilot = Pilot(task, ports, Router.of(settings), self._doubts, self._log)
-        self._mover = Mover(task, ports, settings.seed, self._pilot, self._doubts, self._log)
+        self._mover = Mover(task, ports, settings.seed, self._pilot, self._doubts, self._log, stuck)
         self._margins = Margins(task)
         self._policy: Optional[Policy] = None
         self._made_for: object = None
@@ -73,13 +90,17 @@ class _Run:
                 except StepFailed as failure:
                     self._doubts.last_cause = str(failure)
                     if max(self._pilot.failures, self._mover.failures) >= _FAILURES_IN_A_ROW:
-                        return log.close(Outcome.GAVE_UP, f"a step kept failing: {failure}")
+                        raise _End(Outcome.GAVE_UP, f"a step kept failing: {failure}") from None
                     if space is None:
                         return log.close(Outcome.GAVE_UP, str(failure))
                 finally:
                     log.slowest_decision_s = max(log.slowest_decision_s, log.clock.seconds - started)
         except _End as end:
-            return log.close(*end.args)
+            outcome, reason = end.args
+            if outcome is not Outcome.REACHED and space is not None:
+                blockers = what_is_in_the_way(space, self._task.goal, self._doubts)
+                reason += f": {blockers}" * bool(blockers)
+            return log.close(outcome, reason)
         except Cancelled as error:
             return log.close(Outcome.CANCELLED, str(error) or "the goal was cancelled")
         except Unavailable as error:
@@ -126,13 +147,33 @@ class _Run:
             raise _End(
                 Outcome.GAVE_UP, f"the limit of {self._settings.max_relocations} relocations is used up"
             )
+        if self._pilot.peek(space, unseen_lanes(space, decision.blockers, self._doubts.failed_grasps)):
+            return
         plan = self._mover.plan(space, decision.route.path, decision.open_m)
         self._report(space, decision, plan.relocations)
         if plan.relocations:
             self._mover.relocate(space, plan.relocations[0])
-        elif not (self._pilot.look_around(space) or self._look_at_stands(space, decision)):
+        elif not (
+            self._pilot.look_around(space)
+            or self._look_at_stands(space, decision)
+            or self._push_in_hope(space, decision)
+        ):
             cause = self._doubts.last_cause if self._doubts.failed_grasps else plan.reason
             self._doubts.plan_failed(space, decision.blockers, cause)
+
+    def _push_in_hope(self, space: FreeSpace, decision: Decision) -> bool:
+        """Looking has shown all that it can. True if there is a plan for floor that may lie beyond the blockers."""
+        assert decision.route is not None
+        for hoped in hoped_for(space, decision.blockers, self._doubts.failed_grasps):
+            plan = self._mover.plan(hoped, decision.route.path, decision.open_m)
+            if plan.relocations and isinstance(plan.relocations[0].carry, Push):
+                first = plan.relocations[0]
+                if space.reachable[space.grid.cell(first.approach[-1])]:
+                    approach = drive_to(Router.of(self._settings), space, first.approach[-1])
+                    self._report(space, decision, plan.relocations)
+                    self._mover.relocate(space, Relocation(space.lead_in[:-1] + approach, first.carry))
+                    return True
+        return False
 
     def _look_at_stands(self, space: FreeSpace, decision: Decision) -> bool:
         stands = stands_that_matter(space, decision.blockers, self._doubts.failed_grasps)

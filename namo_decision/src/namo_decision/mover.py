@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from random import Random
-from typing import Optional, Tuple
+from typing import Callable, Optional, Set, Tuple
 
-from namo_core.errors import StepFailed
+from namo_core.errors import StepFailed, Stuck
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import starts_of, way_of
-from namo_core.values.actions import Carry, Plan, PlanRequest, Relocation
+from namo_core.floor.manipulation import LIFTING, way_of
+from namo_core.floor.pushing import SHORTEST
+from namo_core.floor.sides import RUN_UP, lane_of
+from namo_core.values.actions import Carry, Plan, PlanRequest, Push, Relocation, Shift
 from namo_core.values.geometry import Path, Point, Pose
 from namo_core.values.objects import MapObject
 from namo_core.values.ports import Ports
@@ -18,9 +20,11 @@ from namo_core.values.snapshot import Load, Snapshot, Task
 from namo_decision.doubts import Doubts
 from namo_decision.logbook import Logbook
 from namo_decision.pilot import Pilot
+from namo_decision.stuck import StuckObjects
 
 _CORRECTIONS = 2
 """How often in a row the robot plans again because the object's pose was refined on the way to it."""
+_HEADWAY_M = 0.005
 
 
 class Mover:
@@ -30,11 +34,19 @@ class Mover:
     _at: Point
 
     def __init__(
-        self, task: Task, ports: Ports, seed: int, pilot: Pilot, doubts: Doubts, log: Logbook
+        self,
+        task: Task,
+        ports: Ports,
+        seed: int,
+        pilot: Pilot,
+        doubts: Doubts,
+        log: Logbook,
+        stuck: StuckObjects,
     ) -> None:
         self._task, self._ports, self._pilot, self._doubts, self._log = task, ports, pilot, doubts, log
-        self._rng = Random(seed)
-        self._suffix: Tuple[Carry, ...] = ()
+        self._rng, self._stuck = Random(seed), stuck
+        self._pushed: Set[str] = set()
+        self._suffix: Tuple[Shift, ...] = ()
         self._clearing_path: Path = ()
         self._corrections = 0
         self.failures = 0
@@ -60,18 +72,20 @@ class Mover:
         planned, item = _find(space.snapshot, carry.object_id), _find(snapshot, carry.object_id)
         if planned is None or item is None:
             return
-        shift = math.dist(starts_of(planned)[carry.grasp], starts_of(item)[carry.grasp])
+        way = way_of(carry.grasp)
+        shift = math.dist(*(way.starts(each, space.robot)[carry.grasp] for each in (planned, item)))
         slight = max(space.grid.resolution, space.robot.margin)
         noise = slight if self._corrections < _CORRECTIONS else space.robot.radius / 2
         if shift > noise:
             self._corrections += 1
             return
         self._corrections, self._planned_on, self._at = 0, space, snapshot.pose.point
-        way_of(item).carry_out(self, item, carry)
+        way.carry_out(self, item, carry)
 
-    def finish(self, space: FreeSpace, load: Load, carry: Carry) -> None:
+    def finish(self, space: FreeSpace, load: Load, carry: Shift) -> None:
         self._planned_on = space
-        way_of(load.item).finish(self, load, carry)
+        assert isinstance(carry, Carry)
+        LIFTING.finish(self, load, carry)
 
     def look(self) -> FreeSpace:
         """Half of the margin may have gone to the map's own noise since the plan was made."""
@@ -88,7 +102,7 @@ class Mover:
             with self._log.clock.set(running=False):
                 self._ports.executor.grasp(item, grasp)
         except StepFailed as failure:
-            self._doubts.grasp_failed(item, grasp, str(failure))
+            self._note_failure(item, grasp, failure)
             raise
         load = Load(item, grasp)
         self._log.lifted(load, self._at)
@@ -105,6 +119,52 @@ class Mover:
             raise
         self.failures, self._suffix = 0, self._suffix[1:]
         self._pilot.forget_views()
+
+    def push(self, item: MapObject, action: Push, is_clear: Callable[[], bool]) -> None:
+        log, places = self._log, [item.pose]
+
+        def look_ahead() -> bool:
+            with log.clock.set(running=True):
+                return is_clear()
+
+        if not is_clear():
+            self._suffix = ()
+            self._doubts.grasp_failed(item, action.grasp, f"the floor ahead of {item.id} is not free")
+            return
+        try:
+            with log.clock.set(running=False):
+                self._ports.executor.push(item, action, look_ahead, places.append)
+        except StepFailed as failure:
+            self._note_failure(item, action.grasp, failure)
+            raise
+        finally:
+            has_moved = self._log_push(item, action, places[-1])
+        if not has_moved:
+            self._doubts.grasp_failed(item, action.grasp, f"the push of {item.id} had to stop at once")
+
+    def _log_push(self, item: MapObject, action: Push, to: Pose) -> bool:
+        """False if the object has stayed where it was."""
+        lane, radius = lane_of(item, action.grasp), self._task.robot.radius
+        has_moved = lane.along(to) > _HEADWAY_M
+        if has_moved:
+            path = (lane.behind(radius + RUN_UP), lane_of(item.at(to), action.grasp).behind(radius))
+            self._log.pushed(replace(action, to=to, path=path))
+            self._pushed.add(item.id)
+            self._doubts.moved(item, action.grasp)
+            self._pilot.forget_views()
+            if lane.along(action.to) - lane.along(to) < SHORTEST:
+                self._suffix = self._suffix[1:]
+        self._log.drove(self._ports.executor.take_trail()[-1:])
+        return has_moved
+
+    def _note_failure(self, item: MapObject, grasp: int, failure: StepFailed) -> None:
+        """An object that has moved before is not stuck: something that the map does not show is in its way."""
+        will_not_move = isinstance(failure, Stuck)
+        if will_not_move and item.id not in self._pushed:
+            self._stuck.add(item)
+            self._doubts.last_cause = str(failure)
+        else:
+            self._doubts.grasp_failed(item, grasp, str(failure), for_good=will_not_move)
 
     def follow_gripper(self, snapshot: Snapshot) -> None:
         """Bring the log in step with a load that was dropped, or was held before this run began."""

@@ -35,9 +35,9 @@ def unseen_near(space: FreeSpace, cells: Iterable[Cell]) -> Cells:
 
 def stands_that_matter(space: FreeSpace, blockers: Sequence[MapObject], avoid: Avoid) -> List[Cell]:
     """The nearest stand of each blocker, and the stands of the objects that cover those."""
-    stands = [cell for item in blockers for cell in possible_stands(space, item, avoid)[:1]]
+    stands = [cell for item in blockers for _, cell in possible_stands(space, item, avoid)[:1]]
     covering = [item for item in space.objects if any(map(space.zone(item).holds, stands))]
-    return stands + [cell for item in covering for cell in possible_stands(space, item, avoid)]
+    return stands + [cell for item in covering for _, cell in possible_stands(space, item, avoid)]
 
 
 def worth_a_look(space: FreeSpace) -> Cells:

@@ -11,23 +11,28 @@ from namo_gazebo.imperfections import CAMERA_TILT, EXACT_DEPTH
 from namo_gazebo.world import ROBOT_MODEL
 
 BASE_XACRO = "urdf/turtlebot3_waffle_pi_for_open_manipulator.urdf.xacro"
+ARMLESS_XACRO = "urdf/turtlebot3_waffle_pi.urdf.xacro"
 PARTS = ("arm.urdf", "mast.urdf", "gazebo.urdf")
 
 
-def describe_robot(base_urdf: str, parts_folder: Path, wheels: bool = False, noise: bool = False) -> str:
+def describe_robot(
+    base_urdf: str, parts_folder: Path, wheels: bool = False, noise: bool = False, arm: bool = True
+) -> str:
     """The whole robot's URDF, from the expanded `BASE_XACRO` and the files in `PARTS`.
 
     With `wheels`, the drive's odometry comes from its encoders. With `noise`, the camera is tilted against its
-    frame, and its depth goes to the node that adds the noise.
+    frame, and its depth goes to the node that adds the noise. With no `arm`, the base is that of `ARMLESS_XACRO`.
     """
     robot = fromstring(base_urdf)
     robot.set("name", ROBOT_MODEL)
     for stock in robot.findall("gazebo"):
         robot.remove(stock)
     _correct_base(robot)
-    for part in PARTS:
+    for part in PARTS if arm else PARTS[1:]:
         robot.extend(parse(parts_folder / part).getroot())
-    for joint in robot.findall("joint"):
+    if not arm:
+        _do_without_arm(robot)
+    for joint in robot.findall("joint") if arm else ():
         if joint.get("type") != "fixed":
             _add_transmission(robot, joint.attrib["name"], driven=joint.get("type") != "continuous")
     if wheels:
@@ -37,6 +42,29 @@ def describe_robot(base_urdf: str, parts_folder: Path, wheels: bool = False, noi
         SubElement(camera, "pose").text = f"0 0 0 0 {CAMERA_TILT} 0"
         camera.find("plugin/depthImageTopicName").text = EXACT_DEPTH
     return tostring(robot, encoding="unicode")
+
+
+def _do_without_arm(robot: Element) -> None:
+    """It then needs no counterweight, and no ros_control to report the wheels' angles."""
+    for part in robot.findall("*[@name='counterweight']") + robot.findall("*[@name='counterweight_joint']"):
+        robot.remove(part)
+    links = {None, *(link.get("name") for link in robot.findall("link"))}
+    for settings in robot.findall("gazebo"):
+        if settings.get("reference") not in links:
+            robot.remove(settings)
+        settings[:] = [each for each in settings if each.get("name") not in ("ros_control", "grasp_joint")]
+    plugin = SubElement(
+        SubElement(robot, "gazebo"),
+        "plugin",
+        name="wheels",
+        filename="libgazebo_ros_joint_state_publisher.so",
+    )
+    for key, value in (
+        ("robotNamespace", "/"),
+        ("jointName", "wheel_left_joint, wheel_right_joint"),
+        ("updateRate", "25"),
+    ):
+        SubElement(plugin, key).text = value
 
 
 def _correct_base(robot: Element) -> None:

@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Callable, Iterator, List, NamedTuple, Optional, Sequence
 
 from namo_core.errors import InputError, NamoError
+from namo_core.values.objects import LIFT
 from namo_gazebo.results import Trial, conditions, table
 from namo_sim.files import check_writable, find_scenario, load_scenario, write_whole
 
@@ -114,8 +115,8 @@ def _roslaunch(job: Job, real_time_factor: float, time_limit: float) -> str:
             process.kill()
 
 
-def _require_stack(*choices: str) -> None:
-    for part in ("gazebo", *({"hydra", "gmapping"} & {*choices})):
+def _require_stack(has_arm: bool, *choices: str) -> None:
+    for part in ("gazebo" if has_arm else "armless", *({"hydra", "gmapping"} & {*choices})):
         missing = os.environ.get(f"NAMO_{part.upper()}_MISSING")
         if missing is None:
             raise InputError("the catkin workspace is not sourced")
@@ -156,7 +157,8 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         )
         check_writable(args.out / "table.md")
         if not all(job.result.exists() for job in jobs):
-            _require_stack(args.mapper, args.localisation)
+            has_arm = any(LIFT in load_scenario(file).task.robot.ways for file in {job.file for job in jobs})
+            _require_stack(has_arm, args.mapper, args.localisation)
         for trial in run_jobs(jobs, lambda job: _roslaunch(job, args.real_time_factor, args.time_limit)):
             trials.append(trial)
             verdict = "; ".join(trial.faults) or "success"

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from namo_core.values.geometry import Outline, Pose
+from namo_core.values.geometry import Outline, Point, Pose
 from namo_core.values.grid import Grid
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_gazebo.colors import FLOOR, Color, class_colors, fixed_color
@@ -48,7 +48,7 @@ def write_world(
         name: _shape(scenario.classes[name], folder / f"class_{i}.stl") for i, name in enumerate(colors)
     }
     for item in scenario.objects:
-        _add_object(world, item, shapes[item.kind.name], colors[item.kind.name])
+        _add_object(world, scenario, item, shapes[item.kind.name], colors[item.kind.name])
     if robot is not None:
         robot.set("name", ROBOT_MODEL)
         _add(robot, "pose", _pose(scenario.start))
@@ -146,20 +146,25 @@ def _shape(kind: ObjectClass, path: Path) -> dict:
     return {"geometry": _mesh([kind.outline], kind.height, path)}
 
 
-def _inertial(kind: ObjectClass) -> dict:
+def _inertial(kind: ObjectClass, center: Optional[Point]) -> dict:
     """A box's inertia, with the weight low down so that a slim object stands firmly."""
     x, y, z = np.square((*np.ptp(kind.outline, axis=0), kind.height)) * kind.mass / 12
     return {
-        "pose": (*np.mean(kind.outline, axis=0), kind.height / 4, 0, 0, 0),
+        "pose": (*(center or np.mean(kind.outline, axis=0)), kind.height / 4, 0, 0, 0),
         "mass": kind.mass,
         "inertia": {"ixx": y + z, "iyy": x + z, "izz": x + y},
     }
 
 
-def _add_object(world: Element, item: MapObject, shape: dict, color: Color) -> None:
-    placed = {"static": int(not item.kind.movable), "pose": _pose(item.pose)}
+def _add_object(world: Element, scenario: Scenario, item: MapObject, shape: dict, color: Color) -> None:
+    placed = {"static": int(not item.kind.movable or item.id in scenario.stuck), "pose": _pose(item.pose)}
     model = _add(world, "model", placed, name=model_name(item.id))
-    link = _add(model, "link", {"inertial": _inertial(item.kind)}, name="link")
+    link = _add(
+        model,
+        "link",
+        {"inertial": _inertial(item.kind, dict(scenario.centers_of_mass).get(item.id))},
+        name="link",
+    )
     friction = {"ode": {"mu": 0.4, "mu2": 0.4}}
     surface = {"friction": friction, "contact": {"ode": {"kp": 1e5, "kd": 10, "max_vel": 0.1}}}
     _add(link, "collision", {**shape, "max_contacts": 4, "surface": surface}, name="collision")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from typing import Any, Deque, Iterable, NamedTuple, Optional, Sequence, Tuple
+from typing import Any, Callable, Deque, Iterable, NamedTuple, Optional, Sequence, Tuple
 
 import numpy as np
 from scipy import ndimage
@@ -13,17 +13,18 @@ from namo_core.configuration.config import Scans
 from namo_core.floor.raster import Patch
 from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Occupancy, Window
-from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.objects import Glimpse, MapObject, ObjectClass
 from namo_core.values.snapshot import Robot, Snapshot
 from namo_mapping.cells import disc_at, union, whole, widened
 from namo_mapping.chart import Chart, resample
 from namo_mapping.counting import LOSS
 from namo_mapping.layers import Layers
 from namo_mapping.occupancy import Rules, explained_by, halo, render
+from namo_mapping.pushes import PushedObject
 from namo_mapping.rgbd.colours import NO_CLASS, Palette
 from namo_mapping.rgbd.options import CameraOptions
 from namo_mapping.rgbd.view import View
-from namo_mapping.sightings import detected, fitted, listed
+from namo_mapping.sightings import Seen, detected, fitted, listed
 from namo_mapping.sweep import Sweep
 from namo_mapping.tally import Tally
 from namo_mapping.tracking import Tracker
@@ -42,6 +43,11 @@ class Place(NamedTuple):
     robot: Pose
     time: float = 0.0
     correction: Optional[Pose] = None
+
+    @property
+    def odometry(self) -> Pose:
+        """The robot's pose in a frame that does not jump, if there is one."""
+        return self.correction.inverse.compose(self.robot) if self.correction else self.robot
 
 
 class Mapper:
@@ -66,6 +72,7 @@ class Mapper:
         self.rules = Rules(settings.object_margin + robot.margin, largest, camera is not None)
         self.tally = Tally(layers.grid)
         self.chart: Optional[Chart] = None
+        self.pushed: Optional[PushedObject] = None
         self._settings, self._has_slam = settings, False
         self._changed: Optional[Window] = None
         self._drawn: Tuple[Sequence[MapObject], Sequence[MapObject]] = ((), ())
@@ -98,6 +105,8 @@ class Mapper:
     def add_sweep(self, sweep: Sweep, place: Place) -> None:
         if not self.arrive(place):
             return
+        if self.pushed:
+            self.pushed.add_sweep(sweep, place)
         bounds = sweep.bounds
         self.cover(bounds)
         self._touch(self.tally.add_sweep(sweep, bounds))
@@ -111,7 +120,7 @@ class Mapper:
         for name, evidence in view.evidence(self.palette, self.classes, options.range).items():
             evidence = evidence.outside(robot, self.robot.radius)
             seen = fitted(self.classes[name], evidence, self.layers.objects, _SEARCHES_PER_FRAME)
-            self.tracker.update(self.layers, seen)
+            self._track(seen, place)
         points, colours = view.obstacles(options.range, options.height)
         others = np.hypot(points[:, 0] - robot.x, points[:, 1] - robot.y) >= self.robot.radius
         self.cover(view.bounds(options.range))
@@ -140,12 +149,24 @@ class Mapper:
         """What another node's detector has in view."""
         sweeps = [sweep for time, sweep in self._sweeps if abs(time - place.time) < 0.5]
         view = place.robot, self.robot.fov, self._settings.forget_within, sweeps
-        self.tracker.update(self.layers, detected(objects, self.layers.objects, *view))
+        self._track(detected(objects, self.layers.objects, *view), self._in_odometry(place))
 
     def add_list(self, objects: Sequence[MapObject]) -> None:
         """All the objects that another mapper knows."""
         seen = listed(objects, self.layers.objects)
         self.tracker.update(self.layers, self.tracker.without_ghosts(self.layers, seen))
+
+    def begin_push(self, item: MapObject, on_glimpse: Callable[[Glimpse], None] = lambda _: None) -> None:
+        """Until `end_push`, the object is followed in every reading."""
+        self.end_push()
+        known = next((known for known in self.layers.objects if known.id == item.id), item)
+        self.pushed = PushedObject(self, known, on_glimpse)
+
+    def end_push(self, item: Optional[MapObject] = None) -> None:
+        """`item` is where it stands, if that is known better than it was seen."""
+        pushed, self.pushed = self.pushed, None
+        if pushed:
+            pushed.finish(item)
 
     def vacate(self, item: MapObject) -> None:
         """An object was lifted, or its place was seen to be empty from close by."""
@@ -184,6 +205,13 @@ class Mapper:
                 self._jumped_at = place.time
         self.stand(place.robot)
         return True
+
+    def _track(self, seen: Seen, place: Place) -> None:
+        self.tracker.update(self.layers, self.pushed.take_from(seen, place) if self.pushed else seen)
+
+    def _in_odometry(self, place: Place) -> Place:
+        """A place that was read without its correction gets the newest."""
+        return place._replace(correction=place.correction or (self._place and self._place.correction))
 
     def _doubt(self) -> None:
         """SLAM corrects its past and we cannot, so its map replaces what our lasers saw."""

@@ -43,6 +43,15 @@ class Sweep(NamedTuple):
     height: float
     step: float
     noise: float
+    near: Floats
+    """For a ray that ended within the robot's radius, its length; 0 for the others."""
+
+    @property
+    def returns(self) -> Floats:
+        """(n, 2) points: the hits, and what lies within the robot's radius."""
+        lengths = np.where(self.kinds == HIT, self.lengths, self.near)
+        ends = self.origins + lengths[:, None] * np.column_stack((np.cos(self.yaws), np.sin(self.yaws)))
+        return ends[lengths > 0]
 
     @property
     def bounds(self) -> Floats:
@@ -84,14 +93,14 @@ def read_sweep(scan: Any, mount: Floats, start: Pose, end: Optional[Pose], radiu
     level = np.maximum(np.hypot(rays[0], rays[1]), 1e-6)
     slopes, yaws, height = rays[2] / level, np.arctan2(rays[1], rays[0]), round(float(mount[2, 3]), 3)
     slopes[np.abs(slopes) < 1e-3] = 0
-    lengths, kinds, noise = _classify(
+    lengths, kinds, near, noise = _classify(
         ranges, level, yaws, slopes, scan.range_min, scan.range_max, *mount[:2, 3], height, radius, _OPEN_RUN
     )
     end, shares = end or start, np.arange(len(ranges)) / max(len(ranges) - 1, 1)
     first, last = (pose.to_world(mount[:2, 3].tolist()) for pose in (start, end))
     origins = first + shares[:, None] * np.subtract(last, first)
     yaws += start.yaw + shares * wrap_angle(end.yaw - start.yaw)
-    return Sweep(origins, yaws, lengths, kinds, slopes, height, abs(scan.angle_increment), noise)
+    return Sweep(origins, yaws, lengths, kinds, slopes, height, abs(scan.angle_increment), noise, near)
 
 
 def check_scan(scan: Any) -> None:
@@ -115,9 +124,9 @@ def _classify(
     radius: float,
     open_run: int,
 ) -> Any:
-    """Each ray's length over the floor and its kind, and the noise. Drivers send 0, inf or `limit` for no return."""
+    """The `Sweep`'s lengths, kinds, near and noise. Drivers send 0, inf or `limit` for no return."""
     count = len(ranges)
-    lengths, kinds = np.zeros(count), np.zeros(count, np.int8)
+    lengths, kinds, near = np.zeros(count), np.zeros(count, np.int8), np.zeros(count)
     for ray in range(count):
         value = ranges[ray]
         if value == 0 or value >= limit - _NEAR_LIMIT:
@@ -127,6 +136,8 @@ def _classify(
             if math.hypot(x + length * math.cos(yaws[ray]), y + length * math.sin(yaws[ray])) >= radius:
                 on_floor = slopes[ray] < -0.02 and height + slopes[ray] * length < _FLOOR * (1 + length)
                 lengths[ray], kinds[ray] = length, CLEAR if on_floor or value > FARTHEST else HIT
+            else:
+                near[ray] = length
         if kinds[ray] == SILENT and slopes[ray] < -0.02:  # It should have met the floor: a drop, perhaps.
             lengths[ray] = min(lengths[ray], max(height, 0) / -slopes[ray])
 
@@ -147,4 +158,4 @@ def _classify(
             found += 1
     # The median of that second difference is 1.65 standard deviations.
     noise = min(np.sort(bends[:found])[found // 2] / 1.65, _MOST_NOISE) if found else 0.0
-    return lengths, kinds, noise
+    return lengths, kinds, near, noise

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from random import Random
 from typing import Optional, Tuple
 
-from namo_core.floor.manipulation import starts_of
+from namo_core.floor.manipulation import LIFTING, PUSHING, starts_of
+from namo_core.floor.passage import Passage
+from namo_core.floor.ways import Step
 from namo_core.values.geometry import path_length
 from namo_core.values.objects import MapObject
 from namo_planner.guides.geometric import next_in_the_way
 from namo_planner.sampling import RandomPlacer
-from namo_planner.worlds import Handling, Step, World, with_paths
+from namo_planner.termination import leads_on
+from namo_planner.worlds import Handling, World, with_paths
 
 _CHOOSY_TRIES = 200
 
@@ -41,14 +45,18 @@ class Greedy:
 
     def grow(self) -> Optional[Tuple[Step, ...]]:
         handling = self._handling
-        pose = None if handling is None else self._placer.sample(handling, self._rng)
-        if handling is None or pose is None:
+        if handling is None:
+            return None
+        lifting, pushing = handling.by(LIFTING), handling.by(PUSHING)
+        pose = self._placer.sample(lifting, self._rng) if lifting.grasps else None
+        if pose is None and not pushing.grasps:
             return None
         self._tries += 1
-        feasible = filter(None, (handling.put(pose, (grasp,)) for grasp in handling.grasps))
-        steps = [
-            step for step in feasible if self._tries > _CHOOSY_TRIES or self._is_progress(handling, step)
-        ]
+        lifts = filter(None, (lifting.put(pose, (grasp,)) for grasp in lifting.grasps)) if pose else ()
+        steps = [step for step in lifts if self._tries > _CHOOSY_TRIES or self._is_progress(handling, step)]
+        push = self._placer.push(pushing, self._rng)
+        if push is not None and self._is_good_push(handling, push):
+            steps.append(push)
         return (min(steps, key=self._metres),) if steps else None
 
     def _is_progress(self, handling: Handling, step: Step) -> bool:
@@ -59,9 +67,29 @@ class Greedy:
         others = (crossing.item for crossing in problem.crossings if crossing.item.id != step.item.id)
         return (
             not len(zone.indices_in(problem.passage.route.cells))
-            and not any(zone.holds(space.grid.cell(point)) for item in others for point in starts_of(item))
+            and not any(
+                zone.holds(space.grid.cell(point))
+                for item in others
+                for point in starts_of(item, space.robot).values()
+            )
             and handling.can_return(step)
         )
+
+    def _is_good_push(self, handling: Handling, step: Step) -> bool:
+        """A push cannot be undone. At first it must open the way, then at least make room for the next, and at last
+        let the robot reach another side."""
+        after = self._root.after(step)
+        if self._tries > 2 * _CHOOSY_TRIES and set(after.grasps(step.item)) - set(handling.grasps):
+            return True
+        if self._tries > _CHOOSY_TRIES and self._is_progress(handling, step):
+            return True
+        crossings = self._root.problem.crossings
+        last = max(
+            (each.last for each in crossings if each.item.id == step.item.id), default=crossings[0].last
+        )
+        route = self._root.problem.passage.route
+        passage = Passage(self._root.space, route, self._root.problem.task.goal, float(route.along[last]))
+        return leads_on(World(replace(self._root.problem, passage=passage), after.state))
 
     def _metres(self, step: Step) -> float:
         (relocation,) = with_paths(self._root, (step,))

@@ -10,11 +10,12 @@ from typing import Callable, Iterator, Optional, Tuple, Union
 
 from namo_core.configuration.settings import Settings
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import emptied
+from namo_core.floor.manipulation import LIFTING, emptied, ways_of
 from namo_core.floor.opening import is_packed
 from namo_core.floor.passage import Passage
 from namo_core.floor.pricing import priced_route
 from namo_core.floor.routes import Route, Router, goal_cells
+from namo_core.floor.ways import Step
 from namo_core.values.actions import LlmUsage, Plan, PlanRequest, Relocation
 from namo_core.values.ports import Planner
 from namo_planner.greedy import Greedy
@@ -22,17 +23,19 @@ from namo_planner.guides import make_guide
 from namo_planner.guides.base import Guide
 from namo_planner.guides.geometric import geometric_guide
 from namo_planner.lifting.careful import CarefulPlacer
+from namo_planner.placing import NamoPlacer
 from namo_planner.polish import prune, replay, tidy
+from namo_planner.pushing import Lookahead
 from namo_planner.sampling import Placer, RandomPlacer
 from namo_planner.termination import frontiers_match, passage_is_open
 from namo_planner.tree import Strategy, Tree
 from namo_planner.unpacking import unpack
-from namo_planner.worlds import Handling, Problem, Step, World, with_paths
+from namo_planner.worlds import Handling, Problem, World, with_paths
 
 OnIteration = Optional[Callable[[int, int], None]]
 
-_PACKED_SHARE = 0.1
-"""The tree's share of the budget after unpacking has failed: its iterations are ten times as dear there."""
+_LAST_SHARE = 0.1
+"""The tree's share of the budget after a thorough search has failed: unpacking, or the one for pushes."""
 
 
 def make_planner(settings: Settings, guide: Optional[Guide] = None) -> Planner:
@@ -115,9 +118,11 @@ class _Attempt:
             for _, steps in zip(self._budget(lambda: self._iterations), unpack(root, self._is_solved)):
                 if steps is not None:
                     return steps
-            tries = math.ceil(tries * _PACKED_SHARE)
-        careful = settings.uses("careful-placement")
-        placer: Placer = CarefulPlacer(problem, self._random_placer) if careful else self._random_placer
+            tries = math.ceil(tries * _LAST_SHARE)
+        placer: Placer = self._random_placer
+        lookahead = Lookahead(problem, self._is_solved, self._pause)
+        if settings.uses("careful-placement"):
+            placer = NamoPlacer(problem, self._random_placer, lookahead, self._guide is geometric_guide)
         _, p_rand, p_obs = settings.resolved
         strategy = Strategy(self._guide, placer, self._is_solved, p_rand, p_obs, settings.method == "namo")
         search = Greedy(root, self._random_placer, self._rng) if greedy else Tree(root, strategy, self._rng)
@@ -125,13 +130,15 @@ class _Attempt:
             steps = search.grow()
             if steps is None:
                 # Most searches end sooner than this test would take.
-                if count == 10 and not problem.passage.is_open(emptied(root.space, problem.avoid)):
-                    return "the objects in the way cannot be grasped from known free space"
+                if count == 10 and not problem.could_open:
+                    return "the objects in the way cannot be moved from known free space"
+                if lookahead.has_failed and count >= tries * _LAST_SHARE and not _has_lifts(root):
+                    break
                 continue
             if settings.uses("pruning") and count > len(steps):
                 steps = prune(root, steps, self._is_solved)
-                if isinstance(placer, CarefulPlacer):
-                    steps = tidy(root, steps, placer, self._is_solved, self._rng)
+                if isinstance(placer, NamoPlacer):
+                    steps = tidy(root, steps, placer.lifts, self._is_solved, self._rng)
             return steps
         return self._out_of_budget()
 
@@ -161,6 +168,12 @@ class _Attempt:
             self._iterations += 1
             yield self._iterations - 1
 
+    def _pause(self) -> bool:
+        """Lets the caller cancel, in the middle of an iteration. True if time is up."""
+        if self._on_iteration is not None:
+            self._on_iteration(self._iterations, 0)
+        return self._is_late()
+
     def _is_late(self) -> bool:
         return self._deadline is not None and time.monotonic() > self._deadline
 
@@ -170,3 +183,7 @@ class _Attempt:
 
     def _failure(self, reason: str) -> Plan:
         return Plan(False, reason=reason, iterations=self._iterations)
+
+
+def _has_lifts(world: World) -> bool:
+    return any(LIFTING in ways_of(item, world.space.robot) for item in world.manipulable)

@@ -5,10 +5,12 @@ from __future__ import annotations
 from random import Random
 from typing import Callable, Iterable, Optional, Sequence, Tuple, TypeVar
 
-from namo_core.values.actions import Carry
+from namo_core.floor.manipulation import LIFTING, way_of
+from namo_core.floor.ways import Step
+from namo_core.values.actions import Carry, Shift
 from namo_planner.lifting.careful import CarefulPlacer
 from namo_planner.termination import Termination
-from namo_planner.worlds import Step, World
+from namo_planner.worlds import World
 
 T = TypeVar("T")
 
@@ -28,7 +30,7 @@ def _follow(
     return None
 
 
-def replay(world: World, carries: Sequence[Carry], is_solved: Termination) -> Optional[Tuple[Step, ...]]:
+def replay(world: World, carries: Sequence[Shift], is_solved: Termination) -> Optional[Tuple[Step, ...]]:
     """The shortest start of `carries` that is feasible in this world and solves it, if there is one."""
     return _follow(world, carries, lambda now, old: now.redo(old.object_id, old.grasp, old.to), is_solved)
 
@@ -47,10 +49,12 @@ def prune(world: World, steps: Tuple[Step, ...], is_solved: Termination) -> Tupl
 def tidy(
     world: World, steps: Tuple[Step, ...], placer: CarefulPlacer, is_solved: Termination, rng: Random
 ) -> Tuple[Step, ...]:
-    """The same objects in the same order, each at the placer's first choice, if that solves the problem too."""
+    """The same objects in the same order, each lift at the placer's first choice, if that solves the problem too."""
 
     def place_anew(now: World, old: Step) -> Optional[Step]:
         item = next((item for item in now.manipulable if item.id == old.item.id), None)
-        return None if item is None else placer.cheapest(now.handle(item), rng)
+        if way_of(old.grasp) is not LIFTING:
+            return now.redo(old.item.id, old.grasp, old.item.pose)
+        return None if item is None else placer.cheapest(now.handle(item).by(LIFTING), rng)
 
     return _follow(world, steps, place_anew, is_solved) or steps

@@ -5,11 +5,15 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from random import Random
-from typing import Optional, Protocol, Sequence, TypeVar
+from typing import Optional, Protocol, Sequence, Tuple, TypeVar
 
+from namo_core.floor.manipulation import LIFTING, PUSHING
+from namo_core.floor.pushing import LONGEST, SHORTEST, reach
+from namo_core.floor.sides import lane_of
+from namo_core.floor.ways import Step
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grid import FREE
-from namo_planner.worlds import Handling, Step
+from namo_planner.worlds import Handling, World, cost_of
 
 T = TypeVar("T")
 
@@ -39,23 +43,45 @@ def rounded(x: float, y: float, yaw: float) -> Pose:
     return Pose(round(x, 4), round(y, 4), round(yaw, 4))
 
 
+def cheapest(world: World, choices: Sequence[Tuple[Step, ...]]) -> Tuple[Step, ...]:
+    if len(choices) < 2:
+        return choices[0] if choices else ()
+    return min(choices, key=lambda steps: cost_of(world, steps))
+
+
 class Placer(Protocol):
-    def __call__(self, handling: Handling, promising: bool, rng: Random) -> Optional[Step]:
-        """Try one placement. The first try of the recommended object at a node is `promising`."""
+    def __call__(self, handling: Handling, promising: bool, rng: Random) -> Tuple[Step, ...]:
+        """Try one placement: its step, with any that have to follow it; none if the try fails.
+
+        The first try of the recommended object at a node is `promising`.
+        """
 
 
 @dataclass(frozen=True)
 class RandomPlacer:
-    """Lines 3 to 7 of Alg. 3."""
+    """Lines 3 to 7 of Alg. 3. Of an object with several ways it draws one for each, and keeps the cheapest."""
 
     p_loc: float
     r: float
 
-    def __call__(self, handling: Handling, promising: bool, rng: Random) -> Optional[Step]:
-        pose = self.sample(handling, rng)
+    def __call__(self, handling: Handling, promising: bool, rng: Random) -> Tuple[Step, ...]:
+        tries = [self.lift(handling.by(LIFTING), rng), self.push(handling.by(PUSHING), rng)]
+        return cheapest(handling.world, [(step,) for step in tries if step])
+
+    def lift(self, handling: Handling, rng: Random) -> Optional[Step]:
+        pose = self.sample(handling, rng) if handling.grasps else None
         return (
             None if pose is None else handling.put(pose, sorted(handling.grasps, key=lambda _: rng.random()))
         )
+
+    def push(self, handling: Handling, rng: Random) -> Optional[Step]:
+        """Eq. 5 on the lane of a side that is drawn first."""
+        if not handling.grasps:
+            return None
+        lane = lane_of(handling.item, uniform(list(handling.grasps), rng))
+        longest = reach(handling.space, lane, self.r if rng.random() < self.p_loc else LONGEST)
+        metres = SHORTEST + rng.random() * (longest - SHORTEST)
+        return handling.put(lane.pose_after(round(metres, 4)), (lane.grasp,))
 
     def sample(self, handling: Handling, rng: Random) -> Optional[Pose]:
         """Eq. 5: an admissible placement, within r of the object with probability p_loc."""
@@ -82,7 +108,7 @@ class RandomPlacer:
             yaw = (rng.random() - 0.5) * math.tau
             origin: Point = Pose(*grid.point(row, col), yaw).to_world((-corner.x, -corner.y))
             pose = rounded(*origin, yaw)
-            if math.dist(origin, item.pose.point) <= radius and handling.admits(pose):
+            if math.dist(origin, item.pose.point) <= radius and handling.admits(LIFTING, pose):
                 return pose
             tries += 1
             if tries == _TRIES:

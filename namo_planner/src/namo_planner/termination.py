@@ -7,6 +7,8 @@ from typing import Callable
 import numpy as np
 
 from namo_core.floor.routes import any_in
+from namo_core.floor.stands import objects_on
+from namo_core.kernels.flood import flood
 from namo_planner.worlds import World
 
 Termination = Callable[[World], bool]
@@ -14,7 +16,34 @@ Termination = Callable[[World], bool]
 
 def passage_is_open(world: World) -> bool:
     """Method namo: the robot can get to the clearing path's frontier."""
-    return world.problem.passage.is_open(world.space)
+    return leads_on(world) if world.state.slid else world.problem.passage.is_open(world.space)
+
+
+def leads_on(world: World) -> bool:
+    """The same after a push, which may leave the object on the passage's end, or further down a corridor.
+
+    The robot must get to that end, or up to the object on it. From the floor that it has gained, a way must lead on
+    to the route's end, past all that was moved and all that stands near that.
+    """
+    space, problem, passage = world.space, world.problem, world.problem.passage
+    reached = space.flood(space.open & passage.ground)
+    if any_in(reached, passage.goal_cells):
+        return True
+    gained, end = reached > problem.behind, passage.route.cell(passage.end_index)
+    slid = [item for item in space.objects if item.id in world.state.slid]
+    if not reached[end]:
+        on_it = (zone for zone in map(space.zone, slid) if zone.holds(end))
+        if passage.ends is passage.goal_cells or not any(gained[zone.window].any() for zone in on_it):
+            return False
+    near = [
+        other for item in slid for other in objects_on(space.objects, item.footprint, 2 * space.robot.radius)
+    ]
+    ahead = space.off_walls_and(near) > problem.behind
+    last = passage.route.cells[-1:]
+    targets = (
+        np.vstack((last, passage.goal_cells)) if problem.task.goal.contains(passage.route.path[-1]) else last
+    )
+    return any((flood(ahead, *cell) & gained).any() for cell in targets[ahead[tuple(targets.T)]][:1].tolist())
 
 
 def frontiers_match(world: World) -> bool:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 from random import Random
 from typing import List, Optional, Tuple
 
+from namo_core.floor.ways import Step
 from namo_core.values.objects import MapObject
 from namo_planner.guides.base import Guide, Question
 from namo_planner.sampling import Placer, sample_node, sample_object
 from namo_planner.termination import Termination
-from namo_planner.worlds import State, Step, World
+from namo_planner.worlds import State, World
 
 _KEPT_WORLDS = 4
 
@@ -82,10 +83,11 @@ class Tree:
         item = sample_object(node.recommended, node.manipulable, p_obs, self._rng)
         promising = item is node.recommended and not node.followed_guide
         node.followed_guide |= promising
-        step = self._strategy.placer(world.handle(item), promising, self._rng)
-        if step is None:
+        steps = self._strategy.placer(world.handle(item), promising, self._rng)
+        if not steps:
             return None
-        return Node(node.state.after(step), (*node.steps, step), node.score + (item is node.recommended))
+        state = reduce(State.after, steps, node.state)
+        return Node(state, node.steps + steps, node.score + (item is node.recommended))
 
     def _ask(self, world: World) -> Optional[MapObject]:
         guide, problem = self._strategy.guide, world.problem

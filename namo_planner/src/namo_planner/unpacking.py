@@ -6,10 +6,12 @@ from typing import Iterator, Optional, Tuple
 
 import numpy as np
 
+from namo_core.floor.manipulation import LIFTING
 from namo_core.floor.opening import find_opening
+from namo_core.floor.ways import Step
 from namo_planner.lifting.tucking import tuck
 from namo_planner.termination import Termination
-from namo_planner.worlds import Step, World
+from namo_planner.worlds import World
 
 _OPENINGS = 10
 _UNSURE_SURCHARGE = 10.0
@@ -29,7 +31,7 @@ def unpack(world: World, is_solved: Termination) -> Iterator[Optional[Tuple[Step
         if opening is None or not opening.removals:
             return
         for index, removal in enumerate(opening.removals):
-            handling, legs = world.handle(removal.item), opening.legs[index + 1 :]
+            handling, legs = world.handle(removal.item).by(LIFTING), opening.legs[index + 1 :]
             next_stop = world.space.grid.center(legs[0][-1])
             step = (
                 tuck(handling, np.vstack((*legs, passage.route.cells)), next_stop)

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Dict, Iterable, List, NamedTuple, Optional, Sequence, Tuple
+from typing import Dict, FrozenSet, Iterable, List, NamedTuple, Optional, Sequence, Tuple
 
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import Avoid, usable_grasps, way_of
+from namo_core.floor.manipulation import LIFTING, Avoid, emptied, starts_of, usable_grasps, way_of
 from namo_core.floor.passage import Passage
+from namo_core.floor.pricing import RELOCATION_PRICE
 from namo_core.floor.routes import Crossing, Router
 from namo_core.floor.stands import drive_to, stand_point
-from namo_core.values.actions import Carry, Relocation
-from namo_core.values.geometry import Path, Point, Pose
-from namo_core.values.grid import Cell
+from namo_core.floor.ways import Step, Way
+from namo_core.values.actions import Relocation, Shift
+from namo_core.values.geometry import Path, Pose, path_length
+from namo_core.values.grid import Cell, Mask
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Task
 
@@ -33,13 +37,15 @@ class Problem:
         """The objects on the clearing path before any is moved."""
         return self.passage.route.crossings(self.root)
 
+    @cached_property
+    def could_open(self) -> bool:
+        """Whether the passage is open with all gone that the robot could begin to move."""
+        return self.passage.is_open(emptied(self.root, self.avoid))
 
-class Step(NamedTuple):
-    """A feasible relocation, without its paths. `release` is where the robot ends."""
-
-    item: MapObject
-    grasp: int
-    release: Point
+    @cached_property
+    def behind(self) -> Mask:
+        """The known floor that the robot can get to before any is moved."""
+        return self.root.flood(self.root.open & self.root.known)
 
 
 class State(NamedTuple):
@@ -47,10 +53,16 @@ class State(NamedTuple):
 
     robot: Pose
     objects: Tuple[MapObject, ...]
+    slid: FrozenSet[str] = frozenset()
+    """The objects that were moved along the floor. Unlike a lifted one, they may still lie ahead."""
 
     def after(self, step: Step) -> State:
         moved = tuple(step.item if item.id == step.item.id else item for item in self.objects)
-        return State(Pose(*step.release), moved)
+        return State(
+            Pose(*step.release),
+            moved,
+            self.slid if way_of(step.grasp) is LIFTING else self.slid | {step.item.id},
+        )
 
 
 class World:
@@ -85,41 +97,45 @@ class World:
 
 
 class Handling:
-    """A world with one object about to be moved in its `way`. `space` is the map without it, and `grasps` are
-    those by which the robot may begin."""
+    """A world with one object about to be moved. `space` is the map without it, and `grasps` are those by which
+    the robot may begin."""
 
     def __init__(self, world: World, item: MapObject, grasps: Dict[int, Cell]) -> None:
-        self.world, self.item, self.grasps, self.way = world, item, grasps, way_of(item)
+        self.world, self.item, self.grasps = world, item, grasps
         others = (other for other in world.state.objects if other.id != item.id)
         self.space = world.space.with_objects(others, world.state.robot)
 
-    def admits(self, pose: Pose) -> bool:
-        return self.way.admits(self.space, self.item.at(pose), self.world.problem.task.keep_clear)
+    def by(self, way: Way) -> Handling:
+        """With the grasps of one way alone."""
+        narrowed = copy(self)
+        narrowed.grasps = {grasp: cell for grasp, cell in self.grasps.items() if way_of(grasp) is way}
+        return narrowed
+
+    def admits(self, way: Way, pose: Pose) -> bool:
+        return way.admits(self.space, self.item.at(pose), self.world.problem.task.keep_clear)
 
     def put(self, pose: Pose, grasps: Iterable[int]) -> Optional[Step]:
         """The relocation to `pose` by the first of `grasps` that has one."""
-        if not self.admits(pose):
-            return None
-        placed = self.item.at(pose)
-        for grasp in grasps:
-            end = self.way.end(self.world.space, self.space, placed, grasp) if grasp in self.grasps else None
-            if end is not None:
-                return Step(placed, grasp, end)
+        for grasp in filter(self.grasps.__contains__, grasps):
+            way = way_of(grasp)
+            placed = self.item.at(way.aim(self.item, grasp, pose))
+            if self.admits(way, placed.pose):
+                end = way.end(self.world.space, self.space, self.item, placed, grasp)
+                if end is not None:
+                    return Step(placed, grasp, end)
         return None
 
     def can_return(self, step: Step) -> bool:
         """Whether the robot, after the release, can get back to where it picked the object up."""
         return bool(self.world.after(step).space.reachable[self.grasps[step.grasp]])
 
-    def action(self, step: Step, start: Path) -> Carry:
+    def action(self, step: Step, start: Path) -> Shift:
         """A step with its path, which goes on from the end of `start`."""
-        return self.way.action(
-            self.space, self.world.problem.router, step.item, step.grasp, start, step.release
-        )
+        return way_of(step.grasp).action(self.space, self.world.problem.router, self.item, step, start)
 
     def approach(self, grasp: int) -> Path:
         space = self.world.space
-        point = stand_point(space.grid, self.way.starts(self.item)[grasp], self.grasps[grasp])
+        point = stand_point(space.grid, starts_of(self.item, space.robot)[grasp], self.grasps[grasp])
         return space.lead_in[:-1] + drive_to(self.world.problem.router, space, point)
 
 
@@ -132,3 +148,10 @@ def with_paths(world: World, steps: Sequence[Step]) -> Tuple[Relocation, ...]:
         relocations.append(Relocation(approach, handling.action(step, approach[-1:])))
         world = world.after(step)
     return tuple(relocations)
+
+
+def cost_of(world: World, steps: Sequence[Step]) -> float:
+    """In metres: those driven, up to the passage's end as the crow flies, and the price of each relocation."""
+    paths = (path for each in with_paths(world, steps) for path in (each.approach, each.carry.path))
+    onwards = math.dist(steps[-1].release, world.problem.passage.target)
+    return round(sum(map(path_length, paths)) + onwards + RELOCATION_PRICE * len(steps), 6)

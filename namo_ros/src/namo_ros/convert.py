@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any, Dict, Iterable, List, Mapping, Optional, Sequence
 
 import numpy as np
@@ -11,7 +12,7 @@ from geometry_msgs import msg as geometry
 from namo_msgs import msg
 
 from namo_core.errors import InputError
-from namo_core.values.actions import Action, Carry, LlmUsage, Move
+from namo_core.values.actions import FIRST_SIDE, Action, Carry, LlmUsage, Move, Push, Shift
 from namo_core.values.checks import check_class, check_count, check_grid, check_numbers
 from namo_core.values.geometry import Path, Point, Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
@@ -83,9 +84,12 @@ def class_from(message: msg.ObjectClass) -> ObjectClass:
 
 
 def classes_from(messages: Sequence[msg.ObjectClass], known: Classes) -> Dict[str, ObjectClass]:
-    """The known classes, and those of the messages."""
+    """The known classes, and those of the messages. A message has no ways, so a known class keeps its own."""
     check_count(len(messages), "classes")
-    return {**known, **{message.name: class_from(message) for message in messages}}
+    classes = dict(known)
+    for kind in map(class_from, messages):
+        classes[kind.name] = replace(kind, ways=known.get(kind.name, kind).ways)
+    return classes
 
 
 def object_msg(item: MapObject) -> msg.Object:
@@ -190,8 +194,9 @@ def motion_msg(action: Action) -> msg.Motion:
     return msg.Motion(path_msg(action.path), action.object_id, action.grasp, pose_msg(action.to))
 
 
-def carry_from(message: msg.Motion) -> Carry:
-    return Carry(message.object_id, message.grasp, pose_from(message.to), path_from(message.path))
+def carry_from(message: msg.Motion) -> Shift:
+    kind = Carry if message.grasp < FIRST_SIDE else Push
+    return kind(message.object_id, message.grasp, pose_from(message.to), path_from(message.path))
 
 
 def motion_from(message: msg.Motion) -> Action:

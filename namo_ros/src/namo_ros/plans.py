@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Any, Tuple
 
 import rospy
 from geometry_msgs.msg import Point32, Polygon
@@ -11,10 +12,12 @@ from namo_msgs import msg
 
 from namo_core.configuration.config import Config
 from namo_core.errors import InputError
+from namo_core.floor.manipulation import way_of
 from namo_core.values.actions import Plan, PlanRequest, Relocation
-from namo_core.values.checks import check_count, check_numbers, checked_outline
+from namo_core.values.checks import check_count, check_numbers, checked_outline, checked_ways
 from namo_core.values.geometry import Point
 from namo_core.values.grid import Grid
+from namo_core.values.objects import LIFT
 from namo_core.values.snapshot import Goal, Task
 from namo_ros import convert
 
@@ -40,7 +43,40 @@ def goal_msg(request: PlanRequest, frame: str, same_run: bool) -> msg.PlanGoal:
     )
 
 
+def ways_goal_msg(request: PlanRequest, frame: str, same_run: bool) -> msg.PlanWaysGoal:
+    kinds = {item.kind.name: item.kind for item in request.snapshot.objects}.values()
+    classes = [msg.ClassWays(kind.name, kind.ways) for kind in kinds]
+    return msg.PlanWaysGoal(goal_msg(request, frame, same_run), request.task.robot.ways, classes)
+
+
+def ways_request_from(message: msg.PlanWaysGoal, config: Config) -> PlanRequest:
+    def checked(ways: Any, name: str) -> Tuple[str, ...]:
+        try:
+            return checked_ways(ways)
+        except ValueError as error:
+            raise InputError(f"{name}: {error}") from None
+
+    check_count(len(message.classes), "classes")
+    classes = convert.classes_from(message.plan.snapshot.classes, config.object_classes)
+    for entry in message.classes:
+        if entry.name not in classes:
+            raise InputError(f"classes: {entry.name!r} is neither in the snapshot nor under namo/classes")
+        classes[entry.name] = replace(
+            classes[entry.name], ways=checked(entry.ways, f"class {entry.name!r}: ways")
+        )
+    return _request(
+        message.plan, config, classes, checked(message.robot_ways, "robot_ways") or config.robot.ways
+    )
+
+
 def request_from(message: msg.PlanGoal, config: Config) -> PlanRequest:
+    """This action's clients know only carries."""
+    return _request(message, config, config.object_classes, (LIFT,))
+
+
+def _request(
+    message: msg.PlanGoal, config: Config, classes: convert.Classes, ways: Tuple[str, ...]
+) -> PlanRequest:
     """Raises InputError for a goal that is malformed or too large."""
     for name in ("goal_radius", "robot_radius", "time_limit", "open_m"):
         check_numbers([getattr(message, name)], name)
@@ -48,10 +84,10 @@ def request_from(message: msg.PlanGoal, config: Config) -> PlanRequest:
             raise InputError(f"{name}: must not be negative")
     for name in ("keep_clear", "suffix", "avoid"):
         check_count(len(getattr(message, name)), name)
-    snapshot = convert.snapshot_from(message.snapshot, config.object_classes)
+    snapshot = convert.snapshot_from(message.snapshot, classes)
     grid, own = snapshot.grid, config.robot
     radius = message.robot_radius or own.radius + own.margin
-    robot = replace(own, radius=radius, margin=min(max(radius - own.radius, 0), own.margin))
+    robot = replace(own, ways=ways, radius=radius, margin=min(max(radius - own.radius, 0), own.margin))
     if grid.span(robot.radius) > _MAX_RADIUS_CELLS:
         raise InputError(f"robot_radius: spans more than {_MAX_RADIUS_CELLS} cells; send a coarser grid")
     for item in snapshot.objects:
@@ -88,6 +124,10 @@ def result_msg(plan: Plan) -> msg.PlanResult:
         for step in plan.relocations
     ]
     return msg.PlanResult(plan.found, plan.reason, relocations, plan.iterations, msg.LlmUsage(*plan.usage))
+
+
+def ways_result_msg(plan: Plan) -> msg.PlanWaysResult:
+    return msg.PlanWaysResult(result_msg(plan), [way_of(step.carry.grasp).name for step in plan.relocations])
 
 
 def plan_from(message: msg.PlanResult) -> Plan:

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, List
 if TYPE_CHECKING:
     from namo_core.configuration.settings import Settings
     from namo_core.errors import InputError, NamoError
-    from namo_core.values.actions import Carry, Move
+    from namo_core.values.actions import Carry, Move, Push
     from namo_core.values.result import Outcome, Progress, RunResult
     from namo_sim.files import load_scenario, parse_scenario
     from namo_sim.pictures import plot_run
@@ -34,6 +34,7 @@ __all__ = [
     "NamoError",
     "Outcome",
     "Progress",
+    "Push",
     "RunResult",
     "Scenario",
     "Settings",
@@ -48,7 +49,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "namo_core.values.actions": ("Carry", "Move"),
+    "namo_core.values.actions": ("Carry", "Move", "Push"),
     "namo_core.errors": ("InputError", "NamoError"),
     "namo_core.values.result": ("Outcome", "Progress", "RunResult"),
     "namo_core.configuration.settings": ("Settings",),

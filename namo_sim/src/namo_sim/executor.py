@@ -6,12 +6,17 @@ import math
 import time
 from typing import Callable, List, Optional
 
+from namo_core.errors import StepFailed
+from namo_core.floor.pushing import WATCH_STEP
+from namo_core.floor.sides import RUN_UP, Lane, lane_of
+from namo_core.values.actions import Push
 from namo_core.values.geometry import Path, Point, Pose, bearing, wrap_angle
 from namo_core.values.grid import FREE, Cell
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.layers import Layers
 from namo_sim.sensing import Observation, Senses
+from namo_sim.shoving import shove_ahead
 from namo_sim.world import TrueWorld
 
 
@@ -95,6 +100,30 @@ class EmbeddedRobot:
         self.layers.place(pose)
         self.sense()
         return pose
+
+    def push(
+        self, item: MapObject, action: Push, is_clear: Callable[[], bool], report: Callable[[Pose], None]
+    ) -> None:
+        world, lane = self.world, lane_of(item, action.grasp)
+        if item.id not in world.objects:
+            raise StepFailed(f"there is no {item.id} to push")
+
+        def go_on(_: float) -> bool:
+            self.layers.detect([world.objects[item.id]])
+            report(world.objects[item.id].pose)
+            self.sense()
+            return is_clear()
+
+        self._shove(lane_of(world.objects[item.id], action.grasp), lane.along(action.to), go_on)
+
+    def _shove(self, lane: Lane, metres: float, go_on: Callable[[float], bool]) -> None:
+        world = self.world
+        try:
+            world.move_to(lane.behind(world.scenario.task.robot.radius + RUN_UP))
+            world.turn_to(lane.frame.yaw)
+            shove_ahead(world, lane.item.id, RUN_UP, metres, WATCH_STEP, go_on)
+        finally:
+            self._trail.append(world.pose.point)
 
     def take_trail(self) -> Path:
         trail, self._trail = tuple(self._trail), [self.world.pose.point]

@@ -7,7 +7,10 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Dict, Iterable
 
 from namo_core.errors import InputError
-from namo_core.values.actions import Carry
+from namo_core.floor.sides import RUN_UP
+from namo_core.values.actions import Carry, Move, Push, Shift
+from namo_core.values.geometry import Pose, bearing, path_length
+from namo_core.values.objects import MapObject
 from namo_core.values.result import RunResult
 
 NO_RETURNS = ("inf", "zero", "max")
@@ -74,11 +77,21 @@ def parse_faults(text: str) -> Faults:
     return Faults(**values)
 
 
-def in_true_terms(result: RunResult, carries: Iterable[Carry]) -> RunResult:
-    """The result with the ids, grasps and yaws of the true `carries`, so that its record can be checked."""
-    true = iter(carries)
-    actions = (
-        replace(next(true, step), path=step.path) if isinstance(step, Carry) else step
-        for step in result.actions
-    )
+def in_true_terms(result: RunResult, carries: Iterable[Shift], objects: Iterable[MapObject]) -> RunResult:
+    """The result with the true ids, grasps and yaws, so that its record can be checked.
+
+    `carries` are the true ones. A push moved that of the `objects` which stood nearest to its start.
+    """
+    true, poses, actions = iter(carries), {item.id: item.pose for item in objects}, []
+    for step in result.actions:
+        if isinstance(step, Carry):
+            step = replace(next(true, step), path=step.path)
+        elif isinstance(step, Push):
+            ahead = Pose(0, 0, bearing(*step.path)).to_world((path_length(step.path) - RUN_UP, 0))
+            before = (step.to.x - ahead.x, step.to.y - ahead.y)
+            name = min(poses, key=lambda name: math.dist(poses[name].point, before))
+            step = replace(step, object_id=name, to=step.to._replace(yaw=poses[name].yaw))
+        if not isinstance(step, Move):
+            poses[step.object_id] = step.to
+        actions.append(step)
     return replace(result, actions=tuple(actions))

@@ -6,13 +6,14 @@ import math
 import time
 from collections import deque
 from random import Random
-from typing import Callable, Deque, Dict, Iterable, Iterator, List, Mapping, Sequence
+from typing import Callable, Deque, Dict, Iterable, Iterator, List, Mapping, Sequence, Tuple
 
 import numpy as np
 
 from namo_core.errors import StepFailed
 from namo_core.floor.raster import inflate
-from namo_core.values.actions import Carry
+from namo_core.floor.sides import lane_of
+from namo_core.values.actions import Carry, Push
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, UNKNOWN
 from namo_core.values.objects import MapObject
@@ -96,7 +97,8 @@ class FaultyRobot(EmbeddedRobot):
             window, close = inflate(self.layers.grid, item, self.layers.grid.resolution)
             self.layers.overwrite(window, np.where(close & (known[window] == UNKNOWN), FREE, known[window]))
 
-    def grasp(self, item: MapObject, grasp: int) -> None:
+    def _measure(self, item: MapObject) -> Tuple[MapObject, MapObject]:
+        """The real object that one of the map's stands for, and that one at its exact pose."""
         alike = [real for real in self.world.objects.values() if real.kind == item.kind]
         real = min(alike, key=lambda real: math.dist(real.pose.point, item.pose.point), default=None)
         if real is None or math.dist(real.pose.point, item.pose.point) > WITHIN:
@@ -104,6 +106,30 @@ class FaultyRobot(EmbeddedRobot):
             raise StepFailed(f"there is no {item.kind.name} within {WITHIN} m of {item.id}")
         measured = item.at(shape_of(item.kind.outline).turned_like(real.pose, item.pose.yaw))
         self._tracker.settle(self.layers, measured)
+        return real, measured
+
+    def push(
+        self, item: MapObject, action: Push, is_clear: Callable[[], bool], report: Callable[[Pose], None]
+    ) -> None:
+        real, measured = self._measure(item)
+        lane, places = lane_of(measured, action.grasp), [measured]
+
+        def go_on(_: float) -> bool:
+            moved = item.at(Pose(*self.world.objects[real.id].pose.point, real.pose.yaw).compose(offset))
+            if moved.pose.point != places[-1].pose.point:
+                self._tracker.vacate(self.layers, places[-1])
+                self._tracker.settle(self.layers, moved)
+                places.append(moved)
+            if math.dist(moved.pose.point, measured.pose.point) > MEASURED:
+                report(moved.pose)
+            self.sense()
+            return is_clear()
+
+        offset = real.pose.inverse.compose(measured.pose)
+        self._shove(lane, lane.along(action.to), go_on)
+
+    def grasp(self, item: MapObject, grasp: int) -> None:
+        real, measured = self._measure(item)
         stand = measured.grasp_points[grasp]
         self.world.grasp(real.id, int(np.argmin([math.dist(stand, point) for point in real.grasp_points])))
         self.layers.lift(item.id, grasp)
@@ -123,7 +149,7 @@ class FaultyRobot(EmbeddedRobot):
         return to
 
     def in_true_terms(self, result: RunResult) -> RunResult:
-        return in_true_terms(result, self.carries)
+        return in_true_terms(result, self.carries, self.world.scenario.objects)
 
     def _look(self, visible: Sequence[MapObject]) -> None:
         here, real = self.world.pose, self.world.objects.values()

@@ -8,6 +8,10 @@ from typing import Callable, List
 
 import numpy as np
 
+from namo_core.configuration.config import Driving
+from namo_core.floor.pushing import WATCH_STEP
+from namo_core.floor.sides import RUN_UP, Lane, lane_of
+from namo_core.values.actions import Push
 from namo_core.values.geometry import Path, Point, Pose, bearing, wrap_angle
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
@@ -16,12 +20,14 @@ from namo_mapping.mapper import Mapper, Place
 from namo_mapping.sweep import read_sweep
 from namo_sim.faults import ROBOT_MARGIN, Faults
 from namo_sim.noisy_world import NoisyWorld
+from namo_sim.shoving import shove_ahead
 from namo_sim.world import TrueWorld
 
 _FRAME_S = 0.2
 _FRAMES_TO_LOOK_AHEAD = 3
 _FRAMES_TO_HANDLE = 5
 _TURN_RAD_S = 1.8
+_PUSH_M_S = Driving().push_speed
 
 
 class NoisyRobot:
@@ -81,6 +87,40 @@ class NoisyRobot:
         finally:
             self._pause(_FRAMES_TO_HANDLE)
         return to
+
+    def push(
+        self, item: MapObject, action: Push, is_clear: Callable[[], bool], report: Callable[[Pose], None]
+    ) -> None:
+        world, pushed = self.world, 0.0
+        lane = self._line_up(item, action.grasp)
+
+        def go_on(metres: float) -> bool:
+            nonlocal pushed
+            pushed = metres
+            self._pause()
+            return bool(self._frames % _FRAMES_TO_LOOK_AHEAD) or is_clear()
+
+        self._mapper.begin_push(item)
+        try:
+            shove_ahead(world, item.id, RUN_UP, lane.along(action.to), _PUSH_M_S * _FRAME_S, go_on)
+        finally:
+            moved = world.measure(item.at(lane.pose_after(pushed)))
+            self._mapper.end_push(moved)
+            if pushed > WATCH_STEP / 5:
+                report(moved.pose)
+            self._trail.append(world.pose.point)
+            self._pause(_FRAMES_TO_HANDLE)
+
+    def _line_up(self, item: MapObject, grasp: int) -> Lane:
+        """Each turn is a few percent off, so the robot measures again after it."""
+        world = self.world
+        for is_last in (False, False, True):
+            lane = lane_of(world.measure(item), grasp)
+            if not is_last:
+                world.move_to(lane.behind(self.task.robot.radius + RUN_UP))
+            world.turn_to(lane.frame.yaw)
+            item = lane.item
+        return lane_of(world.measure(item), grasp)
 
     def take_trail(self) -> Path:
         trail, self._trail = tuple(self._trail), [self.world.pose.point]

@@ -7,8 +7,8 @@ from typing import Any, List, NamedTuple, Optional, Tuple
 
 import numpy as np
 
-from namo_core.errors import StepFailed
-from namo_core.values.actions import Action, Carry, Move
+from namo_core.errors import StepFailed, Stuck
+from namo_core.values.actions import FIRST_SIDE, Action, Carry, Move, Push
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
@@ -85,26 +85,50 @@ class NoisyWorld:
         self.turn_to(bearing(self.pose, point))
         self._allow(self.true.move_to, self.true.pose.to_world((distance / self._scales[0], 0)))
         self.odometry = self.odometry.compose(Pose(distance, 0))
+        self._note_move()
+
+    def shove(self, point: Point) -> Optional[MapObject]:
+        """Against something that does not give, the wheels spin: odometry goes on."""
+        true, step = self.true, self.pose.to_local(point)
+        before, self.odometry = true.pose.point, self.odometry.compose(Pose(*step))
+        item = true.shove(true.pose.to_world((step.x / self._scales[0], step.y / self._scales[0])))
+        if item is None:
+            self._note_move()
+            return None
+        last = self._done[-1] if self._done and len(self._path) == 1 else None
+        if isinstance(last, Push) and last.object_id == item.id:
+            before = self._done.pop().path[0]
+        elif len(self._path) > 1:
+            self._done.append(Move(tuple(self._path)))
+        self._done.append(Push(item.id, FIRST_SIDE, true.objects[item.id].pose, (before, true.pose.point)))
+        self._path = [true.pose.point]
+        return item
+
+    def _note_move(self) -> None:
         end, path = self.true.pose.point, self._path
         if len(path) > 1 and abs(wrap_angle(bearing(path[-2], path[-1]) - bearing(path[-1], end))) < 1e-6:
             path.pop()
-        path.append(end)
+        if end != path[-1]:
+            path.append(end)
 
     def turn_to(self, yaw: float) -> None:
         angle = wrap_angle(yaw - self.pose.yaw)
         self.true.turn_to(self.true.pose.yaw + angle / self._scales[1])
         self.odometry = self.odometry.compose(Pose(0, 0, angle))
 
-    def grasp(self, item: MapObject, grasp: int) -> None:
-        """As the arm does: face the object, measure it, and line up by odometry."""
+    def measure(self, item: MapObject) -> MapObject:
+        """The last look from close by. No point of the outline is further off than its error."""
         real = self.true.objects.get(item.id)
-        self.turn_to(bearing(self.pose, item.pose))
-        # No point of its outline is further off than the measurement's error.
         off = self._error(MEASUREMENT_M / 2, MEASUREMENT_M / 2 / item.kind.extent)
         measured = real and real.at(self.pose.compose(self.true.pose.inverse).compose(real.pose.compose(off)))
         if measured is None or math.dist(measured.pose.point, item.pose.point) > _ARM_SEARCH_M:
             raise StepFailed(f"there is no {item.kind.name} within {_ARM_SEARCH_M} m of {item.id}")
-        self._line_up(measured, grasp)
+        return measured
+
+    def grasp(self, item: MapObject, grasp: int) -> None:
+        """As the arm does: face the object, measure it, and line up by odometry."""
+        self.turn_to(bearing(self.pose, item.pose))
+        self._line_up(self.measure(item), grasp)
         self._holding(lambda: self.true.grasp(item.id, grasp))
         if len(self._path) > 1:
             self._done.append(Move(tuple(self._path)))
@@ -158,8 +182,8 @@ class NoisyWorld:
     def _allow(self, step: Any, *arguments: Any) -> None:
         try:
             step(*arguments)
-        except StepFailed:
-            self.refusals += 1
+        except StepFailed as failure:
+            self.refusals += not isinstance(failure, Stuck)
             raise
 
     def _error(self, metres: float, radians: float) -> Pose:

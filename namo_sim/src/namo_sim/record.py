@@ -8,7 +8,7 @@ from typing import Any, Dict, Mapping
 from namo_core.configuration.settings import Settings
 from namo_core.configuration.text_file import FilePath, blaming, read_text
 from namo_core.errors import InputError
-from namo_core.values.actions import Action, Carry
+from namo_core.values.actions import Action, Move, Push
 from namo_core.values.result import RunResult
 from namo_sim.files.fields import check_format
 from namo_sim.files.limits import MAX_RECORD_BYTES
@@ -82,7 +82,9 @@ def _rounded(number: float) -> float:
 
 def _entry(action: Action) -> Dict[str, Any]:
     path = [[_rounded(x), _rounded(y)] for x, y in action.path]
-    if not isinstance(action, Carry):
+    if isinstance(action, Move):
         return {"type": "move", "path": path}
     to = [_rounded(number) for number in action.to]
+    if isinstance(action, Push):
+        return {"type": "push", "object": action.object_id, "to": to, "path": path}
     return {"type": "carry", "object": action.object_id, "grasp": int(action.grasp), "to": to, "path": path}

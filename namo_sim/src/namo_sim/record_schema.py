@@ -7,7 +7,7 @@ from typing import Any, List, Literal, Mapping, Optional
 from pydantic import BaseModel, field_validator, model_validator
 from typing_extensions import Annotated
 
-from namo_core.values.actions import Action, Carry, Move
+from namo_core.values.actions import FIRST_SIDE, Action, Carry, Move, Push
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.result import Outcome
 from namo_sim.files.fields import Count, Name, Number, shaped, validated
@@ -15,7 +15,7 @@ from namo_sim.files.schema import XyYaw
 
 
 class ActionEntry(BaseModel):
-    type: Literal["move", "carry"]
+    type: Literal["move", "carry", "push"]
     path: List[XyYaw]
     object: Optional[Name] = None
     grasp: Optional[Count] = None
@@ -29,17 +29,20 @@ class ActionEntry(BaseModel):
         return path
 
     @model_validator(mode="after")
-    def _carry_is_whole(self) -> ActionEntry:
-        missing = [key for key in ("object", "grasp", "to") if getattr(self, key) is None]
-        if self.type == "carry" and missing:
-            raise ValueError(f"a carry needs {', '.join(missing)}")
+    def _is_whole(self) -> ActionEntry:
+        needed = {"move": (), "push": ("object", "to")}.get(self.type, ("object", "grasp", "to"))
+        missing = [key for key in needed if getattr(self, key) is None]
+        if missing:
+            raise ValueError(f"a {self.type} needs {', '.join(missing)}")
         return self
 
     def action(self) -> Action:
         path = tuple(Point(*point[:2]) for point in self.path)
-        if self.type == "move" or self.object is None or self.grasp is None or self.to is None:
+        if self.type == "move" or self.object is None or self.to is None:
             return Move(path)
-        return Carry(self.object, self.grasp, Pose(*self.to), path)
+        if self.type == "push":
+            return Push(self.object, FIRST_SIDE, Pose(*self.to), path)
+        return Carry(self.object, self.grasp or 0, Pose(*self.to), path)
 
 
 class RecordFile(BaseModel):

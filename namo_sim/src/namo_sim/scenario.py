@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Mapping, NamedTuple, Optional, Tuple
 
-from namo_core.values.geometry import Outline, Pose
+from namo_core.values.geometry import Outline, Point, Pose
 from namo_core.values.grid import Grid
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Task
@@ -37,3 +37,7 @@ class Scenario:
     fixed: Tuple[FixedObstacle, ...] = ()
     objects: Tuple[MapObject, ...] = ()
     h_min: Optional[int] = None
+    stuck: Tuple[str, ...] = ()
+    """The objects that look like the rest of their class, and do not move."""
+    centers_of_mass: Tuple[Tuple[str, Point], ...] = ()
+    """For Gazebo: the objects whose weight is off centre, and where it is in their frame."""

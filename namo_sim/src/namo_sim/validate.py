@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Iterable, List, Mapping, NamedTuple, Optional, Sequence
+from typing import Any, Dict, Iterable, List, Mapping, NamedTuple, Optional, Sequence
 
 import numpy as np
 import shapely
 
 from namo_core.errors import InvalidRun
-from namo_core.floor.manipulation import way_of
-from namo_core.values.actions import Action, Move
+from namo_core.floor.manipulation import LIFTING, PUSHING, ways_of
+from namo_core.floor.ways import Way
+from namo_core.values.actions import Action, Carry, Move, Push
 from namo_core.values.geometry import Outline, Path, Point, path_length, split_path
 from namo_core.values.objects import MapObject
 from namo_core.values.result import Outcome
@@ -19,6 +20,7 @@ from namo_sim.scenario import Scenario
 from namo_sim.world import CLEARANCE_SLACK, OVERLAP_SLACK, POSITION_SLACK
 
 _TOUCHING = 1e-9
+_WAYS: Dict[type, Way] = {Carry: LIFTING, Push: PUSHING}
 
 
 class Totals(NamedTuple):
@@ -42,9 +44,7 @@ def validate_run(scenario: Scenario, record: Mapping[str, Any]) -> Totals:
         if totals.relocations < (scenario.h_min or 0):
             raise InvalidRun(f"outcome: is reached with {totals.relocations} relocations, fewer than h_min")
     if claimed.relocations != totals.relocations:
-        raise InvalidRun(
-            f"relocations: is {claimed.relocations}, but the carries number {totals.relocations}"
-        )
+        raise InvalidRun(f"relocations: is {claimed.relocations}, but the actions hold {totals.relocations}")
     if abs(claimed.distance_m - totals.distance_m) > 0.05 + totals.distance_m / 100:
         raise InvalidRun(
             f"distance_m: is {claimed.distance_m:.2f}, but the paths give {totals.distance_m:.2f}"
@@ -98,6 +98,7 @@ class _Replay:
         self._cell = scenario.grid.resolution
         self._obstacles = _Obstacles(scenario)
         self._objects = {item.id: item for item in scenario.objects}
+        self.robot = scenario.task.robot
         self.slack = POSITION_SLACK * self._cell
         self.trail: List[Point] = [scenario.start.point]
         self.relocations = 0
@@ -117,9 +118,12 @@ class _Replay:
             self.drive(action.path)
         else:
             item = self._objects.get(action.object_id)
-            if item is None or not item.kind.movable:
+            if item is None or not item.kind.movable or item.id in self._scenario.stuck:
                 raise InvalidRun(f"{action.object_id} is not a movable object of the scenario")
-            way_of(item).replay(self, item, action)
+            way = _WAYS[type(action)]
+            if way not in ways_of(item, self.robot):
+                raise InvalidRun(f"this robot cannot {way.name} {item.id}")
+            way.replay(self, item, action)
         self.trail.extend(action.path)
 
     def drive(self, path: Path) -> None:
@@ -141,18 +145,21 @@ class _Replay:
     def take(self, item: MapObject) -> None:
         self._obstacles.take(item)
 
-    def put(self, item: MapObject) -> None:
-        shape = shapely.Polygon(item.footprint)
-        inner = shape.buffer(-OVERLAP_SLACK * self._cell)
-        inner = shape.centroid if inner.is_empty else inner
+    def sweep(self, item: MapObject, floor: shapely.Geometry, verb: str = "driven") -> None:
+        inner = floor.buffer(-OVERLAP_SLACK * self._cell)
+        inner = floor.centroid if inner.is_empty else inner
         contact = self._obstacles.nearest([inner], _TOUCHING)
         if contact or not self._obstacles.workspace.contains(inner):
             raise InvalidRun(
-                f"{item.id} is put {f'into {contact.name}' if contact else 'outside the workspace'}"
+                f"{item.id} is {verb} {f'into {contact.name}' if contact else 'outside the workspace'}"
             )
+
+    def put(self, item: MapObject, sensed: bool = True) -> None:
+        shape = shapely.Polygon(item.footprint)
+        self.sweep(item, shape, "put")
         # The trail ends where the carry began: a placement is chosen from what was sensed by then.
         nearest_view = shapely.distance(_segments(self.trail), shape.centroid).min()
-        if nearest_view > self._scenario.sensor.range + self.slack:
+        if sensed and nearest_view > self._scenario.sensor.range + self.slack:
             raise InvalidRun(f"{item.id} is put at {_at(item.pose)}, which had never been in sensor range")
         self._objects[item.id] = item
         self._obstacles.put(item)

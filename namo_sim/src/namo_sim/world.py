@@ -8,8 +8,9 @@ from typing import Any, Dict, Optional, Sequence, Tuple
 import numpy as np
 import shapely
 
-from namo_core.errors import StepFailed
-from namo_core.floor.manipulation import starts_of
+from namo_core.errors import StepFailed, Stuck
+from namo_core.floor.manipulation import LIFTING, PUSHING, ways_of
+from namo_core.floor.ways import Way
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
@@ -87,9 +88,11 @@ class TrueWorld:
         item = self.objects.get(object_id)
         if self.load is not None:
             raise StepFailed(f"the gripper already holds {self.load.item.id}")
-        if item is None or not 0 <= grasp < len(starts_of(item)):
+        if item is None or not self._can(LIFTING, item) or not 0 <= grasp < len(item.grasp_points):
             raise StepFailed(f"{object_id} is not a movable object with a grasp {grasp}")
         self._check_reach(item, grasp)
+        if object_id in self.scenario.stuck:
+            raise Stuck.of(f"{object_id} does not come off the floor")
         del self.objects[object_id], self._shapes[object_id]
         self.load, self._listing = Load(item, grasp), None
 
@@ -98,19 +101,61 @@ class TrueWorld:
             raise StepFailed("the gripper is empty")
         item = self.load.item.at(to)
         self._check_reach(item, self.load.grasp)
-        shape = shapely.polygons(item.footprint)
-        core = shape.buffer(-OVERLAP_SLACK * self._cell)
-        core = shape.centroid if core.is_empty else core
-        obstacle = self._touched(core, 0) if self._workspace.contains(core) else "the boundary"
+        obstacle = self._met_by(shapely.polygons(item.footprint))
         if obstacle:
             raise StepFailed(f"{item.id} would be put into {obstacle}")
         self.load = None
         self.put(item)
         return to
 
+    def shove(self, point: Point) -> Optional[MapObject]:
+        """Move a short way, with no turn. An object that the disc presses on slides away square to its outline.
+
+        Returns that object as it was before. Raises `StepFailed` if the base is held up.
+        """
+        spot, here = shapely.points(point), shapely.points(self.pose.point)
+        gaps = {name: spot.distance(self._shapes[name]) for name in self._near(spot.bounds, self._radius)}
+        name = min(
+            (
+                name
+                for name in gaps
+                if gaps[name] < min(self._radius, here.distance(self._shapes[name])) - 1e-9
+            ),
+            key=gaps.__getitem__,
+            default=None,
+        )
+        item, yaw = self.objects.get(name or ""), self.pose.yaw
+        if item is not None:
+            touch = shapely.shortest_line(spot, self._shapes[item.id]).coords[1]
+            away = Pose(*item.pose.point, bearing(point, touch)).to_world((self._radius - gaps[item.id], 0))
+            moved = item.at(Pose(*away, item.pose.yaw))
+            if item.id in self.scenario.stuck or not self._can(PUSHING, item):
+                raise StepFailed(f"{item.id} does not move")
+            obstacle = self._met_by(shapely.polygons(moved.footprint), item.id)
+            if obstacle:
+                raise StepFailed(f"{item.id} is up against {obstacle}")
+            self.put(moved)
+        try:
+            self.move_to(point)
+        except StepFailed:
+            if item is not None:
+                self.put(item)
+            raise
+        self.turn_to(yaw)
+        return item
+
+    def _can(self, way: Way, item: MapObject) -> bool:
+        return way in ways_of(item, self.scenario.task.robot)
+
+    def _met_by(self, shape: shapely.Geometry, ignore: Optional[str] = None) -> str:
+        """The name of something that an object's shape overlaps, or nothing."""
+        core = shape.buffer(-OVERLAP_SLACK * self._cell)
+        core = shape.centroid if core.is_empty else core
+        return self._touched(core, 0, ignore) if self._workspace.contains(core) else "the boundary"
+
     def _check_reach(self, item: MapObject, grasp: int) -> None:
         slack, here = POSITION_SLACK * self._cell, self.pose.point
-        if math.dist(here, starts_of(item)[grasp]) > slack:
+        if math.dist(here, item.grasp_points[grasp]) > slack:
             raise StepFailed(f"the robot is not at grasp point {grasp} of {item.id}")
         arm = shapely.shortest_line(shapely.points(here), shapely.polygons(item.footprint))
         if arm.length > slack:

@@ -13,10 +13,10 @@ from typing_extensions import Annotated
 
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
-from namo_core.values.checks import check_class, check_grid, checked_outline
+from namo_core.values.checks import check_class, check_grid, checked_outline, checked_ways
 from namo_core.values.geometry import Outline, Point, Pose, rectangle
 from namo_core.values.grid import Grid
-from namo_core.values.objects import ObjectClass
+from namo_core.values.objects import LIFT, ObjectClass
 from namo_core.values.snapshot import Goal, Robot
 
 Number = Annotated[float, Field(allow_inf_nan=False)]
@@ -26,6 +26,7 @@ Name = Annotated[str, Field(min_length=1)]
 Frame = Annotated[Name, AfterValidator(lambda name: name.lstrip("/") or name)]
 """tf2 refuses the leading slash that tf allowed."""
 Topic = Annotated[str, Field(pattern=r"^[/~]?[A-Za-z]\w*(/\w+)*$")]
+Ways = Annotated[Tuple[str, ...], BeforeValidator(checked_ways)]
 Corners = List[Tuple[Number, Number]]
 
 MAPPERS = ("scan", "layers", "rgbd", "hydra")
@@ -55,6 +56,8 @@ class Body(_Section):
     fov: Annotated[Positive, Field(le=6.3)] = Robot.fov
     gripper_width: Positive = Robot.gripper_width
     margin: Annotated[Length, Field(le=0.5)] = Robot.margin
+    ways: Ways = Robot.ways
+    payload: Positive = Robot.payload
 
 
 class ClassEntry(_Section):
@@ -64,13 +67,16 @@ class ClassEntry(_Section):
     movable: bool = ObjectClass.movable
     height: Positive = ObjectClass.height
     mass: Positive = ObjectClass.mass
+    ways: Ways = ObjectClass.ways
 
     def build(self, name: str) -> ObjectClass:
         if (self.size is None) == (self.polygon is None):
             raise InputError(f"class {name!r}: give either size or polygon")
         outline = rectangle(*self.size) if self.size else tuple(Point(*xy) for xy in self.polygon or ())
         grasps = tuple(Point(*xy) for xy in self.grasps)
-        return check_class(ObjectClass(name, outline, grasps, self.movable, self.height, self.mass))
+        return check_class(
+            ObjectClass(name, outline, grasps, self.movable, self.height, self.mass, self.ways)
+        )
 
 
 class Topics(_Section):
@@ -79,6 +85,7 @@ class Topics(_Section):
     detections: Topic = "namo/detections"
     move_base: Topic = "move_base"
     arm: Topic = "namo/arm"
+    cmd_vel: Topic = "cmd_vel"
 
     @property
     def lasers(self) -> List[str]:
@@ -97,6 +104,7 @@ class Driving(_Section):
     handover: Length = 0.4
     corridor: Length = 0.15
     settle: Length = 0.3
+    push_speed: Annotated[Number, Field(ge=0.02, le=0.3)] = 0.08
 
 
 class Timeouts(_Section):
@@ -148,11 +156,17 @@ class Config(_Section):
     def robot(self) -> Robot:
         body = self.body
         fov = math.tau if body.fov >= 6.28 else body.fov
-        return Robot(body.radius, body.speed, fov, body.gripper_width, body.margin)
+        return Robot(body.radius, body.speed, fov, body.gripper_width, body.margin, body.ways, body.payload)
 
     @cached_property
     def object_classes(self) -> Dict[str, ObjectClass]:
         return {name: entry.build(name) for name, entry in self.classes.items()}
+
+    @cached_property
+    def ways(self) -> Tuple[str, ...]:
+        """Those that the robot has a use for. A class that only a detector describes is lifted."""
+        wanted = {LIFT, *(way for kind in self.object_classes.values() for way in kind.ways)}
+        return tuple(way for way in self.robot.ways if way in wanted)
 
     @cached_property
     def keep_clear(self) -> Tuple[Outline, ...]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from namo_core.configuration.advice import advice_on
 from namo_core.configuration.config import Config, parse_config
 from namo_core.configuration.text_file import FilePath, blaming, read_bytes
 from namo_core.errors import InputError
@@ -46,8 +47,10 @@ def check_config_file(path: FilePath) -> Config:
 
 def main() -> None:
     try:
-        check_config_file(sys.argv[1])
+        config = check_config_file(sys.argv[1])
     except InputError as error:
         print(f"namo: {error}", file=sys.stderr)
         sys.exit(2)
+    for advice in advice_on(config.object_classes.values(), config.robot):
+        print(f"namo: warning: {sys.argv[1]}: {advice}", file=sys.stderr)
     print(sys.argv[1], end="")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import Iterable, List, NamedTuple, Optional, Sequence
+from typing import Dict, Iterable, List, NamedTuple, Optional
 
 import numpy as np
 
@@ -13,32 +13,39 @@ from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.raster import Patch, inflate, rasterize
 from namo_core.floor.routes import Router
 from namo_core.floor.stands import drive_to, gap, objects_on, stand, stand_point
-from namo_core.floor.ways import Crew, Scene
+from namo_core.floor.ways import Crew, Scene, Step
 from namo_core.values.actions import Carry
 from namo_core.values.geometry import Outline, Path, Point, Pose, bearing
 from namo_core.values.grid import FREE, OCCUPIED, Cell, Grid
-from namo_core.values.objects import MapObject
+from namo_core.values.objects import LIFT, MapObject
 from namo_core.values.snapshot import Load, Robot
 
 
 class Lifting:
     """The `Way` of the paper."""
 
-    def starts(self, item: MapObject) -> Sequence[Point]:
-        return item.grasp_points
+    name, weight = LIFT, 1
 
-    def has_floor(self, space: FreeSpace, item: MapObject, cell: Cell, optimistic: bool = False) -> bool:
+    def starts(self, item: MapObject, robot: Robot) -> Dict[int, Point]:
+        return dict(enumerate(item.grasp_points))
+
+    def has_floor(
+        self, space: FreeSpace, item: MapObject, grasp: int, cell: Cell, optimistic: bool = False
+    ) -> bool:
         """A thin wall fits between the robot and the object, so the whole strip is tested."""
         floor = _strip(space.grid, space.robot, item, cell)
         return floor is None or _floor_is_clear(space, floor.cells, optimistic)
 
-    def blockers(self, space: FreeSpace, item: MapObject, cell: Cell) -> List[MapObject]:
+    def blockers(self, space: FreeSpace, item: MapObject, grasp: int, cell: Cell) -> List[MapObject]:
         floor = _strip(space.grid, space.robot, item, cell)
         return (
             [other for other in objects_on(space.objects, floor.outline) if other.id != item.id]
             if floor
             else []
         )
+
+    def aim(self, item: MapObject, grasp: int, to: Pose) -> Pose:
+        return to
 
     def admits(self, space: FreeSpace, placed: MapObject, keep_clear: Iterable[Outline] = ()) -> bool:
         """Condition (ii): its true footprint lies on known free floor, clear of other objects and the zones.
@@ -55,27 +62,32 @@ class Lifting:
             and all(gap(tuple(zone), footprint) > margin for zone in keep_clear)
         )
 
-    def end(self, before: FreeSpace, space: FreeSpace, placed: MapObject, grasp: int) -> Optional[Point]:
+    def end(
+        self, before: FreeSpace, space: FreeSpace, item: MapObject, placed: MapObject, grasp: int
+    ) -> Optional[Point]:
         """Conditions (i) and (iii): the robot can get to the same grasp point there, outside the object's zone."""
         point, zone = placed.grasp_points[grasp], space.zone(placed)
         # Lifting only frees cells, so the second flood is needed only where the first does not reach.
         cell = stand(space.grid, point, space.sure, zone)
         if cell is not None and not before.reachable[cell]:
             cell = stand(space.grid, point, space.reachable, zone)
-        if cell is None or not self.has_floor(space, placed, cell) or self.blockers(space, placed, cell):
+        if (
+            cell is None
+            or not self.has_floor(space, placed, grasp, cell)
+            or self.blockers(space, placed, grasp, cell)
+        ):
             return None
         return stand_point(space.grid, point, cell)
 
-    def action(
-        self, space: FreeSpace, router: Router, placed: MapObject, grasp: int, start: Path, end: Point
-    ) -> Carry:
+    def action(self, space: FreeSpace, router: Router, item: MapObject, step: Step, start: Path) -> Carry:
         space = space.with_objects(space.objects, Pose(*start[-1]))
-        return Carry(placed.id, grasp, placed.pose, start[:-1] + drive_to(router, space, end))
+        return Carry(item.id, step.grasp, step.item.pose, start[:-1] + drive_to(router, space, step.release))
 
     def carry_out(self, crew: Crew, item: MapObject, action: Carry) -> None:
         self.finish(crew, crew.grasp(item, action.grasp), action)
 
     def finish(self, crew: Crew, load: Load, action: Carry) -> None:
+        """For a robot that has hold of the object already."""
         if not crew.drive(action.path):
             return
         space = crew.look()

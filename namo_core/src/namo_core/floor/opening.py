@@ -9,13 +9,14 @@ from typing import Any, Iterator, List, NamedTuple, Optional, Tuple
 import numpy as np
 
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import Avoid, starts_of, way_of
+from namo_core.floor.manipulation import LIFTING, Avoid, starts_of, way_of, ways_of
 from namo_core.floor.pricing import RELOCATION_PRICE
 from namo_core.floor.routes import Router
 from namo_core.floor.stands import stands_at
 from namo_core.kernels.openings import END, cheapest_opening, overlay
 from namo_core.values.grid import Cell, Cells, Grid, Mask
 from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Robot
 
 _PACKED = 16
 """With fewer covered grasp points, long chains of objects are rare, and a priced route is the quicker search."""
@@ -39,8 +40,9 @@ class Opening(NamedTuple):
 
 
 def is_packed(space: FreeSpace) -> bool:
-    """Whether many grasp points lie in the zones of objects."""
-    points = (point for item in space.objects for point in starts_of(item))
+    """Whether many grasp points for lifting lie in the zones of objects."""
+    liftable = (item for item in space.objects if LIFTING in ways_of(item, space.robot))
+    points = (point for item in liftable for point in item.grasp_points)
     covered = (
         cell for cell in map(space.grid.cell, points) if space.grid.contains(cell) and space.cover[cell]
     )
@@ -96,7 +98,8 @@ class _Search:
             return False
         self._checked[spot] = True
         (row, col, owner, _), objects = self._spots[spot].tolist(), self._space.objects
-        way, stand = way_of(objects[owner]), (self._space, objects[owner], Cell(row, col))
+        grasp = self._grasps[spot]
+        way, stand = way_of(grasp), (self._space, objects[owner], grasp, Cell(row, col))
         blockers = way.blockers(*stand) if way.has_floor(*stand, optimistic=True) else None
         for index in [owner] if blockers is None else map(objects.index, blockers):
             self._chains = np.vstack((self._chains, (index, self._spots[spot, 3])))
@@ -106,7 +109,7 @@ class _Search:
 
 def _stands(space: FreeSpace, free: Mask, avoid: Avoid) -> Tuple[Any, List[int]]:
     """A spot for each grasp that can be used from `free`, in its least covered cell; and those grasps."""
-    choices = [_choices(space.grid, item) for item in space.objects]
+    choices = [_choices(space.grid, space.robot, item) for item in space.objects]
     owners = np.repeat(np.arange(len(choices)), list(map(len, choices)))
     grasps, rows, cols = np.concatenate([np.empty((0, 4, 3), np.int64), *choices]).transpose(2, 0, 1)
     best = np.where(free[rows, cols], space.cover[rows, cols], np.inf).argmin(axis=1)
@@ -118,10 +121,10 @@ def _stands(space: FreeSpace, free: Mask, avoid: Avoid) -> Tuple[Any, List[int]]
 
 
 @lru_cache(maxsize=2048)
-def _choices(grid: Grid, item: MapObject) -> Any:
+def _choices(grid: Grid, robot: Robot, item: MapObject) -> Any:
     """For each grasp, four rows of it and a cell to stand in. The cells repeat if there are fewer."""
-    stands = [stands_at(grid, point) for point in starts_of(item)]
-    rows = [(grasp, *cell) for grasp, cells in enumerate(stands) for cell in (cells * 4)[:4]]
+    stands = {grasp: stands_at(grid, point) for grasp, point in starts_of(item, robot).items()}
+    rows = [(grasp, *cell) for grasp, cells in stands.items() for cell in (cells * 4)[:4]]
     return np.array(rows, np.int64).reshape(-1, 4, 3)
 
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Iterable, List, Optional
+from typing import Any, Iterable, List, Optional, Tuple
+
+import numpy as np
 
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import Avoid, starts_of
+from namo_core.floor.manipulation import Avoid, starts_of, way_of
 from namo_core.floor.routes import Costs, Route, Router
 from namo_core.floor.stands import stand
 from namo_core.values.grid import Cell, Cells, Mask
@@ -18,22 +20,26 @@ it drives 12% further."""
 
 UNKNOWN_SURCHARGE = 0.5
 """What a metre through unknown space costs extra. The straight way there will have its walls and objects too."""
+_MOST_COVERS = 3
 
 
-def possible_stands(space: FreeSpace, item: MapObject, avoid: Avoid) -> List[Cell]:
-    """The stands of an object that no known wall rules out, the nearest to the robot first."""
+def possible_stands(space: FreeSpace, item: MapObject, avoid: Avoid) -> List[Tuple[int, Cell]]:
+    """The grasps of an object that no known wall rules out, with their stands; the nearest to the robot first."""
     here = space.snapshot.pose.point
-    grasps = enumerate(starts_of(item))
-    points = [point for grasp, point in grasps if (item.id, grasp) not in avoid]
-    points.sort(key=lambda point: round(math.dist(point, here), 6))
-    cells = (stand(space.grid, point, space.off_walls) for point in points)
-    return [cell for cell in cells if cell is not None]
+    starts = [start for start in starts_of(item, space.robot).items() if (item.id, start[0]) not in avoid]
+    starts.sort(key=lambda start: round(math.dist(start[1], here), 6))
+    stands = ((grasp, stand(space.grid, point, space.off_walls)) for grasp, point in starts)
+    return [(grasp, cell) for grasp, cell in stands if cell is not None]
 
 
 def relocations_needed(space: FreeSpace, item: MapObject, avoid: Avoid) -> Optional[int]:
-    """One for the object, and one for each that covers its nearest stand. None if it cannot be grasped."""
+    """Its lightest way's weight, and one for each object that covers its nearest stand. None if it has none."""
     stands = possible_stands(space, item, avoid)
-    return 1 + int(space.cover[stands[0]]) if stands else None
+    if not stands:
+        return None
+    return min(way_of(grasp).weight for grasp, _ in stands) + min(
+        int(space.cover[stands[0][1]]), _MOST_COVERS
+    )
 
 
 def priced_route(
@@ -62,5 +68,5 @@ def priced_route(
 def _raised(space: FreeSpace, tolls: Any, item: MapObject, extra: int) -> Any:
     tolls = tolls.copy() if tolls is space.cover else tolls
     window, mask = space.zone(item)
-    tolls[window][mask] += min(extra, 3)
+    tolls[window][mask] = np.minimum(tolls[window][mask], 255 - extra) + extra
     return tolls

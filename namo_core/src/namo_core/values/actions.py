@@ -26,15 +26,31 @@ class Carry:
     path: Path
 
 
-Action = Union[Move, Carry]
+@dataclass(frozen=True)
+class Push:
+    """One straight drive, from the start of `path` to its end, where the robot is against the object at `to`."""
+
+    object_id: str
+    grasp: int
+    to: Pose
+    path: Path
+
+
+Shift = Union[Carry, Push]
+"""An action that moves an object."""
+Action = Union[Move, Shift]
+
+GRASPS_PER_WAY = 1000
+FIRST_SIDE = GRASPS_PER_WAY
+"""A grasp's number says how the object is moved: from 0 it is lifted, and from here one of its sides is pushed."""
 
 
 @dataclass(frozen=True)
 class Relocation:
-    """One step of a plan: drive to the grasp point, then carry."""
+    """One step of a plan: drive to the grasp point, then move the object."""
 
     approach: Path
-    carry: Carry
+    carry: Shift
 
 
 class LlmUsage(NamedTuple):
@@ -61,7 +77,7 @@ class PlanRequest:
     seed: int = 0
     clearing_path: Path = ()
     open_m: Optional[float] = None
-    suffix: Tuple[Carry, ...] = ()
+    suffix: Tuple[Shift, ...] = ()
     avoid: Tuple[Tuple[str, int], ...] = ()
     time_limit: Optional[float] = None
 

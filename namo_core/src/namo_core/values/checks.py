@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Iterable, Sequence
+from typing import Iterable, Sequence, Tuple
 
 import shapely
 
 from namo_core.errors import InputError
 from namo_core.values.geometry import Outline, Point
 from namo_core.values.grid import MAX_CELLS, Grid
-from namo_core.values.objects import ObjectClass
+from namo_core.values.objects import WAYS, ObjectClass
 
 MAX_METRES = 1e7
 MAX_ENTRIES = 10_000
@@ -51,3 +51,10 @@ def check_class(kind: ObjectClass) -> ObjectClass:
     check_count(len(kind.grasps), f"grasps of {name}", MAX_GRASPS)
     check_numbers((kind.height, kind.mass, *(number for grasp in kind.grasps for number in grasp)), name)
     return kind
+
+
+def checked_ways(ways: object) -> Tuple[str, ...]:
+    """For pydantic, which wants a ValueError."""
+    if not isinstance(ways, (list, tuple)) or not all(way in WAYS for way in ways):
+        raise ValueError(f"must be a list with any of {', '.join(WAYS)}, such as [push]")
+    return tuple(dict.fromkeys(ways))

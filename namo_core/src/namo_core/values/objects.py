@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Tuple
+from typing import NamedTuple, Tuple
 
 from namo_core.values.geometry import Outline, Point, Pose
+
+LIFT, PUSH, HAUL = WAYS = ("lift", "push", "haul")
 
 
 @dataclass(frozen=True)
 class ObjectClass:
     """What all objects of one kind share. `outline` and `grasps` are in the object's frame.
 
-    A grasp is where the robot's centre stands to pick the object up or put it down.
+    A grasp is where the robot's centre stands to lift or haul the object. A push needs none.
     """
 
     name: str
@@ -23,6 +25,7 @@ class ObjectClass:
     movable: bool = True
     height: float = 0.25
     mass: float = 0.1
+    ways: Tuple[str, ...] = (LIFT,)
 
     @cached_property
     def extent(self) -> float:
@@ -51,3 +54,11 @@ class MapObject:
 
     def __hash__(self) -> int:
         return hash(self.pose)
+
+
+class Glimpse(NamedTuple):
+    """One view of a pushed object: its `pose` in the robot's frame, and how far the base has really driven forwards."""
+
+    time: float
+    pose: Pose
+    advance: float

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Callable, NamedTuple, Optional, Protocol
 
-from namo_core.values.actions import Plan, PlanRequest
+from namo_core.values.actions import Plan, PlanRequest, Push
 from namo_core.values.geometry import Path, Pose
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
@@ -27,7 +27,7 @@ class Planner(Protocol):
 
 
 class Executor(Protocol):
-    """Steps that fail raise `StepFailed`. The executor tells mapping what it lifts and puts down."""
+    """Steps that fail raise `StepFailed`. The executor tells mapping what it moves."""
 
     def drive(self, path: Path, is_clear: Callable[[], bool]) -> None:
         """Follow `path`, with the load if there is one.
@@ -43,6 +43,14 @@ class Executor(Protocol):
 
     def release(self, load: Load, to: Pose) -> Pose:
         """Put the load down at `to`, from its grasp point there. Returns where it really stands."""
+
+    def push(
+        self, item: MapObject, action: Push, is_clear: Callable[[], bool], report: Callable[[Pose], None]
+    ) -> None:
+        """Line up, push towards `action.to`, and back away. Stop early when `is_clear` is false.
+
+        `report` is told where the object really stands, however the step ends. Raises `Stuck` if it does not move.
+        """
 
     def take_trail(self) -> Path:
         """The polyline really driven since the last call, failed and cancelled drives too. Never raises."""

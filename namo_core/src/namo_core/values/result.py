@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Optional, Tuple
 
-from namo_core.values.actions import Action, Carry, LlmUsage, Relocation
+from namo_core.values.actions import Action, LlmUsage, Move, Relocation
 from namo_core.values.geometry import Path, Point, path_length
 from namo_core.values.snapshot import Snapshot
 
@@ -55,7 +55,7 @@ class RunResult:
 
     @property
     def relocations(self) -> int:
-        return sum(isinstance(action, Carry) for action in self.actions)
+        return sum(not isinstance(action, Move) for action in self.actions)
 
     @property
     def distance_m(self) -> float:

@@ -8,12 +8,12 @@ from typing import NamedTuple, Optional, Sequence, Tuple
 
 from namo_core.values.geometry import Outline, Point, Pose
 from namo_core.values.grid import Grid, Mask, Occupancy
-from namo_core.values.objects import MapObject
+from namo_core.values.objects import WAYS, MapObject
 
 
 @dataclass(frozen=True)
 class Robot:
-    """A disc with a gripper. `fov` is the angle, about its heading, in which it can tell objects.
+    """A disc that moves objects in some `ways`. `fov` is the angle, about its heading, in which it can tell objects.
 
     `margin` is how far it may be from where it believes. It keeps that much more room wherever it can.
     """
@@ -23,6 +23,8 @@ class Robot:
     fov: float = math.tau
     gripper_width: float = 0.08
     margin: float = 0.0
+    ways: Tuple[str, ...] = WAYS
+    payload: float = 0.5
 
     def grown(self, margin: float) -> Robot:
         """The disc to plan for, with so much of the margin in its radius."""

@@ -7,12 +7,14 @@ from typing import Any, Callable
 
 import rospy
 from actionlib_msgs.msg import GoalID
+from geometry_msgs.msg import Pose2D, Twist
 from namo_msgs.msg import StepAction, StepGoal
 
 from namo_core.configuration.config import Config
-from namo_core.errors import StepFailed, Unavailable
+from namo_core.errors import StepFailed, Unavailable, step_failure
+from namo_core.values.actions import Push
 from namo_core.values.geometry import Path, Pose
-from namo_core.values.objects import MapObject
+from namo_core.values.objects import LIFT, PUSH, MapObject
 from namo_core.values.snapshot import Load, Snapshot
 from namo_decision.ros.maps import RemoteMaps
 from namo_decision.ros.trail import Trail
@@ -31,7 +33,7 @@ class _Interrupted(StepFailed):
 
 
 class _Blocked(Exception):
-    """The drive was stopped on purpose."""
+    """The step was stopped on purpose."""
 
 
 class RemoteExecutor:
@@ -48,6 +50,8 @@ class RemoteExecutor:
         self._check, self._on_step = check, on_step
         self._trail = Trail(frames)
         self.client = Client("namo/step", StepAction, pulse, config.timeouts)
+        steers = set(config.ways) - {LIFT}
+        self._velocity = rospy.Publisher(config.topics.cmd_vel, Twist, queue_size=1) if steers else None
         self._brakes = [
             rospy.Publisher(rospy.remap_name(name) + "/cancel", GoalID, queue_size=1)
             for name in (
@@ -58,6 +62,36 @@ class RemoteExecutor:
         ]
 
     def drive(self, path: Path, is_clear: Callable[[], bool]) -> None:
+        self._trail.recording = True
+        self._trail.mark()
+        try:
+            self._do_watching(StepGoal(kind=StepGoal.DRIVE, path=convert.path_msg(path)), is_clear)
+        finally:
+            self._end_trail()
+
+    def push(
+        self, item: MapObject, action: Push, is_clear: Callable[[], bool], report: Callable[[Pose], None]
+    ) -> None:
+        step = StepGoal(
+            kind=PUSH, load=convert.load_msg(Load(item, action.grasp)), to=convert.pose_msg(action.to)
+        )
+        earlier = self.client.reply()
+        try:
+            self._do_watching(step, is_clear)
+        except _Interrupted:
+            self._maps.snapshot()
+            raise
+        finally:
+            reply, last = self.client.reply(), self._maps.last
+            # The execution node leaves the pose at zero if it knows nothing new.
+            if reply is not earlier and reply and reply.result and reply.result.pose != Pose2D():
+                report(convert.pose_from(reply.result.pose))
+            elif self.client.lost and last:
+                for seen in (each for each in last.objects if each.id == item.id):
+                    report(seen.pose)
+            self._end_trail()
+
+    def _do_watching(self, step: StepGoal, is_clear: Callable[[], bool]) -> None:
         due, blind = Deadline(_LOOK_AHEAD_PERIOD_S), False
 
         def halt() -> None:
@@ -73,19 +107,21 @@ class RemoteExecutor:
                 if not is_clear() or blind:
                     raise _Blocked
 
-        self._trail.recording, self._maps.on_stall = True, halt
-        self._trail.mark()
+        self._maps.on_stall = halt
         try:
-            self._do(StepGoal(kind=StepGoal.DRIVE, path=convert.path_msg(path)), look_ahead)
+            self._do(step, look_ahead)
         except _Blocked:
-            # The loop takes a drive for finished unless is_clear said no.
+            # The loop takes a step for finished unless is_clear said no.
             if blind:
                 raise StepFailed("the robot had to stop, because the map was stale") from None
         finally:
             self._maps.on_stall = lambda: None
-            self._await_pose()
-            self._trail.mark()
-            self._trail.recording = False
+
+    def _end_trail(self) -> None:
+        self._await_pose()
+        self._trail.recording = True
+        self._trail.mark()
+        self._trail.recording = False
 
     def turn(self, yaw: float) -> None:
         self._do(StepGoal(kind=StepGoal.TURN, to=convert.pose_msg(Pose(0, 0, yaw))))
@@ -130,7 +166,7 @@ class RemoteExecutor:
         if reply.interrupted:
             self.client.connect(self._check)
             raise _Interrupted(reply.text)
-        raise (Unavailable if reply.result.unavailable else StepFailed)(reply.text)
+        raise Unavailable(reply.text) if reply.result.unavailable else step_failure(reply.text)
 
     def _snapshot(self) -> Snapshot:
         """A fresh one: no step begins on a stale map, and waiting for it stops nothing."""
@@ -159,6 +195,8 @@ class RemoteExecutor:
         rospy.logwarn("lost the execution node: stopping the base and the arm")
         for brake in self._brakes:
             brake.publish(GoalID())
+        if self._velocity:
+            self._velocity.publish(Twist())
 
     def _await_pose(self) -> None:
         """Until tf has caught up with the end of the drive."""

@@ -28,6 +28,7 @@ class RemoteMaps:
     def __init__(self, config: Config, pulse: Pulse, check: Callable[[], None]) -> None:
         self._timeouts, self._pulse, self._check = config.timeouts, pulse, check
         self._patience = config.timeouts.start
+        self._classes = config.object_classes
         self._proxy: Any = None
         self._call: Optional[futures.Future[Any]] = None
         self._changed = 0.0
@@ -86,7 +87,7 @@ class RemoteMaps:
             raise Unavailable("the mapping node does not answer")
         if not response.ready:
             raise Unavailable(response.reason)
-        return convert.snapshot_from(response.snapshot, {})
+        return convert.snapshot_from(response.snapshot, self._classes)
 
     def _ask(self, call: futures.Future[Any], not_before: rospy.Time) -> None:
         response = None

@@ -27,6 +27,7 @@ from namo_decision.ros.display import Display
 from namo_decision.ros.executor import RemoteExecutor
 from namo_decision.ros.maps import RemoteMaps
 from namo_decision.ros.planner import RemotePlanner
+from namo_decision.ros.stuck import serve_stuck_objects
 from namo_ros import convert
 from namo_ros.clock import Deadline, Pulse
 from namo_ros.frames import Frames
@@ -54,7 +55,7 @@ class DecisionNode:
         self._state, self._feedback_due = NavigateFeedback(), Deadline(_FEEDBACK_PERIOD_S)
         self._last = ""
         self._results = rospy.Publisher("namo/result", NavigateResult, queue_size=10, latch=True)
-        self._display = Display(config)
+        self._display, self._stuck = Display(config), serve_stuck_objects(config.frames.map)
         self._maps = RemoteMaps(config, pulse, self._check)
         self._planner = RemotePlanner(config, pulse, self._check, self._on_step)
         self._executor = RemoteExecutor(config, pulse, self._frames, self._maps, self._check, self._on_step)
@@ -118,7 +119,13 @@ class DecisionNode:
             self._maps.expect_change()
             self._maps.snapshot()  # Waiting for the other nodes to start is not planning time.
             ports = Ports(self._maps, self._planner, self._executor)
-            result = run_task(task, ports, self._config.settings, lambda progress: self._show(task, progress))
+            result = run_task(
+                task,
+                ports,
+                self._config.settings,
+                lambda progress: self._show(task, progress),
+                stuck=self._stuck,
+            )
         except (Cancelled, Unavailable) as error:
             result = _ended(RunResult(Outcome.GAVE_UP, "", (), 0.0), error)
         else:

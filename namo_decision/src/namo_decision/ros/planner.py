@@ -5,11 +5,12 @@ from __future__ import annotations
 import time
 from typing import Callable, Optional
 
-from namo_msgs.msg import PlanAction
+from namo_msgs.msg import PlanAction, PlanWaysAction
 
 from namo_core.configuration.config import Config
 from namo_core.errors import Unavailable
 from namo_core.values.actions import Plan, PlanRequest
+from namo_core.values.objects import LIFT
 from namo_ros import plans
 from namo_ros.client import Client
 from namo_ros.clock import Pulse
@@ -22,7 +23,9 @@ class RemotePlanner:
         self, config: Config, pulse: Pulse, check: Callable[[], None], on_step: Callable[[str], None]
     ) -> None:
         self._config, self._check, self._on_step = config, check, on_step
-        self.client = Client("namo/plan", PlanAction, pulse, config.timeouts)
+        self._only_lifts = config.ways == (LIFT,)
+        name, action = ("namo/plan", PlanAction) if self._only_lifts else ("namo/plan_ways", PlanWaysAction)
+        self.client = Client(name, action, pulse, config.timeouts)
         self.same_run = False
 
     def plan(self, request: PlanRequest, on_iteration: Optional[Callable[[int, int], None]] = None) -> Plan:
@@ -39,11 +42,12 @@ class RemotePlanner:
         for _ in range(_ATTEMPTS):
             self.client.connect(self._check)
             started = time.monotonic()
-            self.client.send(plans.goal_msg(request, self._config.frames.map, self.same_run))
+            to_message = plans.goal_msg if self._only_lifts else plans.ways_goal_msg
+            self.client.send(to_message(request, self._config.frames.map, self.same_run))
             self.same_run = True
             reply = self.client.wait(check)
             if reply.succeeded:
-                return plans.plan_from(reply.result)
+                return plans.plan_from(reply.result if self._only_lifts else reply.result.plan)
             if not reply.interrupted:
                 break
         raise Unavailable(f"the planner failed: {reply.text}")

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from contextlib import contextmanager, suppress
-from typing import Callable, Iterator, NamedTuple, Optional, Protocol
+from typing import Callable, Iterator, Optional, Protocol
 
-from namo_core.errors import NamoError, StepFailed
+from namo_core.errors import NamoError, StepFailed, Stuck
 from namo_core.values.geometry import Pose, bearing
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
 from namo_execution.arm.grip import REACH, Bounds, Grip, find_grip
 from namo_execution.arm.kinematics import MAX_GAP, MIN_GAP, STOWED, TRAVEL, Joints
-from namo_execution.arm.steering import Base, go_to, slide_to, turn_to
+from namo_execution.steering import Base, Interruptible, go_to, slide_to, turn_to
 
 STAGING = 0.33
 """From the axle to the grip where the arm unfolds: the fingers, or the load, stay short of their place."""
@@ -98,13 +98,14 @@ class Handler:
         if self._load:
             raise StepFailed(f"cannot grasp {item.id}: the gripper holds {self._load.item.id}")
         grip = find_grip(item.kind, grasp, self._radius)
-        base = _Interruptible(self._base, checkpoint)
+        base = Interruptible(self._base, checkpoint)
         item = item.at(self._look_at(base, item))
         with self._lined_up(base, item, grasp, grip):
             self._arm.set_gap(MAX_GAP)
             self._arm.move(grip.holding)
             with self._closed_in(base, item, grip):
                 self._close_on(Load(item, grasp), grip)
+                self._raise(item, grip)
         self.check_load()
 
     def release(self, to: Pose, checkpoint: Checkpoint) -> Pose:
@@ -114,7 +115,7 @@ class Handler:
             raise StepFailed("cannot release: the gripper is empty")
         item, grasp = self._load.item.at(to), self._load.grasp
         grip = find_grip(item.kind, grasp, self._radius)
-        base = _Interruptible(self._base, checkpoint)
+        base = Interruptible(self._base, checkpoint)
         placed = None
         try:
             with self._lined_up(base, item, grasp, grip):
@@ -152,12 +153,13 @@ class Handler:
     @contextmanager
     def _closed_in(self, base: Base, item: MapObject, grip: Grip) -> Iterator[None]:
         """With the tool at the grip. Both ways keep to one line, along which the tool points at it."""
-        staging = base.pose()
+        staging, was_held = base.pose(), self._load is not None
         target = grip.stance(item.pose, 0)
         line = Pose(*target.point, bearing(staging, target))
 
         def lift() -> None:
-            if self._load:
+            """After a release that failed."""
+            if self._load and was_held:
                 self._arm.move(grip.lifted)
 
         with _afterwards(lift, lambda: slide_to(self._base, staging, aim=1.0)):
@@ -172,6 +174,17 @@ class Handler:
             self._arm.set_load(grip.bounds)
         self._load = load
         self._report(load, None)
+
+    def _raise(self, item: MapObject, grip: Grip) -> None:
+        """An arm that twice cannot rise with the object, but can without it, has met one that does not move."""
+        with suppress(StepFailed):
+            return self._arm.move(grip.lifted)
+        try:
+            self._arm.move(grip.lifted)
+        except StepFailed as failure:
+            self._let_go(item)
+            self._arm.move(grip.lifted)
+            raise Stuck.of(f"{item.id} does not come off the floor: {failure}") from None
 
     @property
     def _shut(self) -> float:
@@ -192,21 +205,6 @@ class Handler:
             self._load = None
             self._report(None, placed)
             self._arm.set_load(None)
-
-
-class _Interruptible(NamedTuple):
-    base: Base
-    checkpoint: Checkpoint
-
-    def pose(self) -> Pose:
-        self.checkpoint()
-        return self.base.pose()
-
-    def command(self, speed: float, turn_rate: float) -> float:
-        return self.base.command(speed, turn_rate)
-
-    def stop(self) -> None:
-        self.base.stop()
 
 
 @contextmanager

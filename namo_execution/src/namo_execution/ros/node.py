@@ -10,9 +10,17 @@ from actionlib_msgs.msg import GoalStatus
 from namo_msgs import msg
 
 from namo_core.configuration.config import Config
-from namo_core.errors import InputError, StepFailed, Unavailable
+from namo_core.errors import Cancelled, InputError, StepFailed, Unavailable, step_failure
+from namo_core.floor.sides import sides_of
+from namo_core.values.geometry import Pose
+from namo_core.values.objects import LIFT, PUSH
 from namo_core.values.snapshot import Snapshot
+from namo_execution.pushing import back_off
+from namo_execution.ros.base import RosBase
 from namo_execution.ros.driver import Check, Driver
+from namo_execution.ros.pusher import RosPusher
+from namo_execution.ros.waiting import Waiter
+from namo_execution.steering import Interruptible
 from namo_ros import convert
 from namo_ros.client import Client
 from namo_ros.clock import Deadline, Pulse, Watchdog
@@ -30,8 +38,13 @@ class ExecutionNode:
         self._release = Client(
             config.topics.arm + "/release", msg.ReleaseAction, self._pulse, config.timeouts
         )
-        self._holding = ""
+        steers = set(config.ways) - {LIFT}
+        waiter = Waiter(config.timeouts.clock, self._pulse.wait)
+        self._base = RosBase(self._frames, waiter, config.topics.cmd_vel) if steers else None
+        self._pusher = RosPusher(config, self._base) if self._base and PUSH in steers else None
+        self._holding, self._result = "", msg.StepResult()
         self._doing, self._last_failure = "idle", ""
+        self._frames.on_change(lambda: self._pulse.wake() if self._doing in steers else None)
         rospy.Subscriber(config.topics.arm + "/state", msg.ArmState, self._on_arm)
         Server("namo/step", msg.StepAction, self._execute, Worker(self._pulse))
         publish_health(self._health)
@@ -41,21 +54,22 @@ class ExecutionNode:
         self._pulse.wake()
 
     def _execute(self, job: Job) -> Any:
-        self._doing = job.goal.kind
+        self._doing, self._result = job.goal.kind, msg.StepResult()
         try:
             return self._step(job)
         except (StepFailed, Unavailable) as error:
             self._last_failure = f"{job.goal.kind}: {error}"
             rospy.logwarn("%s", self._last_failure)
-            return Ending(
-                GoalStatus.ABORTED, msg.StepResult(unavailable=isinstance(error, Unavailable)), str(error)
-            )
+            self._result.unavailable = isinstance(error, Unavailable)
+            return Ending(GoalStatus.ABORTED, self._result, str(error))
+        except Cancelled as error:
+            return Ending(GoalStatus.PREEMPTED, self._result, str(error))
         finally:
             self._doing = "idle"
 
     def _step(self, job: Job) -> msg.StepResult:
         step, timeouts, holding = job.goal, self._config.timeouts, self._holding
-        snapshot = convert.snapshot_from(step.snapshot, {})
+        snapshot = convert.snapshot_from(step.snapshot, self._config.object_classes)
         await_links(self._pulse, self._frames, "decision", timeouts, job.check)
         watchdog = Watchdog(self._pulse, "decision", timeouts.supervision, timeouts.clock)
 
@@ -66,15 +80,31 @@ class ExecutionNode:
             if step.kind == step.DRIVE and snapshot.load and holding and self._holding != holding:
                 raise StepFailed(f"the arm has dropped {holding}")
 
+        if step.kind in (step.DRIVE, step.TURN) and self._base and self._pusher:
+            self._base.anchor()
+            if back_off(Interruptible(self._base, check), snapshot, self._config.robot):
+                snapshot = replace(snapshot, pose=self._frames.robot()[0])
         if step.kind == step.DRIVE and step.path:
             self._driver.drive(snapshot, convert.path_from(step.path), check)
         elif step.kind == step.TURN:
             self._driver.turn(snapshot, step.to.theta, check)
         elif step.kind in (step.GRASP, step.RELEASE):
             return self._handle(step, snapshot, check)
+        elif step.kind == PUSH and self._pusher:
+            self._push(self._pusher, step, snapshot, check)
         else:
-            raise InputError(f"{step.kind!r} is not a step, or has no path")
-        return msg.StepResult()
+            raise InputError(f"{step.kind!r} is not a step of this robot, or has no path")
+        return self._result
+
+    def _push(self, pusher: RosPusher, step: msg.StepGoal, snapshot: Snapshot, check: Check) -> None:
+        item = convert.object_from(step.load.object, {each.kind.name: each.kind for each in snapshot.objects})
+        if step.load.grasp not in sides_of(item.kind.outline):
+            raise InputError(f"object {item.id!r} has no side {step.load.grasp}")
+
+        def report(pose: Pose) -> None:
+            self._result.pose = convert.pose_msg(pose)
+
+        pusher.push(item, step.load.grasp, convert.pose_from(step.to), check, report)
 
     def _handle(self, step: msg.StepGoal, snapshot: Snapshot, check: Check) -> msg.StepResult:
         load = convert.load_from(step.load, convert.classes_from(step.snapshot.classes, {}))
@@ -102,11 +132,12 @@ class ExecutionNode:
         arm.send(goal)
         reply = arm.wait(check_in_time)
         if not reply.succeeded:
-            raise StepFailed(reply.text or "the arm failed, and gave no cause")
+            raise step_failure(reply.text or "the arm failed, and gave no cause")
         return reply.result
 
     def _health(self) -> Health:
-        clients = (self._driver.move_base, self._grasp, self._release)
+        has_arm = set(self._config.ways) - {PUSH}
+        clients = [self._driver.move_base, *((self._grasp, self._release) if has_arm else ())]
         missing = ", ".join(client.name for client in clients if not client.connected)
         values = {"load": self._holding, "last failure": self._last_failure}
         return Health(WARN, f"no server on {missing}", values) if missing else Health(OK, self._doing, values)

@@ -51,12 +51,12 @@ class Checkpoint(_File):
         convert.snapshot_msg(snapshot, "", rospy.Time()).serialize_numpy(data, np)
         self._write(data.getvalue())
 
-    def load(self) -> Optional[Snapshot]:
+    def load(self, classes: convert.Classes) -> Optional[Snapshot]:
         if self._path is None or not self._path.is_file():
             return None
         try:
             message: Any = numpy_msg(msg.Snapshot)().deserialize(self._path.read_bytes())
-            return convert.snapshot_from(message, {})
+            return convert.snapshot_from(message, classes)
         except (OSError, InputError, genpy.DeserializationError) as error:
             rospy.logwarn("starting with an empty map: %s cannot be read: %s", self._path, error)
             return None

@@ -13,14 +13,16 @@ from visualization_msgs.msg import MarkerArray
 
 from namo_core.configuration.config import MAPPERS, Config
 from namo_core.errors import InputError, Unavailable
+from namo_core.floor.manipulation import starts_of
 from namo_core.values.extent import MAX_GROWN_CELLS, regridded
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grid import UNKNOWN
-from namo_core.values.objects import MapObject
+from namo_core.values.objects import PUSH, MapObject
 from namo_core.values.snapshot import Snapshot
 from namo_mapping.cells import whole
 from namo_mapping.ros.checkpoint import Checkpoint
 from namo_mapping.ros.hub import Hub
+from namo_mapping.ros.pushes import Pushes
 from namo_ros import convert
 from namo_ros.arrays import FastGetSnapshot, FastGrid, FastSnapshotResponse, wire_array
 from namo_ros.markers import Drawing
@@ -41,10 +43,12 @@ class MappingNode:
         self._occupancy = rospy.Publisher("namo/occupancy", FastGrid, queue_size=1, latch=True)
         self._objects = rospy.Publisher("namo/objects", ObjectArray, queue_size=1, latch=True)
         self._markers = rospy.Publisher("namo/markers/objects", MarkerArray, queue_size=1, latch=True)
-        saved = self._checkpoint.load()
+        saved = self._checkpoint.load(config.object_classes)
         if saved is not None and (config.grows or saved.grid.shape == config.grid.shape):
             self._restore(saved)
         _source(config.mapper)(self._hub)
+        if PUSH in config.ways:
+            Pushes(self._hub)
         rospy.Subscriber(config.topics.arm + "/state", ArmState, self._hub.guarded(self._on_arm))
         rospy.Service("namo/get_snapshot", FastGetSnapshot, self._serve)
         every(_PUBLISH_PERIOD_S, self._show)
@@ -144,7 +148,7 @@ def _draw(objects: Sequence[MapObject], config: Config) -> MarkerArray:
     for item in objects:
         drawing.outline("objects", item.footprint, (0.9, 0.45, 0.0) if item.kind.movable else (0.3, 0.3, 0.3))
         drawing.text("labels", item.id, Point(item.pose.x + 0.2, item.pose.y + 0.2), (0.45, 0.2, 0.0))
-    grasps = (point for item in objects if item.kind.movable for point in item.grasp_points)
+    grasps = (point for item in objects for point in starts_of(item, config.robot).values())
     drawing.dots("grasp points", grasps, (0.9, 0.7, 0.0), 0.08)
     return drawing.message
 

@@ -46,8 +46,8 @@ def _unlocking(world: World, item: MapObject, waiting: FrozenSet[MapObject]) -> 
         yield item
     elif item not in waiting and len(waiting) < _LONGEST_CHAIN:
         space, waiting = world.space, waiting | {item}
-        for cell in possible_stands(space, item, world.problem.avoid):
+        for grasp, cell in possible_stands(space, item, world.problem.avoid):
             first = _first_on_the_way(world, np.array([cell]), waiting)
-            blockers = [first] if first else way_of(item).blockers(space, item, cell)
+            blockers = [first] if first else way_of(grasp).blockers(space, item, grasp, cell)
             for blocker in blockers:
                 yield from _unlocking(world, blocker, waiting)

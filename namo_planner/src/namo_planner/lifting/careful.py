@@ -9,12 +9,13 @@ from typing import Any, Optional, Set
 import numpy as np
 
 from namo_core.floor.raster import rasterize_all
+from namo_core.floor.ways import Step
 from namo_core.kernels.dilation import dilate, disc
 from namo_core.values.geometry import Point, path_length, split_path
 from namo_core.values.grid import FREE, Cells, Mask
 from namo_planner.lifting.harm import Care, is_harmless
 from namo_planner.sampling import RandomPlacer, rounded, uniform
-from namo_planner.worlds import Handling, Problem, Step
+from namo_planner.worlds import Handling, Problem
 
 _YAWS = np.arange(-8, 8) * (math.tau / 16)
 _CHECKS = 30
@@ -45,7 +46,7 @@ class CarefulPlacer:
         if promising and handling.item.id not in self._hard:
             return self.cheapest(handling, rng)
         if rng.random() < 0.5:
-            return self._fallback(handling, promising, rng)
+            return self._fallback.lift(handling, rng)
         grasp = uniform(list(handling.grasps), rng)
         care, reach = uniform([each for each in self._ladder if each[1]], rng)
         return self._best(handling, grasp, self._stands(handling, grasp, reach, rng), care)

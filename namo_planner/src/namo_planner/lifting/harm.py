@@ -7,9 +7,9 @@ from enum import IntEnum
 
 from namo_core.floor.raster import inflate
 from namo_core.floor.stands import objects_on
-from namo_core.kernels.flood import flood
 from namo_core.values.grid import FREE, Cells
 from namo_core.values.objects import MapObject
+from namo_planner.dividing import divides
 from namo_planner.worlds import Handling
 
 
@@ -47,19 +47,10 @@ def is_harmless(handling: Handling, placed: MapObject, grasp: int, lane: Cells, 
 
 
 def _divides(handling: Handling, placed: MapObject, grasp: int, margin: float) -> bool:
-    """Whether the robot, after the release, could no longer get round the object to where it can get now."""
-    space = handling.space
-    grid, radius = space.grid, space.robot.radius
-    stand = grid.cell(placed.grasp_points[grasp])
-    zone = inflate(grid, placed, radius + margin)
-    if zone.holds(stand):
-        zone = space.zone(placed)
+    space, radius = handling.space, handling.space.robot.radius
+    stand = space.grid.cell(placed.grasp_points[grasp])
+    zone = inflate(space.grid, placed, radius + margin)
     reach = max(placed.kind.extent + 2 * radius + margin, math.hypot(*placed.kind.grasps[grasp]) + radius)
-    rows, cols = grid.window(grid.cell(placed.pose.point), reach + 2 * grid.resolution)
-    free = space.open[rows, cols].copy()
-    seed = (stand.row - rows.start, stand.col - cols.start)
-    before = flood(free, *seed)
-    inner = tuple(slice(z.start - w.start, z.stop - w.start) for z, w in zip(zone.window, (rows, cols)))
-    free[inner] &= ~zone.mask
-    lost = before > flood(free, *seed)
-    return bool(lost[0].any() or lost[-1].any() or lost[:, 0].any() or lost[:, -1].any())
+    return divides(
+        space.grid, space.open, placed, space.zone(placed) if zone.holds(stand) else zone, stand, reach
+    )

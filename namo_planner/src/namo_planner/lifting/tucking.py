@@ -10,12 +10,13 @@ import numpy as np
 import shapely
 
 from namo_core.floor.raster import inflate, rasterize_all
+from namo_core.floor.ways import Step
 from namo_core.kernels.dilation import dilate, disc
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grid import FREE, Cells, Grid, Mask
 from namo_core.values.objects import ObjectClass
 from namo_planner.sampling import rounded
-from namo_planner.worlds import Handling, Step
+from namo_planner.worlds import Handling
 
 _YAWS = np.arange(-12, 12) * (math.tau / 24)
 _BATCH = 100

@@ -9,16 +9,23 @@ from typing import Any, Mapping
 import yaml
 
 from namo_core.errors import InputError
+from namo_core.values.objects import LIFT
 from namo_sim.cli.counts import at_least
 from namo_sim.files import write_whole
-from namo_sim.generate import generate_house
+from namo_sim.generate import GENERATED_WAYS, generate_house
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--seed", type=at_least(0), default=0, metavar="N", help="seed of the first house (default: 0)")
     add("--count", type=at_least(1), default=1, metavar="N", help="how many houses (default: 1)")
-    add("--out", metavar="PATH", help="a .yaml file, or a folder for house_SEED.yaml (default: print it)")
+    add(
+        "--ways",
+        choices=GENERATED_WAYS,
+        default=LIFT,
+        help="how the robot moves things (default: %(default)s)",
+    )
+    add("--out", metavar="PATH", help="a .yaml file, or a folder for a file each (default: print it)")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -26,14 +33,16 @@ def run(args: argparse.Namespace) -> int:
     if args.count > 1 and not to_folder:
         raise InputError(f"--out: {args.count} houses need a folder")
     for seed in range(args.seed, args.seed + args.count):
-        house = generate_house(seed)
-        text = f"# namo generate --seed {seed}\n{_as_yaml(house)}"
+        house = generate_house(seed, args.ways)
+        text = (
+            f"# namo generate --seed {seed}{f' --ways {args.ways}' * (args.ways != LIFT)}\n{_as_yaml(house)}"
+        )
         if args.out is None:
             print(text, end="")
         else:
             path = Path(args.out, f"{house['name']}.yaml") if to_folder else args.out
             write_whole(path, text)
-            print(f"wrote {path}: {len(house['objects'])} boxes, h_min {house['h_min']}")
+            print(f"wrote {path}: {len(house['objects'])} objects, h_min {house['h_min']}")
     return 0
 
 

@@ -95,7 +95,7 @@ def _without_blas() -> Iterator[None]:
 
 
 def _summary(record: Record) -> str:
-    moved = [action["object"] for action in record["actions"] if action["type"] == "carry"]
+    moved = [action["object"] for action in record["actions"] if action["type"] != "move"]
     names = f" ({', '.join(moved[:12])}{', ...' * (len(moved) > 12)})" if moved else ""
     calls = f", {record['llm_calls']} LLM calls" if record["llm_calls"] else ""
     return (

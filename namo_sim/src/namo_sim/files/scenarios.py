@@ -9,6 +9,7 @@ from typing import Any, Dict, Mapping, Tuple
 
 import shapely
 
+from namo_core.configuration.advice import advice_on
 from namo_core.configuration.text_file import FilePath, blaming, choices_hint, read_text, warn
 from namo_core.errors import InputError
 from namo_core.values.geometry import Outline, Point, Pose, rectangle
@@ -58,7 +59,9 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
     file = validated(ScenarioFile, document)
     grid, mapped = _workspace(file, Path(folder))
     classes = {key: _object_class(key, section) for key, section in file.classes.items()}
-    robot = Robot(file.robot.radius, file.robot.speed, file.sensor.fov)
+    robot = Robot(
+        file.robot.radius, file.robot.speed, file.sensor.fov, ways=file.robot.ways, payload=file.robot.payload
+    )
     scenario = Scenario(
         name=file.name or name,
         grid=grid,
@@ -69,9 +72,15 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
         fixed=(*map(_fixed_obstacle, file.fixed), *mapped),
         objects=_objects(file, classes),
         h_min=file.h_min,
+        stuck=tuple(item.id for item in file.objects if item.stuck),
+        centers_of_mass=tuple(
+            (item.id, Point(*item.center_of_mass)) for item in file.objects if item.center_of_mass
+        ),
     )
     _check_places(scenario, listed=len(file.fixed))
     _warn_of_degrees(scenario)
+    for advice in advice_on({item.kind.name: item.kind for item in scenario.objects}.values(), robot):
+        warn(scenario.name, advice)
     return scenario
 
 
@@ -105,7 +114,9 @@ def _points(pairs: Any) -> Outline:
 
 def _object_class(name: str, section: ClassSection) -> ObjectClass:
     outline = rectangle(*section.size) if section.size else _points(section.polygon)
-    return ObjectClass(name, outline, _points(section.grasps), section.movable, section.height, section.mass)
+    return ObjectClass(
+        name, outline, _points(section.grasps), section.movable, section.height, section.mass, section.ways
+    )
 
 
 def _fixed_obstacle(section: FixedSection) -> FixedObstacle:

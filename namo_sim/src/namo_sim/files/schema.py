@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 import math
-from typing import Dict, List, Optional
+from typing import Dict, List, Optional, Tuple
 
 import shapely
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from typing_extensions import Annotated
 
-from namo_core.values.checks import MAX_GRASPS
+from namo_core.values.checks import MAX_GRASPS, checked_ways
 from namo_core.values.objects import ObjectClass
 from namo_core.values.snapshot import Goal, Robot
-from namo_sim.files.fields import DISTINCT_NAMES, Count, Name, Number, Positive, Section, at_most, shaped
+from namo_sim.files.fields import (
+    DISTINCT_NAMES,
+    Count,
+    Name,
+    Number,
+    Positive,
+    Section,
+    at_most,
+    shaped,
+)
 from namo_sim.files.limits import MAX_CORNERS, MAX_FIXED, MAX_OBJECTS, MIN_FOV
 
 FORMAT = "namo-scenario/1"
@@ -52,6 +61,7 @@ XyYaw = Annotated[List[Number], shaped("[x, y] or [x, y, yaw]", 2, 3)]
 Size = Annotated[List[Positive], shaped("[size along x, size along y]", 2)]
 Rect = Annotated[List[Number], shaped("[x0, y0, x1, y1]", 4), AfterValidator(_ordered_rect)]
 Polygon = Annotated[List[Xy], at_most(MAX_CORNERS), AfterValidator(_simple_polygon)]
+Ways = Annotated[Tuple[str, ...], BeforeValidator(checked_ways)]
 
 
 def _exactly_one(section: Section, first: str, second: str) -> None:
@@ -64,6 +74,8 @@ class RobotSection(Section):
     start: XyYaw
     radius: Positive = Robot.radius
     speed: Positive = Robot.speed
+    ways: Ways = Robot.ways
+    payload: Positive = Robot.payload
 
 
 class SensorSection(Section):
@@ -84,6 +96,7 @@ class ClassSection(Section):
     movable: bool = ObjectClass.movable
     height: Positive = ObjectClass.height
     mass: Positive = ObjectClass.mass
+    ways: Ways = ObjectClass.ways
 
     @model_validator(mode="after")
     def _one_shape(self) -> ClassSection:
@@ -106,6 +119,8 @@ class ObjectSection(Section):
     id: Name
     kind: Name = Field(alias="class")
     pose: XyYaw
+    stuck: bool = False
+    center_of_mass: Optional[Xy] = None
 
 
 class ScenarioFile(Section):

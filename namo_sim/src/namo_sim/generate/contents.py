@@ -58,8 +58,10 @@ def draw_furniture(
     return placed
 
 
-def draw_strays(count: int, fixed: Sequence[Rect], landmarks: Sequence[Point], dice: Dice) -> List[Pose]:
-    """Up to `count` boxes, at any yaw."""
+def draw_strays(
+    count: int, fixed: Sequence[Rect], landmarks: Sequence[Point], dice: Dice, extra: float = 0.0
+) -> List[Pose]:
+    """Up to `count` boxes, at any yaw. Larger things need `extra` metres of room."""
     placed: List[Pose] = []
     for _ in range(_TRIES):
         if len(placed) >= count:
@@ -67,9 +69,9 @@ def draw_strays(count: int, fixed: Sequence[Rect], landmarks: Sequence[Point], d
         pose = Pose(*(round(dice.between(0, high), 2) for high in (WIDTH, HEIGHT, math.pi)))
         point = pose.point
         if (
-            all(math.dist(point, landmark) > _TO_LANDMARK for landmark in landmarks)
-            and all(math.dist(point, other.point) > _BETWEEN_BOXES for other in placed)
-            and all(rect.distance(point) > _BOX_TO_FIXED for rect in fixed)
+            all(math.dist(point, landmark) > _TO_LANDMARK + extra for landmark in landmarks)
+            and all(math.dist(point, other.point) > _BETWEEN_BOXES + 2 * extra for other in placed)
+            and all(rect.distance(point) > _BOX_TO_FIXED + extra for rect in fixed)
         ):
             placed.append(pose)
     return placed

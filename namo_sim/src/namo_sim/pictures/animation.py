@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.colors import to_rgb
 from PIL import Image
 
+from namo_core.floor.manipulation import starts_of
 from namo_core.values.result import Mode, Outcome, Progress, RunResult
 from namo_sim.pictures.canvas import Canvas, totals_text
 from namo_sim.pictures.film import Film
@@ -22,7 +23,7 @@ MAX_DRIVING_FRAMES = 120
 MAX_PAUSES = 40
 _STEP_MS, _RELEASE_MS, _PLAN_MS, _END_MS = 100, 600, 1200, 3000
 _LEGEND = (
-    *("robot", "goal", "route", "carry", "detour path", "clearing path", "frontier", "grasp point"),
+    *("robot", "goal", "route", "relocation", "detour path", "clearing path", "frontier", "grasp point"),
     *("object", "planned place", "old place", "moved object", "unknown", "unseen obstacle"),
 )
 _MODE_COLOURS = {Mode.NAVIGATE: BLUE, Mode.RELOCATE: PURPLE, Mode.FAIL: RED}
@@ -109,7 +110,9 @@ def _draw_world(
     near = sorted(standing, key=lambda item: math.dist(item.pose.point, now.robot.point))[:60]
     drawn = [*(item.footprint for item in near), *(action.path for action in result.actions)]
     canvas.known_map(snapshot)
-    canvas.marks("grasp point", [point for item in near if item.kind.movable for point in item.grasp_points])
+    canvas.marks(
+        "grasp point", [point for item in near for point in starts_of(item, scenario.task.robot).values()]
+    )
     canvas.scene(now, known)
     canvas.labels([(item.id, item.pose) for item in standing if item in near], 6.5, avoid=drawn)
     return totals_text(len(now.moved), min(metres, result.distance_m))
@@ -126,7 +129,7 @@ def _draw_decision(canvas: Canvas, progress: Progress) -> None:
     carries = [step.carry for step in progress.plan if step.carry.object_id in objects]
     places = [objects[carry.object_id].at(carry.to).footprint for carry in carries]
     canvas.areas("planned place", places, zorder=0.5)
-    canvas.lines("carry", [carry.path for carry in carries], color=PURPLE, linewidth=0.6)
+    canvas.lines("relocation", [carry.path for carry in carries], color=PURPLE, linewidth=0.6)
 
 
 def _palette() -> Image.Image:

@@ -104,7 +104,7 @@ class Canvas:
         self.areas("robot", [_disc(now.robot.point, task.robot.radius)])
         self.areas("goal", [goal], facecolor="none")
         self.lines("route", now.moves)
-        self.lines("carry", now.carries)
+        self.lines("relocation", now.carries)
         self.marks("start", [self._scenario.start.point])
         self.lines("route", [(now.robot.point, now.robot.to_world((task.robot.radius, 0)))])
         self.areas("old place", [before.footprint for before, _ in now.moved])

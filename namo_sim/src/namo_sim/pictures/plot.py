@@ -13,7 +13,7 @@ from namo_sim.pictures.timeline import moment_at
 from namo_sim.scenario import Scenario
 
 _LEGEND = (
-    *("start", "goal", "route", "carry", "old place", "moved object"),
+    *("start", "goal", "route", "relocation", "old place", "moved object"),
     *("object", "fixed obstacle", "unknown", "unseen obstacle"),
 )
 
@@ -27,7 +27,8 @@ def draw_plot(scenario: Scenario, result: RunResult, last: Optional[Snapshot], f
         canvas = Canvas(scenario, last, _LEGEND, dpi=160)
         canvas.heading(
             f"{scenario.name}: {result.outcome.value.replace('_', ' ')}",
-            result.reason or ("Moved objects are numbered in the order of their carries." if turns else ""),
+            result.reason
+            or ("Moved objects are numbered in the order of their relocations." if turns else ""),
             totals_text(result.relocations, result.distance_m),
         )
         canvas.known_map(last)

@@ -30,7 +30,7 @@ AREAS: Dict[str, Dict[str, Any]] = {
 }
 LINES: Dict[str, Dict[str, Any]] = {
     "route": {"color": BLUE, "linewidth": 1.4},
-    "carry": {"color": RED, "linewidth": 1.8},
+    "relocation": {"color": RED, "linewidth": 1.8},
     "detour path": {"color": "#66c5ab", "linewidth": 2.6},
     "clearing path": {"color": PURPLE, "linewidth": 1.2, "linestyle": (0, (3, 2))},
     "start": {"color": BLUE, "linestyle": "", "marker": "o", "markersize": 5},

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Dict, List, NamedTuple, Optional, Sequence, Tuple
 
-from namo_core.values.actions import Action, Carry
+from namo_core.values.actions import Action, Carry, Move, Shift
 from namo_core.values.geometry import Path, Point, Pose, bearing, path_length, split_path
 from namo_core.values.objects import MapObject
 from namo_sim.scenario import Scenario
@@ -33,16 +33,24 @@ def moment_at(
         path, _ = split_path(action.path, max(metres, 0))
         now = now._replace(robot=_pose_after(path, now.robot))
         metres -= path_length(action.path)
-        if not isinstance(action, Carry):
+        if isinstance(action, Move):
             now.moves.append(path)
             continue
         now.carries.append(path)
         item = now.objects.pop(action.object_id)
         if metres < -1e-9 and len(now.moved) >= carried:
-            return now._replace(load=item.at(now.robot))
+            return now._replace(
+                load=item.at(now.robot if isinstance(action, Carry) else _on_the_way(item, action, -metres))
+            )
         now.objects[item.id] = item.at(action.to)
         now.moved.append((item, item.at(action.to)))
     return now
+
+
+def _on_the_way(item: MapObject, action: Shift, left: float) -> Pose:
+    """Where a pushed object is with so many metres left. It stands until the robot gets to it."""
+    back = min(left, math.dist(item.pose.point, action.to.point))
+    return Pose(*Pose(*action.to.point, bearing(action.to, item.pose)).to_world((back, 0)), action.to.yaw)
 
 
 def _pose_after(path: Sequence[Point], before: Pose) -> Pose:

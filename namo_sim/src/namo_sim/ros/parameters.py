@@ -13,6 +13,7 @@ import yaml
 from namo_core.configuration.config import parse_config
 from namo_core.configuration.text_file import blaming
 from namo_core.errors import InputError
+from namo_core.values.objects import HAUL, LIFT
 from namo_sim.faults import ROBOT_MARGIN, parse_faults
 from namo_sim.files import check_writable, load_scenario
 from namo_sim.files.output import suffix_of
@@ -42,6 +43,7 @@ def to_parameters(scenario: Scenario) -> Dict[str, Any]:
             "movable": kind.movable,
             "height": kind.height,
             "mass": kind.mass,
+            "ways": list(kind.ways),
         }
         for name, kind in scenario.classes.items()
     ]
@@ -51,7 +53,7 @@ def to_parameters(scenario: Scenario) -> Dict[str, Any]:
             "size": [grid.cols * grid.resolution, grid.rows * grid.resolution],
             "resolution": grid.resolution,
         },
-        "robot": asdict(scenario.task.robot),
+        "robot": {**asdict(scenario.task.robot), "ways": list(scenario.task.robot.ways)},
         "classes": classes,
         "goal_radius": scenario.task.goal.radius,
     }
@@ -73,7 +75,7 @@ def _margin(args: argparse.Namespace) -> float:
     return ROBOT_MARGIN if args.faults and parse_faults(args.faults).robot else 0.0
 
 
-def _choose_mapper(sim: str, mapper: str, faults: str) -> Dict[str, Any]:
+def _choose_mapper(sim: str, mapper: str, faults: str, has_arm: bool = True) -> Dict[str, Any]:
     if sim not in ("embedded", "gazebo"):
         raise InputError(f"sim: {sim!r} is not one of auto, embedded, gazebo")
     if mapper not in ("hydra", "rgbd"):
@@ -86,7 +88,7 @@ def _choose_mapper(sim: str, mapper: str, faults: str) -> Dict[str, Any]:
         return {**EMBEDDED, "scans": {}} if errors.robot else {**EMBEDDED, "mapper": "layers"}
     if sim == "embedded":
         return EMBEDDED
-    missing = os.environ.get("NAMO_GAZEBO_MISSING", "").split()
+    missing = os.environ.get("NAMO_GAZEBO_MISSING" if has_arm else "NAMO_ARMLESS_MISSING", "").split()
     missing += os.environ.get("NAMO_HYDRA_MISSING", "").split() if mapper == "hydra" else []
     if missing:
         raise InputError(f"sim:=gazebo needs packages that are not installed: {', '.join(missing)}")
@@ -104,11 +106,15 @@ def main() -> None:
     seed = int(args.seed) if args.seed.isdecimal() else args.seed
     settings = {"method": args.method, "guide": args.guide, "seed": seed}
     try:
-        parameters = to_parameters(load_scenario(args.scenario))
-        parameters.update(_choose_mapper(args.sim, args.mapper, args.faults))
+        scenario = load_scenario(args.scenario)
+        parameters, has_arm = to_parameters(scenario), LIFT in scenario.task.robot.ways
+        parameters.update(_choose_mapper(args.sim, args.mapper, args.faults, has_arm))
         parameters["robot"]["margin"] = _margin(args)
         if args.sim == "gazebo":
             parameters["robot"]["radius"] = max(parameters["robot"]["radius"], GAZEBO_RADIUS)
+            parameters["robot"]["ways"] = [
+                way for way in scenario.task.robot.ways if way != HAUL
+            ]  # It has no hitch.
         parameters["settings"] = {key: value for key, value in settings.items() if value != ""}
         parse_config(parameters)
         if args.plot:

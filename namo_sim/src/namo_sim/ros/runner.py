@@ -11,7 +11,7 @@ from namo_msgs.msg import Motion, NavigateAction, NavigateGoal, NavigateResult
 
 from namo_core.configuration.config import Config
 from namo_core.errors import Cancelled, InputError, Unavailable
-from namo_core.values.actions import Carry
+from namo_core.values.actions import Shift
 from namo_core.values.geometry import Pose
 from namo_core.values.result import Outcome, RunResult
 from namo_core.values.snapshot import Snapshot
@@ -39,7 +39,7 @@ class Runner:
         self._record, self._plot = rospy.get_param("~record"), rospy.get_param("~plot")
         self._written, self._so_far = threading.Event(), RunResult(Outcome.GAVE_UP, "", (), 0.0)
         self._faults = rospy.get_param("~faults", "")
-        self._carries: List[Carry] = []
+        self._carries: List[Shift] = []
         rospy.Subscriber(CARRIES, Motion, lambda carry: self._carries.append(convert.carry_from(carry)))
         self._truth = NavigateResult()
         rospy.Subscriber(ACTIONS, NavigateResult, lambda truth: setattr(self, "_truth", truth))
@@ -107,7 +107,7 @@ class Runner:
             if parse_faults(self._faults).robot:
                 result = replace(result, actions=convert.run_from(self._truth).actions)
             else:
-                result = in_true_terms(result, self._carries)
+                result = in_true_terms(result, self._carries, self._scenario.objects)
         if self._record:
             write_record(self._record, to_record(self._scenario, config.settings, result, **keys))
             rospy.loginfo("wrote %s", self._record)

@@ -1,13 +1,15 @@
-"""The embedded simulator as a node: the clock, the sensors, move_base and an arm."""
+"""The embedded simulator as a node: the clock, the sensors, move_base, cmd_vel and an arm."""
 
 from __future__ import annotations
 
 import math
 import threading
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any, Callable, Generator, List, Optional, Protocol, Tuple
 
 import rospy
+from geometry_msgs.msg import Twist
 from move_base_msgs.msg import MoveBaseAction, MoveBaseFeedback
 from namo_msgs import msg
 from rosgraph_msgs.msg import Clock
@@ -31,10 +33,12 @@ TICK_S = 0.1
 _TICKS_PER_VIEW = 2
 _TURN_RAD_S = 1.8
 _HANDLING_TICKS = 10
+_ROLL_M = 0.01
+_TOP_SPEED = 10.0
 
 
 class Base(Protocol):
-    """What move_base steers."""
+    """What move_base and cmd_vel steer."""
 
     @property
     def pose(self) -> Pose: ...
@@ -42,6 +46,8 @@ class Base(Protocol):
     def move_to(self, point: Point) -> None: ...
 
     def turn_to(self, yaw: float) -> None: ...
+
+    def shove(self, point: Point) -> Optional[MapObject]: ...
 
 
 class Simulator:
@@ -60,6 +66,7 @@ class Simulator:
         self.lock = threading.RLock()
         self.sensors, self.pacer = sensors or Sensors(config, world), Pacer(TICK_S, speed)
         self._running: List[Tuple[Job, Activity, Future[Any]]] = []
+        self.velocity = Twist()
         self._clock = rospy.Publisher("/clock", Clock, queue_size=10)
         arm, gripper = config.topics.arm, Worker()
         self._arm_state = rospy.Publisher(arm + "/state", msg.ArmState, queue_size=10, latch=True)
@@ -67,6 +74,7 @@ class Simulator:
         self.base = Server(config.topics.move_base, MoveBaseAction, self._serving(self.move_base))
         Server(arm + "/grasp", msg.GraspAction, self._serving(self.grasp), gripper)
         Server(arm + "/release", msg.ReleaseAction, self._serving(self.release), gripper)
+        rospy.Subscriber(config.topics.cmd_vel, Twist, self._on_velocity, queue_size=1, tcp_nodelay=True)
         rospy.Subscriber("namo/sim/put", msg.Object, self._put)
         threading.Thread(target=self._run, daemon=True).start()
 
@@ -80,7 +88,7 @@ class Simulator:
 
     @property
     def is_acting(self) -> bool:
-        return bool(self._running)
+        return bool(self._running) or self.velocity != Twist()
 
     def sense(self) -> None:
         self.sensors.publish_view(self.now)
@@ -98,10 +106,26 @@ class Simulator:
         self.ticks += 1
         for entry in list(self._running):
             self._advance(*entry)
+        self.roll()
         self.sensors.publish_pose(self.now)
         if self.ticks % _TICKS_PER_VIEW == 0:
             self.sense()
         self._clock.publish(self.now)
+
+    def roll(self) -> None:
+        """As a real base does, it keeps to the last velocity until it is told another."""
+        base, metres, turn = self._base, self.velocity.linear.x * TICK_S, self.velocity.angular.z * TICK_S
+        steps = math.ceil(abs(metres) / _ROLL_M)
+        if turn:
+            base.turn_to(base.pose.yaw + turn)
+        for _ in range(steps):
+            with suppress(StepFailed):
+                base.shove(base.pose.to_world((metres / steps, 0)))
+
+    def _on_velocity(self, message: Twist) -> None:
+        if abs(message.linear.x) <= _TOP_SPEED and math.isfinite(message.angular.z):
+            self.velocity = message
+            self.pacer.hurry()
 
     def move_base(self, job: Job) -> Activity:
         world, target, frame = self._base, job.goal.target_pose, self.config.frames.map

@@ -15,9 +15,9 @@ from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
 from namo_execution.arm.handling import Handler, measure_steadily
-from namo_execution.ros.arm.base import RosBase
 from namo_execution.ros.arm.moveit import MoveItArm
-from namo_execution.ros.arm.waiting import Waiter
+from namo_execution.ros.base import RosBase
+from namo_execution.ros.waiting import Waiter
 from namo_ros import convert
 from namo_ros.frames import Frames
 from namo_ros.node import every, run_node
@@ -36,7 +36,10 @@ class ArmNode:
         self._measure_service = rospy.ServiceProxy("namo/measure", MeasureObject)
         self._in_use = threading.Lock()
 
-        self._base, arm = RosBase(Frames(config.frames), self._waiter), MoveItArm(name, self._waiter)
+        self._base, arm = (
+            RosBase(Frames(config.frames), self._waiter, config.topics.cmd_vel),
+            MoveItArm(name, self._waiter),
+        )
         self._handler = Handler(self._base, arm, self._measure, self._report, config.robot.radius)
         arm.connect(config.timeouts.start)
         self._handler.fold()

@@ -1,4 +1,4 @@
-"""The base as the arm server steers it: poses from tf, commands on cmd_vel."""
+"""The base as we steer it ourselves: poses from tf, commands on cmd_vel."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from geometry_msgs.msg import Twist, Vector3
 
 from namo_core.errors import Unavailable
 from namo_core.values.geometry import Pose
-from namo_execution.ros.arm.waiting import Waiter
+from namo_execution.ros.waiting import Waiter
 from namo_ros.frames import Frames
 
 STALE_S = 0.3
@@ -20,9 +20,9 @@ POSE_TIME_LIMIT_S = 10.0
 class RosBase:
     """Its poses come from odometry, in the map as it lay at the last `anchor`: a jump must not swerve the base."""
 
-    def __init__(self, frames: Frames, waiter: Waiter) -> None:
+    def __init__(self, frames: Frames, waiter: Waiter, topic: str) -> None:
         self._frames, self._waiter = frames, waiter
-        self._commands = rospy.Publisher("cmd_vel", Twist, queue_size=1, tcp_nodelay=True)
+        self._commands = rospy.Publisher(topic, Twist, queue_size=1, tcp_nodelay=True)
         self._anchor: Optional[Pose] = None
 
     def anchor(self) -> None:

@@ -21,15 +21,16 @@ class Waiter(NamedTuple):
     """Limits are in seconds of ROS time. `stall` is how long the clock may stand still, in wall time."""
 
     stall: float
+    sleep: Callable[[], None] = lambda: time.sleep(POLL_S)
 
     def until(self, done: Callable[[], object], limit: float, what: str) -> None:
         deadline = Deadline(limit, self.stall)
         while not done():
             if rospy.is_shutdown():
-                raise Unavailable("the arm server is shutting down")
+                raise Unavailable("the node is shutting down")
             if deadline.passed():
                 raise StepFailed(f"waited {limit:g} s in vain for {what}")
-            time.sleep(POLL_S)
+            self.sleep()
 
     def call(self, function: Callable[[], T], limit: float, what: str) -> T:
         """Run a blocking call, and abandon it at the limit."""

@@ -1,9 +1,9 @@
-"""The last decimetres under feedback. move_base stops too far from its goal for the fingers."""
+"""The last decimetres under feedback. move_base stops too far from its goal for a grasp or a push."""
 
 from __future__ import annotations
 
 import math
-from typing import Callable, Optional, Protocol, Tuple
+from typing import Callable, NamedTuple, Optional, Protocol, Tuple
 
 from namo_core.errors import StepFailed
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
@@ -29,6 +29,24 @@ class Base(Protocol):
 
     def stop(self) -> None:
         """Stop at once. Never raises."""
+
+
+class Interruptible(NamedTuple):
+    """`checkpoint` raises once the step has been withdrawn."""
+
+    base: Base
+    checkpoint: Callable[[], None]
+
+    def pose(self) -> Pose:
+        self.checkpoint()
+        return self.base.pose()
+
+    def command(self, speed: float, turn_rate: float) -> float:
+        self.checkpoint()
+        return self.base.command(speed, turn_rate)
+
+    def stop(self) -> None:
+        self.base.stop()
 
 
 def turn_to(base: Base, yaw: float, tolerance: float = ANGLE_TOLERANCE) -> None:

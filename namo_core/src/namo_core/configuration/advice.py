@@ -1,0 +1,40 @@
+"""Classes that are well formed, but cannot be moved as their author probably thinks."""
+
+from __future__ import annotations
+
+from typing import Iterable, Iterator
+
+import shapely
+
+from namo_core.values.objects import LIFT, PUSH, ObjectClass
+from namo_core.values.snapshot import Robot
+
+
+def advice_on(classes: Iterable[ObjectClass], robot: Robot) -> Iterator[str]:
+    """A sentence for each, with the cure."""
+    for kind in (kind for kind in classes if kind.movable):
+        name, shared = f"class {kind.name!r}", [way for way in kind.ways if way in robot.ways]
+        if not shared:
+            yield (
+                f"{name} is never moved: its ways are [{', '.join(kind.ways)}] and the robot's "
+                f"[{', '.join(robot.ways)}]; give them one in common, or write `movable: false`"
+            )
+        elif not kind.grasps and PUSH not in shared:
+            yield f"{name} is never moved: it has no grasps; give it `grasps`, `ways: [push]` or `movable: false`"
+        elif kind.grasps and LIFT in shared:
+            yield from _on_lifting(name, kind, robot)
+
+
+def _on_lifting(name: str, kind: ObjectClass, robot: Robot) -> Iterator[str]:
+    across = 2 * float(shapely.minimum_bounding_radius(shapely.Polygon(kind.outline)))
+    faults = [
+        f"is {across:.2f} m across, and the robot's disc {2 * robot.radius:g} m"
+        * (across > 2 * robot.radius),
+        f"weighs {kind.mass:g} kg, and the robot's `payload` is {robot.payload:g} kg"
+        * (kind.mass > robot.payload),
+    ]
+    if any(faults):
+        yield (
+            f"{name} is planned as lifted and stowed, but it {'; and it '.join(filter(None, faults))}; "
+            "give it `ways: [push]` or `ways: [haul]`, or `movable: false`"
+        )

@@ -1,0 +1,56 @@
+"""The stuck objects of all goals: shown, kept on the parameter server, and released by a service."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import xmlrpc.client
+from typing import Any, Sequence
+
+import rospy
+from namo_msgs.msg import ObjectArray
+from namo_msgs.srv import Unstick, UnstickResponse
+from visualization_msgs.msg import MarkerArray
+
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.objects import MapObject, ObjectClass
+from namo_decision.stuck import StuckObjects
+from namo_ros import convert
+from namo_ros.markers import Drawing
+
+_KEY = "namo/stuck_objects"
+_COLOR = (0.75, 0.0, 0.0)
+
+
+def serve_stuck_objects(frame: str) -> StuckObjects:
+    """They start as the last life of this node left them. A new launch clears the parameter."""
+    objects = rospy.Publisher("namo/stuck", ObjectArray, queue_size=1, latch=True)
+    markers = rospy.Publisher("namo/markers/stuck", MarkerArray, queue_size=1, latch=True)
+
+    def show(items: Sequence[MapObject]) -> None:
+        rows = [(item.id, item.kind.name, item.kind.outline, item.pose) for item in items]
+        with contextlib.suppress(OSError, xmlrpc.client.Error, rospy.ROSException):  # A goal needs no master.
+            rospy.set_param(_KEY, json.dumps(rows))
+        objects.publish(convert.objects_msg(items, frame, rospy.Time.now()))
+        markers.publish(_draw(items, frame))
+
+    def unstick(request: Any) -> UnstickResponse:
+        return UnstickResponse([item.id for item in stuck.release(request.object_id)])
+
+    kept = [
+        MapObject(name, ObjectClass(kind, tuple(Point(*corner) for corner in outline)), Pose(*pose))
+        for name, kind, outline, pose in json.loads(rospy.get_param(_KEY, "[]"))
+    ]
+    stuck = StuckObjects(kept, show)
+    show(kept)
+    rospy.Service("namo/unstick", Unstick, unstick)
+    return stuck
+
+
+def _draw(items: Sequence[MapObject], frame: str) -> MarkerArray:
+    drawing = Drawing(frame)
+    for item in items:
+        corners = item.footprint
+        drawing.line("stuck", (*corners, corners[0]), _COLOR, 0.07)
+        drawing.text("stuck", "stuck", Point(item.pose.x, item.pose.y - item.kind.extent - 0.15), _COLOR)
+    return drawing.message

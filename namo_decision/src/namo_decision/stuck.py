@@ -1,0 +1,61 @@
+"""The objects that were found not to move."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Callable, Iterable, NamedTuple, Tuple
+
+from namo_core.values.objects import MapObject
+from namo_core.values.ports import MapSource
+from namo_core.values.snapshot import Snapshot
+
+_MARK = " (stuck)"
+
+
+class StuckObjects:
+    """It may outlive a run, and another thread may `release` one. `on_change` gets all of them."""
+
+    def __init__(
+        self,
+        items: Iterable[MapObject] = (),
+        on_change: Callable[[Tuple[MapObject, ...]], None] = lambda _: None,
+    ) -> None:
+        self.items, self._on_change = tuple(items), on_change
+
+    def add(self, item: MapObject) -> None:
+        self.items = (*self.items, item)
+        self._on_change(self.items)
+
+    def release(self, object_id: str = "") -> Tuple[MapObject, ...]:
+        """One, or with no id all. Returns those released."""
+        freed = tuple(item for item in self.items if object_id in ("", item.id))
+        self.items = tuple(item for item in self.items if item not in freed)
+        self._on_change(self.items)
+        return freed
+
+    def __contains__(self, item: MapObject) -> bool:
+        return any(item.id == other.id for other in self.items)
+
+
+class MarkedMaps(NamedTuple):
+    """A map source in which each stuck object is of a class that is not movable."""
+
+    maps: MapSource
+    stuck: StuckObjects
+
+    def snapshot(self) -> Snapshot:
+        snapshot = self.maps.snapshot()
+        if not self.stuck.items:
+            return snapshot
+        return replace(
+            snapshot, objects=tuple(_fixed(item) if item in self.stuck else item for item in snapshot.objects)
+        )
+
+
+def _fixed(item: MapObject) -> MapObject:
+    """Messages tell classes by name, so it needs one of its own."""
+    return replace(item, kind=replace(item.kind, name=item.kind.name + _MARK, movable=False))
+
+
+def is_stuck(item: MapObject) -> bool:
+    return item.kind.name.endswith(_MARK) and not item.kind.movable

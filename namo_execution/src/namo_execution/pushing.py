@@ -1,0 +1,133 @@
+"""A push under feedback: line up, lean on the object, steer by what is seen of it, and back away."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable, Dict
+
+import numpy as np
+import shapely
+
+from namo_core.errors import StepFailed, Stuck
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.sides import RUN_UP, lane_of, sides_of
+from namo_core.values.geometry import Point, Pose, wrap_angle
+from namo_core.values.objects import PUSH, MapObject
+from namo_core.values.snapshot import Robot, Snapshot
+from namo_execution.steering import Base, go_to, slide_to, turn_to
+from namo_execution.stroke import MOVED, Ending, Eye, Stroke
+
+MAX_SHIFT = 0.2
+"""How far the robot goes to line up, in metres. Beyond that the floor has not been checked for it."""
+
+_STROKES = 6
+_VIEWS = 4
+_LINED_UP = 0.012
+_ARRIVED = 0.04
+_MOST_SKEW = 0.35
+"""An object that has turned further than this from its way, in radians, needs a new plan."""
+_AIM_STEP = 0.2
+"""After a stroke that turned the object, the aim moves by this share of half its width, towards the side that lags."""
+
+
+class Pusher:
+    """For one push. `report` gets each new idea of where the object stands, in the base's frame of reference."""
+
+    def __init__(
+        self, base: Base, eye: Eye, radius: float, speed: float, report: Callable[[Pose], None]
+    ) -> None:
+        self._base, self._eye, self._radius, self._speed, self._report = base, eye, radius, speed, report
+
+    def push(self, item: MapObject, grasp: int, to: Pose) -> None:
+        """Returns once the object is there, is held up, or cannot be brought back into line."""
+        side = sides_of(item.kind.outline)[grasp]
+        turn_to(self._base, lane_of(item, grasp).frame.yaw, tolerance=0.1)
+        seen = self._look(item)
+        if math.dist(seen.pose.point, item.pose.point) > MAX_SHIFT:
+            raise StepFailed(f"{item.id} is not within {MAX_SHIFT} m of where the map has it")
+        # The way stays as it was planned, beside the place where the object really stands.
+        way = Pose(*seen.pose.point, lane_of(item, grasp).frame.yaw)
+        length, aside, has_moved = way.to_local(to).x, 0.0, False
+        for _ in range(_STROKES):
+            line = self._line(seen, grasp, way, length, aside)
+            if not self._line_up(line, seen.pose.compose(side)):
+                if has_moved:
+                    return
+                raise StepFailed(f"the robot cannot line up with {item.id} from where it stands")
+            left = length - way.to_local(seen.pose).x
+            stroke = Stroke(self._base, self._eye, side, line, left, self._speed, self._radius)
+            try:
+                ending = stroke.run()
+            finally:
+                self._base.stop()
+                if stroke.headway > MOVED:
+                    self._report(stroke.seen_at)
+            self._back_away(stroke.gap)
+            before, seen = seen, self._look(seen.at(stroke.seen_at))
+            has_moved |= stroke.headway > MOVED
+            if has_moved:
+                self._report(seen.pose)
+            elif ending is Ending.HELD_UP:
+                raise Stuck.of(f"{item.id} does not move when it is pushed")
+            if ending is Ending.HELD_UP or length - way.to_local(seen.pose).x < _ARRIVED:
+                return
+            if ending is Ending.SLIPPED:
+                turned = wrap_angle(seen.pose.yaw - before.pose.yaw)
+                half_width = min(abs(side.to_local(corner).y) for corner in item.kind.outline)
+                aside += math.copysign(_AIM_STEP * half_width, turned) * (abs(turned) > 0.05)
+
+    @staticmethod
+    def _line(item: MapObject, grasp: int, way: Pose, length: float, aside: float) -> Pose:
+        """From the centroid back towards the way. A push along it also turns a skewed object square again."""
+        off = way.to_local(item.pose)
+        yaw = way.yaw - math.atan2(off.y, max(length - off.x, 2 * MAX_SHIFT))
+        square = lane_of(item, grasp).frame
+        if abs(wrap_angle(square.yaw - yaw)) < _LINED_UP * 5:
+            yaw = square.yaw
+        centroid = Point(*shapely.Polygon(item.footprint).centroid.coords[0])
+        return Pose(*Pose(*centroid, yaw).to_world((0, aside)), yaw)
+
+    def _line_up(self, line: Pose, face: Pose) -> bool:
+        here = line.to_local(self._base.pose())
+        stand = line.to_world((min(here.x, line.to_local(face).x - self._radius - RUN_UP / 2), 0))
+        if (
+            math.dist(stand, self._base.pose().point) > MAX_SHIFT
+            or abs(wrap_angle(face.yaw - line.yaw)) > _MOST_SKEW
+        ):
+            return False
+        if abs(here.y) > _LINED_UP:
+            go_to(self._base, stand, _LINED_UP)
+        turn_to(self._base, line.yaw)
+        return True
+
+    def _back_away(self, gap: float) -> None:
+        pose = self._base.pose()
+        slide_to(self._base, pose.compose(Pose(min(gap - self._radius - RUN_UP, 0), 0)), aim=1.0)
+
+    def _look(self, item: MapObject) -> MapObject:
+        """The mean of some views from a standstill."""
+        views: Dict[float, Pose] = {}
+        since = self._eye.now()
+        while len(views) < _VIEWS:
+            self._base.command(0.0, 0.0)
+            glimpse = self._eye.latest()
+            if glimpse and glimpse.time > since:
+                views[glimpse.time] = glimpse.pose
+        poses = np.array(list(views.values()))
+        x, y, yaw = np.column_stack((poses[:, :2], np.unwrap(poses[:, 2]))).mean(axis=0).tolist()
+        pose = self._base.pose().compose(Pose(x, y, yaw))
+        return item.at(pose._replace(yaw=wrap_angle(pose.yaw)))
+
+
+def back_off(base: Base, snapshot: Snapshot, robot: Robot) -> bool:
+    """A push that was cut short leaves the base where it cannot turn. True if it had to reverse out of that."""
+    pose, grid = snapshot.pose, snapshot.grid
+    ahead = shapely.LineString([pose.point, pose.to_world((robot.radius - grid.resolution / 2, 0))])
+    for shape in (shapely.Polygon(item.footprint) for item in snapshot.objects if PUSH in item.kind.ways):
+        if shape.intersects(ahead):
+            metres = robot.radius + robot.margin + RUN_UP - shape.distance(shapely.Point(pose.point))
+            cell = grid.cell(pose.to_world((-metres, 0)))
+            if grid.contains(cell) and FreeSpace(snapshot, robot).off_walls[cell]:
+                slide_to(base, base.pose().compose(Pose(-metres, 0)), aim=1.0)
+                return True
+    return False
