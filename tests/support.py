@@ -68,3 +68,12 @@ def variant(name, **changes):
     for key, value in changes.items():
         content[key] = {**content[key], **value} if isinstance(value, dict) else value
     return parse_scenario(content)
+
+
+CARTON = ObjectClass("carton", rectangle(0.45, 0.45), height=0.4, mass=1.0, ways=("push",))
+SOUTH, EAST, NORTH, WEST = range(1000, 1004)
+"""A carton's sides."""
+
+
+def carton(name, x, y, yaw=0.0):
+    return MapObject(name, CARTON, Pose(x, y, yaw))

@@ -19,6 +19,8 @@ robot:
   fov: 6.283185307179586  # in which objects are detected, about the heading; if less, the robot turns to look
   gripper_width: 0.08
   margin: 0.0           # how far localisation may be off; kept as extra room wherever there is a way with it
+  ways: [lift, push, haul]  # how it can move things; with [push] it needs no arm
+  payload: 0.5          # kg; a heavier class that would be lifted gets a warning
 
 classes:                # one entry for each kind of object
   box:
@@ -27,8 +29,9 @@ classes:                # one entry for each kind of object
     movable: true
     height: 0.25        # these two are only passed on to the arm
     mass: 0.1
+    ways: [lift]        # how it may be moved; a push needs no grasps
 
-keep_clear: []          # polygons where nothing may be put down, as [[[x, y], [x, y], [x, y]], ...]
+keep_clear: []          # polygons where nothing may be left, as [[[x, y], [x, y], [x, y]], ...]
 goal_radius: 0.25       # a goal is reached within this distance
 
 # Where the layers come from.
@@ -44,6 +47,7 @@ topics:                 # relative names stay inside the namespace of the launch
   detections: namo/detections  # namo_msgs/ObjectArray
   move_base: move_base         # the action that drives the base
   arm: namo/arm                # the actions grasp and release, and the topic state, lie under it
+  cmd_vel: cmd_vel             # geometry_msgs/Twist: pushes, and the arm's last decimetres
 
 scans:
   object_margin: 0.05   # an obstacle this near a known object is taken for part of it
@@ -56,6 +60,7 @@ drive:
   handover: 0.4         # the next goal is sent this far before a corner, so that the base keeps moving
   corridor: 0.15        # namo/route_map is free this far beyond the robot's radius on each side
   settle: 0.3           # the time that move_base's costmaps get to take in a new route_map
+  push_speed: 0.08
 
 timeouts:
   sensors: 3            # the robot stops when its newest sensor data or tf is older

@@ -25,8 +25,9 @@
   <node name="gazebo_gui" pkg="gazebo_ros" type="gzclient" if="$(arg gui)"/>
 
   <node name="controllers" pkg="controller_manager" type="controller_manager"
-        launch-prefix="rosrun namo_gazebo if_arm" unless="$(eval optenv('NAMO_GAZEBO_MISSING') != '')"
-        args="spawn joint_state_controller arm_controller gripper_controller"/>
+        args="spawn joint_state_controller"/>
+  <node name="arm_controllers" pkg="controller_manager" type="controller_manager"
+        launch-prefix="rosrun namo_gazebo if_arm" args="spawn arm_controller gripper_controller"/>
   <node name="robot_state_publisher" pkg="robot_state_publisher" type="robot_state_publisher">
     <param name="publish_frequency" value="$(eval 12.5 if gui else 3.0)"/>
   </node>

@@ -118,7 +118,10 @@ def test_when_the_budget_runs_out_the_robot_explores_and_gives_up_but_never_call
     robot = EmbeddedRobot(TrueWorld(coarse(sensor={"range": 1.5})))
     result = run(robot, NoPlans())
     assert result.outcome is Outcome.GAVE_UP
-    assert result.reason == "the search found no plan, and nothing is left to explore"
+    assert result.reason == (
+        "the search found no plan, and nothing is left to explore: "
+        "b01 is in the way, and no way to move it was found that opens the way"
+    )
     snapshot = robot.snapshot()
     assert all(snapshot.occupancy[snapshot.grid.cell((0.4, y))] == 0 for y in (0.4, 3.6))
 
@@ -146,7 +149,7 @@ def test_a_robot_that_puts_the_object_back_each_time_stops():
 def test_a_robot_that_never_moves_stops():
     robot = EmbeddedRobot(TrueWorld(coarse()))
     robot.drive = lambda path, is_clear: None
-    assert run(robot).reason == "the robot makes no progress"
+    assert run(robot).reason == "the robot makes no progress: b01 is in the way, and was not moved yet"
 
 
 @pytest.mark.parametrize("phase", ["approach", "carry"])

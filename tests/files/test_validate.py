@@ -39,7 +39,7 @@ def released_at(x, y, yaw):
 
 CRAMPED = ("start: [1, 2]", "start: [2.8, 1]")
 FAULTS = [
-    (doctored(relocations=0), None, "relocations: is 0, but the carries number 1"),
+    (doctored(relocations=0), None, "relocations: is 0, but the actions hold 1"),
     (doctored(distance_m=4.9), None, "distance_m: is 4.90, but the paths give 5.20"),
     (doctored(2, path=[[2.4, 1.4], [2.4, 2], [4.6, 2]]), None, "ends outside the goal"),
     (doctored(), ("h_min: 1", "h_min: 2"), "fewer than h_min"),

@@ -92,6 +92,7 @@ def test_the_image_installs_and_the_launch_checks_every_package_that_gazebo_need
         "actionlib_msgs",
         "geometry_msgs",
         "rosbash",
+        "rosgraph",
         "roslaunch",
         "rospy",
         "std_msgs",

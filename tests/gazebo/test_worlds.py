@@ -75,7 +75,7 @@ def test_a_world_holds_the_scenario_and_refers_to_nothing_else(name, tmp_path):
         model = world[model_name(item.id)]
         assert numbers(model, "pose") == [item.pose.x, item.pose.y, 0, 0, 0, item.pose.yaw]
         assert numbers(model, "link/inertial/mass") == [item.kind.mass]
-        assert model.findtext("static") == str(int(not item.kind.movable))
+        assert model.findtext("static") == str(int(not item.kind.movable or item.id in scenario.stuck))
     assert numbers(world[ROBOT_MODEL], "pose")[:2] == list(scenario.start.point)
     assert all(uri.text.startswith(f"file://{tmp_path}") for m in world.values() for uri in m.iter("uri"))
     collisions = [collision.get("name") for collision in world["fixed"].findall("link/collision")]

@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 from namo_core.configuration.settings import Settings
+from namo_core.floor.manipulation import LIFTING
 from namo_core.values.actions import PlanRequest
 from namo_planner.guides.geometric import geometric_guide
 from namo_planner.methods import make_planner
@@ -45,7 +46,7 @@ def test_placements_are_drawn_as_in_eq_5(world_of, p_loc):
     world = world_of(room(walls=(), objects=[box("a", 3, 2)], unknown=[(5, 0, 6, 4)]))
     handling, placer, rng = world.handle(world.state.objects[0]), RandomPlacer(p_loc, r=1.0), Random(3)
     poses = [placer.sample(handling, rng) for _ in range(2500)]
-    assert all(map(handling.admits, poses))
+    assert all(handling.admits(LIFTING, pose) for pose in poses)
 
     def region(pose):
         distance = math.dist(pose.point, (3, 2))

@@ -11,8 +11,8 @@ from namo_core.errors import StepFailed, Stuck
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import LIFTING, way_of
 from namo_core.floor.pushing import SHORTEST
-from namo_core.floor.sides import RUN_UP, lane_of
-from namo_core.values.actions import Carry, Plan, PlanRequest, Push, Relocation, Shift
+from namo_core.floor.sides import lane_of
+from namo_core.values.actions import RUN_UP, Carry, Plan, PlanRequest, Push, Relocation, Shift
 from namo_core.values.geometry import Path, Point, Pose
 from namo_core.values.objects import MapObject
 from namo_core.values.ports import Ports

@@ -10,7 +10,8 @@ import shapely
 
 from namo_core.errors import StepFailed, Stuck
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.sides import RUN_UP, lane_of, sides_of
+from namo_core.floor.sides import lane_of, sides_of
+from namo_core.values.actions import RUN_UP
 from namo_core.values.geometry import Point, Pose, wrap_angle
 from namo_core.values.objects import PUSH, MapObject
 from namo_core.values.snapshot import Robot, Snapshot
@@ -20,14 +21,16 @@ from namo_execution.stroke import MOVED, Ending, Eye, Stroke
 MAX_SHIFT = 0.2
 """How far the robot goes to line up, in metres. Beyond that the floor has not been checked for it."""
 
-_STROKES = 6
+_STROKES = 10
 _VIEWS = 4
 _LINED_UP = 0.012
 _ARRIVED = 0.04
+_TURNED = 0.05
 _MOST_SKEW = 0.35
 """An object that has turned further than this from its way, in radians, needs a new plan."""
-_AIM_STEP = 0.2
-"""After a stroke that turned the object, the aim moves by this share of half its width, towards the side that lags."""
+_AIM_STEP = 0.35
+"""After a stroke that turned the object, the aim moves by this share of half its width, towards the side that lags.
+The step is halved each time that it overshoots."""
 
 
 class Pusher:
@@ -48,6 +51,7 @@ class Pusher:
         # The way stays as it was planned, beside the place where the object really stands.
         way = Pose(*seen.pose.point, lane_of(item, grasp).frame.yaw)
         length, aside, has_moved = way.to_local(to).x, 0.0, False
+        step = _AIM_STEP * min(abs(side.to_local(corner).y) for corner in item.kind.outline)
         for _ in range(_STROKES):
             line = self._line(seen, grasp, way, length, aside)
             if not self._line_up(line, seen.pose.compose(side)):
@@ -71,10 +75,10 @@ class Pusher:
                 raise Stuck.of(f"{item.id} does not move when it is pushed")
             if ending is Ending.HELD_UP or length - way.to_local(seen.pose).x < _ARRIVED:
                 return
-            if ending is Ending.SLIPPED:
-                turned = wrap_angle(seen.pose.yaw - before.pose.yaw)
-                half_width = min(abs(side.to_local(corner).y) for corner in item.kind.outline)
-                aside += math.copysign(_AIM_STEP * half_width, turned) * (abs(turned) > 0.05)
+            turned = wrap_angle(seen.pose.yaw - before.pose.yaw)
+            if ending is Ending.SLIPPED and abs(turned) > _TURNED:
+                step = math.copysign(step / 2 if aside and step * turned < 0 else step, turned)
+                aside += step
 
     @staticmethod
     def _line(item: MapObject, grasp: int, way: Pose, length: float, aside: float) -> Pose:
@@ -82,7 +86,7 @@ class Pusher:
         off = way.to_local(item.pose)
         yaw = way.yaw - math.atan2(off.y, max(length - off.x, 2 * MAX_SHIFT))
         square = lane_of(item, grasp).frame
-        if abs(wrap_angle(square.yaw - yaw)) < _LINED_UP * 5:
+        if abs(wrap_angle(square.yaw - yaw)) < _TURNED:
             yaw = square.yaw
         centroid = Point(*shapely.Polygon(item.footprint).centroid.coords[0])
         return Pose(*Pose(*centroid, yaw).to_world((0, aside)), yaw)

@@ -23,11 +23,13 @@ _HEADING_GAIN, _SKEW_GAIN = 4.0, 16.0
 robot must follow it faster than that; a flat bumper turns the object with it, and needs only the first."""
 _LOOK_AHEAD = 0.4
 _MOST_TURN_RATE = 0.35
-_SKEW_NOISE, _MOST_SKEW, _MOST_DRIFT = 0.03, 0.2, 0.07
+_SKEW_NOISE, _MOST_SKEW, _MOST_DRIFT = 0.03, 0.13, 0.06
 _SMOOTHING = 0.35
 _WINDOW_M, _WINDOW_S, _LEAST_SHARE = 0.025, 0.55, 0.3
 """The base is held up if it makes less than that share of what it was asked for, over such a window."""
 _NEAREST = 0.02
+_STALE_S = 1.0
+"""With no newer glimpse the base stands, and waits."""
 
 
 class Eye(Protocol):
@@ -75,6 +77,8 @@ class Stroke:
             asked = self._ticks[-1].asked + speed * base.command(speed, rate)
             pose = base.pose()
             self._ticks.append(_Tick(self._eye.now(), asked, self._line.to_local(pose).x))
+            if self.headway > MOVED:  # The object goes on with the base, seen or not.
+                self.seen_at = pose.compose(self._glimpses[-1].pose)
             glimpse = self._eye.latest()
             if glimpse and glimpse.time > (self._glimpses[-1] if self._glimpses else self._ticks[0]).time:
                 self._take(glimpse, pose)
@@ -86,6 +90,9 @@ class Stroke:
             ending = self._ending(pose, left)
             if ending:
                 return ending
+            if self._eye.now() - self._glimpses[-1].time > _STALE_S:
+                speed = rate = 0.0
+                continue
             speed = self._speed if self.headway > MOVED and left > 2 * MOVED else min(_CREEP, self._speed)
             rate = float(np.clip(speed * self._curvature(pose), -_MOST_TURN_RATE, _MOST_TURN_RATE))
 
@@ -126,7 +133,8 @@ class Stroke:
         slipped = (
             max(off_line, abs(face.y - self._first.y)) > _MOST_DRIFT + abs(self._first.yaw) * self._radius
         )
-        return Ending.SLIPPED if slipped or abs(face.yaw) > self._least_skew + _MOST_SKEW else None
+        turned = abs(wrap_angle(pose.yaw + face.yaw - self._line.yaw))
+        return Ending.SLIPPED if slipped or turned > abs(self._first.yaw) + _MOST_SKEW else None
 
     def _curvature(self, pose: Pose) -> float:
         wanted = self._line.yaw - math.atan2(self._line.to_local(pose).y, _LOOK_AHEAD)

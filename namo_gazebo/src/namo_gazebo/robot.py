@@ -32,7 +32,7 @@ def describe_robot(
         robot.extend(parse(parts_folder / part).getroot())
     if not arm:
         _do_without_arm(robot)
-    for joint in robot.findall("joint") if arm else ():
+    for joint in robot.findall("joint"):
         if joint.get("type") != "fixed":
             _add_transmission(robot, joint.attrib["name"], driven=joint.get("type") != "continuous")
     if wheels:
@@ -45,26 +45,14 @@ def describe_robot(
 
 
 def _do_without_arm(robot: Element) -> None:
-    """It then needs no counterweight, and no ros_control to report the wheels' angles."""
+    """It then needs no counterweight."""
     for part in robot.findall("*[@name='counterweight']") + robot.findall("*[@name='counterweight_joint']"):
         robot.remove(part)
     links = {None, *(link.get("name") for link in robot.findall("link"))}
     for settings in robot.findall("gazebo"):
         if settings.get("reference") not in links:
             robot.remove(settings)
-        settings[:] = [each for each in settings if each.get("name") not in ("ros_control", "grasp_joint")]
-    plugin = SubElement(
-        SubElement(robot, "gazebo"),
-        "plugin",
-        name="wheels",
-        filename="libgazebo_ros_joint_state_publisher.so",
-    )
-    for key, value in (
-        ("robotNamespace", "/"),
-        ("jointName", "wheel_left_joint, wheel_right_joint"),
-        ("updateRate", "25"),
-    ):
-        SubElement(plugin, key).text = value
+        settings[:] = [each for each in settings if each.get("name") != "grasp_joint"]
 
 
 def _correct_base(robot: Element) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from namo_core.values.geometry import Outline, Point, Pose
 from namo_core.values.grid import Grid
-from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.objects import PUSH, MapObject, ObjectClass
 from namo_gazebo.colors import FLOOR, Color, class_colors, fixed_color
 from namo_gazebo.meshes import prisms_stl
 from namo_sim.scenario import Scenario
@@ -166,7 +166,10 @@ def _add_object(world: Element, scenario: Scenario, item: MapObject, shape: dict
         name="link",
     )
     friction = {"ode": {"mu": 0.4, "mu2": 0.4}}
-    surface = {"friction": friction, "contact": {"ode": {"kp": 1e5, "kd": 10, "max_vel": 0.1}}}
+    # A contact that springs back throws the robot off what it pushes, which looks like wheels that slip.
+    dead = {"kp": 1e7, "kd": 1e3, "max_vel": 0}
+    contact = dead if PUSH in item.kind.ways else {"kp": 1e5, "kd": 10, "max_vel": 0.1}
+    surface = {"friction": friction, "contact": {"ode": contact}}
     _add(link, "collision", {**shape, "max_contacts": 4, "surface": surface}, name="collision")
     glow = {"ambient": (0, 0, 0, 1), "diffuse": (0, 0, 0, 1), "emissive": (*color, 1)}
     _add(link, "visual", {**shape, "material": glow}, name="visual")

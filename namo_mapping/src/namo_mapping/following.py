@@ -37,7 +37,7 @@ class Follower:
         points = to_local(robot, sweep.returns)[0]
         expected = odometry.inverse.compose(self._pose)
         gaps = self._shape.distance(to_local(expected, points))[0]
-        self._drive(points[gaps > 2 * _GATES[0]], odometry)
+        self._drive(Surroundings(points[gaps > 2 * _GATES[0]]), odometry)
         middle = robot.compose(expected).to_world(self._shape.polygon.centroid.coords[0])
         pose = None if sweep.shows(middle, _GATES[-1]) else self._fit(points, expected)
         if pose is None:
@@ -71,7 +71,7 @@ class Follower:
             pose = Pose(*refine(self._shape, evidence, pose, gate / 2 / _LASER_NOISE)[0].tolist())
         return pose
 
-    def _drive(self, background: Floats, odometry: Pose) -> None:
+    def _drive(self, background: Surroundings, odometry: Pose) -> None:
         step, self._odometry = self._odometry.inverse.compose(odometry), odometry
         if self._keyframe is not None:
             surroundings, before = self._keyframe
@@ -79,4 +79,4 @@ class Follower:
             step, self._keyframe = before.inverse.compose(now), (surroundings, now)
         self._advance += step.x
         if self._keyframe is None or math.hypot(*self._keyframe[1]) > _KEYFRAME_M:
-            self._keyframe = Surroundings(background), Pose(0, 0)
+            self._keyframe = background, Pose(0, 0)

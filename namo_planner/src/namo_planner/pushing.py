@@ -12,9 +12,10 @@ import numpy as np
 from namo_core.floor.manipulation import LIFTING, PUSHING, starts_of, usable_grasps, way_of, ways_of
 from namo_core.floor.pushing import SHORTEST, reach, stand_after
 from namo_core.floor.raster import inflate
-from namo_core.floor.sides import RUN_UP, Lane, lane_of
+from namo_core.floor.sides import Lane, lane_of
 from namo_core.floor.stands import objects_on, stand
 from namo_core.floor.ways import Step
+from namo_core.values.actions import RUN_UP
 from namo_core.values.objects import MapObject
 from namo_planner.dividing import divides
 from namo_planner.termination import Termination

@@ -7,8 +7,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Dict, Iterable
 
 from namo_core.errors import InputError
-from namo_core.floor.sides import RUN_UP
-from namo_core.values.actions import Carry, Move, Push, Shift
+from namo_core.values.actions import RUN_UP, Carry, Move, Push, Shift
 from namo_core.values.geometry import Pose, bearing, path_length
 from namo_core.values.objects import MapObject
 from namo_core.values.result import RunResult

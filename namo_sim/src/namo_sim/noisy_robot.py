@@ -10,8 +10,8 @@ import numpy as np
 
 from namo_core.configuration.config import Driving
 from namo_core.floor.pushing import WATCH_STEP
-from namo_core.floor.sides import RUN_UP, Lane, lane_of
-from namo_core.values.actions import Push
+from namo_core.floor.sides import Lane, lane_of
+from namo_core.values.actions import RUN_UP, Push
 from namo_core.values.geometry import Path, Point, Pose, bearing, wrap_angle
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot

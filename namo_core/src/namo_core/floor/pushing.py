@@ -12,7 +12,6 @@ from namo_core.errors import InvalidRun
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.routes import Route, Router
 from namo_core.floor.sides import (
-    RUN_UP,
     Lane,
     lane_of,
     sides_within_reach,
@@ -22,7 +21,7 @@ from namo_core.floor.sides import (
 )
 from namo_core.floor.stands import gap, stand, stand_point
 from namo_core.floor.ways import Crew, Scene, Step
-from namo_core.values.actions import Push
+from namo_core.values.actions import RUN_UP, Push
 from namo_core.values.geometry import Outline, Path, Point, Pose, bearing, wrap_angle
 from namo_core.values.grid import Cell
 from namo_core.values.objects import PUSH, MapObject
@@ -30,7 +29,7 @@ from namo_core.values.snapshot import Robot
 
 SHORTEST = 0.05
 LONGEST = 15.0
-BLIND = 0.35
+BLIND = 0.45
 """In metres. An object hides the floor right behind it from every side, so one push may take it so far unseen."""
 WATCH_STEP = 0.1
 """The most that an object is pushed between two looks at the map."""
@@ -156,7 +155,7 @@ class _Lookout:
     def __init__(self, crew: Crew, lane: Lane, to: Pose) -> None:
         self._crew, self._lane, self._length = crew, lane, lane.along(to)
         self._done = self._blind = 0.0
-        self._is_blind = False
+        self._seen_ahead = math.inf
 
     def is_clear(self) -> bool:
         space, start = self._crew.look(), self._lane
@@ -164,12 +163,14 @@ class _Lookout:
         if item is None:
             return False
         done = start.along(item.pose)
-        self._blind += (done - self._done) * self._is_blind
+        self._blind += max(done - self._done - self._seen_ahead, 0)
         self._done, ahead = done, min(self._length - done, 1.1 * WATCH_STEP) - 1e-3
         lane = lane_of(item, start.grasp)
         if ahead <= 0:
             return True
         if travel_to_walls(space, lane, ahead) < ahead or any(travel_to_objects(space, lane, ahead)):
             return False
-        self._is_blind = travel_to_unknown(space, lane, ahead) < ahead
-        return not (self._is_blind and self._blind >= BLIND)
+        self._seen_ahead = travel_to_unknown(space, lane, ahead)
+        is_blind = self._seen_ahead < ahead
+        self._seen_ahead = self._seen_ahead if is_blind else math.inf
+        return not is_blind or self._blind + ahead - self._seen_ahead <= BLIND

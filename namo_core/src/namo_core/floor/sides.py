@@ -10,13 +10,10 @@ import numpy as np
 import shapely
 
 from namo_core.floor.free_space import FreeSpace
-from namo_core.values.actions import FIRST_SIDE
+from namo_core.values.actions import FIRST_SIDE, RUN_UP
 from namo_core.values.geometry import Outline, Point, Pose, bearing
 from namo_core.values.grid import OCCUPIED, UNKNOWN, Cells
 from namo_core.values.objects import MapObject
-
-RUN_UP = 0.04
-"""The gap, in metres, between the robot's disc and the object before and after a push."""
 
 _MOST_SIDES = 16
 _GRAZE = 0.25

@@ -40,6 +40,9 @@ Shift = Union[Carry, Push]
 """An action that moves an object."""
 Action = Union[Move, Shift]
 
+RUN_UP = 0.04
+"""The gap, in metres, between the robot's disc and the object before and after a push."""
+
 GRASPS_PER_WAY = 1000
 FIRST_SIDE = GRASPS_PER_WAY
 """A grasp's number says how the object is moved: from 0 it is lifted, and from here one of its sides is pushed."""

@@ -17,8 +17,7 @@ from namo_execution.steering import Interruptible
 from namo_ros import convert
 from namo_ros.node import while_up
 
-_BLIND_S = 1.5
-"""The base stops when the object has not been seen for so long."""
+_PAUSE_S = 0.75
 
 
 class RosPusher:
@@ -64,10 +63,10 @@ class RosPusher:
     def latest(self) -> Optional[Glimpse]:
         """A turn takes the object out of a camera's view, so the wait begins anew after each pause in asking."""
         glimpse, now = self._glimpse, self.now()
-        if abs(now - self._asked_at) > _BLIND_S / 2:
+        if abs(now - self._asked_at) > _PAUSE_S:
             self._since = now
         self._asked_at = now
-        if now - max(glimpse.time if glimpse else 0, self._since) > _BLIND_S:
+        if now - max(glimpse.time if glimpse else 0, self._since) > self._config.timeouts.sensors:
             raise StepFailed(f"no laser or detector sees {self._name}")
         return glimpse
 

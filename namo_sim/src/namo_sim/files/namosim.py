@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from pathlib import Path
 from typing import Any, Dict, List, Optional
 from xml.etree.ElementTree import Element
@@ -10,7 +11,7 @@ from xml.etree.ElementTree import Element
 import shapely
 from shapely.geometry.polygon import orient
 
-from namo_core.configuration.text_file import blaming, choices_hint, read_text, warn
+from namo_core.configuration.text_file import InputWarning, blaming, choices_hint, read_text, warn
 from namo_core.errors import InputError
 from namo_sim.files.fields import to_number
 from namo_sim.files.scenarios import parse_scenario
@@ -34,7 +35,9 @@ def import_namosim(path: Path) -> Dict[str, Any]:
             scenario = _convert(drawing)
         except shapely.errors.GEOSException as error:
             raise InputError(f"an outline cannot be repaired: {error}") from None
-        parse_scenario(scenario)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)  # Whoever loads the file gets them.
+            parse_scenario(scenario)
     return scenario
 
 
