@@ -40,7 +40,7 @@ def write_world(
     """
     sdf = Element("sdf", version="1.6")
     world = SubElement(sdf, "world", name="namo")
-    _add_physics(world, real_time_factor)
+    _add_physics(world, real_time_factor, any(PUSH in item.kind.ways for item in scenario.objects))
     _add_scenery(world, scenario.grid)
     _add_fixed(world, scenario, folder)
     colors = class_colors(scenario.classes)
@@ -77,11 +77,13 @@ def _matte(color: Color) -> dict:
     return {"ambient": (*color, 1), "diffuse": (*color, 1)}
 
 
-def _add_physics(world: Element, real_time_factor: float) -> None:
+def _add_physics(world: Element, real_time_factor: float, slides: bool) -> None:
+    """Friction is a pyramid by default, under which a sliding object hardly turns, wherever its weight lies."""
+    friction = "cone_model" if slides else "pyramid_model"
     physics = {
         "max_step_size": STEP_S,
         "real_time_update_rate": real_time_factor / STEP_S,
-        "ode": {"solver": {"type": "quick", "iters": 60, "sor": 1.2}},
+        "ode": {"solver": {"type": "quick", "iters": 60, "sor": 1.2, "friction_model": friction}},
     }
     _add(world, "physics", physics, type="ode")
 
