@@ -27,18 +27,18 @@ ROOMS = load_scenario(HERE / "rooms.yaml")
 class Rig(Simulator):
     """`faults` maps a fault's name to how often it is still to happen. `age` counts ticks across resets."""
 
-    def __init__(self, config):
+    def __init__(self, config, scenario=ROOMS):
         self.faults, self.phase, self.age, self.last_moved = {}, "", 0, 0
         self._triggers, self.refusals = [], 0
-        super().__init__(config, TrueWorld(ROOMS), 50)
+        super().__init__(config, TrueWorld(scenario), 50)
         self.sensors.publish_view = self._unless("no scans", self.sensors.publish_view)
         self.sensors.publish_pose = self._unless("no tf", self.sensors.publish_pose)
 
     def restore(self):
         with self.lock:
             load, self.world.load = self.world.load, None
-            self.faults, self._triggers, self.world.pose = {}, [], ROOMS.start
-            for item in ROOMS.objects:
+            self.faults, self._triggers, self.world.pose = {}, [], self.world.scenario.start
+            for item in self.world.scenario.objects:
                 self.world.put(item)
             if load:
                 self.report_gripper(self.world.objects[load.item.id])
@@ -88,6 +88,14 @@ class Rig(Simulator):
             self.refusals += 1
             raise
 
+    def roll(self):
+        """A push counts as under way once the object has gone a decimetre."""
+        super().roll()
+        first = self.world.scenario.objects[0]
+        now = self.world.objects.get(first.id, first)
+        if self.velocity.linear.x > 0 and math.dist(now.pose.point, first.pose.point) > 0.1:
+            self.phase = "push"
+
     def grasp(self, job):
         if self._happens("miss"):
             raise StepFailed("the fingers closed on nothing")
@@ -119,10 +127,12 @@ class Rig(Simulator):
 class RigCase(unittest.TestCase):
     """Each test begins with the robot and the boxes back in their places, and the map showing that."""
 
+    scenario = ROOMS
+
     @classmethod
     def setUpClass(cls):
         cls.config = read_config()
-        cls.rig = Rig(cls.config)
+        cls.rig = Rig(cls.config, cls.scenario)
         cls.world = cls.rig.world
         cls.navigate = Caller("namo/navigate", NavigateAction)
 
@@ -155,14 +165,15 @@ class RigCase(unittest.TestCase):
             return (
                 seen is not None
                 and seen.pose.point == world.pose.point
-                and {item.id: item.pose for item in seen.objects}
-                == {id: item.pose for id, item in world.objects.items()}
+                and {item.id for item in seen.objects} == set(world.objects)
+                and all(math.dist(item.pose, world.objects[item.id].pose) < 1e-9 for item in seen.objects)
                 and (seen.load and seen.load.item.id) == (world.load and world.load.item.id)
             )
 
         until(is_true, "the map to show the truth")
 
-    def go(self, x=ROOMS.task.goal.center.x, y=ROOMS.task.goal.center.y):
+    def go(self, x=None, y=None):
+        x, y = self.scenario.task.goal.center if x is None else (x, y)
         return self.navigate.send(
             NavigateGoal(target=convert.stamped_msg(Pose(x, y), self.config.frames.map))
         )
@@ -170,7 +181,7 @@ class RigCase(unittest.TestCase):
     def assert_arrives(self, goal):
         result = goal.ends()
         self.assertEqual(result.outcome, "reached")
-        self.assertTrue(ROOMS.task.goal.contains(self.world.pose), self.world.pose)
+        self.assertTrue(self.scenario.task.goal.contains(self.world.pose), self.world.pose)
         self.assertIsNone(self.world.load)
         return result
 
@@ -178,7 +189,7 @@ class RigCase(unittest.TestCase):
         """For a run from the start, in which nobody else moved anything."""
         result = self.assert_arrives(goal)
         run = RunResult(Outcome.REACHED, "", tuple(map(convert.motion_from, result.actions)), 0.0)
-        validate_run(ROOMS, to_record(ROOMS, Settings(), run))
+        validate_run(self.scenario, to_record(self.scenario, Settings(), run))
         self.assertLess(math.dist(run.actions[-1].path[-1], self.world.pose.point), 1e-6)
         return result
 

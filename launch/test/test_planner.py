@@ -11,9 +11,10 @@ from pathlib import Path
 import numpy as np
 from actionlib_msgs.msg import GoalStatus
 from geometry_msgs.msg import Point, Point32, Polygon
-from namo_msgs.msg import Load, Motion, PlanAction, PlanGoal
+from namo_msgs.msg import ClassWays, Load, Motion, PlanAction, PlanGoal, PlanWaysAction, PlanWaysGoal
 
 from namo_core.floor.raster import rasterize_all
+from namo_core.values.actions import Push
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import OCCUPIED, Grid
 from namo_core.values.snapshot import Snapshot
@@ -88,6 +89,17 @@ class Planner(unittest.TestCase):
                 world.move_to(frame.to_local(point))
             world.release(Pose(*frame.to_local(carry.to), carry.to.yaw - frame.yaw))
             self.assertEqual(carry.object_id, "b01")
+
+    def test_pushes_are_planned_only_for_clients_that_ask_for_them(self):
+        planner = Caller("namo/plan_ways", fast_action(PlanWaysAction))
+        goal = PlanWaysGoal(rooms_goal(), ["push"], [ClassWays("box", ["lift", "push"])])
+        result = planner.send(goal).ends()
+        self.assertEqual((result.plan.found, result.ways), (True, ["push"]))
+        push = convert.carry_from(result.plan.relocations[0].carry)
+        self.assertEqual((type(push), len(push.path), push.to.y), (Push, 2, 1.5))
+        goal.robot_ways = ["kick"]
+        planner.send(goal).ends(GoalStatus.REJECTED, "robot_ways: must be a list")
+        self.assertLess(self.planner.send(rooms_goal()).ends().relocations[0].carry.grasp, 2)
 
     def test_an_open_way_needs_no_relocation(self):
         plan = self.planner.send(with_field("snapshot.objects", [])).ends()

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from arm.rig import Rig
-from namo_core.errors import Cancelled, StepFailed
+from namo_core.errors import Cancelled, StepFailed, Stuck
 from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.objects import MapObject
 from namo_execution.arm.handling import measure_steadily
@@ -158,3 +158,18 @@ def test_a_jump_during_the_measurement_does_not_move_the_grasp(jump):
     assert measure_steadily(measure, lambda: shifts[-1], MAPPED) == pytest.approx(real)
     with pytest.raises(StepFailed, match="not there"):
         measure_steadily(measure, lambda: jump, MAPPED.at(Pose(1, 1)))
+
+
+def test_a_box_that_the_arm_cannot_raise_is_stuck_and_is_let_go():
+    rig = Rig(Pose(2.4, 2))
+    move = rig.move
+
+    def move_unless_holding(joints):
+        if rig.held:
+            raise StepFailed("the arm did not reach its pose")
+        move(joints)
+
+    rig.move = move_unless_holding
+    with pytest.raises(Stuck, match=r"^stuck: b does not come off the floor"):
+        rig.handler.grasp(rig.box, 1, lambda: None)
+    assert rig.held is None and rig.reported_load is None and not rig.busy

@@ -17,6 +17,10 @@ BASE_PARTS = ("base_scan", "camera_link", "caster_back_left_link", "caster_back_
 
 @pytest.fixture(scope="module")
 def robot():
+    return described()
+
+
+def described(arm=True):
     """On a stand-in for turtlebot3_description, with its names only."""
     joints = [(f"{link}_joint", "fixed", link) for link in BASE_PARTS]
     joints += [(f"wheel_{side}_joint", "continuous", f"wheel_{side}_link") for side in ("left", "right")]
@@ -26,7 +30,7 @@ def robot():
         for name, kind, link in joints
     )
     base = f'<robot><link name="base_link"/>{parts}<gazebo><plugin name="stock"/></gazebo></robot>'
-    return fromstring(describe_robot(base, PACKAGE / "urdf"))
+    return fromstring(describe_robot(base, PACKAGE / "urdf", arm=arm))
 
 
 def values(root, path, key="name"):
@@ -49,6 +53,16 @@ def test_the_links_form_one_tree(robot):
     )
     assert {element.text for element in robot.find("gazebo/plugin[@name='grasp_joint']")} <= set(links)
     assert "stock" not in values(robot, "gazebo/plugin")
+
+
+def test_a_robot_with_no_arm_keeps_its_sensors_and_refers_to_no_missing_link():
+    robot = described(arm=False)
+    links = set(values(robot, "link"))
+    assert sorted(values(robot, "joint/child", "link")) == sorted(links - {"base_link"})
+    assert set(values(robot, "gazebo[@reference]", "reference")) <= links
+    assert values(robot, "gazebo/sensor") == ["lidar", "rgbd"]
+    assert values(robot, "gazebo/plugin") == ["drive", "ground_truth", "ros_control"]
+    assert values(robot, "transmission/joint") == ["wheel_left_joint", "wheel_right_joint"]
 
 
 def test_ros_control_and_moveit_name_the_same_joints_as_the_urdf(robot):

@@ -7,13 +7,16 @@ from dataclasses import replace
 from random import Random
 from typing import Callable, Optional, Set, Tuple
 
+import numpy as np
+
 from namo_core.errors import StepFailed, Stuck
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import LIFTING, way_of
 from namo_core.floor.pushing import SHORTEST
 from namo_core.floor.sides import lane_of
 from namo_core.values.actions import RUN_UP, Carry, Plan, PlanRequest, Push, Relocation, Shift
-from namo_core.values.geometry import Path, Point, Pose
+from namo_core.values.geometry import Path, Point, Pose, path_length
+from namo_core.values.grid import UNKNOWN
 from namo_core.values.objects import MapObject
 from namo_core.values.ports import Ports
 from namo_core.values.snapshot import Load, Snapshot, Task
@@ -79,6 +82,13 @@ class Mover:
         if shift > noise:
             self._corrections += 1
             return
+        has_seen_more = np.count_nonzero(snapshot.occupancy != UNKNOWN) > np.count_nonzero(space.known)
+        if (
+            isinstance(carry, Push)
+            and has_seen_more
+            and path_length(relocation.approach) > space.robot.radius
+        ):
+            return  # A push cannot be undone, so it is checked against all that the way here has shown.
         self._corrections, self._planned_on, self._at = 0, space, snapshot.pose.point
         way.carry_out(self, item, carry)
 

@@ -17,6 +17,7 @@ from rich.console import Console
 
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
+from namo_core.values.objects import LIFT, WAYS
 from namo_planner.guides import make_guide
 from namo_sim.bench import Job, run_jobs
 from namo_sim.bench.job import CLOCKS, CRASHED, INVALID
@@ -54,6 +55,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--houses", type=at_least(1), default=0, metavar="N", help="generated houses, summed up in one table")
     add("--first-seed", type=at_least(0), default=0, metavar="K", help="seed of the first house (default: 0)")
+    add(
+        "--ways", choices=WAYS, default=LIFT, help="how the houses' robot moves things (default: %(default)s)"
+    )
     add("--jobs", type=at_least(1), metavar="N", help="runs at a time (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
     add("--clock", choices=CLOCKS, default="wall", help="what planning time counts (default: wall)")
@@ -75,7 +79,7 @@ def run(args: argparse.Namespace) -> int:
             make_guide(variant)
 
     plan = _plan(_load(names), args.runs or RUNS, variants)
-    plan += _plan(_generate(args.first_seed, args.houses), args.runs or 1, variants)
+    plan += _plan(_generate(args.first_seed, args.houses, args.ways), args.runs or 1, variants)
     with showing_progress(len(plan)) as on_run:
         runs = run_jobs(
             [job for _, job in plan],
@@ -106,11 +110,11 @@ def _load(names: Sequence[str]) -> List[Tuple[str, Scenario]]:
     return [(typed if clash else scenario.name, scenario) for typed, scenario in scenarios.items()]
 
 
-def _generate(first: int, count: int) -> List[Tuple[str, Scenario]]:
+def _generate(first: int, count: int, ways: str) -> List[Tuple[str, Scenario]]:
     from namo_sim.generate import generate_house
 
-    group = f"houses {first} to {first + count - 1}"
-    return [(group, parse_scenario(generate_house(first + index))) for index in range(count)]
+    group = f"houses {first} to {first + count - 1}" + f", {ways}" * (ways != LIFT)
+    return [(group, parse_scenario(generate_house(first + index, ways))) for index in range(count)]
 
 
 def _plan(

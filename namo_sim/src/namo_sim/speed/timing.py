@@ -55,6 +55,8 @@ def figures(repeats: int) -> Iterator[Figure]:
         ratio = median(timings[name].whole / timings[""].whole for timings in rounds)
         yield Figure(f"{measure}: time / case1's", ratio, 10)
         yield Figure(f"{measure}: peak memory, MB", typical(name, lambda t: t.megabytes), 1000)
+    cartons = [_in_new_process(load_scenario("cartons_case1")) for _ in range(repeats)]
+    yield Figure("cartons_case1's planning_s, in units", median(t.planning / t.unit for t in cartons), 5)
     yield Figure("warm `namo run case1`, start to exit, s", median(_command_s() for _ in range(repeats)), 1.5)
     yield Figure("one unit, s", typical("", lambda t: t.unit))
 

@@ -1,0 +1,75 @@
+#!/usr/bin/env python3
+"""A robot with no arm pushes on cmd_vel: whole runs, a stuck carton, and each way of being stopped."""
+
+import math
+import os
+import signal
+from dataclasses import replace
+
+import rospy
+from actionlib_msgs.msg import GoalStatus
+from namo_msgs.msg import ObjectArray
+from namo_msgs.srv import Unstick
+from rig import RigCase
+from visualization_msgs.msg import MarkerArray
+
+from namo_sim.files import load_scenario
+from namo_sim.ros.simulator import TICK_S
+from support import HERE, Heard, main, pid_of, until
+
+
+class Push(RigCase):
+    scenario = load_scenario(HERE / "cartons.yaml")
+
+    def test_the_record_of_a_push_is_valid_and_the_map_follows_the_carton(self):
+        goal = self.go()
+        self.assertEqual(self.assert_valid_run(goal).relocations, 1)
+        self.assertIn("push", {state.step for state in goal.feedback})
+        self.await_true_map()
+
+    def test_a_cancel_stops_the_base_and_the_result_says_where_the_carton_is(self):
+        fired = self.rig.during("push", lambda: (self.navigate.goals[-1].cancel(), self.rig.slow_down(5)))
+        (last,) = (action for action in self.go().ends(GoalStatus.PREEMPTED).actions if action.object_id)
+        self.assert_stops_within(0.5, fired)
+        self.assertLess(math.dist((last.to.x, last.to.y), self.world.objects["c1"].pose.point), 0.06)
+        self.assert_arrives(self.go())
+
+    def test_stale_sensors_stop_the_base_until_they_are_back(self):
+        fired = self.rig.during("push", lambda: self.rig.faults.update({"no scans": math.inf}))
+        goal = self.go()
+        self.assert_stops_within(1.5, fired)
+        self.rig.faults = {}
+        self.assert_arrives(goal)
+
+    def test_without_execution_or_decision_the_base_stops(self):
+        for node, status in (("namo_execution", GoalStatus.SUCCEEDED), ("namo_decision", GoalStatus.ABORTED)):
+            self.setUp()
+            pid = until(lambda node=node: pid_of(node), node)
+            fired = self.rig.during("push", lambda pid=pid: os.kill(pid, signal.SIGSTOP))
+            goal = self.go()
+            try:
+                self.assert_stops_within(self.config.timeouts.supervision + 5 * TICK_S, fired)
+                self.assertEqual(self.rig.velocity.linear.x, 0)
+            finally:
+                os.kill(pid, signal.SIGKILL)
+            goal.ends(status)
+
+    def test_a_stuck_carton_stays_so_through_a_restart_until_it_is_released(self):
+        stuck, markers = Heard("namo/stuck", ObjectArray), Heard("namo/markers/stuck", MarkerArray)
+        self.world.scenario = replace(self.scenario, stuck=("c1",))
+        try:
+            self.go().ends(GoalStatus.ABORTED, "c1 is in the way, and is stuck")
+        finally:
+            self.world.scenario = self.scenario
+        until(lambda: markers and any(marker.text == "stuck" for marker in markers[-1].markers), "the marker")
+        heard = len(stuck)
+        os.kill(pid_of("namo_decision"), signal.SIGKILL)
+        until(lambda: len(stuck) > heard, "the respawn")
+        self.assertEqual([item.id for item in stuck[-1].objects], ["c1"])
+        self.go().ends(GoalStatus.ABORTED, "is stuck")
+        self.assertEqual(rospy.ServiceProxy("namo/unstick", Unstick)("").released, ["c1"])
+        self.assert_arrives(self.go())
+
+
+if __name__ == "__main__":
+    main(Push)

@@ -1,0 +1,278 @@
+"""Whole runs with pushes and stuck objects, and their records."""
+
+import json
+import math
+import warnings
+from dataclasses import replace
+
+import pytest
+import shapely
+
+from namo_core.configuration.settings import METHODS
+from namo_core.floor.pushing import BLIND, slid_over
+from namo_core.floor.raster import rasterize
+from namo_core.values.grid import UNKNOWN
+from namo_core.values.ports import Ports
+from namo_decision.loop import run_task
+from namo_decision.stuck import StuckObjects
+from namo_planner.methods import make_planner
+from namo_sim import (
+    Carry,
+    InputError,
+    InvalidRun,
+    Move,
+    Outcome,
+    Push,
+    Settings,
+    load_scenario,
+    parse_scenario,
+    solve,
+    to_record,
+    validate_run,
+)
+from namo_sim.executor import EmbeddedRobot
+from namo_sim.faults import parse_faults
+from namo_sim.files import find_scenario
+from namo_sim.generate import generate_house
+from namo_sim.world import TrueWorld
+from support import corners, needs_shared, reference_checker, variant
+
+CARTON = {"size": [0.45, 0.45], "ways": ["push"]}
+BOTH = {"size": [0.3, 0.3], "ways": ["lift", "push"], "grasps": [[0.6, 0], [-0.6, 0]]}
+
+
+def valid_run(scenario, faults=None, **settings):
+    result = solve(scenario, Settings(**settings), faults=faults and parse_faults(faults))
+    validate_run(scenario, to_record(scenario, Settings(**settings), result))
+    return result
+
+
+def shifts(result):
+    return [action for action in result.actions if not isinstance(action, Move)]
+
+
+@pytest.mark.parametrize("name", ["push_door", "push_access", "push_niche", "stuck_box", "stuck_carton"])
+def test_the_small_scenarios_take_h_min(name):
+    scenario = load_scenario(name)
+    result = valid_run(scenario)
+    assert (result.outcome, result.relocations) == (Outcome.REACHED, scenario.h_min)
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["push_access", "push_niche", "push_no_way", "stuck_box", "cartons_case3"])
+def test_the_reference_checker_accepts_the_records(name):
+    scenario = load_scenario(name)
+    record = json.loads(json.dumps(to_record(scenario, Settings(), solve(scenario))))
+    assert reference_checker().check(find_scenario(name), record)[0] == record["relocations"] > 0
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_pushes(method):
+    result = valid_run(variant("push_door", resolution=0.05), method=method, guide="geometric")
+    assert result.outcome is Outcome.REACHED and {type(action) for action in shifts(result)} == {Push}
+
+
+@pytest.mark.parametrize("faults", ["robot", "hydra"])
+def test_pushes_and_stuck_objects_with_errors_of_sensing(faults):
+    assert valid_run(load_scenario("stuck_carton"), faults).outcome is Outcome.REACHED
+
+
+def test_an_object_is_pushed_from_two_sides_where_one_push_cannot_open_the_way():
+    """The first push can only take it to the corner of a corridor. The robot goes round to push it on."""
+    walls = [(2, 0, 2.2, 1.6), (2, 2.4, 2.2, 4), (3.25, 0, 6, 2.4), (3.25, 2.4, 6, 3.1), (2.2, 2.4, 2.5, 3.1)]
+    scenario = variant(
+        "push_door",
+        robot={"start": [1, 2]},
+        goal={"center": [5, 3.55]},
+        fixed=[{"rect": list(wall)} for wall in walls],
+        objects=[{"id": "c1", "class": "carton", "pose": [2.1, 2]}],
+    )
+    result = valid_run(scenario)
+    assert result.outcome is Outcome.REACHED
+    assert len({action.grasp for action in shifts(result)}) == 2
+
+
+def test_nothing_is_left_in_a_zone_to_keep_clear():
+    scenario, zone = load_scenario("push_door"), corners(3.3, 1, 4.8, 3)
+    (push,) = shifts(valid_run(replace(scenario, task=replace(scenario.task, keep_clear=(zone,)))))
+    assert push.to.x - 0.225 > 4.8
+
+
+@pytest.mark.parametrize("occlude, allowed", [(False, 0), (True, BLIND)])
+def test_no_object_is_pushed_far_over_floor_that_has_not_been_seen(occlude, allowed):
+    scenario = variant("push_niche", sensor={"objects_occlude": occlude, "range": 2})
+    robot, blind = EmbeddedRobot(TrueWorld(scenario)), []
+    shove, push = robot.world.shove, robot.push
+
+    def watched_shove(point):
+        before = shove(point)
+        if before:
+            floor = slid_over(before, robot.world.objects[before.id].pose).buffer(-0.011, join_style="mitre")
+            window, mask = rasterize(scenario.grid, tuple(floor.exterior.coords)[:-1])
+            blind[-1] += 0.01 * (robot.snapshot().occupancy[window][mask] == UNKNOWN).any()
+        return before
+
+    robot.world.shove, robot.push = watched_shove, lambda *step: (blind.append(0), push(*step))
+    result = run_task(scenario.task, Ports(robot, make_planner(Settings()), robot), Settings())
+    assert result.outcome is Outcome.REACHED and max(blind) <= allowed + 1e-9
+
+
+@pytest.mark.parametrize(
+    "robot, ways, kind",
+    [
+        (["lift"], ["lift", "push"], Carry),
+        (["push"], ["lift", "push"], Push),
+        (["lift", "push"], ["push"], Push),
+    ],
+)
+def test_only_a_way_that_class_and_robot_share_is_used(robot, ways, kind):
+    scenario = variant("push_door", robot={"ways": robot}, classes={"carton": {**BOTH, "ways": ways}})
+    assert [type(action) for action in shifts(valid_run(scenario))] == [kind]
+
+
+@pytest.mark.parametrize("grasp, cheaper", [([-0.6, 0], Carry), ([-1.6, -0.5], Push)])
+def test_of_two_ways_the_cheaper_is_taken(grasp, cheaper):
+    """The second grasp point is a long way round."""
+    scenario = variant(
+        "push_door", robot={"ways": ["lift", "push"]}, classes={"carton": {**BOTH, "grasps": [grasp]}}
+    )
+    only_lifts = variant(
+        "push_door", robot={"ways": ["lift"]}, classes={"carton": {**BOTH, "grasps": [grasp]}}
+    )
+    assert [type(action) for action in shifts(valid_run(scenario))] == [cheaper]
+    assert valid_run(scenario).distance_m <= valid_run(only_lifts).distance_m
+
+
+def test_a_box_that_stands_where_the_robot_must_is_lifted_before_the_push():
+    scenario = variant(
+        "push_access",
+        robot={"ways": ["lift", "push"]},
+        classes={"box": {"size": [0.3, 0.055], "grasps": [[0.6, 0], [-0.6, 0]]}},
+        objects=[
+            {"id": "c1", "class": "carton", "pose": [3, 2]},
+            {"id": "b", "class": "box", "pose": [2.45, 2]},
+        ],
+    )
+    assert [type(action) for action in shifts(valid_run(scenario))] == [Carry, Push]
+
+
+@pytest.mark.parametrize(
+    "name, changes, reason",
+    [
+        ("stuck_only", {}, "c1 is in the way, and is stuck"),
+        ("push_no_way", {}, "c1 is in the way, and no way to move it was found"),
+        ("sofa", {}, "s1 is in the way"),
+        (
+            "push_door",
+            {"robot": {"ways": ["lift"]}},
+            "c1 is in the way, and this robot cannot push or haul it",
+        ),
+        ("push_door", {"classes": {"carton": {**CARTON, "movable": False}}}, "class carton is not movable"),
+        (
+            "door",
+            {"classes": {"box": {"size": [0.3, 0.055]}}},
+            "b01 is in the way, and class box has no grasps",
+        ),
+        ("no_grasp", {}, "the robot cannot get to a place from which to move it"),
+        ("push_door", {"fixed": [{"rect": [4, 0, 4.1, 4]}]}, "fixed obstacles close every way"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*is never moved")
+def test_a_run_that_cannot_reach_the_goal_names_what_is_in_the_way(name, changes, reason):
+    result = valid_run(variant(name, **changes))
+    assert result.outcome in (Outcome.INFEASIBLE, Outcome.GAVE_UP) and reason in result.reason
+
+
+def test_a_stuck_object_is_tried_once_until_it_is_released():
+    scenario, stuck, tries = load_scenario("stuck_only"), StuckObjects(), []
+    robot = EmbeddedRobot(TrueWorld(scenario))
+    push = robot.push
+    robot.push = lambda *step: (tries.append(step), push(*step))
+
+    def run():
+        return run_task(
+            scenario.task, Ports(robot, make_planner(Settings()), robot), Settings(), stuck=stuck
+        ).outcome
+
+    assert (run(), run(), len(tries)) == (Outcome.INFEASIBLE, Outcome.INFEASIBLE, 1)
+    robot.world.scenario = replace(scenario, stuck=())
+    assert stuck.release("other") == () and [item.id for item in stuck.release("c1")] == ["c1"]
+    assert run() is Outcome.REACHED
+
+
+@pytest.mark.parametrize(
+    "kind, robot, advice",
+    [
+        (
+            {"size": [0.8, 2], "grasps": [[-0.8, 0]]},
+            {},
+            "'box' is planned as lifted and stowed, but it is 2.15 m across",
+        ),
+        (
+            {"size": [0.3, 0.1], "grasps": [[0.6, 0]], "mass": 40},
+            {},
+            r"weighs 40 kg.*give it `ways: \[push\]`",
+        ),
+        ({"size": [0.3, 0.1]}, {}, "'box' is never moved: it has no grasps; give it `grasps`"),
+        ({"size": [0.3, 0.1], "grasps": [[0.6, 0]]}, {"ways": ["push"]}, "give them one in common"),
+    ],
+)
+def test_a_class_that_cannot_be_moved_as_written_gets_a_warning(kind, robot, advice):
+    with pytest.warns(UserWarning, match=advice):
+        variant("door", classes={"box": kind}, robot=robot)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        variant("door", classes={"box": {**kind, "ways": ["push"]}}, robot=robot)
+
+
+@pytest.mark.parametrize("ways", ["push", ["shove"], [["push"]], 3])
+def test_ways_that_are_none_are_refused(ways):
+    with pytest.raises(InputError, match=r"robot.ways: must be a list with any of lift, push, haul"):
+        variant("door", robot={"ways": ways})
+
+
+PUSH = {"type": "push", "object": "c1", "to": [4, 2, 0], "path": [[2.5, 2], [3.555, 2]]}
+
+
+@pytest.mark.parametrize(
+    "push, changes, cause",
+    [
+        ({"path": [[2.5, 2], [3, 2], [3.555, 2]]}, {}, "one straight line"),
+        ({"to": [4, 2, 0.1]}, {}, "without turning"),
+        ({"to": [4, 2.1, 0]}, {}, "straight ahead"),
+        ({"path": [[2.5, 2.1], [3.555, 2.1]]}, {}, "centroid"),
+        ({"path": [[2.5, 1.9], [3.55, 2.11]], "to": [4, 2.2, 0]}, {}, "not square"),
+        ({"path": [[2.5, 2], [3.4, 2]]}, {}, "does not end against"),
+        ({}, {"fixed": [{"rect": [3.4, 2.21, 3.5, 3]}]}, "driven into a fixed obstacle"),
+        ({}, {"robot": {"ways": ["haul"]}}, "cannot push c1"),
+        ({}, {"objects": [{"id": "c1", "class": "carton", "pose": [3, 2], "stuck": True}]}, "not a movable"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*is never moved")
+def test_a_push_that_breaks_a_rule_is_refused(push, changes, cause):
+    def check(push, changes):
+        actions = [{"type": "move", "path": [[1, 2], push["path"][0]]}, push]
+        metres = sum(math.dist(action["path"][0], action["path"][-1]) for action in actions)
+        record = {"outcome": "gave_up", "relocations": 1, "distance_m": metres, "actions": actions}
+        return validate_run(variant("push_door", **changes), record)
+
+    assert check(PUSH, {}).relocations == 1
+    with pytest.raises(InvalidRun, match=cause):
+        check({**PUSH, **push}, changes)
+
+
+@pytest.mark.parametrize("seed, occlude", [(0, False), (1, False), (2, True), (3, True)])
+def test_generated_houses_need_their_pushes_and_are_solved(seed, occlude):
+    house = generate_house(seed, "push")
+    scenario = parse_scenario(
+        {**house, "resolution": 0.05, "sensor": {"range": 3.5, "objects_occlude": occlude}}
+    )
+    shapes = [shapely.Polygon(each.outline) for each in scenario.fixed] + [
+        shapely.Polygon(each.footprint) for each in scenario.objects
+    ]
+    floor = shapely.get_parts(shapely.box(0, 0, 16, 12).difference(shapely.union_all(shapes).buffer(0.22)))
+    assert not any(
+        part.contains(shapely.MultiPoint([scenario.start.point, scenario.task.goal.center])) for part in floor
+    )
+    result = valid_run(scenario)
+    assert result.outcome is Outcome.REACHED and result.relocations >= scenario.h_min >= 2
