@@ -77,3 +77,17 @@ SOUTH, EAST, NORTH, WEST = range(1000, 1004)
 
 def carton(name, x, y, yaw=0.0):
     return MapObject(name, CARTON, Pose(x, y, yaw))
+
+
+def valid_run(scenario, faults=None, **settings):
+    from namo_sim import Settings, solve, to_record, validate_run
+    from namo_sim.faults import parse_faults
+
+    result = solve(scenario, Settings(**settings), faults=faults and parse_faults(faults))
+    validate_run(scenario, to_record(scenario, Settings(**settings), result))
+    return result
+
+
+def shifts(result):
+    """The actions that move an object."""
+    return [action for action in result.actions if hasattr(action, "object_id")]

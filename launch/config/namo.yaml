@@ -21,6 +21,7 @@ robot:
   margin: 0.0           # how far localisation may be off; kept as extra room wherever there is a way with it
   ways: [lift, push, haul]  # how it can move things; with [push] it needs no arm
   payload: 0.5          # kg; a heavier class that would be lifted gets a warning
+  holonomic: false      # whether the base may slide sideways in a haul
 
 classes:                # one entry for each kind of object
   box:
@@ -47,7 +48,7 @@ topics:                 # relative names stay inside the namespace of the launch
   detections: namo/detections  # namo_msgs/ObjectArray
   move_base: move_base         # the action that drives the base
   arm: namo/arm                # the actions grasp and release, and the topic state, lie under it
-  cmd_vel: cmd_vel             # geometry_msgs/Twist: pushes, and the arm's last decimetres
+  cmd_vel: cmd_vel             # geometry_msgs/Twist: pushes, hauls, and the arm's last decimetres
 
 scans:
   object_margin: 0.05   # an obstacle this near a known object is taken for part of it
@@ -61,6 +62,7 @@ drive:
   corridor: 0.15        # namo/route_map is free this far beyond the robot's radius on each side
   settle: 0.3           # the time that move_base's costmaps get to take in a new route_map
   push_speed: 0.08
+  haul_speed: 0.2       # of the base, and in a turn of the load's furthest corner
 
 timeouts:
   sensors: 3            # the robot stops when its newest sensor data or tf is older

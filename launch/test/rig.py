@@ -36,7 +36,7 @@ class Rig(Simulator):
 
     def restore(self):
         with self.lock:
-            load, self.world.load = self.world.load, None
+            load, self.world.load, self.world.hitch = self.world.load, None, None
             self.faults, self._triggers, self.world.pose = {}, [], self.world.scenario.start
             for item in self.world.scenario.objects:
                 self.world.put(item)
@@ -95,6 +95,8 @@ class Rig(Simulator):
         now = self.world.objects.get(first.id, first)
         if self.velocity.linear.x > 0 and math.dist(now.pose.point, first.pose.point) > 0.1:
             self.phase = "push"
+        elif self.world.hitch and self.velocity.linear.x:
+            self.phase = "haul"
 
     def grasp(self, job):
         if self._happens("miss"):

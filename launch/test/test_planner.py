@@ -92,7 +92,7 @@ class Planner(unittest.TestCase):
 
     def test_pushes_are_planned_only_for_clients_that_ask_for_them(self):
         planner = Caller("namo/plan_ways", fast_action(PlanWaysAction))
-        goal = PlanWaysGoal(rooms_goal(), ["push"], [ClassWays("box", ["lift", "push"])])
+        goal = PlanWaysGoal(rooms_goal(), ["push"], False, [ClassWays("box", ["lift", "push"])])
         result = planner.send(goal).ends()
         self.assertEqual((result.plan.found, result.ways), (True, ["push"]))
         push = convert.carry_from(result.plan.relocations[0].carry)

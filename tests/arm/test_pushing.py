@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 
 from namo_core.errors import Cancelled, StepFailed, Stuck
-from namo_core.values.geometry import Pose
+from namo_core.floor.tracks import Hitch
+from namo_core.values.geometry import Point, Pose
 from namo_core.values.objects import Glimpse
 from namo_core.values.snapshot import Robot
+from namo_execution.hauling import follow
 from namo_execution.pushing import Pusher, back_off
 from namo_execution.steering import Interruptible
 from support import WEST, carton, room
@@ -157,3 +159,20 @@ def test_after_a_push_that_was_cut_short_the_base_reverses_before_it_turns():
     assert back_off(floor, room(objects=[carton("c", 3, 2)], robot=floor.robot), robot)
     assert floor.robot.x == pytest.approx(3 - HALF - RADIUS - 0.04, abs=0.02)
     assert not back_off(floor, room(objects=[carton("c", 3, 2)], robot=floor.robot), robot)
+
+
+@pytest.mark.parametrize("sideways", [0, 0.4])
+def test_a_haul_follows_its_track_and_the_load_goes_no_faster_than_allowed(sideways):
+    floor, tips = Floor(start=(1, 1, 0)), []
+    hitch = Hitch.at(carton("c", 2.2, 1), Point(1, 1))
+    track = (Pose(1, 1), Pose(-1.5, 1), Pose(-1.5, 1, 1.5), Pose(-1.5, 1, 1.5).compose(Pose(0.5, sideways)))
+
+    def command(speed, turn_rate, aside=0.0):
+        floor.odometry = floor.odometry.compose(Pose(speed * PERIOD, aside * PERIOD, turn_rate * PERIOD))
+        tips.append(hitch.load_at(floor.odometry).footprint[1])
+        return PERIOD
+
+    floor.command = command
+    follow(floor, hitch, track, 0.15)
+    assert floor.odometry == pytest.approx(track[-1], abs=0.012)
+    assert max(map(math.dist, tips, tips[1:])) / PERIOD < 0.17

@@ -145,3 +145,18 @@ def test_namosims_samples_reach_their_goals(imported, namo, tmp_path, path):
     assert namo("run", "out.yaml", "--out", "run.json")[0] == 0
     assert namo("check", "out.yaml", "run.json")[0] == 0
     reference_checker().check("out.yaml", json.loads((tmp_path / "run.json").read_text()))
+
+
+def test_with_ways_haul_it_is_namosims_own_problem(namo, tmp_path):
+    (tmp_path / "in.svg").write_text(SVG, encoding="utf-8")
+    assert "--ways haul gives its own problem" in namo("import", "in.svg", "--out", "out.yaml")[1]
+    assert "own problem" not in namo("import", "in.svg", "--out", "out.yaml", "--ways", "haul")[1]
+    scenario = load_scenario(tmp_path / "out.yaml")
+    assert (scenario.knows, scenario.task.robot.ways, scenario.task.robot.holonomic) == (
+        "all",
+        ("haul",),
+        False,
+    )
+    status, output, errors = namo("run", "out.yaml", "--out", "run.json")
+    assert (status, errors) == (0, "") and "1 relocation (crate)" in output
+    assert '"type": "haul"' in (tmp_path / "run.json").read_text()

@@ -1,14 +1,16 @@
 """A laser's view of a pushed carton, and of wheels that spin."""
 
 import math
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import shapely
 
-from namo_core.values.geometry import Pose
+from namo_core.values.geometry import Point, Pose
 from namo_core.values.grid import FREE, OCCUPIED, Grid
+from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Robot
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper, Place
@@ -74,3 +76,15 @@ def test_a_carton_below_the_laser_is_followed_by_the_detector():
     scene.mapper.add_detections([carton("c", 3.3, 2)], Place(Pose(2.5, 2), scene.time))
     assert scene.glimpses[-1].pose == pytest.approx((0.8, 0, 0))
     assert scene.mapper.layers.objects[0].pose.point == pytest.approx((3.3, 2))
+
+
+@pytest.mark.parametrize("grasp, is_wall", [(2000, False), (0, True)])
+def test_a_hitched_load_is_no_obstacle(grasp, is_wall):
+    scene = Scene(HOUSE)
+    layers = scene.mapper.layers
+    scene.mapper.end_push()
+    layers.detect([MapObject("c", replace(CARTON, grasps=(Point(-0.6, 0),)), Pose(2, 2))])
+    layers.lift("c", grasp)
+    for _ in range(4):
+        scene.sweep(Pose(1, 1, 1), Pose(1, 1, 1).compose(Pose(0.6, 0)))
+    assert (scene.mapper.snapshot(Pose(1, 1)).occupancy[20:40, 15:35] == OCCUPIED).any() == is_wall

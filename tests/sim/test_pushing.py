@@ -20,7 +20,6 @@ from namo_sim import (
     Carry,
     InputError,
     InvalidRun,
-    Move,
     Outcome,
     Push,
     Settings,
@@ -31,24 +30,13 @@ from namo_sim import (
     validate_run,
 )
 from namo_sim.executor import EmbeddedRobot
-from namo_sim.faults import parse_faults
 from namo_sim.files import find_scenario
 from namo_sim.generate import generate_house
 from namo_sim.world import TrueWorld
-from support import corners, needs_shared, reference_checker, variant
+from support import corners, needs_shared, reference_checker, shifts, valid_run, variant
 
 CARTON = {"size": [0.45, 0.45], "ways": ["push"]}
 BOTH = {"size": [0.3, 0.3], "ways": ["lift", "push"], "grasps": [[0.6, 0], [-0.6, 0]]}
-
-
-def valid_run(scenario, faults=None, **settings):
-    result = solve(scenario, Settings(**settings), faults=faults and parse_faults(faults))
-    validate_run(scenario, to_record(scenario, Settings(**settings), result))
-    return result
-
-
-def shifts(result):
-    return [action for action in result.actions if not isinstance(action, Move)]
 
 
 @pytest.mark.parametrize("name", ["push_door", "push_access", "push_niche", "stuck_box", "stuck_carton"])

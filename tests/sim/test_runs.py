@@ -16,16 +16,9 @@ from namo_sim.generate import generate_house
 from namo_sim.record import to_record
 from namo_sim.runner import solve
 from namo_sim.scenario import FixedObstacle
-from namo_sim.validate import validate_run
-from support import SCENARIOS, SHARED, box, corners, needs_shared, reference_checker, variant
+from support import SCENARIOS, SHARED, box, corners, needs_shared, reference_checker, valid_run, variant
 
 CAMERA = {"objects_occlude": True, "fov": math.radians(80)}
-
-
-def valid_run(scenario, **settings):
-    result = solve(scenario, Settings(**settings))
-    validate_run(scenario, to_record(scenario, Settings(**settings), result))
-    return result
 
 
 def carried(result):
@@ -71,7 +64,7 @@ def test_the_shipped_scenarios_are_the_reference_ones():
     originals = sorted((SHARED / "scenarios").rglob("*.yaml"))
     assert originals
     for original in originals:
-        if original.name.startswith(("haul", "person")):  # They need what scenario files do not have yet.
+        if original.name.startswith("person"):  # Scenario files do not have people yet.
             continue
         assert (SCENARIOS / original.relative_to(SHARED / "scenarios")).read_bytes() == original.read_bytes()
 

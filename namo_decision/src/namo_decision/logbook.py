@@ -5,8 +5,8 @@ from __future__ import annotations
 from contextlib import contextmanager
 from typing import Callable, Iterator, List, Optional
 
-from namo_core.values.actions import Action, Carry, LlmUsage, Move, Push
-from namo_core.values.geometry import Path, Point, Pose, path_length
+from namo_core.values.actions import FIRST_HITCH, Action, Carry, Haul, LlmUsage, Move, Push
+from namo_core.values.geometry import Path, Point, Pose, path_length, wrap_angle
 from namo_core.values.result import Outcome, RunResult
 from namo_core.values.snapshot import Load
 
@@ -49,6 +49,8 @@ class Logbook:
         self.load: Optional[Load] = None
         self._actions: List[Action] = []
         self._path: List[Point] = []
+        self.track: List[Pose] = []
+        """Of the haul under way."""
 
     def drove(self, trail: Path) -> None:
         self.distance_m += path_length((*self._path[-1:], *trail))
@@ -62,9 +64,23 @@ class Logbook:
 
     def placed(self, pose: Pose) -> None:
         assert self.load is not None
-        self._actions.append(Carry(self.load.item.id, self.load.grasp, pose, tuple(self._path)))
-        self.relocations += 1
-        self.load, self._path = None, self._path[-1:]
+        item, grasp = self.load
+        if grasp < FIRST_HITCH:
+            self._actions.append(Carry(item.id, grasp, pose, tuple(self._path)))
+        elif len(self.track) > 1:
+            self._actions.append(Haul.along(item.id, grasp, pose, self.track))
+        self.relocations += grasp < FIRST_HITCH or len(self.track) > 1
+        self.load, self._path, self.track = None, self._path[-1:], []
+
+    def hauled(self, pose: Pose) -> None:
+        """Of three poses in a row along one straight or one turn, the middle one is left out."""
+        track = self.track
+        if pose in track[-1:]:
+            return
+        if len(track) > 1 and _is_on_the_way(track[-2], track[-1], pose):
+            track.pop()
+        track.append(pose)
+        self.drove((pose.point,))
 
     def pushed(self, action: Push) -> None:
         self.drove(action.path[:1])
@@ -76,7 +92,7 @@ class Logbook:
 
     def lost(self) -> None:
         """The load is gone from the gripper and from the map. The way driven with it counts as a move."""
-        self.load = None
+        self.load, self.track = None, []
 
     def close(self, outcome: Outcome, reason: str) -> RunResult:
         if self.load is None:
@@ -90,3 +106,14 @@ class Logbook:
         if len(self._path) > 1:
             self._actions.append(Move(tuple(self._path)))
             self._path = self._path[-1:]
+
+
+def _is_on_the_way(start: Pose, middle: Pose, end: Pose) -> bool:
+    first, second = (wrap_angle(b.yaw - a.yaw) for a, b in ((start, middle), (middle, end)))
+    direct, through = (
+        path_length((start.point, end.point)),
+        path_length((start.point, middle.point, end.point)),
+    )
+    if through < 1e-9:
+        return first * second > 0 and abs(first + second) < 2
+    return through - direct < 1e-9 and max(abs(first), abs(second)) < 1e-6

@@ -11,6 +11,7 @@ import numpy as np
 from namo_core.configuration.settings import Settings
 from namo_core.errors import Cancelled, StepFailed, Unavailable
 from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.manipulation import HAULING, way_of
 from namo_core.floor.routes import Route, Router
 from namo_core.floor.stands import drive_to
 from namo_core.values.actions import Push, Relocation
@@ -113,6 +114,12 @@ class _Run:
             self._report(space, Decision(Mode.NAVIGATE, "the robot is in the goal"))
             raise _End(Outcome.REACHED, "")
         self._check_for_circles(space)
+        if snapshot.load is not None and way_of(snapshot.load.grasp) is HAULING:
+            self._report(
+                space, Decision(Mode.RELOCATE, f"the robot is still hitched to {snapshot.load.item.id}")
+            )
+            self._mover.let_go(snapshot.load)
+            return
         if space.is_trapped:
             if self._pilot.look_around(space) or self._margins.reduce():
                 return

@@ -14,8 +14,9 @@ from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import LIFTING, way_of
 from namo_core.floor.pushing import SHORTEST
 from namo_core.floor.sides import lane_of
-from namo_core.values.actions import RUN_UP, Carry, Plan, PlanRequest, Push, Relocation, Shift
-from namo_core.values.geometry import Path, Point, Pose, path_length
+from namo_core.floor.tracks import Hitch
+from namo_core.values.actions import FIRST_HITCH, RUN_UP, Carry, Plan, PlanRequest, Push, Relocation, Shift
+from namo_core.values.geometry import Path, Point, Pose, Track, path_length
 from namo_core.values.grid import UNKNOWN
 from namo_core.values.objects import MapObject
 from namo_core.values.ports import Ports
@@ -33,7 +34,7 @@ _HEADWAY_M = 0.005
 class Mover:
     """It is the `Crew` of the object's way."""
 
-    _planned_on: FreeSpace
+    planned_on: FreeSpace
     _at: Point
 
     def __init__(
@@ -89,23 +90,23 @@ class Mover:
             and path_length(relocation.approach) > space.robot.radius
         ):
             return  # A push cannot be undone, so it is checked against all that the way here has shown.
-        self._corrections, self._planned_on, self._at = 0, space, snapshot.pose.point
+        self._corrections, self.planned_on, self._at = 0, space, snapshot.pose.point
         way.carry_out(self, item, carry)
 
     def finish(self, space: FreeSpace, load: Load, carry: Shift) -> None:
-        self._planned_on = space
+        self.planned_on = space
         assert isinstance(carry, Carry)
         LIFTING.finish(self, load, carry)
 
     def look(self) -> FreeSpace:
         """Half of the margin may have gone to the map's own noise since the plan was made."""
-        robot = self._planned_on.robot
+        robot = self.planned_on.robot
         return FreeSpace(
-            self._ports.maps.snapshot(), replace(robot, margin=robot.margin / 2), self._planned_on
+            self._ports.maps.snapshot(), replace(robot, margin=robot.margin / 2), self.planned_on
         )
 
     def drive(self, path: Path) -> bool:
-        return self._pilot.drive(self._planned_on, path)
+        return self._pilot.drive(self.planned_on, path)
 
     def grasp(self, item: MapObject, grasp: int) -> Load:
         try:
@@ -151,6 +152,35 @@ class Mover:
             has_moved = self._log_push(item, action, places[-1])
         if not has_moved:
             self._doubts.grasp_failed(item, action.grasp, f"the push of {item.id} had to stop at once")
+
+    def haul(self, load: Load, track: Track, is_clear: Callable[[], bool]) -> None:
+        log = self._log
+
+        def look_ahead() -> bool:
+            with log.clock.set(running=True):
+                return is_clear()
+
+        try:
+            with log.clock.set(running=False):
+                self._ports.executor.haul(track, look_ahead, log.hauled)
+        except StepFailed as failure:
+            self._doubts.grasp_failed(load.item, load.grasp, str(failure))
+            raise
+        finally:
+            self._ports.executor.take_trail()
+        if len(log.track) < 2:
+            self._doubts.grasp_failed(
+                load.item, load.grasp, f"the haul of {load.item.id} had to stop at once"
+            )
+        self.let_go(load)
+
+    def let_go(self, load: Load) -> None:
+        """Of a hauled load, wherever the robot is."""
+        robot, track = self._ports.maps.snapshot().pose, self._log.track
+        hitch = Hitch.at(
+            load.item, track[0].point if track else load.item.grasp_points[load.grasp - FIRST_HITCH]
+        )
+        self.release(load, hitch.load_at(robot).pose)
 
     def _log_push(self, item: MapObject, action: Push, to: Pose) -> bool:
         """False if the object has stayed where it was."""

@@ -17,14 +17,14 @@ DISTANCE_TOLERANCE = 0.003
 ANGLE_TOLERANCE = 0.01
 TIME_LIMIT_S = 15.0
 
-Command = Optional[Tuple[float, float]]
+Command = Optional[Tuple[float, ...]]
 
 
 class Base(Protocol):
     def pose(self) -> Pose:
         """Where the robot is, in the map."""
 
-    def command(self, speed: float, turn_rate: float) -> float:
+    def command(self, speed: float, turn_rate: float, sideways: float = 0.0) -> float:
         """Drive so for one period of control, and return its length in seconds."""
 
     def stop(self) -> None:
@@ -41,9 +41,9 @@ class Interruptible(NamedTuple):
         self.checkpoint()
         return self.base.pose()
 
-    def command(self, speed: float, turn_rate: float) -> float:
+    def command(self, *velocity: float) -> float:
         self.checkpoint()
-        return self.base.command(speed, turn_rate)
+        return self.base.command(*velocity)
 
     def stop(self) -> None:
         self.base.stop()
@@ -77,6 +77,20 @@ def slide_to(base: Base, target: Pose, aim: float = 0.15) -> None:
             return None
         error = wrap_angle(target.yaw - way * math.atan2(across, aim) - pose.yaw)
         return _rate(DRIVE_GAIN * -along, 0.02, MAX_SPEED), _rate(TURN_GAIN * error, 0.0, 0.3)
+
+    _control(base, law, "drive")
+
+
+def glide_to(base: Base, target: Pose) -> None:
+    """A holonomic base goes straight there, and keeps to the target's heading."""
+
+    def law(pose: Pose) -> Command:
+        ahead, aside = pose.to_local(target)
+        distance = math.hypot(ahead, aside)
+        if distance < 2 * DISTANCE_TOLERANCE:
+            return None
+        share = _rate(DRIVE_GAIN * distance, 0.02, MAX_SPEED) / distance
+        return share * ahead, _rate(TURN_GAIN * wrap_angle(target.yaw - pose.yaw), 0.0, 0.3), share * aside
 
     _control(base, law, "drive")
 

@@ -15,6 +15,7 @@ from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Occupancy, Window
 from namo_core.values.objects import Glimpse, MapObject, ObjectClass
 from namo_core.values.snapshot import Robot, Snapshot
+from namo_mapping import hitched
 from namo_mapping.cells import disc_at, union, whole, widened
 from namo_mapping.chart import Chart, resample
 from namo_mapping.counting import LOSS
@@ -24,6 +25,7 @@ from namo_mapping.pushes import PushedObject
 from namo_mapping.rgbd.colours import NO_CLASS, Palette
 from namo_mapping.rgbd.options import CameraOptions
 from namo_mapping.rgbd.view import View
+from namo_mapping.shapes import on_objects
 from namo_mapping.sightings import Seen, detected, fitted, listed
 from namo_mapping.sweep import Sweep
 from namo_mapping.tally import Tally
@@ -107,6 +109,8 @@ class Mapper:
             return
         if self.pushed:
             self.pushed.add_sweep(sweep, place)
+        load = hitched.hauled(self.layers.load, place.robot)
+        sweep = hitched.without(load, sweep) if load else sweep
         bounds = sweep.bounds
         self.cover(bounds)
         self._touch(self.tally.add_sweep(sweep, bounds))
@@ -116,13 +120,17 @@ class Mapper:
         """A depth camera as a source, and the classes' colours as a detector."""
         if not self.arrive(place):
             return
-        robot, options = place.robot, self.camera
+        robot, options, load = place.robot, self.camera, hitched.hauled(self.layers.load, place.robot)
         for name, evidence in view.evidence(self.palette, self.classes, options.range).items():
             evidence = evidence.outside(robot, self.robot.radius)
+            if load:
+                evidence = evidence.only(~on_objects(evidence.points, [load], hitched.MARGIN))
             seen = fitted(self.classes[name], evidence, self.layers.objects, _SEARCHES_PER_FRAME)
             self._track(seen, place)
         points, colours = view.obstacles(options.range, options.height)
         others = np.hypot(points[:, 0] - robot.x, points[:, 1] - robot.y) >= self.robot.radius
+        if load:
+            others &= ~on_objects(points[:, :2], [load], hitched.MARGIN)
         self.cover(view.bounds(options.range))
         movable = self.palette.classify(colours[others]) != NO_CLASS
         self._touch(self.tally.add_view(view, points[others], movable, options.range))

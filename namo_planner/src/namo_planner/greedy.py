@@ -6,7 +6,7 @@ from dataclasses import replace
 from random import Random
 from typing import Optional, Tuple
 
-from namo_core.floor.manipulation import LIFTING, PUSHING, starts_of
+from namo_core.floor.manipulation import HAULING, LIFTING, PUSHING, starts_of
 from namo_core.floor.passage import Passage
 from namo_core.floor.ways import Step
 from namo_core.values.geometry import path_length
@@ -47,16 +47,15 @@ class Greedy:
         handling = self._handling
         if handling is None:
             return None
-        lifting, pushing = handling.by(LIFTING), handling.by(PUSHING)
+        lifting, pushing, hauling = handling.by(LIFTING), handling.by(PUSHING), handling.by(HAULING)
         pose = self._placer.sample(lifting, self._rng) if lifting.grasps else None
-        if pose is None and not pushing.grasps:
+        if pose is None and not pushing.grasps and not hauling.grasps:
             return None
         self._tries += 1
         lifts = filter(None, (lifting.put(pose, (grasp,)) for grasp in lifting.grasps)) if pose else ()
         steps = [step for step in lifts if self._tries > _CHOOSY_TRIES or self._is_progress(handling, step)]
-        push = self._placer.push(pushing, self._rng)
-        if push is not None and self._is_good_push(handling, push):
-            steps.append(push)
+        slides = filter(None, (self._placer.push(pushing, self._rng), self._placer.haul(hauling, self._rng)))
+        steps += [step for step in slides if self._is_good_slide(handling, step)]
         return (min(steps, key=self._metres),) if steps else None
 
     def _is_progress(self, handling: Handling, step: Step) -> bool:
@@ -75,9 +74,9 @@ class Greedy:
             and handling.can_return(step)
         )
 
-    def _is_good_push(self, handling: Handling, step: Step) -> bool:
-        """A push cannot be undone. At first it must open the way, then at least make room for the next, and at last
-        let the robot reach another side."""
+    def _is_good_slide(self, handling: Handling, step: Step) -> bool:
+        """It may block the way anew. So at first it must open the way, later at least make room for the next, and
+        at last let the robot reach another side."""
         after = self._root.after(step)
         if self._tries > 2 * _CHOOSY_TRIES and set(after.grasps(step.item)) - set(handling.grasps):
             return True

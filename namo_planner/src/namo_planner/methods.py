@@ -25,7 +25,6 @@ from namo_planner.guides.geometric import geometric_guide
 from namo_planner.lifting.careful import CarefulPlacer
 from namo_planner.placing import NamoPlacer
 from namo_planner.polish import prune, replay, tidy
-from namo_planner.pushing import Lookahead
 from namo_planner.sampling import Placer, RandomPlacer
 from namo_planner.termination import frontiers_match, passage_is_open
 from namo_planner.tree import Strategy, Tree
@@ -35,7 +34,7 @@ from namo_planner.worlds import Handling, Problem, World, with_paths
 OnIteration = Optional[Callable[[int, int], None]]
 
 _LAST_SHARE = 0.1
-"""The tree's share of the budget after a thorough search has failed: unpacking, or the one for pushes."""
+"""The tree's share of the budget after a thorough search has failed: unpacking, or one for pushes or hauls."""
 
 
 def make_planner(settings: Settings, guide: Optional[Guide] = None) -> Planner:
@@ -120,9 +119,10 @@ class _Attempt:
                     return steps
             tries = math.ceil(tries * _LAST_SHARE)
         placer: Placer = self._random_placer
-        lookahead = Lookahead(problem, self._is_solved, self._pause)
         if settings.uses("careful-placement"):
-            placer = NamoPlacer(problem, self._random_placer, lookahead, self._guide is geometric_guide)
+            placer = NamoPlacer(
+                problem, self._random_placer, self._is_solved, self._pause, self._guide is geometric_guide
+            )
         _, p_rand, p_obs = settings.resolved
         strategy = Strategy(self._guide, placer, self._is_solved, p_rand, p_obs, settings.method == "namo")
         search = Greedy(root, self._random_placer, self._rng) if greedy else Tree(root, strategy, self._rng)
@@ -132,7 +132,8 @@ class _Attempt:
                 # Most searches end sooner than this test would take.
                 if count == 10 and not problem.could_open:
                     return "the objects in the way cannot be moved from known free space"
-                if lookahead.has_failed and count >= tries * _LAST_SHARE and not _has_lifts(root):
+                has_failed = isinstance(placer, NamoPlacer) and placer.has_failed
+                if has_failed and count >= tries * _LAST_SHARE and not _has_lifts(root):
                     break
                 continue
             if settings.uses("pruning") and count > len(steps):

@@ -4,33 +4,52 @@ from __future__ import annotations
 
 from functools import cached_property
 from random import Random
-from typing import Tuple
+from typing import Callable, List, Tuple
 
-from namo_core.floor.manipulation import LIFTING, PUSHING
+from namo_core.floor.manipulation import HAULING, LIFTING, PUSHING
 from namo_core.floor.ways import Step
+from namo_planner.hauling import Hauler
 from namo_planner.lifting.careful import CarefulPlacer
 from namo_planner.pushing import Lookahead
 from namo_planner.sampling import RandomPlacer, cheapest
+from namo_planner.termination import Termination
 from namo_planner.worlds import Handling, Problem
 
 
 class NamoPlacer:
-    """With `any_first`, the search for pushes may begin with another object than the guide's."""
+    """With `any_first`, the search for pushes may begin with another object than the guide's.
+
+    `pause` is called now and then, and says whether time is up.
+    """
 
     def __init__(
-        self, problem: Problem, fallback: RandomPlacer, lookahead: Lookahead, any_first: bool
+        self,
+        problem: Problem,
+        fallback: RandomPlacer,
+        is_solved: Termination,
+        pause: Callable[[], bool],
+        any_first: bool,
     ) -> None:
         self._problem, self._fallback, self._any_first = problem, fallback, any_first
-        self.lookahead = lookahead
+        self._pushes, self._hauls = Lookahead(problem, is_solved, pause), Hauler(problem, pause)
 
     @cached_property
     def lifts(self) -> CarefulPlacer:
         return CarefulPlacer(self._problem, self._fallback)
 
+    @property
+    def has_failed(self) -> bool:
+        """Whether a thorough search for pushes or hauls has found none."""
+        return self._pushes.has_failed or self._hauls.has_failed
+
     def __call__(self, handling: Handling, promising: bool, rng: Random) -> Tuple[Step, ...]:
-        lifting, pushing = handling.by(LIFTING), handling.by(PUSHING)
+        lifting, pushing, hauling = handling.by(LIFTING), handling.by(PUSHING), handling.by(HAULING)
         tries = [self.lifts(lifting, promising, rng) if lifting.grasps else None]
-        pushes = self.lookahead.pushes(pushing, self._any_first) if promising and pushing.grasps else ()
-        if not promising:
-            tries.append(self._fallback.push(pushing, rng))
-        return cheapest(handling.world, [(step,) for step in tries if step] + [pushes] * bool(pushes))
+        if promising:
+            tries.append(self._hauls.cheapest(hauling) if hauling.grasps else None)
+        else:
+            tries += [self._fallback.push(pushing, rng), self._fallback.haul(hauling, rng)]
+        choices: List[Tuple[Step, ...]] = [(step,) for step in tries if step]
+        if promising and pushing.grasps:
+            choices.append(self._pushes.pushes(pushing, self._any_first))
+        return cheapest(handling.world, list(filter(None, choices)))

@@ -7,7 +7,7 @@ from typing import Callable, Iterable, Optional, Sequence, Tuple, TypeVar
 
 from namo_core.floor.manipulation import LIFTING, way_of
 from namo_core.floor.ways import Step
-from namo_core.values.actions import Carry, Shift
+from namo_core.values.actions import Haul, Shift
 from namo_planner.lifting.careful import CarefulPlacer
 from namo_planner.termination import Termination
 from namo_planner.worlds import World
@@ -30,20 +30,26 @@ def _follow(
     return None
 
 
-def replay(world: World, carries: Sequence[Shift], is_solved: Termination) -> Optional[Tuple[Step, ...]]:
-    """The shortest start of `carries` that is feasible in this world and solves it, if there is one."""
-    return _follow(world, carries, lambda now, old: now.redo(old.object_id, old.grasp, old.to), is_solved)
+def replay(world: World, shifts: Sequence[Shift], is_solved: Termination) -> Optional[Tuple[Step, ...]]:
+    """The shortest start of `shifts` that is feasible in this world and solves it, if there is one."""
+
+    def redo(now: World, old: Shift) -> Optional[Step]:
+        return now.redo(old.object_id, old.grasp, old.to, old.track if isinstance(old, Haul) else ())
+
+    return _follow(world, shifts, redo, is_solved)
 
 
 def prune(world: World, steps: Tuple[Step, ...], is_solved: Termination) -> Tuple[Step, ...]:
     """The plan without the relocations that it does not need."""
     index = len(steps) - 2
     while index >= 0:
-        rest = [Carry(step.item.id, step.grasp, step.item.pose, ()) for step in steps]
-        del rest[index]
-        steps = replay(world, rest, is_solved) or steps
+        steps = _follow(world, steps[:index] + steps[index + 1 :], _again, is_solved) or steps
         index = min(index - 1, len(steps) - 2)
     return steps
+
+
+def _again(world: World, step: Step) -> Optional[Step]:
+    return world.redo(step.item.id, step.grasp, step.item.pose, step.track)
 
 
 def tidy(
@@ -54,7 +60,7 @@ def tidy(
     def place_anew(now: World, old: Step) -> Optional[Step]:
         item = next((item for item in now.manipulable if item.id == old.item.id), None)
         if way_of(old.grasp) is not LIFTING:
-            return now.redo(old.item.id, old.grasp, old.item.pose)
+            return _again(now, old)
         return None if item is None else placer.cheapest(now.handle(item).by(LIFTING), rng)
 
     return _follow(world, steps, place_anew, is_solved) or steps

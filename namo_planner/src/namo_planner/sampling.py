@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from random import Random
 from typing import Optional, Protocol, Sequence, Tuple, TypeVar
 
-from namo_core.floor.manipulation import LIFTING, PUSHING
+from namo_core.floor.manipulation import HAULING, LIFTING, PUSHING
 from namo_core.floor.pushing import LONGEST, SHORTEST, reach
 from namo_core.floor.sides import lane_of
 from namo_core.floor.ways import Step
@@ -17,6 +17,7 @@ from namo_planner.worlds import Handling, World, cost_of
 
 T = TypeVar("T")
 
+_FAR_IN_R = 3
 _TRIES = 200
 """Rejections after which a set of placements is taken to be empty."""
 
@@ -65,7 +66,11 @@ class RandomPlacer:
     r: float
 
     def __call__(self, handling: Handling, promising: bool, rng: Random) -> Tuple[Step, ...]:
-        tries = [self.lift(handling.by(LIFTING), rng), self.push(handling.by(PUSHING), rng)]
+        tries = [
+            self.lift(handling.by(LIFTING), rng),
+            self.push(handling.by(PUSHING), rng),
+            self.haul(handling.by(HAULING), rng),
+        ]
         return cheapest(handling.world, [(step,) for step in tries if step])
 
     def lift(self, handling: Handling, rng: Random) -> Optional[Step]:
@@ -82,6 +87,14 @@ class RandomPlacer:
         longest = reach(handling.space, lane, self.r if rng.random() < self.p_loc else LONGEST)
         metres = SHORTEST + rng.random() * (longest - SHORTEST)
         return handling.put(lane.pose_after(round(metres, 4)), (lane.grasp,))
+
+    def haul(self, handling: Handling, rng: Random) -> Optional[Step]:
+        """Eq. 5 on the poses that a haul can reach from a grasp that is drawn first."""
+        if not handling.grasps:
+            return None
+        grasp = uniform(list(handling.grasps), rng)
+        tracks = handling.tracks(grasp, self.r if rng.random() < self.p_loc else _FAR_IN_R * self.r)
+        return handling.haul(grasp, tracks, int(rng.random() * len(tracks.costs)))
 
     def sample(self, handling: Handling, rng: Random) -> Optional[Pose]:
         """Eq. 5: an admissible placement, within r of the object with probability p_loc."""

@@ -9,14 +9,16 @@ from functools import cached_property
 from typing import Dict, FrozenSet, Iterable, List, NamedTuple, Optional, Sequence, Tuple
 
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import LIFTING, Avoid, emptied, starts_of, usable_grasps, way_of
+from namo_core.floor.hauling import stand_after
+from namo_core.floor.manipulation import HAULING, LIFTING, Avoid, emptied, starts_of, usable_grasps, way_of
 from namo_core.floor.passage import Passage
 from namo_core.floor.pricing import RELOCATION_PRICE
 from namo_core.floor.routes import Crossing, Router
 from namo_core.floor.stands import drive_to, stand_point
+from namo_core.floor.tracks import COARSE, Hitch, Lattice, Tracks, Yard
 from namo_core.floor.ways import Step, Way
 from namo_core.values.actions import Relocation, Shift
-from namo_core.values.geometry import Path, Pose, path_length
+from namo_core.values.geometry import Path, Point, Pose, Track, path_length
 from namo_core.values.grid import Cell, Mask
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Task
@@ -73,6 +75,7 @@ class World:
         self.problem = problem
         self.state = state or State(Pose(*root.lead_in[-1]), root.objects)
         self.space = root if state is None else root.with_objects(state.objects, state.robot)
+        self.searched: Dict[Tuple[str, int, float, Lattice], Tracks] = {}
 
     def after(self, step: Step) -> World:
         return World(self.problem, self.state.after(step))
@@ -88,11 +91,11 @@ class World:
     def handle(self, item: MapObject) -> Handling:
         return Handling(self, item, self.grasps(item))
 
-    def redo(self, object_id: str, grasp: int, to: Pose) -> Optional[Step]:
+    def redo(self, object_id: str, grasp: int, to: Pose, track: Track = ()) -> Optional[Step]:
         """A relocation that was planned on another map, if it is feasible on this one."""
         for item in self.state.objects:
             if item.id == object_id:
-                return self.handle(item).put(to, (grasp,))
+                return self.handle(item).put(to, (grasp,), track)
         return None
 
 
@@ -114,16 +117,34 @@ class Handling:
     def admits(self, way: Way, pose: Pose) -> bool:
         return way.admits(self.space, self.item.at(pose), self.world.problem.task.keep_clear)
 
-    def put(self, pose: Pose, grasps: Iterable[int]) -> Optional[Step]:
+    def put(self, pose: Pose, grasps: Iterable[int], track: Track = ()) -> Optional[Step]:
         """The relocation to `pose` by the first of `grasps` that has one."""
         for grasp in filter(self.grasps.__contains__, grasps):
             way = way_of(grasp)
             placed = self.item.at(way.aim(self.item, grasp, pose))
             if self.admits(way, placed.pose):
-                end = way.end(self.world.space, self.space, self.item, placed, grasp)
+                end = way.end(self.world.space, self.space, self.item, placed, grasp, track)
                 if end is not None:
-                    return Step(placed, grasp, end)
+                    return Step(placed, grasp, end, track)
         return None
+
+    def tracks(self, grasp: int, bound: float, lattice: Lattice = COARSE) -> Tracks:
+        """Where a haul can take the object, at a cost of at most `bound` metres."""
+        key, searched = (self.item.id, grasp, bound, lattice), self.world.searched
+        if key not in searched:
+            searched[key] = Yard(self.space, Hitch.at(self.item, self._start(grasp)), bound).explore(
+                bound, lattice
+            )
+        return searched[key]
+
+    def haul(self, grasp: int, tracks: Tracks, node: int) -> Optional[Step]:
+        """The relocation along one of its tracks, if the object may stay there and the robot can let go."""
+        track = tracks.to(node)
+        placed = tracks.yard.hitch.load_at(track[-1])
+        end = (
+            stand_after(self.space, placed, track[-1]) if node and self.admits(HAULING, placed.pose) else None
+        )
+        return None if end is None else Step(placed, grasp, end, track)
 
     def can_return(self, step: Step) -> bool:
         """Whether the robot, after the release, can get back to where it picked the object up."""
@@ -135,8 +156,10 @@ class Handling:
 
     def approach(self, grasp: int) -> Path:
         space = self.world.space
-        point = stand_point(space.grid, starts_of(self.item, space.robot)[grasp], self.grasps[grasp])
-        return space.lead_in[:-1] + drive_to(self.world.problem.router, space, point)
+        return space.lead_in[:-1] + drive_to(self.world.problem.router, space, self._start(grasp))
+
+    def _start(self, grasp: int) -> Point:
+        return stand_point(self.space.grid, starts_of(self.item, self.space.robot)[grasp], self.grasps[grasp])
 
 
 def with_paths(world: World, steps: Sequence[Step]) -> Tuple[Relocation, ...]:

@@ -12,11 +12,11 @@ from geometry_msgs import msg as geometry
 from namo_msgs import msg
 
 from namo_core.errors import InputError
-from namo_core.values.actions import FIRST_SIDE, Action, Carry, LlmUsage, Move, Push, Shift
+from namo_core.values.actions import FIRST_HITCH, FIRST_SIDE, Action, Carry, Haul, LlmUsage, Move, Push, Shift
 from namo_core.values.checks import check_class, check_count, check_grid, check_numbers
-from namo_core.values.geometry import Path, Point, Pose
+from namo_core.values.geometry import Path, Point, Pose, Track
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
-from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.objects import HAUL, LIFT, MapObject, ObjectClass
 from namo_core.values.result import Outcome, RunResult
 from namo_core.values.snapshot import Load, Snapshot
 from namo_ros.arrays import FastGrid, wire_array
@@ -71,6 +71,15 @@ def path_from(points: Sequence[Any], name: str = "path") -> Path:
     return path
 
 
+def track_msg(track: Track) -> List[geometry.Point]:
+    return [geometry.Point(*pose) for pose in track]
+
+
+def track_from(points: Sequence[Any]) -> Track:
+    check_numbers((point.z for point in points), "path")
+    return tuple(Pose(*place, point.z) for place, point in zip(path_from(points), points))
+
+
 def class_msg(kind: ObjectClass) -> msg.ObjectClass:
     outline, grasps = path_msg(kind.outline), path_msg(kind.grasps)
     return msg.ObjectClass(kind.name, outline, grasps, kind.movable, kind.height, kind.mass)
@@ -121,7 +130,8 @@ def objects_msg(objects: Sequence[MapObject], frame: str, stamp: rospy.Time) -> 
 
 
 def load_msg(load: Optional[Load]) -> msg.Load:
-    return msg.Load(object_msg(load.item), load.grasp) if load else msg.Load()
+    """A hitch counts grasps as an arm does."""
+    return msg.Load(object_msg(load.item), load.grasp % FIRST_HITCH) if load else msg.Load()
 
 
 def load_from(message: msg.Load, classes: Classes) -> Optional[Load]:
@@ -130,7 +140,8 @@ def load_from(message: msg.Load, classes: Classes) -> Optional[Load]:
     item = object_from(message.object, classes)
     if message.grasp >= len(item.kind.grasps):
         raise InputError(f"object {item.id!r} has no grasp {message.grasp}")
-    return Load(item, message.grasp)
+    is_hauled = HAUL in item.kind.ways and LIFT not in item.kind.ways
+    return Load(item, message.grasp + FIRST_HITCH * is_hauled)
 
 
 def occupancy_msg(grid: Grid, occupancy: Occupancy, frame: str, stamp: rospy.Time) -> Any:
@@ -191,10 +202,13 @@ def snapshot_from(message: msg.Snapshot, known: Classes) -> Snapshot:
 def motion_msg(action: Action) -> msg.Motion:
     if isinstance(action, Move):
         return msg.Motion(path=path_msg(action.path))
-    return msg.Motion(path_msg(action.path), action.object_id, action.grasp, pose_msg(action.to))
+    path = track_msg(action.track) if isinstance(action, Haul) else path_msg(action.path)
+    return msg.Motion(path, action.object_id, action.grasp, pose_msg(action.to))
 
 
 def carry_from(message: msg.Motion) -> Shift:
+    if message.grasp >= FIRST_HITCH:
+        return Haul.along(message.object_id, message.grasp, pose_from(message.to), track_from(message.path))
     kind = Carry if message.grasp < FIRST_SIDE else Push
     return kind(message.object_id, message.grasp, pose_from(message.to), path_from(message.path))
 

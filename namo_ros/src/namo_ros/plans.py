@@ -18,7 +18,7 @@ from namo_core.values.checks import check_count, check_numbers, checked_outline,
 from namo_core.values.geometry import Point
 from namo_core.values.grid import Grid
 from namo_core.values.objects import LIFT
-from namo_core.values.snapshot import Goal, Task
+from namo_core.values.snapshot import Goal, Robot, Task
 from namo_ros import convert
 
 _MAX_RADIUS_CELLS = 200
@@ -46,7 +46,9 @@ def goal_msg(request: PlanRequest, frame: str, same_run: bool) -> msg.PlanGoal:
 def ways_goal_msg(request: PlanRequest, frame: str, same_run: bool) -> msg.PlanWaysGoal:
     kinds = {item.kind.name: item.kind for item in request.snapshot.objects}.values()
     classes = [msg.ClassWays(kind.name, kind.ways) for kind in kinds]
-    return msg.PlanWaysGoal(goal_msg(request, frame, same_run), request.task.robot.ways, classes)
+    return msg.PlanWaysGoal(
+        goal_msg(request, frame, same_run), request.task.robot.ways, request.task.robot.holonomic, classes
+    )
 
 
 def ways_request_from(message: msg.PlanWaysGoal, config: Config) -> PlanRequest:
@@ -64,19 +66,19 @@ def ways_request_from(message: msg.PlanWaysGoal, config: Config) -> PlanRequest:
         classes[entry.name] = replace(
             classes[entry.name], ways=checked(entry.ways, f"class {entry.name!r}: ways")
         )
+    own = config.robot
+    ways = checked(message.robot_ways, "robot_ways") or own.ways
     return _request(
-        message.plan, config, classes, checked(message.robot_ways, "robot_ways") or config.robot.ways
+        message.plan, config, classes, replace(own, ways=ways, holonomic=message.holonomic or own.holonomic)
     )
 
 
 def request_from(message: msg.PlanGoal, config: Config) -> PlanRequest:
     """This action's clients know only carries."""
-    return _request(message, config, config.object_classes, (LIFT,))
+    return _request(message, config, config.object_classes, replace(config.robot, ways=(LIFT,)))
 
 
-def _request(
-    message: msg.PlanGoal, config: Config, classes: convert.Classes, ways: Tuple[str, ...]
-) -> PlanRequest:
+def _request(message: msg.PlanGoal, config: Config, classes: convert.Classes, own: Robot) -> PlanRequest:
     """Raises InputError for a goal that is malformed or too large."""
     for name in ("goal_radius", "robot_radius", "time_limit", "open_m"):
         check_numbers([getattr(message, name)], name)
@@ -85,9 +87,9 @@ def _request(
     for name in ("keep_clear", "suffix", "avoid"):
         check_count(len(getattr(message, name)), name)
     snapshot = convert.snapshot_from(message.snapshot, classes)
-    grid, own = snapshot.grid, config.robot
+    grid = snapshot.grid
     radius = message.robot_radius or own.radius + own.margin
-    robot = replace(own, ways=ways, radius=radius, margin=min(max(radius - own.radius, 0), own.margin))
+    robot = replace(own, radius=radius, margin=min(max(radius - own.radius, 0), own.margin))
     if grid.span(robot.radius) > _MAX_RADIUS_CELLS:
         raise InputError(f"robot_radius: spans more than {_MAX_RADIUS_CELLS} cells; send a coarser grid")
     for item in snapshot.objects:

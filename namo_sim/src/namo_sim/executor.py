@@ -10,12 +10,12 @@ from namo_core.errors import StepFailed
 from namo_core.floor.pushing import WATCH_STEP
 from namo_core.floor.sides import Lane, lane_of
 from namo_core.values.actions import RUN_UP, Push
-from namo_core.values.geometry import Path, Point, Pose, bearing, wrap_angle
+from namo_core.values.geometry import Path, Point, Pose, Track, bearing, wrap_angle
 from namo_core.values.grid import FREE, Cell
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.layers import Layers
-from namo_sim.sensing import Observation, Senses
+from namo_sim.sensing import Observation, Senses, fixed_layer
 from namo_sim.shoving import shove_ahead
 from namo_sim.world import TrueWorld
 
@@ -34,6 +34,9 @@ class EmbeddedRobot:
         self._senses, self._clock = senses or Senses(world), clock
         self._sensing_step = max(min(scenario.task.robot.radius, scenario.sensor.range / 4), 0.01)
         self._trail: List[Point] = [world.pose.point]
+        if scenario.knows:
+            self.layers.detect(scenario.objects if scenario.knows == "all" else ())
+            self.layers.observe((slice(None), slice(None)), fixed_layer(scenario))
         self.sense()
 
     def snapshot(self) -> Snapshot:
@@ -115,6 +118,21 @@ class EmbeddedRobot:
             return is_clear()
 
         self._shove(lane_of(world.objects[item.id], action.grasp), lane.along(action.to), go_on)
+
+    def haul(self, track: Track, is_clear: Callable[[], bool], report: Callable[[Pose], None]) -> None:
+        world = self.world
+        if world.hitch is None:
+            raise StepFailed("nothing is hitched")
+        report(world.pose)
+        try:
+            for pose in world.hitch.passing(track, self._sensing_step)[1:]:
+                world.tow_to(pose)
+                report(world.pose)
+                self.sense()
+                if not is_clear():
+                    return
+        finally:
+            self._trail.append(world.pose.point)
 
     def _shove(self, lane: Lane, metres: float, go_on: Callable[[float], bool]) -> None:
         world = self.world

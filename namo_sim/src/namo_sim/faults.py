@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Dict, Iterable
 
 from namo_core.errors import InputError
-from namo_core.values.actions import RUN_UP, Carry, Move, Push, Shift
+from namo_core.values.actions import RUN_UP, Carry, Haul, Move, Push, Shift
 from namo_core.values.geometry import Pose, bearing, path_length
 from namo_core.values.objects import MapObject
 from namo_core.values.result import RunResult
@@ -83,8 +83,9 @@ def in_true_terms(result: RunResult, carries: Iterable[Shift], objects: Iterable
     """
     true, poses, actions = iter(carries), {item.id: item.pose for item in objects}, []
     for step in result.actions:
-        if isinstance(step, Carry):
-            step = replace(next(true, step), path=step.path)
+        if isinstance(step, (Carry, Haul)):
+            real = next(true, step)
+            step = replace(step, object_id=real.object_id, grasp=real.grasp, to=real.to)
         elif isinstance(step, Push):
             ahead = Pose(0, 0, bearing(*step.path)).to_world((path_length(step.path) - RUN_UP, 0))
             before = (step.to.x - ahead.x, step.to.y - ahead.y)

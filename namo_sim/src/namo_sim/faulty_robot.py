@@ -13,7 +13,7 @@ import numpy as np
 from namo_core.errors import StepFailed
 from namo_core.floor.raster import inflate
 from namo_core.floor.sides import lane_of
-from namo_core.values.actions import Carry, Push
+from namo_core.values.actions import FIRST_HITCH, GRASPS_PER_WAY, Carry, Push
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, UNKNOWN
 from namo_core.values.objects import MapObject
@@ -130,8 +130,9 @@ class FaultyRobot(EmbeddedRobot):
 
     def grasp(self, item: MapObject, grasp: int) -> None:
         real, measured = self._measure(item)
-        stand = measured.grasp_points[grasp]
-        self.world.grasp(real.id, int(np.argmin([math.dist(stand, point) for point in real.grasp_points])))
+        index = grasp % GRASPS_PER_WAY
+        gaps = [math.dist(measured.grasp_points[index], point) for point in real.grasp_points]
+        self.world.grasp(real.id, grasp - index + int(np.argmin(gaps)))
         self.layers.lift(item.id, grasp)
         self._tracker.vacate(self.layers, measured)
         self.sense()
@@ -142,7 +143,10 @@ class FaultyRobot(EmbeddedRobot):
             raise StepFailed("the gripper is empty")
         turn = held.item.pose.yaw - item.item.pose.yaw
         real = self.world.release(shape_of(held.item.kind.outline).turned_like(to, to.yaw + turn))
-        self.carries.append(Carry(held.item.id, held.grasp, real, ()))
+        if real != held.item.pose or held.grasp < FIRST_HITCH:
+            self.carries.append(Carry(held.item.id, held.grasp, real, ()))
+        if held.grasp >= FIRST_HITCH:
+            to = shape_of(held.item.kind.outline).turned_like(real, to.yaw)
         self.layers.place(to)
         self._tracker.settle(self.layers, load.item.at(to))
         self.sense()

@@ -9,10 +9,11 @@ from typing import Callable, List
 import numpy as np
 
 from namo_core.configuration.config import Driving
+from namo_core.errors import StepFailed
 from namo_core.floor.pushing import WATCH_STEP
 from namo_core.floor.sides import Lane, lane_of
 from namo_core.values.actions import RUN_UP, Push
-from namo_core.values.geometry import Path, Point, Pose, bearing, wrap_angle
+from namo_core.values.geometry import Path, Point, Pose, Track, bearing, wrap_angle
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.layers import Layers
@@ -20,6 +21,7 @@ from namo_mapping.mapper import Mapper, Place
 from namo_mapping.sweep import read_sweep
 from namo_sim.faults import ROBOT_MARGIN, Faults
 from namo_sim.noisy_world import NoisyWorld
+from namo_sim.sensing import fixed_layer
 from namo_sim.shoving import shove_ahead
 from namo_sim.world import TrueWorld
 
@@ -38,6 +40,9 @@ class NoisyRobot:
         self.task = replace(scenario.task, robot=replace(scenario.task.robot, margin=ROBOT_MARGIN))
         self.world, self.mapping_s = NoisyWorld(world, faults, seed), 0.0
         self._mapper = Mapper(Layers(scenario.grid), self.task.robot, scenario.classes.values())
+        if scenario.knows:
+            self._mapper.add_map(scenario.grid, fixed_layer(scenario))
+            self._mapper.layers.detect(scenario.objects if scenario.knows == "all" else ())
         self._clock, self._frames = clock, 0
         self._trail: List[Point] = [world.pose.point]
         self._pause(_FRAMES_TO_HANDLE)
@@ -81,7 +86,7 @@ class NoisyRobot:
 
     def release(self, load: Load, to: Pose) -> Pose:
         try:
-            self.world.release(to)
+            to = self.world.release(to)
             self._mapper.layers.place(to)
             self._mapper.settle(load.item.at(to))
         finally:
@@ -110,6 +115,26 @@ class NoisyRobot:
                 report(moved.pose)
             self._trail.append(world.pose.point)
             self._pause(_FRAMES_TO_HANDLE)
+
+    def haul(self, track: Track, is_clear: Callable[[], bool], report: Callable[[Pose], None]) -> None:
+        """By odometry alone, from where the hitch has lined it up: a jump must not swing the load."""
+        world, hitch = self.world, self.world.true.hitch
+        if hitch is None:
+            raise StepFailed("nothing is hitched")
+        poses = hitch.passing(track, self.task.robot.speed * _FRAME_S)
+        report(world.pose)
+        try:
+            for start, end in zip(poses, poses[1:]):
+                step = start.inverse.compose(end)
+                world.turn_to(world.pose.yaw + step.yaw)
+                if start.point != end.point:
+                    world.shove(world.pose.to_world(step))
+                report(world.pose)
+                self._pause()
+                if self._frames % _FRAMES_TO_LOOK_AHEAD == 0 and not is_clear():
+                    return
+        finally:
+            self._trail.append(world.pose.point)
 
     def _line_up(self, item: MapObject, grasp: int) -> Lane:
         """Each turn is a few percent off, so the robot measures again after it."""

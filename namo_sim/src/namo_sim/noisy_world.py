@@ -8,7 +8,7 @@ from typing import Any, List, NamedTuple, Optional, Tuple
 import numpy as np
 
 from namo_core.errors import StepFailed, Stuck
-from namo_core.values.actions import FIRST_SIDE, Action, Carry, Move, Push
+from namo_core.values.actions import FIRST_SIDE, GRASPS_PER_WAY, Action, Carry, Haul, Move, Push
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
@@ -51,6 +51,7 @@ class NoisyWorld:
         self._since_jump = 0.0
         self._done: List[Action] = []
         self._path: List[Point] = [true.pose.point]
+        self._track: List[Pose] = []
         self._view: Any = None
         self._in_view: Tuple[MapObject, ...] = ()
 
@@ -110,11 +111,15 @@ class NoisyWorld:
             path.pop()
         if end != path[-1]:
             path.append(end)
+        if self.true.hitch and self.true.pose != self._track[-1]:
+            self._track.append(self.true.pose)
 
     def turn_to(self, yaw: float) -> None:
         angle = wrap_angle(yaw - self.pose.yaw)
         self.true.turn_to(self.true.pose.yaw + angle / self._scales[1])
         self.odometry = self.odometry.compose(Pose(0, 0, angle))
+        if self.true.hitch:
+            self._note_move()
 
     def measure(self, item: MapObject) -> MapObject:
         """The last look from close by. No point of the outline is further off than its error."""
@@ -132,12 +137,18 @@ class NoisyWorld:
         self._holding(lambda: self.true.grasp(item.id, grasp))
         if len(self._path) > 1:
             self._done.append(Move(tuple(self._path)))
-        self._path = self._path[-1:]
+        self._path, self._track = self._path[-1:], [self.true.pose]
 
     def release(self, to: Pose) -> Pose:
         load = self.load
         if load is None:
             raise StepFailed("the gripper is empty")
+        if self.true.hitch:
+            real = self.true.release(to)
+            if len(self._track) > 1:
+                self._done.append(Haul.along(load.item.id, load.grasp, real, self._track))
+            self._path = self._path[-1:]
+            return self.pose.compose(self.true.pose.inverse).compose(real)
         self._line_up(load.item.at(to), load.grasp)
         real = self.true.pose.compose(self.pose.inverse).compose(to)
         real = real._replace(yaw=wrap_angle(real.yaw))
@@ -169,15 +180,16 @@ class NoisyWorld:
         ]
 
     def _line_up(self, item: MapObject, grasp: int) -> None:
-        if 0 <= grasp < len(item.grasp_points):
-            self.move_to(item.grasp_points[grasp])
+        for point in item.grasp_points[grasp % GRASPS_PER_WAY :][:1]:
+            self.move_to(point)
         self.turn_to(bearing(self.pose, item.pose))
 
     def _holding(self, step: Any) -> None:
         """The true world turns the robot to the object, which this one has done already."""
         yaw = self.true.pose.yaw
         self._allow(step)
-        self.true.turn_to(yaw)
+        if self.true.hitch is None:
+            self.true.turn_to(yaw)
 
     def _allow(self, step: Any, *arguments: Any) -> None:
         try:

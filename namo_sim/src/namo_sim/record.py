@@ -8,7 +8,7 @@ from typing import Any, Dict, Mapping
 from namo_core.configuration.settings import Settings
 from namo_core.configuration.text_file import FilePath, blaming, read_text
 from namo_core.errors import InputError
-from namo_core.values.actions import Action, Move, Push
+from namo_core.values.actions import FIRST_HITCH, Action, Haul, Move, Push
 from namo_core.values.result import RunResult
 from namo_sim.files.fields import check_format
 from namo_sim.files.limits import MAX_RECORD_BYTES
@@ -87,4 +87,8 @@ def _entry(action: Action) -> Dict[str, Any]:
     to = [_rounded(number) for number in action.to]
     if isinstance(action, Push):
         return {"type": "push", "object": action.object_id, "to": to, "path": path}
+    if isinstance(action, Haul):
+        track = [list(map(_rounded, pose)) for pose in action.track]
+        grasp = int(action.grasp) - FIRST_HITCH
+        return {"type": "haul", "object": action.object_id, "grasp": grasp, "to": to, "path": track}
     return {"type": "carry", "object": action.object_id, "grasp": int(action.grasp), "to": to, "path": path}

@@ -7,7 +7,7 @@ from typing import Any, List, Literal, Mapping, Optional
 from pydantic import BaseModel, field_validator, model_validator
 from typing_extensions import Annotated
 
-from namo_core.values.actions import FIRST_SIDE, Action, Carry, Move, Push
+from namo_core.values.actions import FIRST_HITCH, FIRST_SIDE, Action, Carry, Haul, Move, Push
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.result import Outcome
 from namo_sim.files.fields import Count, Name, Number, shaped, validated
@@ -15,7 +15,7 @@ from namo_sim.files.schema import XyYaw
 
 
 class ActionEntry(BaseModel):
-    type: Literal["move", "carry", "push"]
+    type: Literal["move", "carry", "push", "haul"]
     path: List[XyYaw]
     object: Optional[Name] = None
     grasp: Optional[Count] = None
@@ -34,6 +34,8 @@ class ActionEntry(BaseModel):
         missing = [key for key in needed if getattr(self, key) is None]
         if missing:
             raise ValueError(f"a {self.type} needs {', '.join(missing)}")
+        if self.type == "haul" and any(len(point) != 3 for point in self.path):
+            raise ValueError("a haul's path needs the robot's heading at each point")
         return self
 
     def action(self) -> Action:
@@ -42,6 +44,9 @@ class ActionEntry(BaseModel):
             return Move(path)
         if self.type == "push":
             return Push(self.object, FIRST_SIDE, Pose(*self.to), path)
+        if self.type == "haul":
+            track = [Pose(*point) for point in self.path]
+            return Haul.along(self.object, FIRST_HITCH + (self.grasp or 0), Pose(*self.to), track)
         return Carry(self.object, self.grasp or 0, Pose(*self.to), path)
 
 

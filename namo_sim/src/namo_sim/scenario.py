@@ -41,3 +41,5 @@ class Scenario:
     """The objects that look like the rest of their class, and do not move."""
     centers_of_mass: Tuple[Tuple[str, Point], ...] = ()
     """For Gazebo: the objects whose weight is off centre, and where it is in their frame."""
+    knows: Optional[str] = None
+    """What the robot is told at the start: the fixed obstacles (`map`), or the objects too (`all`)."""

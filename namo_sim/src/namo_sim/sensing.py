@@ -11,6 +11,7 @@ from namo_core.floor.raster import rasterize, rasterize_all
 from namo_core.kernels.visibility import cast_rays, shadowcast
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cells, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject
+from namo_sim.scenario import Scenario
 from namo_sim.world import TrueWorld
 
 _OBJECT = 50
@@ -23,6 +24,12 @@ class Observation(NamedTuple):
     window: Window
     cells: Occupancy
     objects: Tuple[MapObject, ...]
+
+
+def fixed_layer(scenario: Scenario) -> Occupancy:
+    """The true one, all known."""
+    walls = rasterize_all(scenario.grid, (obstacle.outline for obstacle in scenario.fixed))
+    return walls.view(np.int8) * np.int8(OCCUPIED)
 
 
 class _Body(NamedTuple):
@@ -43,8 +50,7 @@ class Senses:
         self._world, self._grid, self._sensor = world, scenario.grid, scenario.sensor
         self._robot = scenario.task.robot
         self._opaque = _OBJECT if scenario.sensor.objects_occlude else OCCUPIED
-        walls = rasterize_all(self._grid, (obstacle.outline for obstacle in scenario.fixed))
-        self._truth: Occupancy = walls.view(np.int8) * np.int8(OCCUPIED)
+        self._truth = fixed_layer(scenario)
         self._followed: Tuple[MapObject, ...] = ()
         self._bodies: List[_Body] = []
         self._centers: Cells = np.empty((0, 2), np.int64)

@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 
 from namo_core.errors import InvalidRun
-from namo_core.floor.manipulation import LIFTING, PUSHING, ways_of
+from namo_core.floor.manipulation import HAULING, LIFTING, PUSHING, ways_of
 from namo_core.floor.ways import Way
-from namo_core.values.actions import Action, Carry, Move, Push
+from namo_core.values.actions import Action, Carry, Haul, Move, Push
 from namo_core.values.geometry import Outline, Path, Point, path_length, split_path
 from namo_core.values.objects import MapObject
 from namo_core.values.result import Outcome
@@ -20,7 +20,7 @@ from namo_sim.scenario import Scenario
 from namo_sim.world import CLEARANCE_SLACK, OVERLAP_SLACK, POSITION_SLACK
 
 _TOUCHING = 1e-9
-_WAYS: Dict[type, Way] = {Carry: LIFTING, Push: PUSHING}
+_WAYS: Dict[type, Way] = {Carry: LIFTING, Push: PUSHING, Haul: HAULING}
 
 
 class Totals(NamedTuple):
@@ -95,21 +95,21 @@ class _Replay:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._cell = scenario.grid.resolution
+        self.cell = scenario.grid.resolution
         self._obstacles = _Obstacles(scenario)
         self._objects = {item.id: item for item in scenario.objects}
         self.robot = scenario.task.robot
-        self.slack = POSITION_SLACK * self._cell
+        self.slack = POSITION_SLACK * self.cell
         self.trail: List[Point] = [scenario.start.point]
         self.relocations = 0
         self.distance = 0.0
 
         # A robot that starts too near an obstacle has its own diameter of travel to get clear.
         radius = scenario.task.robot.radius
-        self._clearance = max(radius - CLEARANCE_SLACK * self._cell, _TOUCHING)
+        self._clearance = max(radius - CLEARANCE_SLACK * self.cell, _TOUCHING)
         cramped = self._obstacles.nearest([shapely.Point(self.trail[0])], self._clearance)
         self._escape_m = 2 * radius if cramped else 0.0
-        self._escape_clearance = max(cramped.gap - self._cell, _TOUCHING) if cramped else self._clearance
+        self._escape_clearance = max(cramped.gap - self.cell, _TOUCHING) if cramped else self._clearance
 
     def follow(self, action: Action) -> None:
         if math.dist(self.trail[-1], action.path[0]) > self.slack:
@@ -146,7 +146,7 @@ class _Replay:
         self._obstacles.take(item)
 
     def sweep(self, item: MapObject, floor: shapely.Geometry, verb: str = "driven") -> None:
-        inner = floor.buffer(-OVERLAP_SLACK * self._cell)
+        inner = floor.buffer(-OVERLAP_SLACK * self.cell)
         inner = floor.centroid if inner.is_empty else inner
         contact = self._obstacles.nearest([inner], _TOUCHING)
         if contact or not self._obstacles.workspace.contains(inner):
@@ -159,7 +159,7 @@ class _Replay:
         self.sweep(item, shape, "put")
         # The trail ends where the carry began: a placement is chosen from what was sensed by then.
         nearest_view = shapely.distance(_segments(self.trail), shape.centroid).min()
-        if sensed and nearest_view > self._scenario.sensor.range + self.slack:
+        if sensed and not self._scenario.knows and nearest_view > self._scenario.sensor.range + self.slack:
             raise InvalidRun(f"{item.id} is put at {_at(item.pose)}, which had never been in sensor range")
         self._objects[item.id] = item
         self._obstacles.put(item)

@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 
 from namo_core.errors import StepFailed, Stuck
-from namo_core.floor.manipulation import LIFTING, PUSHING, ways_of
-from namo_core.floor.ways import Way
+from namo_core.floor.manipulation import PUSHING, starts_of, way_of, ways_of
+from namo_core.floor.tracks import Hitch
+from namo_core.values.actions import FIRST_HITCH, GRASPS_PER_WAY
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
@@ -33,6 +34,7 @@ class TrueWorld:
         self.pose = scenario.start
         self.objects: Dict[str, MapObject] = {}
         self.load: Optional[Load] = None
+        self.hitch: Optional[Hitch] = None
         self._cell = scenario.grid.resolution
         self._radius = scenario.task.robot.radius
         self._workspace = shapely.polygons(scenario.grid.outline)
@@ -70,6 +72,8 @@ class TrueWorld:
         """Drive straight to a point, facing it. A robot that stands too near something may only step away."""
         if math.dist(point, self.pose.point) < 1e-9:
             return
+        if self.hitch is not None:
+            raise StepFailed(f"the robot is hitched to {self.hitch.item.id}")
         line = shapely.linestrings([self.pose.point, point])
         least = self._radius - CLEARANCE_SLACK * self._cell
         obstacle = self._touched(line, least)
@@ -82,23 +86,46 @@ class TrueWorld:
         self.pose = Pose(point[0], point[1], bearing(self.pose, point))
 
     def turn_to(self, yaw: float) -> None:
+        self._swing(self.pose._replace(yaw=wrap_angle(yaw)))
         self.pose = self.pose._replace(yaw=wrap_angle(yaw))
+
+    def tow_to(self, pose: Pose) -> None:
+        """Move and turn evenly, with the hitched load."""
+        self._swing(pose)
+        hitch, self.hitch = self.hitch, None
+        try:
+            self.move_to(pose.point)
+            self.turn_to(pose.yaw)
+        finally:
+            self.hitch = hitch
+
+    def _swing(self, pose: Pose) -> None:
+        """Raises if a hitched load would meet something on the way to a pose."""
+        if self.hitch is not None:
+            shapes = self.hitch.shapes(self.hitch.passing((self.pose, pose), self._cell)[1:])
+            for obstacle in filter(None, map(self._met_by, shapes)):
+                raise StepFailed(f"{self.hitch.item.id} would be hauled into {obstacle}")
 
     def grasp(self, object_id: str, grasp: int) -> None:
         item = self.objects.get(object_id)
         if self.load is not None:
             raise StepFailed(f"the gripper already holds {self.load.item.id}")
-        if item is None or not self._can(LIFTING, item) or not 0 <= grasp < len(item.grasp_points):
+        if item is None or grasp not in starts_of(item, self.scenario.task.robot) or way_of(grasp) is PUSHING:
             raise StepFailed(f"{object_id} is not a movable object with a grasp {grasp}")
         self._check_reach(item, grasp)
         if object_id in self.scenario.stuck:
-            raise Stuck.of(f"{object_id} does not come off the floor")
+            raise Stuck.of(f"{object_id} does not move")
         del self.objects[object_id], self._shapes[object_id]
         self.load, self._listing = Load(item, grasp), None
+        self.hitch = Hitch.at(item, self.pose.point) if grasp >= FIRST_HITCH else None
 
     def release(self, to: Pose) -> Pose:
         if self.load is None:
             raise StepFailed("the gripper is empty")
+        if self.hitch is not None:  # It stays where the haul has taken it.
+            item, self.load, self.hitch = self.hitch.load_at(self.pose), None, None
+            self.put(item)
+            return item.pose
         item = self.load.item.at(to)
         self._check_reach(item, self.load.grasp)
         obstacle = self._met_by(shapely.polygons(item.footprint))
@@ -113,6 +140,9 @@ class TrueWorld:
 
         Returns that object as it was before. Raises `StepFailed` if the base is held up.
         """
+        if self.hitch is not None:
+            self.tow_to(Pose(*point, self.pose.yaw))
+            return None
         spot, here = shapely.points(point), shapely.points(self.pose.point)
         gaps = {name: spot.distance(self._shapes[name]) for name in self._near(spot.bounds, self._radius)}
         name = min(
@@ -129,7 +159,7 @@ class TrueWorld:
             touch = shapely.shortest_line(spot, self._shapes[item.id]).coords[1]
             away = Pose(*item.pose.point, bearing(point, touch)).to_world((self._radius - gaps[item.id], 0))
             moved = item.at(Pose(*away, item.pose.yaw))
-            if item.id in self.scenario.stuck or not self._can(PUSHING, item):
+            if item.id in self.scenario.stuck or PUSHING not in ways_of(item, self.scenario.task.robot):
                 raise StepFailed(f"{item.id} does not move")
             obstacle = self._met_by(shapely.polygons(moved.footprint), item.id)
             if obstacle:
@@ -144,9 +174,6 @@ class TrueWorld:
         self.turn_to(yaw)
         return item
 
-    def _can(self, way: Way, item: MapObject) -> bool:
-        return way in ways_of(item, self.scenario.task.robot)
-
     def _met_by(self, shape: shapely.Geometry, ignore: Optional[str] = None) -> str:
         """The name of something that an object's shape overlaps, or nothing."""
         core = shape.buffer(-OVERLAP_SLACK * self._cell)
@@ -155,7 +182,7 @@ class TrueWorld:
 
     def _check_reach(self, item: MapObject, grasp: int) -> None:
         slack, here = POSITION_SLACK * self._cell, self.pose.point
-        if math.dist(here, item.grasp_points[grasp]) > slack:
+        if math.dist(here, item.grasp_points[grasp % GRASPS_PER_WAY]) > slack:
             raise StepFailed(f"the robot is not at grasp point {grasp} of {item.id}")
         arm = shapely.shortest_line(shapely.points(here), shapely.polygons(item.footprint))
         if arm.length > slack:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any, Dict, List, Mapping, Optional, Tuple, Union
 
@@ -16,7 +16,7 @@ from namo_core.errors import InputError
 from namo_core.values.checks import check_class, check_grid, checked_outline, checked_ways
 from namo_core.values.geometry import Outline, Point, Pose, rectangle
 from namo_core.values.grid import Grid
-from namo_core.values.objects import LIFT, ObjectClass
+from namo_core.values.objects import HAUL, LIFT, ObjectClass
 from namo_core.values.snapshot import Goal, Robot
 
 Number = Annotated[float, Field(allow_inf_nan=False)]
@@ -58,6 +58,7 @@ class Body(_Section):
     margin: Annotated[Length, Field(le=0.5)] = Robot.margin
     ways: Ways = Robot.ways
     payload: Positive = Robot.payload
+    holonomic: bool = Robot.holonomic
 
 
 class ClassEntry(_Section):
@@ -105,6 +106,7 @@ class Driving(_Section):
     corridor: Length = 0.15
     settle: Length = 0.3
     push_speed: Annotated[Number, Field(ge=0.02, le=0.3)] = 0.08
+    haul_speed: Annotated[Number, Field(ge=0.05, le=0.5)] = 0.2
 
 
 class Timeouts(_Section):
@@ -156,11 +158,26 @@ class Config(_Section):
     def robot(self) -> Robot:
         body = self.body
         fov = math.tau if body.fov >= 6.28 else body.fov
-        return Robot(body.radius, body.speed, fov, body.gripper_width, body.margin, body.ways, body.payload)
+        return Robot(
+            body.radius,
+            body.speed,
+            fov,
+            body.gripper_width,
+            body.margin,
+            body.ways,
+            body.payload,
+            body.holonomic,
+        )
 
     @cached_property
     def object_classes(self) -> Dict[str, ObjectClass]:
-        return {name: entry.build(name) for name, entry in self.classes.items()}
+        """The actions grasp and release cannot say whether to lift or to hitch, so a class keeps one of the two."""
+        classes = {name: entry.build(name) for name, entry in self.classes.items()}
+        dropped = HAUL if LIFT in self.body.ways else LIFT
+        for name, kind in classes.items():
+            if LIFT in kind.ways and HAUL in kind.ways:
+                classes[name] = replace(kind, ways=tuple(way for way in kind.ways if way != dropped))
+        return classes
 
     @cached_property
     def ways(self) -> Tuple[str, ...]:

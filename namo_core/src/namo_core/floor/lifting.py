@@ -15,7 +15,7 @@ from namo_core.floor.routes import Router
 from namo_core.floor.stands import drive_to, gap, objects_on, stand, stand_point
 from namo_core.floor.ways import Crew, Scene, Step
 from namo_core.values.actions import Carry
-from namo_core.values.geometry import Outline, Path, Point, Pose, bearing
+from namo_core.values.geometry import Outline, Path, Point, Pose, Track, bearing
 from namo_core.values.grid import FREE, OCCUPIED, Cell, Grid
 from namo_core.values.objects import LIFT, MapObject
 from namo_core.values.snapshot import Load, Robot
@@ -63,7 +63,13 @@ class Lifting:
         )
 
     def end(
-        self, before: FreeSpace, space: FreeSpace, item: MapObject, placed: MapObject, grasp: int
+        self,
+        before: FreeSpace,
+        space: FreeSpace,
+        item: MapObject,
+        placed: MapObject,
+        grasp: int,
+        track: Track,
     ) -> Optional[Point]:
         """Conditions (i) and (iii): the robot can get to the same grasp point there, outside the object's zone."""
         point, zone = placed.grasp_points[grasp], space.zone(placed)

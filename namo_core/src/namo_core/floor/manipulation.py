@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import AbstractSet, Dict, List, Tuple
 
 from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.hauling import Hauling
 from namo_core.floor.lifting import Lifting
 from namo_core.floor.pushing import Pushing
 from namo_core.floor.stands import stand
@@ -18,8 +19,8 @@ from namo_core.values.snapshot import Robot
 Avoid = AbstractSet[Tuple[str, int]]
 """The (object id, grasp) pairs that are not to be used."""
 
-LIFTING, PUSHING = Lifting(), Pushing()
-_WAYS: Tuple[Way, ...] = (LIFTING, PUSHING)
+LIFTING, PUSHING, HAULING = Lifting(), Pushing(), Hauling()
+_WAYS: Tuple[Way, ...] = (LIFTING, PUSHING, HAULING)
 """In the order of their grasps' numbers."""
 
 

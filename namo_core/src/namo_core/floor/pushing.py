@@ -22,7 +22,7 @@ from namo_core.floor.sides import (
 from namo_core.floor.stands import gap, stand, stand_point
 from namo_core.floor.ways import Crew, Scene, Step
 from namo_core.values.actions import RUN_UP, Push
-from namo_core.values.geometry import Outline, Path, Point, Pose, bearing, wrap_angle
+from namo_core.values.geometry import Outline, Path, Point, Pose, Track, bearing, wrap_angle
 from namo_core.values.grid import Cell
 from namo_core.values.objects import PUSH, MapObject
 from namo_core.values.snapshot import Robot
@@ -66,7 +66,13 @@ class Pushing:
         return all(gap(tuple(zone), placed.footprint) > space.robot.margin for zone in keep_clear)
 
     def end(
-        self, before: FreeSpace, space: FreeSpace, item: MapObject, placed: MapObject, grasp: int
+        self,
+        before: FreeSpace,
+        space: FreeSpace,
+        item: MapObject,
+        placed: MapObject,
+        grasp: int,
+        track: Track,
     ) -> Optional[Point]:
         lane = lane_of(item, grasp)
         metres = lane.along(placed.pose)

@@ -9,7 +9,7 @@ import shapely
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.routes import Router
 from namo_core.values.actions import Push, Shift
-from namo_core.values.geometry import Outline, Path, Point, Pose
+from namo_core.values.geometry import Outline, Path, Point, Pose, Track
 from namo_core.values.grid import Cell
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Robot
@@ -21,10 +21,14 @@ class Step(NamedTuple):
     item: MapObject
     grasp: int
     release: Point
+    track: Track = ()
+    """A haul's, which cannot be found again from its end."""
 
 
 class Crew(Protocol):
     """The robot, as a way directs it. Steps that fail raise `StepFailed`."""
+
+    planned_on: FreeSpace
 
     def look(self) -> FreeSpace:
         """The map now."""
@@ -38,6 +42,9 @@ class Crew(Protocol):
 
     def push(self, item: MapObject, action: Push, is_clear: Callable[[], bool]) -> None: ...
 
+    def haul(self, load: Load, track: Track, is_clear: Callable[[], bool]) -> None:
+        """And let go, however far it gets."""
+
 
 class Scene(Protocol):
     """The true world, in which a record is replayed. A step that breaks a rule raises `InvalidRun`."""
@@ -45,6 +52,9 @@ class Scene(Protocol):
     @property
     def slack(self) -> float:
         """How far off a position may be, in metres."""
+
+    @property
+    def cell(self) -> float: ...
 
     @property
     def robot(self) -> Robot: ...
@@ -89,7 +99,13 @@ class Way(Protocol):
         """Whether an object may end there. `space` is the map without it."""
 
     def end(
-        self, before: FreeSpace, space: FreeSpace, item: MapObject, placed: MapObject, grasp: int
+        self,
+        before: FreeSpace,
+        space: FreeSpace,
+        item: MapObject,
+        placed: MapObject,
+        grasp: int,
+        track: Track,
     ) -> Optional[Point]:
         """Where the robot ends the relocation to a place that is admitted, if there is such a relocation.
 

@@ -5,5 +5,5 @@ from importlib import import_module
 
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache."""
-    for name in ("dilation", "flood", "openings", "paths", "polygons", "visibility"):
+    for name in ("dilation", "flood", "openings", "paths", "polygons", "towing", "visibility"):
         import_module(f"namo_core.kernels.{name}")

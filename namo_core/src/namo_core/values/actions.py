@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple, Optional, Tuple, Union
+from typing import NamedTuple, Optional, Sequence, Tuple, Union
 
-from namo_core.values.geometry import Path, Pose
+from namo_core.values.geometry import Path, Pose, Track
 from namo_core.values.snapshot import Snapshot, Task
 
 
@@ -36,7 +36,28 @@ class Push:
     path: Path
 
 
-Shift = Union[Carry, Push]
+@dataclass(frozen=True)
+class Haul:
+    """Hitch an object at the start of `path`, and move with it as one rigid body, facing `headings` at its points."""
+
+    object_id: str
+    grasp: int
+    to: Pose
+    path: Path
+    headings: Tuple[float, ...]
+
+    @classmethod
+    def along(cls, object_id: str, grasp: int, to: Pose, track: Sequence[Pose]) -> Haul:
+        return cls(
+            object_id, grasp, to, tuple(pose.point for pose in track), tuple(pose.yaw for pose in track)
+        )
+
+    @property
+    def track(self) -> Track:
+        return tuple(Pose(*point, heading) for point, heading in zip(self.path, self.headings))
+
+
+Shift = Union[Carry, Push, Haul]
 """An action that moves an object."""
 Action = Union[Move, Shift]
 
@@ -44,8 +65,8 @@ RUN_UP = 0.04
 """The gap, in metres, between the robot's disc and the object before and after a push."""
 
 GRASPS_PER_WAY = 1000
-FIRST_SIDE = GRASPS_PER_WAY
-"""A grasp's number says how the object is moved: from 0 it is lifted, and from here one of its sides is pushed."""
+FIRST_SIDE, FIRST_HITCH = GRASPS_PER_WAY, 2 * GRASPS_PER_WAY
+"""A grasp's number says how the object is moved: from 0 it is lifted, then pushed by a side, then hauled."""
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,9 @@ class Pose(NamedTuple):
 Path = Tuple[Point, ...]
 """A polyline for the robot's centre."""
 
+Track = Tuple[Pose, ...]
+"""A path with the robot's headings. Between two poses all three numbers change evenly."""
+
 Outline = Tuple[Point, ...]
 """The corners of a simple polygon, the first not repeated."""
 
@@ -81,3 +84,15 @@ def split_path(path: Path, distance: float) -> Tuple[Path, Path]:
             return (*path[: index + 1], cut), (cut, *path[index + 1 :])
         distance -= length
     return path, path[-1:]
+
+
+def poses_between(start: Pose, end: Pose, arm: float, spacing: float) -> Track:
+    """Even steps after `start`, in which no point within `arm` metres of the robot moves more than `spacing`."""
+    turn = wrap_angle(end.yaw - start.yaw)
+    count = max(math.ceil((math.dist(start.point, end.point) + arm * abs(turn)) / spacing), 1)
+    shares = (step / count for step in range(1, count))
+    inner = (
+        Pose(start.x + s * (end.x - start.x), start.y + s * (end.y - start.y), start.yaw + s * turn)
+        for s in shares
+    )
+    return (*inner, end)

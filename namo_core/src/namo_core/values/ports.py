@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Callable, NamedTuple, Optional, Protocol
 
 from namo_core.values.actions import Plan, PlanRequest, Push
-from namo_core.values.geometry import Path, Pose
+from namo_core.values.geometry import Path, Pose, Track
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
 
@@ -39,7 +39,7 @@ class Executor(Protocol):
         """Turn on the spot, so that the sensors see that way."""
 
     def grasp(self, item: MapObject, grasp: int) -> None:
-        """Pick an object up. The robot stands at the grasp point before and after."""
+        """Pick an object up, or hitch it. The robot stands at the grasp point before and after."""
 
     def release(self, load: Load, to: Pose) -> Pose:
         """Put the load down at `to`, from its grasp point there. Returns where it really stands."""
@@ -51,6 +51,9 @@ class Executor(Protocol):
 
         `report` is told where the object really stands, however the step ends. Raises `Stuck` if it does not move.
         """
+
+    def haul(self, track: Track, is_clear: Callable[[], bool], report: Callable[[Pose], None]) -> None:
+        """Follow `track` with the hitched load. `report` is told each pose that the robot really passes."""
 
     def take_trail(self) -> Path:
         """The polyline really driven since the last call, failed and cancelled drives too. Never raises."""

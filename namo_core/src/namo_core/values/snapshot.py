@@ -25,6 +25,7 @@ class Robot:
     margin: float = 0.0
     ways: Tuple[str, ...] = WAYS
     payload: float = 0.5
+    holonomic: bool = False
 
     def grown(self, margin: float) -> Robot:
         """The disc to plan for, with so much of the margin in its radius."""
@@ -52,7 +53,7 @@ class Task:
 
 
 class Load(NamedTuple):
-    """The object in the gripper, at the pose where it was picked up, and the grasp used."""
+    """The object in the gripper or on the hitch, at the pose where it was picked up, and the grasp used."""
 
     item: MapObject
     grasp: int

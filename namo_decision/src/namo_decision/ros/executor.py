@@ -13,8 +13,8 @@ from namo_msgs.msg import StepAction, StepGoal
 from namo_core.configuration.config import Config
 from namo_core.errors import StepFailed, Unavailable, step_failure
 from namo_core.values.actions import Push
-from namo_core.values.geometry import Path, Pose
-from namo_core.values.objects import LIFT, PUSH, MapObject
+from namo_core.values.geometry import Path, Pose, Track
+from namo_core.values.objects import HAUL, LIFT, PUSH, MapObject
 from namo_core.values.snapshot import Load, Snapshot
 from namo_decision.ros.maps import RemoteMaps
 from namo_decision.ros.trail import Trail
@@ -90,6 +90,18 @@ class RemoteExecutor:
                 for seen in (each for each in last.objects if each.id == item.id):
                     report(seen.pose)
             self._end_trail()
+
+    def haul(self, track: Track, is_clear: Callable[[], bool], report: Callable[[Pose], None]) -> None:
+        self._trail.take()
+        self._await_pose()  # The hitch has turned the robot.
+        self._trail.recording = True
+        self._trail.mark()
+        try:
+            self._do_watching(StepGoal(kind=HAUL, path=convert.track_msg(track)), is_clear)
+        finally:
+            self._end_trail()
+            for pose in self._trail.take_track():
+                report(pose)
 
     def _do_watching(self, step: StepGoal, is_clear: Callable[[], bool]) -> None:
         due, blind = Deadline(_LOOK_AHEAD_PERIOD_S), False

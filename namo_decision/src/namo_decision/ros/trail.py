@@ -8,7 +8,7 @@ import threading
 from typing import List
 
 from namo_core.errors import Unavailable
-from namo_core.values.geometry import Path, Point
+from namo_core.values.geometry import Path, Pose, Track
 from namo_ros.frames import Frames
 
 _DETOUR_M = 1e-9
@@ -19,18 +19,22 @@ class Trail:
 
     def __init__(self, frames: Frames) -> None:
         self._frames, self._lock = frames, threading.Lock()
-        self._points: List[Point] = []
+        self._points: List[Pose] = []
         self.recording = False
         frames.on_change(self.mark)
 
     def mark(self) -> None:
         with self._lock, contextlib.suppress(Unavailable):
             if self.recording:
-                self._points.append(self._frames.robot()[0].point)
+                self._points.append(self._frames.robot()[0])
+
+    def take_track(self) -> Track:
+        with self._lock:
+            poses, self._points = self._points, []
+        return tuple(poses)
 
     def take(self) -> Path:
-        with self._lock:
-            points, self._points = self._points, []
+        points = [pose.point for pose in self.take_track()]
         if len(points) < 2:
             return tuple(points)
         kept = [points[0]]

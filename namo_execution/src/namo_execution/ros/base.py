@@ -43,11 +43,11 @@ class RosBase:
     def pose(self) -> Pose:
         return self._locate()[0]
 
-    def command(self, speed: float, turn_rate: float) -> float:
+    def command(self, speed: float, turn_rate: float, sideways: float = 0.0) -> float:
         """A period of control lasts until the next pose. If that is late, the base stands until it comes."""
         start = self._stamp()
         if (rospy.Time.now() - start).to_sec() < STALE_S:
-            self._commands.publish(Twist(Vector3(x=speed), Vector3(z=turn_rate)))
+            self._commands.publish(Twist(Vector3(x=speed, y=sideways), Vector3(z=turn_rate)))
 
         def has_news() -> bool:
             if (rospy.Time.now() - start).to_sec() >= STALE_S:

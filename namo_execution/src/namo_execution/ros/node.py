@@ -12,9 +12,11 @@ from namo_msgs import msg
 from namo_core.configuration.config import Config
 from namo_core.errors import Cancelled, InputError, StepFailed, Unavailable, step_failure
 from namo_core.floor.sides import sides_of
+from namo_core.floor.tracks import Hitch
 from namo_core.values.geometry import Pose
-from namo_core.values.objects import LIFT, PUSH
+from namo_core.values.objects import HAUL, LIFT, PUSH
 from namo_core.values.snapshot import Snapshot
+from namo_execution.hauling import follow
 from namo_execution.pushing import back_off
 from namo_execution.ros.base import RosBase
 from namo_execution.ros.driver import Check, Driver
@@ -77,7 +79,7 @@ class ExecutionNode:
             job.check()
             if watchdog.barks():
                 raise StepFailed("stopped, because the decision node no longer supervises")
-            if step.kind == step.DRIVE and snapshot.load and holding and self._holding != holding:
+            if step.kind in (step.DRIVE, HAUL) and snapshot.load and holding and self._holding != holding:
                 raise StepFailed(f"the arm has dropped {holding}")
 
         if step.kind in (step.DRIVE, step.TURN) and self._base and self._pusher:
@@ -90,6 +92,11 @@ class ExecutionNode:
             self._driver.turn(snapshot, step.to.theta, check)
         elif step.kind in (step.GRASP, step.RELEASE):
             return self._handle(step, snapshot, check)
+        elif step.kind == HAUL and self._base and snapshot.load and step.path:
+            track = convert.track_from(step.path)
+            self._base.anchor()
+            hitch = Hitch.at(snapshot.load.item, track[0].point)
+            follow(Interruptible(self._base, check), hitch, track, self._config.drive.haul_speed)
         elif step.kind == PUSH and self._pusher:
             self._push(self._pusher, step, snapshot, check)
         else:
@@ -113,7 +120,7 @@ class ExecutionNode:
         header, kind = step.snapshot.occupancy.header, convert.class_msg(load.item.kind)
         others = tuple(item for item in snapshot.objects if item.id != load.item.id)
         if step.kind == step.GRASP:
-            self._call(self._grasp, msg.GraspGoal(header, step.load.object, kind, load.grasp), check)
+            self._call(self._grasp, msg.GraspGoal(header, step.load.object, kind, step.load.grasp), check)
             self._driver.show(replace(snapshot, objects=others))
             return msg.StepResult()
         pose = self._call(self._release, msg.ReleaseGoal(header, step.load, kind, step.to), check).pose

@@ -9,10 +9,10 @@ from typing import Any, Mapping
 import yaml
 
 from namo_core.errors import InputError
-from namo_core.values.objects import LIFT
+from namo_core.values.objects import LIFT, WAYS
 from namo_sim.cli.counts import at_least
 from namo_sim.files import write_whole
-from namo_sim.generate import GENERATED_WAYS, generate_house
+from namo_sim.generate import generate_house
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--count", type=at_least(1), default=1, metavar="N", help="how many houses (default: 1)")
     add(
         "--ways",
-        choices=GENERATED_WAYS,
+        choices=WAYS,
         default=LIFT,
         help="how the robot moves things (default: %(default)s)",
     )

@@ -13,6 +13,7 @@ from shapely.geometry.polygon import orient
 
 from namo_core.configuration.text_file import InputWarning, blaming, choices_hint, read_text, warn
 from namo_core.errors import InputError
+from namo_core.values.objects import HAUL
 from namo_sim.files.fields import to_number
 from namo_sim.files.scenarios import parse_scenario
 from namo_sim.files.schema import FORMAT
@@ -21,18 +22,23 @@ from namo_sim.files.yaml_tree import shown
 
 GRASP_GAP_CELLS = 4
 """namosim's gap between the robot and the side that it grasps."""
+LARGEST_CELL = 0.05
+"""namosim tests a load against exact outlines, so its own problem gets cells of at most this many metres."""
 MAX_SIDES = 16
 """A rounded object is grasped at only this many of its sides."""
 
 _CM = 0.01
 
 
-def import_namosim(path: Path) -> Dict[str, Any]:
-    """The keys of a scenario file. What is left out or repaired is told in warnings."""
+def import_namosim(path: Path, hauled: bool = False) -> Dict[str, Any]:
+    """The keys of a scenario file. What is left out or repaired is told in warnings.
+
+    `hauled` gives namosim's own problem. Otherwise loads are lifted, and the robot has to discover the map.
+    """
     with blaming(path):
         drawing = _Drawing(path)
         try:
-            scenario = _convert(drawing)
+            scenario = _convert(drawing, hauled)
         except shapely.errors.GEOSException as error:
             raise InputError(f"an outline cannot be repaired: {error}") from None
         with warnings.catch_warnings():
@@ -115,7 +121,7 @@ class _Drawing:
         return orient(shapely.Polygon(largest.exterior).simplify(PRECISION))
 
 
-def _convert(drawing: _Drawing) -> Dict[str, Any]:
+def _convert(drawing: _Drawing, hauled: bool) -> Dict[str, Any]:
     config = next(drawing.root.iter("namo_config"), None)
     if config is None:
         raise InputError("namo_config: is missing, so this is not a namosim scenario")
@@ -132,12 +138,17 @@ def _convert(drawing: _Drawing) -> Dict[str, Any]:
         )
     yaw = math.radians(_number(robot_path.get("angle", "0"), f"{_name(robot_path)}: angle"))
 
+    fine = min(cell, LARGEST_CELL) if hauled else cell
+    holonomic = any(each.get("drive_type") == "holonomic" for each in agent.iter("parameters"))
     classes: Dict[str, Any] = {}
     names: Dict[str, str] = {}
     objects = []
     for element in drawing.obstacles("movable"):
         shape = drawing.solid(element)
-        kind = _object_class(shape, radius, radius + GRASP_GAP_CELLS * cell)
+        kind = _object_class(
+            shape, radius, radius + (max(cell, 2 * fine) if hauled else GRASP_GAP_CELLS * cell)
+        )
+        kind.update({"ways": [HAUL]} if hauled else {})
         name = names.setdefault(repr(kind), f"shape_{len(names) + 1}")
         classes[name] = kind
         objects.append(
@@ -148,12 +159,13 @@ def _convert(drawing: _Drawing) -> Dict[str, Any]:
         "format": FORMAT,
         "name": drawing.path.stem,
         "size": _rounded(*drawing.size),
-        "resolution": round(cell, 6),
+        "resolution": round(fine, 6),
         "robot": {
             "start": _rounded(*robot.centroid.coords[0], *[yaw] * bool(yaw)),
             "radius": round(radius, 4),
+            **({"ways": [HAUL], "holonomic": holonomic, "knows": "all"} if hauled else {}),
         },
-        "sensor": {"range": math.ceil(math.hypot(*drawing.size))},
+        "sensor": {"range": math.ceil(4 * radius) if hauled else math.ceil(math.hypot(*drawing.size))},
         "goal": {"center": _rounded(*goal.centroid.coords[0]), "radius": round(cell, 6)},
         "classes": classes,
         "fixed": [wall for element in drawing.obstacles("wall") for wall in _walls(drawing, element, cell)],

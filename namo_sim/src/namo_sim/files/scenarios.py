@@ -60,7 +60,12 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
     grid, mapped = _workspace(file, Path(folder))
     classes = {key: _object_class(key, section) for key, section in file.classes.items()}
     robot = Robot(
-        file.robot.radius, file.robot.speed, file.sensor.fov, ways=file.robot.ways, payload=file.robot.payload
+        file.robot.radius,
+        file.robot.speed,
+        file.sensor.fov,
+        ways=file.robot.ways,
+        payload=file.robot.payload,
+        holonomic=file.robot.holonomic,
     )
     scenario = Scenario(
         name=file.name or name,
@@ -72,6 +77,7 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
         fixed=(*map(_fixed_obstacle, file.fixed), *mapped),
         objects=_objects(file, classes),
         h_min=file.h_min,
+        knows=file.robot.knows,
         stuck=tuple(item.id for item in file.objects if item.stuck),
         centers_of_mass=tuple(
             (item.id, Point(*item.center_of_mass)) for item in file.objects if item.center_of_mass

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Dict, List, Optional, Tuple
+from typing import Dict, List, Literal, Optional, Tuple
 
 import shapely
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -76,6 +76,8 @@ class RobotSection(Section):
     speed: Positive = Robot.speed
     ways: Ways = Robot.ways
     payload: Positive = Robot.payload
+    holonomic: bool = Robot.holonomic
+    knows: Optional[Literal["map", "all"]] = None
 
 
 class SensorSection(Section):

@@ -1,41 +1,46 @@
-"""Seeded random houses with joint and access dependencies and a proven `h_min`."""
+"""Seeded random houses with dependencies and a proven `h_min`."""
 
 from __future__ import annotations
 
-from typing import Any, Dict, Iterable, List
+from typing import Any, Dict, Iterable, List, Sequence, Tuple
 
 from namo_core.errors import InputError
-from namo_core.values.geometry import Pose
-from namo_core.values.objects import LIFT, PUSH
-from namo_sim.generate.cartons import RADIUS, SIDE, draw_carton_house
+from namo_core.values.geometry import Pose, rectangle
+from namo_core.values.objects import HAUL, LIFT, PUSH, WAYS, ObjectClass
+from namo_sim.generate.cartons import CARTONS
 from namo_sim.generate.house import draw_house
-from namo_sim.generate.shapes import BOX, BOX_SIZE, HEIGHT, ROBOT_RADIUS, WIDTH
+from namo_sim.generate.loads import LOADS
+from namo_sim.generate.shapes import BOX, HEIGHT, ROBOT_RADIUS, WIDTH
+from namo_sim.generate.sliding import RADIUS, draw_sliding_house
 
-__all__ = ["GENERATED_WAYS", "generate_house"]
+__all__ = ["generate_house"]
 
-GENERATED_WAYS = (LIFT, PUSH)
+_FAMILIES = {PUSH: ("cartons", CARTONS), HAUL: ("loads", LOADS)}
 
 
 def generate_house(seed: int, ways: str = LIFT) -> Dict[str, Any]:
     """The house of this seed for a robot with one way to move things, as the mapping that a scenario file holds."""
     if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
         raise InputError(f"seed: {seed!r} is not a whole number of at least 0")
-    if ways not in GENERATED_WAYS:
-        raise InputError(f"ways: {ways!r} is not one of {', '.join(GENERATED_WAYS)}")
-    if ways == PUSH:
-        cartons = draw_carton_house(seed)
-        kind = {"size": [SIDE, SIDE], "ways": [PUSH], "height": 0.4, "mass": 1.0}
-        robot = {"radius": RADIUS, "speed": 0.2, "ways": [PUSH]}
-        return _scenario(f"cartons_{seed}", cartons, robot, "carton", kind, cartons.cartons)
-    house = draw_house(seed)
-    kind = {"size": _plain(BOX_SIZE), "grasps": [_plain(grasp) for grasp in BOX.grasps]}
+    if ways not in WAYS:
+        raise InputError(f"ways: {ways!r} is not one of {', '.join(WAYS)}")
+    if ways == LIFT:
+        house = draw_house(seed)
+        return _scenario(
+            f"house_{seed}",
+            house,
+            {"radius": ROBOT_RADIUS, "speed": 0.1},
+            [(pose, BOX) for pose in house.boxes],
+        )
+    name, family = _FAMILIES[ways]
+    sliding = draw_sliding_house(seed, family)
     return _scenario(
-        f"house_{seed}", house, {"radius": ROBOT_RADIUS, "speed": 0.1}, BOX.name, kind, house.boxes
+        f"{name}_{seed}", sliding, {"radius": RADIUS, "speed": 0.2, "ways": [ways]}, sliding.things
     )
 
 
 def _scenario(
-    name: str, house: Any, robot: Dict[str, Any], label: str, kind: Dict[str, Any], poses: Iterable[Pose]
+    name: str, house: Any, robot: Dict[str, Any], things: Sequence[Tuple[Pose, ObjectClass]]
 ) -> Dict[str, Any]:
     fixed = [("wall", wall) for wall in house.walls] + list(house.furniture)
     return {
@@ -47,13 +52,27 @@ def _scenario(
         "sensor": {"range": 3.5},
         "goal": {"center": _plain(house.goal), "radius": 0.25},
         "h_min": len(house.witness),
-        "classes": {label: kind},
+        "classes": {kind.name: _class(kind) for _, kind in things},
         "fixed": [{"class": label, "rect": _plain(rect)} for label, rect in fixed],
         "objects": [
-            {"id": f"{label[0]}{number:02}", "class": label, "pose": _plain(pose)}
-            for number, pose in enumerate(poses, 1)
+            {"id": f"{kind.name[0]}{number:02}", "class": kind.name, "pose": _plain(pose)}
+            for number, (pose, kind) in enumerate(things, 1)
         ],
     }
+
+
+def _class(kind: ObjectClass) -> Dict[str, Any]:
+    size = [2 * side for side in kind.outline[2]]
+    keys: Dict[str, Any] = (
+        {"size": _plain(size)}
+        if kind.outline == rectangle(*size)
+        else {"polygon": list(map(_plain, kind.outline))}
+    )
+    if kind.grasps:
+        keys["grasps"] = list(map(_plain, kind.grasps))
+    if kind.ways != (LIFT,):
+        keys.update(ways=list(kind.ways), height=kind.height, mass=kind.mass)
+    return keys
 
 
 def _plain(values: Iterable[float]) -> List[float]:

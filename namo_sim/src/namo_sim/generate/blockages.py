@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import heapq
 import math
-from typing import List, NamedTuple, Sequence, Tuple
+from dataclasses import dataclass
+from typing import Any, Generic, List, Sequence, Tuple, TypeVar
 
 from namo_core.values.geometry import Pose
 from namo_sim.generate.dice import Dice
@@ -18,19 +19,23 @@ _JOINT_OFFSET = 0.09
 _COVER_OFFSET = (0.62, 0.37)
 
 
-class Blockage(NamedTuple):
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Blockage(Generic[T]):
     """`to_move[side]` are the boxes that must go, in order, for a robot that comes from `rooms[side]`."""
 
     doorway: Doorway
     kind: str
-    to_move: Tuple[Tuple[Pose, ...], Tuple[Pose, ...]]
+    to_move: Tuple[Tuple[T, ...], Tuple[T, ...]]
 
     @property
-    def boxes(self) -> Tuple[Pose, ...]:
+    def boxes(self) -> Tuple[T, ...]:
         return max(self.to_move, key=len)
 
 
-def draw_blockage(doorway: Doorway, dice: Dice) -> Blockage:
+def draw_blockage(doorway: Doorway, dice: Dice) -> Blockage[Pose]:
     frame = Pose(*doorway.center, doorway.axis * math.pi / 2)
 
     def box(across: float, along: float, turn: float = 0) -> Pose:
@@ -46,14 +51,14 @@ def draw_blockage(doorway: Doorway, dice: Dice) -> Blockage:
     return Blockage(doorway, kind, (covered, inside) if side < 0 else (inside, covered))
 
 
-def cheapest_route(blockages: Sequence[Blockage], start_room: int, goal_room: int) -> List[Tuple[Pose, ...]]:
+def cheapest_route(blockages: Sequence[Blockage[T]], start_room: int, goal_room: int) -> List[Tuple[T, ...]]:
     """The boxes to move at each doorway of the route that has the fewest. No plan can move fewer.
 
     A robot enters each room for the first time through some doorway. Until then it cannot have stood at a
     grasp point inside that room, so it has moved all that the doorway demands from the outer side. These
     first entries form a route from the start to the goal, and no two doorways share a box.
     """
-    queue: List[Tuple[int, int, List[Tuple[Pose, ...]]]] = [(0, start_room, [])]
+    queue: List[Tuple[int, int, List[Tuple[Any, ...]]]] = [(0, start_room, [])]
     settled = set()
     while True:
         cost, room, route = heapq.heappop(queue)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Dict, List, NamedTuple, Optional, Sequence, Tuple
 
-from namo_core.values.actions import Action, Carry, Move, Shift
+from namo_core.values.actions import Action, Carry, Haul, Move, Shift
 from namo_core.values.geometry import Path, Point, Pose, bearing, path_length, split_path
 from namo_core.values.objects import MapObject
 from namo_sim.scenario import Scenario
@@ -31,7 +31,10 @@ def moment_at(
         if metres <= 1e-9 and len(now.moved) >= carried:
             break
         path, _ = split_path(action.path, max(metres, 0))
-        now = now._replace(robot=_pose_after(path, now.robot))
+        robot = _pose_after(path, now.robot)
+        if isinstance(action, Haul):
+            robot = robot._replace(yaw=action.headings[max(len(path) - 1 - (path != action.path), 0)])
+        now = now._replace(robot=robot)
         metres -= path_length(action.path)
         if isinstance(action, Move):
             now.moves.append(path)
@@ -39,16 +42,18 @@ def moment_at(
         now.carries.append(path)
         item = now.objects.pop(action.object_id)
         if metres < -1e-9 and len(now.moved) >= carried:
-            return now._replace(
-                load=item.at(now.robot if isinstance(action, Carry) else _on_the_way(item, action, -metres))
-            )
+            return now._replace(load=item.at(_on_the_way(item, action, robot, -metres)))
         now.objects[item.id] = item.at(action.to)
         now.moved.append((item, item.at(action.to)))
     return now
 
 
-def _on_the_way(item: MapObject, action: Shift, left: float) -> Pose:
-    """Where a pushed object is with so many metres left. It stands until the robot gets to it."""
+def _on_the_way(item: MapObject, action: Shift, robot: Pose, left: float) -> Pose:
+    """Where an object is with so many metres left. A pushed one stands until the robot gets to it."""
+    if isinstance(action, Carry):
+        return robot
+    if isinstance(action, Haul):
+        return robot.compose(action.track[0].inverse).compose(item.pose)
     back = min(left, math.dist(item.pose.point, action.to.point))
     return Pose(*Pose(*action.to.point, bearing(action.to, item.pose)).to_world((back, 0)), action.to.yaw)
 

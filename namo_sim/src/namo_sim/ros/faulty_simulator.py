@@ -48,12 +48,13 @@ class FaultySimulator(Simulator):
         self._shown = now
 
     def lift(self, goal: msg.GraspGoal) -> None:
-        self._robot.grasp(convert.object_from(goal.object, self.world.scenario.classes), goal.grasp)
+        self._robot.grasp(convert.object_from(goal.object, self.world.scenario.classes), self.grasp_of(goal))
 
     def lower(self, to: Pose) -> MapObject:
         load = self.load
         if load is None:
             raise StepFailed("the gripper is empty")
         placed = load.item.at(self._robot.release(load, to))
-        self._carries.publish(convert.motion_msg(self._robot.carries[-1]))
+        if self._robot.carries:
+            self._carries.publish(convert.motion_msg(self._robot.carries.pop()))
         return placed

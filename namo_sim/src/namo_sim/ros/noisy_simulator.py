@@ -52,7 +52,7 @@ class NoisySimulator(Simulator):
             self._actions.publish(convert.run_msg(RunResult(Outcome.REACHED, "", actions, 0.0)))
 
     def lift(self, goal: msg.GraspGoal) -> None:
-        self._noisy.grasp(convert.object_from(goal.object, self.world.scenario.classes), goal.grasp)
+        self._noisy.grasp(convert.object_from(goal.object, self.world.scenario.classes), self.grasp_of(goal))
 
     def lower(self, to: Pose) -> MapObject:
         load = self.load

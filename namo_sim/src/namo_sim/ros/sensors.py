@@ -16,12 +16,13 @@ from tf2_msgs.msg import TFMessage
 from namo_core.configuration.config import Config
 from namo_core.values.geometry import Pose
 from namo_ros import convert
-from namo_ros.arrays import wire_array
-from namo_sim.sensing import Senses
+from namo_ros.arrays import FastGrid, wire_array
+from namo_sim.sensing import Senses, fixed_layer
 from namo_sim.world import TrueWorld
 
 _RAYS_PER_CELL = 1.5
 _MAX_RAYS = 20_000
+_TELLINGS = 4
 
 
 class Sensors:
@@ -32,10 +33,25 @@ class Sensors:
         self._detections = rospy.Publisher(config.topics.detections, ObjectArray, queue_size=5)
         self._world, self._senses = world, Senses(world)
         self._view: Any = None
+        self._maps = (
+            rospy.Publisher(config.topics.map, FastGrid, queue_size=1, latch=True)
+            if world.scenario.knows
+            else None
+        )
+        self._tellings = _TELLINGS * bool(world.scenario.knows)
         self._sensed: Tuple[Any, Any] = (None, ())
 
     def publish_pose(self, stamp: rospy.Time) -> None:
         self._send_links(stamp, (self._frames.map, self._frames.base, self._world.pose))
+
+    def publish_what_is_known(self, stamp: rospy.Time) -> None:
+        """The map as map_server would, and the objects as a few frames of a detector that sees them all."""
+        scenario, frame = self._world.scenario, self._frames.map
+        if self._maps and self._tellings and self._detections.get_num_connections():
+            self._tellings -= 1
+            self._maps.publish(convert.occupancy_msg(scenario.grid, fixed_layer(scenario), frame, stamp))
+            if scenario.knows == "all":
+                self._detections.publish(convert.objects_msg(self._world.listed, frame, stamp))
 
     def publish_view(self, stamp: rospy.Time) -> None:
         scenario = self._world.scenario

@@ -1,4 +1,4 @@
-"""The embedded simulator as a node: the clock, the sensors, move_base, cmd_vel and an arm."""
+"""The embedded simulator as a node: the clock, the sensors, move_base, cmd_vel, and an arm that is a hitch too."""
 
 from __future__ import annotations
 
@@ -16,8 +16,9 @@ from rosgraph_msgs.msg import Clock
 
 from namo_core.configuration.config import Config
 from namo_core.errors import InputError, NamoError, StepFailed
+from namo_core.values.actions import FIRST_HITCH
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
-from namo_core.values.objects import MapObject
+from namo_core.values.objects import HAUL, LIFT, MapObject
 from namo_core.values.snapshot import Load
 from namo_ros import convert
 from namo_ros.node import while_up
@@ -91,10 +92,18 @@ class Simulator:
         return bool(self._running) or self.velocity != Twist()
 
     def sense(self) -> None:
+        self.sensors.publish_what_is_known(self.now)
         self.sensors.publish_view(self.now)
 
     def lift(self, goal: msg.GraspGoal) -> None:
-        self.world.grasp(goal.object.id, goal.grasp)
+        self.world.grasp(goal.object.id, self.grasp_of(goal))
+
+    def grasp_of(self, goal: msg.GraspGoal) -> int:
+        """It is both arm and hitch. The nodes' parameters say which a class gets."""
+        kind = self.config.object_classes.get(goal.object.class_name)
+        return int(goal.grasp) + FIRST_HITCH * (
+            kind is not None and HAUL in kind.ways and LIFT not in kind.ways
+        )
 
     def lower(self, to: Pose) -> MapObject:
         load = self.world.load
@@ -114,16 +123,18 @@ class Simulator:
 
     def roll(self) -> None:
         """As a real base does, it keeps to the last velocity until it is told another."""
-        base, metres, turn = self._base, self.velocity.linear.x * TICK_S, self.velocity.angular.z * TICK_S
-        steps = math.ceil(abs(metres) / _ROLL_M)
+        base, linear, turn = self._base, self.velocity.linear, self.velocity.angular.z * TICK_S
+        ahead, aside = linear.x * TICK_S, linear.y * TICK_S * self.world.scenario.task.robot.holonomic
+        steps = math.ceil(math.hypot(ahead, aside) / _ROLL_M)
         if turn:
-            base.turn_to(base.pose.yaw + turn)
+            with suppress(StepFailed):
+                base.turn_to(base.pose.yaw + turn)
         for _ in range(steps):
             with suppress(StepFailed):
-                base.shove(base.pose.to_world((metres / steps, 0)))
+                base.shove(base.pose.to_world((ahead / steps, aside / steps)))
 
     def _on_velocity(self, message: Twist) -> None:
-        if abs(message.linear.x) <= _TOP_SPEED and math.isfinite(message.angular.z):
+        if math.hypot(message.linear.x, message.linear.y) <= _TOP_SPEED and math.isfinite(message.angular.z):
             self.velocity = message
             self.pacer.hurry()
 

@@ -1,0 +1,42 @@
+"""Following a haul's track under feedback. move_base cannot: it knows neither the load nor how to reverse."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from namo_core.floor.tracks import Hitch
+from namo_core.values.geometry import Pose, Track
+from namo_execution.steering import MAX_SPEED, TIME_LIMIT_S, Base, glide_to, slide_to, turn_to
+
+_AIM = 0.5
+_ASIDE = 0.01
+"""A leg that goes further sideways than this, in metres, is a holonomic base's."""
+
+
+def follow(base: Base, hitch: Hitch, track: Track, speed: float) -> None:
+    """No point of the load goes much faster than `speed`."""
+    gentle = _Gentle(base, speed, speed / hitch.arm)
+    legs = hitch.passing(track, min(speed, MAX_SPEED) * TIME_LIMIT_S / 2)
+    for start, end in zip(legs, legs[1:]):
+        turn_to(gentle, end.yaw)
+        if abs(start.to_local(end).y) > _ASIDE:
+            glide_to(gentle, end)
+        elif start.point != end.point:
+            slide_to(gentle, end, _AIM)
+
+
+class _Gentle(NamedTuple):
+    base: Base
+    speed: float
+    turn_rate: float
+
+    def pose(self) -> Pose:
+        return self.base.pose()
+
+    def command(self, speed: float, turn_rate: float, sideways: float = 0.0) -> float:
+        share = 1 / max(math.hypot(speed, sideways) / self.speed, abs(turn_rate) / self.turn_rate, 1)
+        return self.base.command(share * speed, share * turn_rate, share * sideways)
+
+    def stop(self) -> None:
+        self.base.stop()
