@@ -15,13 +15,13 @@ from namo_planner.guides.ascii_map import AsciiMap
 from namo_planner.guides.base import Question
 
 TEMPLATE = """\
-A robot must reach a goal in a partly explored building. Its way is blocked, and it can carry one object at \
+A robot must reach a goal in a partly explored building. Its way is blocked, and it can move one object at \
 a time out of the way. Choose the object to move next.
 
 The map is seen from above. One character is $scale m wide, and the robot needs a gap of $gap m.
 . free floor   # wall or furniture   ? not seen yet
 @ robot   * goal   + target, where the way to the goal leaves known space
-a letter: a candidate, which the robot can pick up now   % an object that is not a candidate
+a letter: a candidate, which the robot can move now   % an object that is not a candidate
 
 $map
 

@@ -114,7 +114,7 @@ def _draw_world(
         "grasp point", [point for item in near for point in starts_of(item, scenario.task.robot).values()]
     )
     canvas.scene(now, known)
-    canvas.labels([(item.id, item.pose) for item in standing if item in near], 6.5, avoid=drawn)
+    canvas.labels([(item.id, item) for item in standing if item in near], 6.5, avoid=drawn)
     return totals_text(len(now.moved), min(metres, result.distance_m))
 
 

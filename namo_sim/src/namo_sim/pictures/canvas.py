@@ -134,18 +134,20 @@ class Canvas:
     def marks(self, name: str, points: Sequence[Point], **changes: Any) -> None:
         self.layers += self.axes.plot(*np.reshape(points, (-1, 2)).T, **{**LINES[name], **changes})
 
-    def labels(self, named: Iterable[Tuple[str, Pose]], size: float, avoid: Iterable[Path] = ()) -> None:
+    def labels(self, named: Iterable[Tuple[str, MapObject]], size: float, avoid: Iterable[Path] = ()) -> None:
         """Each goes to the side where it hides least of `avoid`, and is left out if others fill them all."""
         to_pixels, gap = self.axes.transData.transform, 4 * self.figure.dpi / 72
         drawn = shapely.MultiLineString([to_pixels(path) for path in avoid if len(path) > 1])
         frame = self.axes.bbox
         taken: List[Bbox] = []
-        for name, place in named:
+        for name, item in named:
             text = self.figure.text(
                 0, 0, _shortened(name, 30), size=size, color=INK, ha="center", va="center"
             )
             half = np.add(text.get_window_extent().size, 2) / 2
-            middles = to_pixels(place.point) + (half + gap) * _SIDES
+            corners = to_pixels(item.footprint)
+            low, high = corners.min(axis=0), corners.max(axis=0)
+            middles = (low + high) / 2 + (half + np.maximum((high - low) / 2 + 2, gap)) * _SIDES
             boxes = [Bbox([middle - half, middle + half]) for middle in middles]
             free = [box for box in boxes if frame.count_contains(box.corners()) == 4]
             free = [box for box in free if not box.count_overlaps(taken)]

@@ -39,7 +39,7 @@ def draw_plot(scenario: Scenario, result: RunResult, last: Optional[Snapshot], f
         drawn = [action.path for action in result.actions]
         drawn += [(before.pose.point, after.pose.point) for before, after in end.moved]
         drawn += [item.footprint for item in end.objects.values()] + [item.outline for item in scenario.fixed]
-        names = [(f"{', '.join(turns[name])}: {name}", end.objects[name].pose) for name in turns]
+        names = [(f"{', '.join(turns[name])}: {name}", end.objects[name]) for name in turns]
         canvas.labels(names, 7.5, avoid=drawn)
         stream = io.BytesIO()
         canvas.figure.savefig(stream, format=file_format)
