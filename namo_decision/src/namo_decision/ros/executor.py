@@ -115,9 +115,9 @@ class RemoteExecutor:
 
         def look_ahead() -> None:
             if due.passed():
-                due.renew()
                 if not is_clear() or blind:
                     raise _Blocked
+                due.renew()  # Only now: looks that follow each other with no pause leave no room for a heartbeat.
 
         self._maps.on_stall = halt
         try:
