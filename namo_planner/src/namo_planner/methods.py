@@ -10,7 +10,7 @@ from typing import Callable, Iterator, Optional, Tuple, Union
 
 from namo_core.configuration.settings import Settings
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import LIFTING, emptied, ways_of
+from namo_core.floor.manipulation import HAULING, LIFTING, emptied, ways_of
 from namo_core.floor.opening import is_packed
 from namo_core.floor.passage import Passage
 from namo_core.floor.pricing import priced_route
@@ -33,6 +33,7 @@ from namo_planner.worlds import Handling, Problem, World, with_paths
 
 OnIteration = Optional[Callable[[int, int], None]]
 
+_OUT_OF_REACH = "the objects in the way cannot be moved from known free space"
 _LAST_SHARE = 0.1
 """The tree's share of the budget after a thorough search has failed: unpacking, or one for pushes or hauls."""
 
@@ -126,12 +127,17 @@ class _Attempt:
         _, p_rand, p_obs = settings.resolved
         strategy = Strategy(self._guide, placer, self._is_solved, p_rand, p_obs, settings.method == "namo")
         search = Greedy(root, self._random_placer, self._rng) if greedy else Tree(root, strategy, self._rng)
+        if (
+            any(HAULING in ways_of(item, root.space.robot) for item in root.manipulable)
+            and not problem.could_open
+        ):
+            return _OUT_OF_REACH  # Trying a haul takes longer than this test.
         for count, _ in zip(range(1, tries + 1), self._budget(lambda: len(search.nodes))):
             steps = search.grow()
             if steps is None:
                 # Most searches end sooner than this test would take.
                 if count == 10 and not problem.could_open:
-                    return "the objects in the way cannot be moved from known free space"
+                    return _OUT_OF_REACH
                 has_failed = isinstance(placer, NamoPlacer) and placer.has_failed
                 if has_failed and count >= tries * _LAST_SHARE and not _has_lifts(root):
                     break

@@ -17,7 +17,8 @@ from namo_planner.worlds import Handling, World, cost_of
 
 T = TypeVar("T")
 
-_FAR_IN_R = 3
+_NEAR_IN_R, _FAR_IN_R = (0.25, 0.5, 0.5, 1.0), (1.0, 1.5, 3.0)
+"""The bounds of a random haul. A search takes time with the square of its bound, and is kept for the next try."""
 _TRIES = 200
 """Rejections after which a set of placements is taken to be empty."""
 
@@ -93,7 +94,9 @@ class RandomPlacer:
         if not handling.grasps:
             return None
         grasp = uniform(list(handling.grasps), rng)
-        tracks = handling.tracks(grasp, self.r if rng.random() < self.p_loc else _FAR_IN_R * self.r)
+        tracks = handling.tracks(
+            grasp, self.r * uniform(_NEAR_IN_R if rng.random() < self.p_loc else _FAR_IN_R, rng)
+        )
         return handling.haul(grasp, tracks, int(rng.random() * len(tracks.costs)))
 
     def sample(self, handling: Handling, rng: Random) -> Optional[Pose]:
