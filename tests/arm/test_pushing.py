@@ -34,6 +34,7 @@ class Floor:
         self.carton, self.time, self.advance, self.spun = Pose(3, 2), 0.0, 0.0, 0.0
         self.flat, self.weight, self.wall, self.spins, self.noise = flat, weight, wall, spins, noise
         self.blind_from, self.reports, self.speed, self.reversals = math.inf, [], 0.0, 0
+        self.lag = 0.1
         self._late, self._glimpses, self._rng = deque([(0, 0)] * 2), [], Random(0)
 
     def pose(self):
@@ -69,7 +70,7 @@ class Floor:
     def latest(self):
         if self.time > self.blind_from + 3:
             raise StepFailed("blind")
-        return next((each for each in reversed(self._glimpses) if each.time < self.time - 0.1), None)
+        return next((each for each in reversed(self._glimpses) if each.time < self.time - self.lag), None)
 
     def _pushed_by(self, robot):
         pose = self.carton
@@ -105,6 +106,17 @@ def test_the_carton_arrives_and_its_true_place_is_reported(flat, weight, noise):
     assert abs(floor.carton.x - TO.x) < (0.15 if behind_a_disc else 0.05) and abs(floor.carton.y - TO.y) < 0.1
     assert math.dist(floor.reports[-1].point, floor.carton.point) < 0.015
     assert floor.speed == 0 and -floor.carton.to_local(floor.robot).x > HALF + RADIUS
+
+
+def test_views_that_all_come_late_do_not_hold_the_push_up():
+    floor = Floor(True, start=(2.5, 2, 0))
+    floor.lag = 1.3
+
+    def check():
+        assert floor.time < 60
+
+    floor.push(Interruptible(floor, check))
+    assert floor.carton.x == pytest.approx(TO.x, abs=0.05)
 
 
 def test_a_carton_that_turns_away_is_lined_up_with_again():

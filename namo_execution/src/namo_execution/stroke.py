@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from enum import Enum, auto
 from typing import List, NamedTuple, Optional, Protocol
 
@@ -29,7 +30,7 @@ _WINDOW_M, _WINDOW_S, _LEAST_SHARE = 0.025, 0.55, 0.3
 """The base is held up if it makes less than that share of what it was asked for, over such a window."""
 _NEAREST = 0.02
 _STALE_S = 1.0
-"""With no newer glimpse the base stands, and waits."""
+"""When no glimpse has come for so long, the base stands. Their age is no measure: they may all come late."""
 
 
 class Eye(Protocol):
@@ -68,6 +69,7 @@ class Stroke:
         self._glimpses: List[Glimpse] = []
         self._face = self._first = Pose(0, 0)
         self._reaches: List[float] = []
+        self._heard_at = 0.0
         self._least_skew, self._stalls, self._start = math.inf, 0, 0.0
         self.headway, self.gap, self.seen_at = 0.0, radius, line
 
@@ -90,7 +92,7 @@ class Stroke:
             ending = self._ending(pose, left)
             if ending:
                 return ending
-            if self._eye.now() - self._glimpses[-1].time > _STALE_S:
+            if self._ticks[-1].time - self._heard_at > _STALE_S:
                 speed = rate = 0.0
                 continue
             speed = self._speed if self.headway > MOVED and left > 2 * MOVED else min(_CREEP, self._speed)
@@ -100,6 +102,7 @@ class Stroke:
         face = glimpse.pose.compose(self._side)
         face = face._replace(yaw=wrap_angle(face.yaw))
         self._glimpses.append(glimpse)
+        self._heard_at = self._ticks[-1].time
         self._reaches.append(glimpse.advance + face.x)
         share = max(_SMOOTHING, 1 / len(self._glimpses))
         self._face = Pose(*(old + share * (new - old) for old, new in zip(self._face, face)))
@@ -144,5 +147,7 @@ class Stroke:
         )
 
     def _tick_at(self, time: float) -> _Tick:
-        ticks = np.array(self._ticks[-200:])
-        return _Tick(time, *(float(np.interp(time, ticks[:, 0], ticks[:, column])) for column in (1, 2)))
+        index = min(max(bisect_left(self._ticks, (time,)), 1), len(self._ticks) - 1)
+        before, after = self._ticks[index - 1], self._ticks[index]
+        share = min(max((time - before.time) / (after.time - before.time or 1), 0), 1)
+        return _Tick(*(old + share * (new - old) for old, new in zip(before, after)))

@@ -31,6 +31,8 @@ from namo_ros.links import await_links
 from namo_ros.node import OK, WARN, Health, publish_health, run_node
 from namo_ros.server import Ending, Job, Server, Worker
 
+_STEERING_PERIOD_S = 0.09
+
 
 class ExecutionNode:
     def __init__(self, config: Config) -> None:
@@ -44,12 +46,20 @@ class ExecutionNode:
         waiter = Waiter(config.timeouts.clock, self._pulse.wait)
         self._base = RosBase(self._frames, waiter, config.topics.cmd_vel) if steers else None
         self._pusher = RosPusher(config, self._base) if self._base and PUSH in steers else None
+        self._woken_at = 0.0
         self._holding, self._result = "", msg.StepResult()
         self._doing, self._last_failure = "idle", ""
-        self._frames.on_change(lambda: self._pulse.wake() if self._doing in steers else None)
+        self._frames.on_change(self._on_tf)
         rospy.Subscriber(config.topics.arm + "/state", msg.ArmState, self._on_arm)
         Server("namo/step", msg.StepAction, self._execute, Worker(self._pulse))
         publish_health(self._health)
+
+    def _on_tf(self) -> None:
+        """Steering goes on with the next pose, but need not with each."""
+        now = rospy.get_time()
+        if self._doing in (PUSH, HAUL) and abs(now - self._woken_at) > _STEERING_PERIOD_S:
+            self._woken_at = now
+            self._pulse.wake()
 
     def _on_arm(self, state: msg.ArmState) -> None:
         self._holding = state.load.object.id
