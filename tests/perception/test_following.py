@@ -62,6 +62,14 @@ def test_a_carton_inside_the_robots_radius_is_followed_and_leaves_free_floor(wal
     assert (lane == FREE).all() and (snapshot.occupancy == OCCUPIED).any()
 
 
+@pytest.mark.parametrize("goes_along", [False, True])
+def test_the_carton_is_found_again_after_sweeps_that_were_missed(goes_along):
+    scene = Scene(HOUSE)
+    scene.sweep(Pose(2.4, 2), Pose(3, 2))
+    scene.sweep(Pose(2.6, 2), Pose(3 + 0.2 * goes_along, 2))
+    assert scene.glimpses[-1].pose.x == pytest.approx(0.4 + 0.2 * goes_along, abs=0.01)
+
+
 def test_wheels_that_spin_make_no_advance():
     scene = Scene(HOUSE)
     for metres in np.arange(0, 0.1, 0.008):

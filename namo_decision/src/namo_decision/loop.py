@@ -161,15 +161,15 @@ class _Run:
         if plan.relocations:
             self._mover.relocate(space, plan.relocations[0])
         elif not (
-            self._pilot.look_around(space)
+            self._push_in_hope(space, decision)
+            or self._pilot.look_around(space)
             or self._look_at_stands(space, decision)
-            or self._push_in_hope(space, decision)
         ):
             cause = self._doubts.last_cause if self._doubts.failed_grasps else plan.reason
             self._doubts.plan_failed(space, decision.blockers, cause)
 
     def _push_in_hope(self, space: FreeSpace, decision: Decision) -> bool:
-        """Looking has shown all that it can. True if there is a plan for floor that may lie beyond the blockers."""
+        """The lanes have been looked at. True if there is a plan for floor that may lie beyond the blockers."""
         assert decision.route is not None
         for hoped in hoped_for(space, decision.blockers, self._doubts.failed_grasps):
             plan = self._mover.plan(hoped, decision.route.path, decision.open_m)

@@ -27,7 +27,8 @@ class Follower:
 
     def __init__(self, item: MapObject, robot: Pose, odometry: Pose) -> None:
         self.item, self._shape = item, shape_of(item.kind.outline)
-        self._pose = odometry.compose(robot.inverse.compose(item.pose))
+        self._last = robot.inverse.compose(item.pose)
+        self._pose = odometry.compose(self._last)
         self._odometry, self._advance = odometry, 0.0
         self._fitted_at = -math.inf
         self._keyframe: Optional[Tuple[Surroundings, Pose]] = None
@@ -36,6 +37,9 @@ class Follower:
         """`sweep` and `robot` are in the map. None if the laser does not see the object."""
         points = to_local(robot, sweep.returns)[0]
         expected = odometry.inverse.compose(self._pose)
+        # After readings that were missed, it matters whether the object has stood or gone along.
+        if math.dist(expected.point, self._last.point) > _GATES[-1]:
+            expected = max((expected, self._last), key=lambda pose: len(self._on(points, pose, _GATES[-1])))
         gaps = self._shape.distance(to_local(expected, points))[0]
         self._drive(Surroundings(points[gaps > 2 * _GATES[0]]), odometry)
         middle = robot.compose(expected).to_world(self._shape.polygon.centroid.coords[0])
@@ -58,12 +62,15 @@ class Follower:
         )
 
     def _glimpse(self, time: float, pose: Pose, odometry: Pose) -> Glimpse:
-        self._pose = odometry.compose(pose)
+        self._pose, self._last = odometry.compose(pose), pose
         return Glimpse(time, pose, self._advance + self._odometry.to_local(odometry).x)
+
+    def _on(self, points: Floats, pose: Pose, gate: float) -> Floats:
+        return points[np.abs(self._shape.distance(to_local(pose, points))[0]) < gate]
 
     def _fit(self, points: Floats, pose: Pose) -> Optional[Pose]:
         for gate in _GATES:
-            close = points[np.abs(self._shape.distance(to_local(pose, points))[0]) < gate]
+            close = self._on(points, pose, gate)
             if len(close) < _LEAST_POINTS:
                 return None
             sides, tolerance = np.ones(len(close), bool), np.full(len(close), _LASER_NOISE)
