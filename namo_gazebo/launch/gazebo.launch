@@ -4,15 +4,18 @@
   <arg name="mapper" default="rgbd" doc="rgbd or hydra"/>
   <arg name="localisation" default="truth" doc="truth, or gmapping on wheel odometry"/>
   <arg name="noise" default="false" doc="depth noise, and a camera that is tilted against its tf"/>
+  <arg name="paint" default="true" doc="false: cardboard objects and vivid furniture"/>
   <arg name="gui" default="false"/>
   <arg name="real_time_factor" default="1" doc="the most simulated seconds in a second; 0 is no limit"/>
 
   <rosparam ns="namo" file="$(find namo_gazebo)/config/namo.yaml"/>
+  <param name="namo/camera/detector" value="shape" unless="$(arg paint)"/>
 
   <include file="$(find namo_gazebo)/launch/robot.launch">
     <arg name="scenario" value="$(arg scenario)"/>
     <arg name="localisation" value="$(arg localisation)"/>
     <arg name="noise" value="$(arg noise)"/>
+    <arg name="paint" value="$(arg paint)"/>
     <arg name="gui" value="$(arg gui)"/>
     <arg name="real_time_factor" value="$(arg real_time_factor)"/>
   </include>

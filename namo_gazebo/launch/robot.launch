@@ -3,6 +3,7 @@
   <arg name="scenario" doc="a scenario file, or the name of one that ships"/>
   <arg name="localisation" default="truth" doc="truth, or gmapping on wheel odometry"/>
   <arg name="noise" default="false" doc="depth noise, and a camera that is tilted against its tf"/>
+  <arg name="paint" default="true" doc="false: cardboard objects and vivid furniture"/>
   <arg name="gui" default="false"/>
   <arg name="real_time_factor" default="1" doc="the most simulated seconds in a second; 0 is no limit"/>
 
@@ -18,6 +19,7 @@
   <node name="gazebo" pkg="namo_gazebo" type="gazebo_server" required="true" output="screen">
     <param name="scenario" value="$(arg scenario)" type="str"/>
     <param name="real_time_factor" value="$(arg real_time_factor)" type="double"/>
+    <param name="paint" value="$(arg paint)" type="bool"/>
     <param name="meshes" value="$(arg gui)" type="bool"/>
     <!-- Every Python node pays for each tick of the clock. -->
     <param name="pub_clock_frequency" value="26"/>

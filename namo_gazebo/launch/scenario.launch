@@ -9,6 +9,7 @@
   <arg name="faults" default="" doc="as for namo run; embedded only"/>
   <arg name="localisation" default="truth" doc="in Gazebo: truth, or gmapping on wheel odometry"/>
   <arg name="noise" default="false" doc="in Gazebo: depth noise, and a camera that is tilted against its tf"/>
+  <arg name="paint" default="true" doc="in Gazebo: false makes objects cardboard brown and some furniture vivid, and uses the detector shape"/>
   <arg name="gui" default="$(eval optenv('DISPLAY') != '')" doc="Gazebo's window"/>
   <arg name="rviz" default="$(eval optenv('DISPLAY') != '')"/>
   <arg name="autostart" default="true" doc="send the scenario's goal; false waits for a client"/>
@@ -18,7 +19,7 @@
   <arg name="real_time_factor" default="" doc="the most simulated seconds in a second: 10 embedded, 1 in Gazebo; 0 is no limit"/>
 
   <arg name="_sim" value="$(eval sim if sim != 'auto' else 'embedded' if optenv('NAMO_GAZEBO_MISSING', '?') else 'gazebo')"/>
-  <arg name="_mapper" value="$(eval mapper if mapper != 'auto' else 'rgbd' if optenv('NAMO_HYDRA_MISSING', '?') else 'hydra')"/>
+  <arg name="_mapper" value="$(eval mapper if mapper != 'auto' else 'rgbd' if optenv('NAMO_HYDRA_MISSING', '?') or not paint else 'hydra')"/>
   <!-- Nodes start in another folder, so a relative path is made absolute. -->
   <arg name="_here" value="$(optenv PWD .)/"/>
   <arg name="_scenario" value="$(eval (arg('_here') if '.' in str(scenario) and str(scenario)[0] != '/' else '') + str(scenario))"/>
@@ -34,7 +35,7 @@
     &quot;$(arg _scenario)&quot; &quot;$(arg _sim)&quot; &quot;$(arg _mapper)&quot;
     &quot;$(arg method)&quot; &quot;$(arg guide)&quot; &quot;$(arg seed)&quot;
     &quot;$(arg _record)&quot; &quot;$(arg _plot)&quot; &quot;$(arg faults)&quot;
-    &quot;$(arg localisation)&quot; &quot;$(arg noise)&quot;"/>
+    &quot;$(arg localisation)&quot; &quot;$(arg noise)&quot; &quot;$(arg paint)&quot;"/>
 
   <node name="namo_simulator" pkg="namo_sim" type="simulator" required="true" output="screen"
         if="$(eval arg('_sim') == 'embedded')">
@@ -47,6 +48,7 @@
     <arg name="mapper" value="$(arg _mapper)"/>
     <arg name="localisation" value="$(arg localisation)"/>
     <arg name="noise" value="$(arg noise)"/>
+    <arg name="paint" value="$(arg paint)"/>
     <arg name="gui" value="$(arg gui)"/>
     <arg name="real_time_factor" value="$(arg real_time_factor)" if="$(eval real_time_factor != '')"/>
   </include>

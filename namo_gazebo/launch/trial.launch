@@ -5,6 +5,7 @@
   <arg name="seed"/>
   <arg name="localisation" default="truth"/>
   <arg name="noise" default="false"/>
+  <arg name="paint" default="true"/>
   <arg name="real_time_factor"/>
   <arg name="folder" doc="an absolute path"/>
 
@@ -18,6 +19,7 @@
     <param name="scenario" type="str" value="$(arg scenario)"/>
     <param name="localisation" type="str" value="$(arg localisation)"/>
     <param name="noise" type="bool" value="$(arg noise)"/>
+    <param name="paint" type="bool" value="$(arg paint)"/>
     <param name="record" type="str" value="$(arg folder)/run.json"/>
     <param name="result" type="str" value="$(arg folder)/trial.json"/>
   </node>

@@ -10,10 +10,10 @@ from namo_core.errors import Unavailable
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED
 from namo_gazebo.imperfections import with_noise
+from namo_mapping.detectors.marked import ByColour
+from namo_mapping.detectors.measuring import measure_object
 from namo_mapping.readings import Reader
-from namo_mapping.rgbd.colours import Palette
 from namo_mapping.rgbd.floor import Leveller
-from namo_mapping.rgbd.measuring import measure_object
 from namo_mapping.rgbd.options import CameraOptions
 from perception.rig import CLASSES, START, Rig
 from perception.synthetic import block, box, errors, image, mounted, prism, room, view
@@ -67,7 +67,7 @@ def test_noisy_tilted_frames_show_open_floor_the_boxes_and_a_low_obstacle():
 def test_a_box_is_measured_to_millimetres_with_noise_and_tilt():
     rng, real = np.random.default_rng(0), box(3.02, 1.97, 0.1)
     frame = noisy(misplaced(view(Pose(2.4, 2), [block(4, 0, 4.1, 4), prism(real)], width=640), 1), rng)
-    found = measure_object(Leveller().level(frame), Palette(CLASSES), CLASSES, box(3, 2))
+    found = measure_object(Leveller().level(frame), ByColour(CLASSES, 5, {}), box(3, 2))
     metres, degrees = errors(found.pose, real.pose)
     assert metres < 0.003 and degrees < 1.5
 

@@ -28,6 +28,7 @@ class Trial:
     noise: bool = False
     pose_error_m: Optional[float] = None
     """The most by which the robot's belief was ever off."""
+    paint: bool = True
 
     def write(self, path: Path) -> None:
         write_whole(path, json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n")
@@ -42,16 +43,21 @@ class Trial:
             ) from None
 
 
-def conditions(mapper: str, localisation: str, noise: bool) -> List[str]:
+def conditions(mapper: str, localisation: str, noise: bool, paint: bool = True) -> List[str]:
     """The mapper, and what is not perfect."""
-    return [mapper, *[localisation] * (localisation != "truth"), *["noise"] * noise]
+    return [
+        mapper,
+        *[localisation] * (localisation != "truth"),
+        *["noise"] * noise,
+        *["unpainted"] * (not paint),
+    ]
 
 
 def table(trials: Iterable[Trial]) -> str:
     """Markdown: a row for each scenario and mapper with the means of its successes, then every failure."""
     groups: Dict[tuple, List[Trial]] = defaultdict(list)
     for trial in trials:
-        mapper = ", ".join(conditions(trial.mapper, trial.localisation, trial.noise))
+        mapper = ", ".join(conditions(trial.mapper, trial.localisation, trial.noise, trial.paint))
         groups[trial.scenario.replace("|", "\\|"), mapper].append(trial)
     rows = [
         "| scenario | mapper | successes | relocations | distance, m | simulated time, s |",

@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from typing import Collection, List, Mapping, NamedTuple
 
+from namo_core.values.geometry import Point
 from namo_gazebo.world import ROBOT_MODEL, model_name
 from namo_sim.scenario import Scenario
 
 MAX_TILT = math.radians(10)
 MAX_HEIGHT = 0.01
 MOVED = 0.01
+MISTAKEN = 0.2
+"""A try whose object is further than this, in metres, from every real one is a try at something else."""
 
 
 class Body(NamedTuple):
@@ -25,6 +28,11 @@ class Body(NamedTuple):
 def tilt_of(qx: float, qy: float) -> float:
     """From the x and y of a unit quaternion."""
     return 2 * math.asin(min(math.hypot(qx, qy), 1.0))
+
+
+def is_an_object(scenario: Scenario, bodies: Mapping[str, Body], point: Point) -> bool:
+    """Whether a real object stands where the robot, by its true pose, reaches for one."""
+    return any(math.dist(bodies[model_name(item.id)][:2], point) < MISTAKEN for item in scenario.objects)
 
 
 def faults(scenario: Scenario, bodies: Mapping[str, Body], touched: Collection[str]) -> List[str]:

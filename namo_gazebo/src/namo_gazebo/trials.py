@@ -37,6 +37,7 @@ class Job(NamedTuple):
     folder: Path
     localisation: str = "truth"
     noise: bool = False
+    paint: bool = True
 
     @property
     def result(self) -> Path:
@@ -44,7 +45,12 @@ class Job(NamedTuple):
 
 
 def plan_jobs(
-    specs: Sequence[str], mapper: str, out: Path, localisation: str = "truth", noise: bool = False
+    specs: Sequence[str],
+    mapper: str,
+    out: Path,
+    localisation: str = "truth",
+    noise: bool = False,
+    paint: bool = True,
 ) -> List[Job]:
     """A job for each seed of each SCENARIO[:TRIALS]. A scenario that was edited gets new folders."""
     jobs = {}
@@ -58,10 +64,10 @@ def plan_jobs(
         stem = re.sub(r"[^\w-]", "_", scenario.name)[:40]
         for seed in range(count):
             folder = out.resolve() / "-".join(
-                (stem, digest, *conditions(mapper, localisation, noise), str(seed))
+                (stem, digest, *conditions(mapper, localisation, noise, paint), str(seed))
             )
             file = Path(find_scenario(source)).resolve()
-            jobs[folder] = Job(scenario.name, file, mapper, seed, folder, localisation, noise)
+            jobs[folder] = Job(scenario.name, file, mapper, seed, folder, localisation, noise, paint)
     return list(jobs.values())
 
 
@@ -74,7 +80,13 @@ def run_jobs(jobs: Sequence[Job], launch: Callable[[Job], str]) -> Iterator[Tria
             cause = launch(job)
             if not job.result.exists():
                 Trial(
-                    job.name, job.mapper, job.seed, [cause], localisation=job.localisation, noise=job.noise
+                    job.name,
+                    job.mapper,
+                    job.seed,
+                    [cause],
+                    localisation=job.localisation,
+                    noise=job.noise,
+                    paint=job.paint,
                 ).write(job.result)
         yield Trial.read(job.result)
 
@@ -98,6 +110,7 @@ def _roslaunch(job: Job, real_time_factor: float, time_limit: float) -> str:
     command += [
         f"localisation:={job.localisation}",
         f"noise:={job.noise}",
+        f"paint:={job.paint}",
         f"real_time_factor:={real_time_factor}",
     ]
     with open(job.folder / "launch.log", "wb") as log:
@@ -137,6 +150,7 @@ def _parse(argv: Optional[Sequence[str]]) -> argparse.Namespace:
     add("--mapper", choices=DEFAULT_TRIALS, default="rgbd", help="default: %(default)s")
     add("--localisation", choices=("truth", "gmapping"), default="truth", help="default: %(default)s")
     add("--noise", action="store_true", help="depth noise, and a camera that is tilted against its tf")
+    add("--no-paint", action="store_true", help="cardboard objects, vivid furniture, and the detector shape")
     add("--out", type=Path, default=Path("out/trials"), help="default: %(default)s")
     add("--real-time-factor", type=_positive, default=2.0, help="as the machine allows; default: %(default)s")
     add("--time-limit", type=_positive, default=1800.0, help="wall seconds for a trial; default: %(default)s")
@@ -154,7 +168,10 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
             args.out,
             args.localisation,
             args.noise,
+            not args.no_paint,
         )
+        if args.no_paint and args.mapper != "rgbd":
+            raise InputError("--no-paint is for --mapper rgbd")
         check_writable(args.out / "table.md")
         if not all(job.result.exists() for job in jobs):
             has_arm = any(LIFT in load_scenario(file).task.robot.ways for file in {job.file for job in jobs})

@@ -13,7 +13,7 @@ import numpy as np
 from namo_core.values.geometry import Outline, Point, Pose
 from namo_core.values.grid import Grid
 from namo_core.values.objects import PUSH, MapObject, ObjectClass
-from namo_gazebo.colors import FLOOR, Color, class_colors, fixed_color
+from namo_gazebo.colors import CARDBOARD, FLOOR, Color, class_colors, fixed_color
 from namo_gazebo.meshes import prisms_stl
 from namo_sim.scenario import Scenario
 
@@ -32,23 +32,29 @@ def model_name(object_id: str) -> str:
 
 
 def write_world(
-    scenario: Scenario, folder: Path, robot: Optional[Element] = None, real_time_factor: float = 1.0
+    scenario: Scenario,
+    folder: Path,
+    robot: Optional[Element] = None,
+    real_time_factor: float = 1.0,
+    paint: bool = True,
 ) -> Path:
     """Write the world and its meshes. `robot`, an SDF model, is put at the start.
 
-    The simulation runs at most `real_time_factor` times as fast as the clock; 0 sets no limit.
+    The simulation runs at most `real_time_factor` times as fast as the clock; 0 sets no limit. With no `paint`,
+    objects are cardboard brown, and every other kind of furniture is vivid.
     """
     sdf = Element("sdf", version="1.6")
     world = SubElement(sdf, "world", name="namo")
     _add_physics(world, real_time_factor, any(PUSH in item.kind.ways for item in scenario.objects))
     _add_scenery(world, scenario.grid)
-    _add_fixed(world, scenario, folder)
+    _add_fixed(world, scenario, folder, paint)
     colors = class_colors(scenario.classes)
     shapes = {
         name: _shape(scenario.classes[name], folder / f"class_{i}.stl") for i, name in enumerate(colors)
     }
     for item in scenario.objects:
-        _add_object(world, scenario, item, shapes[item.kind.name], colors[item.kind.name])
+        material = _glowing(colors[item.kind.name]) if paint else _matte(CARDBOARD)
+        _add_object(world, scenario, item, shapes[item.kind.name], material)
     if robot is not None:
         robot.set("name", ROBOT_MODEL)
         _add(robot, "pose", _pose(scenario.start))
@@ -75,6 +81,10 @@ def _pose(pose: Pose) -> tuple:
 
 def _matte(color: Color) -> dict:
     return {"ambient": (*color, 1), "diffuse": (*color, 1)}
+
+
+def _glowing(color: Color) -> dict:
+    return {"ambient": (0, 0, 0, 1), "diffuse": (0, 0, 0, 1), "emissive": (*color, 1)}
 
 
 def _add_physics(world: Element, real_time_factor: float, slides: bool) -> None:
@@ -114,7 +124,7 @@ def _fence(grid: Grid) -> List[Outline]:
     return [tuple(map(grid.origin.to_world, side)) for side in corners]
 
 
-def _add_fixed(world: Element, scenario: Scenario, folder: Path) -> None:
+def _add_fixed(world: Element, scenario: Scenario, folder: Path, paint: bool) -> None:
     by_label: Dict[str, List[Outline]] = defaultdict(list, wall=_fence(scenario.grid))
     for obstacle in scenario.fixed:
         by_label["wall" if obstacle.label == "map" else obstacle.label].append(obstacle.outline)
@@ -128,9 +138,8 @@ def _add_fixed(world: Element, scenario: Scenario, folder: Path) -> None:
         height = WALL_HEIGHT if label == "wall" else FURNITURE_HEIGHT
         mesh = _mesh(outlines, height, folder / f"{name}.stl")
         _add(link, "collision", {"geometry": mesh}, name=name)
-        _add(
-            link, "visual", {"geometry": mesh, "material": _matte(fixed_color(label))}, name=name + "_visual"
-        )
+        material = _matte(fixed_color(label, vivid=not paint and index % 2 == 1))
+        _add(link, "visual", {"geometry": mesh, "material": material}, name=name + "_visual")
         _add(watched, "collision", name)
 
 
@@ -158,7 +167,7 @@ def _inertial(kind: ObjectClass, center: Optional[Point]) -> dict:
     }
 
 
-def _add_object(world: Element, scenario: Scenario, item: MapObject, shape: dict, color: Color) -> None:
+def _add_object(world: Element, scenario: Scenario, item: MapObject, shape: dict, material: dict) -> None:
     placed = {"static": int(not item.kind.movable or item.id in scenario.stuck), "pose": _pose(item.pose)}
     model = _add(world, "model", placed, name=model_name(item.id))
     link = _add(
@@ -173,5 +182,4 @@ def _add_object(world: Element, scenario: Scenario, item: MapObject, shape: dict
     contact = dead if PUSH in item.kind.ways else {"kp": 1e5, "kd": 10, "max_vel": 0.1}
     surface = {"friction": friction, "contact": {"ode": contact}}
     _add(link, "collision", {**shape, "max_contacts": 4, "surface": surface}, name="collision")
-    glow = {"ambient": (0, 0, 0, 1), "diffuse": (0, 0, 0, 1), "emissive": (*color, 1)}
-    _add(link, "visual", {**shape, "material": glow}, name="visual")
+    _add(link, "visual", {**shape, "material": material}, name="visual")

@@ -137,15 +137,16 @@ def follow(shape: Shape, evidence: Evidence, pose: Pose) -> Optional[Fit]:
     return Fit(_pose(refined[0]), evidence.spans(shape, refined), float(np.median(close.tolerance)))
 
 
-def fit_all(shape: Shape, evidence: Evidence, attempts: int = 200) -> Iterator[Fit]:
-    """Explain the points by as many objects as it takes, the best seen first."""
+def fit_all(shape: Shape, evidence: Evidence, attempts: int = 200, from_ends: bool = False) -> Iterator[Fit]:
+    """Explain the points by as many objects as it takes: the best seen first, or those at the ends of a row."""
     for _ in range(attempts):
         if len(evidence) < MIN_POINTS:
             return
         crowd = cKDTree(evidence.points).query_ball_point(evidence.points, 0.06, return_length=True)
         if crowd.max() < MIN_POINTS - 1:
             return
-        seed = int(np.argmax(crowd + len(evidence) * (evidence.on_side & (crowd >= MIN_POINTS - 1))))
+        rank = np.hypot(*(evidence.points - evidence.points.mean(axis=0)).T) if from_ends else crowd
+        seed = int(np.argmax(rank + (rank.max() + 1) * (evidence.on_side & (crowd >= MIN_POINTS - 1))))
         apart = np.hypot(*(evidence.points - evidence.points[seed]).T)
         fit = _fit_at(shape, evidence.only(apart < shape.diameter + 0.05), evidence.points[seed])
         used = apart < 0.06

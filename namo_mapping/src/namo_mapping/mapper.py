@@ -12,21 +12,23 @@ from scipy import ndimage
 from namo_core.configuration.config import Scans
 from namo_core.floor.raster import Patch
 from namo_core.values.geometry import Pose, wrap_angle
-from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Occupancy, Window
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Mask, Occupancy, Window
 from namo_core.values.objects import Glimpse, MapObject, ObjectClass
+from namo_core.values.sizes import largest
 from namo_core.values.snapshot import Robot, Snapshot
 from namo_mapping import hitched
 from namo_mapping.cells import disc_at, union, whole, widened
 from namo_mapping.chart import Chart, resample
 from namo_mapping.counting import LOSS
+from namo_mapping.detectors.base import Doubt
+from namo_mapping.detectors.choice import detector_for
 from namo_mapping.layers import Layers
 from namo_mapping.occupancy import Rules, explained_by, halo, render
 from namo_mapping.pushes import PushedObject
-from namo_mapping.rgbd.colours import NO_CLASS, Palette
 from namo_mapping.rgbd.options import CameraOptions
 from namo_mapping.rgbd.view import View
-from namo_mapping.shapes import on_objects
-from namo_mapping.sightings import Seen, detected, fitted, listed
+from namo_mapping.shapes import Floats, on_objects
+from namo_mapping.sightings import Seen, detected, listed, seen_through
 from namo_mapping.sweep import Sweep
 from namo_mapping.tally import Tally
 from namo_mapping.tracking import Tracker
@@ -36,7 +38,6 @@ _JUMP = 0.15
 _NEAR, _ECHO = 1.5, 0.25
 """Our hits within `_ECHO` metres of a SLAM map's wall are that wall, and are kept only `_NEAR` the robot."""
 _CLOCK_RESET_S = 2.0
-_SEARCHES_PER_FRAME = 8
 
 
 class Place(NamedTuple):
@@ -69,9 +70,12 @@ class Mapper:
         self.layers, self.robot, self.tracker = layers, robot, Tracker()
         self.classes = {kind.name: kind for kind in classes}
         self.camera = camera or CameraOptions()
-        self.palette = Palette(self.classes, self.camera.hues)
-        largest = max((2 * kind.extent for kind in self.classes.values()), default=0.0)
-        self.rules = Rules(settings.object_margin + robot.margin, largest, camera is not None)
+        self.detector = detector_for(self.camera, self.classes)
+        self.doubts: Sequence[Doubt] = ()
+        """What the detector held back in its last frame."""
+        longest = max((2 * largest(kind).extent for kind in self.classes.values()), default=0.0)
+        holds_back = camera is not None and self.detector is not None
+        self.rules = Rules(settings.object_margin + robot.margin, longest, holds_back)
         self.tally = Tally(layers.grid)
         self.chart: Optional[Chart] = None
         self.pushed: Optional[PushedObject] = None
@@ -115,25 +119,31 @@ class Mapper:
         self.cover(bounds)
         self._touch(self.tally.add_sweep(sweep, bounds))
         self._sweeps.append((place.time, sweep))
+        if self.detector is None:
+            self._track(
+                seen_through(self.layers.objects, sweep, place.robot, self._settings.forget_within), place
+            )
 
     def add_view(self, view: View, place: Place) -> None:
-        """A depth camera as a source, and the classes' colours as a detector."""
+        """A depth camera as a source, and for the detector."""
         if not self.arrive(place):
             return
         robot, options, load = place.robot, self.camera, hitched.hauled(self.layers.load, place.robot)
-        for name, evidence in view.evidence(self.palette, self.classes, options.range).items():
-            evidence = evidence.outside(robot, self.robot.radius)
-            if load:
-                evidence = evidence.only(~on_objects(evidence.points, [load], hitched.MARGIN))
-            seen = fitted(self.classes[name], evidence, self.layers.objects, _SEARCHES_PER_FRAME)
+
+        def keep(points: Floats) -> Mask:
+            others: Mask = np.hypot(points[:, 0] - robot.x, points[:, 1] - robot.y) >= self.robot.radius
+            return others & ~on_objects(points, [load], hitched.MARGIN) if load else others
+
+        points, pixels = view.obstacles(options.range, options.height)
+        others = keep(points[:, :2])
+        movable = np.zeros(len(points), bool)
+        if self.detector is not None:
+            seen, self.doubts, sort = self.detector.look(view, self.layers.objects, keep)
             self._track(seen, place)
-        points, colours = view.obstacles(options.range, options.height)
-        others = np.hypot(points[:, 0] - robot.x, points[:, 1] - robot.y) >= self.robot.radius
-        if load:
-            others &= ~on_objects(points[:, :2], [load], hitched.MARGIN)
+            told, movable = sort(points, pixels)
+            others &= told
         self.cover(view.bounds(options.range))
-        movable = self.palette.classify(colours[others]) != NO_CLASS
-        self._touch(self.tally.add_view(view, points[others], movable, options.range))
+        self._touch(self.tally.add_view(view, points[others], movable[others], options.range))
 
     def add_map(self, source: Grid, cells: Occupancy) -> None:
         """The whole of another node's map, in place of its last. Where it has changed, it knows better than we do."""
@@ -154,15 +164,29 @@ class Mapper:
         return self.chart
 
     def add_detections(self, objects: Sequence[MapObject], place: Place) -> None:
-        """What another node's detector has in view."""
+        """What another node's detector has in view. Those with no id get one."""
         sweeps = [sweep for time, sweep in self._sweeps if abs(time - place.time) < 0.5]
         view = place.robot, self.robot.fov, self._settings.forget_within, sweeps
+        objects = self._named(objects, place.robot)
         self._track(detected(objects, self.layers.objects, *view), self._in_odometry(place))
 
-    def add_list(self, objects: Sequence[MapObject]) -> None:
+    def add_tagged(self, item: MapObject, place: Place) -> None:
+        """A tag that is not seen may face the other way, so only a laser shows that an object has gone."""
+        if self.arrive(place):
+            self._track(detected([item], (), place.robot, 0, 0, ()), place)
+
+    def add_list(self, objects: Sequence[MapObject], robot: Optional[Pose] = None) -> None:
         """All the objects that another mapper knows."""
-        seen = listed(objects, self.layers.objects)
+        seen = listed(self._named(self.tracker.with_old_ids(objects), robot), self.layers.objects)
         self.tracker.update(self.layers, self.tracker.without_ghosts(self.layers, seen))
+
+    def _named(self, objects: Sequence[MapObject], robot: Optional[Pose]) -> Sequence[MapObject]:
+        """With no id, only its place tells the load from a new object."""
+        load = None
+        if robot is not None and self.layers.load:
+            load, reach = hitched.hauled(self.layers.load, robot), self.robot.radius
+            objects = [each for each in objects if each.id or math.dist(each.pose.point, robot.point) > reach]
+        return self.tracker.name(self.layers, objects, [load] if load else [])
 
     def begin_push(self, item: MapObject, on_glimpse: Callable[[Glimpse], None] = lambda _: None) -> None:
         """Until `end_push`, the object is followed in every reading."""

@@ -9,10 +9,11 @@ import numpy as np
 
 from namo_core.configuration.config import Config
 from namo_core.errors import InputError, Unavailable
+from namo_core.values.checks import check_numbers
 from namo_core.values.geometry import Pose
 from namo_mapping.mapper import Place
 from namo_mapping.rgbd.floor import Leveller
-from namo_mapping.rgbd.images import colour_from, depth_from
+from namo_mapping.rgbd.images import colour_from, depth_from, labels_from
 from namo_mapping.rgbd.view import Lens, View
 from namo_mapping.shapes import Floats
 from namo_mapping.sweep import Sweep, check_scan, read_sweep
@@ -22,9 +23,6 @@ Locate = Callable[[str, int, float], Floats]
 
 It may wait so many seconds for it, and raises Unavailable.
 """
-
-PAIRED_NS = 20_000_000
-"""The most by which the stamps of a colour image and its depth image differ."""
 
 _TF_WAIT_S = 1.0
 _LONGEST_SWEEP_S = 1.0
@@ -88,18 +86,35 @@ class Reader:
             end = place.correction.compose(later.inverse.compose(end))
         return read_sweep(scan, relative(base, laser), place.robot, end, self._radius), place
 
-    def view(self, colour: Any, depth: Any, info: Any) -> Tuple[View, Place]:
-        """Of a rectified colour image, a depth image that is registered to it, and its CameraInfo."""
+    def view(self, colour: Any, depth: Any, info: Any, has_labels: bool = False) -> Tuple[View, Place]:
+        """Of a rectified colour or label image, or None; a depth image that is registered to it; and its CameraInfo."""
         if (info.width, info.height) != (depth.width, depth.height):
             raise InputError(f"camera_info is not for images of {depth.width} x {depth.height}")
         rectified = Lens(*(float(info.P[index]) for index in (0, 5, 2, 6)))
         lens = rectified if rectified.fx > 0 else Lens(*(float(info.K[index]) for index in (0, 4, 2, 5)))
-        stamp = nanoseconds(depth.header.stamp)
-        camera = self._locate(depth.header.frame_id, stamp, _TF_WAIT_S).copy()
+        camera, place = self.mounted(depth.header)
+        metres = depth_from(depth)
+        rgb = None if colour is None or has_labels else colour_from(colour)
+        view = View(rgb, metres, lens, camera, labels_from(colour, *metres.shape) if has_labels else None)
+        return self._leveller.level(view), place
+
+    def mounted(self, header: Any) -> Tuple[Floats, Place]:
+        """The 4 x 4 pose of a message's frame at its time, with the floor at z = 0."""
+        stamp = nanoseconds(header.stamp)
+        pose = self._locate(header.frame_id, stamp, _TF_WAIT_S).copy()
         base = self._locate(self._frames.base, stamp, _TF_WAIT_S)
-        camera[2, 3] -= base[2, 3]
-        view = View(colour_from(colour), depth_from(depth), lens, camera)
-        return self._leveller.level(view), self._place(stamp, base)
+        pose[2, 3] -= base[2, 3]
+        return pose, self._place(stamp, base)
+
+    def tag(self, link: Any) -> Tuple[Floats, Floats, Place]:
+        """Of a TransformStamped from a camera to a tag: the poses of both."""
+        shift, turn = link.transform.translation, link.transform.rotation
+        numbers = shift.x, shift.y, shift.z, turn.x, turn.y, turn.z, turn.w
+        check_numbers(numbers, f"the frame {link.child_frame_id!r}")
+        if not any(numbers[3:]):
+            raise InputError(f"the frame {link.child_frame_id!r} has no orientation")
+        camera, place = self.mounted(link.header)
+        return camera, camera @ matrix_of(*numbers), place
 
     def _place(self, stamp: int, base: Floats) -> Place:
         if not (np.abs(base) < 1e7).all():

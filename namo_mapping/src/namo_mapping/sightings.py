@@ -1,14 +1,14 @@
-"""What a detector hands to the tracker, and the detectors that make it."""
+"""What a detector hands to the tracker: from points on objects, and from other nodes' lists."""
 
 from __future__ import annotations
 
 import math
-from typing import Iterable, List, NamedTuple, Sequence
+from typing import Iterable, List, NamedTuple, Sequence, Tuple
 
 from namo_core.values.geometry import Pose, bearing, wrap_angle
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_mapping.fitting import Evidence, fit_all, follow
-from namo_mapping.shapes import shape_of
+from namo_mapping.shapes import probes_of, shape_of
 from namo_mapping.sweep import Sweep
 
 _GONE = 0.3
@@ -39,14 +39,15 @@ class Seen(NamedTuple):
     named: bool = False
 
 
-def fitted(kind: ObjectClass, evidence: Evidence, objects: Iterable[MapObject], attempts: int = 200) -> Seen:
-    """The objects of one class that explain points. `attempts` bounds the search for new ones."""
-    shape = shape_of(kind.outline)
-    known = [item for item in objects if item.kind.name == kind.name]
-    conflicts = evidence.conflict(shape, [item.pose for item in known]) if known else ()
+def followed(known: Sequence[MapObject], evidence: Evidence) -> Tuple[Seen, Evidence]:
+    """What the evidence says of known objects of one class, and the part of it that they do not explain."""
     sightings: List[Sighting] = []
     absent: List[MapObject] = []
-    for item, conflict in zip(known, conflicts):
+    shape = shape_of(known[0].kind.outline) if known else None
+    for item, conflict in zip(
+        known, evidence.conflict(shape, [item.pose for item in known]) if shape else ()
+    ):
+        assert shape is not None
         fit = follow(shape, evidence, item.pose) if evidence.near(shape, item.pose, 3).any() else None
         if fit is not None:
             tolerance = fit.tolerance if fit.whole or conflict > _GONE else math.inf
@@ -54,9 +55,15 @@ def fitted(kind: ObjectClass, evidence: Evidence, objects: Iterable[MapObject], 
             evidence = evidence.only(~evidence.near(shape, fit.pose, 3))
         elif conflict > _GONE:
             absent.append(item)
-    fits = (fit for fit in fit_all(shape, evidence, attempts) if fit.whole)
-    sightings += [Sighting(MapObject("", kind, fit.pose), fit.tolerance) for fit in fits]
-    return Seen(sightings, absent, 2)
+    return Seen(sightings, absent, 2), evidence
+
+
+def fitted(kind: ObjectClass, evidence: Evidence, objects: Iterable[MapObject], attempts: int = 200) -> Seen:
+    """The objects of one class that explain points. `attempts` bounds the search for new ones."""
+    seen, evidence = followed([item for item in objects if item.kind.name == kind.name], evidence)
+    fits = (fit for fit in fit_all(shape_of(kind.outline), evidence, attempts) if fit.whole)
+    new = [Sighting(MapObject("", kind, fit.pose), fit.tolerance) for fit in fits]
+    return seen._replace(sightings=[*seen.sightings, *new])
 
 
 def listed(reported: Sequence[MapObject], objects: Iterable[MapObject]) -> Seen:
@@ -88,3 +95,12 @@ def detected(
     sightings = [Sighting(item, 0.02 + 0.03 * math.dist(item.pose.point, robot.point)) for item in reported]
     absent = [item for item in objects if item.id not in names and is_in_sight(item)]
     return Seen(sightings, absent, 4, named=True)
+
+
+def seen_through(objects: Iterable[MapObject], sweep: Sweep, robot: Pose, within: float) -> Seen:
+    """For a detector that cannot tell what is absent: the near objects that a laser should have hit, and has not."""
+    near = (item for item in objects if math.dist(item.pose.point, robot.point) < within)
+    tall = (item for item in near if item.kind.height > sweep.height + 0.02)
+    return Seen(
+        [], [item for item in tall if all(sweep.shows(spot, 0.02) for spot in probes_of(item)[::4])], 10
+    )

@@ -12,7 +12,9 @@ import shapely
 
 from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.objects import MapObject
+from namo_core.values.sizes import family_of
 from namo_mapping.layers import Layers
+from namo_mapping.naming import as_known, match
 from namo_mapping.shapes import shape_of
 from namo_mapping.sightings import Seen, Sighting
 
@@ -90,6 +92,48 @@ class Tracker:
                 self.lose(layers, item)
         return confirmed
 
+    def name(
+        self, layers: Layers, reported: Sequence[MapObject], ignored: Sequence[MapObject] = ()
+    ) -> List[MapObject]:
+        """Give ids to the detections that have none. Those that repeat another, or one of `ignored`, are left out."""
+        objects = [item for item in reported if item.id]
+        if len(objects) == len(reported):
+            return objects
+        nameless: List[MapObject] = []
+        for item in reported:
+            if not item.id and not any(overlap(item, other) for other in (*objects, *nameless, *ignored)):
+                nameless.append(item)
+        taken = {item.id for item in objects} | ({layers.load.item.id} if layers.load else set())
+        jumped = [item.at(self._tracks[item.id].otherwise or item.pose) for item in layers.objects]
+        for candidates, gate in (
+            (layers.objects, _SAME_PLACE),
+            (jumped, _SAME_PLACE),
+            (self._lost.values(), _MOVED),
+        ):
+            matches = match(nameless, [item for item in candidates if item.id not in taken], 1.5 * gate)
+            objects += [as_known(item, known) for item, known in zip(nameless, matches) if known]
+            nameless = [item for item, known in zip(nameless, matches) if known is None]
+            taken |= {item.id for item in objects}
+        for item in nameless:
+            objects.append(MapObject(self._new_id(layers), item.kind, item.pose))
+            self._tracks[objects[-1].id] = _Track()
+        for item in objects:
+            self._lost.pop(item.id, None)
+        return objects
+
+    def with_old_ids(self, reported: Sequence[MapObject]) -> List[MapObject]:
+        """An entry with no id, where the robot has taken an object from, is that object's ghost."""
+
+        def named(item: MapObject) -> MapObject:
+            near = (
+                old
+                for old in self._lifted.values()
+                if math.dist(old.pose.point, item.pose.point) < _SAME_PLACE
+            )
+            return MapObject(next((old.id for old in near), ""), item.kind, item.pose)
+
+        return [item if item.id else named(item) for item in reported]
+
     def without_ghosts(self, layers: Layers, seen: Seen) -> Seen:
         """Another mapper's list, less what it says of objects that the robot has moved since it looked."""
         fresh, held = [], layers.load.item.id if layers.load else None
@@ -166,9 +210,10 @@ class Tracker:
         if not (sighting.displaced or self._is_sharper(sighting, item)):
             return item
         track.tolerance = min(track.tolerance, sighting.tolerance)
-        if shape_of(item.kind.outline).gap(sighting.item.pose, item.pose)[0] <= _STILL:
-            return item
-        return self._move(layers, item, sighting.item.pose)
+        is_still = shape_of(item.kind.outline).gap(sighting.item.pose, item.pose)[0] <= _STILL
+        return (
+            item if is_still and sighting.item.kind == item.kind else self._move(layers, item, sighting.item)
+        )
 
     def _identify(
         self, layers: Layers, sighting: Sighting, confirmed: List[MapObject], doubted: List[MapObject]
@@ -185,14 +230,16 @@ class Tracker:
             return None
         self._tracks[item.id].tolerance = sighting.tolerance
         self._lost.pop(item.id, None)
-        return self._move(layers, item, found.pose)
+        return self._move(layers, item, found)
 
     def _is_sharper(self, sighting: Sighting, item: MapObject) -> bool:
         return sighting.tolerance < math.inf and sighting.tolerance <= 1.2 * self._tracks[item.id].tolerance
 
     @staticmethod
-    def _move(layers: Layers, item: MapObject, pose: Pose) -> MapObject:
-        item = item.at(shape_of(item.kind.outline).turned_like(pose, item.pose.yaw))
+    def _move(layers: Layers, item: MapObject, found: MapObject) -> MapObject:
+        item = MapObject(
+            item.id, found.kind, shape_of(found.kind.outline).turned_like(found.pose, item.pose.yaw)
+        )
         layers.detect([item])
         return item
 
@@ -212,7 +259,9 @@ class Tracker:
         gone = [item for item in (*doubted, *self._lost.values()) if away(item) < _MOVED]
         for candidates in (beneath, jumped, gone):
             alike = [
-                item for item in candidates if item.kind.name == found.kind.name and item.id not in taken
+                item
+                for item in candidates
+                if family_of(item.kind) == family_of(found.kind) and item.id not in taken
             ]
             if alike:
                 return min(alike, key=away)

@@ -18,6 +18,7 @@ from namo_core.values.geometry import Path, Point, Pose, Track
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
 from namo_core.values.objects import HAUL, LIFT, MapObject, ObjectClass
 from namo_core.values.result import Outcome, RunResult
+from namo_core.values.sizes import class_named
 from namo_core.values.snapshot import Load, Snapshot
 from namo_ros.arrays import FastGrid, wire_array
 
@@ -93,11 +94,12 @@ def class_from(message: msg.ObjectClass) -> ObjectClass:
 
 
 def classes_from(messages: Sequence[msg.ObjectClass], known: Classes) -> Dict[str, ObjectClass]:
-    """The known classes, and those of the messages. A message has no ways, so a known class keeps its own."""
+    """The known classes, and those of the messages. A message has no ways or ranges, so a known class keeps its own."""
     check_count(len(messages), "classes")
     classes = dict(known)
     for kind in map(class_from, messages):
-        classes[kind.name] = replace(kind, ways=known.get(kind.name, kind).ways)
+        own = class_named(kind.name, known) or kind
+        classes[kind.name] = replace(kind, ways=own.ways, ranges=own.ranges)
     return classes
 
 
@@ -106,13 +108,13 @@ def object_msg(item: MapObject) -> msg.Object:
 
 
 def object_from(message: msg.Object, classes: Classes) -> MapObject:
-    name = f"object {message.id!r}"
     if not message.id:
         raise InputError("an object has no id")
-    if message.class_name not in classes:
+    name, kind = f"object {message.id!r}", class_named(message.class_name, classes)
+    if kind is None:
         known = ", ".join(list(classes)[:20]) or "none"
         raise InputError(f"{name}: the class {message.class_name!r} is unknown; known are: {known}")
-    return MapObject(message.id, classes[message.class_name], pose_from(message.pose, name))
+    return MapObject(message.id, kind, pose_from(message.pose, name))
 
 
 def objects_from(messages: Sequence[msg.Object], classes: Classes) -> List[MapObject]:

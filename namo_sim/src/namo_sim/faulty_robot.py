@@ -19,10 +19,10 @@ from namo_core.values.grid import FREE, UNKNOWN
 from namo_core.values.objects import MapObject
 from namo_core.values.result import RunResult
 from namo_core.values.snapshot import Load
+from namo_mapping.detectors.measuring import WITHIN
 from namo_mapping.fitting import Evidence
 from namo_mapping.hydra.graph import ObjectNode, SceneGraph
 from namo_mapping.hydra.objects import SECOND_LOOK, GraphObjects
-from namo_mapping.rgbd.measuring import WITHIN
 from namo_mapping.shapes import on_objects, shape_of, to_local, to_world
 from namo_mapping.tracking import MEASURED, Tracker
 from namo_sim.executor import EmbeddedRobot

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import fields, replace
 from functools import cached_property
+from statistics import fmean
 from typing import Any, Dict, List, Mapping, Optional, Tuple, Union
 
 import pydantic
@@ -27,6 +28,7 @@ Frame = Annotated[Name, AfterValidator(lambda name: name.lstrip("/") or name)]
 """tf2 refuses the leading slash that tf allowed."""
 Topic = Annotated[str, Field(pattern=r"^[/~]?[A-Za-z]\w*(/\w+)*$")]
 Ways = Annotated[Tuple[str, ...], BeforeValidator(checked_ways)]
+Span = Tuple[Annotated[Number, Field(ge=0.001)], Annotated[Number, Field(le=100)]]
 Corners = List[Tuple[Number, Number]]
 
 MAPPERS = ("scan", "layers", "rgbd", "hydra")
@@ -69,15 +71,31 @@ class ClassEntry(_Section):
     height: Positive = ObjectClass.height
     mass: Positive = ObjectClass.mass
     ways: Ways = ObjectClass.ways
+    size_range: Optional[Tuple[Span, Span]] = None
+    height_range: Optional[Span] = None
 
     def build(self, name: str) -> ObjectClass:
-        if (self.size is None) == (self.polygon is None):
+        size = self.size or (self.size_range and (fmean(self.size_range[0]), fmean(self.size_range[1])))
+        if (size is None) == (self.polygon is None):
             raise InputError(f"class {name!r}: give either size or polygon")
-        outline = rectangle(*self.size) if self.size else tuple(Point(*xy) for xy in self.polygon or ())
+        outline = rectangle(*size) if size else tuple(Point(*xy) for xy in self.polygon or ())
         grasps = tuple(Point(*xy) for xy in self.grasps)
-        return check_class(
-            ObjectClass(name, outline, grasps, self.movable, self.height, self.mass, self.ways)
+        height = (
+            self.height if "height" in self.model_fields_set else fmean(self.height_range or [self.height])
         )
+        kind = check_class(ObjectClass(name, outline, grasps, self.movable, height, self.mass, self.ways))
+        if not (self.size_range or self.height_range):
+            return kind
+        if size is None:
+            raise InputError(f"class {name!r}: a polygon cannot have a height_range; give size")
+        length, width = self.size_range or ((size[0], size[0]), (size[1], size[1]))
+        ranges = length, width, self.height_range or (height, height)
+        for what, value, (low, high) in zip(("length", "width", "height"), (*size, height), ranges):
+            if not low <= value <= high:
+                raise InputError(
+                    f"class {name!r}: its {what} of {value:g} is not from {low:g} up to {high:g}"
+                )
+        return replace(kind, ranges=ranges)
 
 
 class Topics(_Section):

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Tuple
+from typing import NamedTuple, Optional, Tuple
 
 from namo_core.values.geometry import Outline, Point, Pose
 
 LIFT, PUSH, HAUL = WAYS = ("lift", "push", "haul")
+
+Range = Tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,7 @@ class ObjectClass:
     """What all objects of one kind share. `outline` and `grasps` are in the object's frame.
 
     A grasp is where the robot's centre stands to lift or haul the object. A push needs none.
+    A rectangle may have `ranges` of length, width and height: then each object has its own size (`sizes.py`).
     """
 
     name: str
@@ -26,6 +29,7 @@ class ObjectClass:
     height: float = 0.25
     mass: float = 0.1
     ways: Tuple[str, ...] = (LIFT,)
+    ranges: Optional[Tuple[Range, Range, Range]] = None
 
     @cached_property
     def extent(self) -> float:

@@ -13,18 +13,22 @@ from typing import Dict, List, Optional, Set
 import rospy
 from gazebo_msgs.msg import ContactsState
 from gazebo_msgs.srv import GetModelState, GetWorldProperties
-from namo_msgs.msg import NavigateActionFeedback
+from namo_msgs.msg import NavigateActionFeedback, StepActionGoal
 from nav_msgs.msg import Odometry
 
 from namo_core.configuration.config import Config
 from namo_core.errors import Unavailable
+from namo_core.values.geometry import Pose
+from namo_core.values.objects import PUSH
 from namo_gazebo.results import Trial
-from namo_gazebo.scoring import Body, faults, tilt_of
+from namo_gazebo.scoring import Body, faults, is_an_object, tilt_of
 from namo_gazebo.world import CONTACTS_TOPIC
 from namo_ros.clock import Deadline
+from namo_ros.convert import pose3_from, pose_from
 from namo_ros.frames import Frames
 from namo_ros.node import run_node
 from namo_sim.files import load_scenario
+from namo_sim.scenario import Scenario
 
 SETTLE_S = 2.0
 
@@ -67,6 +71,30 @@ class Belief:
                 self.worst = max(self.worst, math.dist(believed.point, (place.x, place.y)))
 
 
+class Tries:
+    """The grasps and pushes that were aimed at no real object."""
+
+    def __init__(self, config: Config, scenario: Scenario) -> None:
+        self.mistaken: List[str] = []
+        self._config, self._scenario = config, scenario
+        self._truth = Pose(0, 0)
+        rospy.Subscriber("namo/gazebo/robot_pose", Odometry, self._on_truth, queue_size=1)
+        rospy.Subscriber("namo/step/goal", StepActionGoal, self._on_step)
+
+    def _on_truth(self, truth: Odometry) -> None:
+        self._truth = pose3_from(truth.pose.pose)
+
+    def _on_step(self, message: StepActionGoal) -> None:
+        step = message.goal
+        if step.kind in (step.GRASP, PUSH):
+            ahead = pose_from(step.snapshot.robot).to_local(pose_from(step.load.object.pose))
+            point = self._truth.to_world(ahead)
+            if not is_an_object(self._scenario, read_bodies(self._config.timeouts.server), point):
+                self.mistaken.append(
+                    f"it tried to {step.kind} something at ({point.x:.2f}, {point.y:.2f}) that is no object"
+                )
+
+
 def read_bodies(limit: float) -> Dict[str, Body]:
     """By service: a first subscriber of model_states adds a hook to the running physics, and Gazebo can crash."""
     rospy.wait_for_service("/gazebo/get_model_state", limit)
@@ -82,7 +110,7 @@ def read_bodies(limit: float) -> Dict[str, Body]:
 
 def _judge(config: Config) -> None:
     scenario, contacts = load_scenario(rospy.get_param("~scenario")), Contacts()
-    belief = Belief(config)
+    belief, tries = Belief(config), Tries(config, scenario)
     stamps: List[rospy.Time] = []
 
     def on_feedback(news: NavigateActionFeedback) -> None:
@@ -103,7 +131,7 @@ def _judge(config: Config) -> None:
             return
         time.sleep(0.05)
     found = [] if run["outcome"] == "reached" else [f"{run['outcome']}: {run['reason']}"]
-    found += faults(scenario, read_bodies(config.timeouts.server), contacts.touched)
+    found += faults(scenario, read_bodies(config.timeouts.server), contacts.touched) + tries.mistaken
     if not contacts.heard.is_set():
         found.append("Gazebo's contact sensor was silent")
     trial = Trial(
@@ -117,6 +145,7 @@ def _judge(config: Config) -> None:
         rospy.get_param("~localisation", "truth"),
         rospy.get_param("~noise", False),
         round(belief.worst, 3),
+        rospy.get_param("~paint", True),
     )
     trial.write(Path(rospy.get_param("~result")))
     rospy.signal_shutdown("the trial is scored")

@@ -43,7 +43,7 @@ def _serve() -> int:
         robot = _robot_model(Path(folder))
         if not rospy.get_param(f"{name}/meshes"):
             _drop_meshes(robot)
-        world = write_world(scenario, Path(folder), robot, factor)
+        world = write_world(scenario, Path(folder), robot, factor, rospy.get_param(f"{name}/paint", True))
         # roslaunch signals the whole process group. Outliving Gazebo lets us clear up after it.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: None)

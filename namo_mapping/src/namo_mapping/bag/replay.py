@@ -3,24 +3,31 @@
 from __future__ import annotations
 
 from collections import Counter, deque
+from functools import partial
 from typing import Any, Callable, Deque, Dict, Iterable, List, NamedTuple, Optional, Set, Tuple
 
 from namo_core.configuration.config import MAPPERS, Config
 from namo_core.errors import InputError, NamoError, Unavailable
-from namo_core.values.checks import check_class, check_numbers
+from namo_core.values.checks import check_class
 from namo_core.values.geometry import Point, Pose
-from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.objects import ObjectClass
 from namo_core.values.snapshot import Snapshot
+from namo_mapping.bag.highlights import Highlights
 from namo_mapping.bag.records import Record
 from namo_mapping.bag.transforms import Transforms
 from namo_mapping.chart import read_grid
+from namo_mapping.detectors.base import Doubt
+from namo_mapping.detectors.picture import blank_view
+from namo_mapping.detectors.reported import BOXES, OBJECTS, read_boxes, read_objects
+from namo_mapping.detectors.tags import sight
 from namo_mapping.hydra.messages import TYPE, read_update
 from namo_mapping.hydra.options import HydraOptions
 from namo_mapping.hydra.source import HydraSource
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper
-from namo_mapping.readings import PAIRED_NS, Reader, nanoseconds, planar, sweep_ns
+from namo_mapping.readings import Reader, nanoseconds, planar, sweep_ns
 from namo_mapping.rgbd.options import CameraOptions
+from namo_mapping.rgbd.pairing import PAIRED_NS, Pairing
 
 _TF_WAIT_NS = 2_000_000_000
 """How long, in the bag's time, a message waits for its transforms."""
@@ -45,7 +52,8 @@ class Replay:
             )
         self._config, self._transforms = config, Transforms(config.frames.map)
         self._reader, self._classes = Reader(config, self._transforms.locate), dict(config.object_classes)
-        sees = config.mapper in ("rgbd", "hydra")
+        self._camera, self._pairing, self.highlights = camera, Pairing(camera), Highlights()
+        sees = config.mapper in ("rgbd", "hydra") or camera.detector == "tags"
         layers = Layers(config.grid, config.grows)
         self.mapper = Mapper(
             layers, config.robot, self._classes.values(), config.scans, camera if sees else None
@@ -55,7 +63,6 @@ class Replay:
         self.trail: List[Point] = []
         self._topics: Set[Tuple[str, str]] = set()
         self._waiting: Deque[Tuple[Record, Any]] = deque()
-        self._images: Tuple[Deque[Any], Deque[Any]] = deque(maxlen=3), deque(maxlen=3)
         self._info: Any = None
         self._robot, self._trail_step = Pose(0, 0), _TRAIL_STEP
         self._hydra: Optional[HydraSource] = None
@@ -82,9 +89,17 @@ class Replay:
         wanted = self.inputs.get(topic.name)
         try:
             if topic.kind in ("tf2_msgs/TFMessage", "tf/tfMessage") and topic.name in ("/tf", "/tf_static"):
-                self._transforms.add(record.decode(), topic.name == "/tf_static")
+                message = record.decode()
+                self._transforms.add(message, topic.name == "/tf_static")
                 self._follow_robot()
-            elif wanted is not None and wanted.kind == topic.kind:
+                if wanted is not None:
+                    tags = self._camera.tag_by_frame
+                    self._waiting += [
+                        (record, each)
+                        for each in message.transforms
+                        if each.child_frame_id.lstrip("/") in tags
+                    ]
+            elif wanted is not None and wanted.kind == {BOXES: OBJECTS}.get(topic.kind, topic.kind):
                 self._waiting.append((record, record if topic.kind == TYPE else record.decode()))
         except InputError as error:
             self._leave_out(error)
@@ -99,13 +114,14 @@ class Replay:
             )
         if name == "layers" or (name != "hydra" and self._config.scans.use_map):
             inputs[topics.map] = _Input("nav_msgs/OccupancyGrid", self._on_grid, name == "layers")
-        if name in ("scan", "layers"):
-            inputs[topics.detections] = _Input("namo_msgs/ObjectArray", self._on_objects, False)
-        else:
+        if camera.detector == "tags":
+            inputs["tf"] = _Input("tf2_msgs/TFMessage", self._on_tag, False)
+        elif name in ("scan", "layers"):
+            inputs[topics.detections] = _Input(OBJECTS, self._on_objects, False)
+        if name in ("rgbd", "hydra"):
             inputs[camera.info] = _Input("sensor_msgs/CameraInfo", self._on_info, name == "rgbd")
-            for side, topic in enumerate((camera.rgb, camera.depth)):
-                take = lambda image, side=side: self._on_image(image, side)  # noqa: E731
-                inputs[topic] = _Input("sensor_msgs/Image", take, name == "rgbd")
+            for topic in self._pairing.topics:
+                inputs[topic] = _Input("sensor_msgs/Image", partial(self._on_image, topic), name == "rgbd")
         if name == "hydra":
             inputs[f"{hydra.node}/backend/dsg"] = _Input(TYPE, self._on_graph, True)
             inputs[f"{hydra.node}/tsdf/occupancy"] = _Input("nav_msgs/OccupancyGrid", self._on_grid, False)
@@ -164,16 +180,25 @@ class Replay:
     def _on_info(self, info: Any) -> None:
         self._info = info
 
-    def _on_image(self, image: Any, side: int) -> None:
-        self._images[side].append(image)
-        for other in self._images[1 - side]:
-            if abs(nanoseconds(other.header.stamp) - nanoseconds(image.header.stamp)) <= PAIRED_NS:
-                if self._info is None:
-                    raise Unavailable("a frame came before the first camera_info")
-                colour, depth = (other, image) if side else (image, other)
-                (self._hydra or self.mapper).add_view(*self._reader.view(colour, depth, self._info))
-                self.read["frames"] += 1
-                return
+    def _on_image(self, topic: str, image: Any) -> None:
+        pair = self._pairing.add(image, topic)
+        if pair:
+            if self._info is None:
+                raise Unavailable("a frame came before the first camera_info")
+            view, place = self._reader.view(*pair, self._info, self._camera.detector == "labels")
+            (self._hydra or self.mapper).add_view(view, place)
+            self.read["frames"] += 1
+            if self.mapper.detector and not self._hydra:
+                self.highlights.add(view, self.mapper.layers.objects, self.mapper.doubts)
+
+    def _on_tag(self, link: Any) -> None:
+        camera, pose, place = self._reader.tag(link)
+        found = sight(self._camera.tag_by_frame[link.child_frame_id.lstrip("/")], self._classes, pose)
+        if not isinstance(found, Doubt):
+            self.mapper.add_tagged(found, place)
+        self.highlights.add(
+            blank_view(camera), self.mapper.layers.objects, [found] if isinstance(found, Doubt) else []
+        )
 
     def _on_grid(self, message: Any) -> None:
         frame = Pose(0, 0) if self._hydra else planar(self._transforms.locate(message.header.frame_id, 0))
@@ -188,19 +213,17 @@ class Replay:
         self._hydra.add_graph(read_update(record.data, record.topic.md5).graph, floor)
 
     def _on_objects(self, message: Any) -> None:
-        for kind in message.classes:
-            outline, grasps = (
-                tuple(Point(p.x, p.y) for p in points) for points in (kind.outline, kind.grasps)
-            )
-            self._classes[kind.name] = check_class(ObjectClass(kind.name, outline, grasps, kind.movable))
-        stamp, objects = nanoseconds(message.header.stamp), []
-        frame = planar(self._transforms.locate(message.header.frame_id, stamp))
-        for item in message.objects:
-            pose = Pose(item.pose.x, item.pose.y, item.pose.theta)
-            check_numbers(pose, "an object's pose")
-            if not item.id or item.class_name not in self._classes:
-                raise InputError(f"an object has no id, or its class {item.class_name!r} is unknown")
-            objects.append(MapObject(item.id, self._classes[item.class_name], frame.compose(pose)))
+        stamp = nanoseconds(message.header.stamp)
+        frame = self._transforms.locate(message.header.frame_id, stamp)
+        if hasattr(message, "detections"):
+            objects = read_boxes(message, self._classes, self._camera.class_by_label, frame)
+        else:
+            for kind in message.classes:
+                outline, grasps = (
+                    tuple(Point(p.x, p.y) for p in points) for points in (kind.outline, kind.grasps)
+                )
+                self._classes[kind.name] = check_class(ObjectClass(kind.name, outline, grasps, kind.movable))
+            objects = read_objects(message, self._classes, planar(frame))
         if self._config.mapper == "layers":
             self.mapper.add_list(objects)
         else:
@@ -219,7 +242,8 @@ class Replay:
             raise InputError(f"has no topic {', '.join(missing)}; its topics are: {found}")
         unread = [name for name in needed if not self.read[name]]
         if unread or (self._config.mapper == "rgbd" and not self.read["frames"]):
-            paired = f"no colour image is stamped within {PAIRED_NS / 1e9:g} s of a depth image"
+            other = "label" if self._camera.detector == "labels" else "colour"
+            paired = f"no {other} image is stamped within {PAIRED_NS / 1e9:g} s of a depth image"
             cause = max(self.left_out, key=self.left_out.__getitem__, default=paired)
             frames = ", ".join(sorted(self._transforms.frames)) or "none; record /tf and /tf_static too"
             hint = f"; the frames in its tf are: {frames}" * cause.startswith("tf ")

@@ -43,6 +43,7 @@ def class_labels(names: Iterable[str], given: Optional[Any] = None) -> Dict[str,
 def prepare(view: View, palette: Palette, labels: Mapping[str, int], robot: Pose, radius: float) -> Feed:
     """Hydra takes NaN for free space, and would map the arm and its load: all within `radius` is blanked."""
     step = max(view.depth.shape[1] // _WIDTH, 1)
+    assert view.rgb is not None
     rgb, depth = np.ascontiguousarray(view.rgb[::step, ::step]), view.depth[::step, ::step]
     lens = Lens(*(value / step for value in view.lens))
     depth = np.where(np.isfinite(depth) & (depth > 0), depth, 0).astype(np.float32)

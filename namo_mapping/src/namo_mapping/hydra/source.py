@@ -13,6 +13,7 @@ from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_mapping.cells import mask_of, values_at
 from namo_mapping.chart import resample
+from namo_mapping.detectors.marked import ByColour
 from namo_mapping.hydra.graph import SceneGraph
 from namo_mapping.hydra.objects import HALO, SECOND_LOOK, GraphObjects
 from namo_mapping.mapper import Mapper, Place
@@ -67,7 +68,9 @@ class HydraSource:
         """The second look: near objects, on which the robot's next steps depend, are fitted to a live frame."""
         mapper = self._mapper
         if mapper.arrive(place):
-            for name, evidence in view.evidence(mapper.palette, mapper.classes, 1.5 * SECOND_LOOK).items():
+            assert isinstance(mapper.detector, ByColour)
+            for name, cloud in mapper.detector.clouds(view, 1.5 * SECOND_LOOK).items():
+                evidence = cloud.evidence(mapper.classes[name].height)
                 evidence = evidence.outside(place.robot, mapper.robot.radius).within(place.robot, SECOND_LOOK)
                 self._objects.look(mapper.layers, mapper.classes[name], evidence)
 

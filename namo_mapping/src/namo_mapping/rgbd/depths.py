@@ -114,3 +114,25 @@ def compare(depth: Any, lens: Any, camera: Any, noise: float, spots: Any) -> Any
         elif row < rows and nearest > ahead - _SHORT + 2 * noise * ahead * ahead:
             shown[index] = THERE
     return shown
+
+
+@kernel(_DEPTH, REALS, POSITIONS, REAL, REAL, REAL, REAL)
+def standing(
+    depth: Any, lens: Any, camera: Any, reach: float, low: float, high: float, spacing: float
+) -> Any:
+    """Pixels whose points lie between two heights. A level surface that is seen at a slant gets every row."""
+    rows, cols = depth.shape
+    pixels, found = np.empty((rows * cols, 2), np.int64), 0
+    for row in range(1, rows - 1):
+        for col in range(1, cols - 1):
+            ahead = depth[row, col]
+            if not 0 < ahead < reach:
+                continue
+            x, y = (col - lens[2]) / lens[0], (row - lens[3]) / lens[1]
+            rise = ahead * (camera[2, 0] * x + camera[2, 1] * y + camera[2, 2])
+            if not low < camera[2, 3] + rise < high:
+                continue
+            step = max(int(spacing * lens[0] / ahead), 1)
+            if col % step == 0 and row % max(int(step * min(2 * abs(rise) / ahead, 1)), 1) == 0:
+                pixels[found, 0], pixels[found, 1], found = row, col, found + 1
+    return pixels[:found].copy()

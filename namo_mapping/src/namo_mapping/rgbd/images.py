@@ -11,6 +11,7 @@ from namo_core.errors import InputError
 
 _COLOUR = {"rgb8": (3, 1), "rgba8": (4, 1), "bgr8": (3, -1), "bgra8": (4, -1)}
 _DEPTH = {"32FC1": ("f4", 1.0), "16UC1": ("u2", 0.001), "mono16": ("u2", 0.001)}
+_LABELS = {"mono8": "u1", "8UC1": "u1", "mono16": "u2", "16UC1": "u2", "16SC1": "i2", "32SC1": "i4"}
 
 
 def colour_from(image: Any) -> NDArray[np.uint8]:
@@ -30,6 +31,20 @@ def depth_from(image: Any) -> NDArray[np.float32]:
     kind = np.dtype((">" if image.is_bigendian else "<") + code)
     values = np.ascontiguousarray(_rows(image, kind.itemsize, "depth")).view(kind)
     return values.astype(np.float32, copy=False) if unit == 1 else values * np.float32(unit)
+
+
+def labels_from(image: Any, rows: int, cols: int) -> NDArray[np.integer]:
+    """Scaled to the depth image's size, since networks answer in their own."""
+    if image.encoding not in _LABELS:
+        raise InputError(f"label image: the encoding {image.encoding!r} is not one of {', '.join(_LABELS)}")
+    kind = np.dtype((">" if image.is_bigendian else "<") + _LABELS[image.encoding])
+    labels = np.ascontiguousarray(_rows(image, kind.itemsize, "label")).view(kind)
+    if labels.shape == (rows, cols):
+        return labels
+    down, right = (
+        ((np.arange(new) + 0.5) * old / new).astype(int) for new, old in zip((rows, cols), labels.shape)
+    )
+    return labels[down][:, right]
 
 
 def _rows(image: Any, pixel_bytes: int, name: str) -> Any:

@@ -5,17 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Dict, Mapping, NamedTuple, Tuple
+from typing import Any, NamedTuple, Optional, Tuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from namo_core.errors import InputError
 from namo_core.values.grid import Mask
-from namo_core.values.objects import ObjectClass
-from namo_mapping.fitting import Evidence, thin
 from namo_mapping.rgbd import depths
-from namo_mapping.rgbd.colours import NO_CLASS, Palette
 from namo_mapping.shapes import Floats
 
 FLOOR = 0.03
@@ -26,8 +23,6 @@ _FLOOR_PER_METRE = 0.012
 _SAMPLED_WIDTH = 160
 _SHARP_ENOUGH = 0.06
 """Objects are looked for as far as a pixel's noise stays under this many metres."""
-_TOP = 0.015
-"""Points this near to a class's height may lie on an object's top."""
 
 
 class Lens(NamedTuple):
@@ -43,16 +38,18 @@ class Lens(NamedTuple):
 class View:
     """`depth` is in metres along the optical axis; 0, NaN and infinity mean no reading.
 
+    `rgb` is the colour image and `labels` a network's label image, for a detector that reads one.
     `camera` is the 4 x 4 pose of the optical frame (x right, y down) in the map, whose floor is z = 0.
     """
 
-    rgb: NDArray[np.uint8]
+    rgb: Optional[NDArray[np.uint8]]
     depth: NDArray[np.float32]
     lens: Lens
     camera: Floats
+    labels: Optional[NDArray[np.integer]] = None
 
     def __post_init__(self) -> None:
-        if self.rgb.shape != (*self.depth.shape, 3):
+        if self.rgb is not None and self.rgb.shape != (*self.depth.shape, 3):
             raise InputError(
                 f"the colour image is {self.rgb.shape[1::-1]} and the depth image {self.depth.shape[::-1]}: "
                 "depth must be registered to colour"
@@ -64,6 +61,45 @@ class View:
     def noise(self) -> float:
         """A pixel's standard deviation at 1 m, as this frame shows it. It grows with the square of the depth."""
         return float(depths.noise_of(self._depth))
+
+    def sharp_within(self, reach: float) -> float:
+        """How far objects can be made out, if no further than `reach`."""
+        return min(reach, math.sqrt(_SHARP_ENOUGH / max(self.noise, 1e-9)))
+
+    def away(self, points: Floats) -> Floats:
+        """How far each of (n, 2) points is from the camera, along the floor."""
+        return np.hypot(points[:, 0] - self.camera[0, 3], points[:, 1] - self.camera[1, 3])
+
+    def tolerance(self, points: Floats) -> Floats:
+        """The error, in metres, of what is seen at each of (n, 2) points."""
+        away = self.away(points)
+        return np.minimum(0.005 + 0.003 * away + 0.4 * self.noise * away**2, 0.03)
+
+    def standing(self, reach: float, height: float, spacing: float) -> Floats:
+        """(n, 3) points between the floor and `height`, about `spacing` apart where the pixels are as close."""
+        pixels = depths.standing(self._depth, *self._optics, reach, FLOOR, height, spacing)
+        points = self.points(*pixels.T)
+        return points[self.is_off_the_floor(points)]
+
+    def is_off_the_floor(self, points: Floats) -> Mask:
+        return points[:, 2] > FLOOR + _FLOOR_PER_METRE * self.away(points)
+
+    def project(self, spots: Floats) -> Floats:
+        """For (n, 3) points: their columns, rows and depths."""
+        x, y, ahead = ((spots - self.camera[:3, 3]) @ self.camera[:3, :3]).T
+        scale, lens = 1 / np.maximum(ahead, 1e-6), self.lens
+        return np.column_stack((x * scale * lens.fx + lens.cx, y * scale * lens.fy + lens.cy, ahead))
+
+    def has_in_view(self, spots: Floats) -> Mask:
+        (cols, rows, ahead), (height, width) = self.project(spots).T, self.depth.shape
+        return np.asarray((ahead > 0.05) & (cols > 1) & (cols < width - 2) & (rows > 1) & (rows < height - 2))
+
+    def towards(self, spots: Floats) -> Tuple[Floats, Mask]:
+        """What is seen in the direction of each of (n, 3) points, or NaN; and which directions are in view."""
+        seen, inside = np.full(spots.shape, np.nan), self.has_in_view(spots)
+        cols, rows, _ = np.rint(self.project(spots[inside])).T
+        seen[inside] = self.points(rows, cols)
+        return seen, inside
 
     def sample(self, stride: int, reach: float) -> Tuple[Any, Any]:
         """Rows and columns of every `stride`-th pixel with a depth under `reach`, the border left out."""
@@ -79,8 +115,8 @@ class View:
         pixels = np.column_stack((rows, cols)).astype(np.int64)
         return depths.unproject(self._depth, *self._optics, self.noise, pixels, deeper)  # type: ignore[no-any-return]
 
-    def obstacles(self, reach: float, height: float) -> Tuple[Floats, NDArray[np.uint8]]:
-        """A sample of the points between the floor and `height`, and their colours."""
+    def obstacles(self, reach: float, height: float) -> Tuple[Floats, Tuple[Any, Any]]:
+        """A sample of the points between the floor and `height`, and their rows and columns."""
         rows, cols = self.sample(max(self.depth.shape[1] // _SAMPLED_WIDTH, 1), reach)
         # Most pixels are plainly on the floor or too high, and need no smoothing.
         (right, down, ahead, up), lens = self.camera[2].tolist(), self.lens
@@ -95,7 +131,7 @@ class View:
         points = points[solid]
         # A surface on the border between two cells belongs to the one behind it.
         points[:, :2] += 0.002 * rays[solid] / away[solid, None]
-        return points, self.rgb[rows[solid], cols[solid]]
+        return points, (rows[solid], cols[solid])
 
     def bounds(self, reach: float) -> Floats:
         """Points on the floor plan round all that the frame shows within `reach`."""
@@ -135,35 +171,3 @@ class View:
     @cached_property
     def _optics(self) -> Tuple[Floats, Floats]:
         return np.array(self.lens, np.float64), np.ascontiguousarray(self.camera, np.float64)
-
-    def evidence(
-        self, palette: Palette, classes: Mapping[str, ObjectClass], reach: float, spacing: float = 0.012
-    ) -> Dict[str, Evidence]:
-        """What the frame shows of each class within `reach`, as points about `spacing` apart."""
-        stride = 2 if spacing > 0.01 else 1
-        labels = palette.classify(self.rgb[1:-1:stride, 1:-1:stride])
-        rows, cols = np.nonzero(labels != NO_CLASS)
-        labels, rows, cols = labels[rows, cols], rows * stride + 1, cols * stride + 1
-        depth = self.depth[rows, cols]
-        keep = (depth > 0) & (depth < min(reach, math.sqrt(_SHARP_ENOUGH / max(self.noise, 1e-9))))
-        # On a silhouette, colour and depth may belong to different things.
-        for down, right in ((0, 1), (0, -1), (-1, 0)):
-            keep &= palette.classify(self.rgb[rows + down, cols + right]) == labels
-        points, labels = self.points(rows[keep], cols[keep]), labels[keep]  # NaN fails each test of height.
-        return {
-            name: self._evidence(points[labels == index], classes[name].height, spacing)
-            for index, name in enumerate(palette.names)
-        }
-
-    def _evidence(self, points: Floats, height: float, spacing: float) -> Evidence:
-        points = points[(points[:, 2] > min(FLOOR, height / 3)) & (points[:, 2] < height + 0.1)]
-        on_side = points[:, 2] < height - _TOP
-        sides, tops = thin(points[on_side, :2], spacing), thin(points[~on_side, :2], 1.5 * spacing)
-        flat = np.concatenate((sides, tops))
-        away = np.hypot(*(flat - self.camera[:2, 3]).T)
-        tolerance = np.minimum(0.005 + 0.003 * away + 0.4 * self.noise * away**2, 0.03)
-
-        def empty(spots: Floats) -> Mask:
-            return self.sees_past(spots, 0.3 * height) | self.sees_past(spots, 0.8 * height)
-
-        return Evidence(flat, np.arange(len(flat)) < len(sides), tolerance, empty)

@@ -3,31 +3,29 @@
 from __future__ import annotations
 
 import threading
-from collections import deque
-from typing import Any, Callable, Deque, NamedTuple, Optional, Tuple
+from typing import Any, Callable, NamedTuple, Optional, Tuple
 
 import rospy
 from sensor_msgs.msg import CameraInfo, Image
 from std_msgs.msg import Bool
 
+from namo_core.configuration.config import Config
 from namo_core.configuration.text_file import blaming
 from namo_core.errors import Unavailable
 from namo_mapping.mapper import Place
-from namo_mapping.readings import PAIRED_NS, Reader
-from namo_mapping.rgbd.colours import Palette
+from namo_mapping.readings import Reader
 from namo_mapping.rgbd.options import CameraOptions
+from namo_mapping.rgbd.pairing import Pairing
 from namo_mapping.rgbd.view import View
 from namo_mapping.ros.newest import BUFFER, Newest
 from namo_ros.clock import Deadline
 
-_PAIRED = rospy.Duration(0, PAIRED_NS)
 
-
-def read_options(classes: Any) -> CameraOptions:
+def read_options(config: Config) -> CameraOptions:
     with blaming(f"parameters under {rospy.resolve_name('namo/camera')}"):
-        options = CameraOptions.parse(rospy.get_param("namo/camera", {}))
-        Palette(classes, options.hues)
-    return options
+        return CameraOptions.parse(rospy.get_param("namo/camera", {})).check(
+            config.object_classes, config.mapper
+        )
 
 
 class Frame(NamedTuple):
@@ -38,20 +36,20 @@ class Frame(NamedTuple):
 
 
 class Camera:
-    """Pairs colour with depth, and hands each frame to `on_frame`. Frames that it is too slow for are dropped."""
+    """Pairs the images, and hands each frame to `on_frame`. Frames that it is too slow for are dropped."""
 
     def __init__(
         self, options: CameraOptions, reader: Reader, on_frame: Callable[[Frame], None], guarded: Any
     ) -> None:
         self._options, self._reader, self._on_frame = options, reader, on_frame
         self._info: Optional[CameraInfo] = None
-        self._waiting: Tuple[Deque[Image], Deque[Image]] = deque(maxlen=3), deque(maxlen=3)
+        self._pairing = Pairing(options)
         self._pairs = Newest(guarded(self._take))
         self._newest: Optional[Frame] = None
         self._changed = threading.Condition()
         rospy.Subscriber(options.info, CameraInfo, self._on_info, queue_size=1)
-        for side, topic in enumerate((options.rgb, options.depth)):
-            rospy.Subscriber(topic, Image, self._on_image, side, queue_size=1, buff_size=BUFFER)
+        for topic in self._pairing.topics:
+            rospy.Subscriber(topic, Image, self._on_image, topic, queue_size=1, buff_size=BUFFER)
 
     def view_after(self, stamp: rospy.Time, deadline: Deadline) -> View:
         while not rospy.is_shutdown() and not deadline.passed():
@@ -59,23 +57,24 @@ class Camera:
                 if self._newest and self._newest.header.stamp > stamp:
                     return self._newest.view
                 self._changed.wait(0.1)
-        raise Unavailable(f"no new frame came on {self._options.rgb} and {self._options.depth}")
+        raise Unavailable(f"no new frame came on {' and '.join(self._pairing.topics)}")
 
     def _on_info(self, message: CameraInfo) -> None:
         self._info = message
 
-    def _on_image(self, message: Image, side: int) -> None:
+    def _on_image(self, message: Image, topic: str) -> None:
         with self._changed:
-            for other in self._waiting[1 - side]:
-                if abs(other.header.stamp - message.header.stamp) <= _PAIRED:
-                    self._pairs.put((other, message) if side else (message, other))
-            self._waiting[side].append(message)
+            pair = self._pairing.add(message, topic)
+        if pair:
+            self._pairs.put(pair)
 
     def _take(self, pair: Tuple[Image, Image]) -> None:
         (colour, depth), info = pair, self._info
         if info is None:
             raise Unavailable(f"nothing has come on {self._options.info}")
-        frame = Frame(*self._reader.view(colour, depth, info), info, depth.header)
+        frame = Frame(
+            *self._reader.view(colour, depth, info, self._options.detector == "labels"), info, depth.header
+        )
         with self._changed:
             self._newest = frame
             self._changed.notify_all()

@@ -18,6 +18,7 @@ from rospy.numpy_msg import numpy_msg
 from namo_core.errors import InputError
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
+from namo_core.values.sizes import class_named
 from namo_core.values.snapshot import Snapshot
 from namo_ros import convert
 
@@ -80,7 +81,12 @@ class ObjectLists(_File):
             return ()
         try:
             return tuple(
-                [MapObject(name, classes[kind], Pose(*pose)) for name, kind, *pose in rows if kind in classes]
+                [
+                    MapObject(name, kind, Pose(*pose))
+                    for name, class_name, *pose in rows
+                    for kind in [class_named(class_name, classes)]
+                    if kind
+                ]
                 for rows in json.loads(self._path.read_bytes())
             )
         except (OSError, ValueError) as error:

@@ -18,6 +18,7 @@ from namo_core.values.checks import MAX_METRES
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Load, Snapshot
+from namo_mapping.detectors.reported import read_objects
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper
 from namo_mapping.readings import Reader
@@ -114,13 +115,12 @@ class Hub:
         return text if time.monotonic() - when < _COMPLAINT_KEPT_S else ""
 
     def objects_in(self, message: ObjectArray) -> List[MapObject]:
-        """The message's objects, in the map frame."""
+        """The message's objects, in the map frame. Ids may be empty."""
         self.classes = convert.classes_from(message.classes, self.classes)
-        objects = convert.objects_from(message.objects, self.classes)
-        if not objects or message.header.frame_id.lstrip("/") in ("", self.config.frames.map):
-            return objects
-        frame = self.frames.pose_of(message.header.frame_id, message.header.stamp)
-        return [item.at(frame.compose(item.pose)) for item in objects]
+        header = message.header
+        is_in_map = not message.objects or header.frame_id.lstrip("/") in ("", self.config.frames.map)
+        frame = Pose(0, 0) if is_in_map else self.frames.pose_of(header.frame_id, header.stamp)
+        return read_objects(message, self.classes, frame)
 
     def follow_arm(self, state: ArmState) -> None:
         """Bring the layers in step with the gripper, whichever of its earlier states were missed."""

@@ -22,7 +22,7 @@ from namo_ros.arrays import FastGrid
 class _Listener:
     def __init__(self, hub: Hub) -> None:
         config = hub.config
-        hydra, options = read_hydra_options(config), read_options(config.object_classes)
+        hydra, options = read_hydra_options(config), read_options(config)
         classes = {label: config.object_classes[name] for name, label in hydra.labels.items()}
         self._hub, self._arm, mapper = hub, ArmGate(config.topics.arm), start_mapper(hub, options)
         self._source = HydraSource(mapper, classes)

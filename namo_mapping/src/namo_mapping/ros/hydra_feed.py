@@ -22,7 +22,7 @@ from namo_ros.node import run_node
 
 class Feeder:
     def __init__(self, config: Config) -> None:
-        options, hydra = read_options(config.object_classes), read_hydra_options(config)
+        options, hydra = read_options(config), read_hydra_options(config)
         self._config, self._labels = config, hydra.labels
         self._palette = Palette(config.object_classes, options.hues)
         mapped = rospy.get_param(f"{hydra.node}/object_labels", None)

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-import rospy
-from namo_msgs.msg import ObjectArray
+from typing import List
 
+import rospy
+
+from namo_core.values.objects import MapObject
+from namo_mapping.ros.camera import read_options
+from namo_mapping.ros.detections import read_detections
 from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.sources import TF_WAIT_S, read_map, start_mapper
 
@@ -17,12 +21,15 @@ def connect(hub: Hub) -> None:
         heard.add(layer)
         hub.always_fresh = len(heard) == 2
 
-    def on_objects(message: ObjectArray) -> None:
-        hub.frames.pose_of(message.header.frame_id, wait=TF_WAIT_S)
-        objects = hub.objects_in(message)
+    def on_objects(objects: List[MapObject], _: rospy.Time) -> None:
+        robot = (
+            None
+            if all(item.id for item in objects)
+            else hub.frames.pose_of(hub.config.frames.base, wait=TF_WAIT_S)
+        )
         with hub.update(None):
-            mapper.add_list(objects)
+            mapper.add_list(objects, robot)
             note("objects")
 
     read_map(hub, mapper, lambda: note("occupancy"))
-    rospy.Subscriber(hub.config.topics.detections, ObjectArray, hub.guarded(on_objects), queue_size=1)
+    read_detections(hub, read_options(hub.config), on_objects, wait=TF_WAIT_S, queue=1)

@@ -14,20 +14,23 @@ from namo_core.configuration.config_file import check_config_file, read_config_f
 from namo_core.configuration.text_file import FilePath, blaming, warn
 from namo_core.values.extent import MAX_GROWN_CELLS
 from namo_core.values.grid import FREE, OCCUPIED
+from namo_core.values.sizes import family_of
 from namo_core.values.snapshot import Snapshot
 from namo_mapping.bag.records import read_bag
 from namo_mapping.bag.replay import Replay
 from namo_mapping.hydra.options import parse_hydra_options
-from namo_mapping.rgbd.colours import Palette
 from namo_mapping.rgbd.options import CameraOptions
+
+_MOST_DOUBTS = 10
 
 
 def replay_of(config_file: FilePath) -> Replay:
     config, sections = check_config_file(config_file), read_config_file(config_file)
     with blaming(config_file):
         with blaming("camera"):
-            camera = CameraOptions.parse(sections.get("camera", {}))
-            Palette(config.object_classes, camera.hues)
+            camera = CameraOptions.parse(sections.get("camera", {})).check(
+                config.object_classes, config.mapper
+            )
         with blaming("hydra"):
             hydra = parse_hydra_options(sections.get("hydra", {}), config.object_classes)
         return Replay(config, camera, hydra)
@@ -47,11 +50,17 @@ def replay_bag(path: Path, config_file: FilePath) -> Tuple[Replay, Snapshot]:
 
 
 def describe(replay: Replay, snapshot: Snapshot) -> Tuple[str, List[str]]:
-    """A title, and a line for each topic that the mapper reads."""
+    """A title, and a line for each thing that the detector doubted and each topic that the mapper reads."""
     free, occupied = (np.count_nonzero(snapshot.occupancy == state) for state in (FREE, OCCUPIED))
     count, area = len(snapshot.objects), free * snapshot.grid.resolution**2
     title = f"{count} object{'s' * (count != 1)}, {area:,.1f} m2 of free floor, {occupied:,} occupied cells"
-    return title, [f"{name}: {replay.read[name]:,} read" for name in replay.inputs]
+    doubts = replay.highlights.doubts(snapshot.objects)
+    notes = [
+        f"{'no' if final else 'held back:'} {family_of(item.kind)} at x {item.pose.x:.2f}  y {item.pose.y:.2f}: {reason}"
+        for item, reason, final in doubts[:_MOST_DOUBTS]
+    ]
+    notes += [f"and {len(doubts) - _MOST_DOUBTS} more"] * (len(doubts) > _MOST_DOUBTS)
+    return title, notes + [f"{name}: {replay.read[name]:,} read" for name in replay.inputs]
 
 
 @contextlib.contextmanager

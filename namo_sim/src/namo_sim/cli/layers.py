@@ -15,6 +15,7 @@ from namo_core.values.checks import check_class, check_grid
 from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.objects import ObjectClass
+from namo_core.values.sizes import family_of, size_of
 from namo_core.values.snapshot import Robot, Snapshot
 from namo_sim.cli.options import check_outputs
 from namo_sim.files.map_writer import image_beside, write_map
@@ -76,7 +77,8 @@ def run(args: argparse.Namespace) -> int:
         write_map(args.map_out, snapshot)
     print(f"{args.graph}: {title}")
     for item in snapshot.objects:
-        print("  {}  x {:.3f}  y {:.3f}  yaw {:.3f}".format(item.id, *item.pose))
+        kind = f"  {item.kind.name}" if args.config else ""
+        print("  {}  x {:.3f}  y {:.3f}  yaw {:.3f}".format(item.id, *item.pose) + kind)
     for note in notes:
         print(f"  {note}")
     if plot_format:
@@ -90,7 +92,13 @@ def _from_bag(args: argparse.Namespace) -> _Made:
     from namo_sim.cli.bags import describe, replay_bag
 
     replay, snapshot = replay_bag(Path(args.graph), args.config)
-    return _Made(snapshot, *describe(replay, snapshot), {"trail": replay.trail})
+    frame, doubts = replay.highlights.frame, replay.highlights.doubts(snapshot.objects)
+    extras = {
+        "trail": replay.trail,
+        "frame": frame,
+        "held_back": [each.item for each in doubts if not each.final],
+    }
+    return _Made(snapshot, *describe(replay, snapshot), extras)
 
 
 def _from_graph(args: argparse.Namespace) -> _Made:
@@ -152,7 +160,12 @@ def _record(snapshot: Snapshot) -> Dict[str, Any]:
     return {
         "format": "namo-layers/1",
         "objects": [
-            {"id": item.id, "class": item.kind.name, "pose": [round(value, 4) for value in item.pose]}
+            {
+                "id": item.id,
+                "class": family_of(item.kind),
+                "pose": [round(value, 4) for value in item.pose],
+                **({"size": list(size_of(item.kind))} if family_of(item.kind) != item.kind.name else {}),
+            }
             for item in snapshot.objects
         ],
         "grid": {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from typing import Any, Dict, List, Optional, Sequence
+from typing import Any, Dict, List, Optional, Sequence, Tuple
 
 import numpy as np
 from matplotlib.collections import PolyCollection
@@ -13,7 +13,9 @@ from matplotlib.patches import Patch
 
 from namo_core.values.geometry import Point, rectangle
 from namo_core.values.grid import FREE, OCCUPIED
+from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Snapshot
+from namo_mapping.detectors.picture import draw_findings
 from namo_mapping.hydra.graph import SceneGraph
 from namo_sim.files.map_writer import upright_part
 from namo_sim.pictures.style import AREAS, BLUE, INK, RED, house_style, legend_entry
@@ -21,6 +23,7 @@ from namo_sim.pictures.style import AREAS, BLUE, INK, RED, house_style, legend_e
 _CELLS = ("unknown", "free", "fixed obstacle")
 _MOST_PIXELS = 1200
 _NODE: Dict[str, Any] = {"facecolor": "none", "edgecolor": BLUE, "linewidth": 0.7}
+_HELD_BACK: Dict[str, Any] = {"facecolor": "none", "edgecolor": RED, "linewidth": 0.7, "linestyle": "--"}
 
 
 def draw_layers(
@@ -30,12 +33,19 @@ def draw_layers(
     graph: Optional[SceneGraph] = None,
     label: int = 0,
     trail: Sequence[Point] = (),
+    frame: Optional[Tuple[Any, ...]] = None,
+    held_back: Sequence[MapObject] = (),
 ) -> bytes:
+    """`frame` holds the arguments of the detector's picture, which is shown beside the map."""
     grid, occupancy = upright_part(snapshot)
     (x0, y0), _, (x1, y1), _ = grid.outline
     with house_style([]):
-        figure = Figure((8, float(np.clip(7.4 * (y1 - y0) / (x1 - x0), 2, 8)) + 1), 160, layout="constrained")
-        axes = figure.add_subplot(title=title, xlabel="x (m)", ylabel="y (m)")
+        height = float(np.clip(7.4 * (y1 - y0) / (x1 - x0), 2, 8)) + 1
+        figure = Figure((14, max(height, 5.5)) if frame else (8, height), 160, layout="constrained")
+        axes = figure.add_subplot(1, 2 if frame else 1, 1, title=title, xlabel="x (m)", ylabel="y (m)")
+        if frame:
+            camera = figure.add_subplot(1, 2, 2, title="the detector's fullest frame", xticks=[], yticks=[])
+            camera.imshow(draw_findings(*frame))
         colours = np.array([to_rgb(AREAS[name]["facecolor"]) for name in _CELLS]) * 255
         # A large map is thinned here: matplotlib needs dozens of bytes a cell, and would drop thin walls.
         step = max(max(grid.shape) // _MOST_PIXELS, 1)
@@ -48,6 +58,9 @@ def draw_layers(
         axes.autoscale(False)
         axes.add_collection(PolyCollection([item.footprint for item in snapshot.objects], **AREAS["object"]))
         entries = list(map(legend_entry, ("unknown", "fixed obstacle", "object")))
+        if held_back:
+            axes.add_collection(PolyCollection([item.footprint for item in held_back], **_HELD_BACK))
+            entries.append(Patch(label="held back", **_HELD_BACK))
         if len(trail) > 1:
             entries += axes.plot(*np.transpose(trail), color=BLUE, linewidth=0.5, label="the robot's way")
         if graph is not None:

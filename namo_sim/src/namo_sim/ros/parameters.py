@@ -62,8 +62,11 @@ def to_parameters(scenario: Scenario) -> Dict[str, Any]:
 def _margin(args: argparse.Namespace) -> float:
     if args.localisation not in LOCALISATIONS:
         raise InputError(f"localisation: {args.localisation!r} is not one of {', '.join(LOCALISATIONS)}")
-    if args.noise.lower() not in ("true", "false"):
-        raise InputError(f"noise: {args.noise!r} is not true or false")
+    for name in ("noise", "paint"):
+        if getattr(args, name).lower() not in ("true", "false"):
+            raise InputError(f"{name}: {getattr(args, name)!r} is not true or false")
+    if args.paint.lower() == "false" and (args.sim, args.mapper) != ("gazebo", "rgbd"):
+        raise InputError("paint:=false is for sim:=gazebo with mapper:=rgbd")
     if args.sim != "gazebo" and (args.localisation != "truth" or args.noise.lower() == "true"):
         raise InputError(
             "localisation and noise are for sim:=gazebo; the embedded simulator has faults:=robot"
@@ -102,6 +105,7 @@ def main() -> None:
     parser.add_argument("faults", nargs="?", default="")
     parser.add_argument("localisation", nargs="?", default="truth")
     parser.add_argument("noise", nargs="?", default="false")
+    parser.add_argument("paint", nargs="?", default="true")
     args = parser.parse_args(["--", *sys.argv[1:]])
     seed = int(args.seed) if args.seed.isdecimal() else args.seed
     settings = {"method": args.method, "guide": args.guide, "seed": seed}

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import Iterable, Mapping
+from typing import Sequence
 
 from namo_core.errors import StepFailed
-from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.objects import MapObject
+from namo_mapping.detectors.base import Detector
 from namo_mapping.fitting import measure
-from namo_mapping.rgbd.colours import Palette
 from namo_mapping.rgbd.view import View
 from namo_mapping.shapes import probes_of, shape_of
 
@@ -17,15 +17,11 @@ WITHIN = 0.2
 
 
 def measure_object(
-    view: View,
-    palette: Palette,
-    classes: Mapping[str, ObjectClass],
-    expected: MapObject,
-    others: Iterable[MapObject] = (),
+    view: View, detector: Detector, expected: MapObject, others: Sequence[MapObject] = ()
 ) -> MapObject:
     """Where `expected` really stands. Raises StepFailed if the view shows none, or only one of `others`."""
     reach = math.dist(view.camera[:2, 3], expected.pose.point) + expected.kind.extent + WITHIN + 0.5
-    evidence = view.evidence(palette, classes, reach, spacing=0.003)[expected.kind.name]
+    evidence = detector.evidence(view, expected.kind, reach)
     pose = measure(shape_of(expected.kind.outline), evidence, expected.pose, WITHIN)
     if pose is None:
         raise StepFailed(f"the camera sees no whole {expected.kind.name} within {WITHIN} m of {expected.id}")
@@ -33,6 +29,9 @@ def measure_object(
     for other in others:
         if other.id != expected.id and math.dist(pose.point, other.pose.point) < away - WITHIN / 2:
             raise StepFailed(f"the camera sees only {other.id} where {expected.id} should be")
+    refusal = detector.refusal(view, expected.at(pose), others)
+    if refusal:
+        raise StepFailed(f"what stands where {expected.id} should be is no {expected.kind.name}: {refusal}")
     return expected.at(pose)
 
 

@@ -1,0 +1,1 @@
+"""Detectors: what tells movable objects from the rest, and hands sightings to the tracker."""

@@ -1,0 +1,134 @@
+"""Detectors `colour` and `labels`: an image says which pixels belong to which class."""
+
+from __future__ import annotations
+
+from typing import Any, Dict, List, Mapping, Sequence, Tuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from namo_core.values.grid import Mask
+from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.sizes import family_of, largest
+from namo_mapping.detectors.base import Doubt, Findings, Keep
+from namo_mapping.detectors.cloud import FINE, SPACING, Cloud, is_low_enough
+from namo_mapping.detectors.known import find_known
+from namo_mapping.detectors.sizing import measured
+from namo_mapping.detectors.verdict import Trial
+from namo_mapping.fitting import Evidence, fit_all
+from namo_mapping.rgbd.colours import NO_CLASS, Palette
+from namo_mapping.rgbd.view import FLOOR, View
+from namo_mapping.shapes import Floats, shape_of
+from namo_mapping.sightings import Seen, Sighting, followed
+
+_SEARCHES_PER_FRAME = 8
+
+
+class _ByPixels:
+    def __init__(self, classes: Mapping[str, ObjectClass], reach: float) -> None:
+        self._classes, self._reach = classes, reach
+
+    def classify(self, view: View, rows: Any, cols: Any) -> NDArray[np.int16]:
+        """For each pixel, an index into the sorted names of the classes, or NO_CLASS."""
+        raise NotImplementedError
+
+    def look(self, view: View, known: Sequence[MapObject], keep: Keep) -> Findings:
+        sightings: List[Sighting] = []
+        absent: List[MapObject] = []
+        doubts: List[Doubt] = []
+        for name, cloud in self.clouds(view, self._reach).items():
+            kind, cloud = self._classes[name], cloud.only(keep(cloud.points[:, :2]))
+            find = _of_any_size if kind.ranges else _of_one_size
+            for found, more in zip((sightings, absent, doubts), find(cloud, kind, known, self._reach)):
+                found.extend(more)  # type: ignore[attr-defined]
+
+        def sort(points: Floats, pixels: Tuple[Any, Any]) -> Tuple[Mask, Mask]:
+            return np.ones(len(points), bool), np.asarray(self.classify(view, *pixels) != NO_CLASS)
+
+        return Findings(Seen(sightings, absent, 2), doubts, sort)
+
+    def evidence(self, view: View, kind: ObjectClass, reach: float) -> Evidence:
+        return self.clouds(view, reach, 1)[family_of(kind)].evidence(kind.height, FINE)
+
+    def refusal(self, view: View, item: MapObject, others: Sequence[MapObject]) -> str:
+        return ""
+
+    def clouds(self, view: View, reach: float, stride: int = 2) -> Dict[str, Cloud]:
+        """What every `stride`-th pixel shows of each class within `reach`."""
+        labels = self.classify(view, slice(1, -1, stride), slice(1, -1, stride))
+        rows, cols = np.nonzero(labels != NO_CLASS)
+        labels, rows, cols = labels[rows, cols], rows * stride + 1, cols * stride + 1
+        depth = view.depth[rows, cols]
+        keep = (depth > 0) & (depth < view.sharp_within(reach))
+        # On a silhouette, the image and the depth may belong to different things.
+        for down, right in ((0, 1), (0, -1), (-1, 0)):
+            keep &= self.classify(view, rows + down, cols + right) == labels
+        points, labels = view.points(rows[keep], cols[keep]), labels[keep]  # NaN fails each test of height.
+        return {
+            name: Cloud(view, self._of_class(view, points[labels == index], self._classes[name]))
+            for index, name in enumerate(sorted(self._classes))
+        }
+
+    def _of_class(self, view: View, points: Floats, kind: ObjectClass) -> Floats:
+        height = largest(kind).height
+        return points[(points[:, 2] > min(FLOOR, height / 3)) & (points[:, 2] < height + 0.1)]
+
+
+class ByColour(_ByPixels):
+    def __init__(self, classes: Mapping[str, ObjectClass], reach: float, hues: Mapping[str, float]) -> None:
+        super().__init__(classes, reach)
+        self._palette = Palette(classes, hues)
+
+    def classify(self, view: View, rows: Any, cols: Any) -> NDArray[np.int16]:
+        assert view.rgb is not None
+        return self._palette.classify(view.rgb[rows, cols])
+
+
+class ByLabels(_ByPixels):
+    """`labels` gives each label its class's name."""
+
+    def __init__(self, classes: Mapping[str, ObjectClass], reach: float, labels: Mapping[int, str]) -> None:
+        super().__init__(classes, reach)
+        self._indices = {label: sorted(classes).index(name) for label, name in labels.items()}
+
+    def classify(self, view: View, rows: Any, cols: Any) -> NDArray[np.int16]:
+        assert view.labels is not None
+        labels = view.labels[rows, cols].astype(np.int64)
+        indices = np.full(labels.shape, NO_CLASS, np.int16)
+        for label, index in self._indices.items():
+            indices[labels == label] = index
+        return indices
+
+    def _of_class(self, view: View, points: Floats, kind: ObjectClass) -> Floats:
+        """A network's mask spills over onto the floor and the wall behind."""
+        points = points[view.is_off_the_floor(points)]
+        return points[is_low_enough(view, points, kind)]
+
+
+_Found = Tuple[Sequence[Sighting], Sequence[MapObject], Sequence[Doubt]]
+
+
+def _of_one_size(cloud: Cloud, kind: ObjectClass, known: Sequence[MapObject], _: float) -> _Found:
+    seen, evidence = followed(
+        [item for item in known if item.kind.name == kind.name], cloud.evidence(kind.height, SPACING)
+    )
+    fits = [
+        (MapObject("", kind, fit.pose), fit)
+        for fit in fit_all(shape_of(kind.outline), evidence, _SEARCHES_PER_FRAME)
+    ]
+    new = [Sighting(item, fit.tolerance) for item, fit in fits if fit.whole]
+    doubts = [Doubt(item, "several poses fit equally well") for item, fit in fits if not fit.whole]
+    return [*seen.sightings, *new], seen.absent, doubts
+
+
+def _of_any_size(cloud: Cloud, family: ObjectClass, known: Sequence[MapObject], reach: float) -> _Found:
+    sightings, absent, left = find_known(cloud, family, known, reach)
+    doubts = []
+    for thing in left.clusters(12)[:_SEARCHES_PER_FRAME]:
+        item = measured(thing, family)
+        doubt = Trial(left, item).as_new(is_measured=True)
+        if doubt:
+            doubts.append(doubt)
+        else:
+            sightings.append(Sighting(item, float(np.median(cloud.view.tolerance(thing.points)))))
+    return sightings, absent, doubts

@@ -1,0 +1,72 @@
+"""Telling twins from one piece of furniture. Small boxes can tile anything of their height."""
+
+from __future__ import annotations
+
+import math
+from typing import List, Optional, Sequence
+
+import shapely
+
+from namo_core.values.objects import MapObject
+from namo_mapping.detectors.base import Doubt
+from namo_mapping.detectors.cloud import Cloud
+from namo_mapping.detectors.verdict import ONLY_FRONT
+from namo_mapping.shapes import on_objects
+
+_SHARED = 0.07
+_TOUCHING, _APART = 0.035, 0.16
+"""Between these gaps, in metres, it takes a look to say whether two fits are joined."""
+
+
+def in_rows(
+    cloud: Cloud,
+    proposed: Sequence[MapObject],
+    doubts: Sequence[Optional[Doubt]],
+    standing: Sequence[MapObject],
+) -> List[Optional[Doubt]]:
+    """The doubts about each proposal, given its neighbours. With no gap there may be two objects, and no more."""
+    everything = [*proposed, *standing]
+
+    def touching(one: MapObject) -> List[MapObject]:
+        return [other for other in everything if other is not one and _gap(one, other) <= _TOUCHING]
+
+    def judge(item: MapObject) -> Optional[Doubt]:
+        row = touching(item)
+        is_long = len(row) > 1 or any(len(touching(other)) > 1 for other in row)
+        if is_long or any(is_one_piece(cloud, item, other) for other in everything if other is not item):
+            return Doubt(item, "it may be part of something larger")
+        if any(doubt and doubt.item is other for other in row for doubt in doubts):
+            return Doubt(item, "it touches something that is not yet known")
+        return None
+
+    def is_vouched_for(item: MapObject, doubt: Doubt) -> bool:
+        """Its twin hides its side, and shows how deep such a row is."""
+        twins = [other for other in everything if other is not item and _gap(item, other) < 2 * _TOUCHING]
+        sure = [other for other in twins if not any(each and each.item is other for each in given)]
+        return doubt.reason == ONLY_FRONT and any(other.kind == item.kind for other in sure)
+
+    given = doubts
+    doubts = [
+        None if doubt and is_vouched_for(item, doubt) else doubt for item, doubt in zip(proposed, given)
+    ]
+    return [doubt or judge(item) for item, doubt in zip(proposed, doubts)]
+
+
+def is_one_piece(cloud: Cloud, one: MapObject, other: MapObject) -> bool:
+    """Whether a surface bridges the gap between two fits, or they take up each other's room."""
+    gap = _gap(one, other)
+    if not gap:
+        first, second = shapely.Polygon(one.footprint), shapely.Polygon(other.footprint)
+        return bool(first.intersection(second).area > _SHARED * first.area)
+    if not _TOUCHING < gap < _APART:
+        return False
+    points = cloud.points[cloud.points[:, 2] > one.kind.height / 2, :2]
+    for item in (one, other):
+        points = points[on_objects(points, [item], 0.6 * gap)]
+    return len(points) > 5
+
+
+def _gap(one: MapObject, other: MapObject) -> float:
+    if math.dist(one.pose.point, other.pose.point) > one.kind.extent + other.kind.extent + _APART:
+        return math.inf
+    return float(shapely.Polygon(one.footprint).distance(shapely.Polygon(other.footprint)))
