@@ -13,6 +13,7 @@ RUN apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-ins
       libgl1-mesa-dri \
       make \
       python3-venv \
+      ros-noetic-amcl \
       ros-noetic-control-msgs \
       ros-noetic-controller-manager \
       ros-noetic-dwa-local-planner \
@@ -24,9 +25,11 @@ RUN apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-ins
       ros-noetic-gmapping \
       ros-noetic-joint-state-controller \
       ros-noetic-joint-trajectory-controller \
+      ros-noetic-map-server \
       ros-noetic-move-base \
       ros-noetic-moveit-commander \
       ros-noetic-moveit-planners-ompl \
+      ros-noetic-moveit-ros-manipulation \
       ros-noetic-moveit-ros-move-group \
       ros-noetic-moveit-simple-controller-manager \
       ros-noetic-navfn \

@@ -1,4 +1,4 @@
-# docker compose -f docker/compose.yaml run --rm --build headless
+# docker compose -f docker/compose.yaml build --pull && docker compose -f docker/compose.yaml run --rm headless
 # No port is published and the host's network is not shared: ROS 1 has no authentication.
 x-namo: &namo
   build:

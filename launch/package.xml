@@ -7,12 +7,17 @@
   <license>BSD-3-Clause</license>
 
   <buildtool_depend>catkin</buildtool_depend>
+  <exec_depend>amcl</exec_depend>
+  <exec_depend>dwa_local_planner</exec_depend>
+  <exec_depend>map_server</exec_depend>
+  <exec_depend>move_base</exec_depend>
   <exec_depend>namo_core</exec_depend>
   <exec_depend>namo_decision</exec_depend>
   <exec_depend>namo_execution</exec_depend>
   <exec_depend>namo_mapping</exec_depend>
   <exec_depend>namo_planner</exec_depend>
   <exec_depend>namo_ros</exec_depend>
+  <exec_depend>navfn</exec_depend>
   <exec_depend>roslaunch</exec_depend>
   <exec_depend>rviz</exec_depend>
   <test_depend>namo_sim</test_depend>

@@ -9,6 +9,7 @@
   <buildtool_depend>catkin</buildtool_depend>
   <buildtool_depend>python3-setuptools</buildtool_depend>
   <depend>gazebo_dev</depend>
+  <exec_depend>amcl</exec_depend>
   <exec_depend>controller_manager</exec_depend>
   <exec_depend>dwa_local_planner</exec_depend>
   <exec_depend>gazebo_msgs</exec_depend>
@@ -19,8 +20,10 @@
   <exec_depend>gmapping</exec_depend>
   <exec_depend>joint_state_controller</exec_depend>
   <exec_depend>joint_trajectory_controller</exec_depend>
+  <exec_depend>map_server</exec_depend>
   <exec_depend>move_base</exec_depend>
   <exec_depend>moveit_planners_ompl</exec_depend>
+  <exec_depend>moveit_ros_manipulation</exec_depend>
   <exec_depend>moveit_ros_move_group</exec_depend>
   <exec_depend>moveit_simple_controller_manager</exec_depend>
   <exec_depend>namo_core</exec_depend>
@@ -35,6 +38,8 @@
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rospkg</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
   <exec_depend>robot_state_publisher</exec_depend>
   <exec_depend>rosbash</exec_depend>
   <exec_depend>rosgraph</exec_depend>

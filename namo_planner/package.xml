@@ -12,5 +12,6 @@
   <exec_depend>namo_msgs</exec_depend>
   <exec_depend>namo_ros</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-shapely</exec_depend>
   <exec_depend>rospy</exec_depend>
 </package>

@@ -26,9 +26,10 @@ case "${ROS_IP:-}${ROS_HOSTNAME:-} ${ROS_MASTER_URI:-}" in
 esac
 
 if [ -f "$_namo_root/.ws/devel/setup.sh" ]; then
-  # catkin's script reads the caller's arguments and unset variables.
+  # catkin's script reads the caller's arguments and unset variables. Without --extend it would drop a workspace
+  # that was built after this one, such as Hydra's.
   _namo_source() {
-    case $- in *u*) set +u; _namo_source; set -u; return ;; esac
+    case $- in *u*) set +u; _namo_source "$@"; set -u; return ;; esac
     if [ -n "${BASH_VERSION:-}" ]; then
       . "$_namo_root/.ws/devel/setup.bash"
     elif [ -n "${ZSH_VERSION:-}" ]; then
@@ -37,7 +38,7 @@ if [ -f "$_namo_root/.ws/devel/setup.sh" ]; then
       . "$_namo_root/.ws/devel/setup.sh"
     fi
   }
-  _namo_source
+  _namo_source --extend
   unset -f _namo_source
 fi
 

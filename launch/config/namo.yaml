@@ -28,15 +28,17 @@ classes:                # one entry for each kind of object
     size: [0.3, 0.055]  # a rectangle about the object's origin; or `polygon: [[x, y], ...]`
     grasps: [[0.6, 0], [-0.6, 0]]  # where the robot's centre stands, in the object's frame
     movable: true
-    height: 0.25        # these two are only passed on to the arm
+    height: 0.25        # the camera's detectors and the arm need it
     mass: 0.1
     ways: [lift]        # how it may be moved; a push needs no grasps
+    # size_range: [[0.25, 0.35], [0.04, 0.06]]  # of length and width: each object is then measured
+    # height_range: [0.2, 0.3]
 
 keep_clear: []          # polygons where nothing may be left, as [[[x, y], [x, y], [x, y]], ...]
 goal_radius: 0.25       # a goal is reached within this distance
 
 # Where the layers come from.
-#   scan    topics/scan and topics/detections
+#   scan    topics/scan, and tags or topics/detections
 #   layers  your own: topics/map, and all the objects on topics/detections
 #   rgbd    a depth camera, and topics/scan if there is a laser
 #   hydra   the same through Hydra; also launch namo_mapping's hydra.launch
@@ -44,8 +46,8 @@ mapper: scan
 
 topics:                 # relative names stay inside the namespace of the launch
   scan: scan                   # sensor_msgs/LaserScan; or a list, for several lasers
-  map: map                     # nav_msgs/OccupancyGrid: the map of SLAM or map_server, or your own layer
-  detections: namo/detections  # namo_msgs/ObjectArray
+  map: map                     # nav_msgs/OccupancyGrid: SLAM's, map_server's or your own; with <name>_updates
+  detections: namo/detections  # namo_msgs/ObjectArray, or vision_msgs/Detection3DArray with camera/labels
   move_base: move_base         # the action that drives the base
   arm: namo/arm                # the actions grasp and release, and the topic state, lie under it
   cmd_vel: cmd_vel             # geometry_msgs/Twist: pushes, hauls, and the arm's last decimetres
@@ -54,6 +56,7 @@ scans:
   object_margin: 0.05   # an obstacle this near a known object is taken for part of it
   forget_within: 1.5    # an object this near and in plain sight is forgotten if it is not detected; 0 is never
   use_map: true         # mappers scan and rgbd take the walls from topics/map, if it is published
+  occupied_from: null   # a map's value from which a cell is a wall, all below being free; null tells a costmap by itself
 
 drive:
   tolerance: 0.1        # corners of a route that stand out by less get no move_base goal
@@ -66,6 +69,7 @@ drive:
 
 timeouts:
   sensors: 3            # the robot stops when its newest sensor data or tf is older
+  correction: 5         # the same for localisation's map -> odom, against odometry
   supervision: 2        # the robot stops when decision or execution has not heard from the other
   progress: 20          # a drive fails when the base gets no nearer to its goal
   arm: 180              # for one grasp or release
@@ -78,10 +82,11 @@ timeouts:
 settings:               # any flag of `namo run --help`, with _ for -
   method: namo
   seed: 0
-  delta: 5.0            # the longest drive between two decisions; the robot stops for each
+  delta: 5.0            # the longest drive between two decisions
+  patience: 120.0       # the longest wait for someone who blocks the only way, and for second looks
 
-# For mappers rgbd and hydra:
 # camera:
+#   detector: colour               # with mapper rgbd also shape, labels or tags; with mapper scan, tags
 #   rgb: camera/rgb/image_raw      # rectified; rgb8, bgr8, rgba8 or bgra8
 #   depth: camera/depth/image_raw  # 32FC1 in m, or 16UC1 or mono16 in mm; in an optical frame, registered to the
 #                                  # colour image, and stamped within 0.02 s of it
@@ -89,6 +94,11 @@ settings:               # any flag of `namo run --help`, with _ for -
 #   range: 5.0                     # rgbd only: how far depth is trusted
 #   height: 0.5                    # rgbd only: things lower than this are in the robot's way
 #   hues: {box: 0}                 # degrees; left out, they are evenly spaced from 0 (red) in the order of the names
+#   label_image: camera/labels/image_raw  # one channel of 8, 16 or 32 bits, with its depth image's stamp; any size
+#   labels: {box: [3, 7]}          # each class's numbers in that image, or in a Detection3DArray
+#   tags:                          # `at` is the tag's centre in the object's frame, and `object` the object's id
+#     - {frame: tag_1, class: box, object: b1, at: [0.15, 0], facing: 0}  # on a side: the yaw that it looks along
+#     - {frame: tag_2, class: box, object: b1, at: [0, 0], on_top: 0}     # on the top: the yaw of its x axis
 # hydra:
 #   node: hydra_ros_node           # whose backend/dsg and tsdf/occupancy are read
 #   labels: {box: 3}               # left out, they count from 3 in the order of the names

@@ -4,6 +4,7 @@ request_adapters: >-
   default_planner_request_adapters/AddTimeParameterization
   default_planner_request_adapters/FixWorkspaceBounds
   default_planner_request_adapters/FixStartStateBounds
+sensors: []
 start_state_max_bounds_error: 0.1
 planner_configs:
   RRTConnect: {type: geometric::RRTConnect}

@@ -2,7 +2,7 @@
   <!-- Everything below NAMO's four nodes, for sim:=gazebo. scenario.launch includes it. -->
   <arg name="scenario" doc="a scenario file, or the name of one that ships"/>
   <arg name="mapper" default="rgbd" doc="rgbd or hydra"/>
-  <arg name="localisation" default="truth" doc="truth, or gmapping on wheel odometry"/>
+  <arg name="localisation" default="truth" doc="truth; or on wheel odometry, gmapping, or amcl on a map without the objects"/>
   <arg name="noise" default="false" doc="depth noise, and a camera that is tilted against its tf"/>
   <arg name="paint" default="true" doc="false: cardboard objects and vivid furniture"/>
   <arg name="gui" default="false"/>
@@ -21,7 +21,7 @@
   </include>
   <include file="$(find namo_gazebo)/launch/moveit.launch" unless="$(eval optenv('NAMO_GAZEBO_MISSING') != '')"/>
   <node name="move_base" pkg="move_base" type="move_base" required="true">
-    <rosparam file="$(find namo_gazebo)/config/move_base.yaml"/>
+    <rosparam file="$(find namo_launch)/config/move_base.yaml"/>
   </node>
   <include file="$(find namo_mapping)/launch/$(arg mapper).launch"/>
 </launch>

@@ -1,7 +1,7 @@
 <launch>
   <!-- A scenario's world with the robot in it: sensors, drive, controllers and localisation. -->
   <arg name="scenario" doc="a scenario file, or the name of one that ships"/>
-  <arg name="localisation" default="truth" doc="truth, or gmapping on wheel odometry"/>
+  <arg name="localisation" default="truth" doc="truth; or on wheel odometry, gmapping, or amcl on a map without the objects"/>
   <arg name="noise" default="false" doc="depth noise, and a camera that is tilted against its tf"/>
   <arg name="paint" default="true" doc="false: cardboard objects and vivid furniture"/>
   <arg name="gui" default="false"/>
@@ -19,6 +19,7 @@
   <node name="gazebo" pkg="namo_gazebo" type="gazebo_server" required="true" output="screen">
     <param name="scenario" value="$(arg scenario)" type="str"/>
     <param name="real_time_factor" value="$(arg real_time_factor)" type="double"/>
+    <env name="ROSCONSOLE_CONFIG_FILE" value="$(find namo_gazebo)/config/rosconsole.conf"/>
     <param name="paint" value="$(arg paint)" type="bool"/>
     <param name="meshes" value="$(arg gui)" type="bool"/>
     <!-- Every Python node pays for each tick of the clock. -->
@@ -35,11 +36,17 @@
   </node>
   <node name="localization" pkg="namo_gazebo" type="localization">
     <remap from="/clock" to="~no_clock"/>
-    <param name="wheels" type="bool" value="$(eval localisation == 'gmapping')"/>
+    <param name="wheels" type="bool" value="$(eval localisation != 'truth')"/>
     <param name="scenario" type="str" value="$(arg scenario)"/>
   </node>
+  <param name="joint_state_controller/publish_rate" value="25" unless="$(eval localisation == 'truth')"/>
+  <group if="$(eval localisation == 'amcl')">
+    <node name="map_server" pkg="namo_gazebo" type="saved_map" args="&quot;$(arg scenario)&quot;" required="true"/>
+    <param name="amcl" type="yaml"
+           command="rosrun namo_gazebo saved_map &quot;$(arg scenario)&quot; --amcl $(find namo_launch)/config/amcl.yaml"/>
+    <node name="amcl" pkg="amcl" type="amcl" required="true"/>
+  </group>
   <group if="$(eval localisation == 'gmapping')">
-    <param name="joint_state_controller/publish_rate" value="25"/>
     <node name="slam_gmapping" pkg="gmapping" type="slam_gmapping" required="true">
       <remap from="scan" to="slam_gmapping/scan"/>
       <rosparam file="$(find namo_gazebo)/config/gmapping.yaml"/>

@@ -7,7 +7,7 @@
   <arg name="guide" default="" doc="as for namo run"/>
   <arg name="seed" default="" doc="as for namo run"/>
   <arg name="faults" default="" doc="as for namo run; embedded only"/>
-  <arg name="localisation" default="truth" doc="in Gazebo: truth, or gmapping on wheel odometry"/>
+  <arg name="localisation" default="truth" doc="in Gazebo: truth; or on wheel odometry, gmapping, or amcl on a map without the objects"/>
   <arg name="noise" default="false" doc="in Gazebo: depth noise, and a camera that is tilted against its tf"/>
   <arg name="paint" default="true" doc="in Gazebo: false makes objects cardboard brown and some furniture vivid, and uses the detector shape"/>
   <arg name="gui" default="$(eval optenv('DISPLAY') != '')" doc="Gazebo's window"/>

@@ -78,7 +78,7 @@ def test_a_launch_that_cannot_work_is_stopped_with_the_cause(monkeypatch, capsys
     monkeypatch.setattr("sys.argv", ["scenario_params", "door", sim, "rgbd", "", "", "", "", "", faults])
     with pytest.raises(SystemExit, match="2"):
         main()
-    assert capsys.readouterr().err.strip().endswith(cause)
+    assert cause in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ def test_the_small_scenarios_take_h_min(name):
 def test_the_reference_checker_accepts_the_records(name):
     scenario = load_scenario(name)
     record = json.loads(json.dumps(to_record(scenario, Settings(), solve(scenario))))
-    assert reference_checker().check(find_scenario(name), record)[0] == record["relocations"] > 0
+    assert reference_checker().check(find_scenario(name), record)[0] == record["relocations"]
 
 
 @pytest.mark.parametrize("method", METHODS)

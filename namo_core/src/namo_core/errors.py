@@ -26,7 +26,7 @@ class Stuck(StepFailed):
 
 def step_failure(text: str) -> StepFailed:
     """The error that another node's text stands for."""
-    return (Stuck if text.startswith(Stuck.PREFIX) else StepFailed)(text)
+    return next((kind for kind in (Stuck, Halted) if text.startswith(kind.PREFIX)), StepFailed)(text)
 
 
 class Unavailable(NamoError):
@@ -35,6 +35,22 @@ class Unavailable(NamoError):
 
 class Cancelled(NamoError):
     """The user withdrew the goal. The robot stands still."""
+
+
+class Overruled(Cancelled):
+    """Someone else has cancelled or replaced one of our own goals, which is how people stop a robot."""
+
+    PREFIX = "stopped from outside"
+
+    @classmethod
+    def on(cls, action: str) -> "Overruled":
+        return cls(f"{cls.PREFIX}: someone cancelled or replaced the goal on {action}")
+
+
+class Halted(StepFailed):
+    """The base was told to drive, and did not get there."""
+
+    PREFIX = "move_base"
 
 
 class InvalidRun(NamoError):

@@ -12,7 +12,7 @@ from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import emptied
 from namo_core.floor.routes import Router, any_in
 from namo_core.values.geometry import Point
-from namo_core.values.grid import FREE, OCCUPIED, Cells
+from namo_core.values.grid import FREE, OCCUPIED, Cells, Mask
 from namo_core.values.result import Mode
 from namo_decision.decision import Decision
 from namo_decision.doubts import Doubts
@@ -38,7 +38,7 @@ def frontier_cells(space: FreeSpace) -> Cells:
 
 class Inspector:
     """An object seen only in part can look like a bit of wall. Before the map counts as proof, the robot goes
-    to look at each small, free-standing obstacle, and each stale wall, without which there would be a way."""
+    to look at each small, free-standing obstacle without which there would be a way."""
 
     def __init__(self, router: Router, goal: Cells) -> None:
         self._router, self._goal = router, goal
@@ -68,22 +68,19 @@ class Inspector:
                 return Decision(Mode.NAVIGATE, reason, route, limit_m=0, look_at=suspect)
 
     def _suspects(self, space: FreeSpace) -> Cells:
-        from scipy import ndimage  # Slow to import, and needed only here.
+        cells = np.argwhere(small_obstacles(space))
+        for seen in self._inspected:
+            cells = cells[np.hypot(*(space.grid.centers(cells) - seen).T) > 1.5 * space.robot.radius]
+        return cells
 
-        grid, size = space.grid, 3 * space.robot.radius
-        labels, _ = ndimage.label(space.snapshot.occupancy == OCCUPIED, np.ones((3, 3)))
-        found = [np.empty((0, 2), np.int64)]
-        for label, (rows, cols) in enumerate(ndimage.find_objects(labels), 1):
-            if max(rows.stop - rows.start, cols.stop - cols.start) <= grid.span(size):
-                cells = np.argwhere(labels[rows, cols] == label) + np.array([rows.start, cols.start])
-                centers = grid.centers(cells)
-                if all(
-                    np.hypot(*(centers - seen).T).min() > space.robot.radius / 2 for seen in self._inspected
-                ):
-                    found.append(cells)
-        if space.snapshot.stale is not None:
-            cells = np.argwhere(space.snapshot.stale)
-            for seen in self._inspected:
-                cells = cells[np.hypot(*(grid.centers(cells) - seen).T) > 2 * space.robot.radius]
-            found.append(cells)
-        return np.vstack(found)
+
+def small_obstacles(space: FreeSpace) -> Mask:
+    """Those that stand alone, and are no larger than the robot by half."""
+    from scipy import ndimage  # Slow to import, and needed only here.
+
+    labels, _ = ndimage.label(space.snapshot.occupancy == OCCUPIED, np.ones((3, 3)))
+    spans = [
+        max(rows.stop - rows.start, cols.stop - cols.start) for rows, cols in ndimage.find_objects(labels)
+    ]
+    small: Mask = (np.array([np.inf, *spans]) <= space.grid.span(3 * space.robot.radius))[labels]
+    return small

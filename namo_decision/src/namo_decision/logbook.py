@@ -33,6 +33,9 @@ class Stopwatch:
         finally:
             self._switch(before)
 
+    def restart(self) -> None:
+        self._total, self._since = 0.0, self._clock()
+
     def _switch(self, running: bool) -> None:
         self._total, self._since, self._running = self.seconds, self._clock(), running
 
@@ -40,8 +43,8 @@ class Stopwatch:
 class Logbook:
     """The plan tau of Alg. 1. A carry enters it when the object stands again."""
 
-    def __init__(self, clock: Clock) -> None:
-        self.clock = Stopwatch(clock)
+    def __init__(self, clock: Clock, on_relocation: Callable[[], None] = lambda: None) -> None:
+        self.clock, self._on_relocation = Stopwatch(clock), on_relocation
         self.usage = LlmUsage()
         self.slowest_decision_s = 0.0
         self.relocations = 0
@@ -71,6 +74,7 @@ class Logbook:
             self._actions.append(Haul.along(item.id, grasp, pose, self.track))
         self.relocations += grasp < FIRST_HITCH or len(self.track) > 1
         self.load, self._path, self.track = None, self._path[-1:], []
+        self._on_relocation()
 
     def hauled(self, pose: Pose) -> None:
         """Of three poses in a row along one straight or one turn, the middle one is left out."""
@@ -89,18 +93,26 @@ class Logbook:
         self.relocations += 1
         self.distance_m += path_length(action.path)
         self._path = [action.path[-1]]
+        self._on_relocation()
 
     def lost(self) -> None:
         """The load is gone from the gripper and from the map. The way driven with it counts as a move."""
         self.load, self.track = None, []
 
-    def close(self, outcome: Outcome, reason: str) -> RunResult:
-        if self.load is None:
-            self._end_move()
-        else:
+    def result(self, outcome: Outcome, reason: str, trail: Path = ()) -> RunResult:
+        """The run so far, with the `trail` of a drive that is under way."""
+        path, actions = (*self._path, *trail), tuple(self._actions)
+        if self.load is not None:
             reason += f"; the robot still holds {self.load.item.id}"
-        actions = tuple(self._actions)
+        elif len(path) > 1:
+            actions += (Move(path),)
         return RunResult(outcome, reason, actions, self.clock.seconds, self.slowest_decision_s, self.usage)
+
+    def turn_over(self) -> None:
+        """Begin the next run where the last `result` ended. A relocation that is under way counts for the next."""
+        self._actions, self.relocations, self.slowest_decision_s, self.usage = [], 0, 0.0, LlmUsage()
+        self._path = self._path if self.load else self._path[-1:]
+        self.clock.restart()
 
     def _end_move(self) -> None:
         if len(self._path) > 1:

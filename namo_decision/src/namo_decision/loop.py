@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import Counter
 from typing import Callable, Dict, Optional, Tuple
@@ -18,21 +19,28 @@ from namo_core.values.actions import Push, Relocation
 from namo_core.values.geometry import Point
 from namo_core.values.ports import Ports
 from namo_core.values.result import Mode, Outcome, Progress, RunResult
-from namo_core.values.snapshot import Task
+from namo_core.values.snapshot import Goal, Task
+from namo_decision.barriers import BarredMaps
+from namo_decision.courtesy import Courtesy
 from namo_decision.decision import Decision
 from namo_decision.doubts import Doubts
 from namo_decision.hoping import hoped_for, unseen_lanes
 from namo_decision.logbook import Clock, Logbook
 from namo_decision.margins import Margins
+from namo_decision.memory import Memory
 from namo_decision.mover import Mover
 from namo_decision.pilot import Pilot
 from namo_decision.policy import INFEASIBLE, Policy
+from namo_decision.previews import needs_clearing
 from namo_decision.reasons import what_is_in_the_way
+from namo_decision.second_look import SecondLook
 from namo_decision.stuck import MarkedMaps, StuckObjects
 from namo_decision.viewpoints import stands_that_matter, unseen_near
 
 OnProgress = Optional[Callable[[Progress], None]]
 
+_SAME_GOAL = 0.5
+"""A goal that moves by less, in metres, does not interrupt what the robot is doing."""
 _FAILURES_IN_A_ROW = 7
 _IDLE_VISITS = 60
 """Decisions in one spot, with nothing new mapped or moved, after which the run is taken to go in circles."""
@@ -50,35 +58,59 @@ def run_task(
 
     `stuck` holds what earlier runs found not to move, and gets what this one finds.
     """
-    stuck = stuck or StuckObjects()
-    return _Run(
-        task, ports._replace(maps=MarkedMaps(ports.maps, stuck)), settings, on_progress, clock, stuck
-    ).run()
+    memory = Memory(stuck or StuckObjects())
+    return Run(task, ports, settings, on_progress, Logbook(clock), memory).run()
 
 
 class _End(Exception):
     """Its arguments are the outcome and the reason."""
 
 
-class _Run:
+class Run:
+    """One mission. `retarget` may be called from within any of its ports' calls."""
+
     def __init__(
         self,
         task: Task,
         ports: Ports,
         settings: Settings,
         on_progress: OnProgress,
-        clock: Clock,
-        stuck: StuckObjects,
+        log: Logbook,
+        memory: Memory,
     ) -> None:
-        self._task, self._ports, self._settings, self._on_progress = task, ports, settings, on_progress
-        self._log, self._doubts = Logbook(clock), Doubts()
-        self._pilot = Pilot(task, ports, Router.of(settings), self._doubts, self._log)
-        self._mover = Mover(task, ports, settings.seed, self._pilot, self._doubts, self._log, stuck)
-        self._margins = Margins(task)
-        self._policy: Optional[Policy] = None
-        self._made_for: object = None
+        ports = ports._replace(maps=BarredMaps(MarkedMaps(ports.maps, memory.stuck), memory.barriers))
+        self._ports, self._settings, self._on_progress, self._memory = ports, settings, on_progress, memory
+        self._log, self._doubts = log, Doubts()
+        self._courtesy = Courtesy(ports, memory.passers, log, settings.patience)
+        self._pilot = Pilot(
+            task, ports, Router.of(settings), self._doubts, log, self._courtesy, memory.barriers
+        )
+        self._mover = Mover(task, ports, settings.seed, self._pilot, self._doubts, log, memory.stuck)
         self._visits: Dict[Tuple[int, int], int] = Counter()
         self._best = (0, 0)
+        self._clearing: Optional[Tuple[FreeSpace, Decision]] = None
+        self._next: Optional[Task] = None
+        self._aim(task)
+
+    def serves(self, goal: Goal) -> bool:
+        """Whether what the robot is doing is of use for another goal too."""
+        if math.dist(goal.center, self._task.goal.center) < _SAME_GOAL:
+            return True
+        return self._clearing is not None and (
+            self._log.load is not None or needs_clearing(*self._clearing, goal)
+        )
+
+    def retarget(self, task: Task) -> None:
+        """Take another goal, from the next decision on."""
+        self._next = task
+
+    def _aim(self, task: Task) -> None:
+        self._task, self._margins = task, Margins(task)
+        self._mover.task = task
+        self._policy: Optional[Policy] = None
+        self._made_for: object = None
+        self._second_look = SecondLook(self._ports, self._pilot, self._courtesy, self._settings.patience)
+        self._memory.barriers.resume()
 
     def run(self) -> RunResult:
         log, space = self._log, None
@@ -86,31 +118,44 @@ class _Run:
             while True:
                 started = log.clock.seconds
                 try:
-                    space = self._margins.space(self._ports.maps.snapshot(), space, log.distance_m)
+                    snapshot = self._courtesy.calm()
+                    if self._next is not None:
+                        self._aim(self._next)
+                        self._next = None
+                        continue
+                    self._second_look.begin(snapshot)
+                    space = self._margins.space(snapshot, space, log.distance_m)
                     self._step(space)
                 except StepFailed as failure:
                     self._doubts.last_cause = str(failure)
                     if max(self._pilot.failures, self._mover.failures) >= _FAILURES_IN_A_ROW:
                         raise _End(Outcome.GAVE_UP, f"a step kept failing: {failure}") from None
                     if space is None:
-                        return log.close(Outcome.GAVE_UP, str(failure))
+                        return log.result(Outcome.GAVE_UP, str(failure))
+                except _End:
+                    if self._next is None:
+                        raise
                 finally:
+                    self._clearing = None
                     log.slowest_decision_s = max(log.slowest_decision_s, log.clock.seconds - started)
         except _End as end:
             outcome, reason = end.args
             if outcome is not Outcome.REACHED and space is not None:
                 blockers = what_is_in_the_way(space, self._task.goal, self._doubts)
                 reason += f": {blockers}" * bool(blockers)
-            return log.close(outcome, reason)
+            return log.result(outcome, reason)
         except Cancelled as error:
-            return log.close(Outcome.CANCELLED, str(error) or "the goal was cancelled")
+            return log.result(Outcome.CANCELLED, str(error) or "the goal was cancelled")
         except Unavailable as error:
-            return log.close(Outcome.GAVE_UP, str(error))
+            return log.result(Outcome.GAVE_UP, str(error))
 
     def _step(self, space: FreeSpace) -> None:
         snapshot = space.snapshot
         self._mover.follow_gripper(snapshot)
-        if snapshot.load is None and self._margins.goal.contains(snapshot.pose):
+        has_arrived = snapshot.load is None and self._margins.goal.contains(snapshot.pose)
+        if (has_arrived or space.is_trapped) and self._pilot.come_to_rest():
+            return
+        if has_arrived:
             self._report(space, Decision(Mode.NAVIGATE, "the robot is in the goal"))
             raise _End(Outcome.REACHED, "")
         self._check_for_circles(space)
@@ -121,7 +166,7 @@ class _Run:
             self._mover.let_go(snapshot.load)
             return
         if space.is_trapped:
-            if self._pilot.look_around(space) or self._margins.reduce():
+            if self._pilot.look_around(space) or self._margins.reduce() or self._wait_for_room(space):
                 return
             raise _End(Outcome.GAVE_UP, "the robot stands too near an obstacle, and cannot step away from it")
         if snapshot.load is not None:
@@ -133,6 +178,9 @@ class _Run:
             self._doubts.forgive()
             self._policy = Policy(self._settings, goal, space.grid, self._doubts)
         decision = self._policy.decide(space)
+        drives_on = decision.mode is Mode.NAVIGATE and decision.look_at is None
+        if not drives_on and self._pilot.come_to_rest():
+            return
         if decision.look_at is not None and self._pilot.face(space, decision.look_at):
             return
         if decision.mode is Mode.RELOCATE:
@@ -141,8 +189,43 @@ class _Run:
             self._report(space, decision)
             self._pilot.advance(space, decision.route, min(self._stride(space), decision.limit_m), goal)
         elif not (self._pilot.look_around(space) or self._margins.reduce()):
-            self._report(space, decision)
-            raise _End(Outcome.INFEASIBLE if decision is INFEASIBLE else Outcome.GAVE_UP, decision.reason)
+            self._fail(space, decision)
+
+    def _fail(self, space: FreeSpace, decision: Decision) -> None:
+        """Unless a second look is left. Only what was there from the first look can prove that there is no way."""
+        barriers, look = self._memory.barriers, self._second_look
+
+        def tell(reason: str) -> None:
+            self._report(space, Decision(Mode.NAVIGATE, reason))
+
+        if barriers.relent(space.robot.radius + space.grid.resolution):
+            self._policy, self._made_for = None, None
+            return
+        if not barriers.items and look.attempt(space, self._margins.goal, tell):
+            self._visits.clear()
+            if decision is not INFEASIBLE and look.waited_at is None:
+                self._doubts.forgive()
+            return
+        self._report(space, decision)
+        if barriers.items:
+            spot, cause = barriers.items[-1].pose, self._doubts.last_cause
+            barriers.forget()  # Or every later goal would fail without a try.
+            place = f"({spot.x:.1f}, {spot.y:.1f})"
+            raise _End(Outcome.GAVE_UP, f"the base was stopped at {place}, on floor that looks free: {cause}")
+        if look.waited_at is not None and self._memory.passers.is_on_seen_floor(look.waited_at):
+            place, seconds = f"({look.waited_at.x:.1f}, {look.waited_at.y:.1f})", self._settings.patience
+            raise _End(
+                Outcome.GAVE_UP, f"something has come to {place}, and did not leave within {seconds:g} s"
+            )
+        raise _End(Outcome.INFEASIBLE if decision is INFEASIBLE else Outcome.GAVE_UP, decision.reason)
+
+    def _wait_for_room(self, space: FreeSpace) -> bool:
+        """Someone may have come to stand beside the robot."""
+        near = space.grid.window(space.grid.cell(space.snapshot.pose.point), space.robot.radius)
+        if not self._memory.passers.settled(space.snapshot)[near].any():
+            return False
+        self._courtesy.wait(self._settings.patience / _IDLE_VISITS)
+        return True
 
     def _stride(self, space: FreeSpace) -> float:
         """How far the robot drives between two decisions."""
@@ -154,6 +237,7 @@ class _Run:
             raise _End(
                 Outcome.GAVE_UP, f"the limit of {self._settings.max_relocations} relocations is used up"
             )
+        self._clearing = space, decision
         if self._pilot.peek(space, unseen_lanes(space, decision.blockers, self._doubts.failed_grasps)):
             return
         plan = self._mover.plan(space, decision.route.path, decision.open_m)
@@ -234,5 +318,6 @@ class _Run:
                     plan,
                     self._log.relocations,
                     self._log.distance_m,
+                    decision.route.path if decision.route else (),
                 )
             )

@@ -8,14 +8,25 @@ from random import Random
 from typing import Callable, Optional, Set, Tuple
 
 import numpy as np
+import shapely
 
 from namo_core.errors import StepFailed, Stuck
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import LIFTING, way_of
-from namo_core.floor.pushing import SHORTEST
+from namo_core.floor.pushing import SHORTEST, slid_over
 from namo_core.floor.sides import lane_of
 from namo_core.floor.tracks import Hitch
-from namo_core.values.actions import FIRST_HITCH, RUN_UP, Carry, Plan, PlanRequest, Push, Relocation, Shift
+from namo_core.values.actions import (
+    FIRST_HITCH,
+    RUN_UP,
+    Carry,
+    Haul,
+    Plan,
+    PlanRequest,
+    Push,
+    Relocation,
+    Shift,
+)
 from namo_core.values.geometry import Path, Point, Pose, Track, path_length
 from namo_core.values.grid import UNKNOWN
 from namo_core.values.objects import MapObject
@@ -29,6 +40,7 @@ from namo_decision.stuck import StuckObjects
 _CORRECTIONS = 2
 """How often in a row the robot plans again because the object's pose was refined on the way to it."""
 _HEADWAY_M = 0.005
+_HAUL_GRAIN = 0.2
 
 
 class Mover:
@@ -36,6 +48,7 @@ class Mover:
 
     planned_on: FreeSpace
     _at: Point
+    _placed: MapObject
 
     def __init__(
         self,
@@ -47,7 +60,7 @@ class Mover:
         log: Logbook,
         stuck: StuckObjects,
     ) -> None:
-        self._task, self._ports, self._pilot, self._doubts, self._log = task, ports, pilot, doubts, log
+        self.task, self._ports, self._pilot, self._doubts, self._log = task, ports, pilot, doubts, log
         self._rng, self._stuck = Random(seed), stuck
         self._pushed: Set[str] = set()
         self._suffix: Tuple[Shift, ...] = ()
@@ -60,7 +73,7 @@ class Mover:
         """Without a clearing path, the last one is meant: the load is to be put down clear of it."""
         self._clearing_path = clearing_path or self._clearing_path
         seed, avoid = int(self._rng.random() * 2**31), tuple(sorted(self._doubts.failed_grasps))
-        task = replace(self._task, robot=space.robot)
+        task = replace(self.task, robot=space.robot)
         request = PlanRequest(space.snapshot, task, seed, self._clearing_path, open_m, self._suffix, avoid)
         plan = self._ports.planner.plan(request)
         self._log.usage = self._log.usage.plus(plan.usage)
@@ -72,7 +85,7 @@ class Mover:
         carry = relocation.carry
         if not self._pilot.drive(space, relocation.approach):
             return
-        snapshot = self._ports.maps.snapshot()
+        snapshot = self._pilot.courtesy.calm()
         planned, item = _find(space.snapshot, carry.object_id), _find(snapshot, carry.object_id)
         if planned is None or item is None:
             return
@@ -91,10 +104,12 @@ class Mover:
         ):
             return  # A push cannot be undone, so it is checked against all that the way here has shown.
         self._corrections, self.planned_on, self._at = 0, space, snapshot.pose.point
-        way.carry_out(self, item, carry)
+        self._placed = item.at(carry.to)
+        if self._pilot.courtesy.clear(_floor_needed(item, carry)):
+            way.carry_out(self, item, carry)
 
     def finish(self, space: FreeSpace, load: Load, carry: Shift) -> None:
-        self.planned_on = space
+        self.planned_on, self._placed = space, load.item.at(carry.to)
         assert isinstance(carry, Carry)
         LIFTING.finish(self, load, carry)
 
@@ -106,7 +121,9 @@ class Mover:
         )
 
     def drive(self, path: Path) -> bool:
-        return self._pilot.drive(self.planned_on, path)
+        """With the load, which is not put down while someone is in its place."""
+        place = shapely.Polygon(self._placed.footprint)
+        return self._pilot.drive(self.planned_on, path) and self._pilot.courtesy.clear(place)
 
     def grasp(self, item: MapObject, grasp: int) -> Load:
         try:
@@ -136,7 +153,7 @@ class Mover:
 
         def look_ahead() -> bool:
             with log.clock.set(running=True):
-                return is_clear()
+                return is_clear() and not self._is_anyone_near(item.id)
 
         if not is_clear():
             self._suffix = ()
@@ -150,7 +167,7 @@ class Mover:
             raise
         finally:
             has_moved = self._log_push(item, action, places[-1])
-        if not has_moved:
+        if not has_moved and not self._is_anyone_near(item.id):
             self._doubts.grasp_failed(item, action.grasp, f"the push of {item.id} had to stop at once")
 
     def haul(self, load: Load, track: Track, is_clear: Callable[[], bool]) -> None:
@@ -158,7 +175,7 @@ class Mover:
 
         def look_ahead() -> bool:
             with log.clock.set(running=True):
-                return is_clear()
+                return is_clear() and not self._is_anyone_near(load.item.id)
 
         try:
             with log.clock.set(running=False):
@@ -168,7 +185,7 @@ class Mover:
             raise
         finally:
             self._ports.executor.take_trail()
-        if len(log.track) < 2:
+        if len(log.track) < 2 and not self._is_anyone_near(load.item.id):
             self._doubts.grasp_failed(
                 load.item, load.grasp, f"the haul of {load.item.id} had to stop at once"
             )
@@ -182,9 +199,23 @@ class Mover:
         )
         self.release(load, hitch.load_at(robot).pose)
 
+    def _is_anyone_near(self, object_id: str) -> bool:
+        """Whether someone walks within touching distance of the robot, or of the object that it moves."""
+        courtesy = self._pilot.courtesy
+        snapshot = courtesy.look()
+        if not len(courtesy.passers.points):
+            return False
+        item, load = _find(snapshot, object_id), snapshot.load
+        if load is not None:
+            item = Hitch.at(load.item, load.item.grasp_points[load.grasp - FIRST_HITCH]).load_at(
+                snapshot.pose
+            )
+        robot = shapely.Point(snapshot.pose.point).buffer(self.task.robot.radius)
+        return courtesy.is_beside(robot.union(shapely.Polygon(item.footprint)) if item else robot)
+
     def _log_push(self, item: MapObject, action: Push, to: Pose) -> bool:
         """False if the object has stayed where it was."""
-        lane, radius = lane_of(item, action.grasp), self._task.robot.radius
+        lane, radius = lane_of(item, action.grasp), self.task.robot.radius
         has_moved = lane.along(to) > _HEADWAY_M
         if has_moved:
             path = (lane.behind(radius + RUN_UP), lane_of(item.at(to), action.grasp).behind(radius))
@@ -217,6 +248,16 @@ class Mover:
                 self._log.lost()
             else:
                 self._log.placed(item.pose)
+
+
+def _floor_needed(item: MapObject, action: Shift) -> shapely.Geometry:
+    """What must be free of people before the robot takes hold of an object."""
+    if isinstance(action, Push):
+        return slid_over(item, action.to)
+    if isinstance(action, Haul):
+        hitch = Hitch.at(item, action.path[0])
+        return shapely.union_all(hitch.shapes(hitch.passing(action.track, _HAUL_GRAIN)))
+    return shapely.Polygon(item.footprint)
 
 
 def _find(snapshot: Snapshot, object_id: str) -> Optional[MapObject]:

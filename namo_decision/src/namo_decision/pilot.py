@@ -3,37 +3,52 @@
 from __future__ import annotations
 
 import math
-from typing import List, Set, Tuple
+from functools import partial
+from typing import Any, List, Optional, Set, Tuple
 
 import numpy as np
 
-from namo_core.errors import StepFailed
+from namo_core.errors import Halted, StepFailed
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.raster import inflate
 from namo_core.floor.routes import Route, Router
 from namo_core.kernels.dilation import disc, first_near
-from namo_core.values.geometry import Path, Point, bearing, path_length, split_path, wrap_angle
+from namo_core.values.geometry import Path, Point, Pose, bearing, path_length, rest_of, split_path, wrap_angle
 from namo_core.values.grid import OCCUPIED, Cell, Cells
 from namo_core.values.ports import Ports
-from namo_core.values.snapshot import Goal, Task
+from namo_core.values.snapshot import Goal, Snapshot, Task
+from namo_decision.barriers import Barriers
+from namo_decision.courtesy import POLITE, Courtesy
 from namo_decision.doubts import Doubts
 from namo_decision.logbook import Logbook
-from namo_decision.viewpoints import any_in_sight, way_to_viewpoint, worth_a_look
+from namo_decision.viewpoints import any_in_sight, places_that_see, way_to_viewpoint, worth_a_look
 
 _VIEW_OVERLAP = 0.8
 _PEEKS = 4
 _AHEAD = 0.3
 """Even a narrow laser sees this far to each side of its axis, in radians."""
 _FAILURES_BEFORE_REROUTING = 3
+_BARRIERS_AT_ONE_PLACE = 4
 
 
 class Pilot:
-    def __init__(self, task: Task, ports: Ports, router: Router, doubts: Doubts, log: Logbook) -> None:
+    def __init__(
+        self,
+        task: Task,
+        ports: Ports,
+        router: Router,
+        doubts: Doubts,
+        log: Logbook,
+        courtesy: Courtesy,
+        barriers: Barriers,
+    ) -> None:
         self._task, self._ports, self._doubts, self._log = task, ports, doubts, log
+        self.courtesy, self._barriers = courtesy, barriers
         self._router = router
         self._peeks: List[Tuple[Point, Point]] = []
         self._views: Set[Tuple[Cell, int]] = set()
         self._spins: Set[Tuple[int, int]] = set()
+        self._is_giving_way = False
         self.failures = 0
         """Drives in a row that have failed in one place."""
 
@@ -50,7 +65,7 @@ class Pilot:
             path = self._into_goal(space, path, goal)
         before = self._log.distance_m
         if unknown is None or path_length(path) >= cell / 2:
-            self.drive(space, path)
+            self.drive(space, path, roll_on=2 * radius < reach < route.length - radius)
         # A real base does not move for a goal within its tolerance, so judge by what was driven.
         stalled = self._log.distance_m - before < cell / 2
         if unknown is not None and stalled:
@@ -70,7 +85,7 @@ class Pilot:
             return False
         self._peeks.append((route.path[-1], subject))
         if self.drive(space, space.lead_in[:-1] + route.path):
-            self.face(FreeSpace(self._ports.maps.snapshot(), space.robot, space), subject)
+            self.face(FreeSpace(self.courtesy.calm(), space.robot, space), subject)
         return True
 
     def _into_goal(self, space: FreeSpace, path: Path, goal: Goal) -> Path:
@@ -85,45 +100,93 @@ class Pilot:
         safe = inside and space.first_unsafe(further.cells)[0] == len(further.cells)
         return (*path, further.path[-1]) if safe else path
 
-    def drive(self, space: FreeSpace, path: Path) -> bool:
-        """Whether the robot got to the end. It stops early if something turns up in its way."""
-        if path_length(path) < 1e-9:
-            return True
-        log, executor, stopped = self._log, self._ports.executor, False
-        route = Route(space.grid, path[1:] if len(space.lead_in) > 1 and path[:2] == space.lead_in else path)
+    def drive(self, space: FreeSpace, path: Path, roll_on: bool = False) -> bool:
+        """Whether the robot got to the end. It waits for people, and stops early if something else turns up."""
+        courtesy, radius = self.courtesy, space.robot.radius
+        while path_length(path) > 1e-9:
+            route = Route(
+                space.grid, path[1:] if len(space.lead_in) > 1 and path[:2] == space.lead_in else path
+            )
+            if not len(courtesy.passers.points) or not len(self._passers_on(route, radius)):
+                if self._follow(space, path, route, roll_on):
+                    break
+                if not self._is_giving_way:
+                    return False
+            self.come_to_rest()
+            if not courtesy.give_way(space, route, partial(self._passers_on, route, radius)):
+                return False
+            path = rest_of(path, courtesy.look().pose.point)
+        return True
+
+    def come_to_rest(self) -> bool:
+        """Finish a drive that rolls on. False if there was none."""
+        executor = self._ports.executor
+        with self._log.clock.set(running=False):
+            if not executor.come_to_rest():
+                return False
+        self._log.drove(executor.take_trail())
+        return True
+
+    def _follow(self, space: FreeSpace, path: Path, route: Route, roll_on: bool) -> bool:
+        log, executor, radius, stopped = self._log, self._ports.executor, space.robot.radius, False
+        self._is_giving_way = False
 
         def is_clear() -> bool:
             nonlocal stopped
             with log.clock.set(running=True):
-                stopped = stopped or not self._is_clear(space, route)
+                if not stopped:
+                    snapshot = self.courtesy.look()
+                    self._is_giving_way = len(self._passers_on(route, radius, snapshot)) > 0
+                    stopped = self._is_giving_way or not self._is_clear(
+                        space, route, self.courtesy.passers.without(snapshot)
+                    )
             return not stopped
 
         try:
             try:
                 with log.clock.set(running=False):
-                    executor.drive(path, is_clear)
+                    (executor.roll if roll_on else executor.drive)(path, is_clear)
             finally:
                 trail = executor.take_trail()
                 log.drove(trail)
-        except StepFailed:
-            radius = space.robot.radius
-            got_on = bool(trail) and math.dist(trail[0], trail[-1]) > radius
-            self.failures = 1 if got_on else self.failures + 1
-            if self.failures % _FAILURES_BEFORE_REROUTING == 0 and route.length > radius:
-                self._doubts.drive_failed(space, route.cell(route.index_at(radius)))
+        except StepFailed as failure:
+            self._note_failure(space, route, trail, isinstance(failure, Halted))
             raise
         self.failures = 0
         return not stopped
 
-    def _is_clear(self, planned_on: FreeSpace, route: Route) -> bool:
+    def _note_failure(self, space: FreeSpace, route: Route, trail: Path, was_halted: bool) -> None:
+        radius, snapshot = space.robot.radius, self.courtesy.look()
+        if len(self._passers_on(route, radius, snapshot)):
+            self.courtesy.wait(1.0)
+            return
+        got_on = bool(trail) and math.dist(trail[0], trail[-1]) > radius
+        self.failures = 1 if got_on else self.failures + 1
+        here = snapshot.pose.point
+        ahead = route.index_at(route.along[_nearest(route, here)] + radius)
+        towards = route.grid.center(route.cell(ahead))
+        if was_halted and math.dist(here, towards) > radius / 2 and self.failures <= _BARRIERS_AT_ONE_PLACE:
+            self._barriers.stopped(Pose(*here, bearing(here, towards)), radius + route.grid.resolution)
+        elif self.failures % _FAILURES_BEFORE_REROUTING == 0 and route.length > radius:
+            self._doubts.drive_failed(space, route.cell(ahead))
+
+    def _passers_on(self, route: Route, radius: float, snapshot: Optional[Snapshot] = None) -> Any:
+        """The points of those who keep the robot from driving on."""
+        pose, passers = (snapshot or self.courtesy.look()).pose, self.courtesy.passers
+        if not len(passers.points):
+            return passers.points
+        here, grid = _nearest(route, pose.point), route.grid
+        ahead = route.cells[here + 1 : route.index_at(route.along[here] + POLITE) + 1]
+        return self.courtesy.in_the_way(pose, grid.centers(ahead), max(radius - grid.resolution, radius / 2))
+
+    def _is_clear(self, planned_on: FreeSpace, route: Route, snapshot: Snapshot) -> bool:
         """Whether the next stretch is still free, give or take mapping noise."""
-        snapshot = self._ports.maps.snapshot()
         grid = snapshot.grid
         if grid != route.grid:
             return False
         robot = planned_on.robot
         radius = max(robot.radius - max(grid.resolution, robot.margin / 2), grid.resolution / 2)
-        here = int(np.square(route.cells - grid.cell(snapshot.pose.point)).sum(axis=1).argmin())
+        here = _nearest(route, snapshot.pose.point)
         cells = route.cells[here + 1 : route.index_at(route.along[here] + 5 * robot.radius) + 1]
         if first_near(snapshot.occupancy, OCCUPIED, cells, disc(grid.span(radius)))[0] < len(cells):
             return False
@@ -139,6 +202,18 @@ class Pilot:
         if fov >= math.tau or abs(wrap_angle(yaw - pose.yaw)) < _VIEW_OVERLAP * fov / 4:
             return False
         return self._turn(space, yaw)
+
+    def look_at(self, space: FreeSpace, point: Point) -> None:
+        """Turn to a point, whatever the robot has seen before. A laser may have a blind side that nobody told us of."""
+        yaw = bearing(space.snapshot.pose, point)
+        if abs(wrap_angle(yaw - space.snapshot.pose.yaw)) > _AHEAD:
+            with self._log.clock.set(running=False):
+                self._ports.executor.turn(yaw)
+
+    def way_to_see(self, space: FreeSpace, point: Point, distance: float) -> Optional[Route]:
+        """To the nearest place that is about `distance` from a point, with no wall in between."""
+        ends = places_that_see(space, point, distance)
+        return self._router.find(space, space.safe, ends) if len(ends) else None
 
     def look_around(self, space: FreeSpace) -> bool:
         """Turn full circle, unless the robot has done so here. True if it turned."""
@@ -183,6 +258,10 @@ class Pilot:
         with self._log.clock.set(running=False):
             self._ports.executor.turn(yaw)
         return True
+
+
+def _nearest(route: Route, point: Point) -> int:
+    return int(np.square(route.cells - route.grid.cell(point)).sum(axis=1).argmin())
 
 
 def _middle_of_last(route: Route, count: int) -> float:

@@ -44,12 +44,18 @@ class MarkedMaps(NamedTuple):
     stuck: StuckObjects
 
     def snapshot(self) -> Snapshot:
-        snapshot = self.maps.snapshot()
-        if not self.stuck.items:
-            return snapshot
-        return replace(
-            snapshot, objects=tuple(_fixed(item) if item in self.stuck else item for item in snapshot.objects)
-        )
+        return with_marks(self.maps.snapshot(), self.stuck)
+
+    def doubt(self) -> None:
+        self.maps.doubt()
+
+
+def with_marks(snapshot: Snapshot, stuck: StuckObjects) -> Snapshot:
+    if not stuck.items:
+        return snapshot
+    return replace(
+        snapshot, objects=tuple(_fixed(item) if item in stuck else item for item in snapshot.objects)
+    )
 
 
 def _fixed(item: MapObject) -> MapObject:

@@ -59,6 +59,19 @@ def any_in_sight(space: FreeSpace, cells: Cells) -> bool:
     return any(line_cost(clear, Costs().tolls, 0, *here, *cell) >= 0 for cell in sample)
 
 
+def places_that_see(space: FreeSpace, point: Point, distance: float) -> Cells:
+    """The reachable cells within `distance` of a point, from which no other wall hides it."""
+    grid, clear = space.grid, space.snapshot.occupancy != OCCUPIED
+    target = grid.cell(point)
+    rows, cols = grid.window(target, distance)
+    clear[grid.window(target, space.robot.radius / 2)] = True
+    cells = np.argwhere(space.reachable[rows, cols]) + (rows.start, cols.start)
+    cells = cells[np.hypot(*(cells - target).T) <= grid.span(distance)]
+    cells = cells[:: len(cells) // (2 * _MOST_LINES) + 1]
+    seeing = [line_cost(clear, Costs().tolls, 0, *cell, *target) >= 0 for cell in cells.tolist()]
+    return np.ascontiguousarray(cells[seeing] if any(seeing) else cells)
+
+
 def _transparent(space: FreeSpace) -> Mask:
     objects = rasterize_all(space.grid, (item.footprint for item in space.objects))
     clear: Mask = (space.snapshot.occupancy != OCCUPIED) > objects

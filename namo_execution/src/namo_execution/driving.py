@@ -14,6 +14,8 @@ from namo_core.values.geometry import Path, Pose, bearing
 from namo_core.values.grid import FREE, OCCUPIED, Grid, Occupancy
 from namo_core.values.snapshot import Snapshot
 
+_BENEATH = 0.85
+
 
 def waypoints(path: Path, start: Pose, driving: Driving) -> List[Pose]:
     """Goals for the route's corners, each facing the way that the robot arrives.
@@ -53,4 +55,6 @@ def route_map(snapshot: Snapshot, path: Path, radius: float, corridor: float) ->
     values = snapshot.occupancy[tuple(known[keep].T)]
     underneath = np.hypot(*(centers[keep] - here).T) <= radius
     result[tuple(cells[keep][(values == FREE) | (underneath & (values != OCCUPIED))].T)] = FREE
+    # After a jump of the pose the map may show something beneath the robot, and move_base would never leave.
+    result[tuple(cells[np.hypot(*(centers - here).T) <= _BENEATH * radius].T)] = FREE
     return grid, result

@@ -21,6 +21,7 @@ from namo_core.errors import InputError, NamoError
 from namo_core.values.objects import LIFT
 from namo_gazebo.results import Trial, conditions, table
 from namo_sim.files import check_writable, find_scenario, load_scenario, write_whole
+from namo_sim.stack import LOCALISATIONS, SOURCE_AGAIN
 
 DEFAULT_TRIALS = {
     "rgbd": ("door:5", "joint:5", "access:5", "case1:10", "case2", "case3", "case4"),
@@ -129,12 +130,12 @@ def _roslaunch(job: Job, real_time_factor: float, time_limit: float) -> str:
 
 
 def _require_stack(has_arm: bool, *choices: str) -> None:
-    for part in ("gazebo" if has_arm else "armless", *({"hydra", "gmapping"} & {*choices})):
+    for part in ("gazebo" if has_arm else "armless", *({"hydra", "gmapping", "amcl"} & {*choices})):
         missing = os.environ.get(f"NAMO_{part.upper()}_MISSING")
         if missing is None:
             raise InputError("the catkin workspace is not sourced")
         if missing.strip():
-            raise InputError(f"these ROS packages are not installed: {missing.strip()}")
+            raise InputError(f"these ROS packages are not installed: {missing.strip()}; {SOURCE_AGAIN}")
 
 
 def _positive(text: str) -> float:
@@ -148,7 +149,7 @@ def _parse(argv: Optional[Sequence[str]]) -> argparse.Namespace:
     add = parser.add_argument
     add("scenarios", nargs="*", metavar="SCENARIO[:TRIALS]", help="default: the full table of the mapper")
     add("--mapper", choices=DEFAULT_TRIALS, default="rgbd", help="default: %(default)s")
-    add("--localisation", choices=("truth", "gmapping"), default="truth", help="default: %(default)s")
+    add("--localisation", choices=LOCALISATIONS, default="truth", help="default: %(default)s")
     add("--noise", action="store_true", help="depth noise, and a camera that is tilted against its tf")
     add("--no-paint", action="store_true", help="cardboard objects, vivid furniture, and the detector shape")
     add("--out", type=Path, default=Path("out/trials"), help="default: %(default)s")

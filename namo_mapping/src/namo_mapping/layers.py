@@ -10,7 +10,7 @@ from namo_core.errors import InputError
 from namo_core.floor.raster import rasterize
 from namo_core.values.extent import around, grown, regridded
 from namo_core.values.geometry import Pose
-from namo_core.values.grid import FREE, UNKNOWN, Grid, Mask, Occupancy, Window
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.cells import disc_at
@@ -73,6 +73,13 @@ class Layers:
         layer &= keep
         layer |= cells ^ keep
         self._published = None
+        if self.stale is not None:
+            self.stale = self.stale.copy()
+            self.stale[window] &= cells == UNKNOWN
+
+    def doubt(self) -> None:
+        """Every obstacle is stale until it is observed again."""
+        self.stale = self._occupancy == OCCUPIED
 
     def overwrite(self, window: Window, cells: Occupancy) -> None:
         """Like `observe`, but UNKNOWN is written too."""

@@ -214,6 +214,18 @@ class Mapper:
         """An object was put down, or measured from close by."""
         self.tracker.settle(self.layers, item)
 
+    def doubt(self) -> None:
+        """Every obstacle is stale until our own sensors see it again."""
+        self._changed = whole(self.cover())
+        self.tally.doubt()
+        if self.chart is not None:
+            self.chart.is_stale = True
+
+    def clear(self) -> None:
+        """Forget the obstacles that our own sensors have added."""
+        self._changed = window = whole(self.cover())
+        self.tally.forget(window, self.tally.cells["score"] > 0)
+
     def snapshot(self, pose: Pose) -> Snapshot:
         self.cover()
         self._follow_objects()
@@ -230,10 +242,10 @@ class Mapper:
             self._jumped_at = -math.inf
         if last and last.correction and place.correction and last.correction != place.correction:
             shift = place.correction.compose(last.correction.inverse)
-            self.tracker.jump(self.layers, shift)
+            self.tracker.jump(self.layers, shift, place.robot)
             moved = math.dist(shift.to_world(place.robot), place.robot.point)
             if moved + abs(wrap_angle(shift.yaw)) > _JUMP:
-                self._doubt()
+                self._follow_slam()
                 self._jumped_at = place.time
         self.stand(place.robot)
         return True
@@ -245,14 +257,12 @@ class Mapper:
         """A place that was read without its correction gets the newest."""
         return place._replace(correction=place.correction or (self._place and self._place.correction))
 
-    def _doubt(self) -> None:
+    def _follow_slam(self) -> None:
         """SLAM corrects its past and we cannot, so its map replaces what our lasers saw."""
-        window = self._changed = whole(self.tally.grid)
-        self.tally.doubt()
-        if self.chart is not None:
-            self.chart.is_stale = True
-            if self._has_slam:
-                self.tally.forget(window, self.tally.on_laser_plane(window) & (self.chart.cells != UNKNOWN))
+        self.doubt()
+        if self.chart is not None and self._has_slam:
+            window = whole(self.tally.grid)
+            self.tally.forget(window, self.tally.on_laser_plane(window) & (self.chart.cells != UNKNOWN))
 
     def _follow_objects(self) -> None:
         """Draw anew where an object has come or gone."""

@@ -29,7 +29,7 @@ _STILL, _JITTER = 0.003, 0.015
 _FADE = 0.95
 """What a detection's weight is multiplied by with each later one."""
 _TURNED = 0.35
-_RECENT_S = 3.0
+_RECENT_S, _RECENT_NEARBY_S, _NEARBY = 3.0, 30.0, 1.5
 _CARRIED_ALONG = 0.08
 _MOST_VACATED = 1000
 
@@ -169,14 +169,16 @@ class Tracker:
         self._lost.pop(item.id, None)
         layers.detect([item])
 
-    def jump(self, layers: Layers, shift: Pose) -> None:
+    def jump(self, layers: Layers, shift: Pose, robot: Pose) -> None:
         """Localisation has corrected itself: what the robot would have put at a pose, it now puts at `shift` of it."""
         for item in layers.objects:
             track, moved = self._tracks[item.id], shift.compose(item.pose)
             distance = math.dist(moved.point, item.pose.point)
             track.tolerance += distance
             track.weight /= 1 + (distance / _SAME_PLACE) ** 4
-            if track.mean is None and distance > _CARRIED_ALONG and abs(self.now - track.seen_at) < _RECENT_S:
+            # Near the robot, an object's place against it matters most, and odometry has kept that.
+            recent = _RECENT_NEARBY_S if math.dist(moved.point, robot.point) < _NEARBY else _RECENT_S
+            if track.mean is None and distance > _CARRIED_ALONG and abs(self.now - track.seen_at) < recent:
                 layers.detect([item.at(moved._replace(yaw=wrap_angle(moved.yaw)))])
             else:
                 track.otherwise = shift.compose(track.otherwise or item.pose)

@@ -12,11 +12,11 @@ from actionlib_msgs.msg import GoalID, GoalStatus, GoalStatusArray
 from namo_core.configuration.config import Timeouts
 from namo_core.errors import Unavailable
 from namo_ros.arrays import fast_action
-from namo_ros.clock import Deadline, Pulse
+from namo_ros.clock import Deadline, Notice, Pulse
 
 _LIVE = (GoalStatus.PENDING, GoalStatus.ACTIVE)
 _STOP_WAIT_S = 5.0
-_QUIET_WAIT_S = 15.0
+SHUTTING_DOWN = "the node is shutting down"
 
 
 class Reply(NamedTuple):
@@ -29,6 +29,11 @@ class Reply(NamedTuple):
     @property
     def succeeded(self) -> bool:
         return bool(self.status == GoalStatus.SUCCEEDED)
+
+    @property
+    def withdrawn(self) -> bool:
+        """Someone has cancelled or replaced the goal, and not the server itself."""
+        return self.status in (GoalStatus.PREEMPTED, GoalStatus.RECALLED) and self.text != SHUTTING_DOWN
 
     @property
     def interrupted(self) -> bool:
@@ -64,18 +69,26 @@ class Client:
         ) and all(_sockets(topic) for topic in (client.status_sub, client.result_sub, client.feedback_sub))
 
     @property
+    def server(self) -> str:
+        """The name of the node that serves the action, once it has been heard."""
+        status = self._client.last_status_msg
+        return str(status._connection_header["callerid"]) if status else ""
+
+    @property
+    def is_running(self) -> bool:
+        return self._handle is not None and self.reply() is None
+
+    @property
     def lost(self) -> bool:
         """Whether the last goal ended without a word from the server."""
         return self._reply is not None and self._reply.status == GoalStatus.LOST
 
     def connect(self, check: Callable[[], None]) -> None:
         """Wait for the server. `check` may raise to end the wait."""
-        started, told = time.monotonic(), False
+        started, notice = time.monotonic(), Notice()
         while not self.connected:
             check()
-            if not told and time.monotonic() - started > _QUIET_WAIT_S:
-                told = True
-                rospy.logwarn("waiting up to %g s for an action server on %s", self._patience, self.name)
+            notice.waiting(f"an action server on {self.name}, for up to {self._patience:g} s")
             if time.monotonic() - started > self._patience:
                 raise Unavailable(f"no action server has answered on {self.name} for {self._patience:g} s")
             self._pulse.wait()

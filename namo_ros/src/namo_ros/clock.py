@@ -16,6 +16,7 @@ from namo_core.errors import Unavailable
 HEARTBEATS = "namo/heartbeat"
 _BEAT_S = 0.09
 _POLL_S = 0.05
+_NOTICE_AFTER_S, _NOTICE_EVERY_S = 7.0, 30.0
 
 
 class Deadline:
@@ -42,6 +43,18 @@ class Deadline:
         if now != self._seen:
             self._elapsed += max(now - self._seen, 0) if self._seen else 0
             self._seen, self._ticked = now, time.monotonic()
+
+
+class Notice:
+    """Says what a wait is for, once it has become long by the wall clock, and then now and again."""
+
+    def __init__(self) -> None:
+        self._due = time.monotonic() + _NOTICE_AFTER_S
+
+    def waiting(self, what: str) -> None:
+        if time.monotonic() > self._due:
+            self._due = time.monotonic() + _NOTICE_EVERY_S
+            rospy.logwarn("waiting for %s", what)
 
 
 class Pulse:

@@ -10,11 +10,12 @@ import numpy as np
 import rospy
 from geometry_msgs import msg as geometry
 from namo_msgs import msg
+from nav_msgs import msg as nav
 
 from namo_core.errors import InputError
 from namo_core.values.actions import FIRST_HITCH, FIRST_SIDE, Action, Carry, Haul, LlmUsage, Move, Push, Shift
 from namo_core.values.checks import check_class, check_count, check_grid, check_numbers
-from namo_core.values.geometry import Path, Point, Pose, Track
+from namo_core.values.geometry import Path, Point, Pose, Track, bearing
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
 from namo_core.values.objects import HAUL, LIFT, MapObject, ObjectClass
 from namo_core.values.result import Outcome, RunResult
@@ -25,6 +26,7 @@ from namo_ros.arrays import FastGrid, wire_array
 Classes = Mapping[str, ObjectClass]
 
 _MAX_PATH_POINTS = 200_000
+_ROUTE_STEP = 0.25
 _OCCUPIED_FROM = 50
 _STALE = 99
 """In a snapshot: occupied, and not seen since the pose jumped."""
@@ -63,6 +65,16 @@ def stamped_msg(pose: Pose, frame: str) -> geometry.PoseStamped:
 
 def path_msg(path: Iterable[Sequence[float]]) -> List[geometry.Point]:
     return [geometry.Point(point[0], point[1], 0) for point in path]
+
+
+def route_msg(path: Path, frame: str) -> nav.Path:
+    """With a pose at least every 0.25 m, each facing the next."""
+    header, poses = rospy.Header(0, rospy.Time.now(), frame), []
+    for start, end in zip(path, path[1:]):
+        leg, length = Pose(*start, bearing(start, end)), math.dist(start, end)
+        poses += [leg.compose(Pose(along, 0)) for along in np.arange(0, length, _ROUTE_STEP).tolist()]
+    poses += [Pose(*point, poses[-1].yaw if poses else 0.0) for point in path[-1:]]
+    return nav.Path(header, [geometry.PoseStamped(header, pose3_msg(pose)) for pose in poses])
 
 
 def path_from(points: Sequence[Any], name: str = "path") -> Path:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import threading
+import time
+from collections import Counter
 from typing import Callable, Dict, List, Optional, Tuple
 
 import rospy
@@ -10,26 +13,40 @@ import tf2_ros
 from geometry_msgs.msg import TransformStamped
 from tf2_msgs.msg import TFMessage
 
-from namo_core.configuration.config import FrameNames
+from namo_core.configuration.config import Config, FrameNames, Timeouts
 from namo_core.errors import Unavailable
 from namo_core.values.geometry import Pose
 from namo_ros.convert import yaw_from
 
 _RESET_S = 1.0
-"""A frame whose stamps go back by more than this has seen the clock reset."""
+"""A clock that goes back by more than this has been reset."""
+_STRAGGLING_S = 3.0
+"""For so long after a reset, in wall time, transforms from before it may still arrive."""
+_CLASHES_TO_TELL = 10
 
 
 class Frames:
-    """tf2's own listener goes by /clock, and so keeps transforms that arrive just after a reset for ever."""
+    """tf2's own listener goes by /clock, and so keeps transforms that arrive just after a reset for ever.
 
-    def __init__(self, names: FrameNames) -> None:
-        self.names = names
+    Localisation's correction often comes late. Then its newest is used, for up to `patience` seconds.
+    """
+
+    def __init__(
+        self, names: FrameNames, patience: float = Timeouts().correction, complains: bool = False
+    ) -> None:
+        self.names, self._patience, self._complains = names, patience, complains
         self.buffer = tf2_ros.Buffer(debug=False)
         self._arrived = threading.Condition()
-        self._newest: Dict[str, float] = {}
+        self._newest: Dict[str, TransformStamped] = {}
+        self._clashes: Counter[str] = Counter()
+        self._clock, self._reset_at = 0.0, -math.inf
         self._listeners: List[Callable[[], None]] = []
         rospy.Subscriber("/tf", TFMessage, self._on_transforms, False, tcp_nodelay=True)
         rospy.Subscriber("/tf_static", TFMessage, self._on_transforms, True)
+
+    @classmethod
+    def of(cls, config: Config, complains: bool = False) -> Frames:
+        return cls(config.frames, config.timeouts.correction, complains)
 
     def on_change(self, listener: Callable[[], None]) -> None:
         self._listeners.append(listener)
@@ -54,27 +71,75 @@ class Frames:
         query = (into or self.names.map, frame.lstrip("/") or self.names.map, stamp or rospy.Time())
         try:
             with self._arrived:
-                self._arrived.wait_for(lambda: self.buffer.can_transform_core(*query)[0], wait)
-            return self.buffer.lookup_transform_core(*query)
+                self._arrived.wait_for(
+                    lambda: self._late(*query) or self.buffer.can_transform_core(*query)[0], wait
+                )
+                late = self._late(*query)
+                return self._corrected(late, *query) if late else self.buffer.lookup_transform_core(*query)
         except tf2_ros.TransformException as error:
             raise Unavailable(
                 f"tf has no transform from {frame!r} to {query[0]!r}: {error}".strip()
             ) from None
 
+    def _late(self, into: str, frame: str, stamp: rospy.Time) -> Optional[TransformStamped]:
+        """The newest correction, if odometry has the frame's pose for a later time."""
+        link = self._newest.get(self.names.odom)
+        if (
+            link is None
+            or into != self.names.map
+            or not self.buffer.can_transform_core(self.names.odom, frame, stamp)[0]
+        ):
+            return None
+        stamp = stamp or self.buffer.lookup_transform_core(self.names.odom, frame, stamp).header.stamp
+        return link if stamp > link.header.stamp else None
+
+    def _corrected(
+        self, link: TransformStamped, into: str, frame: str, stamp: rospy.Time
+    ) -> TransformStamped:
+        odom = self.names.odom
+        stamp = stamp or self.buffer.lookup_transform_core(odom, frame, stamp).header.stamp
+        age = (stamp - link.header.stamp).to_sec()
+        if age > self._patience:
+            limit = f"timeouts/correction is {self._patience:g}"
+            raise Unavailable(
+                f"localisation has stopped: tf's {into} -> {odom} is {age:.1f} s old, and {limit}"
+            )
+        transform = self.buffer.lookup_transform_full_core(into, link.header.stamp, frame, stamp, odom)
+        transform.header.stamp = stamp
+        return transform
+
     def _on_transforms(self, message: TFMessage, static: bool) -> None:
         with self._arrived:
-            for transform in message.transforms:
+            now = rospy.get_time()
+            if now < self._clock - _RESET_S:
+                self.buffer.clear()
+                self._newest, self._reset_at = {}, time.monotonic()
+            self._clock = now
+            for link in message.transforms:
                 if static:
-                    self.buffer.set_transform_static(transform, "namo")
-                    continue
-                stamp = transform.header.stamp.to_sec()
-                if stamp < self._newest.get(transform.child_frame_id, 0) - _RESET_S:
-                    self.buffer.clear()
-                self._newest[transform.child_frame_id] = stamp
-                self.buffer.set_transform(transform, "namo")
+                    self.buffer.set_transform_static(link, "namo")
+                elif self._is_news(link):
+                    self._newest[link.child_frame_id.lstrip("/")] = link
+                    self.buffer.set_transform(link, "namo")
             self._arrived.notify_all()
         for listener in self._listeners:
             listener()
+
+    def _is_news(self, link: TransformStamped) -> bool:
+        """tf2 would print two lines for each transform that is not."""
+        frame, stamp = link.child_frame_id.lstrip("/"), link.header.stamp
+        if time.monotonic() - self._reset_at < _STRAGGLING_S and stamp.to_sec() > self._clock + _RESET_S:
+            return False
+        last = self._newest.get(frame)
+        if last is None or stamp > last.header.stamp:
+            return True
+        if stamp < last.header.stamp or link.transform != last.transform:
+            self._clashes[frame] += 1
+            if self._clashes[frame] == _CLASHES_TO_TELL and self._complains:
+                rospy.logwarn(
+                    "tf: the frame %r comes twice, or out of order; do two nodes publish it?", frame
+                )
+        return False
 
 
 def _planar(message: TransformStamped) -> Pose:

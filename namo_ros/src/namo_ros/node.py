@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import logging
+import os
+import signal
 import sys
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Callable, Iterator, Mapping, NamedTuple
 
 import rospy
@@ -37,6 +40,8 @@ def run_node(name: str, start: Callable[[Config], object]) -> None:
         with while_up():
             _run(name, start)
     except NamoError as error:
+        if rospy.core.is_shutdown_requested():
+            return
         rospy.logfatal("%s", error)
         sys.exit(2)
 
@@ -59,6 +64,15 @@ def while_up() -> Iterator[None]:
     except rospy.ROSException:
         if not rospy.core.is_shutdown_requested():
             raise
+
+
+def end_launch(reason: str) -> None:
+    """As Ctrl-C would. If a required node just exits, roslaunch reports that in red as a death."""
+    with suppress(OSError):
+        if b"roslaunch" in b" ".join(Path(f"/proc/{os.getppid()}/cmdline").read_bytes().split(b"\0")[:2]):
+            os.kill(os.getppid(), signal.SIGINT)
+            return
+    rospy.signal_shutdown(reason)
 
 
 def every(seconds: float, call: Callable[[], None]) -> None:

@@ -15,6 +15,7 @@ from actionlib_msgs.msg import GoalID, GoalStatus
 
 from namo_core.errors import Cancelled, NamoError
 from namo_ros.arrays import fast_action
+from namo_ros.client import SHUTTING_DOWN
 from namo_ros.clock import Pulse
 from namo_ros.ledger import Ledger
 from namo_ros.mended_server import MendedServer
@@ -23,6 +24,7 @@ from namo_ros.node import every, while_up
 _STATUS_PERIOD_S = 0.2
 _STATUS_KEPT_S = 5.0
 _SHUTDOWN_WAIT_S = 3.0
+REPLACED = "a newer goal took its place"
 
 
 class Ending(NamedTuple):
@@ -59,11 +61,35 @@ class Worker:
         threading.Thread(target=self._run, daemon=True).start()
 
     def add(self, job: Job) -> None:
-        self._withdraw("a newer goal took its place")
+        earlier = self._jobs.copy()
         self._jobs.append(job)
+        for each in earlier:
+            each.withdrawn = each.withdrawn or REPLACED
         self.pulse.wake()
 
-    def _withdraw(self, reason: str) -> None:
+    @property
+    def current(self) -> Job:
+        return self._jobs[0]
+
+    @property
+    def successor(self) -> Optional[Job]:
+        """The goal that has replaced the running one, unless that is withdrawn too."""
+        jobs = self._jobs.copy()
+        return (
+            jobs[-1] if len(jobs) > 1 and jobs[0].withdrawn == REPLACED and not jobs[-1].withdrawn else None
+        )
+
+    def hand_over(self, ending: Ending, successor: Job) -> None:
+        """From within `execute`: end the running goal, and go on as `successor`, whose end `execute` then gives."""
+        job = self._jobs.popleft()
+        job.server.end(job, ending)
+        while self._jobs[0] is not successor:
+            job = self._jobs.popleft()
+            job.server.end(job, job.server.cut_short(job.withdrawn))
+        successor.handle.set_accepted()
+
+    def withdraw(self, reason: str) -> None:
+        """Every goal that is open."""
         for job in self._jobs.copy():
             job.withdrawn = job.withdrawn or reason
         self.pulse.wake()
@@ -82,7 +108,7 @@ class Worker:
         """Stop the robot and end the goals while the connections are still up."""
         if not self._jobs:
             return
-        self._withdraw("the node is shutting down")
+        self.withdraw(SHUTTING_DOWN)
         limit = time.monotonic() + _SHUTDOWN_WAIT_S
         while self._jobs and time.monotonic() < limit:
             time.sleep(0.02)
@@ -95,7 +121,8 @@ class Server:
     A NamoError aborts the goal with its text, and Cancelled preempts it. `admit` turns the goal message into
     what `execute` finds in `job.goal`; if it raises, the goal is rejected and the running one goes on.
     `explain` makes the result of a goal that ends in any of these ways, from its status and the text.
-    A `durable` server aborts the goals that were open when its node last died, so their clients learn why.
+    A `durable` server aborts the goals that were open when its node last died, so their clients learn why;
+    `last_words` then makes their result in place of `explain`.
 
     SimpleActionServer would refuse every goal after a clock reset.
     """
@@ -109,6 +136,7 @@ class Server:
         admit: Callable[[Any], Any] = lambda goal: goal,
         explain: Callable[[int, str], Any] = lambda status, text: None,
         durable: bool = False,
+        last_words: Optional[Callable[[str], Any]] = None,
     ) -> None:
         self._name, self._execute, self._admit, self._explain = name, execute, admit, explain
         self._worker = worker or Worker()
@@ -118,7 +146,7 @@ class Server:
         self._reception = ThreadPoolExecutor(1)
         self._server = MendedServer(name, fast_action(spec), self._on_goal, self._on_cancel)
         self._ledger = Ledger(name) if durable else None
-        self._start(self._ledger.take_over() if self._ledger else {})
+        self._start(self._ledger.take_over() if self._ledger else {}, last_words)
         every(_STATUS_PERIOD_S, self._publish_status)
 
     def run(self, job: Job) -> None:
@@ -128,9 +156,13 @@ class Server:
             return self._execute(job)
 
         ending = self._guarded(execute, GoalStatus.ABORTED)
-        self._end(job, ending if isinstance(ending, Ending) else Ending(GoalStatus.SUCCEEDED, ending))
+        job = self._worker.current
+        job.server.end(job, ending if isinstance(ending, Ending) else Ending(GoalStatus.SUCCEEDED, ending))
 
-    def _start(self, orphans: Dict[str, str]) -> None:
+    def cut_short(self, reason: str) -> Ending:
+        return Ending(GoalStatus.PREEMPTED, self._explain(GoalStatus.PREEMPTED, reason), reason)
+
+    def _start(self, orphans: Dict[str, str], last_words: Optional[Callable[[str], Any]]) -> None:
         """A client takes its goal for lost if the very first status leaves it out."""
         server, text = self._server, f"the node {rospy.get_name()} died during this goal; send it again"
         trackers = [StatusTracker(GoalID(id=goal_id), GoalStatus.ABORTED) for goal_id in orphans]
@@ -142,7 +174,8 @@ class Server:
         server.start()
         for status in (tracker.status for tracker in trackers):
             rospy.logwarn("%s: %s: %s", self._name, status.goal_id.id, text)
-            server.publish_result(status, self._explain(status.status, text) or server.ActionResultType())
+            result = last_words(text) if last_words else self._explain(status.status, text)
+            server.publish_result(status, result or server.ActionResultType())
 
     def _on_goal(self, handle: Any) -> None:
         job = self._jobs[handle.get_goal_id().id] = Job(self, handle)
@@ -154,7 +187,7 @@ class Server:
         job.goal = self._guarded(lambda: self._admit(job.goal), GoalStatus.REJECTED)
         if isinstance(job.goal, Ending):
             rospy.logwarn("%s: refused a goal: %s", self._name, job.goal.text)
-            self._end(job, job.goal)
+            self.end(job, job.goal)
         else:
             self._worker.add(job)
 
@@ -176,7 +209,7 @@ class Server:
             status, text = failure, f"internal error: {error!r}"
         return Ending(status, self._explain(status, text), text)
 
-    def _end(self, job: Job, ending: Ending) -> None:
+    def end(self, job: Job, ending: Ending) -> None:
         handle = job.handle
         end = {
             GoalStatus.SUCCEEDED: handle.set_succeeded,

@@ -15,6 +15,7 @@ from namo_core.values.grid import FREE, Cell
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.layers import Layers
+from namo_sim.people import TICK_S
 from namo_sim.sensing import Observation, Senses, fixed_layer
 from namo_sim.shoving import shove_ahead
 from namo_sim.world import TrueWorld
@@ -33,6 +34,8 @@ class EmbeddedRobot:
         self.world, self.layers, self.mapping_s = world, Layers(scenario.grid), 0.0
         self._senses, self._clock = senses or Senses(world), clock
         self._sensing_step = max(min(scenario.task.robot.radius, scenario.sensor.range / 4), 0.01)
+        if scenario.people:
+            self._sensing_step = min(self._sensing_step, scenario.task.robot.speed * TICK_S)
         self._trail: List[Point] = [world.pose.point]
         if scenario.knows:
             self.layers.detect(scenario.objects if scenario.knows == "all" else ())
@@ -42,7 +45,25 @@ class EmbeddedRobot:
     def snapshot(self) -> Snapshot:
         return self.layers.snapshot(self.world.pose)
 
+    def doubt(self) -> None:
+        self.layers.doubt()
+
+    def now(self) -> float:
+        return self.world.time
+
+    def wait(self, seconds: float) -> None:
+        self.world.pass_time()
+        self.world.pass_time(seconds)
+        self.sense()
+
+    def roll(self, path: Path, is_clear: Callable[[], bool]) -> None:
+        self.drive(path, is_clear)
+
+    def come_to_rest(self) -> bool:
+        return False
+
     def sense(self) -> None:
+        self.world.pass_time()
         observation = self._senses.observe()
         started = self._clock()
         self.update_map(observation)
@@ -78,7 +99,7 @@ class EmbeddedRobot:
                 due = max(due - math.dist(world.pose.point, corner), 0)
                 world.move_to(corner)
             except Exception:
-                self.sense()
+                self.wait(TICK_S)
                 raise
             finally:
                 self._trail.append(world.pose.point)

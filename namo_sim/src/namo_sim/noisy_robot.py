@@ -50,6 +50,21 @@ class NoisyRobot:
     def snapshot(self) -> Snapshot:
         return self._mapper.snapshot(self.world.pose)
 
+    def doubt(self) -> None:
+        self._mapper.doubt()
+
+    def now(self) -> float:
+        return self._frames * _FRAME_S
+
+    def wait(self, seconds: float) -> None:
+        self._pause(math.ceil(seconds / _FRAME_S))
+
+    def roll(self, path: Path, is_clear: Callable[[], bool]) -> None:
+        self.drive(path, is_clear)
+
+    def come_to_rest(self) -> bool:
+        return False
+
     def drive(self, path: Path, is_clear: Callable[[], bool]) -> None:
         """After a jump it steers for the next corner from where it then believes itself to be."""
         world, stride = self.world, self.task.robot.speed * _FRAME_S
@@ -156,6 +171,7 @@ class NoisyRobot:
         for _ in range(frames):
             self._frames += 1
             world.wait(_FRAME_S)
+            world.true.pass_time(_FRAME_S)
             scan, detections = world.scan(), world.detect()
             started, place = self._clock(), Place(world.pose, self._frames * _FRAME_S, world.correction)
             self._mapper.add_sweep(

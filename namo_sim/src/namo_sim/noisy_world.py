@@ -168,7 +168,7 @@ class NoisyWorld:
 
     def detect(self) -> List[MapObject]:
         """The objects in view, in the robot's frame."""
-        view = self.true.pose, self.true.listed
+        view = self.true.pose, self.true.listed, self.true.people
         if view != self._view:
             self._view, self._in_view = view, self._senses.observe().objects
         return [

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import Any, Dict, Mapping
+from typing import Any, Dict, List, Mapping
 
 from namo_core.configuration.settings import Settings
 from namo_core.configuration.text_file import FilePath, blaming, read_text
@@ -38,6 +38,7 @@ def to_record(scenario: Scenario, settings: Settings, result: RunResult, **extra
         "llm_calls": result.usage.calls,
         "prompt_tokens": result.usage.prompt_tokens,
         "completion_tokens": result.usage.completion_tokens,
+        **({"trace": _trace(result)} if scenario.people else {}),
         **extra_keys,
         "actions": [_entry(action) for action in result.actions],
     }
@@ -78,6 +79,14 @@ def _unrepeated(pairs: Any) -> Dict[str, Any]:
 def _rounded(number: float) -> float:
     """To a micrometre, which hides the last bits in which two machines' sines may differ."""
     return round(float(number), 6) + 0.0
+
+
+def _trace(result: RunResult) -> List[List[float]]:
+    """Rounding must not make two moments one."""
+    moments = [list(map(_rounded, moment)) for moment in result.trace]
+    return [
+        moment for moment, after in zip(moments, [*moments[1:], None]) if not after or after[0] > moment[0]
+    ]
 
 
 def _entry(action: Action) -> Dict[str, Any]:

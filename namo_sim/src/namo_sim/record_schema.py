@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, List, Literal, Mapping, Optional
 
-from pydantic import BaseModel, field_validator, model_validator
+from pydantic import BaseModel, Field, field_validator, model_validator
 from typing_extensions import Annotated
 
 from namo_core.values.actions import FIRST_HITCH, FIRST_SIDE, Action, Carry, Haul, Move, Push
@@ -55,6 +55,7 @@ class RecordFile(BaseModel):
     relocations: Count
     distance_m: Number
     actions: List[ActionEntry]
+    trace: List[Annotated[List[Number], shaped("[t, x, y]", 3)]] = Field(default_factory=list)
 
 
 def parse_record(record: Mapping[str, Any]) -> RecordFile:

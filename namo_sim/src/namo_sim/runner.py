@@ -39,7 +39,7 @@ def solve(
 
     def run(robot: Union[EmbeddedRobot, NoisyRobot], task: Task = scenario.task) -> RunResult:
         result = run_task(task, Ports(robot, planner, robot), settings, on_progress, clock)
-        return replace(result, planning_s=result.planning_s + robot.mapping_s)
+        return replace(result, planning_s=result.planning_s + robot.mapping_s, trace=tuple(world.trace))
 
     if faults is None:
         return run(EmbeddedRobot(world, clock=clock))

@@ -9,6 +9,7 @@ from namo_core.values.geometry import Outline, Point, Pose
 from namo_core.values.grid import Grid
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Task
+from namo_sim.people import Person
 
 
 class FixedObstacle(NamedTuple):
@@ -43,3 +44,4 @@ class Scenario:
     """For Gazebo: the objects whose weight is off centre, and where it is in their frame."""
     knows: Optional[str] = None
     """What the robot is told at the start: the fixed obstacles (`map`), or the objects too (`all`)."""
+    people: Tuple[Person, ...] = ()

@@ -11,6 +11,7 @@ from namo_core.floor.raster import rasterize, rasterize_all
 from namo_core.kernels.visibility import cast_rays, shadowcast
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cells, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject
+from namo_mapping.cells import disc_at
 from namo_sim.scenario import Scenario
 from namo_sim.world import TrueWorld
 
@@ -62,7 +63,7 @@ class Senses:
         window = grid.window(eye, self._sensor.range)
         bottom, left = window[0].start, window[1].start
         cells = shadowcast(
-            np.ascontiguousarray(self._truth[window]),
+            np.ascontiguousarray(self._with_people()[window]),
             self._opaque,
             eye.row - bottom,
             eye.col - left,
@@ -95,7 +96,19 @@ class Senses:
         grid, pose, half = self._grid, self._world.pose, self._robot.fov / 2
         yaws = np.linspace(-half, half, rays) + (pose.yaw - grid.origin.yaw)
         reach = grid.span(self._sensor.range)
-        return cast_rays(self._truth, self._opaque, *grid.position(pose.point), yaws, reach) * grid.resolution
+        return (
+            cast_rays(self._with_people(), self._opaque, *grid.position(pose.point), yaws, reach)
+            * grid.resolution
+        )
+
+    def _with_people(self) -> Occupancy:
+        """They are obstacles with no label."""
+        people = self._world.people
+        truth = self._truth.copy() if people else self._truth
+        for place, radius in people:
+            window, under = disc_at(self._grid, place, radius)
+            truth[window][under & (truth[window] == FREE)] = OCCUPIED
+        return truth
 
     def _follow_objects(self) -> None:
         """Bring the true grid up to date with the world's objects."""

@@ -15,6 +15,7 @@ from namo_core.values.actions import Action, Carry, Haul, Move, Push
 from namo_core.values.geometry import Outline, Path, Point, path_length, split_path
 from namo_core.values.objects import MapObject
 from namo_core.values.result import Outcome
+from namo_sim.people import first_approach
 from namo_sim.record_schema import parse_record
 from namo_sim.scenario import Scenario
 from namo_sim.world import CLEARANCE_SLACK, OVERLAP_SLACK, POSITION_SLACK
@@ -49,7 +50,22 @@ def validate_run(scenario: Scenario, record: Mapping[str, Any]) -> Totals:
         raise InvalidRun(
             f"distance_m: is {claimed.distance_m:.2f}, but the paths give {totals.distance_m:.2f}"
         )
+    if scenario.people:
+        _check_trace(scenario, np.array(claimed.trace or [[0, *scenario.start.point]]), replay)
     return totals
+
+
+def _check_trace(scenario: Scenario, trace: Any, replay: _Replay) -> None:
+    steps = np.diff(trace, axis=0)
+    lengths, robot = np.hypot(*steps[:, 1:].T), scenario.task.robot
+    if (steps[:, 0] <= 0).any() or (lengths > 1.05 * robot.speed * steps[:, 0] + 1e-3).any():
+        raise InvalidRun("trace: goes back in time, or is faster than the robot")
+    off = shapely.distance(shapely.LineString(replay.trail[:1] + replay.trail), shapely.points(trace[:, 1:]))
+    if lengths.sum() < 0.95 * replay.distance or off.max() > replay.slack:
+        raise InvalidRun("trace: is not the path of the actions")
+    time = first_approach(scenario.people, trace, robot.radius - replay.slack, step=0.05)
+    if time is not None:
+        raise InvalidRun(f"trace: the robot drives towards a person whom it touches, at {time:.1f} s")
 
 
 class _Contact(NamedTuple):

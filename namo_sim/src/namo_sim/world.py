@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Dict, Optional, Sequence, Tuple
+from typing import Any, Dict, List, Optional, Sequence, Tuple
 
 import numpy as np
 import shapely
 
-from namo_core.errors import StepFailed, Stuck
+from namo_core.errors import Halted, StepFailed, Stuck
 from namo_core.floor.manipulation import PUSHING, starts_of, way_of, ways_of
 from namo_core.floor.tracks import Hitch
 from namo_core.values.actions import FIRST_HITCH, GRASPS_PER_WAY
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
+from namo_sim.people import Moment, first_approach
 from namo_sim.scenario import Scenario
 
 # What working on a grid may cost, in cells.
@@ -44,6 +45,20 @@ class TrueWorld:
         self._listing: Optional[Tuple[Tuple[MapObject, ...], Any]] = None
         for item in scenario.objects:
             self.put(item)
+        self.time, self.bumps = 0.0, 0
+        """Simulated seconds; and the steps that were refused because of a person."""
+        self.trace: List[Moment] = [(0.0, *self.pose.point)] * bool(scenario.people)
+        self._driven_until = 0.0
+
+    def pass_time(self, seconds: float = 0.0) -> None:
+        """The clock goes on, at least to the end of what has been driven."""
+        self.time = max(self.time + seconds, self._driven_until)
+
+    @property
+    def people(self) -> List[Tuple[Point, float]]:
+        """Where each is now, and their radius."""
+        places = ((person.at(self.time), person.radius) for person in self.scenario.people)
+        return [(place, radius) for place, radius in places if place is not None]
 
     def put(self, item: MapObject) -> None:
         """Someone else adds an object, or moves the one with this id."""
@@ -82,8 +97,21 @@ class TrueWorld:
             if now < least:
                 obstacle = self._touched(line, max(now - self._cell, 0))
         if obstacle:
-            raise StepFailed(f"driving to ({point[0]:.2f}, {point[1]:.2f}) would hit {obstacle}")
+            raise Halted(f"driving to ({point[0]:.2f}, {point[1]:.2f}) would hit {obstacle}")
+        self._take_time_for(point)
         self.pose = Pose(point[0], point[1], bearing(self.pose, point))
+
+    def _take_time_for(self, point: Point) -> None:
+        """Like a base with a bumper, it does not drive towards someone whom it touches."""
+        start = max(self.time, self._driven_until)
+        end = start + math.dist(point, self.pose.point) / self.scenario.task.robot.speed
+        if self.scenario.people:
+            leg = (start, *self.pose.point), (end, point[0], point[1])
+            if first_approach(self.scenario.people, leg, self._radius - self._cell) is not None:
+                self.bumps += 1
+                raise StepFailed("the bumper has stopped the base at a person")
+            self.trace += leg[start <= self.trace[-1][0] :]
+        self._driven_until = end
 
     def turn_to(self, yaw: float) -> None:
         self._swing(self.pose._replace(yaw=wrap_angle(yaw)))
@@ -178,6 +206,9 @@ class TrueWorld:
         """The name of something that an object's shape overlaps, or nothing."""
         core = shape.buffer(-OVERLAP_SLACK * self._cell)
         core = shape.centroid if core.is_empty else core
+        if any(core.distance(shapely.points(place)) < radius for place, radius in self.people):
+            self.bumps += 1
+            return "a person"
         return self._touched(core, 0, ignore) if self._workspace.contains(core) else "the boundary"
 
     def _check_reach(self, item: MapObject, grasp: int) -> None:

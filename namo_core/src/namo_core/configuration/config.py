@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from dataclasses import fields, replace
 from functools import cached_property
@@ -115,6 +116,7 @@ class Scans(_Section):
     object_margin: Length = 0.05
     forget_within: Length = 1.5
     use_map: bool = True
+    occupied_from: Optional[Annotated[int, Field(ge=1, le=100)]] = None
 
 
 class Driving(_Section):
@@ -129,6 +131,7 @@ class Driving(_Section):
 
 class Timeouts(_Section):
     sensors: Positive = 3
+    correction: Positive = 5
     supervision: Positive = 2
     progress: Positive = 20
     arm: Positive = 180
@@ -213,7 +216,15 @@ class Config(_Section):
         for key in self.tuning:
             if key not in known:
                 raise InputError(f"settings/{key}: unknown key; the keys are {', '.join(known)}")
-        return Settings(**self.tuning)
+        kinds = {entry.name: entry.metadata["type"] for entry in fields(Settings)}
+        return Settings(**{key: _unquoted(value, kinds[key]) for key, value in self.tuning.items()})
+
+
+def _unquoted(value: Any, kind: type) -> Any:
+    """A number in quotes is that number, as in every other section. So is 1e3, which YAML takes for text."""
+    with contextlib.suppress(ValueError):
+        return kind(value) if isinstance(value, str) else value
+    return value
 
 
 def _overlaid(under: Any, over: Any) -> Any:

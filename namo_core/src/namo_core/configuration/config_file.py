@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 import sys
+import unicodedata
+import warnings
 from typing import Any
 
 import yaml
 
 from namo_core.configuration.advice import advice_on
 from namo_core.configuration.config import Config, parse_config
-from namo_core.configuration.text_file import FilePath, blaming, read_bytes
+from namo_core.configuration.text_file import FilePath, blaming, read_bytes, warn
 from namo_core.errors import InputError
 
 _MAPPERS_KEYS = ("camera", "hydra", "own")
@@ -26,11 +29,28 @@ class _UniqueKeys(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+def _refuse_odd_spaces(text: str) -> None:
+    """They come with text that was copied from a web page. YAML takes them for letters, and stumbles much later."""
+    for number, line in enumerate(text.split("\n"), 1):
+        odd = re.search(
+            "[\u00a0\u2000-\u200b\u202f\u3000]", re.sub(r"""\"[^"]*"|'[^']*'|(^|\s)#.*""", "", line)
+        )
+        if odd:
+            raise InputError(
+                f"line {number}: has a {unicodedata.name(odd[0]).lower()}; type a plain space instead"
+            )
+
+
 def read_config_file(path: FilePath) -> Any:
     """Reads the file as roslaunch will: as UTF-8, and with YAML's own types."""
     with blaming(path):
         try:
-            return yaml.load(read_bytes(path).decode("utf-8"), _UniqueKeys) or {}
+            text = read_bytes(path).decode("utf-8")
+            _refuse_odd_spaces(text)
+            parameters = yaml.load(text, _UniqueKeys)
+            if parameters is None:
+                warn(path, "is empty, so every key has its default and there is no class of objects")
+            return parameters or {}
         except UnicodeDecodeError:
             raise InputError("is not UTF-8, which roslaunch needs; save it as UTF-8") from None
         except RecursionError:
@@ -46,6 +66,7 @@ def check_config_file(path: FilePath) -> Config:
 
 
 def main() -> None:
+    warnings.formatwarning = lambda message, *_, **__: f"namo: warning: {message}\n"
     try:
         config = check_config_file(sys.argv[1])
     except InputError as error:

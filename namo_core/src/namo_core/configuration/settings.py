@@ -56,6 +56,9 @@ class Settings:
     delta: float = _setting(5.0, float, "longest drive between two decisions, s", low=0.1)
     iterations: int = _setting(1000, int, "budget of one tree search", low=1)
     max_relocations: int = _setting(200, int, "relocations after which a run gives up")
+    patience: float = _setting(
+        120.0, float, "longest wait for a blocked way, with second looks, before failing, s"
+    )
     search_step: float = _setting(
         0.1, float, "spacing of the path search's nodes, m; 0 is every cell", high=1
     )

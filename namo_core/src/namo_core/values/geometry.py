@@ -96,3 +96,14 @@ def poses_between(start: Pose, end: Pose, arm: float, spacing: float) -> Track:
         for s in shares
     )
     return (*inner, end)
+
+
+def rest_of(path: Path, point: Point) -> Path:
+    """From a point beside a path to its end."""
+
+    def away(index: int) -> float:
+        start, end = path[index], path[index + 1]
+        along, aside = Pose(*start, bearing(start, end)).to_local(point)
+        return math.hypot(max(-along, along - math.dist(start, end), 0), aside)
+
+    return (point, *path[min(range(len(path) - 1), key=away, default=-1) + 1 :])

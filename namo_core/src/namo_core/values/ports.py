@@ -17,6 +17,9 @@ class MapSource(Protocol):
     def snapshot(self) -> Snapshot:
         """The map now. It shows the effect of every step that the executor has finished."""
 
+    def doubt(self) -> None:
+        """Mark every obstacle as stale until it is seen again, if there are sensors to see it with."""
+
 
 class Planner(Protocol):
     def plan(self, request: PlanRequest, on_iteration: Optional[Callable[[int, int], None]] = None) -> Plan:
@@ -29,11 +32,23 @@ class Planner(Protocol):
 class Executor(Protocol):
     """Steps that fail raise `StepFailed`. The executor tells mapping what it moves."""
 
+    def now(self) -> float:
+        """The robot's clock, in seconds."""
+
+    def wait(self, seconds: float) -> None:
+        """Stand, and keep sensing."""
+
     def drive(self, path: Path, is_clear: Callable[[], bool]) -> None:
         """Follow `path`, with the load if there is one.
 
         Poll `is_clear` on the way wherever the world can change, and stop early when it is false.
         """
+
+    def roll(self, path: Path, is_clear: Callable[[], bool]) -> None:
+        """As `drive`, but it may return while the base drives the last stretch. The next drive continues that."""
+
+    def come_to_rest(self) -> bool:
+        """Let a drive that rolls on finish. False if there was none."""
 
     def turn(self, yaw: float) -> None:
         """Turn on the spot, so that the sensors see that way."""

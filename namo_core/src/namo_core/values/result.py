@@ -40,6 +40,8 @@ class Progress:
     plan: Tuple[Relocation, ...] = ()
     relocations: int = 0
     distance_m: float = 0.0
+    route: Path = ()
+    """The one that the robot follows, or opens."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class RunResult:
     planning_s: float
     slowest_decision_s: float = 0.0
     usage: LlmUsage = LlmUsage()
+    trace: Tuple[Tuple[float, float, float], ...] = ()
+    """Among simulated people: the robot's true centre over time, as t, x and y."""
 
     @property
     def relocations(self) -> int:

@@ -66,7 +66,8 @@ class Snapshot:
     `occupancy` holds fixed obstacles only: FREE, OCCUPIED or UNKNOWN for each cell of `grid`. The floor
     under a known object is FREE, and the cells of an object seen only in part are best left UNKNOWN.
     The snapshot takes the array over and makes it read-only. `objects` leaves out the `load`.
-    `stale` marks the occupied cells that have not been seen since the pose jumped: they prove nothing.
+    `stale` marks the occupied cells that have not been seen since a jump of the pose, or a `doubt`:
+    they prove nothing.
     """
 
     grid: Grid

@@ -6,6 +6,8 @@ import math
 from typing import Optional
 
 import rospy
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
@@ -13,6 +15,7 @@ from namo_core.configuration.config import Config
 from namo_core.values.geometry import Outline, Point, Pose
 from namo_core.values.result import Mode, Progress
 from namo_core.values.snapshot import Goal, Task
+from namo_ros import convert
 from namo_ros.markers import Drawing
 
 _DETOUR, _CLEARING, _PLAN, _GOAL = (0.1, 0.4, 0.9), (0.85, 0.1, 0.2), (0.55, 0.15, 0.7), (0.1, 0.6, 0.25)
@@ -27,6 +30,13 @@ class Display:
         self._modes.publish("idle")
         self._robot = rospy.Publisher("namo/markers/robot", MarkerArray, queue_size=1, latch=True)
         self._robot.publish(_draw_robot(config))
+        name = rospy.remap_name("namo/move_base")
+        self._goals = rospy.Publisher(f"{name}/current_goal", PoseStamped, queue_size=1, latch=True)
+        self._routes = rospy.Publisher(f"{name}/plan", Path, queue_size=1, latch=True)
+
+    def aim(self, goal: Goal, heading: Optional[float]) -> None:
+        rospy.loginfo("new goal at (%.2f, %.2f)", *goal.center)
+        self._goals.publish(convert.stamped_msg(Pose(*goal.center, heading or 0.0), self._frame))
 
     def show(self, task: Task, progress: Progress) -> None:
         if progress.mode is not self._mode:
@@ -47,10 +57,12 @@ class Display:
             if carry.object_id in objects:
                 drawing.outline("placements", objects[carry.object_id].at(carry.to).footprint, _PLAN)
         self._markers.publish(drawing.message)
+        self._routes.publish(convert.route_msg(progress.route, self._frame))
 
     def finish(self, goal: Goal, outcome: str, pose: Optional[Pose]) -> None:
         self._mode = None
         self._modes.publish("idle")
+        self._routes.publish(convert.route_msg((), self._frame))
         self._markers.publish(self._begin(goal, outcome, pose or Pose(*goal.center)).message)
 
     def _begin(self, goal: Goal, label: str, pose: Pose) -> Drawing:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import time
-from typing import Any, Callable
+from contextlib import suppress
+from typing import Any, Callable, Optional
 
 import rospy
 from actionlib_msgs.msg import GoalID
@@ -11,9 +12,9 @@ from geometry_msgs.msg import Pose2D, Twist
 from namo_msgs.msg import StepAction, StepGoal
 
 from namo_core.configuration.config import Config
-from namo_core.errors import StepFailed, Unavailable, step_failure
+from namo_core.errors import Cancelled, Overruled, StepFailed, Unavailable, step_failure
 from namo_core.values.actions import Push
-from namo_core.values.geometry import Path, Pose, Track
+from namo_core.values.geometry import Path, Pose, Track, path_length, rest_of
 from namo_core.values.objects import HAUL, LIFT, PUSH, MapObject
 from namo_core.values.snapshot import Load, Snapshot
 from namo_decision.ros.maps import RemoteMaps
@@ -24,12 +25,17 @@ from namo_ros.clock import Deadline, Pulse, Watchdog
 from namo_ros.frames import Frames
 from namo_ros.links import await_links
 
-_LOOK_AHEAD_PERIOD_S = 0.5
+_LOOK_AHEAD_PERIOD_S = 0.35
+_LEAD_S = 3.0
 _TF_LAG_S = 1.0
 
 
 class _Interrupted(StepFailed):
     """The execution node went away in the middle of a step."""
+
+
+class _Rolling(Exception):
+    """The drive is near its end, and goes on while the next is decided."""
 
 
 class _Blocked(Exception):
@@ -48,7 +54,9 @@ class RemoteExecutor:
     ) -> None:
         self._config, self._pulse, self._frames, self._maps = config, pulse, frames, maps
         self._check, self._on_step = check, on_step
-        self._trail = Trail(frames)
+        self._trail, self._has_stopped = Trail(frames), False
+        self._rolling: Optional[Callable[[], bool]] = None
+        self._last_reply: Optional[Reply] = None
         self.client = Client("namo/step", StepAction, pulse, config.timeouts)
         steers = set(config.ways) - {LIFT}
         self._velocity = rospy.Publisher(config.topics.cmd_vel, Twist, queue_size=1) if steers else None
@@ -61,13 +69,65 @@ class RemoteExecutor:
             )
         ]
 
+    def now(self) -> float:
+        return float(rospy.get_time())
+
+    def wait(self, seconds: float) -> None:
+        self._on_step("wait")
+        over = Deadline(seconds, self._config.timeouts.clock)
+        while not over.passed():
+            self._check()
+            self._pulse.wait()
+        self._maps.expect_change()
+
     def drive(self, path: Path, is_clear: Callable[[], bool]) -> None:
-        self._trail.recording = True
+        self._drive(path, is_clear, 0.0)
+
+    def roll(self, path: Path, is_clear: Callable[[], bool]) -> None:
+        """A base that is given every corner, with no `handover`, is not left to roll."""
+        self._drive(
+            path, is_clear, _LEAD_S * self._config.robot.speed if self._config.drive.handover else 0.0
+        )
+
+    def _drive(self, path: Path, is_clear: Callable[[], bool], lead: float) -> None:
+        def has_rolled() -> bool:
+            return path_length(rest_of(path, self._frames.robot()[0].point)) < min(
+                lead, path_length(path) / 2
+            )
+
+        self._trail.recording, self._rolling = True, None
         self._trail.mark()
         try:
-            self._do_watching(StepGoal(kind=StepGoal.DRIVE, path=convert.path_msg(path)), is_clear)
+            step = StepGoal(kind=StepGoal.DRIVE, path=convert.path_msg(path))
+            self._do_watching(step, is_clear, has_rolled if lead else lambda: False)
+        except _Rolling:
+            self._rolling = is_clear
+        finally:
+            if self._rolling is None:
+                self._end_trail()
+
+    def come_to_rest(self) -> bool:
+        is_clear, self._rolling = self._rolling, None
+        if is_clear is None:
+            return False
+        try:
+            with suppress(StepFailed):  # The next decision meets whatever has stopped it.
+                self._do_watching(None, is_clear)
         finally:
             self._end_trail()
+        return True
+
+    def halt(self) -> Path:
+        """Stop a drive that rolls on, and give the rest of its trail. Never raises."""
+        if self._rolling is None:
+            return ()
+        self._rolling = None
+        self._end_step()
+        self._end_trail()
+        return self.take_trail()
+
+    def peek_trail(self) -> Path:
+        return self._trail.peek()
 
     def push(
         self, item: MapObject, action: Push, is_clear: Callable[[], bool], report: Callable[[Pose], None]
@@ -103,17 +163,24 @@ class RemoteExecutor:
             for pose in self._trail.take_track():
                 report(pose)
 
-    def _do_watching(self, step: StepGoal, is_clear: Callable[[], bool]) -> None:
+    def _do_watching(
+        self,
+        step: Optional[StepGoal],
+        is_clear: Callable[[], bool],
+        has_rolled: Callable[[], bool] = lambda: False,
+    ) -> None:
         due, blind = Deadline(_LOOK_AHEAD_PERIOD_S), False
 
         def halt() -> None:
             nonlocal blind
             if not blind:
                 rospy.logwarn("stopping until there is a fresh map")
-            blind = True
+            blind = self._has_stopped = True
             self.client.stop()
 
         def look_ahead() -> None:
+            if has_rolled():
+                raise _Rolling
             if due.passed():
                 if not is_clear() or blind:
                     raise _Blocked
@@ -136,6 +203,7 @@ class RemoteExecutor:
         self._trail.recording = False
 
     def turn(self, yaw: float) -> None:
+        self.come_to_rest()
         self._do(StepGoal(kind=StepGoal.TURN, to=convert.pose_msg(Pose(0, 0, yaw))))
 
     def grasp(self, item: MapObject, grasp: int) -> None:
@@ -157,28 +225,54 @@ class RemoteExecutor:
     def take_trail(self) -> Path:
         return self._trail.take()
 
-    def _do(self, step: StepGoal, look: Callable[[], None] = lambda: None) -> Any:
+    def _do(self, step: Optional[StepGoal], look: Callable[[], None] = lambda: None) -> Any:
+        """With no step, it sees the running one to its end."""
+        is_rolling = False
+        try:
+            if step is not None:
+                self._begin(step)
+            reply = self._supervise(look)
+        except _Rolling:
+            is_rolling = True
+            raise
+        finally:
+            if not is_rolling:
+                self._end_step()
+        if reply.succeeded:
+            return reply.result
+        if reply.withdrawn and not self._has_stopped:
+            raise (
+                Cancelled(reply.text)
+                if reply.text.startswith(Overruled.PREFIX)
+                else Overruled.on(self.client.name)
+            )
+        if reply.interrupted:
+            self.client.connect(self._check)
+            raise _Interrupted(reply.text)
+        raise Unavailable(reply.text) if reply.result.unavailable else step_failure(reply.text)
+
+    def _begin(self, step: StepGoal) -> None:
+        last = self.client.reply()
+        if last and last is not self._last_reply and last.text.startswith(Overruled.PREFIX):
+            raise Cancelled(last.text)  # While the base rolled on.
         self.client.connect(self._check)
         await_links(self._pulse, self._frames, "execution", self._config.timeouts, self._check)
         snapshot = self._snapshot()
         step.snapshot = convert.snapshot_msg(snapshot, self._config.frames.map, rospy.Time.now())
         self._on_step("carry" if step.kind == step.DRIVE and snapshot.load else step.kind)
         self._check()
+        self._has_stopped = False
         self.client.send(step)
-        try:
-            reply = self._supervise(look)
-        finally:
-            self.client.stop()
-            self._maps.expect_change()
-            if self.client.lost:
-                self._brake()
-            self._on_step("decide")
-        if reply.succeeded:
-            return reply.result
-        if reply.interrupted:
-            self.client.connect(self._check)
-            raise _Interrupted(reply.text)
-        raise Unavailable(reply.text) if reply.result.unavailable else step_failure(reply.text)
+
+    def _end_step(self) -> None:
+        was_running = self.client.is_running
+        self.client.stop()
+        self._maps.expect_change()
+        reply = self.client.reply()
+        if self.client.lost and (was_running or reply is not self._last_reply):
+            self._brake()
+        self._last_reply = reply
+        self._on_step("decide")
 
     def _snapshot(self) -> Snapshot:
         """A fresh one: no step begins on a stale map, and waiting for it stops nothing."""

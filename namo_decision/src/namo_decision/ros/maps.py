@@ -8,6 +8,7 @@ from concurrent import futures
 from typing import Any, Callable, Optional
 
 import rospy
+from std_msgs.msg import Empty
 
 from namo_core.configuration.config import Config
 from namo_core.errors import InputError, Unavailable
@@ -16,7 +17,7 @@ from namo_core.values.geometry import Point
 from namo_core.values.snapshot import Snapshot
 from namo_ros import convert
 from namo_ros.arrays import FastGetSnapshot
-from namo_ros.clock import Pulse
+from namo_ros.clock import Notice, Pulse
 
 _SERVICE = "namo/get_snapshot"
 _ARM_LAG_S = 2.0
@@ -30,6 +31,7 @@ class RemoteMaps:
         self._patience = config.timeouts.start
         self._classes = config.object_classes
         self._proxy: Any = None
+        self._doubts = rospy.Publisher("namo/doubt", Empty, queue_size=1)
         self._call: Optional[futures.Future[Any]] = None
         self._changed = 0.0
         self._holding: Optional[bool] = None
@@ -43,13 +45,14 @@ class RemoteMaps:
         self._changed, self._holding = rospy.get_time() + 1e-3, holding
 
     def snapshot(self) -> Snapshot:
-        started, clock = time.monotonic(), rospy.get_time()
+        started, clock, notice = time.monotonic(), rospy.get_time(), Notice()
         while True:
             self._check()
             try:
                 snapshot = self._fetch()
             except Unavailable as error:
                 self.on_stall()
+                notice.waiting(f"a fresh map: {error}")
                 if time.monotonic() - started > self._patience:
                     cause = "the clock stands still" if rospy.get_time() == clock else error
                     raise Unavailable(
@@ -63,6 +66,10 @@ class RemoteMaps:
                     self.last, self._holding, self._patience = snapshot, None, self._timeouts.server
                     return snapshot
             self._pulse.wait()
+
+    def doubt(self) -> None:
+        """Mapping may be late with it; then the robot only looks at less."""
+        self._doubts.publish()
 
     def _out_to_goal(self, snapshot: Snapshot) -> Snapshot:
         try:

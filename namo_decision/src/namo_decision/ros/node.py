@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import math
+import time
 from dataclasses import replace
-from typing import Callable, NamedTuple, Optional
+from typing import NamedTuple, Optional
 
 import rospy
 from actionlib_msgs.msg import GoalStatus
@@ -22,56 +23,79 @@ from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.ports import Ports
 from namo_core.values.result import Outcome, Progress, RunResult
 from namo_core.values.snapshot import Goal, Task
-from namo_decision.loop import run_task
+from namo_decision.logbook import Logbook
+from namo_decision.loop import Run
+from namo_decision.memory import Memory
 from namo_decision.ros.display import Display
 from namo_decision.ros.executor import RemoteExecutor
 from namo_decision.ros.maps import RemoteMaps
+from namo_decision.ros.outsiders import watch_outsiders
 from namo_decision.ros.planner import RemotePlanner
+from namo_decision.ros.services import Services
 from namo_decision.ros.stuck import serve_stuck_objects
 from namo_ros import convert
 from namo_ros.clock import Deadline, Pulse
 from namo_ros.frames import Frames
+from namo_ros.journal import Journal
 from namo_ros.node import OK, WARN, Health, publish_health, run_node
 from namo_ros.plans import check_inside
-from namo_ros.server import Ending, Job, Server, Worker
+from namo_ros.server import REPLACED, Ending, Job, Server, Worker
 
 _STATUS = {Outcome.REACHED: GoalStatus.SUCCEEDED, Outcome.CANCELLED: GoalStatus.PREEMPTED}
 _FEEDBACK_PERIOD_S = 0.5
+_JOURNAL_PERIOD_S = 1.0
 _FRAME_WAIT_S = 1.0
 _TURN_ATTEMPTS = 3
 
 
 class _Order(NamedTuple):
+    """`is_plain` for a goal of move_base's type, whose feedback is a pose and whose result is empty."""
+
     task: Task
     heading: Optional[float]
+    is_plain: bool = False
 
 
 class DecisionNode:
     def __init__(self, config: Config) -> None:
         warm_up()
-        self._config, self._frames, pulse = config, Frames(config.frames), Pulse("decision")
+        self._config, self._frames, pulse = config, Frames.of(config), Pulse("decision")
         self._job: Optional[Job] = None
-        self._tell: Callable[[NavigateFeedback], None] = lambda feedback: None
+        self._run: Optional[Run] = None
+        self._refused: Optional[Job] = None
+        self._log = Logbook(time.perf_counter)
         self._state, self._feedback_due = NavigateFeedback(), Deadline(_FEEDBACK_PERIOD_S)
+        self._journal, self._journal_due = Journal(), Deadline(_JOURNAL_PERIOD_S)
         self._last = ""
         self._results = rospy.Publisher("namo/result", NavigateResult, queue_size=10, latch=True)
-        self._display, self._stuck = Display(config), serve_stuck_objects(config.frames.map)
+        self._display, self._memory = Display(config), Memory(serve_stuck_objects(config.frames.map))
         self._maps = RemoteMaps(config, pulse, self._check)
         self._planner = RemotePlanner(config, pulse, self._check, self._on_step)
         self._executor = RemoteExecutor(config, pulse, self._frames, self._maps, self._check, self._on_step)
-        worker = Worker(pulse)
-        Server("namo/navigate", NavigateAction, self._navigate, worker, self._admit, _explain, durable=True)
-        Server("namo/move_base", MoveBaseAction, self._move_base, worker, self._admit_pose, durable=True)
+        self._worker = worker = Worker(pulse)
+        Server(
+            "namo/navigate",
+            NavigateAction,
+            self._serve,
+            worker,
+            self._admit,
+            _explain,
+            True,
+            self._last_words,
+        )
+        Server("namo/move_base", MoveBaseAction, self._serve, worker, self._admit_pose, durable=True)
         goals = rospy.Publisher(
             rospy.remap_name("namo/move_base") + "/goal", MoveBaseActionGoal, queue_size=5
         )
         rospy.Subscriber(
             "namo/move_base_simple/goal", PoseStamped, lambda pose: goals.publish(goal=MoveBaseGoal(pose))
         )
+        Services(config, self._frames, self._memory)
+        watch_outsiders(config, lambda: self._executor.client.server, worker.withdraw)
         publish_health(self._health)
 
     def _admit_pose(self, goal: MoveBaseGoal) -> _Order:
-        return self._admit(NavigateGoal(goal.target_pose, 0.0, True))
+        return self._admit(NavigateGoal(goal.target_pose, 0.0, True))._replace(is_plain=True)
 
     def _admit(self, goal: NavigateGoal) -> _Order:
         local, turn = convert.pose3_from(goal.target.pose, "the goal"), goal.target.pose.orientation
@@ -95,66 +119,91 @@ class DecisionNode:
         task = Task(config.robot, Goal(center, goal.radius or config.goal_radius), config.keep_clear)
         return _Order(task, wrap_angle(frame.yaw + local.yaw) if goal.use_heading else None)
 
-    def _navigate(self, job: Job) -> Ending:
-        return self._serve(job, job.feedback)
+    def _serve(self, job: Job) -> Ending:
+        self._log = Logbook(time.perf_counter, self._keep_journal)
+        self._planner.same_run, self._state = False, NavigateFeedback(step="decide")
+        self._take_up(job)
+        try:
+            return self._conclude(self._carry_out())
+        finally:
+            self._job = self._run = None
 
-    def _move_base(self, job: Job) -> Ending:
-        return self._serve(job, lambda state: job.feedback(MoveBaseFeedback(state.pose)))._replace(
-            result=None
-        )
-
-    def _serve(self, job: Job, tell: Callable[[NavigateFeedback], None]) -> Ending:
-        result = self._run(job, tell)
-        message = convert.run_msg(result)
-        self._results.publish(message)
-        return Ending(_STATUS.get(result.outcome, GoalStatus.ABORTED), message, self._last)
-
-    def _run(self, job: Job, tell: Callable[[NavigateFeedback], None]) -> RunResult:
-        task, heading = job.goal
-        self._job, self._tell, self._state = job, tell, NavigateFeedback(step="decide")
-        self._planner.same_run = False
+    def _take_up(self, job: Job) -> None:
+        self._job = job
+        task, heading, _ = job.goal
         self._maps.goal = task.goal.center if self._config.grows else None
-        rospy.loginfo("new goal at (%.2f, %.2f)", *task.goal.center)
+        self._display.aim(task.goal, heading)
+        self._keep_journal()
+
+    @property
+    def _order(self) -> _Order:
+        assert self._job is not None
+        return self._job.goal  # type: ignore[no-any-return]
+
+    def _carry_out(self) -> RunResult:
+        log, ports = self._log, Ports(self._maps, self._planner, self._executor)
         try:
             self._maps.expect_change()
-            self._maps.snapshot()  # Waiting for the other nodes to start is not planning time.
-            ports = Ports(self._maps, self._planner, self._executor)
-            result = run_task(
-                task,
-                ports,
-                self._config.settings,
-                lambda progress: self._show(task, progress),
-                stuck=self._stuck,
+            with log.clock.set(running=False):  # Waiting for the other nodes to start is not planning time.
+                self._maps.snapshot()
+            self._run = Run(self._order.task, ports, self._config.settings, self._show, log, self._memory)
+            result = self._run.run()
+            self._run = None
+            if result.outcome is Outcome.REACHED:
+                self._face(self._order.heading)
+        except (Cancelled, StepFailed, Unavailable) as error:
+            result = log.result(
+                Outcome.CANCELLED if isinstance(error, Cancelled) else Outcome.GAVE_UP, str(error)
             )
-        except (Cancelled, Unavailable) as error:
-            result = _ended(RunResult(Outcome.GAVE_UP, "", (), 0.0), error)
-        else:
-            result = self._face(heading, result)
         finally:
-            self._job = None
+            self._run, rest = None, self._executor.halt()
+        self._display.finish(self._order.task.goal, result.outcome.value, self._pose())
+        return replace(result, actions=log.result(result.outcome, "", rest).actions)
+
+    def _conclude(self, result: RunResult) -> Ending:
+        message = convert.run_msg(result)
         self._last = result.outcome.value + (f": {result.reason}" if result.reason else "")
         rospy.loginfo("%s (relocations: %d, %.1f m)", self._last, result.relocations, result.distance_m)
-        self._display.finish(task.goal, result.outcome.value, self._pose())
-        return result
+        self._journal.write(message)
+        self._results.publish(message)
+        status = _STATUS.get(result.outcome, GoalStatus.ABORTED)
+        return Ending(status, None if self._order.is_plain else message, self._last)
 
-    def _face(self, heading: Optional[float], result: RunResult) -> RunResult:
-        if heading is None or result.outcome is not Outcome.REACHED:
-            return result
-        try:
+    def _face(self, heading: Optional[float]) -> None:
+        if heading is not None:
             for _ in range(_TURN_ATTEMPTS - 1):
                 with contextlib.suppress(StepFailed):
-                    self._executor.turn(heading)
-                    return result
+                    return self._executor.turn(heading)
             self._executor.turn(heading)
-        except (Cancelled, StepFailed, Unavailable) as error:
-            return _ended(result, error)
+
+    def _hand_over(self) -> None:
+        """Go on for a newer goal without a stop, if what the robot is doing serves that too."""
+        after, run = self._worker.successor, self._run
+        if after is None or run is None or after is self._refused:
+            return
+        if not run.serves(after.goal.task.goal):
+            self._refused = after
+            return
+        self._worker.hand_over(self._conclude(self._log.result(Outcome.CANCELLED, REPLACED)), after)
+        self._log.turn_over()
+        run.retarget(after.goal.task)
+        self._take_up(after)
+
+    def _keep_journal(self) -> None:
+        self._journal_due.renew()
+        so_far = self._log.result(Outcome.GAVE_UP, "", self._executor.peek_trail())
+        self._journal.write(convert.run_msg(so_far))
+
+    def _last_words(self, reason: str) -> NavigateResult:
+        result = self._journal.read()
+        result.outcome, result.reason = result.GAVE_UP, reason
         return result
 
-    def _show(self, task: Task, progress: Progress) -> None:
+    def _show(self, progress: Progress) -> None:
         state = self._state
         state.mode, state.reason = progress.mode.value, progress.reason
         state.relocations, state.distance_m = progress.relocations, progress.distance_m
-        self._display.show(task, progress)
+        self._display.show(self._order.task, progress)
         self._report()
 
     def _on_step(self, step: str) -> None:
@@ -163,16 +212,19 @@ class DecisionNode:
 
     def _check(self) -> None:
         assert self._job is not None
+        self._hand_over()
         self._job.check()
+        if self._journal_due.passed():
+            self._keep_journal()
         if self._feedback_due.passed():
             self._report()
 
     def _report(self) -> None:
         self._feedback_due.renew()
         pose = self._pose()
-        if pose is not None:
+        if pose is not None and self._job is not None:
             self._state.pose = convert.stamped_msg(pose, self._config.frames.map)
-            self._tell(self._state)
+            self._job.feedback(MoveBaseFeedback(self._state.pose) if self._order.is_plain else self._state)
 
     def _pose(self) -> Optional[Pose]:
         try:
@@ -186,11 +238,6 @@ class DecisionNode:
         if missing:
             return Health(WARN, f"no server on {', '.join(missing)}", values)
         return Health(OK, f"{state.mode or 'starting'}: {state.step}" if self._job else "idle", values)
-
-
-def _ended(result: RunResult, error: Exception) -> RunResult:
-    outcome = Outcome.CANCELLED if isinstance(error, Cancelled) else Outcome.GAVE_UP
-    return replace(result, outcome=outcome, reason=str(error))
 
 
 def _explain(status: int, text: str) -> NavigateResult:

@@ -34,11 +34,20 @@ class Trail:
         return tuple(poses)
 
     def take(self) -> Path:
-        points = [pose.point for pose in self.take_track()]
-        if len(points) < 2:
-            return tuple(points)
-        kept = [points[0]]
-        for point, after in zip(points[1:], points[2:]):
-            if math.dist(kept[-1], point) + math.dist(point, after) > math.dist(kept[-1], after) + _DETOUR_M:
-                kept.append(point)
-        return (*kept, points[-1])
+        return _corners(self.take_track())
+
+    def peek(self) -> Path:
+        with self._lock:
+            poses = tuple(self._points)
+        return _corners(poses)
+
+
+def _corners(poses: Track) -> Path:
+    points = [pose.point for pose in poses]
+    if len(points) < 2:
+        return tuple(points)
+    kept = [points[0]]
+    for point, after in zip(points[1:], points[2:]):
+        if math.dist(kept[-1], point) + math.dist(point, after) > math.dist(kept[-1], after) + _DETOUR_M:
+            kept.append(point)
+    return (*kept, points[-1])

@@ -10,9 +10,9 @@ import rospy
 from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
 
 from namo_core.configuration.config import Config
-from namo_core.errors import StepFailed
+from namo_core.errors import Halted, Overruled, StepFailed
 from namo_core.values.extent import upright
-from namo_core.values.geometry import Path, Pose, wrap_angle
+from namo_core.values.geometry import Path, Pose, rest_of, wrap_angle
 from namo_core.values.grid import OCCUPIED, Grid, Occupancy
 from namo_core.values.snapshot import Snapshot
 from namo_execution.driving import route_map, waypoints
@@ -29,7 +29,7 @@ _PROGRESS_RAD = 0.2
 
 
 class Driver:
-    """`check` is called all the time while the base moves. If it raises, the base is stopped."""
+    """`check` is called all the time while the base moves. It may raise."""
 
     def __init__(self, config: Config, pulse: Pulse, frames: Frames) -> None:
         self._config, self._pulse, self._frames = config, pulse, frames
@@ -42,21 +42,23 @@ class Driver:
         self._publish(*route_map(snapshot, path, self._config.robot.radius, self._config.drive.corridor))
 
     def drive(self, snapshot: Snapshot, path: Path, check: Check) -> None:
+        """However it ends, move_base keeps its goal until `stop`, or the next drive."""
         self._prepare(snapshot, path, check)
-        *corners, end = waypoints(path, snapshot.pose, self._config.drive)
-        try:
-            for corner in corners:
-                self._go(corner, self._config.drive.handover, check)
-            self._go(end, 0, check)
-        finally:
-            self.move_base.stop()
+        start = snapshot.pose
+        if self.move_base.is_running:
+            start = self._frames.robot()[0]
+            path = rest_of(path, start.point)
+        *corners, end = waypoints(path, start, self._config.drive)
+        for corner in corners:
+            self._go(corner, self._config.drive.handover, check)
+        self._go(end, 0, check)
 
     def turn(self, snapshot: Snapshot, yaw: float, check: Check) -> None:
         self._prepare(snapshot, (), check)
-        try:
-            self._go(snapshot.pose._replace(yaw=yaw), 0, check)
-        finally:
-            self.move_base.stop()
+        self._go(snapshot.pose._replace(yaw=yaw), 0, check)
+
+    def stop(self) -> None:
+        self.move_base.stop()
 
     def _prepare(self, snapshot: Snapshot, path: Path, check: Check) -> None:
         self.move_base.connect(check)
@@ -78,8 +80,12 @@ class Driver:
             reply = self.move_base.reply()
             if reply and reply.succeeded:
                 return
+            if reply and reply.withdrawn:
+                raise Overruled.on(self.move_base.name)
+            if reply and reply.interrupted:
+                raise StepFailed(f"lost the base: {reply.text}")
             if reply:
-                raise StepFailed(f"move_base failed: {reply.text or 'it gave no cause'}")
+                raise Halted(f"move_base failed: {reply.text or 'it gave no cause'}")
             check()
             pose = self._frames.robot()[0]
             distance, turn = math.dist(pose.point, goal.point), abs(wrap_angle(goal.yaw - pose.yaw))
@@ -91,7 +97,7 @@ class Driver:
                 nearest = min(nearest, distance)
                 stuck.renew()
             if stuck.passed():
-                raise StepFailed(f"move_base made no progress for {limit:g} s")
+                raise Halted(f"move_base made no progress for {limit:g} s")
             self._pulse.wait()
 
     def _publish(self, grid: Grid, cells: Occupancy) -> None:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, Callable
 
 import rospy
 from actionlib_msgs.msg import GoalStatus
 from namo_msgs import msg
 
 from namo_core.configuration.config import Config
-from namo_core.errors import Cancelled, InputError, StepFailed, Unavailable, step_failure
+from namo_core.errors import Cancelled, InputError, Overruled, StepFailed, Unavailable, step_failure
 from namo_core.floor.sides import sides_of
 from namo_core.floor.tracks import Hitch
 from namo_core.values.geometry import Pose
@@ -36,7 +37,7 @@ _STEERING_PERIOD_S = 0.09
 
 class ExecutionNode:
     def __init__(self, config: Config) -> None:
-        self._config, self._pulse, self._frames = config, Pulse("execution"), Frames(config.frames)
+        self._config, self._pulse, self._frames = config, Pulse("execution"), Frames.of(config)
         self._driver = Driver(config, self._pulse, self._frames)
         self._grasp = Client(config.topics.arm + "/grasp", msg.GraspAction, self._pulse, config.timeouts)
         self._release = Client(
@@ -51,7 +52,8 @@ class ExecutionNode:
         self._doing, self._last_failure = "idle", ""
         self._frames.on_change(self._on_tf)
         rospy.Subscriber(config.topics.arm + "/state", msg.ArmState, self._on_arm)
-        Server("namo/step", msg.StepAction, self._execute, Worker(self._pulse))
+        self._worker = Worker(self._pulse)
+        Server("namo/step", msg.StepAction, self._execute, self._worker)
         publish_health(self._health)
 
     def _on_tf(self) -> None:
@@ -77,7 +79,20 @@ class ExecutionNode:
         except Cancelled as error:
             return Ending(GoalStatus.PREEMPTED, self._result, str(error))
         finally:
+            self._driver.stop()
             self._doing = "idle"
+
+    def _drive(self, job: Job, snapshot: Snapshot, check: Callable[[Job], None]) -> None:
+        """A drive that replaces a drive takes over with the base still moving."""
+        while True:
+            try:
+                return self._driver.drive(snapshot, convert.path_from(job.goal.path), partial(check, job))
+            except Cancelled:
+                after = self._worker.successor
+                if after is None or after.goal.kind != after.goal.DRIVE or not after.goal.path:
+                    raise
+                self._worker.hand_over(Ending(GoalStatus.PREEMPTED, self._result, job.withdrawn), after)
+                job, snapshot = after, convert.snapshot_from(after.goal.snapshot, self._config.object_classes)
 
     def _step(self, job: Job) -> msg.StepResult:
         step, timeouts, holding = job.goal, self._config.timeouts, self._holding
@@ -85,7 +100,7 @@ class ExecutionNode:
         await_links(self._pulse, self._frames, "decision", timeouts, job.check)
         watchdog = Watchdog(self._pulse, "decision", timeouts.supervision, timeouts.clock)
 
-        def check() -> None:
+        def check(job: Job = job) -> None:
             job.check()
             if watchdog.barks():
                 raise StepFailed("stopped, because the decision node no longer supervises")
@@ -97,7 +112,7 @@ class ExecutionNode:
             if back_off(Interruptible(self._base, check), snapshot, self._config.robot):
                 snapshot = replace(snapshot, pose=self._frames.robot()[0])
         if step.kind == step.DRIVE and step.path:
-            self._driver.drive(snapshot, convert.path_from(step.path), check)
+            self._drive(job, snapshot, check)
         elif step.kind == step.TURN:
             self._driver.turn(snapshot, step.to.theta, check)
         elif step.kind in (step.GRASP, step.RELEASE):
@@ -148,6 +163,8 @@ class ExecutionNode:
 
         arm.send(goal)
         reply = arm.wait(check_in_time)
+        if reply.withdrawn:
+            raise Overruled.on(arm.name)
         if not reply.succeeded:
             raise step_failure(reply.text or "the arm failed, and gave no cause")
         return reply.result

@@ -10,7 +10,7 @@ from typing import Callable, NamedTuple, TypeVar
 import rospy
 
 from namo_core.errors import StepFailed, Unavailable
-from namo_ros.clock import Deadline
+from namo_ros.clock import Deadline, Notice
 
 T = TypeVar("T")
 
@@ -24,13 +24,23 @@ class Waiter(NamedTuple):
     sleep: Callable[[], None] = lambda: time.sleep(POLL_S)
 
     def until(self, done: Callable[[], object], limit: float, what: str) -> None:
-        deadline = Deadline(limit, self.stall)
+        deadline, notice = Deadline(limit, self.stall), Notice()
         while not done():
             if rospy.is_shutdown():
                 raise Unavailable("the node is shutting down")
             if deadline.passed():
                 raise StepFailed(f"waited {limit:g} s in vain for {what}")
+            notice.waiting(what)
             self.sleep()
+
+    def for_start(self, done: Callable[[], object], limit: float, what: str) -> None:
+        """By the wall clock, since the other may not run yet. Raises Unavailable."""
+        end, notice = time.monotonic() + limit, Notice()
+        while not done():
+            if rospy.core.is_shutdown_requested() or time.monotonic() > end:
+                raise Unavailable(f"waited {limit:g} s in vain for {what}")
+            notice.waiting(what)
+            time.sleep(0.1)
 
     def call(self, function: Callable[[], T], limit: float, what: str) -> T:
         """Run a blocking call, and abandon it at the limit."""

@@ -16,7 +16,7 @@ from namo_sim.files import load_scenario
 
 
 def main() -> None:
-    wheels, noise = sys.argv[1:2] == ["gmapping"], [word.lower() for word in sys.argv[2:3]] == ["true"]
+    wheels, noise = sys.argv[1:2] not in ([], ["truth"]), [word.lower() for word in sys.argv[2:3]] == ["true"]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Others that read the scenario give them.

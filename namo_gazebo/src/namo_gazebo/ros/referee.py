@@ -26,7 +26,7 @@ from namo_gazebo.world import CONTACTS_TOPIC
 from namo_ros.clock import Deadline
 from namo_ros.convert import pose3_from, pose_from
 from namo_ros.frames import Frames
-from namo_ros.node import run_node
+from namo_ros.node import end_launch, run_node
 from namo_sim.files import load_scenario
 from namo_sim.scenario import Scenario
 
@@ -57,7 +57,7 @@ class Belief:
 
     def __init__(self, config: Config) -> None:
         self.worst = 0.0
-        self._frames = Frames(config.frames)
+        self._frames = Frames.of(config)
         self._last: Optional[Odometry] = None
         rospy.Subscriber("namo/gazebo/robot_pose", Odometry, self._on_truth, queue_size=1)
 
@@ -148,7 +148,7 @@ def _judge(config: Config) -> None:
         rospy.get_param("~paint", True),
     )
     trial.write(Path(rospy.get_param("~result")))
-    rospy.signal_shutdown("the trial is scored")
+    end_launch("the trial is scored")
 
 
 def main() -> None:

@@ -15,7 +15,7 @@ from namo_core.values.snapshot import Snapshot
 from namo_mapping.bag.highlights import Highlights
 from namo_mapping.bag.records import Record
 from namo_mapping.bag.transforms import Transforms
-from namo_mapping.chart import read_grid
+from namo_mapping.chart import read_grid, with_update
 from namo_mapping.detectors.base import Doubt
 from namo_mapping.detectors.picture import blank_view
 from namo_mapping.detectors.reported import BOXES, OBJECTS, read_boxes, read_objects
@@ -64,6 +64,7 @@ class Replay:
         self._topics: Set[Tuple[str, str]] = set()
         self._waiting: Deque[Tuple[Record, Any]] = deque()
         self._info: Any = None
+        self._grid: Any = None
         self._robot, self._trail_step = Pose(0, 0), _TRAIL_STEP
         self._hydra: Optional[HydraSource] = None
         if config.mapper == "hydra":
@@ -114,6 +115,7 @@ class Replay:
             )
         if name == "layers" or (name != "hydra" and self._config.scans.use_map):
             inputs[topics.map] = _Input("nav_msgs/OccupancyGrid", self._on_grid, name == "layers")
+            inputs[f"{topics.map}_updates"] = _Input("map_msgs/OccupancyGridUpdate", self._on_update, False)
         if camera.detector == "tags":
             inputs["tf"] = _Input("tf2_msgs/TFMessage", self._on_tag, False)
         elif name in ("scan", "layers"):
@@ -146,7 +148,7 @@ class Replay:
                 self._leave_out(error)
 
     def _is_located(self, message: Any) -> bool:
-        if not hasattr(message, "header"):
+        if not hasattr(message, "header") or hasattr(message, "x"):  # A map's update lies in its map.
             return True
         frames, stamp = [message.header.frame_id, self._config.frames.base], nanoseconds(message.header.stamp)
         if hasattr(message, "ranges"):
@@ -202,9 +204,13 @@ class Replay:
 
     def _on_grid(self, message: Any) -> None:
         frame = Pose(0, 0) if self._hydra else planar(self._transforms.locate(message.header.frame_id, 0))
-        grid = read_grid(message, frame)
+        self._grid, grid = message, read_grid(message, frame, self._config.scans.occupied_from)
         if grid:
             (self._hydra.add_grid if self._hydra else self.mapper.add_map)(*grid)
+
+    def _on_update(self, update: Any) -> None:
+        if self._grid is not None:
+            self._on_grid(with_update(self._grid, update))
 
     def _on_graph(self, record: Record) -> None:
         assert self._hydra is not None

@@ -40,11 +40,12 @@ class Hub:
     it changes sets `always_fresh` instead. One that pauses while the arm is in view says so by `is_paused`."""
 
     def __init__(self, config: Config) -> None:
-        self.config, self.frames = config, Frames(config.frames)
+        self.config, self.frames = config, Frames.of(config, complains=True)
         self.classes: Dict[str, ObjectClass] = dict(config.object_classes)
         self.observed = rospy.Time()
         self.always_fresh = False
         self.is_paused: Callable[[], bool] = lambda: False
+        self.lacks: Callable[[], str] = lambda: ""
         self._layers, self._lock = Layers(config.grid, config.grows), threading.RLock()
         self.reader = Reader(config, locator(self.frames))
         self.mapper: Optional[Mapper] = None

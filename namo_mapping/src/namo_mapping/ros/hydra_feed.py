@@ -38,7 +38,7 @@ class Feeder:
             rospy.Publisher(f"{prefix}/{topic}", Image, queue_size=1)
             for topic in ("rgb/image_raw", "depth_registered/image_rect", "semantic/image_raw")
         ]
-        Camera(options, Reader(config, locator(Frames(config.frames))), self._on_frame, _guarded)
+        Camera(options, Reader(config, locator(Frames.of(config))), self._on_frame, _guarded)
 
     def _on_frame(self, frame: Frame) -> None:
         header = frame.header

@@ -9,6 +9,8 @@ from typing import Any, Callable, Optional, Sequence
 import numpy as np
 import rospy
 from namo_msgs.msg import ArmState, ObjectArray
+from std_msgs import msg as std_msgs
+from std_srvs.srv import Empty, EmptyResponse
 from visualization_msgs.msg import MarkerArray
 
 from namo_core.configuration.config import MAPPERS, Config
@@ -51,6 +53,8 @@ class MappingNode:
             Pushes(self._hub)
         rospy.Subscriber(config.topics.arm + "/state", ArmState, self._hub.guarded(self._on_arm))
         rospy.Service("namo/get_snapshot", FastGetSnapshot, self._serve)
+        rospy.Service("namo/clear_obstacles", Empty, self._clear)
+        rospy.Subscriber("namo/doubt", std_msgs.Empty, self._doubt)
         every(_PUBLISH_PERIOD_S, self._show)
         publish_health(self._health)
 
@@ -67,6 +71,18 @@ class MappingNode:
             if saved.load:
                 layers.lift(saved.load.item.id, saved.load.grasp)
         rospy.loginfo("restored the map, with %d objects, from before the restart", len(objects))
+
+    def _clear(self, _: Any) -> EmptyResponse:
+        with self._hub.update(None):
+            if self._hub.mapper is not None:
+                self._hub.mapper.clear()
+        return EmptyResponse()
+
+    def _doubt(self, _: Any) -> None:
+        """A user's own layers would never be seen again."""
+        with self._hub.update(None):
+            if self._hub.mapper is not None and self._config.mapper != "layers":
+                self._hub.mapper.doubt()
 
     def _on_arm(self, state: ArmState) -> None:
         self._hub.follow_arm(state)
@@ -88,6 +104,8 @@ class MappingNode:
         pose, located = hub.frames.robot()
         if not_before and hub.is_paused():
             raise Unavailable(_PAUSED)
+        if not_before and hub.lacks():
+            raise Unavailable(f"{hub.lacks()} has not come yet")
         with hub.update(None):
             observed = max(now, not_before) if hub.always_fresh else hub.observed
             for source, stamp in (

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+import threading
+import time
 from typing import Any, Callable, Optional
 
 import rospy
+from map_msgs.msg import OccupancyGridUpdate
 from rospy.numpy_msg import numpy_msg
 from sensor_msgs.msg import LaserScan
 
 from namo_core.values.objects import MapObject
-from namo_mapping.chart import read_grid
+from namo_mapping.chart import read_grid, with_update
 from namo_mapping.mapper import Mapper
 from namo_mapping.rgbd.options import CameraOptions
 from namo_mapping.ros.camera import ArmGate
 from namo_mapping.ros.checkpoint import ObjectLists
 from namo_mapping.ros.hub import Hub
-from namo_mapping.ros.newest import BUFFER
+from namo_mapping.ros.newest import BUFFER, Newest
 from namo_ros.arrays import FastGrid
 from namo_ros.node import every
 
 _SAVE_PERIOD_S = 0.5
+_MAP_WAIT_S = 20.0
+"""A node may offer a map and send none."""
 TF_WAIT_S = 10.0
 """A latched message comes only once, and may come before tf does."""
 
@@ -69,11 +74,34 @@ def read_lasers(
 
 
 def read_map(hub: Hub, mapper: Mapper, on_read: Callable[[], None] = lambda: None) -> None:
-    def on_grid(message: Any) -> None:
-        grid = read_grid(message, hub.frames.pose_of(message.header.frame_id, wait=TF_WAIT_S))
+    """With its updates. Where a node offers the map, nothing is planned before it has come."""
+    config, lock, started = hub.config, threading.Lock(), time.monotonic()
+    topic, last, is_read = rospy.resolve_name(config.topics.map), None, False
+
+    def take(message: Any) -> None:
+        nonlocal is_read
+        frame = hub.frames.pose_of(message.header.frame_id, wait=TF_WAIT_S)
+        grid = read_grid(message, frame, config.scans.occupied_from)
         with hub.update(None):
             if grid:
                 mapper.add_map(*grid)
+            is_read = True
             on_read()
 
-    rospy.Subscriber(hub.config.topics.map, FastGrid, hub.guarded(on_grid), queue_size=1, buff_size=BUFFER)
+    def on_message(message: Any, is_whole: bool) -> None:
+        nonlocal last
+        with lock:
+            if is_whole or last is not None:
+                last = message if is_whole else with_update(last, message)
+                newest.put(last)
+
+    def lacks() -> str:
+        is_due = not is_read and time.monotonic() - started < _MAP_WAIT_S
+        return f"the map on {topic}" if is_due and (is_offered or maps.get_num_connections()) else ""
+
+    newest, is_offered = Newest(hub.guarded(take)), topic in dict(rospy.get_published_topics())
+    maps = rospy.Subscriber(topic, FastGrid, hub.guarded(on_message), True, queue_size=1, buff_size=BUFFER)
+    rospy.Subscriber(
+        f"{topic}_updates", numpy_msg(OccupancyGridUpdate), hub.guarded(on_message), False, buff_size=BUFFER
+    )
+    hub.lacks = lacks

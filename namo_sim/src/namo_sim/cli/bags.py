@@ -18,6 +18,7 @@ from namo_core.values.sizes import family_of
 from namo_core.values.snapshot import Snapshot
 from namo_mapping.bag.records import read_bag
 from namo_mapping.bag.replay import Replay
+from namo_mapping.detectors.base import Doubt
 from namo_mapping.hydra.options import parse_hydra_options
 from namo_mapping.rgbd.options import CameraOptions
 
@@ -55,12 +56,14 @@ def describe(replay: Replay, snapshot: Snapshot) -> Tuple[str, List[str]]:
     count, area = len(snapshot.objects), free * snapshot.grid.resolution**2
     title = f"{count} object{'s' * (count != 1)}, {area:,.1f} m2 of free floor, {occupied:,} occupied cells"
     doubts = replay.highlights.doubts(snapshot.objects)
-    notes = [
-        f"{'no' if final else 'held back:'} {family_of(item.kind)} at x {item.pose.x:.2f}  y {item.pose.y:.2f}: {reason}"
-        for item, reason, final in doubts[:_MOST_DOUBTS]
-    ]
+    notes = list(map(_told, doubts[:_MOST_DOUBTS]))
     notes += [f"and {len(doubts) - _MOST_DOUBTS} more"] * (len(doubts) > _MOST_DOUBTS)
     return title, notes + [f"{name}: {replay.read[name]:,} read" for name in replay.inputs]
+
+
+def _told(doubt: Doubt) -> str:
+    verdict, pose = "no" if doubt.final else "held back:", doubt.item.pose
+    return f"{verdict} {family_of(doubt.item.kind)} at x {pose.x:.2f}  y {pose.y:.2f}: {doubt.reason}"
 
 
 @contextlib.contextmanager

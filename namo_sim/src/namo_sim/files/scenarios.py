@@ -20,6 +20,7 @@ from namo_sim.files.fields import check_format, validated
 from namo_sim.files.limits import MAX_OBJECT_CORNERS
 from namo_sim.files.schema import FORMAT, FULL_TURN, ClassSection, FixedSection, ScenarioFile
 from namo_sim.files.yaml_tree import parse_yaml
+from namo_sim.people import Person
 from namo_sim.scenario import FixedObstacle, Scenario, Sensor
 
 
@@ -78,6 +79,7 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
         objects=_objects(file, classes),
         h_min=file.h_min,
         knows=file.robot.knows,
+        people=tuple(Person(tuple((t, x, y) for t, x, y in each.track), each.radius) for each in file.people),
         stuck=tuple(item.id for item in file.objects if item.stuck),
         centers_of_mass=tuple(
             (item.id, Point(*item.center_of_mass)) for item in file.objects if item.center_of_mass

@@ -23,6 +23,7 @@ from namo_sim.files.fields import (
     shaped,
 )
 from namo_sim.files.limits import MAX_CORNERS, MAX_FIXED, MAX_OBJECTS, MIN_FOV
+from namo_sim.people import Person
 
 FORMAT = "namo-scenario/1"
 FULL_TURN = 6.3
@@ -125,6 +126,19 @@ class ObjectSection(Section):
     center_of_mass: Optional[Xy] = None
 
 
+def _in_order(track: List[List[float]]) -> List[List[float]]:
+    if not track or any(later[0] <= earlier[0] for earlier, later in zip(track, track[1:])):
+        raise ValueError("needs at least one [t, x, y], and times that rise")
+    return track
+
+
+class PersonSection(Section):
+    track: Annotated[
+        List[Annotated[List[Number], shaped("[t, x, y]", 3)]], at_most(MAX_CORNERS), AfterValidator(_in_order)
+    ]
+    radius: Positive = Person(()).radius
+
+
 class ScenarioFile(Section):
     format: str
     name: Optional[Name] = None
@@ -140,6 +154,7 @@ class ScenarioFile(Section):
     )
     fixed: Annotated[List[FixedSection], at_most(MAX_FIXED)] = Field(default_factory=list)
     objects: Annotated[List[ObjectSection], at_most(MAX_OBJECTS)] = Field(default_factory=list)
+    people: Annotated[List[PersonSection], at_most(MAX_OBJECTS)] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _one_workspace(self) -> ScenarioFile:

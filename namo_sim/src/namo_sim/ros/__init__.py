@@ -2,3 +2,4 @@
 
 CARRIES = "namo/sim/carries"
 ACTIONS = "namo/sim/actions"
+TRACE = "namo/sim/trace"

@@ -29,6 +29,7 @@ class Pacer:
         self._last = time.monotonic()
         self._hurry_until = 0.0
         self._now = 0.0
+        self.has_mission = False
         rospy.Subscriber(HEARTBEATS, Heartbeat, self._on_beat, tcp_nodelay=True)
 
     def hurry(self) -> None:
@@ -60,4 +61,6 @@ class Pacer:
     def _on_beat(self, beat: Heartbeat) -> None:
         with self._changed:
             self._seen[beat.node] = beat.stamp.to_sec()
+            if beat.node == "decision":
+                self.has_mission = beat.busy
             self._changed.notify()

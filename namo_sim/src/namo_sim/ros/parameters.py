@@ -19,6 +19,7 @@ from namo_sim.files import check_writable, load_scenario
 from namo_sim.files.output import suffix_of
 from namo_sim.pictures import PLOT_SUFFIXES
 from namo_sim.scenario import Scenario
+from namo_sim.stack import LOCALISATIONS, SOURCE_AGAIN
 
 EMBEDDED = {
     "mapper": "scan",
@@ -30,7 +31,6 @@ EMBEDDED = {
 GAZEBO_RADIUS = 0.3
 """What the robot in Gazebo needs, with room for move_base's tracking errors. A scenario may ask for more."""
 GMAPPING_MARGIN = 0.03
-LOCALISATIONS = ("truth", "gmapping")
 
 
 def to_parameters(scenario: Scenario) -> Dict[str, Any]:
@@ -71,9 +71,12 @@ def _margin(args: argparse.Namespace) -> float:
         raise InputError(
             "localisation and noise are for sim:=gazebo; the embedded simulator has faults:=robot"
         )
-    if args.localisation == "gmapping":
-        if os.environ.get("NAMO_GMAPPING_MISSING", "").split():
-            raise InputError("localisation:=gmapping needs a package that is not installed: gmapping")
+    if args.localisation != "truth":
+        missing = os.environ.get(f"NAMO_{args.localisation.upper()}_MISSING", "").strip()
+        if missing:
+            raise InputError(
+                f"localisation:={args.localisation} needs a package that is not installed: {missing}"
+            )
         return GMAPPING_MARGIN
     return ROBOT_MARGIN if args.faults and parse_faults(args.faults).robot else 0.0
 
@@ -94,7 +97,9 @@ def _choose_mapper(sim: str, mapper: str, faults: str, has_arm: bool = True) -> 
     missing = os.environ.get("NAMO_GAZEBO_MISSING" if has_arm else "NAMO_ARMLESS_MISSING", "").split()
     missing += os.environ.get("NAMO_HYDRA_MISSING", "").split() if mapper == "hydra" else []
     if missing:
-        raise InputError(f"sim:=gazebo needs packages that are not installed: {', '.join(missing)}")
+        raise InputError(
+            f"sim:=gazebo needs packages that are not installed: {', '.join(missing)}; {SOURCE_AGAIN}"
+        )
     return {"mapper": mapper}
 
 

@@ -57,7 +57,7 @@ class Sensors:
         scenario = self._world.scenario
         fov, reach = scenario.task.robot.fov, scenario.sensor.range
         rays = min(math.ceil(_RAYS_PER_CELL * fov * scenario.grid.span(reach)) + 2, _MAX_RAYS)
-        view = (self._world.pose, tuple(self._world.objects.values()))
+        view = (self._world.pose, tuple(self._world.objects.values()), self._world.people)
         if view != self._view:
             self._view, self._sensed = view, (self._senses.scan(rays), self._senses.observe().objects)
         ranges, objects = self._sensed

@@ -13,6 +13,7 @@ from geometry_msgs.msg import Twist
 from move_base_msgs.msg import MoveBaseAction, MoveBaseFeedback
 from namo_msgs import msg
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Float64MultiArray
 
 from namo_core.configuration.config import Config
 from namo_core.errors import InputError, NamoError, StepFailed
@@ -23,6 +24,7 @@ from namo_core.values.snapshot import Load
 from namo_ros import convert
 from namo_ros.node import while_up
 from namo_ros.server import Job, Server, Worker
+from namo_sim.ros import TRACE
 from namo_sim.ros.pacing import Pacer
 from namo_sim.ros.sensors import Sensors
 from namo_sim.world import TrueWorld
@@ -69,6 +71,7 @@ class Simulator:
         self._running: List[Tuple[Job, Activity, Future[Any]]] = []
         self.velocity = Twist()
         self._clock = rospy.Publisher("/clock", Clock, queue_size=10)
+        self._trace, self._traced = rospy.Publisher(TRACE, Float64MultiArray, queue_size=1, latch=True), 0
         arm, gripper = config.topics.arm, Worker()
         self._arm_state = rospy.Publisher(arm + "/state", msg.ArmState, queue_size=10, latch=True)
         self.report_gripper()
@@ -116,10 +119,22 @@ class Simulator:
         for entry in list(self._running):
             self._advance(*entry)
         self.roll()
+        self.world.pass_time(TICK_S)
+        self._tell_trace()
         self.sensors.publish_pose(self.now)
         if self.ticks % _TICKS_PER_VIEW == 0:
             self.sense()
         self._clock.publish(self.now)
+
+    def _tell_trace(self) -> None:
+        """Among people the clock also runs ahead while the robot waits for them."""
+        world = self.world
+        if world.scenario.people:
+            if len(world.trace) > self._traced and not self.is_acting:
+                self._traced = len(world.trace)
+                self._trace.publish(data=[number for moment in world.trace for number in moment])
+            if world.people and self.pacer.has_mission:
+                self.pacer.hurry()
 
     def roll(self) -> None:
         """As a real base does, it keeps to the last velocity until it is told another."""

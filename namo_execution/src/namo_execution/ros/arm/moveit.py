@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Dict, Optional
+from typing import Dict, List, Optional
 
 import moveit_commander
 import rospy
 from actionlib import GoalStatus, SimpleActionClient
+from actionlib_msgs.msg import GoalStatusArray
 from control_msgs.msg import FollowJointTrajectoryAction, FollowJointTrajectoryGoal
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState
@@ -25,6 +26,12 @@ LOAD = "load"
 FINGER_TRAVEL_S = 0.5
 MOTION_TIME_LIMIT_S = 20.0
 
+_ACTIONS = (
+    *((name, "move_group") for name in ("move_group", "execute_trajectory")),
+    *((name, "move_group, with moveit_ros_manipulation installed,") for name in ("pickup", "place")),
+    ("gripper_controller/follow_joint_trajectory", "the gripper's controller"),
+)
+
 
 class MoveItArm:
     def __init__(self, name: str, waiter: Waiter) -> None:
@@ -40,14 +47,20 @@ class MoveItArm:
     def connect(self, limit: float) -> None:
         """Wait for MoveIt and the controllers, each for `limit` seconds."""
         self.set_busy(True)
+        # MoveGroupCommander's own waits are silent, and no signal ends them.
+        for name, package in _ACTIONS:
+            heard: List[object] = []
+            status = rospy.Subscriber(f"{name}/status", GoalStatusArray, heard.append)
+            self._waiter.for_start(heard.__len__, limit, f"the action {name}, which {package} serves")
+            status.unregister()
+        self._waiter.for_start(rospy.get_time, limit, "the clock")
+        self._waiter.for_start(lambda: self._positions, limit, "joint_states")
         try:
-            rospy.wait_for_service("apply_planning_scene", limit)
-            self._group = moveit_commander.MoveGroupCommander("arm", wait_for_servers=limit)
+            rospy.wait_for_service("apply_planning_scene", MOTION_TIME_LIMIT_S / 4)
+            self._group = moveit_commander.MoveGroupCommander("arm", wait_for_servers=MOTION_TIME_LIMIT_S)
         except (rospy.ROSException, RuntimeError) as error:
-            raise Unavailable(f"MoveIt or the arm's controllers did not start: {error}") from None
-        self._waiter.until(rospy.get_time, limit, "the clock")
+            raise Unavailable(f"MoveIt did not answer: {error}") from None
         self._waiter.call(self._gripper.wait_for_server, limit, "the gripper's controller")
-        self._waiter.until(lambda: self._positions, limit, "joint_states")
         self._scene = moveit_commander.PlanningSceneInterface(synchronous=True)
         self._group.set_max_velocity_scaling_factor(1.0)
         self._group.set_max_acceleration_scaling_factor(1.0)

@@ -37,7 +37,7 @@ class ArmNode:
         self._in_use = threading.Lock()
 
         self._base, arm = (
-            RosBase(Frames(config.frames), self._waiter, config.topics.cmd_vel),
+            RosBase(Frames.of(config), self._waiter, config.topics.cmd_vel),
             MoveItArm(name, self._waiter),
         )
         self._handler = Handler(self._base, arm, self._measure, self._report, config.robot.radius)

@@ -1,0 +1,21 @@
+# AMCL for a TurtleBot3. It corrects often, since the arm and a push need the pose within centimetres.
+odom_model_type: diff-corrected
+odom_alpha1: 0.01
+odom_alpha2: 0.005
+odom_alpha3: 0.005
+odom_alpha4: 0.005
+base_frame_id: base_footprint
+update_min_d: 0.1
+update_min_a: 0.15
+min_particles: 300
+max_particles: 2000
+laser_model_type: likelihood_field
+laser_max_range: 3.5
+laser_max_beams: 120
+laser_sigma_hit: 0.1
+laser_z_hit: 0.8
+laser_z_rand: 0.2
+transform_tolerance: 0.5
+initial_cov_xx: 0.01
+initial_cov_yy: 0.01
+initial_cov_aa: 0.005
