@@ -29,7 +29,7 @@ class Rig(Simulator):
 
     def __init__(self, config, scenario=ROOMS):
         self.faults, self.phase, self.age, self.last_moved = {}, "", 0, 0
-        self._triggers, self.refusals = [], 0
+        self._triggers, self.refusals, self.grasps = [], 0, 0
         super().__init__(config, TrueWorld(scenario), 50)
         self.sensors.publish_view = self._unless("no scans", self.sensors.publish_view)
         self.sensors.publish_pose = self._unless("no tf", self.sensors.publish_pose)
@@ -38,6 +38,7 @@ class Rig(Simulator):
         with self.lock:
             load, self.world.load, self.world.hitch = self.world.load, None, None
             self.faults, self._triggers, self.world.pose = {}, [], self.world.scenario.start
+            self.grasps = 0
             for item in self.world.scenario.objects:
                 self.world.put(item)
             if load:
@@ -99,6 +100,7 @@ class Rig(Simulator):
             self.phase = "haul"
 
     def grasp(self, job):
+        self.grasps += 1
         if self._happens("miss"):
             raise StepFailed("the fingers closed on nothing")
         while self.faults.get("jammed"):

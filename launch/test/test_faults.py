@@ -9,14 +9,14 @@ import time
 import rosgraph
 import rospy
 from actionlib_msgs.msg import GoalID, GoalStatus, GoalStatusArray
-from move_base_msgs.msg import MoveBaseAction
+from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
 from rig import ROOMS, RigCase
 
 from namo_core.values.geometry import Pose
 from namo_core.values.result import Outcome
 from namo_ros import convert
 from namo_sim.ros.simulator import TICK_S
-from support import Heard, main, pid_of, until
+from support import Caller, Heard, main, pid_of, until
 
 PHASES = ("drive", "reach", "lift", "carry", "lower", "withdraw")
 BOX, SPARE = ROOMS.objects
@@ -40,6 +40,41 @@ class Faults(RigCase):
             if phase == "carry":
                 self.assertIsNotNone(self.world.load)
                 self.assert_arrives(self.go())
+
+    def test_a_cancel_on_move_base_stops_the_robot_in_every_phase_and_it_stays(self):
+        brake = rospy.Publisher(self.config.topics.move_base + "/cancel", GoalID, queue_size=1)
+        until(lambda: brake.get_num_connections() >= 2, "move_base and the decision node")
+        for phase in PHASES:
+            self.setUp()
+            fired = self.rig.during(phase, lambda: (brake.publish(GoalID()), self.rig.slow_down(5)))
+            result = self.go().ends(GoalStatus.PREEMPTED, "stopped from outside")
+            self.assertEqual(result.outcome, "cancelled", phase)
+            self.assert_stops_within(0.5, fired)
+        brake.unregister()
+
+    def test_another_goal_for_move_base_ends_the_mission_and_is_left_to_run(self):
+        other, there = Caller(self.config.topics.move_base, MoveBaseAction), Pose(0.6, 0.6)
+        goal = MoveBaseGoal(convert.stamped_msg(there, self.config.frames.map))
+        other.send(MoveBaseGoal(convert.stamped_msg(self.world.pose, self.config.frames.map))).ends()
+        self.rig.run_for(0.5)
+        self.rig.during("drive", lambda: (other.send(goal), self.rig.slow_down(5)))
+        self.go().ends(GoalStatus.PREEMPTED, "stopped from outside")
+        other.goals[-1].ends()
+        self.assertEqual(self.world.pose.point, there.point)
+
+    def test_a_goal_beyond_the_same_doorway_lets_the_relocation_finish(self):
+        ys = {"reach": 0.5, "carry": 2.5, "lower": 0.6}
+        fired = [
+            self.rig.during(phase, lambda y=y: (self.go(4.4, y), self.rig.slow_down(3)))
+            for phase, y in ys.items()
+        ]
+        self.go().ends(GoalStatus.PREEMPTED, "newer goal")
+        until(lambda: all(fired), "the relocation")
+        self.navigate.goals[-1].ends()
+        results = [until(goal.endings, "its end")[0].result for goal in self.navigate.goals]
+        self.assertEqual(sum(result.relocations for result in results), 1)
+        self.assertEqual(self.rig.grasps, 1)
+        self.assertLessEqual(math.dist(self.world.pose.point, (4.4, 0.6)), 0.25)
 
     def test_a_new_goal_preempts_in_every_phase(self):
         for phase in PHASES:

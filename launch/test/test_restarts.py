@@ -86,6 +86,11 @@ class Restarts(RigCase):
         self.await_true_map()
         self.assert_arrives(self.go())
 
+    def test_what_was_done_survives_a_killed_decision_node(self):
+        self.rig.during("withdraw", lambda: self.kill_during("drive", "namo_decision"))
+        result = self.assert_is_told_of_the_death(self.go())
+        self.assertEqual([action.object_id for action in result.actions if action.object_id], ["b01"])
+
     def test_planner_killed_during_a_search(self):
         pid = until(lambda: pid_of("namo_planner"), "the planner")
         os.kill(pid, signal.SIGSTOP)

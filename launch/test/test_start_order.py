@@ -89,6 +89,12 @@ class StartOrder(unittest.TestCase):
         return record
 
     def test_3_ctrl_c_in_mid_run_leaves_a_whole_record(self):
+        self.shut_down_in_mid_run(decision_dies_first=False)
+
+    def test_4_so_it_does_if_the_decision_node_is_killed_first(self):
+        self.shut_down_in_mid_run(decision_dies_first=True)
+
+    def shut_down_in_mid_run(self, decision_dies_first):
         self.start_simulator()
         fired = self.rig.during("withdraw", lambda: self.rig.faults.update(stuck=1))
         record = self.start_runner(autostart=True)
@@ -97,6 +103,11 @@ class StartOrder(unittest.TestCase):
         until(lambda: fired, "the release")
         self.rig.run_for(1)
         self.assertFalse(record.exists())
+        if decision_dies_first:
+            decision = self.processes.pop()
+            decision.kill()
+            decision.wait()
+            self.rig.run_for(1)
         for process in self.processes:  # As roslaunch does: all at once.
             process.send_signal(signal.SIGINT)
         for process in self.processes:

@@ -2,12 +2,14 @@ import math
 
 import numpy as np
 import pytest
+import yaml
 
 from namo_core.errors import InputError
 from namo_core.floor.raster import rasterize_all
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.snapshot import Robot
+from namo_mapping.hydra.advice import advice_on
 from namo_mapping.hydra.feed import class_labels, prepare
 from namo_mapping.hydra.files import read_recording
 from namo_mapping.hydra.graph import ObjectNode, SceneGraph
@@ -18,6 +20,7 @@ from namo_mapping.rgbd.colours import Palette
 from namo_mapping.shapes import shape_of, to_world
 from perception.recordings import BAG, truth
 from perception.synthetic import BOX, block, box, errors, prism, room, scan, view
+from support import ROOT
 
 GRID = Grid.within(Pose(0, 0), 6, 4, 0.05)
 PALETTE = Palette(["box"])
@@ -189,3 +192,16 @@ def test_labels_go_by_name_unless_given():
     for given in ({"box": 3}, {"box": 3, "crate": 3}, {"box": 3, "crate": "a"}, [3, 4]):
         with pytest.raises(InputError, match="labels"):
             class_labels(["crate", "box"], given)
+
+
+def test_a_stock_hydra_is_told_what_to_change_and_ours_is_not():
+    stock = {
+        "odom_frame": "odom",
+        "active_window": {
+            "sinks": [{"type": "TsdfOccupancyPublisher", "extraction": {"min_distance": 0.25}}]
+        },
+    }
+    frame, grid = advice_on(stock, "map")
+    assert "odom_frame:=map" in frame and "by 0.3 m" in grid
+    ours = yaml.safe_load((ROOT / "namo_mapping" / "config" / "hydra.yaml").read_text())
+    assert not list(advice_on({**ours, "odom_frame": "/map"}, "map"))

@@ -11,7 +11,6 @@ import shapely
 from namo_core.floor.raster import rasterize
 from namo_core.values.geometry import Point, Pose, bearing
 from namo_core.values.grid import OCCUPIED
-from namo_core.values.ports import MapSource
 from namo_core.values.snapshot import Snapshot
 
 _SAME_PANE = 2.0
@@ -52,10 +51,11 @@ class Barriers:
         self.items.append(barrier)
         return True
 
-    def relent(self, radius: float) -> bool:
+    def relent(self) -> bool:
         """Keep only what was felt, and not what was guessed. False if nothing was."""
-        guessed = any(each.reach > radius for each in self.items)
-        self.items = [each._replace(reach=min(each.reach, radius)) for each in self.items]
+        felt = min((each.reach for each in self.items), default=0.0)
+        guessed = any(each.reach > felt for each in self.items)
+        self.items = [each._replace(reach=felt) for each in self.items]
         self._is_guessing &= not guessed
         return guessed
 
@@ -71,19 +71,6 @@ class Barriers:
             window, mask = rasterize(grid, _corners(line.buffer(0.55 * grid.resolution, cap_style="flat")))
             occupancy[window][mask] = OCCUPIED
         return replace(snapshot, occupancy=occupancy)
-
-
-class BarredMaps(NamedTuple):
-    """A map source that shows the barriers as walls."""
-
-    maps: MapSource
-    barriers: Barriers
-
-    def snapshot(self) -> Snapshot:
-        return self.barriers.drawn_on(self.maps.snapshot())
-
-    def doubt(self) -> None:
-        self.maps.doubt()
 
 
 def _corners(shape: shapely.Polygon) -> Tuple[Point, ...]:

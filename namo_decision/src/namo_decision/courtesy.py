@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.routes import Route, Router
-from namo_core.values.geometry import Pose
+from namo_core.floor.routes import Router, goal_cells
+from namo_core.values.geometry import Pose, bearing
 from namo_core.values.ports import Ports
-from namo_core.values.snapshot import Snapshot
+from namo_core.values.snapshot import Goal, Snapshot
 from namo_decision.logbook import Logbook
-from namo_decision.passers import Passers
+from namo_decision.memory import Memory
 
 POLITE = 0.8
 """The robot stops this many metres short of someone."""
@@ -32,16 +32,16 @@ _BEHIND = -0.35
 
 
 class Courtesy:
-    def __init__(self, ports: Ports, passers: Passers, log: Logbook, patience: float) -> None:
-        self.passers, self._ports, self._log = passers, ports, log
+    def __init__(self, ports: Ports, memory: Memory, log: Logbook, patience: float) -> None:
+        self.passers, self._barriers, self._ports, self._log = memory.passers, memory.barriers, ports, log
         self._linger = min(LINGER_S, patience)
         self._bold_until = -math.inf
 
     def look(self) -> Snapshot:
-        """The map with everybody in it."""
+        """The map with everybody in it, and the barriers."""
         snapshot = self._ports.maps.snapshot()
         self.passers.note(snapshot, self._ports.executor.now())
-        return snapshot
+        return self._barriers.drawn_on(snapshot)
 
     def calm(self) -> Snapshot:
         """The map without those who will probably leave."""
@@ -68,7 +68,7 @@ class Courtesy:
         walking = passers.moving(near[is_near & (offsets @ heading >= _BEHIND * away * np.hypot(*heading))])
         return walking if passers.is_something(walking) else near[:0]
 
-    def give_way(self, space: FreeSpace, route: Route, blocking: Callable[[], Any]) -> bool:
+    def give_way(self, space: FreeSpace, blocking: Callable[[], Any]) -> bool:
         """Wait while `blocking` gives points. False if they stay, so that the route needs planning again."""
         for step in range(1, math.ceil(self._linger / _STEP_S) + 1):
             self.wait(_STEP_S)
@@ -76,11 +76,7 @@ class Courtesy:
             if not len(points):
                 return True
             is_due = step * _STEP_S % _SIDESTEP_S == 0
-            if (
-                is_due
-                and not len(self.passers.moving(points))
-                and self._has_way_round(space, route, points[0])
-            ):
+            if is_due and not len(self.passers.moving(points)) and self._has_way_round(space, points[0]):
                 break
         points = blocking()
         if not len(points):
@@ -110,14 +106,10 @@ class Courtesy:
         inside = points[shapely.contains_xy(area.buffer(_CLOSE), points)] if len(points) else points
         return self.passers.is_something(self.passers.moving(inside))
 
-    def _has_way_round(self, planned_on: FreeSpace, route: Route, point: Any) -> bool:
+    def _has_way_round(self, planned_on: FreeSpace, point: Any) -> bool:
         space = FreeSpace(self.look(), planned_on.robot, planned_on)
-        if space.grid != route.grid:
-            return True
-        here, there = (
-            int(np.square(route.cells - space.grid.cell(each)).sum(axis=1).argmin())
-            for each in (space.snapshot.pose.point, point)
-        )
-        beyond = route.index_at(route.along[there] + _BODY + space.robot.radius)
-        detour = Router().find(space, space.open, route.cells[beyond : beyond + 1])
-        return detour is not None and detour.length < route.along[beyond] - route.along[here] + _SIDESTEP_M
+        here, radius = space.snapshot.pose.point, space.robot.radius
+        straight = math.dist(here, point) + _BODY + radius
+        beyond = Goal(Pose(*here, bearing(here, point)).to_world((straight, 0)), radius)
+        detour = Router().find(space, space.open, goal_cells(space.grid, beyond))
+        return detour is not None and detour.length < straight + _SIDESTEP_M

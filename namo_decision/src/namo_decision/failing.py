@@ -59,7 +59,7 @@ class Inspector:
                 return None
             blocked = route.read(space.open).argmin()
             nearest = np.square(suspects - route.cells[blocked]).sum(axis=1).argmin()
-            suspect, to_go = grid.center(suspects[nearest]), route.along[blocked] - radius
+            suspect, to_go = grid.center(suspects[nearest]), route.along[blocked] - 2 * radius
             reason = f"looking at what stands at ({suspect.x:.1f}, {suspect.y:.1f}) before failing"
             if to_go > radius / 2:
                 return Decision(Mode.NAVIGATE, reason, route, limit_m=to_go)

@@ -20,9 +20,8 @@ from namo_core.values.geometry import Point
 from namo_core.values.ports import Ports
 from namo_core.values.result import Mode, Outcome, Progress, RunResult
 from namo_core.values.snapshot import Goal, Task
-from namo_decision.barriers import BarredMaps
 from namo_decision.courtesy import Courtesy
-from namo_decision.decision import Decision
+from namo_decision.decision import NO_WAY, Decision
 from namo_decision.doubts import Doubts
 from namo_decision.hoping import hoped_for, unseen_lanes
 from namo_decision.logbook import Clock, Logbook
@@ -78,10 +77,10 @@ class Run:
         log: Logbook,
         memory: Memory,
     ) -> None:
-        ports = ports._replace(maps=BarredMaps(MarkedMaps(ports.maps, memory.stuck), memory.barriers))
+        ports = ports._replace(maps=MarkedMaps(ports.maps, memory.stuck))
         self._ports, self._settings, self._on_progress, self._memory = ports, settings, on_progress, memory
         self._log, self._doubts = log, Doubts()
-        self._courtesy = Courtesy(ports, memory.passers, log, settings.patience)
+        self._courtesy = Courtesy(ports, memory, log, settings.patience)
         self._pilot = Pilot(
             task, ports, Router.of(settings), self._doubts, log, self._courtesy, memory.barriers
         )
@@ -142,7 +141,8 @@ class Run:
             outcome, reason = end.args
             if outcome is not Outcome.REACHED and space is not None:
                 blockers = what_is_in_the_way(space, self._task.goal, self._doubts)
-                reason += f": {blockers}" * bool(blockers)
+                reason += f": {blockers}" * bool(blockers and not self._memory.barriers.items)
+                self._memory.barriers.forget()  # Or every later goal would fail without a try.
             return log.result(outcome, reason)
         except Cancelled as error:
             return log.result(Outcome.CANCELLED, str(error) or "the goal was cancelled")
@@ -168,6 +168,8 @@ class Run:
         if space.is_trapped:
             if self._pilot.look_around(space) or self._margins.reduce() or self._wait_for_room(space):
                 return
+            if self._memory.barriers.items:
+                return self._fail(space, NO_WAY)
             raise _End(Outcome.GAVE_UP, "the robot stands too near an obstacle, and cannot step away from it")
         if snapshot.load is not None:
             self._finish_carry(space)
@@ -198,7 +200,7 @@ class Run:
         def tell(reason: str) -> None:
             self._report(space, Decision(Mode.NAVIGATE, reason))
 
-        if barriers.relent(space.robot.radius + space.grid.resolution):
+        if barriers.relent():
             self._policy, self._made_for = None, None
             return
         if not barriers.items and look.attempt(space, self._margins.goal, tell):
@@ -209,7 +211,6 @@ class Run:
         self._report(space, decision)
         if barriers.items:
             spot, cause = barriers.items[-1].pose, self._doubts.last_cause
-            barriers.forget()  # Or every later goal would fail without a try.
             place = f"({spot.x:.1f}, {spot.y:.1f})"
             raise _End(Outcome.GAVE_UP, f"the base was stopped at {place}, on floor that looks free: {cause}")
         if look.waited_at is not None and self._memory.passers.is_on_seen_floor(look.waited_at):

@@ -117,7 +117,7 @@ class Mover:
         """Half of the margin may have gone to the map's own noise since the plan was made."""
         robot = self.planned_on.robot
         return FreeSpace(
-            self._ports.maps.snapshot(), replace(robot, margin=robot.margin / 2), self.planned_on
+            self._pilot.courtesy.look(), replace(robot, margin=robot.margin / 2), self.planned_on
         )
 
     def drive(self, path: Path) -> bool:

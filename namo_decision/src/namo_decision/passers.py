@@ -20,6 +20,7 @@ _STILL_S, _STILL_M = 0.8, 0.11
 """What is further than so many metres from all that stood there so many seconds ago is moving."""
 _LEAST_M = 0.12
 """Fewer cells than would make a line this long are noise."""
+_HALF_A_BODY = 0.35
 _LONGEST = 2.0
 """What is longer, in metres, is a wall that SLAM has redrawn."""
 _NO_POINTS = np.empty((0, 2))
@@ -110,7 +111,9 @@ class Passers:
         self._settled &= ~free
         self._walls |= solid > self._floor
         self._walls &= dilate(solid, noise)  # Someone who was there at the first look, and has left.
-        passing = (self._floor > free) > (self._settled | dilate(self._walls, noise))
+        passing = (self._floor > free) > dilate(self._walls, noise)
+        if self._settled.any():  # The rest of that body shows as the robot drives round it.
+            passing &= ~dilate(self._settled, disc(grid.span(_HALF_A_BODY)))
         cells = np.column_stack(np.divmod(np.flatnonzero(passing), grid.cols))
         if len(cells) > grid.span(_LONGEST):
             is_wall = _is_long(cells, grid.span(_LONGEST))

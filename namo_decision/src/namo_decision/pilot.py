@@ -113,7 +113,7 @@ class Pilot:
                 if not self._is_giving_way:
                     return False
             self.come_to_rest()
-            if not courtesy.give_way(space, route, partial(self._passers_on, route, radius)):
+            if not courtesy.give_way(space, partial(self._passers_on, route, radius)):
                 return False
             path = rest_of(path, courtesy.look().pose.point)
         return True
@@ -166,7 +166,7 @@ class Pilot:
         ahead = route.index_at(route.along[_nearest(route, here)] + radius)
         towards = route.grid.center(route.cell(ahead))
         if was_halted and math.dist(here, towards) > radius / 2 and self.failures <= _BARRIERS_AT_ONE_PLACE:
-            self._barriers.stopped(Pose(*here, bearing(here, towards)), radius + route.grid.resolution)
+            self._barriers.stopped(Pose(*here, bearing(here, towards)), _barrier_distance(space))
         elif self.failures % _FAILURES_BEFORE_REROUTING == 0 and route.length > radius:
             self._doubts.drive_failed(space, route.cell(ahead))
 
@@ -258,6 +258,11 @@ class Pilot:
         with self._log.clock.set(running=False):
             self._ports.executor.turn(yaw)
         return True
+
+
+def _barrier_distance(space: FreeSpace) -> float:
+    """Far enough for the robot to stand clear of the barrier's cells."""
+    return space.robot.radius + 2 * space.grid.resolution
 
 
 def _nearest(route: Route, point: Point) -> int:

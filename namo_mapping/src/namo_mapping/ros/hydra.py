@@ -8,6 +8,7 @@ import rospy
 
 from namo_core.values.geometry import Pose
 from namo_mapping.chart import read_grid
+from namo_mapping.hydra.advice import advice_on
 from namo_mapping.hydra.messages import MD5, read_update
 from namo_mapping.hydra.source import HydraSource
 from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options
@@ -27,6 +28,8 @@ class _Listener:
         self._hub, self._arm, mapper = hub, ArmGate(config.topics.arm), start_mapper(hub, options)
         self._source = HydraSource(mapper, classes)
         self._grid: Any = None
+        self._node, self._has_advised = hydra.node, False
+        self._advise()
         hub.is_paused = self._arm.is_busy
         serve_measurements(
             hub, Camera(options, hub.reader, self._on_frame, hub.guarded), mapper, mapper.vacate
@@ -40,7 +43,16 @@ class _Listener:
         )
         read_lasers(hub, mapper, self._arm)
 
+    def _advise(self) -> None:
+        """Once Hydra has its parameters, which may be after our own start."""
+        parameters = {} if self._has_advised else rospy.get_param(self._node, {})
+        if "odom_frame" in parameters:
+            self._has_advised = True
+            for advice in advice_on(parameters, self._hub.config.frames.map):
+                rospy.logerr("%s", advice)
+
     def _on_grid(self, message: Any) -> None:
+        self._advise()
         if len(message.data):
             self._grid = message
 

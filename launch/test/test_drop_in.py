@@ -1,0 +1,141 @@
+#!/usr/bin/env python3
+"""What move_base's users expect: a saved map, its services and topics, no stops on the way, and an odd tf tree."""
+
+import math
+import unittest
+
+import numpy as np
+import rospy
+from geometry_msgs.msg import PoseStamped
+from map_msgs.msg import OccupancyGridUpdate
+from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
+from namo_msgs.srv import GetSnapshot
+from nav_msgs.msg import OccupancyGrid, Path
+from nav_msgs.srv import GetPlan
+from rig import Rig
+from rosgraph_msgs.msg import Log
+from std_srvs.srv import Empty
+
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import OCCUPIED
+from namo_ros import convert
+from namo_ros.node import read_config
+from namo_sim.files import parse_scenario
+from namo_sim.sensing import fixed_layer
+from support import Caller, Heard, main, until
+
+WALLS = ((9.9, 0, 10.1, 1), (9.9, 2, 10.1, 3))
+HALL = parse_scenario(
+    {
+        "format": "namo-scenario/1",
+        "size": [12, 3],
+        "resolution": 0.05,
+        "robot": {"start": [0.6, 1.5], "speed": 0.4},
+        "sensor": {"range": 3.5},
+        "goal": {"center": [11.3, 1.5]},
+        "fixed": [{"rect": list(wall)} for wall in WALLS],
+        "classes": {"box": {"size": [0.3, 0.055], "grasps": [[0.6, 0], [-0.6, 0]]}},
+        "objects": [{"id": "aside", "class": "box", "pose": [0.3, 2.8]}],
+    }
+)
+
+
+def at(x, y):
+    return convert.stamped_msg(Pose(x, y), "map")
+
+
+class OddRig(Rig):
+    """Its correction comes late, a wheel comes twice, and a beacon comes from two clocks."""
+
+    lag = 0.8
+
+    def __init__(self, config):
+        self.standing = []
+        super().__init__(config, HALL)
+        self.sensors.publish_pose = self._publish_pose
+
+    def _publish_pose(self, stamp):
+        send, now = self.sensors._send_links, stamp.to_sec()
+        send(stamp, ("odom", "/base_footprint", self.world.pose))
+        send(rospy.Time(max(now - self.lag, 0.01)), ("map", "odom", Pose(0, 0)))
+        send(rospy.Time(now + 30 * (self.ticks % 2)), ("world", "beacon", Pose(0, 0)))
+        for yaw in (0, 1):
+            send(stamp, ("base_footprint", "wheel", Pose(0, 0, yaw)))
+        if self.last_moved < self.age - 2:
+            self.standing.append(self.world.pose.x)
+
+
+class DropIn(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        cls.log = Heard("/rosout_agg", Log)
+        cls.maps = rospy.Publisher("map", OccupancyGrid, queue_size=1, latch=True)
+        saved = convert.occupancy_msg(HALL.grid, fixed_layer(HALL), "/map", rospy.Time())
+        cls.maps.publish(saved.header, saved.info, saved.data.tolist())
+        cls.updates = rospy.Publisher("map_updates", OccupancyGridUpdate, queue_size=1)
+        cls.rig, cls.caller = OddRig(read_config()), Caller("move_base", MoveBaseAction)
+        rospy.wait_for_service("move_base/make_plan")
+        until(lambda: cls.cell(10, 0.5) == OCCUPIED, "the saved map")
+
+    @staticmethod
+    def cell(x, y):
+        try:
+            response = rospy.ServiceProxy("namo/get_snapshot", GetSnapshot)(rospy.Time())
+        except rospy.ServiceException:
+            return None
+        snapshot = convert.snapshot_from(response.snapshot, {}) if response.ready else None
+        cell = snapshot and snapshot.grid.cell((x, y))
+        return snapshot.occupancy[cell] if snapshot and snapshot.grid.contains(cell) else None
+
+    def plan(self, start, goal):
+        poses = rospy.ServiceProxy("move_base/make_plan", GetPlan)(start, goal, 0).plan.poses
+        return np.array([(each.pose.position.x, each.pose.position.y) for each in poses])
+
+    def test_1_make_plan_leads_through_the_saved_maps_doorway_and_moves_nothing(self):
+        route = self.plan(at(8, 0.5), at(11.3, 0.5))
+        self.assertLess(math.dist(route[0], (8, 0.5)) + math.dist(route[-1], (11.3, 0.5)), 0.15)
+        self.assertTrue(1.25 < route[np.abs(route[:, 0] - 10).argmin(), 1] < 1.75)
+        self.assertEqual(tuple(self.plan(PoseStamped(), at(11.3, 0.5))[0]), HALL.start.point)
+        self.assertEqual(len(self.plan(PoseStamped(), at(10, 0.5))), 0)
+        self.assertEqual(self.rig.world.pose, HALL.start)
+
+    def test_2_a_clear_route_is_driven_without_a_stop_and_is_shown(self):
+        routes, self.rig.standing = Heard("move_base/plan", Path), []
+        self.caller.send(MoveBaseGoal(at(11.3, 1.5))).ends()
+        self.assertEqual([x for x in self.rig.standing if 1 < x < 10.5], [])
+        self.assertEqual(
+            rospy.wait_for_message("move_base/current_goal", PoseStamped).pose, at(11.3, 1.5).pose
+        )
+        self.assertGreater(max(len(route.poses) for route in routes), 30)
+
+    def test_3_map_updates_are_followed(self):
+        until(self.updates.get_num_connections, "mapping")
+        self.updates.publish(OccupancyGridUpdate(x=20, y=10, width=40, height=2, data=[100] * 80))
+        until(lambda: self.cell(2, 0.55) == OCCUPIED, "the update")
+
+    def test_4_clear_costmaps_forgets_what_the_laser_added_and_keeps_the_map(self):
+        truth, grid = self.rig.sensors._senses._truth, HALL.grid
+        with self.rig.lock:
+            truth[grid.window(grid.cell((11.3, 0.5)), 0.2)], self.rig.sensors._view = OCCUPIED, None
+        until(lambda: self.cell(11.3, 0.72) == OCCUPIED, "the new obstacle")
+        self.rig.faults["no scans"] = 1
+        self.rig.run_for(0.5)
+        rospy.ServiceProxy("move_base/clear_costmaps", Empty)()
+        self.assertEqual((self.cell(11.3, 0.72), self.cell(10, 0.5)), (0, OCCUPIED))
+        self.rig.faults.clear()
+
+    def test_5_a_correction_that_stops_coming_stops_the_robot_and_is_named(self):
+        self.rig.lag = 1e6
+        self.rig.run_for(2.5)
+        before, goal = self.rig.world.pose, self.caller.send(MoveBaseGoal(at(9, 1.5)))
+        until(lambda: any("localisation has stopped" in line.msg for line in self.log), "the warning")
+        self.assertEqual(self.rig.world.pose, before)
+        self.rig.lag = 0.8
+        goal.ends()
+
+    def test_6_a_frame_that_comes_twice_is_named_once(self):
+        self.assertEqual(len([line for line in self.log if "'wheel'" in line.msg]), 1)
+
+
+if __name__ == "__main__":
+    main(DropIn)

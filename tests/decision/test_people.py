@@ -1,0 +1,181 @@
+"""People, doors that open again, and glass."""
+
+import json
+import math
+from dataclasses import replace
+
+import pytest
+
+from namo_core.configuration.settings import Settings
+from namo_core.errors import InputError, InvalidRun
+from namo_core.values.geometry import Point
+from namo_core.values.ports import Ports
+from namo_core.values.result import Outcome
+from namo_core.values.snapshot import Goal
+from namo_decision.logbook import Logbook
+from namo_decision.loop import Run
+from namo_decision.memory import Memory
+from namo_planner.methods import make_planner
+from namo_sim import load_scenario, solve, to_record, validate_run
+from namo_sim.executor import EmbeddedRobot
+from namo_sim.faults import Faults
+from namo_sim.files import find_scenario
+from namo_sim.scenario import FixedObstacle
+from namo_sim.sensing import Senses
+from namo_sim.world import TrueWorld
+from support import corners, needs_shared, reference_checker, variant
+
+
+def among(name, *tracks, **changes):
+    return variant(name, resolution=0.05, people=[{"track": track} for track in tracks], **changes)
+
+
+def run(robot, memory=None, goal=None, on_progress=None, **settings):
+    settings, task = Settings(**settings), robot.world.scenario.task
+    task = replace(task, goal=Goal(Point(*goal))) if goal else task
+    ports = Ports(robot, make_planner(settings), robot)
+    return Run(task, ports, settings, on_progress, Logbook(lambda: 0.0), memory or Memory()).run()
+
+
+def polite_run(scenario, **settings):
+    """Valid, and with no step that the simulator had to refuse. Returns the result and the world."""
+    robot = EmbeddedRobot(TrueWorld(scenario))
+    result = replace(run(robot, **settings), trace=robot.world.trace)
+    validate_run(scenario, to_record(scenario, Settings(), result))
+    assert robot.world.bumps == 0
+    return result, robot.world
+
+
+@needs_shared
+@pytest.mark.parametrize("faults", [None, Faults(robot=True)], ids=["clean", "noisy"])
+def test_someone_in_the_only_doorway_is_waited_for(faults):
+    scenario = load_scenario("person_in_door")
+    record = json.loads(json.dumps(to_record(scenario, Settings(), solve(scenario, faults=faults))))
+    reference_checker().check(find_scenario("person_in_door"), record)
+    assert record["outcome"] == "reached" and record["trace"][-1][0] > 60
+
+
+@pytest.mark.parametrize("y", [2, 1.78], ids=["in the middle", "leaning on the frame"])
+def test_the_robot_waits_at_a_polite_distance(y):
+    result, world = polite_run(among("person_in_door", [[0, 3, y], [70, 3, y]]))
+    assert result.outcome is Outcome.REACHED
+    assert min(math.dist(moment[1:], (3, y)) for moment in world.trace if moment[0] < 70) > 0.9
+
+
+def test_patience_bounds_the_wait_and_only_the_first_look_proves_anything():
+    result, world = polite_run(among("person_in_door", [[0, 3, 2], [999, 3, 2]]), patience=30)
+    assert result.outcome is Outcome.INFEASIBLE and 30 <= world.time < 50
+    result, world = polite_run(among("person_in_door", [[1, 3, 2], [999, 3, 2]]), patience=30)
+    assert (
+        result.outcome is Outcome.GAVE_UP and "did not leave within 30 s" in result.reason and world.time < 70
+    )
+
+
+def test_someone_who_steps_into_the_doorway_or_onto_the_goal_is_waited_for():
+    for place in ((3, 2), (5, 2)):
+        result, world = polite_run(among("person_in_door", [[4, *place], [80, *place]], sensor={"range": 6}))
+        assert result.outcome is Outcome.REACHED and 80 < world.time < 115
+
+
+def test_the_robot_goes_round_someone_who_stands_in_the_open():
+    result, world = polite_run(among("person_in_door", [[0.5, 2.4, 2], [999, 2.4, 2]], fixed=[]))
+    assert result.outcome is Outcome.REACHED and world.time < 30
+
+
+@pytest.mark.parametrize("when", [2.0, 3.5, 5.0])
+def test_the_robot_stands_while_someone_walks_through_it(when):
+    there = 1 + 0.2 * when
+    tracks = [[when - 1.5, there, 0.3], [when + 1.5, there, 3.7]], [[when + 2, 5.5, 2], [when + 6, 0.5, 2]]
+    assert polite_run(among("person_in_door", *tracks))[0].outcome is Outcome.REACHED
+
+
+@pytest.mark.parametrize("name", ["door", "push_door", "haul_back"])
+def test_nothing_is_put_down_on_someone_or_driven_at_them(name):
+    alone, world = polite_run(among(name, [[0, 99, 99]]))
+    shift = next(action for action in alone.actions if hasattr(action, "to"))
+    held_at = next(moment[0] for moment in world.trace if math.dist(moment[1:], shift.path[0]) < 0.05)
+    spot, begins = shift.to[:2], held_at - 0.5
+    result, world = polite_run(among(name, [[begins, *spot], [begins + 12, *spot]]))
+    assert result.outcome is Outcome.REACHED and result.relocations == alone.relocations
+    assert world.time > begins + 12
+
+
+def test_a_trace_that_drives_into_someone_is_not_valid():
+    scenario = among("person_in_door", [[0, 3, 2], [1, 3, 2]])
+    record = to_record(scenario, Settings(), solve(scenario))
+    with pytest.raises(InvalidRun, match="drives towards a person"):
+        validate_run(among("person_in_door", [[0, 3, 2], [99, 3, 2]]), record)
+    with pytest.raises(InputError, match="times that rise"):
+        among("person_in_door", [[1, 3, 2], [1, 3, 2]])
+
+
+def walls(*rectangles):
+    return variant(
+        "door",
+        resolution=0.05,
+        objects=[],
+        h_min=0,
+        sensor={"range": 1.5},
+        fixed=[{"rect": list(each)} for each in rectangles],
+    )
+
+
+@pytest.mark.parametrize("door", [0.6, 2.0, 3.3])
+def test_a_door_that_was_seen_shut_is_looked_at_again(door):
+    robot, memory = EmbeddedRobot(TrueWorld(walls((2.9, 0, 3.1, 4)))), Memory()
+    assert run(robot, memory).outcome is Outcome.INFEASIBLE
+    assert run(robot, memory, (0.5, 2)).outcome is Outcome.REACHED
+    opened = TrueWorld(walls((2.9, 0, 3.1, door - 0.5), (2.9, door + 0.5, 3.1, 4)))
+    opened.pose = robot.world.pose
+    robot.world, robot._senses = opened, Senses(opened)
+    assert run(robot, memory, patience=1).outcome is Outcome.REACHED
+
+
+def behind_glass(*pane):
+    """A robot that does not see one wall."""
+    seen = variant("door", resolution=0.05, objects=[], h_min=0, fixed=[])
+    world = TrueWorld(seen)
+    robot = EmbeddedRobot(world)
+    world._walls = TrueWorld(replace(seen, fixed=(FixedObstacle("glass", corners(*pane)),)))._walls
+    robot._sensing_step, robot.stops, drive = 0.05, 0, robot.drive
+
+    def counting(path, is_clear):
+        robot.stops += 1
+        drive(path, is_clear)
+        robot.stops -= 1
+
+    robot.drive = counting
+    return robot
+
+
+@pytest.mark.parametrize("pane", [(3, 1.2, 3.02, 2.8), (3, 0, 3.02, 3), (3, 0.9, 3.02, 4)], ids=str)
+def test_the_robot_goes_round_glass_and_remembers_it(pane):
+    robot, memory = behind_glass(*pane), Memory()
+    assert run(robot, memory).outcome is Outcome.REACHED and robot.stops <= 7
+    robot.world.pose, robot.stops = robot.world.scenario.start, 0
+    robot.take_trail()
+    assert run(robot, memory).outcome is Outcome.REACHED and robot.stops <= 1
+
+
+def test_glass_from_wall_to_wall_is_no_proof_and_the_reason_says_where():
+    result = run(behind_glass(3, 0, 3.02, 4))
+    assert result.outcome is Outcome.GAVE_UP and "stopped at (3." in result.reason
+
+
+def test_a_relocation_serves_the_goals_beyond_it_and_ends_before_the_next_is_taken_up():
+    robot, served = EmbeddedRobot(TrueWorld(variant("door", resolution=0.05))), []
+    task, settings = robot.world.scenario.task, Settings()
+    mission = Run(
+        task, Ports(robot, make_planner(settings), robot), settings, None, Logbook(lambda: 0.0), Memory()
+    )
+    grasp = robot.grasp
+
+    def retarget(*args):
+        served.extend(mission.serves(Goal(Point(*each))) for each in ((5, 3.4), (1, 0.6)))
+        mission.retarget(replace(task, goal=Goal(Point(5, 3.4))))
+        grasp(*args)
+
+    robot.grasp = retarget
+    result = mission.run()
+    assert served == [True, False] and result.relocations == 1
+    assert math.dist(robot.world.pose.point, (5, 3.4)) < 0.25
