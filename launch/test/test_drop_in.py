@@ -68,7 +68,8 @@ class OddRig(Rig):
 class DropIn(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
-        cls.log = Heard("/rosout_agg", Log)
+        cls.log = Heard("/rosout", Log)
+        until(lambda: cls.log.subscriber.get_num_connections() >= 5, "every node's log")
         cls.maps = rospy.Publisher("map", OccupancyGrid, queue_size=1, latch=True)
         saved = convert.occupancy_msg(HALL.grid, fixed_layer(HALL), "/map", rospy.Time())
         cls.maps.publish(saved.header, saved.info, saved.data.tolist())

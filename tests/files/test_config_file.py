@@ -27,3 +27,19 @@ def test_utf_8_is_read(tmp_path, encoding):
 def test_what_roslaunch_would_stumble_over_is_refused(tmp_path, content, cause):
     with pytest.raises(InputError, match=f"robot.yaml: {cause}"):
         check_config_file(saved(tmp_path, content, "robot.yaml"))
+
+
+def test_a_number_in_quotes_is_that_number(tmp_path):
+    settings = check_config_file(saved(tmp_path, 'settings: {seed: "3", delta: 1e1}', "robot.yaml")).settings
+    assert (settings.seed, settings.delta) == (3, 10)
+
+
+def test_a_non_breaking_space_is_reported_on_its_own_line(tmp_path):
+    text = "# a\u00a0comment\nrobot:\n  radius:\u00a00.3\n  speed: 0.2\nmapper: scan\n"
+    with pytest.raises(InputError, match="line 3: has a no-break space"):
+        check_config_file(saved(tmp_path, text, "robot.yaml"))
+
+
+def test_an_empty_file_is_not_taken_in_silence(tmp_path):
+    with pytest.warns(UserWarning, match="is empty"):
+        check_config_file(saved(tmp_path, "# nothing yet\n", "robot.yaml"))

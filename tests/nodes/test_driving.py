@@ -10,6 +10,7 @@ from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Snapshot
 from namo_execution.driving import route_map, waypoints
+from support import box, room
 
 STAIRS = tuple(Point(0.02 * ((step + 1) // 2), 0.02 * (step // 2)) for step in range(201))
 EXACT = Driving(tolerance=0, handover=0)
@@ -55,3 +56,9 @@ def test_only_known_free_floor_beside_the_route_is_free(origin):
     assert {at(2.25, 1.88), at(2.25, 1.12), at(3.5, 1.85), at(1.5, 2.1)} == {OCCUPIED}
     free = shapely.points(target.centers(np.argwhere(cells == FREE)))
     assert shapely.distance(free, shapely.linestrings(path)).max() <= 0.45
+
+
+def test_move_base_can_leave_an_object_that_a_jump_has_put_beneath_the_robot():
+    snapshot = room(objects=[box("b", 1.2, 2, 1.57)])
+    grid, cells = route_map(snapshot, (Point(1, 2), Point(0.6, 2)), 0.3, 0.15)
+    assert cells[grid.cell((1.19, 2))] == FREE and cells[grid.cell((1.22, 2.17))] != FREE

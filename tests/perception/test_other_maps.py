@@ -12,8 +12,9 @@ from namo_core.values import extent
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.snapshot import Robot
-from namo_mapping.chart import read_grid, resample
+from namo_mapping.chart import read_grid, resample, with_update
 from namo_mapping.rgbd.options import CameraOptions
+from perception import bags
 from perception.rig import GRID, START, Rig
 from perception.synthetic import block, box, errors, laser, prism, room
 
@@ -207,3 +208,26 @@ def test_a_snapshot_is_padded_out_to_its_goal():
     assert larger.occupancy[larger.grid.cell((-21, -10))] == UNKNOWN
     assert larger.occupancy[larger.grid.cell((2.93, 1.2))] == OCCUPIED
     assert np.count_nonzero(larger.occupancy == FREE) == np.count_nonzero(rig.occupancy == FREE)
+
+
+def small_grid(values):
+    layout = Grid(Pose(0, 0), 0.05, *np.shape(values))
+    return bags.grid(0, layout, np.array(values, np.int8))
+
+
+def test_cost_is_not_occupancy_and_the_threshold_can_be_set():
+    costmap, probabilities = [[0, 70, 99, 100, 99, 98, 0]], [[0, 50, 70, 100, 99, 30, 0]]
+    assert read_grid(small_grid(costmap), Pose(0, 0))[1].tolist() == [[0, 0, 0, 100, 0, 0, 0]]
+    assert read_grid(small_grid(probabilities), Pose(0, 0))[1].tolist() == [[0, -1, 100, 100, 100, 0, 0]]
+    assert read_grid(small_grid(costmap), Pose(0, 0), 99)[1].tolist() == [[0, 0, 100, 100, 100, 0, 0]]
+
+
+def test_an_update_goes_into_the_last_map_or_is_refused():
+    last, update = (
+        small_grid([[0, 0, 0], [0, 0, 0]]),
+        SimpleNamespace(x=1, y=1, width=2, height=1, data=[100, -1]),
+    )
+    assert read_grid(with_update(last, update), Pose(0, 0))[1].tolist() == [[0, 0, 0], [0, 100, -1]]
+    update.x = 2
+    with pytest.raises(InputError, match="does not fit"):
+        with_update(last, update)
