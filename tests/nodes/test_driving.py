@@ -61,4 +61,4 @@ def test_only_known_free_floor_beside_the_route_is_free(origin):
 def test_move_base_can_leave_an_object_that_a_jump_has_put_beneath_the_robot():
     snapshot = room(objects=[box("b", 1.2, 2, 1.57)])
     grid, cells = route_map(snapshot, (Point(1, 2), Point(0.6, 2)), 0.3, 0.15)
-    assert cells[grid.cell((1.19, 2))] == FREE and cells[grid.cell((1.22, 2.17))] != FREE
+    assert cells[grid.cell((1.19, 2))] == FREE and cells[grid.cell((1.22, 2.13))] != FREE

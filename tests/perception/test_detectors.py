@@ -234,3 +234,12 @@ def test_namo_layers_reads_tags_beside_a_laser(tmp_path):
     config = {"camera": {"detector": "tags", "tags": [TAG]}, "classes": {"carton": {"size": [0.45, 0.45]}}}
     (item,) = layers(tmp_path, config, [*mounts(eye), (2, "/scan", scan), (2, "/tf", link)])
     assert item == {"id": "tag_1", "class": "carton", "pose": pytest.approx(truth)}
+
+
+@pytest.mark.parametrize(
+    "options", [CameraOptions(), CameraOptions(detector="shape"), LABELS], ids=lambda each: each.detector
+)
+def test_a_person_is_no_object_whatever_they_wear(options):
+    legs = [(box(2.3, y).footprint, 0.0, 0.9, RED) for y in (1.9, 2.1)]
+    frame = replace(view(START, [*room(), *legs], width=640), labels=labelled(START, legs).labels)
+    assert not mapped([frame], BOX, options=options).layers.objects

@@ -85,7 +85,7 @@ class SecondLook:
         thin = emptied(FreeSpace(space.snapshot, replace(space.robot, radius=_THIN)).with_objects(()))
         free = self._unless_near(space, thin.open & space.known | space.off_walls, self._watched)
         route = Router().find(space, free, ends[space.off_walls[tuple(ends.T)]])
-        if route is None:
+        if route is None or route.read(space.off_walls).all():
             return None
         return space.grid.center(
             route.cell(

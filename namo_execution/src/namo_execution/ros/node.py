@@ -72,7 +72,7 @@ class ExecutionNode:
         try:
             return self._step(job)
         except (StepFailed, Unavailable) as error:
-            self._last_failure = f"{job.goal.kind}: {error}"
+            self._last_failure = f"{self._doing}: {error}"
             rospy.logwarn("%s", self._last_failure)
             self._result.unavailable = isinstance(error, Unavailable)
             return Ending(GoalStatus.ABORTED, self._result, str(error))

@@ -11,7 +11,7 @@ from namo_core.values.grid import Mask
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.sizes import family_of, largest
 from namo_mapping.detectors.base import Doubt, Findings, Keep
-from namo_mapping.detectors.cloud import FINE, SPACING, Cloud, is_low_enough
+from namo_mapping.detectors.cloud import FINE, SHOULDER, SPACING, Cloud, is_low_enough
 from namo_mapping.detectors.known import find_known
 from namo_mapping.detectors.sizing import measured
 from namo_mapping.detectors.verdict import Trial
@@ -22,6 +22,7 @@ from namo_mapping.shapes import Floats, shape_of
 from namo_mapping.sightings import Seen, Sighting, followed
 
 _SEARCHES_PER_FRAME = 8
+_ABOVE, _FLUSH = 0.1, 0.025
 
 
 class _ByPixels:
@@ -116,9 +117,24 @@ def _of_one_size(cloud: Cloud, kind: ObjectClass, known: Sequence[MapObject], _:
         (MapObject("", kind, fit.pose), fit)
         for fit in fit_all(shape_of(kind.outline), evidence, _SEARCHES_PER_FRAME)
     ]
-    new = [Sighting(item, fit.tolerance) for item, fit in fits if fit.whole]
-    doubts = [Doubt(item, "several poses fit equally well") for item, fit in fits if not fit.whole]
+    new, doubts = [], []
+    for item, fit in fits:
+        if _goes_on_upwards(cloud, item):
+            doubts.append(Doubt(item, "it is higher", final=True))
+        elif fit.whole:
+            new.append(Sighting(item, fit.tolerance))
+        else:
+            doubts.append(Doubt(item, "several poses fit equally well"))
     return [*seen.sightings, *new], seen.absent, doubts
+
+
+def _goes_on_upwards(cloud: Cloud, item: MapObject) -> bool:
+    """As a leg does, whatever colour the shoe or the trousers have."""
+    view, height = cloud.view, item.kind.height
+    points = cloud.points[cloud.on(item, 0.02) & (cloud.points[:, 2] < SHOULDER * height), :2][::8]
+    above = view.towards(np.column_stack((points, np.full(len(points), height + _ABOVE))))[0]
+    behind = view.away(above) - view.away(points)
+    return bool(len(points) and ((behind > -_ABOVE) & (behind < _FLUSH)).mean() > 0.5)
 
 
 def _of_any_size(cloud: Cloud, family: ObjectClass, known: Sequence[MapObject], reach: float) -> _Found:
