@@ -23,7 +23,7 @@ from namo_mapping.rgbd.pairing import Pairing
 from namo_mapping.rgbd.tag_table import parse_tags
 from namo_sim.cli import main
 from perception import apriltags, bags
-from perception.real_frames import mapped
+from perception.real_frames import SHAPE, mapped
 from perception.rig import START, Rig
 from perception.synthetic import BOX, RED, box, errors, mounted, prism, room, view
 from support import CARTON
@@ -236,9 +236,7 @@ def test_namo_layers_reads_tags_beside_a_laser(tmp_path):
     assert item == {"id": "tag_1", "class": "carton", "pose": pytest.approx(truth)}
 
 
-@pytest.mark.parametrize(
-    "options", [CameraOptions(), CameraOptions(detector="shape"), LABELS], ids=lambda each: each.detector
-)
+@pytest.mark.parametrize("options", [CameraOptions(), SHAPE, LABELS], ids=lambda each: each.detector)
 def test_a_person_is_no_object_whatever_they_wear(options):
     legs = [(box(2.3, y).footprint, 0.0, 0.9, RED) for y in (1.9, 2.1)]
     frame = replace(view(START, [*room(), *legs], width=640), labels=labelled(START, legs).labels)
