@@ -183,5 +183,6 @@ def test_a_relocation_serves_the_goals_beyond_it_and_ends_before_the_next_is_tak
 
 def test_the_gap_beside_an_object_that_will_not_move_is_not_waited_at():
     reasons = []
-    result = solve(load_scenario("stuck_only"), on_progress=lambda progress: reasons.append(progress.reason))
+    scenario = variant("stuck_only", goal={"center": [4.4, 3.4]})
+    result = solve(scenario, on_progress=lambda progress: reasons.append(progress.reason))
     assert result.outcome is Outcome.INFEASIBLE and not any("waiting" in reason for reason in reasons)

@@ -10,7 +10,7 @@ import numpy as np
 
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import emptied
-from namo_core.floor.routes import Route, Router, goal_cells
+from namo_core.floor.routes import Route, Router, any_in, goal_cells
 from namo_core.values.extent import regridded
 from namo_core.values.geometry import Point
 from namo_core.values.grid import FREE, OCCUPIED, Cells, Mask
@@ -82,6 +82,8 @@ class SecondLook:
         return self._gap(space, ends)
 
     def _gap(self, space: FreeSpace, ends: Cells) -> Optional[Point]:
+        if any_in(space.flood(space.off_walls), ends):  # It is an object that closes the way.
+            return None
         thin = emptied(FreeSpace(space.snapshot, replace(space.robot, radius=_THIN)).with_objects(()))
         free = self._unless_near(space, thin.open & space.known | space.off_walls, self._watched)
         route = Router().find(space, free, ends[space.off_walls[tuple(ends.T)]])
