@@ -3,6 +3,7 @@
 
 import math
 import unittest
+from unittest import mock
 
 import numpy as np
 import rospy
@@ -102,7 +103,9 @@ class DropIn(unittest.TestCase):
 
     def test_2_a_clear_route_is_driven_without_a_stop_and_is_shown(self):
         routes, self.rig.standing = Heard("move_base/plan", Path), []
-        self.caller.send(MoveBaseGoal(at(11.3, 1.5))).ends()
+        # The clock runs on while the nodes think, so at the rig's usual pace a decision lasts many metres.
+        with mock.patch.object(self.rig.pacer, "_speed", 1.5):
+            self.caller.send(MoveBaseGoal(at(11.3, 1.5))).ends()
         self.assertEqual([x for x in self.rig.standing if 1 < x < 10.5], [])
         self.assertEqual(
             rospy.wait_for_message("move_base/current_goal", PoseStamped).pose, at(11.3, 1.5).pose
