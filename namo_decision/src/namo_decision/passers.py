@@ -11,7 +11,7 @@ import numpy as np
 from namo_core.kernels.dilation import dilate, disc
 from namo_core.values.extent import regridded
 from namo_core.values.geometry import Point
-from namo_core.values.grid import FREE, OCCUPIED, Cells, Grid, Mask, Occupancy
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cells, Grid, Mask, Occupancy
 from namo_core.values.snapshot import Snapshot
 
 _WALL_NOISE = 0.2
@@ -23,6 +23,9 @@ _LEAST_M = 0.12
 _HALF_A_BODY = 0.35
 _LONGEST = 2.0
 """What is longer, in metres, is a wall that SLAM has redrawn."""
+_RIM_CELLS = 3
+"""A ray that ends at the sensor's range frees a cell or two too many, which may be a wall's. So floor that is
+this near to the unknown does not yet count as seen."""
 _NO_POINTS = np.empty((0, 2))
 
 
@@ -47,7 +50,7 @@ class Passers:
         if occupancy is not self._noted:
             self._regrid(grid)
             self._noted, free = occupancy, occupancy == FREE
-            self._floor |= free
+            self._floor |= free > dilate(occupancy == UNKNOWN, disc(_RIM_CELLS))
             self.points = self._passing(grid, occupancy, free) if (self._floor > free).any() else _NO_POINTS
         if now < self._now:
             self._history.clear()
