@@ -31,6 +31,7 @@ classes:                # one entry for each kind of object
     height: 0.25        # the camera's detectors and the arm need it
     mass: 0.1
     ways: [lift]        # how it may be moved; a push needs no grasps
+    # cost: 2.0         # the metres of driving that moving one is worth; left out, `relocation_cost`
     # size_range: [[0.25, 0.35], [0.04, 0.06]]  # of length and width: each object is then measured
     # height_range: [0.2, 0.3]
 
@@ -83,6 +84,7 @@ settings:               # any flag of `namo run --help`, with _ for -
   method: namo
   seed: 0
   delta: 5.0            # the longest drive between two decisions
+  relocation_cost: 2.0  # the metres of driving that one relocation is worth
   patience: 120.0       # the longest wait for someone who blocks the only way, and for second looks
 
 # camera:

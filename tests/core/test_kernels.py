@@ -9,12 +9,13 @@ import pytest
 import shapely
 from scipy import ndimage
 
+from namo_core.floor.survey import Graph, Survey
 from namo_core.kernels.dilation import changed_box, dilate, disc, first_near
 from namo_core.kernels.flood import flood
 from namo_core.kernels.paths import DIAGONAL, STRAIGHT, line_cost, shortest_path, straighten, trace
 from namo_core.kernels.polygons import centers_inside, centers_near, overlapped_cells
 from namo_core.kernels.visibility import cast_rays, shadowcast
-from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell
 
 NO_TOLLS = np.zeros((0, 0), np.uint8)
 SHAPE = (23, 57)
@@ -152,6 +153,28 @@ def test_two_paths_that_meet_stay_together(rng):
     whole = shortest_path(*search, 2, 2, np.array([(20, 50)]), 1)
     rest = shortest_path(*search, *whole[10], np.array([(20, 50)]), 1)
     assert rest[1:].tolist() == whole[10:].tolist()
+
+
+@pytest.mark.parametrize("stride", [1, 3])
+def test_a_survey_gives_the_paths_of_a_new_search_whatever_changes(rng, stride):
+    shape, survey, found = (60, 90), Survey(), 0
+    free, known, tolls = rng.random(shape) > 0.01, np.zeros(shape, bool), np.zeros(shape, np.uint8)
+    start, ends = Cell(30, 5), np.array([(40, 84), (41, 85)])
+    for _ in range(40):
+        free, known, tolls = free.copy(), known.copy(), tolls.copy()
+        row, col = (
+            np.clip(start + rng.integers(-12, 12, 2), 0, None)
+            if rng.random() < 0.8
+            else rng.integers(0, shape)
+        )
+        window = slice(row, row + rng.integers(1, 15)), slice(col, col + rng.integers(1, 8))
+        (free, known, tolls)[rng.integers(3)][window] = rng.random() < 0.6
+        start = Cell(*np.clip(start + rng.integers(-3, 5, 2), 0, (59, 89)).tolist())
+        graph = Graph(free, tolls, 900, known, 50)
+        expected = shortest_path(*graph, *start, ends, stride)
+        assert survey.path(graph, start, ends, stride).tolist() == expected.tolist()
+        found += len(expected) > 0
+    assert found
 
 
 def test_no_step_slips_between_two_corners_that_touch():

@@ -12,8 +12,9 @@ from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import Avoid
 from namo_core.floor.opening import is_packed
 from namo_core.floor.passage import Passage
-from namo_core.floor.pricing import RELOCATION_PRICE, UNKNOWN_SURCHARGE, priced_route, relocations_needed
-from namo_core.floor.routes import Crossing, Route, Router
+from namo_core.floor.pricing import UNKNOWN_SURCHARGE, has_stand, objects_to_move, priced_route
+from namo_core.floor.routes import Costs, Crossing, Route, Router
+from namo_core.floor.survey import Survey
 from namo_core.values.geometry import split_path
 from namo_core.values.grid import Cells, Mask
 from namo_core.values.objects import MapObject
@@ -24,8 +25,8 @@ from namo_decision.doubts import Doubts
 from namo_decision.failing import is_sealed
 from namo_decision.packed import PackedFloor
 
-_Bill = FrozenSet[Tuple[MapObject, Optional[int]]]
-"""The objects on a route, each with the relocations that it takes."""
+_Bill = FrozenSet[Tuple[MapObject, bool]]
+"""The objects that a route takes, each with whether it can be grasped."""
 
 
 class AccessRule:
@@ -33,12 +34,10 @@ class AccessRule:
 
     def __init__(self, settings: Settings, goal: Goal, ends: Callable[[FreeSpace], Cells]) -> None:
         self._settings, self._router, self._goal, self._ends = settings, Router.of(settings), goal, ends
-        self._prices = (
-            RELOCATION_PRICE if settings.uses("priced-route") else 0.0,
-            UNKNOWN_SURCHARGE if settings.uses("priced-unknown") else 0.0,
-        )
+        self._surcharge = UNKNOWN_SURCHARGE if settings.uses("priced-unknown") else 0.0
+        self._survey = Survey()
         self._route: Optional[Route] = None
-        self._packed = PackedFloor(self._router, goal, self._prices[1])
+        self._packed = PackedFloor(self._router, goal, self._surcharge)
         self._bill: _Bill = frozenset()
         self._no_way_round: Tuple[MapObject, ...] = ()
         self._seen_from_near: Set[str] = set()
@@ -78,7 +77,12 @@ class AccessRule:
             route = self._packed.route(space, free, ends, avoid)
             if route is not None or is_sealed(space, ends):
                 return route
-        return priced_route(space, self._router, free, ends, avoid, (), *self._prices)
+        if self._settings.uses("priced-route"):
+            return priced_route(space, self._router, free, ends, avoid, (), self._surcharge, self._survey)
+        solid = [item for item in space.objects if not has_stand(space, item, avoid)]
+        return self._router.find(
+            space, free & space.off_walls_and(solid), ends, Costs(surcharge=self._surcharge)
+        )
 
     def _at_blockage(
         self, space: FreeSpace, doubts: Doubts, route: Route, crossings: List[Crossing]
@@ -116,7 +120,7 @@ class AccessRule:
         return detour and Route(space.grid, detour.path + split_path(passage.route.path, open_m)[1])
 
     def _keep(self, space: FreeSpace, route: Route, crossings: List[Crossing], avoid: Avoid) -> None:
-        self._route, self._bill = route, _bill(space, crossings, avoid)
+        self._route, self._bill = route, _bill(space, route, crossings, avoid)
 
     def _kept(self, space: FreeSpace, free: Mask, avoid: Avoid) -> Tuple[Optional[Route], List[Crossing]]:
         """The rest of the last route, unless something seen since blocks it or makes it dearer."""
@@ -131,13 +135,15 @@ class AccessRule:
             route = Route(space.grid, path)
             if len(path) > 1 and route.read(free).all():
                 crossings = route.crossings(space)
-                if _bill(space, crossings, avoid) <= self._bill:
+                if _bill(space, route, crossings, avoid) <= self._bill:
                     return route, crossings
         return None, []
 
 
-def _bill(space: FreeSpace, crossings: List[Crossing], avoid: Avoid) -> _Bill:
-    return frozenset((each.item, relocations_needed(space, each.item, avoid)) for each in crossings)
+def _bill(space: FreeSpace, route: Route, crossings: List[Crossing], avoid: Avoid) -> _Bill:
+    return frozenset(
+        (item, has_stand(space, item, avoid)) for item in objects_to_move(space, route, crossings, avoid)
+    )
 
 
 def _first_blockage(

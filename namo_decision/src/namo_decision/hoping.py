@@ -9,7 +9,7 @@ import numpy as np
 
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import PUSHING, Avoid, way_of, ways_of
-from namo_core.floor.pricing import possible_stands
+from namo_core.floor.prices import possible_stands
 from namo_core.floor.pushing import BLIND
 from namo_core.floor.raster import inflate
 from namo_core.floor.sides import Lane, lane_of, travel_to_walls, unknown_ahead

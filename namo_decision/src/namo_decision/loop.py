@@ -95,7 +95,9 @@ class Run:
         """Whether what the robot is doing is of use for another goal too."""
         if self._log.load is not None or math.dist(goal.center, self._task.goal.center) < _SAME_GOAL:
             return True
-        return self._clearing is not None and needs_clearing(*self._clearing, goal)
+        return self._clearing is not None and needs_clearing(
+            *self._clearing, goal, self._settings.relocation_cost
+        )
 
     def retarget(self, task: Task) -> None:
         """Take another goal, from the next decision on."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import Avoid
-from namo_core.floor.pricing import possible_stands
+from namo_core.floor.prices import possible_stands
 from namo_core.floor.raster import rasterize_all
 from namo_core.floor.routes import Costs, Route, Router
 from namo_core.kernels.paths import line_cost

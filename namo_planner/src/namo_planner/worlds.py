@@ -12,7 +12,7 @@ from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.hauling import stand_after
 from namo_core.floor.manipulation import HAULING, LIFTING, Avoid, emptied, starts_of, usable_grasps, way_of
 from namo_core.floor.passage import Passage
-from namo_core.floor.pricing import RELOCATION_PRICE
+from namo_core.floor.prices import cost_of_moving
 from namo_core.floor.routes import Crossing, Router
 from namo_core.floor.stands import drive_to, stand_point
 from namo_core.floor.tracks import COARSE, Hitch, Lattice, Tracks, Yard
@@ -177,4 +177,5 @@ def cost_of(world: World, steps: Sequence[Step]) -> float:
     """In metres: those driven, up to the passage's end as the crow flies, and the price of each relocation."""
     paths = (path for each in with_paths(world, steps) for path in (each.approach, each.carry.path))
     onwards = math.dist(steps[-1].release, world.problem.passage.target)
-    return round(sum(map(path_length, paths)) + onwards + RELOCATION_PRICE * len(steps), 6)
+    prices = (cost_of_moving(step.item, world.problem.router.relocation_cost) for step in steps)
+    return round(sum(map(path_length, paths)) + onwards + sum(prices), 6)

@@ -106,12 +106,15 @@ def class_from(message: msg.ObjectClass) -> ObjectClass:
 
 
 def classes_from(messages: Sequence[msg.ObjectClass], known: Classes) -> Dict[str, ObjectClass]:
-    """The known classes, and those of the messages. A message has no ways or ranges, so a known class keeps its own."""
+    """The known classes, and those of the messages.
+
+    A message has no ways, ranges or cost, so a known class keeps its own.
+    """
     check_count(len(messages), "classes")
     classes = dict(known)
     for kind in map(class_from, messages):
         own = class_named(kind.name, known) or kind
-        classes[kind.name] = replace(kind, ways=own.ways, ranges=own.ranges)
+        classes[kind.name] = replace(kind, ways=own.ways, ranges=own.ranges, cost=own.cost)
     return classes
 
 

@@ -72,6 +72,7 @@ class ClassEntry(_Section):
     height: Positive = ObjectClass.height
     mass: Positive = ObjectClass.mass
     ways: Ways = ObjectClass.ways
+    cost: Optional[Length] = ObjectClass.cost
     size_range: Optional[Tuple[Span, Span]] = None
     height_range: Optional[Span] = None
 
@@ -84,7 +85,9 @@ class ClassEntry(_Section):
         height = (
             self.height if "height" in self.model_fields_set else fmean(self.height_range or [self.height])
         )
-        kind = check_class(ObjectClass(name, outline, grasps, self.movable, height, self.mass, self.ways))
+        kind = check_class(
+            ObjectClass(name, outline, grasps, self.movable, height, self.mass, self.ways, cost=self.cost)
+        )
         if not (self.size_range or self.height_range):
             return kind
         if size is None:

@@ -70,6 +70,7 @@ class Settings:
     llm_timeout: float = _setting(30.0, float, "guide llm: longest wait for one reply, s", low=0.01)
     max_llm_calls: int = _setting(200, int, "guide llm: most calls in one run")
     error_rate: float = _setting(0.3, float, "guide erring: share of wrong recommendations", high=1)
+    relocation_cost: float = _setting(2.0, float, "metres of driving that one relocation is worth")
 
     def __post_init__(self) -> None:
         for entry in fields(self):

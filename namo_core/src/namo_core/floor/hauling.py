@@ -11,7 +11,7 @@ import shapely
 from namo_core.errors import InvalidRun
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.routes import Route, Router
-from namo_core.floor.stands import gap, objects_on, stand, stand_point
+from namo_core.floor.stands import keeps_clear, objects_on, stand, stand_point
 from namo_core.floor.tracks import Hitch, Yard
 from namo_core.floor.ways import Crew, Scene, Step
 from namo_core.values.actions import FIRST_HITCH, Haul
@@ -51,7 +51,7 @@ class Hauling:
 
     def admits(self, space: FreeSpace, placed: MapObject, keep_clear: Iterable[Outline] = ()) -> bool:
         """The floor is tested with the track."""
-        return all(gap(tuple(zone), placed.footprint) > space.robot.margin for zone in keep_clear)
+        return keeps_clear(placed, keep_clear, space.robot.margin)
 
     def end(
         self,

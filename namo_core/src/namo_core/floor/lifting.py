@@ -12,7 +12,7 @@ from namo_core.errors import InvalidRun
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.raster import Patch, inflate, rasterize
 from namo_core.floor.routes import Router
-from namo_core.floor.stands import drive_to, gap, objects_on, stand, stand_point
+from namo_core.floor.stands import drive_to, keeps_clear, objects_on, stand, stand_point
 from namo_core.floor.ways import Crew, Scene, Step
 from namo_core.values.actions import Carry
 from namo_core.values.geometry import Outline, Path, Point, Pose, Track, bearing
@@ -59,7 +59,7 @@ class Lifting:
                 space, inflate(grid, placed, margin) if margin else rasterize(grid, footprint)
             )
             and all(other.id == placed.id for other in objects_on(space.objects, footprint, margin))
-            and all(gap(tuple(zone), footprint) > margin for zone in keep_clear)
+            and keeps_clear(placed, keep_clear, margin)
         )
 
     def end(

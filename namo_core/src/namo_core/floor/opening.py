@@ -10,7 +10,7 @@ import numpy as np
 
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import LIFTING, Avoid, starts_of, way_of, ways_of
-from namo_core.floor.pricing import RELOCATION_PRICE
+from namo_core.floor.prices import route_price
 from namo_core.floor.routes import Router
 from namo_core.floor.stands import stands_at
 from namo_core.kernels.openings import END, cheapest_opening, overlay
@@ -22,6 +22,9 @@ _PACKED = 16
 """With fewer covered grasp points, long chains of objects are rare, and a priced route is the quicker search."""
 _MOST_NODES = 1_500_000
 """A lattice that misses a narrow gap is made finer, up to this size."""
+_HASTE = 1.5
+"""The weight of the distance to go. At 1 the search spreads over most of the unknown space."""
+_LEAST_PRICE = 0.001
 
 
 class Removal(NamedTuple):
@@ -50,12 +53,30 @@ def is_packed(space: FreeSpace) -> bool:
 
 
 def find_opening(
-    space: FreeSpace, router: Router, free: Mask, ends: Cells, avoid: Avoid, surcharge: float = 0.0
+    space: FreeSpace,
+    router: Router,
+    free: Mask,
+    ends: Cells,
+    avoid: Avoid,
+    surcharge: float = 0.0,
+    exact: bool = False,
 ) -> Optional[Opening]:
-    """A cheap opening over `free`. A metre that is not `space.sure` costs `surcharge` more."""
+    """A cheap opening over `free`. A metre that is not `space.sure` costs `surcharge` more.
+
+    If `exact`, it takes the time to find the shortest, and the surcharge is on unknown cells, as for any route.
+    """
     if not (len(ends) and space.grid.contains(space.start) and free[space.start]):
         return None
-    search, stride = _Search(space, free, ends, avoid, surcharge), router.stride(space.grid)
+    prices = [
+        max(route_price(item, space.robot, router.relocation_cost), _LEAST_PRICE) for item in space.objects
+    ]
+    terms = _Terms(
+        np.array(prices, float) / space.grid.resolution,
+        space.known if exact else space.sure,
+        surcharge,
+        1.0 if exact else _HASTE,
+    )
+    search, stride = _Search(space, free, ends, avoid, terms), router.stride(space.grid)
     opening = search.run(stride)
     while opening is None and stride > 1 and free.size <= _MOST_NODES * (stride // 2) ** 2:
         stride //= 2
@@ -63,9 +84,18 @@ def find_opening(
     return opening
 
 
+class _Terms(NamedTuple):
+    """`prices` are in cells, and `surcharge` is paid outside `sure`."""
+
+    prices: Any
+    sure: Mask
+    surcharge: float
+    haste: float
+
+
 class _Search:
-    def __init__(self, space: FreeSpace, free: Mask, ends: Cells, avoid: Avoid, surcharge: float) -> None:
-        self._space, self._free, self._surcharge = space, free, surcharge
+    def __init__(self, space: FreeSpace, free: Mask, ends: Cells, avoid: Avoid, terms: _Terms) -> None:
+        self._space, self._free, self._terms = space, free, terms
         zones = [space.zone(item) for item in space.objects]
         windows = [(rows.start, rows.stop, cols.start, cols.stop) for (rows, cols), _ in zones]
         masks = np.concatenate([np.zeros(0, bool), *(zone.mask.ravel() for zone in zones)])
@@ -77,10 +107,10 @@ class _Search:
 
     def run(self, stride: int) -> Optional[Opening]:
         """Strips are dear to test and mostly clear, so only those of an opening that was found are tested."""
-        space, price = self._space, self._space.grid.span(RELOCATION_PRICE)
+        space, (prices, sure, surcharge, haste) = self._space, self._terms
         while True:
-            graph = (self._free, space.sure, self._chain_at, self._chains, self._spots, len(space.objects))
-            visits, parents, cells = cheapest_opening(*graph, *space.start, stride, price, self._surcharge)
+            graph = (self._free, sure, self._chain_at, self._chains, self._spots, prices)
+            visits, parents, cells = cheapest_opening(*graph, *space.start, stride, surcharge, haste)
             if not len(visits):
                 return None
             stands = visits[:-1].tolist()

@@ -2,44 +2,38 @@
 
 from __future__ import annotations
 
-import math
-from typing import Any, Iterable, List, Optional, Tuple
-
-import numpy as np
+from typing import FrozenSet, Iterable, List, Optional
 
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import Avoid, starts_of, way_of
-from namo_core.floor.routes import Costs, Route, Router
+from namo_core.floor.manipulation import Avoid, starts_of
+from namo_core.floor.opening import find_opening
+from namo_core.floor.prices import covers_of, route_price
+from namo_core.floor.routes import Costs, Crossing, Route, Router
 from namo_core.floor.stands import stand
-from namo_core.values.grid import Cell, Cells, Mask
+from namo_core.floor.survey import Survey
+from namo_core.values.grid import Cells, Mask
 from namo_core.values.objects import MapObject
-
-RELOCATION_PRICE = 2.0
-"""What one relocation counts for, in metres. On generated houses, half of it moves 7% more objects, and twice
-it drives 12% further."""
 
 UNKNOWN_SURCHARGE = 0.5
 """What a metre through unknown space costs extra. The straight way there will have its walls and objects too."""
-_MOST_COVERS = 3
 
 
-def possible_stands(space: FreeSpace, item: MapObject, avoid: Avoid) -> List[Tuple[int, Cell]]:
-    """The grasps of an object that no known wall rules out, with their stands; the nearest to the robot first."""
-    here = space.snapshot.pose.point
-    starts = [start for start in starts_of(item, space.robot).items() if (item.id, start[0]) not in avoid]
-    starts.sort(key=lambda start: round(math.dist(start[1], here), 6))
-    stands = ((grasp, stand(space.grid, point, space.off_walls)) for grasp, point in starts)
-    return [(grasp, cell) for grasp, cell in stands if cell is not None]
-
-
-def relocations_needed(space: FreeSpace, item: MapObject, avoid: Avoid) -> Optional[int]:
-    """Its lightest way's weight, and one for each object that covers its nearest stand. None if it has none."""
-    stands = possible_stands(space, item, avoid)
-    if not stands:
-        return None
-    return min(way_of(grasp).weight for grasp, _ in stands) + min(
-        int(space.cover[stands[0][1]]), _MOST_COVERS
+def has_stand(space: FreeSpace, item: MapObject, avoid: Avoid) -> bool:
+    """Whether it has a grasp that no known wall rules out."""
+    return any(
+        (item.id, grasp) not in avoid and stand(space.grid, point, space.off_walls) is not None
+        for grasp, point in starts_of(item, space.robot).items()
     )
+
+
+def objects_to_move(
+    space: FreeSpace, route: Route, crossings: List[Crossing], avoid: Avoid
+) -> FrozenSet[MapObject]:
+    """Those on a route, and those that keep a robot that follows it from grasping them."""
+    covers = (
+        covers_of(space, each.item, avoid, space.grid.center(route.cell(each.first))) for each in crossings
+    )
+    return frozenset(each.item for each in crossings).union(*covers)
 
 
 def priced_route(
@@ -49,24 +43,29 @@ def priced_route(
     ends: Cells,
     avoid: Avoid,
     solid: Iterable[MapObject] = (),
-    price: float = RELOCATION_PRICE,
     surcharge: float = 0.0,
+    survey: Optional[Survey] = None,
 ) -> Optional[Route]:
-    """The cheapest route over `free`, around the `solid` objects and those that cannot be grasped."""
-    walled, tolls = list(solid), space.cover
+    """The cheapest route over `free`, around the `solid` objects and those that cannot be grasped.
+
+    A quick search takes every object to be within reach, and as cheap as the cheapest. Only if its route proves
+    dearer does the search for an opening run, which knows what must go before what.
+    """
+    walled, prices = list(solid), {}
     for item in space.objects:
-        needed = relocations_needed(space, item, avoid)
-        if needed is None:
+        if has_stand(space, item, avoid):
+            prices[item.id] = route_price(item, space.robot, router.relocation_cost)
+        else:
             walled.append(item)
-        elif needed > 1:
-            tolls = _raised(space, tolls, item, needed - 1)
     if walled:
         free = free & space.off_walls_and(walled)
-    return router.find(space, free, ends, Costs(tolls, price, surcharge))
-
-
-def _raised(space: FreeSpace, tolls: Any, item: MapObject, extra: int) -> Any:
-    tolls = tolls.copy() if tolls is space.cover else tolls
-    window, mask = space.zone(item)
-    tolls[window][mask] = np.minimum(tolls[window][mask], 255 - extra) + extra
-    return tolls
+    lowest = min(prices.values(), default=0.0)
+    route = router.find(space, free, ends, Costs(space.cover, lowest, surcharge), survey)
+    if route is None or not any(prices.values()):
+        return route
+    crossings = route.crossings(space)
+    to_move = objects_to_move(space, route, crossings, avoid)
+    if len(to_move) == len(crossings) and all(prices.get(item.id) == lowest for item in to_move):
+        return route
+    opening = find_opening(space, router, free, ends, avoid, surcharge, exact=True)
+    return route if opening is None else router.through(space, free, opening.legs[-1], space.cover)

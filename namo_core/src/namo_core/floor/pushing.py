@@ -19,7 +19,7 @@ from namo_core.floor.sides import (
     travel_to_unknown,
     travel_to_walls,
 )
-from namo_core.floor.stands import gap, stand, stand_point
+from namo_core.floor.stands import keeps_clear, stand, stand_point
 from namo_core.floor.ways import Crew, Scene, Step
 from namo_core.values.actions import RUN_UP, Push
 from namo_core.values.geometry import Outline, Path, Point, Pose, Track, bearing, wrap_angle
@@ -63,7 +63,7 @@ class Pushing:
 
     def admits(self, space: FreeSpace, placed: MapObject, keep_clear: Iterable[Outline] = ()) -> bool:
         """The floor is tested with the lane."""
-        return all(gap(tuple(zone), placed.footprint) > space.robot.margin for zone in keep_clear)
+        return keeps_clear(placed, keep_clear, space.robot.margin)
 
     def end(
         self,

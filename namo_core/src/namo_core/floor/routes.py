@@ -11,6 +11,7 @@ import numpy as np
 
 from namo_core.configuration.settings import Settings
 from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.survey import Graph, Survey
 from namo_core.kernels.paths import STRAIGHT, shortest_path, straighten, trace
 from namo_core.values.geometry import Path, Point, path_length
 from namo_core.values.grid import UNKNOWN, Cell, Cells, Grid, Mask
@@ -105,31 +106,43 @@ def any_in(mask: Mask, cells: Cells) -> bool:
 
 @dataclass(frozen=True)
 class Router:
-    """Finds routes from the robot. `step` is the spacing of the search's nodes, in metres."""
+    """Finds routes from the robot. `step` is the spacing of the search's nodes, in metres.
+
+    `relocation_cost` is for those who price the objects on a route.
+    """
 
     step: float = Settings.search_step
     straightening: bool = False
+    relocation_cost: float = Settings.relocation_cost
 
     @classmethod
     def of(cls, settings: Settings) -> Router:
-        return cls(settings.search_step, settings.uses("straightening"))
+        return cls(settings.search_step, settings.uses("straightening"), settings.relocation_cost)
 
     def stride(self, grid: Grid) -> int:
         """`step` in cells."""
         return max(math.floor(grid.span(self.step) + 1e-6), 1)
 
-    def find(self, space: FreeSpace, free: Mask, ends: Cells, costs: Costs = _LENGTH_ONLY) -> Optional[Route]:
+    def find(
+        self,
+        space: FreeSpace,
+        free: Mask,
+        ends: Cells,
+        costs: Costs = _LENGTH_ONLY,
+        survey: Optional[Survey] = None,
+    ) -> Optional[Route]:
         """The cheapest route over `free` from the end of the robot's lead-in to any of `ends`.
 
         None only if no way exists: a gap that the lattice misses is found by searching every cell.
+        A `survey` makes a series of searches to the same ends quicker.
         """
         grid, start = space.grid, space.start
         if not (grid.contains(start) and free[start] and any_in(free, ends)):
             return None
         tolls, toll = costs.tolls, round(grid.span(costs.price) * STRAIGHT)
-        graph = (free, tolls, toll, space.known, round(100 * costs.surcharge))
+        graph = Graph(free, tolls, toll, space.known, round(100 * costs.surcharge))
         stride = self.stride(grid)
-        corners = shortest_path(*graph, *start, ends, stride)
+        corners = (survey or Survey()).path(graph, start, ends, stride)
         if not len(corners):
             if stride == 1 or not any_in(space.flood(free), ends):
                 return None

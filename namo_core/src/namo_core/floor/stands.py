@@ -66,6 +66,10 @@ def objects_on(objects: Iterable[MapObject], outline: Outline, margin: float = 0
     return [item for item in near if gap(outline, item.footprint) <= margin]
 
 
+def keeps_clear(placed: MapObject, zones: Iterable[Outline], margin: float) -> bool:
+    return all(gap(tuple(zone), placed.footprint) > margin for zone in zones)
+
+
 @lru_cache(maxsize=4096)
 def gap(one: Outline, other: Outline) -> float:
     return float(shapely.polygons(one).distance(shapely.polygons(other)))

@@ -8,7 +8,7 @@ from typing import Any, Tuple
 import numpy as np
 from numba import uint64
 
-from namo_core.kernels.jit import CELLS, INT, INTS, MASK, OCCUPANCY, kernel
+from namo_core.kernels.jit import CELLS, COUNTS, INT, INTS, MASK, OCCUPANCY, kernel
 from namo_core.values.grid import Cells, Mask, Occupancy
 
 
@@ -84,4 +84,25 @@ def changed_box(old: Occupancy, new: Occupancy, value: int) -> Tuple[int, int, i
             for col in range(cols):
                 if (before[col] == wanted) != (after[col] == wanted):
                     left, right = min(left, col), max(right, col + 1)
+    return bottom, top, left, right
+
+
+@kernel(COUNTS, COUNTS)
+def differing_box(old: Any, new: Any) -> Tuple[int, int, int, int]:
+    """The same for the cells that differ at all."""
+    rows, cols = old.shape
+    bottom, top, left, right = rows, 0, cols, 0
+    for row in range(rows):
+        before, after = old[row], new[row]
+        differs = np.uint8(0)
+        for col in range(cols):
+            differs = np.uint8(differs | (before[col] ^ after[col]))
+        if differs:
+            bottom, top = min(bottom, row), row + 1
+            first, last = 0, cols
+            while first < left and before[uint64(first)] == after[uint64(first)]:
+                first += 1
+            while last > right and before[uint64(last - 1)] == after[uint64(last - 1)]:
+                last -= 1
+            left, right = first, last
     return bottom, top, left, right

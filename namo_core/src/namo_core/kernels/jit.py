@@ -27,6 +27,11 @@ INTS = _input(types.int64, 1)
 REALS = _input(types.float64, 1)
 
 
+def written(dtype: str) -> Any:
+    """A grid that the kernel changes in place."""
+    return types.Array(getattr(types, dtype), 2, "C")
+
+
 def kernel(*argument_types: Any) -> Callable[[Callable[..., Any]], Any]:
     """Compile on import, for these argument types alone, so that no later call waits for the compiler.
 

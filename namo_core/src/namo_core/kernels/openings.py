@@ -11,13 +11,11 @@ from typing import Any, Tuple
 
 import numpy as np
 
-from namo_core.kernels.jit import CELLS, FLAGS, INT, LABELS, MASK, REAL, kernel
+from namo_core.kernels.jit import CELLS, FLAGS, INT, LABELS, MASK, REAL, REALS, kernel
 from namo_core.values.grid import Cells, Mask
 
 END = -1
 """In place of an object: the spot is one of the search's ends."""
-_HASTE = 1.5
-"""The weight of the distance to go. At 1 the search spreads over most of the unknown space."""
 
 
 @kernel(INT, INT, CELLS, FLAGS)
@@ -50,32 +48,33 @@ def overlay(rows: int, cols: int, windows: Any, masks: Any) -> Tuple[Any, Any]:
     return chain_at, chains
 
 
-@kernel(MASK, MASK, LABELS, CELLS, CELLS, INT, INT, INT, INT, REAL, REAL)
+@kernel(MASK, MASK, LABELS, CELLS, CELLS, REALS, INT, INT, INT, REAL, REAL)
 def cheapest_opening(
     free: Mask,
     sure: Mask,
     chain_at: Any,
     chains: Any,
     spots: Any,
-    objects: int,
+    prices: Any,
     row: int,
     col: int,
     stride: int,
-    price: float,
     surcharge: float,
+    haste: float,
 ) -> Tuple[Any, Any, Cells]:
     """A* over every `stride`-th row and column, from a cell to the first end among `spots`.
 
     A spot is a row, a column, the object that can be grasped there or `END`, and the chain that is in the
     gripper's way. Each node keeps the set of objects that must go for the robot to get there. A zone can be
     entered once a spot of its object is reached, and brings that spot's set with it. The cost is the length in
-    cells, `surcharge` more of it outside `sure`, and `price` for each object of the set.
+    cells, `surcharge` more of it outside `sure`, and the positive `prices` of the set's objects. `haste`
+    is the weight of the distance to go.
 
     Returns the spots to visit in order, the last an end, or none; then each node's parent and its cell. The
     spots are the first nodes.
     """
     height, width = (free.shape[0] - 1) // stride + 1, (free.shape[1] - 1) // stride + 1
-    start = len(spots)
+    start, objects = len(spots), len(prices)
     count = start + 1 + height * width
     cells = np.empty((count, 2), np.int64)
     cells[start, 0], cells[start, 1] = row, col
@@ -114,7 +113,7 @@ def cheapest_opening(
     # A node whose set is its parent's shares that row, so most of this is never touched.
     sets = np.empty((count, words), np.int64)
     sets[start] = 0
-    set_of, size = np.full(count, start, np.int32), np.zeros(count, np.int32)
+    set_of, paid = np.full(count, start, np.int32), np.zeros(count)
     length, cost = np.zeros(count), np.full(count, np.inf)
     parent, closed = np.full(count, -1, np.int32), np.zeros(count, np.bool_)
     grasped_at = np.full(objects, -1, np.int64)
@@ -140,14 +139,15 @@ def cheapest_opening(
                 filled += 1
         return filled
 
-    def join(node: int) -> int:
-        """Adds a node's set to `bits`, and returns how many members are new."""
-        added = 0
+    def join(node: int) -> float:
+        """Adds a node's set to `bits`, and returns the price of the new members."""
+        added = 0.0
         for word in range(words):
-            new = sets[set_of[node], word] & ~bits[word]
+            new, member = sets[set_of[node], word] & ~bits[word], 63 * word
             bits[word] |= new
             while new:
-                new, added = new & (new - 1), added + 1
+                added += prices[member] * (new & 1)
+                new, member = new >> 1, member + 1
         return added
 
     while heap or todo:
@@ -185,7 +185,7 @@ def cheapest_opening(
             step = math.sqrt(rise * rise + run * run)
             if not sure[cells[other, 0], cells[other, 1]]:
                 step *= 1 + surcharge
-            if length[node] + step + price * size[node] >= cost[other]:
+            if length[node] + step + paid[node] >= cost[other]:
                 continue
             crossed = cross(node, other)
             if crossed < 0:
@@ -195,7 +195,7 @@ def cheapest_opening(
                 crossed += 1
             for word in range(words if crossed else 0):
                 bits[word] = sets[set_of[node], word]
-            members, travelled, missing = np.int64(size[node]), length[node], -1
+            price, travelled, missing = paid[node], length[node], -1
             for each in range(crossed):
                 chain = met[each]
                 while chain and missing < 0:
@@ -203,7 +203,7 @@ def cheapest_opening(
                     if grasped_at[owner] < 0:
                         missing = owner
                     elif not bits[owner // 63] >> (owner % 63) & 1:
-                        members += join(grasped_at[owner])
+                        price += join(grasped_at[owner])
                         travelled = max(travelled, length[grasped_at[owner]])
             if missing >= 0:
                 if not waiting[missing] or links[waiting[missing]][0] != node:
@@ -212,17 +212,17 @@ def cheapest_opening(
                 continue
             if other < start and spots[other, 2] != END:
                 bits[spots[other, 2] // 63] |= 1 << (spots[other, 2] % 63)
-                members += 1
-            total = travelled + step + price * members
+                price += prices[spots[other, 2]]
+            total = travelled + step + price
             if total >= cost[other]:
                 continue
             set_of[other] = set_of[node]
-            if members > size[node]:
+            if price > paid[node]:
                 set_of[other] = other
                 for word in range(words):
                     sets[other, word] = bits[word]
-            length[other], cost[other], size[other], parent[other] = travelled + step, total, members, node
+            length[other], cost[other], paid[other], parent[other] = travelled + step, total, price, node
             rise = max(bottom - cells[other, 0], cells[other, 0] - top, 0)
             run = max(left - cells[other, 1], cells[other, 1] - right, 0)
-            heapq.heappush(heap, (total + _HASTE * math.sqrt(rise * rise + run * run), other))
+            heapq.heappush(heap, (total + haste * math.sqrt(rise * rise + run * run), other))
     return np.zeros(0, np.int64), parent, cells

@@ -8,7 +8,7 @@ from typing import Any, Tuple
 
 import numpy as np
 
-from namo_core.kernels.jit import CELLS, COUNTS, INT, MASK, POSITIONS, kernel
+from namo_core.kernels.jit import CELLS, COUNTS, INT, MASK, POSITIONS, kernel, written
 from namo_core.values.grid import Cells, Mask
 
 # Whole-number costs make ties exact, so every machine breaks them alike.
@@ -18,6 +18,9 @@ _NO_WAY = 1 << 40
 _INDEX_BITS = 26
 _ROW_STEPS = (1, 1, -1, -1, 0, 1, 0, -1)
 _COL_STEPS = (1, -1, 1, -1, 1, 0, -1, 0)
+_OPEN, _CLOSED, _TOLLED = 0, 1, 2
+"""The states of a node. The last is closed too, with an edge that pays a toll."""
+_LABELS = (written("int64"), written("int32"), written("uint8"))
 
 
 @kernel()
@@ -62,7 +65,21 @@ def _nodes_around(index: int, stride: int, count: int, margin: int) -> Any:
     return range(max(index // stride - margin, 0), min((index + stride - 1) // stride + margin + 1, count))
 
 
-@kernel(MASK, COUNTS, INT, MASK, INT, INT, INT, CELLS, INT)
+@kernel()
+def _least_to_start(node_row: int, node_col: int, row: int, col: int, stride: int) -> int:
+    """A lower bound on the cost from the lattice nodes round a cell to another node."""
+    margin = 1 if stride > 1 else 0
+    rise = max(row // stride - margin - node_row, node_row - (row + stride - 1) // stride - margin, 0)
+    run = max(col // stride - margin - node_col, node_col - (col + stride - 1) // stride - margin, 0)
+    return stride * (STRAIGHT * max(rise, run) + (DIAGONAL - STRAIGHT) * min(rise, run))
+
+
+def new_labels(rows: int, cols: int, stride: int) -> Tuple[Any, Any, Any]:
+    """For each node of a lattice: its cost to go, the end that it leads straight to, and its state."""
+    shape = (rows - 1) // stride + 1, (cols - 1) // stride + 1
+    return np.full(shape, _NO_WAY, np.int64), np.full(shape, -1, np.int32), np.zeros(shape, np.uint8)
+
+
 def shortest_path(
     free: Mask,
     tolls: Any,
@@ -81,20 +98,71 @@ def shortest_path(
     that meet stay together. Costs are those of `line_cost`, with `surcharge` percent of the length added
     for an edge that ends outside `known`.
     """
-    height, width = (free.shape[0] - 1) // stride + 1, (free.shape[1] - 1) // stride + 1
-    to_go = np.full(height * width, _NO_WAY, np.int64)
-    end_of = np.full(height * width, -1, np.int32)
-    closed = np.zeros(height * width, np.bool_)
+    labels = new_labels(*free.shape, stride)
+    return resume_search(free, tolls, price, known, surcharge, row, col, ends, stride, *labels)[0]
+
+
+@kernel(CELLS, INT, INT, INT, INT, INT, *_LABELS)
+def forget_beyond(
+    boxes: Any,
+    row: int,
+    col: int,
+    cost: int,
+    surcharge: int,
+    stride: int,
+    to_go: Any,
+    end_of: Any,
+    state: Any,
+) -> None:
+    """Makes the labels of a search from a cell, which found a way at `cost`, hold after a change within `boxes`.
+
+    No way through a changed cell is cheaper than the least cost to go there, so only the labels above that are
+    dropped. The nodes that border on them are opened again.
+    """
+    (height, width), limit = to_go.shape, _NO_WAY
+    for box in boxes:
+        for node_row in range(max(box[0] // stride - 3, 0), min(box[1] // stride + 4, height)):
+            for node_col in range(max(box[2] // stride - 3, 0), min(box[3] // stride + 4, width)):
+                # The search has closed every node whose cost to go is below this.
+                unseen = cost - _least_to_start(node_row, node_col, row, col, stride)
+                limit = min(limit, to_go[node_row, node_col], unseen)
+    if limit == _NO_WAY:
+        return
+    rim = limit - stride * DIAGONAL * (100 + surcharge) // 100 - 1
+    for node_row in range(height):
+        costs, ends, states = to_go[node_row], end_of[node_row], state[node_row]
+        for node_col in range(width):
+            is_kept = costs[node_col] < limit
+            states[node_col] = (costs[node_col] < rim) & (states[node_col] == _CLOSED)
+            ends[node_col] = ends[node_col] if is_kept else -1
+            costs[node_col] = costs[node_col] if is_kept else _NO_WAY
+
+
+@kernel(MASK, COUNTS, INT, MASK, INT, INT, INT, CELLS, INT, *_LABELS)
+def resume_search(
+    free: Mask,
+    tolls: Any,
+    price: int,
+    known: Mask,
+    surcharge: int,
+    row: int,
+    col: int,
+    ends: Cells,
+    stride: int,
+    costs: Any,
+    first_ends: Any,
+    states: Any,
+) -> Tuple[Cells, int]:
+    """`shortest_path` and its cost, going on from the labels of an earlier search to the same ends."""
+    height, width = costs.shape
+    to_go, end_of, closed = costs.ravel(), first_ends.ravel(), states.ravel()
     margin = 1 if stride > 1 else 0
     low_row, high_row = row // stride - margin, (row + stride - 1) // stride + margin
     low_col, high_col = col // stride - margin, (col + stride - 1) // stride + margin
 
     def key(node_row: int, node_col: int) -> int:
-        rise = max(low_row - node_row, node_row - high_row, 0)
-        run = max(low_col - node_col, node_col - high_col, 0)
-        estimate = stride * (STRAIGHT * max(rise, run) + (DIAGONAL - STRAIGHT) * min(rise, run))
         node = node_row * width + node_col
-        return (to_go[node] + estimate) << _INDEX_BITS | node
+        return (to_go[node] + _least_to_start(node_row, node_col, row, col, stride)) << _INDEX_BITS | node
 
     def edge(from_row: int, from_col: int, to_row: int, to_col: int) -> int:
         cost = line_cost(free, tolls, price, from_row, from_col, to_row, to_col)
@@ -102,8 +170,14 @@ def shortest_path(
             cost += _length(abs(to_row - from_row), abs(to_col - from_col)) * surcharge // 100
         return cost
 
+    states[max(low_row, 0) : high_row + 1, max(low_col, 0) : high_col + 1] = _OPEN
     heap = [0 for _ in range(0)]
+    for node in range(height * width):
+        if (to_go[node] < _NO_WAY) & (closed[node] == _OPEN):
+            heap.append(key(node // width, node % width))
+    heapq.heapify(heap)
     best, first, last = _NO_WAY, -1, -1
+    longest = stride * DIAGONAL * (100 + surcharge) // 100
     end_margin = margin if len(ends) < 16 else 0
     for index in range(len(ends)):
         end_row, end_col = ends[index, 0], ends[index, 1]
@@ -124,7 +198,7 @@ def shortest_path(
         node = heapq.heappop(heap) & ((1 << _INDEX_BITS) - 1)
         if closed[node]:
             continue
-        closed[node] = True
+        closed[node] = _CLOSED
         node_row, node_col = node // width, node % width
         here_row, here_col = node_row * stride, node_col * stride
         if low_row <= node_row <= high_row and low_col <= node_col <= high_col:
@@ -139,12 +213,14 @@ def shortest_path(
             if to_go[other] <= to_go[node] + stride * (DIAGONAL if way < 4 else STRAIGHT):
                 continue
             cost = edge(from_row * stride, from_col * stride, here_row, here_col)
+            if cost > longest:
+                closed[node] = _TOLLED
             if cost >= 0 and to_go[node] + cost < to_go[other]:
                 to_go[other], end_of[other] = to_go[node] + cost, -1
                 heapq.heappush(heap, key(from_row, from_col))
 
     if best == _NO_WAY:
-        return np.empty((0, 2), np.int64)
+        return np.empty((0, 2), np.int64), best
     corners = [(row, col)]
     node = first
     while node >= 0:
@@ -165,7 +241,7 @@ def shortest_path(
     result = np.empty((len(corners), 2), np.int64)
     for index in range(len(corners)):
         result[index, 0], result[index, 1] = corners[index]
-    return result
+    return result, best
 
 
 @kernel(MASK, CELLS)

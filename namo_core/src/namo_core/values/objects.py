@@ -20,6 +20,7 @@ class ObjectClass:
 
     A grasp is where the robot's centre stands to lift or haul the object. A push needs none.
     A rectangle may have `ranges` of length, width and height: then each object has its own size (`sizes.py`).
+    `cost` is the metres of driving that moving one is worth; None leaves that to the setting `relocation_cost`.
     """
 
     name: str
@@ -30,6 +31,7 @@ class ObjectClass:
     mass: float = 0.1
     ways: Tuple[str, ...] = (LIFT,)
     ranges: Optional[Tuple[Range, Range, Range]] = None
+    cost: Optional[float] = None
 
     @cached_property
     def extent(self) -> float:

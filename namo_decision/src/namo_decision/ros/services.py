@@ -54,7 +54,7 @@ class Services:
         # A start on floor that has not been seen is fine here: the route is not driven.
         if space.grid.contains(space.start):
             for radius in (config.grid.resolution, max(request.tolerance, config.goal_radius)):
-                route = route_to(space, Goal(goal, radius))
+                route = route_to(space, Goal(goal, radius), config.settings.relocation_cost)
                 if route is not None:
                     return space.lead_in[:-1] + route.path
         return ()

@@ -7,7 +7,8 @@ from typing import FrozenSet, Iterator, Optional
 import numpy as np
 
 from namo_core.floor.manipulation import way_of
-from namo_core.floor.pricing import possible_stands, priced_route
+from namo_core.floor.prices import possible_stands
+from namo_core.floor.pricing import priced_route
 from namo_core.values.grid import Cells
 from namo_core.values.objects import MapObject
 from namo_planner.guides.base import Question

@@ -27,8 +27,8 @@ from namo_sim.bench.tables import print_tables, runs_csv, summary_csv
 from namo_sim.bench.variants import STUDIES, parse_variants
 from namo_sim.cli import NOT_DONE
 from namo_sim.cli.counts import at_least
-from namo_sim.cli.options import SCENARIO_HELP, add_settings, settings_from
-from namo_sim.files import check_writable, load_scenario, parse_scenario, write_whole
+from namo_sim.cli.options import HARD_HELP, SCENARIO_HELP, add_settings, settings_from
+from namo_sim.files import check_writable, load_scenario, write_whole
 from namo_sim.scenario import Scenario
 
 RUNS = 100
@@ -58,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--ways", choices=WAYS, default=LIFT, help="how the houses' robot moves things (default: %(default)s)"
     )
+    add("--hard", action="store_true", help=HARD_HELP)
     add("--jobs", type=at_least(1), metavar="N", help="runs at a time (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
     add("--clock", choices=CLOCKS, default="wall", help="what planning time counts (default: wall)")
@@ -68,6 +69,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     study = STUDIES[args.study]
     variants = parse_variants(study.methods if args.methods is None else args.methods, settings_from(args))
+    if args.hard and not args.houses:
+        raise InputError("--hard: say how many, as in --houses 100")
     names = args.scenarios or (() if args.houses else study.scenarios)
     if (len(names) * (args.runs or RUNS) + args.houses * (args.runs or 1)) * len(variants) > MAX_RUNS:
         raise InputError(f"--runs, --houses: that makes more than the limit of {MAX_RUNS:,} runs")
@@ -79,7 +82,7 @@ def run(args: argparse.Namespace) -> int:
             make_guide(variant)
 
     plan = _plan(_load(names), args.runs or RUNS, variants)
-    plan += _plan(_generate(args.first_seed, args.houses, args.ways), args.runs or 1, variants)
+    plan += _plan(_generate(args.first_seed, args.houses, args.ways, args.hard), args.runs or 1, variants)
     with showing_progress(len(plan)) as on_run:
         runs = run_jobs(
             [job for _, job in plan],
@@ -110,11 +113,11 @@ def _load(names: Sequence[str]) -> List[Tuple[str, Scenario]]:
     return [(typed if clash else scenario.name, scenario) for typed, scenario in scenarios.items()]
 
 
-def _generate(first: int, count: int, ways: str) -> List[Tuple[str, Scenario]]:
-    from namo_sim.generate import generate_house
+def _generate(first: int, count: int, ways: str, hard: bool) -> List[Tuple[str, Scenario]]:
+    from namo_sim.generate import generated_scenario
 
-    group = f"houses {first} to {first + count - 1}" + f", {ways}" * (ways != LIFT)
-    return [(group, parse_scenario(generate_house(first + index, ways))) for index in range(count)]
+    group = "hard " * hard + f"houses {first} to {first + count - 1}" + f", {ways}" * (ways != LIFT)
+    return [(group, generated_scenario(first + index, ways, hard)) for index in range(count)]
 
 
 def _plan(

@@ -11,6 +11,7 @@ import yaml
 from namo_core.errors import InputError
 from namo_core.values.objects import LIFT, WAYS
 from namo_sim.cli.counts import at_least
+from namo_sim.cli.options import HARD_HELP
 from namo_sim.files import write_whole
 from namo_sim.generate import generate_house
 
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=LIFT,
         help="how the robot moves things (default: %(default)s)",
     )
+    add("--hard", action="store_true", help=HARD_HELP)
     add("--out", metavar="PATH", help="a .yaml file, or a folder for a file each (default: print it)")
 
 
@@ -33,10 +35,9 @@ def run(args: argparse.Namespace) -> int:
     if args.count > 1 and not to_folder:
         raise InputError(f"--out: {args.count} houses need a folder")
     for seed in range(args.seed, args.seed + args.count):
-        house = generate_house(seed, args.ways)
-        text = (
-            f"# namo generate --seed {seed}{f' --ways {args.ways}' * (args.ways != LIFT)}\n{_as_yaml(house)}"
-        )
+        house = generate_house(seed, args.ways, args.hard)
+        flags = f" --ways {args.ways}" * (args.ways != LIFT) + " --hard" * args.hard
+        text = f"# namo generate --seed {seed}{flags}\n{_as_yaml(house)}"
         if args.out is None:
             print(text, end="")
         else:

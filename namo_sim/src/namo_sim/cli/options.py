@@ -13,6 +13,7 @@ from namo_core.errors import InputError
 from namo_sim.files.output import check_writable
 
 SCENARIO_HELP = "a scenario file, or the name of one that ships, such as case1"
+HARD_HELP = "houses with chains, too little floor, and doorways that lead nowhere"
 
 
 def add_settings(parser: argparse.ArgumentParser, skip: Collection[str] = ()) -> None:

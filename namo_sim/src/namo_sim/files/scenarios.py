@@ -123,7 +123,14 @@ def _points(pairs: Any) -> Outline:
 def _object_class(name: str, section: ClassSection) -> ObjectClass:
     outline = rectangle(*section.size) if section.size else _points(section.polygon)
     return ObjectClass(
-        name, outline, _points(section.grasps), section.movable, section.height, section.mass, section.ways
+        name,
+        outline,
+        _points(section.grasps),
+        section.movable,
+        section.height,
+        section.mass,
+        section.ways,
+        cost=section.cost,
     )
 
 

@@ -100,6 +100,7 @@ class ClassSection(Section):
     height: Positive = ObjectClass.height
     mass: Positive = ObjectClass.mass
     ways: Ways = ObjectClass.ways
+    cost: Optional[Annotated[Number, Field(ge=0)]] = ObjectClass.cost
 
     @model_validator(mode="after")
     def _one_shape(self) -> ClassSection:

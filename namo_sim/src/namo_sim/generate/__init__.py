@@ -2,41 +2,59 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any, Dict, Iterable, List, Sequence, Tuple
 
+from namo_core.configuration.text_file import InputWarning
 from namo_core.errors import InputError
 from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.objects import HAUL, LIFT, PUSH, WAYS, ObjectClass
+from namo_sim.files import parse_scenario
 from namo_sim.generate.cartons import CARTONS
+from namo_sim.generate.hard import draw_hard_house
 from namo_sim.generate.house import draw_house
 from namo_sim.generate.loads import LOADS
 from namo_sim.generate.shapes import BOX, HEIGHT, ROBOT_RADIUS, WIDTH
 from namo_sim.generate.sliding import RADIUS, draw_sliding_house
+from namo_sim.generate.store_room import CRATE
+from namo_sim.scenario import Scenario
 
 __all__ = ["generate_house"]
 
 _FAMILIES = {PUSH: ("cartons", CARTONS), HAUL: ("loads", LOADS)}
 
 
-def generate_house(seed: int, ways: str = LIFT) -> Dict[str, Any]:
-    """The house of this seed for a robot with one way to move things, as the mapping that a scenario file holds."""
+def generate_house(seed: int, ways: str = LIFT, hard: bool = False) -> Dict[str, Any]:
+    """The house of this seed for a robot with one way to move things, as the mapping that a scenario file holds.
+
+    A `hard` one has chains, a start with too little floor, and doorways that lead nowhere.
+    """
     if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
         raise InputError(f"seed: {seed!r} is not a whole number of at least 0")
     if ways not in WAYS:
         raise InputError(f"ways: {ways!r} is not one of {', '.join(WAYS)}")
+    if hard and ways != LIFT:
+        raise InputError(f"hard: such houses are for the way {LIFT}, not {ways}")
+    lifter = {"radius": ROBOT_RADIUS, "speed": 0.1}
+    if hard:
+        deep = draw_hard_house(seed)
+        crates = [(deep.store.crate, CRATE)] if deep.store.crate else []
+        return _scenario(f"hard_{seed}", deep, lifter, [*((pose, BOX) for pose in deep.boxes), *crates])
     if ways == LIFT:
         house = draw_house(seed)
-        return _scenario(
-            f"house_{seed}",
-            house,
-            {"radius": ROBOT_RADIUS, "speed": 0.1},
-            [(pose, BOX) for pose in house.boxes],
-        )
+        return _scenario(f"house_{seed}", house, lifter, [(pose, BOX) for pose in house.boxes])
     name, family = _FAMILIES[ways]
     sliding = draw_sliding_house(seed, family)
     return _scenario(
         f"{name}_{seed}", sliding, {"radius": RADIUS, "speed": 0.2, "ways": [ways]}, sliding.things
     )
+
+
+def generated_scenario(seed: int, ways: str = LIFT, hard: bool = False) -> Scenario:
+    """Without the advice that a hard house's crate is large for lifting: it is meant to be."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        return parse_scenario(generate_house(seed, ways, hard))
 
 
 def _scenario(

@@ -5,18 +5,22 @@ from __future__ import annotations
 import heapq
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, List, Sequence, Tuple, TypeVar
 
 from namo_core.values.geometry import Pose
 from namo_sim.generate.dice import Dice
 from namo_sim.generate.floor_plan import Doorway
+from namo_sim.generate.shapes import GRASP_DISTANCE
 
 _KINDS = ("open",) * 4 + ("single",) * 5 + ("joint",) * 7 + ("access",) * 4
 
 # Either box of a joint pair, left alone, leaves gaps of at most 0.5625 m, and the robot is 0.6 m wide.
-_JOINT_OFFSET = 0.09
+JOINT_OFFSET = 0.09
 # A cover stands 0.22 m from the near grasp point of the box in the doorway, within the robot's radius.
 _COVER_OFFSET = (0.62, 0.37)
+# A link's inner grasp point is this far from the middle of the box before it, and so within the robot's radius.
+_PIVOT = 0.2
 
 
 T = TypeVar("T")
@@ -34,15 +38,39 @@ class Blockage(Generic[T]):
     def boxes(self) -> Tuple[T, ...]:
         return max(self.to_move, key=len)
 
+    def chain(self, side: int) -> int:
+        """How many boxes must go one after the other. The two of a joint pair count as one."""
+        return len(self.to_move[side]) - len(min(self.to_move, key=len)) + 1
+
+
+def facing(doorway: Doorway, side: int) -> Pose:
+    """The middle of a doorway, heading into `rooms[side]`."""
+    return Pose(*doorway.center, (doorway.axis + 2 * (1 - side)) * math.pi / 2)
+
+
+def in_frame(frame: Pose, x: float, y: float, turn: float = 0) -> Pose:
+    return Pose(*(round(value, 4) for value in (*frame.to_world((x, y)), frame.yaw + turn)))
+
+
+def blockage_of(doorway: Doorway, inside: int, turns: Sequence[float], side: int) -> Blockage[Pose]:
+    """One or two boxes `inside`, and a chain into `rooms[side]`, with a link for each of `turns`, of 0.4 at most.
+
+    A link stands on the outer grasp point of the box before it, and that box on the link's inner one. So from that
+    side the boxes can go only in order, and from the other the robot drives round the links.
+    """
+    last = facing(doorway, side)
+    boxes = tuple(in_frame(last, 0, y) for y in ((0,) if inside == 1 else (-JOINT_OFFSET, JOINT_OFFSET)))
+    chain = boxes
+    for turn in turns:
+        last = in_frame(in_frame(last, _PIVOT, 0, turn), GRASP_DISTANCE, 0)
+        chain = (last, *chain)
+    return Blockage(doorway, "chain", (boxes, chain) if side else (chain, boxes))
+
 
 def draw_blockage(doorway: Doorway, dice: Dice) -> Blockage[Pose]:
-    frame = Pose(*doorway.center, doorway.axis * math.pi / 2)
-
-    def box(across: float, along: float, turn: float = 0) -> Pose:
-        return Pose(*(round(value, 4) for value in (*frame.to_world((across, along)), frame.yaw + turn)))
-
+    box = partial(in_frame, facing(doorway, 1))
     kind = dice.pick(_KINDS)
-    offsets = {"open": (), "joint": (-_JOINT_OFFSET, _JOINT_OFFSET)}.get(kind, (0,))
+    offsets = {"open": (), "joint": (-JOINT_OFFSET, JOINT_OFFSET)}.get(kind, (0,))
     inside = tuple(box(0, offset) for offset in offsets)
     if kind != "access":
         return Blockage(doorway, kind, (inside, inside))
@@ -52,24 +80,34 @@ def draw_blockage(doorway: Doorway, dice: Dice) -> Blockage[Pose]:
 
 
 def cheapest_route(blockages: Sequence[Blockage[T]], start_room: int, goal_room: int) -> List[Tuple[T, ...]]:
-    """The boxes to move at each doorway of the route that has the fewest. No plan can move fewer.
+    """The boxes to move at each doorway of the route that has the fewest."""
+    return [blockage.to_move[side] for blockage, side in cheapest_way(blockages, start_room, goal_room)]
+
+
+def cheapest_way(
+    blockages: Sequence[Blockage[T]], start_room: int, goal_room: int
+) -> List[Tuple[Blockage[T], int]]:
+    """Its doorways, each with the side from which it is entered; none if there is no way. No plan moves fewer.
 
     A robot enters each room for the first time through some doorway. Until then it cannot have stood at a
     grasp point inside that room, so it has moved all that the doorway demands from the outer side. These
     first entries form a route from the start to the goal, and no two doorways share a box.
     """
-    queue: List[Tuple[int, int, List[Tuple[Any, ...]]]] = [(0, start_room, [])]
+    queue: List[Tuple[int, int, List[Tuple[Any, ...]], List[Tuple[int, int]]]] = [(0, start_room, [], [])]
     settled = set()
-    while True:
-        cost, room, route = heapq.heappop(queue)
+    while queue:
+        cost, room, moved, way = heapq.heappop(queue)
         if room == goal_room:
-            return route
+            return [(blockages[index], side) for index, side in way]
         if room in settled:
             continue
         settled.add(room)
-        for blockage in blockages:
+        for index, blockage in enumerate(blockages):
             rooms = blockage.doorway.rooms
             if room in rooms:
                 side = rooms.index(room)
                 boxes = blockage.to_move[side]
-                heapq.heappush(queue, (cost + len(boxes), rooms[1 - side], [*route, boxes]))
+                heapq.heappush(
+                    queue, (cost + len(boxes), rooms[1 - side], [*moved, boxes], [*way, (index, side)])
+                )
+    return []

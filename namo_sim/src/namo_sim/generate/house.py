@@ -12,11 +12,11 @@ from namo_sim.generate.floor_plan import draw_floor_plan, room_at
 from namo_sim.generate.shapes import HEIGHT, WIDTH, Rect
 from namo_sim.generate.witness import Floor, Step, find_witness
 
-_ROOMS = range(8, 12)
+ROOMS = range(8, 12)
 _FURNITURE = range(10, 15)
 _BOXES = range(30, 41)
 _H_MIN = range(3, 7)
-_FROM_CORNER = 1.5
+FROM_CORNER = 1.5
 
 
 class House(NamedTuple):
@@ -40,9 +40,9 @@ def draw_house(seed: int) -> House:
 
 def _attempt(dice: Dice) -> Optional[House]:
     plan = draw_floor_plan(dice)
-    if plan is None or len(plan.rooms) not in _ROOMS:
+    if plan is None or len(plan.rooms) not in ROOMS:
         return None
-    xs, ys = (_FROM_CORNER, WIDTH - _FROM_CORNER), (_FROM_CORNER, HEIGHT - _FROM_CORNER)
+    xs, ys = (FROM_CORNER, WIDTH - FROM_CORNER), (FROM_CORNER, HEIGHT - FROM_CORNER)
     start, goal = (Point(x, dice.pick(ys)) for x in dice.pick((xs, xs[::-1])))
 
     blockages = [draw_blockage(doorway, dice) for doorway in plan.doorways]

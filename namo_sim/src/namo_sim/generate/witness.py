@@ -64,8 +64,12 @@ def find_witness(
     to_move: Sequence[Pose],
     trip: Tuple[Point, Point],
     landmarks: Sequence[Point],
+    may_cross: bool = False,
 ) -> Optional[List[Step]]:
-    """Moves each of `to_move` once, away from all `landmarks`. None if that does not open the trip."""
+    """Moves each of `to_move` once, away from all `landmarks`. None if that does not open the trip.
+
+    A box stays on the near side of its doorway, unless it `may_cross` and there is no room.
+    """
     here, goal = trip
     standing = list(boxes)
     out_of_the_way = np.logical_and.reduce(
@@ -76,8 +80,11 @@ def find_witness(
         reached = _reachable(floor.clearance(standing), here)
         grasps = [index for index, local in enumerate(BOX.grasps) if reached[_node(box.to_world(local))]]
         standing.remove(box)
-        # Only where the robot could go before: the box does not cross the doorway that it blocked.
-        places = np.argwhere(reached & out_of_the_way & (floor.clearance(standing) > _ROOMY))
+        clearance = floor.clearance(standing)
+        roomy = out_of_the_way & (clearance > _ROOMY)
+        if may_cross and not (reached & roomy).any():
+            reached = _reachable(clearance, here)
+        places = np.argwhere(reached & roomy)
         if not grasps or not len(places):
             return None
         x, y = places[np.argmin(((places - _node(box)) ** 2).sum(axis=1))] * _STEP

@@ -44,6 +44,7 @@ def to_parameters(scenario: Scenario) -> Dict[str, Any]:
             "height": kind.height,
             "mass": kind.mass,
             "ways": list(kind.ways),
+            **({} if kind.cost is None else {"cost": kind.cost}),
         }
         for name, kind in scenario.classes.items()
     ]

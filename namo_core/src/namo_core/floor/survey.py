@@ -1,0 +1,60 @@
+"""A path search that keeps what it has found out for the next one."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, Optional, Tuple
+
+import numpy as np
+
+from namo_core.kernels.dilation import differing_box
+from namo_core.kernels.paths import forget_beyond, new_labels, resume_search
+from namo_core.values.grid import Cell, Cells, Mask
+
+
+class Graph(NamedTuple):
+    """The arguments of `shortest_path` that describe the floor."""
+
+    free: Mask
+    tolls: Any
+    price: int
+    known: Mask
+    surcharge: int
+
+
+class Survey:
+    """Its paths are those of `shortest_path`. That searches backwards from the ends, and a map changes round the
+    robot, so most costs to go outlast a change.
+
+    The arrays of a graph must never be written to afterwards.
+    """
+
+    def __init__(self) -> None:
+        self._last: Optional[Tuple[Graph, Cell, Cells, int, int]] = None
+        self._labels: Any = None
+
+    def path(self, graph: Graph, start: Cell, ends: Cells, stride: int) -> Cells:
+        last, self._last = self._last, None
+        if last is None or not self._revise(last, graph, ends, stride):
+            self._labels = new_labels(*graph.free.shape, stride)
+        corners, cost = resume_search(*graph, *start, ends, stride, *self._labels)
+        if len(corners):
+            self._last = graph, start, ends, stride, cost
+        return corners
+
+    def _revise(
+        self, last: Tuple[Graph, Cell, Cells, int, int], graph: Graph, ends: Cells, stride: int
+    ) -> bool:
+        """Drops the labels that a change may have touched. False if the question is another one altogether."""
+        old, start, old_ends, old_stride, cost = last
+        if (old.free.shape, old.price, old.surcharge, old_stride) != (
+            graph.free.shape,
+            graph.price,
+            graph.surcharge,
+            stride,
+        ) or not np.array_equal(old_ends, ends):
+            return False
+        layers = (old.free, graph.free), (old.tolls, graph.tolls), (old.known, graph.known)
+        boxes = [differing_box(a.view(np.uint8), b.view(np.uint8)) for a, b in layers if a is not b]
+        changed = np.array([box for box in boxes if box[0] < box[1]], np.int64).reshape(-1, 4)
+        forget_beyond(changed, *start, cost, graph.surcharge, stride, *self._labels)
+        return True

@@ -1,0 +1,140 @@
+"""Houses with dependencies in depth. They are drawn until one has the structure, and no method is ever run on them."""
+
+from __future__ import annotations
+
+import math
+from itertools import combinations
+from typing import List, NamedTuple, Optional, Sequence, Tuple
+
+from namo_core.values.geometry import Point, Pose
+from namo_sim.generate.blockages import Blockage, blockage_of, cheapest_way, facing
+from namo_sim.generate.contents import Furniture, draw_furniture, draw_strays
+from namo_sim.generate.dice import Dice
+from namo_sim.generate.floor_plan import HALF_WALL, Doorway, FloorPlan, draw_floor_plan, room_at
+from namo_sim.generate.house import FROM_CORNER, ROOMS
+from namo_sim.generate.shapes import GRASP_DISTANCE, HEIGHT, WIDTH, Rect
+from namo_sim.generate.store_room import StoreRoom, rect_in, store_room
+from namo_sim.generate.witness import Floor, Step, find_witness
+
+_IN_A_DOORWAY = (1, 1, 2)
+_LINKS = (0, 0, 1, 2, 2, 3)
+"""How many boxes stand in a row before a doorway. With the one in it, the longest chain has four."""
+_SHORTEST_CHAIN = 3
+_CUPBOARDS = 2
+_CUPBOARD = (1.5, 0.8)
+"""Its depth, and half its width."""
+_FURNITURE, _STRAYS = range(5, 10), range(10, 16)
+_BETWEEN_GROUPS = 0.905
+
+
+class HardHouse(NamedTuple):
+    """`witness` is a plan with the fewest relocations possible. `cupboards` are the doorways that lead nowhere."""
+
+    start: Point
+    goal: Point
+    walls: List[Rect]
+    furniture: List[Furniture]
+    boxes: List[Pose]
+    witness: List[Step]
+    store: StoreRoom
+    blockages: List[Blockage[Pose]]
+    cupboards: List[Pose]
+
+
+def draw_hard_house(seed: int) -> HardHouse:
+    """The store room's kind goes by the seed, since otherwise the one that fits most rooms would prevail."""
+    dice = Dice(seed)
+    while True:
+        plan = draw_floor_plan(dice)
+        house = _attempt(plan, seed % 3, dice) if plan and len(plan.rooms) in ROOMS else None
+        if house is not None:
+            return house
+
+
+def _attempt(plan: FloorPlan, in_closet: int, dice: Dice) -> Optional[HardHouse]:
+    xs, ys = (FROM_CORNER, WIDTH - FROM_CORNER), (FROM_CORNER, HEIGHT - FROM_CORNER)
+    corner, goal = (Point(x, dice.pick(ys)) for x in dice.pick((xs, xs[::-1])))
+    first = room_at(plan.rooms, corner)
+    way_out = dice.pick([each for each in plan.doorways if first in each.rooms])
+    inside = way_out.rooms.index(first)
+    store = store_room(plan.rooms[first], facing(way_out, inside), in_closet)
+    if store is None:
+        return None
+
+    blockages = [draw_deep_blockage(each, dice) for each in plan.doorways if first not in each.rooms]
+    way = cheapest_way(blockages, way_out.rooms[1 - inside], room_at(plan.rooms, goal))
+    if not way or max(each.chain(side) for each, side in way) < _SHORTEST_CHAIN:
+        return None
+    blind = _beside(way, blockages)[:_CUPBOARDS]
+    if len(blind) < _CUPBOARDS:
+        return None
+    cupboards = [facing(doorway, 1 - side) for doorway, side in blind]
+    blockages = [each for each in blockages if each.doorway not in dict(blind)]
+    blockages += [blockage_of(doorway, dice.pick(_IN_A_DOORWAY), (), 0) for doorway, _ in blind]
+    walls = plan.walls + [wall for cupboard in cupboards for wall in _cupboard_walls(cupboard)]
+    groups = [[store.last], *(list(each.boxes) for each in blockages)]
+    if not _have_room(groups, walls + store.shelves):
+        return None
+
+    blocking = [box for group in groups for box in group]
+    landmarks = [
+        goal,
+        *(box.point for box in blocking),
+        *(each.to_world((_CUPBOARD[0], 0)) for each in cupboards),
+    ]
+    furniture = draw_furniture(
+        dice.pick(_FURNITURE), plan.rooms[:first] + plan.rooms[first + 1 :], landmarks, dice
+    )
+    fixed = walls + [piece.rect for piece in furniture]
+    strays = draw_strays(dice.pick(_STRAYS), [*fixed, plan.rooms[first]], landmarks, dice)
+
+    # What the store room's own steps have moved stands off the aisle's near half, which is all that the rest needs.
+    to_move = [store.last, *(box for each, side in way for box in each.to_move[side])]
+    floor = Floor(fixed + store.shelves, strays)
+    rest = find_witness(floor, blocking, to_move, (store.start, goal), landmarks, may_cross=True)
+    if not rest:
+        return None
+    furniture += [Furniture("shelf", rect) for rect in store.shelves]
+    boxes = store.boxes + blocking[1:] + strays
+    return HardHouse(
+        store.start, goal, walls, furniture, boxes, store.steps + rest, store, blockages, cupboards
+    )
+
+
+def draw_deep_blockage(doorway: Doorway, dice: Dice) -> Blockage[Pose]:
+    turns = [dice.pick((-0.4, 0.0, 0.0, 0.4)) for _ in range(dice.pick(_LINKS))]
+    return blockage_of(doorway, dice.pick(_IN_A_DOORWAY), turns, dice.pick((0, 1)))
+
+
+def _beside(
+    way: Sequence[Tuple[Blockage[Pose], int]], blockages: Sequence[Blockage[Pose]]
+) -> List[Tuple[Doorway, int]]:
+    """The other doorways of the rooms on the way, each with the side that the way comes to first."""
+    taken, found = [each.doorway for each, _ in way], {}
+    for room in (each.doorway.rooms[side] for each, side in way):
+        for doorway in (each.doorway for each in blockages):
+            if room in doorway.rooms and doorway not in (*taken, *found):
+                found[doorway] = doorway.rooms.index(room)
+    return list(found.items())
+
+
+def _cupboard_walls(frame: Pose) -> List[Rect]:
+    depth, width = _CUPBOARD
+    outer = width + HALF_WALL
+    sides = [rect_in(frame, (HALF_WALL, hand * width), (depth, hand * outer)) for hand in (-1, 1)]
+    return [*sides, rect_in(frame, (depth, -outer), (depth + HALF_WALL, outer))]
+
+
+def _have_room(groups: Sequence[Sequence[Pose]], fixed: Sequence[Rect]) -> bool:
+    """No doorway's boxes come near another's, or near a wall."""
+    return all(
+        math.dist(one.point, other.point) > _BETWEEN_GROUPS
+        for group, others in combinations(groups, 2)
+        for one in group
+        for other in others
+    ) and all(
+        rect.distance(box.point) > GRASP_DISTANCE / 2 + 0.005
+        for group in groups
+        for box in group
+        for rect in fixed
+    )
