@@ -122,7 +122,12 @@ class _Attempt:
         placer: Placer = self._random_placer
         if settings.uses("careful-placement"):
             placer = NamoPlacer(
-                problem, self._random_placer, self._is_solved, self._pause, self._guide is geometric_guide
+                problem,
+                self._random_placer,
+                self._is_solved,
+                self._pause,
+                self._guide is geometric_guide,
+                settings.uses("making-room"),
             )
         _, p_rand, p_obs = settings.resolved
         strategy = Strategy(self._guide, placer, self._is_solved, p_rand, p_obs, settings.method == "namo")

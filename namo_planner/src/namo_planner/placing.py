@@ -10,6 +10,7 @@ from namo_core.floor.manipulation import HAULING, LIFTING, PUSHING
 from namo_core.floor.ways import Step
 from namo_planner.hauling import Hauler
 from namo_planner.lifting.careful import CarefulPlacer
+from namo_planner.lifting.making_room import make_room
 from namo_planner.pushing import Lookahead
 from namo_planner.sampling import RandomPlacer, cheapest
 from namo_planner.termination import Termination
@@ -29,8 +30,10 @@ class NamoPlacer:
         is_solved: Termination,
         pause: Callable[[], bool],
         any_first: bool,
+        makes_room: bool,
     ) -> None:
         self._problem, self._fallback, self._any_first = problem, fallback, any_first
+        self._makes_room = makes_room
         self._pushes, self._hauls = Lookahead(problem, is_solved, pause), Hauler(problem, pause)
 
     @cached_property
@@ -52,4 +55,10 @@ class NamoPlacer:
         choices: List[Tuple[Step, ...]] = [(step,) for step in tries if step]
         if promising and pushing.grasps:
             choices.append(self._pushes.pushes(pushing, self._any_first))
-        return cheapest(handling.world, list(filter(None, choices)))
+        best = cheapest(handling.world, list(filter(None, choices)))
+        if not best and promising and lifting.grasps and self._makes_room:
+            self._makes_room = (
+                False  # Once a search: it is dear, and nodes differ little in the room they have.
+            )
+            return make_room(handling.world, handling.item, self._fallback, rng)
+        return best

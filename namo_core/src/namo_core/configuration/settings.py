@@ -31,6 +31,7 @@ IDEAS = (
     "kept-route",
     "look-first",
     "careful-placement",
+    "making-room",
     "unpacking",
     "pruning",
     "straightening",

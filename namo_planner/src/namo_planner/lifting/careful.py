@@ -29,10 +29,13 @@ class CarefulPlacer:
     """A promising try gets the cheapest harmless placement found. Of the others, half get a quick look for a
     harmless one, and half are the paper's random ones, which keeps the search probabilistically complete."""
 
-    def __init__(self, problem: Problem, fallback: RandomPlacer) -> None:
+    def __init__(self, problem: Problem, fallback: RandomPlacer, lanes: Optional[Cells] = None) -> None:
+        """`lanes` stay open, as the route does."""
         self._fallback = fallback
         root, route, crossings = problem.root, problem.passage.route, problem.crossings
         self._lane: Cells = route.cells[crossings[0].first if crossings else 0 :]
+        if lanes is not None:
+            self._lane = np.vstack((self._lane, lanes))
         lane = np.zeros(root.grid.shape, bool)
         lane[tuple(self._lane.T)] = True
         beside = dilate(lane, disc(root.grid.span(root.robot.radius)))
