@@ -105,7 +105,8 @@ def edge_cost(graph, cell, other):
     if not (free[other] and free[cell[0], other[1]] and free[other[0], cell[1]]):
         return math.inf
     extra = 0 if known[other] else length * surcharge // 100
-    return length + extra + price * max(int(tolls[other]) - int(tolls[cell]), 0)
+    highest = max(tolls[row, col] for row in (cell[0], other[0]) for col in (cell[1], other[1]))
+    return length + extra + price * (int(highest) - int(tolls[cell]))
 
 
 def dijkstra(graph, start, ends):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Callable, Iterator, List, NamedTuple, Optional, Set, Tuple
+from typing import Iterator, List, NamedTuple, Optional, Set, Tuple
 
 import numpy as np
 
@@ -51,10 +51,8 @@ _ROUNDS = (
 
 
 class Hauler:
-    """`pause` is called now and then, and says whether time is up."""
-
-    def __init__(self, problem: Problem, pause: Callable[[], bool]) -> None:
-        self._problem, self._pause = problem, pause
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
         self._hard: Set[str] = set()
 
     @property
@@ -71,7 +69,7 @@ class Hauler:
         approach = {grasp: path_length(handling.approach(grasp)) for grasp in grasps[:_NEAREST_GRASPS]}
         furthest = max(approach.values())
         for each in _ROUNDS:
-            if self._pause():
+            if self._problem.pause():
                 return None
             tried = grasps if each.may_divide and each.lattice is COARSE else grasps[:_NEAREST_GRASPS]
             searches = [

@@ -70,6 +70,7 @@ class _Attempt:
         self._settings, self._guide, self._request = settings, guide, request
         self._space, self._on_iteration = space, on_iteration
         self._deadline = None if request.time_limit is None else time.monotonic() + request.time_limit
+        self._loading_s = getattr(guide, "loading_s", 0.0)
         self._rng = Random(request.seed)
         self._random_placer = RandomPlacer(settings.p_loc, settings.r)
         self._iterations = 0
@@ -89,7 +90,7 @@ class _Attempt:
             )
         passage = Passage(space, route or Route(space.grid, space.lead_in), request.task.goal, request.open_m)
         router = Router.of(self._settings)
-        root = World(Problem(space, request.task, passage, router, frozenset(request.avoid)))
+        root = World(Problem(space, request.task, passage, router, frozenset(request.avoid), self._pause))
         if request.snapshot.load is not None:
             return self._put_down(root)
         greedy = self._settings.method == "namo-sa"
@@ -125,7 +126,6 @@ class _Attempt:
                 problem,
                 self._random_placer,
                 self._is_solved,
-                self._pause,
                 self._guide is geometric_guide,
                 settings.uses("making-room"),
             )
@@ -181,13 +181,14 @@ class _Attempt:
             yield self._iterations - 1
 
     def _pause(self) -> bool:
-        """Lets the caller cancel, in the middle of an iteration. True if time is up."""
         if self._on_iteration is not None:
             self._on_iteration(self._iterations, 0)
         return self._is_late()
 
     def _is_late(self) -> bool:
-        return self._deadline is not None and time.monotonic() > self._deadline
+        """The wait for a model to load does not count."""
+        loading_s = getattr(self._guide, "loading_s", 0.0) - self._loading_s
+        return self._deadline is not None and time.monotonic() > self._deadline + loading_s
 
     def _out_of_budget(self) -> str:
         budget = f"{self._request.time_limit} s" if self._is_late() else f"{self._iterations} iterations"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 from random import Random
-from typing import Callable, List, Tuple
+from typing import List, Tuple
 
 from namo_core.floor.manipulation import HAULING, LIFTING, PUSHING
 from namo_core.floor.ways import Step
@@ -18,23 +18,19 @@ from namo_planner.worlds import Handling, Problem
 
 
 class NamoPlacer:
-    """With `any_first`, the search for pushes may begin with another object than the guide's.
-
-    `pause` is called now and then, and says whether time is up.
-    """
+    """With `any_first`, the search for pushes may begin with another object than the guide's."""
 
     def __init__(
         self,
         problem: Problem,
         fallback: RandomPlacer,
         is_solved: Termination,
-        pause: Callable[[], bool],
         any_first: bool,
         makes_room: bool,
     ) -> None:
         self._problem, self._fallback, self._any_first = problem, fallback, any_first
         self._makes_room = makes_room
-        self._pushes, self._hauls = Lookahead(problem, is_solved, pause), Hauler(problem, pause)
+        self._pushes, self._hauls = Lookahead(problem, is_solved), Hauler(problem)
 
     @cached_property
     def lifts(self) -> CarefulPlacer:

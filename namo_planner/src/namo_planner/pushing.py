@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from typing import Callable, Iterator, List, NamedTuple, Set, Tuple
+from typing import Iterator, List, NamedTuple, Set, Tuple
 
 import numpy as np
 
@@ -49,9 +49,8 @@ class _Node(NamedTuple):
 class Lookahead:
     """A best-first search over the pushes of the objects near the way. It only proposes steps to the tree."""
 
-    def __init__(self, problem: Problem, is_solved: Termination, pause: Callable[[], bool]) -> None:
-        """`pause` is called now and then, and says whether time is up."""
-        self._problem, self._is_solved, self._pause = problem, is_solved, pause
+    def __init__(self, problem: Problem, is_solved: Termination) -> None:
+        self._problem, self._is_solved = problem, is_solved
         self._left, self._turns = _STATES, itertools.count()
         self.has_failed = False
 
@@ -62,7 +61,7 @@ class Lookahead:
             return ()
         queue = [_Node(0.0, 0, 0.0, world.state, (), False)]
         seen: Set[Tuple[MapObject, ...]] = set()
-        while queue and self._left > stop_at and not self._pause():
+        while queue and self._left > stop_at and not self._problem.pause():
             node = heapq.heappop(queue)
             if node.solves:
                 return node.steps

@@ -6,7 +6,7 @@ import math
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Dict, FrozenSet, Iterable, List, NamedTuple, Optional, Sequence, Tuple
+from typing import Callable, Dict, FrozenSet, Iterable, List, NamedTuple, Optional, Sequence, Tuple
 
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.hauling import stand_after
@@ -33,6 +33,8 @@ class Problem:
     passage: Passage
     router: Router
     avoid: Avoid = frozenset()
+    pause: Callable[[], bool] = bool
+    """To be called during long work. It lets the caller cancel, and says whether time is up."""
 
     @cached_property
     def crossings(self) -> List[Crossing]:

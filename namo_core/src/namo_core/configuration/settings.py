@@ -38,6 +38,8 @@ IDEAS = (
 )
 """What method `namo` adds to the paper. Each can be switched off, to measure what it gives."""
 
+_LONGEST_WISHES = 500
+
 
 def _setting(default: Any, kind: type, text: str, low: float = 0, high: float = math.inf) -> Any:
     return field(default=default, metadata={"type": kind, "help": text, "range": (low, high)})
@@ -68,16 +70,21 @@ class Settings:
     base_url: str = _setting("", str, "guide llm: a compatible server, in place of OPENAI_BASE_URL")
     temperature: float = _setting(1.0, float, "guide llm: the sampling temperature", high=2)
     prompt: str = _setting("", str, "guide llm: a file with your own prompt template")
-    llm_timeout: float = _setting(30.0, float, "guide llm: longest wait for one reply, s", low=0.01)
+    llm_timeout: float = _setting(
+        30.0, float, "guide llm: longest wait for one reply, s; ten times that for the first", low=0.01
+    )
     max_llm_calls: int = _setting(200, int, "guide llm: most calls in one run")
     error_rate: float = _setting(0.3, float, "guide erring: share of wrong recommendations", high=1)
     relocation_cost: float = _setting(2.0, float, "metres of driving that one relocation is worth")
+    wishes: str = _setting("", str, "guide llm: your own words on what to move and what to leave alone")
 
     def __post_init__(self) -> None:
         for entry in fields(self):
             _check(entry.name, getattr(self, entry.name), entry.default, entry.metadata)
         if self.method not in METHODS:
             raise InputError(f"method: {self.method!r} is not one of {', '.join(METHODS)}")
+        if len(self.wishes) > _LONGEST_WISHES:
+            raise InputError(f"wishes: has {len(self.wishes)} characters; the limit is {_LONGEST_WISHES}")
         for idea in self._switched_off:
             if idea not in IDEAS:
                 raise InputError(f"without: {idea!r} is not one of {', '.join(IDEAS)}")
@@ -90,6 +97,11 @@ class Settings:
             own.p_rand if self.p_rand is None else self.p_rand,
             own.p_obs if self.p_obs is None else self.p_obs,
         )
+
+    @property
+    def first_reply_timeout(self) -> float:
+        """A server may load its model only when it is first asked."""
+        return 10 * self.llm_timeout
 
     def uses(self, idea: str) -> bool:
         return self.method == "namo" and idea not in self._switched_off

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import FrozenSet, Iterable, List, Optional
 
+import numpy as np
+
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import Avoid, starts_of
 from namo_core.floor.opening import find_opening
@@ -65,7 +67,9 @@ def priced_route(
         return route
     crossings = route.crossings(space)
     to_move = objects_to_move(space, route, crossings, avoid)
-    if len(to_move) == len(crossings) and all(prices.get(item.id) == lowest for item in to_move):
+    # No toll is paid for a step from one zone straight into the next.
+    paid = np.diff(route.read(space.cover).astype(np.int64)).clip(0).sum()
+    if len(to_move) <= min(paid, len(crossings)) and all(prices.get(item.id) == lowest for item in to_move):
         return route
     opening = find_opening(space, router, free, ends, avoid, surcharge, exact=True)
     return route if opening is None else router.through(space, free, opening.legs[-1], space.cover)

@@ -156,7 +156,8 @@ class Router:
             corners = corners[straighten(free if tolls is None else free & (tolls == 0), corners)]
         path = tuple(Point(*point) for point in grid.centers(_turns(corners)).tolist())
         here = space.lead_in[-1]
-        if len(path) > 1 and Route(grid, (here, path[1])).read(free).all():
+        direct = Route(grid, (here, *path[1:2]))
+        if len(path) > 1 and direct.read(free).all() and (tolls is None or not direct.read(tolls).any()):
             path = path[1:]
         return Route(grid, path if path[0] == here else (here, *path))
 

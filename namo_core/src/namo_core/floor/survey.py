@@ -35,7 +35,7 @@ class Survey:
     def path(self, graph: Graph, start: Cell, ends: Cells, stride: int) -> Cells:
         last, self._last = self._last, None
         if last is None or not self._revise(last, graph, ends, stride):
-            self._labels = new_labels(*graph.free.shape, stride)
+            self._labels = new_labels(graph.free.shape, stride)
         corners, cost = resume_search(*graph, *start, ends, stride, *self._labels)
         if len(corners):
             self._last = graph, start, ends, stride, cost

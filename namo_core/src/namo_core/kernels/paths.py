@@ -43,10 +43,12 @@ def line_cost(free: Mask, tolls: Any, price: int, row: int, col: int, end_row: i
         return -1
     error = width - height
     while row != end_row or col != end_col:
-        toll = tolls[row, col] if price else 0
+        toll = highest = tolls[row, col] if price else 0
         if error == 0:
             if not (free[row + up, col] and free[row, col + right]):
                 return -1
+            if price:  # The line touches both cells beside the corner.
+                highest = max(toll, tolls[row + up, col], tolls[row, col + right])
             row, col, error = row + up, col + right, 2 * (width - height)
         elif error > 0:
             col, error = col + right, error - 2 * height
@@ -54,8 +56,8 @@ def line_cost(free: Mask, tolls: Any, price: int, row: int, col: int, end_row: i
             row, error = row + up, error + 2 * width
         if not free[row, col]:
             return -1
-        if price and tolls[row, col] > toll:
-            cost += price * (tolls[row, col] - toll)
+        if price:
+            cost += price * (max(highest, tolls[row, col]) - toll)
     return cost
 
 
@@ -74,9 +76,9 @@ def _least_to_start(node_row: int, node_col: int, row: int, col: int, stride: in
     return stride * (STRAIGHT * max(rise, run) + (DIAGONAL - STRAIGHT) * min(rise, run))
 
 
-def new_labels(rows: int, cols: int, stride: int) -> Tuple[Any, Any, Any]:
+def new_labels(cells: Tuple[int, ...], stride: int) -> Tuple[Any, Any, Any]:
     """For each node of a lattice: its cost to go, the end that it leads straight to, and its state."""
-    shape = (rows - 1) // stride + 1, (cols - 1) // stride + 1
+    shape = [(count - 1) // stride + 1 for count in cells]
     return np.full(shape, _NO_WAY, np.int64), np.full(shape, -1, np.int32), np.zeros(shape, np.uint8)
 
 
@@ -98,7 +100,7 @@ def shortest_path(
     that meet stay together. Costs are those of `line_cost`, with `surcharge` percent of the length added
     for an edge that ends outside `known`.
     """
-    labels = new_labels(*free.shape, stride)
+    labels = new_labels(free.shape, stride)
     return resume_search(free, tolls, price, known, surcharge, row, col, ends, stride, *labels)[0]
 
 

@@ -31,7 +31,9 @@ class RemotePlanner:
     def plan(self, request: PlanRequest, on_iteration: Optional[Callable[[int, int], None]] = None) -> Plan:
         """A search that a restart or another client cuts short is asked for again."""
         timeouts = self._config.timeouts
-        seconds = (request.time_limit or timeouts.plan) + self._config.settings.llm_timeout + timeouts.server
+        settings = self._config.settings
+        seconds = (request.time_limit or timeouts.plan) + settings.llm_timeout + timeouts.server
+        seconds += settings.first_reply_timeout * (settings.resolved.guide == "llm")
 
         def check() -> None:
             self._check()

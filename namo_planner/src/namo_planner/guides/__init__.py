@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Optional
 
 from namo_core.configuration.settings import Settings
+from namo_core.errors import InputError
 
 if TYPE_CHECKING:
     from namo_planner.guides.base import Guide
@@ -13,6 +14,10 @@ if TYPE_CHECKING:
 def make_guide(settings: Settings) -> Optional[Guide]:
     """The guide that `settings` ask for, or None for "none". Raises `InputError` if it cannot work."""
     name = settings.resolved.guide
+    if settings.wishes and name != "llm":
+        raise InputError(
+            f"wishes: only guide llm reads them, not {name}; without a model, give the class a cost"
+        )
     if name == "none":
         return None
     if name == "llm":

@@ -28,6 +28,8 @@ class Question:
     candidates: Tuple[MapObject, ...]
     rng: Random
     _world: World
+    wishes: Optional[str] = None
+    """In place of the setting of that name."""
 
 
 class Guide(Protocol):

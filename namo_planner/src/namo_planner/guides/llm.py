@@ -11,7 +11,8 @@ from namo_core.errors import InputError
 from namo_core.values.actions import LlmUsage
 from namo_planner.guides.base import Question
 from namo_planner.guides.chat import Chat, ChatFailed
-from namo_planner.guides.prompt import load_template, write_prompt
+from namo_planner.guides.prompt import write_prompt
+from namo_planner.guides.templates import template_of, uses
 
 _log = logging.getLogger(__name__)
 
@@ -22,15 +23,19 @@ _UNAUTHORIZED, _FORBIDDEN = 401, 403
 
 
 class LlmGuide:
-    """`usage` and `answers`, the replies that named a candidate, are totals since construction."""
+    """`usage` and `answers`, the replies that named a candidate, are totals since construction.
+
+    `failed_calls` counts those since the last that got a reply.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._template = load_template(settings.prompt)
+        self._template = template_of(settings)
+        self.reads_wishes = uses(self._template, "wishes")
         self._chat = Chat(settings)
         self._key_works = False
         self.usage = LlmUsage()
-        self.answers = 0
+        self.answers = self.failed_calls = 0
         self.reset()
         started = time.monotonic()
         try:
@@ -40,6 +45,10 @@ class LlmGuide:
             if failure.status == _UNAUTHORIZED and "scope" not in str(failure):
                 raise self._refusal(failure) from None
             self._patience_s -= time.monotonic() - started
+
+    @property
+    def loading_s(self) -> float:
+        return self._chat.loading_s
 
     def reset(self) -> None:
         """Starts a new run: the cap on calls is renewed, and a server that failed gets a new chance."""
@@ -52,16 +61,17 @@ class LlmGuide:
     def __call__(self, question: Question) -> Optional[str]:
         if not question.candidates or not self._may_call():
             return None
-        prompt = write_prompt(question, self._template)
+        wishes = self._settings.wishes if question.wishes is None else question.wishes
+        prompt = write_prompt(question, self._template, wishes)
         self._calls_left -= 1
         self.usage = self.usage.plus(LlmUsage(calls=1))
         started = time.monotonic()
         try:
-            reply = self._chat.ask(prompt.text)
+            reply = self._chat.ask(prompt.text, list(prompt.ids), question._world.problem.pause)
         except ChatFailed as failure:
             self._back_off(failure, time.monotonic() - started)
             return None
-        self._key_works, self._failures_in_a_row = True, 0
+        self._key_works, self._failures_in_a_row, self.failed_calls = True, 0, 0
         self.usage = self.usage.plus(LlmUsage(0, reply.prompt_tokens, reply.completion_tokens))
         answer = prompt.read(reply.text)
         if answer is None:
@@ -90,12 +100,15 @@ class LlmGuide:
         self._patience_s -= lost_s
         self._questions_to_skip = 2**self._failures_in_a_row - 1
         self._failures_in_a_row += 1
+        self.failed_calls += 1
         self._warn(
             f"status {failure.status}",
             f"the key was refused (HTTP {failure.status})" if refused else str(failure),
         )
 
     def _refusal(self, failure: ChatFailed) -> InputError:
+        if not self._chat.has_key:
+            return InputError(f"OPENAI_API_KEY: is not set, and {self._chat.server} asks for a key")
         # The server's own words are left out: they can hold a part of the key.
         return InputError(f"OPENAI_API_KEY: {self._chat.server} refused the key (HTTP {failure.status})")
 

@@ -15,7 +15,7 @@ from typing import Dict, Iterable, Optional, Tuple
 
 from namo_core.configuration.settings import Settings
 from namo_planner.guides.plugin import load_guide
-from namo_planner.guides.prompt import load_template
+from namo_planner.guides.templates import load_template
 from namo_sim.bench.job import CRASHED, Job, Run
 from namo_sim.record import Record, write_record
 from namo_sim.scenario import Scenario

@@ -42,9 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("scenarios", nargs="*", metavar="SCENARIO", help=f"{SCENARIO_HELP} (default: the study's)")
     add(
         "--study",
-        choices=STUDIES,
+        choices=(*STUDIES, "guide"),
         default="table",
-        help="a ready choice of scenarios and methods (default: table)",
+        help="a ready choice of scenarios and methods (default: table); guide asks a model 150 questions",
     )
     add("--methods", metavar="M,M", help="each may carry settings, as in namo-sa,namo-llm:p_obs=0.2:r=2")
     add(
@@ -67,6 +67,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.study == "guide":
+        from namo_sim.cli import guide_study
+
+        return guide_study.run(args)
     study = STUDIES[args.study]
     variants = parse_variants(study.methods if args.methods is None else args.methods, settings_from(args))
     if args.hard and not args.houses:

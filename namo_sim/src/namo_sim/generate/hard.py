@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from itertools import combinations
-from typing import List, NamedTuple, Optional, Sequence, Tuple
+from typing import Dict, List, NamedTuple, Optional, Sequence, Tuple
 
 from namo_core.values.geometry import Point, Pose
 from namo_sim.generate.blockages import Blockage, blockage_of, cheapest_way, facing
@@ -71,7 +71,7 @@ def _attempt(plan: FloorPlan, in_closet: int, dice: Dice) -> Optional[HardHouse]
     cupboards = [facing(doorway, 1 - side) for doorway, side in blind]
     blockages = [each for each in blockages if each.doorway not in dict(blind)]
     blockages += [blockage_of(doorway, dice.pick(_IN_A_DOORWAY), (), 0) for doorway, _ in blind]
-    walls = plan.walls + [wall for cupboard in cupboards for wall in _cupboard_walls(cupboard)]
+    walls = plan.walls + [wall for cupboard in cupboards for wall in cupboard_walls(cupboard)]
     groups = [[store.last], *(list(each.boxes) for each in blockages)]
     if not _have_room(groups, walls + store.shelves):
         return None
@@ -110,7 +110,8 @@ def _beside(
     way: Sequence[Tuple[Blockage[Pose], int]], blockages: Sequence[Blockage[Pose]]
 ) -> List[Tuple[Doorway, int]]:
     """The other doorways of the rooms on the way, each with the side that the way comes to first."""
-    taken, found = [each.doorway for each, _ in way], {}
+    taken = [each.doorway for each, _ in way]
+    found: Dict[Doorway, int] = {}
     for room in (each.doorway.rooms[side] for each, side in way):
         for doorway in (each.doorway for each in blockages):
             if room in doorway.rooms and doorway not in (*taken, *found):
@@ -118,7 +119,7 @@ def _beside(
     return list(found.items())
 
 
-def _cupboard_walls(frame: Pose) -> List[Rect]:
+def cupboard_walls(frame: Pose) -> List[Rect]:
     depth, width = _CUPBOARD
     outer = width + HALF_WALL
     sides = [rect_in(frame, (HALF_WALL, hand * width), (depth, hand * outer)) for hand in (-1, 1)]
