@@ -8,7 +8,7 @@ from typing import Any, Deque, Optional, Tuple
 
 import numpy as np
 
-from namo_core.kernels.dilation import dilate, disc
+from namo_core.floor.boxes import Box, reach_of
 from namo_core.values.extent import regridded
 from namo_core.values.geometry import Point
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cells, Grid, Mask, Occupancy
@@ -41,6 +41,8 @@ class Passers:
         self._floor: Mask = np.zeros((0, 0), bool)
         self._walls: Mask = self._floor
         self._settled: Mask = self._floor
+        self._lost = self._unsorted = Box()
+        """Round the floor that is no longer free; and round what has changed since the walls were updated."""
         self._history: Deque[Tuple[float, Any]] = deque()
         self._now = 0.0
         self.points: Any = _NO_POINTS
@@ -49,9 +51,7 @@ class Passers:
         grid, occupancy = snapshot.grid, snapshot.occupancy
         if occupancy is not self._noted:
             self._regrid(grid)
-            self._noted, free = occupancy, occupancy == FREE
-            self._floor |= free > dilate(occupancy == UNKNOWN, disc(_RIM_CELLS))
-            self.points = self._passing(grid, occupancy, free) if (self._floor > free).any() else _NO_POINTS
+            self._update(grid, occupancy)
         if now < self._now:
             self._history.clear()
         self._now = now
@@ -101,6 +101,7 @@ class Passers:
     def _regrid(self, grid: Grid) -> None:
         old, self._grid = self._grid, grid
         if old != grid:
+            self._noted, self._lost, self._unsorted = None, Box(), Box()
             masks = self._floor, self._walls, self._settled
             fresh = old is None or old.resolution != grid.resolution
             self._floor, self._walls, self._settled = (
@@ -108,16 +109,35 @@ class Passers:
                 for mask in masks
             )
 
-    def _passing(self, grid: Grid, occupancy: Occupancy, free: Mask) -> Any:
-        """A camera's mapper shows what it has not yet told from an object as unknown, so that counts too."""
-        solid, noise = occupancy == OCCUPIED, disc(grid.span(_WALL_NOISE))
-        self._settled &= ~free
-        self._walls |= solid > self._floor
-        self._walls &= dilate(solid, noise)  # Someone who was there at the first look, and has left.
-        passing = (self._floor > free) > dilate(self._walls, noise)
-        if self._settled.any():  # The rest of that body shows as the robot drives round it.
-            passing &= ~dilate(self._settled, disc(grid.span(_HALF_A_BODY)))
-        cells = np.column_stack(np.divmod(np.flatnonzero(passing), grid.cols))
+    def _update(self, grid: Grid, occupancy: Occupancy) -> None:
+        """A camera's mapper shows what it has not yet told from an object as unknown, so that counts as lost too."""
+        changed = Box.whole(occupancy) if self._noted is None else Box.of_change(self._noted, occupancy)
+        self._noted = occupancy
+        if changed.is_empty:
+            return
+        changed = changed.grown(reach_of(_RIM_CELLS))
+        rim = changed.near(lambda window: occupancy[window] == UNKNOWN, _RIM_CELLS)
+        self._floor[changed.window] |= (occupancy[changed.window] == FREE) > rim
+        self._unsorted, box = self._unsorted.joined(changed), self._lost.joined(changed)
+        self._lost = box.shrunk_to(self._floor[box.window] & (occupancy[box.window] != FREE))
+        self.points = _NO_POINTS if self._lost.is_empty else self._passing(grid, occupancy)
+
+    def _passing(self, grid: Grid, occupancy: Occupancy) -> Any:
+        noise, lost = grid.span(_WALL_NOISE), self._lost
+        box, self._unsorted = self._unsorted.grown(reach_of(noise)), Box()
+        part = box.window
+        self._settled[part] &= occupancy[part] != FREE
+        self._walls[part] |= (occupancy[part] == OCCUPIED) > self._floor[part]
+        # Someone who was there at the first look, and has left, is no wall.
+        self._walls[part] &= box.near(lambda window: occupancy[window] == OCCUPIED, noise)
+        passing = self._floor[lost.window] & (occupancy[lost.window] != FREE)
+        passing &= ~lost.near(self._walls.__getitem__, noise)
+        # The rest of a settled body shows as the robot drives round it.
+        passing &= ~lost.near(self._settled.__getitem__, grid.span(_HALF_A_BODY))
+        cells = np.column_stack(np.divmod(np.flatnonzero(passing), passing.shape[1])) + (
+            lost.bottom,
+            lost.left,
+        )
         if len(cells) > grid.span(_LONGEST):
             is_wall = _is_long(cells, grid.span(_LONGEST))
             self._walls[tuple(cells[is_wall].T)] = True

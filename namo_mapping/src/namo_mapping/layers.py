@@ -70,9 +70,10 @@ class Layers:
         layer = self._occupancy[window]
         # UNKNOWN has every bit set, so this selects without a branch: many times faster than a masked copy.
         keep = np.negative((cells == UNKNOWN).view(np.int8))
-        layer &= keep
-        layer |= cells ^ keep
-        self._published = None
+        changes = (layer ^ cells) & ~keep
+        if changes.any():
+            layer ^= changes
+            self._published = None
         if self.stale is not None:
             self.stale = self.stale.copy()
             self.stale[window] &= cells == UNKNOWN

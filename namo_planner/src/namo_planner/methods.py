@@ -6,7 +6,7 @@ import math
 import time
 from dataclasses import replace
 from random import Random
-from typing import Callable, Iterator, Optional, Tuple, Union
+from typing import Callable, Iterator, Optional, Set, Tuple, Union
 
 from namo_core.configuration.settings import Settings
 from namo_core.floor.free_space import FreeSpace
@@ -36,6 +36,8 @@ OnIteration = Optional[Callable[[int, int], None]]
 _OUT_OF_REACH = "the objects in the way cannot be moved from known free space"
 _LAST_SHARE = 0.1
 """The tree's share of the budget after a thorough search has failed: unpacking, or one for pushes or hauls."""
+_FIRST_SHARE = 0.01
+"""The same for pushes and hauls the first time: most such failures end with a look, or another route."""
 
 
 def make_planner(settings: Settings, guide: Optional[Guide] = None) -> Planner:
@@ -47,17 +49,18 @@ class _Planner:
     def __init__(self, settings: Settings, guide: Optional[Guide]) -> None:
         self._settings, self._guide = settings, guide
         self._space: Optional[FreeSpace] = None
+        self._failed: Set[str] = set()
 
     def plan(self, request: PlanRequest, on_iteration: OnIteration = None) -> Plan:
         before = getattr(self._guide, "usage", LlmUsage())
         self._space = space = FreeSpace(request.snapshot, request.task.robot, self._space)
-        plan = _Attempt(self._settings, self._guide, request, space, on_iteration).run()
+        plan = _Attempt(self._settings, self._guide, request, space, on_iteration, self._failed).run()
         after = getattr(self._guide, "usage", LlmUsage())
         return replace(plan, usage=LlmUsage(*(new - old for new, old in zip(after, before))))
 
 
 class _Attempt:
-    """The answering of one request."""
+    """The answering of one request. `failed` has the first blockers of the searches that were cut short."""
 
     def __init__(
         self,
@@ -66,9 +69,10 @@ class _Attempt:
         request: PlanRequest,
         space: FreeSpace,
         on_iteration: OnIteration,
+        failed: Set[str],
     ) -> None:
         self._settings, self._guide, self._request = settings, guide, request
-        self._space, self._on_iteration = space, on_iteration
+        self._space, self._on_iteration, self._failed = space, on_iteration, failed
         self._deadline = None if request.time_limit is None else time.monotonic() + request.time_limit
         self._loading_s = getattr(guide, "loading_s", 0.0)
         self._rng = Random(request.seed)
@@ -137,6 +141,8 @@ class _Attempt:
             and not problem.could_open
         ):
             return _OUT_OF_REACH  # Trying a haul takes longer than this test.
+        first = {each.item.id for each in problem.crossings[:1]}
+        share = _LAST_SHARE if first <= self._failed else _FIRST_SHARE
         for count, _ in zip(range(1, tries + 1), self._budget(lambda: len(search.nodes))):
             steps = search.grow()
             if steps is None:
@@ -144,7 +150,8 @@ class _Attempt:
                 if count == 10 and not problem.could_open:
                     return _OUT_OF_REACH
                 has_failed = isinstance(placer, NamoPlacer) and placer.has_failed
-                if has_failed and count >= tries * _LAST_SHARE and not _has_lifts(root):
+                if has_failed and count >= tries * share and not _has_lifts(root):
+                    self._failed |= first
                     break
                 continue
             if settings.uses("pruning") and count > len(steps):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from typing import Any, List, NamedTuple, Optional, Sequence, Tuple
 
 import numpy as np
@@ -25,7 +26,8 @@ class Person(NamedTuple):
         track = self.track
         if not track[0][0] <= time <= track[-1][0]:
             return None
-        times, x, y = zip(*track)
+        after = bisect_left(track, (time,))
+        times, x, y = zip(*track[max(after - 1, 0) : after + 1])
         return Point(float(np.interp(time, times, x)), float(np.interp(time, times, y)))
 
 
@@ -36,7 +38,8 @@ def first_approach(people: Sequence[Person], trace: Any, reach: float, step: flo
     robot = _along(trace, times)
     found: List[float] = []
     for person in people:
-        track = np.array(person.track)
+        first, last = (bisect_left(person.track, (time,)) for time in trace[[0, -1], 0].tolist())
+        track = np.array(person.track[max(first - 1, 0) : last + 1])
         towards = (_along(track, times) - robot)[:-1]
         is_hit = (np.hypot(*towards.T) < reach + person.radius) & (
             (np.diff(robot, axis=0) * towards).sum(axis=1) > 1e-9

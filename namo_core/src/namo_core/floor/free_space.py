@@ -9,9 +9,10 @@ from typing import Any, Iterable, NamedTuple, Optional, Sequence, Set, Tuple
 
 import numpy as np
 
+from namo_core.floor.boxes import Box, reach_of
 from namo_core.floor.escape import step_out
 from namo_core.floor.raster import Patch, inflate
-from namo_core.kernels.dilation import changed_box, dilate, disc, first_near
+from namo_core.kernels.dilation import changed_box, disc, first_near
 from namo_core.kernels.flood import flood
 from namo_core.values.geometry import Path, Pose
 from namo_core.values.grid import OCCUPIED, UNKNOWN, Cell, Cells, Mask, Occupancy, Window
@@ -28,22 +29,14 @@ class _Clearance(NamedTuple):
 
 def _clearance(occupancy: Occupancy, value: int, radius: float, previous: Optional[_Clearance]) -> _Clearance:
     """The workspace's boundary counts as that value too. `radius` is in cells."""
-    rows, cols = occupancy.shape
-    box = (0, rows, 0, cols)
+    box = Box.whole(occupancy)
     if previous is not None:
-        box = changed_box(previous.occupancy, occupancy, value)
-        if box[0] >= box[1]:
+        box = Box(*changed_box(previous.occupancy, occupancy, value))
+        if box.is_empty:
             return _Clearance(occupancy, previous.mask)
-    reach = len(disc(radius)) // 2
-
-    def around(margin: int) -> Window:
-        bottom, top, left, right = box
-        return slice(max(bottom - margin, 0), top + margin), slice(max(left - margin, 0), right + margin)
-
-    source, changed = around(2 * reach), around(reach)
-    inner = tuple(slice(c.start - s.start, c.stop - s.start) for c, s in zip(changed, source))
-    clear = np.empty((rows, cols), bool) if previous is None else previous.mask.copy()
-    np.logical_not(dilate(occupancy[source] == value, disc(radius))[inner], out=clear[changed])
+    changed = box.grown(reach_of(radius))
+    clear = np.empty(occupancy.shape, bool) if previous is None else previous.mask.copy()
+    np.logical_not(changed.near(lambda window: occupancy[window] == value, radius), out=clear[changed.window])
     border = math.ceil(radius - 0.5 - 1e-6)
     if border > 0:
         clear[:border] = clear[-border:] = clear[:, :border] = clear[:, -border:] = False

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Optional, Tuple
 
 import numpy as np
 
-from namo_core.kernels.dilation import differing_box
+from namo_core.floor.boxes import Box
 from namo_core.kernels.paths import forget_beyond, new_labels, resume_search
 from namo_core.values.grid import Cell, Cells, Mask
 
@@ -54,7 +54,7 @@ class Survey:
         ) or not np.array_equal(old_ends, ends):
             return False
         layers = (old.free, graph.free), (old.tolls, graph.tolls), (old.known, graph.known)
-        boxes = [differing_box(a.view(np.uint8), b.view(np.uint8)) for a, b in layers if a is not b]
-        changed = np.array([box for box in boxes if box[0] < box[1]], np.int64).reshape(-1, 4)
+        boxes = [Box.of_change(*pair) for pair in layers]
+        changed = np.array([box for box in boxes if not box.is_empty], np.int64).reshape(-1, 4)
         forget_beyond(changed, *start, cost, graph.surcharge, stride, *self._labels)
         return True

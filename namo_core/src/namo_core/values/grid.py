@@ -66,7 +66,8 @@ class Grid:
 
     def position(self, point: Sequence[float]) -> Tuple[float, float]:
         """A point as a fractional row and column. Cell (r, c) spans r to r + 1 and c to c + 1."""
-        x, y = self.origin.to_local(point)
+        left, bottom, yaw = self.origin
+        x, y = self.origin.to_local(point) if yaw else (point[0] - left, point[1] - bottom)
         return y / self.resolution, x / self.resolution
 
     def cell(self, point: Sequence[float]) -> Cell:

@@ -67,7 +67,8 @@ class LlmGuide:
         self.usage = self.usage.plus(LlmUsage(calls=1))
         started = time.monotonic()
         try:
-            reply = self._chat.ask(prompt.text, list(prompt.ids), question._world.problem.pause)
+            pause = question._world.problem.pause if question._world else bool
+            reply = self._chat.ask(prompt.text, list(prompt.ids), pause)
         except ChatFailed as failure:
             self._back_off(failure, time.monotonic() - started)
             return None

@@ -52,7 +52,7 @@ def write_prompt(question: Question, template: string.Template, wishes: str = ""
         return "{},{}".format(*picture.locate(point))
 
     entries = {item.id: f"{_quoted(item.id)} {position(item.pose)}" for item in question.candidates}
-    ways = ways_through(question._world) if uses(template, "options") else {}
+    ways = ways_through(question._world) if question._world and uses(template, "options") else {}
     by_id = {item.id: item for item in question.candidates}
     # In the paper's prompt they keep their order, which hints at nothing.
     names = list(ways)[:_MOST_OPTIONS] or _those_that_fit(question, entries)
@@ -90,7 +90,10 @@ def _those_that_fit(question: Question, entries: Mapping[str, str]) -> List[str]
 
 def _option(item: MapObject, way: Sequence[MapObject]) -> str:
     items = [item, *(other for other in way if other != item)]
-    names = [_quoted(family_of(each.kind), _MAX_CLASS_NAME) for each in items[:_MOST_NAMED]]
+    names = [
+        f"{_quoted(family_of(each.kind), _MAX_CLASS_NAME)} ({_quoted(each.id)})"
+        for each in items[:_MOST_NAMED]
+    ]
     more = f", and {len(items) - len(names)} more" * (len(items) > len(names))
     return "move " + ", then ".join(names) + more
 
