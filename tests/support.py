@@ -91,3 +91,30 @@ def valid_run(scenario, faults=None, **settings):
 def shifts(result):
     """The actions that move an object."""
     return [action for action in result.actions if hasattr(action, "object_id")]
+
+
+def two_doorways(way="lift", **classes):
+    """A cart closes the doorway straight ahead, and a box one that is 2 m further. Keywords add to the classes."""
+    from namo_sim import parse_scenario
+
+    kind = {
+        "size": [0.3, 0.055] if way == "lift" else [0.45, 0.45],
+        "grasps": [[0.6, 0], [-0.6, 0]],
+        "ways": [way],
+    }
+    return parse_scenario(
+        {
+            "format": "namo-scenario/1",
+            "size": [8, 6],
+            "resolution": 0.04,
+            "robot": {"start": [1.5, 1.5], "radius": 0.3, "knows": "all"},
+            "sensor": {"range": 3.5},
+            "goal": {"center": [6.5, 1.5]},
+            "classes": {name: {**kind, **classes.get(name, {})} for name in ("cart", "box")},
+            "fixed": [{"rect": [3.92, low, 4.08, high]} for low, high in ((0, 1), (2, 3.7), (4.7, 6))],
+            "objects": [
+                {"id": "c1", "class": "cart", "pose": [4, 1.5, 0]},
+                {"id": "b1", "class": "box", "pose": [4, 4.2, 0]},
+            ],
+        }
+    )

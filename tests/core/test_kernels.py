@@ -9,6 +9,7 @@ import pytest
 import shapely
 from scipy import ndimage
 
+from namo_core.floor.boxes import Box
 from namo_core.floor.survey import Graph, Survey
 from namo_core.kernels.dilation import changed_box, dilate, disc, first_near
 from namo_core.kernels.flood import flood
@@ -79,6 +80,17 @@ def test_changed_box_bounds_the_cells_that_gained_or_lost_a_value(rng):
     new[tuple(cells.T)] = OCCUPIED, FREE
     (bottom, left), (top, right) = cells.min(axis=0), cells.max(axis=0) + 1
     assert changed_box(old, new, OCCUPIED) == (bottom, top, left, right)
+
+
+def test_a_box_bounds_a_change_and_dilates_as_the_whole_grid_does(rng):
+    old = rng.random(SHAPE) < 0.02
+    new = old ^ (rng.random(SHAPE) < 0.003)
+    box, cells = Box.of_change(old, new), np.argwhere(old != new)
+    assert box == (
+        Box(*np.column_stack((cells.min(axis=0), cells.max(axis=0) + 1)).ravel()) if len(cells) else Box()
+    )
+    assert box == Box.whole(old).shrunk_to(old != new)
+    assert (box.near(new.__getitem__, 3.5) == dilate(new, disc(3.5))[box.window]).all()
 
 
 @pytest.mark.parametrize("density", [0.01, 0.4])

@@ -23,3 +23,21 @@ def passers_after(resolution, column):
 def test_a_wall_at_the_end_of_the_sensors_range_is_nobody(resolution):
     assert [passers_after(resolution, column) for column in (38, 39, 40)] == [0, 0, 0]
     assert passers_after(resolution, 30) == 30
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_noting_only_the_changes_finds_what_noting_everything_does(seed):
+    rng, grid = np.random.default_rng(seed), Grid(Pose(0, 0), 0.05, 70, 90)
+    truth = np.where(rng.random(grid.shape) < 0.002, OCCUPIED, FREE).astype(np.int8)
+    occupancy, quick, thorough, found = np.full(grid.shape, UNKNOWN, np.int8), Passers(), Passers(), 0
+    for now in range(60):
+        occupancy, (row, col) = occupancy.copy(), rng.integers(0, (60, 80))
+        occupancy[row : row + 25, col : col + 25] = truth[row : row + 25, col : col + 25]
+        if now > 20 and rng.random() < 0.3:
+            occupancy[row + 8 : row + 12, col + 8 : col + 12] = OCCUPIED
+        thorough._noted = None
+        for passers in (quick, thorough):
+            passers.note(Snapshot(grid, occupancy, (), Pose(0.1, 0.1)), now)
+        assert quick.points.tolist() == thorough.points.tolist()
+        found += len(quick.points)
+    assert found

@@ -38,10 +38,14 @@ class Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(data)
 
-    def say(self, content):
+    def say(self, content, finish="stop"):
         message = {"role": "assistant", "content": content}
         self.send(
-            200, {"choices": [{"message": message}], "usage": {"prompt_tokens": 900, "completion_tokens": 4}}
+            200,
+            {
+                "choices": [{"message": message, "finish_reason": finish}],
+                "usage": {"prompt_tokens": 900, "completion_tokens": 4},
+            },
         )
 
     def log_message(self, *_):

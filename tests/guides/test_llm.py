@@ -62,15 +62,18 @@ BAD_REPLIES = {
 
 def test_the_request_is_a_portable_chat_completion_with_the_papers_model(server, question):
     server.on_post = lambda handler: handler.say("The doorway matters.\nANSWER: B")
-    guide = llm()
+    guide = llm(method="namo-llm")
     assert guide(question()) == "b02"
     (request,) = server.requests
     (message,) = request.pop("messages")
+    schema = request.pop("response_format")["json_schema"]["schema"]
+    assert schema["properties"] == {"answer": {"type": "string", "enum": ["A", "B", "C"]}}
     assert request == {
         "path": "/v1/chat/completions",
         "authorization": f"Bearer {server.key}",
         "model": "gpt-5.4",
         "temperature": 1,
+        "max_tokens": 256,
     }
     assert message["role"] == "user" and 'B "b02"' in message["content"]
     assert (guide.usage, guide.answers) == (LlmUsage(1, 900, 4), 1)
@@ -90,7 +93,7 @@ def test_a_bad_reply_costs_one_call_and_the_next_question_is_answered(server, qu
     guide, good = llm(), server.on_post
     server.on_post = BAD_REPLIES[name]
     assert guide(question()) is None
-    assert len(server.requests) == guide.usage.calls == 1
+    assert (len(server.requests), guide.usage.calls) == (2 if name == "400" else 1, 1)
     assert [record.levelname for record in caplog.records if record.name.startswith("namo")] == ["WARNING"]
     server.on_post = good
     assert guide(question()) == "b01"
@@ -150,6 +153,8 @@ def test_calls_are_capped_for_each_run_and_usage_runs_on(server, question):
 @pytest.mark.parametrize("key", ["", " ", "sk-secret\nmore", "sk-secret\u2026"])
 def test_a_missing_or_garbled_key_is_an_error_at_the_start(server, monkeypatch, key):
     monkeypatch.setenv("OPENAI_API_KEY", key)
+    if not key.strip():
+        monkeypatch.delenv("OPENAI_BASE_URL")
     with pytest.raises(InputError, match="OPENAI_API_KEY") as error:
         llm()
     assert "secret" not in str(error.value)

@@ -10,7 +10,8 @@ import pytest
 from namo_core.errors import InputError
 from namo_core.values.geometry import Point
 from namo_core.values.grid import OCCUPIED, UNKNOWN
-from namo_planner.guides.prompt import TEMPLATE, Prompt, load_template, write_prompt
+from namo_planner.guides.prompt import Prompt, write_prompt
+from namo_planner.guides.templates import PAPER, load_template
 from namo_sim.cli import main
 
 
@@ -19,7 +20,7 @@ def text_of(question):
 
 
 def map_of(question):
-    return text_of(question).split("\n\n")[2].splitlines()
+    return text_of(question).split("\n\n")[4].splitlines()
 
 
 def test_the_map_shows_every_kind_of_cell_with_north_up(question):
@@ -66,7 +67,7 @@ def test_any_place_fits_a_4k_context_and_shows_the_robot(question, size):
     for stem in ("b", "\u7bb1" * 50):
         boxes = {f"{number}{stem}": anywhere() for number in range(300)}
         asked = question(boxes, size, 0.1, robot=anywhere(), goal=anywhere())
-        text, own_words = text_of(asked), re.sub(r"\$\w+", "", TEMPLATE)
+        text, own_words = text_of(asked), re.sub(r"\$\w+", "", PAPER)
         # At worst a token for each character of the data; English takes far fewer than one for two.
         assert text.isascii() and len(text) - len(own_words) + len(own_words) // 2 < 3900
         assert "@" in "".join(map_of(asked))
@@ -88,9 +89,9 @@ def test_a_name_stays_one_quoted_word(question, name):
 
 
 def test_an_unseen_box_is_not_in_the_prompt(capsys):
-    assert main(["prompt", "case1"]) == 0
+    assert main(["prompt", "case1", "--method", "namo-llm"]) == 0
     text = capsys.readouterr().out
-    eastern_half = {letter for row in text.split("\n\n")[2].splitlines() for letter in row[30:]}
+    eastern_half = {letter for row in text.split("\n\n")[4].splitlines() for letter in row[30:]}
     assert eastern_half == {"?", "*"}
 
 

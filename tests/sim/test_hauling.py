@@ -73,7 +73,7 @@ def test_no_load_is_left_in_a_zone_to_keep_clear():
 
 
 def test_a_haul_stops_short_of_what_comes_into_the_swept_floor():
-    scenario = load_scenario("haul_back")
+    scenario = variant("haul_back", objects=[{"id": "c1", "class": "carton", "pose": [3.9, 2, 0]}])
     robot, ends = EmbeddedRobot(TrueWorld(scenario)), []
     haul = robot.haul
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import time
 import warnings
 from dataclasses import replace
 
@@ -13,7 +14,9 @@ from namo_core.floor.pushing import BLIND, slid_over
 from namo_core.floor.raster import rasterize
 from namo_core.values.grid import UNKNOWN
 from namo_core.values.ports import Ports
-from namo_decision.loop import run_task
+from namo_decision.logbook import Logbook
+from namo_decision.loop import Run, run_task
+from namo_decision.memory import Memory
 from namo_decision.stuck import StuckObjects
 from namo_planner.methods import make_planner
 from namo_sim import (
@@ -264,3 +267,24 @@ def test_generated_houses_need_their_pushes_and_are_solved(seed, occlude):
     )
     result = valid_run(scenario)
     assert result.outcome is Outcome.REACHED and result.relocations >= scenario.h_min >= 2
+
+
+def test_the_run_so_far_holds_as_much_of_a_push_as_has_been_done():
+    scenario, log, told = load_scenario("push_door"), Logbook(time.perf_counter), []
+    robot = EmbeddedRobot(TrueWorld(scenario))
+    push = robot.push
+
+    def watched(item, action, is_clear, report):
+        def look_ahead():
+            answer = is_clear()
+            told.append((log.result(Outcome.CANCELLED, "stop"), robot.world.objects["c1"].pose))
+            return answer
+
+        push(item, action, look_ahead, report)
+
+    robot.push = watched
+    ports = Ports(robot, make_planner(Settings()), robot)
+    assert Run(scenario.task, ports, Settings(), None, log, Memory(StuckObjects())).run().relocations == 1
+    so_far, true_pose = told[3]
+    assert so_far.actions[-1].to == true_pose != scenario.objects[0].pose
+    assert validate_run(scenario, to_record(scenario, Settings(), so_far))[0] == 1

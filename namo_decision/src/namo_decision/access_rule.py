@@ -8,6 +8,7 @@ from typing import Callable, FrozenSet, List, Optional, Set, Tuple
 import numpy as np
 
 from namo_core.configuration.settings import Settings
+from namo_core.floor.detours import way_round, worth_opening
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import Avoid
 from namo_core.floor.opening import is_packed
@@ -35,7 +36,7 @@ class AccessRule:
     def __init__(self, settings: Settings, goal: Goal, ends: Callable[[FreeSpace], Cells]) -> None:
         self._settings, self._router, self._goal, self._ends = settings, Router.of(settings), goal, ends
         self._surcharge = UNKNOWN_SURCHARGE if settings.uses("priced-unknown") else 0.0
-        self._survey = Survey()
+        self._survey, self._weighs_detours = Survey(), settings.uses("priced-route")
         self._route: Optional[Route] = None
         self._packed = PackedFloor(self._router, goal, self._surcharge)
         self._bill: _Bill = frozenset()
@@ -96,7 +97,7 @@ class AccessRule:
             and not self._seen_from_near.issuperset(item.id for item in blockers)
         )
         if not (look_first and blockers == self._no_way_round):
-            detour = self._way_round(space, doubts, Passage(space, route, self._goal, open_m), open_m)
+            detour = self._way_round(space, doubts, Passage(space, route, self._goal, open_m))
             if detour is not None:
                 self._keep(space, detour, detour.crossings(space), doubts.avoid)
                 return Decision(Mode.NAVIGATE, f"a way leads round {names(blockers)}", detour, detour, route)
@@ -107,23 +108,20 @@ class AccessRule:
         self._seen_from_near.update(item.id for item in blockers)
         return relocating(route, open_m, blockers)
 
-    def _way_round(
-        self, space: FreeSpace, doubts: Doubts, passage: Passage, open_m: float
-    ) -> Optional[Route]:
-        if not passage.is_open(space):
-            return None
-        free = doubts.restrict(space, space.open & passage.ground)
-        detour = self._router.find(space, free, passage.goal_cells)
-        if detour is not None:
-            return detour
-        detour = self._router.find(space, free, passage.ends)
-        return detour and Route(space.grid, detour.path + split_path(passage.route.path, open_m)[1])
+    def _way_round(self, space: FreeSpace, doubts: Doubts, passage: Passage) -> Optional[Route]:
+        if self._weighs_detours:
+            is_open = worth_opening(space, self._router, passage, doubts.avoid) is None
+        else:
+            is_open = passage.is_open(space)
+        return (
+            way_round(space, self._router, passage, doubts.restrict(space, space.open)) if is_open else None
+        )
 
     def _keep(self, space: FreeSpace, route: Route, crossings: List[Crossing], avoid: Avoid) -> None:
         self._route, self._bill = route, _bill(space, route, crossings, avoid)
 
     def _kept(self, space: FreeSpace, free: Mask, avoid: Avoid) -> Tuple[Optional[Route], List[Crossing]]:
-        """The rest of the last route, unless something seen since blocks it or makes it dearer."""
+        """The rest of the last route, unless something seen since blocks it, or what it takes has changed."""
         old, here = self._route, space.lead_in[-1]
         if old is None or not self._settings.uses("kept-route") or self._packed.has_served(space, old):
             return None, []
@@ -135,7 +133,7 @@ class AccessRule:
             route = Route(space.grid, path)
             if len(path) > 1 and route.read(free).all():
                 crossings = route.crossings(space)
-                if _bill(space, route, crossings, avoid) <= self._bill:
+                if _bill(space, route, crossings, avoid) == self._bill:
                     return route, crossings
         return None, []
 

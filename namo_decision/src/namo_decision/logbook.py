@@ -54,6 +54,8 @@ class Logbook:
         self._path: List[Point] = []
         self.track: List[Pose] = []
         """Of the haul under way."""
+        self.push: Optional[Push] = None
+        """As much of the push under way as has been done."""
 
     def drove(self, trail: Path) -> None:
         self.distance_m += path_length((*self._path[-1:], *trail))
@@ -101,11 +103,13 @@ class Logbook:
 
     def result(self, outcome: Outcome, reason: str, trail: Path = ()) -> RunResult:
         """The run so far, with the `trail` of a drive that is under way."""
-        path, actions = (*self._path, *trail), tuple(self._actions)
+        path, actions = (*self._path, *(self.push.path[:1] if self.push else trail)), tuple(self._actions)
         if self.load is not None:
             reason += f"; the robot still holds {self.load.item.id}"
         elif len(path) > 1:
             actions += (Move(path),)
+        if self.push:
+            actions += (self.push,)
         return RunResult(outcome, reason, actions, self.clock.seconds, self.slowest_decision_s, self.usage)
 
     def turn_over(self) -> None:

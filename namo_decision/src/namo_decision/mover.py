@@ -153,6 +153,8 @@ class Mover:
 
         def look_ahead() -> bool:
             with log.clock.set(running=True):
+                seen = _find(self._ports.maps.snapshot(), item.id)
+                log.push = self._as_done(item, action, seen.pose) if seen else log.push
                 return is_clear() and not self._is_anyone_near(item.id)
 
         if not is_clear():
@@ -166,6 +168,7 @@ class Mover:
             self._note_failure(item, action.grasp, failure)
             raise
         finally:
+            log.push = None
             has_moved = self._log_push(item, action, places[-1])
         if not has_moved and not self._is_anyone_near(item.id):
             self._doubts.grasp_failed(item, action.grasp, f"the push of {item.id} had to stop at once")
@@ -213,20 +216,24 @@ class Mover:
         robot = shapely.Point(snapshot.pose.point).buffer(self.task.robot.radius)
         return courtesy.is_beside(robot.union(shapely.Polygon(item.footprint)) if item else robot)
 
+    def _as_done(self, item: MapObject, action: Push, to: Pose) -> Optional[Push]:
+        """A push that has taken the object to a pose; None if it has stayed where it was."""
+        lane, radius = lane_of(item, action.grasp), self.task.robot.radius
+        path = (lane.behind(radius + RUN_UP), lane_of(item.at(to), action.grasp).behind(radius))
+        return replace(action, to=to, path=path) if lane.along(to) > _HEADWAY_M else None
+
     def _log_push(self, item: MapObject, action: Push, to: Pose) -> bool:
         """False if the object has stayed where it was."""
-        lane, radius = lane_of(item, action.grasp), self.task.robot.radius
-        has_moved = lane.along(to) > _HEADWAY_M
-        if has_moved:
-            path = (lane.behind(radius + RUN_UP), lane_of(item.at(to), action.grasp).behind(radius))
-            self._log.pushed(replace(action, to=to, path=path))
+        lane, done = lane_of(item, action.grasp), self._as_done(item, action, to)
+        if done:
+            self._log.pushed(done)
             self._pushed.add(item.id)
             self._doubts.moved(item, action.grasp)
             self._pilot.forget_views()
             if lane.along(action.to) - lane.along(to) < SHORTEST:
                 self._suffix = self._suffix[1:]
         self._log.drove(self._ports.executor.take_trail()[-1:])
-        return has_moved
+        return done is not None
 
     def _note_failure(self, item: MapObject, grasp: int, failure: StepFailed) -> None:
         """An object that has moved before is not stuck: something that the map does not show is in its way."""

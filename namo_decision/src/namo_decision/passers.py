@@ -41,8 +41,8 @@ class Passers:
         self._floor: Mask = np.zeros((0, 0), bool)
         self._walls: Mask = self._floor
         self._settled: Mask = self._floor
-        self._lost = self._unsorted = Box()
-        """Round the floor that is no longer free; and round what has changed since the walls were updated."""
+        self._lost = self._gained = self._unsorted = Box()
+        """Round the floor that is no longer free; and what has changed since the floor, and the walls, were updated."""
         self._history: Deque[Tuple[float, Any]] = deque()
         self._now = 0.0
         self.points: Any = _NO_POINTS
@@ -101,7 +101,9 @@ class Passers:
     def _regrid(self, grid: Grid) -> None:
         old, self._grid = self._grid, grid
         if old != grid:
-            self._noted, self._lost, self._unsorted = None, Box(), Box()
+            if self._noted is not None:
+                self._add_floor(self._noted, self._gained)
+            self._noted, self._lost, self._gained, self._unsorted = None, Box(), Box(), Box()
             masks = self._floor, self._walls, self._settled
             fresh = old is None or old.resolution != grid.resolution
             self._floor, self._walls, self._settled = (
@@ -111,16 +113,29 @@ class Passers:
 
     def _update(self, grid: Grid, occupancy: Occupancy) -> None:
         """A camera's mapper shows what it has not yet told from an object as unknown, so that counts as lost too."""
-        changed = Box.whole(occupancy) if self._noted is None else Box.of_change(self._noted, occupancy)
-        self._noted = occupancy
+        before, self._noted = self._noted, occupancy
+        changed = Box.whole(occupancy) if before is None else Box.of_change(before, occupancy)
         if changed.is_empty:
             return
-        changed = changed.grown(reach_of(_RIM_CELLS))
-        rim = changed.near(lambda window: occupancy[window] == UNKNOWN, _RIM_CELLS)
-        self._floor[changed.window] |= (occupancy[changed.window] == FREE) > rim
+        part = changed.window
+        only_gains = before is not None and not ((before[part] == FREE) > (occupancy[part] == FREE)).any()
+        if only_gains and self._lost.is_empty:  # The usual case, in which the floor can be worked out later.
+            self._gained = self._gained.joined(changed)
+            return
+        if before is not None and not self._gained.is_empty:
+            self._add_floor(before, self._gained)
+        changed, self._gained = changed.joined(self._gained), Box()
+        changed = self._add_floor(occupancy, changed)
         self._unsorted, box = self._unsorted.joined(changed), self._lost.joined(changed)
         self._lost = box.shrunk_to(self._floor[box.window] & (occupancy[box.window] != FREE))
         self.points = _NO_POINTS if self._lost.is_empty else self._passing(grid, occupancy)
+
+    def _add_floor(self, occupancy: Occupancy, changed: Box) -> Box:
+        """Returns the box in which there may be more of it."""
+        box = changed.grown(reach_of(_RIM_CELLS))
+        rim = box.near(lambda window: occupancy[window] == UNKNOWN, _RIM_CELLS)
+        self._floor[box.window] |= (occupancy[box.window] == FREE) > rim
+        return box
 
     def _passing(self, grid: Grid, occupancy: Occupancy) -> Any:
         noise, lost = grid.span(_WALL_NOISE), self._lost

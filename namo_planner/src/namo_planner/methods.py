@@ -9,6 +9,7 @@ from random import Random
 from typing import Callable, Iterator, Optional, Set, Tuple, Union
 
 from namo_core.configuration.settings import Settings
+from namo_core.floor.detours import worth_opening
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import HAULING, LIFTING, emptied, ways_of
 from namo_core.floor.opening import is_packed
@@ -94,6 +95,8 @@ class _Attempt:
             )
         passage = Passage(space, route or Route(space.grid, space.lead_in), request.task.goal, request.open_m)
         router = Router.of(self._settings)
+        if request.open_m is not None:
+            passage = worth_opening(space, router, passage, frozenset(request.avoid)) or passage
         root = World(Problem(space, request.task, passage, router, frozenset(request.avoid), self._pause))
         if request.snapshot.load is not None:
             return self._put_down(root)

@@ -31,3 +31,9 @@ class Journal:
             return NavigateResult().deserialize(data) if data else NavigateResult()
         except (OSError, genpy.DeserializationError):
             return NavigateResult()
+
+    def ended(self, outcome: str, reason: str) -> NavigateResult:
+        """The goal as far as it got. The reason of one that was under way says only what the robot holds."""
+        result = self.read()
+        result.outcome, result.reason = outcome, reason + result.reason * result.reason.startswith(";")
+        return result

@@ -42,7 +42,8 @@ class Box(NamedTuple):
     def joined(self, other: Box) -> Box:
         if self.is_empty or other.is_empty:
             return other if self.is_empty else self
-        return Box(*(pick(a, b) for pick, a, b in zip((min, max, min, max), self, other)))
+        bottom, top, left, right = other
+        return Box(min(self.bottom, bottom), max(self.top, top), min(self.left, left), max(self.right, right))
 
     def shrunk_to(self, mask: Mask) -> Box:
         """Round the set cells of a mask that covers this box."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from typing import Optional
 
 import numpy as np
@@ -11,6 +12,8 @@ from namo_core.floor.routes import Route, any_in, goal_cells
 from namo_core.values.geometry import Point
 from namo_core.values.grid import Cells, Mask
 from namo_core.values.snapshot import Goal
+
+_CLOSE_IN_RADII = 6
 
 
 class Passage:
@@ -38,10 +41,20 @@ class Passage:
         # every shadow would be a reason to move the object that casts it.
         self.ground: Mask = space.known
         if frontier is not None and frontier <= index:
-            self.ground = space.known.copy()
-            spacing = max(int(grid.span(space.robot.radius)), 1)
-            for each in (*range(frontier, index, spacing), index):
-                self.ground[grid.window(route.cell(each), 2 * space.robot.radius)] = True
+            self.ground = space.known | self._beside(space, frontier, 2 * space.robot.radius)
+
+    def without_detours(self, space: FreeSpace) -> Passage:
+        """The same passage, for which only a way close to the route counts."""
+        narrowed = copy(self)
+        narrowed.ground = self.ground & self._beside(space, 0, _CLOSE_IN_RADII * space.robot.radius)
+        return narrowed
+
+    def _beside(self, space: FreeSpace, first: int, metres: float) -> Mask:
+        """The cells near the route, from one of its cells up to the passage's end."""
+        near, spacing = np.zeros(space.grid.shape, bool), max(int(space.grid.span(space.robot.radius)), 1)
+        for each in (*range(first, self.end_index, spacing), self.end_index):
+            near[space.grid.window(self.route.cell(each), metres)] = True
+        return near
 
     def is_open(self, space: FreeSpace) -> bool:
         """The test by connectivity that replaces comparing frontiers. A way to the goal also counts."""

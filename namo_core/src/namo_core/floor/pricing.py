@@ -16,7 +16,7 @@ from namo_core.floor.survey import Survey
 from namo_core.values.grid import Cells, Mask
 from namo_core.values.objects import MapObject
 
-UNKNOWN_SURCHARGE = 0.5
+UNKNOWN_SURCHARGE = 0.3
 """What a metre through unknown space costs extra. The straight way there will have its walls and objects too."""
 
 

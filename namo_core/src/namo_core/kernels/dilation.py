@@ -68,41 +68,36 @@ def first_near(occupancy: Occupancy, value: int, cells: Cells, half_widths: Any)
     return len(cells), -1, -1
 
 
+@kernel()
+def _box(rows: Any, cols: Any) -> Tuple[int, int, int, int]:
+    """Round the rows and columns that are marked."""
+    up, along = np.flatnonzero(rows), np.flatnonzero(cols)
+    return (up[0], up[-1] + 1, along[0], along[-1] + 1) if len(up) else (0, 0, 0, 0)
+
+
 @kernel(OCCUPANCY, OCCUPANCY, INT)
 def changed_box(old: Occupancy, new: Occupancy, value: int) -> Tuple[int, int, int, int]:
     """Bottom, top, left and right (the ends exclusive) of the cells that gained or lost `value`."""
-    rows, cols = old.shape
-    wanted = np.int8(value)
-    bottom, top, left, right = rows, 0, cols, 0
-    for row in range(rows):
-        before, after = old[row], new[row]
-        differs = False
-        for col in range(cols):
+    rows, cols, wanted = np.zeros(old.shape[0], np.bool_), np.zeros(old.shape[1], np.bool_), np.int8(value)
+    for row in range(len(rows)):
+        before, after, differs = old[row], new[row], False
+        for col in range(len(cols)):
             differs |= (before[col] == wanted) != (after[col] == wanted)
-        if differs:
-            bottom, top = min(bottom, row), row + 1
-            for col in range(cols):
-                if (before[col] == wanted) != (after[col] == wanted):
-                    left, right = min(left, col), max(right, col + 1)
-    return bottom, top, left, right
+        rows[row] = differs
+        for col in range(len(cols) if differs else 0):
+            cols[col] |= (before[col] == wanted) != (after[col] == wanted)
+    return _box(rows, cols)
 
 
 @kernel(COUNTS, COUNTS)
 def differing_box(old: Any, new: Any) -> Tuple[int, int, int, int]:
     """The same for the cells that differ at all."""
-    rows, cols = old.shape
-    bottom, top, left, right = rows, 0, cols, 0
-    for row in range(rows):
-        before, after = old[row], new[row]
-        differs = np.uint8(0)
-        for col in range(cols):
+    rows, cols = np.zeros(old.shape[0], np.uint8), np.zeros(old.shape[1], np.uint8)
+    for row in range(len(rows)):
+        before, after, differs = old[row], new[row], np.uint8(0)
+        for col in range(len(cols)):
             differs = np.uint8(differs | (before[col] ^ after[col]))
-        if differs:
-            bottom, top = min(bottom, row), row + 1
-            first, last = 0, cols
-            while first < left and before[uint64(first)] == after[uint64(first)]:
-                first += 1
-            while last > right and before[uint64(last - 1)] == after[uint64(last - 1)]:
-                last -= 1
-            left, right = first, last
-    return bottom, top, left, right
+        rows[row] = differs
+        for col in range(len(cols) if differs else 0):
+            cols[col] |= before[col] ^ after[col]
+    return _box(rows, cols)

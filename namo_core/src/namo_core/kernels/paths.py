@@ -7,6 +7,7 @@ import math
 from typing import Any, Tuple
 
 import numpy as np
+from numba import uint64
 
 from namo_core.kernels.jit import CELLS, COUNTS, INT, MASK, POSITIONS, kernel, written
 from namo_core.values.grid import Cells, Mask
@@ -172,6 +173,23 @@ def resume_search(
             cost += _length(abs(to_row - from_row), abs(to_col - from_col)) * surcharge // 100
         return cost
 
+    cols, is_free, toll_at, is_known = free.shape[1], free.ravel(), tolls.ravel(), known.ravel()
+
+    def lattice_edge(to_cell: int, way: int) -> int:
+        """`edge` for the step in one of the eight directions that ends in a free cell, by its flat index."""
+        up, right = _ROW_STEPS[way] * cols, _COL_STEPS[way]
+        length, cell, rises = stride * (DIAGONAL if way < 4 else STRAIGHT), to_cell, 0
+        for _ in range(stride):
+            at, before = uint64(cell), uint64(cell - up - right)
+            one, other = uint64(cell - up), uint64(cell - right)
+            if not (is_free[before] & is_free[one] & is_free[other]):
+                return -1
+            if price:
+                highest = max(toll_at[at], toll_at[before], toll_at[one], toll_at[other])
+                rises += int(highest - toll_at[before])
+            cell -= up + right
+        return length + price * rises + (0 if is_known[uint64(to_cell)] else length * surcharge // 100)
+
     states[max(low_row, 0) : high_row + 1, max(low_col, 0) : high_col + 1] = _OPEN
     heap = [0 for _ in range(0)]
     for node in range(height * width):
@@ -207,14 +225,14 @@ def resume_search(
             cost = edge(row, col, here_row, here_col)
             if cost >= 0 and (to_go[node] + cost, node) < (best, first):
                 best, first = to_go[node] + cost, node
-        for way in range(8):
+        for way in range(8 if free[here_row, here_col] else 0):
             from_row, from_col = node_row - _ROW_STEPS[way], node_col - _COL_STEPS[way]
             if not (0 <= from_row < height and 0 <= from_col < width):
                 continue
             other = from_row * width + from_col
             if to_go[other] <= to_go[node] + stride * (DIAGONAL if way < 4 else STRAIGHT):
                 continue
-            cost = edge(from_row * stride, from_col * stride, here_row, here_col)
+            cost = lattice_edge(here_row * cols + here_col, way)
             if cost > longest:
                 closed[node] = _TOLLED
             if cost >= 0 and to_go[node] + cost < to_go[other]:

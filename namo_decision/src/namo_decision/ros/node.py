@@ -195,9 +195,7 @@ class DecisionNode:
         self._journal.write(convert.run_msg(so_far))
 
     def _last_words(self, reason: str) -> NavigateResult:
-        result = self._journal.read()
-        result.outcome, result.reason = result.GAVE_UP, reason
-        return result
+        return self._journal.ended(NavigateResult.GAVE_UP, reason)
 
     def _show(self, progress: Progress) -> None:
         state = self._state

@@ -27,11 +27,14 @@ Pause = Callable[[], object]
 
 
 class ChatFailed(NamoError):
-    """No usable reply came. `status` is HTTP's, if there was one. The message never holds the key."""
+    """No usable reply came. `status` is HTTP's, if there was one. The message never holds the key.
 
-    def __init__(self, message: str, status: Optional[int] = None) -> None:
+    `body` is all that the server said. It may hold the key, so it is never shown.
+    """
+
+    def __init__(self, message: str, status: Optional[int] = None, body: str = "") -> None:
         super().__init__(message)
-        self.status = status
+        self.status, self.body = status, body
 
 
 class Reply(NamedTuple):
@@ -87,7 +90,7 @@ class Chat:
             try:
                 completion = self._complete(prompt, dialect, choices, deadline, pause)
             except ChatFailed as failure:
-                is_loading = failure.status == _UNAVAILABLE and "loading" in str(failure).lower()
+                is_loading = failure.status == _UNAVAILABLE and "loading" in failure.body.lower()
                 if is_loading and time.monotonic() + _LOADING_POLL_S < deadline:
                     if not has_said:
                         _log.warning("guide llm (%s): waiting for the model to load", self.server)
@@ -95,7 +98,7 @@ class Chat:
                     time.sleep(_LOADING_POLL_S)
                     pause()
                     continue
-                simpler = dialect.after_refusal(failure.status, str(failure))
+                simpler = dialect.after_refusal(failure.status, failure.body)
                 if simpler is None:
                     raise
                 dialect = simpler
@@ -150,7 +153,11 @@ class Chat:
                 _log.warning("guide llm (%s): waiting up to %.0f s for a first reply", self.server, left)
         error = body.exception()
         if error is not None:
-            raise ChatFailed(self._safe(error), getattr(error, "status_code", None))
+            raise ChatFailed(
+                self._safe(error),
+                getattr(error, "status_code", None),
+                f"{error} {getattr(error, 'body', '')}",
+            )
         return body.result()
 
     def _safe(self, error: BaseException) -> str:

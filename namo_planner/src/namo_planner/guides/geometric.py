@@ -24,6 +24,10 @@ def geometric_guide(question: Question) -> Optional[str]:
 
 def next_in_the_way(world: World) -> Optional[str]:
     passage = world.problem.passage
+    if len(world.manipulable) == 1 and any(
+        each.item in world.manipulable for each in world.problem.crossings
+    ):
+        return world.manipulable[0].id
     first = _first_on_the_way(world, passage.ends, frozenset())
     suspects = [first] if first else []
     suspects += [crossing.item for crossing in passage.route.crossings(world.space)]

@@ -42,7 +42,7 @@ class LlmGuide:
             self._chat.knock()
         except ChatFailed as failure:
             # A key that may chat need not be allowed to list models, and not every server can list them.
-            if failure.status == _UNAUTHORIZED and "scope" not in str(failure):
+            if failure.status == _UNAUTHORIZED and "scope" not in failure.body:
                 raise self._refusal(failure) from None
             self._patience_s -= time.monotonic() - started
 

@@ -17,7 +17,7 @@ CRATE = ObjectClass("crate", rectangle(0.9, 0.9), (Point(0.9, 0),))
 # In metres; lengths run from the middle of the doorway into the room, and widths are halves.
 _CRATE_AT, _ALCOVE_END = 0.72, 1.3
 _AISLE, _CLOSET, _NICHE, _NICHE_LENGTH = 0.4, 0.7, 0.86, 0.32
-_SHORTEST_AISLE, _BACK_SHELF = 1.1, 0.3
+_SHORTEST_AISLE, _BACK_SHELF, _ABREAST = 1.1, 0.3, 0.06
 
 
 class StoreRoom(NamedTuple):
@@ -59,7 +59,10 @@ def store_room(room: Rect, doorway: Pose, in_closet: int) -> Optional[StoreRoom]
             rect_in(doorway, (near, right), (far, -width)),
         ]
 
-    closet, offsets = mouth + _CLOSET, (0.0,) if in_closet == 1 else (-JOINT_OFFSET, JOINT_OFFSET)
+    closet, offsets = (
+        mouth + _CLOSET,
+        ((-JOINT_OFFSET, JOINT_OFFSET), (0.0,), (-_ABREAST, _ABREAST))[in_closet],
+    )
     group = [in_frame(doorway, closet if in_closet else 0, offset) for offset in offsets]
     # Grasp 1 is on the doorway's side of a box, and grasp 0 on the other.
     grasp = 1 if in_closet else 0

@@ -29,6 +29,7 @@ from namo_sim.files import load_scenario
 from namo_sim.record import to_record, write_record
 from namo_sim.ros import ACTIONS, CARRIES, TRACE
 
+_LOST = "the decision node was lost"
 _SHUT_DOWN = "the launch was shut down"
 _SHUTDOWN_WAIT_S = 8.0
 _RESPAWN_WAIT_S = 30.0
@@ -70,13 +71,12 @@ class Runner:
             if self._autostart and not self._written.is_set():
                 self._write(self._from_journal(Outcome.CANCELLED, _SHUT_DOWN))
             elif not self._autostart and so_far.outcome and so_far != self._told:
-                so_far.outcome, so_far.reason = so_far.CANCELLED, _SHUT_DOWN
-                self._write(self._add(so_far))
+                self._write(self._add(self._journal.ended(so_far.CANCELLED, _SHUT_DOWN)))
         if self._autostart:
             self._written.wait(_SHUTDOWN_WAIT_S)
 
     def _from_journal(self, outcome: Outcome, reason: str) -> RunResult:
-        return replace(convert.run_from(self._journal.read()), outcome=outcome, reason=reason)
+        return convert.run_from(self._journal.ended(outcome.value, reason))
 
     def _add(self, message: NavigateResult) -> RunResult:
         """A record begins at the scenario's start, so it holds a client's earlier goals too."""
@@ -126,12 +126,12 @@ class Runner:
         if not client.lost and reply.result.outcome:
             return convert.run_from(reply.result)
         # roslaunch stops its nodes one after another, so our own turn may be still to come.
-        lost = self._from_journal(Outcome.GAVE_UP, "the decision node was lost")
+        lost = self._from_journal(Outcome.GAVE_UP, _LOST)
         limit = time.monotonic() + _RESPAWN_WAIT_S
         while time.monotonic() < limit and not client.connected and not rospy.core.is_shutdown_requested():
             time.sleep(0.1)
         if rospy.core.is_shutdown_requested():
-            return replace(lost, outcome=Outcome.CANCELLED, reason=_SHUT_DOWN)
+            return replace(lost, outcome=Outcome.CANCELLED, reason=lost.reason.replace(_LOST, _SHUT_DOWN))
         rospy.logerr("%s", lost.reason)
         return lost
 
