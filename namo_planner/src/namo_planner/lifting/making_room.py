@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from random import Random
-from typing import List, Sequence, Tuple
+from typing import Iterator, List, Sequence, Tuple
 
 from namo_core.floor.manipulation import LIFTING, emptied, ways_of
 from namo_core.floor.routes import Route
@@ -15,7 +15,7 @@ from namo_planner.lifting.careful import CarefulPlacer
 from namo_planner.sampling import RandomPlacer
 from namo_planner.worlds import World, with_paths
 
-_TRIES = 3
+_TRIES, _PLACES = 3, 40
 """Places are drawn at random, and a tight one is easily missed."""
 
 
@@ -33,7 +33,7 @@ def make_room(world: World, item: MapObject, fallback: RandomPlacer, rng: Random
     ]
     for _ in range(_TRIES if others else 0):
         bare = _without(world, others)
-        last = CarefulPlacer(problem, fallback).cheapest(bare.handle(item).by(LIFTING), rng)
+        last = next(_places(CarefulPlacer(problem, fallback), bare, item, rng), None)
         if last is None:
             continue
         leaving = others
@@ -58,13 +58,22 @@ def _clear_for(
             return ()
         leaving = [each for each in leaving if each != item]
         placer = CarefulPlacer(replace(problem, task=task), fallback, lanes)
-        step = placer.cheapest(world.handle(item).by(LIFTING), rng)
-        if step is None or not _is_possible(_without(world.after(step), leaving), last):
+        places = _places(placer, world, item, rng)
+        step = next(
+            (each for each in places if _is_possible(_without(world.after(each), leaving), last)), None
+        )
+        if step is None:
             return ()
         world = world.after(step)
         steps.append(step)
     final = world.redo(last.item.id, last.grasp, last.item.pose)
     return (*steps, final) if final else ()
+
+
+def _places(placer: CarefulPlacer, world: World, item: MapObject, rng: Random) -> Iterator[Step]:
+    """The placer's first choice, and then its random ones."""
+    handling = world.handle(item).by(LIFTING)
+    return filter(None, (placer(handling, count == 0, rng) for count in range(_PLACES)))
 
 
 def _lanes(world: World, step: Step) -> Cells:
