@@ -37,8 +37,6 @@ OnIteration = Optional[Callable[[int, int], None]]
 _OUT_OF_REACH = "the objects in the way cannot be moved from known free space"
 _LAST_SHARE = 0.1
 """The tree's share of the budget after a thorough search has failed: unpacking, or one for pushes or hauls."""
-_FIRST_SHARE = 0.01
-"""The same for pushes and hauls the first time: most such failures end with a look, or another route."""
 
 
 def make_planner(settings: Settings, guide: Optional[Guide] = None) -> Planner:
@@ -95,14 +93,17 @@ class _Attempt:
             )
         passage = Passage(space, route or Route(space.grid, space.lead_in), request.task.goal, request.open_m)
         router = Router.of(self._settings)
-        if request.open_m is not None:
-            passage = worth_opening(space, router, passage, frozenset(request.avoid)) or passage
         root = World(Problem(space, request.task, passage, router, frozenset(request.avoid), self._pause))
         if request.snapshot.load is not None:
             return self._put_down(root)
         greedy = self._settings.method == "namo-sa"
         if not (greedy and request.clearing_path) and self._is_solved(root):
-            return Plan(True)
+            closed = (
+                None if request.open_m is None else worth_opening(space, router, passage, root.problem.avoid)
+            )
+            if closed is None:
+                return Plan(True)
+            root = World(replace(root.problem, passage=closed))
         steps = replay(root, request.suffix, self._is_solved) or self._search(root, greedy)
         if isinstance(steps, str):
             return self._failure(steps)
@@ -145,7 +146,8 @@ class _Attempt:
         ):
             return _OUT_OF_REACH  # Trying a haul takes longer than this test.
         first = {each.item.id for each in problem.crossings[:1]}
-        share = _LAST_SHARE if first <= self._failed else _FIRST_SHARE
+        # Most first failures of pushes or hauls end with a look or another route, so the tree gets no share then.
+        share = _LAST_SHARE * (first <= self._failed)
         for count, _ in zip(range(1, tries + 1), self._budget(lambda: len(search.nodes))):
             steps = search.grow()
             if steps is None:
