@@ -30,10 +30,10 @@ def test_figures_are_means_over_seeds_then_over_scenarios_and_count_failures():
     cases = 1 + (0.5 / 3 + 0.5 / 4 + 0.5 / 4 + 0.5 / 5) / 4
     distance = (20 / 68 + 20 / 72 + 20 / 82 + 20 / 83) / 4
     assert [figure.value for figure in study.figures()] == pytest.approx(
-        [cases, distance, 1, 0.4, 0, 2, 2, 2]
+        [cases, distance, 1, 20, 0.4, 0, 2, 2, 0, 0, 1, 2]
     )
     rows = [(row.without, row.distance_m) for row in study.ablations()]
-    assert rows == [("nothing", 20), *((idea, 22) for idea in IDEAS)]
+    assert rows == [("nothing", 20), *((idea, 22) for idea in IDEAS)] * 2
 
 
 @pytest.mark.parametrize(

@@ -29,9 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     parser.add_argument("--only", choices=_PARTS, help="measure one part")
     count("--houses", 1000, "generated houses")
-    count(
-        "--compared", 100, "of those, how many also get the baseline, the camera and the ideas switched off"
-    )
+    count("--compared", 100, "of those, how many also get the other checks; as many hard ones run")
     count("--runs", 5, "seeds of each case, and repeats of each timing")
     count("--jobs", None, "runs at a time (default: all cores)")
     parser.add_argument(
@@ -59,10 +57,16 @@ def run(args: argparse.Namespace) -> int:
         console.print(table)
     if "ideas" in parts:
         table = Table(
-            "switched off", "relocations / h_min", "distance, m", "planning, s", "failed", box=box.SIMPLE
+            "houses",
+            "switched off",
+            "relocations / h_min",
+            "distance, m",
+            "planning, s",
+            "failed",
+            box=box.SIMPLE,
         )
         for row in study.ablations():
-            table.add_row(row.without, *map(_number, row[1:]))
+            table.add_row(row.houses, row.without, *map(_number, row[2:]))
         console.print(table)
     return NOT_DONE if any(figure.is_missed for figure in figures) else 0
 

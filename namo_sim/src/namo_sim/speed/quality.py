@@ -10,8 +10,8 @@ from typing import Callable, Iterator, List, NamedTuple, Sequence, Tuple
 from namo_core.configuration.settings import IDEAS, Settings
 from namo_sim.bench import Run
 from namo_sim.bench.job import REACHED
-from namo_sim.files import load_scenario, parse_scenario
-from namo_sim.generate import generate_house
+from namo_sim.files import load_scenario
+from namo_sim.generate import generated_scenario
 from namo_sim.scenario import Scenario
 from namo_sim.speed.figure import Figure
 
@@ -27,6 +27,7 @@ RunJobs = Callable[[Sequence[Tuple[Scenario, Settings]]], List[Run]]
 class Ablation(NamedTuple):
     """Means over the houses, with one idea switched off."""
 
+    houses: str
     without: str
     relocations_over_h_min: float
     distance_m: float
@@ -45,7 +46,9 @@ class _Means(NamedTuple):
 
 @dataclass(frozen=True)
 class Study:
-    """`compared` is how many of the `houses` also get the baseline, the camera and the ablations."""
+    """`compared` is how many of the `houses` also get the baseline, the camera and the ablations. There are as
+    many hard houses.
+    """
 
     run_jobs: RunJobs
     seeds: int
@@ -63,7 +66,8 @@ class Study:
         some = houses[: self.compared]
         generated = self._means(houses, Settings())
         baseline = self._means(some, Settings(method="namo-sa"))
-        yield Figure(f"relocations / h_min, {len(houses)} houses", _over_h_min(generated, houses), 1.35, 1.2)
+        yield Figure(f"relocations / h_min, {len(houses)} houses", _over_h_min(generated, houses), 1.1)
+        yield Figure(f"distance, m, {len(houses)} houses", fmean(generated.distance_m))
         ratio = _ratio(generated.distance_m, baseline.distance_m)
         yield Figure(f"distance / namo-sa's, {len(some)} houses", ratio, 0.48, 0.40)
         yield Figure(f"not reached or not valid, of {len(houses)} houses", generated.failed, 0)
@@ -77,16 +81,25 @@ class Study:
             failed += narrow.failed
             ratio = _ratio(narrow.relocations, plain.relocations)
             yield Figure(f"relocations with occlusion and 80 degrees / without, {name}", ratio, 1.2, 1.05)
-        yield Figure("not reached or not valid, of the other runs above", failed, 0)
+        for name, scenarios, misses in (("cases", cases, 0), (f"{len(some)} houses", some, 0.02 * len(some))):
+            known = self._means(
+                [replace(each, knows="all") for each in scenarios], Settings(relocation_cost=1000)
+            )
+            failed += known.failed
+            above = sum(count != each.h_min for count, each in zip(known.relocations, scenarios))
+            yield Figure(f"above h_min with all known and a cost of 1000, of the {name}", above, misses)
+        hard = _houses(len(some), hard=True)
+        deep = self._means(hard, Settings())
+        yield Figure(f"relocations / h_min, {len(hard)} hard houses", _over_h_min(deep, hard), 1.3)
+        yield Figure("not reached or not valid, of the other runs above", failed + deep.failed, 0)
 
     def ablations(self) -> Iterator[Ablation]:
-        houses = _houses(min(self.compared, self.houses))
-        for idea in ("", *IDEAS):
-            means = self._means(houses, Settings(without=idea))
-            ratio = _over_h_min(means, houses)
-            yield Ablation(
-                idea or "nothing", ratio, fmean(means.distance_m), fmean(means.planning_s), means.failed
-            )
+        for name in ("plain", "hard"):
+            houses = _houses(min(self.compared, self.houses), name == "hard")
+            for idea in ("", *IDEAS):
+                means = self._means(houses, Settings(without=idea))
+                figures = _over_h_min(means, houses), fmean(means.distance_m), fmean(means.planning_s)
+                yield Ablation(name, idea or "nothing", *figures, means.failed)
 
     def _means(self, scenarios: Sequence[Scenario], settings: Settings, seeds: int = 1) -> _Means:
         runs = self.run_jobs(
@@ -101,8 +114,8 @@ class Study:
         )
 
 
-def _houses(count: int) -> List[Scenario]:
-    return [parse_scenario(generate_house(FIRST_HOUSE + index)) for index in range(count)]
+def _houses(count: int, hard: bool = False) -> List[Scenario]:
+    return [generated_scenario(FIRST_HOUSE + index, hard=hard) for index in range(count)]
 
 
 def _with_camera(scenario: Scenario) -> Scenario:

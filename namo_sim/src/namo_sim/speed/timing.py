@@ -47,7 +47,7 @@ def figures(repeats: int) -> Iterator[Figure]:
     def typical(name: str, value: Callable[[Timing], float]) -> float:
         return median(value(timings[name]) for timings in rounds)
 
-    yield Figure("case1's planning_s, in units", typical("", lambda t: t.planning / t.unit), 3, 1)
+    yield Figure("case1's planning_s, in units", typical("", lambda t: t.planning / t.unit), 1)
     yield Figure("case1 with the simulator, in units", typical("", lambda t: t.whole / t.unit), 8, 3)
     yield Figure("case1's slowest decision, in units", typical("", lambda t: t.slowest_decision / t.unit))
     for name in filter(None, rounds[0]):
@@ -73,11 +73,11 @@ def _time(scenario: Scenario) -> Timing:
     whole = time.thread_time() - started if result.outcome is Outcome.REACHED else math.inf
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
     return Timing(
-        _unit_s(), result.planning_s, whole, result.slowest_decision_s, megabytes, result.relocations
+        unit_s(), result.planning_s, whole, result.slowest_decision_s, megabytes, result.relocations
     )
 
 
-def _unit_s() -> float:
+def unit_s() -> float:
     """The quickest of three searches over an empty 800 x 600 grid with 8 neighbours a cell."""
     up, along = (sparse.diags([1.0, 1.0], [-1, 1], (count, count)) for count in (600, 800))
     graph = sparse.csr_matrix(sparse.kronsum(along, up) + math.sqrt(2) * sparse.kron(up, along, "csr"))

@@ -1,0 +1,43 @@
+"""Processor time on real office floors, in each way, in units of one Dijkstra search.
+
+Run: PYTHONPATH=tests python -m sim.floor_figures [REPEATS]
+"""
+
+import sys
+import time
+import warnings
+
+import numpy as np
+
+from namo_core.kernels.warmup import warm_up
+from namo_core.values.objects import WAYS
+from namo_sim import load_scenario, parse_scenario, solve
+from namo_sim.speed.timing import unit_s
+from sim.ways_figures import read
+from support import SHARED
+
+
+def timed(scenario):
+    """The whole run, with the simulator, and its slowest decision."""
+    unit, started = unit_s(), time.thread_time()
+    result = solve(scenario, clock=time.thread_time)
+    assert result.outcome.value == "reached", result.reason
+    return (time.thread_time() - started) / unit, result.slowest_decision_s / unit
+
+
+def main(repeats=3):
+    warnings.simplefilter("ignore", UserWarning)  # The cartons are large for lifting.
+    warm_up()
+    solve(load_scenario("push_door"))
+    for way in WAYS:
+        for path in sorted((SHARED / "data" / "floors").glob("cartons_*.yaml")):
+            content = read(path, [way])
+            content["classes"]["carton"]["ways"] = [way]
+            whole, slowest = np.median([timed(parse_scenario(content)) for _ in range(repeats)], axis=0)
+            print(
+                f"{path.stem}, {way}: a whole run {whole:.1f}, the slowest decision {slowest:.2f}", flush=True
+            )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
