@@ -41,3 +41,16 @@ def test_noting_only_the_changes_finds_what_noting_everything_does(seed):
         assert quick.points.tolist() == thorough.points.tolist()
         found += len(quick.points)
     assert found
+
+
+@pytest.mark.parametrize(("depth", "cells"), [(3, 0), (10, 100)], ids=["noise", "someone"])
+def test_what_comes_beside_a_wall_is_its_noise_or_else_a_passer_as_a_whole(depth, cells):
+    grid, passers = Grid(Pose(0, 0), 0.05, 60, 60), Passers()
+    before = np.full(grid.shape, FREE, np.int8)
+    before[:, 40] = OCCUPIED
+    after = before.copy()
+    after[20:30, 40 - depth : 40] = OCCUPIED
+    for now, occupancy in enumerate((before, after)):
+        passers.note(Snapshot(grid, occupancy, (), Pose(0.1, 0.1)), now)
+    assert len(passers.points) == cells
+    assert passers.has_come_to(np.s_[20:30, 38:45]) and not passers.has_come_to(np.s_[:15, 38:45])

@@ -16,10 +16,12 @@ from namo_decision.logbook import Logbook
 from namo_decision.loop import Run
 from namo_decision.memory import Memory
 from namo_planner.methods import make_planner
-from namo_sim import load_scenario, solve, to_record, validate_run
+from namo_sim import load_scenario, parse_scenario, solve, to_record, validate_run
 from namo_sim.executor import EmbeddedRobot
 from namo_sim.faults import Faults
 from namo_sim.files import find_scenario
+from namo_sim.generate import generate_house
+from namo_sim.generate.walkers import walkers
 from namo_sim.scenario import FixedObstacle
 from namo_sim.sensing import Senses
 from namo_sim.world import TrueWorld
@@ -186,3 +188,10 @@ def test_the_gap_beside_an_object_that_will_not_move_is_not_waited_at():
     scenario = variant("stuck_only", goal={"center": [4.4, 3.4]})
     result = solve(scenario, on_progress=lambda progress: reasons.append(progress.reason))
     assert result.outcome is Outcome.INFEASIBLE and not any("waiting" in reason for reason in reasons)
+
+
+def test_the_robot_waits_while_someone_beside_a_wall_leaves_it_no_room():
+    """In this house someone pauses on the robot, in a doorway."""
+    house = generate_house(1064)
+    result = solve(parse_scenario({**house, "people": walkers(parse_scenario(house), 3, 1064)}))
+    assert result.outcome is Outcome.REACHED

@@ -231,3 +231,12 @@ def test_an_update_goes_into_the_last_map_or_is_refused():
     update.x = 2
     with pytest.raises(InputError, match="does not fit"):
         with_update(last, update)
+
+
+def test_only_the_walls_of_a_grid_that_has_changed_before_are_worth_a_second_look():
+    rig = Rig()
+    for prisms, is_live in ((room(), False), (room(), False), ([*room(), prism(BOX)], True)):
+        rig.mapper.add_map(*drawn(prisms))
+        rig.mapper.doubt_chart()
+        snapshot = rig.mapper.snapshot(START)
+        assert (snapshot.stale is not None and snapshot.stale.any()) == is_live

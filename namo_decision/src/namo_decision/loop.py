@@ -223,7 +223,7 @@ class Run:
     def _wait_for_room(self, space: FreeSpace) -> bool:
         """Someone may have come to stand beside the robot."""
         near = space.grid.window(space.grid.cell(space.snapshot.pose.point), space.robot.radius)
-        if not self._memory.passers.settled(space.snapshot)[near].any():
+        if not self._memory.passers.has_come_to(near):
             return False
         self._courtesy.wait(self._settings.patience / _IDLE_VISITS)
         return True

@@ -9,9 +9,10 @@ from typing import Any, Deque, Optional, Tuple
 import numpy as np
 
 from namo_core.floor.boxes import Box, reach_of
+from namo_core.kernels.dilation import dilate, disc
 from namo_core.values.extent import regridded
 from namo_core.values.geometry import Point
-from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cells, Grid, Mask, Occupancy
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cells, Grid, Mask, Occupancy, Window
 from namo_core.values.snapshot import Snapshot
 
 _WALL_NOISE = 0.2
@@ -93,6 +94,10 @@ class Passers:
         mask: Mask = self._settled & (snapshot.occupancy == OCCUPIED)
         return mask
 
+    def has_come_to(self, window: Window) -> bool:
+        """Whether anything stands there on floor that was seen, be it beside a wall or settled."""
+        return self._noted is not None and bool((self._floor[window] & (self._noted[window] != FREE)).any())
+
     def is_on_seen_floor(self, point: Point) -> bool:
         return self._grid is not None and bool(
             self._settled[self._grid.window(self._grid.cell(point), 0.1)].any()
@@ -145,19 +150,26 @@ class Passers:
         self._walls[part] |= (occupancy[part] == OCCUPIED) > self._floor[part]
         # Someone who was there at the first look, and has left, is no wall.
         self._walls[part] &= box.near(lambda window: occupancy[window] == OCCUPIED, noise)
-        passing = self._floor[lost.window] & (occupancy[lost.window] != FREE)
-        passing &= ~lost.near(self._walls.__getitem__, noise)
+        body = grid.span(_HALF_A_BODY)
         # The rest of a settled body shows as the robot drives round it.
-        passing &= ~lost.near(self._settled.__getitem__, grid.span(_HALF_A_BODY))
-        cells = np.column_stack(np.divmod(np.flatnonzero(passing), passing.shape[1])) + (
-            lost.bottom,
-            lost.left,
-        )
+        taken = self._floor[lost.window] & (occupancy[lost.window] != FREE)
+        taken &= ~lost.near(self._settled.__getitem__, body)
+        cells = _cells_of(taken > lost.near(self._walls.__getitem__, noise))
         if len(cells) > grid.span(_LONGEST):
             is_wall = _is_long(cells, grid.span(_LONGEST))
-            self._walls[tuple(cells[is_wall].T)] = True
+            self._walls[lost.window][tuple(cells[is_wall].T)] = True
             cells = cells[~is_wall]
-        return grid.centers(cells)
+        if len(cells) >= grid.span(
+            _LEAST_M
+        ):  # Of someone beside a wall, the part within its noise is theirs too.
+            passing = np.zeros(taken.shape, bool)
+            passing[tuple(cells.T)] = True
+            cells = _cells_of(taken & ~self._walls[lost.window] & dilate(passing, disc(body)))
+        return grid.centers(cells + (lost.bottom, lost.left))
+
+
+def _cells_of(mask: Mask) -> Cells:
+    return np.column_stack(np.divmod(np.flatnonzero(mask), mask.shape[1]))
 
 
 def _is_long(cells: Cells, span: float) -> Mask:

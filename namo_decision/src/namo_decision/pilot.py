@@ -160,6 +160,10 @@ class Pilot:
         if len(self._passers_on(route, radius, snapshot)):
             self.courtesy.wait(1.0)
             return
+        passers, touching = self.courtesy.passers, radius + 2 * space.grid.resolution
+        # The route may only graze what holds the base up.
+        if was_halted and len(passers.near(snapshot.pose, touching)):
+            passers.settle(snapshot.pose.point, touching + radius)
         got_on = bool(trail) and math.dist(trail[0], trail[-1]) > radius
         self.failures = 1 if got_on else self.failures + 1
         here = snapshot.pose.point

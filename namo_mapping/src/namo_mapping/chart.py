@@ -101,6 +101,8 @@ class Chart:
         self.movable: Mask = np.zeros(grid.shape, bool)
         self.is_stale = False
         """Whether the pose has jumped since the grid came."""
+        self.is_live = False
+        """Whether its source has ever changed a grid that it had sent."""
 
     def regrid(self, grid: Grid) -> None:
         self.cells = regridded(self.cells, self.grid, grid, UNKNOWN)
@@ -110,5 +112,6 @@ class Chart:
     def redraw(self, cells: Occupancy) -> Mask:
         """Returns the cells that have become occupied."""
         new: Mask = (cells == OCCUPIED) & (self.cells != OCCUPIED)
+        self.is_live = self.is_live or bool((self.cells != UNKNOWN).any() and (self.cells != cells).any())
         self.cells, self.is_stale = cells, False
         return new

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from dataclasses import replace
 from typing import Any, Callable, Deque, Iterable, NamedTuple, Optional, Sequence, Tuple
 
 import numpy as np
@@ -71,6 +72,7 @@ class Mapper:
         self.classes = {kind.name: kind for kind in classes}
         self.camera = camera or CameraOptions()
         self.detector = detector_for(self.camera, self.classes)
+        self._trusts_chart = True
         self.doubts: Sequence[Doubt] = ()
         """What the detector held back in its last frame."""
         longest = max((2 * largest(kind).extent for kind in self.classes.values()), default=0.0)
@@ -221,6 +223,10 @@ class Mapper:
         if self.chart is not None:
             self.chart.is_stale = True
 
+    def doubt_chart(self) -> None:
+        """With no sensors of our own, nothing tells which walls were seen lately. So in a live grid, none was."""
+        self._trusts_chart = self.chart is None or not self.chart.is_live
+
     def clear(self) -> None:
         """Forget the obstacles that our own sensors have added."""
         self._changed = window = whole(self.cover())
@@ -230,7 +236,8 @@ class Mapper:
         self.cover()
         self._follow_objects()
         self._draw()
-        return self.layers.snapshot(pose)
+        snapshot = self.layers.snapshot(pose)
+        return snapshot if self._trusts_chart else replace(snapshot, stale=snapshot.occupancy == OCCUPIED)
 
     def arrive(self, place: Place) -> bool:
         """Follow the robot and its localisation. False for a reading from before a jump."""

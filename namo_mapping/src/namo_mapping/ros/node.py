@@ -79,10 +79,10 @@ class MappingNode:
         return EmptyResponse()
 
     def _doubt(self, _: Any) -> None:
-        """A user's own layers would never be seen again."""
-        with self._hub.update(None):
-            if self._hub.mapper is not None and self._config.mapper != "layers":
-                self._hub.mapper.doubt()
+        mapper = self._hub.mapper
+        if mapper is not None:
+            with self._hub.update(None):
+                (mapper.doubt_chart if self._config.mapper == "layers" else mapper.doubt)()
 
     def _on_arm(self, state: ArmState) -> None:
         self._hub.follow_arm(state)
