@@ -159,9 +159,8 @@ class Passers:
             is_wall = _is_long(cells, grid.span(_LONGEST))
             self._walls[lost.window][tuple(cells[is_wall].T)] = True
             cells = cells[~is_wall]
-        if len(cells) >= grid.span(
-            _LEAST_M
-        ):  # Of someone beside a wall, the part within its noise is theirs too.
+        # Of someone beside a wall, the part within its noise is theirs too.
+        if len(cells) >= grid.span(_LEAST_M):
             passing = np.zeros(taken.shape, bool)
             passing[tuple(cells.T)] = True
             cells = _cells_of(taken & ~self._walls[lost.window] & dilate(passing, disc(body)))

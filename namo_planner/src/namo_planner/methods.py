@@ -146,8 +146,8 @@ class _Attempt:
         ):
             return _OUT_OF_REACH  # Trying a haul takes longer than this test.
         first = {each.item.id for each in problem.crossings[:1]}
-        # Most first failures of pushes or hauls end with a look or another route, so the tree gets no share then.
-        share = _LAST_SHARE * (first <= self._failed)
+        # The decision follows a first failure of pushes or hauls with a look or another route, so the tree waits.
+        share = _LAST_SHARE * (self._request.open_m is None or first <= self._failed)
         for count, _ in zip(range(1, tries + 1), self._budget(lambda: len(search.nodes))):
             steps = search.grow()
             if steps is None:
