@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from random import Random
 from typing import Optional, Protocol, Sequence, Tuple, TypeVar
 
+from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import HAULING, LIFTING, PUSHING
 from namo_core.floor.pushing import LONGEST, SHORTEST, reach
 from namo_core.floor.sides import lane_of
 from namo_core.floor.ways import Step
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grid import FREE
+from namo_core.values.objects import MapObject
 from namo_planner.worlds import Handling, World, cost_of
 
 T = TypeVar("T")
@@ -49,6 +51,13 @@ def cheapest(world: World, choices: Sequence[Tuple[Step, ...]]) -> Tuple[Step, .
     if len(choices) < 2:
         return choices[0] if choices else ()
     return min(choices, key=lambda steps: cost_of(world, steps))
+
+
+def _may_fit(space: FreeSpace, item: MapObject, pose: Pose) -> bool:
+    """Whether its corners are on free floor: a test that rules out most poses, in a tenth of the time."""
+    grid, occupancy = space.grid, space.snapshot.occupancy
+    cells = (grid.cell(pose.to_world(corner)) for corner in reversed(item.kind.outline))
+    return all(grid.contains(cell) and occupancy[cell] == FREE for cell in cells)
 
 
 class Placer(Protocol):
@@ -124,7 +133,11 @@ class RandomPlacer:
             yaw = (rng.random() - 0.5) * math.tau
             origin: Point = Pose(*grid.point(row, col), yaw).to_world((-corner.x, -corner.y))
             pose = rounded(*origin, yaw)
-            if math.dist(origin, item.pose.point) <= radius and handling.admits(LIFTING, pose):
+            if (
+                math.dist(origin, item.pose.point) <= radius
+                and _may_fit(handling.space, item, pose)
+                and handling.admits(LIFTING, pose)
+            ):
                 return pose
             tries += 1
             if tries == _TRIES:
