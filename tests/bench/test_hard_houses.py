@@ -89,7 +89,7 @@ def test_a_house_has_a_chain_on_its_way_and_doorways_that_lead_nowhere(seed):
         ).min()
         > 0.04
     )
-    assert shapely.intersects(shapes[:, None], shapes).sum() == len(shapes)
+    assert shapely.intersects(shapes[:, None].copy(), shapes).sum() == len(shapes)
 
 
 def test_seeds_give_the_same_houses_on_every_python():
