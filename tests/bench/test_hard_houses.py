@@ -77,10 +77,12 @@ def test_a_house_has_a_chain_on_its_way_and_doorways_that_lead_nowhere(seed):
     assert any(
         each.chain(side) >= 3 and moved >= set(each.boxes) for each in house.blockages for side in (0, 1)
     )
+    assert len(house.cupboards) == 2
+    for doorway in house.cupboards:
+        plugged = Floor(scenario, 0.02)
+        plugged.empty -= shapely.Point(doorway.point).buffer(0.6)
+        assert plugged.around(doorway.to_world((0.65, 0)), []).area < 2.5
     floor = Floor(scenario, scenario.task.robot.radius)
-    assert [floor.around(each.to_world((1, 0)), scenario.objects).area < 2 for each in house.cupboards] == [
-        True
-    ] * 2
     assert floor.around(scenario.start.point, scenario.objects).area < 3
     shapes = shapely.polygons([item.footprint for item in scenario.objects])
     assert (
