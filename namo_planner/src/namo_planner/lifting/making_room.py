@@ -73,7 +73,9 @@ def _clear_for(
 def _places(placer: CarefulPlacer, world: World, item: MapObject, rng: Random) -> Iterator[Step]:
     """The placer's first choice, and then its random ones."""
     handling = world.handle(item).by(LIFTING)
-    return filter(None, (placer(handling, count == 0, rng) for count in range(_PLACES)))
+    return filter(
+        None, (placer(handling, count == 0, rng) for count in range(_PLACES if handling.grasps else 0))
+    )
 
 
 def _lanes(world: World, step: Step) -> Cells:
