@@ -13,7 +13,8 @@ from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import Avoid
 from namo_core.floor.opening import is_packed
 from namo_core.floor.passage import Passage
-from namo_core.floor.pricing import UNKNOWN_SURCHARGE, has_stand, objects_to_move, priced_route
+from namo_core.floor.prices import possible_stands
+from namo_core.floor.pricing import UNKNOWN_SURCHARGE, objects_to_move, priced_route
 from namo_core.floor.routes import Costs, Crossing, Route, Router
 from namo_core.floor.survey import Survey
 from namo_core.values.geometry import split_path
@@ -36,7 +37,7 @@ class AccessRule:
     def __init__(self, settings: Settings, goal: Goal, ends: Callable[[FreeSpace], Cells]) -> None:
         self._settings, self._router, self._goal, self._ends = settings, Router.of(settings), goal, ends
         self._surcharge = UNKNOWN_SURCHARGE if settings.uses("priced-unknown") else 0.0
-        self._survey, self._weighs_detours = Survey(), settings.uses("priced-route")
+        self._survey = Survey()
         self._route: Optional[Route] = None
         self._packed = PackedFloor(self._router, goal, self._surcharge)
         self._bill: _Bill = frozenset()
@@ -80,7 +81,7 @@ class AccessRule:
                 return route
         if self._settings.uses("priced-route"):
             return priced_route(space, self._router, free, ends, avoid, (), self._surcharge, self._survey)
-        solid = [item for item in space.objects if not has_stand(space, item, avoid)]
+        solid = [item for item in space.objects if not possible_stands(space, item, avoid)]
         return self._router.find(
             space, free & space.off_walls_and(solid), ends, Costs(surcharge=self._surcharge)
         )
@@ -109,7 +110,7 @@ class AccessRule:
         return relocating(route, open_m, blockers)
 
     def _way_round(self, space: FreeSpace, doubts: Doubts, passage: Passage) -> Optional[Route]:
-        if self._weighs_detours:
+        if self._settings.uses("priced-route"):
             is_open = worth_opening(space, self._router, passage, doubts.avoid) is None
         else:
             is_open = passage.is_open(space)
@@ -140,7 +141,8 @@ class AccessRule:
 
 def _bill(space: FreeSpace, route: Route, crossings: List[Crossing], avoid: Avoid) -> _Bill:
     return frozenset(
-        (item, has_stand(space, item, avoid)) for item in objects_to_move(space, route, crossings, avoid)
+        (item, bool(possible_stands(space, item, avoid)))
+        for item in objects_to_move(space, route, crossings, avoid)
     )
 
 

@@ -53,8 +53,7 @@ class NamoPlacer:
             choices.append(self._pushes.pushes(pushing, self._any_first))
         best = cheapest(handling.world, list(filter(None, choices)))
         if not best and promising and lifting.grasps and self._makes_room:
-            self._makes_room = (
-                False  # Once a search: it is dear, and nodes differ little in the room they have.
-            )
+            # Once a search: it is dear, and nodes differ little in the room they have.
+            self._makes_room = False
             return make_room(handling.world, handling.item, self._fallback, rng)
         return best

@@ -7,25 +7,16 @@ from typing import FrozenSet, Iterable, List, Optional
 import numpy as np
 
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import Avoid, starts_of
+from namo_core.floor.manipulation import Avoid
 from namo_core.floor.opening import find_opening
-from namo_core.floor.prices import covers_of, route_price
+from namo_core.floor.prices import covers_of, possible_stands, route_price
 from namo_core.floor.routes import Costs, Crossing, Route, Router
-from namo_core.floor.stands import stand
 from namo_core.floor.survey import Survey
 from namo_core.values.grid import Cells, Mask
 from namo_core.values.objects import MapObject
 
 UNKNOWN_SURCHARGE = 0.3
 """What a metre through unknown space costs extra. The straight way there will have its walls and objects too."""
-
-
-def has_stand(space: FreeSpace, item: MapObject, avoid: Avoid) -> bool:
-    """Whether it has a grasp that no known wall rules out."""
-    return any(
-        (item.id, grasp) not in avoid and stand(space.grid, point, space.off_walls) is not None
-        for grasp, point in starts_of(item, space.robot).items()
-    )
 
 
 def objects_to_move(
@@ -55,7 +46,7 @@ def priced_route(
     """
     walled, prices = list(solid), {}
     for item in space.objects:
-        if has_stand(space, item, avoid):
+        if possible_stands(space, item, avoid):
             prices[item.id] = route_price(item, space.robot, router.relocation_cost)
         else:
             walled.append(item)
