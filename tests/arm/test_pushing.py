@@ -119,6 +119,22 @@ def test_views_that_all_come_late_do_not_hold_the_push_up():
     assert floor.carton.x == pytest.approx(TO.x, abs=0.05)
 
 
+@pytest.mark.parametrize("count", [0.3, -0.2])
+@pytest.mark.parametrize("after_m", [0.02, 0.06, 0.5])
+def test_an_eye_that_starts_to_count_anew_does_not_change_the_push(count, after_m):
+    floor = Floor(True, start=(2.6, 2, 0))
+    floor.advance, restarted = count, []
+
+    def check():
+        if floor.robot.x > 2.6 + after_m and not restarted:
+            floor.advance = 0.0
+            restarted.append(True)
+
+    floor.push(Interruptible(floor, check))
+    assert restarted and floor.reversals == 1
+    assert floor.carton.x == pytest.approx(TO.x, abs=0.05)
+
+
 def test_a_carton_that_turns_away_is_lined_up_with_again():
     steady, turning = Floor(True, start=(2.5, 2, 0)), Floor(True, (0, 0.16), start=(2.5, 2, 0))
     steady.push()

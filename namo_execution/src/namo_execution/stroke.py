@@ -69,7 +69,7 @@ class Stroke:
         self._glimpses: List[Glimpse] = []
         self._face = self._first = Pose(0, 0)
         self._reaches: List[float] = []
-        self._heard_at = 0.0
+        self._heard_at = self._recount = 0.0
         self._least_skew, self._stalls, self._start = math.inf, 0, 0.0
         self.headway, self.gap, self.seen_at = 0.0, radius, line
 
@@ -99,6 +99,7 @@ class Stroke:
             rate = float(np.clip(speed * self._curvature(pose), -_MOST_TURN_RATE, _MOST_TURN_RATE))
 
     def _take(self, glimpse: Glimpse, pose: Pose) -> None:
+        glimpse = self._counted_on(glimpse)
         face = glimpse.pose.compose(self._side)
         face = face._replace(yaw=wrap_angle(face.yaw))
         self._glimpses.append(glimpse)
@@ -112,6 +113,16 @@ class Stroke:
         self.headway, self.gap = min(self._reaches[-2:]) - self._start, face.x
         self.seen_at = pose.compose(glimpse.pose)
         self._stalls = (self._stalls + 1) * self._is_held_up()
+
+    def _counted_on(self, glimpse: Glimpse) -> Glimpse:
+        """The eye starts its count anew when mapping restarts, or hears late of this push. Odometry bridges that."""
+        if self._glimpses:
+            last = self._glimpses[-1]
+            driven = self._tick_at(glimpse.time).counted - self._tick_at(last.time).counted
+            gained = glimpse.advance + self._recount - last.advance
+            if not -MOVED < gained < driven + MOVED:
+                self._recount += driven - gained
+        return glimpse._replace(advance=glimpse.advance + self._recount)
 
     def _is_held_up(self) -> bool:
         """Headway is what the sensors say, so wheels that spin count no more than wheels that stall."""
