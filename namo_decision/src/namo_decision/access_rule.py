@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Callable, FrozenSet, List, Optional, Set, Tuple
+from typing import Callable, FrozenSet, List, Optional, Tuple
 
 import numpy as np
 
@@ -41,8 +41,6 @@ class AccessRule:
         self._route: Optional[Route] = None
         self._packed = PackedFloor(self._router, goal, self._surcharge)
         self._bill: _Bill = frozenset()
-        self._no_way_round: Tuple[MapObject, ...] = ()
-        self._seen_from_near: Set[str] = set()
 
     def drop_route(self) -> None:
         self._route = None
@@ -58,7 +56,7 @@ class AccessRule:
             if route is None:
                 self._route = None
                 return NO_WAY
-            crossings, self._no_way_round = route.crossings(space), ()
+            crossings = route.crossings(space)
         self._keep(space, route, crossings, doubts.avoid)
         if not crossings:
             return Decision(Mode.NAVIGATE, "no object is in the way", route, route, route)
@@ -89,25 +87,12 @@ class AccessRule:
     def _at_blockage(
         self, space: FreeSpace, doubts: Doubts, route: Route, crossings: List[Crossing]
     ) -> Decision:
-        radius = space.robot.radius
-        blockers, open_m = _first_blockage(route, crossings, radius)
-        to_go = route.along[crossings[0].first] - 2 * radius
-        look_first = (
-            self._settings.uses("look-first")
-            and to_go > radius / 2
-            and not self._seen_from_near.issuperset(item.id for item in blockers)
-        )
-        if not (look_first and blockers == self._no_way_round):
-            detour = self._way_round(space, doubts, Passage(space, route, self._goal, open_m))
-            if detour is not None:
-                self._keep(space, detour, detour.crossings(space), doubts.avoid)
-                return Decision(Mode.NAVIGATE, f"a way leads round {names(blockers)}", detour, detour, route)
-            self._no_way_round = blockers
-        if look_first:
-            reason = f"going to look past {names(blockers)}"
-            return Decision(Mode.NAVIGATE, reason, route, clearing=route, limit_m=to_go)
-        self._seen_from_near.update(item.id for item in blockers)
-        return relocating(route, open_m, blockers)
+        blockers, open_m = _first_blockage(route, crossings, space.robot.radius)
+        detour = self._way_round(space, doubts, Passage(space, route, self._goal, open_m))
+        if detour is None:
+            return relocating(route, open_m, blockers)
+        self._keep(space, detour, detour.crossings(space), doubts.avoid)
+        return Decision(Mode.NAVIGATE, f"a way leads round {names(blockers)}", detour, detour, route)
 
     def _way_round(self, space: FreeSpace, doubts: Doubts, passage: Passage) -> Optional[Route]:
         if self._settings.uses("priced-route"):

@@ -84,7 +84,7 @@ class Run:
         self._pilot = Pilot(
             task, ports, Router.of(settings), self._doubts, log, self._courtesy, memory.barriers
         )
-        self._mover = Mover(task, ports, settings.seed, self._pilot, self._doubts, log, memory.stuck)
+        self._mover = Mover(task, ports, settings, self._pilot, self._doubts, log, memory.stuck)
         self._visits: Dict[Tuple[int, int], int] = Counter()
         self._best = (0, 0)
         self._clearing: Optional[Tuple[FreeSpace, Decision]] = None

@@ -10,6 +10,7 @@ from typing import Callable, Optional, Set, Tuple
 import numpy as np
 import shapely
 
+from namo_core.configuration.settings import Settings
 from namo_core.errors import StepFailed, Stuck
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import LIFTING, way_of
@@ -54,14 +55,16 @@ class Mover:
         self,
         task: Task,
         ports: Ports,
-        seed: int,
+        settings: Settings,
         pilot: Pilot,
         doubts: Doubts,
         log: Logbook,
         stuck: StuckObjects,
     ) -> None:
         self.task, self._ports, self._pilot, self._doubts, self._log = task, ports, pilot, doubts, log
-        self._rng, self._stuck = Random(seed), stuck
+        self._rng, self._stuck = Random(settings.seed), stuck
+        self._looks_first = settings.uses("look-first")
+        self._seen_from_near: Set[str] = set()
         self._pushed: Set[str] = set()
         self._suffix: Tuple[Shift, ...] = ()
         self._clearing_path: Path = ()
@@ -96,17 +99,24 @@ class Mover:
         if shift > noise:
             self._corrections += 1
             return
-        has_seen_more = np.count_nonzero(snapshot.occupancy != UNKNOWN) > np.count_nonzero(space.known)
-        if (
-            isinstance(carry, Push)
-            and has_seen_more
-            and path_length(relocation.approach) > space.robot.radius
-        ):
-            return  # A push cannot be undone, so it is checked against all that the way here has shown.
+        if self._thinks_again(space, snapshot, relocation):
+            return
         self._corrections, self.planned_on, self._at = 0, space, snapshot.pose.point
         self._placed = item.at(carry.to)
         if self._pilot.courtesy.clear(_floor_needed(item, carry)):
             way.carry_out(self, item, carry)
+
+    def _thinks_again(self, planned_on: FreeSpace, snapshot: Snapshot, relocation: Relocation) -> bool:
+        """The way to an object may have shown a better one. That counts once for each object, so that a noisy map
+        cannot send the robot to and fro; and always for a push, which cannot be undone."""
+        carry = relocation.carry
+        is_first_look = self._looks_first and carry.object_id not in self._seen_from_near
+        self._seen_from_near.add(carry.object_id)
+        return (
+            (is_first_look or isinstance(carry, Push))
+            and path_length(relocation.approach) > planned_on.robot.radius
+            and np.count_nonzero(snapshot.occupancy != UNKNOWN) > np.count_nonzero(planned_on.known)
+        )
 
     def finish(self, space: FreeSpace, load: Load, carry: Shift) -> None:
         self.planned_on, self._placed = space, load.item.at(carry.to)
