@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import Callable, FrozenSet, List, Optional, Tuple
+from typing import Callable, FrozenSet, List, Optional, Set, Tuple
 
 import numpy as np
 
 from namo_core.configuration.settings import Settings
 from namo_core.floor.detours import way_round, worth_opening
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import Avoid
+from namo_core.floor.manipulation import PUSHING, Avoid, ways_of
 from namo_core.floor.opening import is_packed
 from namo_core.floor.passage import Passage
 from namo_core.floor.prices import possible_stands
@@ -22,6 +22,7 @@ from namo_core.values.grid import Cells, Mask
 from namo_core.values.objects import MapObject
 from namo_core.values.result import Mode
 from namo_core.values.snapshot import Goal
+from namo_decision.blockage import Blockage
 from namo_decision.decision import NO_WAY, Decision, names, relocating
 from namo_decision.doubts import Doubts
 from namo_decision.failing import is_sealed
@@ -39,15 +40,17 @@ class AccessRule:
         self._surcharge = UNKNOWN_SURCHARGE if settings.uses("priced-unknown") else 0.0
         self._survey = Survey()
         self._route: Optional[Route] = None
-        self._packed = PackedFloor(self._router, goal, self._surcharge)
+        self._packed = PackedFloor(self._router, self._surcharge)
+        self._blockage: Optional[Blockage] = None
         self._bill: _Bill = frozenset()
+        self._seen_from_near: Set[str] = set()
 
     def drop_route(self) -> None:
         self._route = None
 
     def decide(self, space: FreeSpace, doubts: Doubts) -> Decision:
         free = doubts.restrict(space, space.off_walls)
-        unfinished = self._packed.unfinished(space, free, doubts.avoid)
+        unfinished = self._unfinished(space, free, doubts.avoid)
         if unfinished is not None:
             return unfinished
         route, crossings = self._kept(space, free, doubts.avoid)
@@ -64,8 +67,18 @@ class AccessRule:
         if frontier is not None and frontier < crossings[0].first:
             return Decision(Mode.NAVIGATE, "the way is open as far as it is known", route, clearing=route)
         decision = self._at_blockage(space, doubts, route, crossings)
-        if decision.mode is Mode.RELOCATE and self._is_packed(space):
-            self._packed.begin(decision, doubts.avoid)
+        if decision.mode is Mode.RELOCATE and self._settings.uses("unpacking"):
+            self._blockage = Blockage(decision, doubts.avoid)
+        return decision
+
+    def _unfinished(self, space: FreeSpace, free: Mask, avoid: Avoid) -> Optional[Decision]:
+        """Until one of its objects has gone, the choice of a blockage stays open; but for a packed floor's."""
+        begun = self._blockage
+        if begun is None or (begun.left(space) == begun.decision.blockers and not is_packed(space)):
+            decision = None
+        else:
+            decision = begun.go_on(space, free, self._goal, avoid)
+        self._blockage = decision and begun
         return decision
 
     def _is_packed(self, space: FreeSpace) -> bool:
@@ -87,12 +100,24 @@ class AccessRule:
     def _at_blockage(
         self, space: FreeSpace, doubts: Doubts, route: Route, crossings: List[Crossing]
     ) -> Decision:
-        blockers, open_m = _first_blockage(route, crossings, space.robot.radius)
+        radius = space.robot.radius
+        blockers, open_m = _first_blockage(route, crossings, radius)
         detour = self._way_round(space, doubts, Passage(space, route, self._goal, open_m))
-        if detour is None:
-            return relocating(route, open_m, blockers)
-        self._keep(space, detour, detour.crossings(space), doubts.avoid)
-        return Decision(Mode.NAVIGATE, f"a way leads round {names(blockers)}", detour, detour, route)
+        if detour is not None:
+            self._keep(space, detour, detour.crossings(space), doubts.avoid)
+            return Decision(Mode.NAVIGATE, f"a way leads round {names(blockers)}", detour, detour, route)
+        to_go = route.along[crossings[0].first] - 2 * radius
+        if to_go > radius / 2 and self._needs_closer_look(space, blockers):
+            reason = f"going to look past {names(blockers)}"
+            return Decision(Mode.NAVIGATE, reason, route, clearing=route, limit_m=to_go)
+        self._seen_from_near.update(item.id for item in blockers)
+        return relocating(route, open_m, blockers)
+
+    def _needs_closer_look(self, space: FreeSpace, blockers: Tuple[MapObject, ...]) -> bool:
+        """A push needs the floor behind its object, and a search that is made before that is seen mostly fails."""
+        return self._settings.uses("look-first") and any(
+            item.id not in self._seen_from_near and PUSHING in ways_of(item, space.robot) for item in blockers
+        )
 
     def _way_round(self, space: FreeSpace, doubts: Doubts, passage: Passage) -> Optional[Route]:
         if self._settings.uses("priced-route"):

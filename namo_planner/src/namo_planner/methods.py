@@ -29,7 +29,7 @@ from namo_planner.polish import prune, replay, tidy
 from namo_planner.sampling import Placer, RandomPlacer
 from namo_planner.termination import frontiers_match, passage_is_open
 from namo_planner.tree import Strategy, Tree
-from namo_planner.unpacking import unpack
+from namo_planner.unpacking import Tries, takes_several_lifts, unpack, unpack_packed_floor
 from namo_planner.worlds import Handling, Problem, World, with_paths
 
 OnIteration = Optional[Callable[[int, int], None]]
@@ -123,11 +123,6 @@ class _Attempt:
         """The steps of a plan, or why there is none."""
         settings, problem = self._settings, root.problem
         tries = settings.iterations
-        if settings.uses("unpacking") and self._guide is geometric_guide and is_packed(root.space):
-            for _, steps in zip(self._budget(lambda: self._iterations), unpack(root, self._is_solved)):
-                if steps is not None:
-                    return steps
-            tries = math.ceil(tries * _LAST_SHARE)
         placer: Placer = self._random_placer
         if settings.uses("careful-placement"):
             placer = NamoPlacer(
@@ -137,6 +132,15 @@ class _Attempt:
                 self._guide is geometric_guide,
                 settings.uses("making-room"),
             )
+        if settings.uses("unpacking") and self._guide is geometric_guide:
+            unpacking: Tries = iter(())
+            if is_packed(root.space):
+                unpacking, tries = unpack_packed_floor(root, self._is_solved), math.ceil(tries * _LAST_SHARE)
+            elif takes_several_lifts(root):
+                unpacking = unpack(root, lambda handling: placer(handling, True, self._rng), self._is_solved)
+            for _, steps in zip(self._budget(lambda: self._iterations), unpacking):
+                if steps is not None:
+                    return steps
         _, p_rand, p_obs = settings.resolved
         strategy = Strategy(self._guide, placer, self._is_solved, p_rand, p_obs, settings.method == "namo")
         search = Greedy(root, self._random_placer, self._rng) if greedy else Tree(root, strategy, self._rng)

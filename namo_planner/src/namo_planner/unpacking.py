@@ -1,28 +1,55 @@
-"""Method namo's plans on a packed floor: the removals of an opening, each with a placement."""
+"""Method namo's plans for a blockage of several objects: the removals of an opening, each with a placement."""
 
 from __future__ import annotations
 
-from typing import Iterator, Optional, Tuple
+from functools import reduce
+from typing import Callable, Iterator, Optional, Tuple
 
 import numpy as np
 
-from namo_core.floor.manipulation import LIFTING
+from namo_core.floor.manipulation import LIFTING, ways_of
 from namo_core.floor.opening import find_opening
 from namo_core.floor.ways import Step
 from namo_planner.lifting.tucking import tuck
 from namo_planner.termination import Termination
-from namo_planner.worlds import World
+from namo_planner.worlds import Handling, World
+
+Tries = Iterator[Optional[Tuple[Step, ...]]]
+"""None for each removal that is tried, and at last the plan, if one is found."""
 
 _OPENINGS = 10
 _UNSURE_SURCHARGE = 10.0
 """The passage may lead close to unknown cells, but the robot cannot drive to a stand that way."""
 
 
-def unpack(world: World, is_solved: Termination) -> Iterator[Optional[Tuple[Step, ...]]]:
-    """Yields None for each removal that it tries, and at last the plan, if it finds one.
+def takes_several_lifts(world: World) -> bool:
+    """Whether only lifts will open the passage, and one will not."""
+    problem = world.problem
+    blockers = [each.item for each in problem.crossings if each.first <= problem.passage.end_index]
+    if any(ways_of(item, world.space.robot) != [LIFTING] for item in blockers):
+        return False
+    return len(blockers) > 1 or not all(map(world.grasps, blockers))
 
-    When a removal fails, it goes on from there with another opening.
-    """
+
+def unpack(world: World, place: Callable[[Handling], Tuple[Step, ...]], is_solved: Termination) -> Tries:
+    """Follows the cheapest opening, as long as `place` finds the steps for each removal."""
+    problem, passage = world.problem, world.problem.passage
+    free = world.space.off_walls & passage.ground
+    opening = find_opening(world.space, problem.router, free, passage.ends, problem.avoid, exact=True)
+    steps: Tuple[Step, ...] = ()
+    for removal in opening.removals if opening else ():
+        if removal.item not in world.state.objects:  # It has been moved to make room.
+            continue
+        handling = world.handle(removal.item)
+        more = place(handling) if handling.grasps else ()
+        world, steps = reduce(World.after, more, world), steps + more
+        yield steps if more and is_solved(world) else None
+        if not more:
+            return
+
+
+def unpack_packed_floor(world: World, is_solved: Termination) -> Tries:
+    """Each object is tucked between others. When a removal fails, it goes on from there with another opening."""
     problem, passage = world.problem, world.problem.passage
     free, avoid = world.space.off_walls & passage.ground, set(problem.avoid)
     steps: Tuple[Step, ...] = ()
