@@ -11,10 +11,12 @@ from scipy import ndimage
 
 from namo_core.floor.boxes import Box
 from namo_core.floor.survey import Graph, Survey
-from namo_core.kernels.dilation import changed_box, dilate, disc, first_near
+from namo_core.kernels.changes import any_lost, changed_box, take_in
+from namo_core.kernels.dilation import clear_near_gains, dilate, disc, first_near
 from namo_core.kernels.flood import flood
-from namo_core.kernels.paths import DIAGONAL, STRAIGHT, line_cost, shortest_path, straighten, trace
+from namo_core.kernels.paths import DIAGONAL, STRAIGHT, line_cost, shortest_path, straighten
 from namo_core.kernels.polygons import centers_inside, centers_near, overlapped_cells
+from namo_core.kernels.tracing import trace
 from namo_core.kernels.visibility import cast_rays, shadowcast
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell
 
@@ -80,6 +82,29 @@ def test_changed_box_bounds_the_cells_that_gained_or_lost_a_value(rng):
     new[tuple(cells.T)] = OCCUPIED, FREE
     (bottom, left), (top, right) = cells.min(axis=0), cells.max(axis=0) + 1
     assert changed_box(old, new, OCCUPIED) == (bottom, top, left, right)
+
+
+def test_the_kernels_for_a_map_that_grows_agree_with_numpy(rng):
+    old = rng.choice(np.array([FREE, OCCUPIED, UNKNOWN], np.int8), SHAPE, p=(0.4, 0.01, 0.59))
+    seen = rng.choice(np.array([FREE, OCCUPIED, UNKNOWN], np.int8), (9, 45), p=(0.4, 0.02, 0.58))
+    seen[4, 20:] = OCCUPIED
+    new, expected = old.copy(), old.copy()
+    expected[3:12, -45:] = np.where(seen == UNKNOWN, old[3:12, -45:], seen)
+    assert take_in(new, seen, 3, SHAPE[1] - 45)
+    assert not take_in(new, seen, 3, SHAPE[1] - 45)
+    assert (new == expected).all()
+    for value, row in itertools.product((FREE, OCCUPIED), range(SHAPE[0] - 1)):
+        lost = (old == value) > (new == value)
+        assert any_lost(old, new, value, row, row + 2) == lost[row : row + 2].any()
+    clear = np.ones(SHAPE, bool)
+    clear_near_gains(clear, old, new, OCCUPIED, 3, 12, disc(2.2))
+    assert (clear != dilate((new == OCCUPIED) > (old == OCCUPIED), disc(2.2))).all()
+
+
+def test_straightening_cuts_no_corner_over_a_toll(rng):
+    free, tolls = rng.random(SHAPE) > 0.003, (rng.random(SHAPE) < 0.01).astype(np.uint8)
+    corners = np.array([some_cell(rng, free) for _ in range(30)] + [some_cell(rng, tolls)] * 3)
+    assert (straighten(free, tolls, corners) == straighten(free & (tolls == 0), NO_TOLLS, corners)).all()
 
 
 def test_a_box_bounds_a_change_and_dilates_as_the_whole_grid_does(rng):
@@ -150,7 +175,7 @@ def test_the_lattice_search_and_straightening_stay_on_free_cells(rng):
     start, end = some_cell(rng, free & (COLS < 9)), some_cell(rng, free & (COLS > 50))
     graph = (free, NO_TOLLS, 0, free, 0)
     corners = shortest_path(*graph, *start, np.array([end]), 3)
-    straight = corners[straighten(free, corners)]
+    straight = corners[straighten(free, NO_TOLLS, corners)]
     lines = [shapely.LineString(each + 0.5) for each in (corners, straight)]
     assert (tuple(straight[0]), tuple(straight[-1])) == (start, end)
     assert not shapely.intersects(lines, shapely.union_all(SQUARES[~free])).any()

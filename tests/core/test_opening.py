@@ -9,7 +9,7 @@ from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import emptied, usable_grasps
 from namo_core.floor.opening import find_opening, is_packed
 from namo_core.floor.routes import Router, any_in, goal_cells
-from namo_core.kernels.openings import overlay
+from namo_core.kernels.openings import STRIP, overlay
 from support import box, room, task
 
 JOB = task(goal=(5.5, 2))
@@ -31,10 +31,10 @@ def opening_of(space, avoid=frozenset()):
 def test_each_cell_s_chain_lists_the_zones_that_hold_it(seed):
     rng = np.random.default_rng(seed)
     masks = rng.random((6, 9, 11)) < 0.6
-    corners = rng.integers(0, 6, (6, 2))
+    corners = rng.integers(0, 6, (6, 2)) + (0, STRIP - 8)
     windows = np.array([(row, row + 9, col, col + 11) for row, col in corners])
-    chain_at, chains = overlay(14, 16, windows, masks.ravel())
-    for (row, col), chain in np.ndenumerate(chain_at):
+    strip_at, strips, chains = overlay(14, 2 * STRIP + 5, windows, masks.ravel())
+    for (row, col), chain in np.ndenumerate(strips[strip_at].reshape(14, -1)):
         listed = []
         while chain:
             zone, chain = chains[chain]

@@ -15,6 +15,7 @@ from namo_core.values.result import Mode, Outcome
 from namo_decision.loop import run_task
 from namo_planner.methods import make_planner
 from namo_sim.executor import EmbeddedRobot
+from namo_sim.generate import generated_scenario
 from namo_sim.record import to_record
 from namo_sim.validate import validate_run
 from namo_sim.world import TrueWorld
@@ -56,7 +57,7 @@ def test_the_robot_decides_anew_every_delta_seconds(delta):
 
 def test_only_the_first_relocation_of_a_plan_is_executed_before_the_next_decision():
     seen = []
-    run(EmbeddedRobot(TrueWorld(coarse("joint"))), on_progress=seen.append)
+    run(EmbeddedRobot(TrueWorld(coarse("joint"))), on_progress=seen.append, without="look-first")
     plans = [progress.plan for progress in seen if progress.mode is Mode.RELOCATE]
     assert list(map(len, plans)) == [2, 1]
     assert plans[1][0].carry.to == plans[0][1].carry.to
@@ -146,10 +147,37 @@ def test_a_robot_that_puts_the_object_back_each_time_stops():
     assert (result.outcome, result.relocations) == (Outcome.GAVE_UP, 5)
 
 
-def test_a_robot_that_never_moves_stops():
-    robot = EmbeddedRobot(TrueWorld(coarse()))
+@pytest.mark.parametrize(
+    "name, reason",
+    [
+        ("push_door", "the robot makes no progress: c1 is in the way, and was not moved yet"),
+        ("door", "the robot is not at grasp point 1 of b01"),
+    ],
+)
+def test_a_robot_that_never_moves_stops(name, reason):
+    robot = EmbeddedRobot(TrueWorld(coarse(name)))
     robot.drive = lambda path, is_clear: None
-    assert run(robot).reason == "the robot makes no progress: b01 is in the way, and was not moved yet"
+    assert run(robot).reason.startswith(reason)
+
+
+def test_what_the_way_to_an_object_shows_can_save_its_relocation():
+    house = generated_scenario(9, hard=True)
+    looking, hasty = (run(EmbeddedRobot(TrueWorld(house)), without=idea) for idea in ("", "look-first"))
+    assert looking.relocations == house.h_min < hasty.relocations
+
+
+def test_the_robot_decides_again_only_once_for_each_object():
+    robot, seen = EmbeddedRobot(TrueWorld(coarse(sensor={"range": 2.5}))), []
+    real = robot.drive
+
+    def bounce_back(path, is_clear):
+        real(path, is_clear)
+        if len(seen) == 1:
+            real((path[-1], (1.0, 1.0)), is_clear)
+
+    robot.drive = bounce_back
+    assert run(robot, on_progress=seen.append).outcome is Outcome.REACHED
+    assert [progress.mode for progress in seen[:3]] == [Mode.RELOCATE, Mode.RELOCATE, Mode.NAVIGATE]
 
 
 @pytest.mark.parametrize("phase", ["approach", "carry"])
@@ -170,7 +198,7 @@ def test_the_path_is_checked_again_during_approach_and_carry(phase):
             raise
 
     robot.drive = drive
-    assert run(robot, without="look-first").outcome is Outcome.REACHED
+    assert run(robot).outcome is Outcome.REACHED
     assert "new" in world.objects
     assert not refused
 

@@ -11,7 +11,7 @@ from namo_core.values.result import Mode
 from namo_decision.doubts import Doubts
 from namo_decision.paper_rules import FrontierRule
 from namo_decision.policy import INFEASIBLE, Policy
-from support import DOORWAY, box, room, task
+from support import DOORWAY, box, carton, room, task
 
 DOOR = box("door", 3, 2)
 TWO_DOORS = [(2.92, 0, 3.08, 1.5), (2.92, 2.5, 3.08, 3.1)]
@@ -61,17 +61,18 @@ def test_the_greedy_baseline_relocates_only_when_no_detour_is_left():
     assert decide(room(objects=[DOOR], unknown=BEYOND), "namo-sa").mode is Mode.RELOCATE
 
 
-def test_namo_looks_through_a_doorway_before_clearing_it():
-    far, near = room(objects=[DOOR], robot=(0.5, 2)), room(objects=[DOOR], robot=(2, 2))
+def test_namo_looks_through_a_doorway_before_it_plans_a_push():
+    far, near = (room(objects=[carton("c", 3, 2)], robot=(x, 2)) for x in (0.5, 2))
     assert decide(far).mode is Mode.NAVIGATE
     assert 1 < decide(far).limit_m < 1.9
     assert decide(near).mode is decide(far, without="look-first").mode is Mode.RELOCATE
+    assert decide(room(objects=[DOOR], robot=(0.5, 2))).mode is Mode.RELOCATE
 
 
 def test_namo_prefers_a_doorway_with_one_object_to_a_nearer_one_with_two():
     objects = [box("a", 3, 2.09), box("b", 3, 1.91), box("single", 3, 3.5)]
     snapshot = room([(2.92, 0, 3.08, 1.5), (2.92, 2.5, 3.08, 3)], objects)
-    assert [item.id for item in decide(snapshot, without="look-first").blockers] == ["single"]
+    assert [item.id for item in decide(snapshot).blockers] == ["single"]
 
 
 @pytest.mark.parametrize("method", ["namo", "namo-llm", "namo-sa"])

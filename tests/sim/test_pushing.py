@@ -131,7 +131,8 @@ def test_of_two_ways_the_cheaper_is_taken(grasp, cheaper):
         "push_door", robot={"ways": ["lift"]}, classes={"carton": {**BOTH, "grasps": [grasp]}}
     )
     assert [type(action) for action in shifts(valid_run(scenario))] == [cheaper]
-    assert valid_run(scenario).distance_m <= valid_run(only_lifts).distance_m
+    both, lifts = (valid_run(each, without="look-first").distance_m for each in (scenario, only_lifts))
+    assert both <= lifts
 
 
 def test_a_box_that_stands_where_the_robot_must_is_lifted_before_the_push():

@@ -78,7 +78,7 @@ class AccessRule:
             decision = None
         else:
             decision = begun.go_on(space, free, self._goal, avoid)
-        self._blockage = decision and begun
+        self._blockage = begun if decision else None
         return decision
 
     def _is_packed(self, space: FreeSpace) -> bool:

@@ -87,10 +87,9 @@ class Courtesy:
 
     def clear(self, area: shapely.Geometry) -> bool:
         """Wait until nobody is on or beside the floor that an object is to take. False if someone stays."""
-        area = area.buffer(_CLOSE / 2)
         for is_last in [False] * math.ceil(self._linger / _STEP_S) + [True]:
             self.look()
-            inside = self.passers.points[shapely.contains_xy(area, self.passers.points)]
+            inside = self._within(area, _CLOSE / 2)
             if not self.passers.is_something(inside):
                 return True
             if is_last:
@@ -102,9 +101,11 @@ class Courtesy:
     def is_beside(self, area: shapely.Geometry) -> bool:
         """Whether someone is walking within touching distance of an area."""
         self.look()
+        return self.passers.is_something(self.passers.moving(self._within(area, _CLOSE)))
+
+    def _within(self, area: shapely.Geometry, metres: float) -> Any:
         points = self.passers.points
-        inside = points[shapely.contains_xy(area.buffer(_CLOSE), points)] if len(points) else points
-        return self.passers.is_something(self.passers.moving(inside))
+        return points[shapely.contains_xy(area.buffer(metres), points)] if len(points) else points
 
     def _has_way_round(self, planned_on: FreeSpace, point: Any) -> bool:
         space = FreeSpace(self.look(), planned_on.robot, planned_on)

@@ -283,12 +283,13 @@ class Run:
 
     def _check_for_circles(self, space: FreeSpace) -> None:
         """The map can grow and objects can move only so often, and in between each spot gets so many visits."""
-        now = (self._log.relocations, max(self._best[1], int(np.count_nonzero(space.known))))
+        pose, size = space.snapshot.pose, self._stride(space)
+        spot = (int(pose.x // size), int(pose.y // size))
+        known = int(np.count_nonzero(space.known)) if spot in self._visits else 0
+        now = (self._log.relocations, max(self._best[1], known))
         if now != self._best:
             self._best = now
             self._visits.clear()
-        pose, size = space.snapshot.pose, self._stride(space)
-        spot = (int(pose.x // size), int(pose.y // size))
         self._visits[spot] += 1
         if self._visits[spot] > _IDLE_VISITS:
             cause = f": {self._doubts.last_cause}" if self._doubts.last_cause else ""

@@ -74,10 +74,12 @@ class Mover:
 
     def plan(self, space: FreeSpace, clearing_path: Path = (), open_m: Optional[float] = None) -> Plan:
         """Without a clearing path, the last one is meant: the load is to be put down clear of it."""
-        self._clearing_path = clearing_path or self._clearing_path
+        self._clearing_path, self.planned_on = clearing_path or self._clearing_path, space
         seed, avoid = int(self._rng.random() * 2**31), tuple(sorted(self._doubts.failed_grasps))
         task = replace(self.task, robot=space.robot)
-        request = PlanRequest(space.snapshot, task, seed, self._clearing_path, open_m, self._suffix, avoid)
+        request = PlanRequest(
+            space.snapshot, task, seed, self._clearing_path, open_m, self._suffix, avoid, space=space
+        )
         plan = self._ports.planner.plan(request)
         self._log.usage = self._log.usage.plus(plan.usage)
         self._suffix = tuple(relocation.carry for relocation in plan.relocations)
@@ -115,7 +117,7 @@ class Mover:
         return (
             (is_first_look or isinstance(carry, Push))
             and path_length(relocation.approach) > planned_on.robot.radius
-            and np.count_nonzero(snapshot.occupancy != UNKNOWN) > np.count_nonzero(planned_on.known)
+            and bool(np.count_nonzero(snapshot.occupancy != UNKNOWN) > np.count_nonzero(planned_on.known))
         )
 
     def finish(self, space: FreeSpace, load: Load, carry: Shift) -> None:

@@ -9,6 +9,7 @@ from typing import Any, Deque, Optional, Tuple
 import numpy as np
 
 from namo_core.floor.boxes import Box, reach_of
+from namo_core.kernels.changes import any_lost
 from namo_core.kernels.dilation import dilate, disc
 from namo_core.values.extent import regridded
 from namo_core.values.geometry import Point
@@ -122,8 +123,10 @@ class Passers:
         changed = Box.whole(occupancy) if before is None else Box.of_change(before, occupancy)
         if changed.is_empty:
             return
-        part = changed.window
-        only_gains = before is not None and not ((before[part] == FREE) > (occupancy[part] == FREE)).any()
+        if before is None:
+            only_gains = not self._floor.any()
+        else:
+            only_gains = not any_lost(before, occupancy, FREE, changed.bottom, changed.top)
         if only_gains and self._lost.is_empty:  # The usual case, in which the floor can be worked out later.
             self._gained = self._gained.joined(changed)
             return

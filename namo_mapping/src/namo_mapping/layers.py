@@ -8,6 +8,7 @@ import numpy as np
 
 from namo_core.errors import InputError
 from namo_core.floor.raster import rasterize
+from namo_core.kernels.changes import take_in
 from namo_core.values.extent import around, grown, regridded
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
@@ -67,12 +68,9 @@ class Layers:
 
     def observe(self, window: Window, cells: Occupancy) -> None:
         """Take in fixed occupancy. Where `cells` is UNKNOWN, the layer stays as it is."""
-        layer = self._occupancy[window]
-        # UNKNOWN has every bit set, so this selects without a branch: many times faster than a masked copy.
-        keep = np.negative((cells == UNKNOWN).view(np.int8))
-        changes = (layer ^ cells) & ~keep
-        if changes.any():
-            layer ^= changes
+        rows, cols = (range(size)[part] for part, size in zip(window, self.grid.shape))
+        fitted = np.ascontiguousarray(np.broadcast_to(cells, (len(rows), len(cols))), np.int8)
+        if take_in(self._occupancy, fitted, rows.start, cols.start):
             self._published = None
         if self.stale is not None:
             self.stale = self.stale.copy()

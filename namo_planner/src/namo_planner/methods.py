@@ -52,7 +52,9 @@ class _Planner:
 
     def plan(self, request: PlanRequest, on_iteration: OnIteration = None) -> Plan:
         before = getattr(self._guide, "usage", LlmUsage())
-        self._space = space = FreeSpace(request.snapshot, request.task.robot, self._space)
+        space = request.space
+        if space is None or space.snapshot is not request.snapshot or space.robot != request.task.robot:
+            self._space = space = FreeSpace(request.snapshot, request.task.robot, self._space)
         plan = _Attempt(self._settings, self._guide, request, space, on_iteration, self._failed).run()
         after = getattr(self._guide, "usage", LlmUsage())
         return replace(plan, usage=LlmUsage(*(new - old for new, old in zip(after, before))))

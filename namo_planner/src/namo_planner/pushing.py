@@ -105,7 +105,7 @@ class Lookahead:
             if end is None:
                 continue
             self._left -= 1
-            step = Step(placed, lane.grasp, end)
+            step = Step(placed, lane.grasp, handling.grasps[lane.grasp], end)
             world, steps = handling.world.after(step), (*parent.steps, step)
             cost = parent.cost + 1 + _PUSHES_PER_METRE * (approach + metres)
             if self._is_solved(_without_lifts(world)):

@@ -127,7 +127,7 @@ class Handling:
             if self.admits(way, placed.pose):
                 end = way.end(self.world.space, self.space, self.item, placed, grasp, track)
                 if end is not None:
-                    return Step(placed, grasp, end, track)
+                    return Step(placed, grasp, self.grasps[grasp], end, track)
         return None
 
     def tracks(self, grasp: int, bound: float, lattice: Lattice = COARSE) -> Tracks:
@@ -146,7 +146,7 @@ class Handling:
         end = (
             stand_after(self.space, placed, track[-1]) if node and self.admits(HAULING, placed.pose) else None
         )
-        return None if end is None else Step(placed, grasp, end, track)
+        return None if end is None else Step(placed, grasp, self.grasps[grasp], end, track)
 
     def can_return(self, step: Step) -> bool:
         """Whether the robot, after the release, can get back to where it picked the object up."""
@@ -168,7 +168,8 @@ def with_paths(world: World, steps: Sequence[Step]) -> Tuple[Relocation, ...]:
     """The tree tests connectivity alone; paths are searched only for the steps of the plan."""
     relocations = []
     for step in steps:
-        handling = world.handle(next(item for item in world.state.objects if item.id == step.item.id))
+        item = next(item for item in world.state.objects if item.id == step.item.id)
+        handling = Handling(world, item, {step.grasp: step.stand})
         approach = handling.approach(step.grasp)
         relocations.append(Relocation(approach, handling.action(step, approach[-1:])))
         world = world.after(step)

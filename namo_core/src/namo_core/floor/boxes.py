@@ -6,7 +6,8 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from namo_core.kernels.dilation import differing_box, dilate, disc
+from namo_core.kernels.changes import differing_box
+from namo_core.kernels.dilation import dilate, disc
 from namo_core.values.grid import Mask, Window
 
 

@@ -12,7 +12,8 @@ import numpy as np
 from namo_core.floor.boxes import Box, reach_of
 from namo_core.floor.escape import step_out
 from namo_core.floor.raster import Patch, inflate
-from namo_core.kernels.dilation import changed_box, disc, first_near
+from namo_core.kernels.changes import any_lost, changed_box
+from namo_core.kernels.dilation import clear_near_gains, disc, first_near
 from namo_core.kernels.flood import flood
 from namo_core.values.geometry import Path, Pose
 from namo_core.values.grid import OCCUPIED, UNKNOWN, Cell, Cells, Mask, Occupancy, Window
@@ -34,6 +35,11 @@ def _clearance(occupancy: Occupancy, value: int, radius: float, previous: Option
         box = Box(*changed_box(previous.occupancy, occupancy, value))
         if box.is_empty:
             return _Clearance(occupancy, previous.mask)
+        change = previous.occupancy, occupancy, value, box.bottom, box.top
+        if not any_lost(*change):
+            mask = previous.mask.copy()
+            clear_near_gains(mask, *change, disc(radius))
+            return _Clearance(occupancy, mask)
     changed = box.grown(reach_of(radius))
     clear = np.empty(occupancy.shape, bool) if previous is None else previous.mask.copy()
     np.logical_not(changed.near(lambda window: occupancy[window] == value, radius), out=clear[changed.window])
@@ -77,7 +83,7 @@ class FreeSpace:
 
     def __init__(self, snapshot: Snapshot, robot: Robot, previous: Optional[FreeSpace] = None) -> None:
         self.snapshot, self.grid, self.robot = snapshot, snapshot.grid, robot
-        if previous is not None and (previous.grid != self.grid or previous.robot != robot):
+        if previous is not None and (previous.grid != self.grid or previous.robot.radius != robot.radius):
             previous = None
         if previous is not None and previous.snapshot.occupancy is snapshot.occupancy:
             self._fixed: _Fixed = previous._fixed
@@ -132,17 +138,22 @@ class FreeSpace:
     @cached_property
     def open(self) -> Mask:
         """The detour graph: clear of all that is known, with unknown cells taken as free."""
-        return self.off_walls.view(np.uint8) > self.cover
+        return self.uncovered(self.off_walls)
 
     @cached_property
     def safe(self) -> Mask:
         """Where the robot may really drive."""
-        return self.sure.view(np.uint8) > self.cover
+        return self.uncovered(self.sure)
 
     @cached_property
     def reachable(self) -> Mask:
         """The safe cells that the robot can drive to; N_t in the paper."""
-        return self.flood(self.safe)
+        return self.flood(self.uncovered(self.sure))
+
+    def uncovered(self, mask: Mask) -> Mask:
+        """A new mask, less every object's zone. It is not kept as `open` is, which saves memory in a search."""
+        free: Mask = mask.view(np.uint8) > self.cover
+        return free
 
     def flood(self, free: Mask) -> Mask:
         """The cells of `free` that are connected to the robot."""
@@ -169,7 +180,9 @@ class FreeSpace:
     @cached_property
     def stands_safe(self) -> bool:
         cell = self.grid.cell(self.snapshot.pose.point)
-        return self.grid.contains(cell) and self.first_unsafe(np.array([cell]))[0] == 1
+        if not self.grid.contains(cell) or not self.off_walls[cell] or self.cover[cell]:
+            return False
+        return bool(first_near(self.snapshot.occupancy, UNKNOWN, np.array([cell]), self._fixed.disc)[0] == 1)
 
     @cached_property
     def lead_in(self) -> Path:

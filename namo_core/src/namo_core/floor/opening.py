@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, Iterator, List, NamedTuple, Optional, Tuple
 
 import numpy as np
@@ -45,11 +45,14 @@ class Opening(NamedTuple):
 def is_packed(space: FreeSpace) -> bool:
     """Whether many grasp points for lifting lie in the zones of objects."""
     liftable = (item for item in space.objects if LIFTING in ways_of(item, space.robot))
-    points = (point for item in liftable for point in item.grasp_points)
-    covered = (
-        cell for cell in map(space.grid.cell, points) if space.grid.contains(cell) and space.cover[cell]
-    )
+    cells = chain.from_iterable(_grasp_cells(space.grid, item) for item in liftable)
+    covered = filter(space.cover.item, cells)
     return len(list(islice(covered, _PACKED))) == _PACKED
+
+
+@lru_cache(maxsize=2048)
+def _grasp_cells(grid: Grid, item: MapObject) -> List[Cell]:
+    return list(filter(grid.contains, map(grid.cell, item.grasp_points)))
 
 
 def find_opening(
@@ -99,7 +102,7 @@ class _Search:
         zones = [space.zone(item) for item in space.objects]
         windows = [(rows.start, rows.stop, cols.start, cols.stop) for (rows, cols), _ in zones]
         masks = np.concatenate([np.zeros(0, bool), *(zone.mask.ravel() for zone in zones)])
-        self._chain_at, self._chains = overlay(*free.shape, np.array(windows, np.int64).reshape(-1, 4), masks)
+        *self._zones, self._chains = overlay(*free.shape, np.array(windows, np.int64).reshape(-1, 4), masks)
         stands, self._grasps = _stands(space, free, avoid)
         goals = np.column_stack((ends, np.full(len(ends), END), np.zeros(len(ends), np.int64)))
         self._spots = np.vstack((stands, goals))
@@ -109,7 +112,7 @@ class _Search:
         """Strips are dear to test and mostly clear, so only those of an opening that was found are tested."""
         space, (prices, sure, surcharge, haste) = self._space, self._terms
         while True:
-            graph = (self._free, sure, self._chain_at, self._chains, self._spots, prices)
+            graph = (self._free, sure, *self._zones, self._chains, self._spots, prices)
             visits, parents, cells = cheapest_opening(*graph, *space.start, stride, surcharge, haste)
             if not len(visits):
                 return None

@@ -9,6 +9,7 @@ import numpy as np
 
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.routes import Route, any_in, goal_cells
+from namo_core.kernels.flood import flood
 from namo_core.values.geometry import Point
 from namo_core.values.grid import Cells, Mask
 from namo_core.values.snapshot import Goal
@@ -58,5 +59,10 @@ class Passage:
 
     def is_open(self, space: FreeSpace) -> bool:
         """The test by connectivity that replaces comparing frontiers. A way to the goal also counts."""
-        reached = space.flood(space.open & self.ground)
+        free = space.uncovered(space.off_walls)
+        free &= self.ground
+        if len(self.ends) == 1 and not any_in(free, self.goal_cells):
+            # While it is closed, little floor is known on the far side.
+            return space.grid.contains(space.start) and bool(flood(free, *self.ends[0])[space.start])
+        reached = space.flood(free)
         return any_in(reached, self.ends) or any_in(reached, self.goal_cells)

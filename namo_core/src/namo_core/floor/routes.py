@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, List, NamedTuple, Optional
 
 import numpy as np
@@ -12,7 +12,8 @@ import numpy as np
 from namo_core.configuration.settings import Settings
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.survey import Graph, Survey
-from namo_core.kernels.paths import STRAIGHT, shortest_path, straighten, trace
+from namo_core.kernels.paths import STRAIGHT, shortest_path, straighten
+from namo_core.kernels.tracing import trace
 from namo_core.values.geometry import Path, Point, path_length
 from namo_core.values.grid import UNKNOWN, Cell, Cells, Grid, Mask
 from namo_core.values.objects import MapObject
@@ -88,6 +89,7 @@ class Route:
         return sorted(found, key=lambda crossing: (crossing.first, crossing.item.id))
 
 
+@lru_cache(maxsize=16)
 def goal_cells(grid: Grid, goal: Goal) -> Cells:
     """The cells whose centre is in the goal; for a goal smaller than a cell, the one that holds it."""
     middle = grid.cell(goal.center)
@@ -97,7 +99,9 @@ def goal_cells(grid: Grid, goal: Goal) -> Cells:
     cells = cells[np.hypot(*(grid.centers(cells) - goal.center).T) < goal.radius - 1e-6]
     if not len(cells) and grid.contains(middle):
         cells = np.array([middle])
-    return np.ascontiguousarray(cells, np.int64)
+    cells = np.ascontiguousarray(cells, np.int64)
+    cells.setflags(write=False)
+    return cells
 
 
 def any_in(mask: Mask, cells: Cells) -> bool:
@@ -153,7 +157,7 @@ class Router:
         """The route from the robot through cells that a search has found. It cuts no corner over `tolls`."""
         grid = space.grid
         if self.straightening:
-            corners = corners[straighten(free if tolls is None else free & (tolls == 0), corners)]
+            corners = corners[straighten(free, _LENGTH_ONLY.tolls if tolls is None else tolls, corners)]
         path = tuple(Point(*point) for point in grid.centers(_turns(corners)).tolist())
         here = space.lead_in[-1]
         direct = Route(grid, (here, *path[1:2]))

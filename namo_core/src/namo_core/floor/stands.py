@@ -11,7 +11,7 @@ import shapely
 
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.raster import Patch
-from namo_core.floor.routes import Router
+from namo_core.floor.routes import Route, Router
 from namo_core.values.geometry import Outline, Path, Point
 from namo_core.values.grid import Cell, Grid, Mask
 from namo_core.values.objects import MapObject
@@ -49,6 +49,10 @@ def drive_to(router: Router, space: FreeSpace, end: Point) -> Path:
     start, cell = space.lead_in[-1], space.grid.cell(end)
     if cell == space.start:
         return (start,) if start == end else (start, end)
+    if router.straightening:
+        direct = Route(space.grid, (start, end))
+        if (direct.read(space.sure) > direct.read(space.cover)).all():
+            return direct.path
     route = router.find(space, space.safe, np.array([cell]))
     assert route is not None, "the flood reached a cell that the search does not"
     return route.path if route.path[-1] == end else (*route.path, end)

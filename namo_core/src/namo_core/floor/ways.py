@@ -20,6 +20,8 @@ class Step(NamedTuple):
 
     item: MapObject
     grasp: int
+    stand: Cell
+    """Where the robot begins."""
     release: Point
     track: Track = ()
     """A haul's, which cannot be found again from its end."""

@@ -8,7 +8,7 @@ from typing import Any, Tuple
 import numpy as np
 from numba import uint64
 
-from namo_core.kernels.jit import CELLS, COUNTS, INT, INTS, MASK, OCCUPANCY, kernel
+from namo_core.kernels.jit import CELLS, INT, INTS, MASK, OCCUPANCY, kernel, written
 from namo_core.values.grid import Cells, Mask, Occupancy
 
 
@@ -30,21 +30,23 @@ def dilate(cells: Mask, half_widths: Any) -> Mask:
     rows, cols = cells.shape
     reach = len(half_widths) // 2
     grown = np.zeros((rows, cols), np.bool_)
+    source, target = cells.ravel(), grown.ravel()
     for row in range(rows):
-        line = cells[row]
-        count = 0
-        for col in range(cols):
-            count += line[col]
+        first, count = row * cols, 0
+        for index in range(uint64(first), uint64(first + cols)):
+            count += source[index]
         start = 0
         while count:
-            while not line[uint64(start)]:
+            while not source[uint64(first + start)]:
                 start += 1
             stop = start
-            while stop < cols and line[uint64(stop)]:
+            while stop < cols and source[uint64(first + stop)]:
                 stop += 1
             for other in range(max(row - reach, 0), min(row + reach + 1, rows)):
                 width = half_widths[other - row + reach]
-                grown[other, max(start - width, 0) : min(stop + width, cols)] = True
+                left, right = other * cols + max(start - width, 0), other * cols + min(stop + width, cols)
+                for index in range(uint64(left), uint64(right)):
+                    target[index] = True
             count -= stop - start
             start = stop
     return grown
@@ -68,36 +70,35 @@ def first_near(occupancy: Occupancy, value: int, cells: Cells, half_widths: Any)
     return len(cells), -1, -1
 
 
-@kernel()
-def _box(rows: Any, cols: Any) -> Tuple[int, int, int, int]:
-    """Round the rows and columns that are marked."""
-    up, along = np.flatnonzero(rows), np.flatnonzero(cols)
-    return (up[0], up[-1] + 1, along[0], along[-1] + 1) if len(up) else (0, 0, 0, 0)
+@kernel(written("boolean"), OCCUPANCY, OCCUPANCY, INT, INT, INT, INTS)
+def clear_near_gains(
+    mask: Mask, old: Occupancy, new: Occupancy, value: int, bottom: int, top: int, half_widths: Any
+) -> None:
+    """Takes out of `mask` a `disc` round each cell that has gained `value`, from row `bottom` up to `top`."""
+    (rows, cols), reach, wanted = mask.shape, len(half_widths) // 2, np.int8(value)
+    target, before, after = mask.ravel(), old.ravel(), new.ravel()
 
+    def gains(start: int, stop: int) -> int:
+        count = np.int32(0)
+        for index in range(uint64(start), uint64(stop)):
+            count = np.int32(count + ((after[index] == wanted) > (before[index] == wanted)))
+        return int(count)
 
-@kernel(OCCUPANCY, OCCUPANCY, INT)
-def changed_box(old: Occupancy, new: Occupancy, value: int) -> Tuple[int, int, int, int]:
-    """Bottom, top, left and right (the ends exclusive) of the cells that gained or lost `value`."""
-    rows, cols, wanted = np.zeros(old.shape[0], np.bool_), np.zeros(old.shape[1], np.bool_), np.int8(value)
-    for row in range(len(rows)):
-        before, after, differs = old[row], new[row], False
-        for col in range(len(cols)):
-            differs |= (before[col] == wanted) != (after[col] == wanted)
-        rows[row] = differs
-        for col in range(len(cols) if differs else 0):
-            cols[col] |= (before[col] == wanted) != (after[col] == wanted)
-    return _box(rows, cols)
-
-
-@kernel(COUNTS, COUNTS)
-def differing_box(old: Any, new: Any) -> Tuple[int, int, int, int]:
-    """The same for the cells that differ at all."""
-    rows, cols = np.zeros(old.shape[0], np.uint8), np.zeros(old.shape[1], np.uint8)
-    for row in range(len(rows)):
-        before, after, differs = old[row], new[row], np.uint8(0)
-        for col in range(len(cols)):
-            differs = np.uint8(differs | (before[col] ^ after[col]))
-        rows[row] = differs
-        for col in range(len(cols) if differs else 0):
-            cols[col] |= before[col] ^ after[col]
-    return _box(rows, cols)
+    for row in range(bottom, top):
+        first, stop = row * cols, 0
+        count = gains(first, first + cols)
+        while count:
+            start = stop
+            while start + 32 <= cols and not gains(first + start, first + start + 32):
+                start += 32
+            while not gains(first + start, first + start + 1):
+                start += 1
+            stop = start + 1
+            while stop < cols and gains(first + stop, first + stop + 1):
+                stop += 1
+            for other in range(max(row - reach, 0), min(row + reach + 1, rows)):
+                width = half_widths[other - row + reach]
+                left, right = other * cols + max(start - width, 0), other * cols + min(stop + width, cols)
+                for index in range(uint64(left), uint64(right)):
+                    target[index] = False
+            count -= stop - start

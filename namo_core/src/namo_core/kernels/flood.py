@@ -11,15 +11,6 @@ from namo_core.values.grid import Mask
 _STRIDE = 16
 
 
-@kernel()
-def _all(line: Mask, start: int) -> bool:
-    """Whether `_STRIDE` cells are all set. With no early exit, the compiler tests them at once."""
-    result = True
-    for offset in range(_STRIDE):
-        result &= line[uint64(start + offset)]
-    return result
-
-
 @kernel(MASK, INT, INT)
 def flood(free: Mask, row: int, col: int) -> Mask:
     """The free cells that can be reached from one cell.
@@ -31,30 +22,43 @@ def flood(free: Mask, row: int, col: int) -> Mask:
     reached = np.zeros((rows, cols), np.bool_)
     if not (0 <= row < rows and 0 <= col < cols and free[row, col]):
         return reached
-    # Each entry is a stretch of one row, to be searched for runs of free cells.
-    stack = [(row, col, col + 1)]
+    # Flat arrays, unsigned indices and loops with no early exit let the compiler take many cells at once.
+    is_free, done = free.ravel(), reached.ravel()
+
+    def all_free(start: int) -> bool:
+        result = True
+        for offset in range(_STRIDE):
+            result &= is_free[uint64(start + offset)]
+        return result
+
+    def any_new(start: int, stop: int) -> bool:
+        result = False
+        for index in range(uint64(start), uint64(stop)):
+            result |= is_free[index] > done[index]
+        return result
+
+    # Each entry is a row's first cell, and a stretch of that row to be searched for runs of free cells.
+    stack = [(row * cols, row * cols + col, row * cols + col + 1)]
     while stack:
-        row, col, end = stack.pop()
-        line, done = free[row], reached[row]
-        pending = False
-        for index in range(uint64(col), uint64(end)):
-            pending |= line[index] > done[index]
-        while pending and col < end:
-            if done[uint64(col)] or not line[uint64(col)]:
-                col += _STRIDE if col + _STRIDE <= end and _all(done, col) else 1
-                continue
-            start = col
-            while start >= _STRIDE and _all(line, start - _STRIDE):
+        first, at, end = stack.pop()
+        while any_new(at, end):
+            while at + _STRIDE <= end and not any_new(at, at + _STRIDE):
+                at += _STRIDE
+            while is_free[uint64(at)] <= done[uint64(at)]:
+                at += 1
+            start = at
+            while start - _STRIDE >= first and all_free(start - _STRIDE):
                 start -= _STRIDE
-            while start > 0 and line[uint64(start - 1)]:
+            while start > first and is_free[uint64(start - 1)]:
                 start -= 1
-            while col + _STRIDE <= cols and _all(line, col):
-                col += _STRIDE
-            while col < cols and line[uint64(col)]:
-                col += 1
-            done[start:col] = True
-            if row > 0:
-                stack.append((row - 1, start, col))
-            if row + 1 < rows:
-                stack.append((row + 1, start, col))
+            while at + _STRIDE <= first + cols and all_free(at):
+                at += _STRIDE
+            while at < first + cols and is_free[uint64(at)]:
+                at += 1
+            for index in range(uint64(start), uint64(at)):
+                done[index] = True
+            if first > 0:
+                stack.append((first - cols, start - cols, at - cols))
+            if first + cols < rows * cols:
+                stack.append((first + cols, start + cols, at + cols))
     return reached

@@ -10,21 +10,30 @@ import math
 from typing import Any, Tuple
 
 import numpy as np
+from numba import uint64
 
 from namo_core.kernels.jit import CELLS, FLAGS, INT, LABELS, MASK, REAL, REALS, kernel
 from namo_core.values.grid import Cells, Mask
 
 END = -1
 """In place of an object: the spot is one of the search's ends."""
+STRIP = 32
+"""Most of a floor is in no zone, so chains are stored only for the strips of so many cells of a row that have one."""
 
 
 @kernel(INT, INT, CELLS, FLAGS)
-def overlay(rows: int, cols: int, windows: Any, masks: Any) -> Tuple[Any, Any]:
-    """The chain of the zones that hold each cell, and the chains' rows.
+def overlay(rows: int, cols: int, windows: Any, masks: Any) -> Tuple[Any, Any, Any]:
+    """The chain of the zones that hold each cell, as each strip's index and the strips; and the chains' rows.
 
     `windows` has each zone's bottom, top, left and right, and `masks` their flattened masks, end to end.
     """
-    chain_at = np.zeros((rows, cols), np.int32)
+    strip_at, count = np.zeros((rows, cols // STRIP + 1), np.int32), 1
+    for bottom, top, left, right in windows:
+        for row in range(bottom, top):
+            for strip in range(left // STRIP, (right - 1) // STRIP + 1):
+                if not strip_at[row, strip]:
+                    strip_at[row, strip], count = count, count + 1
+    strips = np.zeros((count, STRIP), np.int32)
     owners, rests, longer = [-1], [0], [0]
     offset = 0
     for zone in range(len(windows)):
@@ -32,27 +41,29 @@ def overlay(rows: int, cols: int, windows: Any, masks: Any) -> Tuple[Any, Any]:
             old = new = -1
             for col in range(windows[zone, 2], windows[zone, 3]):
                 if masks[offset]:
-                    if chain_at[row, col] != old:
-                        old = chain_at[row, col]
+                    place = strip_at[row, col // STRIP], col % STRIP
+                    if strips[place] != old:
+                        old = strips[place]
                         if owners[longer[old]] != zone:
                             longer[old] = len(owners)
                             owners.append(zone)
                             rests.append(old)
                             longer.append(0)
                         new = longer[old]
-                    chain_at[row, col] = new
+                    strips[place] = new
                 offset += 1
     chains = np.empty((len(owners), 2), np.int64)
     for index in range(len(owners)):
         chains[index, 0], chains[index, 1] = owners[index], rests[index]
-    return chain_at, chains
+    return strip_at, strips, chains
 
 
-@kernel(MASK, MASK, LABELS, CELLS, CELLS, REALS, INT, INT, INT, REAL, REAL)
+@kernel(MASK, MASK, LABELS, LABELS, CELLS, CELLS, REALS, INT, INT, INT, REAL, REAL)
 def cheapest_opening(
     free: Mask,
     sure: Mask,
-    chain_at: Any,
+    strip_at: Any,
+    strips: Any,
     chains: Any,
     spots: Any,
     prices: Any,
@@ -120,11 +131,14 @@ def cheapest_opening(
     bits, met = np.zeros(words, np.int64), np.empty(8 * stride + 2, np.int64)
     heap, todo, order = [(0.0, start)], [start for _ in range(0)], [start for _ in range(0)]
 
+    def chain_at(cell_row: int, cell_col: int) -> Any:
+        return strips[uint64(strip_at[uint64(cell_row), uint64(cell_col // STRIP)]), uint64(cell_col % STRIP)]
+
     def cross(node: int, other: int) -> int:
         """Puts into `met` the chains that an edge enters, and returns how many; -1 if it leaves `free`."""
         here, there = cells[node, 0], cells[node, 1]
         rise, run = cells[other, 0] - here, cells[other, 1] - there
-        filled, last, error = 0, chain_at[here, there], abs(run) - abs(rise)
+        filled, last, error = 0, chain_at(here, there), abs(run) - abs(rise)
         for _ in range(abs(rise) + abs(run)):
             if error == 0 and not free[here + np.sign(rise), there]:
                 return -1
@@ -134,8 +148,9 @@ def cheapest_opening(
                 here, error = here + np.sign(rise), error + 2 * abs(run)
             if not free[here, there]:
                 return -1
-            if chain_at[here, there] != last:
-                last = met[filled] = chain_at[here, there]
+            chain = chain_at(here, there)
+            if chain != last:
+                last = met[filled] = chain
                 filled += 1
         return filled
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import heapq
 import math
 from typing import Any, Tuple
 
 import numpy as np
 from numba import uint64
 
-from namo_core.kernels.jit import CELLS, COUNTS, INT, MASK, POSITIONS, kernel, written
+from namo_core.kernels.jit import CELLS, COUNTS, INT, MASK, kernel, written
 from namo_core.values.grid import Cells, Mask
 
 # Whole-number costs make ties exact, so every machine breaks them alike.
@@ -69,12 +68,44 @@ def _nodes_around(index: int, stride: int, count: int, margin: int) -> Any:
 
 
 @kernel()
+def _octile(rise: int, run: int) -> int:
+    return STRAIGHT * max(rise, run) + (DIAGONAL - STRAIGHT) * min(rise, run)
+
+
+@kernel()
 def _least_to_start(node_row: int, node_col: int, row: int, col: int, stride: int) -> int:
     """A lower bound on the cost from the lattice nodes round a cell to another node."""
     margin = 1 if stride > 1 else 0
     rise = max(row // stride - margin - node_row, node_row - (row + stride - 1) // stride - margin, 0)
     run = max(col // stride - margin - node_col, node_col - (col + stride - 1) // stride - margin, 0)
-    return stride * (STRAIGHT * max(rise, run) + (DIAGONAL - STRAIGHT) * min(rise, run))
+    return stride * _octile(rise, run)
+
+
+@kernel()
+def _rise(heap: Any, place: Any, key: int) -> None:
+    """Puts a key into a free place of a binary heap, or above it. With numba's heapq a search takes twice as long."""
+    one = uint64(1)
+    while place > uint64(0) and heap[(place - one) >> one] > key:
+        heap[place], place = heap[(place - one) >> one], (place - one) >> one
+    heap[place] = key
+
+
+@kernel()
+def _push(heap: Any, size: int, key: int) -> int:
+    """Returns the new size. The heap must have room."""
+    _rise(heap, uint64(size), key)
+    return size + 1
+
+
+@kernel()
+def _pop(heap: Any, size: int) -> int:
+    """Drops the least key, and returns the new size."""
+    one, place, child, last = uint64(1), uint64(0), uint64(1), uint64(size - 1)
+    while child < last:
+        child += uint64(heap[child + one] < heap[child])
+        heap[place], place, child = heap[child], child, child + child + one
+    _rise(heap, place, heap[last])
+    return size - 1
 
 
 def new_labels(cells: Tuple[int, ...], stride: int) -> Tuple[Any, Any, Any]:
@@ -165,7 +196,9 @@ def resume_search(
 
     def key(node_row: int, node_col: int) -> int:
         node = node_row * width + node_col
-        return (to_go[node] + _least_to_start(node_row, node_col, row, col, stride)) << _INDEX_BITS | node
+        rise = max(low_row - node_row, node_row - high_row, 0)
+        run = max(low_col - node_col, node_col - high_col, 0)
+        return (to_go[node] + stride * _octile(rise, run)) << _INDEX_BITS | node
 
     def edge(from_row: int, from_col: int, to_row: int, to_col: int) -> int:
         cost = line_cost(free, tolls, price, from_row, from_col, to_row, to_col)
@@ -179,23 +212,28 @@ def resume_search(
         """`edge` for the step in one of the eight directions that ends in a free cell, by its flat index."""
         up, right = _ROW_STEPS[way] * cols, _COL_STEPS[way]
         length, cell, rises = stride * (DIAGONAL if way < 4 else STRAIGHT), to_cell, 0
+        passable = True
         for _ in range(stride):
+            cell -= up + right
+            passable &= is_free[uint64(cell)]
+            if way < 4:
+                passable &= is_free[uint64(cell + up)] & is_free[uint64(cell + right)]
+        if not passable:
+            return -1
+        cell = to_cell
+        for _ in range(stride if price else 0):
             at, before = uint64(cell), uint64(cell - up - right)
             one, other = uint64(cell - up), uint64(cell - right)
-            if not (is_free[before] & is_free[one] & is_free[other]):
-                return -1
-            if price:
-                highest = max(toll_at[at], toll_at[before], toll_at[one], toll_at[other])
-                rises += int(highest - toll_at[before])
+            highest = max(toll_at[at], toll_at[before], toll_at[one], toll_at[other])
+            rises += int(highest - toll_at[before])
             cell -= up + right
         return length + price * rises + (0 if is_known[uint64(to_cell)] else length * surcharge // 100)
 
     states[max(low_row, 0) : high_row + 1, max(low_col, 0) : high_col + 1] = _OPEN
-    heap = [0 for _ in range(0)]
+    heap, size = np.empty(height * width + 16 * len(ends), np.int64), 0
     for node in range(height * width):
         if (to_go[node] < _NO_WAY) & (closed[node] == _OPEN):
-            heap.append(key(node // width, node % width))
-    heapq.heapify(heap)
+            size = _push(heap, size, key(node // width, node % width))
     best, first, last = _NO_WAY, -1, -1
     longest = stride * DIAGONAL * (100 + surcharge) // 100
     end_margin = margin if len(ends) < 16 else 0
@@ -212,10 +250,13 @@ def resume_search(
                     cost = edge(node_row * stride, node_col * stride, end_row, end_col)
                     if 0 <= cost < to_go[node]:
                         to_go[node], end_of[node] = cost, index
-                        heapq.heappush(heap, key(node_row, node_col))
+                        size = _push(heap, size, key(node_row, node_col))
 
-    while heap and heap[0] >> _INDEX_BITS <= best:
-        node = heapq.heappop(heap) & ((1 << _INDEX_BITS) - 1)
+    while size and heap[0] >> _INDEX_BITS <= best:
+        node = heap[0] & ((1 << _INDEX_BITS) - 1)
+        size = _pop(heap, size)
+        if size + 8 > len(heap):
+            heap = np.concatenate((heap, heap))
         if closed[node]:
             continue
         closed[node] = _CLOSED
@@ -237,7 +278,7 @@ def resume_search(
                 closed[node] = _TOLLED
             if cost >= 0 and to_go[node] + cost < to_go[other]:
                 to_go[other], end_of[other] = to_go[node] + cost, -1
-                heapq.heappush(heap, key(from_row, from_col))
+                size = _push(heap, size, key(from_row, from_col))
 
     if best == _NO_WAY:
         return np.empty((0, 2), np.int64), best
@@ -264,11 +305,13 @@ def resume_search(
     return result, best
 
 
-@kernel(MASK, CELLS)
-def straighten(free: Mask, corners: Cells) -> Mask:
-    """Which corners to keep, when each is dropped that a straight line over free cells can pass by."""
-    keep = np.ones(len(corners), np.bool_)
-    no_tolls = np.zeros((0, 0), np.uint8)
+@kernel(MASK, COUNTS, CELLS)
+def straighten(free: Mask, tolls: Any, corners: Cells) -> Mask:
+    """Which corners to keep, when each is dropped that a straight line over free cells can pass by.
+
+    The line touches no cell with a toll; `tolls` may be empty.
+    """
+    keep, price = np.ones(len(corners), np.bool_), _NO_WAY if tolls.size else 0
     for _ in range(2):
         anchor = previous = 0
         for index in range(1, len(corners)):
@@ -276,41 +319,10 @@ def straighten(free: Mask, corners: Cells) -> Mask:
                 continue
             row, col = corners[anchor, 0], corners[anchor, 1]
             if previous > anchor:
-                if line_cost(free, no_tolls, 0, row, col, corners[index, 0], corners[index, 1]) >= 0:
+                cost = line_cost(free, tolls, price, row, col, corners[index, 0], corners[index, 1])
+                if 0 <= cost < _NO_WAY and not (price and tolls[row, col]):
                     keep[previous] = False
                 else:
                     anchor = previous
             previous = index
     return keep
-
-
-@kernel(POSITIONS)
-def trace(positions: Any) -> Tuple[Cells, Any]:
-    """The cells that a polyline passes through, in order, and how far along it enters each."""
-    row, col = math.floor(positions[0, 0] + 1e-9), math.floor(positions[0, 1] + 1e-9)
-    count = 1
-    for index in range(1, len(positions)):
-        for axis in range(2):
-            count += abs(
-                math.floor(positions[index, axis] + 1e-9) - math.floor(positions[index - 1, axis] + 1e-9)
-            )
-    cells, along = np.empty((count, 2), np.int64), np.zeros(count)
-    cells[0, 0], cells[0, 1] = row, col
-    filled, travelled = 1, 0.0
-    for index in range(1, len(positions)):
-        y, x = positions[index - 1, 0], positions[index - 1, 1]
-        dy, dx = positions[index, 0] - y, positions[index, 1] - x
-        end_row, end_col = math.floor(positions[index, 0] + 1e-9), math.floor(positions[index, 1] + 1e-9)
-        length = math.sqrt(dy * dy + dx * dx)
-        while row != end_row or col != end_col:
-            next_row = (row + (dy > 0) - y) / dy if row != end_row else 2.0
-            next_col = (col + (dx > 0) - x) / dx if col != end_col else 2.0
-            if col == end_col or (row != end_row and next_row < next_col - 1e-9):
-                row, share = row + (1 if end_row > row else -1), next_row
-            else:
-                col, share = col + (1 if end_col > col else -1), next_col
-            cells[filled, 0], cells[filled, 1] = row, col
-            along[filled] = max(travelled + length * min(max(share, 0.0), 1.0), along[filled - 1])
-            filled += 1
-        travelled += length
-    return cells, along

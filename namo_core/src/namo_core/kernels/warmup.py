@@ -5,5 +5,15 @@ from importlib import import_module
 
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache."""
-    for name in ("dilation", "flood", "openings", "paths", "polygons", "towing", "visibility"):
+    for name in (
+        "changes",
+        "dilation",
+        "flood",
+        "openings",
+        "paths",
+        "polygons",
+        "towing",
+        "tracing",
+        "visibility",
+    ):
         import_module(f"namo_core.kernels.{name}")

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import NamedTuple, Optional, Sequence, Tuple, Union
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple, Optional, Sequence, Tuple, Union
 
 from namo_core.values.geometry import Path, Pose, Track
 from namo_core.values.snapshot import Snapshot, Task
+
+if TYPE_CHECKING:
+    from namo_core.floor.free_space import FreeSpace
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,8 @@ class PlanRequest:
     `clearing_path` is the way to open, from the robot to the goal; left empty, the planner finds one.
     `open_m` is how many metres of it to open; None means up to its frontier. `suffix` is what is left of
     the last plan, and is returned again if it still does the job. `avoid` lists (object id, grasp) pairs
-    that the robot has failed at. `time_limit` is in seconds of wall time.
+    that the robot has failed at. `time_limit` is in seconds of wall time. `space` is the snapshot inflated for
+    the task's robot, if the caller has that: it saves a planner in the same process the work.
     """
 
     snapshot: Snapshot
@@ -104,6 +108,7 @@ class PlanRequest:
     suffix: Tuple[Shift, ...] = ()
     avoid: Tuple[Tuple[str, int], ...] = ()
     time_limit: Optional[float] = None
+    space: Optional[FreeSpace] = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)

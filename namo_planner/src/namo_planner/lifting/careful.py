@@ -8,7 +8,7 @@ from typing import Any, Optional, Set
 
 import numpy as np
 
-from namo_core.floor.raster import rasterize_all
+from namo_core.floor.raster import rasterize
 from namo_core.floor.ways import Step
 from namo_core.kernels.dilation import dilate, disc
 from namo_core.values.geometry import Point, path_length, split_path
@@ -40,7 +40,8 @@ class CarefulPlacer:
         lane[tuple(self._lane.T)] = True
         beside = dilate(lane, disc(root.grid.span(root.robot.radius)))
         self._room: Mask = (root.snapshot.occupancy == FREE) > beside
-        self._room &= ~rasterize_all(root.grid, problem.task.keep_clear)
+        for window, mask in (rasterize(root.grid, zone) for zone in problem.task.keep_clear):
+            self._room[window] &= ~mask
         near, far = (0.0, fallback.r / 2), (fallback.r, max(root.grid.shape) * root.grid.resolution)
         self._ladder = [(care, reach) for reaches in (near, far) for care in Care for reach in reaches]
         self._hard: Set[str] = set()

@@ -80,7 +80,7 @@ def _places(placer: CarefulPlacer, world: World, item: MapObject, rng: Random) -
 
 def _lanes(world: World, step: Step) -> Cells:
     """The cells of a relocation's carry, which the robot also drives to fetch the object."""
-    (relocation,) = with_paths(world, (step,))
+    (relocation,) = with_paths(world, (world.redo(step.item.id, step.grasp, step.item.pose) or step,))
     return Route(world.space.grid, relocation.carry.path).cells
 
 
