@@ -10,7 +10,7 @@ import shapely
 from scipy import ndimage
 
 from namo_core.floor.boxes import Box
-from namo_core.floor.survey import Graph, Survey
+from namo_core.floor.survey import Graph, Survey, path_nearby
 from namo_core.kernels.changes import any_lost, changed_box, take_in
 from namo_core.kernels.dilation import clear_near_gains, dilate, disc, first_near
 from namo_core.kernels.flood import flood
@@ -104,7 +104,7 @@ def test_the_kernels_for_a_map_that_grows_agree_with_numpy(rng):
 def test_straightening_cuts_no_corner_over_a_toll(rng):
     free, tolls = rng.random(SHAPE) > 0.003, (rng.random(SHAPE) < 0.01).astype(np.uint8)
     corners = np.array([some_cell(rng, free) for _ in range(30)] + [some_cell(rng, tolls)] * 3)
-    assert (straighten(free, tolls, corners) == straighten(free & (tolls == 0), NO_TOLLS, corners)).all()
+    assert list(straighten(free, tolls, corners)) == list(straighten(free & (tolls == 0), NO_TOLLS, corners))
 
 
 def test_a_box_bounds_a_change_and_dilates_as_the_whole_grid_does(rng):
@@ -213,6 +213,18 @@ def test_a_survey_gives_the_paths_of_a_new_search_whatever_changes(rng, stride):
         assert survey.path(graph, start, ends, stride).tolist() == expected.tolist()
         found += len(expected) > 0
     assert found
+
+
+def test_a_path_from_a_part_of_the_floor_is_that_of_the_whole(rng):
+    free, tolls = rng.random((150, 200)) > 0.1, (rng.random((150, 200)) < 0.3).astype(np.uint8)
+    graph, found = Graph(free, tolls, 100, rng.random(free.shape) < 0.5, 30), []
+    for _ in range(20):
+        start = some_cell(rng, free)
+        ends = (start + rng.integers(-6, 7, (2, 2))).clip(0, (149, 199))
+        found.append(path_nearby(graph, start, ends, 1, 2))
+        assert found[-1] is None or np.array_equal(found[-1], shortest_path(*graph, *start, ends, 1))
+    assert sum(each is not None for each in found) > 10
+    assert path_nearby(graph, (0, 0), np.array([(100, 100)]), 1, 2) is None
 
 
 def test_no_step_slips_between_two_corners_that_touch():

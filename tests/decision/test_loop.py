@@ -9,7 +9,7 @@ from namo_core.configuration.settings import Settings
 from namo_core.errors import Cancelled, StepFailed, Unavailable
 from namo_core.values.actions import Carry, Plan
 from namo_core.values.geometry import Pose, path_length, split_path
-from namo_core.values.grid import OCCUPIED
+from namo_core.values.grid import FREE, OCCUPIED
 from namo_core.values.ports import Ports
 from namo_core.values.result import Mode, Outcome
 from namo_decision.loop import run_task
@@ -167,15 +167,17 @@ def test_what_the_way_to_an_object_shows_can_save_its_relocation():
 
 
 def test_the_robot_decides_again_only_once_for_each_object():
-    robot, seen = EmbeddedRobot(TrueWorld(coarse(sensor={"range": 2.5}))), []
+    """Here each drive to the box shows a little more of the map, and the robot is then back where it began."""
+    robot, seen = EmbeddedRobot(TrueWorld(coarse())), []
     real = robot.drive
 
-    def bounce_back(path, is_clear):
+    def drive(path, is_clear):
         real(path, is_clear)
+        robot.layers.overwrite((slice(0, 1), slice(-len(seen), None)), FREE)
         if len(seen) == 1:
-            real((path[-1], (1.0, 1.0)), is_clear)
+            real(path[::-1], is_clear)
 
-    robot.drive = bounce_back
+    robot.drive = drive
     assert run(robot, on_progress=seen.append).outcome is Outcome.REACHED
     assert [progress.mode for progress in seen[:3]] == [Mode.RELOCATE, Mode.RELOCATE, Mode.NAVIGATE]
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from namo_core.configuration.settings import Settings
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.survey import Graph, Survey
+from namo_core.floor.survey import Graph, Survey, path_nearby
 from namo_core.kernels.paths import STRAIGHT, shortest_path, straighten
 from namo_core.kernels.tracing import trace
 from namo_core.values.geometry import Path, Point, path_length
@@ -30,6 +30,7 @@ class Costs(NamedTuple):
 
 
 _LENGTH_ONLY = Costs()
+_NEAR_M = 4.0
 
 
 class Crossing(NamedTuple):
@@ -146,7 +147,9 @@ class Router:
         tolls, toll = costs.tolls, round(grid.span(costs.price) * STRAIGHT)
         graph = Graph(free, tolls, toll, space.known, round(100 * costs.surcharge))
         stride = self.stride(grid)
-        corners = (survey or Survey()).path(graph, start, ends, stride)
+        corners = path_nearby(graph, start, ends, stride, math.ceil(grid.span(_NEAR_M)))
+        if corners is None:
+            corners = (survey or Survey()).path(graph, start, ends, stride)
         if not len(corners):
             if stride == 1 or not any_in(space.flood(free), ends):
                 return None

@@ -1,4 +1,4 @@
-"""A path search that keeps what it has found out for the next one."""
+"""Path searches that save work: on a part of the floor, or by keeping what they have found out for the next."""
 
 from __future__ import annotations
 
@@ -7,8 +7,11 @@ from typing import Any, NamedTuple, Optional, Tuple
 import numpy as np
 
 from namo_core.floor.boxes import Box
-from namo_core.kernels.paths import forget_beyond, new_labels, resume_search
-from namo_core.values.grid import Cell, Cells, Mask
+from namo_core.kernels.flood import flood
+from namo_core.kernels.paths import STRAIGHT, forget_beyond, new_labels, resume_search
+from namo_core.values.grid import Cell, Cells, Mask, Window
+
+_SMALL_SHARE = 0.15
 
 
 class Graph(NamedTuple):
@@ -19,6 +22,40 @@ class Graph(NamedTuple):
     price: int
     known: Mask
     surcharge: int
+
+    def part(self, window: Window) -> Graph:
+        free, tolls, known = (
+            np.ascontiguousarray(each[window]) for each in (self.free, self.tolls, self.known)
+        )
+        return Graph(free, tolls, self.price, known, self.surcharge)
+
+
+def path_nearby(graph: Graph, start: Cell, ends: Cells, stride: int, margin: int) -> Optional[Cells]:
+    """A cheapest path, if a search of a small part of the floor can prove one; else None.
+
+    The part reaches `margin` cells beyond the start and the ends, so a path that leaves it is twice that long.
+    """
+    cells = np.vstack((ends, start))
+    while True:
+        low = np.maximum(cells.min(axis=0) - margin, 0) // stride * stride
+        high = np.minimum(cells.max(axis=0) + margin + 1, graph.free.shape)
+        if np.prod(high - low) > _SMALL_SHARE * graph.free.size:
+            return None
+        part, first, targets = (
+            graph.part(Box(low[0], high[0], low[1], high[1]).window),
+            start - low,
+            ends - low,
+        )
+        if not flood(part.free, *first)[tuple(targets.T)].any():
+            return None
+        for step in (stride, 1):
+            corners, cost = resume_search(*part, *first, targets, step, *new_labels(part.free.shape, step))
+            if len(corners):
+                break
+        if cost <= 2 * margin * STRAIGHT:
+            found: Cells = corners + low
+            return found
+        margin = cost // (2 * STRAIGHT) + 1
 
 
 class Survey:

@@ -306,23 +306,27 @@ def resume_search(
 
 
 @kernel(MASK, COUNTS, CELLS)
-def straighten(free: Mask, tolls: Any, corners: Cells) -> Mask:
-    """Which corners to keep, when each is dropped that a straight line over free cells can pass by.
+def straighten(free: Mask, tolls: Any, corners: Cells) -> Any:
+    """The indices of the corners to keep, when those go that a straight line over free cells can pass by.
 
     The line touches no cell with a toll; `tolls` may be empty.
     """
-    keep, price = np.ones(len(corners), np.bool_), _NO_WAY if tolls.size else 0
+    keep, price = np.arange(len(corners)), _NO_WAY if tolls.size else 0
+
+    def sees(first: int, second: int) -> bool:
+        row, col = corners[first, 0], corners[first, 1]
+        cost = line_cost(free, tolls, price, row, col, corners[second, 0], corners[second, 1])
+        return 0 <= cost < _NO_WAY and not (price and tolls[row, col])
+
     for _ in range(2):
-        anchor = previous = 0
-        for index in range(1, len(corners)):
-            if not keep[index]:
-                continue
-            row, col = corners[anchor, 0], corners[anchor, 1]
-            if previous > anchor:
-                cost = line_cost(free, tolls, price, row, col, corners[index, 0], corners[index, 1])
-                if 0 <= cost < _NO_WAY and not (price and tolls[row, col]):
-                    keep[previous] = False
-                else:
-                    anchor = previous
-            previous = index
+        kept, seen = min(len(keep), 1), 0
+        while seen < len(keep) - 1:
+            # Leaps that double and then halve find a far corner in few tests, however long the straight.
+            anchor, seen, leap, is_growing = keep[seen], seen + 1, 1, True
+            while leap:
+                is_seen = seen + leap < len(keep) and sees(anchor, keep[seen + leap])
+                is_growing &= is_seen
+                seen, leap = seen + leap * is_seen, 2 * leap if is_growing else leap // 2
+            keep[kept], kept = keep[seen], kept + 1
+        keep = keep[:kept]
     return keep
