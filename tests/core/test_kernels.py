@@ -12,11 +12,11 @@ from scipy import ndimage
 from namo_core.floor.boxes import Box
 from namo_core.floor.survey import Graph, Survey, path_nearby
 from namo_core.kernels.changes import any_lost, changed_box, take_in
-from namo_core.kernels.dilation import clear_near_gains, dilate, disc, first_near
+from namo_core.kernels.dilation import clear_near, clear_near_gains, dilate, disc, first_near
 from namo_core.kernels.flood import flood
 from namo_core.kernels.paths import DIAGONAL, STRAIGHT, line_cost, shortest_path, straighten
 from namo_core.kernels.polygons import centers_inside, centers_near, overlapped_cells
-from namo_core.kernels.tracing import trace
+from namo_core.kernels.tracing import indices_in, trace
 from namo_core.kernels.visibility import cast_rays, shadowcast
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell
 
@@ -62,6 +62,9 @@ def test_dilation_measures_from_centres_to_squares(rng):
     mask[5, 10:30] = True
     expected = shapely.distance(shapely.union_all(SQUARES[mask]), CENTERS) < radius
     assert (dilate(mask, disc(radius)) == expected).all()
+    left = np.ones(SHAPE, bool)
+    clear_near(left, np.ascontiguousarray(np.argwhere(mask)), disc(radius))
+    assert (left != expected).all()
 
 
 def test_first_near_agrees_with_dilation(rng):
@@ -241,6 +244,12 @@ def test_trace_lists_the_cells_under_a_polyline_in_order(rng):
     assert set(map(tuple, cells)) == set(map(tuple, np.argwhere(shapely.intersects(line, SQUARES))))
     middles = shapely.line_interpolate_point(line, (along[:-1] + along[1:]) / 2)
     assert (np.floor(shapely.get_coordinates(middles)) == cells[:-1]).all()
+
+
+def test_the_cells_in_a_mask_are_found_by_their_positions(rng):
+    mask, cells = rng.random((5, 7)) < 0.5, rng.integers(0, 14, (200, 2))
+    expected = np.pad(mask, ((3, 9), (4, 9)))[tuple(cells.T)].nonzero()[0]
+    assert np.array_equal(indices_in(mask, 3, 4, cells), expected)
 
 
 def test_shadowcasting_sees_along_clear_lines_and_not_through_walls(rng):

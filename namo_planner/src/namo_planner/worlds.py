@@ -78,9 +78,20 @@ class World:
         self.state = state or State(Pose(*root.lead_in[-1]), root.objects)
         self.space = root if state is None else root.with_objects(state.objects, state.robot)
         self.searched: Dict[Tuple[str, int, float, Lattice], Tracks] = {}
+        self._previewed: Optional[Tuple[Step, World]] = None
 
     def after(self, step: Step) -> World:
-        return World(self.problem, self.state.after(step))
+        previewed, self._previewed = self._previewed, None
+        return (
+            previewed[1]
+            if previewed and previewed[0] is step
+            else World(self.problem, self.state.after(step))
+        )
+
+    def preview(self, step: Step) -> World:
+        """`after`, for a step that may well be taken next. What is worked out on that map is kept for it."""
+        self._previewed = step, self.after(step)
+        return self._previewed[1]
 
     def grasps(self, item: MapObject) -> Dict[int, Cell]:
         return usable_grasps(self.space, item, self.space.reachable, self.problem.avoid)
@@ -150,7 +161,7 @@ class Handling:
 
     def can_return(self, step: Step) -> bool:
         """Whether the robot, after the release, can get back to where it picked the object up."""
-        return bool(self.world.after(step).space.reachable[self.grasps[step.grasp]])
+        return bool(self.world.preview(step).space.reachable[self.grasps[step.grasp]])
 
     def action(self, step: Step, start: Path) -> Shift:
         """A step with its path, which goes on from the end of `start`."""

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
+from itertools import islice
 from typing import List, Optional, Set, Tuple
 
 from namo_core.configuration.settings import Settings
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import Avoid, starts_of, ways_of
-from namo_core.floor.stands import stand
+from namo_core.floor.stands import stands_at
 from namo_core.values.geometry import Point
-from namo_core.values.grid import Cell
+from namo_core.values.grid import Cell, Grid
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Robot
 
@@ -40,10 +42,18 @@ def possible_stands(
     The point is the robot's place, unless given.
     """
     here = near or space.snapshot.pose.point
-    starts = [start for start in starts_of(item, space.robot).items() if (item.id, start[0]) not in avoid]
-    starts.sort(key=lambda start: round(math.dist(start[1], here), 6))
-    stands = ((grasp, stand(space.grid, point, space.off_walls)) for grasp, point in starts)
-    return [(grasp, cell) for grasp, cell in stands if cell is not None]
+    stands = [
+        (round(math.dist(point, here), 6), grasp, cell)
+        for grasp, point, cells in _starts(space.grid, space.robot, item)
+        if (item.id, grasp) not in avoid
+        for cell in islice(filter(space.off_walls.item, cells), 1)
+    ]
+    return [(grasp, cell) for _, grasp, cell in sorted(stands)]
+
+
+@lru_cache(maxsize=2048)
+def _starts(grid: Grid, robot: Robot, item: MapObject) -> List[Tuple[int, Point, List[Cell]]]:
+    return [(grasp, point, stands_at(grid, point)) for grasp, point in starts_of(item, robot).items()]
 
 
 def covers_of(space: FreeSpace, item: MapObject, avoid: Avoid, coming_from: Point) -> Set[MapObject]:

@@ -9,6 +9,7 @@ from typing import Any, Iterable, NamedTuple, Tuple
 import numpy as np
 
 from namo_core.kernels.polygons import centers_near, overlapped_cells
+from namo_core.kernels.tracing import indices_in
 from namo_core.values.geometry import Outline
 from namo_core.values.grid import Cell, Cells, Grid, Mask, Window
 from namo_core.values.objects import MapObject
@@ -27,10 +28,7 @@ class Patch(NamedTuple):
 
     def indices_in(self, cells: Cells) -> Any:
         """The positions in `cells` of those that the patch holds, ascending."""
-        rows, cols = cells[:, 0] - self.window[0].start, cells[:, 1] - self.window[1].start
-        height, width = self.mask.shape
-        inside = ((rows >= 0) & (rows < height) & (cols >= 0) & (cols < width)).nonzero()[0]
-        return inside[self.mask[rows[inside], cols[inside]]]
+        return indices_in(self.mask, self.window[0].start, self.window[1].start, np.ascontiguousarray(cells))
 
 
 def rasterize(grid: Grid, outline: Outline) -> Patch:

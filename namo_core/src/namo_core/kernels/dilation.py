@@ -24,11 +24,21 @@ def disc(radius: float) -> Any:
     return np.concatenate((half[:0:-1], half)).astype(np.int64)
 
 
+@kernel()
+def _stamp(flat: Any, shape: Any, row: int, start: int, stop: int, half_widths: Any, value: bool) -> None:
+    """Sets a `disc` round each cell of a run in one row. Unsigned indices let the compiler set many at once."""
+    (rows, cols), reach = shape, len(half_widths) // 2
+    for other in range(max(row - reach, 0), min(row + reach + 1, rows)):
+        width = half_widths[other - row + reach]
+        left, right = other * cols + max(start - width, 0), other * cols + min(stop + width, cols)
+        for index in range(uint64(left), uint64(right)):
+            flat[index] = value
+
+
 @kernel(MASK, INTS)
 def dilate(cells: Mask, half_widths: Any) -> Mask:
     """Grow a mask by a `disc`, one horizontal run at a time."""
     rows, cols = cells.shape
-    reach = len(half_widths) // 2
     grown = np.zeros((rows, cols), np.bool_)
     source, target = cells.ravel(), grown.ravel()
     for row in range(rows):
@@ -42,14 +52,17 @@ def dilate(cells: Mask, half_widths: Any) -> Mask:
             stop = start
             while stop < cols and source[uint64(first + stop)]:
                 stop += 1
-            for other in range(max(row - reach, 0), min(row + reach + 1, rows)):
-                width = half_widths[other - row + reach]
-                left, right = other * cols + max(start - width, 0), other * cols + min(stop + width, cols)
-                for index in range(uint64(left), uint64(right)):
-                    target[index] = True
+            _stamp(target, cells.shape, row, start, stop, half_widths, True)
             count -= stop - start
             start = stop
     return grown
+
+
+@kernel(written("boolean"), CELLS, INTS)
+def clear_near(mask: Mask, cells: Cells, half_widths: Any) -> None:
+    """Takes out of `mask` a `disc` round each of some cells."""
+    for row, col in cells:
+        _stamp(mask.ravel(), mask.shape, row, col, col + 1, half_widths, False)
 
 
 @kernel(OCCUPANCY, INT, CELLS, INTS)
@@ -75,7 +88,7 @@ def clear_near_gains(
     mask: Mask, old: Occupancy, new: Occupancy, value: int, bottom: int, top: int, half_widths: Any
 ) -> None:
     """Takes out of `mask` a `disc` round each cell that has gained `value`, from row `bottom` up to `top`."""
-    (rows, cols), reach, wanted = mask.shape, len(half_widths) // 2, np.int8(value)
+    cols, wanted = mask.shape[1], np.int8(value)
     target, before, after = mask.ravel(), old.ravel(), new.ravel()
 
     def gains(start: int, stop: int) -> int:
@@ -96,9 +109,5 @@ def clear_near_gains(
             stop = start + 1
             while stop < cols and gains(first + stop, first + stop + 1):
                 stop += 1
-            for other in range(max(row - reach, 0), min(row + reach + 1, rows)):
-                width = half_widths[other - row + reach]
-                left, right = other * cols + max(start - width, 0), other * cols + min(stop + width, cols)
-                for index in range(uint64(left), uint64(right)):
-                    target[index] = False
+            _stamp(target, mask.shape, row, start, stop, half_widths, False)
             count -= stop - start

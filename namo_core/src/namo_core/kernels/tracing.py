@@ -7,8 +7,8 @@ from typing import Any, Tuple
 
 import numpy as np
 
-from namo_core.kernels.jit import POSITIONS, kernel
-from namo_core.values.grid import Cells
+from namo_core.kernels.jit import CELLS, INT, MASK, POSITIONS, kernel
+from namo_core.values.grid import Cells, Mask
 
 
 @kernel(POSITIONS)
@@ -41,3 +41,14 @@ def trace(positions: Any) -> Tuple[Cells, Any]:
             filled += 1
         travelled += length
     return cells, along
+
+
+@kernel(MASK, INT, INT, CELLS)
+def indices_in(mask: Mask, bottom: int, left: int, cells: Cells) -> Any:
+    """The positions in `cells` of those that are set in a mask whose first cell is (`bottom`, `left`)."""
+    found, count = np.empty(len(cells), np.int64), 0
+    for index in range(len(cells)):
+        row, col = cells[index, 0] - bottom, cells[index, 1] - left
+        if 0 <= row < mask.shape[0] and 0 <= col < mask.shape[1] and mask[row, col]:
+            found[count], count = index, count + 1
+    return found[:count]

@@ -10,7 +10,7 @@ import numpy as np
 
 from namo_core.floor.raster import rasterize
 from namo_core.floor.ways import Step
-from namo_core.kernels.dilation import dilate, disc
+from namo_core.kernels.dilation import clear_near, disc
 from namo_core.values.geometry import Point, path_length, split_path
 from namo_core.values.grid import FREE, Cells, Mask
 from namo_planner.lifting.harm import Care, is_harmless
@@ -36,10 +36,8 @@ class CarefulPlacer:
         self._lane: Cells = route.cells[crossings[0].first if crossings else 0 :]
         if lanes is not None:
             self._lane = np.vstack((self._lane, lanes))
-        lane = np.zeros(root.grid.shape, bool)
-        lane[tuple(self._lane.T)] = True
-        beside = dilate(lane, disc(root.grid.span(root.robot.radius)))
-        self._room: Mask = (root.snapshot.occupancy == FREE) > beside
+        self._room: Mask = root.snapshot.occupancy == FREE
+        clear_near(self._room, self._lane, disc(root.grid.span(root.robot.radius)))
         for window, mask in (rasterize(root.grid, zone) for zone in problem.task.keep_clear):
             self._room[window] &= ~mask
         near, far = (0.0, fallback.r / 2), (fallback.r, max(root.grid.shape) * root.grid.resolution)

@@ -11,7 +11,7 @@ import shapely
 
 from namo_core.floor.raster import inflate, rasterize_all
 from namo_core.floor.ways import Step
-from namo_core.kernels.dilation import dilate, disc
+from namo_core.kernels.dilation import clear_near, disc
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grid import FREE, Cells, Grid, Mask
 from namo_core.values.objects import ObjectClass
@@ -38,9 +38,8 @@ def tuck(handling: Handling, lanes: Cells, next_stop: Point) -> Optional[Step]:
     space, item = handling.space, handling.item
     grid, radius = space.grid, space.robot.radius
     floor = _floor(handling)
-    on_lane = np.zeros(grid.shape, bool)
-    on_lane[tuple(lanes.T)] = True
-    room = floor > dilate(on_lane, disc(grid.span(radius)))
+    room = floor.copy()
+    clear_near(room, lanes, disc(grid.span(radius)))
     spacing = max(round(grid.span(radius / 3)), 1)
     stands = np.argwhere(space.reachable[::spacing, ::spacing]) * spacing
     points, checks = grid.centers(stands), 0
