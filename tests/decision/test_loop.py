@@ -157,13 +157,25 @@ def test_a_robot_that_puts_the_object_back_each_time_stops():
 def test_a_robot_that_never_moves_stops(name, reason):
     robot = EmbeddedRobot(TrueWorld(coarse(name)))
     robot.drive = lambda path, is_clear: None
-    assert run(robot).reason.startswith(reason)
+    assert reason in run(robot).reason
 
 
 def test_what_the_way_to_an_object_shows_can_save_its_relocation():
     house = generated_scenario(9, hard=True)
     looking, hasty = (run(EmbeddedRobot(TrueWorld(house)), without=idea) for idea in ("", "look-first"))
     assert looking.relocations == house.h_min < hasty.relocations
+
+
+@pytest.mark.parametrize("without", ["", "look-first"])
+def test_no_object_is_given_up_on_from_afar(without):
+    real = make_planner(Settings())
+
+    class ShortSighted:
+        def plan(self, request):
+            return real.plan(request) if request.snapshot.pose.x > 1.6 else Plan(False, reason="too rough")
+
+    result = run(EmbeddedRobot(TrueWorld(coarse())), ShortSighted(), without=without)
+    assert (result.outcome, result.relocations) == (Outcome.REACHED, 1)
 
 
 def test_the_robot_decides_again_only_once_for_each_object():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Callable, FrozenSet, List, Optional, Set, Tuple
 
 import numpy as np
@@ -50,7 +51,7 @@ class AccessRule:
 
     def decide(self, space: FreeSpace, doubts: Doubts) -> Decision:
         free = doubts.restrict(space, space.off_walls)
-        unfinished = self._unfinished(space, free, doubts.avoid)
+        unfinished = self._unfinished(space, free, doubts)
         if unfinished is not None:
             return unfinished
         route, crossings = self._kept(space, free, doubts.avoid)
@@ -71,15 +72,20 @@ class AccessRule:
             self._blockage = Blockage(decision, doubts.avoid)
         return decision
 
-    def _unfinished(self, space: FreeSpace, free: Mask, avoid: Avoid) -> Optional[Decision]:
+    def _unfinished(self, space: FreeSpace, free: Mask, doubts: Doubts) -> Optional[Decision]:
         """Until one of its objects has gone, the choice of a blockage stays open; but for a packed floor's."""
-        begun = self._blockage
-        if begun is None or (begun.left(space) == begun.decision.blockers and not is_packed(space)):
-            decision = None
-        else:
-            decision = begun.go_on(space, free, self._goal, avoid)
-        self._blockage = begun if decision else None
-        return decision
+        begun, self._blockage = self._blockage, None
+        if begun is None:
+            return None
+        left = begun.left(space)
+        far = {item.id for item in left} - self._seen_from_near
+        if far & doubts.too_far or (left == begun.decision.blockers and not is_packed(space)):
+            return None
+        decision = begun.go_on(space, free, self._goal, doubts.avoid)
+        if decision is None:
+            return None
+        self._blockage = begun
+        return replace(decision, from_afar=bool(far))
 
     def _is_packed(self, space: FreeSpace) -> bool:
         return self._settings.uses("unpacking") and is_packed(space)
@@ -107,16 +113,18 @@ class AccessRule:
             self._keep(space, detour, detour.crossings(space), doubts.avoid)
             return Decision(Mode.NAVIGATE, f"a way leads round {names(blockers)}", detour, detour, route)
         to_go = route.along[crossings[0].first] - 2 * radius
-        if to_go > radius / 2 and self._needs_closer_look(space, blockers):
+        if to_go <= radius / 2:
+            self._seen_from_near.update(item.id for item in blockers)
+        far = [item for item in blockers if item.id not in self._seen_from_near]
+        if any(self._needs_closer_look(space, item, doubts) for item in far):
             reason = f"going to look past {names(blockers)}"
             return Decision(Mode.NAVIGATE, reason, route, clearing=route, limit_m=to_go)
-        self._seen_from_near.update(item.id for item in blockers)
-        return relocating(route, open_m, blockers)
+        return replace(relocating(route, open_m, blockers), from_afar=bool(far))
 
-    def _needs_closer_look(self, space: FreeSpace, blockers: Tuple[MapObject, ...]) -> bool:
+    def _needs_closer_look(self, space: FreeSpace, item: MapObject, doubts: Doubts) -> bool:
         """A push needs the floor behind its object, and a search that is made before that is seen mostly fails."""
-        return self._settings.uses("look-first") and any(
-            item.id not in self._seen_from_near and PUSHING in ways_of(item, space.robot) for item in blockers
+        return item.id in doubts.too_far or (
+            self._settings.uses("look-first") and PUSHING in ways_of(item, space.robot)
         )
 
     def _way_round(self, space: FreeSpace, doubts: Doubts, passage: Passage) -> Optional[Route]:

@@ -18,7 +18,8 @@ from namo_decision.doubts import Doubts
 class Decision:
     """`route` is the one to follow (Navigate), for at most `limit_m`, or to open (Relocate), up to `open_m`.
 
-    `look_at` is worth facing first. `blockers` are given up on for now if the planner finds no plan.
+    `look_at` is worth facing first. `blockers` are given up on for now if the planner finds no plan; but
+    if the decision is `from_afar`, the robot first goes to see them better.
     """
 
     mode: Mode
@@ -30,6 +31,7 @@ class Decision:
     open_m: Optional[float] = None
     look_at: Optional[Point] = None
     blockers: Tuple[MapObject, ...] = ()
+    from_afar: bool = False
 
 
 NO_WAY = Decision(Mode.FAIL, "no way leads to the goal")

@@ -21,6 +21,8 @@ class Doubts:
         self.last_cause = ""
         self.causes: Dict[str, str] = {}
         """Why the robot has given up on a grasp, by object."""
+        self.too_far: Set[str] = set()
+        """The objects for which a plan has failed before the robot was near them. Their poses may have been rough."""
         self._grasp_failures: Dict[Tuple[str, int], int] = Counter()
         self._unplanned: Set[Tuple[str, int]] = set()
         self._hidden: List[Window] = []

@@ -245,6 +245,8 @@ class Run:
         self._report(space, decision, plan.relocations)
         if plan.relocations:
             self._mover.relocate(space, plan.relocations[0])
+        elif decision.from_afar:
+            self._doubts.too_far.update(item.id for item in decision.blockers)
         elif not (
             self._push_in_hope(space, decision)
             or self._pilot.look_around(space)
