@@ -157,3 +157,8 @@ def test_a_gap_that_the_lattice_misses_is_still_found():
 def test_a_wrong_setting_is_named(wrong, message):
     with pytest.raises(InputError, match=message):
         Settings(**wrong)
+
+
+def test_a_goal_s_centre_may_be_a_list():
+    grid = room().grid
+    assert np.array_equal(goal_cells(grid, Goal([5, 2])), goal_cells(grid, Goal((5, 2))))

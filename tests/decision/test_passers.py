@@ -56,3 +56,14 @@ def test_what_comes_beside_a_wall_is_its_noise_or_else_a_passer_as_a_whole(depth
         passers.note(Snapshot(grid, occupancy, (), Pose(0.1, 0.1)), now)
     assert len(passers.points) == cells
     assert passers.has_come_to(np.s_[20:30, 38:45]) and not passers.has_come_to(np.s_[:15, 38:45])
+
+
+def test_nobody_is_carried_over_to_a_map_of_another_resolution():
+    passers, floor = Passers(), np.full((60, 60), FREE, np.int8)
+    taken = floor.copy()
+    taken[25:35, 25:35] = OCCUPIED
+    for now, occupancy in enumerate((floor, taken)):
+        passers.note(Snapshot(Grid(Pose(0, 0), 0.05, 60, 60), occupancy, (), Pose(0.5, 0.5)), now)
+    assert len(passers.points)
+    passers.note(Snapshot(Grid(Pose(0, 0), 0.1, 60, 60), floor, (), Pose(0.5, 0.5)), 2)
+    assert not len(passers.points)

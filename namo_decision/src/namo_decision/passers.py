@@ -110,6 +110,7 @@ class Passers:
             if self._noted is not None:
                 self._add_floor(self._noted, self._gained)
             self._noted, self._lost, self._gained, self._unsorted = None, Box(), Box(), Box()
+            self.points = _NO_POINTS
             masks = self._floor, self._walls, self._settled
             fresh = old is None or old.resolution != grid.resolution
             self._floor, self._walls, self._settled = (

@@ -90,9 +90,13 @@ class Route:
         return sorted(found, key=lambda crossing: (crossing.first, crossing.item.id))
 
 
-@lru_cache(maxsize=16)
 def goal_cells(grid: Grid, goal: Goal) -> Cells:
     """The cells whose centre is in the goal; for a goal smaller than a cell, the one that holds it."""
+    return _goal_cells(grid, Goal(Point(*goal.center), goal.radius))
+
+
+@lru_cache(maxsize=16)
+def _goal_cells(grid: Grid, goal: Goal) -> Cells:
     middle = grid.cell(goal.center)
     rows, cols = grid.window(middle, goal.radius + grid.resolution)
     cells = np.mgrid[rows.start : max(rows.start, rows.stop), cols.start : max(cols.start, cols.stop)]
