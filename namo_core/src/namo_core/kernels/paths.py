@@ -68,17 +68,12 @@ def _nodes_around(index: int, stride: int, count: int, margin: int) -> Any:
 
 
 @kernel()
-def _octile(rise: int, run: int) -> int:
-    return STRAIGHT * max(rise, run) + (DIAGONAL - STRAIGHT) * min(rise, run)
-
-
-@kernel()
 def _least_to_start(node_row: int, node_col: int, row: int, col: int, stride: int) -> int:
     """A lower bound on the cost from the lattice nodes round a cell to another node."""
     margin = 1 if stride > 1 else 0
     rise = max(row // stride - margin - node_row, node_row - (row + stride - 1) // stride - margin, 0)
     run = max(col // stride - margin - node_col, node_col - (col + stride - 1) // stride - margin, 0)
-    return stride * _octile(rise, run)
+    return stride * (STRAIGHT * max(rise, run) + (DIAGONAL - STRAIGHT) * min(rise, run))
 
 
 @kernel()
@@ -196,9 +191,7 @@ def resume_search(
 
     def key(node_row: int, node_col: int) -> int:
         node = node_row * width + node_col
-        rise = max(low_row - node_row, node_row - high_row, 0)
-        run = max(low_col - node_col, node_col - high_col, 0)
-        return (to_go[node] + stride * _octile(rise, run)) << _INDEX_BITS | node
+        return (to_go[node] + _least_to_start(node_row, node_col, row, col, stride)) << _INDEX_BITS | node
 
     def edge(from_row: int, from_col: int, to_row: int, to_col: int) -> int:
         cost = line_cost(free, tolls, price, from_row, from_col, to_row, to_col)
