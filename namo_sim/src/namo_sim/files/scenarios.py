@@ -94,7 +94,7 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
 
 def _workspace(file: ScenarioFile, folder: Path) -> Tuple[Grid, Tuple[FixedObstacle, ...]]:
     if file.size and file.resolution:
-        return _grid(Pose(0.0, 0.0), file.size[0], file.size[1], file.resolution), ()
+        return _grid(Pose(*file.origin or (0.0, 0.0)), file.size[0], file.size[1], file.resolution), ()
     from namo_sim.files.ros_map import read_map
 
     with blaming("map"):

@@ -144,6 +144,7 @@ class ScenarioFile(Section):
     format: str
     name: Optional[Name] = None
     size: Optional[Size] = None
+    origin: Optional[Xy] = None
     map: Optional[str] = None
     resolution: Optional[Positive] = None
     robot: RobotSection
@@ -162,4 +163,6 @@ class ScenarioFile(Section):
         _exactly_one(self, "size", "map")
         if self.size and self.resolution is None:
             raise ValueError("resolution: is missing")
+        if self.map and self.origin:
+            raise ValueError("origin: a map has its own; give this key only with size")
         return self
