@@ -14,7 +14,7 @@ from namo_core.floor.raster import rasterize_all
 from namo_core.values.grid import OCCUPIED
 from namo_sim.cli import main
 from namo_sim.files.ros_map import read_free_cells
-from perception import bags
+from perception import bags, ros2_bags
 from perception.people import lingering
 from perception.recordings import BAG, RECORDINGS
 from perception.rig import GRID, START
@@ -74,26 +74,76 @@ def test_a_turning_robots_bag_becomes_a_map_of_the_room(tmp_path, capsys, compre
     assert Image.open(tmp_path / "map.png").width > 800
 
 
-def test_the_slam_map_and_the_detections_in_a_bag_are_used(tmp_path):
+def record(tmp_path, suffix, messages, **options):
+    """Write a ROS 1 bag, or the folder of a ROS 2 bag whose file has the suffix."""
+    if suffix == ".bag":
+        return bags.write(tmp_path / "a.bag", messages, **options)
+    return ros2_bags.write(tmp_path / "run", suffix, ros2_bags.serialised(messages), **options)
+
+
+@pytest.mark.parametrize("suffix, options", [(".bag", {"chunk_bytes": 4000}), (".db3", {}), (".mcap", {})])
+@pytest.mark.parametrize("topics", [("/tf_static",), ("/tf", "/tf_static"), ("/scan",)])
+def test_no_scan_is_lost_when_some_topics_were_written_last(tmp_path, capsys, suffix, options, topics):
+    messages = sorted(spin(120), key=lambda message: message[1] in topics)
+    assert layers(tmp_path, record(tmp_path, suffix, messages, **options)) == 0
+    output = capsys.readouterr()
+    assert "/scan: 120 read" in output.out and output.err == ""
+
+
+@pytest.mark.parametrize("suffix, options", [(".db3", {}), (".db3", {"definitions": False}), (".mcap", {})])
+def test_a_ros2_bag_gives_the_same_map_as_a_ros1_bag(tmp_path, suffix, options):
+    folder, maps = record(tmp_path, suffix, spin(), **options), set()
+    for bag in (record(tmp_path, ".bag", spin()), folder, folder / f"part_0{suffix}"):
+        assert layers(tmp_path, bag) == 0
+        maps.add((tmp_path / "map.pgm").read_bytes())
+    assert len(maps) == 1
+
+
+def test_a_type_that_an_old_ros2_bag_does_not_define_is_left_out_with_the_cure(tmp_path, capsys):
+    messages = [*spin(3), (1.3, "/namo/detections", bags.objects(1.3, "odom", [box(2, 1)]))]
+    assert layers(tmp_path, record(tmp_path, ".db3", messages, definitions=False), BOX_CLASS) == 0
+    assert "does not define namo_msgs/msg/ObjectArray; record it with" in capsys.readouterr().err
+
+
+def test_a_folder_that_is_no_bag_is_refused_with_the_cure(tmp_path, capsys):
+    assert layers(tmp_path, tmp_path) == 2
+    assert "not a ROS 2 bag; give the folder that `ros2 bag record` made" in capsys.readouterr().err
+    bag = record(tmp_path, ".mcap", spin(3))
+    assert layers(tmp_path, tmp_path) == 2
+    assert f"give one of the bags in it, such as {bag}" in capsys.readouterr().err
+    assert main(["layers", str(bag), "--label", "3", "--size", "1", "1"]) == 2
+    assert "for a ROS 2 bag, give --config" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("flag, name", [("--map-out", "metadata.yaml"), ("--out", "part_0.db3")])
+def test_no_output_replaces_a_file_of_a_ros2_bag(tmp_path, capsys, flag, name):
+    bag = record(tmp_path, ".db3", spin(3))
+    assert layers(tmp_path, bag, "{}", flag, bag / name) == 2
+    assert "is the input too" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("suffix", [".bag", ".db3", ".mcap"])
+def test_the_slam_map_and_the_detections_in_a_bag_are_used(tmp_path, suffix):
     cells = rasterize_all(GRID, [entry[0] for entry in room()]) * np.int8(OCCUPIED)
     extra = [
         (6, "/map", bags.grid(6, GRID, cells)),
         (6, "/namo/detections", bags.objects(6, "odom", [box(2, 1)])),
     ]
-    assert layers(tmp_path, bags.write(tmp_path / "a.bag", [*spin(), *extra]), BOX_CLASS) == 0
+    assert layers(tmp_path, record(tmp_path, suffix, [*spin(), *extra]), BOX_CLASS) == 0
     _, solid, objects = written(tmp_path)
     assert objects == [{"id": "b", "class": "box", "pose": [2, 1, 0]}]
     assert all(shapely.distance(shapely.Point(spot), solid).min() < 0.05 for spot in ((2, 1), (5.95, 0.5)))
 
 
-def test_a_camera_finds_its_box_where_the_maps_zero_is_above_the_floor(tmp_path):
+@pytest.mark.parametrize("suffix, options", [(".bag", {}), (".db3", {"definitions": False}), (".mcap", {})])
+def test_a_camera_finds_its_box_where_the_maps_zero_is_above_the_floor(tmp_path, suffix, options):
     real = box(2.4, 2.2, 0.5)
     seen = view(START, [*room(), prism(real), block(2, 1.5, 2.2, 1.7, top=0.1)])
     seen = replace(seen, camera=mounted(z=-0.078) @ seen.camera)
     links = [("base_footprint", mounted(*START[:2], 0)), ("eye", seen.camera)]
     messages = [(1, "/tf_static", bags.tf(0, "map", *link)) for link in links]
     messages += [(time, *each) for time in (2, 3) for each in bags.frame(time, "eye", seen)]
-    assert layers(tmp_path, bags.write(tmp_path / "a.bag", messages), f"mapper: rgbd\n{BOX_CLASS}") == 0
+    assert layers(tmp_path, record(tmp_path, suffix, messages, **options), f"mapper: rgbd\n{BOX_CLASS}") == 0
     _, solid, (found,) = written(tmp_path)
     assert errors(found["pose"], real.pose)[0] < 0.01
     assert shapely.distance(shapely.Point(2.02, 1.6), solid).min() < 0.04

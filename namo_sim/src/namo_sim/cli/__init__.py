@@ -27,7 +27,14 @@ COMMANDS = {
 }
 
 # The extra of this package that installs each optional library.
-EXTRAS = {"openai": "llm", "rosbags": "bag", "lz4": "bag", "distributed": "cluster", "dask": "cluster"}
+EXTRAS = {
+    "openai": "llm",
+    "rosbags": "bag",
+    "lz4": "bag",
+    "zstandard": "bag",
+    "distributed": "cluster",
+    "dask": "cluster",
+}
 
 NOT_DONE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

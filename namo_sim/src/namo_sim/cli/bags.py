@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import os
 from pathlib import Path
 from typing import Callable, Iterator, List, Tuple
 
 import numpy as np
 from rich.console import Console
-from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 
 from namo_core.configuration.config_file import check_config_file, read_config_file
 from namo_core.configuration.text_file import FilePath, blaming, warn
@@ -16,6 +17,7 @@ from namo_core.values.extent import MAX_GROWN_CELLS
 from namo_core.values.grid import FREE, OCCUPIED
 from namo_core.values.sizes import family_of
 from namo_core.values.snapshot import Snapshot
+from namo_mapping.bag.files import storage_files
 from namo_mapping.bag.records import read_bag
 from namo_mapping.bag.replay import Replay
 from namo_mapping.detectors.base import Doubt
@@ -70,7 +72,8 @@ def _told(doubt: Doubt) -> str:
 def _showing_progress(path: Path) -> Iterator[Callable[[int], None]]:
     """A bar on standard error, if that is a terminal."""
     console = Console(stderr=True)
-    columns = BarColumn(), DownloadColumn(), TimeRemainingColumn()
+    size = sum(os.path.getsize(file) for file in storage_files(path) if os.path.isfile(file))
+    columns = BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("", total=path.stat().st_size if path.is_file() else None)
+        task = bar.add_task("", total=size or None)
         yield lambda read: bar.update(task, completed=read)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import os
 from pathlib import Path
 from typing import Any, Dict, List, NamedTuple
 
@@ -17,6 +18,7 @@ from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.objects import ObjectClass
 from namo_core.values.sizes import family_of, size_of
 from namo_core.values.snapshot import Robot, Snapshot
+from namo_mapping.bag.files import METADATA, ROS2_SUFFIXES, storage_files
 from namo_sim.cli.options import check_outputs
 from namo_sim.files.map_writer import image_beside, write_map
 from namo_sim.files.output import suffix_of, write_whole
@@ -36,7 +38,9 @@ class _Made(NamedTuple):
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "graph", metavar="FILE", help="a ROS 1 bag; or Hydra's payload, or its .json or .sparkdsg graph"
+        "graph",
+        metavar="FILE",
+        help="a ROS 1 or ROS 2 bag (its folder, .db3 or .mcap); or Hydra's payload, or its .json or .sparkdsg graph",
     )
     parser.add_argument("--config", metavar="ROBOT.yaml", help="replay the bag through this robot's mapper")
     parser.add_argument("--label", type=int, metavar="ID", help="Hydra's label id of the movable class")
@@ -67,7 +71,8 @@ def run(args: argparse.Namespace) -> int:
     if args.map_out is not None:
         suffix_of(args.map_out, (".yaml", ".yml"))
         outputs["the image of --map-out"] = str(image_beside(args.map_out))
-    for source in filter(None, (args.graph, args.config)):
+    recording = Path(args.graph)
+    for source in filter(None, (*storage_files(recording), recording / METADATA, args.config)):
         check_outputs(outputs, source)
 
     snapshot, title, notes, extras = _from_graph(args) if args.config is None else _from_bag(args)
@@ -107,6 +112,10 @@ def _from_graph(args: argparse.Namespace) -> _Made:
     from namo_mapping.layers import Layers
     from namo_mapping.mapper import Mapper
 
+    if os.path.isdir(args.graph) or args.graph.endswith(ROS2_SUFFIXES):
+        raise InputError(
+            f"{args.graph}: --label and --size read a file from Hydra for ROS 1; for a ROS 2 bag, give --config"
+        )
     kind = _class_from(args)
     grid = _grid_around(read_recording(Path(args.graph)), kind, args.graph)
     mapper = Mapper(Layers(grid), Robot(), [kind])
