@@ -36,7 +36,7 @@ class _Gentle(NamedTuple):
 
     def command(self, speed: float, turn_rate: float, sideways: float = 0.0) -> float:
         share = 1 / max(math.hypot(speed, sideways) / self.speed, abs(turn_rate) / self.turn_rate, 1)
-        return self.base.command(share * speed, share * turn_rate, share * sideways)
+        return share * self.base.command(share * speed, share * turn_rate, share * sideways)
 
     def stop(self) -> None:
         self.base.stop()

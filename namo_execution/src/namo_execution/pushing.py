@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Callable, Dict
+from typing import Callable, Dict, Optional
 
 import numpy as np
 import shapely
@@ -13,8 +13,10 @@ from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.sides import lane_of, sides_of
 from namo_core.values.actions import RUN_UP
 from namo_core.values.geometry import Point, Pose, wrap_angle
+from namo_core.values.grid import OCCUPIED
 from namo_core.values.objects import PUSH, MapObject
 from namo_core.values.snapshot import Robot, Snapshot
+from namo_execution.limits import ForwardClock
 from namo_execution.steering import Base, go_to, slide_to, turn_to
 from namo_execution.stroke import MOVED, Ending, Eye, Stroke
 
@@ -34,12 +36,22 @@ The step is halved each time that it overshoots."""
 
 
 class Pusher:
-    """For one push. `report` gets each new idea of where the object stands, in the base's frame of reference."""
+    """For one push. `report` gets each new idea of where the object stands, in the base's frame of reference.
+
+    `check_pose` gets the robot's pose and the metres that its wheels have slipped, and may raise to end the push.
+    """
 
     def __init__(
-        self, base: Base, eye: Eye, radius: float, speed: float, report: Callable[[Pose], None]
+        self,
+        base: Base,
+        eye: Eye,
+        radius: float,
+        speed: float,
+        report: Callable[[Pose], None],
+        check_pose: Callable[[Pose, float], None] = lambda *_: None,
     ) -> None:
         self._base, self._eye, self._radius, self._speed, self._report = base, eye, radius, speed, report
+        self._check_pose, self._slip = check_pose, 0.0
 
     def push(self, item: MapObject, grasp: int, to: Pose) -> None:
         """Returns once the object is there, is held up, or cannot be brought back into line."""
@@ -61,8 +73,9 @@ class Pusher:
             left = length - way.to_local(seen.pose).x
             stroke = Stroke(self._base, self._eye, side, line, left, self._speed, self._radius)
             try:
-                ending = stroke.run()
+                ending = stroke.run(lambda pose, slip: self._check_pose(pose, self._slip + slip))
             finally:
+                self._slip += stroke.slip
                 self._base.stop()
                 if stroke.headway > MOVED:
                     self._report(stroke.seen_at)
@@ -111,9 +124,11 @@ class Pusher:
     def _look(self, item: MapObject) -> MapObject:
         """The mean of some views from a standstill."""
         views: Dict[float, Pose] = {}
-        since = self._eye.now()
+        clock = ForwardClock(self._eye.now)
+        since = clock.now()
         while len(views) < _VIEWS:
             self._base.command(0.0, 0.0)
+            clock.now()
             glimpse = self._eye.latest()
             if glimpse and glimpse.time > since:
                 views[glimpse.time] = glimpse.pose
@@ -124,14 +139,29 @@ class Pusher:
 
 
 def back_off(base: Base, snapshot: Snapshot, robot: Robot) -> bool:
-    """A push that was cut short leaves the base where it cannot turn. True if it had to reverse out of that."""
+    """Reverse if something stands against the bumper, where the base cannot turn. Return whether it did.
+
+    A push that was cut short leaves the robot so.
+    """
+    pose, grid, gap = snapshot.pose, snapshot.grid, _gap_ahead(snapshot, robot)
+    if gap is None:
+        return False
+    metres = robot.radius + robot.margin + RUN_UP - gap
+    cell = grid.cell(pose.to_world((-metres, 0)))
+    if not (grid.contains(cell) and FreeSpace(snapshot, robot).off_walls[cell]):
+        return False
+    slide_to(base, base.pose().compose(Pose(-metres, 0)), aim=1.0)
+    return True
+
+
+def _gap_ahead(snapshot: Snapshot, robot: Robot) -> Optional[float]:
+    """Return the distance to the object or obstacle that is straight ahead within the robot's disc, if one is."""
     pose, grid = snapshot.pose, snapshot.grid
     ahead = shapely.LineString([pose.point, pose.to_world((robot.radius - grid.resolution / 2, 0))])
-    for shape in (shapely.Polygon(item.footprint) for item in snapshot.objects if PUSH in item.kind.ways):
-        if shape.intersects(ahead):
-            metres = robot.radius + robot.margin + RUN_UP - shape.distance(shapely.Point(pose.point))
-            cell = grid.cell(pose.to_world((-metres, 0)))
-            if grid.contains(cell) and FreeSpace(snapshot, robot).off_walls[cell]:
-                slide_to(base, base.pose().compose(Pose(-metres, 0)), aim=1.0)
-                return True
-    return False
+    shapes = [shapely.Polygon(item.footprint) for item in snapshot.objects if PUSH in item.kind.ways]
+    gaps = [shape.distance(shapely.Point(pose.point)) for shape in shapes if shape.intersects(ahead)]
+    for metres in np.arange(0, robot.radius - 2 * grid.resolution, grid.resolution / 2).tolist():
+        cell = grid.cell(pose.to_world((metres, 0)))
+        if grid.contains(cell) and snapshot.occupancy[cell] == OCCUPIED:
+            gaps.append(metres)
+    return min(gaps, default=None)

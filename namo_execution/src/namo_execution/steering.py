@@ -7,6 +7,7 @@ from typing import Callable, NamedTuple, Optional, Protocol, Tuple
 
 from namo_core.errors import StepFailed
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
+from namo_execution.limits import MotionLimit
 
 MAX_SPEED = 0.2
 MAX_TURN_RATE = 1.6
@@ -16,6 +17,8 @@ TURN_GAIN = 2.5
 DISTANCE_TOLERANCE = 0.003
 ANGLE_TOLERANCE = 0.01
 TIME_LIMIT_S = 15.0
+LEEWAY = 0.2
+"""A motion may take the base this many metres further than its target before it is stopped."""
 
 Command = Optional[Tuple[float, ...]]
 
@@ -25,7 +28,7 @@ class Base(Protocol):
         """Where the robot is, in the map."""
 
     def command(self, speed: float, turn_rate: float, sideways: float = 0.0) -> float:
-        """Drive so for one period of control, and return its length in seconds."""
+        """Drive so for one period of control, and return for how many seconds the base was really given that."""
 
     def stop(self) -> None:
         """Stop at once. Never raises."""
@@ -61,7 +64,7 @@ def turn_to(base: Base, yaw: float, tolerance: float = ANGLE_TOLERANCE) -> None:
         share, last = share / 2 if error * last < 0 and abs(error) < 1 else share, error
         return 0.0, share * _rate(TURN_GAIN * error, 0.06, MAX_TURN_RATE)
 
-    _control(base, law, "turn")
+    _control(base, law, "turn", base.pose().point)
 
 
 def slide_to(base: Base, target: Pose, aim: float = 0.15) -> None:
@@ -78,7 +81,7 @@ def slide_to(base: Base, target: Pose, aim: float = 0.15) -> None:
         error = wrap_angle(target.yaw - way * math.atan2(across, aim) - pose.yaw)
         return _rate(DRIVE_GAIN * -along, 0.02, MAX_SPEED), _rate(TURN_GAIN * error, 0.0, 0.3)
 
-    _control(base, law, "drive")
+    _control(base, law, "drive", target.point)
 
 
 def glide_to(base: Base, target: Pose) -> None:
@@ -92,7 +95,7 @@ def glide_to(base: Base, target: Pose) -> None:
         share = _rate(DRIVE_GAIN * distance, 0.02, MAX_SPEED) / distance
         return share * ahead, _rate(TURN_GAIN * wrap_angle(target.yaw - pose.yaw), 0.0, 0.3), share * aside
 
-    _control(base, law, "drive")
+    _control(base, law, "drive", target.point)
 
 
 def go_to(base: Base, target: Point, tolerance: float) -> None:
@@ -108,9 +111,11 @@ def _rate(wanted: float, least: float, most: float) -> float:
     return math.copysign(min(least + abs(wanted), most), wanted)
 
 
-def _control(base: Base, law: Callable[[Pose], Command], verb: str) -> None:
-    """Until the law is content and the base has come to rest: late commands make it overshoot."""
-    elapsed, last = 0.0, base.pose()
+def _control(base: Base, law: Callable[[Pose], Command], verb: str, target: Point) -> None:
+    """Apply a control law until it is content and the base has come to rest, since late commands make it overshoot."""
+    elapsed, asked, last = 0.0, 0.0, base.pose()
+    failure = f"the base could not {verb} into place"
+    limit = MotionLimit(last, math.dist(last.point, target) + LEEWAY, TIME_LIMIT_S, failure)
     try:
         while True:
             pose = base.pose()
@@ -118,9 +123,11 @@ def _control(base: Base, law: Callable[[Pose], Command], verb: str) -> None:
             if command is None and _is_still(last, pose):
                 return
             if elapsed > TIME_LIMIT_S:
-                raise StepFailed(f"the base could not {verb} into place within {TIME_LIMIT_S:g} s")
-            elapsed += base.command(*command or (0.0, 0.0))
-            last = pose
+                raise StepFailed(f"{failure} within {TIME_LIMIT_S:g} s")
+            limit.check(pose, asked)
+            speed, turn_rate, *sideways = command or (0.0, 0.0)
+            seconds = base.command(speed, turn_rate, *sideways)
+            elapsed, asked, last = elapsed + seconds, math.hypot(speed, *sideways) * seconds, pose
     finally:
         base.stop()
 

@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from enum import Enum, auto
-from typing import List, NamedTuple, Optional, Protocol
+from typing import Callable, List, NamedTuple, Optional, Protocol
 
 import numpy as np
 
 from namo_core.errors import StepFailed
 from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.objects import Glimpse
-from namo_execution.steering import Base
+from namo_execution.limits import ForwardClock, MotionLimit
+from namo_execution.steering import LEEWAY, TIME_LIMIT_S, Base
 
 MOVED = 0.025
 """An object has made headway once it has gone so many metres."""
@@ -65,7 +66,8 @@ class Stroke:
     ) -> None:
         self._base, self._eye, self._side, self._line = base, eye, side, line
         self._metres, self._speed, self._radius = metres, speed, radius
-        self._ticks = [_Tick(eye.now(), 0.0, line.to_local(base.pose()).x)]
+        self._clock = ForwardClock(eye.now)
+        self._ticks = [_Tick(self._clock.now(), 0.0, line.to_local(base.pose()).x)]
         self._glimpses: List[Glimpse] = []
         self._face = self._first = Pose(0, 0)
         self._reaches: List[float] = []
@@ -73,17 +75,34 @@ class Stroke:
         self._least_skew, self._stalls, self._start = math.inf, 0, 0.0
         self.headway, self.gap, self.seen_at = 0.0, radius, line
 
-    def run(self) -> Ending:
+    @property
+    def slip(self) -> float:
+        """The metres that odometry has counted beyond what the sensors saw the base drive."""
+        if not self._glimpses:
+            return 0.0
+        first, last = self._glimpses[0], self._glimpses[-1]
+        counted = self._tick_at(last.time).counted - self._tick_at(first.time).counted
+        return counted - (last.advance - first.advance)
+
+    def run(self, check: Callable[[Pose, float], None]) -> Ending:
+        """Push until the stroke ends. `check` gets the robot's pose and `slip` in each period, and may raise."""
         base, speed, rate = self._base, 0.0, 0.0
+        furthest = self._radius + self._metres + LEEWAY
+        seconds = furthest / min(_CREEP, self._speed) + TIME_LIMIT_S
+        limit = MotionLimit(base.pose(), furthest, seconds, "the push was stopped")
         while True:
-            asked = self._ticks[-1].asked + speed * base.command(speed, rate)
+            asked = speed * base.command(speed, rate)
             pose = base.pose()
-            self._ticks.append(_Tick(self._eye.now(), asked, self._line.to_local(pose).x))
+            self._ticks.append(
+                _Tick(self._clock.now(), self._ticks[-1].asked + asked, self._line.to_local(pose).x)
+            )
             if self.headway > MOVED:  # The object goes on with the base, seen or not.
                 self.seen_at = pose.compose(self._glimpses[-1].pose)
             glimpse = self._eye.latest()
             if glimpse and glimpse.time > (self._glimpses[-1] if self._glimpses else self._ticks[0]).time:
                 self._take(glimpse, pose)
+            limit.check(pose, asked)
+            check(pose, self.slip)
             if len(self._glimpses) < 3:
                 continue
             # Since the last glimpse the object has gone as far as the base.

@@ -45,7 +45,7 @@ class ExecutionNode:
         )
         steers = set(config.ways) - {LIFT}
         waiter = Waiter(config.timeouts.clock, self._pulse.wait)
-        self._base = RosBase(self._frames, waiter, config.topics.cmd_vel) if steers else None
+        self._base = RosBase(config, self._frames, waiter) if steers else None
         self._pusher = RosPusher(config, self._base) if self._base and PUSH in steers else None
         self._woken_at = 0.0
         self._holding, self._result = "", msg.StepResult()

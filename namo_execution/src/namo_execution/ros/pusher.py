@@ -11,6 +11,7 @@ from namo_core.configuration.config import Config
 from namo_core.errors import StepFailed
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import Glimpse, MapObject
+from namo_execution.localisation import LocalisationCheck
 from namo_execution.pushing import Pusher
 from namo_execution.ros.base import RosBase
 from namo_execution.steering import Interruptible
@@ -25,6 +26,7 @@ class RosPusher:
 
     def __init__(self, config: Config, base: RosBase) -> None:
         self._config, self._base = config, base
+        self._localisation = LocalisationCheck(base.shift)
         self._name = ""
         self._glimpse: Optional[Glimpse] = None
         self._asked_at = self._since = 0.0
@@ -46,11 +48,12 @@ class RosPusher:
             report(standing.pose)
 
         base.anchor()
+        self._localisation.begin_push(item.id)
         self._name, self._glimpse = item.id, None
         self._state.publish(convert.object_msg(item), True)
         try:
-            speed = self._config.drive.push_speed
-            pusher = Pusher(Interruptible(base, check), self, robot.radius + robot.margin, speed, on_move)
+            radius, speed = robot.radius + robot.margin, self._config.drive.push_speed
+            pusher = Pusher(Interruptible(base, check), self, radius, speed, on_move, self._localisation.check)
             pusher.push(item, grasp, to)
         finally:
             base.stop()

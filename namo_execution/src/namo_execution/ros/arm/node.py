@@ -36,10 +36,7 @@ class ArmNode:
         self._measure_service = rospy.ServiceProxy("namo/measure", MeasureObject)
         self._in_use = threading.Lock()
 
-        self._base, arm = (
-            RosBase(Frames.of(config), self._waiter, config.topics.cmd_vel),
-            MoveItArm(name, self._waiter),
-        )
+        self._base, arm = RosBase(config, Frames.of(config), self._waiter), MoveItArm(name, self._waiter)
         self._handler = Handler(self._base, arm, self._measure, self._report, config.robot.radius)
         arm.connect(config.timeouts.start)
         self._handler.fold()
