@@ -4,7 +4,7 @@ project(namo_launch)
 find_package(catkin REQUIRED)
 catkin_package()
 
-catkin_install_python(PROGRAMS nodes/check_config DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
+catkin_install_python(PROGRAMS nodes/check_config nodes/with_config DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
 install(DIRECTORY config launch rviz DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})
 
 if(CATKIN_ENABLE_TESTING)

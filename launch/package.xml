@@ -9,6 +9,7 @@
   <buildtool_depend>catkin</buildtool_depend>
   <exec_depend>amcl</exec_depend>
   <exec_depend>dwa_local_planner</exec_depend>
+  <exec_depend>gmapping</exec_depend>
   <exec_depend>map_server</exec_depend>
   <exec_depend>move_base</exec_depend>
   <exec_depend>namo_core</exec_depend>
@@ -18,8 +19,14 @@
   <exec_depend>namo_planner</exec_depend>
   <exec_depend>namo_ros</exec_depend>
   <exec_depend>navfn</exec_depend>
+  <exec_depend>robot_state_publisher</exec_depend>
+  <exec_depend>rosgraph</exec_depend>
   <exec_depend>roslaunch</exec_depend>
   <exec_depend>rviz</exec_depend>
+  <exec_depend>tf2_ros</exec_depend>
+  <exec_depend>turtlebot3_description</exec_depend>
+  <exec_depend>turtlebot3_slam</exec_depend>
+  <exec_depend>xacro</exec_depend>
   <test_depend>namo_sim</test_depend>
   <test_depend>rostest</test_depend>
 </package>
