@@ -90,9 +90,10 @@ settings:               # any flag of `namo run --help`, with _ for -
 # camera:
 #   detector: colour               # with mapper rgbd also shape, labels or tags; with mapper scan, tags
 #   rgb: camera/rgb/image_raw      # rectified; rgb8, bgr8, rgba8 or bgra8
-#   depth: camera/depth/image_raw  # 32FC1 in m, or 16UC1 or mono16 in mm; in an optical frame, registered to the
-#                                  # colour image, and stamped within 0.02 s of it
-#   info: camera/rgb/camera_info   # its P is used, or K where P is empty
+#   depth: camera/depth/image_raw  # 32FC1 in m, or 16UC1 or mono16 in mm; in an optical frame. The detectors colour
+#                                  # and labels need it registered to their image, and pair the frames nearest in time
+#   depth_info: camera/depth/camera_info  # left out, the camera_info beside `depth`; its P is used, or K where P is empty
+#   info: camera/rgb/camera_info   # the colour camera's; it stands in for depth_info if depth is registered to it
 #   range: 5.0                     # rgbd only: how far depth is trusted
 #   height: 0.5                    # rgbd only: things lower than this are in the robot's way
 #   hues: {box: 0}                 # degrees; left out, they are evenly spaced from 0 (red) in the order of the names

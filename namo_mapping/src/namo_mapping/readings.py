@@ -12,9 +12,10 @@ from namo_core.errors import InputError, Unavailable
 from namo_core.values.checks import check_numbers
 from namo_core.values.geometry import Pose
 from namo_mapping.mapper import Place
+from namo_mapping.rgbd.calibration import lens_of
 from namo_mapping.rgbd.floor import Leveller
 from namo_mapping.rgbd.images import colour_from, depth_from, labels_from
-from namo_mapping.rgbd.view import Lens, View
+from namo_mapping.rgbd.view import View
 from namo_mapping.shapes import Floats
 from namo_mapping.sweep import Sweep, check_scan, read_sweep
 
@@ -26,6 +27,8 @@ It may wait so many seconds for it, and raises Unavailable.
 
 _TF_WAIT_S = 1.0
 _LONGEST_SWEEP_S = 1.0
+_SAME_POSE = 0.005
+"""Two frames coincide if they differ by less than this, in metres and in radians."""
 
 
 def nanoseconds(stamp: Any) -> int:
@@ -87,11 +90,14 @@ class Reader:
         return read_sweep(scan, relative(base, laser), place.robot, end, self._radius), place
 
     def view(self, colour: Any, depth: Any, info: Any, has_labels: bool = False) -> Tuple[View, Place]:
-        """Of a rectified colour or label image, or None; a depth image that is registered to it; and its CameraInfo."""
+        """Return what a depth image shows, and where the robot was.
+
+        `info` is the depth image's CameraInfo. `colour` is a rectified colour or label image in the same
+        pixels, or None.
+        """
         if (info.width, info.height) != (depth.width, depth.height):
             raise InputError(f"camera_info is not for images of {depth.width} x {depth.height}")
-        rectified = Lens(*(float(info.P[index]) for index in (0, 5, 2, 6)))
-        lens = rectified if rectified.fx > 0 else Lens(*(float(info.K[index]) for index in (0, 4, 2, 5)))
+        lens = lens_of(info)
         camera, place = self.mounted(depth.header)
         metres = depth_from(depth)
         rgb = None if colour is None or has_labels else colour_from(colour)
@@ -105,6 +111,12 @@ class Reader:
         base = self._locate(self._frames.base, stamp, _TF_WAIT_S)
         pose[2, 3] -= base[2, 3]
         return pose, self._place(stamp, base)
+
+    def coincides(self, frame: str, header: Any) -> bool:
+        """Return whether `frame` has the same pose as a message's frame, at the message's time."""
+        stamp = nanoseconds(header.stamp)
+        poses = (self._locate(name, stamp, _TF_WAIT_S) for name in (header.frame_id, frame))
+        return bool(np.abs(relative(*poses) - np.eye(4)).max() < _SAME_POSE)
 
     def tag(self, link: Any) -> Tuple[Floats, Floats, Place]:
         """Of a TransformStamped from a camera to a tag: the poses of both."""

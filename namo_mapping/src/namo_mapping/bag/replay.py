@@ -26,11 +26,13 @@ from namo_mapping.hydra.source import HydraSource
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper
 from namo_mapping.readings import Reader, nanoseconds, planar, sweep_ns
-from namo_mapping.rgbd.options import CameraOptions
-from namo_mapping.rgbd.pairing import PAIRED_NS, Pairing
+from namo_mapping.rgbd.calibration import Calibrations
+from namo_mapping.rgbd.options import CameraOptions, info_beside
+from namo_mapping.rgbd.pairing import Pairing
 
 _TF_WAIT_NS = 2_000_000_000
 """How long, in the bag's time, a message waits for its transforms."""
+_CAMERA_INFO = "sensor_msgs/CameraInfo"
 _MOST_WAITING = 200
 _TRAIL_STEP = 0.1
 _MOST_TRAIL = 20_000
@@ -40,6 +42,11 @@ class _Input(NamedTuple):
     kind: str
     take: Callable[[Any], None]
     needed: bool
+
+
+def _in_bag(topic: str) -> str:
+    """Return the name under which a bag holds a configured topic."""
+    return "/" + topic.lstrip("/~")
 
 
 class Replay:
@@ -63,7 +70,9 @@ class Replay:
         self.trail: List[Point] = []
         self._topics: Set[Tuple[str, str]] = set()
         self._waiting: Deque[Tuple[Record, Any]] = deque()
-        self._info: Any = None
+        self._colour_info = _in_bag(camera.info)
+        self._depth_info = _in_bag(camera.depth_info or info_beside(camera.depth))
+        self._calibrations = Calibrations(self._colour_info, self._depth_info, self._reader.coincides)
         self._grid: Any = None
         self._robot, self._trail_step = Pose(0, 0), _TRAIL_STEP
         self._hydra: Optional[HydraSource] = None
@@ -71,7 +80,7 @@ class Replay:
             self._hydra = HydraSource(
                 self.mapper, {n: self._classes[name] for name, n in hydra.labels.items()}
             )
-        self.inputs = {"/" + name.lstrip("/~"): each for name, each in self._inputs(camera, hydra).items()}
+        self.inputs = {_in_bag(name): each for name, each in self._inputs(camera, hydra).items()}
 
     def play(self, records: Iterable[Record]) -> Snapshot:
         """Raises InputError, naming what the bag has, if it lacks a topic or a frame that the mapper needs."""
@@ -121,7 +130,9 @@ class Replay:
         elif name in ("scan", "layers"):
             inputs[topics.detections] = _Input(OBJECTS, self._on_objects, False)
         if name in ("rgbd", "hydra"):
-            inputs[camera.info] = _Input("sensor_msgs/CameraInfo", self._on_info, name == "rgbd")
+            for topic in self._calibrations.topics:
+                needed = name == "rgbd" and topic == self._colour_info
+                inputs[topic] = _Input(_CAMERA_INFO, partial(self._calibrations.add, topic=topic), needed)
             for topic in self._pairing.topics:
                 inputs[topic] = _Input("sensor_msgs/Image", partial(self._on_image, topic), name == "rgbd")
         if name == "hydra":
@@ -179,15 +190,11 @@ class Replay:
     def _on_scan(self, scan: Any) -> None:
         self.mapper.add_sweep(*self._reader.sweep(scan))
 
-    def _on_info(self, info: Any) -> None:
-        self._info = info
-
     def _on_image(self, topic: str, image: Any) -> None:
         pair = self._pairing.add(image, topic)
         if pair:
-            if self._info is None:
-                raise Unavailable("a frame came before the first camera_info")
-            view, place = self._reader.view(*pair, self._info, self._camera.detector == "labels")
+            info = self._calibrations.info_for(*pair)
+            view, place = self._reader.view(*pair, info, self._camera.detector == "labels")
             (self._hydra or self.mapper).add_view(view, place)
             self.read["frames"] += 1
             if self.mapper.detector and not self._hydra:
@@ -242,15 +249,18 @@ class Replay:
 
     def _check_inputs(self) -> None:
         needed = {name: each.kind for name, each in self.inputs.items() if each.needed}
+        if (self._depth_info, _CAMERA_INFO) in self._topics:  # One camera_info is enough.
+            needed.pop(self._colour_info, None)
         missing = [f"{name} ({kind})" for name, kind in needed.items() if (name, kind) not in self._topics]
         if missing:
             found = ", ".join(f"{name} ({kind})" for name, kind in sorted(self._topics)) or "none"
             raise InputError(f"has no topic {', '.join(missing)}; its topics are: {found}")
         unread = [name for name in needed if not self.read[name]]
         if unread or (self._config.mapper == "rgbd" and not self.read["frames"]):
-            other = "label" if self._camera.detector == "labels" else "colour"
-            paired = f"no {other} image is stamped within {PAIRED_NS / 1e9:g} s of a depth image"
-            cause = max(self.left_out, key=self.left_out.__getitem__, default=paired)
+            if unread or self._pairing.has_paired:
+                cause = max(self.left_out, key=self.left_out.__getitem__, default="no message was read")
+            else:
+                cause = self._pairing.why_unpaired()
             frames = ", ".join(sorted(self._transforms.frames)) or "none; record /tf and /tf_static too"
             hint = f"; the frames in its tf are: {frames}" * cause.startswith("tf ")
             raise InputError(

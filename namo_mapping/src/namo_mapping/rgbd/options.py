@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import posixpath
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Dict, Iterable, Mapping, Optional, Sequence, Tuple
@@ -15,11 +16,18 @@ from namo_mapping.rgbd.tag_table import Tag, parse_tags
 DETECTORS = ("colour", "shape", "labels", "tags")
 
 
+def info_beside(image_topic: str) -> str:
+    """Return the topic on which a driver publishes the camera_info of an image topic."""
+    return posixpath.join(posixpath.dirname(image_topic), "camera_info")
+
+
 @dataclass(frozen=True)
 class CameraOptions:
     """`range` is how far depth is trusted, and things lower than `height` are in the robot's way; in metres.
 
     `hues` gives classes their colour, in degrees, and `labels` their number or numbers in a network's output.
+    `info` is the colour camera's camera_info, and `depth_info` the depth camera's. Left out, that is the
+    camera_info beside `depth`.
     """
 
     rgb: str = "camera/rgb/image_raw"
@@ -32,9 +40,11 @@ class CameraOptions:
     label_image: str = "camera/labels/image_raw"
     labels: Mapping[str, Any] = field(default_factory=dict)
     tags: Sequence[Any] = ()
+    depth_info: Optional[str] = None
 
     def __post_init__(self) -> None:
-        for name in ("rgb", "depth", "info", "label_image"):
+        optional = () if self.depth_info is None else ("depth_info",)
+        for name in ("rgb", "depth", "info", "label_image", *optional):
             if not isinstance(getattr(self, name), str) or not getattr(self, name):
                 raise InputError(f"{name}: {getattr(self, name)!r} is not a topic's name")
         for name in ("range", "height"):

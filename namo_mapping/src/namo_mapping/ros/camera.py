@@ -14,7 +14,8 @@ from namo_core.configuration.text_file import blaming
 from namo_core.errors import Unavailable
 from namo_mapping.mapper import Place
 from namo_mapping.readings import Reader
-from namo_mapping.rgbd.options import CameraOptions
+from namo_mapping.rgbd.calibration import Calibrations
+from namo_mapping.rgbd.options import CameraOptions, info_beside
 from namo_mapping.rgbd.pairing import Pairing
 from namo_mapping.rgbd.view import View
 from namo_mapping.ros.newest import BUFFER, Newest
@@ -42,14 +43,21 @@ class Camera:
         self, options: CameraOptions, reader: Reader, on_frame: Callable[[Frame], None], guarded: Any
     ) -> None:
         self._options, self._reader, self._on_frame = options, reader, on_frame
-        self._info: Optional[CameraInfo] = None
+        # As in image_transport, the camera_info follows a remap of its image.
+        depth_info = options.depth_info or info_beside(rospy.resolve_name(options.depth))
+        self._calibrations = Calibrations(
+            rospy.resolve_name(options.info), rospy.resolve_name(depth_info), reader.coincides
+        )
         self._pairing = Pairing(options)
         self._pairs = Newest(guarded(self._take))
         self._newest: Optional[Frame] = None
         self._changed = threading.Condition()
-        rospy.Subscriber(options.info, CameraInfo, self._on_info, queue_size=1)
+        for topic in (options.info, depth_info):
+            rospy.Subscriber(
+                topic, CameraInfo, self._calibrations.add, rospy.resolve_name(topic), queue_size=1
+            )
         for topic in self._pairing.topics:
-            rospy.Subscriber(topic, Image, self._on_image, topic, queue_size=1, buff_size=BUFFER)
+            rospy.Subscriber(topic, Image, guarded(self._on_image), topic, queue_size=1, buff_size=BUFFER)
 
     def view_after(self, stamp: rospy.Time, deadline: Deadline) -> View:
         while not rospy.is_shutdown() and not deadline.passed():
@@ -59,19 +67,16 @@ class Camera:
                 self._changed.wait(0.1)
         raise Unavailable(f"no new frame came on {' and '.join(self._pairing.topics)}")
 
-    def _on_info(self, message: CameraInfo) -> None:
-        self._info = message
-
     def _on_image(self, message: Image, topic: str) -> None:
         with self._changed:
             pair = self._pairing.add(message, topic)
+            self._pairing.check()
         if pair:
             self._pairs.put(pair)
 
     def _take(self, pair: Tuple[Image, Image]) -> None:
-        (colour, depth), info = pair, self._info
-        if info is None:
-            raise Unavailable(f"nothing has come on {self._options.info}")
+        colour, depth = pair
+        info = self._calibrations.info_for(colour, depth)
         frame = Frame(
             *self._reader.view(colour, depth, info, self._options.detector == "labels"), info, depth.header
         )

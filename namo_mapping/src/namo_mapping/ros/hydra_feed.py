@@ -55,10 +55,10 @@ class Feeder:
             publisher.publish(Image(header, height, width, encoding, 0, pixels[0].nbytes, pixels.tobytes()))
 
 
-def _guarded(callback: Callable[[Any], None]) -> Callable[[Any], None]:
-    def guarded(message: Any) -> None:
+def _guarded(callback: Callable[..., None]) -> Callable[..., None]:
+    def guarded(*arguments: Any) -> None:
         try:
-            callback(message)
+            callback(*arguments)
         except NamoError as error:
             rospy.logwarn_throttle(10, "a frame was not fed to Hydra: %s", error)
 
