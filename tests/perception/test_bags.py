@@ -195,6 +195,11 @@ def test_what_is_missing_is_named_beside_what_is_there(tmp_path, capsys, config,
     assert cause in capsys.readouterr().err and not (tmp_path / "map.yaml").exists()
 
 
+def test_a_class_name_that_only_ros_would_spoil_gets_a_warning(tmp_path, capsys):
+    assert layers(tmp_path, record(tmp_path, ".bag", spin(3)), BOX_CLASS.replace("box", "box/large")) == 0
+    assert "'box/large' cannot be a ROS parameter's key" in capsys.readouterr().err
+
+
 def test_no_output_replaces_an_input(tmp_path, capsys):
     bag = bags.write(tmp_path / "spin.bag", spin(3))
     assert layers(tmp_path, bag, "{}", "--map-out", tmp_path / "robot.yaml") == 2

@@ -6,12 +6,14 @@ import re
 import sys
 import unicodedata
 import warnings
-from typing import Any
+from typing import Any, Set, Tuple
 
 import yaml
 
 from namo_core.configuration.advice import advice_on
-from namo_core.configuration.config import Config, parse_config
+from namo_core.configuration.config import MAPPERS, Config, parse_config
+from namo_core.configuration.names import Names
+from namo_core.configuration.size_limits import check_perimeter, check_radius
 from namo_core.configuration.text_file import FilePath, blaming, read_bytes, warn
 from namo_core.errors import InputError
 
@@ -43,6 +45,10 @@ def _refuse_odd_spaces(text: str) -> None:
 
 def read_config_file(path: FilePath) -> Any:
     """Reads the file as roslaunch will: as UTF-8, and with YAML's own types."""
+    return _read(path)[0]
+
+
+def _read(path: FilePath) -> Tuple[Any, Names]:
     with blaming(path):
         try:
             text = read_bytes(path).decode("utf-8")
@@ -50,7 +56,7 @@ def read_config_file(path: FilePath) -> Any:
             parameters = yaml.load(text, _UniqueKeys)
             if parameters is None:
                 warn(path, "is empty, so every key has its default and there is no class of objects")
-            return parameters or {}
+            return parameters or {}, Names(text)
         except UnicodeDecodeError:
             raise InputError("is not UTF-8, which roslaunch needs; save it as UTF-8") from None
         except RecursionError:
@@ -59,10 +65,48 @@ def read_config_file(path: FilePath) -> Any:
             raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
 
 
-def check_config_file(path: FilePath) -> Config:
-    parameters = read_config_file(path)
+def check_config_file(path: FilePath, for_ros: bool = True) -> Config:
+    """Return a file's configuration, or raise InputError with the file, the key and the cause.
+
+    A name that the parameter server would spoil is an error if a node reads it from there. Otherwise it gets a
+    warning, as every such name does when the file is not `for_ros`.
+    """
+    parameters, names = _read(path)
     with blaming(path):
-        return parse_config(parameters, _MAPPERS_KEYS)
+        names.check_text(skipped=() if for_ros else ("own",))
+        config = parse_config(parameters, _MAPPERS_KEYS)
+        for section, message in names.faults_on_server():
+            if for_ros and section not in _unread_sections(config):
+                raise InputError(message)
+            warn(path, message)
+        _check_sizes(config)
+    _warn_of_short_range(path, parameters.get("camera"), config)
+    return config
+
+
+def _unread_sections(config: Config) -> Set[str]:
+    """Return the mappers' sections that none of NAMO's own nodes reads with this configuration."""
+    if config.mapper == "hydra":
+        return set()
+    return {"hydra"} if config.mapper in MAPPERS else {"camera", "hydra"}
+
+
+def _check_sizes(config: Config) -> None:
+    resolution = config.grid.resolution
+    check_radius(config.robot.radius, resolution, "robot/radius")
+    for name, kind in config.object_classes.items():
+        check_perimeter(kind.outline, resolution, f"classes/{name}")
+
+
+def _warn_of_short_range(path: FilePath, camera: Any, config: Config) -> None:
+    """Warn of a camera that sees nothing outside the robot. It is no error, since a laser may see for it."""
+    reach, radius = camera.get("range") if isinstance(camera, dict) else None, config.robot.radius
+    if config.mapper in ("rgbd", "hydra") and isinstance(reach, (int, float)) and 0 < reach <= radius:
+        warn(
+            path,
+            f"camera/range: {reach:g} m does not reach past a robot of radius {radius:g} m, so the camera "
+            "shows no floor to drive onto; give the distance in metres up to which its depth can be trusted",
+        )
 
 
 def main() -> None:

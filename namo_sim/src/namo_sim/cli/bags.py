@@ -28,7 +28,7 @@ _MOST_DOUBTS = 10
 
 
 def replay_of(config_file: FilePath) -> Replay:
-    config, sections = check_config_file(config_file), read_config_file(config_file)
+    config, sections = check_config_file(config_file, for_ros=False), read_config_file(config_file)
     with blaming(config_file):
         with blaming("camera"):
             camera = CameraOptions.parse(sections.get("camera", {})).check(

@@ -1,4 +1,7 @@
-"""Limits on input, well above real use. `namo_core` has those on cells, grasps and the size of a text file."""
+"""Limits on input, well above real use.
+
+`namo_core` has those on cells, radii, perimeters, grasps and the size of a text file.
+"""
 
 from namo_core.values.checks import MAX_METRES
 
@@ -17,6 +20,8 @@ MAX_CROSSINGS = 2_000
 """Of one path with itself."""
 MAX_OBJECT_CORNERS = 1_000_000
 """Of all objects together."""
+MAX_DRIVE_S = 100_000
+"""Straight to the goal among people, where the robot's place is recorded ten times a second."""
 MAX_NAME = 200
 MIN_POSITIVE = 1e-4
 """Of a size, a range, a speed or a mass."""

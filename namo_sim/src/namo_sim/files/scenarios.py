@@ -18,6 +18,7 @@ from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Goal, Robot, Task
 from namo_sim.files.fields import check_format, validated
 from namo_sim.files.limits import MAX_OBJECT_CORNERS
+from namo_sim.files.scale import check_scale
 from namo_sim.files.schema import FORMAT, FULL_TURN, ClassSection, FixedSection, ScenarioFile
 from namo_sim.files.yaml_tree import parse_yaml
 from namo_sim.people import Person
@@ -86,6 +87,7 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
         ),
     )
     _check_places(scenario, listed=len(file.fixed))
+    check_scale(scenario)
     _warn_of_degrees(scenario)
     for advice in advice_on({item.kind.name: item.kind for item in scenario.objects}.values(), robot):
         warn(scenario.name, advice)

@@ -1,0 +1,33 @@
+"""Limits on sizes that cost memory by the cell, for scenarios and the robot's configuration alike."""
+
+from __future__ import annotations
+
+from namo_core.errors import InputError
+from namo_core.values.geometry import Outline, path_length
+
+MAX_RADIUS_CELLS = 4_000
+"""Of the robot or a person. A disc is drawn as a square mask. The largest that fits into any map is smaller."""
+MAX_PERIMETER_CELLS = 1_000_000
+"""Of an object. To plan a push or a haul, its outline is sampled at least once in every cell."""
+
+_CURE = "give it in metres, or choose a coarser resolution"
+
+
+def check_radius(radius: float, resolution: float, key: str) -> None:
+    """Raise InputError, naming `key`, if a disc is too large to draw on cells of `resolution` metres."""
+    limit = MAX_RADIUS_CELLS * resolution
+    if radius > limit:
+        raise InputError(
+            f"{key}: {radius:g} m is past the limit of {limit:g} m, "
+            f"which is {MAX_RADIUS_CELLS:,} cells of {resolution:g} m; {_CURE}"
+        )
+
+
+def check_perimeter(outline: Outline, resolution: float, key: str) -> None:
+    """Raise InputError, naming `key`, if an outline is too long to sample on cells of `resolution` metres."""
+    perimeter, limit = path_length((*outline, outline[0])), MAX_PERIMETER_CELLS * resolution
+    if perimeter > limit:
+        raise InputError(
+            f"{key}: the perimeter of {perimeter:g} m is past the limit of {limit:g} m, "
+            f"which is {MAX_PERIMETER_CELLS:,} cells of {resolution:g} m; {_CURE}"
+        )
