@@ -41,8 +41,8 @@ HALL = parse_scenario(
 )
 
 
-def at(x, y):
-    return convert.stamped_msg(Pose(x, y), "map")
+def at(x, y, yaw=0.0):
+    return convert.stamped_msg(Pose(x, y, yaw), "map")
 
 
 class OddRig(Rig):
@@ -101,16 +101,29 @@ class DropIn(unittest.TestCase):
         self.assertEqual(len(self.plan(PoseStamped(), at(10, 0.5))), 0)
         self.assertEqual(self.rig.world.pose, HALL.start)
 
+    def test_1_make_plan_ends_on_the_goals_pose_or_as_near_as_the_tolerance_allows(self):
+        def end_of_plan(goal, tolerance):
+            plan = rospy.ServiceProxy("move_base/make_plan", GetPlan)(at(8, 0.5), goal, tolerance).plan
+            return convert.pose3_from(plan.poses[-1].pose)
+
+        for goal in ((11.31, 0.52, 1.5), (8, 0.5, -2)):
+            np.testing.assert_allclose(end_of_plan(at(*goal), 1), goal, atol=1e-6)
+        # This goal is 0.1 m from the wall, and the robot's radius is 0.3 m.
+        beside_wall = end_of_plan(at(9.8, 0.5, -2), 1)
+        self.assertTrue(0.2 <= math.dist(beside_wall.point, (9.8, 0.5)) < 0.33, beside_wall)
+        self.assertAlmostEqual(beside_wall.yaw, -2)
+
     def test_2_a_clear_route_is_driven_without_a_stop_and_is_shown(self):
         routes, self.rig.standing = Heard("move_base/plan", Path), []
         # The clock runs on while the nodes think, so at the rig's usual pace a decision lasts many metres.
         with mock.patch.object(self.rig.pacer, "_speed", 1.5):
-            self.caller.send(MoveBaseGoal(at(11.3, 1.5))).ends()
+            self.caller.send(MoveBaseGoal(at(11.3, 1.5, 0.5))).ends()
         self.assertEqual([x for x in self.rig.standing if 1 < x < 10.5], [])
-        self.assertEqual(
-            rospy.wait_for_message("move_base/current_goal", PoseStamped).pose, at(11.3, 1.5).pose
-        )
-        self.assertGreater(max(len(route.poses) for route in routes), 30)
+        goal = rospy.wait_for_message("move_base/current_goal", PoseStamped)
+        longest = max((route.poses for route in routes), key=len)
+        self.assertGreater(len(longest), 30)
+        for stamped in (goal, longest[-1]):
+            np.testing.assert_allclose(convert.pose3_from(stamped.pose), (11.3, 1.5, 0.5), atol=1e-6)
 
     def test_3_map_updates_are_followed(self):
         until(self.updates.get_num_connections, "mapping")

@@ -67,13 +67,18 @@ def path_msg(path: Iterable[Sequence[float]]) -> List[geometry.Point]:
     return [geometry.Point(point[0], point[1], 0) for point in path]
 
 
-def route_msg(path: Path, frame: str) -> nav.Path:
-    """With a pose at least every 0.25 m, each facing the next."""
+def route_msg(path: Path, frame: str, heading: Optional[float] = None) -> nav.Path:
+    """Return a path with a pose at least every 0.25 m, each facing the next.
+
+    The last pose has the yaw `heading`, or without one that of the pose before it.
+    """
     header, poses = rospy.Header(0, rospy.Time.now(), frame), []
     for start, end in zip(path, path[1:]):
         leg, length = Pose(*start, bearing(start, end)), math.dist(start, end)
         poses += [leg.compose(Pose(along, 0)) for along in np.arange(0, length, _ROUTE_STEP).tolist()]
-    poses += [Pose(*point, poses[-1].yaw if poses else 0.0) for point in path[-1:]]
+    if heading is None:
+        heading = poses[-1].yaw if poses else 0.0
+    poses += [Pose(*point, heading) for point in path[-1:]]
     return nav.Path(header, [geometry.PoseStamped(header, pose3_msg(pose)) for pose in poses])
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import Optional
+from collections import deque
+from typing import Deque, Optional
 
 import rospy
 from geometry_msgs.msg import PoseStamped
@@ -12,9 +13,12 @@ from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from namo_core.configuration.config import Config
+from namo_core.floor.routes import Route
+from namo_core.kernels.dilation import disc, first_near
 from namo_core.values.geometry import Outline, Point, Pose
+from namo_core.values.grid import OCCUPIED
 from namo_core.values.result import Mode, Progress
-from namo_core.values.snapshot import Goal, Task
+from namo_core.values.snapshot import Goal, Snapshot, Task
 from namo_ros import convert
 from namo_ros.markers import Drawing
 
@@ -25,6 +29,9 @@ class Display:
     def __init__(self, config: Config) -> None:
         self._frame = config.frames.map
         self._mode: Optional[Mode] = None
+        self._logged: Deque[str] = deque(maxlen=2)
+        """The last reasons in the log. Two that take turns are not repeated."""
+        self._heading: Optional[float] = None
         self._modes = rospy.Publisher("namo/mode", String, queue_size=10, latch=True)
         self._markers = rospy.Publisher("namo/markers/decision", MarkerArray, queue_size=1, latch=True)
         self._modes.publish("idle")
@@ -36,12 +43,15 @@ class Display:
 
     def aim(self, goal: Goal, heading: Optional[float]) -> None:
         rospy.loginfo("new goal at (%.2f, %.2f)", *goal.center)
+        self._heading = heading
         self._goals.publish(convert.stamped_msg(Pose(*goal.center, heading or 0.0), self._frame))
 
     def show(self, task: Task, progress: Progress) -> None:
+        if progress.mode is not self._mode or progress.reason not in self._logged:
+            self._logged.append(progress.reason)
+            rospy.loginfo("mode %s: %s", progress.mode.value, progress.reason)
         if progress.mode is not self._mode:
             self._mode = progress.mode
-            rospy.loginfo("mode %s: %s", progress.mode.value, progress.reason)
             self._modes.publish(progress.mode.value)
         drawing = self._begin(task.goal, progress.mode.value, progress.snapshot.pose)
         for name, path, frontier, color in (
@@ -57,7 +67,7 @@ class Display:
             if carry.object_id in objects:
                 drawing.outline("placements", objects[carry.object_id].at(carry.to).footprint, _PLAN)
         self._markers.publish(drawing.message)
-        self._routes.publish(convert.route_msg(progress.route, self._frame))
+        self._routes.publish(self._plan_msg(task, progress))
 
     def finish(self, goal: Goal, outcome: str, pose: Optional[Pose]) -> None:
         self._mode = None
@@ -65,11 +75,29 @@ class Display:
         self._routes.publish(convert.route_msg((), self._frame))
         self._markers.publish(self._begin(goal, outcome, pose or Pose(*goal.center)).message)
 
+    def _plan_msg(self, task: Task, progress: Progress) -> Path:
+        """Return the route. One that enters the goal ends with its heading, and on its centre if walls allow."""
+        route, goal = progress.route, task.goal
+        if not route or not goal.contains(route[-1]):
+            return convert.route_msg(route, self._frame)
+        if _clears_walls(progress.snapshot, route[-1], goal.center, task.robot.radius):
+            route = (*route, goal.center)
+        return convert.route_msg(route, self._frame, self._heading)
+
     def _begin(self, goal: Goal, label: str, pose: Pose) -> Drawing:
         drawing = Drawing(self._frame)
         drawing.outline("goal", _circle(goal.center, goal.radius), _GOAL)
         drawing.text("mode", label.upper(), Point(pose.x, pose.y - 0.8), (0.05, 0.05, 0.05), 0.3)
         return drawing
+
+
+def _clears_walls(snapshot: Snapshot, start: Point, end: Point, radius: float) -> bool:
+    """Return whether a disc can go straight between two points, on the map and clear of its occupied cells."""
+    grid = snapshot.grid
+    if not grid.contains(grid.cell(end)):
+        return False
+    cells = Route(grid, (start, end)).cells
+    return bool(first_near(snapshot.occupancy, OCCUPIED, cells, disc(grid.span(radius)))[0] == len(cells))
 
 
 def _circle(center: Point, radius: float) -> Outline:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +15,7 @@ from namo_core.errors import NamoError, Unavailable
 from namo_core.floor.free_space import FreeSpace
 from namo_core.values.checks import check_numbers
 from namo_core.values.extent import padded
-from namo_core.values.geometry import Pose
+from namo_core.values.geometry import Path, Point, Pose
 from namo_core.values.snapshot import Goal
 from namo_decision.memory import Memory
 from namo_decision.previews import route_to
@@ -33,12 +34,14 @@ class Services:
 
     def _make_plan(self, request: Any) -> GetPlanResponse:
         try:
-            return GetPlanResponse(convert.route_msg(self._route(request), self._config.frames.map))
+            goal = self._in_map(request.goal)
+            path = self._route(request, goal.point)
+            return GetPlanResponse(convert.route_msg(path, self._config.frames.map, goal.yaw))
         except NamoError as error:
             raise rospy.ServiceException(str(error)) from None
 
-    def _route(self, request: Any) -> Any:
-        """Empty if there is none. A start with no frame is the robot, as for move_base."""
+    def _route(self, request: Any, goal: Point) -> Path:
+        """Return the path to a goal, or an empty one. A start with no frame is the robot, as for move_base."""
         config, memory = self._config, self._memory
         check_numbers([request.tolerance], "tolerance")
         response = rospy.ServiceProxy("namo/get_snapshot", FastGetSnapshot)(rospy.Time())
@@ -46,18 +49,15 @@ class Services:
             raise Unavailable(response.reason)
         snapshot = convert.snapshot_from(response.snapshot, config.object_classes)
         start = self._in_map(request.start) if request.start.header.frame_id else snapshot.pose
-        goal = self._in_map(request.goal).point
         if config.grows:
             snapshot = padded(padded(snapshot, goal), start.point)
         snapshot = memory.barriers.drawn_on(with_marks(replace(snapshot, pose=start), memory.stuck))
         space = FreeSpace(snapshot, config.robot)
         # A start on floor that has not been seen is fine here: the route is not driven.
-        if space.grid.contains(space.start):
-            for radius in (config.grid.resolution, max(request.tolerance, config.goal_radius)):
-                route = route_to(space, Goal(goal, radius), config.settings.relocation_cost)
-                if route is not None:
-                    return space.lead_in[:-1] + route.path
-        return ()
+        if not space.grid.contains(space.start):
+            return ()
+        tolerance = max(request.tolerance, config.goal_radius, config.grid.resolution)
+        return _path_to(space, Goal(goal, tolerance), config.settings.relocation_cost)
 
     def _in_map(self, stamped: Any) -> Pose:
         return self._frames.pose_of(stamped.header.frame_id).compose(convert.pose3_from(stamped.pose))
@@ -67,3 +67,28 @@ class Services:
         self._memory.barriers.forget()
         rospy.ServiceProxy("namo/clear_obstacles", Empty)()
         return EmptyResponse()
+
+
+def _path_to(space: FreeSpace, goal: Goal, relocation_cost: float) -> Path:
+    """Return a path that ends as navfn's does: on the goal's centre, or else as near to it as the robot can get.
+
+    It is empty if no point within the goal's radius can be reached.
+    """
+
+    def path_within(radius: float) -> Path:
+        route = route_to(space, Goal(goal.center, radius), relocation_cost)
+        return () if route is None else space.lead_in[:-1] + route.path
+
+    path = path_within(0.0)
+    if path:  # It ends in the middle of the goal's cell.
+        return (path[0], *path[1:-1], goal.center)
+    # A route stops where it enters the goal, so bisect for the smallest radius that has one.
+    path, too_small = path_within(goal.radius), 0.0
+    while path and math.dist(path[-1], goal.center) - too_small > space.grid.resolution:
+        radius = (too_small + math.dist(path[-1], goal.center)) / 2
+        nearer = path_within(radius)
+        if nearer:
+            path = nearer
+        else:
+            too_small = radius
+    return path
