@@ -36,6 +36,8 @@ RUN apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-ins
       ros-noetic-robot-state-publisher \
       ros-noetic-rviz \
       ros-noetic-turtlebot3-description \
+      ros-noetic-turtlebot3-gazebo \
+      ros-noetic-turtlebot3-slam \
       ros-noetic-xacro \
       xvfb \
     && rm -rf /var/lib/apt/lists/*

@@ -7,11 +7,11 @@ catkin_package()
 
 catkin_install_python(
   PROGRAMS nodes/depth_noise nodes/describe_robot nodes/gazebo_server nodes/if_arm nodes/localization
-    nodes/referee nodes/saved_map nodes/trials
+    nodes/referee nodes/saved_map nodes/stock_params nodes/trials
   DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION}
 )
 
-install(DIRECTORY config launch urdf DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION} PATTERN move_base.yaml EXCLUDE)
+install(DIRECTORY config launch scenarios urdf DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION} PATTERN move_base.yaml EXCLUDE)
 # It is a link to namo_launch's, for those who load it from here.
 get_filename_component(move_base_yaml config/move_base.yaml REALPATH)
 install(FILES ${move_base_yaml} DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION}/config)

@@ -49,6 +49,8 @@
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>tf2_ros</exec_depend>
   <exec_depend>turtlebot3_description</exec_depend>
+  <exec_depend>turtlebot3_gazebo</exec_depend>
+  <exec_depend>turtlebot3_slam</exec_depend>
   <exec_depend>xacro</exec_depend>
   <exec_depend>xvfb</exec_depend>
   <test_depend>rostest</test_depend>

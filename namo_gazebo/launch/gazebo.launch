@@ -3,6 +3,7 @@
   <arg name="scenario" doc="a scenario file, or the name of one that ships"/>
   <arg name="mapper" default="rgbd" doc="rgbd or hydra"/>
   <arg name="localisation" default="truth" doc="truth; or on wheel odometry, gmapping, or amcl on a map without the objects"/>
+  <arg name="slam_scan" default="namo/scan_filtered" doc="what gmapping or AMCL reads; scan has the objects in it"/>
   <arg name="noise" default="false" doc="depth noise, and a camera that is tilted against its tf"/>
   <arg name="paint" default="true" doc="false: cardboard objects and vivid furniture"/>
   <arg name="gui" default="false"/>
@@ -14,6 +15,7 @@
   <include file="$(find namo_gazebo)/launch/robot.launch">
     <arg name="scenario" value="$(arg scenario)"/>
     <arg name="localisation" value="$(arg localisation)"/>
+    <arg name="slam_scan" value="$(arg slam_scan)"/>
     <arg name="noise" value="$(arg noise)"/>
     <arg name="paint" value="$(arg paint)"/>
     <arg name="gui" value="$(arg gui)"/>

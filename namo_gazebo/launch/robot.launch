@@ -2,6 +2,7 @@
   <!-- A scenario's world with the robot in it: sensors, drive, controllers and localisation. -->
   <arg name="scenario" doc="a scenario file, or the name of one that ships"/>
   <arg name="localisation" default="truth" doc="truth; or on wheel odometry, gmapping, or amcl on a map without the objects"/>
+  <arg name="slam_scan" default="scan" doc="what gmapping or AMCL reads; scan has the objects in it"/>
   <arg name="noise" default="false" doc="depth noise, and a camera that is tilted against its tf"/>
   <arg name="paint" default="true" doc="false: cardboard objects and vivid furniture"/>
   <arg name="gui" default="false"/>
@@ -12,20 +13,7 @@
     &quot;$(arg localisation)&quot; &quot;$(arg noise)&quot; &quot;$(arg scenario)&quot;"/>
   <rosparam file="$(find namo_gazebo)/config/controllers.yaml"/>
 
-  <!-- gazebo_ros replaces an empty value by the online model database. -->
-  <env name="GAZEBO_MODEL_DATABASE_URI" value="file://$(find namo_gazebo)/config/no_models/"/>
-  <!-- Gazebo listens on every interface, whatever its own address is. -->
-  <env name="GAZEBO_IP_WHITE_LIST" value="127.0.0.1" if="$(eval optenv('GAZEBO_IP') == '127.0.0.1')"/>
-  <node name="gazebo" pkg="namo_gazebo" type="gazebo_server" required="true" output="screen">
-    <param name="scenario" value="$(arg scenario)" type="str"/>
-    <param name="real_time_factor" value="$(arg real_time_factor)" type="double"/>
-    <env name="ROSCONSOLE_CONFIG_FILE" value="$(find namo_gazebo)/config/rosconsole.conf"/>
-    <param name="paint" value="$(arg paint)" type="bool"/>
-    <param name="meshes" value="$(arg gui)" type="bool"/>
-    <!-- Every Python node pays for each tick of the clock. -->
-    <param name="pub_clock_frequency" value="26"/>
-  </node>
-  <node name="gazebo_gui" pkg="gazebo_ros" type="gzclient" if="$(arg gui)"/>
+  <include file="$(dirname)/server.launch" pass_all_args="true"/>
 
   <node name="controllers" pkg="controller_manager" type="controller_manager"
         args="spawn joint_state_controller"/>
@@ -36,6 +24,7 @@
   </node>
   <node name="localization" pkg="namo_gazebo" type="localization">
     <remap from="/clock" to="~no_clock"/>
+    <remap from="scan" to="$(arg slam_scan)"/>
     <param name="wheels" type="bool" value="$(eval localisation != 'truth')"/>
     <param name="scenario" type="str" value="$(arg scenario)"/>
   </node>
@@ -44,7 +33,9 @@
     <node name="map_server" pkg="namo_gazebo" type="saved_map" args="&quot;$(arg scenario)&quot;" required="true"/>
     <param name="amcl" type="yaml"
            command="rosrun namo_gazebo saved_map &quot;$(arg scenario)&quot; --amcl $(find namo_launch)/config/amcl.yaml"/>
-    <node name="amcl" pkg="amcl" type="amcl" required="true"/>
+    <node name="amcl" pkg="amcl" type="amcl" required="true">
+      <remap from="scan" to="$(arg slam_scan)"/>
+    </node>
   </group>
   <group if="$(eval localisation == 'gmapping')">
     <node name="slam_gmapping" pkg="gmapping" type="slam_gmapping" required="true">
@@ -52,7 +43,4 @@
       <rosparam file="$(find namo_gazebo)/config/gmapping.yaml"/>
     </node>
   </group>
-  <node name="depth_noise" pkg="namo_gazebo" type="depth_noise" required="true" if="$(arg noise)">
-    <remap from="/clock" to="~no_clock"/>
-  </node>
 </launch>

@@ -8,6 +8,7 @@
   <arg name="seed" default="" doc="as for namo run"/>
   <arg name="faults" default="" doc="as for namo run; embedded only"/>
   <arg name="localisation" default="truth" doc="in Gazebo: truth; or on wheel odometry, gmapping, or amcl on a map without the objects"/>
+  <arg name="slam_scan" default="namo/scan_filtered" doc="what gmapping or AMCL reads; scan has the objects in it"/>
   <arg name="noise" default="false" doc="in Gazebo: depth noise, and a camera that is tilted against its tf"/>
   <arg name="paint" default="true" doc="in Gazebo: false makes objects cardboard brown and some furniture vivid, and uses the detector shape"/>
   <arg name="gui" default="$(eval optenv('DISPLAY') != '')" doc="Gazebo's window"/>
@@ -47,6 +48,7 @@
     <arg name="scenario" value="$(arg _scenario)"/>
     <arg name="mapper" value="$(arg _mapper)"/>
     <arg name="localisation" value="$(arg localisation)"/>
+    <arg name="slam_scan" value="$(arg slam_scan)"/>
     <arg name="noise" value="$(arg noise)"/>
     <arg name="paint" value="$(arg paint)"/>
     <arg name="gui" value="$(arg gui)"/>

@@ -29,6 +29,8 @@ class Trial:
     pose_error_m: Optional[float] = None
     """The most by which the robot's belief was ever off."""
     paint: bool = True
+    overshoot_m: Optional[float] = None
+    """The most by which a push took its object further than was planned."""
 
     def write(self, path: Path) -> None:
         write_whole(path, json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n")

@@ -1,4 +1,4 @@
-"""The robot's description: the released TurtleBot3 base, with our arm, mast and Gazebo settings."""
+"""The robot's description: a TurtleBot3 with our arm, mast and Gazebo settings, or a stock Waffle."""
 
 from __future__ import annotations
 
@@ -12,7 +12,12 @@ from namo_gazebo.world import ROBOT_MODEL
 
 BASE_XACRO = "urdf/turtlebot3_waffle_pi_for_open_manipulator.urdf.xacro"
 ARMLESS_XACRO = "urdf/turtlebot3_waffle_pi.urdf.xacro"
+STOCK_XACRO = "urdf/turtlebot3_waffle.urdf.xacro"
 PARTS = ("arm.urdf", "mast.urdf", "gazebo.urdf")
+WHEEL_FRICTION = 1.0
+"""That of rubber. With the 0.1 of ROBOTIS's model, the wheels spin against an empty carton."""
+
+_DEPTH_CAMERA = "gazebo/sensor[@type='depth']"
 
 
 def describe_robot(
@@ -38,10 +43,35 @@ def describe_robot(
     if wheels:
         robot.find("gazebo/plugin[@name='drive']/odometrySource").text = "encoder"
     if noise:
-        camera = robot.find("gazebo/sensor[@name='rgbd']")
-        SubElement(camera, "pose").text = f"0 0 0 0 {CAMERA_TILT} 0"
-        camera.find("plugin/depthImageTopicName").text = EXACT_DEPTH
+        _prepare_for_noise(robot)
     return tostring(robot, encoding="unicode")
+
+
+def describe_stock_robot(urdf: str, camera_width: int, camera_rate: float, noise: bool = False) -> str:
+    """Return ROBOTIS's Waffle, from the expanded `STOCK_XACRO`, with wheels that grip well enough to push.
+
+    Its camera keeps its field of view, and is given a width in pixels and a rate in Hz.
+    """
+    robot = fromstring(urdf)
+    for side in ("left", "right"):
+        for name in ("mu1", "mu2"):
+            robot.find(f"gazebo[@reference='wheel_{side}_link']/{name}").text = str(WHEEL_FRICTION)
+    camera = robot.find(_DEPTH_CAMERA)
+    SubElement(camera, "update_rate").text = str(camera_rate)
+    width, height = (camera.find(f"camera/image/{name}") for name in ("width", "height"))
+    height.text = str(round(int(height.text) * camera_width / int(width.text)))
+    width.text = str(camera_width)
+    if noise:
+        _prepare_for_noise(robot)
+    return tostring(robot, encoding="unicode")
+
+
+def _prepare_for_noise(robot: Element) -> None:
+    """Tilt the camera against its frame, and send its depth to the node that adds the noise."""
+    for camera in robot.findall(_DEPTH_CAMERA):
+        SubElement(camera, "pose").text = f"0 0 0 0 {CAMERA_TILT} 0"
+        for topic in camera.findall("plugin/depthImageTopicName"):
+            topic.text = EXACT_DEPTH
 
 
 def _do_without_arm(robot: Element) -> None:

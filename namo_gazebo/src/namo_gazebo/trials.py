@@ -15,7 +15,7 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
-from typing import Callable, Iterator, List, NamedTuple, Optional, Sequence
+from typing import Callable, Iterator, List, NamedTuple, Optional, Sequence, Tuple
 
 from namo_core.errors import InputError, NamoError
 from namo_core.values.objects import LIFT
@@ -39,6 +39,7 @@ class Job(NamedTuple):
     localisation: str = "truth"
     noise: bool = False
     paint: bool = True
+    launch_arguments: Tuple[str, ...] = ()
 
     @property
     def result(self) -> Path:
@@ -52,8 +53,9 @@ def plan_jobs(
     localisation: str = "truth",
     noise: bool = False,
     paint: bool = True,
+    launch_arguments: Tuple[str, ...] = (),
 ) -> List[Job]:
-    """A job for each seed of each SCENARIO[:TRIALS]. A scenario that was edited gets new folders."""
+    """A job for each seed of each SCENARIO[:TRIALS]. An edited scenario, or other arguments, get new folders."""
     jobs = {}
     for spec in specs:
         counted = re.fullmatch(r"(.+):(-?\d+)", spec)
@@ -61,14 +63,16 @@ def plan_jobs(
         if count < 1:
             raise InputError(f"{spec}: the number of trials must be 1 or more")
         scenario = load_scenario(source)
-        digest = hashlib.sha256(repr(scenario).encode()).hexdigest()[:6]
+        digest = hashlib.sha256(" ".join((repr(scenario), *launch_arguments)).encode()).hexdigest()[:6]
         stem = re.sub(r"[^\w-]", "_", scenario.name)[:40]
         for seed in range(count):
             folder = out.resolve() / "-".join(
                 (stem, digest, *conditions(mapper, localisation, noise, paint), str(seed))
             )
             file = Path(find_scenario(source)).resolve()
-            jobs[folder] = Job(scenario.name, file, mapper, seed, folder, localisation, noise, paint)
+            jobs[folder] = Job(
+                scenario.name, file, mapper, seed, folder, localisation, noise, paint, launch_arguments
+            )
     return list(jobs.values())
 
 
@@ -113,6 +117,7 @@ def _roslaunch(job: Job, real_time_factor: float, time_limit: float) -> str:
         f"noise:={job.noise}",
         f"paint:={job.paint}",
         f"real_time_factor:={real_time_factor}",
+        *job.launch_arguments,
     ]
     with open(job.folder / "launch.log", "wb") as log:
         process = subprocess.Popen(command, env=environment, stdout=log, stderr=log, start_new_session=True)
@@ -129,8 +134,8 @@ def _roslaunch(job: Job, real_time_factor: float, time_limit: float) -> str:
             process.kill()
 
 
-def _require_stack(has_arm: bool, *choices: str) -> None:
-    for part in ("gazebo" if has_arm else "armless", *({"hydra", "gmapping", "amcl"} & {*choices})):
+def _require_stack(robot: str, *choices: str) -> None:
+    for part in (robot, *({"hydra", "gmapping", "amcl"} & {*choices})):
         missing = os.environ.get(f"NAMO_{part.upper()}_MISSING")
         if missing is None:
             raise InputError("the catkin workspace is not sourced")
@@ -152,10 +157,21 @@ def _parse(argv: Optional[Sequence[str]]) -> argparse.Namespace:
     add("--localisation", choices=LOCALISATIONS, default="truth", help="default: %(default)s")
     add("--noise", action="store_true", help="depth noise, and a camera that is tilted against its tf")
     add("--no-paint", action="store_true", help="cardboard objects, vivid furniture, and the detector shape")
+    add("--world", type=Path, help="someone else's world file: run the scenarios in it, with a stock Waffle")
+    add("--raw-scan", action="store_true", help="let SLAM read the scan with the movable objects in it")
     add("--out", type=Path, default=Path("out/trials"), help="default: %(default)s")
     add("--real-time-factor", type=_positive, default=2.0, help="as the machine allows; default: %(default)s")
     add("--time-limit", type=_positive, default=1800.0, help="wall seconds for a trial; default: %(default)s")
     return parser.parse_args(argv)
+
+
+def _launch_arguments(args: argparse.Namespace) -> Tuple[str, ...]:
+    arguments = ["slam_scan:=scan"] if args.raw_scan else []
+    if args.world:
+        if not args.world.is_file():
+            raise InputError(f"--world: {args.world}: no such file")
+        arguments.append(f"world:={args.world.resolve()}")
+    return tuple(arguments)
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
@@ -170,13 +186,15 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
             args.localisation,
             args.noise,
             not args.no_paint,
+            _launch_arguments(args),
         )
         if args.no_paint and args.mapper != "rgbd":
             raise InputError("--no-paint is for --mapper rgbd")
         check_writable(args.out / "table.md")
         if not all(job.result.exists() for job in jobs):
             has_arm = any(LIFT in load_scenario(file).task.robot.ways for file in {job.file for job in jobs})
-            _require_stack(has_arm, args.mapper, args.localisation)
+            robot = "stock" if args.world else "gazebo" if has_arm else "armless"
+            _require_stack(robot, args.mapper, args.localisation)
         for trial in run_jobs(jobs, lambda job: _roslaunch(job, args.real_time_factor, args.time_limit)):
             trials.append(trial)
             verdict = "; ".join(trial.faults) or "success"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from pathlib import Path
-from typing import Any, Dict, List, Optional
+from typing import Any, Dict, Iterable, List, Optional
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
@@ -24,11 +24,18 @@ WALL_HEIGHT = 1.0
 FURNITURE_HEIGHT = 0.6
 FENCE_WIDTH = 0.1
 
+_OBJECT_PREFIX = "object_"
+
 
 def model_name(object_id: str) -> str:
     """An object's name in Gazebo: its id, but for the characters that Gazebo's own names reserve."""
     kept = (c if c.isalnum() or c in "_-." else f"%{ord(c):X}%" for c in object_id)
-    return "object_" + "".join(kept)
+    return _OBJECT_PREFIX + "".join(kept)
+
+
+def is_ours(model: str) -> bool:
+    """Return whether a model in Gazebo is the robot or one of the scenario's objects."""
+    return model == ROBOT_MODEL or model.startswith(_OBJECT_PREFIX)
 
 
 def write_world(
@@ -48,6 +55,12 @@ def write_world(
     _add_physics(world, real_time_factor, any(PUSH in item.kind.ways for item in scenario.objects))
     _add_scenery(world, scenario.grid)
     _add_fixed(world, scenario, folder, paint)
+    populate(world, scenario, folder, robot, paint)
+    return save(sdf, folder)
+
+
+def populate(world: Element, scenario: Scenario, folder: Path, robot: Optional[Element], paint: bool) -> None:
+    """Add a scenario's objects and the robot to an SDF world. Meshes are written to `folder`."""
     colors = class_colors(scenario.classes)
     shapes = {
         name: _shape(scenario.classes[name], folder / f"class_{i}.stl") for i, name in enumerate(colors)
@@ -57,19 +70,32 @@ def write_world(
         _add_object(world, scenario, item, shapes[item.kind.name], material)
     if robot is not None:
         robot.set("name", ROBOT_MODEL)
-        _add(robot, "pose", _pose(scenario.start))
+        add_element(robot, "pose", _pose(scenario.start))
         world.append(robot)
+
+
+def save(sdf: Element, folder: Path) -> Path:
     path = folder / "scenario.world"
     ElementTree.ElementTree(sdf).write(path, encoding="utf-8", xml_declaration=True)
     return path
 
 
-def _add(parent: Element, tag: str, content: Any, **attributes: str) -> Element:
+def add_contact_sensor(link: Element, collisions: Iterable[str]) -> None:
+    """Publish the contacts of some of a link's collisions on `CONTACTS_TOPIC`."""
+    sensor = add_element(link, "sensor", {"always_on": 1, "update_rate": 10}, name="contacts", type="contact")
+    watched = SubElement(sensor, "contact")
+    for name in collisions:
+        add_element(watched, "collision", name)
+    bumper = {"bumperTopicName": CONTACTS_TOPIC, "frameName": "world"}
+    add_element(sensor, "plugin", bumper, name="contacts", filename="libgazebo_ros_bumper.so")
+
+
+def add_element(parent: Element, tag: str, content: Any, **attributes: str) -> Element:
     """Append an element. A dict gives its children, a tuple a list of numbers."""
     element = SubElement(parent, tag, attributes)
     if isinstance(content, dict):
         for key, value in content.items():
-            _add(element, key, value)
+            add_element(element, key, value)
     else:
         element.text = " ".join(map(str, content)) if isinstance(content, tuple) else str(content)
     return element
@@ -95,25 +121,25 @@ def _add_physics(world: Element, real_time_factor: float, slides: bool) -> None:
         "real_time_update_rate": real_time_factor / STEP_S,
         "ode": {"solver": {"type": "quick", "iters": 60, "sor": 1.2, "friction_model": friction}},
     }
-    _add(world, "physics", physics, type="ode")
+    add_element(world, "physics", physics, type="ode")
 
 
 def _add_scenery(world: Element, grid: Grid) -> None:
     scene = {"ambient": (0.55, 0.55, 0.55, 1), "background": (0.8, 0.8, 0.8, 1)}
-    _add(world, "scene", {**scene, "shadows": 0, "grid": 0, "origin_visual": 0})
+    add_element(world, "scene", {**scene, "shadows": 0, "grid": 0, "origin_visual": 0})
     sun = {"cast_shadows": 0, "diffuse": (0.55, 0.55, 0.55, 1), "direction": (0.45, 0.25, -0.85)}
-    _add(world, "light", sun, name="sun", type="directional")
+    add_element(world, "light", sun, name="sun", type="directional")
 
     width, depth = grid.cols * grid.resolution, grid.rows * grid.resolution
     middle = Pose(*grid.origin.to_world((width / 2, depth / 2)), grid.origin.yaw)
-    floor = _add(world, "model", {"static": 1, "pose": _pose(middle)}, name="floor")
+    floor = add_element(world, "model", {"static": 1, "pose": _pose(middle)}, name="floor")
     link = SubElement(floor, "link", name="link")
     plane = {"plane": {"normal": (0, 0, 1), "size": (width + 2, depth + 2)}}
-    _add(link, "collision", {"geometry": plane}, name="collision")
-    _add(link, "visual", {"geometry": plane, "material": _matte(FLOOR)}, name="visual")
+    add_element(link, "collision", {"geometry": plane}, name="collision")
+    add_element(link, "visual", {"geometry": plane, "material": _matte(FLOOR)}, name="visual")
 
     view = (middle.x, middle.y - 0.6 * depth, 1.1 * max(width, depth), 0, 1.15, 1.5708)
-    _add(SubElement(world, "gui"), "camera", {"pose": view}, name="user_camera")
+    add_element(SubElement(world, "gui"), "camera", {"pose": view}, name="user_camera")
 
 
 def _fence(grid: Grid) -> List[Outline]:
@@ -128,19 +154,15 @@ def _add_fixed(world: Element, scenario: Scenario, folder: Path, paint: bool) ->
     by_label: Dict[str, List[Outline]] = defaultdict(list, wall=_fence(scenario.grid))
     for obstacle in scenario.fixed:
         by_label["wall" if obstacle.label == "map" else obstacle.label].append(obstacle.outline)
-    link = SubElement(_add(world, "model", {"static": 1}, name="fixed"), "link", name="link")
-    sensor = _add(link, "sensor", {"always_on": 1, "update_rate": 10}, name="contacts", type="contact")
-    watched = SubElement(sensor, "contact")
-    bumper = {"bumperTopicName": CONTACTS_TOPIC, "frameName": "world"}
-    _add(sensor, "plugin", bumper, name="contacts", filename="libgazebo_ros_bumper.so")
+    link = SubElement(add_element(world, "model", {"static": 1}, name="fixed"), "link", name="link")
     for index, (label, outlines) in enumerate(by_label.items()):
         name = f"fixed_{index}"
         height = WALL_HEIGHT if label == "wall" else FURNITURE_HEIGHT
         mesh = _mesh(outlines, height, folder / f"{name}.stl")
-        _add(link, "collision", {"geometry": mesh}, name=name)
+        add_element(link, "collision", {"geometry": mesh}, name=name)
         material = _matte(fixed_color(label, vivid=not paint and index % 2 == 1))
-        _add(link, "visual", {"geometry": mesh, "material": material}, name=name + "_visual")
-        _add(watched, "collision", name)
+        add_element(link, "visual", {"geometry": mesh, "material": material}, name=name + "_visual")
+    add_contact_sensor(link, [collision.attrib["name"] for collision in link.findall("collision")])
 
 
 def _mesh(outlines: List[Outline], height: float, path: Path) -> dict:
@@ -169,8 +191,8 @@ def _inertial(kind: ObjectClass, center: Optional[Point]) -> dict:
 
 def _add_object(world: Element, scenario: Scenario, item: MapObject, shape: dict, material: dict) -> None:
     placed = {"static": int(not item.kind.movable or item.id in scenario.stuck), "pose": _pose(item.pose)}
-    model = _add(world, "model", placed, name=model_name(item.id))
-    link = _add(
+    model = add_element(world, "model", placed, name=model_name(item.id))
+    link = add_element(
         model,
         "link",
         {"inertial": _inertial(item.kind, dict(scenario.centers_of_mass).get(item.id))},
@@ -181,5 +203,5 @@ def _add_object(world: Element, scenario: Scenario, item: MapObject, shape: dict
     dead = {"kp": 1e7, "kd": 1e3, "max_vel": 0}
     contact = dead if PUSH in item.kind.ways else {"kp": 1e5, "kd": 10, "max_vel": 0.1}
     surface = {"friction": friction, "contact": {"ode": contact}}
-    _add(link, "collision", {**shape, "max_contacts": 4, "surface": surface}, name="collision")
-    _add(link, "visual", {**shape, "material": material}, name="visual")
+    add_element(link, "collision", {**shape, "max_contacts": 4, "surface": surface}, name="collision")
+    add_element(link, "visual", {**shape, "material": material}, name="visual")

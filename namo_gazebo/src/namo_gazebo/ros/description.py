@@ -1,7 +1,8 @@
-"""Prints the robot's URDF, for the parameter robot_description. Its arguments are localisation, noise and scenario."""
+"""Prints the robot's URDF, for the parameter robot_description."""
 
 from __future__ import annotations
 
+import argparse
 import sys
 import warnings
 from pathlib import Path
@@ -11,19 +12,39 @@ import xacro
 
 from namo_core.errors import InputError
 from namo_core.values.objects import LIFT
-from namo_gazebo.robot import ARMLESS_XACRO, BASE_XACRO, describe_robot
+from namo_gazebo.robot import ARMLESS_XACRO, BASE_XACRO, STOCK_XACRO, describe_robot, describe_stock_robot
 from namo_sim.files import load_scenario
 
 
 def main() -> None:
-    wheels, noise = sys.argv[1:2] not in ([], ["truth"]), [word.lower() for word in sys.argv[2:3]] == ["true"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("localisation", nargs="?", default="truth")
+    parser.add_argument("noise", nargs="?", default=False, type=lambda word: word.lower() == "true")
+    parser.add_argument("scenario", nargs="?", help="the robot has no arm if this one's cannot lift")
+    parser.add_argument("--stock", action="store_true", help="ROBOTIS's Waffle, in place of our robot")
+    parser.add_argument("--camera-width", type=int, default=640, help="the stock camera's, in pixels")
+    parser.add_argument("--camera-rate", type=float, default=2.0, help="the stock camera's, in Hz")
+    args = parser.parse_args()
+    if args.stock:
+        print(describe_stock_robot(_expand(STOCK_XACRO), args.camera_width, args.camera_rate, args.noise))
+        return
+    arm = args.scenario is None or _can_lift(args.scenario)
+    base, parts = _expand(BASE_XACRO if arm else ARMLESS_XACRO), _package("namo_gazebo") / "urdf"
+    print(describe_robot(base, parts, args.localisation != "truth", args.noise, arm))
+
+
+def _can_lift(scenario: str) -> bool:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Others that read the scenario give them.
-            arm = all(LIFT in load_scenario(name).task.robot.ways for name in sys.argv[3:4])
+            return LIFT in load_scenario(scenario).task.robot.ways
     except InputError as error:
         sys.exit(f"namo: {error}")
-    packages = rospkg.RosPack()
-    path = Path(packages.get_path("turtlebot3_description"), BASE_XACRO if arm else ARMLESS_XACRO)
-    base = xacro.process_file(str(path)).toxml()
-    print(describe_robot(base, Path(packages.get_path("namo_gazebo"), "urdf"), wheels, noise, arm))
+
+
+def _package(name: str) -> Path:
+    return Path(rospkg.RosPack().get_path(name))
+
+
+def _expand(file: str) -> str:
+    return str(xacro.process_file(str(_package("turtlebot3_description") / file)).toxml())

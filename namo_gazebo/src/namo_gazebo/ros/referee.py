@@ -21,8 +21,8 @@ from namo_core.errors import Unavailable
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import PUSH
 from namo_gazebo.results import Trial
-from namo_gazebo.scoring import Body, faults, is_an_object, tilt_of
-from namo_gazebo.world import CONTACTS_TOPIC
+from namo_gazebo.scoring import Body, PushWatch, faults, is_an_object, tilt_of
+from namo_gazebo.world import CONTACTS_TOPIC, is_ours
 from namo_ros.clock import Deadline
 from namo_ros.convert import pose3_from, pose_from
 from namo_ros.frames import Frames
@@ -45,7 +45,7 @@ class Contacts:
         self.heard.set()
         for contact in message.states:
             for model in (name.split("::")[0] for name in (contact.collision1_name, contact.collision2_name)):
-                if model != "fixed" and model not in self.touched:
+                if is_ours(model) and model not in self.touched:
                     rospy.logwarn(
                         "%s touches a wall or furniture at %s", model, contact.contact_positions[:1]
                     )
@@ -71,11 +71,12 @@ class Belief:
                 self.worst = max(self.worst, math.dist(believed.point, (place.x, place.y)))
 
 
-class Tries:
-    """The grasps and pushes that were aimed at no real object."""
+class Steps:
+    """Judges each step by Gazebo's state: what a grasp or push is aimed at, and what moves meanwhile."""
 
     def __init__(self, config: Config, scenario: Scenario) -> None:
         self.mistaken: List[str] = []
+        self.pushes = PushWatch(scenario)
         self._config, self._scenario = config, scenario
         self._truth = Pose(0, 0)
         rospy.Subscriber("namo/gazebo/robot_pose", Odometry, self._on_truth, queue_size=1)
@@ -85,11 +86,13 @@ class Tries:
         self._truth = pose3_from(truth.pose.pose)
 
     def _on_step(self, message: StepActionGoal) -> None:
-        step = message.goal
+        step, bodies = message.goal, read_bodies(self._config.timeouts.server)
+        target = pose_from(step.load.object.pose)
+        planned = math.dist(target.point, pose_from(step.to).point) if step.kind == PUSH else None
+        self.pushes.begin_step(bodies, planned)
         if step.kind in (step.GRASP, PUSH):
-            ahead = pose_from(step.snapshot.robot).to_local(pose_from(step.load.object.pose))
-            point = self._truth.to_world(ahead)
-            if not is_an_object(self._scenario, read_bodies(self._config.timeouts.server), point):
+            point = self._truth.to_world(pose_from(step.snapshot.robot).to_local(target))
+            if not is_an_object(self._scenario, bodies, point):
                 self.mistaken.append(
                     f"it tried to {step.kind} something at ({point.x:.2f}, {point.y:.2f}) that is no object"
                 )
@@ -101,7 +104,7 @@ def read_bodies(limit: float) -> Dict[str, Body]:
     names = rospy.ServiceProxy("/gazebo/get_world_properties", GetWorldProperties)().model_names
     state_of = rospy.ServiceProxy("/gazebo/get_model_state", GetModelState)
     bodies = {}
-    for name in names:
+    for name in filter(is_ours, names):
         pose = state_of(name, "world").pose
         place, turn = pose.position, pose.orientation
         bodies[name] = Body(place.x, place.y, place.z, tilt_of(turn.x, turn.y))
@@ -110,7 +113,7 @@ def read_bodies(limit: float) -> Dict[str, Body]:
 
 def _judge(config: Config) -> None:
     scenario, contacts = load_scenario(rospy.get_param("~scenario")), Contacts()
-    belief, tries = Belief(config), Tries(config, scenario)
+    belief, steps = Belief(config), Steps(config, scenario)
     stamps: List[rospy.Time] = []
 
     def on_feedback(news: NavigateActionFeedback) -> None:
@@ -131,7 +134,9 @@ def _judge(config: Config) -> None:
             return
         time.sleep(0.05)
     found = [] if run["outcome"] == "reached" else [f"{run['outcome']}: {run['reason']}"]
-    found += faults(scenario, read_bodies(config.timeouts.server), contacts.touched) + tries.mistaken
+    bodies = read_bodies(config.timeouts.server)
+    steps.pushes.begin_step(bodies)
+    found += faults(scenario, bodies, contacts.touched) + steps.mistaken + steps.pushes.faults
     if not contacts.heard.is_set():
         found.append("Gazebo's contact sensor was silent")
     trial = Trial(
@@ -146,6 +151,7 @@ def _judge(config: Config) -> None:
         rospy.get_param("~noise", False),
         round(belief.worst, 3),
         rospy.get_param("~paint", True),
+        steps.pushes.worst_overshoot,
     )
     trial.write(Path(rospy.get_param("~result")))
     end_launch("the trial is scored")

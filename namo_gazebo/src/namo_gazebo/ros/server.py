@@ -1,4 +1,7 @@
-"""Makes the world of the parameter ~scenario, and runs Gazebo's server in it until roslaunch stops it."""
+"""Makes the world of the parameter ~scenario, and runs Gazebo's server in it until roslaunch stops it.
+
+With the parameter ~world, the walls and furniture are those of that file.
+"""
 
 from __future__ import annotations
 
@@ -17,6 +20,7 @@ import rospy
 from defusedxml.ElementTree import fromstring
 
 from namo_core.errors import InputError, NamoError, Unavailable
+from namo_gazebo.foreign_world import extend_world
 from namo_gazebo.world import write_world
 from namo_sim.files import load_scenario
 
@@ -37,19 +41,28 @@ def _serve() -> int:
     factor = rospy.get_param(f"{name}/real_time_factor")
     if not factor >= 0:
         raise InputError(f"real_time_factor: {factor} is not 0 or more")
-    if not any(Path(folder, PLUGIN).exists() for folder in os.environ.get("LD_LIBRARY_PATH", "").split(":")):
-        raise Unavailable(f"{PLUGIN} is missing: build the workspace again, now that Gazebo is installed")
+    foreign, paint = rospy.get_param(f"{name}/world", ""), rospy.get_param(f"{name}/paint", True)
+    if not foreign:
+        _require_plugin()
     with tempfile.TemporaryDirectory(prefix="namo-world-") as folder, _display() as environment:
         robot = _robot_model(Path(folder))
         if not rospy.get_param(f"{name}/meshes"):
             _drop_meshes(robot)
-        world = write_world(scenario, Path(folder), robot, factor, rospy.get_param(f"{name}/paint", True))
+        if foreign:
+            world = extend_world(Path(foreign), scenario, Path(folder), robot, factor, paint)
+        else:
+            world = write_world(scenario, Path(folder), robot, factor, paint)
         # roslaunch signals the whole process group. Outliving Gazebo lets us clear up after it.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: None)
         return subprocess.call(
             ["rosrun", "gazebo_ros", "gzserver", str(world), *sys.argv[1:]], env=environment
         )
+
+
+def _require_plugin() -> None:
+    if not any(Path(folder, PLUGIN).exists() for folder in os.environ.get("LD_LIBRARY_PATH", "").split(":")):
+        raise Unavailable(f"{PLUGIN} is missing: build the workspace again, now that Gazebo is installed")
 
 
 def _robot_model(folder: Path) -> Element:

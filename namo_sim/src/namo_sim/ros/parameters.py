@@ -6,7 +6,7 @@ import argparse
 import os
 import sys
 from dataclasses import asdict
-from typing import Any, Dict
+from typing import Any, Callable, Dict
 
 import yaml
 
@@ -104,7 +104,8 @@ def _choose_mapper(sim: str, mapper: str, faults: str, has_arm: bool = True) -> 
     return {"mapper": mapper}
 
 
-def main() -> None:
+def launch_parser() -> argparse.ArgumentParser:
+    """Return a parser of the arguments that every launch file with a scenario passes on."""
     parser = argparse.ArgumentParser(description=__doc__)
     for name in ("scenario", "sim", "mapper", "method", "guide", "seed", "record", "plot"):
         parser.add_argument(name)
@@ -112,26 +113,47 @@ def main() -> None:
     parser.add_argument("localisation", nargs="?", default="truth")
     parser.add_argument("noise", nargs="?", default="false")
     parser.add_argument("paint", nargs="?", default="true")
-    args = parser.parse_args(["--", *sys.argv[1:]])
+    return parser
+
+
+def settings_from(args: argparse.Namespace) -> Dict[str, Any]:
+    """Return the settings that the launch's arguments give."""
     seed = int(args.seed) if args.seed.isdecimal() else args.seed
     settings = {"method": args.method, "guide": args.guide, "seed": seed}
+    return {key: value for key, value in settings.items() if value != ""}
+
+
+def check_outputs(args: argparse.Namespace) -> None:
+    """Raise InputError now if the record or the plot could not be written after the run."""
+    if args.plot:
+        suffix_of(args.plot, PLOT_SUFFIXES)
+    for path in filter(None, (args.record, args.plot)):
+        check_writable(path)
+
+
+def print_parameters(make: Callable[[], Any]) -> None:
+    """Print what `make` returns as YAML, or else stop the launch with its InputError."""
     try:
-        scenario = load_scenario(args.scenario)
-        parameters, has_arm = to_parameters(scenario), LIFT in scenario.task.robot.ways
-        parameters.update(_choose_mapper(args.sim, args.mapper, args.faults, has_arm))
-        parameters["robot"]["margin"] = _margin(args)
-        if args.sim == "gazebo":
-            parameters["robot"]["radius"] = max(parameters["robot"]["radius"], GAZEBO_RADIUS)
-            parameters["robot"]["ways"] = [
-                way for way in scenario.task.robot.ways if way != HAUL
-            ]  # It has no hitch.
-        parameters["settings"] = {key: value for key, value in settings.items() if value != ""}
-        parse_config(parameters)
-        if args.plot:
-            suffix_of(args.plot, PLOT_SUFFIXES)
-        for path in filter(None, (args.record, args.plot)):
-            check_writable(path)
+        yaml.safe_dump(make(), sys.stdout)
     except InputError as error:
         print(f"namo: {error}", file=sys.stderr)
         sys.exit(2)
-    yaml.safe_dump(parameters, sys.stdout)
+
+
+def _parameters(args: argparse.Namespace) -> Dict[str, Any]:
+    scenario = load_scenario(args.scenario)
+    parameters, ways = to_parameters(scenario), scenario.task.robot.ways
+    parameters.update(_choose_mapper(args.sim, args.mapper, args.faults, LIFT in ways))
+    parameters["robot"]["margin"] = _margin(args)
+    if args.sim == "gazebo":
+        parameters["robot"]["radius"] = max(parameters["robot"]["radius"], GAZEBO_RADIUS)
+        parameters["robot"]["ways"] = [way for way in ways if way != HAUL]  # It has no hitch.
+    parameters["settings"] = settings_from(args)
+    parse_config(parameters)
+    check_outputs(args)
+    return parameters
+
+
+def main() -> None:
+    args = launch_parser().parse_args(["--", *sys.argv[1:]])
+    print_parameters(lambda: _parameters(args))
