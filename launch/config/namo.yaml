@@ -58,6 +58,8 @@ scans:
   forget_within: 1.5    # an object this near and in plain sight is forgotten if it is not detected; 0 is never
   use_map: true         # mappers scan and rgbd take the walls from topics/map, if it is published
   occupied_from: null   # a map's value from which a cell is a wall, all below being free; null tells a costmap by itself
+  clear_saved_map: false  # true lets a saved map's obstacles go where a sensor sees through them, drawn lines too
+  robot_outline: null   # [[x, y], ...] round what the sensors see of the robot, in the base frame; null learns it
 
 drive:
   tolerance: 0.1        # corners of a route that stand out by less get no move_base goal

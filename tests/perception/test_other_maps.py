@@ -93,8 +93,10 @@ def test_a_wall_that_the_map_draws_a_cell_too_near_gets_no_gap():
     assert (rig.cells(2.85, 0.2, 3, 1.4) == OCCUPIED).any(axis=1).all()
 
 
-def test_what_someone_took_away_stops_blocking_but_glass_and_drawn_lines_do_not():
+def test_what_someone_took_away_stops_blocking_on_a_slam_map_but_glass_does_not():
     rig, theirs = Rig(), drawn([*room(), block(2.9, 1.8, 3.1, 2.2), block(0.1, 3, 2.9, 3.05)])
+    for walls in (4, 5):
+        rig.mapper.add_map(*drawn(room()[:walls]))
     rig.mapper.add_map(*theirs)
     rig.sweep(Pose(2.6, 2), room(), 3)
     rig.mapper.add_map(*theirs)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections import Counter
+from functools import partial
 from typing import Callable, Dict, Optional, Tuple
 
 import numpy as np
@@ -21,8 +22,9 @@ from namo_core.values.ports import Ports
 from namo_core.values.result import Mode, Outcome, Progress, RunResult
 from namo_core.values.snapshot import Goal, Task
 from namo_decision.courtesy import Courtesy
-from namo_decision.decision import NO_WAY, Decision
+from namo_decision.decision import NO_WAY, Decision, names
 from namo_decision.doubts import Doubts
+from namo_decision.held_back import HeldBackInspector
 from namo_decision.hoping import hoped_for, unseen_lanes
 from namo_decision.logbook import Clock, Logbook
 from namo_decision.margins import Margins
@@ -82,9 +84,12 @@ class Run:
         self._log, self._doubts = log, Doubts()
         self._courtesy = Courtesy(ports, memory, log, settings.patience)
         self._pilot = Pilot(
-            task, ports, Router.of(settings), self._doubts, log, self._courtesy, memory.barriers
+            task, ports, Router.of(settings), self._doubts, log, self._courtesy, memory.barriers, self._tell
         )
         self._mover = Mover(task, ports, settings, self._pilot, self._doubts, log, memory.stuck)
+        self._held_back = HeldBackInspector(
+            self._pilot, Router.of(settings), self._doubts, settings.relocation_cost
+        )
         self._visits: Dict[Tuple[int, int], int] = Counter()
         self._best = (0, 0)
         self._clearing: Optional[Tuple[FreeSpace, Decision]] = None
@@ -188,22 +193,28 @@ class Run:
         if decision.mode is Mode.RELOCATE:
             self._relocate(space, decision)
         elif decision.route is not None:
-            self._report(space, decision)
-            self._pilot.advance(space, decision.route, min(self._stride(space), decision.limit_m), goal)
+            self._navigate(space, decision, decision.route)
         elif not (self._pilot.look_around(space) or self._margins.reduce()):
             self._fail(space, decision)
+
+    def _navigate(self, space: FreeSpace, decision: Decision, route: Route) -> None:
+        if self._held_back.inspect(space, route, partial(self._tell, space)):
+            return
+        self._report(space, decision)
+        limit_m = min(self._stride(space), decision.limit_m, self._held_back.metres_to_view(space, route))
+        self._pilot.advance(space, route, limit_m, self._margins.goal)
+
+    def _tell(self, space: FreeSpace, reason: str) -> None:
+        """Report what the robot is about to do between two decisions."""
+        self._report(space, Decision(Mode.NAVIGATE, reason))
 
     def _fail(self, space: FreeSpace, decision: Decision) -> None:
         """Unless a second look is left. Only what was there from the first look can prove that there is no way."""
         barriers, look = self._memory.barriers, self._second_look
-
-        def tell(reason: str) -> None:
-            self._report(space, Decision(Mode.NAVIGATE, reason))
-
         if barriers.relent():
             self._policy, self._made_for = None, None
             return
-        if not barriers.items and look.attempt(space, self._margins.goal, tell):
+        if not barriers.items and look.attempt(space, self._margins.goal, partial(self._tell, space)):
             self._visits.clear()
             if decision is not INFEASIBLE and look.waited_at is None:
                 self._doubts.forgive()
@@ -239,7 +250,8 @@ class Run:
                 Outcome.GAVE_UP, f"the limit of {self._settings.max_relocations} relocations is used up"
             )
         self._clearing = space, decision
-        if self._pilot.peek(space, unseen_lanes(space, decision.blockers, self._doubts.failed_grasps)):
+        lanes = unseen_lanes(space, decision.blockers, self._doubts.failed_grasps)
+        if self._pilot.peek(space, lanes, f"over which {names(decision.blockers)} may be pushed"):
             return
         plan = self._mover.plan(space, decision.route.path, decision.open_m)
         self._report(space, decision, plan.relocations)
@@ -271,7 +283,8 @@ class Run:
 
     def _look_at_stands(self, space: FreeSpace, decision: Decision) -> bool:
         stands = stands_that_matter(space, decision.blockers, self._doubts.failed_grasps)
-        return self._pilot.peek(space, unseen_near(space, stands))
+        why = f"where the robot would stand to move {names(decision.blockers)}"
+        return self._pilot.peek(space, unseen_near(space, stands), why)
 
     def _finish_carry(self, space: FreeSpace) -> None:
         load = space.snapshot.load

@@ -14,3 +14,9 @@ class Memory:
     stuck: StuckObjects = field(default_factory=StuckObjects)
     passers: Passers = field(default_factory=Passers)
     barriers: Barriers = field(default_factory=Barriers)
+
+    def forget(self) -> None:
+        """Forget all of it, since the robot is in another place. Call it between two runs."""
+        self.stuck.release()
+        self.passers.forget()
+        self.barriers.forget()

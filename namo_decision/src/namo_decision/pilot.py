@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import Any, List, Optional, Set, Tuple
+from typing import Any, Callable, List, Optional, Set, Tuple
 
 import numpy as np
 
@@ -41,10 +41,12 @@ class Pilot:
         log: Logbook,
         courtesy: Courtesy,
         barriers: Barriers,
+        tell: Callable[[FreeSpace, str], None],
     ) -> None:
+        """`tell` reports to the user what the robot is about to look at."""
         self._task, self._ports, self._doubts, self._log = task, ports, doubts, log
         self.courtesy, self._barriers = courtesy, barriers
-        self._router = router
+        self._router, self._tell = router, tell
         self._peeks: List[Tuple[Point, Point]] = []
         self._views: Set[Tuple[Cell, int]] = set()
         self._spins: Set[Tuple[int, int]] = set()
@@ -70,11 +72,14 @@ class Pilot:
         stalled = self._log.distance_m - before < cell / 2
         if unknown is not None and stalled:
             unseen = np.array([unknown])
-            if not (self._spin_for(space, unseen) or self.peek(space, unseen)):
+            if not (self._spin_for(space, unseen) or self.peek(space, unseen, "over which the route leads")):
                 self._doubts.look_failed(space, unknown)
 
-    def peek(self, space: FreeSpace, unseen: Cells) -> bool:
-        """Drive to where hidden cells should be in sight. False if there is no such place, or enough were tried."""
+    def peek(self, space: FreeSpace, unseen: Cells, why: str) -> bool:
+        """Drive to where hidden cells should be in sight. False if there is no such place, or enough were tried.
+
+        `why` tells the user what those cells are needed for.
+        """
         if not len(unseen):
             return False
         grid, reach = space.grid, 3 * space.robot.radius
@@ -83,6 +88,7 @@ class Pilot:
         route = None if len(tried) >= _PEEKS else way_to_viewpoint(space, self._router, unseen, tried)
         if route is None:
             return False
+        self._tell(space, f"looking at the floor at ({subject.x:.1f}, {subject.y:.1f}), {why}")
         self._peeks.append((route.path[-1], subject))
         if self.drive(space, space.lead_in[:-1] + route.path):
             self.face(FreeSpace(self.courtesy.calm(), space.robot, space), subject)

@@ -37,7 +37,7 @@ class LocalisationCheck:
         if metres > _MOST_ERROR:
             object_id, self._object_id = self._object_id, ""
             raise Unavailable(
-                f"localisation is wrong: in the push of {object_id}, the robot's pose in the map has come {metres:.2f} m "
-                "from where the base has really driven; give SLAM or AMCL the scan namo/scan_filtered, which leaves "
-                "the movable objects out, and set the pose again"
+                f"localisation is wrong: in the push of {object_id}, the robot's pose in the map has come "
+                f"{metres:.2f} m from where the base has really driven; give SLAM or AMCL the scan "
+                "namo/scan_filtered, which leaves the movable objects out, and set the pose again"
             )

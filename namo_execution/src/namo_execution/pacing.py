@@ -69,7 +69,9 @@ class Pacer:
             now = self.clock.now()
             if self._link.pose_time() != stamp:
                 return True
-            if stopped is None and (now - began >= _SILENT_S or time.monotonic() - began_by_wall >= _SILENT_WALL_S):
+            if stopped is None and (
+                now - began >= _SILENT_S or time.monotonic() - began_by_wall >= _SILENT_WALL_S
+            ):
                 self._link.send(0.0, 0.0, 0.0)
                 stopped = now
             return False

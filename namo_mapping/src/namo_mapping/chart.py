@@ -101,17 +101,23 @@ class Chart:
         self.movable: Mask = np.zeros(grid.shape, bool)
         self.is_stale = False
         """Whether the pose has jumped since the grid came."""
-        self.is_live = False
+        self.has_changed = False
         """Whether its source has ever changed a grid that it had sent."""
+        self.is_saved = False
+        """Whether it is a saved map, which a person may have drawn on, and not one that is kept up to date."""
 
     def regrid(self, grid: Grid) -> None:
         self.cells = regridded(self.cells, self.grid, grid, UNKNOWN)
         self.fixed, self.movable = (regridded(mask, self.grid, grid) for mask in (self.fixed, self.movable))
         self.grid = grid
 
+    def differs_from(self, cells: Occupancy) -> bool:
+        """Return whether a grid has come before, and was another one."""
+        return bool((self.cells != UNKNOWN).any() and (self.cells != cells).any())
+
     def redraw(self, cells: Occupancy) -> Mask:
         """Returns the cells that have become occupied."""
         new: Mask = (cells == OCCUPIED) & (self.cells != OCCUPIED)
-        self.is_live = self.is_live or bool((self.cells != UNKNOWN).any() and (self.cells != cells).any())
+        self.has_changed = self.has_changed or self.differs_from(cells)
         self.cells, self.is_stale = cells, False
         return new

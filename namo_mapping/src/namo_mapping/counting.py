@@ -21,9 +21,9 @@ laser ray that hit it, in 256ths of a turn, and `distance` the furthest that a l
 for a hit, in `_DISTANCE_UNIT`.
 """
 
-FIXED, MOVABLE, STALE, MATTE, ONCE, _HIT_NOW = 1, 2, 4, 8, 16, 32
+FIXED, MOVABLE, STALE, MATTE, ONCE, _HIT_NOW, NO_FLOOR = 1, 2, 4, 8, 16, 32, 64
 """Flags: the camera saw a thing of no class here, or of some class; last hit before the pose jumped; it has
-answered the laser from well apart directions; it was hit by one reading only."""
+answered the laser from well apart directions; it was hit by one reading only; the camera saw a drop."""
 
 GAIN, LOSS, LOWEST, HIGHEST = 20, 8, -39, 56
 """Two sweeps make any cell solid, and seven clear any: new evidence outweighs old, however much there was."""

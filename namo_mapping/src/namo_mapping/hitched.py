@@ -4,15 +4,11 @@ from __future__ import annotations
 
 from typing import Optional
 
-import numpy as np
-
 from namo_core.floor.tracks import Hitch
 from namo_core.values.actions import FIRST_HITCH
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
-from namo_mapping.shapes import on_objects
-from namo_mapping.sweep import CLEAR, HIT, Sweep
 
 MARGIN = 0.09
 """What lies within this many metres of the load's outline is the load: no hitch holds it exactly."""
@@ -23,11 +19,3 @@ def hauled(load: Optional[Load], robot: Pose) -> Optional[MapObject]:
     if load is None or load.grasp < FIRST_HITCH:
         return None
     return Hitch.at(load.item, load.item.grasp_points[load.grasp - FIRST_HITCH]).load_at(robot)
-
-
-def without(item: MapObject, sweep: Sweep) -> Sweep:
-    ends = sweep.origins + sweep.lengths[:, None] * np.column_stack((np.cos(sweep.yaws), np.sin(sweep.yaws)))
-    own = (sweep.kinds == HIT) & on_objects(ends, [item], MARGIN)
-    return sweep._replace(
-        kinds=np.where(own, np.int8(CLEAR), sweep.kinds), lengths=np.maximum(sweep.lengths - MARGIN * own, 0)
-    )

@@ -80,6 +80,11 @@ class Layers:
         """Every obstacle is stale until it is observed again."""
         self.stale = self._occupancy == OCCUPIED
 
+    def reset(self) -> None:
+        """Make every cell unknown again."""
+        self._occupancy[:] = UNKNOWN
+        self.stale = self._trodden = self._published = None
+
     def overwrite(self, window: Window, cells: Occupancy) -> None:
         """Like `observe`, but UNKNOWN is written too."""
         self._occupancy[window] = cells

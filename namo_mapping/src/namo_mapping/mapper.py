@@ -12,24 +12,27 @@ from scipy import ndimage
 
 from namo_core.configuration.config import Scans
 from namo_core.floor.raster import Patch
-from namo_core.values.geometry import Pose, wrap_angle
+from namo_core.values.geometry import Point, Pose, wrap_angle
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Mask, Occupancy, Window
 from namo_core.values.objects import Glimpse, MapObject, ObjectClass
 from namo_core.values.sizes import largest
 from namo_core.values.snapshot import Robot, Snapshot
 from namo_mapping import hitched
+from namo_mapping.body import BodyFilter
 from namo_mapping.cells import disc_at, union, whole, widened
 from namo_mapping.chart import Chart, resample
 from namo_mapping.counting import LOSS
 from namo_mapping.detectors.base import Doubt
 from namo_mapping.detectors.choice import detector_for
+from namo_mapping.detectors.passages import fronts_in_passages
 from namo_mapping.layers import Layers
 from namo_mapping.occupancy import Rules, explained_by, halo, render
 from namo_mapping.pushes import PushedObject
 from namo_mapping.rgbd.options import CameraOptions
 from namo_mapping.rgbd.view import View
-from namo_mapping.shapes import Floats, on_objects
-from namo_mapping.sightings import Seen, detected, listed, seen_through
+from namo_mapping.saved_maps import MapPublisher, contradicts
+from namo_mapping.shapes import Floats, on_objects, to_local
+from namo_mapping.sightings import Seen, detected, in_blind_spot, listed, seen_through
 from namo_mapping.sweep import Sweep
 from namo_mapping.tally import Tally
 from namo_mapping.tracking import Tracker
@@ -57,7 +60,8 @@ class Place(NamedTuple):
 class Mapper:
     """Keeps `layers`, starting from what they hold. Readings show in the occupancy with the next `snapshot`.
 
-    With a `camera`, obstacles that could be objects are held back until it has seen them.
+    With a `camera`, obstacles that could be objects are held back until it has seen them. Without `has_sensors`,
+    another node's grid and list are all that the robot knows.
     """
 
     def __init__(
@@ -67,6 +71,7 @@ class Mapper:
         classes: Iterable[ObjectClass] = (),
         settings: Scans = Scans(),  # noqa: B008 (frozen)
         camera: Optional[CameraOptions] = None,
+        has_sensors: bool = True,
     ) -> None:
         self.layers, self.robot, self.tracker = layers, robot, Tracker()
         self.classes = {kind.name: kind for kind in classes}
@@ -77,11 +82,17 @@ class Mapper:
         """What the detector held back in its last frame."""
         longest = max((2 * largest(kind).extent for kind in self.classes.values()), default=0.0)
         holds_back = camera is not None and self.detector is not None
-        self.rules = Rules(settings.object_margin + robot.margin, longest, holds_back)
+        self.rules = Rules(
+            settings.object_margin + robot.margin, longest, holds_back, settings.clear_saved_map
+        )
         self.tally = Tally(layers.grid)
         self.chart: Optional[Chart] = None
         self.pushed: Optional[PushedObject] = None
-        self._settings, self._has_slam = settings, False
+        self._settings, self._has_sensors, self._has_slam = settings, has_sensors, False
+        self._laser_body, self._camera_body = (BodyFilter(robot.radius, settings.body) for _ in range(2))
+        self._map_publisher = MapPublisher()
+        self._held_back: Mask = np.zeros(layers.grid.shape, bool)
+        self._held_back_points: Tuple[Point, ...] = ()
         self._changed: Optional[Window] = None
         self._drawn: Tuple[Sequence[MapObject], Sequence[MapObject]] = ((), ())
         self._sweeps: Deque[Tuple[float, Sweep]] = deque(maxlen=3)
@@ -98,7 +109,7 @@ class Mapper:
             self.tally.regrid(grid)
             if self.chart is not None:
                 self.chart.regrid(grid)
-            self._changed, self._stood = whole(grid), None
+            self._changed, self._stood, self._held_back = whole(grid), None, np.zeros(grid.shape, bool)
         return grid
 
     def stand(self, robot: Pose) -> None:
@@ -115,16 +126,25 @@ class Mapper:
             return
         if self.pushed:
             self.pushed.add_sweep(sweep, place)
-        load = hitched.hauled(self.layers.load, place.robot)
-        sweep = hitched.without(load, sweep) if load else sweep
+        sweep = sweep.with_near_hits(self._is_obstacle(self._laser_body, sweep.near_points))
+        pushed = self.pushed.item if self.pushed else None
+        for moving in filter(None, (hitched.hauled(self.layers.load, place.robot), pushed)):
+            sweep = sweep.without(moving, hitched.MARGIN)
         bounds = sweep.bounds
         self.cover(bounds)
         self._touch(self.tally.add_sweep(sweep, bounds))
         self._sweeps.append((place.time, sweep))
-        if self.detector is None:
-            self._track(
-                seen_through(self.layers.objects, sweep, place.robot, self._settings.forget_within), place
-            )
+        # A detector that reads frames tells what has gone, except where it is too near to see.
+        watched = (
+            self.layers.objects if self.detector is None else self._in_blind_spot(self.layers.objects, place)
+        )
+        self._track(seen_through(watched, sweep, place.robot, self._settings.forget_within), place)
+
+    def rays_on_objects(self, sweep: Sweep, robot: Pose) -> Mask:
+        """Return which rays of a sweep ended on something that the robot can move, or is moving."""
+        load = hitched.hauled(self.layers.load, robot)
+        movable = [item for item in (*self.layers.objects, load) if item and item.kind.movable]
+        return sweep.has_return & on_objects(sweep.ends, movable, hitched.MARGIN)
 
     def add_view(self, view: View, place: Place) -> None:
         """A depth camera as a source, and for the detector."""
@@ -138,24 +158,44 @@ class Mapper:
 
         points, pixels = view.obstacles(options.range, options.height)
         others = keep(points[:, :2])
+        others[~others] = self._is_obstacle(self._camera_body, to_local(robot, points[~others, :2])[0])
         movable = np.zeros(len(points), bool)
         if self.detector is not None:
-            seen, self.doubts, sort = self.detector.look(view, self.layers.objects, keep)
-            self._track(seen, place)
+            seen, doubts, sort = self.detector.look(view, self.layers.objects, keep)
+            width = 2 * (self.robot.radius + self.robot.margin + self.layers.grid.resolution)
+            fronts = fronts_in_passages(view, doubts, self._obstacles_near, width)
+            self.doubts = [doubt for doubt in doubts if all(doubt.item is not each.item for each in fronts)]
+            self._track_detections(seen._replace(sightings=[*seen.sightings, *fronts]), place)
             told, movable = sort(points, pixels)
             others &= told
         self.cover(view.bounds(options.range))
         self._touch(self.tally.add_view(view, points[others], movable[others], options.range))
 
-    def add_map(self, source: Grid, cells: Occupancy) -> None:
-        """The whole of another node's map, in place of its last. Where it has changed, it knows better than we do."""
+    def add_drops(self, view: View) -> None:
+        """Take only the drops from a frame, for a source that maps the obstacles itself."""
+        self.cover(view.bounds(self.camera.range))
+        self._touch(self.tally.add_drops(view, self.camera.range))
+
+    def add_map(self, source: Grid, cells: Occupancy, publisher: str = "") -> bool:
+        """Take the whole of another node's map in place of its last. Return whether it is a different saved map.
+
+        Such a map clears all that was learnt on the old one. Where a SLAM map has changed, it knows better than we do.
+        """
         chart = self.chart_over(np.array(source.outline))
-        window = whole(chart.grid)
-        new = chart.redraw(resample(source, cells, chart.grid))
-        self.tally.forget(window, new & (self.tally.cells["score"] < 0))
+        cells, window = resample(source, cells, chart.grid), whole(chart.grid)
+        if publisher != self._map_publisher.name:
+            self._map_publisher = MapPublisher(publisher)
+        if chart.differs_from(cells):
+            self._map_publisher.note_change(self.tracker.now)
+        chart.is_saved = self._has_sensors and not self._map_publisher.is_slam
+        is_replaced = chart.is_saved and contradicts(chart.cells, cells, chart.grid)
+        if is_replaced:
+            self._start_anew()
+        self.tally.forget(window, chart.redraw(cells) & (self.tally.cells["score"] < 0))
         self._has_slam, self._stood = True, None
         halos = ((item, halo(chart.grid, item, self.rules.margin)) for item in self.tracker.vacated)
         self.tracker.vacated = [item for item, (at, mask) in halos if (chart.cells[at][mask] != FREE).any()]
+        return is_replaced
 
     def chart_over(self, points: Any = ()) -> Chart:
         """The chart, grown to (n, 2) points, for a source that is about to draw on it."""
@@ -170,7 +210,7 @@ class Mapper:
         sweeps = [sweep for time, sweep in self._sweeps if abs(time - place.time) < 0.5]
         view = place.robot, self.robot.fov, self._settings.forget_within, sweeps
         objects = self._named(objects, place.robot)
-        self._track(detected(objects, self.layers.objects, *view), self._in_odometry(place))
+        self._track_detections(detected(objects, self.layers.objects, *view), self._in_odometry(place))
 
     def add_tagged(self, item: MapObject, place: Place) -> None:
         """A tag that is not seen may face the other way, so only a laser shows that an object has gone."""
@@ -225,7 +265,7 @@ class Mapper:
 
     def doubt_chart(self) -> None:
         """With no sensors of our own, nothing tells which walls were seen lately. So in a live grid, none was."""
-        self._trusts_chart = self.chart is None or not self.chart.is_live
+        self._trusts_chart = self.chart is None or not self.chart.has_changed
 
     def clear(self) -> None:
         """Forget the obstacles that our own sensors have added."""
@@ -237,6 +277,8 @@ class Mapper:
         self._follow_objects()
         self._draw()
         snapshot = self.layers.snapshot(pose)
+        if self._held_back_points:
+            snapshot = replace(snapshot, held_back=self._held_back_points)
         return snapshot if self._trusts_chart else replace(snapshot, stale=snapshot.occupancy == OCCUPIED)
 
     def arrive(self, place: Place) -> bool:
@@ -259,6 +301,33 @@ class Mapper:
 
     def _track(self, seen: Seen, place: Place) -> None:
         self.tracker.update(self.layers, self.pushed.take_from(seen, place) if self.pushed else seen)
+
+    def _track_detections(self, seen: Seen, place: Place) -> None:
+        """Track a frame of a camera, which is no evidence against an object that is too near for it to see."""
+        unseen = self._in_blind_spot(seen.absent, place)
+        self._track(seen._replace(absent=[item for item in seen.absent if item not in unseen]), place)
+
+    def _in_blind_spot(self, objects: Iterable[MapObject], place: Place) -> Sequence[MapObject]:
+        return [item for item in objects if in_blind_spot(item, place.robot, self.robot.radius)]
+
+    def _is_obstacle(self, body: BodyFilter, points: Floats) -> Mask:
+        """Return which of a reading's (n, 2) points within the radius are neither the robot nor a load that it has."""
+        return np.zeros(len(points), bool) if self.layers.load else ~body.is_body(points)
+
+    def _obstacles_near(self, point: Point, metres: float) -> Floats:
+        grid = self.cover()
+        rows, cols = window = grid.window(grid.cell(point), metres)
+        solid = self.tally.cells["score"][window] > 0
+        if self.chart is not None:
+            solid |= self.chart.cells[window] == OCCUPIED
+        return grid.centers(np.argwhere(solid) + (rows.start, cols.start))
+
+    def _start_anew(self) -> None:
+        for item in self.layers.objects:
+            self.tracker.drop(self.layers, item, "a different map has come")
+        self.tracker.recall()
+        self.tally.clear()
+        self.layers.reset()
 
     def _in_odometry(self, place: Place) -> Place:
         """A place that was read without its correction gets the newest."""
@@ -285,11 +354,18 @@ class Mapper:
         if self._has_slam and self._place is not None:
             self._drop_echoes(self._changed, self._place.robot)
         layers = self.layers
-        window, cells, stale = render(self.tally, self.chart, *self._drawn, self.rules, self._changed)
+        window, cells, stale, held_back = render(
+            self.tally, self.chart, *self._drawn, self.rules, self._changed
+        )
         layers.overwrite(window, cells)
         if layers.stale is not None or stale.any():
             layers.stale = np.zeros(layers.grid.shape, bool) if layers.stale is None else layers.stale.copy()
             layers.stale[window] = stale
+        if self.rules.holds_back:
+            self._held_back[window] = held_back
+            self._held_back_points = tuple(
+                map(Point._make, layers.grid.centers(np.argwhere(self._held_back)).tolist())
+            )
         self._changed = None
 
     def _drop_echoes(self, changed: Window, robot: Pose) -> None:

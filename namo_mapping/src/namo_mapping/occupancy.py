@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Iterable, NamedTuple, Optional, Sequence, Tuple
+from typing import Any, Iterable, NamedTuple, Optional, Sequence
 
 import numpy as np
 from scipy import ndimage
@@ -26,11 +26,22 @@ class Rules(NamedTuple):
     """An obstacle within `margin` metres of an object is part of it. No object is longer than `largest`.
 
     With `holds_back`, a small obstacle is UNKNOWN until a camera has seen that it is no object.
+    With `clears_saved_map`, a saved map's obstacles give way where a sensor sees through them.
     """
 
     margin: float
     largest: float
     holds_back: bool
+    clears_saved_map: bool = False
+
+
+class Drawn(NamedTuple):
+    """The occupancy within a window, with the obstacles there that are stale, and those that are held back."""
+
+    window: Window
+    cells: Occupancy
+    stale: Mask
+    held_back: Mask
 
 
 def halo(grid: Grid, item: MapObject, margin: float) -> Patch:
@@ -45,8 +56,8 @@ def render(
     vacated: Sequence[MapObject],
     rules: Rules,
     changed: Window,
-) -> Tuple[Window, Occupancy, Mask]:
-    """The occupancy and the stale cells, wherever a change within a window can show."""
+) -> Drawn:
+    """Work out the occupancy wherever a change within a window can show."""
     grid = tally.grid
     reach = 4 + math.ceil(grid.span(max(rules.largest, _PERSON) if chart or rules.holds_back else 0))
     shown = widened(changed, reach, grid)
@@ -58,12 +69,15 @@ def render(
     if chart is not None:
         theirs = chart.cells[window]
         walls = theirs == OCCUPIED
-        fixed |= chart.fixed[window] & walls
+        fixed |= (chart.fixed[window] | chart.is_saved) & walls
         movable |= chart.movable[window]
         gone = explained_by(grid, window, vacated, rules.margin, walls)
-        gone |= _seen_through(walls, score, grid.span(max(rules.largest + 0.15, _PERSON))) & ~fixed
-        # Where our own hits lie a cell or two behind a wall, the robot does best to trust them.
-        gone |= walls & (score <= -LOSS) & _grown(score > 0, 2)
+        if not chart.is_saved:
+            gone |= _seen_through(walls, score, grid.span(max(rules.largest + 0.15, _PERSON))) & ~fixed
+            # Where our own hits lie a cell or two behind a wall, the robot does best to trust them.
+            gone |= walls & (score <= -LOSS) & _grown(score > 0, 2)
+        elif rules.clears_saved_map:
+            gone |= walls & (score <= -LOSS)
         free |= gone | (theirs == FREE)
         walls &= ~gone
         if chart.is_stale:
@@ -72,12 +86,14 @@ def render(
     explained = explained_by(grid, window, objects, rules.margin, solid)
     solid &= ~explained
     cells = np.where((free | explained) & ~solid, np.int8(FREE), np.int8(UNKNOWN))
+    held_back = np.zeros_like(solid)
     if rules.holds_back:
         plain = solid & ~_grown(movable, 1)
-        solid = _longer_than(plain, grid.span(rules.largest) + 3) | (solid & fixed & ~movable)
+        held_back = solid & ~_longer_than(plain, grid.span(rules.largest) + 3) & (movable | ~fixed)
+        solid &= ~held_back
     cells[solid] = OCCUPIED
     inner = part_of(window, shown)
-    return shown, cells[inner], (stale & solid)[inner]
+    return Drawn(shown, cells[inner], (stale & solid)[inner], held_back[inner])
 
 
 def explained_by(

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from typing import Iterable, List, NamedTuple, Sequence, Tuple
+from typing import Iterable, List, Mapping, NamedTuple, Sequence, Tuple
+
+import numpy as np
 
 from namo_core.values.geometry import Pose, bearing, wrap_angle
 from namo_core.values.objects import MapObject, ObjectClass
@@ -30,13 +32,15 @@ class Sighting(NamedTuple):
 class Seen(NamedTuple):
     """One frame of a detector. A known object is dropped once it is `absent` from `patience` frames in a row.
 
-    Sightings are `named` if the ids are the detector's own.
+    Sightings are `named` if the ids are the detector's own. `why_absent` has the reason, by id, for each absent object
+    whose place was not simply seen to be empty.
     """
 
     sightings: Sequence[Sighting]
     absent: Sequence[MapObject]
     patience: int
     named: bool = False
+    why_absent: Mapping[str, str] = {}
 
 
 def followed(known: Sequence[MapObject], evidence: Evidence) -> Tuple[Seen, Evidence]:
@@ -70,7 +74,8 @@ def listed(reported: Sequence[MapObject], objects: Iterable[MapObject]) -> Seen:
     """Another mapper's list of all that there are."""
     names = {item.id for item in reported}
     absent = [item for item in objects if item.id not in names]
-    return Seen([Sighting(item, 0.0, True) for item in reported], absent, 1, named=True)
+    reasons = {item.id: "it is no longer in the list of objects" for item in absent}
+    return Seen([Sighting(item, 0.0, True) for item in reported], absent, 1, True, reasons)
 
 
 def detected(
@@ -97,8 +102,16 @@ def detected(
     return Seen(sightings, absent, 4, named=True)
 
 
+def in_blind_spot(item: MapObject, robot: Pose, radius: float) -> bool:
+    """Return whether an object reaches into the robot's disc, where a camera cannot tell that it has gone.
+
+    An object that would lie under the robot's very centre is not there at all.
+    """
+    return bool(0 < shape_of(item.kind.outline).distance(np.array(item.pose.to_local(robot))) < radius)
+
+
 def seen_through(objects: Iterable[MapObject], sweep: Sweep, robot: Pose, within: float) -> Seen:
-    """For a detector that cannot tell what is absent: the near objects that a laser should have hit, and has not."""
+    """The objects `within` reach that a laser should have hit, and has not."""
     near = (item for item in objects if math.dist(item.pose.point, robot.point) < within)
     tall = (item for item in near if item.kind.height > sweep.height + 0.02)
     return Seen(

@@ -11,7 +11,8 @@ from namo_core.errors import InputError
 from namo_core.kernels.jit import INT, REAL, REALS, kernel
 from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.grid import Mask
-from namo_mapping.shapes import Floats
+from namo_core.values.objects import MapObject
+from namo_mapping.shapes import Floats, on_objects
 
 BLIND, SILENT, CLEAR, HIT = range(4)
 """What a ray says: nothing; no return; free, up to the floor or to the
@@ -45,13 +46,40 @@ class Sweep(NamedTuple):
     noise: float
     near: Floats
     """For a ray that ended within the robot's radius, its length; 0 for the others."""
+    near_points: Floats
+    """Where those rays ended, as (k, 2) in the base frame."""
+
+    @property
+    def has_return(self) -> Mask:
+        """Which rays hit an obstacle, or ended within the robot's radius."""
+        return np.asarray((self.kinds == HIT) | (self.near > 0))
+
+    @property
+    def ends(self) -> Floats:
+        """(n, 2) points: where each ray ended."""
+        lengths = np.where(self.near > 0, self.near, self.lengths)
+        return self.origins + lengths[:, None] * np.column_stack((np.cos(self.yaws), np.sin(self.yaws)))
 
     @property
     def returns(self) -> Floats:
         """(n, 2) points: the hits, and what lies within the robot's radius."""
-        lengths = np.where(self.kinds == HIT, self.lengths, self.near)
-        ends = self.origins + lengths[:, None] * np.column_stack((np.cos(self.yaws), np.sin(self.yaws)))
-        return ends[lengths > 0]
+        return self.ends[self.has_return]
+
+    def with_near_hits(self, is_obstacle: Mask) -> Sweep:
+        """Return the sweep in which some of the `near_points` count as hits."""
+        if not is_obstacle.any():
+            return self
+        rays, kinds, lengths = np.flatnonzero(self.near)[is_obstacle], self.kinds.copy(), self.lengths.copy()
+        kinds[rays], lengths[rays] = HIT, self.near[rays]
+        return self._replace(kinds=kinds, lengths=lengths)
+
+    def without(self, item: MapObject, margin: float) -> Sweep:
+        """Return the sweep in which the rays that hit an object, or within `margin` of it, only show free floor."""
+        own = (self.kinds == HIT) & on_objects(self.ends, [item], margin)
+        return self._replace(
+            kinds=np.where(own, np.int8(CLEAR), self.kinds),
+            lengths=np.maximum(self.lengths - margin * own, 0),
+        )
 
     @property
     def bounds(self) -> Floats:
@@ -84,7 +112,7 @@ def read_sweep(scan: Any, mount: Floats, start: Pose, end: Optional[Pose], radiu
     """From anything with the fields of a sensor_msgs/LaserScan.
 
     `mount` is the 4 x 4 pose of the laser on the robot, whose floor is z = 0. The robot stands at `start` for the
-    first ray, and at `end` for the last. What is hit within its `radius` is the robot itself, or its load.
+    first ray, and at `end` for the last. What is hit within its `radius` is only `near`: it may be the robot itself.
     """
     check_scan(scan)
     ranges = np.asarray(scan.ranges, np.float64)
@@ -96,11 +124,13 @@ def read_sweep(scan: Any, mount: Floats, start: Pose, end: Optional[Pose], radiu
     lengths, kinds, near, noise = _classify(
         ranges, level, yaws, slopes, scan.range_min, scan.range_max, *mount[:2, 3], height, radius, _OPEN_RUN
     )
+    near_points = mount[:2, 3] + (near * rays[:2] / level).T[near > 0]
     end, shares = end or start, np.arange(len(ranges)) / max(len(ranges) - 1, 1)
     first, last = (pose.to_world(mount[:2, 3].tolist()) for pose in (start, end))
     origins = first + shares[:, None] * np.subtract(last, first)
     yaws += start.yaw + shares * wrap_angle(end.yaw - start.yaw)
-    return Sweep(origins, yaws, lengths, kinds, slopes, height, abs(scan.angle_increment), noise, near)
+    step = abs(scan.angle_increment)
+    return Sweep(origins, yaws, lengths, kinds, slopes, height, step, noise, near, near_points)
 
 
 def check_scan(scan: Any) -> None:
@@ -133,8 +163,9 @@ def _classify(
             lengths[ray], kinds[ray] = min(limit, FARTHEST) * level[ray], SILENT
         elif value >= nearest and value > 0:
             length = min(value, FARTHEST) * level[ray]
-            if math.hypot(x + length * math.cos(yaws[ray]), y + length * math.sin(yaws[ray])) >= radius:
-                on_floor = slopes[ray] < -0.02 and height + slopes[ray] * length < _FLOOR * (1 + length)
+            on_floor = slopes[ray] < -0.02 and height + slopes[ray] * length < _FLOOR * (1 + length)
+            away = math.hypot(x + length * math.cos(yaws[ray]), y + length * math.sin(yaws[ray]))
+            if on_floor or away >= radius:
                 lengths[ray], kinds[ray] = length, CLEAR if on_floor or value > FARTHEST else HIT
             else:
                 near[ray] = length

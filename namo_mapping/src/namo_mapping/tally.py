@@ -12,8 +12,8 @@ from namo_core.floor.raster import Patch
 from namo_core.values.extent import regridded
 from namo_core.values.grid import FREE, OCCUPIED, Cells, Grid, Mask, Occupancy, Window
 from namo_mapping import counting
-from namo_mapping.cells import centers_in, union, window_over
-from namo_mapping.counting import BAND, CELL, FIXED, HIGHEST, LOWEST, ONCE, STALE
+from namo_mapping.cells import centers_in, inside, union, window_over
+from namo_mapping.counting import BAND, CELL, FIXED, GAIN, HIGHEST, LOWEST, NO_FLOOR, ONCE, STALE
 from namo_mapping.rgbd.view import FLOOR, View
 from namo_mapping.shapes import Floats
 from namo_mapping.sweep import Sweep
@@ -22,6 +22,8 @@ _SWEEPS_TO_CONFIRM = 9
 """A cell that none of so many sweeps hits again was noise, or a passer-by who is hidden now."""
 _BLIND_RING = 0.9
 """Within this many metres, floor below a camera's view is taken to be free if the lowest rays pass over it."""
+_NEAR_CLIP = 0.15
+"""Within this many metres a camera clears nothing: it may be too near a surface to show it."""
 _ALL_BANDS = 0xFFFF
 
 
@@ -86,7 +88,10 @@ class Tally:
         passed = view.sees_past(centers, heights)
         # A point in mid-air may have nothing behind it. The floor beneath it, and no surface in its place, will do.
         passed[solid] |= view.sees_floor(centers[solid]) & view.is_blank(centers[solid], heights[solid])
-        passed &= away < reach
+        # A drop is at the floor's own height, so only floor in its place clears it.
+        drop = np.flatnonzero(cells["flags"].ravel() & NO_FLOOR)
+        passed[drop] = view.sees_surface(centers[drop])
+        passed &= (away < reach) & (away > _NEAR_CLIP)
 
         # On the rim of a cell whose centre is free, a point is noise or a corner.
         positions = self.grid.positions(points[:, :2])
@@ -101,6 +106,17 @@ class Tally:
         for opened in (unknown[view.sees_floor(centers[unknown])], blind[view.sees_over(centers[blind])]):
             cells.reshape(-1)["score"][opened] = -1
         self.cells[window] = cells
+        return self.add_drops(view, reach)
+
+    def add_drops(self, view: View, reach: float) -> Window:
+        """Count the cells in which a frame shows no floor as obstacles, which no laser can clear."""
+        window = window_over(self.grid, view.bounds(reach), 1)
+        found = self.grid.cells(view.drops(reach))
+        found, counts = np.unique(found[inside(found, self.grid.shape)], axis=0, return_counts=True)
+        rows, cols = found[counts > 1].T  # A lone point is noise.
+        self.cells["score"][rows, cols] = np.clip(self.cells["score"][rows, cols] + GAIN, GAIN, HIGHEST)
+        self.cells["flags"][rows, cols] = FIXED | NO_FLOOR
+        self.cells["bands"][rows, cols] |= 1
         return window
 
     def free(self, patch: Patch) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import logging
 import math
 from collections import defaultdict
 from dataclasses import dataclass
@@ -32,6 +33,8 @@ _TURNED = 0.35
 _RECENT_S, _RECENT_NEARBY_S, _NEARBY = 3.0, 30.0, 1.5
 _CARRIED_ALONG = 0.08
 _MOST_VACATED = 1000
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -83,13 +86,15 @@ class Tracker:
             else:
                 item = self._identify(layers, sighting, confirmed, doubted)
             if item is not None:
+                if item.id not in known and item in layers.objects:
+                    _log.info("found %s, a %s, at (%.2f, %.2f)", item.id, item.kind.name, *item.pose.point)
                 confirmed.append(item)
                 track = self._tracks[item.id]
                 track.strikes, track.seen_at, track.otherwise = 0, self.now, None
         for item in doubted:
             self._tracks[item.id].strikes += 1
             if self._tracks[item.id].strikes >= seen.patience:
-                self.lose(layers, item)
+                self.drop(layers, item, seen.why_absent.get(item.id, "its place was seen to be empty"))
         return confirmed
 
     def name(
@@ -147,8 +152,12 @@ class Tracker:
             sightings=fresh, absent=[item for item in seen.absent if item.id not in self._lifted]
         )
 
-    def lose(self, layers: Layers, item: MapObject) -> None:
-        """An object is no longer where it was."""
+    def drop(self, layers: Layers, item: MapObject, reason: str) -> None:
+        """Remove an object that is no longer where it was, and log why."""
+        _log.info("dropped %s at (%.2f, %.2f): %s", item.id, *item.pose.point, reason)
+        self._remove(layers, item)
+
+    def _remove(self, layers: Layers, item: MapObject) -> None:
         layers.forget(item.id)
         self.pinned.pop(item.id, None)
         self._tracks[item.id], self._lost[item.id] = _Track(), item
@@ -157,13 +166,13 @@ class Tracker:
         """An object was lifted, or its place was seen to be empty from close by."""
         self.vacated = [*self.vacated[-_MOST_VACATED:], item]
         self._lifted.setdefault(item.id, item)
-        self.lose(layers, item)
+        self._remove(layers, item)
 
     def settle(self, layers: Layers, item: MapObject) -> None:
         """An object was put down, or measured from close by. Evidence with a wider tolerance will not nudge it."""
         for other in layers.objects:
             if other.id != item.id and self._tracks[other.id].mean is None and overlap(item, other):
-                layers.forget(other.id)
+                self.drop(layers, other, f"{item.id} stands in its place")
         self.pinned[item.id] = item
         self._tracks[item.id] = _Track(MEASURED, seen_at=self.now)
         self._lost.pop(item.id, None)

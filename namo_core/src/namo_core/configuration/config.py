@@ -6,6 +6,7 @@ import contextlib
 import math
 from dataclasses import fields, replace
 from functools import cached_property
+from operator import attrgetter
 from statistics import fmean
 from typing import Any, Dict, List, Mapping, Optional, Tuple, Union
 
@@ -120,6 +121,13 @@ class Scans(_Section):
     forget_within: Length = 1.5
     use_map: bool = True
     occupied_from: Optional[Annotated[int, Field(ge=1, le=100)]] = None
+    clear_saved_map: bool = False
+    robot_outline: Optional[Corners] = None
+
+    @property
+    def body(self) -> Optional[Outline]:
+        outline = self.robot_outline
+        return None if outline is None else checked_outline(outline, "scans/robot_outline")
 
 
 class Driving(_Section):
@@ -254,6 +262,6 @@ def parse_config(parameters: Any, foreign: Optional[Tuple[str, ...]] = None) -> 
         cause = "unknown key" if fault["type"] == "extra_forbidden" else fault["msg"]
         keys = (str(key) for key in fault["loc"] if key != "constrained-str")  # pydantic's name for a choice.
         raise InputError(f"{'/'.join(keys)}: {cause}") from None
-    for derived in ("grid", "object_classes", "keep_clear", "settings"):
-        getattr(config, derived)
+    for derived in ("grid", "object_classes", "keep_clear", "settings", "scans.body"):
+        attrgetter(derived)(config)
     return config

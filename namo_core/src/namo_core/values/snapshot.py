@@ -67,7 +67,8 @@ class Snapshot:
     under a known object is FREE, and the cells of an object seen only in part are best left UNKNOWN.
     The snapshot takes the array over and makes it read-only. `objects` leaves out the `load`.
     `stale` marks the occupied cells that have not been seen since a jump of the pose, or a `doubt`:
-    they prove nothing.
+    they prove nothing. `held_back` are the centres of the unknown cells in which something stands that may be
+    an object.
     """
 
     grid: Grid
@@ -76,6 +77,7 @@ class Snapshot:
     pose: Pose
     load: Optional[Load] = None
     stale: Optional[Mask] = None
+    held_back: Tuple[Point, ...] = ()
 
     def __post_init__(self) -> None:
         if self.occupancy.shape != self.grid.shape:

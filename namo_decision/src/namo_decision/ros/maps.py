@@ -5,19 +5,23 @@ from __future__ import annotations
 import threading
 import time
 from concurrent import futures
-from typing import Any, Callable, Optional
+from dataclasses import replace
+from typing import Any, Callable, Optional, Tuple
 
 import rospy
-from std_msgs.msg import Empty
+from nav_msgs.msg import GridCells
+from std_msgs.msg import Empty, String
 
 from namo_core.configuration.config import Config
 from namo_core.errors import InputError, Unavailable
 from namo_core.values.extent import padded
 from namo_core.values.geometry import Point
+from namo_core.values.grid import UNKNOWN
 from namo_core.values.snapshot import Snapshot
 from namo_ros import convert
 from namo_ros.arrays import FastGetSnapshot
 from namo_ros.clock import Notice, Pulse
+from namo_ros.topics import HELD_BACK, MAPPING_WARNINGS
 
 _SERVICE = "namo/get_snapshot"
 _ARM_LAG_S = 2.0
@@ -39,6 +43,11 @@ class RemoteMaps:
         self.goal: Optional[Point] = None
         """Where a map with no fence has to reach."""
         self.on_stall: Callable[[], None] = lambda: None
+        self.warning = ""
+        """The newest reason for which mapping keeps leaving out some of its input."""
+        self._held_back: Tuple[Point, ...] = ()
+        rospy.Subscriber(MAPPING_WARNINGS, String, lambda text: setattr(self, "warning", text.data))
+        rospy.Subscriber(HELD_BACK, GridCells, self._on_held_back, queue_size=1)
 
     def expect_change(self, holding: Optional[bool] = None) -> None:
         """Later snapshots are of data newer than this moment, and show a load or none if `holding` says so."""
@@ -62,7 +71,7 @@ class RemoteMaps:
                 # The arm's state and its result take different ways here, and a load may really be lost.
                 lagging = self._holding is not None and self._holding != (snapshot.load is not None)
                 if not lagging or time.monotonic() - started > _ARM_LAG_S:
-                    snapshot = self._out_to_goal(snapshot)
+                    snapshot = self._with_held_back(self._out_to_goal(snapshot))
                     self.last, self._holding, self._patience = snapshot, None, self._timeouts.server
                     return snapshot
             self._pulse.wait()
@@ -70,6 +79,19 @@ class RemoteMaps:
     def doubt(self) -> None:
         """Mapping may be late with it; then the robot only looks at less."""
         self._doubts.publish()
+
+    def _on_held_back(self, message: GridCells) -> None:
+        self._held_back = tuple(Point(cell.x, cell.y) for cell in message.cells)
+
+    def _with_held_back(self, snapshot: Snapshot) -> Snapshot:
+        """The topic lags behind the service, so only the cells that are still unknown count."""
+        grid, points = snapshot.grid, self._held_back
+        unknown = (
+            point
+            for point, cell in zip(points, map(grid.cell, points))
+            if grid.contains(cell) and snapshot.occupancy[cell] == UNKNOWN
+        )
+        return replace(snapshot, held_back=tuple(unknown))
 
     def _out_to_goal(self, snapshot: Snapshot) -> Snapshot:
         try:

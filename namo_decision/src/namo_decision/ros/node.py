@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import threading
 import time
 from dataclasses import replace
 from typing import NamedTuple, Optional
@@ -13,6 +14,7 @@ from actionlib_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from move_base_msgs.msg import MoveBaseAction, MoveBaseActionGoal, MoveBaseFeedback, MoveBaseGoal
 from namo_msgs.msg import NavigateAction, NavigateFeedback, NavigateGoal, NavigateResult
+from std_msgs.msg import Empty
 
 from namo_core.configuration.config import Config
 from namo_core.errors import Cancelled, InputError, StepFailed, Unavailable
@@ -40,6 +42,7 @@ from namo_ros.journal import Journal
 from namo_ros.node import OK, WARN, Health, publish_health, run_node
 from namo_ros.plans import check_inside
 from namo_ros.server import REPLACED, Ending, Job, Server, Worker
+from namo_ros.topics import MAP_REPLACED
 
 _STATUS = {Outcome.REACHED: GoalStatus.SUCCEEDED, Outcome.CANCELLED: GoalStatus.PREEMPTED}
 _FEEDBACK_PERIOD_S = 0.5
@@ -66,7 +69,7 @@ class DecisionNode:
         self._log = Logbook(time.perf_counter)
         self._state, self._feedback_due = NavigateFeedback(), Deadline(_FEEDBACK_PERIOD_S)
         self._journal, self._journal_due = Journal(), Deadline(_JOURNAL_PERIOD_S)
-        self._last = ""
+        self._last, self._map_replaced = "", threading.Event()
         self._results = rospy.Publisher("namo/result", NavigateResult, queue_size=10, latch=True)
         self._display, self._memory = Display(config), Memory(serve_stuck_objects(config.frames.map))
         self._maps = RemoteMaps(config, pulse, self._check)
@@ -90,6 +93,7 @@ class DecisionNode:
         rospy.Subscriber(
             "namo/move_base_simple/goal", PoseStamped, lambda pose: goals.publish(goal=MoveBaseGoal(pose))
         )
+        rospy.Subscriber(MAP_REPLACED, Empty, lambda _: self._map_replaced.set())
         Services(config, self._frames, self._memory)
         watch_outsiders(config, lambda: self._executor.client.server, worker.withdraw)
         publish_health(self._health)
@@ -122,6 +126,10 @@ class DecisionNode:
     def _serve(self, job: Job) -> Ending:
         self._log = Logbook(time.perf_counter, self._keep_journal)
         self._planner.same_run, self._state = False, NavigateFeedback(step="decide")
+        self._maps.warning = ""
+        if self._map_replaced.is_set():
+            self._map_replaced.clear()
+            self._memory.forget()
         self._take_up(job)
         try:
             return self._conclude(self._carry_out())
@@ -161,6 +169,9 @@ class DecisionNode:
         return replace(result, actions=log.result(result.outcome, "", rest).actions)
 
     def _conclude(self, result: RunResult) -> Ending:
+        warning = self._maps.warning
+        if result.outcome not in _STATUS and warning not in result.reason:
+            result = replace(result, reason=f"{result.reason}; meanwhile, {warning}")
         message = convert.run_msg(result)
         self._last = result.outcome.value + (f": {result.reason}" if result.reason else "")
         rospy.loginfo("%s (relocations: %d, %.1f m)", self._last, result.relocations, result.distance_m)

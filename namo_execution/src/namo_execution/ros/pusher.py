@@ -53,7 +53,9 @@ class RosPusher:
         self._state.publish(convert.object_msg(item), True)
         try:
             radius, speed = robot.radius + robot.margin, self._config.drive.push_speed
-            pusher = Pusher(Interruptible(base, check), self, radius, speed, on_move, self._localisation.check)
+            pusher = Pusher(
+                Interruptible(base, check), self, radius, speed, on_move, self._localisation.check
+            )
             pusher.push(item, grasp, to)
         finally:
             base.stop()

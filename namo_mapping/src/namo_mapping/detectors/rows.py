@@ -30,14 +30,17 @@ def in_rows(
     def touching(one: MapObject) -> List[MapObject]:
         return [other for other in everything if other is not one and _gap(one, other) <= _TOUCHING]
 
-    def judge(item: MapObject) -> Optional[Doubt]:
+    def is_part_of_more(item: MapObject) -> bool:
         row = touching(item)
         is_long = len(row) > 1 or any(len(touching(other)) > 1 for other in row)
-        if is_long or any(is_one_piece(cloud, item, other) for other in everything if other is not item):
+        return is_long or any(is_one_piece(cloud, item, other) for other in everything if other is not item)
+
+    def judge(item: MapObject, own: Optional[Doubt]) -> Optional[Doubt]:
+        if (own is None or own.reason == ONLY_FRONT) and is_part_of_more(item):
             return Doubt(item, "it may be part of something larger")
-        if any(doubt and doubt.item is other for other in row for doubt in doubts):
+        if own is None and any(doubt and doubt.item is other for other in touching(item) for doubt in doubts):
             return Doubt(item, "it touches something that is not yet known")
-        return None
+        return own
 
     def is_vouched_for(item: MapObject, doubt: Doubt) -> bool:
         """Its twin hides its side, and shows how deep such a row is."""
@@ -49,7 +52,7 @@ def in_rows(
     doubts = [
         None if doubt and is_vouched_for(item, doubt) else doubt for item, doubt in zip(proposed, given)
     ]
-    return [doubt or judge(item) for item, doubt in zip(proposed, doubts)]
+    return [judge(item, doubt) for item, doubt in zip(proposed, doubts)]
 
 
 def is_one_piece(cloud: Cloud, one: MapObject, other: MapObject) -> bool:

@@ -70,8 +70,10 @@ class ByShape:
         sightings = [sighting for search in searches.values() for sighting in search.sightings]
         absent = [item for search in searches.values() for item in search.absent]
         doubts = [doubt for search in searches.values() for doubt in search.doubts]
+        reasons = {doubt.item.id: doubt.reason for doubt in doubts if doubt.item in absent}
         doubts = [each for each in doubts if not any(overlap(each.item, other.item) for other in sightings)]
-        return Findings(Seen(sorted(sightings, key=lambda each: not each.item.id), absent, 2), doubts, sort)
+        sightings.sort(key=lambda each: not each.item.id)
+        return Findings(Seen(sightings, absent, 2, why_absent=reasons), doubts, sort)
 
     def evidence(self, view: View, kind: ObjectClass, reach: float) -> Evidence:
         return _close_up(view, kind, reach, FINE).evidence(kind.height, FINE)

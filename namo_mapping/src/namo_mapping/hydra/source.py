@@ -68,6 +68,7 @@ class HydraSource:
         """The second look: near objects, on which the robot's next steps depend, are fitted to a live frame."""
         mapper = self._mapper
         if mapper.arrive(place):
+            mapper.add_drops(view)
             assert isinstance(mapper.detector, ByColour)
             for name, cloud in mapper.detector.clouds(view, 1.5 * SECOND_LOOK).items():
                 evidence = cloud.evidence(mapper.classes[name].height)

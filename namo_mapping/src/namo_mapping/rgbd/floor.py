@@ -13,7 +13,7 @@ from namo_mapping.shapes import Floats
 _MOST_TILT, _MOST_OFFSET = 0.1, 0.25
 """How far the floor may be from where tf has it: a slope, and metres under the camera."""
 _STEP = 0.06
-"""A plane this many metres above the last frame's floor is the top of something."""
+"""A plane this many metres above the last frame's floor is the top of something, and one below it a step down."""
 _REACH = 4.0
 _SAMPLED_WIDTH = 40
 _LEAST_POINTS, _LEAST_SPREAD = 35, 0.05
@@ -25,10 +25,13 @@ class Leveller:
 
     def __init__(self) -> None:
         self._correction = np.eye(4)
-        self._offset = _MOST_OFFSET
+        self._offset: Optional[float] = None
 
     def level(self, view: View) -> View:
-        plane = find_floor(view, min(self._offset + _STEP, _MOST_OFFSET))
+        expected = self._offset or 0.0
+        plane = find_floor(view, expected - _STEP, expected + _STEP)
+        if plane is None and self._offset is None:
+            plane = find_floor(view, -_MOST_OFFSET, _MOST_OFFSET)
         if plane is not None:
             up = np.array([-plane[0], -plane[1], 1]) / np.linalg.norm([*plane[:2], 1])
             forward = np.cross((0, 1, 0), up)
@@ -40,8 +43,11 @@ class Leveller:
         return replace(view, camera=view.camera @ self._correction)
 
 
-def find_floor(view: View, highest: float) -> Optional[Floats]:
-    """The lowest broad, level plane: its slopes along x and y, and its height under the camera."""
+def find_floor(view: View, lowest: float, highest: float) -> Optional[Floats]:
+    """Return the lowest broad, level plane whose height under the camera lies between two limits.
+
+    The result holds its slopes along x and y, and that height.
+    """
     stride = max(view.depth.shape[1] // _SAMPLED_WIDTH, 1)
     rows, cols = np.mgrid[1 : view.depth.shape[0] - 1 : stride, 1 : view.depth.shape[1] - 1 : stride]
     points = view.points(rows.ravel(), cols.ravel()).reshape(*rows.shape, 3) - (*view.camera[:2, 3], 0)
@@ -62,24 +68,24 @@ def find_floor(view: View, highest: float) -> Optional[Floats]:
     picks = (_DRAWS * len(z)).astype(int)
     picks = picks[np.abs(np.linalg.det(terms[picks])) > 1e-3]
     planes = np.linalg.solve(terms[picks], z[picks][..., None])[..., 0]
-    planes = planes[_is_possible(planes, highest)]
+    planes = planes[_is_possible(planes, lowest, highest)]
     if not len(planes):
         return None
     errors = (z - planes @ terms.T) / tolerance
-    plane: Floats = planes[((np.abs(errors) < 1).sum(axis=1) - 2 * (errors < -3).sum(axis=1)).argmax()]
+    # Points below a plane count against it, unless they are too low to be any floor that the robot stands on.
+    below = (errors < -3) & (z - planes[:, :2] @ terms[:, :2].T > lowest)
+    plane: Floats = planes[((np.abs(errors) < 1).sum(axis=1) - 2 * below.sum(axis=1)).argmax()]
     for _ in range(2):
         near = np.abs(z - terms @ plane) < tolerance
         if near.sum() < _LEAST_POINTS or np.linalg.eigvalsh(np.cov(terms[near, :2].T))[0] < _LEAST_SPREAD**2:
             return None
         weighted = terms[near] / tolerance[near, None] ** 2
         plane = np.linalg.solve(weighted.T @ terms[near], weighted.T @ z[near])
-    return plane if _is_possible(plane, highest) else None
+    return plane if _is_possible(plane, lowest, highest) else None
 
 
-def _is_possible(planes: Floats, highest: float) -> np.ndarray:
-    height = planes[..., 2]
+def _is_possible(planes: Floats, lowest: float, highest: float) -> np.ndarray:
+    slope, height = np.hypot(planes[..., 0], planes[..., 1]), planes[..., 2]
     return (
-        (np.hypot(planes[..., 0], planes[..., 1]) < _MOST_TILT)
-        & (height > -_MOST_OFFSET)
-        & (height < highest)
+        (slope < _MOST_TILT) & (height > max(lowest, -_MOST_OFFSET)) & (height < min(highest, _MOST_OFFSET))
     )

@@ -20,6 +20,8 @@ FLOOR = 0.03
 
 _FLOOR_PER_METRE = 0.012
 """How much that rises with the distance: a lens bends the floor, and no fit of it is exact."""
+DROP = 0.05
+"""A surface that lies this many metres below the floor, and as much more with the distance, is beyond a drop."""
 _SAMPLED_WIDTH = 160
 _SHARP_ENOUGH = 0.06
 """Objects are looked for as far as a pixel's noise stays under this many metres."""
@@ -117,11 +119,7 @@ class View:
 
     def obstacles(self, reach: float, height: float) -> Tuple[Floats, Tuple[Any, Any]]:
         """A sample of the points between the floor and `height`, and their rows and columns."""
-        rows, cols = self.sample(max(self.depth.shape[1] // _SAMPLED_WIDTH, 1), reach)
-        # Most pixels are plainly on the floor or too high, and need no smoothing.
-        (right, down, ahead, up), lens = self.camera[2].tolist(), self.lens
-        rise = right * (cols - lens.cx) / lens.fx + down * (rows - lens.cy) / lens.fy + ahead
-        rough = up + rise * self._depth[rows, cols]
+        rows, cols, rough = self._rough_heights(reach)
         likely = (rough > FLOOR / 2) & (rough < height + FLOOR)
         rows, cols = rows[likely], cols[likely]
         points = self.points(rows, cols, deeper=1.5)
@@ -132,6 +130,22 @@ class View:
         # A surface on the border between two cells belongs to the one behind it.
         points[:, :2] += 0.002 * rays[solid] / away[solid, None]
         return points, (rows[solid], cols[solid])
+
+    def drops(self, reach: float) -> Floats:
+        """Return (n, 2) points at which the floor is missing: rays pass down through them, and meet something lower."""
+        rows, cols, rough = self._rough_heights(math.inf)
+        points = self.points(rows[rough < -DROP], cols[rough < -DROP])
+        points = points[points[:, 2] < -DROP - _FLOOR_PER_METRE * self.away(points)]
+        eye = self.camera[:3, 3]
+        holes: Floats = eye[:2] + (points[:, :2] - eye[:2]) * (eye[2] / (eye[2] - points[:, 2:]))
+        return holes[self.away(holes) < reach]
+
+    def _rough_heights(self, reach: float) -> Tuple[Any, Any, Floats]:
+        """Return the rows, columns and heights of a sample of pixels. Most are plainly floor, and need no smoothing."""
+        rows, cols = self.sample(max(self.depth.shape[1] // _SAMPLED_WIDTH, 1), reach)
+        (right, down, ahead, up), lens = self.camera[2].tolist(), self.lens
+        rise = right * (cols - lens.cx) / lens.fx + down * (rows - lens.cy) / lens.fy + ahead
+        return rows, cols, up + rise * self._depth[rows, cols]
 
     def bounds(self, reach: float) -> Floats:
         """Points on the floor plan round all that the frame shows within `reach`."""
@@ -154,6 +168,11 @@ class View:
         """Whether the camera sees as far as the floor at each of (n, 2) points, which may lie a little high."""
         shown = np.array([self._compare(points, height) for height in (0.0, FLOOR / 2, FLOOR)])
         return np.asarray(((shown == depths.THERE) | (shown == depths.BEHIND)).any(axis=0))
+
+    def sees_surface(self, points: Floats) -> Mask:
+        """Whether the ray towards each of (n, 2) points of the floor ends at the floor's height."""
+        seen = self.towards(np.column_stack((points, np.zeros(len(points)))))[0]
+        return np.asarray(np.abs(seen[:, 2]) < FLOOR / 2)
 
     def is_blank(self, points: Floats, height: Any) -> Mask:
         """Whether each of (n, 2) points at `height` is in view, and its pixel has no reading."""

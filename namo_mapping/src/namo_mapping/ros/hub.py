@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import threading
-import time
 from collections import deque
 from contextlib import contextmanager, suppress
 from typing import Any, Callable, Deque, Dict, Iterator, List, Optional
 
 import rospy
 from namo_msgs.msg import ArmState, Heartbeat, ObjectArray
+from std_msgs.msg import String
 
 from namo_core.configuration.config import Config
 from namo_core.errors import NamoError, Unavailable
@@ -21,17 +21,18 @@ from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.detectors.reported import read_objects
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper
+from namo_mapping.problems import Complaints
 from namo_mapping.readings import Reader
 from namo_mapping.ros.locating import locator
 from namo_ros import convert
 from namo_ros.clock import HEARTBEATS
 from namo_ros.frames import Frames
 from namo_ros.node import while_up
+from namo_ros.topics import MAPPING_WARNINGS
 
 OnHandling = Callable[[MapObject, rospy.Time], None]
 
 _FRAME_PERIOD = rospy.Duration(0, 200_000_000)
-_COMPLAINT_KEPT_S = 10.0
 _LONGEST_TRAIL = 10_000
 
 
@@ -54,7 +55,7 @@ class Hub:
         self._on_lift: List[OnHandling] = []
         self._on_place: List[OnHandling] = []
         self._gripper: object = None
-        self._complaint = ("", -math.inf)
+        self._complaints = Complaints(rospy.Publisher(MAPPING_WARNINGS, String, queue_size=1).publish)
         self._beats = rospy.Publisher(HEARTBEATS, Heartbeat, queue_size=5, tcp_nodelay=True)
 
     @contextmanager
@@ -103,17 +104,15 @@ class Hub:
                 with while_up():
                     callback(*messages)
             except NamoError as error:
-                if not self.complaint:
-                    rospy.logwarn("mapping left out a message: %s", error)
-                    self._complaint = (str(error), time.monotonic())
+                with while_up():
+                    self._complaints.add(str(error))
 
         return guarded
 
     @property
     def complaint(self) -> str:
         """Why a message was left out just now, if one was."""
-        text, when = self._complaint
-        return text if time.monotonic() - when < _COMPLAINT_KEPT_S else ""
+        return self._complaints.current
 
     def objects_in(self, message: ObjectArray) -> List[MapObject]:
         """The message's objects, in the map frame. Ids may be empty."""

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import importlib
 import threading
+from contextlib import suppress
 from typing import Any, Callable, Optional, Sequence
 
 import numpy as np
 import rospy
 from namo_msgs.msg import ArmState, ObjectArray
+from nav_msgs.msg import GridCells
 from std_msgs import msg as std_msgs
 from std_srvs.srv import Empty, EmptyResponse
 from visualization_msgs.msg import MarkerArray
@@ -22,17 +24,22 @@ from namo_core.values.grid import UNKNOWN
 from namo_core.values.objects import PUSH, MapObject
 from namo_core.values.snapshot import Snapshot
 from namo_mapping.cells import whole
+from namo_mapping.problems import Staleness, wrong_type
 from namo_mapping.ros.checkpoint import Checkpoint
 from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.pushes import Pushes
+from namo_mapping.ros.sources import relay_scan
 from namo_ros import convert
 from namo_ros.arrays import FastGetSnapshot, FastGrid, FastSnapshotResponse, wire_array
 from namo_ros.markers import Drawing
 from namo_ros.node import ERROR, OK, WARN, Health, every, publish_health, run_node
+from namo_ros.topics import HELD_BACK
 
 _FULL = f"the map has grown to its limit of {MAX_GROWN_CELLS:,} cells, and what lies beyond is left out"
 _PAUSED = "nothing is mapped while the arm says that it is busy"
+_READ_LASERS = ("scan", "rgbd", "hydra")
 _PUBLISH_PERIOD_S = 0.5
+_TYPE_CHECK_PERIOD_S = 3.0
 _FUTURE = rospy.Duration(2)
 """Data dated further ahead than this is from before a reset of the clock."""
 
@@ -45,10 +52,14 @@ class MappingNode:
         self._occupancy = rospy.Publisher("namo/occupancy", FastGrid, queue_size=1, latch=True)
         self._objects = rospy.Publisher("namo/objects", ObjectArray, queue_size=1, latch=True)
         self._markers = rospy.Publisher("namo/markers/objects", MarkerArray, queue_size=1, latch=True)
+        self._held_back = rospy.Publisher(HELD_BACK, GridCells, queue_size=1, latch=True)
+        self._staleness = Staleness()
         saved = self._checkpoint.load(config.object_classes)
         if saved is not None and (config.grows or saved.grid.shape == config.grid.shape):
             self._restore(saved)
         _source(config.mapper)(self._hub)
+        if config.mapper not in _READ_LASERS:
+            relay_scan(self._hub)
         if PUSH in config.ways:
             Pushes(self._hub)
         rospy.Subscriber(config.topics.arm + "/state", ArmState, self._hub.guarded(self._on_arm))
@@ -56,6 +67,7 @@ class MappingNode:
         rospy.Service("namo/clear_obstacles", Empty, self._clear)
         rospy.Subscriber("namo/doubt", std_msgs.Empty, self._doubt)
         every(_PUBLISH_PERIOD_S, self._show)
+        every(_TYPE_CHECK_PERIOD_S, self._hub.guarded(_check_types))
         publish_health(self._health)
 
     def _restore(self, saved: Snapshot) -> None:
@@ -113,9 +125,8 @@ class MappingNode:
                 (f"the sensors of mapper {self._config.mapper}", observed),
             ):
                 if not_before and not not_before <= stamp <= max(now, not_before) + _FUTURE:
-                    age = f"for {abs((now - stamp).to_sec()):.1f} s" if stamp else "yet"
                     cause = f" ({hub.complaint})" if hub.complaint else ""
-                    raise Unavailable(f"no data has come from {source} {age}{cause}")
+                    raise Unavailable(self._staleness.explain(source, stamp.to_sec(), now.to_sec()) + cause)
             return hub.snapshot(pose)
 
     def _show(self) -> None:
@@ -132,6 +143,9 @@ class MappingNode:
             if new_objects:
                 self._objects.publish(convert.objects_msg(now.objects, frame, stamp))
                 self._markers.publish(_draw(now.objects, self._config))
+            if now.held_back != (last.held_back if last else None):
+                size, header = now.grid.resolution, rospy.Header(0, stamp, frame)
+                self._held_back.publish(GridCells(header, size, size, convert.path_msg(now.held_back)))
             if new_cells or new_objects:
                 self._checkpoint.save(now)
 
@@ -147,6 +161,16 @@ class MappingNode:
         with self._hub.update(None) as layers:
             complaint = self._hub.complaint or _FULL * layers.is_full
         return Health(WARN if complaint else OK, complaint or "mapping", values)
+
+
+def _check_types() -> None:
+    """Raise InputError if an input topic has the wrong type. rospy would only leave it unconnected."""
+    with suppress(OSError):  # The master may be gone.
+        problem = wrong_type(
+            rospy.topics.get_topic_manager().get_subscriptions(), rospy.get_published_topics()
+        )
+        if problem:
+            raise InputError(problem)
 
 
 def _source(name: str) -> Callable[[Hub], None]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from namo_core.values.objects import MapObject
 from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options
 from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.measuring import serve_measurements
@@ -24,12 +25,15 @@ def connect(hub: Hub) -> None:
             objects, doubts = layers.objects, mapper.doubts
         picture.show(frame.header, frame.view, objects, doubts)
 
+    def drop(item: MapObject) -> None:
+        mapper.tracker.drop(mapper.layers, item, "a measurement saw through its place")
+
     hub.is_paused = arm.is_busy
     camera = Camera(options, hub.reader, on_frame, hub.guarded)
     if mapper.detector is None:
         Tags(hub, mapper, arm)
     else:
-        serve_measurements(hub, camera, mapper, lambda item: mapper.tracker.lose(mapper.layers, item))
+        serve_measurements(hub, camera, mapper, drop)
     read_lasers(hub, mapper, arm)
     if config.scans.use_map:
         read_map(hub, mapper)

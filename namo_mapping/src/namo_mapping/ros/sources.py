@@ -6,10 +6,12 @@ import threading
 import time
 from typing import Any, Callable, Optional
 
+import numpy as np
 import rospy
 from map_msgs.msg import OccupancyGridUpdate
 from rospy.numpy_msg import numpy_msg
 from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Empty
 
 from namo_core.values.objects import MapObject
 from namo_mapping.chart import read_grid, with_update
@@ -21,7 +23,9 @@ from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.newest import BUFFER, Newest
 from namo_ros.arrays import FastGrid
 from namo_ros.node import every
+from namo_ros.topics import MAP_REPLACED
 
+_FILTERED_SCAN = "namo/scan_filtered"
 _SAVE_PERIOD_S = 0.5
 _MAP_WAIT_S = 20.0
 """A node may offer a map and send none."""
@@ -34,7 +38,12 @@ def start_mapper(hub: Hub, camera: Optional[CameraOptions] = None) -> Mapper:
     config, kept = hub.config, ObjectLists()
     with hub.update(None) as layers:
         hub.mapper = mapper = Mapper(
-            layers, config.robot, config.object_classes.values(), config.scans, camera
+            layers,
+            config.robot,
+            config.object_classes.values(),
+            config.scans,
+            camera,
+            config.mapper != "layers",
         )
         mapper.tracker.recall(*kept.load(hub.classes))
 
@@ -58,39 +67,65 @@ def read_lasers(
     arm: Optional[ArmGate] = None,
     on_read: Optional[Callable[[str, Any], None]] = None,
 ) -> None:
-    """`on_read` is told each sweep's topic and stamp."""
+    """Map each laser's scans, and publish the first one's without the movable objects, for SLAM or AMCL.
+
+    `on_read` is told each sweep's topic and stamp.
+    """
+    filtered = rospy.Publisher(_FILTERED_SCAN, numpy_msg(LaserScan), queue_size=4, tcp_nodelay=True)
 
     def on_scan(message: LaserScan, topic: str) -> None:
-        reading = hub.reader.sweep(message)
-        with hub.update(None):
-            if not (arm and arm.was_busy(message.header.stamp)):
-                mapper.add_sweep(*reading)
-                if on_read:
-                    on_read(topic, message.header.stamp)
+        try:
+            sweep, place = hub.reader.sweep(message)
+            with hub.update(None):
+                if not (arm and arm.was_busy(message.header.stamp)):
+                    mapper.add_sweep(sweep, place)
+                    if on_read:
+                        on_read(topic, message.header.stamp)
+                if filtered.get_num_connections():
+                    on_objects = mapper.rays_on_objects(sweep, place.robot)
+                    message.ranges = np.where(on_objects, np.float32("nan"), message.ranges)
+        finally:
+            # A scan that tf cannot place goes out as it is: localisation needs it to make the map frame.
+            if topic == hub.config.topics.lasers[0] and filtered.get_num_connections():
+                filtered.publish(message)
 
     for topic in hub.config.topics.lasers:
         # Several lasers may share a topic.
         rospy.Subscriber(topic, numpy_msg(LaserScan), hub.guarded(on_scan), topic, queue_size=4)
 
 
+def relay_scan(hub: Hub) -> None:
+    """Publish the first laser's scans unchanged for SLAM or AMCL, where the mapper does not read them itself."""
+    filtered = rospy.Publisher(_FILTERED_SCAN, numpy_msg(LaserScan), queue_size=4, tcp_nodelay=True)
+    rospy.Subscriber(
+        hub.config.topics.lasers[0], numpy_msg(LaserScan), hub.guarded(filtered.publish), queue_size=4
+    )
+
+
 def read_map(hub: Hub, mapper: Mapper, on_read: Callable[[], None] = lambda: None) -> None:
     """With its updates. Where a node offers the map, nothing is planned before it has come."""
     config, lock, started = hub.config, threading.Lock(), time.monotonic()
     topic, last, is_read = rospy.resolve_name(config.topics.map), None, False
+    replaced, publisher = rospy.Publisher(MAP_REPLACED, Empty, queue_size=1), ""
 
     def take(message: Any) -> None:
         nonlocal is_read
         frame = hub.frames.pose_of(message.header.frame_id, wait=TF_WAIT_S)
         grid = read_grid(message, frame, config.scans.occupied_from)
         with hub.update(None):
-            if grid:
-                mapper.add_map(*grid)
+            if grid and mapper.add_map(*grid, publisher):
+                rospy.loginfo(
+                    "a different map has come on %s, so all that was seen on the old one is forgotten", topic
+                )
+                replaced.publish()
             is_read = True
             on_read()
 
     def on_message(message: Any, is_whole: bool) -> None:
-        nonlocal last
+        nonlocal last, publisher
         with lock:
+            if is_whole:
+                publisher = message._connection_header["callerid"]
             if is_whole or last is not None:
                 last = message if is_whole else with_update(last, message)
                 newest.put(last)

@@ -10,7 +10,7 @@ from typing import Any, Deque, Dict, List, Optional, Tuple
 import rospy
 from tf2_msgs.msg import TFMessage
 
-from namo_core.errors import StepFailed
+from namo_core.errors import InputError, NamoError, StepFailed
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
 from namo_mapping.detectors.base import Doubt
@@ -57,7 +57,10 @@ class Tags:
             self._hub.guarded(self._take)(frame, self._links.pop(frame))
 
     def _take(self, frame: str, link: Any) -> None:
-        camera, pose, place = self._hub.reader.tag(link)
+        try:
+            camera, pose, place = self._hub.reader.tag(link)
+        except NamoError as error:
+            raise InputError(f"the tag {frame} was dropped: {error}") from None
         stamp, found = link.header.stamp, sight(self._tags[frame], self._mapper.classes, pose)
         with self._hub.update(None) as layers:
             self._doubts.pop(frame, None)
@@ -78,6 +81,9 @@ class Tags:
             self._mapper.doubts = doubts
         if self._picture:
             self._picture.show(link.header, blank_view(camera), objects, doubts)
+        if isinstance(found, Doubt):
+            cure = f"if it is not, its parent {link.header.frame_id!r} must be the camera's optical frame"
+            raise InputError(f"a tag was dropped: {found.reason}; {cure}")
 
     def _measure(self, expected: MapObject) -> MapObject:
         timeouts, asked = self._hub.config.timeouts, rospy.Time.now()

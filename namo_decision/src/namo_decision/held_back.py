@@ -1,0 +1,102 @@
+"""Settling what mapping holds back. Until the camera has seen it well, such a thing is neither an object nor a wall."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Callable, List, Optional, Tuple
+
+import numpy as np
+
+from namo_core.floor.free_space import FreeSpace
+from namo_core.floor.routes import Route, Router
+from namo_core.values.geometry import Point, bearing, wrap_angle
+from namo_decision.doubts import Doubts
+from namo_decision.pilot import Pilot
+from namo_decision.viewpoints import places_that_see
+
+VIEW_DISTANCE = 1.2
+"""From this many metres a camera has all of an object in view, and sees it sharply."""
+_NEAREST, _FURTHEST = 0.8, 1.6
+_ONE_THING = 0.5
+"""Cells within this many metres of the first on the route are taken for one thing."""
+_VIEWS = 3
+_OTHER_SIDE = math.radians(25)
+_LOOK_S = 1.2
+
+
+class HeldBackInspector:
+    """Takes the robot to see a thing that is held back on its route, unless a way round costs under `cost` metres."""
+
+    def __init__(self, pilot: Pilot, router: Router, doubts: Doubts, cost: float) -> None:
+        self._pilot, self._router, self._doubts, self._cost = pilot, router, doubts, cost
+        self._views: List[Tuple[Point, float]] = []
+        """Each place that was looked at, and the bearing of that look."""
+
+    @staticmethod
+    def metres_to_view(space: FreeSpace, route: Route) -> float:
+        """Return how far to follow a route before the first thing that is held back on it must be settled."""
+        found = _first_on(space, route)
+        return math.inf if found is None else max(found[0] + space.robot.radius - VIEW_DISTANCE, 0.0)
+
+    def inspect(self, space: FreeSpace, route: Route, tell: Callable[[str], None]) -> bool:
+        """Do one thing about what is held back just ahead on a route. Return False if there is nothing."""
+        found = _first_on(space, route)
+        if found is None or found[0] + space.robot.radius > _FURTHEST:
+            return False
+        cells = found[1]
+        spot = Point(*cells.mean(axis=0).tolist())
+        if self._has_way_round(space, route, cells):
+            self._doubts.set_aside(cells)
+            return True
+        if self._pilot.come_to_rest():
+            return True
+        approach = self._way_to_view(space, spot)
+        if approach is None:
+            self._doubts.set_aside(cells)
+            self._doubts.last_cause = f"the camera cannot tell what stands at ({spot.x:.1f}, {spot.y:.1f})"
+            return True
+        tell(
+            f"looking at what stands at ({spot.x:.1f}, {spot.y:.1f}): it blocks the route, and may be an object"
+        )
+        self._views.append((spot, bearing(approach[-1], spot)))
+        if self._pilot.drive(space, approach):
+            self._pilot.face(FreeSpace(self._pilot.courtesy.calm(), space.robot, space), spot)
+            self._pilot.courtesy.wait(_LOOK_S)
+        return True
+
+    def _has_way_round(self, space: FreeSpace, route: Route, cells: Any) -> bool:
+        free = self._doubts.restrict(space, space.off_walls, cells)
+        detour = self._router.find(space, free, route.cells[-1:])
+        return detour is not None and detour.length < route.length + self._cost
+
+    def _way_to_view(self, space: FreeSpace, spot: Point) -> Optional[Tuple[Point, ...]]:
+        """Return the path to the nearest place that shows a spot from a new side, or None if there is none left."""
+        tried = [yaw for place, yaw in self._views if math.dist(place, spot) < _ONE_THING]
+        if len(tried) >= _VIEWS:
+            return None
+
+        def is_new_view(place: Any) -> bool:
+            turns = (abs(wrap_angle(bearing(place, spot) - yaw)) for yaw in tried)
+            return math.dist(place, spot) > _NEAREST and all(turn > _OTHER_SIDE for turn in turns)
+
+        here, places = space.snapshot.pose.point, places_that_see(space, spot, _FURTHEST)
+        places = places[np.array([is_new_view(place) for place in space.grid.centers(places)], bool)]
+        route = self._router.find(space, space.safe, places) if len(places) else None
+        if route is None:
+            return None
+        return (here,) if route.length < space.robot.radius / 2 else space.lead_in[:-1] + route.path
+
+
+def _first_on(space: FreeSpace, route: Route) -> Optional[Tuple[float, Any]]:
+    """Return how far along a route the robot would first touch what is held back, and that thing's (n, 2) points."""
+    if not space.snapshot.held_back:
+        return None
+    from scipy.spatial import cKDTree  # Slow to import, and needed only with a camera.
+
+    points = np.array(space.snapshot.held_back)
+    gaps, nearest = cKDTree(points).query(route.grid.centers(route.cells))
+    touching = np.flatnonzero(gaps < space.robot.radius)
+    if not len(touching):
+        return None
+    first = points[nearest[touching[0]]]
+    return float(route.along[touching[0]]), points[np.hypot(*(points - first).T) < _ONE_THING]
