@@ -67,7 +67,7 @@ drive:
   handover: 0.4         # the next goal is sent this far before a corner, so that the base keeps moving
   corridor: 0.15        # namo/route_map is free this far beyond the robot's radius on each side
   settle: 0.3           # the time that move_base's costmaps get to take in a new route_map
-  push_speed: 0.08
+  push_speed: 0.1
   haul_speed: 0.2       # of the base, and in a turn of the load's furthest corner
 
 timeouts:

@@ -63,6 +63,12 @@ class Haul(RigCase):
         self.assertAlmostEqual(self.world.pose.yaw, bearing(self.world.pose, item.pose), delta=0.05)
         self.assertTrue(until(lambda: magnet, "the magnet")[-1].data)
 
+    def test_a_clock_that_goes_back_stops_the_haul_and_the_goal_is_still_reached(self):
+        until(lambda: self.rig.ticks > 40, "a time to jump back from")
+        fired = self.rig.during("haul", lambda: setattr(self.rig, "ticks", 0))
+        self.assert_arrives(self.go())
+        self.assertTrue(fired)
+
 
 if __name__ == "__main__":
     main(Haul)

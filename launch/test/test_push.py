@@ -11,6 +11,7 @@ from actionlib_msgs.msg import GoalStatus
 from namo_msgs.msg import ObjectArray
 from namo_msgs.srv import Unstick
 from rig import RigCase
+from sensor_msgs.msg import LaserScan
 from visualization_msgs.msg import MarkerArray
 
 from namo_sim.files import load_scenario
@@ -40,6 +41,22 @@ class Push(RigCase):
         self.assert_stops_within(1.5, fired)
         self.rig.faults = {}
         self.assert_arrives(goal)
+
+    def test_a_clock_that_goes_back_stops_the_push_and_the_goal_is_still_reached(self):
+        until(lambda: self.rig.ticks > 40, "a time to jump back from")
+        fired = self.rig.during("push", lambda: (setattr(self.rig, "ticks", 0), self.rig.slow_down(5)))
+        result = self.assert_arrives(self.go())
+        first = next(action for action in result.actions if action.object_id)
+        self.assertTrue(fired)
+        self.assertLess(first.to.x, self.scenario.objects[0].pose.x + 0.3)
+
+    def test_slam_gets_the_scan_without_the_carton(self):
+        raw, filtered = Heard("scan", LaserScan), Heard("namo/scan_filtered", LaserScan)
+        until(lambda: raw and filtered, "a filtered scan")
+        for topic in (raw, filtered):
+            topic.subscriber.unregister()
+        left_out = [whole for whole, part in zip(raw[-1].ranges, filtered[-1].ranges) if math.isnan(part)]
+        self.assertTrue(left_out and all(0.7 < metres < 1.1 for metres in left_out), left_out)
 
     def test_without_execution_or_decision_the_base_stops(self):
         for node, status in (("namo_execution", GoalStatus.SUCCEEDED), ("namo_decision", GoalStatus.ABORTED)):

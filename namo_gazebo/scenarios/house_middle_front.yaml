@@ -3,9 +3,9 @@ format: namo-scenario/1
 origin: [-8, -6]
 size: [16, 12]
 resolution: 0.05
-robot: {start: [3.8, 4.4, 3.14], ways: [push]}
+robot: {start: [3.6, 4.5, 3.14], ways: [push]}
 sensor: {range: 3.5}
-goal: {center: [1.0, 2.5], radius: 0.25}
+goal: {center: [0.6, 3.6], radius: 0.35}  # gmapping itself is up to 0.3 m off here.
 classes:
   carton: {size: [0.5, 0.4], height: 0.3, mass: 0.3, ways: [push], cost: 2.0}
 objects:

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any, Dict, FrozenSet, Iterable, List, Set, Tuple
+from typing import Dict, FrozenSet, Iterable, List, Set, Tuple
 
 import numpy as np
 
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.manipulation import starts_of
 from namo_core.kernels.dilation import dilate, disc
-from namo_core.values.geometry import Point
-from namo_core.values.grid import UNKNOWN, Cell, Mask, Window
+from namo_core.values.grid import UNKNOWN, Cell, Cells, Mask, Window
 from namo_core.values.objects import MapObject
 
 _GRASP_TRIES = 3
@@ -28,7 +27,7 @@ class Doubts:
         self._unplanned: Set[Tuple[str, int]] = set()
         self._hidden: List[Window] = []
         self._barred: List[Window] = []
-        self._set_aside: List[Point] = []
+        self._set_aside: Set[Cell] = set()
         self._known_when_unplanned = 0
 
     @property
@@ -70,22 +69,26 @@ class Doubts:
     def drive_failed(self, space: FreeSpace, cell: Cell) -> None:
         self._barred.append(space.grid.window(cell, space.robot.radius / 3))
 
-    def set_aside(self, points: Any) -> None:
-        """The cells at (n, 2) points count as solid for as long as they stay unknown."""
-        self._set_aside += map(Point._make, points.tolist())
+    def set_aside(self, cells: Cells) -> None:
+        """The cells count as solid for as long as they stay unknown."""
+        self._set_aside.update(map(Cell._make, cells.tolist()))
 
-    def restrict(self, space: FreeSpace, free: Mask, also: Any = ()) -> Mask:
-        """`free`, less the cells that the robot has found it cannot pass, and those near the (n, 2) points `also`."""
-        occupancy, grid = space.snapshot.occupancy, space.grid
+    def is_set_aside(self, cell: Cell) -> bool:
+        return cell in self._set_aside
+
+    def restrict(self, space: FreeSpace, free: Mask, also: Iterable[Cell] = ()) -> Mask:
+        """`free`, less the cells that the robot has found it cannot pass, and those too near the cells `also`."""
+        occupancy = space.snapshot.occupancy
         self._hidden = [window for window in self._hidden if (occupancy[window] == UNKNOWN).any()]
-        self._set_aside = [point for point in self._set_aside if occupancy[grid.cell(point)] == UNKNOWN]
-        points = [*self._set_aside, *also]
-        if not (self._hidden or self._barred or points):
+        self._set_aside = {cell for cell in self._set_aside if occupancy[cell] == UNKNOWN}
+        cells = [*self._set_aside, *also]
+        if not (self._hidden or self._barred or cells):
             return free
         solid = np.zeros(free.shape, bool)
         for window in self._hidden:
             solid[window] = occupancy[window] == UNKNOWN
-        solid[tuple(grid.cells(points).T)] = True
+        for row, col in cells:
+            solid[row, col] = True
         blocked = dilate(solid, disc(space.grid.span(space.robot.radius)))
         for window in self._barred:
             blocked[window] = True
@@ -102,5 +105,5 @@ class Doubts:
     def forgive(self) -> bool:
         """Give every route and object another chance, except for failed grasps. False if none needed one."""
         doubted = bool(self._unplanned or self._hidden or self._barred or self._set_aside)
-        self._unplanned, self._hidden, self._barred, self._set_aside = set(), [], [], []
+        self._unplanned, self._hidden, self._barred, self._set_aside = set(), [], [], set()
         return doubted

@@ -10,6 +10,7 @@ import numpy as np
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.routes import Route, Router
 from namo_core.values.geometry import Point, bearing, wrap_angle
+from namo_core.values.grid import Cells
 from namo_decision.doubts import Doubts
 from namo_decision.pilot import Pilot
 from namo_decision.viewpoints import places_that_see
@@ -32,19 +33,18 @@ class HeldBackInspector:
         self._views: List[Tuple[Point, float]] = []
         """Each place that was looked at, and the bearing of that look."""
 
-    @staticmethod
-    def metres_to_view(space: FreeSpace, route: Route) -> float:
+    def metres_to_view(self, space: FreeSpace, route: Route) -> float:
         """Return how far to follow a route before the first thing that is held back on it must be settled."""
-        found = _first_on(space, route)
+        found = self._first_on(space, route)
         return math.inf if found is None else max(found[0] + space.robot.radius - VIEW_DISTANCE, 0.0)
 
     def inspect(self, space: FreeSpace, route: Route, tell: Callable[[str], None]) -> bool:
         """Do one thing about what is held back just ahead on a route. Return False if there is nothing."""
-        found = _first_on(space, route)
+        found = self._first_on(space, route)
         if found is None or found[0] + space.robot.radius > _FURTHEST:
             return False
-        cells = found[1]
-        spot = Point(*cells.mean(axis=0).tolist())
+        cells = space.grid.cells(found[1])
+        spot = Point(*found[1].mean(axis=0).tolist())
         if self._has_way_round(space, route, cells):
             self._doubts.set_aside(cells)
             return True
@@ -64,7 +64,7 @@ class HeldBackInspector:
             self._pilot.courtesy.wait(_LOOK_S)
         return True
 
-    def _has_way_round(self, space: FreeSpace, route: Route, cells: Any) -> bool:
+    def _has_way_round(self, space: FreeSpace, route: Route, cells: Cells) -> bool:
         free = self._doubts.restrict(space, space.off_walls, cells)
         detour = self._router.find(space, free, route.cells[-1:])
         return detour is not None and detour.length < route.length + self._cost
@@ -86,17 +86,21 @@ class HeldBackInspector:
             return None
         return (here,) if route.length < space.robot.radius / 2 else space.lead_in[:-1] + route.path
 
+    def _first_on(self, space: FreeSpace, route: Route) -> Optional[Tuple[float, Any]]:
+        """Return how far along a route the robot first touches what is held back, and its (n, 2) points."""
+        unsettled = [
+            point
+            for point in space.snapshot.held_back
+            if not self._doubts.is_set_aside(space.grid.cell(point))
+        ]
+        if not unsettled:
+            return None
+        from scipy.spatial import cKDTree  # Slow to import, and needed only with a camera.
 
-def _first_on(space: FreeSpace, route: Route) -> Optional[Tuple[float, Any]]:
-    """Return how far along a route the robot would first touch what is held back, and that thing's (n, 2) points."""
-    if not space.snapshot.held_back:
-        return None
-    from scipy.spatial import cKDTree  # Slow to import, and needed only with a camera.
-
-    points = np.array(space.snapshot.held_back)
-    gaps, nearest = cKDTree(points).query(route.grid.centers(route.cells))
-    touching = np.flatnonzero(gaps < space.robot.radius)
-    if not len(touching):
-        return None
-    first = points[nearest[touching[0]]]
-    return float(route.along[touching[0]]), points[np.hypot(*(points - first).T) < _ONE_THING]
+        points = np.array(unsettled)
+        gaps, nearest = cKDTree(points).query(route.grid.centers(route.cells))
+        touching = np.flatnonzero(gaps < space.robot.radius)
+        if not len(touching):
+            return None
+        first = points[nearest[touching[0]]]
+        return float(route.along[touching[0]]), points[np.hypot(*(points - first).T) < _ONE_THING]

@@ -18,14 +18,24 @@ from namo_core.values.grid import FREE, UNKNOWN, Cells
 from namo_core.values.objects import MapObject
 
 _USUAL_PUSH_IN_RADII = 5
+WORTH_A_LOOK_M2 = 0.2
+"""The robot drives to look at a lane only where it would see so much more of it."""
 _FAR_M = 8.0
 
 
 def unseen_lanes(space: FreeSpace, blockers: Sequence[MapObject], avoid: Avoid) -> Cells:
-    """The unknown cells that the blockers would be pushed over, if they can be moved in no other way."""
+    """Return the unknown cells that the blockers would be pushed over, if they can be moved in no other way.
+
+    The floor right behind an object is left out: no place shows it, and a push may cross it unseen.
+    """
     lanes = _lanes(space, [item for item in blockers if ways_of(item, space.robot) == [PUSHING]], avoid)
     usual = _USUAL_PUSH_IN_RADII * space.robot.radius
-    found = [unknown_ahead(space, lane, travel_to_walls(space, lane, usual)) for lane in lanes]
+    found = [
+        unknown_ahead(space, lane_of(lane.item.at(lane.pose_after(BLIND)), lane.grasp), metres - BLIND)
+        for lane in lanes
+        for metres in [travel_to_walls(space, lane, usual)]
+        if metres > BLIND
+    ]
     return np.vstack([np.empty((0, 2), np.int64), *found])
 
 

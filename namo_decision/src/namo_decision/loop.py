@@ -25,7 +25,7 @@ from namo_decision.courtesy import Courtesy
 from namo_decision.decision import NO_WAY, Decision, names
 from namo_decision.doubts import Doubts
 from namo_decision.held_back import HeldBackInspector
-from namo_decision.hoping import hoped_for, unseen_lanes
+from namo_decision.hoping import WORTH_A_LOOK_M2, hoped_for, unseen_lanes
 from namo_decision.logbook import Clock, Logbook
 from namo_decision.margins import Margins
 from namo_decision.memory import Memory
@@ -250,8 +250,7 @@ class Run:
                 Outcome.GAVE_UP, f"the limit of {self._settings.max_relocations} relocations is used up"
             )
         self._clearing = space, decision
-        lanes = unseen_lanes(space, decision.blockers, self._doubts.failed_grasps)
-        if self._pilot.peek(space, lanes, f"over which {names(decision.blockers)} may be pushed"):
+        if self._look_at_lanes(space, decision):
             return
         plan = self._mover.plan(space, decision.route.path, decision.open_m)
         self._report(space, decision, plan.relocations)
@@ -266,6 +265,15 @@ class Run:
         ):
             cause = self._doubts.last_cause if self._doubts.failed_grasps else plan.reason
             self._doubts.plan_failed(space, decision.blockers, cause)
+
+    def _look_at_lanes(self, space: FreeSpace, decision: Decision) -> bool:
+        """Look at the floor that a blocker may be pushed over, unless the robot already stands ready to push it."""
+        blockers = [item for item in decision.blockers if item.id != self._mover.approached]
+        unseen, why = (
+            unseen_lanes(space, blockers, self._doubts.failed_grasps),
+            f"over which {names(decision.blockers)} may be pushed",
+        )
+        return self._pilot.peek(space, unseen, why, WORTH_A_LOOK_M2)
 
     def _push_in_hope(self, space: FreeSpace, decision: Decision) -> bool:
         """The lanes have been looked at. True if there is a plan for floor that may lie beyond the blockers."""

@@ -42,6 +42,7 @@ _CORRECTIONS = 2
 """How often in a row the robot plans again because the object's pose was refined on the way to it."""
 _HEADWAY_M = 0.005
 _HAUL_GRAIN = 0.2
+_LINE_UP_M = 0.1
 
 
 class Mover:
@@ -69,6 +70,8 @@ class Mover:
         self._suffix: Tuple[Shift, ...] = ()
         self._clearing_path: Path = ()
         self._corrections = 0
+        self.approached = ""
+        """The object that the robot has driven up to, and not yet begun to move."""
         self.failures = 0
         """Releases that have failed since the last that did not."""
 
@@ -88,8 +91,13 @@ class Mover:
     def relocate(self, space: FreeSpace, relocation: Relocation) -> None:
         """Line 12 of Alg. 1. It returns early when the map changes under it; the loop then decides anew."""
         carry = relocation.carry
-        if not self._pilot.drive(space, relocation.approach):
+        # A push lines itself up, so a base that is at its start as nearly as its pose is known need not drive.
+        is_there = isinstance(carry, Push) and path_length(relocation.approach) < min(
+            3 * space.robot.margin, _LINE_UP_M
+        )
+        if not (is_there or self._pilot.drive(space, relocation.approach)):
             return
+        self.approached = carry.object_id
         snapshot = self._pilot.courtesy.calm()
         planned, item = _find(space.snapshot, carry.object_id), _find(snapshot, carry.object_id)
         if planned is None or item is None:
@@ -103,7 +111,7 @@ class Mover:
             return
         if self._thinks_again(space, snapshot, relocation):
             return
-        self._corrections, self.planned_on, self._at = 0, space, snapshot.pose.point
+        self._corrections, self.planned_on, self._at, self.approached = 0, space, snapshot.pose.point, ""
         self._placed = item.at(carry.to)
         if self._pilot.courtesy.clear(_floor_needed(item, carry)):
             way.carry_out(self, item, carry)

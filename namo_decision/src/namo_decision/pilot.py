@@ -25,6 +25,7 @@ from namo_decision.viewpoints import any_in_sight, places_that_see, way_to_viewp
 
 _VIEW_OVERLAP = 0.8
 _PEEKS = 4
+_SEEN_ON_THE_WAY = 0.2
 _AHEAD = 0.3
 """Even a narrow laser sees this far to each side of its axis, in radians."""
 _FAILURES_BEFORE_REROUTING = 3
@@ -75,23 +76,28 @@ class Pilot:
             if not (self._spin_for(space, unseen) or self.peek(space, unseen, "over which the route leads")):
                 self._doubts.look_failed(space, unknown)
 
-    def peek(self, space: FreeSpace, unseen: Cells, why: str) -> bool:
+    def peek(self, space: FreeSpace, unseen: Cells, why: str, least_m2: float = 0.0) -> bool:
         """Drive to where hidden cells should be in sight. False if there is no such place, or enough were tried.
 
-        `why` tells the user what those cells are needed for.
+        `why` tells the user what those cells are needed for. The place must show at least `least_m2` of them.
         """
         if not len(unseen):
             return False
         grid, reach = space.grid, 3 * space.robot.radius
         subject = grid.center(unseen[len(unseen) // 2])
         tried = [place for place, other in self._peeks if math.dist(other, subject) < reach]
-        route = None if len(tried) >= _PEEKS else way_to_viewpoint(space, self._router, unseen, tried)
+        route = (
+            None if len(tried) >= _PEEKS else way_to_viewpoint(space, self._router, unseen, tried, least_m2)
+        )
         if route is None:
             return False
         self._tell(space, f"looking at the floor at ({subject.x:.1f}, {subject.y:.1f}), {why}")
         self._peeks.append((route.path[-1], subject))
         if self.drive(space, space.lead_in[:-1] + route.path):
-            self.face(FreeSpace(self.courtesy.calm(), space.robot, space), subject)
+            now = FreeSpace(self.courtesy.calm(), space.robot, space)
+            # A laser may have seen the cells on the way, though the camera faces elsewhere.
+            if now.grid != grid or now.known[tuple(unseen.T)].mean() < _SEEN_ON_THE_WAY:
+                self.face(now, subject)
         return True
 
     def _into_goal(self, space: FreeSpace, path: Path, goal: Goal) -> Path:

@@ -79,15 +79,16 @@ def _transparent(space: FreeSpace) -> Mask:
 
 
 def way_to_viewpoint(
-    space: FreeSpace, router: Router, unseen: Cells, tried: Sequence[Point]
+    space: FreeSpace, router: Router, unseen: Cells, tried: Sequence[Point], least_m2: float = 0.0
 ) -> Optional[Route]:
     """A safe route to the nearby place that shows the most of `unseen` for the least driving, if one shows any.
 
-    Objects are taken to block sight. Places near those `tried`, and near the robot, are left out.
+    Objects are taken to block sight. Places near those `tried`, and near the robot, are left out, and so are those that
+    show less than `least_m2` of floor.
     """
     grid, radius, here = space.grid, space.robot.radius, space.snapshot.pose.point
     targets = unseen[:: math.ceil(len(unseen) / _SAMPLES)].tolist()
-    clear = _transparent(space)
+    clear, sample_m2 = _transparent(space), len(unseen) * grid.resolution**2 / len(targets)
     rows, cols = grid.window(Cell(*unseen.mean(axis=0).astype(int).tolist()), _RANGE_IN_RADII * radius)
     spacing = max(round(grid.span(radius / 2)), 1)
     places = np.argwhere(space.reachable[rows, cols][::spacing, ::spacing]) * spacing + (
@@ -98,7 +99,7 @@ def way_to_viewpoint(
     for place, point in zip(places.tolist(), grid.centers(places).tolist()):
         if all(math.dist(point, other) > radius / 2 for other in (here, *tried)):
             shown = sum(line_cost(clear, Costs().tolls, 0, *place, *target) >= 0 for target in targets)
-            if shown:
+            if shown and shown * sample_m2 >= least_m2:
                 ranked.append((round((math.dist(point, here) + 2 * radius) / shown**2, 6), place))
     for _, place in sorted(ranked)[:_SAMPLES]:
         route = router.find(space, space.safe, np.array([place]))

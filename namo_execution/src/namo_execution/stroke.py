@@ -18,7 +18,7 @@ from namo_execution.steering import LEEWAY, TIME_LIMIT_S, Base
 MOVED = 0.025
 """An object has made headway once it has gone so many metres."""
 
-_CREEP = 0.04
+_CREEP = 0.06
 """In m/s: until the object gives, and for the last centimetres."""
 _HEADING_GAIN, _SKEW_GAIN = 4.0, 16.0
 """Radians turned a metre, for each radian of error. Behind a round bumper the object turns away by about 3, so the

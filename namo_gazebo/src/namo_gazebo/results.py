@@ -31,6 +31,8 @@ class Trial:
     paint: bool = True
     overshoot_m: Optional[float] = None
     """The most by which a push took its object further than was planned."""
+    goal_error_m: Optional[float] = None
+    """How far from the goal's centre the robot really ended."""
 
     def write(self, path: Path) -> None:
         write_whole(path, json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n")

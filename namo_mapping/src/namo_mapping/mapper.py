@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any, Callable, Deque, Iterable, NamedTuple, Optional, Sequence, Tuple
 
 import numpy as np
-from scipy import ndimage
 
 from namo_core.configuration.config import Scans
 from namo_core.floor.raster import Patch
@@ -21,10 +20,10 @@ from namo_mapping import hitched
 from namo_mapping.body import BodyFilter
 from namo_mapping.cells import disc_at, union, whole, widened
 from namo_mapping.chart import Chart, resample
-from namo_mapping.counting import LOSS
-from namo_mapping.detectors.base import Doubt
+from namo_mapping.detectors.base import Doubt, Findings
 from namo_mapping.detectors.choice import detector_for
 from namo_mapping.detectors.passages import fronts_in_passages
+from namo_mapping.duplicate_walls import drop_duplicate_walls
 from namo_mapping.layers import Layers
 from namo_mapping.occupancy import Rules, explained_by, halo, render
 from namo_mapping.pushes import PushedObject
@@ -39,8 +38,6 @@ from namo_mapping.tracking import Tracker
 
 _JUMP = 0.15
 """A correction that moves the floor a metre from the robot by more than this, in metres, makes the map stale."""
-_NEAR, _ECHO = 1.5, 0.25
-"""Our hits within `_ECHO` metres of a SLAM map's wall are that wall, and are kept only `_NEAR` the robot."""
 _CLOCK_RESET_S = 2.0
 
 
@@ -81,6 +78,9 @@ class Mapper:
         self.doubts: Sequence[Doubt] = ()
         """What the detector held back in its last frame."""
         longest = max((2 * largest(kind).extent for kind in self.classes.values()), default=0.0)
+        self._above_objects = 1.25 * max(
+            (largest(kind).height for kind in self.classes.values()), default=0.0
+        )
         holds_back = camera is not None and self.detector is not None
         self.rules = Rules(
             settings.object_margin + robot.margin, longest, holds_back, settings.clear_saved_map
@@ -161,13 +161,14 @@ class Mapper:
         others[~others] = self._is_obstacle(self._camera_body, to_local(robot, points[~others, :2])[0])
         movable = np.zeros(len(points), bool)
         if self.detector is not None:
-            seen, doubts, sort = self.detector.look(view, self.layers.objects, keep)
-            width = 2 * (self.robot.radius + self.robot.margin + self.layers.grid.resolution)
-            fronts = fronts_in_passages(view, doubts, self._obstacles_near, width)
-            self.doubts = [doubt for doubt in doubts if all(doubt.item is not each.item for each in fronts)]
-            self._track_detections(seen._replace(sightings=[*seen.sightings, *fronts]), place)
-            told, movable = sort(points, pixels)
+            findings = self._with_fronts(view, self.detector.look(view, self.layers.objects, keep))
+            self.doubts = findings.doubts
+            self._track_detections(findings.seen, place)
+            told, movable = findings.sort(points, pixels)
             others &= told
+            # From so near that a point's top is out of view, the camera cannot overturn what it has seen of it.
+            above = np.column_stack((points[:, :2], np.full(len(points), self._above_objects)))
+            movable &= view.has_in_view(above) | ~self.tally.is_fixed(points[:, :2])
         self.cover(view.bounds(options.range))
         self._touch(self.tally.add_view(view, points[others], movable[others], options.range))
 
@@ -244,12 +245,7 @@ class Mapper:
 
     def vacate(self, item: MapObject) -> None:
         """An object was lifted, or its place was seen to be empty from close by."""
-        grid = self.cover()
-        window = widened(
-            halo(grid, item, self.rules.margin).window, 4 + math.ceil(grid.span(self.rules.margin)), grid
-        )
-        solid = self.tally.cells["score"][window] > 0
-        self._free(Patch(window, explained_by(grid, window, [item], self.rules.margin, solid)))
+        self._erase(item)
         self.tracker.vacate(self.layers, item)
 
     def settle(self, item: MapObject) -> None:
@@ -291,7 +287,9 @@ class Mapper:
             self._jumped_at = -math.inf
         if last and last.correction and place.correction and last.correction != place.correction:
             shift = place.correction.compose(last.correction.inverse)
-            self.tracker.jump(self.layers, shift, place.robot)
+            for item in self.tracker.jump(self.layers, shift, place.robot):
+                self._erase(item)
+                self.tracker.leave(item)
             moved = math.dist(shift.to_world(place.robot), place.robot.point)
             if moved + abs(wrap_angle(shift.yaw)) > _JUMP:
                 self._follow_slam()
@@ -307,6 +305,17 @@ class Mapper:
         unseen = self._in_blind_spot(seen.absent, place)
         self._track(seen._replace(absent=[item for item in seen.absent if item not in unseen]), place)
 
+    def _with_fronts(self, view: View, findings: Findings) -> Findings:
+        """Return the findings with the objects accepted that show only their front, and leave no room to pass."""
+        width = 2 * (self.robot.radius + self.robot.margin + self.layers.grid.resolution)
+        fronts = fronts_in_passages(view, findings.doubts, self._obstacles_near, width)
+        return findings._replace(
+            seen=findings.seen._replace(sightings=[*findings.seen.sightings, *fronts]),
+            doubts=[
+                doubt for doubt in findings.doubts if all(doubt.item is not each.item for each in fronts)
+            ],
+        )
+
     def _in_blind_spot(self, objects: Iterable[MapObject], place: Place) -> Sequence[MapObject]:
         return [item for item in objects if in_blind_spot(item, place.robot, self.robot.radius)]
 
@@ -321,6 +330,13 @@ class Mapper:
         if self.chart is not None:
             solid |= self.chart.cells[window] == OCCUPIED
         return grid.centers(np.argwhere(solid) + (rows.start, cols.start))
+
+    def _erase(self, item: MapObject) -> None:
+        """Free the floor at a pose that an object no longer has, with the hits that it made there."""
+        grid, margin = self.cover(), self.rules.margin
+        window = widened(halo(grid, item, margin).window, 4 + math.ceil(grid.span(margin)), grid)
+        solid = self.tally.cells["score"][window] > 0
+        self._free(Patch(window, explained_by(grid, window, [item], margin, solid)))
 
     def _start_anew(self) -> None:
         for item in self.layers.objects:
@@ -351,8 +367,8 @@ class Mapper:
     def _draw(self) -> None:
         if self._changed is None:
             return
-        if self._has_slam and self._place is not None:
-            self._drop_echoes(self._changed, self._place.robot)
+        if self._has_slam and self.chart is not None and self._place is not None:
+            self._changed = drop_duplicate_walls(self.tally, self.chart, self._changed, self._place.robot)
         layers = self.layers
         window, cells, stale, held_back = render(
             self.tally, self.chart, *self._drawn, self.rules, self._changed
@@ -367,21 +383,6 @@ class Mapper:
                 map(Point._make, layers.grid.centers(np.argwhere(self._held_back)).tolist())
             )
         self._changed = None
-
-    def _drop_echoes(self, changed: Window, robot: Pose) -> None:
-        assert self.chart is not None
-        grid = self.tally.grid
-        reach = math.ceil(grid.span(_ECHO))
-        window = widened(changed, reach, grid)
-        walls = self.chart.cells[window] == OCCUPIED
-        echoes = self.tally.on_laser_plane(window) & (self.chart.cells[window] == FREE)
-        echoes &= ndimage.maximum_filter(walls, 2 * reach + 1)
-        # Where we see through its wall and hit just behind, ours is the only wall that is left.
-        echoes &= ~ndimage.maximum_filter(walls & (self.tally.cells["score"][window] <= -LOSS), 5)
-        centers = grid.centers(np.argwhere(echoes) + (window[0].start, window[1].start))
-        echoes[echoes] = np.hypot(*(centers - robot.point).T) > _NEAR
-        self.tally.forget(window, echoes)
-        self._touch(window)
 
     def _free(self, patch: Patch) -> None:
         self.tally.free(patch)

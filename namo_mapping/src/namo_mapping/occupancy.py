@@ -18,6 +18,8 @@ from namo_mapping.counting import FIXED, LOSS, MOVABLE, ONCE, STALE
 from namo_mapping.tally import Tally
 
 _AROUND = np.ones((3, 3), dtype=bool)
+_FIXED_SHARE = 1 / 3
+"""A small obstacle is no object once the camera has seen that of this share of its cells."""
 _PERSON = 0.75
 """What is gone from another node's grid may be as long as this, in metres, or as the largest class."""
 
@@ -69,7 +71,9 @@ def render(
     if chart is not None:
         theirs = chart.cells[window]
         walls = theirs == OCCUPIED
-        fixed |= (chart.fixed[window] | chart.is_saved) & walls
+        fixed |= chart.fixed[window] & walls
+        if chart.is_saved:  # What no sensor has hit is not for a camera to tell: it may be a drawn line.
+            fixed |= walls & ~_grown(solid, 2)
         movable |= chart.movable[window]
         gone = explained_by(grid, window, vacated, rules.margin, walls)
         if not chart.is_saved:
@@ -88,8 +92,8 @@ def render(
     cells = np.where((free | explained) & ~solid, np.int8(FREE), np.int8(UNKNOWN))
     held_back = np.zeros_like(solid)
     if rules.holds_back:
-        plain = solid & ~_grown(movable, 1)
-        held_back = solid & ~_longer_than(plain, grid.span(rules.largest) + 3) & (movable | ~fixed)
+        small = solid & ~_longer_than(solid & ~_grown(movable, 1), grid.span(rules.largest) + 3)
+        held_back = small & (movable | ~_mostly(fixed & ~movable, small))
         solid &= ~held_back
     cells[solid] = OCCUPIED
     inner = part_of(window, shown)
@@ -133,6 +137,13 @@ def _longer_than(solid: Mask, cells: float) -> Mask:
     parts, _ = ndimage.label(solid, _AROUND)
     spans = [math.hypot(r.stop - r.start, c.stop - c.start) for r, c in ndimage.find_objects(parts)]
     return (np.array([0, *spans]) > cells)[parts]
+
+
+def _mostly(marked: Mask, solid: Mask) -> Mask:
+    """Return the solid cells of each thing of which a good part is marked. One cell misjudged decides nothing."""
+    things, count = ndimage.label(_grown(solid, 1), _AROUND)
+    sizes, marks = (np.bincount(things[cells], minlength=count + 1) for cells in (solid, solid & marked))
+    return np.asarray(solid & (marks >= _FIXED_SHARE * sizes)[things])
 
 
 def _grown(mask: Mask, cells: int) -> Mask:

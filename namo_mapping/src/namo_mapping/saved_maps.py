@@ -8,10 +8,9 @@ import numpy as np
 from scipy import ndimage
 
 from namo_core.values.grid import FREE, OCCUPIED, Grid, Occupancy
+from namo_mapping.duplicate_walls import SAME_WALL
 
 _SLAM_PERIOD_S = 30.0
-_SAME_WALL = 0.25
-"""A wall that lies within this many metres in another map is the same wall."""
 _LEAST_CHANGE = 0.3
 """Two maps differ if they disagree on walls of at least this length, in metres."""
 
@@ -32,7 +31,7 @@ def contradicts(old: Occupancy, new: Occupancy, grid: Grid) -> bool:
 
     They do if one has a wall on floor that the other shows as free, or if most of the old one's walls are gone.
     """
-    size = 2 * math.ceil(grid.span(_SAME_WALL)) + 1
+    size = 2 * math.ceil(grid.span(SAME_WALL)) + 1
     lost, gained = (
         (one == OCCUPIED) & ~ndimage.maximum_filter(other == OCCUPIED, size)
         for one, other in ((old, new), (new, old))

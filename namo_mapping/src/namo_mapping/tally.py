@@ -129,6 +129,11 @@ class Tally:
     def forget(self, window: Window, mask: Mask) -> None:
         self.cells[window][mask] = 0
 
+    def is_fixed(self, points: Floats) -> Mask:
+        """Return which of (n, 2) points lie in a cell where the camera has seen something that is no object."""
+        rows, cols = np.clip(self.grid.cells(points), 0, np.subtract(self.grid.shape, 1)).T
+        return np.asarray(self.cells["flags"][rows, cols] & FIXED > 0)
+
     def on_laser_plane(self, window: Window) -> Mask:
         """The solid cells that a laser can see."""
         cells = self.cells[window]

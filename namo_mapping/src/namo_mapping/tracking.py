@@ -31,7 +31,8 @@ _FADE = 0.95
 """What a detection's weight is multiplied by with each later one."""
 _TURNED = 0.35
 _RECENT_S, _RECENT_NEARBY_S, _NEARBY = 3.0, 30.0, 1.5
-_CARRIED_ALONG = 0.08
+_CARRIED_ALONG = 0.04
+"""An object goes with the corrections of localisation once they add up to this many metres."""
 _MOST_VACATED = 1000
 
 _log = logging.getLogger(__name__)
@@ -162,9 +163,13 @@ class Tracker:
         self.pinned.pop(item.id, None)
         self._tracks[item.id], self._lost[item.id] = _Track(), item
 
+    def leave(self, item: MapObject) -> None:
+        """Note a pose that an object no longer has, at which another node's grid may still show it."""
+        self.vacated = [*self.vacated[-_MOST_VACATED:], item]
+
     def vacate(self, layers: Layers, item: MapObject) -> None:
         """An object was lifted, or its place was seen to be empty from close by."""
-        self.vacated = [*self.vacated[-_MOST_VACATED:], item]
+        self.leave(item)
         self._lifted.setdefault(item.id, item)
         self._remove(layers, item)
 
@@ -178,19 +183,26 @@ class Tracker:
         self._lost.pop(item.id, None)
         layers.detect([item])
 
-    def jump(self, layers: Layers, shift: Pose, robot: Pose) -> None:
-        """Localisation has corrected itself: what the robot would have put at a pose, it now puts at `shift` of it."""
+    def jump(self, layers: Layers, shift: Pose, robot: Pose) -> List[MapObject]:
+        """Follow a correction of localisation, and return the objects that went with it, at their old poses.
+
+        What the robot would have put at a pose, it now puts at `shift` of it.
+        """
+        carried = []
         for item in layers.objects:
-            track, moved = self._tracks[item.id], shift.compose(item.pose)
-            distance = math.dist(moved.point, item.pose.point)
+            track = self._tracks[item.id]
+            distance = math.dist(shift.to_world(item.pose), item.pose.point)
             track.tolerance += distance
             track.weight /= 1 + (distance / _SAME_PLACE) ** 4
+            track.otherwise = moved = shift.compose(track.otherwise or item.pose)
             # Near the robot, an object's place against it matters most, and odometry has kept that.
             recent = _RECENT_NEARBY_S if math.dist(moved.point, robot.point) < _NEARBY else _RECENT_S
-            if track.mean is None and distance > _CARRIED_ALONG and abs(self.now - track.seen_at) < recent:
+            is_off = math.dist(moved.point, item.pose.point) > _CARRIED_ALONG
+            if track.mean is None and is_off and abs(self.now - track.seen_at) < recent:
                 layers.detect([item.at(moved._replace(yaw=wrap_angle(moved.yaw)))])
-            else:
-                track.otherwise = shift.compose(track.otherwise or item.pose)
+                track.otherwise = None
+                carried.append(item)
+        return carried
 
     def _average(self, layers: Layers, known: Optional[MapObject], sighting: Sighting) -> MapObject:
         """A detector's noise averages out. One that reports the very same pose twice has none."""

@@ -29,7 +29,8 @@ _HARM = (0.0, 0.2, 0.4, 1.5)
 """What each counts for, in pushes; the last is for a place that cuts the floor in two."""
 _UNSEEN_WAY = 0.1
 """What it adds if the way round leads over unknown floor, where a wall may be."""
-_PUSHES_PER_METRE = 0.05
+_PUSHES_PER_METRE_DRIVEN, _PUSHES_PER_METRE_PUSHED = 0.05, 0.15
+"""The robot pushes at about a third of the speed at which it drives."""
 _NEAR_IN_RADII = 4
 _WAYPOINT_SPACING = 4
 """Of the places on a lane that open no new side, so many apart are searched on from."""
@@ -107,7 +108,7 @@ class Lookahead:
             self._left -= 1
             step = Step(placed, lane.grasp, handling.grasps[lane.grasp], end)
             world, steps = handling.world.after(step), (*parent.steps, step)
-            cost = parent.cost + 1 + _PUSHES_PER_METRE * (approach + metres)
+            cost = parent.cost + 1 + _PUSHES_PER_METRE_DRIVEN * approach + _PUSHES_PER_METRE_PUSHED * metres
             if self._is_solved(_without_lifts(world)):
                 harm = _harm(handling, step, longest - metres)
                 yield _Node(cost + harm, next(self._turns), cost, world.state, steps, True)

@@ -136,7 +136,7 @@ class Driving(_Section):
     handover: Length = 0.4
     corridor: Length = 0.15
     settle: Length = 0.3
-    push_speed: Annotated[Number, Field(ge=0.02, le=0.3)] = 0.08
+    push_speed: Annotated[Number, Field(ge=0.02, le=0.3)] = 0.1
     haul_speed: Annotated[Number, Field(ge=0.05, le=0.5)] = 0.2
 
 

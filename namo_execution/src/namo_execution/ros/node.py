@@ -23,7 +23,7 @@ from namo_execution.ros.base import RosBase
 from namo_execution.ros.driver import Check, Driver
 from namo_execution.ros.pusher import RosPusher
 from namo_execution.ros.waiting import Waiter
-from namo_execution.steering import Interruptible
+from namo_execution.steering import Interruptible, turn_to
 from namo_ros import convert
 from namo_ros.client import Client
 from namo_ros.clock import Deadline, Pulse, Watchdog
@@ -33,6 +33,8 @@ from namo_ros.node import OK, WARN, Health, publish_health, run_node
 from namo_ros.server import Ending, Job, Server, Worker
 
 _STEERING_PERIOD_S = 0.09
+_TURN_TOLERANCE = 0.05
+"""In radians. A robot that pushes turns by odometry: move_base drives off whenever the pose in the map jumps."""
 
 
 class ExecutionNode:
@@ -59,7 +61,7 @@ class ExecutionNode:
     def _on_tf(self) -> None:
         """Steering goes on with the next pose, but need not with each."""
         now = rospy.get_time()
-        if self._doing in (PUSH, HAUL) and abs(now - self._woken_at) > _STEERING_PERIOD_S:
+        if self._doing in (PUSH, HAUL, msg.StepGoal.TURN) and abs(now - self._woken_at) > _STEERING_PERIOD_S:
             self._woken_at = now
             self._pulse.wake()
 
@@ -113,6 +115,8 @@ class ExecutionNode:
                 snapshot = replace(snapshot, pose=self._frames.robot()[0])
         if step.kind == step.DRIVE and step.path:
             self._drive(job, snapshot, check)
+        elif step.kind == step.TURN and self._base and self._pusher:
+            turn_to(Interruptible(self._base, check), step.to.theta, _TURN_TOLERANCE)
         elif step.kind == step.TURN:
             self._driver.turn(snapshot, step.to.theta, check)
         elif step.kind in (step.GRASP, step.RELEASE):

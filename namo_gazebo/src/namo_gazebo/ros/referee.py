@@ -22,7 +22,7 @@ from namo_core.values.geometry import Pose
 from namo_core.values.objects import PUSH
 from namo_gazebo.results import Trial
 from namo_gazebo.scoring import Body, PushWatch, faults, is_an_object, tilt_of
-from namo_gazebo.world import CONTACTS_TOPIC, is_ours
+from namo_gazebo.world import CONTACTS_TOPIC, ROBOT_MODEL, is_ours
 from namo_ros.clock import Deadline
 from namo_ros.convert import pose3_from, pose_from
 from namo_ros.frames import Frames
@@ -152,6 +152,7 @@ def _judge(config: Config) -> None:
         round(belief.worst, 3),
         rospy.get_param("~paint", True),
         steps.pushes.worst_overshoot,
+        round(math.dist(bodies[ROBOT_MODEL][:2], scenario.task.goal.center), 3),
     )
     trial.write(Path(rospy.get_param("~result")))
     end_launch("the trial is scored")

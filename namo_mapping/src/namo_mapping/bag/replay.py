@@ -63,7 +63,12 @@ class Replay:
         sees = config.mapper in ("rgbd", "hydra") or camera.detector == "tags"
         layers = Layers(config.grid, config.grows)
         self.mapper = Mapper(
-            layers, config.robot, self._classes.values(), config.scans, camera if sees else None
+            layers,
+            config.robot,
+            self._classes.values(),
+            config.scans,
+            camera if sees else None,
+            config.mapper != "layers",
         )
         self.read: Counter[str] = Counter()
         self.left_out: Counter[str] = Counter()

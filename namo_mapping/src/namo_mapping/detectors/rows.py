@@ -26,19 +26,14 @@ def in_rows(
 ) -> List[Optional[Doubt]]:
     """The doubts about each proposal, given its neighbours. With no gap there may be two objects, and no more."""
     everything = [*proposed, *standing]
-
-    def touching(one: MapObject) -> List[MapObject]:
-        return [other for other in everything if other is not one and _gap(one, other) <= _TOUCHING]
-
-    def is_part_of_more(item: MapObject) -> bool:
-        row = touching(item)
-        is_long = len(row) > 1 or any(len(touching(other)) > 1 for other in row)
-        return is_long or any(is_one_piece(cloud, item, other) for other in everything if other is not item)
+    fronts = [doubt.item for doubt in doubts if doubt and doubt.reason == ONLY_FRONT]
 
     def judge(item: MapObject, own: Optional[Doubt]) -> Optional[Doubt]:
-        if (own is None or own.reason == ONLY_FRONT) and is_part_of_more(item):
+        # A front may yet be accepted as it is, so the fronts of one long thing are told here too.
+        neighbours = everything if own is None else [*fronts, *standing] if item in fronts else []
+        if _is_part_of_more(cloud, item, neighbours):
             return Doubt(item, "it may be part of something larger")
-        if own is None and any(doubt and doubt.item is other for other in touching(item) for doubt in doubts):
+        if own is None and any(doubt and doubt.item in _touching(item, everything) for doubt in doubts):
             return Doubt(item, "it touches something that is not yet known")
         return own
 
@@ -53,6 +48,17 @@ def in_rows(
         None if doubt and is_vouched_for(item, doubt) else doubt for item, doubt in zip(proposed, given)
     ]
     return [judge(item, doubt) for item, doubt in zip(proposed, doubts)]
+
+
+def _touching(item: MapObject, others: Sequence[MapObject]) -> List[MapObject]:
+    return [other for other in others if other is not item and _gap(item, other) <= _TOUCHING]
+
+
+def _is_part_of_more(cloud: Cloud, item: MapObject, others: Sequence[MapObject]) -> bool:
+    """Return whether a fit stands in a row of three or more, or is of one piece with another."""
+    row = _touching(item, others)
+    is_long = len(row) > 1 or any(len(_touching(other, others)) > 1 for other in row)
+    return is_long or any(is_one_piece(cloud, item, other) for other in others if other is not item)
 
 
 def is_one_piece(cloud: Cloud, one: MapObject, other: MapObject) -> bool:

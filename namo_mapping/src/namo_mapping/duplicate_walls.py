@@ -1,0 +1,36 @@
+"""Our laser's hits beside the walls of a SLAM map, which would make each wall thicker as the pose wanders."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import ndimage
+
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import FREE, OCCUPIED, Window
+from namo_mapping.cells import widened
+from namo_mapping.chart import Chart
+from namo_mapping.counting import LOSS
+from namo_mapping.tally import Tally
+
+SAME_WALL = 0.25
+"""What lies within this many metres of a map's wall is that wall, seen from a pose that is a little off."""
+_KEPT_WITHIN = 1.5
+"""They are kept only so many metres round the robot."""
+
+
+def drop_duplicate_walls(tally: Tally, chart: Chart, changed: Window, robot: Pose) -> Window:
+    """Forget such hits in and round a window, and return the wider window in which cells may have changed."""
+    grid = tally.grid
+    reach = math.ceil(grid.span(SAME_WALL))
+    window = widened(changed, reach, grid)
+    walls = chart.cells[window] == OCCUPIED
+    duplicates = tally.on_laser_plane(window) & (chart.cells[window] == FREE)
+    duplicates &= ndimage.maximum_filter(walls, 2 * reach + 1)
+    # Where we see through its wall and hit just behind, ours is the only wall that is left.
+    duplicates &= ~ndimage.maximum_filter(walls & (tally.cells["score"][window] <= -LOSS), 5)
+    centers = grid.centers(np.argwhere(duplicates) + (window[0].start, window[1].start))
+    duplicates[duplicates] = np.hypot(*(centers - robot.point).T) > _KEPT_WITHIN
+    tally.forget(window, duplicates)
+    return window
