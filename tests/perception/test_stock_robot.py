@@ -176,3 +176,13 @@ def test_one_cell_that_the_camera_misjudged_does_not_close_a_doorway():
     assert front["score"] > 0
     front["flags"] |= FIXED
     assert not (rig.cells(2.7, 1.7, 3.3, 2.3) == OCCUPIED).any()
+
+
+def test_a_carton_that_went_along_with_a_jump_comes_back_with_it():
+    rig = waffle()
+    sense(rig, Pose(1.6, 2), [IN_THE_DOOR])
+    rig.time += 10
+    for robot, shift in ((Pose(1.6, 2), 0.13), (Pose(1.3, 2), 0)):
+        rig.correction = Pose(0, shift)
+        rig.read(laser(robot, [], reach=0.5), robot)
+        assert rig.layers.objects[0].pose.y == pytest.approx(2 + shift, abs=0.02)

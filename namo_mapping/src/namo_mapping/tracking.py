@@ -33,6 +33,8 @@ _TURNED = 0.35
 _RECENT_S, _RECENT_NEARBY_S, _NEARBY = 3.0, 30.0, 1.5
 _CARRIED_ALONG = 0.04
 """An object goes with the corrections of localisation once they add up to this many metres."""
+_JUMP_BACK_S = 3.0
+"""A particle filter often undoes a jump within so many seconds. An object that went along must come back too."""
 _MOST_VACATED = 1000
 
 _log = logging.getLogger(__name__)
@@ -43,6 +45,8 @@ class _Track:
     tolerance: float = math.inf
     strikes: int = 0
     seen_at: float = -math.inf
+    follows_at: float = -math.inf
+    """When the object was last near and fresh enough to go along with a correction."""
     otherwise: Optional[Pose] = None
     """Where the object is if the jumps since it was last seen have moved the map, and not the robot."""
     mean: Optional[Pose] = None
@@ -197,8 +201,10 @@ class Tracker:
             track.otherwise = moved = shift.compose(track.otherwise or item.pose)
             # Near the robot, an object's place against it matters most, and odometry has kept that.
             recent = _RECENT_NEARBY_S if math.dist(moved.point, robot.point) < _NEARBY else _RECENT_S
+            if abs(self.now - track.seen_at) < recent:
+                track.follows_at = self.now
             is_off = math.dist(moved.point, item.pose.point) > _CARRIED_ALONG
-            if track.mean is None and is_off and abs(self.now - track.seen_at) < recent:
+            if track.mean is None and is_off and abs(self.now - track.follows_at) < _JUMP_BACK_S:
                 layers.detect([item.at(moved._replace(yaw=wrap_angle(moved.yaw)))])
                 track.otherwise = None
                 carried.append(item)
