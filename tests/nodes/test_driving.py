@@ -9,8 +9,8 @@ from namo_core.values.geometry import Point, Pose, rectangle
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Snapshot
-from namo_execution.driving import route_map, waypoints
-from support import box, room
+from namo_execution.driving import handover_at, route_map, waypoints
+from support import box, carton, room
 
 STAIRS = tuple(Point(0.02 * ((step + 1) // 2), 0.02 * (step // 2)) for step in range(201))
 EXACT = Driving(tolerance=0, handover=0)
@@ -62,3 +62,9 @@ def test_move_base_can_leave_an_object_that_a_jump_has_put_beneath_the_robot():
     snapshot = room(objects=[box("b", 1.2, 2, 1.57)])
     grid, cells = route_map(snapshot, (Point(1, 2), Point(0.6, 2)), 0.3, 0.15)
     assert cells[grid.cell((1.19, 2))] == FREE and cells[grid.cell((1.22, 2.13))] != FREE
+
+
+def test_a_corner_round_an_object_is_not_cut():
+    leg = Pose(1.4, 2), Pose(1.4, 2.55), Pose(2.6, 2.55)
+    assert handover_at(*leg, room(objects=[]), 0.25, 0.4) == 0.4
+    assert handover_at(*leg, room(objects=[carton("c", 2, 2)]), 0.25, 0.4) == 0.1

@@ -10,7 +10,7 @@ import shapely
 
 from namo_core.configuration.config import Driving
 from namo_core.values.extent import upright
-from namo_core.values.geometry import Path, Pose, bearing
+from namo_core.values.geometry import Path, Pose, bearing, split_path
 from namo_core.values.grid import FREE, OCCUPIED, Grid, Occupancy
 from namo_core.values.snapshot import Snapshot
 
@@ -33,6 +33,21 @@ def waypoints(path: Path, start: Pose, driving: Driving) -> List[Pose]:
         last = Pose(x, y, bearing(last, (x, y)) if steerable else last.yaw)
         goals.append(last)
     return goals
+
+
+def handover_at(
+    before: Pose, corner: Pose, after: Pose, snapshot: Snapshot, clearance: float, most: float
+) -> float:
+    """Return how far before a corner the next goal may be sent, which is at `most` metres.
+
+    The base then cuts the corner. That must not take it within `clearance` of an object, which it would shove.
+    """
+    objects = [shapely.Polygon(item.footprint) for item in snapshot.objects]
+    for metres in (most, most / 2):
+        cut = shapely.LineString([split_path((corner.point, before.point), metres)[0][-1], after.point])
+        if all(cut.distance(shape) >= clearance for shape in objects):
+            return metres
+    return most / 4
 
 
 def route_map(snapshot: Snapshot, path: Path, radius: float, corridor: float) -> Tuple[Grid, Occupancy]:

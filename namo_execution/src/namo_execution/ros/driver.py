@@ -15,7 +15,7 @@ from namo_core.values.extent import upright
 from namo_core.values.geometry import Path, Pose, rest_of, wrap_angle
 from namo_core.values.grid import OCCUPIED, Grid, Occupancy
 from namo_core.values.snapshot import Snapshot
-from namo_execution.driving import route_map, waypoints
+from namo_execution.driving import handover_at, route_map, waypoints
 from namo_ros import convert
 from namo_ros.arrays import FastGrid
 from namo_ros.client import Client
@@ -48,10 +48,13 @@ class Driver:
         if self.move_base.is_running:
             start = self._frames.robot()[0]
             path = rest_of(path, start.point)
-        *corners, end = waypoints(path, start, self._config.drive)
-        for corner in corners:
-            self._go(corner, self._config.drive.handover, check)
-        self._go(end, 0, check)
+        driving, radius = self._config.drive, self._config.robot.radius
+        goals = waypoints(path, start, driving)
+        for leg in zip([start, *goals], goals, goals[1:]):
+            self._go(
+                leg[1], handover_at(*leg, snapshot, radius - driving.tolerance / 2, driving.handover), check
+            )
+        self._go(goals[-1], 0, check)
 
     def turn(self, snapshot: Snapshot, yaw: float, check: Check) -> None:
         self._prepare(snapshot, (), check)
