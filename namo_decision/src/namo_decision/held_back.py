@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Callable, List, Optional, Tuple
+from typing import Callable, List, NamedTuple, Optional, Sequence, Tuple
 
 import numpy as np
 
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.routes import Route, Router
-from namo_core.values.geometry import Point, bearing, wrap_angle
+from namo_core.values.geometry import Path, Point, bearing, wrap_angle
 from namo_core.values.grid import Cells
 from namo_decision.doubts import Doubts
 from namo_decision.pilot import Pilot
@@ -25,6 +25,14 @@ _OTHER_SIDE = math.radians(25)
 _LOOK_S = 1.2
 
 
+class _Blocker(NamedTuple):
+    """A thing that is held back on a route: its cells, their middle, and the metres along the route up to it."""
+
+    cells: Cells
+    spot: Point
+    metres: float
+
+
 class HeldBackInspector:
     """Takes the robot to see a thing that is held back on its route, unless a way round costs under `cost` metres."""
 
@@ -36,15 +44,14 @@ class HeldBackInspector:
     def metres_to_view(self, space: FreeSpace, route: Route) -> float:
         """Return how far to follow a route before the first thing that is held back on it must be settled."""
         found = self._first_on(space, route)
-        return math.inf if found is None else max(found[0] + space.robot.radius - VIEW_DISTANCE, 0.0)
+        return math.inf if found is None else max(found.metres - VIEW_DISTANCE, 0.0)
 
     def inspect(self, space: FreeSpace, route: Route, tell: Callable[[str], None]) -> bool:
         """Do one thing about what is held back just ahead on a route. Return False if there is nothing."""
         found = self._first_on(space, route)
-        if found is None or found[0] + space.robot.radius > _FURTHEST:
+        if found is None or found.metres > _FURTHEST:
             return False
-        cells = space.grid.cells(found[1])
-        spot = Point(*found[1].mean(axis=0).tolist())
+        cells, spot, _ = found
         if self._has_way_round(space, route, cells):
             self._doubts.set_aside(cells)
             return True
@@ -69,13 +76,13 @@ class HeldBackInspector:
         detour = self._router.find(space, free, route.cells[-1:])
         return detour is not None and detour.length < route.length + self._cost
 
-    def _way_to_view(self, space: FreeSpace, spot: Point) -> Optional[Tuple[Point, ...]]:
+    def _way_to_view(self, space: FreeSpace, spot: Point) -> Optional[Path]:
         """Return the path to the nearest place that shows a spot from a new side, or None if there is none left."""
         tried = [yaw for place, yaw in self._views if math.dist(place, spot) < _ONE_THING]
         if len(tried) >= _VIEWS:
             return None
 
-        def is_new_view(place: Any) -> bool:
+        def is_new_view(place: Sequence[float]) -> bool:
             turns = (abs(wrap_angle(bearing(place, spot) - yaw)) for yaw in tried)
             return math.dist(place, spot) > _NEAREST and all(turn > _OTHER_SIDE for turn in turns)
 
@@ -86,21 +93,22 @@ class HeldBackInspector:
             return None
         return (here,) if route.length < space.robot.radius / 2 else space.lead_in[:-1] + route.path
 
-    def _first_on(self, space: FreeSpace, route: Route) -> Optional[Tuple[float, Any]]:
-        """Return how far along a route the robot first touches what is held back, and its (n, 2) points."""
+    def _first_on(self, space: FreeSpace, route: Route) -> Optional[_Blocker]:
+        """Return the first thing that is held back within the robot's radius of a route, and not set aside."""
+        grid, radius = space.grid, space.robot.radius
         unsettled = [
-            point
-            for point in space.snapshot.held_back
-            if not self._doubts.is_set_aside(space.grid.cell(point))
+            point for point in space.snapshot.held_back if not self._doubts.is_set_aside(grid.cell(point))
         ]
         if not unsettled:
             return None
         from scipy.spatial import cKDTree  # Slow to import, and needed only with a camera.
 
         points = np.array(unsettled)
-        gaps, nearest = cKDTree(points).query(route.grid.centers(route.cells))
-        touching = np.flatnonzero(gaps < space.robot.radius)
+        gaps, nearest = cKDTree(points).query(grid.centers(route.cells))
+        touching = np.flatnonzero(gaps < radius)
         if not len(touching):
             return None
-        first = points[nearest[touching[0]]]
-        return float(route.along[touching[0]]), points[np.hypot(*(points - first).T) < _ONE_THING]
+        thing = points[np.hypot(*(points - points[nearest[touching[0]]]).T) < _ONE_THING]
+        return _Blocker(
+            grid.cells(thing), Point(*thing.mean(axis=0).tolist()), route.along[touching[0]] + radius
+        )

@@ -29,14 +29,13 @@ def unseen_lanes(space: FreeSpace, blockers: Sequence[MapObject], avoid: Avoid) 
     The floor right behind an object is left out: no place shows it, and a push may cross it unseen.
     """
     lanes = _lanes(space, [item for item in blockers if ways_of(item, space.robot) == [PUSHING]], avoid)
-    usual = _USUAL_PUSH_IN_RADII * space.robot.radius
-    found = [
-        unknown_ahead(space, lane_of(lane.item.at(lane.pose_after(BLIND)), lane.grasp), metres - BLIND)
-        for lane in lanes
-        for metres in [travel_to_walls(space, lane, usual)]
-        if metres > BLIND
-    ]
-    return np.vstack([np.empty((0, 2), np.int64), *found])
+    found = [np.empty((0, 2), np.int64)]
+    for lane in lanes:
+        metres = travel_to_walls(space, lane, _USUAL_PUSH_IN_RADII * space.robot.radius)
+        if metres > BLIND:
+            further_on = lane_of(lane.item.at(lane.pose_after(BLIND)), lane.grasp)
+            found.append(unknown_ahead(space, further_on, metres - BLIND))
+    return np.vstack(found)
 
 
 def hoped_for(space: FreeSpace, blockers: Sequence[MapObject], avoid: Avoid) -> Iterator[FreeSpace]:

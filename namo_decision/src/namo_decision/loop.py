@@ -269,10 +269,8 @@ class Run:
     def _look_at_lanes(self, space: FreeSpace, decision: Decision) -> bool:
         """Look at the floor that a blocker may be pushed over, unless the robot already stands ready to push it."""
         blockers = [item for item in decision.blockers if item.id != self._mover.approached]
-        unseen, why = (
-            unseen_lanes(space, blockers, self._doubts.failed_grasps),
-            f"over which {names(decision.blockers)} may be pushed",
-        )
+        unseen = unseen_lanes(space, blockers, self._doubts.failed_grasps)
+        why = f"over which {names(decision.blockers)} may be pushed"
         return self._pilot.peek(space, unseen, why, WORTH_A_LOOK_M2)
 
     def _push_in_hope(self, space: FreeSpace, decision: Decision) -> bool:

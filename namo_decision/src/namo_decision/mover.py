@@ -91,10 +91,9 @@ class Mover:
     def relocate(self, space: FreeSpace, relocation: Relocation) -> None:
         """Line 12 of Alg. 1. It returns early when the map changes under it; the loop then decides anew."""
         carry = relocation.carry
-        # A push lines itself up, so a base that is at its start as nearly as its pose is known need not drive.
-        is_there = isinstance(carry, Push) and path_length(relocation.approach) < min(
-            3 * space.robot.margin, _LINE_UP_M
-        )
+        # A push lines itself up, so it needs no drive that is shorter than the error of the robot's pose.
+        near_enough = min(3 * space.robot.margin, _LINE_UP_M)
+        is_there = isinstance(carry, Push) and path_length(relocation.approach) < near_enough
         if not (is_there or self._pilot.drive(space, relocation.approach)):
             return
         self.approached = carry.object_id

@@ -26,6 +26,7 @@ from namo_decision.viewpoints import any_in_sight, places_that_see, way_to_viewp
 _VIEW_OVERLAP = 0.8
 _PEEKS = 4
 _SEEN_ON_THE_WAY = 0.2
+"""The robot need not turn to hidden cells if this share of them has become known while it drove."""
 _AHEAD = 0.3
 """Even a narrow laser sees this far to each side of its axis, in radians."""
 _FAILURES_BEFORE_REROUTING = 3

@@ -68,7 +68,7 @@ class Replay:
             self._classes.values(),
             config.scans,
             camera if sees else None,
-            config.mapper != "layers",
+            has_sensors=config.mapper != "layers",
         )
         self.read: Counter[str] = Counter()
         self.left_out: Counter[str] = Counter()

@@ -25,7 +25,6 @@ from namo_ros.arrays import FastGrid
 from namo_ros.node import every
 from namo_ros.topics import MAP_REPLACED
 
-_FILTERED_SCAN = "namo/scan_filtered"
 _SAVE_PERIOD_S = 0.5
 _MAP_WAIT_S = 20.0
 """A node may offer a map and send none."""
@@ -43,7 +42,7 @@ def start_mapper(hub: Hub, camera: Optional[CameraOptions] = None) -> Mapper:
             config.object_classes.values(),
             config.scans,
             camera,
-            config.mapper != "layers",
+            has_sensors=config.mapper != "layers",
         )
         mapper.tracker.recall(*kept.load(hub.classes))
 
@@ -71,7 +70,7 @@ def read_lasers(
 
     `on_read` is told each sweep's topic and stamp.
     """
-    filtered = rospy.Publisher(_FILTERED_SCAN, numpy_msg(LaserScan), queue_size=4, tcp_nodelay=True)
+    filtered = _filtered_scans()
 
     def on_scan(message: LaserScan, topic: str) -> None:
         try:
@@ -96,10 +95,12 @@ def read_lasers(
 
 def relay_scan(hub: Hub) -> None:
     """Publish the first laser's scans unchanged for SLAM or AMCL, where the mapper does not read them itself."""
-    filtered = rospy.Publisher(_FILTERED_SCAN, numpy_msg(LaserScan), queue_size=4, tcp_nodelay=True)
-    rospy.Subscriber(
-        hub.config.topics.lasers[0], numpy_msg(LaserScan), hub.guarded(filtered.publish), queue_size=4
-    )
+    relay = hub.guarded(_filtered_scans().publish)
+    rospy.Subscriber(hub.config.topics.lasers[0], numpy_msg(LaserScan), relay, queue_size=4)
+
+
+def _filtered_scans() -> rospy.Publisher:
+    return rospy.Publisher("namo/scan_filtered", numpy_msg(LaserScan), queue_size=4, tcp_nodelay=True)
 
 
 def read_map(hub: Hub, mapper: Mapper, on_read: Callable[[], None] = lambda: None) -> None:
