@@ -12,7 +12,7 @@ import sys
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Dict, Iterator
+from typing import Dict, Iterator, List
 from xml.etree.ElementTree import Element
 
 import rospkg
@@ -55,9 +55,21 @@ def _serve() -> int:
         # roslaunch signals the whole process group. Outliving Gazebo lets us clear up after it.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: None)
-        return subprocess.call(
-            ["rosrun", "gazebo_ros", "gzserver", str(world), *sys.argv[1:]], env=environment
-        )
+        return _run(["rosrun", "gazebo_ros", "gzserver", str(world), *sys.argv[1:]], environment)
+
+
+def _run(command: List[str], environment: Dict[str, str]) -> int:
+    """Run Gazebo, and pass on its errors except for one that is none.
+
+    gazebo_ros_control reports each joint that takes no PID gains. config/rosconsole.conf keeps that off /rosout, but
+    not every build of rosconsole reads that file.
+    """
+    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE) as gazebo:
+        for line in gazebo.stderr or ():
+            if b"No p gain specified" not in line:
+                sys.stderr.buffer.write(line)
+                sys.stderr.flush()
+    return gazebo.returncode
 
 
 def _require_plugin() -> None:
