@@ -47,12 +47,14 @@ class Display:
         self._goals.publish(convert.stamped_msg(Pose(*goal.center, heading or 0.0), self._frame))
 
     def show(self, task: Task, progress: Progress) -> None:
-        if progress.mode is not self._mode or progress.reason not in self._logged:
-            self._logged.append(progress.reason)
-            rospy.loginfo("mode %s: %s", progress.mode.value, progress.reason)
         if progress.mode is not self._mode:
             self._mode = progress.mode
+            rospy.loginfo("mode %s: %s", progress.mode.value, progress.reason)
             self._modes.publish(progress.mode.value)
+        elif progress.reason not in self._logged:
+            rospy.loginfo("%s", progress.reason)
+        if progress.reason not in self._logged:
+            self._logged.append(progress.reason)
         drawing = self._begin(task.goal, progress.mode.value, progress.snapshot.pose)
         for name, path, frontier, color in (
             ("detour", progress.detour_path, progress.detour_frontier, _DETOUR),

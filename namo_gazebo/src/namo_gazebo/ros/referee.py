@@ -86,12 +86,16 @@ class Steps:
         self._truth = pose3_from(truth.pose.pose)
 
     def _on_step(self, message: StepActionGoal) -> None:
-        step, bodies = message.goal, read_bodies(self._config.timeouts.server)
+        step, robot = (
+            message.goal,
+            self._truth,
+        )  # Before the service answers, the robot may have begun to turn.
+        bodies = read_bodies(self._config.timeouts.server)
         target = pose_from(step.load.object.pose)
         planned = math.dist(target.point, pose_from(step.to).point) if step.kind == PUSH else None
         self.pushes.begin_step(bodies, planned)
         if step.kind in (step.GRASP, PUSH):
-            point = self._truth.to_world(pose_from(step.snapshot.robot).to_local(target))
+            point = robot.to_world(pose_from(step.snapshot.robot).to_local(target))
             if not is_an_object(self._scenario, bodies, point):
                 self.mistaken.append(
                     f"it tried to {step.kind} something at ({point.x:.2f}, {point.y:.2f}) that is no object"
