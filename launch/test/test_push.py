@@ -51,7 +51,7 @@ class Push(RigCase):
         self.assertLess(first.to.x, self.scenario.objects[0].pose.x + 0.3)
 
     def test_slam_gets_the_scan_without_the_carton(self):
-        raw, filtered = Heard("scan", LaserScan), Heard("namo/scan_filtered", LaserScan)
+        raw, filtered = Heard(self.config.topics.lasers[0], LaserScan), Heard("namo/scan_filtered", LaserScan)
         until(lambda: raw and filtered, "a filtered scan")
         for topic in (raw, filtered):
             topic.subscriber.unregister()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import threading
 import time
 from typing import Any, Callable, Optional
@@ -21,7 +22,7 @@ from namo_mapping.ros.camera import ArmGate
 from namo_mapping.ros.checkpoint import ObjectLists
 from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.newest import BUFFER, Newest
-from namo_ros.arrays import FastGrid
+from namo_ros.arrays import FastGrid, wire_array
 from namo_ros.node import every
 from namo_ros.topics import MAP_REPLACED
 
@@ -60,6 +61,26 @@ def start_mapper(hub: Hub, camera: Optional[CameraOptions] = None) -> Mapper:
     return mapper
 
 
+class _FilteredScans:
+    """The topic from which SLAM or AMCL reads the first laser."""
+
+    def __init__(self) -> None:
+        self._publisher = rospy.Publisher(
+            "namo/scan_filtered", numpy_msg(LaserScan), queue_size=4, tcp_nodelay=True
+        )
+
+    @property
+    def is_read(self) -> bool:
+        return bool(self._publisher.get_num_connections())
+
+    def publish(self, scan: LaserScan, left_out: Any = False) -> None:
+        """Publish a copy of a scan, in which the rays of the mask `left_out` are NaN."""
+        scan = copy.copy(scan)
+        scan.ranges = wire_array(np.where(left_out, np.nan, scan.ranges), np.float32)
+        scan.intensities = wire_array(scan.intensities, np.float32)
+        self._publisher.publish(scan)
+
+
 def read_lasers(
     hub: Hub,
     mapper: Mapper,
@@ -70,9 +91,11 @@ def read_lasers(
 
     `on_read` is told each sweep's topic and stamp.
     """
-    filtered = _filtered_scans()
+    filtered = _FilteredScans()
 
     def on_scan(message: LaserScan, topic: str) -> None:
+        is_passed_on = topic == hub.config.topics.lasers[0] and filtered.is_read
+        on_objects = np.zeros(len(message.ranges), bool)
         try:
             sweep, place = hub.reader.sweep(message)
             with hub.update(None):
@@ -80,13 +103,12 @@ def read_lasers(
                     mapper.add_sweep(sweep, place)
                     if on_read:
                         on_read(topic, message.header.stamp)
-                if filtered.get_num_connections():
+                if is_passed_on:
                     on_objects = mapper.rays_on_objects(sweep, place.robot)
-                    message.ranges = np.where(on_objects, np.float32("nan"), message.ranges)
         finally:
             # A scan that tf cannot place goes out as it is: localisation needs it to make the map frame.
-            if topic == hub.config.topics.lasers[0] and filtered.get_num_connections():
-                filtered.publish(message)
+            if is_passed_on:
+                filtered.publish(message, on_objects)
 
     for topic in hub.config.topics.lasers:
         # Several lasers may share a topic.
@@ -95,12 +117,8 @@ def read_lasers(
 
 def relay_scan(hub: Hub) -> None:
     """Publish the first laser's scans unchanged for SLAM or AMCL, where the mapper does not read them itself."""
-    relay = hub.guarded(_filtered_scans().publish)
+    relay = hub.guarded(_FilteredScans().publish)
     rospy.Subscriber(hub.config.topics.lasers[0], numpy_msg(LaserScan), relay, queue_size=4)
-
-
-def _filtered_scans() -> rospy.Publisher:
-    return rospy.Publisher("namo/scan_filtered", numpy_msg(LaserScan), queue_size=4, tcp_nodelay=True)
 
 
 def read_map(hub: Hub, mapper: Mapper, on_read: Callable[[], None] = lambda: None) -> None:
