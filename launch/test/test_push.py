@@ -51,12 +51,18 @@ class Push(RigCase):
         self.assertLess(first.to.x, self.scenario.objects[0].pose.x + 0.3)
 
     def test_slam_gets_the_scan_without_the_carton(self):
-        raw, filtered = Heard(self.config.topics.lasers[0], LaserScan), Heard("namo/scan_filtered", LaserScan)
-        until(lambda: raw and filtered, "a filtered scan")
-        for topic in (raw, filtered):
-            topic.subscriber.unregister()
-        left_out = [whole for whole, part in zip(raw[-1].ranges, filtered[-1].ranges) if math.isnan(part)]
-        self.assertTrue(left_out and all(0.7 < metres < 1.1 for metres in left_out), left_out)
+        """The simulated laser sees through objects here, so the test sends a scan of its own."""
+        filtered = Heard("namo/scan_filtered", LaserScan)
+        self.addCleanup(filtered.subscriber.unregister)
+
+        def comes_back():
+            """From the start, the first ray meets the carton, and the second the wall on the robot's left."""
+            self.rig.sensors._send_scan(rospy.Time.now(), 0.25, math.pi / 2 - 0.25, [0.8, 1.69])
+            return [each.ranges for each in filtered if len(each.ranges) == 2]
+
+        on_carton, on_wall = until(comes_back, "the filtered scan")[0]
+        self.assertTrue(math.isnan(on_carton))
+        self.assertAlmostEqual(on_wall, 1.69, places=3)
 
     def test_without_execution_or_decision_the_base_stops(self):
         for node, status in (("namo_execution", GoalStatus.SUCCEEDED), ("namo_decision", GoalStatus.ABORTED)):

@@ -75,3 +75,20 @@ def test_what_no_view_settles_is_driven_round():
 def test_what_is_cheap_to_pass_is_not_looked_at():
     result, looks = reasons_of(Undecided(views=math.inf, walls=()))
     assert (result.outcome, looks) == (Outcome.REACHED, [])
+
+
+def test_a_way_round_over_unknown_floor_is_given_up_when_it_proves_long():
+    robot = Undecided(views=1)
+    full = robot.snapshot
+
+    def wall_unseen_from_afar():
+        snapshot = full()
+        if robot.world.pose.x > 1.7:
+            robot.snapshot = full
+        occupancy = snapshot.occupancy.copy()
+        occupancy[31:49, 57:63] = UNKNOWN
+        return replace(snapshot, occupancy=occupancy)
+
+    robot.snapshot = wall_unseen_from_afar
+    result, looks = reasons_of(robot)
+    assert (result.outcome, result.relocations, len(looks)) == (Outcome.REACHED, 1, 1)

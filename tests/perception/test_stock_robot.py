@@ -10,7 +10,7 @@ import pytest
 from namo_core.configuration.config import Scans, parse_config
 from namo_core.errors import InputError
 from namo_core.values.geometry import Pose, rectangle
-from namo_core.values.grid import FREE, OCCUPIED
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_mapping.counting import FIXED
 from namo_mapping.rgbd.floor import Leveller
@@ -159,6 +159,7 @@ def test_a_drop_is_an_obstacle_that_the_laser_does_not_clear(mount, rise, steps)
         rig.sweep(Pose(x, 2), room(door=(0.1, 3.9)), 4)
     assert (rig.cells(2.35, 1.8, 2.65, 2.2) == OCCUPIED).any(axis=1).all()
     assert (rig.cells(1.5, 1.8, 2.3, 2.2) == FREE).all()
+    assert rig.at(3.0, 2) == UNKNOWN or mount is LOW  # A low camera sees down only just beyond the edge.
 
 
 def test_a_drop_goes_when_floor_is_seen_in_its_place():

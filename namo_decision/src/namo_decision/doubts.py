@@ -73,6 +73,10 @@ class Doubts:
         """The cells count as solid for as long as they stay unknown."""
         self._set_aside.update(map(Cell._make, cells.tolist()))
 
+    def take_back(self, cells: Cells) -> None:
+        """Undo `set_aside`."""
+        self._set_aside.difference_update(map(Cell._make, cells.tolist()))
+
     def is_set_aside(self, cell: Cell) -> bool:
         return cell in self._set_aside
 

@@ -33,11 +33,20 @@ class _Blocker(NamedTuple):
     metres: float
 
 
+class _Bypass(NamedTuple):
+    """A thing that the robot means to drive round, and the metres that the route through it had left from there."""
+
+    blocker: _Blocker
+    metres_beyond: float
+
+
 class HeldBackInspector:
     """Takes the robot to see a thing that is held back on its route, unless a way round costs under `cost` metres."""
 
     def __init__(self, pilot: Pilot, router: Router, doubts: Doubts, cost: float) -> None:
         self._pilot, self._router, self._doubts, self._cost = pilot, router, doubts, cost
+        self._bypassed: List[_Bypass] = []
+        self._must_settle: List[Point] = []
         self._views: List[Tuple[Point, float]] = []
         """Each place that was looked at, and the bearing of that look."""
 
@@ -48,11 +57,15 @@ class HeldBackInspector:
 
     def inspect(self, space: FreeSpace, route: Route, tell: Callable[[str], None]) -> bool:
         """Do one thing about what is held back just ahead on a route. Return False if there is nothing."""
+        if self._gives_up_bypass(space, route):
+            return True
         found = self._first_on(space, route)
         if found is None or found.metres > _FURTHEST:
             return False
         cells, spot, _ = found
-        if self._has_way_round(space, route, cells):
+        may_bypass = all(math.dist(spot, other) > _ONE_THING for other in self._must_settle)
+        if may_bypass and self._has_way_round(space, route, cells):
+            self._bypassed.append(_Bypass(found, route.length - found.metres))
             self._doubts.set_aside(cells)
             return True
         if self._pilot.come_to_rest():
@@ -70,6 +83,18 @@ class HeldBackInspector:
             self._pilot.face(FreeSpace(self._pilot.courtesy.calm(), space.robot, space), spot)
             self._pilot.courtesy.wait(_LOOK_S)
         return True
+
+    def _gives_up_bypass(self, space: FreeSpace, route: Route) -> bool:
+        """Reopen the route through a thing once the way round has proved long, as one over unknown floor may."""
+        here = space.snapshot.pose.point
+        for bypass in self._bypassed:
+            through = math.dist(here, bypass.blocker.spot) + bypass.metres_beyond
+            if route.length > through + self._cost:
+                self._bypassed = [each for each in self._bypassed if each is not bypass]
+                self._doubts.take_back(bypass.blocker.cells)
+                self._must_settle.append(bypass.blocker.spot)
+                return True
+        return False
 
     def _has_way_round(self, space: FreeSpace, route: Route, cells: Cells) -> bool:
         free = self._doubts.restrict(space, space.off_walls, cells)

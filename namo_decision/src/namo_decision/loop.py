@@ -199,6 +199,8 @@ class Run:
 
     def _navigate(self, space: FreeSpace, decision: Decision, route: Route) -> None:
         if self._held_back.inspect(space, route, partial(self._tell, space)):
+            assert self._policy is not None
+            self._policy.drop_route()
             return
         self._report(space, decision)
         limit_m = min(self._stride(space), decision.limit_m, self._held_back.metres_to_view(space, route))

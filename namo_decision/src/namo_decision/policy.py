@@ -33,7 +33,8 @@ class Policy:
         if settings.method != "namo":  # Choosing the order of removals is the job of that method's planner.
             ours = replace(settings, method="namo", without=f"{settings.without},unpacking")
         # The paper's rules fail on an object whose grasp points are unseen. Ours goes and looks.
-        self._rules: List[Rule] = [AccessRule(ours, goal, lambda _: cells)]
+        self._access = AccessRule(ours, goal, lambda _: cells)
+        self._rules: List[Rule] = [self._access]
         if settings.method != "namo":
             self._rules.insert(
                 0, (GreedyRule if settings.method == "namo-sa" else FrontierRule)(router, cells)
@@ -61,6 +62,10 @@ class Policy:
             return self.decide(space)
         cause = doubts.last_cause or "no way to the goal was found"
         return Decision(Mode.FAIL, f"{cause}, and nothing is left to explore")
+
+    def drop_route(self) -> None:
+        """Search anew at the next decision, since a shorter route may have opened."""
+        self._access.drop_route()
 
     def _explore(self, space: FreeSpace) -> Decision:
         decision = self._explorer.decide(space, self._doubts)

@@ -14,12 +14,13 @@ from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy
 from namo_core.values.objects import MapObject
 from namo_mapping.cells import part_of, widened
 from namo_mapping.chart import Chart
-from namo_mapping.counting import FIXED, LOSS, MOVABLE, ONCE, STALE
+from namo_mapping.counting import FIXED, LOSS, MOVABLE, NO_FLOOR, ONCE, STALE
 from namo_mapping.tally import Tally
 
 _AROUND = np.ones((3, 3), dtype=bool)
 _FIXED_SHARE = 1 / 3
 """A small obstacle is no object once the camera has seen that of this share of its cells."""
+_DROP_EDGE_CELLS = 3
 _PERSON = 0.75
 """What is gone from another node's grid may be as long as this, in metres, or as the largest class."""
 
@@ -66,7 +67,9 @@ def render(
     window = widened(shown, reach, grid)
     score, flags = (np.ascontiguousarray(tally.cells[name][window]) for name in ("score", "flags"))
     solid, free = score > 0, score < 0
-    fixed, movable, stale, once = (flags & flag > 0 for flag in (FIXED, MOVABLE, STALE, ONCE))
+    fixed, movable, stale, once, no_floor = (
+        flags & flag > 0 for flag in (FIXED, MOVABLE, STALE, ONCE, NO_FLOOR)
+    )
     solid &= ~(once & _grown(solid & ~once, 1))  # One hit beside a known obstacle may be its noise.
     if chart is not None:
         theirs = chart.cells[window]
@@ -95,6 +98,8 @@ def render(
         small = solid & ~_longer_than(solid & ~_grown(movable, 1), grid.span(rules.largest) + 3)
         held_back = small & (movable | ~_mostly(fixed & ~movable, small))
         solid &= ~held_back
+    if no_floor.any():  # Only the edge of a drop is an obstacle. What lies below it is unknown.
+        solid &= ~no_floor | _grown(free & ~solid, _DROP_EDGE_CELLS)
     cells[solid] = OCCUPIED
     inner = part_of(window, shown)
     return Drawn(shown, cells[inner], (stale & solid)[inner], held_back[inner])
