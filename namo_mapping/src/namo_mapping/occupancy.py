@@ -20,6 +20,8 @@ from namo_mapping.tally import Tally
 _AROUND = np.ones((3, 3), dtype=bool)
 _FIXED_SHARE = 1 / 3
 """A small obstacle is no object once the camera has seen that of this share of its cells."""
+_LEAST_THING, _SAME_THING = 0.25, 0.15
+"""In metres: where a thing of at least the first length is held back, so is all within the second of it."""
 _DROP_EDGE_CELLS = 3
 _PERSON = 0.75
 """What is gone from another node's grid may be as long as this, in metres, or as the largest class."""
@@ -97,6 +99,9 @@ def render(
     if rules.holds_back:
         small = solid & ~_longer_than(solid & ~_grown(movable, 1), grid.span(rules.largest) + 3)
         held_back = small & (movable | ~_mostly(fixed & ~movable, small))
+        # Seen at a slant, an object's far side is easily taken for the wall behind it.
+        sizeable = _longer_than(_grown(held_back, 1), 2 + grid.span(_LEAST_THING)) & held_back
+        held_back |= solid & _grown(sizeable, math.ceil(grid.span(_SAME_THING)))
         solid &= ~held_back
     if no_floor.any():  # Only the edge of a drop is an obstacle. What lies below it is unknown.
         solid &= ~no_floor | _grown(free & ~solid, _DROP_EDGE_CELLS)
