@@ -198,6 +198,13 @@ def test_a_pose_that_stands_still_in_a_push_ends_it_and_is_reported():
     assert floor.speed == 0 and floor.carton.x < 3.5
 
 
+def test_a_wrong_pose_that_shows_only_as_the_robot_backs_away_is_reported():
+    floor = Floor(True, start=(2.5, 2, 0))
+    with pytest.raises(Unavailable, match="localisation is wrong"):
+        push_with_map(floor, lambda: Pose(-0.5 * (floor.reversals > 0), 0))
+    assert floor.reports[-1].x == pytest.approx(TO.x, abs=0.05)
+
+
 def test_the_errors_of_several_short_pushes_add_up():
     floor, began = Floor(True), [3.0]
     check = LocalisationCheck(lambda: Pose(began[-1] - floor.carton.x, 0))

@@ -9,7 +9,7 @@ from typing import Callable
 from namo_core.errors import Unavailable
 from namo_core.values.geometry import Point, Pose
 
-_WARNING_M, _LIMIT_M = 0.25, 0.4
+_WARNING_M, _LIMIT_M = 0.25, 0.35
 """A healthy particle filter may jump by the first. Beyond the second, the map no longer tells what lies ahead."""
 
 _log = logging.getLogger(__name__)

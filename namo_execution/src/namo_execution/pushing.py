@@ -84,6 +84,7 @@ class Pusher:
             has_moved |= stroke.headway > MOVED
             if has_moved:
                 self._report(seen.pose)
+                self._check_pose(self._base.pose(), self._slip)  # SLAM corrects itself a second or two late.
             elif ending is Ending.HELD_UP:
                 raise Stuck.of(f"{item.id} does not move when it is pushed")
             if ending is Ending.HELD_UP or length - way.to_local(seen.pose).x < _ARRIVED:
