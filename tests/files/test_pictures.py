@@ -8,10 +8,12 @@ from PIL import Image
 
 from files.samples import DOOR, saved
 from namo_core.values.actions import Carry, Move
+from namo_core.values.extent import padded
 from namo_core.values.geometry import Point, Pose
 from namo_sim import load_scenario, plot_run, solve
 from namo_sim.pictures import Film, animate_run, animation
 from namo_sim.pictures.canvas import Canvas
+from namo_sim.pictures.foreign_runs import on_scenario_grid, with_scenario_ids
 from namo_sim.pictures.style import AREAS, LINES, legible
 from namo_sim.pictures.timeline import moment_at
 from namo_sim.scenario import FixedObstacle
@@ -103,3 +105,18 @@ def test_the_timeline_follows_a_carry_and_a_turn_on_the_spot(door):
     assert moment_at(door[0], actions, 1).objects["b01"].pose == (3, 2, 0)
     assert moment_at(door[0], actions, 2).objects["b01"].pose == (2, 3.6, 0)
     assert moment_at(door[0], actions, 2, carried=2).objects["b01"].pose == (1.4, 3, 0)
+
+
+def test_a_run_with_the_robots_own_ids_and_grid_is_drawn(tmp_path):
+    scenario, progress = load_scenario("door"), []
+    result = solve(scenario, on_progress=progress.append)
+    own = [each if isinstance(each, Move) else replace(each, object_id="o01") for each in result.actions]
+    assert with_scenario_ids(scenario, replace(result, actions=tuple(own))).actions == result.actions
+    last = progress[-1].snapshot
+    grown = replace(
+        padded(last, Point(-5, -5)), objects=tuple(replace(item, id="o01") for item in last.objects)
+    )
+    shown = on_scenario_grid(scenario, grown)
+    assert (shown.occupancy == last.occupancy).all() and shown.objects == last.objects
+    plot_run(scenario, result, shown, tmp_path / "run.png")
+    assert (tmp_path / "run.png").stat().st_size > 10_000

@@ -165,7 +165,9 @@ def test_a_drop_is_an_obstacle_that_the_laser_does_not_clear(mount, rise, steps)
 def test_a_drop_goes_when_floor_is_seen_in_its_place():
     rig = waffle()
     rig.mapper.add_view(over_steps(START, MAST, 0.17, 8), rig.place(START))
-    assert (rig.cells(2.4, 1.8, 2.8, 2.2) == OCCUPIED).any()
+    assert (rig.cells(2.4, 1.8, 2.8, 2.2) == OCCUPIED).any() and (
+        rig.cells(2.8, 1.2, 4.5, 2.8) == UNKNOWN
+    ).all()
     rig.look(START, [], 5)
     assert (rig.cells(2.4, 1.8, 2.8, 2.2) == FREE).all()
 

@@ -91,7 +91,8 @@ class Tally:
         # A drop is at the floor's own height, so only floor in its place clears it.
         drop = np.flatnonzero(cells["flags"].ravel() & NO_FLOOR)
         passed[drop] = view.sees_surface(centers[drop])
-        passed &= (away < reach) & (away > _NEAR_CLIP)
+        in_reach = (away < reach) & ~view.sees_below_floor(centers)
+        passed &= in_reach & (away > _NEAR_CLIP)
 
         # On the rim of a cell whose centre is free, a point is noise or a corner.
         positions = self.grid.positions(points[:, :2])
@@ -101,7 +102,7 @@ class Tally:
         counting.count_view(
             cells, positions[kept] - corner, points[kept, 2], movable[kept], passed.reshape(cells.shape)
         )
-        unknown = np.flatnonzero((away < reach) & (cells["score"] == 0).ravel())
+        unknown = np.flatnonzero(in_reach & (cells["score"] == 0).ravel())
         blind = unknown[away[unknown] < _BLIND_RING]
         for opened in (unknown[view.sees_floor(centers[unknown])], blind[view.sees_over(centers[blind])]):
             cells.reshape(-1)["score"][opened] = -1

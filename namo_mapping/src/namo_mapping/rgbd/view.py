@@ -169,6 +169,10 @@ class View:
         shown = np.array([self._compare(points, height) for height in (0.0, FLOOR / 2, FLOOR)])
         return np.asarray(((shown == depths.THERE) | (shown == depths.BEHIND)).any(axis=0))
 
+    def sees_below_floor(self, points: Floats) -> Mask:
+        """Whether the camera sees through the space beneath each of (n, 2) points, so that there is no floor."""
+        return self.sees_past(points, -DROP - _FLOOR_PER_METRE * self.away(points))
+
     def sees_surface(self, points: Floats) -> Mask:
         """Whether the ray towards each of (n, 2) points of the floor ends at the floor's height."""
         seen = self.towards(np.column_stack((points, np.zeros(len(points)))))[0]

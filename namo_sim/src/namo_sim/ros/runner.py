@@ -151,8 +151,11 @@ class Runner:
             rospy.loginfo("wrote %s", self._record)
         if self._plot and not rospy.core.is_shutdown_requested():
             from namo_sim.pictures import plot_run
+            from namo_sim.pictures.foreign_runs import on_scenario_grid, with_scenario_ids
 
-            plot_run(self._scenario, result, _last_snapshot(), self._plot)
+            scenario, last = self._scenario, _last_snapshot()
+            shown = None if last is None else on_scenario_grid(scenario, last)
+            plot_run(scenario, with_scenario_ids(scenario, result), shown, self._plot)
             rospy.loginfo("wrote %s", self._plot)
 
 
