@@ -50,10 +50,10 @@ class Driver:
             path = rest_of(path, start.point)
         driving, radius = self._config.drive, self._config.robot.radius
         goals = waypoints(path, start, driving)
-        for leg in zip([start, *goals], goals, goals[1:]):
-            self._go(
-                leg[1], handover_at(*leg, snapshot, radius - driving.tolerance / 2, driving.handover), check
-            )
+        clearance = radius - driving.tolerance / 2
+        for before, corner, after in zip([start, *goals], goals, goals[1:]):
+            handover = handover_at(before, corner, after, snapshot, clearance, driving.handover)
+            self._go(corner, handover, check)
         self._go(goals[-1], 0, check)
 
     def turn(self, snapshot: Snapshot, yaw: float, check: Check) -> None:
