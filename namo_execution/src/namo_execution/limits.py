@@ -17,7 +17,7 @@ _CLOCK_JITTER_S = 0.05
 
 
 class ForwardClock:
-    """Tells the time of another clock, and raises StepFailed once each time that it has gone back."""
+    """Wraps a clock. Reading it raises StepFailed once after each jump back in time."""
 
     def __init__(self, now: Callable[[], float]) -> None:
         self._now, self._latest = now, -math.inf

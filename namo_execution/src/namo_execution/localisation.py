@@ -10,7 +10,7 @@ from namo_core.errors import Unavailable
 from namo_core.values.geometry import Point, Pose
 
 _WARNING_M, _LIMIT_M = 0.25, 0.35
-"""A healthy particle filter may jump by the first. Beyond the second, the map no longer tells what lies ahead."""
+"""A healthy particle filter may jump by up to _WARNING_M. Beyond _LIMIT_M, the pose is too wrong to push on."""
 
 _log = logging.getLogger(__name__)
 

@@ -36,7 +36,7 @@ The step is halved each time that it overshoots."""
 
 
 class Pusher:
-    """For one push. `report` gets each new idea of where the object stands, in the base's frame of reference.
+    """Carries out one push. `report` gets each new estimate of the object's pose, in the base's frame of reference.
 
     `check_pose` gets the robot's pose and the metres that its wheels have slipped, and may raise to end the push.
     """
@@ -142,7 +142,7 @@ class Pusher:
 def back_off(base: Base, snapshot: Snapshot, robot: Robot) -> bool:
     """Reverse if something stands against the bumper, where the base cannot turn. Return whether it did.
 
-    A push that was cut short leaves the robot so.
+    That is where a push that was cut short leaves the robot.
     """
     pose, grid, gap = snapshot.pose, snapshot.grid, _gap_ahead(snapshot, robot)
     if gap is None:

@@ -28,7 +28,7 @@ class Base(Protocol):
         """Where the robot is, in the map."""
 
     def command(self, speed: float, turn_rate: float, sideways: float = 0.0) -> float:
-        """Drive so for one period of control, and return for how many seconds the base was really given that."""
+        """Drive at this velocity for one control period, and return the seconds for which it really applied."""
 
     def stop(self) -> None:
         """Stop at once. Never raises."""

@@ -17,11 +17,11 @@ from namo_mapping.tally import Tally
 SAME_WALL = 0.25
 """What lies within this many metres of a map's wall is that wall, seen from a pose that is a little off."""
 _KEPT_WITHIN = 1.5
-"""They are kept only so many metres round the robot."""
+"""Duplicate hits are kept only within this many metres of the robot."""
 
 
 def drop_duplicate_walls(tally: Tally, chart: Chart, changed: Window, robot: Pose) -> Window:
-    """Forget such hits in and round a window, and return the wider window in which cells may have changed."""
+    """Forget the hits that duplicate a wall near a window. Return the wider window that may have changed."""
     grid = tally.grid
     reach = math.ceil(grid.span(SAME_WALL))
     window = widened(changed, reach, grid)

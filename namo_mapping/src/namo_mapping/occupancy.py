@@ -19,9 +19,9 @@ from namo_mapping.tally import Tally
 
 _AROUND = np.ones((3, 3), dtype=bool)
 _FIXED_SHARE = 1 / 3
-"""A small obstacle is no object once the camera has seen that of this share of its cells."""
+"""A small obstacle counts as fixed once the camera has marked this share of its cells as fixed."""
 _LEAST_THING, _SAME_THING = 0.25, 0.15
-"""In metres: where a thing of at least the first length is held back, so is all within the second of it."""
+"""In metres. Cells within _SAME_THING of a held-back obstacle at least _LEAST_THING long are held back too."""
 _DROP_EDGE_CELLS = 3
 _PERSON = 0.75
 """What is gone from another node's grid may be as long as this, in metres, or as the largest class."""
@@ -77,7 +77,7 @@ def render(
         theirs = chart.cells[window]
         walls = theirs == OCCUPIED
         fixed |= chart.fixed[window] & walls
-        if chart.is_saved:  # What no sensor has hit is not for a camera to tell: it may be a drawn line.
+        if chart.is_saved:  # A wall that no sensor has hit may be a drawn line, so it is fixed.
             fixed |= walls & ~_grown(solid, 2)
         movable |= chart.movable[window]
         gone = explained_by(grid, window, vacated, rules.margin, walls)
@@ -150,7 +150,7 @@ def _longer_than(solid: Mask, cells: float) -> Mask:
 
 
 def _mostly(marked: Mask, solid: Mask) -> Mask:
-    """Return the solid cells of each thing of which a good part is marked. One cell misjudged decides nothing."""
+    """Return the cells of each connected obstacle in which at least _FIXED_SHARE of the cells are marked."""
     things, count = ndimage.label(_grown(solid, 1), _AROUND)
     sizes, marks = (np.bincount(things[cells], minlength=count + 1) for cells in (solid, solid & marked))
     return np.asarray(solid & (marks >= _FIXED_SHARE * sizes)[things])

@@ -29,7 +29,7 @@ def in_rows(
     fronts = [doubt.item for doubt in doubts if doubt and doubt.reason == ONLY_FRONT]
 
     def judge(item: MapObject, own: Optional[Doubt]) -> Optional[Doubt]:
-        # A front may yet be accepted as it is, so the fronts of one long thing are told here too.
+        # An object may be accepted by its front alone, so fronts are also checked for being one long thing.
         neighbours = everything if own is None else [*fronts, *standing] if item in fronts else []
         if _is_part_of_more(cloud, item, neighbours):
             return Doubt(item, "it may be part of something larger")
