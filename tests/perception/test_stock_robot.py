@@ -61,6 +61,20 @@ def test_a_front_with_room_to_pass_is_held_back_and_the_snapshot_says_where():
     assert len(front) >= 8
 
 
+@pytest.mark.parametrize("x", [0.3, 0.5, 0.7])
+def test_no_piece_of_a_carton_that_is_seen_along_the_wall_is_taken_for_fixed(x):
+    rig, walls = waffle(), [block(-1, 0.92, 1.78, 1.08), block(2.62, 0.92, 5, 1.08), block(4, 0, 4.1, 4)]
+    sense(rig, Pose(x, 1.4), [MapObject("", CARTON, Pose(2.2, 1))], walls=walls)
+    front = rig.mapper.tally.cells[rig.layers.grid.window(rig.layers.grid.cell((2.2, 1.1)), 0.25)]
+    assert (front["score"] > 0).any() and not (front["flags"] & FIXED).any()
+
+
+def test_a_wall_that_the_camera_first_sees_from_too_near_stays_a_wall():
+    rig = waffle()
+    sense(rig, Pose(2.55, 0.9), [])
+    assert (rig.cells(2.85, 0.6, 3.1, 1.2) == OCCUPIED).any(axis=1).all()
+
+
 @pytest.mark.parametrize("size", [(0.7, 0.4, 0.3), (0.25, 0.25, 0.3), (0.5, 0.4, 0.6)], ids=str)
 def test_another_front_in_a_doorway_is_no_carton(size):
     rig, other = waffle(), replace(CARTON, outline=rectangle(*size[:2]), height=size[2])

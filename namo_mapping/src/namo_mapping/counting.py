@@ -254,9 +254,12 @@ def count_sweep(
     return hits, cleared
 
 
-@kernel(_CELLS, POSITIONS, REALS, FLAGS, MASK)
-def count_view(cells: Any, positions: Any, heights: Any, movable: Any, passed: Any) -> None:
-    """Count a frame's points on obstacles, and the cells that it saw through. A lone point is noise."""
+@kernel(_CELLS, POSITIONS, REALS, FLAGS, FLAGS, MASK)
+def count_view(cells: Any, positions: Any, heights: Any, movable: Any, fixed: Any, passed: Any) -> None:
+    """Count a frame's points on obstacles, and the cells that it saw through. A lone point is noise.
+
+    A cell is flagged MOVABLE if any of its points is `movable`, and otherwise FIXED if any is `fixed`.
+    """
     rows, cols = cells.shape
     crowd = np.zeros((rows, cols), np.int32)
     for again in (False, True):
@@ -270,11 +273,13 @@ def count_view(cells: Any, positions: Any, heights: Any, movable: Any, passed: A
                 cell = cells[row, col]
                 if not cell.flags & _HIT_NOW:
                     # One frame is enough: the faster laser would outvote the camera on what only the camera sees.
-                    cell.score, cell.flags = max(cell.score, 0), cell.flags & ~MOVABLE | FIXED
+                    cell.score, cell.flags = max(cell.score, 0), cell.flags & ~(MOVABLE | FIXED)
                 _raise(cell, heights[index])
                 cell.flags &= ~ONCE
                 if movable[index]:
                     cell.flags = cell.flags & ~FIXED | MOVABLE
+                elif fixed[index] and not cell.flags & MOVABLE:
+                    cell.flags |= FIXED
     for row in range(rows):
         for col in range(cols):
             cell = cells[row, col]

@@ -10,9 +10,6 @@ from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
 
-MARGIN = 0.09
-"""What lies within this many metres of the load's outline is the load: no hitch holds it exactly."""
-
 
 def hauled(load: Optional[Load], robot: Pose) -> Optional[MapObject]:
     """Where the load is now, if it is on the floor."""

@@ -12,21 +12,22 @@ import numpy as np
 from namo_core.configuration.config import Scans
 from namo_core.floor.raster import Patch
 from namo_core.values.geometry import Point, Pose, wrap_angle
-from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Mask, Occupancy, Window
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Mask, Occupancy
 from namo_core.values.objects import Glimpse, MapObject, ObjectClass
 from namo_core.values.sizes import largest
 from namo_core.values.snapshot import Robot, Snapshot
-from namo_mapping import hitched
 from namo_mapping.body import BodyFilter
-from namo_mapping.cells import disc_at, union, whole, widened
+from namo_mapping.cells import disc_at, whole, widened
 from namo_mapping.chart import Chart, resample
-from namo_mapping.detectors.base import Doubt, Findings
+from namo_mapping.detectors.base import Doubt
 from namo_mapping.detectors.choice import detector_for
-from namo_mapping.detectors.passages import fronts_in_passages
+from namo_mapping.detectors.passages import with_fronts_in_passages
 from namo_mapping.duplicate_walls import drop_duplicate_walls
+from namo_mapping.hitched import hauled
 from namo_mapping.layers import Layers
-from namo_mapping.occupancy import Rules, explained_by, halo, render
+from namo_mapping.occupancy import Rules, explained_by, halo
 from namo_mapping.pushes import PushedObject
+from namo_mapping.redrawing import Redrawer
 from namo_mapping.rgbd.options import CameraOptions
 from namo_mapping.rgbd.view import View
 from namo_mapping.saved_maps import MapPublisher, contradicts
@@ -39,6 +40,8 @@ from namo_mapping.tracking import Tracker
 _JUMP = 0.15
 """A correction that moves the floor a metre from the robot by more than this, in metres, makes the map stale."""
 _CLOCK_RESET_S = 2.0
+_MOVING_MARGIN = 0.09
+"""A return within this many metres of an object that is being moved belongs to it, since its pose is not exact."""
 
 
 class Place(NamedTuple):
@@ -91,10 +94,7 @@ class Mapper:
         self._settings, self._has_sensors, self._has_slam = settings, has_sensors, False
         self._laser_body, self._camera_body = (BodyFilter(robot.radius, settings.body) for _ in range(2))
         self._map_publisher = MapPublisher()
-        self._held_back: Mask = np.zeros(layers.grid.shape, bool)
-        self._held_back_points: Tuple[Point, ...] = ()
-        self._changed: Optional[Window] = None
-        self._drawn: Tuple[Sequence[MapObject], Sequence[MapObject]] = ((), ())
+        self._redrawer = Redrawer(layers)
         self._sweeps: Deque[Tuple[float, Sweep]] = deque(maxlen=3)
         self._place: Optional[Place] = None
         self._stood: Optional[Cell] = None
@@ -109,7 +109,8 @@ class Mapper:
             self.tally.regrid(grid)
             if self.chart is not None:
                 self.chart.regrid(grid)
-            self._changed, self._stood, self._held_back = whole(grid), None, np.zeros(grid.shape, bool)
+            self._redrawer.regrid()
+            self._stood = None
         return grid
 
     def stand(self, robot: Pose) -> None:
@@ -128,11 +129,11 @@ class Mapper:
             self.pushed.add_sweep(sweep, place)
         sweep = sweep.with_near_hits(self._is_obstacle(self._laser_body, sweep.near_points))
         pushed = self.pushed.item if self.pushed else None
-        for moving in filter(None, (hitched.hauled(self.layers.load, place.robot), pushed)):
-            sweep = sweep.without(moving, hitched.MARGIN)
+        for moving in filter(None, (hauled(self.layers.load, place.robot), pushed)):
+            sweep = sweep.without(moving, _MOVING_MARGIN)
         bounds = sweep.bounds
         self.cover(bounds)
-        self._touch(self.tally.add_sweep(sweep, bounds))
+        self._redrawer.touch(self.tally.add_sweep(sweep, bounds))
         self._sweeps.append((place.time, sweep))
         # A detector that reads frames tells what has gone, except where it is too near to see.
         watched = (
@@ -142,40 +143,44 @@ class Mapper:
 
     def rays_on_objects(self, sweep: Sweep, robot: Pose) -> Mask:
         """Return which rays of a sweep ended on something that the robot can move, or is moving."""
-        load = hitched.hauled(self.layers.load, robot)
+        load = hauled(self.layers.load, robot)
         movable = [item for item in (*self.layers.objects, load) if item and item.kind.movable]
-        return sweep.has_return & on_objects(sweep.ends, movable, hitched.MARGIN)
+        return sweep.has_return & on_objects(sweep.ends, movable, _MOVING_MARGIN)
 
     def add_view(self, view: View, place: Place) -> None:
         """A depth camera as a source, and for the detector."""
         if not self.arrive(place):
             return
-        robot, options, load = place.robot, self.camera, hitched.hauled(self.layers.load, place.robot)
+        robot, options, load = place.robot, self.camera, hauled(self.layers.load, place.robot)
 
         def keep(points: Floats) -> Mask:
             others: Mask = np.hypot(points[:, 0] - robot.x, points[:, 1] - robot.y) >= self.robot.radius
-            return others & ~on_objects(points, [load], hitched.MARGIN) if load else others
+            return others & ~on_objects(points, [load], _MOVING_MARGIN) if load else others
 
         points, pixels = view.obstacles(options.range, options.height)
         others = keep(points[:, :2])
         others[~others] = self._is_obstacle(self._camera_body, to_local(robot, points[~others, :2])[0])
         movable = np.zeros(len(points), bool)
         if self.detector is not None:
-            findings = self._with_fronts(view, self.detector.look(view, self.layers.objects, keep))
+            findings = self.detector.look(view, self.layers.objects, keep)
+            passage = 2 * (self.robot.radius + self.robot.margin + self.layers.grid.resolution)
+            findings = with_fronts_in_passages(findings, view, self._obstacles_near, passage)
             self.doubts = findings.doubts
             self._track_detections(findings.seen, place)
             told, movable = findings.sort(points, pixels)
             others &= told
-            # From so near that a point's top is out of view, the camera cannot overturn what it has seen of it.
-            above = np.column_stack((points[:, :2], np.full(len(points), self._above_objects)))
-            movable &= view.has_in_view(above) | ~self.tally.is_fixed(points[:, :2])
+        # From so near that the space above a point is out of view, a wall looks like an object.
+        above = np.column_stack((points[:, :2], np.full(len(points), self._above_objects)))
+        unclear = movable & ~view.has_in_view(above)
         self.cover(view.bounds(options.range))
-        self._touch(self.tally.add_view(view, points[others], movable[others], options.range))
+        self._redrawer.touch(
+            self.tally.add_view(view, points[others], movable[others], unclear[others], options.range)
+        )
 
     def add_drops(self, view: View) -> None:
         """Take only the drops from a frame, for a source that maps the obstacles itself."""
         self.cover(view.bounds(self.camera.range))
-        self._touch(self.tally.add_drops(view, self.camera.range))
+        self._redrawer.touch(self.tally.add_drops(view, self.camera.range))
 
     def add_map(self, source: Grid, cells: Occupancy, publisher: str = "") -> bool:
         """Take the whole of another node's map in place of its last. Return whether it is a different saved map.
@@ -203,7 +208,8 @@ class Mapper:
         grid = self.cover(points)
         # Resampling moves an object's cells by up to half a cell.
         self.rules = self.rules._replace(margin=max(self.rules.margin, grid.resolution / 2))
-        self.chart, self._changed = self.chart or Chart(grid), whole(grid)
+        self.chart = self.chart or Chart(grid)
+        self._redrawer.touch_all()
         return self.chart
 
     def add_detections(self, objects: Sequence[MapObject], place: Place) -> None:
@@ -227,7 +233,7 @@ class Mapper:
         """With no id, only its place tells the load from a new object."""
         load = None
         if robot is not None and self.layers.load:
-            load, reach = hitched.hauled(self.layers.load, robot), self.robot.radius
+            load, reach = hauled(self.layers.load, robot), self.robot.radius
             objects = [each for each in objects if each.id or math.dist(each.pose.point, robot.point) > reach]
         return self.tracker.name(self.layers, objects, [load] if load else [])
 
@@ -254,7 +260,8 @@ class Mapper:
 
     def doubt(self) -> None:
         """Every obstacle is stale until our own sensors see it again."""
-        self._changed = whole(self.cover())
+        self.cover()
+        self._redrawer.touch_all()
         self.tally.doubt()
         if self.chart is not None:
             self.chart.is_stale = True
@@ -265,16 +272,20 @@ class Mapper:
 
     def clear(self) -> None:
         """Forget the obstacles that our own sensors have added."""
-        self._changed = window = whole(self.cover())
+        window = whole(self.cover())
+        self._redrawer.touch_all()
         self.tally.forget(window, self.tally.cells["score"] > 0)
 
     def snapshot(self, pose: Pose) -> Snapshot:
         self.cover()
-        self._follow_objects()
-        self._draw()
+        redrawer = self._redrawer
+        redrawer.follow_objects(self.tracker.vacated, self.rules.margin)
+        if redrawer.changed and self._has_slam and self.chart is not None and self._place is not None:
+            redrawer.touch(drop_duplicate_walls(self.tally, self.chart, redrawer.changed, self._place.robot))
+        redrawer.draw(self.tally, self.chart, self.rules)
         snapshot = self.layers.snapshot(pose)
-        if self._held_back_points:
-            snapshot = replace(snapshot, held_back=self._held_back_points)
+        if redrawer.held_back:
+            snapshot = replace(snapshot, held_back=redrawer.held_back)
         return snapshot if self._trusts_chart else replace(snapshot, stale=snapshot.occupancy == OCCUPIED)
 
     def arrive(self, place: Place) -> bool:
@@ -304,17 +315,6 @@ class Mapper:
         """Track a frame of a camera, which is no evidence against an object that is too near for it to see."""
         unseen = self._in_blind_spot(seen.absent, place)
         self._track(seen._replace(absent=[item for item in seen.absent if item not in unseen]), place)
-
-    def _with_fronts(self, view: View, findings: Findings) -> Findings:
-        """Return the findings with the objects accepted that show only their front, and leave no room to pass."""
-        width = 2 * (self.robot.radius + self.robot.margin + self.layers.grid.resolution)
-        fronts = fronts_in_passages(view, findings.doubts, self._obstacles_near, width)
-        return findings._replace(
-            seen=findings.seen._replace(sightings=[*findings.seen.sightings, *fronts]),
-            doubts=[
-                doubt for doubt in findings.doubts if all(doubt.item is not each.item for each in fronts)
-            ],
-        )
 
     def _in_blind_spot(self, objects: Iterable[MapObject], place: Place) -> Sequence[MapObject]:
         return [item for item in objects if in_blind_spot(item, place.robot, self.robot.radius)]
@@ -356,37 +356,6 @@ class Mapper:
             window = whole(self.tally.grid)
             self.tally.forget(window, self.tally.on_laser_plane(window) & (self.chart.cells != UNKNOWN))
 
-    def _follow_objects(self) -> None:
-        """Draw anew where an object has come or gone."""
-        now = self.layers.objects, tuple(self.tracker.vacated)
-        for before, after in zip(self._drawn, now):
-            for item in set(before).symmetric_difference(after) if before != after else ():
-                self._touch(halo(self.tally.grid, item, self.rules.margin).window)
-        self._drawn = now
-
-    def _draw(self) -> None:
-        if self._changed is None:
-            return
-        if self._has_slam and self.chart is not None and self._place is not None:
-            self._changed = drop_duplicate_walls(self.tally, self.chart, self._changed, self._place.robot)
-        layers = self.layers
-        window, cells, stale, held_back = render(
-            self.tally, self.chart, *self._drawn, self.rules, self._changed
-        )
-        layers.overwrite(window, cells)
-        if layers.stale is not None or stale.any():
-            layers.stale = np.zeros(layers.grid.shape, bool) if layers.stale is None else layers.stale.copy()
-            layers.stale[window] = stale
-        if self.rules.holds_back:
-            self._held_back[window] = held_back
-            self._held_back_points = tuple(
-                map(Point._make, layers.grid.centers(np.argwhere(self._held_back)).tolist())
-            )
-        self._changed = None
-
     def _free(self, patch: Patch) -> None:
         self.tally.free(patch)
-        self._touch(patch.window)
-
-    def _touch(self, window: Window) -> None:
-        self._changed = union(self._changed, window)
+        self._redrawer.touch(patch.window)

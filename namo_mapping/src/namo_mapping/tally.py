@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from typing import Any, Deque, Optional
+from typing import Any, Deque, Optional, Tuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from namo_core.values.extent import regridded
 from namo_core.values.grid import FREE, OCCUPIED, Cells, Grid, Mask, Occupancy, Window
 from namo_mapping import counting
 from namo_mapping.cells import centers_in, inside, union, window_over
-from namo_mapping.counting import BAND, CELL, FIXED, GAIN, HIGHEST, LOWEST, NO_FLOOR, ONCE, STALE
+from namo_mapping.counting import BAND, CELL, FIXED, GAIN, HIGHEST, LOWEST, MOVABLE, NO_FLOOR, ONCE, STALE
 from namo_mapping.rgbd.view import FLOOR, View
 from namo_mapping.shapes import Floats
 from namo_mapping.sweep import Sweep
@@ -76,8 +76,11 @@ class Tally:
                 shown = union(shown, window_over(grid, grid.centers(hits)))
         return shown
 
-    def add_view(self, view: View, points: Floats, movable: Mask, reach: float) -> Window:
-        """Count a frame, with its (n, 3) points on obstacles, of which some have the colour of a class."""
+    def add_view(self, view: View, points: Floats, movable: Mask, unclear: Mask, reach: float) -> Window:
+        """Count a frame with its (n, 3) points on obstacles, of which the `movable` ones may belong to objects.
+
+        An `unclear` point does not change what a known obstacle is taken for.
+        """
         window = window_over(self.grid, view.bounds(reach), 1)
         cells, centers = self.cells[window].copy(), centers_in(self.grid, window)
         away = np.abs(centers.view(np.complex128).ravel() - complex(*view.camera[:2, 3]))
@@ -98,10 +101,9 @@ class Tally:
         positions = self.grid.positions(points[:, :2])
         deep = (np.abs(positions % 1 - 0.5) < 0.3).all(axis=1)
         kept = deep | ~view.sees_past(self.grid.centers(np.floor(positions)), points[:, 2])
-        corner = (window[0].start, window[1].start)
-        counting.count_view(
-            cells, positions[kept] - corner, points[kept, 2], movable[kept], passed.reshape(cells.shape)
-        )
+        movable, fixed = self._classify(points[kept], movable[kept], unclear[kept])
+        positions = positions[kept] - (window[0].start, window[1].start)
+        counting.count_view(cells, positions, points[kept, 2], movable, fixed, passed.reshape(cells.shape))
         unknown = np.flatnonzero(in_reach & (cells["score"] == 0).ravel())
         blind = unknown[away[unknown] < _BLIND_RING]
         for opened in (unknown[view.sees_floor(centers[unknown])], blind[view.sees_over(centers[blind])]):
@@ -130,10 +132,13 @@ class Tally:
     def forget(self, window: Window, mask: Mask) -> None:
         self.cells[window][mask] = 0
 
-    def is_fixed(self, points: Floats) -> Mask:
-        """Return which of (n, 2) points lie in a cell where the camera has seen something that is no object."""
-        rows, cols = np.clip(self.grid.cells(points), 0, np.subtract(self.grid.shape, 1)).T
-        return np.asarray(self.cells["flags"][rows, cols] & FIXED > 0)
+    def _classify(self, points: Floats, movable: Mask, unclear: Mask) -> Tuple[Mask, Mask]:
+        """Return which of (n, 3) points count as movable, and which as fixed. Some may be neither."""
+        rows, cols = np.clip(self.grid.cells(points[:, :2]), 0, np.subtract(self.grid.shape, 1)).T
+        before = self.cells[rows, cols]
+        stays = unclear & (before["score"] > 0)
+        was_movable, was_fixed = before["flags"] & MOVABLE > 0, before["flags"] & FIXED > 0
+        return np.where(stays, was_movable, movable), np.where(stays, was_fixed, ~movable)
 
     def on_laser_plane(self, window: Window) -> Mask:
         """The solid cells that a laser can see."""

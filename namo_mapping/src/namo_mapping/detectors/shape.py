@@ -166,6 +166,9 @@ class _Search:
             tolerance = float(np.median(self._view.tolerance(thing.points)))
             self.sightings += [Sighting(item, tolerance) for item, doubt in zip(items, own) if doubt is None]
             self._refuse(thing, own)
+        # A side that is seen at a slant falls apart into pieces, none of which fits by itself.
+        possible = [item for item, doubt in zip(proposed, doubts) if not (doubt and doubt.final)]
+        self.refused = [points[~on_objects(points[:, :2], possible, _SQUARE)] for points in self.refused]
 
     def _refuse(self, thing: Cloud, doubts: Sequence[Optional[Doubt]]) -> None:
         self.doubts += filter(None, doubts)
