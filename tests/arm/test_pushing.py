@@ -34,7 +34,7 @@ class Floor:
         self.carton, self.time, self.advance, self.spun = Pose(3, 2), 0.0, 0.0, 0.0
         self.flat, self.weight, self.wall, self.spins, self.noise = flat, weight, wall, spins, noise
         self.blind_from, self.reports, self.speed, self.reversals = math.inf, [], 0.0, 0
-        self.lag = 0.1
+        self.lag, self.push_speed = 0.1, 0.08
         self._late, self._glimpses, self._rng = deque([(0, 0)] * 2), [], Random(0)
 
     def pose(self):
@@ -91,16 +91,20 @@ class Floor:
         return pose
 
     def push(self, base=None):
-        Pusher(base or self, self, RADIUS, 0.08, self.reports.append).push(carton("c", 3, 2), WEST, TO)
+        Pusher(base or self, self, RADIUS, self.push_speed, self.reports.append).push(
+            carton("c", 3, 2), WEST, TO
+        )
 
 
+@pytest.mark.parametrize("speed", [0.08, 0.15])
 @pytest.mark.parametrize("noise", [0, 0.004])
 @pytest.mark.parametrize(
     "flat, weight",
     [(True, (0, 0)), (True, (0.08, 0.1)), (True, (0, 0.16)), (False, (0, 0)), (False, (0, 0.02))],
 )
-def test_the_carton_arrives_and_its_true_place_is_reported(flat, weight, noise):
+def test_the_carton_arrives_and_its_true_place_is_reported(flat, weight, noise, speed):
     floor = Floor(flat, weight, noise=noise)
+    floor.push_speed = speed
     floor.push()
     behind_a_disc = not flat and any(weight)  # It may veer off too near the end to be brought back.
     assert abs(floor.carton.x - TO.x) < (0.15 if behind_a_disc else 0.05) and abs(floor.carton.y - TO.y) < 0.1
@@ -135,6 +139,22 @@ def test_an_eye_that_starts_to_count_anew_does_not_change_the_push(count, after_
     assert floor.carton.x == pytest.approx(TO.x, abs=0.05)
 
 
+@pytest.mark.parametrize("short_by", [-0.04, 0.0, 0.05])
+def test_a_base_that_stops_short_from_the_side_turns_only_once(short_by):
+    floor, yaws = Floor(True, start=(2.5, 2 - short_by, 1.5)), []
+    floor.push(Interruptible(floor, lambda: yaws.append(floor.robot.yaw)))
+    assert np.abs(np.diff(yaws)).sum() < 2.0
+    assert floor.carton == pytest.approx(TO, abs=0.05)
+
+
+def test_the_base_backs_away_when_it_meets_nothing_where_the_carton_is_seen():
+    floor = Floor(True, start=(2.5, 2, 0))
+    floor._pushed_by = lambda _: floor.carton
+    with pytest.raises(StepFailed, match="the base has met nothing"):
+        floor.push()
+    assert floor.robot.x < 3 - HALF - RADIUS and not floor.reports
+
+
 def test_a_carton_that_turns_away_is_lined_up_with_again():
     steady, turning = Floor(True, start=(2.5, 2, 0)), Floor(True, (0, 0.16), start=(2.5, 2, 0))
     steady.push()
@@ -148,7 +168,7 @@ def test_a_carton_that_does_not_give_is_stuck_whether_the_wheels_stall_or_spin(s
     floor = Floor(flat, wall=3, spins=spins, noise=0.002)
     with pytest.raises(Stuck, match="c does not move"):
         floor.push()
-    assert not floor.reports and floor.spun < 0.06
+    assert not floor.reports and floor.spun / floor.push_speed < 1.1
     assert floor.robot.x < 3 - HALF - RADIUS
 
 

@@ -26,6 +26,9 @@ MAX_SHIFT = 0.2
 _STROKES = 10
 _VIEWS = 4
 _LINED_UP = 0.012
+_LINED_UP_SHARE = 0.08
+"""The robot may be off its line by _LINED_UP metres, or by this share of half the object's width."""
+_ACROSS = math.sin(math.radians(30))
 _ARRIVED = 0.04
 _TURNED = 0.05
 _MOST_SKEW = 0.35
@@ -56,17 +59,18 @@ class Pusher:
     def push(self, item: MapObject, grasp: int, to: Pose) -> None:
         """Returns once the object is there, is held up, or cannot be brought back into line."""
         side = sides_of(item.kind.outline)[grasp]
-        turn_to(self._base, lane_of(item, grasp).frame.yaw, tolerance=0.1)
+        self._turn_into(lane_of(item, grasp).frame)
         seen = self._look(item)
         if math.dist(seen.pose.point, item.pose.point) > MAX_SHIFT:
             raise StepFailed(f"{item.id} is not within {MAX_SHIFT} m of where the map has it")
         # The way stays as it was planned, beside the place where the object really stands.
         way = Pose(*seen.pose.point, lane_of(item, grasp).frame.yaw)
         length, aside, has_moved = way.to_local(to).x, 0.0, False
-        step = _AIM_STEP * min(abs(side.to_local(corner).y) for corner in item.kind.outline)
+        half_width = min(abs(side.to_local(corner).y) for corner in item.kind.outline)
+        step, tolerance = _AIM_STEP * half_width, max(_LINED_UP, _LINED_UP_SHARE * half_width)
         for _ in range(_STROKES):
             line = self._line(seen, grasp, way, length, aside)
-            if not self._line_up(line, seen.pose.compose(side)):
+            if not self._line_up(line, seen.pose.compose(side), tolerance):
                 if has_moved:
                     return
                 raise StepFailed(f"the robot cannot line up with {item.id} from where it stands")
@@ -80,6 +84,8 @@ class Pusher:
                 if stroke.headway > MOVED:
                     self._report(stroke.seen_at)
             self._back_away(stroke.gap)
+            if ending is Ending.MISSED:
+                raise StepFailed(f"{item.id} is not where it is seen: the base has met nothing")
             before, seen = seen, self._look(seen.at(stroke.seen_at))
             has_moved |= stroke.headway > MOVED
             if has_moved:
@@ -94,6 +100,16 @@ class Pusher:
                 step = math.copysign(step / 2 if aside and step * turned < 0 else step, turned)
                 aside += step
 
+    def _turn_into(self, lane: Pose) -> None:
+        """Face along a lane. A base that comes from the side first drives on to its middle, to save two turns."""
+        pose = self._base.pose()
+        sine = math.sin(pose.yaw - lane.yaw)
+        if abs(sine) > _ACROSS:
+            metres = -lane.to_local(pose).y / sine
+            if _LINED_UP < abs(metres) < MAX_SHIFT / 2:
+                slide_to(self._base, pose.compose(Pose(metres, 0)))
+        turn_to(self._base, lane.yaw, tolerance=0.1)
+
     @staticmethod
     def _line(item: MapObject, grasp: int, way: Pose, length: float, aside: float) -> Pose:
         """From the centroid back towards the way. A push along it also turns a skewed object square again."""
@@ -105,7 +121,7 @@ class Pusher:
         centroid = Point(*shapely.Polygon(item.footprint).centroid.coords[0])
         return Pose(*Pose(*centroid, yaw).to_world((0, aside)), yaw)
 
-    def _line_up(self, line: Pose, face: Pose) -> bool:
+    def _line_up(self, line: Pose, face: Pose, tolerance: float) -> bool:
         here = line.to_local(self._base.pose())
         stand = line.to_world((min(here.x, line.to_local(face).x - self._radius - RUN_UP / 2), 0))
         if (
@@ -113,7 +129,7 @@ class Pusher:
             or abs(wrap_angle(face.yaw - line.yaw)) > _MOST_SKEW
         ):
             return False
-        if abs(here.y) > _LINED_UP:
+        if abs(here.y) > tolerance:
             go_to(self._base, stand, _LINED_UP)
         turn_to(self._base, line.yaw)
         return True

@@ -18,8 +18,8 @@ from namo_execution.steering import LEEWAY, TIME_LIMIT_S, Base
 MOVED = 0.025
 """An object has made headway once it has gone so many metres."""
 
-_CREEP = 0.06
-"""In m/s: until the object gives, and for the last centimetres."""
+_CONTACT_SPEED, _FINAL_SPEED = 0.1, 0.06
+"""The most, in m/s, until the object gives, and for the last centimetres."""
 _HEADING_GAIN, _SKEW_GAIN = 4.0, 16.0
 """Radians turned a metre, for each radian of error. Behind a round bumper the object turns away by about 3, so the
 robot must follow it faster than that; a flat bumper turns the object with it, and needs only the first."""
@@ -45,6 +45,7 @@ class Ending(Enum):
     ARRIVED = auto()
     SLIPPED = auto()
     HELD_UP = auto()
+    MISSED = auto()
 
 
 class _Tick(NamedTuple):
@@ -88,7 +89,7 @@ class Stroke:
         """Push until the stroke ends. `check` gets the robot's pose and `slip` in each period, and may raise."""
         base, speed, rate = self._base, 0.0, 0.0
         furthest = self._radius + self._metres + LEEWAY
-        seconds = furthest / min(_CREEP, self._speed) + TIME_LIMIT_S
+        seconds = furthest / min(_FINAL_SPEED, self._speed) + TIME_LIMIT_S
         limit = MotionLimit(base.pose(), furthest, seconds, "the push was stopped")
         while True:
             asked = speed * base.command(speed, rate)
@@ -114,8 +115,13 @@ class Stroke:
             if self._ticks[-1].time - self._heard_at > _STALE_S:
                 speed = rate = 0.0
                 continue
-            speed = self._speed if self.headway > MOVED and left > 2 * MOVED else min(_CREEP, self._speed)
+            speed = self._speed_for(left)
             rate = float(np.clip(speed * self._curvature(pose), -_MOST_TURN_RATE, _MOST_TURN_RATE))
+
+    def _speed_for(self, metres_left: float) -> float:
+        if self.headway <= MOVED:
+            return min(_CONTACT_SPEED, self._speed)
+        return self._speed if metres_left > 2 * MOVED else min(_FINAL_SPEED, self._speed)
 
     def _take(self, glimpse: Glimpse, pose: Pose) -> None:
         glimpse = self._counted_on(glimpse)
@@ -161,7 +167,7 @@ class Stroke:
                 raise StepFailed("the base does not move, though it has not reached the object")
             return Ending.HELD_UP
         if face.x < _NEAREST:
-            raise StepFailed("the object is not where it is seen: the base has met nothing")
+            return Ending.MISSED
         off_line = abs(self._line.to_local(pose.compose(face)).y - self._first.y)
         slipped = (
             max(off_line, abs(face.y - self._first.y)) > _MOST_DRIFT + abs(self._first.yaw) * self._radius
