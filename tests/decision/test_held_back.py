@@ -6,12 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from decision.test_loop import coarse, run
-from namo_core.values.geometry import Point, bearing, wrap_angle
+from namo_core.floor.free_space import FreeSpace
+from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.grid import UNKNOWN
 from namo_core.values.result import Outcome
+from namo_core.values.snapshot import Robot
 from namo_decision.held_back import VIEW_DISTANCE
+from namo_decision.viewpoints import any_in_sight
 from namo_sim.executor import EmbeddedRobot
 from namo_sim.world import TrueWorld
+from support import room
 
 DOOR, FAR_DOOR = [[2.92, 1.6, 3.08, 2.5], [2.92, 3.5, 3.08, 5]], [[2.92, 1, 3.08, 1.6]]
 
@@ -19,10 +23,10 @@ DOOR, FAR_DOOR = [[2.92, 1.6, 3.08, 2.5], [2.92, 3.5, 3.08, 5]], [[2.92, 1, 3.08
 class Undecided(EmbeddedRobot):
     """Its mapper holds the box back until it has stood and looked at it from `views` places."""
 
-    def __init__(self, views, box_at=(3, 3), walls=(*DOOR, *FAR_DOOR)):
+    def __init__(self, views, box_at=(3, 3), walls=(*DOOR, *FAR_DOOR), start=(0.6, 3)):
         scenario = coarse(
             size=[6, 5],
-            robot={"start": [0.6, 3]},
+            robot={"start": list(start)},
             goal={"center": [5, 3]},
             sensor={"range": 3.5, "fov": 1.3},
             fixed=[{"rect": wall} for wall in walls],
@@ -33,7 +37,8 @@ class Undecided(EmbeddedRobot):
 
     def wait(self, seconds):
         pose = self.world.pose
-        if abs(wrap_angle(bearing(pose, self.box.pose) - pose.yaw)) < 0.4:
+        is_facing = abs(wrap_angle(bearing(pose, self.box.pose) - pose.yaw)) < 0.4
+        if is_facing and pose.point not in self.looked_from:
             self.looked_from.append(pose.point)
         super().wait(seconds)
 
@@ -65,6 +70,21 @@ def test_the_robot_looks_from_further_sides_until_the_thing_is_known_and_says_so
     assert all(
         abs(math.dist(place, robot.box.pose.point) - VIEW_DISTANCE) < 0.5 for place in robot.looked_from[:2]
     )
+
+
+def test_a_robot_that_comes_along_the_wall_steps_out_to_look():
+    robot = Undecided(views=1, start=(2.5, 4.6))
+    result, looks = reasons_of(robot)
+    assert (result.outcome, len(looks)) == (Outcome.REACHED, 1)
+    assert abs(bearing(robot.looked_from[0], robot.box.pose)) < math.radians(40)
+
+
+def test_what_is_held_back_blocks_the_view():
+    snapshot, behind = room(robot=Pose(1, 2)), Point(3, 2)
+    cells = np.array([snapshot.grid.cell(behind)])
+    wall = tuple(Point(2, y) for y in np.arange(1.825, 2.2, 0.05))
+    assert any_in_sight(FreeSpace(snapshot, Robot()), cells)
+    assert not any_in_sight(FreeSpace(replace(snapshot, held_back=wall), Robot()), cells)
 
 
 def test_what_no_view_settles_is_driven_round():

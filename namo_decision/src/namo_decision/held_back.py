@@ -13,7 +13,7 @@ from namo_core.values.geometry import Path, Point, bearing, wrap_angle
 from namo_core.values.grid import Cells
 from namo_decision.doubts import Doubts
 from namo_decision.pilot import Pilot
-from namo_decision.viewpoints import places_that_see
+from namo_decision.viewpoints import least_slanted, places_that_see
 
 VIEW_DISTANCE = 1.2
 """From this many metres a camera has all of an object in view, and sees it sharply."""
@@ -22,7 +22,7 @@ _ONE_THING = 0.5
 """Cells within this many metres of the first on the route are taken for one thing."""
 _VIEWS = 3
 _OTHER_SIDE = math.radians(25)
-_LOOK_S = 1.2
+_LOOKS, _LOOK_S = 3, 0.4
 
 
 class _Blocker(NamedTuple):
@@ -81,8 +81,16 @@ class HeldBackInspector:
         self._views.append((spot, bearing(approach[-1], spot)))
         if self._pilot.drive(space, approach):
             self._pilot.face(FreeSpace(self._pilot.courtesy.calm(), space.robot, space), spot)
-            self._pilot.courtesy.wait(_LOOK_S)
+            self._watch(spot)
         return True
+
+    def _watch(self, spot: Point) -> None:
+        """Stand still until nothing is held back at a spot, or the camera has had its time."""
+        courtesy = self._pilot.courtesy
+        for _ in range(_LOOKS):
+            if all(math.dist(spot, point) > _ONE_THING / 2 for point in courtesy.look().held_back):
+                return
+            courtesy.wait(_LOOK_S)
 
     def _gives_up_bypass(self, space: FreeSpace, route: Route) -> bool:
         """Reopen the route through a thing once the way round has proved long, as one over unknown floor may."""
@@ -102,7 +110,7 @@ class HeldBackInspector:
         return detour is not None and detour.length < route.length + self._cost
 
     def _way_to_view(self, space: FreeSpace, spot: Point) -> Optional[Path]:
-        """Return the path to the nearest place that shows a spot from a new side, or None if there is none left."""
+        """Return the path to the nearest good view of a spot from a new side, or None if there is none left."""
         tried = [yaw for place, yaw in self._views if math.dist(place, spot) < _ONE_THING]
         if len(tried) >= _VIEWS:
             return None
@@ -113,6 +121,7 @@ class HeldBackInspector:
 
         here, places = space.snapshot.pose.point, places_that_see(space, spot, _FURTHEST)
         places = places[np.array([is_new_view(place) for place in space.grid.centers(places)], bool)]
+        places = least_slanted(space, spot, places)
         route = self._router.find(space, space.safe, places) if len(places) else None
         if route is None:
             return None

@@ -188,7 +188,9 @@ class Run:
         drives_on = decision.mode is Mode.NAVIGATE and decision.look_at is None
         if not drives_on and self._pilot.come_to_rest():
             return
-        if decision.look_at is not None and self._pilot.face(space, decision.look_at):
+        # A push turns to its object by itself, and lines up as it does so.
+        is_ready = any(item.id == self._mover.ready_to_push for item in decision.blockers)
+        if decision.look_at is not None and not is_ready and self._pilot.face(space, decision.look_at):
             return
         if decision.mode is Mode.RELOCATE:
             self._relocate(space, decision)
@@ -270,7 +272,7 @@ class Run:
 
     def _look_at_lanes(self, space: FreeSpace, decision: Decision) -> bool:
         """Look at the floor that a blocker may be pushed over, unless the robot already stands ready to push it."""
-        blockers = [item for item in decision.blockers if item.id != self._mover.approached]
+        blockers = [item for item in decision.blockers if item.id != self._mover.ready_to_push]
         unseen = unseen_lanes(space, blockers, self._doubts.failed_grasps)
         why = f"over which {names(decision.blockers)} may be pushed"
         return self._pilot.peek(space, unseen, why, WORTH_A_LOOK_M2)

@@ -70,8 +70,8 @@ class Mover:
         self._suffix: Tuple[Shift, ...] = ()
         self._clearing_path: Path = ()
         self._corrections = 0
-        self.approached = ""
-        """The object that the robot has driven up to, and not yet begun to move."""
+        self.ready_to_push = ""
+        """The object that the robot has driven up to for a push, which has not yet begun."""
         self.failures = 0
         """Releases that have failed since the last that did not."""
 
@@ -96,7 +96,7 @@ class Mover:
         is_there = isinstance(carry, Push) and path_length(relocation.approach) < near_enough
         if not (is_there or self._pilot.drive(space, relocation.approach)):
             return
-        self.approached = carry.object_id
+        self.ready_to_push = carry.object_id if isinstance(carry, Push) else ""
         snapshot = self._pilot.courtesy.calm()
         planned, item = _find(space.snapshot, carry.object_id), _find(snapshot, carry.object_id)
         if planned is None or item is None:
@@ -110,7 +110,7 @@ class Mover:
             return
         if self._thinks_again(space, snapshot, relocation):
             return
-        self._corrections, self.planned_on, self._at, self.approached = 0, space, snapshot.pose.point, ""
+        self._corrections, self.planned_on, self._at, self.ready_to_push = 0, space, snapshot.pose.point, ""
         self._placed = item.at(carry.to)
         if self._pilot.courtesy.clear(_floor_needed(item, carry)):
             way.carry_out(self, item, carry)

@@ -21,6 +21,8 @@ _SAMPLES = 8
 _RANGE_IN_RADII = 6
 _NEAR_IN_RADII = 4
 _MOST_LINES = 200
+_WALLS_WITHIN, _OPEN_VIEW = 0.8, math.radians(55)
+"""A view of a thing is open if, seen from the thing, the walls within so many metres lie this far from the camera."""
 
 
 def unseen_near(space: FreeSpace, cells: Iterable[Cell]) -> Cells:
@@ -72,9 +74,25 @@ def places_that_see(space: FreeSpace, point: Point, distance: float) -> Cells:
     return np.ascontiguousarray(cells[seeing] if any(seeing) else cells)
 
 
+def least_slanted(space: FreeSpace, point: Point, places: Cells) -> Cells:
+    """Return those of some places from which the view of a point does not run along a wall, or does so least."""
+    grid, radius = space.grid, space.robot.radius
+    rows, cols = grid.window(grid.cell(point), _WALLS_WITHIN)
+    walls = np.argwhere(space.snapshot.occupancy[rows, cols] == OCCUPIED) + (rows.start, cols.start)
+    to_walls, to_places = (grid.centers(cells) - point for cells in (walls, places))
+    to_walls = to_walls[np.hypot(*to_walls.T) > radius]
+    if not len(to_walls) or not len(places):
+        return places
+    to_walls, to_places = (rays / np.hypot(*rays.T)[:, None] for rays in (to_walls, to_places))
+    angles = np.arccos(np.clip(to_places @ to_walls.T, -1, 1)).min(axis=1)
+    return places[angles >= min(_OPEN_VIEW, 0.8 * angles.max())]
+
+
 def _transparent(space: FreeSpace) -> Mask:
     objects = rasterize_all(space.grid, (item.footprint for item in space.objects))
-    clear: Mask = (space.snapshot.occupancy != OCCUPIED) > objects
+    clear: Mask = (space.snapshot.occupancy != OCCUPIED) & ~objects
+    if space.snapshot.held_back:
+        clear[tuple(space.grid.cells(space.snapshot.held_back).T)] = False
     return clear
 
 
