@@ -23,13 +23,17 @@ class ForwardClock:
         self._now, self._latest = now, -math.inf
 
     def now(self) -> float:
+        self.check()
+        return self._latest
+
+    def check(self) -> None:
+        """Raise StepFailed if the clock has gone back since it was last read."""
         now = self._now()
         back = self._latest - now
         if back > _CLOCK_JITTER_S:
             self._latest = now
             raise StepFailed(f"the base was stopped, because the clock went back by {back:.1f} s")
         self._latest = max(now, self._latest)
-        return self._latest
 
 
 class MotionLimit:

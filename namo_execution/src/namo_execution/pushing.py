@@ -145,7 +145,7 @@ class Pusher:
         since = clock.now()
         while len(views) < _VIEWS:
             self._base.command(0.0, 0.0)
-            clock.now()
+            clock.check()
             glimpse = self._eye.latest()
             if glimpse and glimpse.time > since:
                 views[glimpse.time] = glimpse.pose

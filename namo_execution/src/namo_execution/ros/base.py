@@ -74,6 +74,6 @@ class RosBase:
                 return self._frames.robot()
             pose, stamp = self._frames.odometry()
         except Unavailable:
-            self._pacer.clock.now()  # If a reset of the clock has emptied tf, this names the cause.
+            self._pacer.clock.check()  # If a reset of the clock has emptied tf, this names the cause.
             raise
         return self._anchor.compose(pose), stamp
