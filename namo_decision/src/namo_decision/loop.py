@@ -185,6 +185,8 @@ class Run:
             self._doubts.forgive()
             self._policy = Policy(self._settings, goal, space.grid, self._doubts)
         decision = self._policy.decide(space)
+        if decision.route is not None and self._margins.halve_to_avoid(space, decision.route):
+            return
         drives_on = decision.mode is Mode.NAVIGATE and decision.look_at is None
         if not drives_on and self._pilot.come_to_rest():
             return

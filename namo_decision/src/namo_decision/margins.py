@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+import math
 from typing import Optional
 
 from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.routes import goal_cells
+from namo_core.floor.routes import Route, Router, goal_cells
 from namo_core.values.snapshot import Goal, Snapshot, Task
 from namo_decision.failing import is_sealed
 
 _SHARES = (1.0, 0.5, 0.0)
 _PAST_IT_M = 2.0
+_DETOUR_M = 2.0
+"""A route that is this many metres longer than another takes a different way."""
 
 
 class Margins:
-    """All of it, until that leaves no way. So a margin never makes a goal infeasible."""
+    """Plans with the full margin. If no route exists, it halves the margin, and then drops it."""
 
     def __init__(self, task: Task) -> None:
         self._task, self._step = task, 0
         self._driven_m = self._tried_at_m = 0.0
+        self._route_m = math.inf
 
     @property
     def goal(self) -> Goal:
@@ -32,6 +36,19 @@ class Margins:
             return False
         self._step, self._tried_at_m = self._step + 1, self._driven_m
         return True
+
+    def halve_to_avoid(self, space: FreeSpace, route: Route) -> bool:
+        """Halve the margin if it alone has just turned the route into a detour. Return whether it did.
+
+        A small jump of the pose thickens the walls, and can close a doorway for a few seconds.
+        """
+        before, self._route_m = self._route_m, route.length
+        robot = self._task.robot
+        if self._step or not robot.margin or route.length < before + _DETOUR_M:
+            return False
+        halved = FreeSpace(space.snapshot, robot.grown(robot.margin * _SHARES[1]))
+        wide, narrow = (Router().find(each, each.off_walls, route.cells[-1:]) for each in (space, halved))
+        return bool(wide and narrow and wide.length > narrow.length + _DETOUR_M and self.reduce())
 
     def space(self, snapshot: Snapshot, previous: Optional[FreeSpace], driven_m: float) -> FreeSpace:
         """The margin comes back once the tight place lies behind."""

@@ -1,0 +1,36 @@
+"""The safety margin gives way when noise in the map closes a doorway."""
+
+import pytest
+
+from namo_core.floor.routes import Router, goal_cells
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.snapshot import Goal, Robot, Task
+from namo_decision.margins import Margins
+from support import room
+
+TASK = Task(Robot(0.25, margin=0.1), Goal(Point(4, 0.6), 0.2))
+
+
+def radii_for(door_widths):
+    """Return the radius that is planned with, as the near one of two doors changes its width."""
+    margins, radii = Margins(TASK), []
+    for width in door_widths:
+        snapshot = room(walls=[(2.9, 0, 3, 0.2), (2.9, 0.2 + width, 3, 3)], robot=Pose(2, 0.6))
+        space = margins.space(snapshot, None, 0.0)
+        route = Router().find(space, space.off_walls, goal_cells(space.grid, TASK.goal))
+        if margins.halve_to_avoid(space, route):
+            space = margins.space(snapshot, None, 0.0)
+        radii.append(space.robot.radius)
+    return radii
+
+
+def test_a_door_that_narrows_by_less_than_half_the_margin_stays_open():
+    assert radii_for([0.8, 0.7]) == pytest.approx([0.35, 0.3])
+
+
+def test_a_door_that_narrows_by_more_is_driven_round_with_the_full_margin():
+    assert radii_for([0.8, 0.55]) == pytest.approx([0.35, 0.35])
+
+
+def test_a_door_that_was_always_too_narrow_for_the_margin_is_driven_round():
+    assert radii_for([0.7, 0.7]) == pytest.approx([0.35, 0.35])
