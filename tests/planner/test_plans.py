@@ -116,11 +116,8 @@ def test_a_relocation_that_the_plan_does_not_need_is_dropped(world_of):
 
 
 def test_a_careful_carry_is_short_and_blocks_no_other_doorway(world_of):
-    walls = [
-        *DOORWAY,
-        (0, 2.7, 1.9, 2.8),
-        (0, 1.2, 1.9, 1.3),
-    ]  # Side rooms, entered right beside the grasp point.
+    # Side rooms, entered right beside the grasp point.
+    walls = [*DOORWAY, (0, 2.7, 1.9, 2.8), (0, 1.2, 1.9, 1.3)]
     world = world_of(room(walls, [box("door", 3, 2)], robot=(1, 2)))
     handling = world.handle(world.state.objects[0])
     step = CarefulPlacer(world.problem, RandomPlacer(0.9, 4))(handling, True, Random(0))

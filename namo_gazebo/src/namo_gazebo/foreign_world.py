@@ -39,9 +39,8 @@ def extend_world(
         raise InputError(f"{source}: has no <world>; give a Gazebo world file")
     _limit_speed(world, real_time_factor)
     _child(_child(world, "scene"), "shadows").text = "false"
-    for plugin in robot.iter(
-        "plugin"
-    ):  # As spawn_model does. Else some take the model's name for their namespace.
+    # spawn_model does this too. Without it, some plug-ins take the model's name for their namespace.
+    for plugin in robot.iter("plugin"):
         _child(plugin, "robotNamespace").text = "/"
     populate(world, scenario, folder, robot, paint)
     models = {model.get("name"): model for model in world.findall("model")}

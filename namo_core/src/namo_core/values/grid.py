@@ -48,9 +48,8 @@ class Grid:
         return cls(origin, resolution, int(height / resolution + 1e-6), int(width / resolution + 1e-6))
 
     def __hash__(self) -> int:
-        return (
-            self.rows * 65_537 + self.cols
-        )  # Grids key several caches, and hashing every field shows there.
+        # Grids are the keys of several caches, where hashing every field would be slow.
+        return self.rows * 65_537 + self.cols
 
     @property
     def shape(self) -> Tuple[int, int]:

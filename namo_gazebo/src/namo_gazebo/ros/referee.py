@@ -86,10 +86,8 @@ class Steps:
         self._truth = pose3_from(truth.pose.pose)
 
     def _on_step(self, message: StepActionGoal) -> None:
-        step, robot = (
-            message.goal,
-            self._truth,
-        )  # Before the service answers, the robot may have begun to turn.
+        # The pose is read first, since the robot may begin to turn before the service answers.
+        step, robot = message.goal, self._truth
         bodies = read_bodies(self._config.timeouts.server)
         target = pose_from(step.load.object.pose)
         planned = math.dist(target.point, pose_from(step.to).point) if step.kind == PUSH else None

@@ -40,9 +40,8 @@ def ros1_chunks(path: Path) -> Iterator[Chunk]:
             if fields[b"op"] == _BAG_HEADER:
                 index_at = int.from_bytes(fields.get(b"index_pos", b""), "little")
             if fields[b"op"] == _CHUNK and not size and not index_at:
-                size = (
-                    end - stream.tell()
-                )  # A recorder that was killed has not filled in its last chunk's size.
+                # A recorder that was killed has not filled in its last chunk's size.
+                size = end - stream.tell()
             stream.seek(size, io.SEEK_CUR)
             if fields[b"op"] in (_CHUNK, _CONNECTION, _MESSAGE):
                 yield Chunk(partial(_read, path, start, size, topics), min(stream.tell(), end) - start)
