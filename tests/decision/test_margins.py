@@ -1,11 +1,17 @@
-"""The safety margin gives way when noise in the map closes a doorway."""
+"""The safety margin gives way where it alone would force a detour."""
+
+from dataclasses import replace
 
 import pytest
 
+from decision.test_loop import coarse, run
 from namo_core.floor.routes import Router, goal_cells
 from namo_core.values.geometry import Point, Pose
+from namo_core.values.result import Outcome
 from namo_core.values.snapshot import Goal, Robot, Task
 from namo_decision.margins import Margins
+from namo_sim.executor import EmbeddedRobot
+from namo_sim.world import TrueWorld
 from support import room
 
 TASK = Task(Robot(0.25, margin=0.1), Goal(Point(4, 0.6), 0.2))
@@ -34,3 +40,20 @@ def test_a_door_that_narrows_by_more_is_driven_round_with_the_full_margin():
 
 def test_a_door_that_was_always_too_narrow_for_the_margin_is_driven_round():
     assert radii_for([0.7, 0.7]) == pytest.approx([0.35, 0.35])
+
+
+def test_a_push_that_fits_with_half_the_margin_is_preferred_to_a_long_way_round():
+    walls, ledge = [[2.92, 0, 3.08, 0.6], [2.92, 1.6, 3.08, 8]], [2.2, 0, 2.6, 0.8]
+    scenario = coarse(
+        "push_door",
+        size=[6, 9],
+        robot={"start": [1, 1.3], "radius": 0.25},
+        goal={"center": [5.3, 2]},
+        sensor={"range": 12},
+        fixed=[{"rect": wall} for wall in (*walls, ledge)],
+        objects=[{"id": "c", "class": "carton", "pose": [3, 1.1, 0]}],
+    )
+    task = replace(scenario.task, robot=replace(scenario.task.robot, margin=0.1))
+    result = run(EmbeddedRobot(TrueWorld(replace(scenario, task=task))))
+    assert (result.outcome, result.relocations) == (Outcome.REACHED, 1)
+    assert result.distance_m < 8

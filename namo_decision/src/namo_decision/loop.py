@@ -268,6 +268,7 @@ class Run:
             self._push_in_hope(space, decision)
             or self._pilot.look_around(space)
             or self._look_at_stands(space, decision)
+            or self._margins.halve_for(decision.blockers)
         ):
             cause = self._doubts.last_cause if self._doubts.failed_grasps else plan.reason
             self._doubts.plan_failed(space, decision.blockers, cause)

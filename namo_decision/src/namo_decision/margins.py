@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from typing import Optional
+from typing import Optional, Sequence, Set
 
 from namo_core.floor.free_space import FreeSpace
 from namo_core.floor.routes import Route, Router, goal_cells
+from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Goal, Snapshot, Task
 from namo_decision.failing import is_sealed
 
@@ -23,6 +24,7 @@ class Margins:
         self._task, self._step = task, 0
         self._driven_m = self._tried_at_m = 0.0
         self._route_m = math.inf
+        self._retried: Set[str] = set()
 
     @property
     def goal(self) -> Goal:
@@ -49,6 +51,14 @@ class Margins:
         halved = FreeSpace(space.snapshot, robot.grown(robot.margin * _SHARES[1]))
         wide, narrow = (Router().find(each, each.off_walls, route.cells[-1:]) for each in (space, halved))
         return bool(wide and narrow and wide.length > narrow.length + _DETOUR_M and self.reduce())
+
+    def halve_for(self, blockers: Sequence[MapObject]) -> bool:
+        """Halve the margin for one more try at objects that had no plan. Return False if they have had that try."""
+        names = {item.id for item in blockers}
+        if self._step or names <= self._retried:
+            return False
+        self._retried |= names
+        return self.reduce()
 
     def space(self, snapshot: Snapshot, previous: Optional[FreeSpace], driven_m: float) -> FreeSpace:
         """The margin comes back once the tight place lies behind."""
