@@ -10,4 +10,4 @@ goal: {center: [-7.7, -2.9], radius: 0.35}
 classes:
   carton: {size: [0.5, 0.4], height: 0.3, mass: 0.3, ways: [push], cost: 0.5}
 objects:
-  - {id: carton, class: carton, pose: [-8.85, -1.5, 0]}
+  - {id: carton, class: carton, pose: [-8.78, -1.5, 0]}
