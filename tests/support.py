@@ -47,7 +47,7 @@ def corners(x0, y0, x1, y1):
 
 def room(walls=DOORWAY, objects=(), robot=(1, 2), unknown=(), size=(6, 4), resolution=0.05):
     """A snapshot in which all is known but the `unknown` rectangles."""
-    from namo_core.floor.raster import rasterize_all
+    from namo_core.costmap.raster import rasterize_all
 
     grid = Grid.within(Pose(0, 0), *size, resolution)
     occupancy = np.full(grid.shape, FREE, np.int8)
@@ -70,8 +70,8 @@ def variant(name, **changes):
     return parse_scenario(content)
 
 
-CARTON = ObjectClass("carton", rectangle(0.45, 0.45), height=0.4, mass=1.0, ways=("push",))
-SOUTH, EAST, NORTH, WEST = range(1000, 1004)
+CARTON = ObjectClass("carton", rectangle(0.45, 0.45), height=0.4, mass=1.0, skills=("push",))
+SOUTH, EAST, NORTH, WEST = range(4)
 """A carton's sides."""
 
 

@@ -9,14 +9,14 @@ import sys
 
 import pytest
 
-from namo_core._former_names import HOMES
+from namo_core.compat.module_names import HOMES
 from support import ROOT
 
 PRINT_IMPORTS = """import grimp, json, sys
 graph = grimp.build_graph(*sys.argv[1:], exclude_type_checking_imports=True, cache_dir=None)
 print(json.dumps({each: list(graph.find_modules_directly_imported_by(each)) for each in graph.modules}))"""
-RELEASED = """actions checks config config_file errors escape free_space geometry grid kernels manipulation objects
-opening passage ports pricing raster result routes settings snapshot text_file warmup ros ros.arrays ros.client
+RELEASED = """actions checks config config_file errors geometry grid kernels objects
+ports result settings snapshot text_file warmup ros ros.arrays ros.client
 ros.clock ros.convert ros.frames ros.ledger ros.links ros.markers ros.mended_server ros.node ros.plans ros.server"""
 
 

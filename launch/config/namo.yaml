@@ -19,7 +19,7 @@ robot:
   fov: 6.283185307179586  # in which objects are detected, about the heading; if less, the robot turns to look
   gripper_width: 0.08
   margin: 0.0           # how far localisation may be off; kept as extra room wherever there is a way with it
-  ways: [lift, push, haul]  # how it can move things; with [push] it needs no arm
+  skills: [lift, push, haul]  # how it can move things; with [push] it needs no arm
   payload: 0.5          # kg; a heavier class that would be lifted gets a warning
   holonomic: false      # whether the base may slide sideways in a haul
 
@@ -30,7 +30,7 @@ classes:                # one entry for each kind of object
     movable: true
     height: 0.25        # the camera's detectors and the arm need it
     mass: 0.1
-    ways: [lift]        # how it may be moved; a push needs no grasps
+    skills: [lift]        # how it may be moved; a push needs no grasps
     # cost: 2.0         # the metres of driving that moving one is worth; left out, `relocation_cost`
     # size_range: [[0.25, 0.35], [0.04, 0.06]]  # of length and width: each object is then measured
     # height_range: [0.2, 0.3]

@@ -13,8 +13,9 @@ from namo_msgs.msg import ArmState, NavigateAction, NavigateGoal, ObjectArray
 from nav_msgs.msg import OccupancyGrid
 from rig import ROOMS, Rig
 
-from namo_core.floor.raster import rasterize_all
+from namo_core.costmap.raster import rasterize_all
 from namo_core.values.geometry import Pose
+from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import OCCUPIED, Grid
 from namo_ros import convert
 from namo_ros.node import read_config
@@ -33,7 +34,7 @@ class OwnParts(unittest.TestCase):
         def follow(state):
             with rig.lock:
                 if state.load.object.id:
-                    rig.world.grasp(state.load.object.id, state.load.grasp)
+                    rig.world.grasp(state.load.object.id, Grasp(LIFT, state.load.grasp))
                 elif state.placed.id:
                     rig.world.release(convert.pose_from(state.placed.pose))
 

@@ -13,7 +13,7 @@ from actionlib_msgs.msg import GoalStatus
 from geometry_msgs.msg import Point, Point32, Polygon
 from namo_msgs.msg import ClassWays, Load, Motion, PlanAction, PlanGoal, PlanWaysAction, PlanWaysGoal
 
-from namo_core.floor.raster import rasterize_all
+from namo_core.costmap.raster import rasterize_all
 from namo_core.values.actions import Push
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import OCCUPIED, Grid
@@ -84,7 +84,7 @@ class Planner(unittest.TestCase):
             world, carry = TrueWorld(ROOMS), convert.carry_from(relocation.carry)
             for point in convert.path_from(relocation.approach):
                 world.move_to(frame.to_local(point))
-            world.grasp(carry.object_id, carry.grasp)
+            world.grasp(carry.object_id, carry.skill_grasp)
             for point in carry.path:
                 world.move_to(frame.to_local(point))
             world.release(Pose(*frame.to_local(carry.to), carry.to.yaw - frame.yaw))

@@ -15,7 +15,7 @@ from nav_msgs.msg import OccupancyGrid
 from rig import ROOMS
 from sensor_msgs.msg import LaserScan
 
-from namo_core.floor.raster import rasterize_all
+from namo_core.costmap.raster import rasterize_all
 from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.grid import OCCUPIED, UNKNOWN, Grid
 from namo_ros import convert

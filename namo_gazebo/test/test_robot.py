@@ -16,6 +16,7 @@ from namo_msgs.srv import MeasureObject
 from sensor_msgs.msg import Image, LaserScan
 
 from namo_core.values.geometry import Pose
+from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.snapshot import Load
 from namo_gazebo.world import ROBOT_MODEL, model_name
 from namo_ros import convert
@@ -103,7 +104,7 @@ class Robot(unittest.TestCase):
         self.assertLess(math.dist(body()[:2], body(ROBOT_MODEL)[:2]), 0.15)
         self.assertGreater(body().z, 0.4)
         self.assert_unseen()
-        goal = msg.ReleaseGoal(load=convert.load_msg(Load(BOX, 1)), to=convert.pose_msg(TO))
+        goal = msg.ReleaseGoal(load=convert.load_msg(Load(BOX, Grasp(LIFT, 1))), to=convert.pose_msg(TO))
         self.assertEqual(self.release.send_goal_and_wait(goal), GoalStatus.SUCCEEDED)
         np.testing.assert_allclose(body(), (*TO.point, 0, 0), atol=0.025)
         np.testing.assert_allclose(convert.pose_from(state().placed.pose).point, body()[:2], atol=0.015)

@@ -10,7 +10,7 @@ from arm.test_handling import MAPPED, START, go_on
 from arm.test_handling import TO as PLACE
 from arm.test_pushing import PERIOD, RADIUS, TO, Floor
 from namo_core.errors import StepFailed, Unavailable
-from namo_core.floor.tracks import Hitch
+from namo_core.skills.haul.hitch import Hitch
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.snapshot import Robot
 from namo_execution import limits, pacing

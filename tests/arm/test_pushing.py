@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from namo_core.errors import Cancelled, StepFailed, Stuck
-from namo_core.floor.tracks import Hitch
+from namo_core.skills.haul.hitch import Hitch
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.objects import Glimpse
 from namo_core.values.snapshot import Robot

@@ -6,11 +6,11 @@ import pytest
 import shapely
 
 from namo_core.configuration.settings import Settings
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Router, goal_cells
 from namo_core.errors import InputError
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.lifting import Lifting
-from namo_core.floor.manipulation import emptied, usable_grasps
-from namo_core.floor.routes import Router, goal_cells
+from namo_core.skills.grasps import usable_grasps, without_movable_objects
+from namo_core.skills.lift.placements import can_put_down
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid
 from namo_core.values.objects import MapObject, ObjectClass
@@ -21,7 +21,7 @@ ROBOT = Robot()
 
 
 def space_of(*args, **kwargs):
-    return FreeSpace(room(*args, **kwargs), ROBOT)
+    return Costmap(room(*args, **kwargs), ROBOT)
 
 
 def ids(objects):
@@ -43,69 +43,74 @@ def test_a_snapshot_cannot_be_written_to():
 
 @pytest.mark.parametrize("resolution", [0.02, 0.05, 0.07, 0.1])
 def test_half_of_a_blocked_doorway_is_too_narrow_at_every_resolution(resolution):
-    space = space_of(objects=[box("a", 3, 2.09)], resolution=resolution)
-    beyond = space.grid.cell((5, 2))
-    assert not space.reachable[beyond]
-    assert space.with_objects([]).reachable[beyond]
-    things = [corners(*wall) for wall in DOORWAY] + [space.objects[0].footprint]
-    solid = shapely.union_all([*map(shapely.Polygon, things), shapely.LinearRing(space.grid.outline)])
-    centers = shapely.points(space.grid.centers(np.argwhere(space.open)))
+    costmap = space_of(objects=[box("a", 3, 2.09)], resolution=resolution)
+    beyond = costmap.grid.cell((5, 2))
+    assert not costmap.reachable[beyond]
+    assert costmap.with_objects([]).reachable[beyond]
+    things = [corners(*wall) for wall in DOORWAY] + [costmap.objects[0].footprint]
+    solid = shapely.union_all([*map(shapely.Polygon, things), shapely.LinearRing(costmap.grid.outline)])
+    centers = shapely.points(costmap.grid.centers(np.argwhere(costmap.free_or_unknown)))
     assert shapely.distance(solid, centers).min() > ROBOT.radius - 1e-6
 
 
 def test_lifting_an_object_frees_nothing_that_a_wall_or_another_object_blocks():
     both = space_of(objects=[box("a", 3, 2.09), box("b", 3, 1.91)])
-    assert both.open.any()
-    assert (both.with_objects(both.objects[1:]).open == space_of(objects=both.objects[1:]).open).all()
+    assert both.free_or_unknown.any()
+    assert (
+        both.with_objects(both.objects[1:]).free_or_unknown
+        == space_of(objects=both.objects[1:]).free_or_unknown
+    ).all()
 
 
 def test_updating_the_inflation_gives_what_starting_afresh_does():
     rng, snapshot = np.random.default_rng(0), room()
-    space = FreeSpace(snapshot, ROBOT)
+    costmap = Costmap(snapshot, ROBOT)
     for _ in range(40):
         occupancy, (row, col) = snapshot.occupancy.copy(), rng.integers(0, (80, 120))
         occupancy[row : row + 9, col : col + 5] = rng.choice([FREE, OCCUPIED, UNKNOWN])
         moved = box(str(rng.integers(4)), *rng.uniform(0, (6, 4, 3)))
         objects = (*(item for item in snapshot.objects if item.id != moved.id), moved)
         snapshot = replace(snapshot, occupancy=occupancy, objects=objects)
-        space, fresh = FreeSpace(snapshot, ROBOT, space), FreeSpace(snapshot, ROBOT)
-        assert (space.open == fresh.open).all()
-        assert (space.safe == fresh.safe).all()
+        costmap, fresh = Costmap(snapshot, ROBOT, costmap), Costmap(snapshot, ROBOT)
+        assert (costmap.free_or_unknown == fresh.free_or_unknown).all()
+        assert (costmap.known_free == fresh.known_free).all()
 
 
 def test_the_robot_keeps_its_radius_from_unknown_cells_that_could_be_solid():
-    space = space_of(walls=(), unknown=[(3, 0, 6, 4)])
+    costmap = space_of(walls=(), unknown=[(3, 0, 6, 4)])
     line = np.array([(40, col) for col in range(20, 70)])
-    count, unknown = space.first_unsafe(line)
-    assert space.grid.center(line[count - 1]).x == pytest.approx(2.675)
-    assert space.safe[tuple(line.T)].tolist() == [index < count for index in range(len(line))]
-    assert space.snapshot.occupancy[unknown] == UNKNOWN
-    assert space.open[tuple(line.T)].all()
+    count, unknown = costmap.first_blocked(line)
+    assert costmap.grid.center(line[count - 1]).x == pytest.approx(2.675)
+    assert costmap.known_free[tuple(line.T)].tolist() == [index < count for index in range(len(line))]
+    assert costmap.snapshot.occupancy[unknown] == UNKNOWN
+    assert costmap.free_or_unknown[tuple(line.T)].all()
 
 
 def test_a_robot_in_the_inflation_steps_away_and_never_through_a_wall():
-    here, outside = space_of(robot=(2.85, 1)).lead_in
+    here, outside = space_of(robot=(2.85, 1)).escape_path
     assert here == (2.85, 1)
     assert 2.5 < outside.x < 2.62
-    assert space_of(walls=[(2, 0, 2.05, 4), (2.4, 0, 2.45, 4)], robot=(2.2, 2)).is_trapped
+    assert space_of(walls=[(2, 0, 2.05, 4), (2.4, 0, 2.45, 4)], robot=(2.2, 2)).start_in_collision
 
 
 def test_the_recursively_manipulable_set_follows_an_access_dependency():
     door, cover, shut_in = box("door", 3, 2), box("cover", 2.38, 2.37, math.pi / 2), box("shut", 5.7, 0.4)
-    space = space_of(walls=[*DOORWAY, (4.4, 0, 4.5, 1), (4.4, 1, 6, 1.1)], objects=[door, cover, shut_in])
-    assert [item.id for item in space.objects if usable_grasps(space, item, space.reachable)] == ["cover"]
-    assert ids(emptied(space).objects) == ["shut"]
+    costmap = space_of(walls=[*DOORWAY, (4.4, 0, 4.5, 1), (4.4, 1, 6, 1.1)], objects=[door, cover, shut_in])
+    assert [item.id for item in costmap.objects if usable_grasps(costmap, item, costmap.reachable)] == [
+        "cover"
+    ]
+    assert ids(without_movable_objects(costmap).objects) == ["shut"]
 
 
 def test_the_recursion_runs_through_unknown_space_only_when_optimistic():
-    space = space_of(walls=(), objects=[box("far", 4.5, 2)], unknown=[(2, 0, 2.5, 4)])
-    assert ids(emptied(space).objects) == ["far"]
-    assert ids(emptied(space, optimistic=True).objects) == []
+    costmap = space_of(walls=(), objects=[box("far", 4.5, 2)], unknown=[(2, 0, 2.5, 4)])
+    assert ids(without_movable_objects(costmap).objects) == ["far"]
+    assert ids(without_movable_objects(costmap, optimistic=True).objects) == []
 
 
 def test_an_object_of_a_fixed_class_is_never_manipulable():
     bolted = MapObject("bolted", replace(BOX, movable=False), Pose(2, 1))
-    assert ids(emptied(space_of(objects=[bolted])).objects) == ["bolted"]
+    assert ids(without_movable_objects(space_of(objects=[bolted])).objects) == ["bolted"]
 
 
 @pytest.mark.parametrize(
@@ -120,27 +125,29 @@ def test_an_object_of_a_fixed_class_is_never_manipulable():
 )
 def test_a_grasp_needs_a_clear_strip_to_the_object(walls, others, usable):
     item = box("a", 3, 2)
-    space = space_of(walls=[*DOORWAY, *walls], objects=[item, *others], resolution=0.02)
-    assert space.reachable[space.grid.cell((2.4, 2))]
-    assert list(usable_grasps(space, item, space.reachable)) == usable
+    costmap = space_of(walls=[*DOORWAY, *walls], objects=[item, *others], resolution=0.02)
+    assert costmap.reachable[costmap.grid.cell((2.4, 2))]
+    assert [grasp.index for grasp in usable_grasps(costmap, item, costmap.reachable)] == usable
 
 
 def test_a_placement_is_tested_with_the_true_footprint():
     ell = ObjectClass(
         "ell", tuple(Point(*p) for p in [(0, 0), (1, 0), (1, 0.1), (0.1, 0.1), (0.1, 1), (0, 1)])
     )
-    space = space_of(objects=[box("a", 1.5, 1.5)], unknown=[(5, 0, 6, 4)])
-    assert Lifting().admits(space, MapObject("b", ell, Pose(1, 1)))
-    assert Lifting().admits(space, box("b", 2.85, 1, math.pi / 2))
+    costmap = space_of(objects=[box("a", 1.5, 1.5)], unknown=[(5, 0, 6, 4)])
+    assert can_put_down(costmap, MapObject("b", ell, Pose(1, 1)))
+    assert can_put_down(costmap, box("b", 2.85, 1, math.pi / 2))
     for misfit in (box("b", 2.85, 1), box("b", 1.7, 1.5), box("b", 4.9, 2), box("b", 0.1, 2)):
-        assert not Lifting().admits(space, misfit)
-    assert not Lifting().admits(space, box("b", 1, 3), keep_clear=[corners(1.1, 2, 2, 4)])
+        assert not can_put_down(costmap, misfit)
+    assert not can_put_down(costmap, box("b", 1, 3), keep_clear=[corners(1.1, 2, 2, 4)])
 
 
 def test_a_gap_that_the_lattice_misses_is_still_found():
-    space = space_of(walls=[(2.9, 0, 3.1, 1.74), (2.9, 2.36, 3.1, 4)], robot=(1, 1), resolution=0.02)
-    route = Router(step=0.1).find(space, space.open, goal_cells(space.grid, Goal(Point(5, 1))))
-    assert route.read(space.open).all()
+    costmap = space_of(walls=[(2.9, 0, 3.1, 1.74), (2.9, 2.36, 3.1, 4)], robot=(1, 1), resolution=0.02)
+    route = Router(step=0.1).find(
+        costmap, costmap.free_or_unknown, goal_cells(costmap.grid, Goal(Point(5, 1)))
+    )
+    assert route.read(costmap.free_or_unknown).all()
     assert route.path[-1].x > 4.7
 
 

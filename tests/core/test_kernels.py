@@ -9,8 +9,8 @@ import pytest
 import shapely
 from scipy import ndimage
 
-from namo_core.floor.boxes import Box
-from namo_core.floor.survey import Graph, Survey, path_nearby
+from namo_core.costmap.bounds import CellBounds
+from namo_core.costmap.incremental_search import Graph, IncrementalSearch, path_nearby
 from namo_core.kernels.changes import any_lost, changed_box, take_in
 from namo_core.kernels.dilation import clear_near, clear_near_gains, dilate, disc, first_near
 from namo_core.kernels.flood import flood
@@ -105,19 +105,23 @@ def test_the_kernels_for_a_map_that_grows_agree_with_numpy(rng):
 
 
 def test_straightening_cuts_no_corner_over_a_toll(rng):
-    free, tolls = rng.random(SHAPE) > 0.003, (rng.random(SHAPE) < 0.01).astype(np.uint8)
-    corners = np.array([some_cell(rng, free) for _ in range(30)] + [some_cell(rng, tolls)] * 3)
-    assert list(straighten(free, tolls, corners)) == list(straighten(free & (tolls == 0), NO_TOLLS, corners))
+    free, entry_counts = rng.random(SHAPE) > 0.003, (rng.random(SHAPE) < 0.01).astype(np.uint8)
+    corners = np.array([some_cell(rng, free) for _ in range(30)] + [some_cell(rng, entry_counts)] * 3)
+    assert list(straighten(free, entry_counts, corners)) == list(
+        straighten(free & (entry_counts == 0), NO_TOLLS, corners)
+    )
 
 
 def test_a_box_bounds_a_change_and_dilates_as_the_whole_grid_does(rng):
     old = rng.random(SHAPE) < 0.02
     new = old ^ (rng.random(SHAPE) < 0.003)
-    box, cells = Box.of_change(old, new), np.argwhere(old != new)
+    box, cells = CellBounds.of_change(old, new), np.argwhere(old != new)
     assert box == (
-        Box(*np.column_stack((cells.min(axis=0), cells.max(axis=0) + 1)).ravel()) if len(cells) else Box()
+        CellBounds(*np.column_stack((cells.min(axis=0), cells.max(axis=0) + 1)).ravel())
+        if len(cells)
+        else CellBounds()
     )
-    assert box == Box.whole(old).shrunk_to(old != new)
+    assert box == CellBounds.whole(old).shrunk_to(old != new)
     assert (box.near(new.__getitem__, 3.5) == dilate(new, disc(3.5))[box.window]).all()
 
 
@@ -140,13 +144,13 @@ def test_a_line_is_free_exactly_if_it_touches_no_blocked_cell(rng):
 
 
 def edge_cost(graph, cell, other):
-    free, tolls, price, known, surcharge = graph
+    free, entry_counts, price, known, unknown_cost = graph
     length = DIAGONAL if cell[0] != other[0] and cell[1] != other[1] else STRAIGHT
     if not (free[other] and free[cell[0], other[1]] and free[other[0], cell[1]]):
         return math.inf
-    extra = 0 if known[other] else length * surcharge // 100
-    highest = max(tolls[row, col] for row in (cell[0], other[0]) for col in (cell[1], other[1]))
-    return length + extra + price * (int(highest) - int(tolls[cell]))
+    extra = 0 if known[other] else length * unknown_cost // 100
+    highest = max(entry_counts[row, col] for row in (cell[0], other[0]) for col in (cell[1], other[1]))
+    return length + extra + price * (int(highest) - int(entry_counts[cell]))
 
 
 def dijkstra(graph, start, ends):
@@ -198,29 +202,29 @@ def test_two_paths_that_meet_stay_together(rng):
 
 @pytest.mark.parametrize("stride", [1, 3])
 def test_a_survey_gives_the_paths_of_a_new_search_whatever_changes(rng, stride):
-    shape, survey, found = (60, 90), Survey(), 0
-    free, known, tolls = rng.random(shape) > 0.01, np.zeros(shape, bool), np.zeros(shape, np.uint8)
+    shape, search, found = (60, 90), IncrementalSearch(), 0
+    free, known, entry_counts = rng.random(shape) > 0.01, np.zeros(shape, bool), np.zeros(shape, np.uint8)
     start, ends = Cell(30, 5), np.array([(40, 84), (41, 85)])
     for _ in range(40):
-        free, known, tolls = free.copy(), known.copy(), tolls.copy()
+        free, known, entry_counts = free.copy(), known.copy(), entry_counts.copy()
         row, col = (
             np.clip(start + rng.integers(-12, 12, 2), 0, None)
             if rng.random() < 0.8
             else rng.integers(0, shape)
         )
         window = slice(row, row + rng.integers(1, 15)), slice(col, col + rng.integers(1, 8))
-        (free, known, tolls)[rng.integers(3)][window] = rng.random() < 0.6
+        (free, known, entry_counts)[rng.integers(3)][window] = rng.random() < 0.6
         start = Cell(*np.clip(start + rng.integers(-3, 5, 2), 0, (59, 89)).tolist())
-        graph = Graph(free, tolls, 900, known, 50)
+        graph = Graph(free, entry_counts, 900, known, 50)
         expected = shortest_path(*graph, *start, ends, stride)
-        assert survey.path(graph, start, ends, stride).tolist() == expected.tolist()
+        assert search.path(graph, start, ends, stride).tolist() == expected.tolist()
         found += len(expected) > 0
     assert found
 
 
 def test_a_path_from_a_part_of_the_floor_is_that_of_the_whole(rng):
-    free, tolls = rng.random((150, 200)) > 0.1, (rng.random((150, 200)) < 0.3).astype(np.uint8)
-    graph, found = Graph(free, tolls, 100, rng.random(free.shape) < 0.5, 30), []
+    free, entry_counts = rng.random((150, 200)) > 0.1, (rng.random((150, 200)) < 0.3).astype(np.uint8)
+    graph, found = Graph(free, entry_counts, 100, rng.random(free.shape) < 0.5, 30), []
     for _ in range(20):
         start = some_cell(rng, free)
         ends = (start + rng.integers(-6, 7, (2, 2))).clip(0, (149, 199))

@@ -6,9 +6,8 @@ from random import Random
 import pytest
 import shapely
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.pushing import reach, slid_over
-from namo_core.floor.sides import lane_of, sides_of, sides_within_reach
+from namo_core.costmap.costmap import Costmap
+from namo_core.skills.push.lanes import free_push_length, lane_of, sides_of, sides_within_reach, slid_over
 from namo_core.values.geometry import Point, Pose, rectangle
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Robot
@@ -42,12 +41,12 @@ def test_a_recess_is_no_side_for_a_robot_that_does_not_fit_into_it():
 @pytest.mark.parametrize("seed", range(25))
 def test_an_object_slides_until_it_or_the_robot_would_touch_something(seed):
     rng, cell, radius = Random(seed), 0.02, 0.15
-    kind = ObjectClass("thing", OUTLINES[seed % len(OUTLINES)], ways=("push",))
+    kind = ObjectClass("thing", OUTLINES[seed % len(OUTLINES)], skills=("push",))
     item = MapObject("a", kind, Pose(3, 2, rng.uniform(-3, 3)))
     places = [Pose(3, 2, rng.uniform(-3, 3)).to_world((rng.uniform(1.4, 1.8), 0)) for _ in range(8)]
     walls = [(x, y, x + 0.3, y + 0.1) for x, y in places[:4]]
     others = [carton(f"c{n}", x, y, n) for n, (x, y) in enumerate(places[4:])]
-    space = FreeSpace(room(walls, others, resolution=cell), Robot(radius))
+    costmap = Costmap(room(walls, others, resolution=cell), Robot(radius))
     solid = shapely.union_all(
         [shapely.box(0, 0, 6, 4).exterior]
         + [shapely.box(*wall) for wall in walls]
@@ -55,7 +54,7 @@ def test_an_object_slides_until_it_or_the_robot_would_touch_something(seed):
     )
     for grasp in sides_within_reach(kind.outline, radius):
         lane = lane_of(item, grasp)
-        metres = reach(space, lane)
+        metres = free_push_length(costmap, lane)
         track = shapely.LineString([lane.behind(radius), lane.behind(radius - metres)])
         floor = slid_over(item, lane.pose_after(metres))
         assert not floor.buffer(-cell / 2).intersects(solid) and track.distance(solid) > radius - 0.75 * cell
@@ -63,5 +62,5 @@ def test_an_object_slides_until_it_or_the_robot_would_touch_something(seed):
 
 
 def test_unknown_floor_stops_an_object_as_a_wall_does():
-    space = FreeSpace(room(unknown=[(4, 0, 6, 4)]), Robot(0.22))
-    assert reach(space, lane_of(carton("c", 3, 2), WEST)) == pytest.approx(4 - 3.225, abs=0.02)
+    costmap = Costmap(room(unknown=[(4, 0, 6, 4)]), Robot(0.22))
+    assert free_push_length(costmap, lane_of(carton("c", 3, 2), WEST)) == pytest.approx(4 - 3.225, abs=0.02)

@@ -8,9 +8,10 @@ import pytest
 import shapely
 from scipy import ndimage
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.tracks import Hitch, Yard
+from namo_core.costmap.costmap import Costmap
 from namo_core.kernels.towing import clearances
+from namo_core.skills.haul.hitch import Hitch
+from namo_core.skills.haul.lattice import HaulLattice
 from namo_core.values.geometry import Point, Pose, rectangle
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Robot
@@ -38,26 +39,26 @@ def yard_of(seed, holonomic=False, count=25):
     hitch = Hitch.at(item, item.pose.to_world((-0.9, 0)))
     spots = [(rng.randrange(120) * CELL, rng.randrange(80) * CELL) for _ in range(count)]
     posts = [(x, y, x + CELL, y + CELL) for x, y in spots if math.dist((x, y), (3, 2)) > 1.25]
-    space = FreeSpace(room(posts, resolution=CELL), Robot(RADIUS, holonomic=holonomic))
-    return Yard(space, hitch, 3), shapely.union_all(
+    costmap = Costmap(room(posts, resolution=CELL), Robot(RADIUS, holonomic=holonomic))
+    return HaulLattice(costmap, hitch, 3), shapely.union_all(
         [shapely.box(0, 0, 6, 4).exterior, *(shapely.box(*post) for post in posts)]
     )
 
 
 def swept(hitch, track):
-    return shapely.union_all(hitch.shapes(hitch.passing(track, CELL / 4)))
+    return shapely.union_all(hitch.shapes(hitch.interpolate(track, CELL / 4)))
 
 
 @pytest.mark.parametrize("holonomic", [False, True])
 @pytest.mark.parametrize("seed", range(4))
 def test_every_track_clears_everything_and_only_a_holonomic_base_slides(seed, holonomic):
-    yard, solid = yard_of(seed, holonomic)
-    tracks, slides = yard.explore(3), []
+    lattice, solid = yard_of(seed, holonomic)
+    tracks, slides = lattice.explore(3), []
     assert len(tracks.costs) > 100 and (np.diff(tracks.costs) >= 0).all()
     for node in Random(seed).sample(range(1, len(tracks.costs)), 6):
         track = tracks.to(node)
-        assert track[0] == pytest.approx(yard.hitch.start, abs=1e-5)
-        assert not swept(yard.hitch, track).buffer(-CELL / 2).intersects(solid)
+        assert track[0] == pytest.approx(lattice.hitch.start, abs=1e-5)
+        assert not swept(lattice.hitch, track).buffer(-CELL / 2).intersects(solid)
         assert shapely.LineString([pose.point for pose in track]).distance(solid) > RADIUS - 0.75 * CELL
         slides += [abs(start.to_local(end).y) for start, end in zip(track, track[1:])]
     assert (max(slides) > 1e-4) == holonomic
@@ -65,13 +66,13 @@ def test_every_track_clears_everything_and_only_a_holonomic_base_slides(seed, ho
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_move_is_refused_when_it_meets_something_and_only_when_it_comes_near(seed):
-    (yard, solid), rng, verdicts = yard_of(seed, count=150), Random(seed), set()
+    (lattice, solid), rng, verdicts = yard_of(seed, count=150), Random(seed), set()
     for _ in range(20):
         move = Pose(rng.uniform(-1.2, 1.2), 0) if rng.random() < 0.5 else Pose(0, 0, rng.uniform(-1.5, 1.5))
-        track = (yard.hitch.start, yard.hitch.start.compose(move))
-        floor, line = swept(yard.hitch, track), shapely.LineString([pose.point for pose in track])
-        verdicts.add(yard.allows(track))
-        if yard.allows(track):
+        track = (lattice.hitch.start, lattice.hitch.start.compose(move))
+        floor, line = swept(lattice.hitch, track), shapely.LineString([pose.point for pose in track])
+        verdicts.add(lattice.allows(track))
+        if lattice.allows(track):
             assert not floor.buffer(-CELL / 2).intersects(solid)
         else:
             assert floor.distance(solid) < CELL / 4 or line.distance(solid) < RADIUS + CELL
@@ -81,5 +82,5 @@ def test_a_move_is_refused_when_it_meets_something_and_only_when_it_comes_near(s
 def test_a_concave_load_comes_off_a_post_that_its_hull_would_hold():
     item = MapObject("a", ObjectClass("load", ELL), Pose(3, 2))
     hitch = Hitch.at(item, Point(2.2, 2))
-    yard = Yard(FreeSpace(room([(3.1, 2.05, 3.15, 2.1)], resolution=CELL), Robot(RADIUS)), hitch, 2)
-    assert yard.allows((hitch.start, Pose(1.2, 2))) and not yard.allows((hitch.start, Pose(2.8, 2)))
+    lattice = HaulLattice(Costmap(room([(3.1, 2.05, 3.15, 2.1)], resolution=CELL), Robot(RADIUS)), hitch, 2)
+    assert lattice.allows((hitch.start, Pose(1.2, 2))) and not lattice.allows((hitch.start, Pose(2.8, 2)))

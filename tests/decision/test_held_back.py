@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from decision.test_loop import coarse, run
-from namo_core.floor.free_space import FreeSpace
+from namo_core.costmap.costmap import Costmap
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.grid import UNKNOWN
 from namo_core.values.result import Outcome
@@ -51,7 +51,7 @@ class Undecided(EmbeddedRobot):
         )
         occupancy = snapshot.occupancy.copy()
         occupancy[tuple(snapshot.grid.cells(points).T)] = UNKNOWN
-        return replace(snapshot, occupancy=occupancy, objects=(), held_back=points)
+        return replace(snapshot, occupancy=occupancy, objects=(), unconfirmed=points)
 
 
 def reasons_of(robot):
@@ -83,8 +83,8 @@ def test_what_is_held_back_blocks_the_view():
     snapshot, behind = room(robot=Pose(1, 2)), Point(3, 2)
     cells = np.array([snapshot.grid.cell(behind)])
     wall = tuple(Point(2, y) for y in np.arange(1.825, 2.2, 0.05))
-    assert any_in_sight(FreeSpace(snapshot, Robot()), cells)
-    assert not any_in_sight(FreeSpace(replace(snapshot, held_back=wall), Robot()), cells)
+    assert any_in_sight(Costmap(snapshot, Robot()), cells)
+    assert not any_in_sight(Costmap(replace(snapshot, unconfirmed=wall), Robot()), cells)
 
 
 def test_what_no_view_settles_is_driven_round():

@@ -51,7 +51,7 @@ def faulty(step, error, times, scenario=None):
 def test_the_robot_decides_anew_every_delta_seconds(delta):
     robot = faulty("drive", None, 0, coarse("open_room"))
     assert run(robot, delta=delta).outcome is Outcome.REACHED
-    lengths = [path_length(path) for path, _ in robot.calls[:-1]]
+    lengths = [path_length(path) for path, *_ in robot.calls[:-1]]
     assert max(lengths) == pytest.approx(delta * 0.1)
 
 
@@ -60,7 +60,7 @@ def test_only_the_first_relocation_of_a_plan_is_executed_before_the_next_decisio
     run(EmbeddedRobot(TrueWorld(coarse("joint"))), on_progress=seen.append, without="look-first")
     plans = [progress.plan for progress in seen if progress.mode is Mode.RELOCATE]
     assert list(map(len, plans)) == [2, 1]
-    assert plans[1][0].carry.to == plans[0][1].carry.to
+    assert plans[1][0].manipulation.to == plans[0][1].manipulation.to
 
 
 @pytest.mark.parametrize("step", ["drive", "grasp", "release"])
@@ -82,7 +82,7 @@ def test_drives_that_are_cut_short_do_not_add_up_while_the_robot_gets_on():
     robot = EmbeddedRobot(TrueWorld(coarse("open_room")))
     drive, stops = robot.drive, []
 
-    def stop_and_go(path, is_clear):
+    def stop_and_go(path, is_clear, blend=False):
         drive(split_path(path, 0.35)[0], is_clear)
         stops.append(robot.world.pose)
         raise StepFailed("the map was stale")
@@ -95,7 +95,7 @@ def test_drives_that_are_cut_short_do_not_add_up_while_the_robot_gets_on():
 def test_a_grasp_point_that_keeps_failing_gives_way_to_another():
     robot = faulty("grasp", StepFailed("it slipped"), 3, coarse("on_goal"))
     assert run(robot).outcome is Outcome.REACHED
-    assert [grasp for _, grasp in robot.calls] == [1, 1, 1, 0]
+    assert [grasp.index for _, grasp in robot.calls] == [1, 1, 1, 0]
 
 
 @pytest.mark.parametrize(
@@ -156,7 +156,7 @@ def test_a_robot_that_puts_the_object_back_each_time_stops():
 )
 def test_a_robot_that_never_moves_stops(name, reason):
     robot = EmbeddedRobot(TrueWorld(coarse(name)))
-    robot.drive = lambda path, is_clear: None
+    robot.drive = lambda path, is_clear, blend: None
     assert reason in run(robot).reason
 
 
@@ -183,7 +183,7 @@ def test_the_robot_decides_again_only_once_for_each_object():
     robot, seen = EmbeddedRobot(TrueWorld(coarse())), []
     real = robot.drive
 
-    def drive(path, is_clear):
+    def drive(path, is_clear, blend=False):
         real(path, is_clear)
         robot.layers.overwrite((slice(0, 1), slice(-len(seen), None)), FREE)
         if len(seen) == 1:
@@ -202,7 +202,7 @@ def test_the_path_is_checked_again_during_approach_and_carry(phase):
     robot, refused = EmbeddedRobot(world), []
     real = robot.drive
 
-    def drive(path, is_clear):
+    def drive(path, is_clear, blend=False):
         if "new" not in world.objects and (world.load is not None) == (phase == "carry"):
             world.put(box("new", *split_path(path, path_length(path) / 2)[0][-1], math.pi / 2))
         try:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from decision.test_loop import coarse, run
-from namo_core.floor.routes import Router, goal_cells
+from namo_core.costmap.routes import Router, goal_cells
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.result import Outcome
 from namo_core.values.snapshot import Goal, Robot, Task
@@ -22,11 +22,11 @@ def radii_for(door_widths):
     margins, radii = Margins(TASK), []
     for width in door_widths:
         snapshot = room(walls=[(2.9, 0, 3, 0.2), (2.9, 0.2 + width, 3, 3)], robot=Pose(2, 0.6))
-        space = margins.space(snapshot, None, 0.0)
-        route = Router().find(space, space.off_walls, goal_cells(space.grid, TASK.goal))
-        if margins.halve_to_avoid(space, route):
-            space = margins.space(snapshot, None, 0.0)
-        radii.append(space.robot.radius)
+        costmap = margins.costmap(snapshot, None, 0.0)
+        route = Router().find(costmap, costmap.static_free, goal_cells(costmap.grid, TASK.goal))
+        if margins.halve_to_avoid(costmap, route):
+            costmap = margins.costmap(snapshot, None, 0.0)
+        radii.append(costmap.robot.radius)
     return radii
 
 

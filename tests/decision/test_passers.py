@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from namo_core.floor.boxes import Box
+from namo_core.costmap.bounds import CellBounds
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.snapshot import Snapshot
@@ -39,7 +39,7 @@ def test_noting_only_the_changes_finds_what_noting_everything_does(seed):
         thorough._noted = None
         for passers in (quick, thorough):
             passers.note(Snapshot(grid, occupancy, (), Pose(0.1, 0.1)), now)
-        thorough._add_floor(occupancy, Box.whole(occupancy))
+        thorough._add_floor(occupancy, CellBounds.whole(occupancy))
         assert quick.points.tolist() == thorough.points.tolist()
         found += len(quick.points)
     assert found

@@ -141,7 +141,7 @@ def behind_glass(*pane):
     world._walls = TrueWorld(replace(seen, fixed=(FixedObstacle("glass", corners(*pane)),)))._walls
     robot._sensing_step, robot.stops, drive = 0.05, 0, robot.drive
 
-    def counting(path, is_clear):
+    def counting(path, is_clear, blend=False):
         robot.stops += 1
         drive(path, is_clear)
         robot.stops -= 1

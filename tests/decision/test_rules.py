@@ -5,8 +5,8 @@ import math
 import pytest
 
 from namo_core.configuration.settings import Settings
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.routes import Router, goal_cells
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Router, goal_cells
 from namo_core.values.result import Mode
 from namo_decision.doubts import Doubts
 from namo_decision.paper_rules import FrontierRule
@@ -22,12 +22,12 @@ BEYOND = [(4, 0, 6, 4)]
 def decide(snapshot, method="namo", **settings):
     job = task()
     policy = Policy(Settings(method=method, **settings), job.goal, snapshot.grid, Doubts())
-    return policy.decide(FreeSpace(snapshot, job.robot))
+    return policy.decide(Costmap(snapshot, job.robot))
 
 
 def eq_2(snapshot):
     rule = FrontierRule(Router(), goal_cells(snapshot.grid, task().goal))
-    return rule.decide(FreeSpace(snapshot, task().robot), Doubts())
+    return rule.decide(Costmap(snapshot, task().robot), Doubts())
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_namo_drives_on_where_the_frontier_is_accessible_though_the_frontiers_di
     for without in ("", "priced-route"):
         decision = decide(snapshot, without=without)
         assert decision.mode is Mode.NAVIGATE
-        assert not decision.route.crossings(FreeSpace(snapshot, task().robot))
+        assert not decision.route.crossings(Costmap(snapshot, task().robot))
 
 
 def test_the_greedy_baseline_relocates_only_when_no_detour_is_left():

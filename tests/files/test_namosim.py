@@ -152,7 +152,7 @@ def test_with_ways_haul_it_is_namosims_own_problem(namo, tmp_path):
     assert "--ways haul gives its own problem" in namo("import", "in.svg", "--out", "out.yaml")[1]
     assert "own problem" not in namo("import", "in.svg", "--out", "out.yaml", "--ways", "haul")[1]
     scenario = load_scenario(tmp_path / "out.yaml")
-    assert (scenario.knows, scenario.task.robot.ways, scenario.task.robot.holonomic) == (
+    assert (scenario.knows, scenario.task.robot.skills, scenario.task.robot.holonomic) == (
         "all",
         ("haul",),
         False,

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from files.samples import MAP, RELEASED, SVG, saved
-from namo_core.floor.raster import rasterize_all
+from namo_core.costmap.raster import rasterize_all
 from namo_sim import InputError, InvalidRun, load_scenario, read_record, validate_run
 from namo_sim.files.namosim import import_namosim
 from namo_sim.files.ros_map import read_free_cells, read_map

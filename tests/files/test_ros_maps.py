@@ -9,8 +9,8 @@ from PIL import Image
 import namo_sim
 from files.samples import MAP, changed, saved
 from namo_core.configuration.text_file import InputWarning
+from namo_core.costmap.raster import rasterize_all
 from namo_core.errors import InputError
-from namo_core.floor.raster import rasterize_all
 from namo_sim.files.ros_map import read_free_cells, read_map
 from support import SHARED, needs_shared, reference_checker
 

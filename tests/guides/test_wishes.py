@@ -8,8 +8,8 @@ from dataclasses import replace
 import pytest
 
 from namo_core.configuration.settings import Settings
+from namo_core.costmap.costmap import Costmap
 from namo_core.errors import InputError
-from namo_core.floor.free_space import FreeSpace
 from namo_planner.guides import make_guide
 from namo_planner.guides.geometric import geometric_guide
 from namo_planner.guides.prompt import write_prompt
@@ -58,7 +58,7 @@ def test_wishes_that_nobody_would_read_are_refused(server, settings):
 
 def test_the_search_proves_the_best_first_moves():
     def best(*boxes, walls=((2.92, 0, 3.08, 0.5), (2.92, 1.5, 3.08, 2.5), (2.92, 3.5, 3.08, 4)), spared=""):
-        return best_first_moves(FreeSpace(room(walls, boxes), task().robot), task().goal, spared)
+        return best_first_moves(Costmap(room(walls, boxes), task().robot), task().goal, spared)
 
     pair, vase = (
         (box("a", 3, 0.91), box("b", 3, 1.09)),

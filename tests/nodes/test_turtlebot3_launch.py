@@ -154,7 +154,7 @@ def test_a_default_topic_leaves_the_users_remap_in_force():
 @pytest.mark.parametrize("name, mapper", [("turtlebot3.yaml", "scan"), ("turtlebot3_depth.yaml", "rgbd")])
 def test_the_shipped_configurations_push(name, mapper):
     config = check_config_file(CONFIGS / name)
-    assert (config.mapper, config.ways) == (mapper, ("push",))
+    assert (config.mapper, config.skills) == (mapper, ("push",))
 
 
 def test_the_manuals_tags_are_those_of_the_configuration():

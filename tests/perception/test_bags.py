@@ -10,7 +10,7 @@ import shapely
 import yaml
 from PIL import Image
 
-from namo_core.floor.raster import rasterize_all
+from namo_core.costmap.raster import rasterize_all
 from namo_core.values.grid import OCCUPIED
 from namo_sim.cli import main
 from namo_sim.files.ros_map import read_free_cells

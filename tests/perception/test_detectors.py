@@ -10,11 +10,13 @@ import pytest
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
+from namo_core.compat.class_names import class_named, name_with_size
 from namo_core.configuration.config import parse_config
 from namo_core.errors import InputError
 from namo_core.values.geometry import Pose
+from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.objects import MapObject
-from namo_core.values.sizes import class_named, size_of, sized
+from namo_core.values.sizes import size_of, sized
 from namo_mapping.detectors.measuring import measure_object
 from namo_mapping.detectors.reported import read_boxes
 from namo_mapping.detectors.tags import sight
@@ -69,7 +71,9 @@ def test_colour_measures_a_class_with_ranges():
 
 def test_a_measured_class_is_known_by_its_name_and_its_grasps_keep_their_distance():
     member = sized(FAMILY, 0.55, 0.3, 0.9)
-    assert member.name == "carton@550x300x400" and class_named(member.name, {"carton": FAMILY}) == member
+    assert (member.name, member.measured_size) == ("carton", (0.55, 0.3, 0.4))
+    assert name_with_size(member) == "carton@550x300x400"
+    assert class_named(name_with_size(member), {"carton": FAMILY}) == member
     assert np.allclose(member.grasps, [(0.65, 0), (0, -0.55)])
     assert class_named("carton@550x300x400", {"carton": CARTON}) is None
 
@@ -163,7 +167,7 @@ def test_a_list_with_no_ids_shows_neither_the_load_nor_its_ghost():
     rig, listed = Rig(), [box(2.4, 2, name=""), box(4, 2, name="")]
     rig.mapper.add_list(listed, START)
     lifted, other = rig.layers.objects
-    rig.layers.lift(lifted.id, 0)
+    rig.layers.lift(lifted.id, Grasp(LIFT, 0))
     rig.mapper.vacate(lifted)
     for shown in (listed, [box(*START[:2], name=""), listed[1]]):
         rig.mapper.add_list(shown, START)
@@ -195,7 +199,7 @@ def test_3d_boxes_in_an_optical_frame_become_objects_whichever_axis_is_up():
     assert first.kind == BOX and errors(first.pose, (2, 1, 0.4 + math.pi / 2)) == pytest.approx(
         (0, 0), abs=1e-6
     )
-    assert second.kind.name == "carton@550x350x300" and second.pose == pytest.approx((3, 2, 0.2))
+    assert second.kind.measured_size == (0.55, 0.35, 0.3) and second.pose == pytest.approx((3, 2, 0.2))
     with pytest.raises(InputError, match="labels"):
         read_boxes(Fields(detections=boxes), {"box": BOX}, {}, eye)
 

@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 from namo_core.values.geometry import Point, Pose
+from namo_core.values.grasp import HAUL, LIFT, Grasp
 from namo_core.values.grid import FREE, OCCUPIED, Grid
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Robot
@@ -86,7 +87,7 @@ def test_a_carton_below_the_laser_is_followed_by_the_detector():
     assert scene.mapper.layers.objects[0].pose.point == pytest.approx((3.3, 2))
 
 
-@pytest.mark.parametrize("grasp, is_wall", [(2000, False), (0, True)])
+@pytest.mark.parametrize("grasp, is_wall", [(Grasp(HAUL, 0), False), (Grasp(LIFT, 0), True)])
 def test_a_hitched_load_is_no_obstacle(grasp, is_wall):
     scene = Scene(HOUSE)
     layers = scene.mapper.layers

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 import yaml
 
+from namo_core.costmap.raster import rasterize_all
 from namo_core.errors import InputError
-from namo_core.floor.raster import rasterize_all
 from namo_core.values.geometry import Pose
+from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.snapshot import Robot
 from namo_mapping.hydra.advice import advice_on
@@ -47,7 +48,7 @@ class Rig:
 
     def lift(self, pose):
         item = self.nearest(pose)
-        self.layers.lift(item.id, 0)
+        self.layers.lift(item.id, Grasp(LIFT, 0))
         self.mapper.vacate(item)
 
     def place(self, pose):

@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 from namo_core.configuration.config import Scans
+from namo_core.costmap.raster import rasterize_all
 from namo_core.errors import InputError
-from namo_core.floor.raster import rasterize_all
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.snapshot import Robot

@@ -6,10 +6,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from namo_core.costmap.raster import rasterize_all
 from namo_core.errors import InputError
-from namo_core.floor.raster import rasterize_all
 from namo_core.values import extent
 from namo_core.values.geometry import Point, Pose
+from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.snapshot import Robot
 from namo_mapping.chart import read_grid, resample, with_update
@@ -50,7 +51,7 @@ def test_another_mappers_stale_layers_do_not_undo_a_relocation():
     rig, theirs = Rig(), drawn([*room(), prism(BOX)])
     rig.mapper.add_map(*theirs)
     rig.mapper.add_list([BOX])
-    rig.layers.lift(BOX.id, 0)
+    rig.layers.lift(BOX.id, Grasp(LIFT, 0))
     rig.mapper.vacate(BOX)
     memory, rig = rig.mapper.tracker.memory, Rig()  # As after a restart.
     rig.layers.detect([BOX.at(Pose(1, 1))])

@@ -6,6 +6,7 @@ import shapely
 
 from namo_core.errors import StepFailed
 from namo_core.values.geometry import Point, Pose
+from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_mapping.detectors.marked import ByColour
@@ -110,7 +111,7 @@ def test_a_relocation_leaves_nothing_behind_and_the_load_is_not_mapped():
     rig.sweep(START, scene(PAIR), 5)
     rig.look(START, scene(PAIR))
     lifted, left = rig.match(PAIR)
-    rig.layers.lift(lifted, 1)
+    rig.layers.lift(lifted, Grasp(LIFT, 1))
     rig.mapper.vacate(rig.layers.load.item)
     held = [*scene(PAIR[1:]), (box(2.6, 2.09, math.pi / 2).footprint, 0.1, 0.35, (255, 0, 0))]
     rig.sweep(robot, held, 3)

@@ -12,7 +12,7 @@ from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.sizes import size_of
 from namo_gazebo.imperfections import with_noise
 from namo_mapping.detectors.measuring import measure_object
-from namo_mapping.detectors.picture import FOUND, HELD_BACK, REFUSED, draw_findings
+from namo_mapping.detectors.picture import FOUND, REFUSED, UNCONFIRMED, draw_findings
 from namo_mapping.detectors.shape import ByShape
 from perception import real_frames
 from perception.real_frames import CABINET, CABINET_AT, MILK, SHAPE, mapped, still
@@ -170,7 +170,7 @@ def test_the_picture_shows_what_was_found_held_back_and_refused():
     )
     mapper = mapped([frame], BOX, CARTON)
     picture = draw_findings(frame, mapper.layers.objects, mapper.doubts)
-    assert all((picture == colour).all(axis=-1).sum() > 100 for colour in (FOUND, HELD_BACK, REFUSED))
+    assert all((picture == colour).all(axis=-1).sum() > 100 for colour in (FOUND, UNCONFIRMED, REFUSED))
 
 
 @needs_shared

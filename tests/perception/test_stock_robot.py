@@ -19,7 +19,7 @@ from namo_mapping.sweep import read_sweep
 from perception.rig import START, Rig
 from perception.synthetic import GREY, LOW, MAST, block, cast, laser, mounted, prism, room, view
 
-CARTON = ObjectClass("carton", rectangle(0.5, 0.4), height=0.3, ways=("push",))
+CARTON = ObjectClass("carton", rectangle(0.5, 0.4), height=0.3, skills=("push",))
 IN_THE_DOOR = MapObject("c", CARTON, Pose(3, 2, math.pi / 2))
 AGAINST_IT = Pose(2.8 - 0.075, 2)
 WAFFLE = [(-0.2, -0.155), (0.077, -0.155), (0.077, 0.155), (-0.2, 0.155)]
@@ -57,7 +57,7 @@ def test_a_front_with_room_to_pass_is_held_back_and_the_snapshot_says_where():
     rig = waffle()
     sense(rig, Pose(0.7, 2), [IN_THE_DOOR.at(Pose(2, 2, math.pi / 2))])
     assert not rig.layers.objects
-    front = [point for point in rig.snapshot.held_back if math.dist(point, (1.8, 2)) < 0.3]
+    front = [point for point in rig.snapshot.unconfirmed if math.dist(point, (1.8, 2)) < 0.3]
     assert len(front) >= 8
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.passage import Passage
-from namo_core.floor.routes import Router
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Router
+from namo_core.routing.passage import Passage
 from namo_planner.worlds import Problem, World
 from support import task
 
@@ -14,8 +14,8 @@ def world_of():
 
     def build(snapshot, job=None):
         job = job or task()
-        space = FreeSpace(snapshot, job.robot)
-        route = Router().find(space, space.off_walls, np.array([space.grid.cell(job.goal.center)]))
-        return World(Problem(space, job, Passage(space, route, job.goal), Router()))
+        costmap = Costmap(snapshot, job.robot)
+        route = Router().find(costmap, costmap.static_free, np.array([costmap.grid.cell(job.goal.center)]))
+        return World(Problem(costmap, job, Passage(costmap, route, job.goal), Router()))
 
     return build

@@ -6,10 +6,11 @@ import pytest
 import shapely
 
 from namo_core.configuration.settings import METHODS, Settings
+from namo_core.costmap.costmap import Costmap
 from namo_core.errors import Cancelled
-from namo_core.floor.free_space import FreeSpace
 from namo_core.values.actions import PlanRequest
 from namo_core.values.geometry import Point, Pose, path_length
+from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.snapshot import Goal, Load
 from namo_planner.guides.geometric import next_in_the_way
 from namo_planner.lifting.careful import CarefulPlacer
@@ -29,28 +30,28 @@ def plan(snapshot, method="namo", job=None, **request):
 
 
 def moved(result):
-    return [step.carry.object_id for step in result.relocations]
+    return [step.manipulation.object_id for step in result.relocations]
 
 
 def after(snapshot, result):
     objects, end = {item.id: item for item in snapshot.objects}, snapshot.pose.point
     for step in result.relocations:
-        item = objects[step.carry.object_id]
-        objects[item.id] = item.at(step.carry.to)
+        item = objects[step.manipulation.object_id]
+        objects[item.id] = item.at(step.manipulation.to)
         assert step.approach[0] == end
-        assert step.approach[-1] == step.carry.path[0]
-        end = step.carry.path[-1]
-        assert math.dist(step.approach[-1], item.grasp_points[step.carry.grasp]) < 0.075
-        assert math.dist(end, objects[item.id].grasp_points[step.carry.grasp]) < 0.075
-    return FreeSpace(replace(snapshot, objects=tuple(objects.values()), pose=Pose(*end)), task().robot)
+        assert step.approach[-1] == step.manipulation.path[0]
+        end = step.manipulation.path[-1]
+        assert math.dist(step.approach[-1], item.grasp_points[step.manipulation.grasp]) < 0.075
+        assert math.dist(end, objects[item.id].grasp_points[step.manipulation.grasp]) < 0.075
+    return Costmap(replace(snapshot, objects=tuple(objects.values()), pose=Pose(*end)), task().robot)
 
 
 @pytest.mark.parametrize("method", [name for name in METHODS if name != "namo-sa"])
 @pytest.mark.parametrize("objects", [JOINT, ACCESS], ids=["joint", "access"])
 def test_a_plan_is_a_chain_of_carries_that_opens_the_way(method, objects):
     snapshot = room(objects=objects)
-    space = after(snapshot, plan(snapshot, method))
-    assert space.reachable[space.grid.cell((5, 2))]
+    costmap = after(snapshot, plan(snapshot, method))
+    assert costmap.reachable[costmap.grid.cell((5, 2))]
 
 
 def test_the_greedy_baseline_moves_one_object_at_a_time():
@@ -95,23 +96,23 @@ def test_a_search_can_be_cancelled():
 def test_the_rest_of_a_plan_is_reused_only_while_it_is_feasible(method):
     snapshot = room(objects=JOINT)
     first = plan(snapshot, method)
-    suffix = tuple(step.carry for step in first.relocations[1:])
+    suffix = tuple(step.manipulation for step in first.relocations[1:])
     later = after(snapshot, replace(first, relocations=first.relocations[:1])).snapshot
     again = plan(later, method, seed=9, suffix=suffix)
     assert again.iterations == 0
-    assert [step.carry.to for step in again.relocations] == [carry.to for carry in suffix]
+    assert [step.manipulation.to for step in again.relocations] == [carry.to for carry in suffix]
 
     crowded = replace(later, objects=(*later.objects, box("new", *suffix[0].to)))
     anew = plan(crowded, method, seed=9, suffix=suffix)
     assert anew.iterations > 0
-    assert anew.relocations[0].carry.to != suffix[0].to
+    assert anew.relocations[0].manipulation.to != suffix[0].to
 
 
 def test_a_relocation_that_the_plan_does_not_need_is_dropped(world_of):
     world = world_of(room(objects=[box("door", 3, 2), box("aside", 1.2, 0.6)]))
-    needless = world.redo("aside", 0, Pose(1, 3.4))
-    needed = world.after(needless).redo("door", 0, Pose(1, 0.6))
-    needed = needed or world.after(needless).redo("door", 1, Pose(2, 3, math.pi / 2))
+    needless = world.redo("aside", Grasp(LIFT, 0), Pose(1, 3.4))
+    needed = world.after(needless).redo("door", Grasp(LIFT, 0), Pose(1, 0.6))
+    needed = needed or world.after(needless).redo("door", Grasp(LIFT, 1), Pose(2, 3, math.pi / 2))
     assert prune(world, (needless, needed), passage_is_open) == (needed,)
 
 
@@ -121,37 +122,39 @@ def test_a_careful_carry_is_short_and_blocks_no_other_doorway(world_of):
     world = world_of(room(walls, [box("door", 3, 2)], robot=(1, 2)))
     handling = world.handle(world.state.objects[0])
     step = CarefulPlacer(world.problem, RandomPlacer(0.9, 4))(handling, True, Random(0))
-    space = world.after(step).space
+    costmap = world.after(step).costmap
     for place in [(1, 3.4), (1, 0.6), (0.4, 2), (5, 2)]:
-        assert space.reachable[space.grid.cell(place)]
+        assert costmap.reachable[costmap.grid.cell(place)]
     assert math.dist(step.release, (2.4, 2)) < 2
 
 
 def test_in_open_space_the_carry_is_a_turn_on_the_spot():
     (step,) = plan(room(objects=[box("door", 3, 2)])).relocations
-    assert path_length(step.carry.path) < 0.01
+    assert path_length(step.manipulation.path) < 0.01
 
 
 @pytest.mark.parametrize("method", ["namo", "namo-llm", "namo-sa"])
 def test_nothing_is_put_into_a_zone_to_keep_clear(method):
     zone = corners(0, 0, 3.2, 4)
     (step,) = plan(room(objects=[box("a", 3, 2)]), method, replace(task(), keep_clear=(zone,))).relocations
-    assert not shapely.Polygon(zone).intersects(shapely.Polygon(box("a", *step.carry.to).footprint))
+    assert not shapely.Polygon(zone).intersects(shapely.Polygon(box("a", *step.manipulation.to).footprint))
 
 
 def test_a_grasp_that_failed_is_avoided():
     snapshot = room(walls=(), objects=[box("a", 5, 2)])
-    assert plan(snapshot).relocations[0].carry.grasp == 1
-    assert plan(snapshot, avoid=(("a", 1),)).relocations[0].carry.grasp == 0
-    assert not plan(snapshot, avoid=(("a", 0), ("a", 1))).found
+    assert plan(snapshot).relocations[0].manipulation.grasp == 1
+    assert plan(snapshot, blacklisted_grasps=(("a", Grasp(LIFT, 1)),)).relocations[0].manipulation.grasp == 0
+    assert not plan(snapshot, blacklisted_grasps=(("a", Grasp(LIFT, 0)), ("a", Grasp(LIFT, 1)))).found
 
 
 def test_a_load_gets_a_place_out_of_the_way():
-    snapshot = replace(room(robot=(2.4, 2)), load=Load(box("a", 3, 2), 1))
+    snapshot = replace(room(robot=(2.4, 2)), load=Load(box("a", 3, 2), Grasp(LIFT, 1)))
     (step,) = plan(snapshot).relocations
-    space = FreeSpace(room(objects=[box("a", *step.carry.to)], robot=step.carry.path[-1]), task().robot)
-    assert step.carry.grasp == 1
-    assert space.reachable[space.grid.cell((5, 2))]
+    costmap = Costmap(
+        room(objects=[box("a", *step.manipulation.to)], robot=step.manipulation.path[-1]), task().robot
+    )
+    assert step.manipulation.grasp == 1
+    assert costmap.reachable[costmap.grid.cell((5, 2))]
 
 
 def test_a_grid_of_any_origin_and_yaw_gives_the_same_relocations():

@@ -9,7 +9,8 @@ import pytest
 from scipy import stats
 
 from namo_core.configuration.settings import Settings
-from namo_core.floor.manipulation import LIFTING
+from namo_core.skills.lift.placements import can_put_down, sample_placement
+from namo_core.skills.planning import Sampling
 from namo_core.values.actions import PlanRequest
 from namo_planner.guides.geometric import geometric_guide
 from namo_planner.methods import make_planner
@@ -44,9 +45,9 @@ def test_objects_are_drawn_as_in_eq_4(recommended, p_obs):
 @pytest.mark.parametrize("p_loc", [0, 0.5, 0.9])
 def test_placements_are_drawn_as_in_eq_5(world_of, p_loc):
     world = world_of(room(walls=(), objects=[box("a", 3, 2)], unknown=[(5, 0, 6, 4)]))
-    handling, placer, rng = world.handle(world.state.objects[0]), RandomPlacer(p_loc, r=1.0), Random(3)
-    poses = [placer.sample(handling, rng) for _ in range(2500)]
-    assert all(handling.admits(LIFTING, pose) for pose in poses)
+    handling, sampling, rng = world.handle(world.state.objects[0]), Sampling(p_loc, r=1.0), Random(3)
+    poses = [sample_placement(handling, sampling, rng) for _ in range(2500)]
+    assert all(can_put_down(handling.costmap, handling.item.at(pose)) for pose in poses)
 
     def region(pose):
         distance = math.dist(pose.point, (3, 2))
@@ -66,7 +67,7 @@ def test_placements_are_drawn_as_in_eq_5(world_of, p_loc):
 
 def test_with_no_placement_within_r_one_further_away_is_drawn(world_of):
     world = world_of(room(walls=(), objects=[box("a", 3, 2)], unknown=[(2.9, 1.9, 3.1, 2.1)]))
-    pose = RandomPlacer(1.0, r=0.05).sample(world.handle(world.state.objects[0]), Random(0))
+    pose = sample_placement(world.handle(world.state.objects[0]), Sampling(1.0, r=0.05), Random(0))
     assert math.dist(pose.point, (3, 2)) > 0.05
 
 
@@ -102,7 +103,7 @@ def always_wrong(question):
 def test_a_guide_that_is_always_wrong_still_leads_to_a_plan(method, seed):
     plan = plan_with(always_wrong, seed, method=method, iterations=20_000)
     assert plan.found
-    assert {"a", "b"} <= {step.carry.object_id for step in plan.relocations}
+    assert {"a", "b"} <= {step.manipulation.object_id for step in plan.relocations}
 
 
 def test_trusting_the_guide_alone_is_not_complete():

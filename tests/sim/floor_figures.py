@@ -10,7 +10,7 @@ import warnings
 import numpy as np
 
 from namo_core.kernels.warmup import warm_up
-from namo_core.values.objects import WAYS
+from namo_core.values.grasp import BUILT_IN_SKILLS
 from namo_sim import load_scenario, parse_scenario, solve
 from namo_sim.speed.timing import unit_s
 from sim.ways_figures import read
@@ -29,7 +29,7 @@ def main(repeats=3):
     warnings.simplefilter("ignore", UserWarning)  # The cartons are large for lifting.
     warm_up()
     solve(load_scenario("push_door"))
-    for way in WAYS:
+    for way in BUILT_IN_SKILLS:
         for path in sorted((SHARED / "data" / "floors").glob("cartons_*.yaml")):
             content = read(path, [way])
             content["classes"]["carton"]["ways"] = [way]

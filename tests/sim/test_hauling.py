@@ -56,7 +56,7 @@ def test_every_method_hauls(method):
 
 @pytest.mark.parametrize("faults", ["robot", "hydra"])
 def test_a_haul_with_errors_of_sensing(faults):
-    assert valid_run(variant("push_door", robot={"ways": ["haul"]}), faults).outcome is Outcome.REACHED
+    assert valid_run(variant("push_door", robot={"skills": ["haul"]}), faults).outcome is Outcome.REACHED
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -156,7 +156,7 @@ def test_a_jump_on_arriving_at_a_box_fails_no_grasp():
     robot, tries = noisy(load_scenario("door")), []
     world, drive, grasp = robot.world, robot.drive, robot.grasp
 
-    def drive_and_jump(path, is_clear):
+    def drive_and_jump(path, is_clear, blend=False):
         drive(path, is_clear)
         if math.dist(world.true.pose.point, (2.4, 2)) < 0.1 and robot.drive is drive_and_jump:
             world.correction, robot.drive = Pose(0.1, 0.3).compose(world.correction), drive

@@ -6,8 +6,8 @@ from itertools import islice
 import pytest
 
 from namo_core.configuration.settings import Settings
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.opening import is_packed
+from namo_core.costmap.costmap import Costmap
+from namo_core.routing.removal_order import is_packed
 from namo_core.values.actions import PlanRequest
 from namo_core.values.result import Outcome
 from namo_planner.methods import make_planner
@@ -41,7 +41,7 @@ def test_the_robot_gets_through(floors, sensor):
 
 def test_the_planner_alone_needs_about_one_iteration_for_each_relocation(floors):
     for floor in floors:
-        assert is_packed(FreeSpace(known(floor), floor.task.robot))
+        assert is_packed(Costmap(known(floor), floor.task.robot))
         plan = make_planner(Settings()).plan(PlanRequest(known(floor), floor.task, 0))
         assert plan.relocations
         assert plan.iterations <= len(plan.relocations) + 3

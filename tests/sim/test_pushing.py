@@ -10,8 +10,8 @@ import pytest
 import shapely
 
 from namo_core.configuration.settings import METHODS
-from namo_core.floor.pushing import BLIND, slid_over
-from namo_core.floor.raster import rasterize
+from namo_core.costmap.raster import rasterize
+from namo_core.skills.push.lanes import slid_over
 from namo_core.values.grid import UNKNOWN
 from namo_core.values.ports import Ports
 from namo_decision.logbook import Logbook
@@ -38,8 +38,8 @@ from namo_sim.generate import generate_house
 from namo_sim.world import TrueWorld
 from support import corners, needs_shared, reference_checker, shifts, valid_run, variant
 
-CARTON = {"size": [0.45, 0.45], "ways": ["push"]}
-BOTH = {"size": [0.3, 0.3], "ways": ["lift", "push"], "grasps": [[0.6, 0], [-0.6, 0]]}
+CARTON = {"size": [0.45, 0.45], "skills": ["push"]}
+BOTH = {"size": [0.3, 0.3], "skills": ["lift", "push"], "grasps": [[0.6, 0], [-0.6, 0]]}
 
 
 @pytest.mark.parametrize("name", ["push_door", "push_access", "push_niche", "stuck_box", "stuck_carton"])
@@ -89,7 +89,7 @@ def test_nothing_is_left_in_a_zone_to_keep_clear():
     assert push.to.x - 0.225 > 4.8
 
 
-@pytest.mark.parametrize("occlude, allowed", [(False, 0), (True, BLIND)])
+@pytest.mark.parametrize("occlude, allowed", [(False, 0), (True, Settings.max_unseen_push)])
 def test_no_object_is_pushed_far_over_floor_that_has_not_been_seen(occlude, allowed):
     scenario = variant("push_niche", sensor={"objects_occlude": occlude, "range": 2})
     robot, blind = EmbeddedRobot(TrueWorld(scenario)), []
@@ -109,15 +109,15 @@ def test_no_object_is_pushed_far_over_floor_that_has_not_been_seen(occlude, allo
 
 
 @pytest.mark.parametrize(
-    "robot, ways, kind",
+    "robot, skills, kind",
     [
         (["lift"], ["lift", "push"], Carry),
         (["push"], ["lift", "push"], Push),
         (["lift", "push"], ["push"], Push),
     ],
 )
-def test_only_a_way_that_class_and_robot_share_is_used(robot, ways, kind):
-    scenario = variant("push_door", robot={"ways": robot}, classes={"carton": {**BOTH, "ways": ways}})
+def test_only_a_skill_that_class_and_robot_share_is_used(robot, skills, kind):
+    scenario = variant("push_door", robot={"skills": robot}, classes={"carton": {**BOTH, "skills": skills}})
     assert [type(action) for action in shifts(valid_run(scenario))] == [kind]
 
 
@@ -125,10 +125,10 @@ def test_only_a_way_that_class_and_robot_share_is_used(robot, ways, kind):
 def test_of_two_ways_the_cheaper_is_taken(grasp, cheaper):
     """The second grasp point is a long way round."""
     scenario = variant(
-        "push_door", robot={"ways": ["lift", "push"]}, classes={"carton": {**BOTH, "grasps": [grasp]}}
+        "push_door", robot={"skills": ["lift", "push"]}, classes={"carton": {**BOTH, "grasps": [grasp]}}
     )
     only_lifts = variant(
-        "push_door", robot={"ways": ["lift"]}, classes={"carton": {**BOTH, "grasps": [grasp]}}
+        "push_door", robot={"skills": ["lift"]}, classes={"carton": {**BOTH, "grasps": [grasp]}}
     )
     assert [type(action) for action in shifts(valid_run(scenario))] == [cheaper]
     both, lifts = (valid_run(each, without="look-first").distance_m for each in (scenario, only_lifts))
@@ -138,7 +138,7 @@ def test_of_two_ways_the_cheaper_is_taken(grasp, cheaper):
 def test_a_box_that_stands_where_the_robot_must_is_lifted_before_the_push():
     scenario = variant(
         "push_access",
-        robot={"ways": ["lift", "push"]},
+        robot={"skills": ["lift", "push"]},
         classes={"box": {"size": [0.3, 0.055], "grasps": [[0.6, 0], [-0.6, 0]]}},
         objects=[
             {"id": "c1", "class": "carton", "pose": [3, 2]},
@@ -156,7 +156,7 @@ def test_a_box_that_stands_where_the_robot_must_is_lifted_before_the_push():
         ("sofa", {}, "s1 is in the way"),
         (
             "push_door",
-            {"robot": {"ways": ["lift"]}},
+            {"robot": {"skills": ["lift"]}},
             "c1 is in the way, and this robot cannot push or haul it",
         ),
         ("push_door", {"classes": {"carton": {**CARTON, "movable": False}}}, "class carton is not movable"),
@@ -203,10 +203,10 @@ def test_a_stuck_object_is_tried_once_until_it_is_released():
         (
             {"size": [0.3, 0.1], "grasps": [[0.6, 0]], "mass": 40},
             {},
-            r"weighs 40 kg.*give it `ways: \[push\]`",
+            r"weighs 40 kg.*give it `skills: \[push\]`",
         ),
         ({"size": [0.3, 0.1]}, {}, "'box' is never moved: it has no grasps; give it `grasps`"),
-        ({"size": [0.3, 0.1], "grasps": [[0.6, 0]]}, {"ways": ["push"]}, "give them one in common"),
+        ({"size": [0.3, 0.1], "grasps": [[0.6, 0]]}, {"skills": ["push"]}, "give them one in common"),
     ],
 )
 def test_a_class_that_cannot_be_moved_as_written_gets_a_warning(kind, robot, advice):
@@ -214,13 +214,13 @@ def test_a_class_that_cannot_be_moved_as_written_gets_a_warning(kind, robot, adv
         variant("door", classes={"box": kind}, robot=robot)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        variant("door", classes={"box": {**kind, "ways": ["push"]}}, robot=robot)
+        variant("door", classes={"box": {**kind, "skills": ["push"]}}, robot=robot)
 
 
-@pytest.mark.parametrize("ways", ["push", ["shove"], [["push"]], 3])
-def test_ways_that_are_none_are_refused(ways):
-    with pytest.raises(InputError, match=r"robot.ways: must be a list with any of lift, push, haul"):
-        variant("door", robot={"ways": ways})
+@pytest.mark.parametrize("skills", ["push", ["shove"], [["push"]], 3])
+def test_skills_that_are_none_are_refused(skills):
+    with pytest.raises(InputError, match=r"robot.skills: must be a list with any of lift, push, haul"):
+        variant("door", robot={"skills": skills})
 
 
 PUSH = {"type": "push", "object": "c1", "to": [4, 2, 0], "path": [[2.5, 2], [3.555, 2]]}
@@ -236,7 +236,7 @@ PUSH = {"type": "push", "object": "c1", "to": [4, 2, 0], "path": [[2.5, 2], [3.5
         ({"path": [[2.5, 1.9], [3.55, 2.11]], "to": [4, 2.2, 0]}, {}, "not square"),
         ({"path": [[2.5, 2], [3.4, 2]]}, {}, "does not end against"),
         ({}, {"fixed": [{"rect": [3.4, 2.21, 3.5, 3]}]}, "driven into a fixed obstacle"),
-        ({}, {"robot": {"ways": ["haul"]}}, "cannot push c1"),
+        ({}, {"robot": {"skills": ["haul"]}}, "cannot push c1"),
         ({}, {"objects": [{"id": "c1", "class": "carton", "pose": [3, 2], "stuck": True}]}, "not a movable"),
     ],
 )

@@ -137,7 +137,7 @@ def test_changing_the_world_out_of_sight_changes_nothing_before_it_could_be_seen
     assert histories[0] != histories[1]
     # Neither run may act on the change until it has been within range of it.
     first = next(index for index, pair in enumerate(zip(*histories)) if pair[0] != pair[1])
-    carries = [step.carry.path for *_, plan in histories[0][:first] for step in plan[:1]]
+    carries = [step.manipulation.path for *_, plan in histories[0][:first] for step in plan[:1]]
     visited = [pose for pose, *_ in histories[0][: first + 1]] + [point for path in carries for point in path]
     assert first > 10
     assert max(point.x for point in visited) > 11.3 - scenario.sensor.range

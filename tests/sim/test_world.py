@@ -4,6 +4,7 @@ import pytest
 
 from namo_core.errors import StepFailed
 from namo_core.values.geometry import Point, Pose
+from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_sim.executor import EmbeddedRobot
 from namo_sim.sensing import Senses
@@ -63,13 +64,13 @@ def test_a_drive_that_would_collide_is_refused_and_changes_nothing(to, obstacle)
 def test_a_grasp_or_release_that_cannot_be_done_is_refused():
     world = TrueWorld(variant("door"))
     with pytest.raises(StepFailed, match="not at grasp point 1"):
-        world.grasp("b01", 1)
+        world.grasp("b01", Grasp(LIFT, 1))
     world.move_to(Point(2.4, 2))
     world.put(box("between", 2.76, 2, math.pi / 2))
     with pytest.raises(StepFailed, match="between stands between"):
-        world.grasp("b01", 1)
+        world.grasp("b01", Grasp(LIFT, 1))
     world.put(box("between", 1, 3))
-    world.grasp("b01", 1)
+    world.grasp("b01", Grasp(LIFT, 1))
     world.move_to(Point(2.24, 1))
     with pytest.raises(StepFailed, match="would be put into a fixed obstacle"):
         world.release(Pose(2.84, 1))

@@ -39,11 +39,11 @@ def run(content, seed=0, faults=None):
     return record, True, seconds
 
 
-def read(path, ways=None):
+def read(path, skills=None):
     content = yaml.safe_load(path.read_text())
     if "map" in content:
         content["map"] = str(path.parent / content["map"])
-    content["robot"].update({"ways": ways} if ways else {})
+    content["robot"].update({"ways": skills} if skills else {})
     return content
 
 

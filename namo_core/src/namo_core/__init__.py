@@ -1,5 +1,5 @@
-"""Values, reasoning about the floor, configuration and grid kernels that every NAMO package shares."""
+"""Values, costmaps, skills, routing, configuration and grid kernels that every NAMO package shares."""
 
-from namo_core import _former_names
+from namo_core.compat import module_names
 
-_former_names.install()
+module_names.install()

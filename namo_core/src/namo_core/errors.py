@@ -26,7 +26,11 @@ class Stuck(StepFailed):
 
 def step_failure(text: str) -> StepFailed:
     """The error that another node's text stands for."""
-    return next((kind for kind in (Stuck, Halted) if text.startswith(kind.PREFIX)), StepFailed)(text)
+    return next((kind for kind in (Stuck, BaseBlocked) if text.startswith(kind.PREFIX)), StepFailed)(text)
+
+
+class ManipulationBlocked(StepFailed):
+    """The floor that an object was to be moved over is not free, so the robot did not move it."""
 
 
 class Unavailable(NamoError):
@@ -37,17 +41,17 @@ class Cancelled(NamoError):
     """The user withdrew the goal. The robot stands still."""
 
 
-class Overruled(Cancelled):
+class ExternallyCancelled(Cancelled):
     """Someone else has cancelled or replaced one of our own goals, which is how people stop a robot."""
 
     PREFIX = "stopped from outside"
 
     @classmethod
-    def on(cls, action: str) -> "Overruled":
+    def on(cls, action: str) -> "ExternallyCancelled":
         return cls(f"{cls.PREFIX}: someone cancelled or replaced the goal on {action}")
 
 
-class Halted(StepFailed):
+class BaseBlocked(StepFailed):
     """The base was told to drive, and did not get there."""
 
     PREFIX = "move_base"

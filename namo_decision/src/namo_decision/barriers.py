@@ -8,7 +8,7 @@ from typing import List, NamedTuple, Optional, Tuple
 
 import shapely
 
-from namo_core.floor.raster import rasterize
+from namo_core.costmap.raster import rasterize
 from namo_core.values.geometry import Point, Pose, bearing
 from namo_core.values.grid import OCCUPIED
 from namo_core.values.snapshot import Snapshot

@@ -8,8 +8,8 @@ from typing import Any, Callable
 import numpy as np
 import shapely
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.routes import Router, goal_cells
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Router, goal_cells
 from namo_core.values.geometry import Pose, bearing
 from namo_core.values.ports import Ports
 from namo_core.values.snapshot import Goal, Snapshot
@@ -68,7 +68,7 @@ class Courtesy:
         walking = passers.moving(near[is_near & (offsets @ heading >= _BEHIND * away * np.hypot(*heading))])
         return walking if passers.is_something(walking) else near[:0]
 
-    def give_way(self, space: FreeSpace, blocking: Callable[[], Any]) -> bool:
+    def give_way(self, costmap: Costmap, blocking: Callable[[], Any]) -> bool:
         """Wait while `blocking` gives points. False if they stay, so that the route needs planning again."""
         for step in range(1, math.ceil(self._linger / _STEP_S) + 1):
             self.wait(_STEP_S)
@@ -76,7 +76,7 @@ class Courtesy:
             if not len(points):
                 return True
             is_due = step * _STEP_S % _SIDESTEP_S == 0
-            if is_due and not len(self.passers.moving(points)) and self._has_way_round(space, points[0]):
+            if is_due and not len(self.passers.moving(points)) and self._has_way_round(costmap, points[0]):
                 break
         points = blocking()
         if not len(points):
@@ -107,10 +107,10 @@ class Courtesy:
         points = self.passers.points
         return points[shapely.contains_xy(area.buffer(metres), points)] if len(points) else points
 
-    def _has_way_round(self, planned_on: FreeSpace, point: Any) -> bool:
-        space = FreeSpace(self.look(), planned_on.robot, planned_on)
-        here, radius = space.snapshot.pose.point, space.robot.radius
+    def _has_way_round(self, planned_on: Costmap, point: Any) -> bool:
+        costmap = Costmap(self.look(), planned_on.robot, planned_on)
+        here, radius = costmap.snapshot.pose.point, costmap.robot.radius
         straight = math.dist(here, point) + _BODY + radius
         beyond = Goal(Pose(*here, bearing(here, point)).to_world((straight, 0)), radius)
-        detour = Router().find(space, space.open, goal_cells(space.grid, beyond))
+        detour = Router().find(costmap, costmap.free_or_unknown, goal_cells(costmap.grid, beyond))
         return detour is not None and detour.length < straight + _SIDESTEP_M

@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass
 from typing import Optional, Protocol, Tuple
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.routes import Route
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Route
 from namo_core.values.geometry import Point
 from namo_core.values.objects import MapObject
 from namo_core.values.result import Mode
@@ -38,7 +38,7 @@ NO_WAY = Decision(Mode.FAIL, "no way leads to the goal")
 
 
 class Rule(Protocol):
-    def decide(self, space: FreeSpace, doubts: Doubts) -> Decision: ...
+    def decide(self, costmap: Costmap, doubts: Doubts) -> Decision: ...
 
 
 def names(objects: Tuple[MapObject, ...]) -> str:

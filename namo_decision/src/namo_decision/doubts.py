@@ -7,9 +7,10 @@ from typing import Dict, FrozenSet, Iterable, List, Set, Tuple
 
 import numpy as np
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import starts_of
+from namo_core.costmap.costmap import Costmap
 from namo_core.kernels.dilation import dilate, disc
+from namo_core.skills.grasps import start_points
+from namo_core.values.grasp import Grasp
 from namo_core.values.grid import UNKNOWN, Cell, Cells, Mask, Window
 from namo_core.values.objects import MapObject
 
@@ -23,29 +24,29 @@ class Doubts:
         """Why the robot has given up on a grasp, by object."""
         self.too_far: Set[str] = set()
         """The objects for which a plan has failed before the robot was near them. Their poses may have been rough."""
-        self._grasp_failures: Dict[Tuple[str, int], int] = Counter()
-        self._unplanned: Set[Tuple[str, int]] = set()
+        self._grasp_failures: Dict[Tuple[str, Grasp], int] = Counter()
+        self._unplanned: Set[Tuple[str, Grasp]] = set()
         self._hidden: List[Window] = []
         self._barred: List[Window] = []
         self._set_aside: Set[Cell] = set()
         self._known_when_unplanned = 0
 
     @property
-    def failed_grasps(self) -> FrozenSet[Tuple[str, int]]:
+    def failed_grasps(self) -> FrozenSet[Tuple[str, Grasp]]:
         return frozenset(grasp for grasp, count in self._grasp_failures.items() if count >= _GRASP_TRIES)
 
     @property
-    def avoid(self) -> FrozenSet[Tuple[str, int]]:
+    def blacklisted_grasps(self) -> FrozenSet[Tuple[str, Grasp]]:
         """The grasps that a route must not count on."""
         return self.failed_grasps | self._unplanned
 
-    def grasp_failed(self, item: MapObject, grasp: int, cause: str, for_good: bool = False) -> None:
+    def grasp_failed(self, item: MapObject, grasp: Grasp, cause: str, for_good: bool = False) -> None:
         self._grasp_failures[item.id, grasp] += _GRASP_TRIES if for_good else 1
         self.last_cause = cause
         if (item.id, grasp) in self.failed_grasps:
             self.causes[item.id] = cause
 
-    def moved(self, item: MapObject, grasp: int) -> None:
+    def moved(self, item: MapObject, grasp: Grasp) -> None:
         """A push has made headway. What stopped the others may no longer be ahead."""
         for key in [key for key in self._grasp_failures if key[0] == item.id and key[1] != grasp]:
             del self._grasp_failures[key]
@@ -54,20 +55,20 @@ class Doubts:
     def had_no_plan(self, item: MapObject) -> bool:
         return any(name == item.id for name, _ in self._unplanned)
 
-    def plan_failed(self, space: FreeSpace, blockers: Iterable[MapObject], cause: str) -> None:
+    def plan_failed(self, costmap: Costmap, blockers: Iterable[MapObject], cause: str) -> None:
         self._unplanned.update(
-            (item.id, grasp) for item in blockers for grasp in starts_of(item, space.robot)
+            (item.id, grasp) for item in blockers for grasp in start_points(item, costmap.robot)
         )
-        self._known_when_unplanned = int(np.count_nonzero(space.known))
+        self._known_when_unplanned = int(np.count_nonzero(costmap.known))
         self.last_cause = cause
 
-    def look_failed(self, space: FreeSpace, cell: Cell) -> None:
+    def look_failed(self, costmap: Costmap, cell: Cell) -> None:
         """The unknown cells around this one count as solid for as long as they stay unknown."""
-        self._hidden.append(space.grid.window(cell, space.robot.radius / 3))
+        self._hidden.append(costmap.grid.window(cell, costmap.robot.radius / 3))
         self.last_cause = self.last_cause or "the way leads past a place that the robot cannot see into"
 
-    def drive_failed(self, space: FreeSpace, cell: Cell) -> None:
-        self._barred.append(space.grid.window(cell, space.robot.radius / 3))
+    def drive_failed(self, costmap: Costmap, cell: Cell) -> None:
+        self._barred.append(costmap.grid.window(cell, costmap.robot.radius / 3))
 
     def set_aside(self, cells: Cells) -> None:
         """The cells count as solid for as long as they stay unknown."""
@@ -80,9 +81,9 @@ class Doubts:
     def is_set_aside(self, cell: Cell) -> bool:
         return cell in self._set_aside
 
-    def restrict(self, space: FreeSpace, free: Mask, also: Iterable[Cell] = ()) -> Mask:
+    def restrict(self, costmap: Costmap, free: Mask, also: Iterable[Cell] = ()) -> Mask:
         """`free`, less the cells that the robot has found it cannot pass, and those too near the cells `also`."""
-        occupancy = space.snapshot.occupancy
+        occupancy = costmap.snapshot.occupancy
         self._hidden = [window for window in self._hidden if (occupancy[window] == UNKNOWN).any()]
         self._set_aside = {cell for cell in self._set_aside if occupancy[cell] == UNKNOWN}
         cells = [*self._set_aside, *also]
@@ -93,14 +94,14 @@ class Doubts:
             solid[window] = occupancy[window] == UNKNOWN
         for row, col in cells:
             solid[row, col] = True
-        blocked = dilate(solid, disc(space.grid.span(space.robot.radius)))
+        blocked = dilate(solid, disc(costmap.grid.span(costmap.robot.radius)))
         for window in self._barred:
             blocked[window] = True
         return free > blocked
 
-    def reconsider(self, space: FreeSpace, area: float) -> bool:
+    def reconsider(self, costmap: Costmap, area: float) -> bool:
         """Give the objects that had no plan another chance, if over `area` square metres were mapped since."""
-        learnt = (np.count_nonzero(space.known) - self._known_when_unplanned) * space.grid.resolution**2
+        learnt = (np.count_nonzero(costmap.known) - self._known_when_unplanned) * costmap.grid.resolution**2
         if not self._unplanned or learnt <= area:
             return False
         self._unplanned.clear()

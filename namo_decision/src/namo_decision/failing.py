@@ -8,9 +8,9 @@ from typing import List, Optional
 
 import numpy as np
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import emptied
-from namo_core.floor.routes import Router, any_in
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Router, any_in
+from namo_core.skills.grasps import without_movable_objects
 from namo_core.values.geometry import Point
 from namo_core.values.grid import FREE, OCCUPIED, Cells, Mask
 from namo_core.values.result import Mode
@@ -18,16 +18,16 @@ from namo_decision.decision import Decision
 from namo_decision.doubts import Doubts
 
 
-def is_sealed(space: FreeSpace, goal: Cells) -> bool:
+def is_sealed(costmap: Costmap, goal: Cells) -> bool:
     """The map's proof: no way to the goal, though all unknown cells be free and all that might be grasped gone."""
-    cleared = emptied(space, optimistic=True)
-    return not any_in(cleared.flood(cleared.open), goal)
+    cleared = without_movable_objects(costmap, optimistic=True)
+    return not any_in(cleared.flood(cleared.free_or_unknown), goal)
 
 
-def frontier_cells(space: FreeSpace) -> Cells:
+def frontier_cells(costmap: Costmap) -> Cells:
     """The unknown cells that are clear of all that is known, next to one that is known or near an object."""
-    unexplored = space.open > space.known
-    known = space.off_walls > unexplored
+    unexplored = costmap.free_or_unknown > costmap.known
+    known = costmap.static_free > unexplored
     beside = np.zeros_like(known)
     beside[1:] |= known[:-1]
     beside[:-1] |= known[1:]
@@ -44,43 +44,45 @@ class Inspector:
         self._router, self._goal = router, goal
         self._inspected: List[Point] = []
 
-    def decide(self, space: FreeSpace, doubts: Doubts) -> Optional[Decision]:
-        grid, radius = space.grid, space.robot.radius
+    def decide(self, costmap: Costmap, doubts: Doubts) -> Optional[Decision]:
+        grid, radius = costmap.grid, costmap.robot.radius
         while True:
-            suspects = self._suspects(space)
+            suspects = self._suspects(costmap)
             if not len(suspects):
                 return None
-            occupancy = space.snapshot.occupancy.copy()
+            occupancy = costmap.snapshot.occupancy.copy()
             occupancy[tuple(suspects.T)] = FREE
-            hopeful = FreeSpace(replace(space.snapshot, occupancy=occupancy), space.robot)
-            hopeful = emptied(hopeful.with_objects(hopeful.objects, space.snapshot.pose), optimistic=True)
-            route = self._router.find(space, doubts.restrict(space, hopeful.open), self._goal)
-            if route is None or route.read(space.open).all():
+            hopeful = Costmap(replace(costmap.snapshot, occupancy=occupancy), costmap.robot)
+            hopeful = without_movable_objects(
+                hopeful.with_objects(hopeful.objects, costmap.snapshot.pose), optimistic=True
+            )
+            route = self._router.find(costmap, doubts.restrict(costmap, hopeful.free_or_unknown), self._goal)
+            if route is None or route.read(costmap.free_or_unknown).all():
                 return None
-            blocked = route.read(space.open).argmin()
+            blocked = route.read(costmap.free_or_unknown).argmin()
             nearest = np.square(suspects - route.cells[blocked]).sum(axis=1).argmin()
             suspect, to_go = grid.center(suspects[nearest]), route.along[blocked] - 2 * radius
             reason = f"looking at what stands at ({suspect.x:.1f}, {suspect.y:.1f}) before failing"
             if to_go > radius / 2:
                 return Decision(Mode.NAVIGATE, reason, route, limit_m=to_go)
             self._inspected.append(suspect)
-            if space.robot.fov < math.tau:
+            if costmap.robot.fov < math.tau:
                 return Decision(Mode.NAVIGATE, reason, route, limit_m=0, look_at=suspect)
 
-    def _suspects(self, space: FreeSpace) -> Cells:
-        cells = np.argwhere(small_obstacles(space))
+    def _suspects(self, costmap: Costmap) -> Cells:
+        cells = np.argwhere(small_obstacles(costmap))
         for seen in self._inspected:
-            cells = cells[np.hypot(*(space.grid.centers(cells) - seen).T) > 1.5 * space.robot.radius]
+            cells = cells[np.hypot(*(costmap.grid.centers(cells) - seen).T) > 1.5 * costmap.robot.radius]
         return cells
 
 
-def small_obstacles(space: FreeSpace) -> Mask:
+def small_obstacles(costmap: Costmap) -> Mask:
     """Those that stand alone, and are no larger than the robot by half."""
     from scipy import ndimage  # Slow to import, and needed only here.
 
-    labels, _ = ndimage.label(space.snapshot.occupancy == OCCUPIED, np.ones((3, 3)))
+    labels, _ = ndimage.label(costmap.snapshot.occupancy == OCCUPIED, np.ones((3, 3)))
     spans = [
         max(rows.stop - rows.start, cols.stop - cols.start) for rows, cols in ndimage.find_objects(labels)
     ]
-    small: Mask = (np.array([np.inf, *spans]) <= space.grid.span(3 * space.robot.radius))[labels]
+    small: Mask = (np.array([np.inf, *spans]) <= costmap.grid.span(3 * costmap.robot.radius))[labels]
     return small

@@ -7,8 +7,8 @@ from typing import Callable, List, NamedTuple, Optional, Sequence, Tuple
 
 import numpy as np
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.routes import Route, Router
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Route, Router
 from namo_core.values.geometry import Path, Point, bearing, wrap_angle
 from namo_core.values.grid import Cells
 from namo_decision.doubts import Doubts
@@ -50,27 +50,27 @@ class HeldBackInspector:
         self._views: List[Tuple[Point, float]] = []
         """Each place that was looked at, and the bearing of that look."""
 
-    def metres_to_view(self, space: FreeSpace, route: Route) -> float:
+    def metres_to_view(self, costmap: Costmap, route: Route) -> float:
         """Return how far to follow a route before the first thing that is held back on it must be settled."""
-        found = self._first_on(space, route)
+        found = self._first_on(costmap, route)
         return math.inf if found is None else max(found.metres - VIEW_DISTANCE, 0.0)
 
-    def inspect(self, space: FreeSpace, route: Route, tell: Callable[[str], None]) -> bool:
+    def inspect(self, costmap: Costmap, route: Route, tell: Callable[[str], None]) -> bool:
         """Do one thing about what is held back just ahead on a route. Return False if there is nothing."""
-        if self._gives_up_bypass(space, route):
+        if self._gives_up_bypass(costmap, route):
             return True
-        found = self._first_on(space, route)
+        found = self._first_on(costmap, route)
         if found is None or found.metres > _FURTHEST:
             return False
         cells, spot, _ = found
         may_bypass = all(math.dist(spot, other) > _ONE_THING for other in self._must_settle)
-        if may_bypass and self._has_way_round(space, route, cells):
+        if may_bypass and self._has_way_round(costmap, route, cells):
             self._bypassed.append(_Bypass(found, route.length - found.metres))
             self._doubts.set_aside(cells)
             return True
-        if self._pilot.come_to_rest():
+        if self._pilot.wait_until_stopped():
             return True
-        approach = self._way_to_view(space, spot)
+        approach = self._way_to_view(costmap, spot)
         if approach is None:
             self._doubts.set_aside(cells)
             self._doubts.last_cause = f"the camera cannot tell what stands at ({spot.x:.1f}, {spot.y:.1f})"
@@ -79,8 +79,8 @@ class HeldBackInspector:
             f"looking at what stands at ({spot.x:.1f}, {spot.y:.1f}): it blocks the route, and may be an object"
         )
         self._views.append((spot, bearing(approach[-1], spot)))
-        if self._pilot.drive(space, approach):
-            self._pilot.face(FreeSpace(self._pilot.courtesy.calm(), space.robot, space), spot)
+        if self._pilot.drive(costmap, approach):
+            self._pilot.face(Costmap(self._pilot.courtesy.calm(), costmap.robot, costmap), spot)
             self._watch(spot)
         return True
 
@@ -88,13 +88,13 @@ class HeldBackInspector:
         """Stand still until nothing is held back at a spot, or the camera has had its time."""
         courtesy = self._pilot.courtesy
         for _ in range(_LOOKS):
-            if all(math.dist(spot, point) > _ONE_THING / 2 for point in courtesy.look().held_back):
+            if all(math.dist(spot, point) > _ONE_THING / 2 for point in courtesy.look().unconfirmed):
                 return
             courtesy.wait(_LOOK_S)
 
-    def _gives_up_bypass(self, space: FreeSpace, route: Route) -> bool:
+    def _gives_up_bypass(self, costmap: Costmap, route: Route) -> bool:
         """Reopen the route through a thing once the way round has proved long, as one over unknown floor may."""
-        here = space.snapshot.pose.point
+        here = costmap.snapshot.pose.point
         for bypass in self._bypassed:
             through = math.dist(here, bypass.blocker.spot) + bypass.metres_beyond
             if route.length > through + self._cost:
@@ -104,12 +104,12 @@ class HeldBackInspector:
                 return True
         return False
 
-    def _has_way_round(self, space: FreeSpace, route: Route, cells: Cells) -> bool:
-        free = self._doubts.restrict(space, space.off_walls, cells)
-        detour = self._router.find(space, free, route.cells[-1:])
+    def _has_way_round(self, costmap: Costmap, route: Route, cells: Cells) -> bool:
+        free = self._doubts.restrict(costmap, costmap.static_free, cells)
+        detour = self._router.find(costmap, free, route.cells[-1:])
         return detour is not None and detour.length < route.length + self._cost
 
-    def _way_to_view(self, space: FreeSpace, spot: Point) -> Optional[Path]:
+    def _way_to_view(self, costmap: Costmap, spot: Point) -> Optional[Path]:
         """Return the path to the nearest good view of a spot from a new side, or None if there is none left."""
         tried = [yaw for place, yaw in self._views if math.dist(place, spot) < _ONE_THING]
         if len(tried) >= _VIEWS:
@@ -119,19 +119,19 @@ class HeldBackInspector:
             turns = (abs(wrap_angle(bearing(place, spot) - yaw)) for yaw in tried)
             return math.dist(place, spot) > _NEAREST and all(turn > _OTHER_SIDE for turn in turns)
 
-        here, places = space.snapshot.pose.point, places_that_see(space, spot, _FURTHEST)
-        places = places[np.array([is_new_view(place) for place in space.grid.centers(places)], bool)]
-        places = least_slanted(space, spot, places)
-        route = self._router.find(space, space.safe, places) if len(places) else None
+        here, places = costmap.snapshot.pose.point, places_that_see(costmap, spot, _FURTHEST)
+        places = places[np.array([is_new_view(place) for place in costmap.grid.centers(places)], bool)]
+        places = least_slanted(costmap, spot, places)
+        route = self._router.find(costmap, costmap.known_free, places) if len(places) else None
         if route is None:
             return None
-        return (here,) if route.length < space.robot.radius / 2 else space.lead_in[:-1] + route.path
+        return (here,) if route.length < costmap.robot.radius / 2 else costmap.escape_path[:-1] + route.path
 
-    def _first_on(self, space: FreeSpace, route: Route) -> Optional[_Blocker]:
+    def _first_on(self, costmap: Costmap, route: Route) -> Optional[_Blocker]:
         """Return the first thing that is held back within the robot's radius of a route, and not set aside."""
-        grid, radius = space.grid, space.robot.radius
+        grid, radius = costmap.grid, costmap.robot.radius
         unsettled = [
-            point for point in space.snapshot.held_back if not self._doubts.is_set_aside(grid.cell(point))
+            point for point in costmap.snapshot.unconfirmed if not self._doubts.is_set_aside(grid.cell(point))
         ]
         if not unsettled:
             return None

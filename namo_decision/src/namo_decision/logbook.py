@@ -5,10 +5,12 @@ from __future__ import annotations
 from contextlib import contextmanager
 from typing import Callable, Iterator, List, Optional
 
-from namo_core.values.actions import FIRST_HITCH, Action, Carry, Haul, LlmUsage, Move, Push
+from namo_core.skills.execution import Execution
+from namo_core.skills.registry import skill_of
+from namo_core.values.actions import Action, LlmUsage, ManipulationAction, Move
 from namo_core.values.geometry import Path, Point, Pose, path_length, wrap_angle
 from namo_core.values.result import Outcome, RunResult
-from namo_core.values.snapshot import Load
+from namo_core.values.snapshot import Load, Robot
 
 Clock = Callable[[], float]
 
@@ -54,7 +56,7 @@ class Logbook:
         self._path: List[Point] = []
         self.track: List[Pose] = []
         """Of the haul under way."""
-        self.push: Optional[Push] = None
+        self.push: Optional[ManipulationAction] = None
         """As much of the push under way as has been done."""
 
     def drove(self, trail: Path) -> None:
@@ -70,11 +72,11 @@ class Logbook:
     def placed(self, pose: Pose) -> None:
         assert self.load is not None
         item, grasp = self.load
-        if grasp < FIRST_HITCH:
-            self._actions.append(Carry(item.id, grasp, pose, tuple(self._path)))
-        elif len(self.track) > 1:
-            self._actions.append(Haul.along(item.id, grasp, pose, self.track))
-        self.relocations += grasp < FIRST_HITCH or len(self.track) > 1
+        done = Execution(item, grasp, pose, Robot(), tuple(self._path), tuple(self.track))
+        action = skill_of(grasp).as_executed(done)
+        if action is not None:
+            self._actions.append(action)
+            self.relocations += 1
         self.load, self._path, self.track = None, self._path[-1:], []
         self._on_relocation()
 
@@ -88,7 +90,7 @@ class Logbook:
         track.append(pose)
         self.drove((pose.point,))
 
-    def pushed(self, action: Push) -> None:
+    def pushed(self, action: ManipulationAction) -> None:
         self.drove(action.path[:1])
         self._end_move()
         self._actions.append(action)

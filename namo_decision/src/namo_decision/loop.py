@@ -11,11 +11,11 @@ from typing import Callable, Dict, Optional, Tuple
 import numpy as np
 
 from namo_core.configuration.settings import Settings
+from namo_core.costmap.base_cells import drive_to
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Route, Router
 from namo_core.errors import Cancelled, StepFailed, Unavailable
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import HAULING, way_of
-from namo_core.floor.routes import Route, Router
-from namo_core.floor.stands import drive_to
+from namo_core.skills.registry import skill_of
 from namo_core.values.actions import Push, Relocation
 from namo_core.values.geometry import Point
 from namo_core.values.ports import Ports
@@ -92,7 +92,7 @@ class Run:
         )
         self._visits: Dict[Tuple[int, int], int] = Counter()
         self._best = (0, 0)
-        self._clearing: Optional[Tuple[FreeSpace, Decision]] = None
+        self._clearing: Optional[Tuple[Costmap, Decision]] = None
         self._next: Optional[Task] = None
         self._aim(task)
 
@@ -117,7 +117,7 @@ class Run:
         self._memory.barriers.resume()
 
     def run(self) -> RunResult:
-        log, space = self._log, None
+        log, costmap = self._log, None
         try:
             while True:
                 started = log.clock.seconds
@@ -128,13 +128,13 @@ class Run:
                         self._next = None
                         continue
                     self._second_look.begin(snapshot)
-                    space = self._margins.space(snapshot, space, log.distance_m)
-                    self._step(space)
+                    costmap = self._margins.costmap(snapshot, costmap, log.distance_m)
+                    self._step(costmap)
                 except StepFailed as failure:
                     self._doubts.last_cause = str(failure)
                     if max(self._pilot.failures, self._mover.failures) >= _FAILURES_IN_A_ROW:
                         raise _End(Outcome.GAVE_UP, f"a step kept failing: {failure}") from None
-                    if space is None:
+                    if costmap is None:
                         return log.result(Outcome.GAVE_UP, str(failure))
                 except _End:
                     if self._next is None:
@@ -144,8 +144,8 @@ class Run:
                     log.slowest_decision_s = max(log.slowest_decision_s, log.clock.seconds - started)
         except _End as end:
             outcome, reason = end.args
-            if outcome is not Outcome.REACHED and space is not None:
-                blockers = what_is_in_the_way(space, self._task.goal, self._doubts)
+            if outcome is not Outcome.REACHED and costmap is not None:
+                blockers = what_is_in_the_way(costmap, self._task.goal, self._doubts)
                 reason += f": {blockers}" * bool(blockers and not self._memory.barriers.items)
                 self._memory.barriers.forget()  # Or every later goal would fail without a try.
             return log.result(outcome, reason)
@@ -154,78 +154,78 @@ class Run:
         except Unavailable as error:
             return log.result(Outcome.GAVE_UP, str(error))
 
-    def _step(self, space: FreeSpace) -> None:
-        snapshot = space.snapshot
+    def _step(self, costmap: Costmap) -> None:
+        snapshot = costmap.snapshot
         self._mover.follow_gripper(snapshot)
         has_arrived = snapshot.load is None and self._margins.goal.contains(snapshot.pose)
-        if (has_arrived or space.is_trapped) and self._pilot.come_to_rest():
+        if (has_arrived or costmap.start_in_collision) and self._pilot.wait_until_stopped():
             return
         if has_arrived:
-            self._report(space, Decision(Mode.NAVIGATE, "the robot is in the goal"))
+            self._report(costmap, Decision(Mode.NAVIGATE, "the robot is in the goal"))
             raise _End(Outcome.REACHED, "")
-        self._check_for_circles(space)
-        if snapshot.load is not None and way_of(snapshot.load.grasp) is HAULING:
+        self._check_for_circles(costmap)
+        if snapshot.load is not None and skill_of(snapshot.load.grasp).on_floor:
             self._report(
-                space, Decision(Mode.RELOCATE, f"the robot is still hitched to {snapshot.load.item.id}")
+                costmap, Decision(Mode.RELOCATE, f"the robot is still hitched to {snapshot.load.item.id}")
             )
-            self._mover.let_go(snapshot.load)
+            self._mover.release_in_place(snapshot.load)
             return
-        if space.is_trapped:
-            if self._pilot.look_around(space) or self._margins.reduce() or self._wait_for_room(space):
+        if costmap.start_in_collision:
+            if self._pilot.look_around(costmap) or self._margins.reduce() or self._wait_for_room(costmap):
                 return
             if self._memory.barriers.items:
-                return self._fail(space, NO_WAY)
+                return self._fail(costmap, NO_WAY)
             raise _End(Outcome.GAVE_UP, "the robot stands too near an obstacle, and cannot step away from it")
         if snapshot.load is not None:
-            self._finish_carry(space)
+            self._finish_carry(costmap)
             return
         goal = self._margins.goal
-        if self._policy is None or self._made_for != (space.grid, space.robot):
-            self._made_for = space.grid, space.robot
+        if self._policy is None or self._made_for != (costmap.grid, costmap.robot):
+            self._made_for = costmap.grid, costmap.robot
             self._doubts.forgive()
-            self._policy = Policy(self._settings, goal, space.grid, self._doubts)
-        decision = self._policy.decide(space)
-        if decision.route is not None and self._margins.halve_to_avoid(space, decision.route):
+            self._policy = Policy(self._settings, goal, costmap.grid, self._doubts)
+        decision = self._policy.decide(costmap)
+        if decision.route is not None and self._margins.halve_to_avoid(costmap, decision.route):
             return
         drives_on = decision.mode is Mode.NAVIGATE and decision.look_at is None
-        if not drives_on and self._pilot.come_to_rest():
+        if not drives_on and self._pilot.wait_until_stopped():
             return
         # A push turns to its object by itself, and lines up as it does so.
         is_ready = any(item.id == self._mover.ready_to_push for item in decision.blockers)
-        if decision.look_at is not None and not is_ready and self._pilot.face(space, decision.look_at):
+        if decision.look_at is not None and not is_ready and self._pilot.face(costmap, decision.look_at):
             return
         if decision.mode is Mode.RELOCATE:
-            self._relocate(space, decision)
+            self._relocate(costmap, decision)
         elif decision.route is not None:
-            self._navigate(space, decision, decision.route)
-        elif not (self._pilot.look_around(space) or self._margins.reduce()):
-            self._fail(space, decision)
+            self._navigate(costmap, decision, decision.route)
+        elif not (self._pilot.look_around(costmap) or self._margins.reduce()):
+            self._fail(costmap, decision)
 
-    def _navigate(self, space: FreeSpace, decision: Decision, route: Route) -> None:
-        if self._held_back.inspect(space, route, partial(self._tell, space)):
+    def _navigate(self, costmap: Costmap, decision: Decision, route: Route) -> None:
+        if self._held_back.inspect(costmap, route, partial(self._tell, costmap)):
             assert self._policy is not None
             self._policy.drop_route()
             return
-        self._report(space, decision)
-        limit_m = min(self._stride(space), decision.limit_m, self._held_back.metres_to_view(space, route))
-        self._pilot.advance(space, route, limit_m, self._margins.goal)
+        self._report(costmap, decision)
+        limit_m = min(self._stride(costmap), decision.limit_m, self._held_back.metres_to_view(costmap, route))
+        self._pilot.advance(costmap, route, limit_m, self._margins.goal)
 
-    def _tell(self, space: FreeSpace, reason: str) -> None:
+    def _tell(self, costmap: Costmap, reason: str) -> None:
         """Report what the robot is about to do between two decisions."""
-        self._report(space, Decision(Mode.NAVIGATE, reason))
+        self._report(costmap, Decision(Mode.NAVIGATE, reason))
 
-    def _fail(self, space: FreeSpace, decision: Decision) -> None:
+    def _fail(self, costmap: Costmap, decision: Decision) -> None:
         """Unless a second look is left. Only what was there from the first look can prove that there is no way."""
         barriers, look = self._memory.barriers, self._second_look
         if barriers.relent():
             self._policy, self._made_for = None, None
             return
-        if not barriers.items and look.attempt(space, self._margins.goal, partial(self._tell, space)):
+        if not barriers.items and look.attempt(costmap, self._margins.goal, partial(self._tell, costmap)):
             self._visits.clear()
             if decision is not INFEASIBLE and look.waited_at is None:
                 self._doubts.forgive()
             return
-        self._report(space, decision)
+        self._report(costmap, decision)
         if barriers.items:
             spot, cause = barriers.items[-1].pose, self._doubts.last_cause
             place = f"({spot.x:.1f}, {spot.y:.1f})"
@@ -237,83 +237,85 @@ class Run:
             )
         raise _End(Outcome.INFEASIBLE if decision is INFEASIBLE else Outcome.GAVE_UP, decision.reason)
 
-    def _wait_for_room(self, space: FreeSpace) -> bool:
+    def _wait_for_room(self, costmap: Costmap) -> bool:
         """Someone may have come to stand beside the robot."""
-        near = space.grid.window(space.grid.cell(space.snapshot.pose.point), space.robot.radius)
+        near = costmap.grid.window(costmap.grid.cell(costmap.snapshot.pose.point), costmap.robot.radius)
         if not self._memory.passers.has_come_to(near):
             return False
         self._courtesy.wait(self._settings.patience / _IDLE_VISITS)
         return True
 
-    def _stride(self, space: FreeSpace) -> float:
+    def _stride(self, costmap: Costmap) -> float:
         """How far the robot drives between two decisions."""
-        return max(self._settings.delta * self._task.robot.speed, 2 * space.grid.resolution)
+        return max(self._settings.delta * self._task.robot.speed, 2 * costmap.grid.resolution)
 
-    def _relocate(self, space: FreeSpace, decision: Decision) -> None:
+    def _relocate(self, costmap: Costmap, decision: Decision) -> None:
         assert decision.route is not None
         if self._log.relocations >= self._settings.max_relocations:
             raise _End(
                 Outcome.GAVE_UP, f"the limit of {self._settings.max_relocations} relocations is used up"
             )
-        self._clearing = space, decision
-        if self._look_at_lanes(space, decision):
+        self._clearing = costmap, decision
+        if self._look_at_lanes(costmap, decision):
             return
-        plan = self._mover.plan(space, decision.route.path, decision.open_m)
-        self._report(space, decision, plan.relocations)
+        plan = self._mover.plan(costmap, decision.route.path, decision.open_m)
+        self._report(costmap, decision, plan.relocations)
         if plan.relocations:
-            self._mover.relocate(space, plan.relocations[0])
+            self._mover.relocate(costmap, plan.relocations[0])
         elif decision.from_afar:
             self._doubts.too_far.update(item.id for item in decision.blockers)
         elif not (
-            self._push_in_hope(space, decision)
-            or self._pilot.look_around(space)
-            or self._look_at_stands(space, decision)
+            self._push_in_hope(costmap, decision)
+            or self._pilot.look_around(costmap)
+            or self._look_at_stands(costmap, decision)
             or self._margins.halve_for(decision.blockers)
         ):
             cause = self._doubts.last_cause if self._doubts.failed_grasps else plan.reason
-            self._doubts.plan_failed(space, decision.blockers, cause)
+            self._doubts.plan_failed(costmap, decision.blockers, cause)
 
-    def _look_at_lanes(self, space: FreeSpace, decision: Decision) -> bool:
+    def _look_at_lanes(self, costmap: Costmap, decision: Decision) -> bool:
         """Look at the floor that a blocker may be pushed over, unless the robot already stands ready to push it."""
         blockers = [item for item in decision.blockers if item.id != self._mover.ready_to_push]
-        unseen = unseen_lanes(space, blockers, self._doubts.failed_grasps)
+        unseen = unseen_lanes(costmap, blockers, self._doubts.failed_grasps)
         why = f"over which {names(decision.blockers)} may be pushed"
-        return self._pilot.peek(space, unseen, why, WORTH_A_LOOK_M2)
+        return self._pilot.peek(costmap, unseen, why, WORTH_A_LOOK_M2)
 
-    def _push_in_hope(self, space: FreeSpace, decision: Decision) -> bool:
+    def _push_in_hope(self, costmap: Costmap, decision: Decision) -> bool:
         """The lanes have been looked at. True if there is a plan for floor that may lie beyond the blockers."""
         assert decision.route is not None
-        for hoped in hoped_for(space, decision.blockers, self._doubts.failed_grasps):
+        for hoped in hoped_for(costmap, decision.blockers, self._doubts.failed_grasps):
             plan = self._mover.plan(hoped, decision.route.path, decision.open_m)
-            if plan.relocations and isinstance(plan.relocations[0].carry, Push):
+            if plan.relocations and isinstance(plan.relocations[0].manipulation, Push):
                 first = plan.relocations[0]
-                if space.reachable[space.grid.cell(first.approach[-1])]:
-                    approach = drive_to(Router.of(self._settings), space, first.approach[-1])
-                    self._report(space, decision, plan.relocations)
-                    self._mover.relocate(space, Relocation(space.lead_in[:-1] + approach, first.carry))
+                if costmap.reachable[costmap.grid.cell(first.approach[-1])]:
+                    approach = drive_to(Router.of(self._settings), costmap, first.approach[-1])
+                    self._report(costmap, decision, plan.relocations)
+                    self._mover.relocate(
+                        costmap, Relocation(costmap.escape_path[:-1] + approach, first.manipulation)
+                    )
                     return True
         return False
 
-    def _look_at_stands(self, space: FreeSpace, decision: Decision) -> bool:
-        stands = stands_that_matter(space, decision.blockers, self._doubts.failed_grasps)
+    def _look_at_stands(self, costmap: Costmap, decision: Decision) -> bool:
+        stands = stands_that_matter(costmap, decision.blockers, self._doubts.failed_grasps)
         why = f"where the robot would stand to move {names(decision.blockers)}"
-        return self._pilot.peek(space, unseen_near(space, stands), why)
+        return self._pilot.peek(costmap, unseen_near(costmap, stands), why)
 
-    def _finish_carry(self, space: FreeSpace) -> None:
-        load = space.snapshot.load
+    def _finish_carry(self, costmap: Costmap) -> None:
+        load = costmap.snapshot.load
         assert load is not None
-        plan = self._mover.plan(space)
-        self._report(space, Decision(Mode.RELOCATE, f"the robot holds {load.item.id}"), plan.relocations)
+        plan = self._mover.plan(costmap)
+        self._report(costmap, Decision(Mode.RELOCATE, f"the robot holds {load.item.id}"), plan.relocations)
         if plan.relocations:
-            self._mover.finish(space, load, plan.relocations[0].carry)
-        elif not (self._pilot.look_around(space) or self._margins.reduce()):
+            self._mover.finish(costmap, load, plan.relocations[0].manipulation)
+        elif not (self._pilot.look_around(costmap) or self._margins.reduce()):
             raise _End(Outcome.GAVE_UP, plan.reason)
 
-    def _check_for_circles(self, space: FreeSpace) -> None:
+    def _check_for_circles(self, costmap: Costmap) -> None:
         """The map can grow and objects can move only so often, and in between each spot gets so many visits."""
-        pose, size = space.snapshot.pose, self._stride(space)
+        pose, size = costmap.snapshot.pose, self._stride(costmap)
         spot = (int(pose.x // size), int(pose.y // size))
-        known = int(np.count_nonzero(space.known)) if spot in self._visits else 0
+        known = int(np.count_nonzero(costmap.known)) if spot in self._visits else 0
         now = (self._log.relocations, max(self._best[1], known))
         if now != self._best:
             self._best = now
@@ -323,22 +325,24 @@ class Run:
             cause = f": {self._doubts.last_cause}" if self._doubts.last_cause else ""
             raise _End(Outcome.GAVE_UP, f"the robot makes no progress{cause}")
 
-    def _report(self, space: FreeSpace, decision: Decision, plan: Tuple[Relocation, ...] = ()) -> None:
+    def _report(self, costmap: Costmap, decision: Decision, plan: Tuple[Relocation, ...] = ()) -> None:
         if self._on_progress is None:
             return
 
         def frontier(route: Optional[Route]) -> Optional[Point]:
-            cell = None if route is None else route.frontier(space)
-            return None if cell is None else space.grid.center(cell)
+            cell = None if route is None else route.frontier(costmap)
+            return None if cell is None else costmap.grid.center(cell)
 
         with self._log.clock.set(running=False):
             detour, clearing = decision.detour, decision.clearing
             if detour is None and clearing is not None and self._policy is not None:
                 # Method namo decides without it, but it explains the decision.
-                detour = Router.of(self._settings).find(space, space.open, self._policy.goal_cells)
+                detour = Router.of(self._settings).find(
+                    costmap, costmap.free_or_unknown, self._policy.goal_cells
+                )
             self._on_progress(
                 Progress(
-                    space.snapshot,
+                    costmap.snapshot,
                     decision.mode,
                     decision.reason,
                     detour.path if detour else (),

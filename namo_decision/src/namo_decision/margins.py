@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Optional, Sequence, Set
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.routes import Route, Router, goal_cells
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Route, Router, goal_cells
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Goal, Snapshot, Task
 from namo_decision.failing import is_sealed
@@ -39,7 +39,7 @@ class Margins:
         self._step, self._tried_at_m = self._step + 1, self._driven_m
         return True
 
-    def halve_to_avoid(self, space: FreeSpace, route: Route) -> bool:
+    def halve_to_avoid(self, costmap: Costmap, route: Route) -> bool:
         """Halve the margin if it alone has just turned the route into a detour. Return whether it did.
 
         A small jump of the pose thickens the walls, and can close a doorway for a few seconds.
@@ -48,8 +48,8 @@ class Margins:
         robot = self._task.robot
         if self._step or not robot.margin or route.length < before + _DETOUR_M:
             return False
-        halved = FreeSpace(space.snapshot, robot.grown(robot.margin * _SHARES[1]))
-        wide, narrow = (Router().find(each, each.off_walls, route.cells[-1:]) for each in (space, halved))
+        halved = Costmap(costmap.snapshot, robot.grown(robot.margin * _SHARES[1]))
+        wide, narrow = (Router().find(each, each.static_free, route.cells[-1:]) for each in (costmap, halved))
         return bool(wide and narrow and wide.length > narrow.length + _DETOUR_M and self.reduce())
 
     def halve_for(self, blockers: Sequence[MapObject]) -> bool:
@@ -60,11 +60,13 @@ class Margins:
         self._retried |= names
         return self.reduce()
 
-    def space(self, snapshot: Snapshot, previous: Optional[FreeSpace], driven_m: float) -> FreeSpace:
+    def costmap(self, snapshot: Snapshot, previous: Optional[Costmap], driven_m: float) -> Costmap:
         """The margin comes back once the tight place lies behind."""
         robot, self._driven_m = self._task.robot, driven_m
         if self._step and snapshot.load is None and driven_m > self._tried_at_m + _PAST_IT_M:
-            self._tried_at_m, roomy = driven_m, FreeSpace(snapshot, robot.grown(robot.margin))
-            if not roomy.is_trapped and not is_sealed(roomy, goal_cells(snapshot.grid, self._task.goal)):
+            self._tried_at_m, roomy = driven_m, Costmap(snapshot, robot.grown(robot.margin))
+            if not roomy.start_in_collision and not is_sealed(
+                roomy, goal_cells(snapshot.grid, self._task.goal)
+            ):
                 self._step = 0
-        return FreeSpace(snapshot, robot.grown(robot.margin * _SHARES[self._step]), previous)
+        return Costmap(snapshot, robot.grown(robot.margin * _SHARES[self._step]), previous)

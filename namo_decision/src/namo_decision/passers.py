@@ -8,7 +8,7 @@ from typing import Any, Deque, Optional, Tuple
 
 import numpy as np
 
-from namo_core.floor.boxes import Box, reach_of
+from namo_core.costmap.bounds import CellBounds, reach_of
 from namo_core.kernels.changes import any_lost
 from namo_core.kernels.dilation import dilate, disc
 from namo_core.values.extent import regridded
@@ -43,7 +43,7 @@ class Passers:
         self._floor: Mask = np.zeros((0, 0), bool)
         self._walls: Mask = self._floor
         self._settled: Mask = self._floor
-        self._lost = self._gained = self._unsorted = Box()
+        self._lost = self._gained = self._unsorted = CellBounds()
         """Round the floor that is no longer free; and what has changed since the floor, and the walls, were updated."""
         self._history: Deque[Tuple[float, Any]] = deque()
         self._now = 0.0
@@ -109,7 +109,12 @@ class Passers:
         if old != grid:
             if self._noted is not None:
                 self._add_floor(self._noted, self._gained)
-            self._noted, self._lost, self._gained, self._unsorted = None, Box(), Box(), Box()
+            self._noted, self._lost, self._gained, self._unsorted = (
+                None,
+                CellBounds(),
+                CellBounds(),
+                CellBounds(),
+            )
             self.points = _NO_POINTS
             masks = self._floor, self._walls, self._settled
             fresh = old is None or old.resolution != grid.resolution
@@ -121,7 +126,7 @@ class Passers:
     def _update(self, grid: Grid, occupancy: Occupancy) -> None:
         """A camera's mapper shows what it has not yet told from an object as unknown, so that counts as lost too."""
         before, self._noted = self._noted, occupancy
-        changed = Box.whole(occupancy) if before is None else Box.of_change(before, occupancy)
+        changed = CellBounds.whole(occupancy) if before is None else CellBounds.of_change(before, occupancy)
         if changed.is_empty:
             return
         if before is None:
@@ -133,13 +138,13 @@ class Passers:
             return
         if before is not None and not self._gained.is_empty:
             self._add_floor(before, self._gained)
-        changed, self._gained = changed.joined(self._gained), Box()
+        changed, self._gained = changed.joined(self._gained), CellBounds()
         changed = self._add_floor(occupancy, changed)
         self._unsorted, box = self._unsorted.joined(changed), self._lost.joined(changed)
         self._lost = box.shrunk_to(self._floor[box.window] & (occupancy[box.window] != FREE))
         self.points = _NO_POINTS if self._lost.is_empty else self._passing(grid, occupancy)
 
-    def _add_floor(self, occupancy: Occupancy, changed: Box) -> Box:
+    def _add_floor(self, occupancy: Occupancy, changed: CellBounds) -> CellBounds:
         """Returns the box in which there may be more of it."""
         box = changed.grown(reach_of(_RIM_CELLS))
         rim = box.near(lambda window: occupancy[window] == UNKNOWN, _RIM_CELLS)
@@ -148,7 +153,7 @@ class Passers:
 
     def _passing(self, grid: Grid, occupancy: Occupancy) -> Any:
         noise, lost = grid.span(_WALL_NOISE), self._lost
-        box, self._unsorted = self._unsorted.grown(reach_of(noise)), Box()
+        box, self._unsorted = self._unsorted.grown(reach_of(noise)), CellBounds()
         part = box.window
         self._settled[part] &= occupancy[part] != FREE
         self._walls[part] |= (occupancy[part] == OCCUPIED) > self._floor[part]

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import List
 
 from namo_core.configuration.settings import Settings
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.routes import Router, goal_cells
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Router, goal_cells
 from namo_core.values.grid import UNKNOWN, Grid
 from namo_core.values.result import Mode
 from namo_core.values.snapshot import Goal
@@ -43,23 +43,23 @@ class Policy:
         self._inspector = Inspector(router, cells)
         self._chances = _SECOND_CHANCES
 
-    def decide(self, space: FreeSpace) -> Decision:
+    def decide(self, costmap: Costmap) -> Decision:
         """Fail is `INFEASIBLE` if the map proves it; any other Fail means giving up."""
         doubts = self._doubts
         for rule in self._rules:
-            decision = rule.decide(space, doubts)
+            decision = rule.decide(costmap, doubts)
             if decision.mode is not Mode.FAIL:
                 return decision
-        if is_sealed(space, self.goal_cells):
-            return self._inspector.decide(space, doubts) or INFEASIBLE
-        if doubts.reconsider(space, _WORTH_A_RETRY_M2):
-            return self.decide(space)
-        decision = self._explore(space)
+        if is_sealed(costmap, self.goal_cells):
+            return self._inspector.decide(costmap, doubts) or INFEASIBLE
+        if doubts.reconsider(costmap, _WORTH_A_RETRY_M2):
+            return self.decide(costmap)
+        decision = self._explore(costmap)
         if decision.mode is not Mode.FAIL:
             return replace(decision, reason=f"exploring, as no way to the goal is known: {decision.reason}")
         if self._chances and doubts.forgive():
             self._chances -= 1
-            return self.decide(space)
+            return self.decide(costmap)
         cause = doubts.last_cause or "no way to the goal was found"
         return Decision(Mode.FAIL, f"{cause}, and nothing is left to explore")
 
@@ -67,10 +67,10 @@ class Policy:
         """Search anew at the next decision, since a shorter route may have opened."""
         self._access.drop_route()
 
-    def _explore(self, space: FreeSpace) -> Decision:
-        decision = self._explorer.decide(space, self._doubts)
+    def _explore(self, costmap: Costmap) -> Decision:
+        decision = self._explorer.decide(costmap, self._doubts)
         route = decision.route
-        if route is not None and space.snapshot.occupancy[route.cell(-1)] != UNKNOWN:
+        if route is not None and costmap.snapshot.occupancy[route.cell(-1)] != UNKNOWN:
             self._explorer.drop_route()
-            decision = self._explorer.decide(space, self._doubts)
+            decision = self._explorer.decide(costmap, self._doubts)
         return decision

@@ -8,9 +8,9 @@ from typing import Callable, List, Optional
 
 import numpy as np
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import emptied
-from namo_core.floor.routes import Route, Router, any_in, goal_cells
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Route, Router, any_in, goal_cells
+from namo_core.skills.grasps import without_movable_objects
 from namo_core.values.extent import regridded
 from namo_core.values.geometry import Point
 from namo_core.values.grid import FREE, OCCUPIED, Cells, Mask
@@ -43,101 +43,110 @@ class SecondLook:
     def begin(self, snapshot: Snapshot) -> None:
         self._first = self._first or snapshot
 
-    def attempt(self, space: FreeSpace, goal: Goal, tell: Callable[[str], None]) -> bool:
+    def attempt(self, costmap: Costmap, goal: Goal, tell: Callable[[str], None]) -> bool:
         """Do one thing that may show a way. False if there is none left."""
         if not self._patience:
             return False
         now = self._ports.executor.now()
         if self._since is None or now < self._since:
             self._since = now
-        left, ends = self._since + self._patience - now, goal_cells(space.grid, goal)
-        sealed = is_sealed(space, ends)
-        spot = self._someone(space, ends, sealed) if left > 0 else None
-        if spot is None and sealed and self._look_at_a_wall(space, ends, left > 0, tell):
+        left, ends = self._since + self._patience - now, goal_cells(costmap.grid, goal)
+        sealed = is_sealed(costmap, ends)
+        spot = self._someone(costmap, ends, sealed) if left > 0 else None
+        if spot is None and sealed and self._look_at_a_wall(costmap, ends, left > 0, tell):
             return True
         if spot is None and left > 0 and self._watched:
             self._watched.clear()
-            spot = self._someone(space, ends, sealed)
+            spot = self._someone(costmap, ends, sealed)
         if spot is None:
             return False
         tell(f"waiting for what stands at ({spot.x:.1f}, {spot.y:.1f}) to leave")
-        if self._approach(space, spot):
-            self._watch(space, spot, min(left, LINGER_S), ends if sealed else None)
+        if self._approach(costmap, spot):
+            self._watch(costmap, spot, min(left, LINGER_S), ends if sealed else None)
         return True
 
-    def _someone(self, space: FreeSpace, ends: Cells, sealed: bool) -> Optional[Point]:
+    def _someone(self, costmap: Costmap, ends: Cells, sealed: bool) -> Optional[Point]:
         """Where someone may stand in the way: on floor that was seen, or alone, or with a gap beside them."""
-        settled = self._unless_near(space, self._courtesy.passers.settled(space.snapshot), self._watched)
+        settled = self._unless_near(costmap, self._courtesy.passers.settled(costmap.snapshot), self._watched)
         if not sealed:
             cells = np.argwhere(settled)
             return (
-                space.grid.center(cells[np.square(cells - space.start).sum(axis=1).argmin()])
+                costmap.grid.center(cells[np.square(cells - costmap.start).sum(axis=1).argmin()])
                 if len(cells)
                 else None
             )
-        for suspects in (settled, settled | self._unless_near(space, small_obstacles(space), self._watched)):
-            spot = _first_met(space, suspects, ends)
+        for suspects in (
+            settled,
+            settled | self._unless_near(costmap, small_obstacles(costmap), self._watched),
+        ):
+            spot = _first_met(costmap, suspects, ends)
             if spot:
                 return spot
-        return self._gap(space, ends)
+        return self._gap(costmap, ends)
 
-    def _gap(self, space: FreeSpace, ends: Cells) -> Optional[Point]:
-        if any_in(space.flood(space.off_walls), ends):  # It is an object that closes the way.
+    def _gap(self, costmap: Costmap, ends: Cells) -> Optional[Point]:
+        if any_in(costmap.flood(costmap.static_free), ends):  # It is an object that closes the way.
             return None
-        thin = emptied(FreeSpace(space.snapshot, replace(space.robot, radius=_THIN)).with_objects(()))
-        free = self._unless_near(space, thin.open & space.known | space.off_walls, self._watched)
-        route = Router().find(space, free, ends[space.off_walls[tuple(ends.T)]])
-        if route is None or route.read(space.off_walls).all():
+        thin = without_movable_objects(
+            Costmap(costmap.snapshot, replace(costmap.robot, radius=_THIN)).with_objects(())
+        )
+        free = self._unless_near(
+            costmap, thin.free_or_unknown & costmap.known | costmap.static_free, self._watched
+        )
+        route = Router().find(costmap, free, ends[costmap.static_free[tuple(ends.T)]])
+        if route is None or route.read(costmap.static_free).all():
             return None
-        return space.grid.center(
+        return costmap.grid.center(
             route.cell(
-                route.index_at(route.along[route.read(space.off_walls).argmin()] + space.robot.radius / 2)
+                route.index_at(
+                    route.along[route.read(costmap.static_free).argmin()] + costmap.robot.radius / 2
+                )
             )
         )
 
     def _look_at_a_wall(
-        self, space: FreeSpace, ends: Cells, has_time: bool, tell: Callable[[str], None]
+        self, costmap: Costmap, ends: Cells, has_time: bool, tell: Callable[[str], None]
     ) -> bool:
         """The one that the shortest way would go through comes first."""
-        first, stale = self._first, space.snapshot.stale
+        first, stale = self._first, costmap.snapshot.stale
         assert first is not None
         if not self._has_doubted:
             self._has_doubted = True
-            self._ports.maps.doubt()
+            self._ports.maps.mark_stale()
             self._courtesy.wait(_WATCH_S)
             return True
         if stale is None:
             return False
         if not has_time:
-            stale = stale & regridded(first.occupancy == OCCUPIED, first.grid, space.grid)
-        spot = _first_met(space, self._unless_near(space, stale, self._looked), ends)
+            stale = stale & regridded(first.occupancy == OCCUPIED, first.grid, costmap.grid)
+        spot = _first_met(costmap, self._unless_near(costmap, stale, self._looked), ends)
         if spot is None:
             return False
         tell(f"looking again at the obstacle at ({spot.x:.1f}, {spot.y:.1f})")
-        if self._approach(space, spot):
+        if self._approach(costmap, spot):
             self._looked.append(spot)
             self._courtesy.wait(2 * _WATCH_S)
         return True
 
-    def _approach(self, space: FreeSpace, spot: Point) -> bool:
+    def _approach(self, costmap: Costmap, spot: Point) -> bool:
         """To a polite distance, with the spot in sight. False if the robot is still on its way."""
-        route = self._pilot.way_to_see(space, spot, space.robot.radius + POLITE)
-        if route is not None and route.length > space.robot.radius / 2:
-            self._pilot.drive(space, space.lead_in[:-1] + route.path)
-            space = FreeSpace(self._courtesy.calm(), space.robot, space)
-            if math.dist(space.snapshot.pose.point, route.path[-1]) > space.robot.radius:
+        route = self._pilot.way_to_see(costmap, spot, costmap.robot.radius + POLITE)
+        if route is not None and route.length > costmap.robot.radius / 2:
+            self._pilot.drive(costmap, costmap.escape_path[:-1] + route.path)
+            costmap = Costmap(self._courtesy.calm(), costmap.robot, costmap)
+            if math.dist(costmap.snapshot.pose.point, route.path[-1]) > costmap.robot.radius:
                 return False
-        self._pilot.look_at(space, spot)
+        self._pilot.look_at(costmap, spot)
         return True
 
-    def _watch(self, space: FreeSpace, spot: Point, seconds: float, ends: Optional[Cells]) -> None:
+    def _watch(self, costmap: Costmap, spot: Point, seconds: float, ends: Optional[Cells]) -> None:
         """Until the way to `ends` is no longer sealed; with none, until the spot is free."""
         self._watched.append(spot)
         self.waited_at = spot
         for _ in range(math.ceil(seconds / _WATCH_S)):
             self._courtesy.wait(_WATCH_S)
-            now = FreeSpace(self._courtesy.calm(), space.robot, space)
-            if now.grid != space.grid:
+            now = Costmap(self._courtesy.calm(), costmap.robot, costmap)
+            if now.grid != costmap.grid:
                 return
             if not (self._courtesy.passers.is_on_seen_floor(spot) if ends is None else is_sealed(now, ends)):
                 self.waited_at, self._watched = None, []
@@ -146,23 +155,25 @@ class SecondLook:
                 return
 
     @staticmethod
-    def _unless_near(space: FreeSpace, mask: Mask, spots: List[Point]) -> Mask:
+    def _unless_near(costmap: Costmap, mask: Mask, spots: List[Point]) -> Mask:
         mask = mask.copy()
         for spot in spots:
-            mask[space.grid.window(space.grid.cell(spot), _LOOKED_AT)] = False
+            mask[costmap.grid.window(costmap.grid.cell(spot), _LOOKED_AT)] = False
         return mask
 
 
-def _first_met(space: FreeSpace, suspects: Mask, ends: Cells) -> Optional[Point]:
+def _first_met(costmap: Costmap, suspects: Mask, ends: Cells) -> Optional[Point]:
     """The suspect that first blocks the shortest way to `ends`, of those that there would be with no suspects."""
     if not suspects.any():
         return None
-    occupancy = np.where(suspects, np.int8(FREE), space.snapshot.occupancy)
-    hopeful = emptied(FreeSpace(replace(space.snapshot, occupancy=occupancy), space.robot), optimistic=True)
-    route: Optional[Route] = Router().find(space, hopeful.open, ends)
-    if route is None or route.read(space.off_walls).all():
+    occupancy = np.where(suspects, np.int8(FREE), costmap.snapshot.occupancy)
+    hopeful = without_movable_objects(
+        Costmap(replace(costmap.snapshot, occupancy=occupancy), costmap.robot), optimistic=True
+    )
+    route: Optional[Route] = Router().find(costmap, hopeful.free_or_unknown, ends)
+    if route is None or route.read(costmap.static_free).all():
         return None
     cells = np.argwhere(suspects)
-    return space.grid.center(
-        cells[np.square(cells - route.cell(route.read(space.off_walls).argmin())).sum(axis=1).argmin()]
+    return costmap.grid.center(
+        cells[np.square(cells - route.cell(route.read(costmap.static_free).argmin())).sum(axis=1).argmin()]
     )

@@ -9,8 +9,6 @@ from namo_core.values.objects import MapObject
 from namo_core.values.ports import MapSource
 from namo_core.values.snapshot import Snapshot
 
-_MARK = " (stuck)"
-
 
 class StuckObjects:
     """It may outlive a run, and another thread may `release` one. `on_change` gets all of them."""
@@ -46,22 +44,14 @@ class MarkedMaps(NamedTuple):
     def snapshot(self) -> Snapshot:
         return with_marks(self.maps.snapshot(), self.stuck)
 
-    def doubt(self) -> None:
-        self.maps.doubt()
+    def mark_stale(self) -> None:
+        self.maps.mark_stale()
 
 
 def with_marks(snapshot: Snapshot, stuck: StuckObjects) -> Snapshot:
     if not stuck.items:
         return snapshot
     return replace(
-        snapshot, objects=tuple(_fixed(item) if item in stuck else item for item in snapshot.objects)
+        snapshot,
+        objects=tuple(replace(item, stuck=True) if item in stuck else item for item in snapshot.objects),
     )
-
-
-def _fixed(item: MapObject) -> MapObject:
-    """Messages tell classes by name, so it needs one of its own."""
-    return replace(item, kind=replace(item.kind, name=item.kind.name + _MARK, movable=False))
-
-
-def is_stuck(item: MapObject) -> bool:
-    return item.kind.name.endswith(_MARK) and not item.kind.movable

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from namo_core.floor.tracks import Hitch
-from namo_core.values.geometry import Pose, Track
+from namo_core.skills.haul.hitch import Hitch
+from namo_core.values.geometry import Pose, PosePath
 from namo_execution.steering import MAX_SPEED, TIME_LIMIT_S, Base, glide_to, slide_to, turn_to
 
 _AIM = 0.5
@@ -14,10 +14,10 @@ _ASIDE = 0.01
 """A leg that goes further sideways than this, in metres, is a holonomic base's."""
 
 
-def follow(base: Base, hitch: Hitch, track: Track, speed: float) -> None:
+def follow(base: Base, hitch: Hitch, track: PosePath, speed: float) -> None:
     """No point of the load goes much faster than `speed`."""
-    gentle = _Gentle(base, speed, speed / hitch.arm)
-    legs = hitch.passing(track, min(speed, MAX_SPEED) * TIME_LIMIT_S / 2)
+    gentle = _Gentle(base, speed, speed / hitch.load_radius)
+    legs = hitch.interpolate(track, min(speed, MAX_SPEED) * TIME_LIMIT_S / 2)
     for start, end in zip(legs, legs[1:]):
         turn_to(gentle, end.yaw)
         if abs(start.to_local(end).y) > _ASIDE:

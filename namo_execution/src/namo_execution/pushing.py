@@ -8,13 +8,14 @@ from typing import Callable, Dict, Optional
 import numpy as np
 import shapely
 
+from namo_core.costmap.costmap import Costmap
 from namo_core.errors import StepFailed, Stuck
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.sides import lane_of, sides_of
+from namo_core.skills.push.lanes import lane_of, sides_of
 from namo_core.values.actions import RUN_UP
 from namo_core.values.geometry import Point, Pose, wrap_angle
+from namo_core.values.grasp import PUSH
 from namo_core.values.grid import OCCUPIED
-from namo_core.values.objects import PUSH, MapObject
+from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Robot, Snapshot
 from namo_execution.limits import ForwardClock
 from namo_execution.steering import Base, go_to, slide_to, turn_to
@@ -56,20 +57,20 @@ class Pusher:
         self._base, self._eye, self._radius, self._speed, self._report = base, eye, radius, speed, report
         self._check_pose, self._slip = check_pose, 0.0
 
-    def push(self, item: MapObject, grasp: int, to: Pose) -> None:
+    def push(self, item: MapObject, side_index: int, to: Pose) -> None:
         """Returns once the object is there, is held up, or cannot be brought back into line."""
-        side = sides_of(item.kind.outline)[grasp]
-        self._turn_into(lane_of(item, grasp).frame)
+        side = sides_of(item.kind.outline)[side_index]
+        self._turn_into(lane_of(item, side_index).frame)
         seen = self._look(item)
         if math.dist(seen.pose.point, item.pose.point) > MAX_SHIFT:
             raise StepFailed(f"{item.id} is not within {MAX_SHIFT} m of where the map has it")
         # The way stays as it was planned, beside the place where the object really stands.
-        way = Pose(*seen.pose.point, lane_of(item, grasp).frame.yaw)
+        way = Pose(*seen.pose.point, lane_of(item, side_index).frame.yaw)
         length, aside, has_moved = way.to_local(to).x, 0.0, False
         half_width = min(abs(side.to_local(corner).y) for corner in item.kind.outline)
         step, tolerance = _AIM_STEP * half_width, max(_LINED_UP, _LINED_UP_SHARE * half_width)
         for _ in range(_STROKES):
-            line = self._line(seen, grasp, way, length, aside)
+            line = self._line(seen, side_index, way, length, aside)
             if not self._line_up(line, seen.pose.compose(side), tolerance):
                 if has_moved:
                     return
@@ -111,11 +112,11 @@ class Pusher:
         turn_to(self._base, lane.yaw, tolerance=0.1)
 
     @staticmethod
-    def _line(item: MapObject, grasp: int, way: Pose, length: float, aside: float) -> Pose:
+    def _line(item: MapObject, side_index: int, way: Pose, length: float, aside: float) -> Pose:
         """From the centroid back towards the way. A push along it also turns a skewed object square again."""
         off = way.to_local(item.pose)
         yaw = way.yaw - math.atan2(off.y, max(length - off.x, 2 * MAX_SHIFT))
-        square = lane_of(item, grasp).frame
+        square = lane_of(item, side_index).frame
         if abs(wrap_angle(square.yaw - yaw)) < _TURNED:
             yaw = square.yaw
         centroid = Point(*shapely.Polygon(item.footprint).centroid.coords[0])
@@ -165,7 +166,7 @@ def back_off(base: Base, snapshot: Snapshot, robot: Robot) -> bool:
         return False
     metres = robot.radius + robot.margin + RUN_UP - gap
     cell = grid.cell(pose.to_world((-metres, 0)))
-    if not (grid.contains(cell) and FreeSpace(snapshot, robot).off_walls[cell]):
+    if not (grid.contains(cell) and Costmap(snapshot, robot).static_free[cell]):
         return False
     slide_to(base, base.pose().compose(Pose(-metres, 0)), aim=1.0)
     return True
@@ -175,7 +176,7 @@ def _gap_ahead(snapshot: Snapshot, robot: Robot) -> Optional[float]:
     """Return the distance to the object or obstacle that is straight ahead within the robot's disc, if one is."""
     pose, grid = snapshot.pose, snapshot.grid
     ahead = shapely.LineString([pose.point, pose.to_world((robot.radius - grid.resolution / 2, 0))])
-    shapes = [shapely.Polygon(item.footprint) for item in snapshot.objects if PUSH in item.kind.ways]
+    shapes = [shapely.Polygon(item.footprint) for item in snapshot.objects if PUSH in item.kind.skills]
     gaps = [shape.distance(shapely.Point(pose.point)) for shape in shapes if shape.intersects(ahead)]
     for metres in np.arange(0, robot.radius - 2 * grid.resolution, grid.resolution / 2).tolist():
         cell = grid.cell(pose.to_world((metres, 0)))

@@ -6,7 +6,7 @@ import math
 from typing import Collection, List, Mapping, NamedTuple, Optional
 
 from namo_core.values.geometry import Point
-from namo_core.values.objects import PUSH
+from namo_core.values.grasp import PUSH
 from namo_gazebo.world import ROBOT_MODEL, model_name
 from namo_sim.scenario import Scenario
 
@@ -49,7 +49,7 @@ class PushWatch:
         self._places = {
             item.id: item.pose.point
             for item in scenario.objects
-            if {*item.kind.ways} & {*scenario.task.robot.ways} == {PUSH}
+            if {*item.kind.skills} & {*scenario.task.robot.skills} == {PUSH}
         }
         self._planned: Optional[float] = None
 

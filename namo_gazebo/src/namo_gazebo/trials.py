@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Callable, Iterator, List, NamedTuple, Optional, Sequence, Tuple
 
 from namo_core.errors import InputError, NamoError
-from namo_core.values.objects import LIFT
+from namo_core.values.grasp import LIFT
 from namo_gazebo.results import Trial, conditions, table
 from namo_sim.files import check_writable, find_scenario, load_scenario, write_whole
 from namo_sim.stack import LOCALISATIONS, SOURCE_AGAIN
@@ -192,7 +192,9 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
             raise InputError("--no-paint is for --mapper rgbd")
         check_writable(args.out / "table.md")
         if not all(job.result.exists() for job in jobs):
-            has_arm = any(LIFT in load_scenario(file).task.robot.ways for file in {job.file for job in jobs})
+            has_arm = any(
+                LIFT in load_scenario(file).task.robot.skills for file in {job.file for job in jobs}
+            )
             robot = "stock" if args.world else "gazebo" if has_arm else "armless"
             _require_stack(robot, args.mapper, args.localisation)
         for trial in run_jobs(jobs, lambda job: _roslaunch(job, args.real_time_factor, args.time_limit)):

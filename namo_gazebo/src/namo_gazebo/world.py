@@ -11,8 +11,9 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 
 from namo_core.values.geometry import Outline, Point, Pose
+from namo_core.values.grasp import PUSH
 from namo_core.values.grid import Grid
-from namo_core.values.objects import PUSH, MapObject, ObjectClass
+from namo_core.values.objects import MapObject, ObjectClass
 from namo_gazebo.colors import CARDBOARD, FLOOR, Color, class_colors, fixed_color
 from namo_gazebo.meshes import prisms_stl
 from namo_sim.scenario import Scenario
@@ -52,7 +53,7 @@ def write_world(
     """
     sdf = Element("sdf", version="1.6")
     world = SubElement(sdf, "world", name="namo")
-    _add_physics(world, real_time_factor, any(PUSH in item.kind.ways for item in scenario.objects))
+    _add_physics(world, real_time_factor, any(PUSH in item.kind.skills for item in scenario.objects))
     _add_scenery(world, scenario.grid)
     _add_fixed(world, scenario, folder, paint)
     populate(world, scenario, folder, robot, paint)
@@ -201,7 +202,7 @@ def _add_object(world: Element, scenario: Scenario, item: MapObject, shape: dict
     friction = {"ode": {"mu": 0.4, "mu2": 0.4}}
     # A contact that springs back throws the robot off what it pushes, which looks like wheels that slip.
     dead = {"kp": 1e7, "kd": 1e3, "max_vel": 0}
-    contact = dead if PUSH in item.kind.ways else {"kp": 1e5, "kd": 10, "max_vel": 0.1}
+    contact = dead if PUSH in item.kind.skills else {"kp": 1e5, "kd": 10, "max_vel": 0.1}
     surface = {"friction": friction, "contact": {"ode": contact}}
     add_element(link, "collision", {**shape, "max_contacts": 4, "surface": surface}, name="collision")
     add_element(link, "visual", {**shape, "material": material}, name="visual")

@@ -7,7 +7,7 @@ from typing import Any, Optional, Tuple
 
 import numpy as np
 
-from namo_core.floor.raster import Patch
+from namo_core.costmap.raster import Patch
 from namo_core.kernels.dilation import disc
 from namo_core.values.grid import UNKNOWN, Cells, Grid, Mask, Occupancy, Window
 

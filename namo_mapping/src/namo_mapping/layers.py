@@ -6,11 +6,12 @@ from typing import Any, Dict, Iterable, Optional, Tuple
 
 import numpy as np
 
+from namo_core.costmap.raster import rasterize
 from namo_core.errors import InputError
-from namo_core.floor.raster import rasterize
 from namo_core.kernels.changes import take_in
 from namo_core.values.extent import around, grown, regridded
 from namo_core.values.geometry import Pose
+from namo_core.values.grasp import Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
@@ -76,7 +77,7 @@ class Layers:
             self.stale = self.stale.copy()
             self.stale[window] &= cells == UNKNOWN
 
-    def doubt(self) -> None:
+    def mark_stale(self) -> None:
         """Every obstacle is stale until it is observed again."""
         self.stale = self._occupancy == OCCUPIED
 
@@ -106,7 +107,7 @@ class Layers:
         if self._objects.pop(object_id, None) is not None:
             self._listed = None
 
-    def lift(self, object_id: str, grasp: int) -> None:
+    def lift(self, object_id: str, grasp: Grasp) -> None:
         """The robot has picked an object up."""
         if object_id not in self._objects:
             raise InputError(f"cannot lift {object_id!r}: the map has no such object")

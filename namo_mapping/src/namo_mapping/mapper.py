@@ -10,7 +10,8 @@ from typing import Any, Callable, Deque, Iterable, NamedTuple, Optional, Sequenc
 import numpy as np
 
 from namo_core.configuration.config import Scans
-from namo_core.floor.raster import Patch
+from namo_core.costmap.raster import Patch
+from namo_core.skills.grasps import load_on_floor
 from namo_core.values.geometry import Point, Pose, wrap_angle
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Mask, Occupancy
 from namo_core.values.objects import Glimpse, MapObject, ObjectClass
@@ -23,7 +24,6 @@ from namo_mapping.detectors.base import Doubt
 from namo_mapping.detectors.choice import detector_for
 from namo_mapping.detectors.passages import with_fronts_in_passages
 from namo_mapping.duplicate_walls import drop_duplicate_walls
-from namo_mapping.hitched import hauled
 from namo_mapping.layers import Layers
 from namo_mapping.occupancy import Rules, explained_by, halo
 from namo_mapping.pushes import PushedObject
@@ -129,7 +129,7 @@ class Mapper:
             self.pushed.add_sweep(sweep, place)
         sweep = sweep.with_near_hits(self._is_obstacle(self._laser_body, sweep.near_points))
         pushed = self.pushed.item if self.pushed else None
-        for moving in filter(None, (hauled(self.layers.load, place.robot), pushed)):
+        for moving in filter(None, (load_on_floor(self.layers.load, place.robot), pushed)):
             sweep = sweep.without(moving, _MOVING_MARGIN)
         bounds = sweep.bounds
         self.cover(bounds)
@@ -143,7 +143,7 @@ class Mapper:
 
     def rays_on_objects(self, sweep: Sweep, robot: Pose) -> Mask:
         """Return which rays of a sweep ended on something that the robot can move, or is moving."""
-        load = hauled(self.layers.load, robot)
+        load = load_on_floor(self.layers.load, robot)
         movable = [item for item in (*self.layers.objects, load) if item and item.kind.movable]
         return sweep.has_return & on_objects(sweep.ends, movable, _MOVING_MARGIN)
 
@@ -151,7 +151,7 @@ class Mapper:
         """A depth camera as a source, and for the detector."""
         if not self.arrive(place):
             return
-        robot, options, load = place.robot, self.camera, hauled(self.layers.load, place.robot)
+        robot, options, load = place.robot, self.camera, load_on_floor(self.layers.load, place.robot)
 
         def keep(points: Floats) -> Mask:
             others: Mask = np.hypot(points[:, 0] - robot.x, points[:, 1] - robot.y) >= self.robot.radius
@@ -233,7 +233,7 @@ class Mapper:
         """With no id, only its place tells the load from a new object."""
         load = None
         if robot is not None and self.layers.load:
-            load, reach = hauled(self.layers.load, robot), self.robot.radius
+            load, reach = load_on_floor(self.layers.load, robot), self.robot.radius
             objects = [each for each in objects if each.id or math.dist(each.pose.point, robot.point) > reach]
         return self.tracker.name(self.layers, objects, [load] if load else [])
 
@@ -258,11 +258,11 @@ class Mapper:
         """An object was put down, or measured from close by."""
         self.tracker.settle(self.layers, item)
 
-    def doubt(self) -> None:
+    def mark_stale(self) -> None:
         """Every obstacle is stale until our own sensors see it again."""
         self.cover()
         self._redrawer.touch_all()
-        self.tally.doubt()
+        self.tally.mark_stale()
         if self.chart is not None:
             self.chart.is_stale = True
 
@@ -284,8 +284,8 @@ class Mapper:
             redrawer.touch(drop_duplicate_walls(self.tally, self.chart, redrawer.changed, self._place.robot))
         redrawer.draw(self.tally, self.chart, self.rules)
         snapshot = self.layers.snapshot(pose)
-        if redrawer.held_back:
-            snapshot = replace(snapshot, held_back=redrawer.held_back)
+        if redrawer.unconfirmed:
+            snapshot = replace(snapshot, unconfirmed=redrawer.unconfirmed)
         return snapshot if self._trusts_chart else replace(snapshot, stale=snapshot.occupancy == OCCUPIED)
 
     def arrive(self, place: Place) -> bool:
@@ -351,7 +351,7 @@ class Mapper:
 
     def _follow_slam(self) -> None:
         """SLAM corrects its past and we cannot, so its map replaces what our lasers saw."""
-        self.doubt()
+        self.mark_stale()
         if self.chart is not None and self._has_slam:
             window = whole(self.tally.grid)
             self.tally.forget(window, self.tally.on_laser_plane(window) & (self.chart.cells != UNKNOWN))

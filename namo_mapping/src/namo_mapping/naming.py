@@ -8,7 +8,7 @@ from typing import List, Optional, Sequence
 import numpy as np
 
 from namo_core.values.objects import MapObject
-from namo_core.values.sizes import family_of, size_of
+from namo_core.values.sizes import size_of
 from namo_mapping.shapes import shape_of
 
 _GATE = 0.15
@@ -24,7 +24,7 @@ def match(
 
     def cost(one: MapObject, other: MapObject) -> float:
         away = math.dist(one.pose.point, other.pose.point)
-        fits = family_of(one.kind) == family_of(other.kind) and away < max(gate, other.kind.extent)
+        fits = one.kind.name == other.kind.name and away < max(gate, other.kind.extent)
         return away * away if fits else math.inf
 
     costs = np.array([[cost(one, other) for other in known] for one in found]).reshape(len(found), len(known))

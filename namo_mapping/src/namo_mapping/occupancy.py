@@ -8,7 +8,7 @@ from typing import Any, Iterable, NamedTuple, Optional, Sequence
 import numpy as np
 from scipy import ndimage
 
-from namo_core.floor.raster import Patch, inflate, rasterize
+from namo_core.costmap.raster import Patch, inflate, rasterize
 from namo_core.kernels.dilation import dilate
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject
@@ -46,7 +46,7 @@ class Drawn(NamedTuple):
     window: Window
     cells: Occupancy
     stale: Mask
-    held_back: Mask
+    unconfirmed: Mask
 
 
 def halo(grid: Grid, item: MapObject, margin: float) -> Patch:
@@ -95,19 +95,19 @@ def render(
     explained = explained_by(grid, window, objects, rules.margin, solid)
     solid &= ~explained
     cells = np.where((free | explained) & ~solid, np.int8(FREE), np.int8(UNKNOWN))
-    held_back = np.zeros_like(solid)
+    unconfirmed = np.zeros_like(solid)
     if rules.holds_back:
         small = solid & ~_longer_than(solid & ~_grown(movable, 1), grid.span(rules.largest) + 3)
-        held_back = small & (movable | ~_mostly(fixed & ~movable, small))
+        unconfirmed = small & (movable | ~_mostly(fixed & ~movable, small))
         # Seen at a slant, an object's far side is easily taken for the wall behind it.
-        sizeable = _longer_than(_grown(held_back, 1), 2 + grid.span(_LEAST_THING)) & held_back
-        held_back |= solid & _grown(sizeable, math.ceil(grid.span(_SAME_THING)))
-        solid &= ~held_back
+        sizeable = _longer_than(_grown(unconfirmed, 1), 2 + grid.span(_LEAST_THING)) & unconfirmed
+        unconfirmed |= solid & _grown(sizeable, math.ceil(grid.span(_SAME_THING)))
+        solid &= ~unconfirmed
     if no_floor.any():  # Only the edge of a drop is an obstacle. What lies below it is unknown.
         solid &= ~no_floor | _grown(free & ~solid, _DROP_EDGE_CELLS)
     cells[solid] = OCCUPIED
     inner = part_of(window, shown)
-    return Drawn(shown, cells[inner], (stale & solid)[inner], held_back[inner])
+    return Drawn(shown, cells[inner], (stale & solid)[inner], unconfirmed[inner])
 
 
 def explained_by(

@@ -22,7 +22,7 @@ class Redrawer:
     def __init__(self, layers: Layers) -> None:
         self._layers = layers
         self.changed: Optional[Window] = None
-        self.held_back: Tuple[Point, ...] = ()
+        self.unconfirmed: Tuple[Point, ...] = ()
         """The centres of the cells that are UNKNOWN until a camera has seen whether they are an object."""
         self._held_back: Mask = np.zeros(layers.grid.shape, bool)
         self._objects: Sequence[MapObject] = ()
@@ -57,7 +57,7 @@ class Redrawer:
             layers.stale = np.zeros(layers.grid.shape, bool) if layers.stale is None else layers.stale.copy()
             layers.stale[drawn.window] = drawn.stale
         if rules.holds_back:
-            self._held_back[drawn.window] = drawn.held_back
+            self._held_back[drawn.window] = drawn.unconfirmed
             centers = layers.grid.centers(np.argwhere(self._held_back))
-            self.held_back = tuple(map(Point._make, centers.tolist()))
+            self.unconfirmed = tuple(map(Point._make, centers.tolist()))
         self.changed = None

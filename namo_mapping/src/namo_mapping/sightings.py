@@ -64,7 +64,7 @@ def followed(known: Sequence[MapObject], evidence: Evidence) -> Tuple[Seen, Evid
 
 def fitted(kind: ObjectClass, evidence: Evidence, objects: Iterable[MapObject], attempts: int = 200) -> Seen:
     """The objects of one class that explain points. `attempts` bounds the search for new ones."""
-    seen, evidence = followed([item for item in objects if item.kind.name == kind.name], evidence)
+    seen, evidence = followed([item for item in objects if item.kind.is_same(kind)], evidence)
     fits = (fit for fit in fit_all(shape_of(kind.outline), evidence, attempts) if fit.whole)
     new = [Sighting(MapObject("", kind, fit.pose), fit.tolerance) for fit in fits]
     return seen._replace(sightings=[*seen.sightings, *new])

@@ -8,7 +8,7 @@ from typing import Any, Deque, Optional, Tuple
 
 import numpy as np
 
-from namo_core.floor.raster import Patch
+from namo_core.costmap.raster import Patch
 from namo_core.values.extent import regridded
 from namo_core.values.grid import FREE, OCCUPIED, Cells, Grid, Mask, Occupancy, Window
 from namo_mapping import counting
@@ -146,7 +146,7 @@ class Tally:
         mask: Mask = (cells["score"] > 0) & (cells["bands"] & self._laser_bands > 0)
         return mask
 
-    def doubt(self) -> None:
+    def mark_stale(self) -> None:
         """The pose has jumped: what was hit before may stand elsewhere, and gives way to two sweeps."""
         solid = self.cells["score"] > 0
         self.cells["flags"][solid] |= STALE

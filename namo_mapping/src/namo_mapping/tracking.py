@@ -13,7 +13,6 @@ import shapely
 
 from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.objects import MapObject
-from namo_core.values.sizes import family_of
 from namo_mapping.layers import Layers
 from namo_mapping.naming import as_known, match
 from namo_mapping.shapes import shape_of
@@ -288,9 +287,7 @@ class Tracker:
         gone = [item for item in (*doubted, *self._lost.values()) if away(item) < _MOVED]
         for candidates in (beneath, jumped, gone):
             alike = [
-                item
-                for item in candidates
-                if family_of(item.kind) == family_of(found.kind) and item.id not in taken
+                item for item in candidates if item.kind.name == found.kind.name and item.id not in taken
             ]
             if alike:
                 return min(alike, key=away)

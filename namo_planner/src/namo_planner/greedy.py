@@ -6,9 +6,10 @@ from dataclasses import replace
 from random import Random
 from typing import Optional, Tuple
 
-from namo_core.floor.manipulation import HAULING, LIFTING, PUSHING, starts_of
-from namo_core.floor.passage import Passage
-from namo_core.floor.ways import Step
+from namo_core.routing.passage import Passage
+from namo_core.skills.grasps import start_points
+from namo_core.skills.planning import Sampling, Step
+from namo_core.skills.registry import skill_of
 from namo_core.values.geometry import path_length
 from namo_core.values.objects import MapObject
 from namo_planner.guides.geometric import next_in_the_way
@@ -47,29 +48,33 @@ class Greedy:
         handling = self._handling
         if handling is None:
             return None
-        lifting, pushing, hauling = handling.by(LIFTING), handling.by(PUSHING), handling.by(HAULING)
-        pose = self._placer.sample(lifting, self._rng) if lifting.grasps else None
-        if pose is None and not pushing.grasps and not hauling.grasps:
-            return None
         self._tries += 1
-        lifts = filter(None, (lifting.put(pose, (grasp,)) for grasp in lifting.grasps)) if pose else ()
-        steps = [step for step in lifts if self._tries > _CHOOSY_TRIES or self._is_progress(handling, step)]
-        slides = filter(None, (self._placer.push(pushing, self._rng), self._placer.haul(hauling, self._rng)))
-        steps += [step for step in slides if self._is_good_slide(handling, step)]
+        sampling = Sampling(self._placer.p_loc, self._placer.r, shuffle_grasps=False)
+        steps = [
+            step
+            for skill, own in handling.by_skill()
+            for step in skill.sample(own, sampling, self._rng)
+            if self._is_acceptable(handling, step)
+        ]
         return (min(steps, key=self._metres),) if steps else None
+
+    def _is_acceptable(self, handling: Handling, step: Step) -> bool:
+        if skill_of(step.grasp).on_floor:
+            return self._is_good_slide(handling, step)
+        return self._tries > _CHOOSY_TRIES or self._is_progress(handling, step)
 
     def _is_progress(self, handling: Handling, step: Step) -> bool:
         """The object is off the clearing path and off the grasp points of the others on it, and the robot can
         get back to where it picked the object up."""
-        space, problem = self._root.space, self._root.problem
-        zone = space.zone(step.item)
+        costmap, problem = self._root.costmap, self._root.problem
+        zone = costmap.inflated_footprint(step.item)
         others = (crossing.item for crossing in problem.crossings if crossing.item.id != step.item.id)
         return (
             not len(zone.indices_in(problem.passage.route.cells))
             and not any(
-                zone.holds(space.grid.cell(point))
+                zone.holds(costmap.grid.cell(point))
                 for item in others
-                for point in starts_of(item, space.robot).values()
+                for point in start_points(item, costmap.robot).values()
             )
             and handling.can_return(step)
         )
@@ -87,9 +92,9 @@ class Greedy:
             (each.last for each in crossings if each.item.id == step.item.id), default=crossings[0].last
         )
         route = self._root.problem.passage.route
-        passage = Passage(self._root.space, route, self._root.problem.task.goal, float(route.along[last]))
+        passage = Passage(self._root.costmap, route, self._root.problem.task.goal, float(route.along[last]))
         return leads_on(World(replace(self._root.problem, passage=passage), after.state))
 
     def _metres(self, step: Step) -> float:
         (relocation,) = with_paths(self._root, (step,))
-        return round(path_length(relocation.approach) + path_length(relocation.carry.path), 6)
+        return round(path_length(relocation.approach) + path_length(relocation.manipulation.path), 6)

@@ -7,13 +7,15 @@ from typing import Iterator, List, NamedTuple, Optional, Set, Tuple
 
 import numpy as np
 
-from namo_core.floor.manipulation import starts_of
-from namo_core.floor.raster import inflate, rasterize_all
-from namo_core.floor.tracks import COARSE, FINE, Lattice, Tracks
-from namo_core.floor.ways import Step
+from namo_core.costmap.raster import inflate, rasterize_all
 from namo_core.kernels.dilation import dilate, disc
+from namo_core.skills.grasps import start_points
+from namo_core.skills.haul.lattice import COARSE, FINE, Lattice, SearchTree
+from namo_core.skills.planning import Step
 from namo_core.values.geometry import path_length
+from namo_core.values.grasp import Grasp
 from namo_core.values.grid import Mask
+from namo_planner.built_in_skills import HAUL_SKILL
 from namo_planner.dividing import divides
 from namo_planner.termination import passage_is_open
 from namo_planner.worlds import Handling, Problem, World
@@ -64,7 +66,7 @@ class Hauler:
         if handling.item.id in self._hard:
             return None
         here = handling.world.state.robot.point
-        starts = starts_of(handling.item, handling.space.robot)
+        starts = start_points(handling.item, handling.costmap.robot)
         grasps = sorted(handling.grasps, key=lambda grasp: round(math.dist(starts[grasp], here), 6))
         approach = {grasp: path_length(handling.approach(grasp)) for grasp in grasps[:_NEAREST_GRASPS]}
         furthest = max(approach.values())
@@ -73,7 +75,11 @@ class Hauler:
                 return None
             tried = grasps if each.may_divide and each.lattice is COARSE else grasps[:_NEAREST_GRASPS]
             searches = [
-                (grasp, approach.get(grasp, furthest), handling.tracks(grasp, each.bound, each.lattice))
+                (
+                    grasp,
+                    approach.get(grasp, furthest),
+                    HAUL_SKILL.search(handling, grasp, each.bound, each.lattice),
+                )
                 for grasp in tried
             ]
             for step in self._candidates(handling, searches, self._taboo(handling, each.room)):
@@ -86,26 +92,26 @@ class Hauler:
 
     def _taboo(self, handling: Handling, room: Optional[float]) -> Mask:
         """Where the load's outline may not end: by the route ahead, and by the grasps of the other objects on it."""
-        problem, space = self._problem, handling.space
-        grid, lane = space.grid, np.zeros(space.grid.shape, bool)
+        problem, costmap = self._problem, handling.costmap
+        grid, lane = costmap.grid, np.zeros(costmap.grid.shape, bool)
         if room is not None:
             route, crossings = problem.passage.route, problem.crossings
             lane[tuple(route.cells[crossings[0].first if crossings else 0 :].T)] = True
-        for item in (each.item for each in problem.passage.route.crossings(space)):
-            for cell in map(grid.cell, starts_of(item, space.robot).values()):
-                if grid.contains(cell) and space.off_walls[cell]:
+        for item in (each.item for each in problem.passage.route.crossings(costmap)):
+            for cell in map(grid.cell, start_points(item, costmap.robot).values()):
+                if grid.contains(cell) and costmap.static_free[cell]:
                     lane[cell] = True
-        taboo: Mask = dilate(lane, disc(grid.span(space.robot.radius * (1 + (room or 0)))))
+        taboo: Mask = dilate(lane, disc(grid.span(costmap.robot.radius * (1 + (room or 0)))))
         return taboo | rasterize_all(grid, problem.task.keep_clear)
 
     def _candidates(
-        self, handling: Handling, searches: List[Tuple[int, float, Tracks]], taboo: Mask
+        self, handling: Handling, searches: List[Tuple[Grasp, float, SearchTree]], taboo: Mask
     ) -> Iterator[Step]:
         """By the metres to the object, with it, and on to the passage's end."""
         ranked: List[Tuple[float, int, int]] = []
         for index, (_, approach, tracks) in enumerate(searches):
-            nodes = np.flatnonzero(tracks.yard.keeps_off(taboo, tracks.poses))
-            poses = tracks.yard.in_metres(tracks.poses[nodes])
+            nodes = np.flatnonzero(tracks.lattice.keeps_off(taboo, tracks.poses))
+            poses = tracks.lattice.in_metres(tracks.poses[nodes])
             costs = (
                 approach + tracks.costs[nodes] + np.hypot(*(poses[:, :2] - self._problem.passage.target).T)
             ).round(6)
@@ -118,23 +124,30 @@ class Hauler:
             for each in (*firsts[: _CHECKS // 2], *rest[:: len(rest) // (_CHECKS // 2) + 1]):
                 ranked.append((float(costs[each]), index, int(nodes[each])))
         for _, index, node in sorted(ranked):
-            step = handling.haul(searches[index][0], searches[index][2], node)
+            step = HAUL_SKILL.step_to_node(handling, searches[index][0], searches[index][2], node)
             if step is not None:
                 yield step
 
     def _serves(self, handling: Handling, step: Step) -> bool:
         """With the other objects on the route gone, the way is open to the robot from where it lets go."""
         state, route = handling.world.state.after(step), self._problem.passage.route
-        others = {each.item.id for each in route.crossings(handling.space)} - state.slid
+        others = {each.item.id for each in route.crossings(handling.costmap)} - state.slid
         state = state._replace(objects=tuple(item for item in state.objects if item.id not in others))
         return passage_is_open(World(self._problem, state)) and (not others or handling.can_return(step))
 
 
 def _divides(handling: Handling, step: Step, room_in_radii: float) -> bool:
-    space, placed = handling.space, step.item
-    grid, radius = space.grid, space.robot.radius
-    stand, zone = grid.cell(step.release), inflate(grid, placed, radius * (1 + room_in_radii))
+    costmap, placed = handling.costmap, step.item
+    grid, radius = costmap.grid, costmap.robot.radius
+    base_cell, zone = grid.cell(step.release), inflate(grid, placed, radius * (1 + room_in_radii))
     reach = max(
         placed.kind.extent + (2 + room_in_radii) * radius, math.dist(step.release, placed.pose.point) + radius
     )
-    return divides(grid, space.open, placed, space.zone(placed) if zone.holds(stand) else zone, stand, reach)
+    return divides(
+        grid,
+        costmap.free_or_unknown,
+        placed,
+        costmap.inflated_footprint(placed) if zone.holds(base_cell) else zone,
+        base_cell,
+        reach,
+    )

@@ -9,16 +9,18 @@ from random import Random
 from typing import Callable, Iterator, Optional, Set, Tuple, Union
 
 from namo_core.configuration.settings import Settings
-from namo_core.floor.detours import worth_opening
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import HAULING, LIFTING, emptied, ways_of
-from namo_core.floor.opening import is_packed
-from namo_core.floor.passage import Passage
-from namo_core.floor.pricing import priced_route
-from namo_core.floor.routes import Route, Router, goal_cells
-from namo_core.floor.ways import Step
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Route, Router, goal_cells
+from namo_core.routing.detours import worth_opening
+from namo_core.routing.passage import Passage
+from namo_core.routing.removal_order import is_packed
+from namo_core.routing.route_search import cheapest_route
+from namo_core.skills.grasps import without_movable_objects
+from namo_core.skills.planning import Step
+from namo_core.skills.registry import skills_for
 from namo_core.values.actions import LlmUsage, Plan, PlanRequest, Relocation
 from namo_core.values.ports import Planner
+from namo_planner.built_in_skills import HAUL_SKILL, LIFT_SKILL
 from namo_planner.greedy import Greedy
 from namo_planner.guides import make_guide
 from namo_planner.guides.base import Guide
@@ -47,15 +49,15 @@ def make_planner(settings: Settings, guide: Optional[Guide] = None) -> Planner:
 class _Planner:
     def __init__(self, settings: Settings, guide: Optional[Guide]) -> None:
         self._settings, self._guide = settings, guide
-        self._space: Optional[FreeSpace] = None
+        self._costmap: Optional[Costmap] = None
         self._failed: Set[str] = set()
 
     def plan(self, request: PlanRequest, on_iteration: OnIteration = None) -> Plan:
         before = getattr(self._guide, "usage", LlmUsage())
-        space = request.space
-        if space is None or space.snapshot is not request.snapshot or space.robot != request.task.robot:
-            self._space = space = FreeSpace(request.snapshot, request.task.robot, self._space)
-        plan = _Attempt(self._settings, self._guide, request, space, on_iteration, self._failed).run()
+        costmap = request.costmap
+        if costmap is None or costmap.snapshot is not request.snapshot or costmap.robot != request.task.robot:
+            self._costmap = costmap = Costmap(request.snapshot, request.task.robot, self._costmap)
+        plan = _Attempt(self._settings, self._guide, request, costmap, on_iteration, self._failed).run()
         after = getattr(self._guide, "usage", LlmUsage())
         return replace(plan, usage=LlmUsage(*(new - old for new, old in zip(after, before))))
 
@@ -68,12 +70,12 @@ class _Attempt:
         settings: Settings,
         guide: Optional[Guide],
         request: PlanRequest,
-        space: FreeSpace,
+        costmap: Costmap,
         on_iteration: OnIteration,
         failed: Set[str],
     ) -> None:
         self._settings, self._guide, self._request = settings, guide, request
-        self._space, self._on_iteration, self._failed = space, on_iteration, failed
+        self._costmap, self._on_iteration, self._failed = costmap, on_iteration, failed
         self._deadline = None if request.time_limit is None else time.monotonic() + request.time_limit
         self._loading_s = getattr(guide, "loading_s", 0.0)
         self._rng = Random(request.seed)
@@ -83,8 +85,8 @@ class _Attempt:
         self._is_solved = passage_is_open if by_connectivity else frontiers_match
 
     def run(self) -> Plan:
-        request, space = self._request, self._space
-        if space.is_trapped:
+        request, costmap = self._request, self._costmap
+        if costmap.start_in_collision:
             return self._failure(
                 "the robot stands too near an obstacle or unknown space, and cannot step away"
             )
@@ -93,15 +95,23 @@ class _Attempt:
             return self._failure(
                 "no way leads to the goal, even with every object that can be grasped removed"
             )
-        passage = Passage(space, route or Route(space.grid, space.lead_in), request.task.goal, request.open_m)
+        passage = Passage(
+            costmap, route or Route(costmap.grid, costmap.escape_path), request.task.goal, request.open_m
+        )
         router = Router.of(self._settings)
-        root = World(Problem(space, request.task, passage, router, frozenset(request.avoid), self._pause))
+        root = World(
+            Problem(
+                costmap, request.task, passage, router, frozenset(request.blacklisted_grasps), self._pause
+            )
+        )
         if request.snapshot.load is not None:
             return self._put_down(root)
         greedy = self._settings.method == "namo-sa"
         if not (greedy and request.clearing_path) and self._is_solved(root):
             closed = (
-                None if request.open_m is None else worth_opening(space, router, passage, root.problem.avoid)
+                None
+                if request.open_m is None
+                else worth_opening(costmap, router, passage, root.problem.blacklisted_grasps)
             )
             if closed is None:
                 return Plan(True)
@@ -112,14 +122,19 @@ class _Attempt:
         return Plan(True, with_paths(root, steps), iterations=self._iterations)
 
     def _clearing_route(self) -> Optional[Route]:
-        request, space, router = self._request, self._space, Router.of(self._settings)
+        request, costmap, router = self._request, self._costmap, Router.of(self._settings)
         if request.clearing_path:
-            return Route(space.grid, request.clearing_path)
-        avoid, ends = frozenset(request.avoid), goal_cells(space.grid, request.task.goal)
-        cleared = emptied(space, avoid)
+            return Route(costmap.grid, request.clearing_path)
+        blacklisted_grasps, ends = (
+            frozenset(request.blacklisted_grasps),
+            goal_cells(costmap.grid, request.task.goal),
+        )
+        cleared = without_movable_objects(costmap, blacklisted_grasps)
         if self._settings.uses("priced-route"):
-            return priced_route(space, router, space.off_walls, ends, avoid, cleared.objects)
-        return router.find(cleared, cleared.open, ends)
+            return cheapest_route(
+                costmap, router, costmap.static_free, ends, blacklisted_grasps, cleared.objects
+            )
+        return router.find(cleared, cleared.free_or_unknown, ends)
 
     def _search(self, root: World, greedy: bool) -> Union[Tuple[Step, ...], str]:
         """The steps of a plan, or why there is none."""
@@ -136,7 +151,7 @@ class _Attempt:
             )
         if settings.uses("unpacking") and self._guide is geometric_guide:
             unpacking: Tries = iter(())
-            if is_packed(root.space):
+            if is_packed(root.costmap):
                 unpacking, tries = unpack_packed_floor(root, self._is_solved), math.ceil(tries * _LAST_SHARE)
             elif takes_several_lifts(root):
                 unpacking = unpack(root, lambda handling: placer(handling, True, self._rng), self._is_solved)
@@ -147,7 +162,7 @@ class _Attempt:
         strategy = Strategy(self._guide, placer, self._is_solved, p_rand, p_obs, settings.method == "namo")
         search = Greedy(root, self._random_placer, self._rng) if greedy else Tree(root, strategy, self._rng)
         if (
-            any(HAULING in ways_of(item, root.space.robot) for item in root.manipulable)
+            any(HAUL_SKILL in skills_for(item, root.costmap.robot) for item in root.manipulable)
             and not problem.could_open
         ):
             return _OUT_OF_REACH  # Trying a haul takes longer than this test.
@@ -176,7 +191,7 @@ class _Attempt:
         """A place for the load: the planned one if it is still good, else a new one."""
         load = self._request.snapshot.load
         assert load is not None
-        handling = Handling(root, load.item, {load.grasp: self._space.start})
+        handling = Handling(root, load.item, {load.grasp: self._costmap.start})
         planned = [carry.to for carry in self._request.suffix[:1] if carry.object_id == load.item.id]
         step = handling.put(planned[0], (load.grasp,)) if planned else None
         placer = CarefulPlacer(root.problem, self._random_placer)
@@ -186,9 +201,11 @@ class _Attempt:
                 break
         if step is None:
             return self._failure(f"no place for {load.item.id}: {self._out_of_budget()}")
-        lead_in = self._space.lead_in
+        escape_path = self._costmap.escape_path
         return Plan(
-            True, (Relocation(lead_in[:1], handling.action(step, lead_in)),), iterations=self._iterations
+            True,
+            (Relocation(escape_path[:1], handling.action(step, escape_path)),),
+            iterations=self._iterations,
         )
 
     def _budget(self, size: Callable[[], int]) -> Iterator[int]:
@@ -217,4 +234,4 @@ class _Attempt:
 
 
 def _has_lifts(world: World) -> bool:
-    return any(LIFTING in ways_of(item, world.space.robot) for item in world.manipulable)
+    return any(LIFT_SKILL in skills_for(item, world.costmap.robot) for item in world.manipulable)

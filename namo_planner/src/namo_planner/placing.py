@@ -6,8 +6,9 @@ from functools import cached_property
 from random import Random
 from typing import List, Tuple
 
-from namo_core.floor.manipulation import HAULING, LIFTING, PUSHING
-from namo_core.floor.ways import Step
+from namo_core.skills.planning import Step
+from namo_core.values.grasp import BUILT_IN_SKILLS
+from namo_planner.built_in_skills import HAUL_SKILL, LIFT_SKILL, PUSH_SKILL
 from namo_planner.hauling import Hauler
 from namo_planner.lifting.careful import CarefulPlacer
 from namo_planner.lifting.making_room import make_room
@@ -42,12 +43,20 @@ class NamoPlacer:
         return self._pushes.has_failed or self._hauls.has_failed
 
     def __call__(self, handling: Handling, promising: bool, rng: Random) -> Tuple[Step, ...]:
-        lifting, pushing, hauling = handling.by(LIFTING), handling.by(PUSHING), handling.by(HAULING)
+        lifting, pushing, hauling = handling.by(LIFT_SKILL), handling.by(PUSH_SKILL), handling.by(HAUL_SKILL)
         tries = [self.lifts(lifting, promising, rng) if lifting.grasps else None]
         if promising:
             tries.append(self._hauls.cheapest(hauling) if hauling.grasps else None)
         else:
-            tries += [self._fallback.push(pushing, rng), self._fallback.haul(hauling, rng)]
+            tries += [
+                self._fallback.draw(PUSH_SKILL, pushing, rng),
+                self._fallback.draw(HAUL_SKILL, hauling, rng),
+            ]
+        tries += [
+            self._fallback.draw(skill, own, rng)
+            for skill, own in handling.by_skill()
+            if skill.name not in BUILT_IN_SKILLS
+        ]
         choices: List[Tuple[Step, ...]] = [(step,) for step in tries if step]
         if promising and pushing.grasps:
             choices.append(self._pushes.pushes(pushing, self._any_first))

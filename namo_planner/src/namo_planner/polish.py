@@ -5,9 +5,10 @@ from __future__ import annotations
 from random import Random
 from typing import Callable, Iterable, Optional, Sequence, Tuple, TypeVar
 
-from namo_core.floor.manipulation import LIFTING, way_of
-from namo_core.floor.ways import Step
-from namo_core.values.actions import Haul, Shift
+from namo_core.skills.planning import Step
+from namo_core.skills.registry import skill_of
+from namo_core.values.actions import ManipulationAction
+from namo_planner.built_in_skills import LIFT_SKILL
 from namo_planner.lifting.careful import CarefulPlacer
 from namo_planner.termination import Termination
 from namo_planner.worlds import World
@@ -30,11 +31,13 @@ def _follow(
     return None
 
 
-def replay(world: World, shifts: Sequence[Shift], is_solved: Termination) -> Optional[Tuple[Step, ...]]:
+def replay(
+    world: World, shifts: Sequence[ManipulationAction], is_solved: Termination
+) -> Optional[Tuple[Step, ...]]:
     """The shortest start of `shifts` that is feasible in this world and solves it, if there is one."""
 
-    def redo(now: World, old: Shift) -> Optional[Step]:
-        return now.redo(old.object_id, old.grasp, old.to, old.track if isinstance(old, Haul) else ())
+    def redo(now: World, old: ManipulationAction) -> Optional[Step]:
+        return now.redo(old.object_id, old.skill_grasp, old.to, old.track)
 
     return _follow(world, shifts, redo, is_solved)
 
@@ -59,8 +62,8 @@ def tidy(
 
     def place_anew(now: World, old: Step) -> Optional[Step]:
         item = next((item for item in now.manipulable if item.id == old.item.id), None)
-        if way_of(old.grasp) is not LIFTING:
+        if skill_of(old.grasp) is not LIFT_SKILL:
             return _again(now, old)
-        return None if item is None else placer.cheapest(now.handle(item).by(LIFTING), rng)
+        return None if item is None else placer.cheapest(now.handle(item).by(LIFT_SKILL), rng)
 
     return _follow(world, steps, place_anew, is_solved) or steps

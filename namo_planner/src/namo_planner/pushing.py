@@ -9,14 +9,16 @@ from typing import Iterator, List, NamedTuple, Set, Tuple
 
 import numpy as np
 
-from namo_core.floor.manipulation import LIFTING, PUSHING, starts_of, usable_grasps, way_of, ways_of
-from namo_core.floor.pushing import SHORTEST, reach, stand_after
-from namo_core.floor.raster import inflate
-from namo_core.floor.sides import Lane, lane_of
-from namo_core.floor.stands import objects_on, stand
-from namo_core.floor.ways import Step
+from namo_core.costmap.base_cells import base_cell, objects_on
+from namo_core.costmap.raster import inflate
+from namo_core.skills.grasps import start_points, usable_grasps
+from namo_core.skills.planning import Step
+from namo_core.skills.push.lanes import SHORTEST_PUSH, Lane, free_push_length, lane_of, point_after_push
+from namo_core.skills.registry import skill_of, skills_for
 from namo_core.values.actions import RUN_UP
+from namo_core.values.grasp import PUSH, Grasp
 from namo_core.values.objects import MapObject
+from namo_planner.built_in_skills import LIFT_SKILL, PUSH_SKILL
 from namo_planner.dividing import divides
 from namo_planner.termination import Termination
 from namo_planner.worlds import Handling, Problem, State, World
@@ -71,42 +73,51 @@ class Lookahead:
             seen.add(node.state.objects)
             now = World(self._problem, node.state) if node.steps else world
             for item in self._near(now, handling.item) if node.steps or any_first else [handling.item]:
-                pushing = now.handle(item).by(PUSHING)
+                pushing = now.handle(item).by(PUSH_SKILL)
                 again = [step.grasp for step in node.steps[-1:] if step.item.id == item.id]
                 for grasp in (grasp for grasp in pushing.grasps if grasp not in again):
-                    for child in self._along(node, pushing, lane_of(item, grasp)):
+                    for child in self._along(node, pushing, lane_of(item, grasp.index)):
                         heapq.heappush(queue, child)
         solutions = [node for node in queue if node.solves]
         self.has_failed |= not solutions
         return min(solutions).steps if solutions else ()
 
     def _near(self, world: World, first: MapObject) -> List[MapObject]:
-        problem, space = self._problem, world.space
+        problem, costmap = self._problem, world.costmap
         names = {
             first.id,
             *(each.item.id for each in problem.crossings if each.first <= problem.passage.end_index),
         }
-        gap = _NEAR_IN_RADII * space.robot.radius
-        for item in [item for item in space.objects if item.id in names]:
-            names.update(other.id for other in objects_on(space.objects, item.footprint, gap))
-        return [item for item in space.objects if item.id in names and PUSHING in ways_of(item, space.robot)]
+        gap = _NEAR_IN_RADII * costmap.robot.radius
+        for item in [item for item in costmap.objects if item.id in names]:
+            names.update(other.id for other in objects_on(costmap.objects, item.footprint, gap))
+        return [
+            item
+            for item in costmap.objects
+            if item.id in names and PUSH_SKILL in skills_for(item, costmap.robot)
+        ]
 
     def _along(self, parent: _Node, handling: Handling, lane: Lane) -> Iterator[_Node]:
         """The places on one lane that solve the problem, up to a roomy one, and those worth going on from."""
-        space, longest = handling.space, reach(handling.space, lane)
-        spacing = max(space.robot.radius / 3, space.grid.resolution)
-        stops = [*np.arange(max(spacing, SHORTEST), longest, spacing).tolist(), longest] * (
-            longest >= SHORTEST
+        costmap, longest = handling.costmap, free_push_length(handling.costmap, lane)
+        spacing = max(costmap.robot.radius / 3, costmap.grid.resolution)
+        stops = [*np.arange(max(spacing, SHORTEST_PUSH), longest, spacing).tolist(), longest] * (
+            longest >= SHORTEST_PUSH
         )
+        grasp = Grasp(PUSH, lane.side)
         approach = math.dist(parent.state.robot.point, lane.frame.point)
         last_sides, due = _sides_in_reach(handling.world, lane.item), _WAYPOINT_SPACING - 1
         for metres in stops:
             placed = lane.item.at(lane.pose_after(metres))
-            end = stand_after(space, placed, lane.grasp) if handling.admits(PUSHING, placed.pose) else None
+            end = (
+                point_after_push(costmap, placed, lane.side)
+                if PUSH_SKILL.placement_is_valid(handling, placed)
+                else None
+            )
             if end is None:
                 continue
             self._left -= 1
-            step = Step(placed, lane.grasp, handling.grasps[lane.grasp], end)
+            step = Step(placed, grasp, handling.grasps[grasp], end)
             world, steps = handling.world.after(step), (*parent.steps, step)
             cost = parent.cost + 1 + _PUSHES_PER_METRE_DRIVEN * approach + _PUSHES_PER_METRE_PUSHED * metres
             if self._is_solved(_without_lifts(world)):
@@ -124,7 +135,7 @@ class Lookahead:
     def _to_go(self, world: World) -> int:
         """One push for each object on the passage that the robot cannot get past yet, and at least one."""
         passage = self._problem.passage
-        reached = np.flatnonzero(passage.route.read(world.space.reachable))
+        reached = np.flatnonzero(passage.route.read(world.costmap.reachable))
         furthest = reached[-1] if len(reached) else 0
         ahead = (
             each
@@ -134,25 +145,25 @@ class Lookahead:
         return max(sum(each.item.id not in world.state.slid for each in ahead), 1)
 
 
-def _sides_in_reach(world: World, item: MapObject) -> Set[int]:
-    space = world.space
+def _sides_in_reach(world: World, item: MapObject) -> Set[Grasp]:
+    costmap = world.costmap
     return {
         grasp
-        for grasp, point in PUSHING.starts(item, space.robot).items()
-        if stand(space.grid, point, space.reachable)
+        for grasp, point in PUSH_SKILL.start_poses(item, costmap.robot).items()
+        if base_cell(costmap.grid, point, costmap.reachable)
     }
 
 
 def _without_lifts(world: World) -> World:
     """With the objects gone that the robot could lift now. The tree goes on to those."""
-    space, state = world.space, world.state
+    costmap, state = world.costmap, world.state
 
     def can_lift(item: MapObject) -> bool:
-        if item.id in state.slid or LIFTING not in ways_of(item, space.robot):
+        if item.id in state.slid or LIFT_SKILL not in skills_for(item, costmap.robot):
             return False
         return any(
-            way_of(grasp) is LIFTING
-            for grasp in usable_grasps(space, item, space.reachable, world.problem.avoid)
+            skill_of(grasp) is LIFT_SKILL
+            for grasp in usable_grasps(costmap, item, costmap.reachable, world.problem.blacklisted_grasps)
         )
 
     left = tuple(item for item in state.objects if not can_lift(item))
@@ -165,22 +176,22 @@ def _without_lifts(world: World) -> World:
 
 def _harm(handling: Handling, step: Step, spare: float) -> float:
     """`spare` is how much further the object could have gone."""
-    space, placed = handling.space, step.item
-    grid, radius = space.grid, space.robot.radius
-    near = objects_on(space.objects, placed.footprint, _NEAR_IN_RADII * radius)
-    starts = [grid.cell(point) for other in near for point in starts_of(other, space.robot).values()]
+    costmap, placed = handling.costmap, step.item
+    grid, radius = costmap.grid, costmap.robot.radius
+    near = objects_on(costmap.objects, placed.footprint, _NEAR_IN_RADII * radius)
+    starts = [grid.cell(point) for other in near for point in start_points(other, costmap.robot).values()]
     for share, harm in zip(_ROOM, _HARM):
         room = share * radius
         zone = inflate(grid, placed, radius + room)
         if room and (spare < room / 2 or any(map(zone.holds, starts))):
             continue
-        behind = lane_of(placed, step.grasp).behind(radius + room + max(RUN_UP, grid.resolution))
+        behind = lane_of(placed, step.grasp.index).behind(radius + room + max(RUN_UP, grid.resolution))
         seed = grid.cell(behind if room else step.release)
         reach_m = placed.kind.extent + 2 * radius + room + RUN_UP
         if (
             grid.contains(seed)
-            and space.open[seed]
-            and not divides(grid, space.open, placed, zone, seed, reach_m)
+            and costmap.free_or_unknown[seed]
+            and not divides(grid, costmap.free_or_unknown, placed, zone, seed, reach_m)
         ):
-            return harm + _UNSEEN_WAY * divides(grid, space.safe, placed, zone, seed, reach_m)
+            return harm + _UNSEEN_WAY * divides(grid, costmap.known_free, placed, zone, seed, reach_m)
     return _HARM[-1]

@@ -7,7 +7,7 @@ from functools import lru_cache, reduce
 from random import Random
 from typing import List, Optional, Tuple
 
-from namo_core.floor.ways import Step
+from namo_core.skills.planning import Step
 from namo_core.values.objects import MapObject
 from namo_planner.guides.base import Guide, Question
 from namo_planner.sampling import Placer, sample_node, sample_object
@@ -93,6 +93,6 @@ class Tree:
         guide, problem = self._strategy.guide, world.problem
         if guide is None or not world.manipulable or not (self._strategy.p_obs or self._strategy.p_rand):
             return None
-        snapshot, target = world.space.snapshot, problem.passage.target
+        snapshot, target = world.costmap.snapshot, problem.passage.target
         answer = guide(Question(snapshot, problem.task, target, world.manipulable, self._rng, world))
         return next((item for item in world.manipulable if item.id == answer), None)

@@ -7,9 +7,10 @@ from typing import Callable, Iterator, Optional, Tuple
 
 import numpy as np
 
-from namo_core.floor.manipulation import LIFTING, ways_of
-from namo_core.floor.opening import find_opening
-from namo_core.floor.ways import Step
+from namo_core.routing.removal_order import find_removal_sequence
+from namo_core.skills.planning import Step
+from namo_core.skills.registry import skills_for
+from namo_planner.built_in_skills import LIFT_SKILL
 from namo_planner.lifting.tucking import tuck
 from namo_planner.termination import Termination
 from namo_planner.worlds import Handling, World
@@ -26,7 +27,7 @@ def takes_several_lifts(world: World) -> bool:
     """Whether only lifts will open the passage, and one will not."""
     problem = world.problem
     blockers = [each.item for each in problem.crossings if each.first <= problem.passage.end_index]
-    if any(ways_of(item, world.space.robot) != [LIFTING] for item in blockers):
+    if any(skills_for(item, world.costmap.robot) != [LIFT_SKILL] for item in blockers):
         return False
     return len(blockers) > 1 or not all(map(world.grasps, blockers))
 
@@ -34,8 +35,10 @@ def takes_several_lifts(world: World) -> bool:
 def unpack(world: World, place: Callable[[Handling], Tuple[Step, ...]], is_solved: Termination) -> Tries:
     """Follows the cheapest opening, as long as `place` finds the steps for each removal."""
     problem, passage = world.problem, world.problem.passage
-    free = world.space.off_walls & passage.ground
-    opening = find_opening(world.space, problem.router, free, passage.ends, problem.avoid, exact=True)
+    free = world.costmap.static_free & passage.ground
+    opening = find_removal_sequence(
+        world.costmap, problem.router, free, passage.ends, problem.blacklisted_grasps, exact=True
+    )
     steps: Tuple[Step, ...] = ()
     for removal in opening.removals if opening else ():
         if removal.item not in world.state.objects:  # It has been moved to make room.
@@ -51,15 +54,17 @@ def unpack(world: World, place: Callable[[Handling], Tuple[Step, ...]], is_solve
 def unpack_packed_floor(world: World, is_solved: Termination) -> Tries:
     """Each object is tucked between others. When a removal fails, it goes on from there with another opening."""
     problem, passage = world.problem, world.problem.passage
-    free, avoid = world.space.off_walls & passage.ground, set(problem.avoid)
+    free, blacklisted_grasps = world.costmap.static_free & passage.ground, set(problem.blacklisted_grasps)
     steps: Tuple[Step, ...] = ()
     for _ in range(_OPENINGS):
-        opening = find_opening(world.space, problem.router, free, passage.ends, avoid, _UNSURE_SURCHARGE)
+        opening = find_removal_sequence(
+            world.costmap, problem.router, free, passage.ends, blacklisted_grasps, _UNSURE_SURCHARGE
+        )
         if opening is None or not opening.removals:
             return
         for index, removal in enumerate(opening.removals):
-            handling, legs = world.handle(removal.item).by(LIFTING), opening.legs[index + 1 :]
-            next_stop = world.space.grid.center(legs[0][-1])
+            handling, legs = world.handle(removal.item).by(LIFT_SKILL), opening.legs[index + 1 :]
+            next_stop = world.costmap.grid.center(legs[0][-1])
             step = (
                 tuck(handling, np.vstack((*legs, passage.route.cells)), next_stop)
                 if handling.grasps
@@ -67,7 +72,7 @@ def unpack_packed_floor(world: World, is_solved: Termination) -> Tries:
             )
             if step is None:
                 if handling.grasps or not index:  # Otherwise one of the placements so far is to blame.
-                    avoid.add((removal.item.id, removal.grasp))
+                    blacklisted_grasps.add((removal.item.id, removal.grasp))
                 yield None
                 break
             world, steps = world.after(step), (*steps, step)

@@ -6,19 +6,32 @@ import math
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Callable, Dict, FrozenSet, Iterable, List, NamedTuple, Optional, Sequence, Tuple
+from typing import (
+    Any,
+    Callable,
+    Dict,
+    FrozenSet,
+    Iterable,
+    Iterator,
+    List,
+    NamedTuple,
+    Optional,
+    Sequence,
+    Tuple,
+)
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.hauling import stand_after
-from namo_core.floor.manipulation import HAULING, LIFTING, Avoid, emptied, starts_of, usable_grasps, way_of
-from namo_core.floor.passage import Passage
-from namo_core.floor.prices import cost_of_moving
-from namo_core.floor.routes import Crossing, Router
-from namo_core.floor.stands import drive_to, stand_point
-from namo_core.floor.tracks import COARSE, Hitch, Lattice, Tracks, Yard
-from namo_core.floor.ways import Step, Way
-from namo_core.values.actions import Relocation, Shift
-from namo_core.values.geometry import Path, Point, Pose, Track, path_length
+from namo_core.costmap.base_cells import base_point, drive_to
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Crossing, Router
+from namo_core.routing.object_costs import cost_of_moving
+from namo_core.routing.passage import Passage
+from namo_core.skills.base import Skill
+from namo_core.skills.grasps import start_points, usable_grasps, without_movable_objects
+from namo_core.skills.planning import MoveContext, Step
+from namo_core.skills.registry import skill_named, skill_of
+from namo_core.values.actions import ManipulationAction, Relocation
+from namo_core.values.geometry import Path, Point, Pose, PosePath, path_length
+from namo_core.values.grasp import Grasp, GraspSet
 from namo_core.values.grid import Cell, Mask
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Task
@@ -28,11 +41,11 @@ from namo_core.values.snapshot import Task
 class Problem:
     """What stays the same throughout one search."""
 
-    root: FreeSpace
+    root: Costmap
     task: Task
     passage: Passage
     router: Router
-    avoid: Avoid = frozenset()
+    blacklisted_grasps: GraspSet = frozenset()
     pause: Callable[[], bool] = bool
     """To be called during long work. It lets the caller cancel, and says whether time is up."""
 
@@ -44,12 +57,12 @@ class Problem:
     @cached_property
     def could_open(self) -> bool:
         """Whether the passage is open with all gone that the robot could begin to move."""
-        return self.passage.is_open(emptied(self.root, self.avoid))
+        return self.passage.is_open(without_movable_objects(self.root, self.blacklisted_grasps))
 
     @cached_property
     def behind(self) -> Mask:
         """The known floor that the robot can get to before any is moved."""
-        return self.root.flood(self.root.open & self.root.known)
+        return self.root.flood(self.root.free_or_unknown & self.root.known)
 
 
 class State(NamedTuple):
@@ -65,7 +78,7 @@ class State(NamedTuple):
         return State(
             Pose(*step.release),
             moved,
-            self.slid if way_of(step.grasp) is LIFTING else self.slid | {step.item.id},
+            self.slid | {step.item.id} if skill_of(step.grasp).on_floor else self.slid,
         )
 
 
@@ -75,9 +88,9 @@ class World:
     def __init__(self, problem: Problem, state: Optional[State] = None) -> None:
         root = problem.root
         self.problem = problem
-        self.state = state or State(Pose(*root.lead_in[-1]), root.objects)
-        self.space = root if state is None else root.with_objects(state.objects, state.robot)
-        self.searched: Dict[Tuple[str, int, float, Lattice], Tracks] = {}
+        self.state = state or State(Pose(*root.escape_path[-1]), root.objects)
+        self.costmap = root if state is None else root.with_objects(state.objects, state.robot)
+        self.searched: Dict[Any, Any] = {}
         self._previewed: Optional[Tuple[Step, World]] = None
 
     def after(self, step: Step) -> World:
@@ -93,8 +106,8 @@ class World:
         self._previewed = step, self.after(step)
         return self._previewed[1]
 
-    def grasps(self, item: MapObject) -> Dict[int, Cell]:
-        return usable_grasps(self.space, item, self.space.reachable, self.problem.avoid)
+    def grasps(self, item: MapObject) -> Dict[Grasp, Cell]:
+        return usable_grasps(self.costmap, item, self.costmap.reachable, self.problem.blacklisted_grasps)
 
     @cached_property
     def manipulable(self) -> Tuple[MapObject, ...]:
@@ -104,7 +117,7 @@ class World:
     def handle(self, item: MapObject) -> Handling:
         return Handling(self, item, self.grasps(item))
 
-    def redo(self, object_id: str, grasp: int, to: Pose, track: Track = ()) -> Optional[Step]:
+    def redo(self, object_id: str, grasp: Grasp, to: Pose, track: PosePath = ()) -> Optional[Step]:
         """A relocation that was planned on another map, if it is feasible on this one."""
         for item in self.state.objects:
             if item.id == object_id:
@@ -112,67 +125,51 @@ class World:
         return None
 
 
-class Handling:
-    """A world with one object about to be moved. `space` is the map without it, and `grasps` are those by which
-    the robot may begin."""
+class Handling(MoveContext):
+    """A world with one object about to be moved."""
 
-    def __init__(self, world: World, item: MapObject, grasps: Dict[int, Cell]) -> None:
-        self.world, self.item, self.grasps = world, item, grasps
+    def __init__(self, world: World, item: MapObject, grasps: Dict[Grasp, Cell]) -> None:
         others = (other for other in world.state.objects if other.id != item.id)
-        self.space = world.space.with_objects(others, world.state.robot)
+        without_item = world.costmap.with_objects(others, world.state.robot)
+        super().__init__(
+            world.costmap, without_item, item, grasps, world.problem.task.keep_clear, world.searched
+        )
+        self.world = world
 
-    def by(self, way: Way) -> Handling:
-        """With the grasps of one way alone."""
+    def by(self, skill: Skill) -> Handling:
+        """Return a copy with the grasps of one skill alone."""
         narrowed = copy(self)
-        narrowed.grasps = {grasp: cell for grasp, cell in self.grasps.items() if way_of(grasp) is way}
+        narrowed.grasps = {grasp: cell for grasp, cell in self.grasps.items() if grasp.skill == skill.name}
         return narrowed
 
-    def admits(self, way: Way, pose: Pose) -> bool:
-        return way.admits(self.space, self.item.at(pose), self.world.problem.task.keep_clear)
+    def by_skill(self) -> Iterator[Tuple[Skill, Handling]]:
+        """Yield each skill that has a usable grasp, and a copy with its grasps alone."""
+        for name in dict.fromkeys(grasp.skill for grasp in self.grasps):
+            yield skill_named(name), self.by(skill_named(name))
 
-    def put(self, pose: Pose, grasps: Iterable[int], track: Track = ()) -> Optional[Step]:
-        """The relocation to `pose` by the first of `grasps` that has one."""
-        for grasp in filter(self.grasps.__contains__, grasps):
-            way = way_of(grasp)
-            placed = self.item.at(way.aim(self.item, grasp, pose))
-            if self.admits(way, placed.pose):
-                end = way.end(self.world.space, self.space, self.item, placed, grasp, track)
-                if end is not None:
-                    return Step(placed, grasp, self.grasps[grasp], end, track)
-        return None
-
-    def tracks(self, grasp: int, bound: float, lattice: Lattice = COARSE) -> Tracks:
-        """Where a haul can take the object, at a cost of at most `bound` metres."""
-        key, searched = (self.item.id, grasp, bound, lattice), self.world.searched
-        if key not in searched:
-            searched[key] = Yard(self.space, Hitch.at(self.item, self._start(grasp)), bound).explore(
-                bound, lattice
-            )
-        return searched[key]
-
-    def haul(self, grasp: int, tracks: Tracks, node: int) -> Optional[Step]:
-        """The relocation along one of its tracks, if the object may stay there and the robot can let go."""
-        track = tracks.to(node)
-        placed = tracks.yard.hitch.load_at(track[-1])
-        end = (
-            stand_after(self.space, placed, track[-1]) if node and self.admits(HAULING, placed.pose) else None
+    def put(self, pose: Pose, grasps: Iterable[Grasp], track: PosePath = ()) -> Optional[Step]:
+        """Return the relocation to `pose` by the first of `grasps` that has one."""
+        steps = (
+            skill_of(grasp).step_to(self, pose, grasp, track) for grasp in grasps if grasp in self.grasps
         )
-        return None if end is None else Step(placed, grasp, self.grasps[grasp], end, track)
+        return next(filter(None, steps), None)
 
     def can_return(self, step: Step) -> bool:
         """Whether the robot, after the release, can get back to where it picked the object up."""
-        return bool(self.world.preview(step).space.reachable[self.grasps[step.grasp]])
+        return bool(self.world.preview(step).costmap.reachable[self.grasps[step.grasp]])
 
-    def action(self, step: Step, start: Path) -> Shift:
+    def action(self, step: Step, start: Path) -> ManipulationAction:
         """A step with its path, which goes on from the end of `start`."""
-        return way_of(step.grasp).action(self.space, self.world.problem.router, self.item, step, start)
+        return skill_of(step.grasp).make_action(self, step, self.world.problem.router, start)
 
-    def approach(self, grasp: int) -> Path:
-        space = self.world.space
-        return space.lead_in[:-1] + drive_to(self.world.problem.router, space, self._start(grasp))
+    def approach(self, grasp: Grasp) -> Path:
+        costmap = self.world.costmap
+        return costmap.escape_path[:-1] + drive_to(self.world.problem.router, costmap, self._start(grasp))
 
-    def _start(self, grasp: int) -> Point:
-        return stand_point(self.space.grid, starts_of(self.item, self.space.robot)[grasp], self.grasps[grasp])
+    def _start(self, grasp: Grasp) -> Point:
+        return base_point(
+            self.costmap.grid, start_points(self.item, self.costmap.robot)[grasp], self.grasps[grasp]
+        )
 
 
 def with_paths(world: World, steps: Sequence[Step]) -> Tuple[Relocation, ...]:
@@ -180,7 +177,7 @@ def with_paths(world: World, steps: Sequence[Step]) -> Tuple[Relocation, ...]:
     relocations = []
     for step in steps:
         item = next(item for item in world.state.objects if item.id == step.item.id)
-        handling = Handling(world, item, {step.grasp: step.stand})
+        handling = Handling(world, item, {step.grasp: step.base_cell})
         approach = handling.approach(step.grasp)
         relocations.append(Relocation(approach, handling.action(step, approach[-1:])))
         world = world.after(step)
@@ -189,7 +186,7 @@ def with_paths(world: World, steps: Sequence[Step]) -> Tuple[Relocation, ...]:
 
 def cost_of(world: World, steps: Sequence[Step]) -> float:
     """In metres: those driven, up to the passage's end as the crow flies, and the price of each relocation."""
-    paths = (path for each in with_paths(world, steps) for path in (each.approach, each.carry.path))
+    paths = (path for each in with_paths(world, steps) for path in (each.approach, each.manipulation.path))
     onwards = math.dist(steps[-1].release, world.problem.passage.target)
     prices = (cost_of_moving(step.item, world.problem.router.relocation_cost) for step in steps)
     return round(sum(map(path_length, paths)) + onwards + sum(prices), 6)

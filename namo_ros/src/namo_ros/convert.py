@@ -12,14 +12,17 @@ from geometry_msgs import msg as geometry
 from namo_msgs import msg
 from nav_msgs import msg as nav
 
+from namo_core.compat.class_names import class_in_message, class_named, name_with_size
+from namo_core.compat.grasp_numbers import grasp_from_number, grasp_number, held_grasp
 from namo_core.errors import InputError
-from namo_core.values.actions import FIRST_HITCH, FIRST_SIDE, Action, Carry, Haul, LlmUsage, Move, Push, Shift
+from namo_core.skills.base import Controller
+from namo_core.skills.registry import skill_of
+from namo_core.values.actions import Action, LlmUsage, ManipulationAction, Move
 from namo_core.values.checks import check_class, check_count, check_grid, check_numbers
-from namo_core.values.geometry import Path, Point, Pose, Track, bearing
+from namo_core.values.geometry import Path, Point, Pose, PosePath, bearing
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
-from namo_core.values.objects import HAUL, LIFT, MapObject, ObjectClass
+from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.result import Outcome, RunResult
-from namo_core.values.sizes import class_named
 from namo_core.values.snapshot import Load, Snapshot
 from namo_ros.arrays import FastGrid, wire_array
 
@@ -89,18 +92,18 @@ def path_from(points: Sequence[Any], name: str = "path") -> Path:
     return path
 
 
-def track_msg(track: Track) -> List[geometry.Point]:
+def track_msg(track: PosePath) -> List[geometry.Point]:
     return [geometry.Point(*pose) for pose in track]
 
 
-def track_from(points: Sequence[Any]) -> Track:
+def track_from(points: Sequence[Any]) -> PosePath:
     check_numbers((point.z for point in points), "path")
     return tuple(Pose(*place, point.z) for place, point in zip(path_from(points), points))
 
 
 def class_msg(kind: ObjectClass) -> msg.ObjectClass:
     outline, grasps = path_msg(kind.outline), path_msg(kind.grasps)
-    return msg.ObjectClass(kind.name, outline, grasps, kind.movable, kind.height, kind.mass)
+    return msg.ObjectClass(name_with_size(kind), outline, grasps, kind.movable, kind.height, kind.mass)
 
 
 def class_from(message: msg.ObjectClass) -> ObjectClass:
@@ -119,12 +122,19 @@ def classes_from(messages: Sequence[msg.ObjectClass], known: Classes) -> Dict[st
     classes = dict(known)
     for kind in map(class_from, messages):
         own = class_named(kind.name, known) or kind
-        classes[kind.name] = replace(kind, ways=own.ways, ranges=own.ranges, cost=own.cost)
+        classes[kind.name] = replace(
+            kind,
+            name=own.name,
+            measured_size=own.measured_size,
+            skills=own.skills,
+            ranges=own.ranges,
+            cost=own.cost,
+        )
     return classes
 
 
 def object_msg(item: MapObject) -> msg.Object:
-    return msg.Object(item.id, item.kind.name, pose_msg(item.pose))
+    return msg.Object(item.id, class_in_message(item).name, pose_msg(item.pose))
 
 
 def object_from(message: msg.Object, classes: Classes) -> MapObject:
@@ -153,7 +163,10 @@ def objects_msg(objects: Sequence[MapObject], frame: str, stamp: rospy.Time) -> 
 
 def load_msg(load: Optional[Load]) -> msg.Load:
     """A hitch counts grasps as an arm does."""
-    return msg.Load(object_msg(load.item), load.grasp % FIRST_HITCH) if load else msg.Load()
+    if load is None:
+        return msg.Load()
+    number = load.grasp.index if skill_of(load.grasp).holds_load else grasp_number(load.grasp)
+    return msg.Load(object_msg(load.item), number)
 
 
 def load_from(message: msg.Load, classes: Classes) -> Optional[Load]:
@@ -162,8 +175,7 @@ def load_from(message: msg.Load, classes: Classes) -> Optional[Load]:
     item = object_from(message.object, classes)
     if message.grasp >= len(item.kind.grasps):
         raise InputError(f"object {item.id!r} has no grasp {message.grasp}")
-    is_hauled = HAUL in item.kind.ways and LIFT not in item.kind.ways
-    return Load(item, message.grasp + FIRST_HITCH * is_hauled)
+    return Load(item, held_grasp(item.kind, message.grasp))
 
 
 def occupancy_msg(grid: Grid, occupancy: Occupancy, frame: str, stamp: rospy.Time) -> Any:
@@ -224,15 +236,16 @@ def snapshot_from(message: msg.Snapshot, known: Classes) -> Snapshot:
 def motion_msg(action: Action) -> msg.Motion:
     if isinstance(action, Move):
         return msg.Motion(path=path_msg(action.path))
-    path = track_msg(action.track) if isinstance(action, Haul) else path_msg(action.path)
-    return msg.Motion(path, action.object_id, action.grasp, pose_msg(action.to))
+    path = track_msg(action.track) if action.headings else path_msg(action.path)
+    return msg.Motion(path, action.object_id, grasp_number(action.skill_grasp), pose_msg(action.to))
 
 
-def carry_from(message: msg.Motion) -> Shift:
-    if message.grasp >= FIRST_HITCH:
-        return Haul.along(message.object_id, message.grasp, pose_from(message.to), track_from(message.path))
-    kind = Carry if message.grasp < FIRST_SIDE else Push
-    return kind(message.object_id, message.grasp, pose_from(message.to), path_from(message.path))
+def carry_from(message: msg.Motion) -> ManipulationAction:
+    grasp = grasp_from_number(message.grasp)
+    kind = skill_of(grasp).action_type
+    if skill_of(grasp).controller is Controller.TRACK:
+        return kind.along(message.object_id, grasp.index, pose_from(message.to), track_from(message.path))
+    return kind(message.object_id, grasp.index, pose_from(message.to), path_from(message.path))
 
 
 def motion_from(message: msg.Motion) -> Action:
@@ -270,4 +283,4 @@ def run_from(message: msg.NavigateResult) -> RunResult:
 
 
 def _kinds(objects: Iterable[MapObject]) -> List[msg.ObjectClass]:
-    return [class_msg(kind) for kind in {item.kind.name: item.kind for item in objects}.values()]
+    return [class_msg(kind) for kind in {kind.name: kind for kind in map(class_in_message, objects)}.values()]

@@ -10,14 +10,15 @@ import rospy
 from geometry_msgs.msg import Point32, Polygon
 from namo_msgs import msg
 
+from namo_core.compat.class_names import class_in_message
+from namo_core.compat.grasp_numbers import grasp_from_number, grasp_number
 from namo_core.configuration.config import Config
 from namo_core.errors import InputError
-from namo_core.floor.manipulation import way_of
 from namo_core.values.actions import Plan, PlanRequest, Relocation
-from namo_core.values.checks import check_count, check_numbers, checked_outline, checked_ways
+from namo_core.values.checks import check_count, check_numbers, checked_outline, checked_skills
 from namo_core.values.geometry import Point
+from namo_core.values.grasp import LIFT
 from namo_core.values.grid import Grid
-from namo_core.values.objects import LIFT
 from namo_core.values.snapshot import Goal, Robot, Task
 from namo_ros import convert
 
@@ -38,23 +39,26 @@ def goal_msg(request: PlanRequest, frame: str, same_run: bool) -> msg.PlanGoal:
         clearing_path=convert.path_msg(request.clearing_path),
         open_m=0.0 if request.open_m is None else max(request.open_m, 1e-9),
         suffix=list(map(convert.motion_msg, request.suffix)),
-        avoid=[msg.Load(msg.Object(id=name), grasp) for name, grasp in request.avoid],
+        avoid=[
+            msg.Load(msg.Object(id=name), grasp_number(grasp))
+            for name, grasp in sorted(request.blacklisted_grasps)
+        ],
         same_run=same_run,
     )
 
 
 def ways_goal_msg(request: PlanRequest, frame: str, same_run: bool) -> msg.PlanWaysGoal:
-    kinds = {item.kind.name: item.kind for item in request.snapshot.objects}.values()
-    classes = [msg.ClassWays(kind.name, kind.ways) for kind in kinds]
+    kinds = {kind.name: kind for kind in map(class_in_message, request.snapshot.objects)}.values()
+    classes = [msg.ClassWays(kind.name, kind.skills) for kind in kinds]
     return msg.PlanWaysGoal(
-        goal_msg(request, frame, same_run), request.task.robot.ways, request.task.robot.holonomic, classes
+        goal_msg(request, frame, same_run), request.task.robot.skills, request.task.robot.holonomic, classes
     )
 
 
 def ways_request_from(message: msg.PlanWaysGoal, config: Config) -> PlanRequest:
     def checked(ways: Any, name: str) -> Tuple[str, ...]:
         try:
-            return checked_ways(ways)
+            return checked_skills(ways)
         except ValueError as error:
             raise InputError(f"{name}: {error}") from None
 
@@ -64,18 +68,18 @@ def ways_request_from(message: msg.PlanWaysGoal, config: Config) -> PlanRequest:
         if entry.name not in classes:
             raise InputError(f"classes: {entry.name!r} is neither in the snapshot nor under namo/classes")
         classes[entry.name] = replace(
-            classes[entry.name], ways=checked(entry.ways, f"class {entry.name!r}: ways")
+            classes[entry.name], skills=checked(entry.ways, f"class {entry.name!r}: ways")
         )
     own = config.robot
-    ways = checked(message.robot_ways, "robot_ways") or own.ways
+    ways = checked(message.robot_ways, "robot_ways") or own.skills
     return _request(
-        message.plan, config, classes, replace(own, ways=ways, holonomic=message.holonomic or own.holonomic)
+        message.plan, config, classes, replace(own, skills=ways, holonomic=message.holonomic or own.holonomic)
     )
 
 
 def request_from(message: msg.PlanGoal, config: Config) -> PlanRequest:
     """This action's clients know only carries."""
-    return _request(message, config, config.object_classes, replace(config.robot, ways=(LIFT,)))
+    return _request(message, config, config.object_classes, replace(config.robot, skills=(LIFT,)))
 
 
 def _request(message: msg.PlanGoal, config: Config, classes: convert.Classes, own: Robot) -> PlanRequest:
@@ -110,7 +114,7 @@ def _request(message: msg.PlanGoal, config: Config, classes: convert.Classes, ow
         clearing_path,
         message.open_m or None,
         suffix,
-        tuple((entry.object.id, entry.grasp) for entry in message.avoid),
+        frozenset((entry.object.id, grasp_from_number(entry.grasp)) for entry in message.avoid),
         message.time_limit or config.timeouts.plan,
     )
 
@@ -122,14 +126,14 @@ def check_inside(grid: Grid, point: Point, name: str) -> None:
 
 def result_msg(plan: Plan) -> msg.PlanResult:
     relocations = [
-        msg.Relocation(convert.path_msg(step.approach), convert.motion_msg(step.carry))
+        msg.Relocation(convert.path_msg(step.approach), convert.motion_msg(step.manipulation))
         for step in plan.relocations
     ]
     return msg.PlanResult(plan.found, plan.reason, relocations, plan.iterations, msg.LlmUsage(*plan.usage))
 
 
 def ways_result_msg(plan: Plan) -> msg.PlanWaysResult:
-    return msg.PlanWaysResult(result_msg(plan), [way_of(step.carry.grasp).name for step in plan.relocations])
+    return msg.PlanWaysResult(result_msg(plan), [step.manipulation.skill for step in plan.relocations])
 
 
 def plan_from(message: msg.PlanResult) -> Plan:

@@ -1,6 +1,6 @@
 """The topics on which mapping tells the decision node what a snapshot's message has no field for."""
 
-HELD_BACK = "namo/held_back"
+UNCONFIRMED = "namo/unconfirmed"
 """nav_msgs/GridCells, latched: the cells in which something stands that may be an object."""
 
 MAP_REPLACED = "namo/map_replaced"

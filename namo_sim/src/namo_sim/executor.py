@@ -7,12 +7,16 @@ import time
 from typing import Callable, List, Optional
 
 from namo_core.errors import StepFailed
-from namo_core.floor.pushing import WATCH_STEP
-from namo_core.floor.sides import Lane, lane_of
-from namo_core.values.actions import RUN_UP, Push
-from namo_core.values.geometry import Path, Point, Pose, Track, bearing, wrap_angle
+from namo_core.skills.base import Controller
+from namo_core.skills.push.lanes import Lane, lane_of
+from namo_core.skills.push.monitor import WATCH_STEP
+from namo_core.skills.registry import skill_of
+from namo_core.values.actions import RUN_UP, ManipulationAction
+from namo_core.values.geometry import Path, Point, Pose, PosePath, bearing, wrap_angle
+from namo_core.values.grasp import Grasp
 from namo_core.values.grid import FREE, Cell
 from namo_core.values.objects import MapObject
+from namo_core.values.ports import ManipulationMonitor
 from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.layers import Layers
 from namo_sim.people import TICK_S
@@ -45,8 +49,8 @@ class EmbeddedRobot:
     def snapshot(self) -> Snapshot:
         return self.layers.snapshot(self.world.pose)
 
-    def doubt(self) -> None:
-        self.layers.doubt()
+    def mark_stale(self) -> None:
+        self.layers.mark_stale()
 
     def now(self) -> float:
         return self.world.time
@@ -56,10 +60,7 @@ class EmbeddedRobot:
         self.world.pass_time(seconds)
         self.sense()
 
-    def roll(self, path: Path, is_clear: Callable[[], bool]) -> None:
-        self.drive(path, is_clear)
-
-    def come_to_rest(self) -> bool:
+    def wait_until_stopped(self) -> bool:
         return False
 
     def sense(self) -> None:
@@ -85,7 +86,7 @@ class EmbeddedRobot:
         layers.detect(observation.objects)
         layers.observe(observation.window, observation.cells)
 
-    def drive(self, path: Path, is_clear: Callable[[], bool]) -> None:
+    def drive(self, path: Path, is_clear: Callable[[], bool], blend: bool = False) -> None:
         """Senses at even steps on the way, and at the end."""
         world, due = self.world, self._sensing_step
         for index, corner in enumerate(path):
@@ -114,7 +115,7 @@ class EmbeddedRobot:
             self.world.turn_to(start + angle * view / views)
             self.sense()
 
-    def grasp(self, item: MapObject, grasp: int) -> None:
+    def grasp(self, item: MapObject, grasp: Grasp) -> None:
         self.world.grasp(item.id, grasp)
         self.layers.lift(item.id, grasp)
         self.sense()
@@ -125,8 +126,18 @@ class EmbeddedRobot:
         self.sense()
         return pose
 
+    def manipulate(self, item: MapObject, action: ManipulationAction, monitor: ManipulationMonitor) -> None:
+        if skill_of(action.skill_grasp).controller is Controller.PUSH:
+            self.push(item, action, monitor.is_clear, monitor.object_moved)
+        else:
+            self.haul(action.track, monitor.is_clear, monitor.robot_passed)
+
     def push(
-        self, item: MapObject, action: Push, is_clear: Callable[[], bool], report: Callable[[Pose], None]
+        self,
+        item: MapObject,
+        action: ManipulationAction,
+        is_clear: Callable[[], bool],
+        report: Callable[[Pose], None],
     ) -> None:
         world, lane = self.world, lane_of(item, action.grasp)
         if item.id not in world.objects:
@@ -140,13 +151,13 @@ class EmbeddedRobot:
 
         self._shove(lane_of(world.objects[item.id], action.grasp), lane.along(action.to), go_on)
 
-    def haul(self, track: Track, is_clear: Callable[[], bool], report: Callable[[Pose], None]) -> None:
+    def haul(self, track: PosePath, is_clear: Callable[[], bool], report: Callable[[Pose], None]) -> None:
         world = self.world
         if world.hitch is None:
             raise StepFailed("nothing is hitched")
         report(world.pose)
         try:
-            for pose in world.hitch.passing(track, self._sensing_step)[1:]:
+            for pose in world.hitch.interpolate(track, self._sensing_step)[1:]:
                 world.tow_to(pose)
                 report(world.pose)
                 self.sense()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Dict, Iterable
 
 from namo_core.errors import InputError
-from namo_core.values.actions import RUN_UP, Carry, Haul, Move, Push, Shift
+from namo_core.values.actions import RUN_UP, Carry, Haul, ManipulationAction, Move, Push
 from namo_core.values.geometry import Pose, bearing, path_length
 from namo_core.values.objects import MapObject
 from namo_core.values.result import RunResult
@@ -76,7 +76,9 @@ def parse_faults(text: str) -> Faults:
     return Faults(**values)
 
 
-def in_true_terms(result: RunResult, carries: Iterable[Shift], objects: Iterable[MapObject]) -> RunResult:
+def in_true_terms(
+    result: RunResult, carries: Iterable[ManipulationAction], objects: Iterable[MapObject]
+) -> RunResult:
     """The result with the true ids, grasps and yaws, so that its record can be checked.
 
     `carries` are the true ones. A push moved that of the `objects` which stood nearest to its start.

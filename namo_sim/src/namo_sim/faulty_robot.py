@@ -10,11 +10,13 @@ from typing import Callable, Deque, Dict, Iterable, Iterator, List, Mapping, Seq
 
 import numpy as np
 
+from namo_core.costmap.raster import inflate
 from namo_core.errors import StepFailed
-from namo_core.floor.raster import inflate
-from namo_core.floor.sides import lane_of
-from namo_core.values.actions import FIRST_HITCH, GRASPS_PER_WAY, Carry, Push
+from namo_core.skills.push.lanes import lane_of
+from namo_core.skills.registry import skill_of
+from namo_core.values.actions import Carry, ManipulationAction
 from namo_core.values.geometry import Pose
+from namo_core.values.grasp import Grasp
 from namo_core.values.grid import FREE, UNKNOWN
 from namo_core.values.objects import MapObject
 from namo_core.values.result import RunResult
@@ -109,7 +111,11 @@ class FaultyRobot(EmbeddedRobot):
         return real, measured
 
     def push(
-        self, item: MapObject, action: Push, is_clear: Callable[[], bool], report: Callable[[Pose], None]
+        self,
+        item: MapObject,
+        action: ManipulationAction,
+        is_clear: Callable[[], bool],
+        report: Callable[[Pose], None],
     ) -> None:
         real, measured = self._measure(item)
         lane, places = lane_of(measured, action.grasp), [measured]
@@ -128,11 +134,10 @@ class FaultyRobot(EmbeddedRobot):
         offset = real.pose.inverse.compose(measured.pose)
         self._shove(lane, lane.along(action.to), go_on)
 
-    def grasp(self, item: MapObject, grasp: int) -> None:
+    def grasp(self, item: MapObject, grasp: Grasp) -> None:
         real, measured = self._measure(item)
-        index = grasp % GRASPS_PER_WAY
-        gaps = [math.dist(measured.grasp_points[index], point) for point in real.grasp_points]
-        self.world.grasp(real.id, grasp - index + int(np.argmin(gaps)))
+        gaps = [math.dist(measured.grasp_points[grasp.index], point) for point in real.grasp_points]
+        self.world.grasp(real.id, Grasp(grasp.skill, int(np.argmin(gaps))))
         self.layers.lift(item.id, grasp)
         self._tracker.vacate(self.layers, measured)
         self.sense()
@@ -143,9 +148,9 @@ class FaultyRobot(EmbeddedRobot):
             raise StepFailed("the gripper is empty")
         turn = held.item.pose.yaw - item.item.pose.yaw
         real = self.world.release(shape_of(held.item.kind.outline).turned_like(to, to.yaw + turn))
-        if real != held.item.pose or held.grasp < FIRST_HITCH:
-            self.carries.append(Carry(held.item.id, held.grasp, real, ()))
-        if held.grasp >= FIRST_HITCH:
+        if real != held.item.pose or not skill_of(held.grasp).on_floor:
+            self.carries.append(Carry(held.item.id, held.grasp.index, real, ()))
+        if skill_of(held.grasp).on_floor:
             to = shape_of(held.item.kind.outline).turned_like(real, to.yaw)
         self.layers.place(to)
         self._tracker.settle(self.layers, load.item.at(to))

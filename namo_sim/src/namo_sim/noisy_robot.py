@@ -10,11 +10,15 @@ import numpy as np
 
 from namo_core.configuration.config import Driving
 from namo_core.errors import StepFailed
-from namo_core.floor.pushing import WATCH_STEP
-from namo_core.floor.sides import Lane, lane_of
-from namo_core.values.actions import RUN_UP, Push
-from namo_core.values.geometry import Path, Point, Pose, Track, bearing, wrap_angle
+from namo_core.skills.base import Controller
+from namo_core.skills.push.lanes import Lane, lane_of
+from namo_core.skills.push.monitor import WATCH_STEP
+from namo_core.skills.registry import skill_of
+from namo_core.values.actions import RUN_UP, ManipulationAction
+from namo_core.values.geometry import Path, Point, Pose, PosePath, bearing, wrap_angle
+from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
+from namo_core.values.ports import ManipulationMonitor
 from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper, Place
@@ -50,8 +54,8 @@ class NoisyRobot:
     def snapshot(self) -> Snapshot:
         return self._mapper.snapshot(self.world.pose)
 
-    def doubt(self) -> None:
-        self._mapper.doubt()
+    def mark_stale(self) -> None:
+        self._mapper.mark_stale()
 
     def now(self) -> float:
         return self._frames * _FRAME_S
@@ -59,13 +63,10 @@ class NoisyRobot:
     def wait(self, seconds: float) -> None:
         self._pause(math.ceil(seconds / _FRAME_S))
 
-    def roll(self, path: Path, is_clear: Callable[[], bool]) -> None:
-        self.drive(path, is_clear)
-
-    def come_to_rest(self) -> bool:
+    def wait_until_stopped(self) -> bool:
         return False
 
-    def drive(self, path: Path, is_clear: Callable[[], bool]) -> None:
+    def drive(self, path: Path, is_clear: Callable[[], bool], blend: bool = False) -> None:
         """After a jump it steers for the next corner from where it then believes itself to be."""
         world, stride = self.world, self.task.robot.speed * _FRAME_S
         left = stride
@@ -91,7 +92,7 @@ class NoisyRobot:
             self.world.turn_to(self.world.pose.yaw + angle / frames)
             self._pause()
 
-    def grasp(self, item: MapObject, grasp: int) -> None:
+    def grasp(self, item: MapObject, grasp: Grasp) -> None:
         try:
             self.world.grasp(item, grasp)
             self._mapper.layers.lift(item.id, grasp)
@@ -108,8 +109,18 @@ class NoisyRobot:
             self._pause(_FRAMES_TO_HANDLE)
         return to
 
+    def manipulate(self, item: MapObject, action: ManipulationAction, monitor: ManipulationMonitor) -> None:
+        if skill_of(action.skill_grasp).controller is Controller.PUSH:
+            self.push(item, action, monitor.is_clear, monitor.object_moved)
+        else:
+            self.haul(action.track, monitor.is_clear, monitor.robot_passed)
+
     def push(
-        self, item: MapObject, action: Push, is_clear: Callable[[], bool], report: Callable[[Pose], None]
+        self,
+        item: MapObject,
+        action: ManipulationAction,
+        is_clear: Callable[[], bool],
+        report: Callable[[Pose], None],
     ) -> None:
         world, pushed = self.world, 0.0
         lane = self._line_up(item, action.grasp)
@@ -131,12 +142,12 @@ class NoisyRobot:
             self._trail.append(world.pose.point)
             self._pause(_FRAMES_TO_HANDLE)
 
-    def haul(self, track: Track, is_clear: Callable[[], bool], report: Callable[[Pose], None]) -> None:
+    def haul(self, track: PosePath, is_clear: Callable[[], bool], report: Callable[[Pose], None]) -> None:
         """By odometry alone, from where the hitch has lined it up: a jump must not swing the load."""
         world, hitch = self.world, self.world.true.hitch
         if hitch is None:
             raise StepFailed("nothing is hitched")
-        poses = hitch.passing(track, self.task.robot.speed * _FRAME_S)
+        poses = hitch.interpolate(track, self.task.robot.speed * _FRAME_S)
         report(world.pose)
         try:
             for start, end in zip(poses, poses[1:]):
@@ -151,16 +162,16 @@ class NoisyRobot:
         finally:
             self._trail.append(world.pose.point)
 
-    def _line_up(self, item: MapObject, grasp: int) -> Lane:
+    def _line_up(self, item: MapObject, side: int) -> Lane:
         """Each turn is a few percent off, so the robot measures again after it."""
         world = self.world
         for is_last in (False, False, True):
-            lane = lane_of(world.measure(item), grasp)
+            lane = lane_of(world.measure(item), side)
             if not is_last:
                 world.move_to(lane.behind(self.task.robot.radius + RUN_UP))
             world.turn_to(lane.frame.yaw)
             item = lane.item
-        return lane_of(world.measure(item), grasp)
+        return lane_of(world.measure(item), side)
 
     def take_trail(self) -> Path:
         trail, self._trail = tuple(self._trail), [self.world.pose.point]

@@ -8,8 +8,9 @@ from typing import Any, List, NamedTuple, Optional, Tuple
 import numpy as np
 
 from namo_core.errors import StepFailed, Stuck
-from namo_core.values.actions import FIRST_SIDE, GRASPS_PER_WAY, Action, Carry, Haul, Move, Push
+from namo_core.values.actions import Action, Carry, Haul, Move, Push
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
+from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
 from namo_sim.faults import Faults
@@ -101,7 +102,7 @@ class NoisyWorld:
             before = self._done.pop().path[0]
         elif len(self._path) > 1:
             self._done.append(Move(tuple(self._path)))
-        self._done.append(Push(item.id, FIRST_SIDE, true.objects[item.id].pose, (before, true.pose.point)))
+        self._done.append(Push(item.id, 0, true.objects[item.id].pose, (before, true.pose.point)))
         self._path = [true.pose.point]
         return item
 
@@ -130,7 +131,7 @@ class NoisyWorld:
             raise StepFailed(f"there is no {item.kind.name} within {_ARM_SEARCH_M} m of {item.id}")
         return measured
 
-    def grasp(self, item: MapObject, grasp: int) -> None:
+    def grasp(self, item: MapObject, grasp: Grasp) -> None:
         """As the arm does: face the object, measure it, and line up by odometry."""
         self.turn_to(bearing(self.pose, item.pose))
         self._line_up(self.measure(item), grasp)
@@ -146,14 +147,14 @@ class NoisyWorld:
         if self.true.hitch:
             real = self.true.release(to)
             if len(self._track) > 1:
-                self._done.append(Haul.along(load.item.id, load.grasp, real, self._track))
+                self._done.append(Haul.along(load.item.id, load.grasp.index, real, self._track))
             self._path = self._path[-1:]
             return self.pose.compose(self.true.pose.inverse).compose(real)
         self._line_up(load.item.at(to), load.grasp)
         real = self.true.pose.compose(self.pose.inverse).compose(to)
         real = real._replace(yaw=wrap_angle(real.yaw))
         self._holding(lambda: self.true.release(real))
-        self._done.append(Carry(load.item.id, load.grasp, real, tuple(self._path)))
+        self._done.append(Carry(load.item.id, load.grasp.index, real, tuple(self._path)))
         self._path = self._path[-1:]
         return to
 
@@ -179,8 +180,8 @@ class NoisyWorld:
             if self._rng.random_sample() >= MISSED
         ]
 
-    def _line_up(self, item: MapObject, grasp: int) -> None:
-        for point in item.grasp_points[grasp % GRASPS_PER_WAY :][:1]:
+    def _line_up(self, item: MapObject, grasp: Grasp) -> None:
+        for point in item.grasp_points[grasp.index :][:1]:
             self.move_to(point)
         self.turn_to(bearing(self.pose, item.pose))
 

@@ -8,7 +8,8 @@ from typing import Any, Dict, List, Mapping
 from namo_core.configuration.settings import Settings
 from namo_core.configuration.text_file import FilePath, blaming, read_text
 from namo_core.errors import InputError
-from namo_core.values.actions import FIRST_HITCH, Action, Haul, Move, Push
+from namo_core.skills.registry import skill_of
+from namo_core.values.actions import Action, Move
 from namo_core.values.result import RunResult
 from namo_sim.files.fields import check_format
 from namo_sim.files.limits import MAX_RECORD_BYTES
@@ -29,6 +30,7 @@ def to_record(scenario: Scenario, settings: Settings, result: RunResult, **extra
         "guide": settings.resolved.guide,
         "seed": settings.seed,
         "outcome": result.outcome.value,
+        "cause": result.cause.value,
         "reason": result.reason,
         "relocations": result.relocations,
         "distance_m": _rounded(result.distance_m),
@@ -90,14 +92,13 @@ def _trace(result: RunResult) -> List[List[float]]:
 
 
 def _entry(action: Action) -> Dict[str, Any]:
-    path = [[_rounded(x), _rounded(y)] for x, y in action.path]
     if isinstance(action, Move):
-        return {"type": "move", "path": path}
-    to = [_rounded(number) for number in action.to]
-    if isinstance(action, Push):
-        return {"type": "push", "object": action.object_id, "to": to, "path": path}
-    if isinstance(action, Haul):
-        track = [list(map(_rounded, pose)) for pose in action.track]
-        grasp = int(action.grasp) - FIRST_HITCH
-        return {"type": "haul", "object": action.object_id, "grasp": grasp, "to": to, "path": track}
-    return {"type": "carry", "object": action.object_id, "grasp": int(action.grasp), "to": to, "path": path}
+        return {"type": "move", "path": [list(map(_rounded, point)) for point in action.path]}
+    skill = skill_of(action.skill_grasp)
+    return {
+        "type": skill.record_type,
+        "object": action.object_id,
+        **({"grasp": int(action.grasp)} if skill.holds_load else {}),
+        "to": list(map(_rounded, action.to)),
+        "path": [list(map(_rounded, point)) for point in action.track or action.path],
+    }

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any, List, Literal, Mapping, Optional
+from typing import Any, Dict, List, Mapping, Optional
 
 from pydantic import BaseModel, Field, field_validator, model_validator
 from typing_extensions import Annotated
 
-from namo_core.values.actions import FIRST_HITCH, FIRST_SIDE, Action, Carry, Haul, Move, Push
+from namo_core.skills.base import Controller, Skill
+from namo_core.skills.registry import all_skills
+from namo_core.values.actions import Action, Move
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.result import Outcome
 from namo_sim.files.fields import Count, Name, Number, shaped, validated
@@ -15,11 +17,19 @@ from namo_sim.files.schema import XyYaw
 
 
 class ActionEntry(BaseModel):
-    type: Literal["move", "carry", "push", "haul"]
+    type: str
     path: List[XyYaw]
     object: Optional[Name] = None
     grasp: Optional[Count] = None
     to: Optional[Annotated[List[Number], shaped("[x, y, yaw]", 3)]] = None
+
+    @field_validator("type")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        known = ["move", *_skills_by_record_type()]
+        if name not in known:
+            raise ValueError(f"must be one of {', '.join(known)}")
+        return name
 
     @field_validator("path")
     @classmethod
@@ -30,24 +40,27 @@ class ActionEntry(BaseModel):
 
     @model_validator(mode="after")
     def _is_whole(self) -> ActionEntry:
-        needed = {"move": (), "push": ("object", "to")}.get(self.type, ("object", "grasp", "to"))
+        skill = _skills_by_record_type().get(self.type)
+        if skill is None:
+            return self
+        needed = ("object", "grasp", "to") if skill.holds_load else ("object", "to")
         missing = [key for key in needed if getattr(self, key) is None]
         if missing:
             raise ValueError(f"a {self.type} needs {', '.join(missing)}")
-        if self.type == "haul" and any(len(point) != 3 for point in self.path):
-            raise ValueError("a haul's path needs the robot's heading at each point")
+        if skill.controller is Controller.TRACK and any(len(point) != 3 for point in self.path):
+            raise ValueError(f"a {self.type}'s path needs the robot's heading at each point")
         return self
 
     def action(self) -> Action:
-        path = tuple(Point(*point[:2]) for point in self.path)
-        if self.type == "move" or self.object is None or self.to is None:
+        skill, path = _skills_by_record_type().get(self.type), tuple(Point(*point[:2]) for point in self.path)
+        if skill is None or self.object is None or self.to is None:
             return Move(path)
-        if self.type == "push":
-            return Push(self.object, FIRST_SIDE, Pose(*self.to), path)
-        if self.type == "haul":
-            track = [Pose(*point) for point in self.path]
-            return Haul.along(self.object, FIRST_HITCH + (self.grasp or 0), Pose(*self.to), track)
-        return Carry(self.object, self.grasp or 0, Pose(*self.to), path)
+        headings = tuple(point[2] for point in self.path) if skill.controller is Controller.TRACK else ()
+        return skill.action_type(self.object, self.grasp or 0, Pose(*self.to), path, headings)
+
+
+def _skills_by_record_type() -> Dict[str, Skill]:
+    return {skill.record_type: skill for skill in all_skills()}
 
 
 class RecordFile(BaseModel):

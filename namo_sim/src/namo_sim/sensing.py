@@ -7,7 +7,7 @@ from typing import Any, List, NamedTuple, Tuple
 
 import numpy as np
 
-from namo_core.floor.raster import rasterize, rasterize_all
+from namo_core.costmap.raster import rasterize, rasterize_all
 from namo_core.kernels.visibility import cast_rays, shadowcast
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cells, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject

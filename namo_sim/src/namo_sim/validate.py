@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Dict, Iterable, List, Mapping, NamedTuple, Optional, Sequence
+from typing import Any, Iterable, List, Mapping, NamedTuple, Optional, Sequence
 
 import numpy as np
 import shapely
 
 from namo_core.errors import InvalidRun
-from namo_core.floor.manipulation import HAULING, LIFTING, PUSHING, ways_of
-from namo_core.floor.ways import Way
-from namo_core.values.actions import Action, Carry, Haul, Move, Push
+from namo_core.skills.registry import skill_of, skills_for
+from namo_core.values.actions import Action, Move
 from namo_core.values.geometry import Outline, Path, Point, path_length, split_path
 from namo_core.values.objects import MapObject
 from namo_core.values.result import Outcome
@@ -21,7 +20,6 @@ from namo_sim.scenario import Scenario
 from namo_sim.world import CLEARANCE_SLACK, OVERLAP_SLACK, POSITION_SLACK
 
 _TOUCHING = 1e-9
-_WAYS: Dict[type, Way] = {Carry: LIFTING, Push: PUSHING, Haul: HAULING}
 
 
 class Totals(NamedTuple):
@@ -107,7 +105,7 @@ class _Obstacles:
 
 
 class _Replay:
-    """The `Scene` in which each way replays its own actions."""
+    """The `GroundTruth` in which each skill validates its own actions."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -136,10 +134,10 @@ class _Replay:
             item = self._objects.get(action.object_id)
             if item is None or not item.kind.movable or item.id in self._scenario.stuck:
                 raise InvalidRun(f"{action.object_id} is not a movable object of the scenario")
-            way = _WAYS[type(action)]
-            if way not in ways_of(item, self.robot):
-                raise InvalidRun(f"this robot cannot {way.name} {item.id}")
-            way.replay(self, item, action)
+            skill = skill_of(action.skill_grasp)
+            if skill not in skills_for(item, self.robot):
+                raise InvalidRun(f"this robot cannot {skill.name} {item.id}")
+            skill.validate(self, item, action)
         self.trail.extend(action.path)
 
     def drive(self, path: Path) -> None:

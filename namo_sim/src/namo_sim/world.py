@@ -8,11 +8,13 @@ from typing import Any, Dict, List, Optional, Sequence, Tuple
 import numpy as np
 import shapely
 
-from namo_core.errors import Halted, StepFailed, Stuck
-from namo_core.floor.manipulation import PUSHING, starts_of, way_of, ways_of
-from namo_core.floor.tracks import Hitch
-from namo_core.values.actions import FIRST_HITCH, GRASPS_PER_WAY
+from namo_core.errors import BaseBlocked, StepFailed, Stuck
+from namo_core.skills.base import Controller
+from namo_core.skills.grasps import start_points
+from namo_core.skills.haul.hitch import Hitch
+from namo_core.skills.registry import skill_of, skills_for
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
+from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
 from namo_sim.people import Moment, first_approach
@@ -97,7 +99,7 @@ class TrueWorld:
             if now < least:
                 obstacle = self._touched(line, max(now - self._cell, 0))
         if obstacle:
-            raise Halted(f"driving to ({point[0]:.2f}, {point[1]:.2f}) would hit {obstacle}")
+            raise BaseBlocked(f"driving to ({point[0]:.2f}, {point[1]:.2f}) would hit {obstacle}")
         self._take_time_for(point)
         self.pose = Pose(point[0], point[1], bearing(self.pose, point))
 
@@ -130,22 +132,26 @@ class TrueWorld:
     def _swing(self, pose: Pose) -> None:
         """Raises if a hitched load would meet something on the way to a pose."""
         if self.hitch is not None:
-            shapes = self.hitch.shapes(self.hitch.passing((self.pose, pose), self._cell)[1:])
+            shapes = self.hitch.shapes(self.hitch.interpolate((self.pose, pose), self._cell)[1:])
             for obstacle in filter(None, map(self._met_by, shapes)):
                 raise StepFailed(f"{self.hitch.item.id} would be hauled into {obstacle}")
 
-    def grasp(self, object_id: str, grasp: int) -> None:
+    def grasp(self, object_id: str, grasp: Grasp) -> None:
         item = self.objects.get(object_id)
         if self.load is not None:
             raise StepFailed(f"the gripper already holds {self.load.item.id}")
-        if item is None or grasp not in starts_of(item, self.scenario.task.robot) or way_of(grasp) is PUSHING:
-            raise StepFailed(f"{object_id} is not a movable object with a grasp {grasp}")
+        if (
+            item is None
+            or grasp not in start_points(item, self.scenario.task.robot)
+            or not skill_of(grasp).holds_load
+        ):
+            raise StepFailed(f"{object_id} is not a movable object with a grasp {grasp.index}")
         self._check_reach(item, grasp)
         if object_id in self.scenario.stuck:
             raise Stuck.of(f"{object_id} does not move")
         del self.objects[object_id], self._shapes[object_id]
         self.load, self._listing = Load(item, grasp), None
-        self.hitch = Hitch.at(item, self.pose.point) if grasp >= FIRST_HITCH else None
+        self.hitch = Hitch.at(item, self.pose.point) if skill_of(grasp).on_floor else None
 
     def release(self, to: Pose) -> Pose:
         if self.load is None:
@@ -187,7 +193,8 @@ class TrueWorld:
             touch = shapely.shortest_line(spot, self._shapes[item.id]).coords[1]
             away = Pose(*item.pose.point, bearing(point, touch)).to_world((self._radius - gaps[item.id], 0))
             moved = item.at(Pose(*away, item.pose.yaw))
-            if item.id in self.scenario.stuck or PUSHING not in ways_of(item, self.scenario.task.robot):
+            controllers = [skill.controller for skill in skills_for(item, self.scenario.task.robot)]
+            if item.id in self.scenario.stuck or Controller.PUSH not in controllers:
                 raise StepFailed(f"{item.id} does not move")
             obstacle = self._met_by(shapely.polygons(moved.footprint), item.id)
             if obstacle:
@@ -211,10 +218,10 @@ class TrueWorld:
             return "a person"
         return self._touched(core, 0, ignore) if self._workspace.contains(core) else "the boundary"
 
-    def _check_reach(self, item: MapObject, grasp: int) -> None:
+    def _check_reach(self, item: MapObject, grasp: Grasp) -> None:
         slack, here = POSITION_SLACK * self._cell, self.pose.point
-        if math.dist(here, item.grasp_points[grasp % GRASPS_PER_WAY]) > slack:
-            raise StepFailed(f"the robot is not at grasp point {grasp} of {item.id}")
+        if math.dist(here, item.grasp_points[grasp.index]) > slack:
+            raise StepFailed(f"the robot is not at grasp point {grasp.index} of {item.id}")
         arm = shapely.shortest_line(shapely.points(here), shapely.polygons(item.footprint))
         if arm.length > slack:
             tip = arm.interpolate(arm.length - slack).coords[0]

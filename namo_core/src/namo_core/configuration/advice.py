@@ -6,21 +6,22 @@ from typing import Iterable, Iterator
 
 import shapely
 
-from namo_core.values.objects import LIFT, PUSH, ObjectClass
+from namo_core.values.grasp import LIFT, PUSH
+from namo_core.values.objects import ObjectClass
 from namo_core.values.snapshot import Robot
 
 
 def advice_on(classes: Iterable[ObjectClass], robot: Robot) -> Iterator[str]:
     """A sentence for each, with the cure."""
     for kind in (kind for kind in classes if kind.movable):
-        name, shared = f"class {kind.name!r}", [way for way in kind.ways if way in robot.ways]
+        name, shared = f"class {kind.name!r}", [each for each in kind.skills if each in robot.skills]
         if not shared:
             yield (
-                f"{name} is never moved: its ways are [{', '.join(kind.ways)}] and the robot's "
-                f"[{', '.join(robot.ways)}]; give them one in common, or write `movable: false`"
+                f"{name} is never moved: its skills are [{', '.join(kind.skills)}] and the robot's "
+                f"[{', '.join(robot.skills)}]; give them one in common, or write `movable: false`"
             )
         elif not kind.grasps and PUSH not in shared:
-            yield f"{name} is never moved: it has no grasps; give it `grasps`, `ways: [push]` or `movable: false`"
+            yield f"{name} is never moved: it has no grasps; give it `grasps`, `skills: [push]` or `movable: false`"
         elif kind.grasps and LIFT in shared:
             yield from _on_lifting(name, kind, robot)
 
@@ -36,5 +37,5 @@ def _on_lifting(name: str, kind: ObjectClass, robot: Robot) -> Iterator[str]:
     if any(faults):
         yield (
             f"{name} is planned as lifted and stowed, but it {'; and it '.join(filter(None, faults))}; "
-            "give it `ways: [push]` or `ways: [haul]`, or `movable: false`"
+            "give it `skills: [push]` or `skills: [haul]`, or `movable: false`"
         )

@@ -14,12 +14,14 @@ import pydantic
 from pydantic import AfterValidator, BeforeValidator, Field
 from typing_extensions import Annotated
 
+from namo_core.compat.renamed import with_skills_key
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
-from namo_core.values.checks import check_class, check_grid, checked_outline, checked_ways
+from namo_core.values.checks import check_class, check_grid, checked_outline, checked_skills
 from namo_core.values.geometry import Outline, Point, Pose, rectangle
+from namo_core.values.grasp import HAUL, LIFT
 from namo_core.values.grid import Grid
-from namo_core.values.objects import HAUL, LIFT, ObjectClass
+from namo_core.values.objects import ObjectClass
 from namo_core.values.snapshot import Goal, Robot
 
 Number = Annotated[float, Field(allow_inf_nan=False)]
@@ -29,7 +31,7 @@ Name = Annotated[str, Field(min_length=1)]
 Frame = Annotated[Name, AfterValidator(lambda name: name.lstrip("/") or name)]
 """tf2 refuses the leading slash that tf allowed."""
 Topic = Annotated[str, Field(pattern=r"^[/~]?[A-Za-z]\w*(/\w+)*$")]
-Ways = Annotated[Tuple[str, ...], BeforeValidator(checked_ways)]
+Skills = Annotated[Tuple[str, ...], BeforeValidator(checked_skills)]
 Span = Tuple[Annotated[Number, Field(ge=0.001)], Annotated[Number, Field(le=100)]]
 Corners = List[Tuple[Number, Number]]
 
@@ -54,25 +56,29 @@ class Workspace(_Section):
     resolution: Positive = 0.05
 
 
-class Body(_Section):
+class _SectionWithSkills(_Section):
+    _accept_earlier_key = pydantic.model_validator(mode="before")(with_skills_key)
+
+
+class Body(_SectionWithSkills):
     radius: Positive = Robot.radius
     speed: Positive = Robot.speed
     fov: Annotated[Positive, Field(le=6.3)] = Robot.fov
     gripper_width: Positive = Robot.gripper_width
     margin: Annotated[Length, Field(le=0.5)] = Robot.margin
-    ways: Ways = Robot.ways
+    skills: Skills = Robot.skills
     payload: Positive = Robot.payload
     holonomic: bool = Robot.holonomic
 
 
-class ClassEntry(_Section):
+class ClassEntry(_SectionWithSkills):
     size: Optional[Tuple[Positive, Positive]] = None
     polygon: Optional[Corners] = None
     grasps: Corners = Field(default_factory=list)
     movable: bool = ObjectClass.movable
     height: Positive = ObjectClass.height
     mass: Positive = ObjectClass.mass
-    ways: Ways = ObjectClass.ways
+    skills: Skills = ObjectClass.skills
     cost: Optional[Length] = ObjectClass.cost
     size_range: Optional[Tuple[Span, Span]] = None
     height_range: Optional[Span] = None
@@ -87,7 +93,7 @@ class ClassEntry(_Section):
             self.height if "height" in self.model_fields_set else fmean(self.height_range or [self.height])
         )
         kind = check_class(
-            ObjectClass(name, outline, grasps, self.movable, height, self.mass, self.ways, cost=self.cost)
+            ObjectClass(name, outline, grasps, self.movable, height, self.mass, self.skills, cost=self.cost)
         )
         if not (self.size_range or self.height_range):
             return kind
@@ -196,7 +202,7 @@ class Config(_Section):
             fov,
             body.gripper_width,
             body.margin,
-            body.ways,
+            body.skills,
             body.payload,
             body.holonomic,
         )
@@ -205,17 +211,17 @@ class Config(_Section):
     def object_classes(self) -> Dict[str, ObjectClass]:
         """The actions grasp and release cannot say whether to lift or to hitch, so a class keeps one of the two."""
         classes = {name: entry.build(name) for name, entry in self.classes.items()}
-        dropped = HAUL if LIFT in self.body.ways else LIFT
+        dropped = HAUL if LIFT in self.body.skills else LIFT
         for name, kind in classes.items():
-            if LIFT in kind.ways and HAUL in kind.ways:
-                classes[name] = replace(kind, ways=tuple(way for way in kind.ways if way != dropped))
+            if LIFT in kind.skills and HAUL in kind.skills:
+                classes[name] = replace(kind, skills=tuple(way for way in kind.skills if way != dropped))
         return classes
 
     @cached_property
-    def ways(self) -> Tuple[str, ...]:
+    def skills(self) -> Tuple[str, ...]:
         """Those that the robot has a use for. A class that only a detector describes is lifted."""
-        wanted = {LIFT, *(way for kind in self.object_classes.values() for way in kind.ways)}
-        return tuple(way for way in self.robot.ways if way in wanted)
+        wanted = {LIFT, *(way for kind in self.object_classes.values() for way in kind.skills)}
+        return tuple(way for way in self.robot.skills if way in wanted)
 
     @cached_property
     def keep_clear(self) -> Tuple[Outline, ...]:

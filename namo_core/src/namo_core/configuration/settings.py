@@ -47,7 +47,10 @@ def _setting(default: Any, kind: type, text: str, low: float = 0, high: float = 
 
 @dataclass(frozen=True)
 class Settings:
-    """How to solve a task. None stands for the method's own value; `resolved` gives that."""
+    """How to solve a task. None stands for the method's own value; `resolved` gives that.
+
+    Programs may pass the fields by position, so a new field always goes last.
+    """
 
     method: str = _setting("namo", str, "one of " + ", ".join(METHODS))
     guide: Optional[str] = _setting(None, str, "geometric, llm, erring, none or package.module:name")
@@ -59,9 +62,6 @@ class Settings:
     delta: float = _setting(5.0, float, "longest drive between two decisions, s", low=0.1)
     iterations: int = _setting(1000, int, "budget of one tree search", low=1)
     max_relocations: int = _setting(200, int, "relocations after which a run gives up")
-    patience: float = _setting(
-        120.0, float, "longest wait for a blocked way, with second looks, before failing, s"
-    )
     search_step: float = _setting(
         0.1, float, "spacing of the path search's nodes, m; 0 is every cell", high=1
     )
@@ -75,8 +75,26 @@ class Settings:
     )
     max_llm_calls: int = _setting(200, int, "guide llm: most calls in one run")
     error_rate: float = _setting(0.3, float, "guide erring: share of wrong recommendations", high=1)
+    patience: float = _setting(
+        120.0, float, "longest wait for a blocked way, with second looks, before failing, s"
+    )
     relocation_cost: float = _setting(2.0, float, "metres of driving that one relocation is worth")
     wishes: str = _setting("", str, "guide llm: your own words on what to move and what to leave alone")
+    stop_distance: float = _setting(0.8, float, "gap at which the robot stops for a person, m", high=5)
+    crowd_distance: float = _setting(0.3, float, "that gap in a crowd that does not thin out, m", high=5)
+    max_wait: float = _setting(
+        15.0, float, "longest wait for a person before seeking another route, s", low=1
+    )
+    sidestep_distance: float = _setting(2.0, float, "longest detour round a person who stands still, m")
+    person_width: float = _setting(0.7, float, "width of floor that a person takes up, m", low=0.1, high=3)
+    grasp_tries: int = _setting(3, int, "failures after which a grasp is blacklisted", low=1)
+    step_tries: int = _setting(7, int, "failed drives or releases in a row after which a run gives up", low=1)
+    max_unseen_push: float = _setting(
+        0.45, float, "longest push over floor that no sensor has seen, m", high=5
+    )
+    view_distance: float = _setting(
+        1.2, float, "distance from which the camera recognises an object best, m", low=0.5, high=10
+    )
 
     def __post_init__(self) -> None:
         for entry in fields(self):

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple, Optional, Sequence, Tuple, Union
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Optional, Sequence, Tuple, Type, TypeVar, Union
 
-from namo_core.values.geometry import Path, Pose, Track
+from namo_core.compat.renamed import formerly
+from namo_core.values.cause import Cause
+from namo_core.values.geometry import Path, Pose, PosePath
+from namo_core.values.grasp import HAUL, LIFT, PUSH, Grasp, GraspSet
 from namo_core.values.snapshot import Snapshot, Task
 
 if TYPE_CHECKING:
-    from namo_core.floor.free_space import FreeSpace
+    from namo_core.costmap.costmap import Costmap
+
+A = TypeVar("A", bound="ManipulationAction")
 
 
 @dataclass(frozen=True)
@@ -20,64 +25,69 @@ class Move:
 
 
 @dataclass(frozen=True)
-class Carry:
-    """Grasp an object at the start of `path`, and release it at the end so that it stands at `to`."""
+class ManipulationAction:
+    """Moving one object with one skill. Each skill has a subclass.
+
+    The robot's centre follows `path`, and the object ends at `to`. `grasp` is the index among the skill's grasps.
+    `headings` has the robot's yaw at each point of the path if the skill prescribes it, and is otherwise empty.
+    """
+
+    skill: ClassVar[str]
 
     object_id: str
     grasp: int
     to: Pose
     path: Path
-
-
-@dataclass(frozen=True)
-class Push:
-    """One straight drive, from the start of `path` to its end, where the robot is against the object at `to`."""
-
-    object_id: str
-    grasp: int
-    to: Pose
-    path: Path
-
-
-@dataclass(frozen=True)
-class Haul:
-    """Hitch an object at the start of `path`, and move with it as one rigid body, facing `headings` at its points."""
-
-    object_id: str
-    grasp: int
-    to: Pose
-    path: Path
-    headings: Tuple[float, ...]
+    headings: Tuple[float, ...] = ()
 
     @classmethod
-    def along(cls, object_id: str, grasp: int, to: Pose, track: Sequence[Pose]) -> Haul:
-        return cls(
-            object_id, grasp, to, tuple(pose.point for pose in track), tuple(pose.yaw for pose in track)
-        )
+    def along(cls: Type[A], object_id: str, grasp: int, to: Pose, track: Sequence[Pose]) -> A:
+        """Return the action whose path and headings are those of the poses in `track`."""
+        path, headings = tuple(pose.point for pose in track), tuple(pose.yaw for pose in track)
+        return cls(object_id, grasp, to, path, headings)
 
     @property
-    def track(self) -> Track:
+    def skill_grasp(self) -> Grasp:
+        """The skill and the grasp's index, as one value."""
+        return Grasp(self.skill, self.grasp)
+
+    @property
+    def track(self) -> PosePath:
+        """The path with its headings. It is empty if the action has none."""
         return tuple(Pose(*point, heading) for point, heading in zip(self.path, self.headings))
 
 
-Shift = Union[Carry, Push, Haul]
-"""An action that moves an object."""
-Action = Union[Move, Shift]
+class Carry(ManipulationAction):
+    """Grasp an object at the start of `path`, and release it at the end so that it stands at `to`."""
+
+    skill = LIFT
+
+
+class Push(ManipulationAction):
+    """One straight drive, from the start of `path` to its end, where the robot is against the object at `to`."""
+
+    skill = PUSH
+
+
+class Haul(ManipulationAction):
+    """Hitch an object at the start of `path`, and move with it as one rigid body, facing `headings` at its points."""
+
+    skill = HAUL
+
+
+Action = Union[Move, ManipulationAction]
 
 RUN_UP = 0.04
 """The gap, in metres, between the robot's disc and the object before and after a push."""
 
-GRASPS_PER_WAY = 1000
-FIRST_SIDE, FIRST_HITCH = GRASPS_PER_WAY, 2 * GRASPS_PER_WAY
-"""A grasp's number says how the object is moved: from 0 it is lifted, then pushed by a side, then hauled."""
 
-
+@formerly("carry", "manipulation")
 @dataclass(frozen=True)
 class Relocation:
-    """One step of a plan: drive to the grasp point, then move the object."""
+    """One step of a plan: drive along `approach` to the object, and then move it."""
 
     approach: Path
-    carry: Shift
+    manipulation: ManipulationAction
 
 
 class LlmUsage(NamedTuple):
@@ -93,11 +103,12 @@ class LlmUsage(NamedTuple):
 class PlanRequest:
     """A question for the planner. It carries all that the answer depends on.
 
-    `clearing_path` is the way to open, from the robot to the goal; left empty, the planner finds one.
-    `open_m` is how many metres of it to open; None means up to its frontier. `suffix` is what is left of
-    the last plan, and is returned again if it still does the job. `avoid` lists (object id, grasp) pairs
-    that the robot has failed at. `time_limit` is in seconds of wall time. `space` is the snapshot inflated for
-    the task's robot, if the caller has that: it saves a planner in the same process the work.
+    `clearing_path` is the route to open, from the robot to the goal. If it is empty, the planner finds one.
+    `open_m` is how many metres of that route to open. None means up to its frontier.
+    `suffix` is what is left of the last plan. It is returned again if it still opens the route.
+    `blacklisted_grasps` are those at which the robot has failed.
+    `time_limit` is in seconds of wall time.
+    `costmap` is the snapshot inflated for the task's robot. It saves a planner in the same process that work.
     """
 
     snapshot: Snapshot
@@ -105,18 +116,23 @@ class PlanRequest:
     seed: int = 0
     clearing_path: Path = ()
     open_m: Optional[float] = None
-    suffix: Tuple[Shift, ...] = ()
-    avoid: Tuple[Tuple[str, int], ...] = ()
+    suffix: Tuple[ManipulationAction, ...] = ()
+    blacklisted_grasps: GraspSet = frozenset()
     time_limit: Optional[float] = None
-    space: Optional[FreeSpace] = field(default=None, compare=False, repr=False)
+    costmap: Optional[Costmap] = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The planner's answer. `found` with no relocations means that the way is open already."""
+    """The planner's answer.
+
+    `found` with no relocations means that the route is open already.
+    If no plan was found, `cause` and `reason` say why.
+    """
 
     found: bool
     relocations: Tuple[Relocation, ...] = ()
     reason: str = ""
     iterations: int = 0
     usage: LlmUsage = LlmUsage()
+    cause: Cause = Cause.NONE

@@ -8,8 +8,9 @@ import shapely
 
 from namo_core.errors import InputError
 from namo_core.values.geometry import Outline, Point
+from namo_core.values.grasp import known_skill_names
 from namo_core.values.grid import MAX_CELLS, Grid
-from namo_core.values.objects import WAYS, ObjectClass
+from namo_core.values.objects import ObjectClass
 
 MAX_METRES = 1e7
 MAX_ENTRIES = 10_000
@@ -53,8 +54,8 @@ def check_class(kind: ObjectClass) -> ObjectClass:
     return kind
 
 
-def checked_ways(ways: object) -> Tuple[str, ...]:
-    """For pydantic, which wants a ValueError."""
-    if not isinstance(ways, (list, tuple)) or not all(way in WAYS for way in ways):
-        raise ValueError(f"must be a list with any of {', '.join(WAYS)}, such as [push]")
-    return tuple(dict.fromkeys(ways))
+def checked_skills(skills: object) -> Tuple[str, ...]:
+    """Return a list of skill names without repeats. Raises ValueError, as pydantic expects of a validator."""
+    if not isinstance(skills, (list, tuple)) or not all(name in known_skill_names for name in skills):
+        raise ValueError(f"must be a list with any of {', '.join(known_skill_names)}, such as [push]")
+    return tuple(dict.fromkeys(skills))

@@ -47,7 +47,7 @@ class Pose(NamedTuple):
 Path = Tuple[Point, ...]
 """A polyline for the robot's centre."""
 
-Track = Tuple[Pose, ...]
+PosePath = Tuple[Pose, ...]
 """A path with the robot's headings. Between two poses all three numbers change evenly."""
 
 Outline = Tuple[Point, ...]
@@ -86,7 +86,7 @@ def split_path(path: Path, distance: float) -> Tuple[Path, Path]:
     return path, path[-1:]
 
 
-def poses_between(start: Pose, end: Pose, arm: float, spacing: float) -> Track:
+def poses_between(start: Pose, end: Pose, arm: float, spacing: float) -> PosePath:
     """Even steps after `start`, in which no point within `arm` metres of the robot moves more than `spacing`."""
     turn = wrap_angle(end.yaw - start.yaw)
     count = max(math.ceil((math.dist(start.point, end.point) + arm * abs(turn)) / spacing), 1)

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 from typing import Callable, NamedTuple, Optional, Protocol
 
-from namo_core.values.actions import Plan, PlanRequest, Push
-from namo_core.values.geometry import Path, Pose, Track
+from namo_core.values.actions import ManipulationAction, Plan, PlanRequest
+from namo_core.values.geometry import Path, Pose
+from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
 
@@ -17,7 +18,7 @@ class MapSource(Protocol):
     def snapshot(self) -> Snapshot:
         """The map now. It shows the effect of every step that the executor has finished."""
 
-    def doubt(self) -> None:
+    def mark_stale(self) -> None:
         """Mark every obstacle as stale until it is seen again, if there are sensors to see it with."""
 
 
@@ -29,6 +30,17 @@ class Planner(Protocol):
         """
 
 
+class ManipulationMonitor(NamedTuple):
+    """What an executor asks and tells the outer loop while it moves an object along the floor."""
+
+    is_clear: Callable[[], bool]
+    """Returns whether the robot may go on."""
+    robot_passed: Callable[[Pose], None]
+    """Is told each pose that the robot has really passed with a held load."""
+    object_moved: Callable[[Pose], None]
+    """Is told where an object that is not held really stands. The last report counts, however the step ends."""
+
+
 class Executor(Protocol):
     """Steps that fail raise `StepFailed`. The executor tells mapping what it moves."""
 
@@ -38,37 +50,30 @@ class Executor(Protocol):
     def wait(self, seconds: float) -> None:
         """Stand, and keep sensing."""
 
-    def drive(self, path: Path, is_clear: Callable[[], bool]) -> None:
+    def drive(self, path: Path, is_clear: Callable[[], bool], blend: bool = False) -> None:
         """Follow `path`, with the load if there is one.
 
         Poll `is_clear` on the way wherever the world can change, and stop early when it is false.
+        With `blend`, the call may return while the base drives the last stretch, and the next drive takes over from it.
         """
 
-    def roll(self, path: Path, is_clear: Callable[[], bool]) -> None:
-        """As `drive`, but it may return while the base drives the last stretch. The next drive continues that."""
-
-    def come_to_rest(self) -> bool:
-        """Let a drive that rolls on finish. False if there was none."""
+    def wait_until_stopped(self) -> bool:
+        """Let a blended drive finish. Return False if none was under way."""
 
     def turn(self, yaw: float) -> None:
         """Turn on the spot, so that the sensors see that way."""
 
-    def grasp(self, item: MapObject, grasp: int) -> None:
+    def grasp(self, item: MapObject, grasp: Grasp) -> None:
         """Pick an object up, or hitch it. The robot stands at the grasp point before and after."""
 
     def release(self, load: Load, to: Pose) -> Pose:
         """Put the load down at `to`, from its grasp point there. Returns where it really stands."""
 
-    def push(
-        self, item: MapObject, action: Push, is_clear: Callable[[], bool], report: Callable[[Pose], None]
-    ) -> None:
-        """Line up, push towards `action.to`, and back away. Stop early when `is_clear` is false.
+    def manipulate(self, item: MapObject, action: ManipulationAction, monitor: ManipulationMonitor) -> None:
+        """Move an object along the floor, with the controller that the action's skill names.
 
-        `report` is told where the object really stands, however the step ends. Raises `Stuck` if it does not move.
+        Stop early when `monitor.is_clear()` is false. Raises `Stuck` if the object does not move.
         """
-
-    def haul(self, track: Track, is_clear: Callable[[], bool], report: Callable[[Pose], None]) -> None:
-        """Follow `track` with the hitched load. `report` is told each pose that the robot really passes."""
 
     def take_trail(self) -> Path:
         """The polyline really driven since the last call, failed and cancelled drives too. Never raises."""

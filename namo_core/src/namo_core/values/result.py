@@ -7,6 +7,7 @@ from enum import Enum
 from typing import Optional, Tuple
 
 from namo_core.values.actions import Action, LlmUsage, Move, Relocation
+from namo_core.values.cause import Cause
 from namo_core.values.geometry import Path, Point, path_length
 from namo_core.values.snapshot import Snapshot
 
@@ -56,6 +57,8 @@ class RunResult:
     usage: LlmUsage = LlmUsage()
     trace: Tuple[Tuple[float, float, float], ...] = ()
     """Among simulated people: the robot's true centre over time, as t, x and y."""
+    cause: Cause = Cause.NONE
+    """Why the run did not reach its goal. `reason` says the same in a sentence."""
 
     @property
     def relocations(self) -> int:

@@ -6,14 +6,17 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Optional, Sequence, Tuple
 
+from namo_core.compat.renamed import formerly
 from namo_core.values.geometry import Outline, Point, Pose
+from namo_core.values.grasp import BUILT_IN_SKILLS, Grasp
 from namo_core.values.grid import Grid, Mask, Occupancy
-from namo_core.values.objects import WAYS, MapObject
+from namo_core.values.objects import MapObject
 
 
+@formerly("ways", "skills")
 @dataclass(frozen=True)
 class Robot:
-    """A disc that moves objects in some `ways`. `fov` is the angle, about its heading, in which it can tell objects.
+    """A disc that moves objects in some `skills`. `fov` is the angle, about its heading, in which it can tell objects.
 
     `margin` is how far it may be from where it believes. It keeps that much more room wherever it can.
     """
@@ -23,7 +26,7 @@ class Robot:
     fov: float = math.tau
     gripper_width: float = 0.08
     margin: float = 0.0
-    ways: Tuple[str, ...] = WAYS
+    skills: Tuple[str, ...] = BUILT_IN_SKILLS
     payload: float = 0.5
     holonomic: bool = False
 
@@ -56,7 +59,7 @@ class Load(NamedTuple):
     """The object in the gripper or on the hitch, at the pose where it was picked up, and the grasp used."""
 
     item: MapObject
-    grasp: int
+    grasp: Grasp
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +70,7 @@ class Snapshot:
     under a known object is FREE, and the cells of an object seen only in part are best left UNKNOWN.
     The snapshot takes the array over and makes it read-only. `objects` leaves out the `load`.
     `stale` marks the occupied cells that have not been seen since a jump of the pose, or a `doubt`:
-    they prove nothing. `held_back` are the centres of the unknown cells in which something stands that may be
+    they prove nothing. `unconfirmed` are the centres of the unknown cells in which something stands that may be
     an object.
     """
 
@@ -77,9 +80,13 @@ class Snapshot:
     pose: Pose
     load: Optional[Load] = None
     stale: Optional[Mask] = None
-    held_back: Tuple[Point, ...] = ()
+    unconfirmed: Tuple[Point, ...] = ()
 
     def __post_init__(self) -> None:
         if self.occupancy.shape != self.grid.shape:
             raise ValueError(f"occupancy is {self.occupancy.shape}, but the grid is {self.grid.shape}")
         self.occupancy.setflags(write=False)
+
+    def object_named(self, object_id: str) -> Optional[MapObject]:
+        """Return the object on the floor that has an id, or None."""
+        return next((item for item in self.objects if item.id == object_id), None)

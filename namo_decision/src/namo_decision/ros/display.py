@@ -13,7 +13,7 @@ from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from namo_core.configuration.config import Config
-from namo_core.floor.routes import Route
+from namo_core.costmap.routes import Route
 from namo_core.kernels.dilation import disc, first_near
 from namo_core.values.geometry import Outline, Point, Pose
 from namo_core.values.grid import OCCUPIED
@@ -64,7 +64,7 @@ class Display:
             drawing.dots(f"{name} frontier", [frontier] if frontier else [], color, 0.2)
         snapshot = progress.snapshot
         objects = {item.id: item for item in (*snapshot.objects, *(snapshot.load or ())[:1])}
-        for carry in (relocation.carry for relocation in progress.plan):
+        for carry in (relocation.manipulation for relocation in progress.plan):
             drawing.line("carries", carry.path, _PLAN, 0.02)
             if carry.object_id in objects:
                 drawing.outline("placements", objects[carry.object_id].at(carry.to).footprint, _PLAN)

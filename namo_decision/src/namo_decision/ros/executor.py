@@ -12,10 +12,14 @@ from geometry_msgs.msg import Pose2D, Twist
 from namo_msgs.msg import StepAction, StepGoal
 
 from namo_core.configuration.config import Config
-from namo_core.errors import Cancelled, Overruled, StepFailed, Unavailable, step_failure
-from namo_core.values.actions import Push
-from namo_core.values.geometry import Path, Pose, Track, path_length, rest_of
-from namo_core.values.objects import HAUL, LIFT, PUSH, MapObject
+from namo_core.errors import Cancelled, ExternallyCancelled, StepFailed, Unavailable, step_failure
+from namo_core.skills.base import Controller
+from namo_core.skills.registry import skill_of
+from namo_core.values.actions import ManipulationAction
+from namo_core.values.geometry import Path, Pose, PosePath, path_length, rest_of
+from namo_core.values.grasp import HAUL, LIFT, PUSH, Grasp
+from namo_core.values.objects import MapObject
+from namo_core.values.ports import ManipulationMonitor
 from namo_core.values.snapshot import Load, Snapshot
 from namo_decision.ros.maps import RemoteMaps
 from namo_decision.ros.trail import Trail
@@ -58,7 +62,7 @@ class RemoteExecutor:
         self._rolling: Optional[Callable[[], bool]] = None
         self._last_reply: Optional[Reply] = None
         self.client = Client("namo/step", StepAction, pulse, config.timeouts)
-        steers = set(config.ways) - {LIFT}
+        steers = set(config.skills) - {LIFT}
         self._velocity = rospy.Publisher(config.topics.cmd_vel, Twist, queue_size=1) if steers else None
         self._brakes = [
             rospy.Publisher(rospy.remap_name(name) + "/cancel", GoalID, queue_size=1)
@@ -80,16 +84,10 @@ class RemoteExecutor:
             self._pulse.wait()
         self._maps.expect_change()
 
-    def drive(self, path: Path, is_clear: Callable[[], bool]) -> None:
-        self._drive(path, is_clear, 0.0)
-
-    def roll(self, path: Path, is_clear: Callable[[], bool]) -> None:
+    def drive(self, path: Path, is_clear: Callable[[], bool], blend: bool = False) -> None:
         """A base that is given every corner, with no `handover`, is not left to roll."""
-        self._drive(
-            path, is_clear, _LEAD_S * self._config.robot.speed if self._config.drive.handover else 0.0
-        )
+        lead = _LEAD_S * self._config.robot.speed if blend and self._config.drive.handover else 0.0
 
-    def _drive(self, path: Path, is_clear: Callable[[], bool], lead: float) -> None:
         def has_rolled() -> bool:
             return path_length(rest_of(path, self._frames.robot()[0].point)) < min(
                 lead, path_length(path) / 2
@@ -106,7 +104,7 @@ class RemoteExecutor:
             if self._rolling is None:
                 self._end_trail()
 
-    def come_to_rest(self) -> bool:
+    def wait_until_stopped(self) -> bool:
         is_clear, self._rolling = self._rolling, None
         if is_clear is None:
             return False
@@ -129,11 +127,21 @@ class RemoteExecutor:
     def peek_trail(self) -> Path:
         return self._trail.peek()
 
+    def manipulate(self, item: MapObject, action: ManipulationAction, monitor: ManipulationMonitor) -> None:
+        if skill_of(action.skill_grasp).controller is Controller.PUSH:
+            self.push(item, action, monitor.is_clear, monitor.object_moved)
+        else:
+            self.haul(action.track, monitor.is_clear, monitor.robot_passed)
+
     def push(
-        self, item: MapObject, action: Push, is_clear: Callable[[], bool], report: Callable[[Pose], None]
+        self,
+        item: MapObject,
+        action: ManipulationAction,
+        is_clear: Callable[[], bool],
+        report: Callable[[Pose], None],
     ) -> None:
         step = StepGoal(
-            kind=PUSH, load=convert.load_msg(Load(item, action.grasp)), to=convert.pose_msg(action.to)
+            kind=PUSH, load=convert.load_msg(Load(item, action.skill_grasp)), to=convert.pose_msg(action.to)
         )
         earlier = self.client.reply()
         try:
@@ -151,7 +159,7 @@ class RemoteExecutor:
                     report(seen.pose)
             self._end_trail()
 
-    def haul(self, track: Track, is_clear: Callable[[], bool], report: Callable[[Pose], None]) -> None:
+    def haul(self, track: PosePath, is_clear: Callable[[], bool], report: Callable[[Pose], None]) -> None:
         self._trail.take()
         self._await_pose()  # The hitch has turned the robot.
         self._trail.recording = True
@@ -203,10 +211,10 @@ class RemoteExecutor:
         self._trail.recording = False
 
     def turn(self, yaw: float) -> None:
-        self.come_to_rest()
+        self.wait_until_stopped()
         self._do(StepGoal(kind=StepGoal.TURN, to=convert.pose_msg(Pose(0, 0, yaw))))
 
-    def grasp(self, item: MapObject, grasp: int) -> None:
+    def grasp(self, item: MapObject, grasp: Grasp) -> None:
         step = StepGoal(kind=StepGoal.GRASP, load=convert.load_msg(Load(item, grasp)))
         try:
             self._do(step)
@@ -243,8 +251,8 @@ class RemoteExecutor:
         if reply.withdrawn and not self._has_stopped:
             raise (
                 Cancelled(reply.text)
-                if reply.text.startswith(Overruled.PREFIX)
-                else Overruled.on(self.client.name)
+                if reply.text.startswith(ExternallyCancelled.PREFIX)
+                else ExternallyCancelled.on(self.client.name)
             )
         if reply.interrupted:
             self.client.connect(self._check)
@@ -253,7 +261,7 @@ class RemoteExecutor:
 
     def _begin(self, step: StepGoal) -> None:
         last = self.client.reply()
-        if last and last is not self._last_reply and last.text.startswith(Overruled.PREFIX):
+        if last and last is not self._last_reply and last.text.startswith(ExternallyCancelled.PREFIX):
             raise Cancelled(last.text)  # While the base rolled on.
         self.client.connect(self._check)
         await_links(self._pulse, self._frames, "execution", self._config.timeouts, self._check)

@@ -21,7 +21,7 @@ from namo_core.values.snapshot import Snapshot
 from namo_ros import convert
 from namo_ros.arrays import FastGetSnapshot
 from namo_ros.clock import Notice, Pulse
-from namo_ros.topics import HELD_BACK, MAPPING_WARNINGS
+from namo_ros.topics import MAPPING_WARNINGS, UNCONFIRMED
 
 _SERVICE = "namo/get_snapshot"
 _ARM_LAG_S = 2.0
@@ -47,7 +47,7 @@ class RemoteMaps:
         """The newest reason for which mapping keeps leaving out some of its input."""
         self._held_back: Tuple[Point, ...] = ()
         rospy.Subscriber(MAPPING_WARNINGS, String, lambda text: setattr(self, "warning", text.data))
-        rospy.Subscriber(HELD_BACK, GridCells, self._on_held_back, queue_size=1)
+        rospy.Subscriber(UNCONFIRMED, GridCells, self._on_held_back, queue_size=1)
 
     def expect_change(self, holding: Optional[bool] = None) -> None:
         """Later snapshots are of data newer than this moment, and show a load or none if `holding` says so."""
@@ -76,7 +76,7 @@ class RemoteMaps:
                     return snapshot
             self._pulse.wait()
 
-    def doubt(self) -> None:
+    def mark_stale(self) -> None:
         """Mapping may be late with it; then the robot only looks at less."""
         self._doubts.publish()
 
@@ -91,7 +91,7 @@ class RemoteMaps:
             for point, cell in zip(points, map(grid.cell, points))
             if grid.contains(cell) and snapshot.occupancy[cell] == UNKNOWN
         )
-        return replace(snapshot, held_back=tuple(unknown))
+        return replace(snapshot, unconfirmed=tuple(unknown))
 
     def _out_to_goal(self, snapshot: Snapshot) -> Snapshot:
         try:

@@ -9,7 +9,7 @@ from actionlib_msgs.msg import GoalID
 from move_base_msgs.msg import MoveBaseActionGoal
 
 from namo_core.configuration.config import Config
-from namo_core.errors import Overruled
+from namo_core.errors import ExternallyCancelled
 
 
 def watch_outsiders(config: Config, execution: Callable[[], str], stop: Callable[[str], None]) -> None:
@@ -22,7 +22,7 @@ def watch_outsiders(config: Config, execution: Callable[[], str], stop: Callable
         ours = rospy.get_name(), execution()
         is_for_us = not isinstance(message, GoalID) or not message.id or message.id.startswith(f"{ours[1]}-")
         if is_for_us and ours[1] and message._connection_header["callerid"] not in ours:
-            stop(str(Overruled.on(action)))
+            stop(str(ExternallyCancelled.on(action)))
 
     base = config.topics.move_base
     for action in (base, config.topics.arm + "/grasp", config.topics.arm + "/release"):

@@ -10,7 +10,7 @@ from namo_msgs.msg import PlanAction, PlanWaysAction
 from namo_core.configuration.config import Config
 from namo_core.errors import Unavailable
 from namo_core.values.actions import Plan, PlanRequest
-from namo_core.values.objects import LIFT
+from namo_core.values.grasp import LIFT
 from namo_ros import plans
 from namo_ros.client import Client
 from namo_ros.clock import Pulse
@@ -23,7 +23,7 @@ class RemotePlanner:
         self, config: Config, pulse: Pulse, check: Callable[[], None], on_step: Callable[[str], None]
     ) -> None:
         self._config, self._check, self._on_step = config, check, on_step
-        self._only_lifts = config.ways == (LIFT,)
+        self._only_lifts = config.skills == (LIFT,)
         name, action = ("namo/plan", PlanAction) if self._only_lifts else ("namo/plan_ways", PlanWaysAction)
         self.client = Client(name, action, pulse, config.timeouts)
         self.same_run = False

@@ -11,8 +11,8 @@ from nav_msgs.srv import GetPlan, GetPlanResponse
 from std_srvs.srv import Empty, EmptyResponse
 
 from namo_core.configuration.config import Config
+from namo_core.costmap.costmap import Costmap
 from namo_core.errors import NamoError, Unavailable
-from namo_core.floor.free_space import FreeSpace
 from namo_core.values.checks import check_numbers
 from namo_core.values.extent import padded
 from namo_core.values.geometry import Path, Point, Pose
@@ -52,12 +52,12 @@ class Services:
         if config.grows:
             snapshot = padded(padded(snapshot, goal), start.point)
         snapshot = memory.barriers.drawn_on(with_marks(replace(snapshot, pose=start), memory.stuck))
-        space = FreeSpace(snapshot, config.robot)
+        costmap = Costmap(snapshot, config.robot)
         # A start on floor that has not been seen is fine here: the route is not driven.
-        if not space.grid.contains(space.start):
+        if not costmap.grid.contains(costmap.start):
             return ()
         tolerance = max(request.tolerance, config.goal_radius, config.grid.resolution)
-        return _path_to(space, Goal(goal, tolerance), config.settings.relocation_cost)
+        return _path_to(costmap, Goal(goal, tolerance), config.settings.relocation_cost)
 
     def _in_map(self, stamped: Any) -> Pose:
         return self._frames.pose_of(stamped.header.frame_id).compose(convert.pose3_from(stamped.pose))
@@ -69,22 +69,22 @@ class Services:
         return EmptyResponse()
 
 
-def _path_to(space: FreeSpace, goal: Goal, relocation_cost: float) -> Path:
+def _path_to(costmap: Costmap, goal: Goal, relocation_cost: float) -> Path:
     """Return a path that ends as navfn's does: on the goal's centre, or else as near to it as the robot can get.
 
     It is empty if no point within the goal's radius can be reached.
     """
 
     def path_within(radius: float) -> Path:
-        route = route_to(space, Goal(goal.center, radius), relocation_cost)
-        return () if route is None else space.lead_in[:-1] + route.path
+        route = route_to(costmap, Goal(goal.center, radius), relocation_cost)
+        return () if route is None else costmap.escape_path[:-1] + route.path
 
     path = path_within(0.0)
     if path:  # It ends in the middle of the goal's cell.
         return (path[0], *path[1:-1], goal.center)
     # A route stops where it enters the goal, so bisect for the smallest radius that has one.
     path, too_small = path_within(goal.radius), 0.0
-    while path and math.dist(path[-1], goal.center) - too_small > space.grid.resolution:
+    while path and math.dist(path[-1], goal.center) - too_small > costmap.grid.resolution:
         radius = (too_small + math.dist(path[-1], goal.center)) / 2
         nearer = path_within(radius)
         if nearer:

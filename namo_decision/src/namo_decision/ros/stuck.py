@@ -12,6 +12,7 @@ from namo_msgs.msg import ObjectArray
 from namo_msgs.srv import Unstick, UnstickResponse
 from visualization_msgs.msg import MarkerArray
 
+from namo_core.compat.class_names import name_with_size
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_decision.stuck import StuckObjects
@@ -28,7 +29,7 @@ def serve_stuck_objects(frame: str) -> StuckObjects:
     markers = rospy.Publisher("namo/markers/stuck", MarkerArray, queue_size=1, latch=True)
 
     def show(items: Sequence[MapObject]) -> None:
-        rows = [(item.id, item.kind.name, item.kind.outline, item.pose) for item in items]
+        rows = [(item.id, name_with_size(item.kind), item.kind.outline, item.pose) for item in items]
         with contextlib.suppress(OSError, xmlrpc.client.Error, rospy.ROSException):  # A goal needs no master.
             rospy.set_param(_KEY, json.dumps(rows))
         objects.publish(convert.objects_msg(items, frame, rospy.Time.now()))

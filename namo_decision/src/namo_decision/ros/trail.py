@@ -8,7 +8,7 @@ import threading
 from typing import List
 
 from namo_core.errors import Unavailable
-from namo_core.values.geometry import Path, Pose, Track
+from namo_core.values.geometry import Path, Pose, PosePath
 from namo_ros.frames import Frames
 
 _DETOUR_M = 1e-9
@@ -28,7 +28,7 @@ class Trail:
             if self.recording:
                 self._points.append(self._frames.robot()[0])
 
-    def take_track(self) -> Track:
+    def take_track(self) -> PosePath:
         with self._lock:
             poses, self._points = self._points, []
         return tuple(poses)
@@ -42,7 +42,7 @@ class Trail:
         return _corners(poses)
 
 
-def _corners(poses: Track) -> Path:
+def _corners(poses: PosePath) -> Path:
     points = [pose.point for pose in poses]
     if len(points) < 2:
         return tuple(points)

@@ -26,7 +26,7 @@ CLEARANCE = 0.005
 """The least room beside each open finger."""
 BEST_HEIGHT = 0.19
 BELOW_TOP = 0.02
-LIFT = 0.025
+LIFT_M = 0.025
 SET_DOWN_GAP = 0.001
 
 
@@ -73,7 +73,7 @@ def find_grip(kind: ObjectClass, grasp: int, radius: float) -> Grip:
         raise StepFailed(f"class {kind.name} shows grasp {grasp} no end that is {span} wide, for the fingers")
     tool, width = pinch
     height = min(BEST_HEIGHT, kind.height - BELOW_TOP)
-    holding, lifted, lowered = (inverse(Tool(REACH, height + up)) for up in (0, LIFT, SET_DOWN_GAP))
+    holding, lifted, lowered = (inverse(Tool(REACH, height + up)) for up in (0, LIFT_M, SET_DOWN_GAP))
     if holding is None or lifted is None or lowered is None:
         raise StepFailed(f"class {kind.name} is {kind.height:g} m high, too low for the arm")
     x0, y0, x1, y1 = shapely.Polygon(map(tool.to_local, kind.outline)).bounds

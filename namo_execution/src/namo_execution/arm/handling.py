@@ -8,6 +8,7 @@ from typing import Callable, Iterator, Optional, Protocol
 
 from namo_core.errors import NamoError, StepFailed, Stuck
 from namo_core.values.geometry import Pose, bearing
+from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
 from namo_execution.arm.grip import REACH, Bounds, Grip, find_grip
@@ -104,7 +105,7 @@ class Handler:
             self._arm.set_gap(MAX_GAP)
             self._arm.move(grip.holding)
             with self._closed_in(base, item, grip):
-                self._close_on(Load(item, grasp), grip)
+                self._close_on(Load(item, Grasp(LIFT, grasp)), grip)
                 self._raise(item, grip)
         self.check_load()
 
@@ -113,7 +114,7 @@ class Handler:
         self.check_load()
         if not self._load:
             raise StepFailed("cannot release: the gripper is empty")
-        item, grasp = self._load.item.at(to), self._load.grasp
+        item, grasp = self._load.item.at(to), self._load.grasp.index
         grip = find_grip(item.kind, grasp, self._radius)
         base = Interruptible(self._base, checkpoint)
         placed = None

@@ -10,7 +10,7 @@ import rospy
 from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
 
 from namo_core.configuration.config import Config
-from namo_core.errors import Halted, Overruled, StepFailed
+from namo_core.errors import BaseBlocked, ExternallyCancelled, StepFailed
 from namo_core.values.extent import upright
 from namo_core.values.geometry import Path, Pose, rest_of, wrap_angle
 from namo_core.values.grid import OCCUPIED, Grid, Occupancy
@@ -84,11 +84,11 @@ class Driver:
             if reply and reply.succeeded:
                 return
             if reply and reply.withdrawn:
-                raise Overruled.on(self.move_base.name)
+                raise ExternallyCancelled.on(self.move_base.name)
             if reply and reply.interrupted:
                 raise StepFailed(f"lost the base: {reply.text}")
             if reply:
-                raise Halted(f"move_base failed: {reply.text or 'it gave no cause'}")
+                raise BaseBlocked(f"move_base failed: {reply.text or 'it gave no cause'}")
             check()
             pose = self._frames.robot()[0]
             distance, turn = math.dist(pose.point, goal.point), abs(wrap_angle(goal.yaw - pose.yaw))
@@ -100,7 +100,7 @@ class Driver:
                 nearest = min(nearest, distance)
                 stuck.renew()
             if stuck.passed():
-                raise Halted(f"move_base made no progress for {limit:g} s")
+                raise BaseBlocked(f"move_base made no progress for {limit:g} s")
             self._pulse.wait()
 
     def _publish(self, grid: Grid, cells: Occupancy) -> None:

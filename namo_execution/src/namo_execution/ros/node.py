@@ -10,12 +10,14 @@ import rospy
 from actionlib_msgs.msg import GoalStatus
 from namo_msgs import msg
 
+from namo_core.compat.class_names import name_with_size
+from namo_core.compat.grasp_numbers import grasp_from_number
 from namo_core.configuration.config import Config
-from namo_core.errors import Cancelled, InputError, Overruled, StepFailed, Unavailable, step_failure
-from namo_core.floor.sides import sides_of
-from namo_core.floor.tracks import Hitch
+from namo_core.errors import Cancelled, ExternallyCancelled, InputError, StepFailed, Unavailable, step_failure
+from namo_core.skills.haul.hitch import Hitch
+from namo_core.skills.push.lanes import sides_of
 from namo_core.values.geometry import Pose
-from namo_core.values.objects import HAUL, LIFT, PUSH
+from namo_core.values.grasp import HAUL, LIFT, PUSH
 from namo_core.values.snapshot import Snapshot
 from namo_execution.hauling import follow
 from namo_execution.pushing import back_off
@@ -45,7 +47,7 @@ class ExecutionNode:
         self._release = Client(
             config.topics.arm + "/release", msg.ReleaseAction, self._pulse, config.timeouts
         )
-        steers = set(config.ways) - {LIFT}
+        steers = set(config.skills) - {LIFT}
         waiter = Waiter(config.timeouts.clock, self._pulse.wait)
         self._base = RosBase(config, self._frames, waiter) if steers else None
         self._pusher = RosPusher(config, self._base) if self._base and PUSH in steers else None
@@ -133,14 +135,17 @@ class ExecutionNode:
         return self._result
 
     def _push(self, pusher: RosPusher, step: msg.StepGoal, snapshot: Snapshot, check: Check) -> None:
-        item = convert.object_from(step.load.object, {each.kind.name: each.kind for each in snapshot.objects})
-        if step.load.grasp not in sides_of(item.kind.outline):
+        item = convert.object_from(
+            step.load.object, {name_with_size(each.kind): each.kind for each in snapshot.objects}
+        )
+        grasp = grasp_from_number(step.load.grasp)
+        if grasp.skill != PUSH or grasp.index not in sides_of(item.kind.outline):
             raise InputError(f"object {item.id!r} has no side {step.load.grasp}")
 
         def report(pose: Pose) -> None:
             self._result.pose = convert.pose_msg(pose)
 
-        pusher.push(item, step.load.grasp, convert.pose_from(step.to), check, report)
+        pusher.push(item, grasp.index, convert.pose_from(step.to), check, report)
 
     def _handle(self, step: msg.StepGoal, snapshot: Snapshot, check: Check) -> msg.StepResult:
         load = convert.load_from(step.load, convert.classes_from(step.snapshot.classes, {}))
@@ -168,13 +173,13 @@ class ExecutionNode:
         arm.send(goal)
         reply = arm.wait(check_in_time)
         if reply.withdrawn:
-            raise Overruled.on(arm.name)
+            raise ExternallyCancelled.on(arm.name)
         if not reply.succeeded:
             raise step_failure(reply.text or "the arm failed, and gave no cause")
         return reply.result
 
     def _health(self) -> Health:
-        has_arm = set(self._config.ways) - {PUSH}
+        has_arm = set(self._config.skills) - {PUSH}
         clients = [self._driver.move_base, *((self._grasp, self._release) if has_arm else ())]
         missing = ", ".join(client.name for client in clients if not client.connected)
         values = {"load": self._holding, "last failure": self._last_failure}

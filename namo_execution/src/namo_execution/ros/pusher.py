@@ -37,7 +37,12 @@ class RosPusher:
         rospy.Subscriber("namo/push/glimpse", msg.Glimpse, self._on_glimpse, tcp_nodelay=True)
 
     def push(
-        self, item: MapObject, grasp: int, to: Pose, check: Callable[[], None], report: Callable[[Pose], None]
+        self,
+        item: MapObject,
+        side_index: int,
+        to: Pose,
+        check: Callable[[], None],
+        report: Callable[[Pose], None],
     ) -> None:
         """`report` gets the object's pose in the map, whenever it has moved."""
         base, robot, standing = self._base, self._config.robot, item
@@ -56,7 +61,7 @@ class RosPusher:
             pusher = Pusher(
                 Interruptible(base, check), self, radius, speed, on_move, self._localisation.check
             )
-            pusher.push(item, grasp, to)
+            pusher.push(item, side_index, to)
         finally:
             base.stop()
             with while_up():

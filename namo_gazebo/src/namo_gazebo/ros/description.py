@@ -11,7 +11,7 @@ import rospkg
 import xacro
 
 from namo_core.errors import InputError
-from namo_core.values.objects import LIFT
+from namo_core.values.grasp import LIFT
 from namo_gazebo.robot import ARMLESS_XACRO, BASE_XACRO, STOCK_XACRO, describe_robot, describe_stock_robot
 from namo_sim.files import load_scenario
 
@@ -37,7 +37,7 @@ def _can_lift(scenario: str) -> bool:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Others that read the scenario give them.
-            return LIFT in load_scenario(scenario).task.robot.ways
+            return LIFT in load_scenario(scenario).task.robot.skills
     except InputError as error:
         sys.exit(f"namo: {error}")
 

@@ -19,7 +19,7 @@ from nav_msgs.msg import Odometry
 from namo_core.configuration.config import Config
 from namo_core.errors import Unavailable
 from namo_core.values.geometry import Pose
-from namo_core.values.objects import PUSH
+from namo_core.values.grasp import PUSH
 from namo_gazebo.results import Trial
 from namo_gazebo.scoring import Body, PushWatch, faults, is_an_object, tilt_of
 from namo_gazebo.world import CONTACTS_TOPIC, ROBOT_MODEL, is_ours

@@ -13,7 +13,7 @@ from namo_core.values.geometry import Point, Pose
 from namo_core.values.objects import ObjectClass
 from namo_core.values.snapshot import Snapshot
 from namo_mapping.bag.highlights import Highlights
-from namo_mapping.bag.records import Record
+from namo_mapping.bag.messages import Record
 from namo_mapping.bag.transforms import Transforms
 from namo_mapping.chart import read_grid, with_update
 from namo_mapping.detectors.base import Doubt

@@ -8,7 +8,7 @@ from typing import List, Sequence, Tuple
 import numpy as np
 
 from namo_core.values.objects import MapObject, ObjectClass
-from namo_core.values.sizes import family_of, size_of
+from namo_core.values.sizes import size_of
 from namo_mapping.detectors.cloud import Cloud
 from namo_mapping.detectors.sizing import measured
 from namo_mapping.detectors.verdict import Trial
@@ -27,7 +27,7 @@ def find_known(
     absent: List[MapObject] = []
     eye = cloud.view.camera[:2, 3]
     for item in known:
-        if family_of(item.kind) != family.name or math.dist(item.pose.point, eye) > reach + 2:
+        if item.kind.name != family.name or math.dist(item.pose.point, eye) > reach + 2:
             continue
         close = cloud.only(cloud.on(item, 0.099))
         seen = followed([item], close.evidence(item.kind.height))[0]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from namo_core.values.grid import Mask
 from namo_core.values.objects import MapObject, ObjectClass
-from namo_core.values.sizes import family_of, largest
+from namo_core.values.sizes import largest
 from namo_mapping.detectors.base import Doubt, Findings, Keep
 from namo_mapping.detectors.cloud import FINE, SHOULDER, SPACING, Cloud, is_low_enough
 from namo_mapping.detectors.known import find_known
@@ -49,7 +49,7 @@ class _ByPixels:
         return Findings(Seen(sightings, absent, 2), doubts, sort)
 
     def evidence(self, view: View, kind: ObjectClass, reach: float) -> Evidence:
-        return self.clouds(view, reach, 1)[family_of(kind)].evidence(kind.height, FINE)
+        return self.clouds(view, reach, 1)[kind.name].evidence(kind.height, FINE)
 
     def refusal(self, view: View, item: MapObject, others: Sequence[MapObject]) -> str:
         return ""
@@ -111,7 +111,7 @@ _Found = Tuple[Sequence[Sighting], Sequence[MapObject], Sequence[Doubt]]
 
 def _of_one_size(cloud: Cloud, kind: ObjectClass, known: Sequence[MapObject], _: float) -> _Found:
     seen, evidence = followed(
-        [item for item in known if item.kind.name == kind.name], cloud.evidence(kind.height, SPACING)
+        [item for item in known if item.kind.is_same(kind)], cloud.evidence(kind.height, SPACING)
     )
     fits = [
         (MapObject("", kind, fit.pose), fit)

@@ -10,12 +10,11 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
 from namo_core.values.objects import MapObject
-from namo_core.values.sizes import family_of
 from namo_mapping.detectors.base import Doubt
 from namo_mapping.rgbd.view import Lens, View
 from namo_mapping.shapes import Floats
 
-FOUND, HELD_BACK, REFUSED = (0, 200, 120), (255, 176, 0), (255, 90, 90)
+FOUND, UNCONFIRMED, REFUSED = (0, 200, 120), (255, 176, 0), (255, 90, 90)
 
 _WIDTH, _LINE = 640, 13
 _MOST_DOUBTS = 8
@@ -37,8 +36,8 @@ def draw_findings(view: View, objects: Sequence[MapObject], doubts: Sequence[Dou
         entries.append(
             (
                 item,
-                f"{'no ' * final}{family_of(item.kind)}{'?' * (not final)}: {reason}",
-                REFUSED if final else HELD_BACK,
+                f"{'no ' * final}{item.kind.name}{'?' * (not final)}: {reason}",
+                REFUSED if final else UNCONFIRMED,
             )
         )
     labels: List[Tuple[Any, str, Any]] = []

@@ -7,11 +7,11 @@ from typing import Any, List, Mapping
 
 import numpy as np
 
+from namo_core.compat.class_names import class_named
 from namo_core.errors import InputError
 from namo_core.values.checks import check_count, check_numbers
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject, ObjectClass
-from namo_core.values.sizes import class_named
 from namo_mapping.detectors.sizing import oriented
 from namo_mapping.readings import matrix_of
 from namo_mapping.shapes import Floats

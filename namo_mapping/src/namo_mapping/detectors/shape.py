@@ -11,7 +11,7 @@ import numpy as np
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import Mask
 from namo_core.values.objects import MapObject, ObjectClass
-from namo_core.values.sizes import family_of, largest, size_of, smallest
+from namo_core.values.sizes import largest, size_of, smallest
 from namo_mapping.detectors.base import Doubt, Findings, Keep
 from namo_mapping.detectors.cloud import (
     FINE,
@@ -80,7 +80,7 @@ class ByShape:
 
     def refusal(self, view: View, item: MapObject, others: Sequence[MapObject]) -> str:
         reach = math.dist(view.camera[:2, 3], item.pose.point) + item.kind.extent + 1
-        search = _Search(_close_up(view, item.kind, reach, SPACING), self._classes[family_of(item.kind)])
+        search = _Search(_close_up(view, item.kind, reach, SPACING), self._classes[item.kind.name])
         doubt = search.unmask(item, others)
         return doubt.reason if doubt else ""
 
@@ -116,7 +116,7 @@ class _Search:
         known = [seen.get(item.id, item) for item in known]
         for item in known:
             is_near = math.dist(item.pose.point, self._view.camera[:2, 3]) < SURE_WITHIN
-            if is_near and family_of(item.kind) == self._family.name and item not in self.absent:
+            if is_near and item.kind.name == self._family.name and item not in self.absent:
                 doubt = self.unmask(item, known) if item.id in seen else Trial(self._cloud, item).taller()
                 if doubt:
                     self.absent.append(item)

@@ -82,7 +82,7 @@ class GraphObjects:
     def _unpin(self, label: int, evidence: Evidence, seen_free: Callable[[Floats], Mask]) -> None:
         for item in list(self._tracker.pinned.values()):
             shape = shape_of(item.kind.outline)
-            shown = item.kind.name == self.classes[label].name and evidence.spans(shape, item.pose)
+            shown = item.kind.is_same(self.classes[label]) and evidence.spans(shape, item.pose)
             if shown and not seen_free(probes_of(item)).any():
                 del self._tracker.pinned[item.id]
 

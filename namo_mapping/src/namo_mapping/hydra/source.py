@@ -8,7 +8,7 @@ from typing import Mapping
 import numpy as np
 from scipy import ndimage
 
-from namo_core.floor.raster import rasterize
+from namo_core.costmap.raster import rasterize
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_mapping.cells import mask_of, values_at

@@ -12,10 +12,10 @@ import rospy
 from namo_msgs import msg
 from rospy.numpy_msg import numpy_msg
 
+from namo_core.compat.class_names import class_named, name_with_size
 from namo_core.errors import InputError
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
-from namo_core.values.sizes import class_named
 from namo_core.values.snapshot import Snapshot
 from namo_ros import convert
 from namo_ros.keepsake import Keepsake
@@ -51,7 +51,7 @@ class ObjectLists(Keepsake):
     def save(self, lists: Tuple[Sequence[MapObject], ...]) -> None:
         if lists != self._saved:
             self._saved = lists
-            rows = [[(item.id, item.kind.name, *item.pose) for item in items] for items in lists]
+            rows = [[(item.id, name_with_size(item.kind), *item.pose) for item in items] for items in lists]
             self.write(json.dumps(rows).encode())
 
     def load(self, classes: convert.Classes) -> Tuple[Sequence[MapObject], ...]:

@@ -16,6 +16,7 @@ from namo_core.configuration.config import Config
 from namo_core.errors import NamoError, Unavailable
 from namo_core.values.checks import MAX_METRES
 from namo_core.values.geometry import Pose
+from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.detectors.reported import read_objects
@@ -138,7 +139,7 @@ class Hub:
                 rospy.logwarn("the arm has lost %s, and does not know where", dropped.id)
             if placed and not load:
                 if not layers.load:
-                    self._lift(Load(placed, 0), stamp)
+                    self._lift(Load(placed, Grasp(LIFT, 0)), stamp)
                 layers.place(placed.pose)
                 for callback in self._on_place:
                     callback(placed, stamp)

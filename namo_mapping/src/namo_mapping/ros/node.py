@@ -15,13 +15,15 @@ from std_msgs import msg as std_msgs
 from std_srvs.srv import Empty, EmptyResponse
 from visualization_msgs.msg import MarkerArray
 
+from namo_core.compat.class_names import name_with_size
 from namo_core.configuration.config import MAPPERS, Config
 from namo_core.errors import InputError, Unavailable
-from namo_core.floor.manipulation import starts_of
+from namo_core.skills.grasps import start_points
 from namo_core.values.extent import MAX_GROWN_CELLS, regridded
 from namo_core.values.geometry import Point, Pose
+from namo_core.values.grasp import PUSH
 from namo_core.values.grid import UNKNOWN
-from namo_core.values.objects import PUSH, MapObject
+from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Snapshot
 from namo_mapping.cells import whole
 from namo_mapping.problems import Staleness, wrong_type
@@ -33,7 +35,7 @@ from namo_ros import convert
 from namo_ros.arrays import FastGetSnapshot, FastGrid, FastSnapshotResponse, wire_array
 from namo_ros.markers import Drawing
 from namo_ros.node import ERROR, OK, WARN, Health, every, publish_health, run_node
-from namo_ros.topics import HELD_BACK
+from namo_ros.topics import UNCONFIRMED
 
 _FULL = f"the map has grown to its limit of {MAX_GROWN_CELLS:,} cells, and what lies beyond is left out"
 _PAUSED = "nothing is mapped while the arm says that it is busy"
@@ -52,7 +54,7 @@ class MappingNode:
         self._occupancy = rospy.Publisher("namo/occupancy", FastGrid, queue_size=1, latch=True)
         self._objects = rospy.Publisher("namo/objects", ObjectArray, queue_size=1, latch=True)
         self._markers = rospy.Publisher("namo/markers/objects", MarkerArray, queue_size=1, latch=True)
-        self._held_back = rospy.Publisher(HELD_BACK, GridCells, queue_size=1, latch=True)
+        self._held_back = rospy.Publisher(UNCONFIRMED, GridCells, queue_size=1, latch=True)
         self._staleness = Staleness()
         saved = self._checkpoint.load(config.object_classes)
         if saved is not None and (config.grows or saved.grid.shape == config.grid.shape):
@@ -60,7 +62,7 @@ class MappingNode:
         _source(config.mapper)(self._hub)
         if config.mapper not in _READ_LASERS:
             relay_scan(self._hub)
-        if PUSH in config.ways:
+        if PUSH in config.skills:
             Pushes(self._hub)
         rospy.Subscriber(config.topics.arm + "/state", ArmState, self._hub.guarded(self._on_arm))
         rospy.Service("namo/get_snapshot", FastGetSnapshot, self._serve)
@@ -72,7 +74,10 @@ class MappingNode:
 
     def _restore(self, saved: Snapshot) -> None:
         objects = (*saved.objects, saved.load.item) if saved.load else saved.objects
-        self._hub.classes = {**{item.kind.name: item.kind for item in objects}, **self._hub.classes}
+        self._hub.classes = {
+            **{name_with_size(item.kind): item.kind for item in objects},
+            **self._hub.classes,
+        }
         with self._hub.update(None) as layers:
             layers.cover(saved.grid.centers(np.argwhere(saved.occupancy != UNKNOWN)))
             layers.detect(objects)
@@ -94,7 +99,7 @@ class MappingNode:
         mapper = self._hub.mapper
         if mapper is not None:
             with self._hub.update(None):
-                (mapper.doubt_chart if self._config.mapper == "layers" else mapper.doubt)()
+                (mapper.doubt_chart if self._config.mapper == "layers" else mapper.mark_stale)()
 
     def _on_arm(self, state: ArmState) -> None:
         self._hub.follow_arm(state)
@@ -143,9 +148,9 @@ class MappingNode:
             if new_objects:
                 self._objects.publish(convert.objects_msg(now.objects, frame, stamp))
                 self._markers.publish(_draw(now.objects, self._config))
-            if now.held_back != (last.held_back if last else None):
+            if now.unconfirmed != (last.unconfirmed if last else None):
                 size, header = now.grid.resolution, rospy.Header(0, stamp, frame)
-                self._held_back.publish(GridCells(header, size, size, convert.path_msg(now.held_back)))
+                self._held_back.publish(GridCells(header, size, size, convert.path_msg(now.unconfirmed)))
             if new_cells or new_objects:
                 self._checkpoint.save(now)
 
@@ -190,7 +195,7 @@ def _draw(objects: Sequence[MapObject], config: Config) -> MarkerArray:
     for item in objects:
         drawing.outline("objects", item.footprint, (0.9, 0.45, 0.0) if item.kind.movable else (0.3, 0.3, 0.3))
         drawing.text("labels", item.id, Point(item.pose.x + 0.2, item.pose.y + 0.2), (0.45, 0.2, 0.0))
-    grasps = (point for item in objects for point in starts_of(item, config.robot).values())
+    grasps = (point for item in objects for point in start_points(item, config.robot).values())
     drawing.dots("grasp points", grasps, (0.9, 0.7, 0.0), 0.08)
     return drawing.message
 

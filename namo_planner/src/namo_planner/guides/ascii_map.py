@@ -8,7 +8,7 @@ from typing import Mapping, Sequence, Tuple
 import numpy as np
 from numpy.typing import NDArray
 
-from namo_core.floor.raster import rasterize_all
+from namo_core.costmap.raster import rasterize_all
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Window
 from namo_core.values.objects import MapObject
 from namo_planner.guides.base import Question
@@ -41,7 +41,7 @@ class AsciiMap:
         canvas = np.where(free >= unknown, ".", "?")
         others = [item for item in snapshot.objects if item not in labelled.values()]
         for symbol, movable in (("%", True), ("#", False)):
-            outlines = [item.footprint for item in others if item.kind.movable == movable]
+            outlines = [item.footprint for item in others if item.movable == movable]
             canvas[self._count(rasterize_all(self._grid, outlines)[self._window]) > 0] = symbol
         for label, item in labelled.items():
             canvas[self._count(rasterize_all(self._grid, [item.footprint])[self._window]) > 0] = label

@@ -6,9 +6,9 @@ from typing import FrozenSet, Iterator, Optional
 
 import numpy as np
 
-from namo_core.floor.manipulation import way_of
-from namo_core.floor.prices import possible_stands
-from namo_core.floor.pricing import priced_route
+from namo_core.routing.object_costs import possible_base_cells
+from namo_core.routing.route_search import cheapest_route
+from namo_core.skills.registry import skill_of
 from namo_core.values.grid import Cells
 from namo_core.values.objects import MapObject
 from namo_planner.guides.base import Question
@@ -30,7 +30,7 @@ def next_in_the_way(world: World) -> Optional[str]:
         return world.manipulable[0].id
     first = _first_on_the_way(world, passage.ends, frozenset())
     suspects = [first] if first else []
-    suspects += [crossing.item for crossing in passage.route.crossings(world.space)]
+    suspects += [crossing.item for crossing in passage.route.crossings(world.costmap)]
     for item in suspects:
         for free in _unlocking(world, item, frozenset()):
             return free.id
@@ -38,10 +38,10 @@ def next_in_the_way(world: World) -> Optional[str]:
 
 
 def _first_on_the_way(world: World, ends: Cells, solid: FrozenSet[MapObject]) -> Optional[MapObject]:
-    space, problem = world.space, world.problem
-    free = space.off_walls & problem.passage.ground
-    route = priced_route(space, problem.router, free, ends, problem.avoid, solid)
-    crossings = route.crossings(space) if route else []
+    costmap, problem = world.costmap, world.problem
+    free = costmap.static_free & problem.passage.ground
+    route = cheapest_route(costmap, problem.router, free, ends, problem.blacklisted_grasps, solid)
+    crossings = route.crossings(costmap) if route else []
     return crossings[0].item if crossings else None
 
 
@@ -50,9 +50,9 @@ def _unlocking(world: World, item: MapObject, waiting: FrozenSet[MapObject]) -> 
     if item in world.manipulable:
         yield item
     elif item not in waiting and len(waiting) < _LONGEST_CHAIN:
-        space, waiting = world.space, waiting | {item}
-        for grasp, cell in possible_stands(space, item, world.problem.avoid):
+        costmap, waiting = world.costmap, waiting | {item}
+        for grasp, cell in possible_base_cells(costmap, item, world.problem.blacklisted_grasps):
             first = _first_on_the_way(world, np.array([cell]), waiting)
-            blockers = [first] if first else way_of(grasp).blockers(space, item, grasp, cell)
+            blockers = [first] if first else skill_of(grasp).blocking_objects(costmap, item, grasp, cell)
             for blocker in blockers:
                 yield from _unlocking(world, blocker, waiting)

@@ -9,7 +9,6 @@ import string
 from typing import List, Mapping, NamedTuple, Optional, Sequence
 
 from namo_core.values.objects import MapObject
-from namo_core.values.sizes import family_of
 from namo_planner.guides.ascii_map import AsciiMap
 from namo_planner.guides.base import Question
 from namo_planner.guides.templates import uses
@@ -52,16 +51,16 @@ def write_prompt(question: Question, template: string.Template, wishes: str = ""
         return "{},{}".format(*picture.locate(point))
 
     entries = {item.id: f"{_quoted(item.id)} {position(item.pose)}" for item in question.candidates}
-    ways = ways_through(question._world) if question._world and uses(template, "options") else {}
+    skills = ways_through(question._world) if question._world and uses(template, "options") else {}
     by_id = {item.id: item for item in question.candidates}
     # In the paper's prompt they keep their order, which hints at nothing.
-    names = list(ways)[:_MOST_OPTIONS] or _those_that_fit(question, entries)
+    names = list(skills)[:_MOST_OPTIONS] or _those_that_fit(question, entries)
     labelled = dict(zip(_LETTERS, map(by_id.__getitem__, names)))
     text = template.substitute(
         map=picture.draw(labelled) if uses(template, "map") else "",
         candidates="\n".join(f"{letter} {entries[item.id]}" for letter, item in labelled.items()),
         options="\n".join(
-            f"{letter}: {_option(item, ways.get(item.id, ()))}" for letter, item in labelled.items()
+            f"{letter}: {_option(item, skills.get(item.id, ()))}" for letter, item in labelled.items()
         ),
         wishes=json.dumps(wishes, ensure_ascii=not wishes.isprintable()) if wishes else "none",
         robot=position(question.snapshot.pose.point),
@@ -91,8 +90,7 @@ def _those_that_fit(question: Question, entries: Mapping[str, str]) -> List[str]
 def _option(item: MapObject, way: Sequence[MapObject]) -> str:
     items = [item, *(other for other in way if other != item)]
     names = [
-        f"{_quoted(family_of(each.kind), _MAX_CLASS_NAME)} ({_quoted(each.id)})"
-        for each in items[:_MOST_NAMED]
+        f"{_quoted(each.kind.name, _MAX_CLASS_NAME)} ({_quoted(each.id)})" for each in items[:_MOST_NAMED]
     ]
     more = f", and {len(items) - len(names)} more" * (len(items) > len(names))
     return "move " + ", then ".join(names) + more

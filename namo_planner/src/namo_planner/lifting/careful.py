@@ -8,13 +8,15 @@ from typing import Any, Optional, Set
 
 import numpy as np
 
-from namo_core.floor.raster import rasterize
-from namo_core.floor.ways import Step
+from namo_core.costmap.raster import rasterize
 from namo_core.kernels.dilation import clear_near, disc
+from namo_core.skills.planning import Step, rounded, uniform
 from namo_core.values.geometry import Point, path_length, split_path
+from namo_core.values.grasp import Grasp
 from namo_core.values.grid import FREE, Cells, Mask
+from namo_planner.built_in_skills import LIFT_SKILL
 from namo_planner.lifting.harm import Care, is_harmless
-from namo_planner.sampling import RandomPlacer, rounded, uniform
+from namo_planner.sampling import RandomPlacer
 from namo_planner.worlds import Handling, Problem
 
 _YAWS = np.arange(-8, 8) * (math.tau / 16)
@@ -48,7 +50,7 @@ class CarefulPlacer:
         if promising and handling.item.id not in self._hard:
             return self.cheapest(handling, rng)
         if rng.random() < 0.5:
-            return self._fallback.lift(handling, rng)
+            return self._fallback.draw(LIFT_SKILL, handling, rng)
         grasp = uniform(list(handling.grasps), rng)
         care, reach = uniform([each for each in self._ladder if each[1]], rng)
         return self._best(handling, grasp, self._stands(handling, grasp, reach, rng), care)
@@ -67,30 +69,30 @@ class CarefulPlacer:
         return None
 
     @staticmethod
-    def _stands(handling: Handling, grasp: int, reach: float, rng: Random) -> Any:
+    def _stands(handling: Handling, grasp: Grasp, reach: float, rng: Random) -> Any:
         """Points to release from: scattered within `reach` of the grasp point, or for 0 a lattice round it."""
-        grid = handling.space.grid
+        grid = handling.costmap.grid
         if not reach:
-            offsets = np.mgrid[-6:7, -6:7].reshape(2, -1).T * (handling.space.robot.radius / 2)
-            return offsets + handling.item.grasp_points[grasp]
+            offsets = np.mgrid[-6:7, -6:7].reshape(2, -1).T * (handling.costmap.robot.radius / 2)
+            return offsets + handling.item.grasp_points[grasp.index]
         rows, cols = grid.window(handling.grasps[grasp], reach)
-        indices = np.flatnonzero(handling.space.reachable[rows, cols])
+        indices = np.flatnonzero(handling.costmap.reachable[rows, cols])
         picks = indices[[int(rng.random() * len(indices)) for _ in range(_SCATTER)]]
         return grid.centers(
             np.column_stack(np.divmod(picks, cols.stop - cols.start)) + (rows.start, cols.start)
         )
 
-    def _best(self, handling: Handling, grasp: int, stands: Any, care: Care) -> Optional[Step]:
-        space, item = handling.space, handling.item
-        stands = stands[_holds(handling, space.reachable, stands)]
-        cost = _CARRY_WEIGHT * np.hypot(*(stands - item.grasp_points[grasp]).T)
+    def _best(self, handling: Handling, grasp: Grasp, stands: Any, care: Care) -> Optional[Step]:
+        costmap, item = handling.costmap, handling.item
+        stands = stands[_holds(handling, costmap.reachable, stands)]
+        cost = _CARRY_WEIGHT * np.hypot(*(stands - item.grasp_points[grasp.index]).T)
         cost += np.hypot(*(stands - self._next_stop(handling)).T)
         stands = stands[np.argsort(cost.round(6), kind="stable")]
 
         # The object's origin and corners, for each yaw, seen from the robot.
         local = (
             np.array([(0, 0), *item.kind.outline[:: len(item.kind.outline) // 8 + 1]])
-            - item.kind.grasps[grasp]
+            - item.kind.grasps[grasp.index]
         )
         turned = (local[:, 0] + 1j * local[:, 1]) * np.exp(1j * _YAWS)[:, None]
         offsets = np.stack((turned.real, turned.imag), axis=-1)
@@ -100,7 +102,9 @@ class CarefulPlacer:
             corners = points[:, :, 1:]
             plausible = _holds(handling, self._room, corners).reshape(corners.shape[:3]).all(axis=2)
             if care is Care.ROOMY:
-                plausible &= _holds(handling, space.open, points[:, :, 0]).reshape(plausible.shape)
+                plausible &= _holds(handling, costmap.free_or_unknown, points[:, :, 0]).reshape(
+                    plausible.shape
+                )
                 # An object that is moved to make room must not end where it was.
                 plausible &= np.linalg.norm(points[:, :, 0] - item.pose.point, axis=-1) > item.kind.extent
             for index, turn in np.argwhere(plausible).tolist():
@@ -119,13 +123,13 @@ class CarefulPlacer:
     def _next_stop(handling: Handling) -> Point:
         """Where the robot goes after the release: to the next object on the route, or on through."""
         passage = handling.world.problem.passage
-        route, crossings = passage.route, passage.route.crossings(handling.space)
-        own = handling.world.space.zone(handling.item).indices_in(route.cells)
+        route, crossings = passage.route, passage.route.crossings(handling.costmap)
+        own = handling.world.costmap.inflated_footprint(handling.item).indices_in(route.cells)
         index = min([passage.end_index, *own[-1:], *(crossing.first for crossing in crossings[:1])])
         return split_path(route.path, route.along[index])[1][0]
 
 
 def _holds(handling: Handling, mask: Mask, points: Any) -> Any:
-    rows, cols = handling.space.grid.cells(points).T
+    rows, cols = handling.costmap.grid.cells(points).T
     inside = (rows >= 0) & (rows < mask.shape[0]) & (cols >= 0) & (cols < mask.shape[1])
     return inside & mask[rows * inside, cols * inside]

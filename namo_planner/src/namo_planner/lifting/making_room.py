@@ -6,11 +6,13 @@ from dataclasses import replace
 from random import Random
 from typing import Iterator, List, Sequence, Tuple
 
-from namo_core.floor.manipulation import LIFTING, emptied, ways_of
-from namo_core.floor.routes import Route
-from namo_core.floor.ways import Step
+from namo_core.costmap.routes import Route
+from namo_core.skills.grasps import without_movable_objects
+from namo_core.skills.planning import Step
+from namo_core.skills.registry import skills_for
 from namo_core.values.grid import Cells
 from namo_core.values.objects import MapObject
+from namo_planner.built_in_skills import LIFT_SKILL
 from namo_planner.lifting.careful import CarefulPlacer
 from namo_planner.sampling import RandomPlacer
 from namo_planner.worlds import World, with_paths
@@ -24,12 +26,12 @@ def make_room(world: World, item: MapObject, fallback: RandomPlacer, rng: Random
 
     The place is chosen as if all that can be lifted were gone. Only those that it then conflicts with are moved.
     """
-    problem, robot = world.problem, world.space.robot
-    left = emptied(world.space, problem.avoid).objects
+    problem, robot = world.problem, world.costmap.robot
+    left = without_movable_objects(world.costmap, problem.blacklisted_grasps).objects
     others = [
         each
         for each in world.state.objects
-        if each != item and each not in left and LIFTING in ways_of(each, robot)
+        if each != item and each not in left and LIFT_SKILL in skills_for(each, robot)
     ]
     for _ in range(_TRIES if others else 0):
         bare = _without(world, others)
@@ -72,7 +74,7 @@ def _clear_for(
 
 def _places(placer: CarefulPlacer, world: World, item: MapObject, rng: Random) -> Iterator[Step]:
     """The placer's first choice, and then its random ones."""
-    handling = world.handle(item).by(LIFTING)
+    handling = world.handle(item).by(LIFT_SKILL)
     return filter(
         None, (placer(handling, count == 0, rng) for count in range(_PLACES if handling.grasps else 0))
     )
@@ -81,7 +83,7 @@ def _places(placer: CarefulPlacer, world: World, item: MapObject, rng: Random) -
 def _lanes(world: World, step: Step) -> Cells:
     """The cells of a relocation's carry, which the robot also drives to fetch the object."""
     (relocation,) = with_paths(world, (world.redo(step.item.id, step.grasp, step.item.pose) or step,))
-    return Route(world.space.grid, relocation.carry.path).cells
+    return Route(world.costmap.grid, relocation.manipulation.path).cells
 
 
 def _is_possible(world: World, step: Step) -> bool:

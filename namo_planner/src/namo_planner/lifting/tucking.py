@@ -9,13 +9,13 @@ from typing import Any, NamedTuple, Optional
 import numpy as np
 import shapely
 
-from namo_core.floor.raster import inflate, rasterize_all
-from namo_core.floor.ways import Step
+from namo_core.costmap.raster import inflate, rasterize_all
 from namo_core.kernels.dilation import clear_near, disc
+from namo_core.skills.planning import Step, rounded
 from namo_core.values.geometry import Point, Pose
+from namo_core.values.grasp import Grasp
 from namo_core.values.grid import FREE, Cells, Grid, Mask
 from namo_core.values.objects import ObjectClass
-from namo_planner.sampling import rounded
 from namo_planner.worlds import Handling
 
 _YAWS = np.arange(-12, 12) * (math.tau / 24)
@@ -35,31 +35,37 @@ class _Probes(NamedTuple):
 
 def tuck(handling: Handling, lanes: Cells, next_stop: Point) -> Optional[Step]:
     """A short carry that leaves the `lanes` open, and the way back to them."""
-    space, item = handling.space, handling.item
-    grid, radius = space.grid, space.robot.radius
+    costmap, item = handling.costmap, handling.item
+    grid, radius = costmap.grid, costmap.robot.radius
     floor = _floor(handling)
     room = floor.copy()
     clear_near(room, lanes, disc(grid.span(radius)))
     spacing = max(round(grid.span(radius / 3)), 1)
-    stands = np.argwhere(space.reachable[::spacing, ::spacing]) * spacing
+    stands = np.argwhere(costmap.reachable[::spacing, ::spacing]) * spacing
     points, checks = grid.centers(stands), 0
-    here = space.snapshot.pose.point
-    grasp = min(handling.grasps, key=lambda grasp: round(math.dist(item.grasp_points[grasp], here), 6))
+    here = costmap.snapshot.pose.point
+    grasp = min(handling.grasps, key=lambda grasp: round(math.dist(item.grasp_points[grasp.index], here), 6))
     probes = _probes(grid, item.kind, grasp, radius)
-    travel = (np.hypot(*(points - item.grasp_points[grasp]).T) + np.hypot(*(points - next_stop).T)).round(6)
+    travel = (
+        np.hypot(*(points - item.grasp_points[grasp.index]).T) + np.hypot(*(points - next_stop).T)
+    ).round(6)
     nearest = np.argsort(travel, kind="stable")
     for batch in np.split(nearest, range(_BATCH, len(nearest), _BATCH)):
         flat = stands[batch] @ (grid.cols, 1)
         index, turn = room.take(flat[:, None, None] + probes.body, mode="clip").all(axis=2).nonzero()
         clear = floor.take(flat[index, None] + probes.strip[turn], mode="clip").all(axis=1)
         index, turn = index[clear], turn[clear]
-        taken = space.open.take(flat[index, None] + probes.zone[turn], mode="clip").mean(axis=1)
+        taken = costmap.free_or_unknown.take(flat[index, None] + probes.zone[turn], mode="clip").mean(axis=1)
         for each in np.argsort((travel[batch[index]] + _SPACE_PRICE * taken).round(6), kind="stable")[:8]:
             held = Pose(*Point(*points[batch[index[each]]].tolist()), float(_YAWS[turn[each]]))
-            x, y = item.kind.grasps[grasp]
+            x, y = item.kind.grasps[grasp.index]
             pose = rounded(*held.to_world((-x, -y)), held.yaw)
             step = handling.put(pose, (grasp,))
-            if step and not len(space.zone(step.item).indices_in(lanes)) and handling.can_return(step):
+            if (
+                step
+                and not len(costmap.inflated_footprint(step.item).indices_in(lanes))
+                and handling.can_return(step)
+            ):
                 return step
             checks += 1
             if checks == _CHECKS:
@@ -69,19 +75,19 @@ def tuck(handling: Handling, lanes: Cells, next_stop: Point) -> Optional[Step]:
 
 def _floor(handling: Handling) -> Mask:
     """Where an object may stand."""
-    space = handling.space
-    floor = (space.snapshot.occupancy == FREE) > rasterize_all(
-        space.grid, handling.world.problem.task.keep_clear
+    costmap = handling.costmap
+    floor = (costmap.snapshot.occupancy == FREE) > rasterize_all(
+        costmap.grid, handling.world.problem.task.keep_clear
     )
-    for other in space.objects:
-        window, mask = inflate(space.grid, other, space.robot.radius / 6)
+    for other in costmap.objects:
+        window, mask = inflate(costmap.grid, other, costmap.robot.radius / 6)
         floor[window] &= ~mask
     return floor
 
 
 @lru_cache(maxsize=64)
-def _probes(grid: Grid, kind: ObjectClass, grasp: int, radius: float) -> _Probes:
-    body = shapely.Polygon(np.subtract(kind.outline, kind.grasps[grasp]))
+def _probes(grid: Grid, kind: ObjectClass, grasp: Grasp, radius: float) -> _Probes:
+    body = shapely.Polygon(np.subtract(kind.outline, kind.grasps[grasp.index]))
     reach = shapely.shortest_line(shapely.Point(0, 0), body)
 
     def offsets(*outlines: Any) -> Any:

@@ -15,7 +15,6 @@ from namo_core.configuration.config_file import check_config_file, read_config_f
 from namo_core.configuration.text_file import FilePath, blaming, warn
 from namo_core.values.extent import MAX_GROWN_CELLS
 from namo_core.values.grid import FREE, OCCUPIED
-from namo_core.values.sizes import family_of
 from namo_core.values.snapshot import Snapshot
 from namo_mapping.bag.files import storage_files
 from namo_mapping.bag.records import read_bag
@@ -65,7 +64,7 @@ def describe(replay: Replay, snapshot: Snapshot) -> Tuple[str, List[str]]:
 
 def _told(doubt: Doubt) -> str:
     verdict, pose = "no" if doubt.final else "held back:", doubt.item.pose
-    return f"{verdict} {family_of(doubt.item.kind)} at x {pose.x:.2f}  y {pose.y:.2f}: {doubt.reason}"
+    return f"{verdict} {doubt.item.kind.name} at x {pose.x:.2f}  y {pose.y:.2f}: {doubt.reason}"
 
 
 @contextlib.contextmanager

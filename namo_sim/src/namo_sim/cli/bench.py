@@ -17,7 +17,7 @@ from rich.console import Console
 
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
-from namo_core.values.objects import LIFT, WAYS
+from namo_core.values.grasp import BUILT_IN_SKILLS, LIFT
 from namo_planner.guides import make_guide
 from namo_sim.bench import Job, run_jobs
 from namo_sim.bench.job import CLOCKS, CRASHED, INVALID
@@ -56,7 +56,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--houses", type=at_least(1), default=0, metavar="N", help="generated houses, summed up in one table")
     add("--first-seed", type=at_least(0), default=0, metavar="K", help="seed of the first house (default: 0)")
     add(
-        "--ways", choices=WAYS, default=LIFT, help="how the houses' robot moves things (default: %(default)s)"
+        "--ways",
+        choices=BUILT_IN_SKILLS,
+        default=LIFT,
+        help="how the houses' robot moves things (default: %(default)s)",
     )
     add("--hard", action="store_true", help=HARD_HELP)
     add("--jobs", type=at_least(1), metavar="N", help="runs at a time (default: all cores)")

@@ -5,10 +5,11 @@ from __future__ import annotations
 
 import argparse
 
+from namo_core.errors import InvalidRun
 from namo_sim.cli.options import SCENARIO_HELP
 from namo_sim.files import load_scenario
 from namo_sim.record import read_record
-from namo_sim.validate import InvalidRun, validate_run
+from namo_sim.validate import validate_run
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

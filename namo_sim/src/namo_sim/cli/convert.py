@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from namo_core.values.objects import HAUL, LIFT
+from namo_core.values.grasp import HAUL, LIFT
 from namo_sim.cli.options import check_outputs
 from namo_sim.files import write_whole
 from namo_sim.files.namosim import import_namosim

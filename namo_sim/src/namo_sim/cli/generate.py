@@ -9,7 +9,7 @@ from typing import Any, Mapping
 import yaml
 
 from namo_core.errors import InputError
-from namo_core.values.objects import LIFT, WAYS
+from namo_core.values.grasp import BUILT_IN_SKILLS, LIFT
 from namo_sim.cli.counts import at_least
 from namo_sim.cli.options import HARD_HELP
 from namo_sim.files import write_whole
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--count", type=at_least(1), default=1, metavar="N", help="how many houses (default: 1)")
     add(
         "--ways",
-        choices=WAYS,
+        choices=BUILT_IN_SKILLS,
         default=LIFT,
         help="how the robot moves things (default: %(default)s)",
     )

@@ -11,12 +11,13 @@ from typing import Any, Dict, List, NamedTuple
 
 import numpy as np
 
+from namo_core.compat.class_names import name_with_size
 from namo_core.errors import InputError
 from namo_core.values.checks import check_class, check_grid
 from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.objects import ObjectClass
-from namo_core.values.sizes import family_of, size_of
+from namo_core.values.sizes import size_of
 from namo_core.values.snapshot import Robot, Snapshot
 from namo_mapping.bag.files import METADATA, ROS2_SUFFIXES, storage_files
 from namo_sim.cli.options import check_outputs
@@ -82,7 +83,7 @@ def run(args: argparse.Namespace) -> int:
         write_map(args.map_out, snapshot)
     print(f"{args.graph}: {title}")
     for item in snapshot.objects:
-        kind = f"  {item.kind.name}" if args.config else ""
+        kind = f"  {name_with_size(item.kind)}" if args.config else ""
         print("  {}  x {:.3f}  y {:.3f}  yaw {:.3f}".format(item.id, *item.pose) + kind)
     for note in notes:
         print(f"  {note}")
@@ -101,7 +102,7 @@ def _from_bag(args: argparse.Namespace) -> _Made:
     extras = {
         "trail": replay.trail,
         "frame": frame,
-        "held_back": [each.item for each in doubts if not each.final],
+        "unconfirmed": [each.item for each in doubts if not each.final],
     }
     return _Made(snapshot, *describe(replay, snapshot), extras)
 
@@ -171,9 +172,9 @@ def _record(snapshot: Snapshot) -> Dict[str, Any]:
         "objects": [
             {
                 "id": item.id,
-                "class": family_of(item.kind),
+                "class": item.kind.name,
                 "pose": [round(value, 4) for value in item.pose],
-                **({"size": list(size_of(item.kind))} if family_of(item.kind) != item.kind.name else {}),
+                **({"size": list(size_of(item.kind))} if item.kind.measured_size else {}),
             }
             for item in snapshot.objects
         ],

@@ -12,6 +12,7 @@ from typing import Any, Dict, Sequence, Type, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from typing_extensions import Annotated
 
+from namo_core.compat.renamed import current_key
 from namo_core.configuration.text_file import choices_hint
 from namo_core.errors import InputError
 from namo_sim.files.limits import MAX_MAGNITUDE, MAX_NAME, MIN_POSITIVE
@@ -127,7 +128,9 @@ class Section(BaseModel):
             return entries
         keys = [field.alias or name for name, field in cls.model_fields.items()]
         for key in entries:
-            if key not in keys:
+            if current_key(key) != key and current_key(key) in entries:
+                raise _UnknownKey(key, f"is the earlier name of {current_key(key)}; keep one of the two")
+            if current_key(key) not in keys:
                 hint = "put a space after the colon" if ":" in str(key) else choices_hint(str(key), keys)
                 raise _UnknownKey(str(key), f"unknown key; {hint}")
         return {key: value for key, value in entries.items() if value is not None}

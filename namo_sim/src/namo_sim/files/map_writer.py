@@ -9,7 +9,7 @@ import numpy as np
 import yaml
 
 from namo_core.configuration.text_file import FilePath
-from namo_core.floor.raster import rasterize_all
+from namo_core.costmap.raster import rasterize_all
 from namo_core.values.extent import regridded, upright
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy

@@ -13,7 +13,7 @@ from shapely.geometry.polygon import orient
 
 from namo_core.configuration.text_file import InputWarning, blaming, choices_hint, read_text, warn
 from namo_core.errors import InputError
-from namo_core.values.objects import HAUL
+from namo_core.values.grasp import HAUL
 from namo_sim.files.fields import to_number
 from namo_sim.files.scenarios import parse_scenario
 from namo_sim.files.schema import FORMAT

@@ -65,7 +65,7 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
         file.robot.radius,
         file.robot.speed,
         file.sensor.fov,
-        ways=file.robot.ways,
+        skills=file.robot.skills,
         payload=file.robot.payload,
         holonomic=file.robot.holonomic,
     )
@@ -131,7 +131,7 @@ def _object_class(name: str, section: ClassSection) -> ObjectClass:
         section.movable,
         section.height,
         section.mass,
-        section.ways,
+        section.skills,
         cost=section.cost,
     )
 

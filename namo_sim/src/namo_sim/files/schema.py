@@ -6,10 +6,11 @@ import math
 from typing import Dict, List, Literal, Optional, Tuple
 
 import shapely
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model_validator
 from typing_extensions import Annotated
 
-from namo_core.values.checks import MAX_GRASPS, checked_ways
+from namo_core.compat.renamed import SKILLS_KEYS
+from namo_core.values.checks import MAX_GRASPS, checked_skills
 from namo_core.values.objects import ObjectClass
 from namo_core.values.snapshot import Goal, Robot
 from namo_sim.files.fields import (
@@ -62,7 +63,7 @@ XyYaw = Annotated[List[Number], shaped("[x, y] or [x, y, yaw]", 2, 3)]
 Size = Annotated[List[Positive], shaped("[size along x, size along y]", 2)]
 Rect = Annotated[List[Number], shaped("[x0, y0, x1, y1]", 4), AfterValidator(_ordered_rect)]
 Polygon = Annotated[List[Xy], at_most(MAX_CORNERS), AfterValidator(_simple_polygon)]
-Ways = Annotated[Tuple[str, ...], BeforeValidator(checked_ways)]
+Skills = Annotated[Tuple[str, ...], BeforeValidator(checked_skills)]
 
 
 def _exactly_one(section: Section, first: str, second: str) -> None:
@@ -75,7 +76,7 @@ class RobotSection(Section):
     start: XyYaw
     radius: Positive = Robot.radius
     speed: Positive = Robot.speed
-    ways: Ways = Robot.ways
+    skills: Skills = Field(Robot.skills, validation_alias=AliasChoices(*SKILLS_KEYS))
     payload: Positive = Robot.payload
     holonomic: bool = Robot.holonomic
     knows: Optional[Literal["map", "all"]] = None
@@ -99,7 +100,7 @@ class ClassSection(Section):
     movable: bool = ObjectClass.movable
     height: Positive = ObjectClass.height
     mass: Positive = ObjectClass.mass
-    ways: Ways = ObjectClass.ways
+    skills: Skills = Field(ObjectClass.skills, validation_alias=AliasChoices(*SKILLS_KEYS))
     cost: Optional[Annotated[Number, Field(ge=0)]] = ObjectClass.cost
 
     @model_validator(mode="after")

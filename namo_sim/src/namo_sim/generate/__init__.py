@@ -8,7 +8,8 @@ from typing import Any, Dict, Iterable, List, Sequence, Tuple
 from namo_core.configuration.text_file import InputWarning
 from namo_core.errors import InputError
 from namo_core.values.geometry import Pose, rectangle
-from namo_core.values.objects import HAUL, LIFT, PUSH, WAYS, ObjectClass
+from namo_core.values.grasp import BUILT_IN_SKILLS, HAUL, LIFT, PUSH
+from namo_core.values.objects import ObjectClass
 from namo_sim.files import parse_scenario
 from namo_sim.generate.cartons import CARTONS
 from namo_sim.generate.hard import draw_hard_house
@@ -31,8 +32,8 @@ def generate_house(seed: int, ways: str = LIFT, hard: bool = False) -> Dict[str,
     """
     if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
         raise InputError(f"seed: {seed!r} is not a whole number of at least 0")
-    if ways not in WAYS:
-        raise InputError(f"ways: {ways!r} is not one of {', '.join(WAYS)}")
+    if ways not in BUILT_IN_SKILLS:
+        raise InputError(f"ways: {ways!r} is not one of {', '.join(BUILT_IN_SKILLS)}")
     if hard and ways != LIFT:
         raise InputError(f"hard: such houses are for the way {LIFT}, not {ways}")
     lifter = {"radius": ROBOT_RADIUS, "speed": 0.1}
@@ -88,8 +89,8 @@ def _class(kind: ObjectClass) -> Dict[str, Any]:
     )
     if kind.grasps:
         keys["grasps"] = list(map(_plain, kind.grasps))
-    if kind.ways != (LIFT,):
-        keys.update(ways=list(kind.ways), height=kind.height, mass=kind.mass)
+    if kind.skills != (LIFT,):
+        keys.update(ways=list(kind.skills), height=kind.height, mass=kind.mass)
     return keys
 
 

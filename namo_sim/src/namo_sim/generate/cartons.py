@@ -6,14 +6,15 @@ import math
 from typing import Iterator
 
 from namo_core.values.geometry import Pose, rectangle
-from namo_core.values.objects import PUSH, ObjectClass
+from namo_core.values.grasp import PUSH
+from namo_core.values.objects import ObjectClass
 from namo_sim.generate.blockages import Blockage
 from namo_sim.generate.dice import Dice
 from namo_sim.generate.floor_plan import Doorway
 from namo_sim.generate.sliding import NO_WAY, RADIUS, SPARE, Family, Slide, Thing, in_doorway
 
 _SIDE = 0.45
-_CARTON = ObjectClass("carton", rectangle(_SIDE, _SIDE), height=0.4, mass=1.0, ways=(PUSH,))
+_CARTON = ObjectClass("carton", rectangle(_SIDE, _SIDE), height=0.4, mass=1.0, skills=(PUSH,))
 _KINDS = ("open",) * 3 + ("single",) * 5 + ("access",) * 2
 _COVER = 0.65
 """From a doorway to the carton in front of it. The robot fits neither between the two, nor along the wall. From the

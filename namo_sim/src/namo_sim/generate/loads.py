@@ -6,7 +6,8 @@ import math
 from typing import Iterator
 
 from namo_core.values.geometry import Outline, Point, rectangle
-from namo_core.values.objects import HAUL, ObjectClass
+from namo_core.values.grasp import HAUL
+from namo_core.values.objects import ObjectClass
 from namo_sim.generate.blockages import Blockage
 from namo_sim.generate.dice import Dice
 from namo_sim.generate.floor_plan import Doorway
@@ -20,7 +21,7 @@ _OFF_THE_WALL = 0.42
 
 def _held_by_its_ends(name: str, outline: Outline, mass: float) -> ObjectClass:
     end = round(max(corner.x for corner in outline) + _REACH, 4)
-    return ObjectClass(name, outline, (Point(end, 0), Point(-end, 0)), height=0.5, mass=mass, ways=(HAUL,))
+    return ObjectClass(name, outline, (Point(end, 0), Point(-end, 0)), height=0.5, mass=mass, skills=(HAUL,))
 
 
 _U = (

@@ -11,12 +11,12 @@ from typing import Dict, FrozenSet, List, NamedTuple, Set, Tuple
 
 import numpy as np
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import usable_grasps
-from namo_core.floor.passage import Passage
-from namo_core.floor.pricing import priced_route
-from namo_core.floor.raster import rasterize_all
-from namo_core.floor.routes import Router, any_in, goal_cells
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.raster import rasterize_all
+from namo_core.costmap.routes import Router, any_in, goal_cells
+from namo_core.routing.passage import Passage
+from namo_core.routing.route_search import cheapest_route
+from namo_core.skills.grasps import usable_grasps
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grid import OCCUPIED, Grid
 from namo_core.values.objects import MapObject
@@ -58,28 +58,30 @@ def riddle(number: int) -> Riddle:
     while True:
         precious = dice.pick(_PRECIOUS)
         snapshot, goal = _draw(dice, precious)
-        space, task = FreeSpace(snapshot, Robot()), Task(Robot(), goal)
-        if not space.stands_safe:
+        costmap, task = Costmap(snapshot, Robot()), Task(Robot(), goal)
+        if not costmap.robot_is_free:
             continue
-        best = best_first_moves(space, goal, precious if has_wish else "")
-        route = priced_route(space, _FEWEST_FIRST, space.off_walls, goal_cells(space.grid, goal), frozenset())
+        best = best_first_moves(costmap, goal, precious if has_wish else "")
+        route = cheapest_route(
+            costmap, _FEWEST_FIRST, costmap.static_free, goal_cells(costmap.grid, goal), frozenset()
+        )
         if not best or route is None:
             continue
-        world = World(Problem(space, task, Passage(space, route, goal), _FEWEST_FIRST))
+        world = World(Problem(costmap, task, Passage(costmap, route, goal), _FEWEST_FIRST))
         if len(world.manipulable) > len(best) + 1:
             question = Question(snapshot, task, goal.center, world.manipulable, Random(number), world)
             return Riddle(question, dice.pick(_WISHES).format(precious) * has_wish, best)
 
 
-def best_first_moves(space: FreeSpace, goal: Goal, spared: str = "") -> FrozenSet[str]:
+def best_first_moves(costmap: Costmap, goal: Goal, spared: str = "") -> FrozenSet[str]:
     """A search of all sets of removals: for the fewest objects of the class `spared`, and then the fewest in all."""
-    ends, bound = goal_cells(space.grid, goal), None
+    ends, bound = goal_cells(costmap.grid, goal), None
     best: Set[str] = set()
     begun_with: Dict[Tuple[str, ...], Set[str]] = defaultdict(set)
     queue: List[Tuple[Tuple[int, int], Tuple[str, ...]]] = [((0, 0), ())]
     while queue and (bound is None or queue[0][0] == bound):
         cost, gone = heapq.heappop(queue)
-        now = space.with_objects(item for item in space.objects if item.id not in gone)
+        now = costmap.with_objects(item for item in costmap.objects if item.id not in gone)
         if any_in(now.reachable, ends):
             best, bound = best | begun_with[gone], cost
         for item in now.objects if bound is None else ():

@@ -7,8 +7,8 @@ from typing import Any, Dict, List
 
 import numpy as np
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.routes import Router
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Router
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.snapshot import Robot, Snapshot
 from namo_sim.people import Person
@@ -24,20 +24,20 @@ def walkers(scenario: Scenario, count: int, seed: int) -> List[Dict[str, Any]]:
     """The entries of `people`. Each walks from one random place to the next, over any objects, and pauses."""
     rng, walls, body = np.random.RandomState(seed), fixed_layer(scenario), Robot(Person(()).radius)
 
-    def space_at(point: Any, previous: Any = None) -> FreeSpace:
-        return FreeSpace(Snapshot(scenario.grid, walls, (), Pose(*point)), body, previous)
+    def space_at(point: Any, previous: Any = None) -> Costmap:
+        return Costmap(Snapshot(scenario.grid, walls, (), Pose(*point)), body, previous)
 
-    space = space_at(scenario.start.point)
-    places = np.argwhere(space.reachable)
+    costmap = space_at(scenario.start.point)
+    places = np.argwhere(costmap.reachable)
     starts = places[np.hypot(*(scenario.grid.centers(places) - scenario.start.point).T) > _AWAY_FROM_ROBOT]
     people = []
     for _ in range(count):
         here: Point = scenario.grid.center(starts[rng.randint(len(starts))])
         speed, track = rng.uniform(*_SPEEDS), [[0.0, *here]]
         while track[-1][0] < _LONGEST_S:
-            space = space_at(here, space)
+            costmap = space_at(here, costmap)
             route = Router(straightening=True).find(
-                space, space.off_walls, places[[rng.randint(len(places))]]
+                costmap, costmap.static_free, places[[rng.randint(len(places))]]
             )
             for corner in route.path[1:] if route else ():
                 track.append([track[-1][0] + max(math.dist(here, corner) / speed, 0.02), *corner])

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.colors import to_rgb
 from PIL import Image
 
-from namo_core.floor.manipulation import starts_of
+from namo_core.skills.grasps import start_points
 from namo_core.values.result import Mode, Outcome, Progress, RunResult
 from namo_sim.pictures.canvas import Canvas, totals_text
 from namo_sim.pictures.film import Film
@@ -55,7 +55,7 @@ def _shots(film: Film, distance: float, step: float) -> List[_Shot]:
     count = min(math.ceil(distance / step), MAX_DRIVING_FRAMES)
     driving = [distance * index / count for index in range(1, count)]
     shots = [_Shot(metres, max(bisect.bisect(starts, metres) - 1, 0), _STEP_MS) for metres in driving]
-    plans = [{step.carry.to for step in progress.plan} for progress in film.decisions]
+    plans = [{step.manipulation.to for step in progress.plan} for progress in film.decisions]
     pauses = [_Shot(starts[0], 0, _PLAN_MS)]
     for index, (before, progress) in enumerate(zip(film.decisions, film.decisions[1:]), start=1):
         if plans[index] - plans[index - 1]:
@@ -111,7 +111,7 @@ def _draw_world(
     drawn = [*(item.footprint for item in near), *(action.path for action in result.actions)]
     canvas.known_map(snapshot)
     canvas.marks(
-        "grasp point", [point for item in near for point in starts_of(item, scenario.task.robot).values()]
+        "grasp point", [point for item in near for point in start_points(item, scenario.task.robot).values()]
     )
     canvas.scene(now, known)
     canvas.labels([(item.id, item) for item in standing if item in near], 6.5, avoid=drawn)
@@ -126,7 +126,7 @@ def _draw_decision(canvas: Canvas, progress: Progress) -> None:
         canvas.lines(name, [path])
         canvas.marks("frontier", [frontier] if frontier else [], color=LINES[name]["color"], markersize=size)
     objects = {item.id: item for item in progress.snapshot.objects}
-    carries = [step.carry for step in progress.plan if step.carry.object_id in objects]
+    carries = [step.manipulation for step in progress.plan if step.manipulation.object_id in objects]
     places = [objects[carry.object_id].at(carry.to).footprint for carry in carries]
     canvas.areas("planned place", places, zorder=0.5)
     canvas.lines("relocation", [carry.path for carry in carries], color=PURPLE, linewidth=0.6)

@@ -16,7 +16,7 @@ from matplotlib.image import AxesImage
 from matplotlib.transforms import Affine2D, Bbox
 from PIL import Image
 
-from namo_core.floor.raster import rasterize_all
+from namo_core.costmap.raster import rasterize_all
 from namo_core.values.geometry import Outline, Path, Point, Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.objects import MapObject
@@ -114,7 +114,7 @@ class Canvas:
                 return "moved object"
             if item.id not in known:
                 return "unseen obstacle"
-            return "object" if item.kind.movable else "unmovable object"
+            return "object" if item.movable else "unmovable object"
 
         for name in ("unseen obstacle", "unmovable object", "object", "moved object"):
             self.areas(

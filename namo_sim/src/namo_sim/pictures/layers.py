@@ -34,7 +34,7 @@ def draw_layers(
     label: int = 0,
     trail: Sequence[Point] = (),
     frame: Optional[Tuple[Any, ...]] = None,
-    held_back: Sequence[MapObject] = (),
+    unconfirmed: Sequence[MapObject] = (),
 ) -> bytes:
     """`frame` holds the arguments of the detector's picture, which is shown beside the map."""
     grid, occupancy = upright_part(snapshot)
@@ -58,8 +58,8 @@ def draw_layers(
         axes.autoscale(False)
         axes.add_collection(PolyCollection([item.footprint for item in snapshot.objects], **AREAS["object"]))
         entries = list(map(legend_entry, ("unknown", "fixed obstacle", "object")))
-        if held_back:
-            axes.add_collection(PolyCollection([item.footprint for item in held_back], **_HELD_BACK))
+        if unconfirmed:
+            axes.add_collection(PolyCollection([item.footprint for item in unconfirmed], **_HELD_BACK))
             entries.append(Patch(label="held back", **_HELD_BACK))
         if len(trail) > 1:
             entries += axes.plot(*np.transpose(trail), color=BLUE, linewidth=0.5, label="the robot's way")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Dict, List, NamedTuple, Optional, Sequence, Tuple
 
-from namo_core.values.actions import Action, Carry, Haul, Move, Shift
+from namo_core.values.actions import Action, Carry, Haul, ManipulationAction, Move
 from namo_core.values.geometry import Path, Point, Pose, bearing, path_length, split_path
 from namo_core.values.objects import MapObject
 from namo_sim.scenario import Scenario
@@ -48,7 +48,7 @@ def moment_at(
     return now
 
 
-def _on_the_way(item: MapObject, action: Shift, robot: Pose, left: float) -> Pose:
+def _on_the_way(item: MapObject, action: ManipulationAction, robot: Pose, left: float) -> Pose:
     """Where an object is with so many metres left. A pushed one stands until the robot gets to it."""
     if isinstance(action, Carry):
         return robot

@@ -13,7 +13,7 @@ import yaml
 from namo_core.configuration.config import parse_config
 from namo_core.configuration.text_file import blaming
 from namo_core.errors import InputError
-from namo_core.values.objects import HAUL, LIFT
+from namo_core.values.grasp import HAUL, LIFT
 from namo_sim.faults import ROBOT_MARGIN, parse_faults
 from namo_sim.files import check_writable, load_scenario
 from namo_sim.files.output import suffix_of
@@ -43,7 +43,7 @@ def to_parameters(scenario: Scenario) -> Dict[str, Any]:
             "movable": kind.movable,
             "height": kind.height,
             "mass": kind.mass,
-            "ways": list(kind.ways),
+            "skills": list(kind.skills),
             **({} if kind.cost is None else {"cost": kind.cost}),
         }
         for name, kind in scenario.classes.items()
@@ -54,7 +54,7 @@ def to_parameters(scenario: Scenario) -> Dict[str, Any]:
             "size": [grid.cols * grid.resolution, grid.rows * grid.resolution],
             "resolution": grid.resolution,
         },
-        "robot": {**asdict(scenario.task.robot), "ways": list(scenario.task.robot.ways)},
+        "robot": {**asdict(scenario.task.robot), "skills": list(scenario.task.robot.skills)},
         "classes": classes,
         "goal_radius": scenario.task.goal.radius,
     }
@@ -142,12 +142,12 @@ def print_parameters(make: Callable[[], Any]) -> None:
 
 def _parameters(args: argparse.Namespace) -> Dict[str, Any]:
     scenario = load_scenario(args.scenario)
-    parameters, ways = to_parameters(scenario), scenario.task.robot.ways
-    parameters.update(_choose_mapper(args.sim, args.mapper, args.faults, LIFT in ways))
+    parameters, skills = to_parameters(scenario), scenario.task.robot.skills
+    parameters.update(_choose_mapper(args.sim, args.mapper, args.faults, LIFT in skills))
     parameters["robot"]["margin"] = _margin(args)
     if args.sim == "gazebo":
         parameters["robot"]["radius"] = max(parameters["robot"]["radius"], GAZEBO_RADIUS)
-        parameters["robot"]["ways"] = [way for way in ways if way != HAUL]  # It has no hitch.
+        parameters["robot"]["skills"] = [way for way in skills if way != HAUL]  # It has no hitch.
     parameters["settings"] = settings_from(args)
     parse_config(parameters)
     check_outputs(args)

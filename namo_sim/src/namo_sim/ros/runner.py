@@ -14,7 +14,7 @@ from std_msgs.msg import Float64MultiArray
 
 from namo_core.configuration.config import Config
 from namo_core.errors import Cancelled, InputError, Unavailable
-from namo_core.values.actions import Shift
+from namo_core.values.actions import ManipulationAction
 from namo_core.values.geometry import Pose
 from namo_core.values.result import Outcome, RunResult
 from namo_core.values.snapshot import Snapshot
@@ -47,7 +47,7 @@ class Runner:
         self._written, self._so_far = threading.Event(), RunResult(Outcome.GAVE_UP, "", (), 0.0)
         self._autostart = rospy.get_param("~autostart")
         self._faults = rospy.get_param("~faults", "")
-        self._carries: List[Shift] = []
+        self._carries: List[ManipulationAction] = []
         rospy.Subscriber(CARRIES, Motion, lambda carry: self._carries.append(convert.carry_from(carry)))
         self._truth = NavigateResult()
         rospy.Subscriber(ACTIONS, NavigateResult, lambda truth: setattr(self, "_truth", truth))

@@ -15,11 +15,12 @@ from namo_msgs import msg
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64MultiArray
 
+from namo_core.compat.grasp_numbers import held_grasp
 from namo_core.configuration.config import Config
 from namo_core.errors import InputError, NamoError, StepFailed
-from namo_core.values.actions import FIRST_HITCH
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
-from namo_core.values.objects import HAUL, LIFT, MapObject
+from namo_core.values.grasp import LIFT, Grasp
+from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
 from namo_ros import convert
 from namo_ros.node import while_up
@@ -101,12 +102,10 @@ class Simulator:
     def lift(self, goal: msg.GraspGoal) -> None:
         self.world.grasp(goal.object.id, self.grasp_of(goal))
 
-    def grasp_of(self, goal: msg.GraspGoal) -> int:
+    def grasp_of(self, goal: msg.GraspGoal) -> Grasp:
         """It is both arm and hitch. The nodes' parameters say which a class gets."""
         kind = self.config.object_classes.get(goal.object.class_name)
-        return int(goal.grasp) + FIRST_HITCH * (
-            kind is not None and HAUL in kind.ways and LIFT not in kind.ways
-        )
+        return Grasp(LIFT, goal.grasp) if kind is None else held_grasp(kind, goal.grasp)
 
     def lower(self, to: Pose) -> MapObject:
         load = self.world.load

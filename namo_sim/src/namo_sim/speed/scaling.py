@@ -11,10 +11,10 @@ from typing import Iterator, List
 import numpy as np
 import shapely
 
-from namo_core.floor.free_space import FreeSpace
-from namo_core.floor.manipulation import emptied
-from namo_core.floor.raster import rasterize_all
-from namo_core.floor.routes import any_in, goal_cells
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.raster import rasterize_all
+from namo_core.costmap.routes import any_in, goal_cells
+from namo_core.skills.grasps import without_movable_objects
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import OCCUPIED, Grid
 from namo_core.values.objects import MapObject
@@ -43,8 +43,8 @@ def packed_floors(scenario: Scenario, factor: int) -> Iterator[Scenario]:
     start = shapely.Point(scenario.start.point).buffer(task.robot.radius)
     for seed in itertools.count():
         packed = _strewn(scenario, factor, start, Random(seed))
-        space = FreeSpace(Snapshot(grid, walls, packed.objects, scenario.start), task.robot)
-        if any_in(emptied(space).reachable, goal_cells(grid, task.goal)):
+        costmap = Costmap(Snapshot(grid, walls, packed.objects, scenario.start), task.robot)
+        if any_in(without_movable_objects(costmap).reachable, goal_cells(grid, task.goal)):
             yield packed
 
 

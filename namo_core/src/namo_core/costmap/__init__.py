@@ -1,0 +1,1 @@
+"""The inflated map, and path searches on it."""

@@ -1,0 +1,88 @@
+"""Where the robot stands for a point, and what lies near an outline."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import Iterable, List, Optional
+
+import numpy as np
+import shapely
+
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.raster import Patch
+from namo_core.costmap.routes import Route, Router
+from namo_core.values.geometry import Outline, Path, Point
+from namo_core.values.grid import Cell, Grid, Mask
+from namo_core.values.objects import MapObject
+
+_STAND_TOLERANCE = 1.2
+"""How far a stand's centre may be from its grasp point, in cells. A grasp point that lies exactly on the
+edge of the inflation always has a free cell this near."""
+
+
+def base_cell(grid: Grid, point: Point, free: Mask, outside: Optional[Patch] = None) -> Optional[Cell]:
+    """The cell of `free`, and not of `outside`, in which the robot stands at a grasp point; m in the paper."""
+    for cell in base_cells_near(grid, point):
+        if free[cell] and not (outside and outside.holds(cell)):
+            return cell
+    return None
+
+
+@lru_cache(maxsize=4096)
+def base_cells_near(grid: Grid, point: Point) -> List[Cell]:
+    """The cells that are near enough to a grasp point, the nearest first."""
+    y, x = grid.position(point)
+    row, col = math.floor(y - 0.5), math.floor(x - 0.5)
+    cells = (Cell(row, col), Cell(row, col + 1), Cell(row + 1, col), Cell(row + 1, col + 1))
+    ranked = sorted((round(math.hypot(cell.row + 0.5 - y, cell.col + 0.5 - x), 6), cell) for cell in cells)
+    return [cell for distance, cell in ranked if distance < _STAND_TOLERANCE and grid.contains(cell)]
+
+
+def base_point(grid: Grid, point: Point, cell: Cell) -> Point:
+    """The point itself if it lies in its stand, else the stand's centre."""
+    return point if grid.cell(point) == cell else grid.center(cell)
+
+
+def free_point_beside(costmap: Costmap, placed: MapObject, point: Point) -> Optional[Point]:
+    """Return `base_point` for a point beside an object that has just been moved, or None if the robot has no room.
+
+    `costmap` must not hold the object itself.
+    """
+    cell = base_cell(costmap.grid, point, costmap.known_free, costmap.inflated_footprint(placed))
+    return None if cell is None else base_point(costmap.grid, point, cell)
+
+
+def drive_to(router: Router, costmap: Costmap, end: Point) -> Path:
+    """A safe path from the end of the robot's lead-in to a point that it can reach."""
+    start, cell = costmap.escape_path[-1], costmap.grid.cell(end)
+    if cell == costmap.start:
+        return (start,) if start == end else (start, end)
+    if router.straightening:
+        direct = Route(costmap.grid, (start, end))
+        if (direct.read(costmap.static_known_free) > direct.read(costmap.inflation_count)).all():
+            return direct.path
+    route = router.find(costmap, costmap.known_free, np.array([cell]))
+    assert route is not None, "the flood reached a cell that the search does not"
+    return route.path if route.path[-1] == end else (*route.path, end)
+
+
+def objects_on(objects: Iterable[MapObject], outline: Outline, margin: float = 0.0) -> List[MapObject]:
+    """The objects that come within `margin` metres of a polygon."""
+    xs, ys = zip(*outline)
+    middle = ((min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2)
+    reach = math.dist(middle, (min(xs), min(ys))) + margin
+    x, y = middle
+    near = [
+        item for item in objects if math.hypot(item.pose.x - x, item.pose.y - y) <= reach + item.kind.extent
+    ]
+    return [item for item in near if gap(outline, item.footprint) <= margin]
+
+
+def keeps_clear(placed: MapObject, zones: Iterable[Outline], margin: float) -> bool:
+    return all(gap(tuple(zone), placed.footprint) > margin for zone in zones)
+
+
+@lru_cache(maxsize=4096)
+def gap(one: Outline, other: Outline) -> float:
+    return float(shapely.polygons(one).distance(shapely.polygons(other)))

@@ -1,0 +1,188 @@
+"""Paths on the grid: finding them, and reading what lies along them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, List, NamedTuple, Optional
+
+import numpy as np
+
+from namo_core.configuration.settings import Settings
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.incremental_search import Graph, IncrementalSearch, path_nearby
+from namo_core.kernels.paths import STRAIGHT, shortest_path, straighten
+from namo_core.kernels.tracing import trace
+from namo_core.values.geometry import Path, Point, path_length
+from namo_core.values.grid import UNKNOWN, Cell, Cells, Grid, Mask
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Goal
+
+
+class Costs(NamedTuple):
+    """What a route pays beside its length: `price` metres for each unit by which `entry_counts` rises on the way, and
+    `unknown_cost` metres for each metre through unknown space."""
+
+    entry_counts: Any = np.zeros((0, 0), np.uint8)
+    price: float = 0.0
+    unknown_cost: float = 0.0
+
+
+_LENGTH_ONLY = Costs()
+_NEAR_M = 4.0
+
+
+class Crossing(NamedTuple):
+    """An object on a route, with the indices of the route's first and last cell in its zone."""
+
+    item: MapObject
+    first: int
+    last: int
+
+
+class Route:
+    """A path with the cells that it passes through. `along` says after how many metres it enters each."""
+
+    def __init__(self, grid: Grid, path: Path) -> None:
+        self.grid, self.path = grid, path
+        self.cells, along = trace(np.array([grid.position(point) for point in path]))
+        self.along = along * grid.resolution
+
+    @cached_property
+    def length(self) -> float:
+        return path_length(self.path)
+
+    def cell(self, index: int) -> Cell:
+        return Cell(*self.cells[index].tolist())
+
+    def read(self, layer: Any) -> Any:
+        """A layer's values along the route."""
+        return layer[self.cells[:, 0], self.cells[:, 1]]
+
+    def index_at(self, metres: float) -> int:
+        return max(int(self.along.searchsorted(metres, side="right")) - 1, 0)
+
+    def frontier_index(self, costmap: Costmap) -> Optional[int]:
+        unknown = (self.read(costmap.snapshot.occupancy) == UNKNOWN).nonzero()[0]
+        return int(unknown[0]) if len(unknown) else None
+
+    def frontier(self, costmap: Costmap) -> Optional[Cell]:
+        """The first unknown cell; phi in the paper. None if the route stays in known space."""
+        index = self.frontier_index(costmap)
+        return None if index is None else self.cell(index)
+
+    def crossings(self, costmap: Costmap) -> List[Crossing]:
+        """The objects in the way, in the order met."""
+        covered = self.read(costmap.inflation_count).nonzero()[0]
+        if not len(covered):
+            return []
+        cells = self.cells[covered]
+        (bottom, left), (top, right) = cells.min(axis=0).tolist(), cells.max(axis=0).tolist()
+        found = []
+        for item in costmap.objects:
+            zone = costmap.inflated_footprint(item)
+            rows, cols = zone.window
+            if rows.start <= top and bottom < rows.stop and cols.start <= right and left < cols.stop:
+                inside = covered[zone.indices_in(cells)]
+                if len(inside):
+                    found.append(Crossing(item, int(inside[0]), int(inside[-1])))
+        return sorted(found, key=lambda crossing: (crossing.first, crossing.item.id))
+
+
+def goal_cells(grid: Grid, goal: Goal) -> Cells:
+    """The cells whose centre is in the goal; for a goal smaller than a cell, the one that holds it."""
+    return _goal_cells(grid, Goal(Point(*goal.center), goal.radius))
+
+
+@lru_cache(maxsize=16)
+def _goal_cells(grid: Grid, goal: Goal) -> Cells:
+    middle = grid.cell(goal.center)
+    rows, cols = grid.window(middle, goal.radius + grid.resolution)
+    cells = np.mgrid[rows.start : max(rows.start, rows.stop), cols.start : max(cols.start, cols.stop)]
+    cells = cells.reshape(2, -1).T
+    cells = cells[np.hypot(*(grid.centers(cells) - goal.center).T) < goal.radius - 1e-6]
+    if not len(cells) and grid.contains(middle):
+        cells = np.array([middle])
+    cells = np.ascontiguousarray(cells, np.int64)
+    cells.setflags(write=False)
+    return cells
+
+
+def any_in(mask: Mask, cells: Cells) -> bool:
+    return bool(mask[cells[:, 0], cells[:, 1]].any())
+
+
+@dataclass(frozen=True)
+class Router:
+    """Finds routes from the robot. `step` is the spacing of the search's nodes, in metres.
+
+    `relocation_cost` is for those who price the objects on a route.
+    """
+
+    step: float = Settings.search_step
+    straightening: bool = False
+    relocation_cost: float = Settings.relocation_cost
+
+    @classmethod
+    def of(cls, settings: Settings) -> Router:
+        return cls(settings.search_step, settings.uses("straightening"), settings.relocation_cost)
+
+    def stride(self, grid: Grid) -> int:
+        """`step` in cells."""
+        return max(math.floor(grid.span(self.step) + 1e-6), 1)
+
+    def find(
+        self,
+        costmap: Costmap,
+        free: Mask,
+        ends: Cells,
+        costs: Costs = _LENGTH_ONLY,
+        search: Optional[IncrementalSearch] = None,
+    ) -> Optional[Route]:
+        """The cheapest route over `free` from the end of the robot's lead-in to any of `ends`.
+
+        None only if no way exists: a gap that the lattice misses is found by searching every cell.
+        A `search` makes a series of searches to the same ends quicker.
+        """
+        grid, start = costmap.grid, costmap.start
+        if not (grid.contains(start) and free[start] and any_in(free, ends)):
+            return None
+        entry_counts, entry_cost = costs.entry_counts, round(grid.span(costs.price) * STRAIGHT)
+        graph = Graph(free, entry_counts, entry_cost, costmap.known, round(100 * costs.unknown_cost))
+        stride = self.stride(grid)
+        corners = path_nearby(graph, start, ends, stride, math.ceil(grid.span(_NEAR_M)))
+        if corners is None:
+            corners = (search or IncrementalSearch()).path(graph, start, ends, stride)
+        if not len(corners):
+            if stride == 1 or not any_in(costmap.flood(free), ends):
+                return None
+            corners = shortest_path(*graph, *start, ends, 1)
+        return self.through(costmap, free, corners, entry_counts if entry_cost else None)
+
+    def through(self, costmap: Costmap, free: Mask, corners: Cells, entry_counts: Any = None) -> Route:
+        """The route from the robot through cells that a search has found. It cuts no corner over `entry_counts`."""
+        grid = costmap.grid
+        if self.straightening:
+            corners = corners[
+                straighten(free, _LENGTH_ONLY.entry_counts if entry_counts is None else entry_counts, corners)
+            ]
+        path = tuple(Point(*point) for point in grid.centers(_turns(corners)).tolist())
+        here = costmap.escape_path[-1]
+        direct = Route(grid, (here, *path[1:2]))
+        if (
+            len(path) > 1
+            and direct.read(free).all()
+            and (entry_counts is None or not direct.read(entry_counts).any())
+        ):
+            path = path[1:]
+        return Route(grid, path if path[0] == here else (here, *path))
+
+
+def _turns(corners: Cells) -> Cells:
+    """The same polyline without repeated points and points in the middle of a straight."""
+    corners = corners[np.append(True, (corners[1:] != corners[:-1]).any(axis=1))]
+    steps = corners[1:] - corners[:-1]
+    keep = np.ones(len(corners), bool)
+    keep[1:-1] = (steps[1:] != steps[:-1]).any(axis=1)
+    return corners[keep]

@@ -1,1 +1,0 @@
-"""What can be reached, grasped and opened on a floor."""

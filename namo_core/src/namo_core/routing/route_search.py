@@ -1,0 +1,69 @@
+"""The cheapest way through, with each object in it priced in metres of travel."""
+
+from __future__ import annotations
+
+from typing import FrozenSet, Iterable, List, Optional
+
+import numpy as np
+
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.incremental_search import IncrementalSearch
+from namo_core.costmap.routes import Costs, Crossing, Route, Router
+from namo_core.routing.object_costs import objects_covering, possible_base_cells, route_cost
+from namo_core.routing.removal_order import find_removal_sequence
+from namo_core.values.grasp import GraspSet
+from namo_core.values.grid import Cells, Mask
+from namo_core.values.objects import MapObject
+
+UNKNOWN_COST = 0.3
+"""What a metre through unknown space costs extra. The straight way there will have its walls and objects too."""
+
+
+def objects_to_move(
+    costmap: Costmap, route: Route, crossings: List[Crossing], blacklisted_grasps: GraspSet
+) -> FrozenSet[MapObject]:
+    """Those on a route, and those that keep a robot that follows it from grasping them."""
+    covers = (
+        objects_covering(costmap, each.item, blacklisted_grasps, costmap.grid.center(route.cell(each.first)))
+        for each in crossings
+    )
+    return frozenset(each.item for each in crossings).union(*covers)
+
+
+def cheapest_route(
+    costmap: Costmap,
+    router: Router,
+    free: Mask,
+    ends: Cells,
+    blacklisted_grasps: GraspSet,
+    solid: Iterable[MapObject] = (),
+    unknown_cost: float = 0.0,
+    search: Optional[IncrementalSearch] = None,
+) -> Optional[Route]:
+    """The cheapest route over `free`, around the `solid` objects and those that cannot be grasped.
+
+    A quick search takes every object to be within reach, and as cheap as the cheapest. Only if its route proves
+    dearer does the search for an opening run, which knows what must go before what.
+    """
+    walled, prices = list(solid), {}
+    for item in costmap.objects:
+        if possible_base_cells(costmap, item, blacklisted_grasps):
+            prices[item.id] = route_cost(item, costmap.robot, router.relocation_cost)
+        else:
+            walled.append(item)
+    if walled:
+        free = free & costmap.static_free_without(walled)
+    lowest = min(prices.values(), default=0.0)
+    route = router.find(costmap, free, ends, Costs(costmap.inflation_count, lowest, unknown_cost), search)
+    if route is None or not any(prices.values()):
+        return route
+    crossings = route.crossings(costmap)
+    to_move = objects_to_move(costmap, route, crossings, blacklisted_grasps)
+    # No toll is paid for a step from one zone straight into the next.
+    paid = np.diff(route.read(costmap.inflation_count).astype(np.int64)).clip(0).sum()
+    if len(to_move) <= min(paid, len(crossings)) and all(prices.get(item.id) == lowest for item in to_move):
+        return route
+    opening = find_removal_sequence(costmap, router, free, ends, blacklisted_grasps, unknown_cost, exact=True)
+    return (
+        route if opening is None else router.through(costmap, free, opening.legs[-1], costmap.inflation_count)
+    )

@@ -1,0 +1,1 @@
+"""Lifting: the robot picks an object up, stows it within its own footprint, and puts it down elsewhere."""

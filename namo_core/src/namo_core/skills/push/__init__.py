@@ -1,0 +1,1 @@
+"""Pushing: the robot drives straight against one side of an object."""
