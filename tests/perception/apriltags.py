@@ -1,4 +1,4 @@
-"""The real AprilTag library, on rendered images. Run: PYTHONPATH=tests python -m perception.apriltags"""
+"""The real AprilTag library, on rendered images."""
 
 import ctypes as c
 import ctypes.util
@@ -105,10 +105,3 @@ def errors(count, seed=0):
         seen = detect(render(frame.camera, frame.lens, pose_on(truth), rng), frame.lens)
         rows.append(synthetic.errors(sight(TAG, {"carton": CARTON}, frame.camera @ seen).pose, truth))
     return np.array(rows)
-
-
-if __name__ == "__main__":
-    table = errors(100)
-    print(
-        f"100 views: median {np.median(table, axis=0).round(4)}, worst {table.max(axis=0).round(4)} (m, degrees)"
-    )

@@ -1,16 +1,14 @@
-"""Detector `shape` on real depth frames. Run: PYTHONPATH=tests python -m perception.real_frames"""
+"""Real depth frames, as test data for the detector `shape`."""
 
 import json
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
 from PIL import Image
 
 from namo_core.values.geometry import Pose, rectangle
-from namo_core.values.objects import MapObject, ObjectClass
-from namo_gazebo.imperfections import with_noise
+from namo_core.values.objects import ObjectClass
 from namo_mapping.mapper import Place
 from namo_mapping.rgbd.floor import Leveller
 from namo_mapping.rgbd.options import CameraOptions
@@ -18,8 +16,8 @@ from namo_mapping.rgbd.view import Lens, View
 from namo_mapping.shapes import on_objects
 from perception import synthetic
 from perception.recordings import RECORDINGS
-from perception.rig import START, Rig
-from support import BOX, CARTON, reference_tool
+from perception.rig import Rig
+from support import reference_tool
 
 CABINET = ObjectClass("cabinet", rectangle(0.78, 0.43), height=0.57)
 CABINET_AT = (-1.53, 0.45)
@@ -76,39 +74,3 @@ def is_the_milk(view, item):
     rows, cols = np.nonzero(np.array(Image.open(RECORDINGS / "rgbd/pcl/milk_label.png")) == 20)
     points = view.points(rows, cols)
     return on_objects(points[~np.isnan(points[:, 0]), :2], [item], 0.02).mean() > 0.9
-
-
-def rate(views, *classes):
-    """Frames a second of processor time: levelling, detecting and mapping. The best of three."""
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        mapped((Leveller().level(replace(view)) for view in views), *classes).snapshot(START)
-        times.append(time.process_time() - start)
-    return len(views) / min(times)
-
-
-def main():
-    for pitch in (0, 2, -2):
-        views = list(walk(pitch))
-        errors = [math.dist(item.pose.point, CABINET_AT) for item in mapped(views, CABINET).layers.objects]
-        alone = sum(len(mapped([view], CABINET).layers.objects) for view in views)
-        print(
-            f"the walk, pitch {pitch}: off by {np.round(errors, 3)} m; found in {alone} of {len(views)} frames"
-        )
-    milk = still("pcl/milk")
-    print("the carton:", [bool(is_the_milk(milk, item)) for item in mapped([milk], MILK).layers.objects])
-    for name in ("pcl/office1", "gmrp/sample1"):
-        print(f"{name}: {len(mapped([still(name)], BOX, CARTON).layers.objects)} objects")
-    things = [synthetic.box(3, 2.09), synthetic.box(3, 1.91), MapObject("c", CARTON, Pose(2.4, 2.7, 0.4))]
-    seen = synthetic.view(START, [*synthetic.room(), *map(synthetic.prism, things)], width=640)
-    noisy = [replace(seen, depth=with_noise(seen.depth, np.random.default_rng(seed))) for seed in range(20)]
-    first = min(rate([view], BOX, CARTON) for view in (noisy[0], still("pcl/office1")))
-    print(
-        f"frames a second: the walk {rate(views, CABINET):.0f}; three objects {rate(noisy, BOX, CARTON):.0f}"
-    )
-    print(f"the slower of that room's first frame and the office: {first:.0f}")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,6 @@
-"""Pushes and hauls, judged by the reference checker.
+"""Count the goals that pushing and hauling reach, and check each run with the reference checker.
 
-Run: PYTHONPATH=tests python -m sim.ways_figures [HOUSES [PART ...]], where a part is one of PARTS.
+Run: python -m benchmarks.push_and_haul [HOUSES [PART ...]], where a part is one of PARTS.
 """
 
 import re

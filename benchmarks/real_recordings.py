@@ -1,4 +1,7 @@
-"""Mapping's scores and speed on real recordings. Run: PYTHONPATH=tests python -m perception.real_data"""
+"""Score and time mapping on real laser and depth recordings.
+
+Run: python -m benchmarks.real_recordings
+"""
 
 import os
 import subprocess

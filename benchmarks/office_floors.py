@@ -1,6 +1,6 @@
-"""Processor time on real office floors, in each way, in units of one Dijkstra search.
+"""Measure the processor time of each skill on real office floors, in units of one Dijkstra search.
 
-Run: PYTHONPATH=tests python -m sim.floor_figures [REPEATS]
+Run: python -m benchmarks.office_floors [REPEATS]
 """
 
 import sys
@@ -9,11 +9,11 @@ import warnings
 
 import numpy as np
 
+from benchmarks.push_and_haul import read
 from namo_core.kernels.warmup import warm_up
 from namo_core.values.grasp import BUILT_IN_SKILLS
 from namo_sim import load_scenario, parse_scenario, solve
 from namo_sim.speed.timing import unit_s
-from sim.ways_figures import read
 from support import SHARED
 
 

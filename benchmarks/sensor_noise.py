@@ -1,6 +1,6 @@
-"""`--faults robot` beside clean runs, on the four cases and on generated houses.
+"""Compare runs under `--faults robot` with runs without noise, on the four cases and on generated houses.
 
-Run: PYTHONPATH=tests python -m perception.noisy_houses [FIRST_SEED [HOUSES]]
+Run: python -m benchmarks.sensor_noise [FIRST_SEED [HOUSES]]
 """
 
 import sys

@@ -1,4 +1,7 @@
-"""The last measurement, and Hydra. Run: PYTHONPATH=tests python -m perception.benchmark"""
+"""Measure the accuracy of the close-up measurement before a grasp, and the accuracy and speed of the Hydra source.
+
+Run: python -m benchmarks.hydra_and_measuring
+"""
 
 import struct
 import time

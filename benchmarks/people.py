@@ -1,6 +1,6 @@
-"""Houses with three people walking, beside the same with none.
+"""Compare runs in houses where three people walk with runs in the same houses without people.
 
-Run: PYTHONPATH=tests python -m sim.people_figures [HOUSES [FIRST_SEED]]
+Run: python -m benchmarks.people [HOUSES [FIRST_SEED]]
 """
 
 import sys
