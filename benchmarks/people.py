@@ -15,10 +15,10 @@ from namo_core.values.ports import Ports
 from namo_decision.loop import run_task
 from namo_planner.methods import make_planner
 from namo_sim import Settings, parse_scenario, solve, to_record
-from namo_sim.executor import EmbeddedRobot
 from namo_sim.generate import generate_house
 from namo_sim.generate.walkers import walkers
-from namo_sim.world import TrueWorld
+from namo_sim.robot import EmbeddedRobot
+from namo_sim.world.true_world import TrueWorld
 from support import reference_checker
 
 

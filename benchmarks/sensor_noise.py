@@ -5,8 +5,6 @@ Run: python -m benchmarks.sensor_noise [FIRST_SEED [HOUSES]]
 
 import sys
 import tempfile
-import time
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,22 +18,31 @@ from namo_sim import load_scenario, solve, to_record
 from namo_sim.faults import Faults
 from namo_sim.files import find_scenario
 from namo_sim.generate import generate_house
-from namo_sim.noisy_robot import NoisyRobot
-from namo_sim.world import TrueWorld
+from namo_sim.robot import EmbeddedRobot
+from namo_sim.robot.sensor_noise import SensorNoise
+from namo_sim.world.true_world import TrueWorld
 from support import reference_checker
 
 
 def compare(path, seed):
     """Reached, valid, steps that the true world refused, and the relocations and metres of both runs."""
     scenario, settings, checker = load_scenario(path), Settings(seed=seed), reference_checker()
-    robot = NoisyRobot(TrueWorld(scenario), Faults(robot=True), seed, time.perf_counter)
-    noisy = run_task(robot.task, Ports(robot, make_planner(settings), robot), settings)
-    noisy, clean, fault = replace(noisy, actions=robot.world.actions), solve(scenario, settings), ""
+    world = TrueWorld(scenario)
+    perception = SensorNoise(world, Faults(robot=True), seed)
+    robot = EmbeddedRobot(world, perception)
+    noisy = run_task(perception.task, Ports(robot, make_planner(settings), robot), settings)
+    noisy, clean, fault = perception.true_result(noisy), solve(scenario, settings), ""
     try:
         checker.check(path, to_record(scenario, settings, noisy))
     except checker.Invalid as error:
         fault = str(error)
-    figures = robot.world.refusals, noisy.relocations, clean.relocations, noisy.distance_m, clean.distance_m
+    figures = (
+        perception.base.refusals,
+        noisy.relocations,
+        clean.relocations,
+        noisy.distance_m,
+        clean.distance_m,
+    )
     print(scenario.name, seed, *np.round(figures, 1), noisy.reason, fault, file=sys.stderr, flush=True)
     return noisy.outcome.value == "reached", not fault, *figures
 

@@ -15,10 +15,10 @@ from namo_core.values.result import Outcome, RunResult
 from namo_ros import convert
 from namo_ros.node import read_config
 from namo_sim.files import load_scenario
-from namo_sim.record import to_record
+from namo_sim.records.run_record import to_record
+from namo_sim.records.validation import validate_run
 from namo_sim.ros.simulator import TICK_S, Simulator
-from namo_sim.validate import validate_run
-from namo_sim.world import TrueWorld
+from namo_sim.world.true_world import TrueWorld
 from support import HERE, Caller, until
 
 ROOMS = load_scenario(HERE / "rooms.yaml")

@@ -13,7 +13,7 @@ import rospy
 import rostest
 from actionlib_msgs.msg import GoalStatus
 
-from namo_sim.record import read_record
+from namo_sim.records.run_record import read_record
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]

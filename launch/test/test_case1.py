@@ -11,8 +11,8 @@ import rospy
 from visualization_msgs.msg import MarkerArray
 
 from namo_sim.files import find_scenario, load_scenario
-from namo_sim.record import read_record
-from namo_sim.validate import validate_run
+from namo_sim.records.run_record import read_record
+from namo_sim.records.validation import validate_run
 from support import ROOT, Heard, main, until
 
 CHECKER = Path(os.environ.get("NAMO_SHARED", ROOT.parent / "shared"), "tools", "check_run.py")

@@ -22,7 +22,7 @@ from namo_core.values.grid import OCCUPIED
 from namo_ros import convert
 from namo_ros.node import read_config
 from namo_sim.files import parse_scenario
-from namo_sim.sensing import fixed_layer
+from namo_sim.world.sensor import fixed_layer
 from support import Caller, Heard, main, until
 
 WALLS = ((9.9, 0, 10.1, 1), (9.9, 2, 10.1, 3))

@@ -4,7 +4,7 @@
 import unittest
 
 from namo_sim.files import load_scenario
-from namo_sim.validate import validate_run
+from namo_sim.records.validation import validate_run
 from support import main, runner_record
 
 

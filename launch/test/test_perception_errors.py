@@ -7,7 +7,7 @@ import rospy
 from namo_msgs.msg import ObjectArray
 
 from namo_sim.files import load_scenario
-from namo_sim.validate import validate_run
+from namo_sim.records.validation import validate_run
 from support import main, runner_record
 
 

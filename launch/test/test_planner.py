@@ -21,7 +21,7 @@ from namo_core.values.snapshot import Snapshot
 from namo_ros import convert
 from namo_ros.arrays import fast_action, wire_array
 from namo_sim.files import load_scenario
-from namo_sim.world import TrueWorld
+from namo_sim.world.true_world import TrueWorld
 from support import HERE, Caller, main, pid_of, run_example, until
 
 ROOMS = load_scenario(HERE / "rooms.yaml")

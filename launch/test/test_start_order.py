@@ -17,7 +17,7 @@ from tf2_msgs.msg import TFMessage
 from namo_core.values.geometry import Pose
 from namo_ros import convert
 from namo_ros.node import read_config
-from namo_sim.validate import validate_run
+from namo_sim.records.validation import validate_run
 from support import HERE, PATIENCE_S, Caller, main, pid_of, until
 
 

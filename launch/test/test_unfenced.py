@@ -21,10 +21,10 @@ from namo_core.values.grid import OCCUPIED, UNKNOWN, Grid
 from namo_ros import convert
 from namo_ros.node import read_config
 from namo_sim.faults import Faults
-from namo_sim.noisy_world import NoisyWorld
 from namo_sim.ros.noisy_simulator import NoisySimulator
 from namo_sim.scenario import FixedObstacle
-from namo_sim.world import TrueWorld
+from namo_sim.world.noisy_world import NoisyWorld
+from namo_sim.world.true_world import TrueWorld
 from support import Caller, Heard, main, pid_of, until
 
 CORNER = Pose(-30, -12)

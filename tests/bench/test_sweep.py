@@ -16,9 +16,9 @@ from namo_core.values.result import Outcome, RunResult
 from namo_sim.bench import run_jobs, store, workers
 from namo_sim.cli import main
 from namo_sim.files import load_scenario
-from namo_sim.record import read_record
+from namo_sim.records.run_record import read_record
+from namo_sim.records.validation import validate_run
 from namo_sim.runner import solve
-from namo_sim.validate import validate_run
 
 
 @pytest.fixture(scope="module")

@@ -13,8 +13,8 @@ from namo_core.values.result import Outcome
 from namo_core.values.snapshot import Robot
 from namo_decision.held_back import VIEW_DISTANCE
 from namo_decision.viewpoints import any_in_sight
-from namo_sim.executor import EmbeddedRobot
-from namo_sim.world import TrueWorld
+from namo_sim.robot import EmbeddedRobot
+from namo_sim.world.true_world import TrueWorld
 from support import room
 
 DOOR, FAR_DOOR = [[2.92, 1.6, 3.08, 2.5], [2.92, 3.5, 3.08, 5]], [[2.92, 1, 3.08, 1.6]]

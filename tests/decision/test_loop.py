@@ -14,11 +14,11 @@ from namo_core.values.ports import Ports
 from namo_core.values.result import Mode, Outcome
 from namo_decision.loop import run_task
 from namo_planner.methods import make_planner
-from namo_sim.executor import EmbeddedRobot
 from namo_sim.generate import generated_scenario
-from namo_sim.record import to_record
-from namo_sim.validate import validate_run
-from namo_sim.world import TrueWorld
+from namo_sim.records.run_record import to_record
+from namo_sim.records.validation import validate_run
+from namo_sim.robot import EmbeddedRobot
+from namo_sim.world.true_world import TrueWorld
 from support import box, corners, variant
 
 

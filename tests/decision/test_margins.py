@@ -10,8 +10,8 @@ from namo_core.values.geometry import Point, Pose
 from namo_core.values.result import Outcome
 from namo_core.values.snapshot import Goal, Robot, Task
 from namo_decision.margins import Margins
-from namo_sim.executor import EmbeddedRobot
-from namo_sim.world import TrueWorld
+from namo_sim.robot import EmbeddedRobot
+from namo_sim.world.true_world import TrueWorld
 from support import room
 
 TASK = Task(Robot(0.25, margin=0.1), Goal(Point(4, 0.6), 0.2))

@@ -17,14 +17,14 @@ from namo_decision.loop import Run
 from namo_decision.memory import Memory
 from namo_planner.methods import make_planner
 from namo_sim import load_scenario, parse_scenario, solve, to_record, validate_run
-from namo_sim.executor import EmbeddedRobot
 from namo_sim.faults import Faults
 from namo_sim.files import find_scenario
 from namo_sim.generate import generate_house
 from namo_sim.generate.walkers import walkers
+from namo_sim.robot import EmbeddedRobot
 from namo_sim.scenario import FixedObstacle
-from namo_sim.sensing import Senses
-from namo_sim.world import TrueWorld
+from namo_sim.world.sensor import SimulatedSensor
+from namo_sim.world.true_world import TrueWorld
 from support import corners, needs_shared, reference_checker, variant
 
 
@@ -129,7 +129,8 @@ def test_a_door_that_was_seen_shut_is_looked_at_again(door):
     assert run(robot, memory, (0.5, 2)).outcome is Outcome.REACHED
     opened = TrueWorld(walls((2.9, 0, 3.1, door - 0.5), (2.9, door + 0.5, 3.1, 4)))
     opened.pose = robot.world.pose
-    robot.world, robot._senses = opened, Senses(opened)
+    vars(robot.world).update(vars(opened))
+    robot.perception.sensor = SimulatedSensor(robot.world)
     assert run(robot, memory, patience=1).outcome is Outcome.REACHED
 
 
@@ -139,7 +140,8 @@ def behind_glass(*pane):
     world = TrueWorld(seen)
     robot = EmbeddedRobot(world)
     world._walls = TrueWorld(replace(seen, fixed=(FixedObstacle("glass", corners(*pane)),)))._walls
-    robot._sensing_step, robot.stops, drive = 0.05, 0, robot.drive
+    robot.perception.steps = robot.perception.steps._replace(drive_m=0.05)
+    robot.stops, drive = 0, robot.drive
 
     def counting(path, is_clear, blend=False):
         robot.stops += 1

@@ -11,7 +11,7 @@ from namo_core.values.actions import Carry, Move
 from namo_core.values.extent import padded
 from namo_core.values.geometry import Point, Pose
 from namo_sim import load_scenario, plot_run, solve
-from namo_sim.pictures import Film, animate_run, animation
+from namo_sim.pictures import DecisionHistory, animate_run, animation
 from namo_sim.pictures.canvas import Canvas
 from namo_sim.pictures.foreign_runs import on_scenario_grid, with_scenario_ids
 from namo_sim.pictures.style import AREAS, LINES, legible
@@ -32,13 +32,13 @@ def count(image, name):
 
 @pytest.fixture(scope="module")
 def door():
-    scenario, film = load_scenario("door"), Film()
-    return scenario, solve(scenario, on_progress=film.add), film
+    scenario, history = load_scenario("door"), DecisionHistory()
+    return scenario, solve(scenario, on_progress=history.add), history
 
 
 def test_the_plot_shows_things_where_they_are(door, tmp_path):
-    scenario, result, film = door
-    plot_run(scenario, result, film[0].snapshot, tmp_path / "run.png")
+    scenario, result, history = door
+    plot_run(scenario, result, history[0].snapshot, tmp_path / "run.png")
     image, axes = Image.open(tmp_path / "run.png").convert("RGB"), Canvas(scenario, None, ["goal"], 160).axes
 
     def colour(point):
@@ -89,11 +89,11 @@ def test_the_animation_reveals_the_map_and_shows_the_plan(door, tmp_path, monkey
 
 
 def test_a_film_gives_back_each_map():
-    film, seen = Film(), []
-    solve(load_scenario("door"), on_progress=lambda progress: (film.add(progress), seen.append(progress)))
+    history, seen = DecisionHistory(), []
+    solve(load_scenario("door"), on_progress=lambda progress: (history.add(progress), seen.append(progress)))
     assert len(seen) > 1
     assert all(
-        np.array_equal(film[n].snapshot.occupancy, one.snapshot.occupancy) for n, one in enumerate(seen)
+        np.array_equal(history[n].snapshot.occupancy, one.snapshot.occupancy) for n, one in enumerate(seen)
     )
 
 

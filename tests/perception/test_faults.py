@@ -6,19 +6,20 @@ from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
 from namo_core.values.result import Outcome
 from namo_sim.faults import HYDRA, Faults, parse_faults
-from namo_sim.faulty_robot import FaultyRobot, faulty_graph
 from namo_sim.files import load_scenario
-from namo_sim.record import to_record
+from namo_sim.records.run_record import to_record
+from namo_sim.records.validation import validate_run
+from namo_sim.robot.hydra_noise import HydraNoise
+from namo_sim.robot.noisy_graph import noisy_graph
 from namo_sim.runner import solve
-from namo_sim.validate import validate_run
-from namo_sim.world import TrueWorld
+from namo_sim.world.true_world import TrueWorld
 from perception.synthetic import box, errors
 
 PAIR = [box(3, 2.09, name="a"), box(3, 1.91, name="b")]
 
 
 def nodes(faults, seed=0):
-    return faulty_graph(PAIR, {"box": 3}, faults, seed).nodes
+    return noisy_graph(PAIR, {"box": 3}, faults, seed).nodes
 
 
 def test_each_option_gives_its_error():
@@ -34,7 +35,7 @@ def test_each_option_gives_its_error():
 
 
 def test_late_objects_come_after_so_many_readings():
-    robot, counts = FaultyRobot(TrueWorld(load_scenario("door")), Faults(late=3), 0), []
+    robot, counts = HydraNoise(TrueWorld(load_scenario("door")), Faults(late=3), 0), []
     for _ in range(5):
         counts.append(len(robot.snapshot().objects))
         robot.sense()

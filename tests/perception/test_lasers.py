@@ -16,8 +16,8 @@ from namo_mapping.mapper import Mapper, Place
 from namo_mapping.sweep import read_sweep
 from namo_sim.files import load_scenario
 from namo_sim.scenario import Sensor
-from namo_sim.sensing import Senses
-from namo_sim.world import TrueWorld
+from namo_sim.world.sensor import SimulatedSensor
+from namo_sim.world.true_world import TrueWorld
 from perception.rig import GRID, START, Rig
 from perception.synthetic import block, laser, message, mounted, room
 
@@ -52,7 +52,7 @@ def test_exact_rays_put_walls_where_they_are_and_a_known_object_is_no_wall():
     mapper = Mapper(Layers(door.grid), door.task.robot, settings=Scans(object_margin=0))
     mapper.layers.detect(door.objects)
     for world.pose in (Pose(1, 2, 0.3), Pose(2.3, 1.1, 2), Pose(3.7, 2.2, -1)):
-        scan = message(Senses(world).scan(1700), -math.pi, math.tau / 1699)
+        scan = message(SimulatedSensor(world).scan(1700), -math.pi, math.tau / 1699)
         mapper.add_sweep(read_sweep(scan, np.eye(4), world.pose, None, 0.3), Place(world.pose))
     cells = mapper.snapshot(world.pose).occupancy
     assert not (cells[walls] == FREE).any()

@@ -26,10 +26,10 @@ from namo_sim import (
     to_record,
     validate_run,
 )
-from namo_sim.executor import EmbeddedRobot
 from namo_sim.files import find_scenario
 from namo_sim.generate import generate_house
-from namo_sim.world import TrueWorld
+from namo_sim.robot import EmbeddedRobot
+from namo_sim.world.true_world import TrueWorld
 from support import corners, needs_shared, reference_checker, shifts, valid_run, variant
 
 
@@ -75,15 +75,16 @@ def test_no_load_is_left_in_a_zone_to_keep_clear():
 def test_a_haul_stops_short_of_what_comes_into_the_swept_floor():
     scenario = variant("haul_back", objects=[{"id": "c1", "class": "carton", "pose": [3.9, 2, 0]}])
     robot, ends = EmbeddedRobot(TrueWorld(scenario)), []
-    haul = robot.haul
+    haul = robot.manipulate
 
-    def haul_with_a_surprise(track, is_clear, report):
+    def haul_with_a_surprise(item, action, monitor):
+        track = action.track
         if not ends:
             robot.world.put(MapObject("new", scenario.objects[0].kind, Pose(*track[-1].point)))
-        haul(track, is_clear, report)  # It raises if the robot runs into something.
+        haul(item, action, monitor)  # It raises if the robot runs into something.
         ends.append(math.dist(robot.world.pose.point, track[-1].point))
 
-    robot.haul = haul_with_a_surprise
+    robot.manipulate = haul_with_a_surprise
     result = run_task(scenario.task, Ports(robot, make_planner(Settings()), robot), Settings())
     assert ends[0] > 0.445 and result.outcome is Outcome.REACHED
 

@@ -1,7 +1,6 @@
 """`--faults robot`, and what the decision does about a pose and a laser that it cannot trust."""
 
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -16,25 +15,29 @@ from namo_decision.loop import run_task
 from namo_planner.methods import make_planner
 from namo_sim import load_scenario, solve, to_record, validate_run
 from namo_sim.faults import Faults, parse_faults
-from namo_sim.noisy_robot import NoisyRobot
-from namo_sim.noisy_world import NoisyWorld
-from namo_sim.world import TrueWorld
+from namo_sim.robot import EmbeddedRobot
+from namo_sim.robot.sensor_noise import SensorNoise
+from namo_sim.world.noisy_world import NoisyWorld
+from namo_sim.world.true_world import TrueWorld
 from support import variant
 
 ROBOT = Faults(robot=True)
 
 
 def noisy(scenario, seed=0, faults=ROBOT):
-    return NoisyRobot(TrueWorld(scenario), faults, seed, time.perf_counter)
+    world = TrueWorld(scenario)
+    return EmbeddedRobot(world, SensorNoise(world, faults, seed))
 
 
 def run(robot, on_progress=None):
     """The result with the true actions, which must be valid and must have touched nothing."""
     scenario, settings = robot.world.scenario, Settings()
-    result = run_task(robot.task, Ports(robot, make_planner(settings), robot), settings, on_progress)
-    result = replace(result, actions=robot.world.actions)
+    result = run_task(
+        robot.perception.task, Ports(robot, make_planner(settings), robot), settings, on_progress
+    )
+    result = robot.perception.true_result(result)
     validate_run(scenario, to_record(scenario, settings, result))
-    assert robot.world.refusals == 0
+    assert robot.perception.base.refusals == 0
     return result
 
 
@@ -117,7 +120,7 @@ def test_a_margin_is_kept_where_there_is_room_and_given_up_where_there_is_none()
 @pytest.mark.parametrize("first, last", [(-30, 30), (90, 270), (20, 110)])
 def test_a_laser_with_a_blind_side_needs_no_setting(first, last):
     robot = noisy(load_scenario("door"))
-    whole = robot.world.scan
+    whole = robot.perception.base.scan
 
     def scan():
         full = whole()
@@ -126,9 +129,9 @@ def test_a_laser_with_a_blind_side_needs_no_setting(first, last):
             ranges=full.ranges.take(range(first + 180, last + 180), mode="wrap"),
         )
 
-    robot.world.scan = scan
-    robot._mapper.tally.clear()
-    robot._mapper.layers.overwrite(np.s_[:, :], np.int8(-1))
+    robot.perception.base.scan = scan
+    robot.perception.mapper.tally.clear()
+    robot.layers.overwrite(np.s_[:, :], np.int8(-1))
     assert run(robot).outcome is Outcome.REACHED
 
 
@@ -137,15 +140,15 @@ def test_a_wall_from_before_a_jump_does_not_prove_a_way_infeasible():
     walls = [[2.92, 0, 3.08, 2.5], [2.92, 3.5, 3.08, 4], [1.8, 1.6, 1.9, 4]]
     fixed = [{"class": "wall", "rect": rect} for rect in walls]
     robot = noisy(variant("door", fixed=fixed, objects=[], h_min=0))
-    world, waiting = robot.world, robot.world.wait
+    world, waiting = robot.perception.base, robot.perception.base.wait
     world.wait = lambda seconds: None
     for y, shift in ((0.5, 0), (1.0, 0), (2.0, 1.3)):
         world.true.pose = world.odometry = Pose(2.4, y)
         world.correction = Pose(0, shift)
-        robot._pause(5)
+        robot.wait(1)
     world.true.pose = world.odometry = world.scenario.start
     world.correction, world.wait = Pose(0, 0), waiting
-    robot._pause(5)
+    robot.wait(1)
     robot.take_trail()
     snapshot = robot.snapshot()
     assert snapshot.stale[snapshot.grid.window(snapshot.grid.cell((2.93, 3)), 0.04)].any()
@@ -154,13 +157,13 @@ def test_a_wall_from_before_a_jump_does_not_prove_a_way_infeasible():
 
 def test_a_jump_on_arriving_at_a_box_fails_no_grasp():
     robot, tries = noisy(load_scenario("door")), []
-    world, drive, grasp = robot.world, robot.drive, robot.grasp
+    world, drive, grasp = robot.perception.base, robot.drive, robot.grasp
 
     def drive_and_jump(path, is_clear, blend=False):
         drive(path, is_clear)
         if math.dist(world.true.pose.point, (2.4, 2)) < 0.1 and robot.drive is drive_and_jump:
             world.correction, robot.drive = Pose(0.1, 0.3).compose(world.correction), drive
-            robot._pause()
+            robot.sense()
 
     robot.drive, robot.grasp = drive_and_jump, lambda *step: (tries.append(step), grasp(*step))
     assert run(robot).outcome is Outcome.REACHED

@@ -11,10 +11,10 @@ from namo_core.routing.removal_order import is_packed
 from namo_core.values.actions import PlanRequest
 from namo_core.values.result import Outcome
 from namo_planner.methods import make_planner
-from namo_sim.record import to_record
+from namo_sim.records.run_record import to_record
+from namo_sim.records.validation import validate_run
 from namo_sim.runner import solve
 from namo_sim.speed.scaling import packed_floors
-from namo_sim.validate import validate_run
 from support import box, room, variant
 
 

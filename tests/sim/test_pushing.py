@@ -32,10 +32,10 @@ from namo_sim import (
     to_record,
     validate_run,
 )
-from namo_sim.executor import EmbeddedRobot
 from namo_sim.files import find_scenario
 from namo_sim.generate import generate_house
-from namo_sim.world import TrueWorld
+from namo_sim.robot import EmbeddedRobot
+from namo_sim.world.true_world import TrueWorld
 from support import corners, needs_shared, reference_checker, shifts, valid_run, variant
 
 CARTON = {"size": [0.45, 0.45], "skills": ["push"]}
@@ -93,7 +93,7 @@ def test_nothing_is_left_in_a_zone_to_keep_clear():
 def test_no_object_is_pushed_far_over_floor_that_has_not_been_seen(occlude, allowed):
     scenario = variant("push_niche", sensor={"objects_occlude": occlude, "range": 2})
     robot, blind = EmbeddedRobot(TrueWorld(scenario)), []
-    shove, push = robot.world.shove, robot.push
+    shove, push = robot.world.shove, robot.manipulate
 
     def watched_shove(point):
         before = shove(point)
@@ -103,7 +103,7 @@ def test_no_object_is_pushed_far_over_floor_that_has_not_been_seen(occlude, allo
             blind[-1] += 0.01 * (robot.snapshot().occupancy[window][mask] == UNKNOWN).any()
         return before
 
-    robot.world.shove, robot.push = watched_shove, lambda *step: (blind.append(0), push(*step))
+    robot.world.shove, robot.manipulate = watched_shove, lambda *step: (blind.append(0), push(*step))
     result = run_task(scenario.task, Ports(robot, make_planner(Settings()), robot), Settings())
     assert result.outcome is Outcome.REACHED and max(blind) <= allowed + 1e-9
 
@@ -178,8 +178,8 @@ def test_a_run_that_cannot_reach_the_goal_names_what_is_in_the_way(name, changes
 def test_a_stuck_object_is_tried_once_until_it_is_released():
     scenario, stuck, tries = load_scenario("stuck_only"), StuckObjects(), []
     robot = EmbeddedRobot(TrueWorld(scenario))
-    push = robot.push
-    robot.push = lambda *step: (tries.append(step), push(*step))
+    push = robot.manipulate
+    robot.manipulate = lambda *step: (tries.append(step), push(*step))
 
     def run():
         return run_task(
@@ -273,17 +273,17 @@ def test_generated_houses_need_their_pushes_and_are_solved(seed, occlude):
 def test_the_run_so_far_holds_as_much_of_a_push_as_has_been_done():
     scenario, log, told = load_scenario("push_door"), Logbook(time.perf_counter), []
     robot = EmbeddedRobot(TrueWorld(scenario))
-    push = robot.push
+    push = robot.manipulate
 
-    def watched(item, action, is_clear, report):
+    def watched(item, action, monitor):
         def look_ahead():
-            answer = is_clear()
+            answer = monitor.is_clear()
             told.append((log.result(Outcome.CANCELLED, "stop"), robot.world.objects["c1"].pose))
             return answer
 
-        push(item, action, look_ahead, report)
+        push(item, action, monitor._replace(is_clear=look_ahead))
 
-    robot.push = watched
+    robot.manipulate = watched
     ports = Ports(robot, make_planner(Settings()), robot)
     assert Run(scenario.task, ports, Settings(), None, log, Memory(StuckObjects())).run().relocations == 1
     so_far, true_pose = told[3]

@@ -13,7 +13,7 @@ from namo_core.values.geometry import Pose
 from namo_core.values.result import Outcome
 from namo_sim.files import find_scenario, load_scenario, parse_scenario
 from namo_sim.generate import generate_house
-from namo_sim.record import to_record
+from namo_sim.records.run_record import to_record
 from namo_sim.runner import solve
 from namo_sim.scenario import FixedObstacle
 from support import SCENARIOS, SHARED, box, corners, needs_shared, reference_checker, valid_run, variant

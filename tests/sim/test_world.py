@@ -6,9 +6,9 @@ from namo_core.errors import StepFailed
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
-from namo_sim.executor import EmbeddedRobot
-from namo_sim.sensing import Senses
-from namo_sim.world import TrueWorld
+from namo_sim.robot import EmbeddedRobot
+from namo_sim.world.sensor import SimulatedSensor
+from namo_sim.world.true_world import TrueWorld
 from support import box, variant
 
 
@@ -44,7 +44,7 @@ def test_an_object_seen_in_part_is_neither_an_object_nor_a_wall_nor_floor():
 
 def test_a_scan_meets_walls_and_only_objects_that_occlude():
     def ranges(**sensor):
-        return Senses(TrueWorld(variant("door", sensor={"fov": 1.0, **sensor}))).scan(3).tolist()
+        return SimulatedSensor(TrueWorld(variant("door", sensor={"fov": 1.0, **sensor}))).scan(3).tolist()
 
     wall = pytest.approx(1.92 / math.cos(0.5), abs=0.02)
     assert ranges() == [wall, math.inf, wall]

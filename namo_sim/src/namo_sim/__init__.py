@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     from namo_core.values.result import Outcome, Progress, RunResult
     from namo_sim.files import load_scenario, parse_scenario
     from namo_sim.pictures import plot_run
-    from namo_sim.record import read_record, to_record, write_record
+    from namo_sim.records.run_record import read_record, to_record, write_record
+    from namo_sim.records.validation import InvalidRun, validate_run
     from namo_sim.runner import solve
     from namo_sim.scenario import Scenario
-    from namo_sim.validate import InvalidRun, validate_run
 
 __all__ = [
     "Carry",
@@ -56,10 +56,10 @@ _HOMES = {
     "namo_core.configuration.settings": ("Settings",),
     "namo_sim.files": ("load_scenario", "parse_scenario"),
     "namo_sim.pictures": ("plot_run",),
-    "namo_sim.record": ("read_record", "to_record", "write_record"),
+    "namo_sim.records.run_record": ("read_record", "to_record", "write_record"),
     "namo_sim.runner": ("solve",),
     "namo_sim.scenario": ("Scenario",),
-    "namo_sim.validate": ("InvalidRun", "validate_run"),
+    "namo_sim.records.validation": ("InvalidRun", "validate_run"),
 }
 
 # Hidden from type checkers, which would otherwise accept any misspelt name.

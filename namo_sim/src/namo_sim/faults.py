@@ -3,14 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields, replace
-from typing import Any, Dict, Iterable
+from dataclasses import dataclass, fields
+from typing import Any, Dict
 
 from namo_core.errors import InputError
-from namo_core.values.actions import RUN_UP, Carry, Haul, ManipulationAction, Move, Push
-from namo_core.values.geometry import Pose, bearing, path_length
-from namo_core.values.objects import MapObject
-from namo_core.values.result import RunResult
 
 NO_RETURNS = ("inf", "zero", "max")
 ROBOT_MARGIN = 0.06
@@ -74,26 +70,3 @@ def parse_faults(text: str) -> Faults:
             except ValueError:
                 raise InputError(f"{name}: {value!r} is not a {'whole ' * (name == 'late')}number") from None
     return Faults(**values)
-
-
-def in_true_terms(
-    result: RunResult, carries: Iterable[ManipulationAction], objects: Iterable[MapObject]
-) -> RunResult:
-    """The result with the true ids, grasps and yaws, so that its record can be checked.
-
-    `carries` are the true ones. A push moved that of the `objects` which stood nearest to its start.
-    """
-    true, poses, actions = iter(carries), {item.id: item.pose for item in objects}, []
-    for step in result.actions:
-        if isinstance(step, (Carry, Haul)):
-            real = next(true, step)
-            step = replace(step, object_id=real.object_id, grasp=real.grasp, to=real.to)
-        elif isinstance(step, Push):
-            ahead = Pose(0, 0, bearing(*step.path)).to_world((path_length(step.path) - RUN_UP, 0))
-            before = (step.to.x - ahead.x, step.to.y - ahead.y)
-            name = min(poses, key=lambda name: math.dist(poses[name].point, before))
-            step = replace(step, object_id=name, to=step.to._replace(yaw=poses[name].yaw))
-        if not isinstance(step, Move):
-            poses[step.object_id] = step.to
-        actions.append(step)
-    return replace(result, actions=tuple(actions))

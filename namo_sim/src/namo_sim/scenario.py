@@ -9,7 +9,7 @@ from namo_core.values.geometry import Outline, Point, Pose
 from namo_core.values.grid import Grid
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Task
-from namo_sim.people import Person
+from namo_sim.world.people import Person
 
 
 class FixedObstacle(NamedTuple):

@@ -20,7 +20,7 @@ from namo_core.values.snapshot import Snapshot
 from namo_sim.files import load_scenario
 from namo_sim.files.map_writer import write_map
 from namo_sim.scenario import Scenario
-from namo_sim.sensing import fixed_layer
+from namo_sim.world.sensor import fixed_layer
 
 _RESOLUTION = 0.025
 

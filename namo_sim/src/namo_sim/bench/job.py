@@ -9,7 +9,7 @@ from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
 from namo_core.values.result import Outcome, RunResult
 from namo_planner.guides import make_guide
-from namo_sim.record import Record, to_record
+from namo_sim.records.run_record import Record, to_record
 from namo_sim.scenario import Scenario
 
 REACHED, INVALID, CRASHED = Outcome.REACHED.value, "invalid", "crashed"
@@ -50,8 +50,8 @@ class Run(NamedTuple):
 def execute(job: Job, clock: str) -> Record:
     """The run's record, with the further keys of `Run`. Only bad input raises: it would spoil every run."""
     from namo_core.kernels.warmup import warm_up
+    from namo_sim.records.validation import validate_run
     from namo_sim.runner import solve
-    from namo_sim.validate import validate_run
 
     scenario, settings = job
     guide = make_guide(settings)

@@ -17,7 +17,7 @@ from namo_core.configuration.settings import Settings
 from namo_planner.guides.plugin import load_guide
 from namo_planner.guides.templates import load_template
 from namo_sim.bench.job import CRASHED, Job, Run
-from namo_sim.record import Record, write_record
+from namo_sim.records.run_record import Record, write_record
 from namo_sim.scenario import Scenario
 
 _PACKAGES = ("namo_core", "namo_decision", "namo_mapping", "namo_planner", "namo_sim")

@@ -13,7 +13,7 @@ from namo_sim.bench.job import Job, Run, execute
 from namo_sim.bench.store import Store
 from namo_sim.bench.workers import all_cores, cluster, local_pool
 from namo_sim.files import check_writable
-from namo_sim.record import Record
+from namo_sim.records.run_record import Record
 from namo_sim.scenario import Scenario
 
 

@@ -8,8 +8,8 @@ import argparse
 from namo_core.errors import InvalidRun
 from namo_sim.cli.options import SCENARIO_HELP
 from namo_sim.files import load_scenario
-from namo_sim.record import read_record
-from namo_sim.validate import validate_run
+from namo_sim.records.run_record import read_record
+from namo_sim.records.validation import validate_run
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -15,8 +15,8 @@ from namo_sim.cli.options import SCENARIO_HELP, add_settings, check_outputs, set
 from namo_sim.faults import parse_faults
 from namo_sim.files import find_scenario, load_scenario
 from namo_sim.files.output import suffix_of
-from namo_sim.pictures import PLOT_SUFFIXES, Film, animate_run, plot_run
-from namo_sim.record import Record, to_record, write_record
+from namo_sim.pictures import PLOT_SUFFIXES, DecisionHistory, animate_run, plot_run
+from namo_sim.records.run_record import Record, to_record, write_record
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
             suffix_of(path, suffixes)
     outputs = {"--out": args.out, "--plot": args.plot, "--animate": args.animate}
     check_outputs(outputs, find_scenario(args.scenario))
-    film, interrupts = Film(), Interrupts()
+    history, interrupts = DecisionHistory(), Interrupts()
     last: Optional[Progress] = None
 
     def on_progress(progress: Progress) -> None:
@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
             print(f"{progress.distance_m:6.1f} m  {progress.mode.value}: {progress.reason}", file=sys.stderr)
         last = progress
         if args.animate:
-            film.add(progress)
+            history.add(progress)
         interrupts.check()
 
     with interrupts:
@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
     if args.plot:
         plot_run(scenario, result, last.snapshot if last else None, args.plot)
     if args.animate:
-        animate_run(scenario, result, film, args.animate)
+        animate_run(scenario, result, history, args.animate)
     if any(outputs.values()):
         print("  wrote " + ", ".join(filter(None, outputs.values())))
     return 0 if result.outcome is Outcome.REACHED else NOT_DONE

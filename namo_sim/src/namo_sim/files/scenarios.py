@@ -21,8 +21,8 @@ from namo_sim.files.limits import MAX_OBJECT_CORNERS
 from namo_sim.files.scale import check_scale
 from namo_sim.files.schema import FORMAT, FULL_TURN, ClassSection, FixedSection, ScenarioFile
 from namo_sim.files.yaml_tree import parse_yaml
-from namo_sim.people import Person
 from namo_sim.scenario import FixedObstacle, Scenario, Sensor
+from namo_sim.world.people import Person
 
 
 def shipped_scenarios() -> Dict[str, Path]:

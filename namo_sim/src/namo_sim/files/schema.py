@@ -24,7 +24,7 @@ from namo_sim.files.fields import (
     shaped,
 )
 from namo_sim.files.limits import MAX_CORNERS, MAX_FIXED, MAX_OBJECTS, MIN_FOV
-from namo_sim.people import Person
+from namo_sim.world.people import Person
 
 FORMAT = "namo-scenario/1"
 FULL_TURN = 6.3

@@ -9,8 +9,8 @@ from functools import partial
 from typing import Any, Generic, List, Sequence, Tuple, TypeVar
 
 from namo_core.values.geometry import Pose
-from namo_sim.generate.dice import Dice
 from namo_sim.generate.floor_plan import Doorway
+from namo_sim.generate.portable_random import PortableRandom
 from namo_sim.generate.shapes import GRASP_DISTANCE
 
 _KINDS = ("open",) * 4 + ("single",) * 5 + ("joint",) * 7 + ("access",) * 4
@@ -67,14 +67,14 @@ def blockage_of(doorway: Doorway, inside: int, turns: Sequence[float], side: int
     return Blockage(doorway, "chain", (boxes, chain) if side else (chain, boxes))
 
 
-def draw_blockage(doorway: Doorway, dice: Dice) -> Blockage[Pose]:
+def draw_blockage(doorway: Doorway, rng: PortableRandom) -> Blockage[Pose]:
     box = partial(in_frame, facing(doorway, 1))
-    kind = dice.pick(_KINDS)
+    kind = rng.pick(_KINDS)
     offsets = {"open": (), "joint": (-JOINT_OFFSET, JOINT_OFFSET)}.get(kind, (0,))
     inside = tuple(box(0, offset) for offset in offsets)
     if kind != "access":
         return Blockage(doorway, kind, (inside, inside))
-    side, hand = dice.pick((-1, 1)), dice.pick((-1, 1))
+    side, hand = rng.pick((-1, 1)), rng.pick((-1, 1))
     covered = (box(side * _COVER_OFFSET[0], hand * _COVER_OFFSET[1], math.pi / 2), *inside)
     return Blockage(doorway, kind, (covered, inside) if side < 0 else (inside, covered))
 

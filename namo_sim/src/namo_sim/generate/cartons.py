@@ -9,8 +9,8 @@ from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.grasp import PUSH
 from namo_core.values.objects import ObjectClass
 from namo_sim.generate.blockages import Blockage
-from namo_sim.generate.dice import Dice
 from namo_sim.generate.floor_plan import Doorway
+from namo_sim.generate.portable_random import PortableRandom
 from namo_sim.generate.sliding import NO_WAY, RADIUS, SPARE, Family, Slide, Thing, in_doorway
 
 _SIDE = 0.45
@@ -21,13 +21,13 @@ _COVER = 0.65
 other side, the carton in the doorway would run into it."""
 
 
-def _draw_blockage(doorway: Doorway, dice: Dice) -> Blockage[Thing]:
-    kind = dice.pick(_KINDS)
-    inside = () if kind == "open" else (in_doorway(doorway, dice, _CARTON, 0),)
+def _draw_blockage(doorway: Doorway, rng: PortableRandom) -> Blockage[Thing]:
+    kind = rng.pick(_KINDS)
+    inside = () if kind == "open" else (in_doorway(doorway, rng, _CARTON, 0),)
     if kind != "access":
         return Blockage(doorway, kind, (inside, inside))
-    side = dice.pick((-1, 1))
-    ways = (in_doorway(doorway, dice, _CARTON, side * _COVER), *inside), inside * NO_WAY
+    side = rng.pick((-1, 1))
+    ways = (in_doorway(doorway, rng, _CARTON, side * _COVER), *inside), inside * NO_WAY
     return Blockage(doorway, kind, ways if side < 0 else ways[::-1])
 
 

@@ -6,8 +6,8 @@ import math
 from typing import List, NamedTuple, Sequence
 
 from namo_core.values.geometry import Point, Pose
-from namo_sim.generate.dice import Dice
 from namo_sim.generate.floor_plan import HALF_WALL
+from namo_sim.generate.portable_random import PortableRandom
 from namo_sim.generate.shapes import HEIGHT, WIDTH, Rect
 
 _FURNITURE = (
@@ -35,18 +35,18 @@ class Furniture(NamedTuple):
 
 
 def draw_furniture(
-    count: int, rooms: Sequence[Rect], landmarks: Sequence[Point], dice: Dice
+    count: int, rooms: Sequence[Rect], landmarks: Sequence[Point], rng: PortableRandom
 ) -> List[Furniture]:
     """Up to `count` pieces. Each stands against a wall, but a table may stand anywhere."""
     placed: List[Furniture] = []
     for _ in range(_TRIES):
-        label, *size = dice.pick(_FURNITURE)
-        width, height = size if dice.chance(0.5) else size[::-1]
-        floor = dice.pick(rooms).grown(-HALF_WALL - 0.04)
+        label, *size = rng.pick(_FURNITURE)
+        width, height = size if rng.chance(0.5) else size[::-1]
+        floor = rng.pick(rooms).grown(-HALF_WALL - 0.04)
         xs, ys = (floor.x0, floor.x1 - width), (floor.y0, floor.y1 - height)
-        x, y = dice.between(*xs), dice.between(*ys)
-        if label != "table" or dice.chance(0.5):
-            x, y = (dice.pick(xs), y) if dice.chance(0.5) else (x, dice.pick(ys))
+        x, y = rng.between(*xs), rng.between(*ys)
+        if label != "table" or rng.chance(0.5):
+            x, y = (rng.pick(xs), y) if rng.chance(0.5) else (x, rng.pick(ys))
         x, y = (round(value * 50) / 50 for value in (x, y))
         rect = Rect(x, y, x + width, y + height)
         if all(rect.distance(point) > _TO_LANDMARK for point in landmarks) and all(
@@ -59,14 +59,14 @@ def draw_furniture(
 
 
 def draw_strays(
-    count: int, fixed: Sequence[Rect], landmarks: Sequence[Point], dice: Dice, extra: float = 0.0
+    count: int, fixed: Sequence[Rect], landmarks: Sequence[Point], rng: PortableRandom, extra: float = 0.0
 ) -> List[Pose]:
     """Up to `count` boxes, at any yaw. Larger things need `extra` metres of room."""
     placed: List[Pose] = []
     for _ in range(_TRIES):
         if len(placed) >= count:
             break
-        pose = Pose(*(round(dice.between(0, high), 2) for high in (WIDTH, HEIGHT, math.pi)))
+        pose = Pose(*(round(rng.between(0, high), 2) for high in (WIDTH, HEIGHT, math.pi)))
         point = pose.point
         if (
             all(math.dist(point, landmark) > _TO_LANDMARK + extra for landmark in landmarks)

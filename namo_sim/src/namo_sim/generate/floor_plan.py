@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Iterator, List, NamedTuple, Optional, Sequence, Tuple
 
 from namo_core.values.geometry import Point
-from namo_sim.generate.dice import Dice
+from namo_sim.generate.portable_random import PortableRandom
 from namo_sim.generate.shapes import HEIGHT, WIDTH, Rect
 
 HALF_WALL = 0.08
@@ -50,11 +50,11 @@ def room_at(rooms: Sequence[Rect], point: Point) -> int:
     return next(index for index, room in enumerate(rooms) if room.distance(point) == 0)
 
 
-def draw_floor_plan(dice: Dice) -> Optional[FloorPlan]:
+def draw_floor_plan(rng: PortableRandom) -> Optional[FloorPlan]:
     """None if a wall has no place for its doorway. Every inner wall has one, so all rooms connect."""
     width, height = round(WIDTH / _STEP), round(HEIGHT / _STEP)
     inner: List[_Wall] = []
-    areas = list(_split(((0, width), (0, height)), inner, dice))
+    areas = list(_split(((0, width), (0, height)), inner, rng))
     rooms = [Rect(x[0] * _STEP, y[0] * _STEP, x[1] * _STEP, y[1] * _STEP) for x, y in areas]
     walls = [
         Rect(0, 0, WIDTH, HALF_WALL),
@@ -67,7 +67,7 @@ def draw_floor_plan(dice: Dice) -> Optional[FloorPlan]:
         choices = _doorway_choices(wall, inner)
         if not all(choices):
             return None
-        places = [dice.pick(options) * _STEP for options in choices]
+        places = [rng.pick(options) * _STEP for options in choices]
         walls += _pieces(wall, places)
         for place in places:
             low, center, high = (_point(wall, offset, place) for offset in (-_STEP, 0, _STEP))
@@ -75,7 +75,7 @@ def draw_floor_plan(dice: Dice) -> Optional[FloorPlan]:
     return FloorPlan(rooms, walls, doorways)
 
 
-def _split(area: _Area, walls: List[_Wall], dice: Dice) -> Iterator[_Area]:
+def _split(area: _Area, walls: List[_Wall], rng: PortableRandom) -> Iterator[_Area]:
     """Yields the rooms of `area`, and appends the walls between them to `walls`."""
     sides = [high - low for low, high in area]
     axis = sides.index(max(sides))
@@ -83,10 +83,10 @@ def _split(area: _Area, walls: List[_Wall], dice: Dice) -> Iterator[_Area]:
         yield area
         return
     low, high = area[axis]
-    at = dice.pick(range(low + _SMALLEST_ROOM, high - _SMALLEST_ROOM + 1))
+    at = rng.pick(range(low + _SMALLEST_ROOM, high - _SMALLEST_ROOM + 1))
     walls.append(_Wall(axis, at, area[1 - axis]))
     for part in ((low, at), (at, high)):
-        yield from _split((part, area[1]) if axis == 0 else (area[0], part), walls, dice)
+        yield from _split((part, area[1]) if axis == 0 else (area[0], part), walls, rng)
 
 
 def _doorway_choices(wall: _Wall, walls: Sequence[_Wall]) -> List[List[int]]:

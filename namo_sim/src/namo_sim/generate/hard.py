@@ -9,9 +9,9 @@ from typing import Dict, List, NamedTuple, Optional, Sequence, Tuple
 from namo_core.values.geometry import Point, Pose
 from namo_sim.generate.blockages import Blockage, blockage_of, cheapest_way, facing
 from namo_sim.generate.contents import Furniture, draw_furniture, draw_strays
-from namo_sim.generate.dice import Dice
 from namo_sim.generate.floor_plan import HALF_WALL, Doorway, FloorPlan, draw_floor_plan, room_at
 from namo_sim.generate.house import FROM_CORNER, ROOMS
+from namo_sim.generate.portable_random import PortableRandom
 from namo_sim.generate.shapes import GRASP_DISTANCE, HEIGHT, WIDTH, Rect
 from namo_sim.generate.store_room import StoreRoom, rect_in, store_room
 from namo_sim.generate.witness import Floor, Step, find_witness
@@ -43,25 +43,25 @@ class HardHouse(NamedTuple):
 
 def draw_hard_house(seed: int) -> HardHouse:
     """The store room's kind goes by the seed, since otherwise the one that fits most rooms would prevail."""
-    dice = Dice(seed)
+    rng = PortableRandom(seed)
     while True:
-        plan = draw_floor_plan(dice)
-        house = _attempt(plan, seed % 3, dice) if plan and len(plan.rooms) in ROOMS else None
+        plan = draw_floor_plan(rng)
+        house = _attempt(plan, seed % 3, rng) if plan and len(plan.rooms) in ROOMS else None
         if house is not None:
             return house
 
 
-def _attempt(plan: FloorPlan, in_closet: int, dice: Dice) -> Optional[HardHouse]:
+def _attempt(plan: FloorPlan, in_closet: int, rng: PortableRandom) -> Optional[HardHouse]:
     xs, ys = (FROM_CORNER, WIDTH - FROM_CORNER), (FROM_CORNER, HEIGHT - FROM_CORNER)
-    corner, goal = (Point(x, dice.pick(ys)) for x in dice.pick((xs, xs[::-1])))
+    corner, goal = (Point(x, rng.pick(ys)) for x in rng.pick((xs, xs[::-1])))
     first = room_at(plan.rooms, corner)
-    way_out = dice.pick([each for each in plan.doorways if first in each.rooms])
+    way_out = rng.pick([each for each in plan.doorways if first in each.rooms])
     inside = way_out.rooms.index(first)
     store = store_room(plan.rooms[first], facing(way_out, inside), in_closet)
     if store is None:
         return None
 
-    blockages = [draw_deep_blockage(each, dice) for each in plan.doorways if first not in each.rooms]
+    blockages = [draw_deep_blockage(each, rng) for each in plan.doorways if first not in each.rooms]
     way = cheapest_way(blockages, way_out.rooms[1 - inside], room_at(plan.rooms, goal))
     if not way or max(each.chain(side) for each, side in way) < _SHORTEST_CHAIN:
         return None
@@ -70,7 +70,7 @@ def _attempt(plan: FloorPlan, in_closet: int, dice: Dice) -> Optional[HardHouse]
         return None
     cupboards = [facing(doorway, 1 - side) for doorway, side in blind]
     blockages = [each for each in blockages if each.doorway not in dict(blind)]
-    blockages += [blockage_of(doorway, dice.pick(_IN_A_DOORWAY), (), 0) for doorway, _ in blind]
+    blockages += [blockage_of(doorway, rng.pick(_IN_A_DOORWAY), (), 0) for doorway, _ in blind]
     walls = plan.walls + [wall for cupboard in cupboards for wall in cupboard_walls(cupboard)]
     groups = [[store.last], *(list(each.boxes) for each in blockages)]
     if not _have_room(groups, walls + store.shelves):
@@ -83,10 +83,10 @@ def _attempt(plan: FloorPlan, in_closet: int, dice: Dice) -> Optional[HardHouse]
         *(each.to_world((_CUPBOARD[0], 0)) for each in cupboards),
     ]
     furniture = draw_furniture(
-        dice.pick(_FURNITURE), plan.rooms[:first] + plan.rooms[first + 1 :], landmarks, dice
+        rng.pick(_FURNITURE), plan.rooms[:first] + plan.rooms[first + 1 :], landmarks, rng
     )
     fixed = walls + [piece.rect for piece in furniture]
-    strays = draw_strays(dice.pick(_STRAYS), [*fixed, plan.rooms[first]], landmarks, dice)
+    strays = draw_strays(rng.pick(_STRAYS), [*fixed, plan.rooms[first]], landmarks, rng)
 
     # What the store room's own steps have moved stands off the aisle's near half, which is all that the rest needs.
     to_move = [store.last, *(box for each, side in way for box in each.to_move[side])]
@@ -101,9 +101,9 @@ def _attempt(plan: FloorPlan, in_closet: int, dice: Dice) -> Optional[HardHouse]
     )
 
 
-def draw_deep_blockage(doorway: Doorway, dice: Dice) -> Blockage[Pose]:
-    turns = [dice.pick((-0.4, 0.0, 0.0, 0.4)) for _ in range(dice.pick(_LINKS))]
-    return blockage_of(doorway, dice.pick(_IN_A_DOORWAY), turns, dice.pick((0, 1)))
+def draw_deep_blockage(doorway: Doorway, rng: PortableRandom) -> Blockage[Pose]:
+    turns = [rng.pick((-0.4, 0.0, 0.0, 0.4)) for _ in range(rng.pick(_LINKS))]
+    return blockage_of(doorway, rng.pick(_IN_A_DOORWAY), turns, rng.pick((0, 1)))
 
 
 def _beside(

@@ -7,8 +7,8 @@ from typing import List, NamedTuple, Optional
 from namo_core.values.geometry import Point, Pose
 from namo_sim.generate.blockages import cheapest_route, draw_blockage
 from namo_sim.generate.contents import Furniture, draw_furniture, draw_strays
-from namo_sim.generate.dice import Dice
 from namo_sim.generate.floor_plan import draw_floor_plan, room_at
+from namo_sim.generate.portable_random import PortableRandom
 from namo_sim.generate.shapes import HEIGHT, WIDTH, Rect
 from namo_sim.generate.witness import Floor, Step, find_witness
 
@@ -31,21 +31,21 @@ class House(NamedTuple):
 
 
 def draw_house(seed: int) -> House:
-    dice = Dice(seed)
+    rng = PortableRandom(seed)
     while True:
-        house = _attempt(dice)
+        house = _attempt(rng)
         if house is not None:
             return house
 
 
-def _attempt(dice: Dice) -> Optional[House]:
-    plan = draw_floor_plan(dice)
+def _attempt(rng: PortableRandom) -> Optional[House]:
+    plan = draw_floor_plan(rng)
     if plan is None or len(plan.rooms) not in ROOMS:
         return None
     xs, ys = (FROM_CORNER, WIDTH - FROM_CORNER), (FROM_CORNER, HEIGHT - FROM_CORNER)
-    start, goal = (Point(x, dice.pick(ys)) for x in dice.pick((xs, xs[::-1])))
+    start, goal = (Point(x, rng.pick(ys)) for x in rng.pick((xs, xs[::-1])))
 
-    blockages = [draw_blockage(doorway, dice) for doorway in plan.doorways]
+    blockages = [draw_blockage(doorway, rng) for doorway in plan.doorways]
     route = cheapest_route(blockages, room_at(plan.rooms, start), room_at(plan.rooms, goal))
     to_move = [box for boxes in route for box in boxes]
     has_both_kinds = {"joint", "access"} <= {blockage.kind for blockage in blockages}
@@ -53,10 +53,10 @@ def _attempt(dice: Dice) -> Optional[House]:
         return None
 
     landmarks = [start, goal, *(doorway.center for doorway in plan.doorways)]
-    furniture = draw_furniture(dice.pick(_FURNITURE), plan.rooms, landmarks, dice)
+    furniture = draw_furniture(rng.pick(_FURNITURE), plan.rooms, landmarks, rng)
     fixed = plan.walls + [piece.rect for piece in furniture]
     blocking = [box for blockage in blockages for box in blockage.boxes]
-    strays = draw_strays(dice.pick(_BOXES) - len(blocking), fixed, landmarks, dice)
+    strays = draw_strays(rng.pick(_BOXES) - len(blocking), fixed, landmarks, rng)
     if len(furniture) not in _FURNITURE or len(blocking + strays) not in _BOXES:
         return None
 

@@ -9,8 +9,8 @@ from namo_core.values.geometry import Outline, Point, rectangle
 from namo_core.values.grasp import HAUL
 from namo_core.values.objects import ObjectClass
 from namo_sim.generate.blockages import Blockage
-from namo_sim.generate.dice import Dice
 from namo_sim.generate.floor_plan import Doorway
+from namo_sim.generate.portable_random import PortableRandom
 from namo_sim.generate.sliding import NO_WAY, Family, Slide, Thing, in_doorway
 
 _REACH = 0.35
@@ -40,13 +40,13 @@ _CHAIR = _held_by_its_ends("chair", tuple(Point(*corner) for corner in _U), 3.0)
 _KINDS = ("open",) * 3 + ("single",) * 5 + ("across",) * 2
 
 
-def _draw_blockage(doorway: Doorway, dice: Dice) -> Blockage[Thing]:
-    kind = dice.pick(_KINDS)
+def _draw_blockage(doorway: Doorway, rng: PortableRandom) -> Blockage[Thing]:
+    kind = rng.pick(_KINDS)
     if kind != "across":
-        inside = () if kind == "open" else (in_doorway(doorway, dice, dice.pick((_BENCH, _CART, _CHAIR)), 0),)
+        inside = () if kind == "open" else (in_doorway(doorway, rng, rng.pick((_BENCH, _CART, _CHAIR)), 0),)
         return Blockage(doorway, kind, (inside, inside))
-    side = dice.pick((-1, 1))
-    bench = (in_doorway(doorway, dice, _BENCH, side * _OFF_THE_WALL, math.pi / 2),)
+    side = rng.pick((-1, 1))
+    bench = (in_doorway(doorway, rng, _BENCH, side * _OFF_THE_WALL, math.pi / 2),)
     return Blockage(doorway, kind, (bench, bench * NO_WAY) if side < 0 else (bench * NO_WAY, bench))
 
 

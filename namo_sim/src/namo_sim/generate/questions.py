@@ -24,9 +24,9 @@ from namo_core.values.snapshot import Goal, Robot, Snapshot, Task
 from namo_planner.guides.base import Question
 from namo_planner.worlds import Problem, World
 from namo_sim.generate.blockages import blockage_of
-from namo_sim.generate.dice import Dice
 from namo_sim.generate.floor_plan import HALF_DOORWAY, HALF_WALL, Doorway
 from namo_sim.generate.hard import cupboard_walls
+from namo_sim.generate.portable_random import PortableRandom
 from namo_sim.generate.shapes import BOX, Rect
 
 PLAIN, WITH_A_WISH = 100, 50
@@ -53,11 +53,11 @@ class Riddle(NamedTuple):
 
 def riddle(number: int) -> Riddle:
     """Of each 150 numbers, the first 100 have no wish. The study asks numbers 0 to 149."""
-    dice = Dice(number)
+    rng = PortableRandom(number)
     has_wish = number % (PLAIN + WITH_A_WISH) >= PLAIN
     while True:
-        precious = dice.pick(_PRECIOUS)
-        snapshot, goal = _draw(dice, precious)
+        precious = rng.pick(_PRECIOUS)
+        snapshot, goal = _draw(rng, precious)
         costmap, task = Costmap(snapshot, Robot()), Task(Robot(), goal)
         if not costmap.robot_is_free:
             continue
@@ -70,7 +70,7 @@ def riddle(number: int) -> Riddle:
         world = World(Problem(costmap, task, Passage(costmap, route, goal), _FEWEST_FIRST))
         if len(world.manipulable) > len(best) + 1:
             question = Question(snapshot, task, goal.center, world.manipulable, Random(number), world)
-            return Riddle(question, dice.pick(_WISHES).format(precious) * has_wish, best)
+            return Riddle(question, rng.pick(_WISHES).format(precious) * has_wish, best)
 
 
 def best_first_moves(costmap: Costmap, goal: Goal, spared: str = "") -> FrozenSet[str]:
@@ -93,7 +93,7 @@ def best_first_moves(costmap: Costmap, goal: Goal, spared: str = "") -> FrozenSe
     return frozenset(best)
 
 
-def _draw(dice: Dice, precious: str) -> Tuple[Snapshot, Goal]:
+def _draw(rng: PortableRandom, precious: str) -> Tuple[Snapshot, Goal]:
     """It is drawn with the robot's room on the left, and then turned. One doorway has the `precious` object."""
     middle = _SIZE / 2
     edges = [0, *(at + side * HALF_DOORWAY for at in _DOORWAYS_AT for side in (-1, 1)), _SIZE]
@@ -102,25 +102,25 @@ def _draw(dice: Dice, precious: str) -> Tuple[Snapshot, Goal]:
     ]
     groups = [
         blockage_of(
-            Doorway(Point(middle, at), 0, (0, 1)), dice.pick((1, 2)), [0.0] * dice.pick((0, 0, 1, 2)), 0
+            Doorway(Point(middle, at), 0, (0, 1)), rng.pick((1, 2)), [0.0] * rng.pick((0, 0, 1, 2)), 0
         ).boxes
         for at in _DOORWAYS_AT
     ]
-    if dice.chance(0.3):
-        walls += cupboard_walls(Pose(middle, dice.pick(_DOORWAYS_AT)))
-    special = dice.pick(min(groups, key=len) if dice.chance(0.5) else dice.pick(groups))
+    if rng.chance(0.3):
+        walls += cupboard_walls(Pose(middle, rng.pick(_DOORWAYS_AT)))
+    special = rng.pick(min(groups, key=len) if rng.chance(0.5) else rng.pick(groups))
     poses = [pose for group in groups for pose in group]
 
     def anywhere(low: float, high: float) -> Pose:
         return Pose(
-            *(round(dice.between(*span), 2) for span in ((low, high), (0.6, _SIZE - 0.6), (0, math.pi)))
+            *(round(rng.between(*span), 2) for span in ((low, high), (0.6, _SIZE - 0.6), (0, math.pi)))
         )
 
     for pose in (anywhere(0.6, middle - 1) for _ in range(4)):
         poses += [pose] * all(math.dist(pose.point, other.point) > 1.205 for other in poses)
-    poses.sort(key=lambda _: dice.between(0, 1))
-    frame = Pose(middle, middle, dice.pick(range(4)) * math.pi / 2).compose(Pose(-middle, -middle))
-    names = [precious if pose == special else dice.pick(_COMMON) for pose in poses]
+    poses.sort(key=lambda _: rng.between(0, 1))
+    frame = Pose(middle, middle, rng.pick(range(4)) * math.pi / 2).compose(Pose(-middle, -middle))
+    names = [precious if pose == special else rng.pick(_COMMON) for pose in poses]
     objects = tuple(
         MapObject(f"o{index:02}", replace(BOX, name=name), Pose(*np.round(frame.compose(pose), 4).tolist()))
         for index, (pose, name) in enumerate(zip(poses, names), 1)

@@ -11,8 +11,8 @@ from namo_core.values.geometry import Point, Pose, bearing
 from namo_core.values.objects import ObjectClass
 from namo_sim.generate.blockages import Blockage, cheapest_route
 from namo_sim.generate.contents import Furniture, draw_furniture, draw_strays
-from namo_sim.generate.dice import Dice
 from namo_sim.generate.floor_plan import Doorway, draw_floor_plan, room_at
+from namo_sim.generate.portable_random import PortableRandom
 from namo_sim.generate.shapes import HEIGHT, WIDTH, Rect
 
 RADIUS = 0.22
@@ -46,7 +46,7 @@ class Slide(NamedTuple):
 class Family(NamedTuple):
     """What a house holds, and the `slides` that the robot might make with a thing."""
 
-    draw_blockage: Callable[[Doorway, Dice], Blockage[Thing]]
+    draw_blockage: Callable[[Doorway, PortableRandom], Blockage[Thing]]
     stray: ObjectClass
     slides: Callable[[Thing], Iterator[Slide]]
 
@@ -61,40 +61,42 @@ class SlidingHouse(NamedTuple):
 
 
 def draw_sliding_house(seed: int, family: Family) -> SlidingHouse:
-    dice = Dice(seed)
+    rng = PortableRandom(seed)
     while True:
-        house = _attempt(dice, family)
+        house = _attempt(rng, family)
         if house is not None:
             return house
 
 
-def in_doorway(doorway: Doorway, dice: Dice, kind: ObjectClass, across: float, turn: float = 0.0) -> Thing:
+def in_doorway(
+    doorway: Doorway, rng: PortableRandom, kind: ObjectClass, across: float, turn: float = 0.0
+) -> Thing:
     """Set down by hand: a little off the middle, and a little askew."""
     frame = Pose(*doorway.center, doorway.axis * math.pi / 2)
-    place = frame.to_world((across, dice.between(-0.04, 0.04)))
-    yaw = frame.yaw + turn + dice.between(-0.07, 0.07)
+    place = frame.to_world((across, rng.between(-0.04, 0.04)))
+    yaw = frame.yaw + turn + rng.between(-0.07, 0.07)
     return Thing(Pose(*(round(value, 4) for value in (*place, yaw))), kind)
 
 
-def _attempt(dice: Dice, family: Family) -> Optional[SlidingHouse]:
-    plan = draw_floor_plan(dice)
+def _attempt(rng: PortableRandom, family: Family) -> Optional[SlidingHouse]:
+    plan = draw_floor_plan(rng)
     if plan is None:
         return None
     xs, ys = (_FROM_CORNER, WIDTH - _FROM_CORNER), (_FROM_CORNER, HEIGHT - _FROM_CORNER)
-    start, goal = (Point(x, dice.pick(ys)) for x in dice.pick((xs, xs[::-1])))
-    blockages = [family.draw_blockage(doorway, dice) for doorway in plan.doorways]
+    start, goal = (Point(x, rng.pick(ys)) for x in rng.pick((xs, xs[::-1])))
+    blockages = [family.draw_blockage(doorway, rng) for doorway in plan.doorways]
     route = cheapest_route(blockages, room_at(plan.rooms, start), room_at(plan.rooms, goal))
     to_move = [thing for things in route for thing in things]
     if len(to_move) not in _RELOCATIONS:
         return None
     landmarks = [start, goal, *(doorway.center for doorway in plan.doorways)]
-    furniture = draw_furniture(dice.pick(range(10, 15)), plan.rooms, landmarks, dice)
+    furniture = draw_furniture(rng.pick(range(10, 15)), plan.rooms, landmarks, rng)
     fixed = plan.walls + [piece.rect for piece in furniture]
     things = list(dict.fromkeys(thing for each in blockages for side in each.to_move for thing in side))
     extra = max(abs(corner.x) for corner in family.stray.outline)
     things += [
         Thing(pose, family.stray)
-        for pose in draw_strays(dice.pick(range(6, 13)), fixed, landmarks, dice, extra)
+        for pose in draw_strays(rng.pick(range(6, 13)), fixed, landmarks, rng, extra)
     ]
     witness = _find_witness(fixed, things, to_move, (start, goal), family)
     return SlidingHouse(start, goal, plan.walls, furniture, things, witness) if witness else None

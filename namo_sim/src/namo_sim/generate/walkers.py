@@ -11,9 +11,9 @@ from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Router
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.snapshot import Robot, Snapshot
-from namo_sim.people import Person
 from namo_sim.scenario import Scenario
-from namo_sim.sensing import fixed_layer
+from namo_sim.world.people import Person
+from namo_sim.world.sensor import fixed_layer
 
 _SPEEDS, _PAUSES_S = (0.5, 1.3), (0.0, 8.0)
 _LONGEST_S = 900.0

@@ -8,10 +8,10 @@ from namo_core.configuration.text_file import FilePath
 from namo_core.values.result import RunResult
 from namo_core.values.snapshot import Snapshot
 from namo_sim.files.output import suffix_of, write_whole
-from namo_sim.pictures.film import Film
+from namo_sim.pictures.decision_history import DecisionHistory
 from namo_sim.scenario import Scenario
 
-__all__ = ["PLOT_SUFFIXES", "Film", "animate_run", "plot_run"]
+__all__ = ["PLOT_SUFFIXES", "DecisionHistory", "animate_run", "plot_run"]
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg")
 
@@ -25,8 +25,8 @@ def plot_run(
     write_whole(path, draw_plot(scenario, result, last_snapshot, suffix_of(path, PLOT_SUFFIXES)[1:]))
 
 
-def animate_run(scenario: Scenario, result: RunResult, film: Film, path: FilePath) -> None:
+def animate_run(scenario: Scenario, result: RunResult, history: DecisionHistory, path: FilePath) -> None:
     """Write a GIF of the map being revealed, and of each decision."""
     from namo_sim.pictures.animation import draw_animation
 
-    write_whole(path, draw_animation(scenario, result, film))
+    write_whole(path, draw_animation(scenario, result, history))

@@ -14,7 +14,7 @@ from PIL import Image
 from namo_core.skills.grasps import start_points
 from namo_core.values.result import Mode, Outcome, Progress, RunResult
 from namo_sim.pictures.canvas import Canvas, totals_text
-from namo_sim.pictures.film import Film
+from namo_sim.pictures.decision_history import DecisionHistory
 from namo_sim.pictures.style import AREAS, BLUE, GREEN, INK, LINES, PURPLE, RED, house_style
 from namo_sim.pictures.timeline import moment_at
 from namo_sim.scenario import Scenario
@@ -37,27 +37,27 @@ class _Shot(NamedTuple):
     milliseconds: int
 
 
-def draw_animation(scenario: Scenario, result: RunResult, film: Film) -> bytes:
-    shots = _shots(film, result.distance_m, step=scenario.task.robot.radius)
+def draw_animation(scenario: Scenario, result: RunResult, history: DecisionHistory) -> bytes:
+    shots = _shots(history, result.distance_m, step=scenario.task.robot.radius)
     with house_style([scenario.name, *(item.id for item in scenario.objects)]):
-        frames = _frames(scenario, result, film, shots)
+        frames = _frames(scenario, result, history, shots)
         durations = [*(shot.milliseconds for shot in shots), _END_MS]
         stream = io.BytesIO()
         next(frames).save(stream, "GIF", save_all=True, append_images=frames, duration=durations, loop=0)
     return stream.getvalue()
 
 
-def _shots(film: Film, distance: float, step: float) -> List[_Shot]:
+def _shots(history: DecisionHistory, distance: float, step: float) -> List[_Shot]:
     """Even steps along the route, and a pause at the start, at each new plan and after each release."""
-    if not film.decisions:
+    if not history.decisions:
         return []
-    starts = [progress.distance_m for progress in film.decisions]
+    starts = [progress.distance_m for progress in history.decisions]
     count = min(math.ceil(distance / step), MAX_DRIVING_FRAMES)
     driving = [distance * index / count for index in range(1, count)]
     shots = [_Shot(metres, max(bisect.bisect(starts, metres) - 1, 0), _STEP_MS) for metres in driving]
-    plans = [{step.manipulation.to for step in progress.plan} for progress in film.decisions]
+    plans = [{step.manipulation.to for step in progress.plan} for progress in history.decisions]
     pauses = [_Shot(starts[0], 0, _PLAN_MS)]
-    for index, (before, progress) in enumerate(zip(film.decisions, film.decisions[1:]), start=1):
+    for index, (before, progress) in enumerate(zip(history.decisions, history.decisions[1:]), start=1):
         if plans[index] - plans[index - 1]:
             pauses.append(_Shot(starts[index], index, _PLAN_MS))
         elif progress.relocations > before.relocations:
@@ -65,8 +65,10 @@ def _shots(film: Film, distance: float, step: float) -> List[_Shot]:
     return sorted(shots + pauses[:MAX_PAUSES])
 
 
-def _frames(scenario: Scenario, result: RunResult, film: Film, shots: List[_Shot]) -> Iterator[Image.Image]:
-    last = film[-1] if film.decisions else None
+def _frames(
+    scenario: Scenario, result: RunResult, history: DecisionHistory, shots: List[_Shot]
+) -> Iterator[Image.Image]:
+    last = history[-1] if history.decisions else None
     canvas = Canvas(scenario, last.snapshot if last else None, _LEGEND, dpi=100)
     renderer: Any = canvas.figure.canvas
     renderer.draw()
@@ -84,7 +86,7 @@ def _frames(scenario: Scenario, result: RunResult, film: Film, shots: List[_Shot
         return frame.quantize(palette=palette, dither=Image.Dither.NONE)
 
     for shot in shots:
-        progress = film[shot.decision]
+        progress = history[shot.decision]
         totals = _draw_world(canvas, scenario, result, progress, shot.metres)
         _draw_decision(canvas, progress)
         canvas.heading(

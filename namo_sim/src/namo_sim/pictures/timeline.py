@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from typing import Dict, List, NamedTuple, Optional, Sequence, Tuple
 
-from namo_core.values.actions import Action, Carry, Haul, ManipulationAction, Move
+from namo_core.skills.registry import skill_of
+from namo_core.values.actions import Action, ManipulationAction, Move
 from namo_core.values.geometry import Path, Point, Pose, bearing, path_length, split_path
 from namo_core.values.objects import MapObject
 from namo_sim.scenario import Scenario
@@ -32,7 +33,7 @@ def moment_at(
             break
         path, _ = split_path(action.path, max(metres, 0))
         robot = _pose_after(path, now.robot)
-        if isinstance(action, Haul):
+        if not isinstance(action, Move) and action.headings:
             robot = robot._replace(yaw=action.headings[max(len(path) - 1 - (path != action.path), 0)])
         now = now._replace(robot=robot)
         metres -= path_length(action.path)
@@ -50,9 +51,9 @@ def moment_at(
 
 def _on_the_way(item: MapObject, action: ManipulationAction, robot: Pose, left: float) -> Pose:
     """Where an object is with so many metres left. A pushed one stands until the robot gets to it."""
-    if isinstance(action, Carry):
+    if not skill_of(action.skill_grasp).on_floor:
         return robot
-    if isinstance(action, Haul):
+    if action.track:
         return robot.compose(action.track[0].inverse).compose(item.pose)
     back = min(left, math.dist(item.pose.point, action.to.point))
     return Pose(*Pose(*action.to.point, bearing(action.to, item.pose)).to_world((back, 0)), action.to.yaw)

@@ -15,18 +15,18 @@ from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
 from namo_ros import convert
 from namo_ros.arrays import FastGrid
-from namo_sim.faulty_robot import FaultyRobot
+from namo_sim.robot.hydra_noise import HydraNoise
 from namo_sim.ros import CARRIES
 from namo_sim.ros.simulator import Simulator
 
 
 class FaultySimulator(Simulator):
-    """In place of scans it publishes the layers of a `FaultyRobot`, for mapper `layers`.
+    """In place of scans it publishes the layers of a `HydraNoise` model, for mapper `layers`.
 
     Its arm speaks in that map's terms, so the runner is told on `CARRIES` what was really moved.
     """
 
-    def __init__(self, config: Config, robot: FaultyRobot, speed: float) -> None:
+    def __init__(self, config: Config, robot: HydraNoise, speed: float) -> None:
         self._robot = robot
         self._shown: Optional[Snapshot] = None
         self._occupancy = rospy.Publisher(config.topics.map, FastGrid, queue_size=1, latch=True)
@@ -55,6 +55,6 @@ class FaultySimulator(Simulator):
         if load is None:
             raise StepFailed("the gripper is empty")
         placed = load.item.at(self._robot.release(load, to))
-        if self._robot.carries:
-            self._carries.publish(convert.motion_msg(self._robot.carries.pop()))
+        if self._robot.true_releases:
+            self._carries.publish(convert.motion_msg(self._robot.true_releases.pop()))
         return placed

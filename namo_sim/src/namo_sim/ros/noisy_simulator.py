@@ -12,10 +12,10 @@ from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
 from namo_core.values.result import Outcome, RunResult
 from namo_ros import convert
-from namo_sim.noisy_world import NoisyWorld
 from namo_sim.ros import ACTIONS
 from namo_sim.ros.sensors import Sensors
 from namo_sim.ros.simulator import TICK_S, Simulator
+from namo_sim.world.noisy_world import NoisyWorld
 
 
 class NoisySensors(Sensors):

@@ -24,9 +24,10 @@ from namo_ros.client import Client
 from namo_ros.clock import Pulse
 from namo_ros.journal import Journal
 from namo_ros.node import end_launch, run_node, while_up
-from namo_sim.faults import in_true_terms, parse_faults
+from namo_sim.faults import parse_faults
 from namo_sim.files import load_scenario
-from namo_sim.record import to_record, write_record
+from namo_sim.records.run_record import to_record, write_record
+from namo_sim.records.true_objects import in_true_terms
 from namo_sim.ros import ACTIONS, CARRIES, TRACE
 
 _LOST = "the decision node was lost"

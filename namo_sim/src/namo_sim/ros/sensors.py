@@ -17,8 +17,8 @@ from namo_core.configuration.config import Config
 from namo_core.values.geometry import Pose
 from namo_ros import convert
 from namo_ros.arrays import FastGrid, wire_array
-from namo_sim.sensing import Senses, fixed_layer
-from namo_sim.world import TrueWorld
+from namo_sim.world.sensor import SimulatedSensor, fixed_layer
+from namo_sim.world.true_world import TrueWorld
 
 _RAYS_PER_CELL = 1.5
 _MAX_RAYS = 20_000
@@ -31,7 +31,7 @@ class Sensors:
         self._transforms = rospy.Publisher("/tf", TFMessage, queue_size=100)
         self._scans = rospy.Publisher(config.topics.lasers[0], numpy_msg(LaserScan), queue_size=5)
         self._detections = rospy.Publisher(config.topics.detections, ObjectArray, queue_size=5)
-        self._world, self._senses = world, Senses(world)
+        self._world, self._senses = world, SimulatedSensor(world)
         self._view: Any = None
         self._maps = (
             rospy.Publisher(config.topics.map, FastGrid, queue_size=1, latch=True)

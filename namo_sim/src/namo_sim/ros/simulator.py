@@ -28,7 +28,7 @@ from namo_ros.server import Job, Server, Worker
 from namo_sim.ros import TRACE
 from namo_sim.ros.pacing import Pacer
 from namo_sim.ros.sensors import Sensors
-from namo_sim.world import TrueWorld
+from namo_sim.world.true_world import TrueWorld
 
 Activity = Generator[None, None, Any]
 """Does one tick's worth of a goal between two yields, and returns its result."""

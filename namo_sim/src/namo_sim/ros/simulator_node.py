@@ -10,13 +10,13 @@ from namo_core.configuration.config import Config
 from namo_core.errors import InputError
 from namo_ros.node import run_node
 from namo_sim.faults import parse_faults
-from namo_sim.faulty_robot import FaultyRobot
 from namo_sim.files import load_scenario
-from namo_sim.noisy_world import NoisyWorld
+from namo_sim.robot.hydra_noise import HydraNoise
 from namo_sim.ros.faulty_simulator import FaultySimulator
 from namo_sim.ros.noisy_simulator import NoisySimulator
 from namo_sim.ros.simulator import Simulator
-from namo_sim.world import TrueWorld
+from namo_sim.world.noisy_world import NoisyWorld
+from namo_sim.world.true_world import TrueWorld
 
 
 def _start(config: Config) -> Simulator:
@@ -32,7 +32,7 @@ def _start(config: Config) -> Simulator:
     errors = parse_faults(faults)
     if errors.robot:
         return NoisySimulator(config, NoisyWorld(world, errors, config.settings.seed), speed or math.inf)
-    robot = FaultyRobot(world, errors, config.settings.seed)
+    robot = HydraNoise(world, errors, config.settings.seed)
     return FaultySimulator(config, robot, speed or math.inf)
 
 

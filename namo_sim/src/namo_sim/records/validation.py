@@ -14,10 +14,10 @@ from namo_core.values.actions import Action, Move
 from namo_core.values.geometry import Outline, Path, Point, path_length, split_path
 from namo_core.values.objects import MapObject
 from namo_core.values.result import Outcome
-from namo_sim.people import first_approach
-from namo_sim.record_schema import parse_record
+from namo_sim.records.schema import parse_record
 from namo_sim.scenario import Scenario
-from namo_sim.world import CLEARANCE_SLACK, OVERLAP_SLACK, POSITION_SLACK
+from namo_sim.world.people import first_approach
+from namo_sim.world.true_world import CLEARANCE_SLACK, OVERLAP_SLACK, POSITION_SLACK
 
 _TOUCHING = 1e-9
 

@@ -55,7 +55,7 @@ def write_record(path: FilePath, record: Mapping[str, Any]) -> None:
 
 def read_record(path: FilePath) -> Record:
     """Read a record, and check that its keys have the right types. Keys that we do not know are kept."""
-    from namo_sim.record_schema import parse_record
+    from namo_sim.records.schema import parse_record
 
     with blaming(path):
         try:

@@ -8,7 +8,7 @@ from typing import Sequence, TypeVar
 T = TypeVar("T")
 
 
-class Dice:
+class PortableRandom:
     """Built on `Random.random` alone, the one method whose sequence Python promises to keep."""
 
     def __init__(self, seed: int) -> None:

@@ -8,14 +8,17 @@ from typing import Any, List, NamedTuple, Optional, Tuple
 import numpy as np
 
 from namo_core.errors import StepFailed, Stuck
-from namo_core.values.actions import Action, Carry, Haul, Move, Push
+from namo_core.skills.base import Controller, Skill
+from namo_core.skills.execution import Execution
+from namo_core.skills.registry import skill_of, skills_for
+from namo_core.values.actions import Action, Move
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
 from namo_sim.faults import Faults
-from namo_sim.sensing import Senses
-from namo_sim.world import TrueWorld
+from namo_sim.world.sensor import SimulatedSensor
+from namo_sim.world.true_world import TrueWorld
 
 DRIFT = 0.03
 JUMP_PERIOD_S, JUMP_M, JUMP_RAD = 2.0, 0.03, math.radians(1)
@@ -46,13 +49,15 @@ class NoisyWorld:
     def __init__(self, true: TrueWorld, faults: Faults, seed: int) -> None:
         self.true, self.scenario, self.refusals = true, true.scenario, 0
         self.odometry, self.correction = true.pose, Pose(0, 0)
-        self._senses, self._faults = Senses(true), faults
+        self._senses, self._faults = SimulatedSensor(true), faults
         self._rng = np.random.RandomState(seed)  # Unlike a Generator, it draws the same in every numpy.
         self._scales = 1 + DRIFT * self._rng.choice((-1, 1), 2)
         self._since_jump = 0.0
         self._done: List[Action] = []
         self._path: List[Point] = [true.pose.point]
         self._track: List[Pose] = []
+        self.pushing_skill: Optional[Skill] = None
+        """The skill under which a push is recorded. By default it is the object's first that pushes."""
         self._view: Any = None
         self._in_view: Tuple[MapObject, ...] = ()
 
@@ -97,14 +102,25 @@ class NoisyWorld:
         if item is None:
             self._note_move()
             return None
+        skills = skills_for(item, self.scenario.task.robot)
+        skill = self.pushing_skill or next(each for each in skills if each.controller is Controller.PUSH)
         last = self._done[-1] if self._done and len(self._path) == 1 else None
-        if isinstance(last, Push) and last.object_id == item.id:
+        if isinstance(last, skill.action_type) and last.object_id == item.id:
             before = self._done.pop().path[0]
         elif len(self._path) > 1:
             self._done.append(Move(tuple(self._path)))
-        self._done.append(Push(item.id, 0, true.objects[item.id].pose, (before, true.pose.point)))
+        self._done.append(
+            skill.action_type(item.id, 0, true.objects[item.id].pose, (before, true.pose.point))
+        )
         self._path = [true.pose.point]
         return item
+
+    def tow_along(self, start: Pose, end: Pose) -> None:
+        """Follow one piece of a track by odometry alone, so that a jump of the pose does not swing the load."""
+        step = start.inverse.compose(end)
+        self.turn_to(self.pose.yaw + step.yaw)
+        if start.point != end.point:
+            self.shove(self.pose.to_world(step))
 
     def _note_move(self) -> None:
         end, path = self.true.pose.point, self._path
@@ -146,17 +162,22 @@ class NoisyWorld:
             raise StepFailed("the gripper is empty")
         if self.true.hitch:
             real = self.true.release(to)
-            if len(self._track) > 1:
-                self._done.append(Haul.along(load.item.id, load.grasp.index, real, self._track))
-            self._path = self._path[-1:]
+            self._record_release(load, real)
             return self.pose.compose(self.true.pose.inverse).compose(real)
         self._line_up(load.item.at(to), load.grasp)
         real = self.true.pose.compose(self.pose.inverse).compose(to)
         real = real._replace(yaw=wrap_angle(real.yaw))
         self._holding(lambda: self.true.release(real))
-        self._done.append(Carry(load.item.id, load.grasp.index, real, tuple(self._path)))
-        self._path = self._path[-1:]
+        self._record_release(load, real)
         return to
+
+    def _record_release(self, load: Load, true_pose: Pose) -> None:
+        robot = self.scenario.task.robot
+        execution = Execution(load.item, load.grasp, true_pose, robot, tuple(self._path), tuple(self._track))
+        action = skill_of(load.grasp).as_executed(execution)
+        if action is not None:
+            self._done.append(action)
+        self._path = self._path[-1:]
 
     def scan(self) -> Scan:
         fov, reach = self.scenario.task.robot.fov, self.scenario.sensor.range
@@ -181,8 +202,9 @@ class NoisyWorld:
         ]
 
     def _line_up(self, item: MapObject, grasp: Grasp) -> None:
-        for point in item.grasp_points[grasp.index :][:1]:
-            self.move_to(point)
+        starts = skill_of(grasp).start_poses(item, self.scenario.task.robot)
+        if grasp in starts:
+            self.move_to(starts[grasp])
         self.turn_to(bearing(self.pose, item.pose))
 
     def _holding(self, step: Any) -> None:

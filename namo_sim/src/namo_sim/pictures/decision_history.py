@@ -11,7 +11,7 @@ import numpy as np
 from namo_core.values.result import Progress
 
 
-class Film:
+class DecisionHistory:
     """Pass `add` as a run's `on_progress`. Maps are kept compressed, since each decision has a whole one."""
 
     def __init__(self) -> None:

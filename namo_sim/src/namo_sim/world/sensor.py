@@ -13,7 +13,7 @@ from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cells, Mask, Occupanc
 from namo_core.values.objects import MapObject
 from namo_mapping.cells import disc_at
 from namo_sim.scenario import Scenario
-from namo_sim.world import TrueWorld
+from namo_sim.world.true_world import TrueWorld
 
 _OBJECT = 50
 """Marks an object's cells in the true grid."""
@@ -39,7 +39,7 @@ class _Body(NamedTuple):
     center: Cells
 
 
-class Senses:
+class SimulatedSensor:
     """Sees as far as the scenario's range, within the robot's field of view.
 
     As in the paper, an object is recognised once its centre cell is seen. Any part will do for one that

@@ -17,8 +17,8 @@ from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
-from namo_sim.people import Moment, first_approach
 from namo_sim.scenario import Scenario
+from namo_sim.world.people import Moment, first_approach
 
 # What working on a grid may cost, in cells.
 POSITION_SLACK = 1.5
@@ -129,6 +129,10 @@ class TrueWorld:
         finally:
             self.hitch = hitch
 
+    def tow_along(self, start: Pose, end: Pose) -> None:
+        """Follow one piece of a track with the hitched load. A base without drift simply goes to its end."""
+        self.tow_to(end)
+
     def _swing(self, pose: Pose) -> None:
         """Raises if a hitched load would meet something on the way to a pose."""
         if self.hitch is not None:
@@ -151,7 +155,9 @@ class TrueWorld:
             raise Stuck.of(f"{object_id} does not move")
         del self.objects[object_id], self._shapes[object_id]
         self.load, self._listing = Load(item, grasp), None
-        self.hitch = Hitch.at(item, self.pose.point) if skill_of(grasp).on_floor else None
+        self.hitch = (
+            Hitch.at(item, self.pose.point) if skill_of(grasp).controller is Controller.TRACK else None
+        )
 
     def release(self, to: Pose) -> Pose:
         if self.load is None:
@@ -220,7 +226,7 @@ class TrueWorld:
 
     def _check_reach(self, item: MapObject, grasp: Grasp) -> None:
         slack, here = POSITION_SLACK * self._cell, self.pose.point
-        if math.dist(here, item.grasp_points[grasp.index]) > slack:
+        if math.dist(here, skill_of(grasp).start_poses(item, self.scenario.task.robot)[grasp]) > slack:
             raise StepFailed(f"the robot is not at grasp point {grasp.index} of {item.id}")
         arm = shapely.shortest_line(shapely.points(here), shapely.polygons(item.footprint))
         if arm.length > slack:

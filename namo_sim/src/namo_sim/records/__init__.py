@@ -1,0 +1,1 @@
+"""Run records: writing them, reading them, and validating them against their scenario."""
