@@ -14,16 +14,16 @@ from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, Grid
 from namo_core.values.snapshot import Robot
 from namo_gazebo.imperfections import with_noise
-from namo_mapping.detectors.marked import ByColour
 from namo_mapping.detectors.measuring import measure_object
-from namo_mapping.hydra.files import read_recording
-from namo_mapping.hydra.messages import read_update
-from namo_mapping.hydra.payload import Reader
-from namo_mapping.hydra.records import ARRAY, F32, U8, U32, U64
-from namo_mapping.hydra.source import HydraSource
+from namo_mapping.detectors.segmentation import ColourDetector
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper
-from namo_mapping.rgbd.floor import Leveller
+from namo_mapping.sources.depth.floor import FloorAligner
+from namo_mapping.sources.hydra.files import read_recording
+from namo_mapping.sources.hydra.messages import read_update
+from namo_mapping.sources.hydra.payload import Reader
+from namo_mapping.sources.hydra.records import ARRAY, F32, U8, U32, U64
+from namo_mapping.sources.hydra.source import HydraSource
 from perception import synthetic
 from perception.recordings import BAG, as_message, truth
 
@@ -107,7 +107,9 @@ def rgbd():
             if noisy:
                 tilted = frame.camera @ synthetic.mounted(z=0, roll=np.radians(1))
                 frame = replace(frame, depth=with_noise(frame.depth, rng), camera=tilted)
-            found = measure_object(Leveller().level(frame), ByColour(CLASSES, 5, {}), synthetic.box(0.6, 0))
+            found = measure_object(
+                FloorAligner().level(frame), ColourDetector(CLASSES, 5, {}), synthetic.box(0.6, 0)
+            )
             errors.append(synthetic.errors(found.pose, real.pose))
         print(
             f"measuring, {'noisy and tilted' if noisy else 'exact'}: worst m and deg {np.max(errors, axis=0).round(4)}"

@@ -12,7 +12,7 @@ import numpy as np
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
 from namo_gazebo.imperfections import with_noise
-from namo_mapping.rgbd.floor import Leveller
+from namo_mapping.sources.depth.floor import FloorAligner
 from perception import synthetic
 from perception.real_frames import CABINET, CABINET_AT, MILK, is_the_milk, mapped, still, walk
 from perception.rig import START
@@ -24,7 +24,7 @@ def rate(views, *classes):
     times = []
     for _ in range(3):
         start = time.process_time()
-        mapped((Leveller().level(replace(view)) for view in views), *classes).snapshot(START)
+        mapped((FloorAligner().level(replace(view)) for view in views), *classes).snapshot(START)
         times.append(time.process_time() - start)
     return len(views) / min(times)
 

@@ -19,8 +19,8 @@ from sensor_msgs.msg import CameraInfo, Image
 from std_msgs.msg import Bool
 
 from namo_core.values.geometry import Pose
-from namo_mapping.hydra.messages import MD5, TYPE
-from namo_mapping.ros.newest import Newest
+from namo_mapping.ros.newest import LatestOnlyWorker
+from namo_mapping.sources.hydra.messages import MD5, TYPE
 from namo_ros import convert
 from namo_ros.node import every
 from support import ROOT, Heard, main, until
@@ -58,7 +58,7 @@ class HydraTopics(unittest.TestCase):
         rgb, depth = (
             rospy.Publisher(f"camera/{name}/image_raw", Image, queue_size=1) for name in ("rgb", "depth")
         )
-        fx, fy, cx, cy = view.lens
+        fx, fy, cx, cy = view.intrinsics
 
         def publish():
             header = rospy.Header(0, rospy.Time.now(), "eye")
@@ -113,7 +113,7 @@ class HydraTopics(unittest.TestCase):
 
     def test_messages_that_wait_are_dropped_for_the_newest(self):
         worked, go_on = [], threading.Event()
-        newest = Newest(lambda value: (worked.append(value), go_on.wait()))
+        newest = LatestOnlyWorker(lambda value: (worked.append(value), go_on.wait()))
         newest.put(0)
         until(lambda: worked, "the first")
         for value in range(1, 10):

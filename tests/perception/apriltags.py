@@ -9,8 +9,8 @@ import numpy as np
 from scipy import ndimage
 
 from namo_core.values.geometry import Pose
-from namo_mapping.detectors.tags import sight
-from namo_mapping.rgbd.tag_table import parse_tags
+from namo_mapping.detectors.tag_table import parse_tags
+from namo_mapping.detectors.tags import object_from_tag
 from perception import synthetic
 from support import CARTON
 
@@ -60,7 +60,7 @@ def pose_on(item, height=0.25):
     return pose
 
 
-def render(camera, lens, tag, rng):
+def render(camera, intrinsics, tag, rng):
     """A grey 640 x 480 image, blurred and noisy."""
     library, family, _ = _library()
     drawn = library.apriltag_to_image(family, 1).contents
@@ -68,7 +68,9 @@ def render(camera, lens, tag, rng):
     rows, cols = (np.indices((960, 1280)) - 0.5) / 2
     eye = np.linalg.solve(tag, camera)
     x, y, z = np.tensordot(
-        eye[:3, :3], ((cols - lens.cx) / lens.fx, (rows - lens.cy) / lens.fy, rows * 0 + 1), 1
+        eye[:3, :3],
+        ((cols - intrinsics.cx) / intrinsics.fx, (rows - intrinsics.cy) / intrinsics.fy, rows * 0 + 1),
+        1,
     )
     right, up = ((eye[axis, 3] - eye[2, 3] * ray / z) * 8 / SIZE for axis, ray in enumerate((x, y)))
     on = (np.abs(right) < 5) & (np.abs(up) < 5)
@@ -78,14 +80,16 @@ def render(camera, lens, tag, rng):
     return (image + rng.normal(0, 3, image.shape)).clip(0, 255).astype(np.uint8)
 
 
-def detect(pixels, lens):
+def detect(pixels, intrinsics):
     """The tag's pose in the optical frame, with the axes that apriltag_ros gives it."""
     library, _, detector = _library()
     image = _Image(640, 480, 640, pixels.ctypes.data_as(c.POINTER(c.c_uint8)))
     found = library.apriltag_detector_detect(detector, c.byref(image)).contents
     assert found.size == 1
     # The library's pixel 0 has its centre at 0.5.
-    query = _Query(found.data[0], (SIZE, lens.fx, lens.fy, lens.cx + 0.5, lens.cy + 0.5))
+    query = _Query(
+        found.data[0], (SIZE, intrinsics.fx, intrinsics.fy, intrinsics.cx + 0.5, intrinsics.cy + 0.5)
+    )
     answer, pose = (c.POINTER(_Matrix) * 2)(), np.eye(4)
     library.estimate_tag_pose(c.byref(query), answer)
     pose[:3, :3] = np.reshape(answer[0].contents.values[:], (3, 3)) * (1, -1, -1)
@@ -102,6 +106,8 @@ def errors(count, seed=0):
         bearing, yaw = rng.uniform(-0.4, 0.4), rng.uniform(-0.7, 0.7)
         spot = Pose(*(frame.camera[:2, 3] + (math.cos(bearing), math.sin(bearing))), bearing + yaw)
         truth = Pose(*spot.to_world(np.negative(TAG.at)), spot.yaw)
-        seen = detect(render(frame.camera, frame.lens, pose_on(truth), rng), frame.lens)
-        rows.append(synthetic.errors(sight(TAG, {"carton": CARTON}, frame.camera @ seen).pose, truth))
+        seen = detect(render(frame.camera, frame.intrinsics, pose_on(truth), rng), frame.intrinsics)
+        rows.append(
+            synthetic.errors(object_from_tag(TAG, {"carton": CARTON}, frame.camera @ seen).pose, truth)
+        )
     return np.array(rows)

@@ -69,10 +69,10 @@ def grid(time, layout, cells):
 
 def frame(time, name, view):
     """Topics and messages."""
-    (rows, cols), (fx, fy, cx, cy), stamp = view.depth.shape, view.lens, header(time, name)
-    lens = np.array([[fx, 0, cx, 0], [0, fy, cy, 0], [0, 0, 1, 0]], float)
+    (rows, cols), (fx, fy, cx, cy), stamp = view.depth.shape, view.intrinsics, header(time, name)
+    intrinsics = np.array([[fx, 0, cx, 0], [0, fy, cy, 0], [0, 0, 1, 0]], float)
     whole = build("sensor_msgs/RegionOfInterest", 0, 0, 0, 0, False)
-    matrices = np.zeros(5), lens[:, :3].ravel(), np.eye(3).ravel(), lens.ravel()
+    matrices = np.zeros(5), intrinsics[:, :3].ravel(), np.eye(3).ravel(), intrinsics.ravel()
     yield (
         "/camera/rgb/camera_info",
         build("sensor_msgs/CameraInfo", stamp, rows, cols, "", *matrices, 0, 0, whole),

@@ -9,11 +9,11 @@ from PIL import Image
 
 from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.objects import ObjectClass
-from namo_mapping.mapper import Place
-from namo_mapping.rgbd.floor import Leveller
-from namo_mapping.rgbd.options import CameraOptions
-from namo_mapping.rgbd.view import Lens, View
-from namo_mapping.shapes import on_objects
+from namo_mapping.geometry.shapes import on_objects
+from namo_mapping.sources.depth.floor import FloorAligner
+from namo_mapping.sources.depth.options import CameraOptions
+from namo_mapping.sources.depth.view import Intrinsics, View
+from namo_mapping.sources.stamped_pose import StampedPose
 from perception import synthetic
 from perception.recordings import RECORDINGS
 from perception.rig import Rig
@@ -27,13 +27,13 @@ SHAPE = CameraOptions(detector="shape")
 
 def walk(pitch=0.0):
     """The TUM walk, with the camera tilted against its pose by so many degrees."""
-    leveller, tilt = Leveller(), synthetic.mounted(z=0, roll=math.radians(pitch))
-    for rgb, depth, lens, position, turn in reference_tool("recordings").frames(
+    aligner, tilt = FloorAligner(), synthetic.mounted(z=0, roll=math.radians(pitch))
+    for rgb, depth, intrinsics, position, turn in reference_tool("recordings").frames(
         RECORDINGS / "rgbd/tum_cabinet"
     ):
         camera = np.eye(4)
         camera[:3, :3], camera[:3, 3] = turn.as_matrix(), position
-        yield leveller.level(View(rgb, depth.astype("f4"), Lens(*lens), camera @ tilt))
+        yield aligner.level(View(rgb, depth.astype("f4"), Intrinsics(*intrinsics), camera @ tilt))
 
 
 def still(name):
@@ -41,7 +41,9 @@ def still(name):
     path = RECORDINGS / "rgbd" / name
     meta = json.loads((path.parent / "camera.json").read_text())
     depth = np.array(Image.open(f"{path}_depth.png"), "f4") / meta["depth_per_metre"]
-    view = View(np.array(Image.open(f"{path}_rgb.png").convert("RGB")), depth, Lens(*meta["lens"]), np.eye(4))
+    view = View(
+        np.array(Image.open(f"{path}_rgb.png").convert("RGB")), depth, Intrinsics(*meta["lens"]), np.eye(4)
+    )
     points = view.points(*view.sample(8, 6))
     points = points[~np.isnan(points[:, 0])]
     corners = points[np.random.default_rng(0).integers(len(points) // 2, len(points), (4000, 3))]
@@ -58,14 +60,14 @@ def still(name):
     ahead /= np.linalg.norm(ahead)
     camera = np.eye(4)
     camera[:3, :3], camera[2, 3] = (ahead, np.cross(up, ahead), up), heights[best]
-    return Leveller().level(replace(view, camera=camera))
+    return FloorAligner().level(replace(view, camera=camera))
 
 
 def mapped(views, *classes, options=SHAPE):
     """The mapper after these frames, for a robot beneath the camera."""
     mapper = Rig({kind.name: kind for kind in classes}, options, grows=True).mapper
     for index, view in enumerate(views):
-        mapper.add_view(view, Place(Pose(*view.camera[:2, 3]), index / 2))
+        mapper.add_view(view, StampedPose(Pose(*view.camera[:2, 3]), index / 2))
     return mapper
 
 

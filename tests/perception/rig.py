@@ -9,8 +9,9 @@ from namo_core.values.geometry import Pose
 from namo_core.values.grid import Grid
 from namo_core.values.snapshot import Robot
 from namo_mapping.layers import Layers
-from namo_mapping.mapper import Mapper, Place
-from namo_mapping.sweep import read_sweep
+from namo_mapping.mapper import Mapper
+from namo_mapping.sources.laser import read_scan
+from namo_mapping.sources.stamped_pose import StampedPose
 from perception.synthetic import BOX, errors, laser, mounted, view
 
 GRID = Grid.within(Pose(0, 0), 6, 4, 0.05)
@@ -28,16 +29,16 @@ class Rig:
 
     def place(self, robot):
         self.time += 0.2
-        return Place(self.correction.compose(robot), self.time, self.correction)
+        return StampedPose(self.correction.compose(robot), self.time, self.correction)
 
     def read(self, message, robot=START, times=1, mount=None, end=None):
         for _ in range(times):
             place = self.place(robot)
-            self.mapper.add_sweep(
-                read_sweep(message, mounted() if mount is None else mount, place.robot, end, 0.3), place
+            self.mapper.add_scan(
+                read_scan(message, mounted() if mount is None else mount, place.robot, end, 0.3), place
             )
 
-    def sweep(self, robot, prisms, times=1):
+    def scan(self, robot, prisms, times=1):
         for _ in range(times):
             self.read(laser(robot, prisms, noise=0.01, rng=self.rng), robot)
 

@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 
 from namo_core.values.geometry import Point, Pose, rectangle
 from namo_core.values.objects import MapObject, ObjectClass
-from namo_mapping.rgbd.view import Lens, View
-from namo_mapping.sweep import read_sweep
+from namo_mapping.sources.depth.view import Intrinsics, View
+from namo_mapping.sources.laser import read_scan
 
 BOX = ObjectClass("box", rectangle(0.3, 0.055), (Point(0.6, 0), Point(-0.6, 0)))
 """Not from `support`: a rostest, which has a module of that name and may lack pytest, imports this file."""
@@ -59,7 +59,7 @@ def cast(origin, rays, prisms):
 def view(robot, prisms, mount=MAST, width=320, noise=0.0, rng=None):
     """`noise` is the depth's standard deviation at 1 m."""
     height, focal = width * 3 // 4, width / 2 / math.tan(math.radians(40))
-    lens = Lens(focal, focal, (width - 1) / 2, (height - 1) / 2)
+    intrinsics = Intrinsics(focal, focal, (width - 1) / 2, (height - 1) / 2)
     cos, sin, pitch = math.cos(robot.yaw), math.sin(robot.yaw), mount[3]
     ahead = np.array([cos * math.cos(pitch), sin * math.cos(pitch), -math.sin(pitch)])
     right = np.array([sin, -cos, 0])
@@ -67,14 +67,16 @@ def view(robot, prisms, mount=MAST, width=320, noise=0.0, rng=None):
     camera[:3] = np.column_stack((right, np.cross(ahead, right), ahead, (*robot.to_world(mount), mount[2])))
     rows, cols = np.mgrid[:height, :width].reshape(2, -1)
     rays = (
-        np.outer((cols - lens.cx) / focal, right) + np.outer((rows - lens.cy) / focal, camera[:3, 1]) + ahead
+        np.outer((cols - intrinsics.cx) / focal, right)
+        + np.outer((rows - intrinsics.cy) / focal, camera[:3, 1])
+        + ahead
     )
     depth, which = cast(camera[:3, 3], rays, prisms)
     depth[depth > 10] = np.nan
     if noise:
         depth += rng.normal(0, noise, depth.shape) * depth
     colours = np.array([*(entry[3] for entry in prisms), GREY], dtype=np.uint8)
-    return View(colours[which].reshape(height, width, 3), depth.reshape(height, width), lens, camera)
+    return View(colours[which].reshape(height, width, 3), depth.reshape(height, width), intrinsics, camera)
 
 
 def mounted(x=0.0, y=0.0, z=0.132, yaw=0.0, pitch=0.0, roll=0.0):
@@ -106,7 +108,7 @@ def laser(robot, prisms, mount=None, degrees=360, reach=3.5, noise=0.0, rng=None
 
 def scan(robot, prisms, rng):
     """A sweep of the TurtleBot3's laser."""
-    return read_sweep(laser(robot, prisms, noise=0.01, rng=rng), mounted(), robot, None, 0.3)
+    return read_scan(laser(robot, prisms, noise=0.01, rng=rng), mounted(), robot, None, 0.3)
 
 
 def errors(pose, truth):

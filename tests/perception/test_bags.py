@@ -26,13 +26,13 @@ WALLS = shapely.union_all([shapely.Polygon(entry[0]) for entry in room()])
 REAR = mounted(-0.1, 0, 0.3, math.pi, roll=math.pi)
 
 
-def spin(sweeps=20, rate=1.8):
+def spin(scans=20, rate=1.8):
     """A robot that turns on the spot. Each sweep takes 0.2 s, and its tf comes after it."""
     yield 1, "/tf_static", bags.tf(0, "/base_footprint", "/laser", REAR)
     yield 1, "/tf_static", bags.tf(0, "map", "odom", mounted(z=-0.078))
-    for index in range(sweeps + 1):
+    for index in range(scans + 1):
         time, robot = 1 + index / 5, START._replace(yaw=index * rate / 5)
-        if index < sweeps:
+        if index < scans:
             mount = REAR.copy()
             mount[0, 3] = 0  # Cast from the axis, which stands still.
             yield (

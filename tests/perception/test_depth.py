@@ -10,11 +10,11 @@ from namo_core.errors import Unavailable
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED
 from namo_gazebo.imperfections import with_noise
-from namo_mapping.detectors.marked import ByColour
 from namo_mapping.detectors.measuring import measure_object
-from namo_mapping.readings import Reader
-from namo_mapping.rgbd.floor import Leveller
-from namo_mapping.rgbd.options import CameraOptions
+from namo_mapping.detectors.segmentation import ColourDetector
+from namo_mapping.sources.depth.floor import FloorAligner
+from namo_mapping.sources.depth.options import CameraOptions
+from namo_mapping.sources.reader import Reader
 from perception.rig import CLASSES, START, Rig
 from perception.synthetic import block, box, errors, image, mounted, prism, room, view
 
@@ -40,23 +40,23 @@ def show(rig, frame, times=1):
 @pytest.mark.parametrize("error", [(2, 0, 0), (-2, 1, 0), (0, 0, -0.078), (1, -1, 0.15)])
 def test_the_floor_puts_the_camera_right(error):
     frame = view(START, [*room(), *map(prism, PAIR)])
-    level = Leveller().level(noisy(misplaced(frame, *error), np.random.default_rng(0)))
+    level = FloorAligner().level(noisy(misplaced(frame, *error), np.random.default_rng(0)))
     assert level.camera[2] == pytest.approx(frame.camera[2], abs=0.003)
     assert level.camera == pytest.approx(frame.camera, abs=0.01)
 
 
 @pytest.mark.parametrize("close_by", [block(1.45, 0, 1.6, 4), block(1.3, 0, 6, 4, top=0.15)])
 def test_a_wall_or_a_platform_that_fills_the_view_is_not_the_floor(close_by):
-    leveller, frame = Leveller(), view(START, [close_by])
-    leveller.level(misplaced(view(START, room()), 2))
-    assert leveller.level(misplaced(frame, 2)).camera == pytest.approx(frame.camera, abs=0.003)
+    aligner, frame = FloorAligner(), view(START, [close_by])
+    aligner.level(misplaced(view(START, room()), 2))
+    assert aligner.level(misplaced(frame, 2)).camera == pytest.approx(frame.camera, abs=0.003)
 
 
 def test_noisy_tilted_frames_show_open_floor_the_boxes_and_a_low_obstacle():
-    rig, leveller = Rig(camera=CameraOptions()), Leveller()
+    rig, aligner = Rig(camera=CameraOptions()), FloorAligner()
     frame = view(START, [*room(), *map(prism, PAIR), block(2.2, 1.5, 2.3, 1.7, top=0.08)], width=640)
     for _ in range(4):
-        show(rig, leveller.level(noisy(misplaced(frame, -1), rig.rng)))
+        show(rig, aligner.level(noisy(misplaced(frame, -1), rig.rng)))
     rig.match(PAIR)
     assert (rig.cells(2.0, 1.85, 2.8, 2.6) == FREE).all() and (
         rig.cells(2.2, 1.55, 2.25, 1.65) == OCCUPIED
@@ -67,7 +67,7 @@ def test_noisy_tilted_frames_show_open_floor_the_boxes_and_a_low_obstacle():
 def test_a_box_is_measured_to_millimetres_with_noise_and_tilt():
     rng, real = np.random.default_rng(0), box(3.02, 1.97, 0.1)
     frame = noisy(misplaced(view(Pose(2.4, 2), [block(4, 0, 4.1, 4), prism(real)], width=640), 1), rng)
-    found = measure_object(Leveller().level(frame), ByColour(CLASSES, 5, {}), box(3, 2))
+    found = measure_object(FloorAligner().level(frame), ColourDetector(CLASSES, 5, {}), box(3, 2))
     metres, degrees = errors(found.pose, real.pose)
     assert metres < 0.003 and degrees < 1.5
 
@@ -123,7 +123,7 @@ def test_a_camera_alone_leaves_no_unknown_ring_round_the_robot():
 @pytest.mark.parametrize("rectified", [True, False])
 def test_p_is_used_where_it_is_given_and_heights_count_from_the_base(rectified):
     frame = view(START, [block(1.45, 0, 1.6, 4)])
-    fx, fy, cx, cy = frame.lens
+    fx, fy, cx, cy = frame.intrinsics
     lowered = mounted(z=-0.4)
 
     def locate(name, stamp, wait):
@@ -137,5 +137,5 @@ def test_p_is_used_where_it_is_given_and_heights_count_from_the_base(rectified):
     projection = [fx, 0, cx, 0, 0, fy, cy, 0, 0, 0, 1, 0] if rectified else [0] * 12
     info = SimpleNamespace(width=320, height=240, K=wrong if rectified else right, P=projection)
     seen, place = Reader(Config(), locate).view(colour, depth, info)
-    assert seen.lens == frame.lens and seen.camera == pytest.approx(frame.camera)
+    assert seen.intrinsics == frame.intrinsics and seen.camera == pytest.approx(frame.camera)
     assert (place.robot, place.correction) == (START, None)

@@ -17,12 +17,12 @@ from namo_core.values.geometry import Pose
 from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.sizes import size_of, sized
+from namo_mapping.detectors.external import read_boxes
 from namo_mapping.detectors.measuring import measure_object
-from namo_mapping.detectors.reported import read_boxes
-from namo_mapping.detectors.tags import sight
-from namo_mapping.rgbd.options import CameraOptions
-from namo_mapping.rgbd.pairing import Pairing
-from namo_mapping.rgbd.tag_table import parse_tags
+from namo_mapping.detectors.tag_table import parse_tags
+from namo_mapping.detectors.tags import object_from_tag
+from namo_mapping.sources.depth.options import CameraOptions
+from namo_mapping.sources.depth.pairing import Pairing
 from namo_sim.cli import main
 from perception import apriltags, bags
 from perception.real_frames import SHAPE, mapped
@@ -115,25 +115,26 @@ def test_a_bad_camera_section_is_refused_with_its_cause(section, mapper, cause):
 
 def test_a_tag_on_a_side_or_on_top_gives_the_objects_pose():
     truth, classes = Pose(2, 1, 0.7), {"carton": CARTON}
-    assert sight(apriltags.TAG, classes, apriltags.pose_on(truth)).pose == pytest.approx(truth)
+    assert object_from_tag(apriltags.TAG, classes, apriltags.pose_on(truth)).pose == pytest.approx(truth)
     tag = parse_tags([{"frame": "/t", "class": "carton", "at": [0.1, 0], "on_top": 1, "object": "c"}])["t"]
-    item = sight(tag, classes, mounted(*truth.to_world((0.1, 0)), 0.4, 1.7))
+    item = object_from_tag(tag, classes, mounted(*truth.to_world((0.1, 0)), 0.4, 1.7))
     assert item.id == "c" and item.pose == pytest.approx(truth)
 
 
 def test_a_tag_that_is_toppled_or_lifted_is_held_back():
-    assert "tilted by 90" in sight(apriltags.TAG, {"carton": CARTON}, mounted(2, 1, 0.4)).reason
+    assert "tilted by 90" in object_from_tag(apriltags.TAG, {"carton": CARTON}, mounted(2, 1, 0.4)).reason
     assert (
-        "above the floor" in sight(apriltags.TAG, {"carton": CARTON}, apriltags.pose_on(Pose(2, 1), 1)).reason
+        "above the floor"
+        in object_from_tag(apriltags.TAG, {"carton": CARTON}, apriltags.pose_on(Pose(2, 1), 1)).reason
     )
 
 
 def test_a_tagged_object_stays_while_its_tag_is_unseen_and_goes_when_the_laser_passes():
     rig, item = Rig({"carton": CARTON}, TAGS), MapObject("tag_1", CARTON, Pose(2.3, 2))
     rig.mapper.add_tagged(item, rig.place(START))
-    rig.sweep(START, [*room(), prism(item)], 30)
+    rig.scan(START, [*room(), prism(item)], 30)
     assert rig.layers.objects == (item,)
-    rig.sweep(START, room(), 10)
+    rig.scan(START, room(), 10)
     assert not rig.layers.objects
 
 
@@ -155,9 +156,9 @@ def test_detections_with_no_ids_get_ids_that_last_through_noise_flips_and_a_move
     names = rig.match(truth)
     assert sorted(names) == ["o01", "o02"]
     truth[0] = box(2.2, 2.6, name="")
-    rig.sweep(START, [*room(), prism(truth[1])])
+    rig.scan(START, [*room(), prism(truth[1])])
     for _ in range(6):
-        rig.sweep(START, [*room(), prism(truth[1])])
+        rig.scan(START, [*room(), prism(truth[1])])
         rig.mapper.add_detections(truth[1:], rig.place(START))
     rig.mapper.add_detections(truth, rig.place(START))
     assert rig.match(truth) == names

@@ -14,8 +14,9 @@ from namo_core.values.grid import FREE, OCCUPIED, Grid
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Robot
 from namo_mapping.layers import Layers
-from namo_mapping.mapper import Mapper, Place
-from namo_mapping.sweep import read_sweep
+from namo_mapping.mapper import Mapper
+from namo_mapping.sources.laser import read_scan
+from namo_mapping.sources.stamped_pose import StampedPose
 from support import CARTON, DOORWAY, carton
 
 RADIUS = 0.3
@@ -30,7 +31,7 @@ class Scene:
         self.mapper.layers.detect([carton("c", 3.04, 1.97, 0.05)])
         self.mapper.begin_push(carton("c", 3.04, 1.97, 0.05), self.glimpses.append)
 
-    def sweep(self, robot, true, believed=None):
+    def scan(self, robot, true, believed=None):
         """`true` is the carton's pose, or None if it is lower than the laser."""
         solid = shapely.union_all(
             self.walls + ([shapely.Polygon(carton("c", *true).footprint)] if true else [])
@@ -43,8 +44,8 @@ class Scene:
             ranges=ranges + self.rng.normal(0, 0.01, 360),
         )  # fmt: skip
         self.time += 0.2
-        place = Place(believed or robot, self.time, Pose(0, 0))
-        self.mapper.add_sweep(read_sweep(scan, np.eye(4), place.robot, None, RADIUS), place)
+        place = StampedPose(believed or robot, self.time, Pose(0, 0))
+        self.mapper.add_scan(read_scan(scan, np.eye(4), place.robot, None, RADIUS), place)
 
 
 @pytest.mark.parametrize("walls", [HOUSE, CORRIDOR], ids=["doorway", "corridor"])
@@ -52,7 +53,7 @@ def test_a_carton_inside_the_robots_radius_is_followed_and_leaves_free_floor(wal
     scene = Scene(walls)
     for metres in np.arange(0, 0.81, 0.02):
         true = Pose(3 + metres, 2, 0.2 * metres)
-        scene.sweep(Pose(2.65 + metres, 2), true)
+        scene.scan(Pose(2.65 + metres, 2), true)
         seen = scene.glimpses[-1]
         assert math.dist(seen.pose.point, (0.35, 0)) < 0.025 and abs(seen.pose.yaw - true.yaw) < 0.04
         assert seen.advance == pytest.approx(metres, abs=0.02)
@@ -66,23 +67,23 @@ def test_a_carton_inside_the_robots_radius_is_followed_and_leaves_free_floor(wal
 @pytest.mark.parametrize("goes_along", [False, True])
 def test_the_carton_is_found_again_after_sweeps_that_were_missed(goes_along):
     scene = Scene(HOUSE)
-    scene.sweep(Pose(2.4, 2), Pose(3, 2))
-    scene.sweep(Pose(2.6, 2), Pose(3 + 0.2 * goes_along, 2))
+    scene.scan(Pose(2.4, 2), Pose(3, 2))
+    scene.scan(Pose(2.6, 2), Pose(3 + 0.2 * goes_along, 2))
     assert scene.glimpses[-1].pose.x == pytest.approx(0.4 + 0.2 * goes_along, abs=0.01)
 
 
 def test_wheels_that_spin_make_no_advance():
     scene = Scene(HOUSE)
     for metres in np.arange(0, 0.1, 0.008):
-        scene.sweep(Pose(2.65, 2), Pose(3, 2), believed=Pose(2.65 + metres, 2))
+        scene.scan(Pose(2.65, 2), Pose(3, 2), believed=Pose(2.65 + metres, 2))
     assert abs(scene.glimpses[-1].advance) < 0.015
 
 
 def test_a_carton_below_the_laser_is_followed_by_the_detector():
     scene = Scene(HOUSE)
-    scene.sweep(Pose(2.5, 2), None)
+    scene.scan(Pose(2.5, 2), None)
     assert not scene.glimpses
-    scene.mapper.add_detections([carton("c", 3.3, 2)], Place(Pose(2.5, 2), scene.time))
+    scene.mapper.add_detections([carton("c", 3.3, 2)], StampedPose(Pose(2.5, 2), scene.time))
     assert scene.glimpses[-1].pose == pytest.approx((0.8, 0, 0))
     assert scene.mapper.layers.objects[0].pose.point == pytest.approx((3.3, 2))
 
@@ -95,5 +96,5 @@ def test_a_hitched_load_is_no_obstacle(grasp, is_wall):
     layers.detect([MapObject("c", replace(CARTON, grasps=(Point(-0.6, 0),)), Pose(2, 2))])
     layers.lift("c", grasp)
     for _ in range(4):
-        scene.sweep(Pose(1, 1, 1), Pose(1, 1, 1).compose(Pose(0.6, 0)))
+        scene.scan(Pose(1, 1, 1), Pose(1, 1, 1).compose(Pose(0.6, 0)))
     assert (scene.mapper.snapshot(Pose(1, 1)).occupancy[20:40, 15:35] == OCCUPIED).any() == is_wall

@@ -10,15 +10,16 @@ from namo_core.values.geometry import Pose
 from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.snapshot import Robot
-from namo_mapping.hydra.advice import advice_on
-from namo_mapping.hydra.feed import class_labels, prepare
-from namo_mapping.hydra.files import read_recording
-from namo_mapping.hydra.graph import ObjectNode, SceneGraph
-from namo_mapping.hydra.source import HydraSource
+from namo_mapping.detectors.palette import Palette
+from namo_mapping.geometry.shapes import shape_of, to_world
 from namo_mapping.layers import Layers
-from namo_mapping.mapper import Mapper, Place
-from namo_mapping.rgbd.colours import Palette
-from namo_mapping.shapes import shape_of, to_world
+from namo_mapping.mapper import Mapper
+from namo_mapping.sources.hydra.advice import advice_on
+from namo_mapping.sources.hydra.feed import class_labels, prepare
+from namo_mapping.sources.hydra.files import read_recording
+from namo_mapping.sources.hydra.graph import ObjectNode, SceneGraph
+from namo_mapping.sources.hydra.source import HydraSource
+from namo_mapping.sources.stamped_pose import StampedPose
 from perception.recordings import BAG, truth
 from perception.synthetic import BOX, block, box, errors, prism, room, scan, view
 from support import ROOT
@@ -54,7 +55,7 @@ class Rig:
     def place(self, pose):
         item = self.layers.load.item.at(pose)
         self.layers.place(pose)
-        self.mapper.settle(item)
+        self.mapper.pin(item)
 
     def nearest(self, pose):
         return min(self.layers.objects, key=lambda item: errors(item.pose, pose))
@@ -145,7 +146,7 @@ def test_the_second_look_corrects_near_objects_and_hydra_does_not_undo_it():
     seen = [box(2, 2.03, 0), box(4, 2.03)]
     rig.show(seen)
     robot = Pose(1, 2, 0)
-    rig.hydra.add_view(view(robot, [*room(), prism(near), prism(far)]), Place(robot))
+    rig.hydra.add_view(view(robot, [*room(), prism(near), prism(far)]), StampedPose(robot))
     rig.show([box(2.01, 2.03, 0), seen[1]], 3)
     assert [item.id for item in rig.layers.objects] == ["o01", "o02"]
     assert errors(rig.nearest(near.pose).pose, near.pose)[0] < 0.005
@@ -154,11 +155,11 @@ def test_the_second_look_corrects_near_objects_and_hydra_does_not_undo_it():
 
 def test_the_lidar_shows_what_hydra_has_not_seen_yet():
     rig, robot, rng = Rig(), Pose(1, 2, 0), np.random.default_rng(0)
-    rig.mapper.add_sweep(scan(robot, room(), rng), Place(robot))
+    rig.mapper.add_scan(scan(robot, room(), rng), StampedPose(robot))
     assert (rig.around(robot, 0.7) == FREE).all()
     rig.show([])
     for _ in range(3):
-        rig.mapper.add_sweep(scan(robot, [*room(), prism(box(2, 2, 1.5))], rng), Place(robot))
+        rig.mapper.add_scan(scan(robot, [*room(), prism(box(2, 2, 1.5))], rng), StampedPose(robot))
     assert (rig.around(Pose(2, 2)) == UNKNOWN).any() and not (rig.around(Pose(2, 2)) == OCCUPIED).any()
 
 
@@ -169,7 +170,7 @@ def test_a_laser_does_not_clear_the_low_obstacle_that_hydra_has_seen():
     cells = rasterize_all(GRID, [low[0]]) * np.int8(OCCUPIED)
     rig.play(SceneGraph((), vertices, np.full(200, 2)), (GRID, cells))
     for _ in range(5):
-        rig.mapper.add_sweep(scan(robot, [*room(door=(3, 3.1)), low], rng), Place(robot))
+        rig.mapper.add_scan(scan(robot, [*room(door=(3, 3.1)), low], rng), StampedPose(robot))
     assert (rig.around(Pose(2.1, 2), 0.05) == OCCUPIED).all()
 
 
@@ -184,7 +185,7 @@ def test_the_feed_has_label_ids_and_blanks_invalid_depth_and_the_robot():
     assert np.array_equal(feed.labels == 0, feed.depth == 0)
     assert np.array_equal(feed.labels == 3, feed.rgb[..., 1] == 0)
     assert (feed.labels[-1, 0], feed.labels[30, -50]) == (1, 2)
-    assert feed.lens.fx == frame.lens.fx / 2
+    assert feed.intrinsics.fx == frame.intrinsics.fx / 2
 
 
 def test_labels_go_by_name_unless_given():

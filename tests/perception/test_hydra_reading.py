@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from namo_core.errors import InputError
-from namo_mapping.hydra.files import read_recording
-from namo_mapping.hydra.messages import read_update
-from namo_mapping.hydra.payload import Reader, decode
-from namo_mapping.hydra.records import U64
+from namo_mapping.sources.hydra.files import read_recording
+from namo_mapping.sources.hydra.messages import read_update
+from namo_mapping.sources.hydra.payload import Reader, decode
+from namo_mapping.sources.hydra.records import U64
 from namo_sim.cli import main
 from perception.recordings import BAG, DATA, LIVE, ONE_BOX, SAVED_HEADER, as_message, truth, with_mesh
 from perception.synthetic import errors

@@ -12,8 +12,9 @@ from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.snapshot import Robot
 from namo_mapping.layers import Layers
-from namo_mapping.mapper import Mapper, Place
-from namo_mapping.sweep import read_sweep
+from namo_mapping.mapper import Mapper
+from namo_mapping.sources.laser import read_scan
+from namo_mapping.sources.stamped_pose import StampedPose
 from namo_sim.files import load_scenario
 from namo_sim.scenario import Sensor
 from namo_sim.world.sensor import SimulatedSensor
@@ -53,7 +54,7 @@ def test_exact_rays_put_walls_where_they_are_and_a_known_object_is_no_wall():
     mapper.layers.detect(door.objects)
     for world.pose in (Pose(1, 2, 0.3), Pose(2.3, 1.1, 2), Pose(3.7, 2.2, -1)):
         scan = message(SimulatedSensor(world).scan(1700), -math.pi, math.tau / 1699)
-        mapper.add_sweep(read_sweep(scan, np.eye(4), world.pose, None, 0.3), Place(world.pose))
+        mapper.add_scan(read_scan(scan, np.eye(4), world.pose, None, 0.3), StampedPose(world.pose))
     cells = mapper.snapshot(world.pose).occupancy
     assert not (cells[walls] == FREE).any()
     assert not (cells[~walls] == OCCUPIED).any()
@@ -107,13 +108,13 @@ def test_a_black_wall_that_answers_only_from_near_stays_a_wall():
 @pytest.mark.parametrize("behind", [room(), []])
 def test_someone_who_leaves_is_gone_after_seven_sweeps_whatever_is_behind(behind):
     rig = Rig()
-    rig.sweep(START, behind, 50)
-    rig.sweep(START, [*behind, block(2, 1, 2.3, 1.3)], 2)
+    rig.scan(START, behind, 50)
+    rig.scan(START, [*behind, block(2, 1, 2.3, 1.3)], 2)
     assert (rig.cells(1.9, 0.9, 2.4, 1.4) == OCCUPIED).any()
-    rig.sweep(START, [*behind, block(2, 1, 2.3, 1.3)], 100)
-    rig.sweep(START, behind, 2)
+    rig.scan(START, [*behind, block(2, 1, 2.3, 1.3)], 100)
+    rig.scan(START, behind, 2)
     assert (rig.cells(1.9, 0.9, 2.4, 1.4) == OCCUPIED).any()
-    rig.sweep(START, behind, 5)
+    rig.scan(START, behind, 5)
     assert (rig.cells(1.9, 0.9, 2.4, 1.4) == FREE).all()
 
 

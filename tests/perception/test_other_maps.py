@@ -13,8 +13,8 @@ from namo_core.values.geometry import Point, Pose
 from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.snapshot import Robot
-from namo_mapping.chart import read_grid, resample, with_update
-from namo_mapping.rgbd.options import CameraOptions
+from namo_mapping.sources.depth.options import CameraOptions
+from namo_mapping.sources.grid import read_grid, resample, with_update
 from perception import bags
 from perception.rig import GRID, START, Rig
 from perception.synthetic import block, box, errors, laser, prism, room
@@ -55,7 +55,7 @@ def test_another_mappers_stale_layers_do_not_undo_a_relocation():
     rig.mapper.vacate(BOX)
     memory, rig = rig.mapper.tracker.memory, Rig()  # As after a restart.
     rig.layers.detect([BOX.at(Pose(1, 1))])
-    rig.mapper.tracker.recall(*memory)
+    rig.mapper.tracker.restore(*memory)
     rig.mapper.add_map(*theirs)
     rig.mapper.add_list([BOX])
     assert rig.layers.objects == (BOX.at(Pose(1, 1)),)
@@ -76,7 +76,7 @@ def test_a_wall_beside_an_object_stays_a_wall():
 def test_walls_come_from_the_map_and_our_own_hits_add_to_it():
     rig = Rig()
     rig.mapper.add_map(*drawn(room()))
-    rig.sweep(START, [*room(), block(2, 1, 2.3, 1.3)], 3)
+    rig.scan(START, [*room(), block(2, 1, 2.3, 1.3)], 3)
     rig.mapper.add_map(*drawn(room()))
     assert rig.at(5.95, 0.5) == OCCUPIED and rig.at(5, 0.5) == FREE
     assert (rig.cells(2, 1, 2.3, 1.3) == OCCUPIED).any()
@@ -85,12 +85,12 @@ def test_walls_come_from_the_map_and_our_own_hits_add_to_it():
 def test_a_wall_that_the_map_draws_a_cell_too_near_gets_no_gap():
     rig, robot = Rig(), Pose(1, 1)
     rig.mapper.add_map(*drawn([*room()[:4], block(2.86, 0, 2.89, 1.5), room()[5]]))
-    rig.sweep(robot, room(), 5)
+    rig.scan(robot, room(), 5)
     assert (rig.cells(2.85, 0.2, 3, 1.4) == OCCUPIED).any(axis=1).all()
     _, short = drawn([*room(), block(2.86, 0.6, 2.89, 1.1)])
     short[12:22, 58:62] = UNKNOWN
     rig.mapper.add_map(GRID, short)
-    rig.sweep(robot, room(), 5)
+    rig.scan(robot, room(), 5)
     assert (rig.cells(2.85, 0.2, 3, 1.4) == OCCUPIED).any(axis=1).all()
 
 
@@ -99,7 +99,7 @@ def test_what_someone_took_away_stops_blocking_on_a_slam_map_but_glass_does_not(
     for walls in (4, 5):
         rig.mapper.add_map(*drawn(room()[:walls]))
     rig.mapper.add_map(*theirs)
-    rig.sweep(Pose(2.6, 2), room(), 3)
+    rig.scan(Pose(2.6, 2), room(), 3)
     rig.mapper.add_map(*theirs)
     assert (rig.cells(2.8, 1.6, 3.2, 2.4) == FREE).all()
     assert (rig.cells(0.3, 3, 2.7, 3.05) == OCCUPIED).all()
@@ -109,7 +109,7 @@ def test_what_someone_took_away_stops_blocking_on_a_slam_map_but_glass_does_not(
 def test_a_redrawn_map_leaves_no_wall_behind(shift):
     rig = Rig()
     rig.mapper.add_map(*drawn(room()))
-    rig.sweep(START, room(), 10)
+    rig.scan(START, room(), 10)
     rig.correction = Pose(0, shift)
     rig.read(laser(START, [], reach=0.5))
     rig.mapper.add_map(*drawn(room(), rig.correction))
@@ -120,12 +120,12 @@ def test_a_redrawn_map_leaves_no_wall_behind(shift):
 
 def test_without_a_map_walls_are_stale_after_a_jump_until_they_are_seen_again():
     rig = Rig()
-    rig.sweep(START, room(), 20)
+    rig.scan(START, room(), 20)
     assert rig.snapshot.stale is None
     rig.correction = Pose(0, 0.5)
     rig.read(laser(START, [], reach=0.5))
     assert rig.snapshot.stale[GRID.cell((2.93, 2.7))] and rig.at(2.93, 2.7) == OCCUPIED
-    rig.sweep(START, room(), 2)
+    rig.scan(START, room(), 2)
     assert rig.at(2.93, 2.7) == FREE and rig.at(2.93, 1.8) == OCCUPIED
     assert not rig.snapshot.stale[GRID.cell((2.93, 1.2))]
 
@@ -172,7 +172,7 @@ def test_a_missing_object_is_forgotten_only_in_plain_sight(pose, fov, forgotten)
     rig = Rig(robot=Robot(fov=fov))
     for detected in ([BOX], [], [], [], [BOX], [], [], [], []):
         assert rig.layers.objects == (BOX,) or detected
-        rig.sweep(pose, room())
+        rig.scan(pose, room())
         rig.mapper.add_detections(detected, rig.place(pose))
     assert rig.layers.objects == (() if forgotten else (BOX,))
 
@@ -195,10 +195,10 @@ def test_a_map_that_grows_shows_what_a_fenced_one_does(origin):
 def test_a_map_stops_growing_at_its_limit_and_keeps_what_it_has(monkeypatch):
     monkeypatch.setattr(extent, "MAX_GROWN_CELLS", 90_000)
     rig = Rig(grows=True)
-    rig.sweep(START, room(), 2)
+    rig.scan(START, room(), 2)
     before = np.count_nonzero(rig.occupancy == OCCUPIED)
     assert not rig.layers.is_full
-    rig.sweep(Pose(100, 2), [])
+    rig.scan(Pose(100, 2), [])
     assert rig.layers.is_full and np.count_nonzero(rig.occupancy == OCCUPIED) == before > 100
     with pytest.raises(InputError, match=r"too far away: a map grows to 90,000 cells, which is 15 x 15 m"):
         extent.padded(rig.snapshot, Point(100, 2))
@@ -206,7 +206,7 @@ def test_a_map_stops_growing_at_its_limit_and_keeps_what_it_has(monkeypatch):
 
 def test_a_snapshot_is_padded_out_to_its_goal():
     rig = Rig(grows=True)
-    rig.sweep(START, room(), 2)
+    rig.scan(START, room(), 2)
     larger = extent.padded(rig.snapshot, Point(-20, -9))
     assert larger.occupancy[larger.grid.cell((-21, -10))] == UNKNOWN
     assert larger.occupancy[larger.grid.cell((2.93, 1.2))] == OCCUPIED
@@ -240,6 +240,6 @@ def test_only_the_walls_of_a_grid_that_has_changed_before_are_worth_a_second_loo
     rig = Rig()
     for prisms, is_live in ((room(), False), (room(), False), ([*room(), prism(BOX)], True)):
         rig.mapper.add_map(*drawn(prisms))
-        rig.mapper.doubt_chart()
+        rig.mapper.mark_static_map_stale()
         snapshot = rig.mapper.snapshot(START)
         assert (snapshot.stale is not None and snapshot.stale.any()) == is_live

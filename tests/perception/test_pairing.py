@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from namo_core.errors import Unavailable
-from namo_mapping.rgbd.options import CameraOptions
-from namo_mapping.rgbd.pairing import Pairing
+from namo_mapping.sources.depth.options import CameraOptions
+from namo_mapping.sources.depth.pairing import Pairing
 from perception import bags
 
 OPTIONS = CameraOptions()

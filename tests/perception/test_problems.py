@@ -1,13 +1,13 @@
 """Bad input is named by its real cause."""
 
-from namo_mapping.problems import Complaints, Staleness, wrong_type
+from namo_mapping.diagnostics import InputWarnings, Staleness, wrong_type
 
 SCAN, CLOUD = "sensor_msgs/LaserScan", "sensor_msgs/PointCloud2"
 
 
 def test_a_run_of_complaints_is_logged_once_and_the_newest_is_kept(caplog):
     lasting, now = [], [0.0]
-    complaints = Complaints(lasting.append, lambda: now[0])
+    complaints = InputWarnings(lasting.append, lambda: now[0])
     complaints.add("a slip at the start")
     assert not lasting
     for now[0] in range(1, 30):

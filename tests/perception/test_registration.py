@@ -8,16 +8,16 @@ import pytest
 from namo_core.configuration.config import parse_config
 from namo_core.errors import InputError
 from namo_mapping.bag.replay import Replay
-from namo_mapping.hydra.options import HydraOptions
-from namo_mapping.rgbd.options import CameraOptions
-from namo_mapping.rgbd.view import Lens
+from namo_mapping.sources.depth.options import CameraOptions
+from namo_mapping.sources.depth.view import Intrinsics
+from namo_mapping.sources.hydra.options import HydraOptions
 from perception import bags
 from perception.rig import START
 from perception.synthetic import mounted, room, view
 
 CONFIG = parse_config({"mapper": "rgbd", "classes": {"box": {"size": [0.3, 0.055]}}})
 SEEN = view(START, room(), width=160)
-NARROW = SEEN.lens._replace(fx=1.6 * SEEN.lens.fx, fy=1.6 * SEEN.lens.fy)
+NARROW = SEEN.intrinsics._replace(fx=1.6 * SEEN.intrinsics.fx, fy=1.6 * SEEN.intrinsics.fy)
 COLOUR_INFO, DEPTH_INFO = "/camera/rgb/camera_info", "/camera/depth/camera_info"
 FRAMES = {"depth": SEEN.camera, "twin": SEEN.camera, "colour": SEEN.camera @ mounted(0.025, z=0)}
 
@@ -35,15 +35,15 @@ def records(infos, colour_frame, colour_offset):
         yield record(100, "/tf_static", bags.tf(0, "map", name, pose))
     for index in range(5):
         time = 100 + index / 5
-        for topic, (frame, lens) in infos.items():
-            yield record(time, topic, dict(bags.frame(time, frame, with_lens(lens)))[COLOUR_INFO])
+        for topic, (frame, intrinsics) in infos.items():
+            yield record(time, topic, dict(bags.frame(time, frame, with_lens(intrinsics)))[COLOUR_INFO])
         for topic, frame, offset in (("rgb", colour_frame, colour_offset), ("depth", "depth", 0)):
             name = f"/camera/{topic}/image_raw"
             yield record(time, name, dict(bags.frame(time + offset, frame, SEEN))[name])
 
 
-def with_lens(lens):
-    return SimpleNamespace(rgb=SEEN.rgb, depth=SEEN.depth, lens=lens)
+def with_lens(intrinsics):
+    return SimpleNamespace(rgb=SEEN.rgb, depth=SEEN.depth, intrinsics=intrinsics)
 
 
 def lenses_used(infos, colour_frame="colour", colour_offset=0.0, **options):
@@ -52,10 +52,10 @@ def lenses_used(infos, colour_frame="colour", colour_offset=0.0, **options):
     replay.mapper.add_view = lambda seen, place: views.append(seen)
     replay.play(records(infos, colour_frame, colour_offset))
     assert len(views) >= 4 and not replay.left_out
-    return {seen.lens for seen in views}
+    return {seen.intrinsics for seen in views}
 
 
-OWN, UNREGISTERED = {DEPTH_INFO: ("depth", SEEN.lens)}, {COLOUR_INFO: ("colour", NARROW)}
+OWN, UNREGISTERED = {DEPTH_INFO: ("depth", SEEN.intrinsics)}, {COLOUR_INFO: ("colour", NARROW)}
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ OWN, UNREGISTERED = {DEPTH_INFO: ("depth", SEEN.lens)}, {COLOUR_INFO: ("colour",
     ],
 )
 def test_depth_is_read_with_its_own_camera_info(infos, options):
-    assert lenses_used(infos, detector="shape", **options) == {SEEN.lens}
+    assert lenses_used(infos, detector="shape", **options) == {SEEN.intrinsics}
 
 
 @pytest.mark.parametrize("infos", [UNREGISTERED, {COLOUR_INFO: ("twin", NARROW)}])
@@ -81,26 +81,26 @@ def test_another_cameras_info_is_refused_with_the_cure(infos):
 @pytest.mark.parametrize(
     "infos, colour_frame",
     [
-        ({COLOUR_INFO: ("depth", SEEN.lens)}, "depth"),
-        ({COLOUR_INFO: ("/depth", SEEN.lens)}, "sloppy"),
-        ({COLOUR_INFO: ("", SEEN.lens)}, ""),
-        ({COLOUR_INFO: ("depth", SEEN.lens), **OWN}, "depth"),
-        ({COLOUR_INFO: ("depth", SEEN.lens), DEPTH_INFO: ("infrared", NARROW)}, "depth"),
-        ({COLOUR_INFO: ("depth", SEEN.lens), DEPTH_INFO: ("depth", Lens(0, 0, 0, 0))}, "depth"),
-        ({COLOUR_INFO: ("twin", SEEN.lens), **OWN}, "twin"),
+        ({COLOUR_INFO: ("depth", SEEN.intrinsics)}, "depth"),
+        ({COLOUR_INFO: ("/depth", SEEN.intrinsics)}, "sloppy"),
+        ({COLOUR_INFO: ("", SEEN.intrinsics)}, ""),
+        ({COLOUR_INFO: ("depth", SEEN.intrinsics), **OWN}, "depth"),
+        ({COLOUR_INFO: ("depth", SEEN.intrinsics), DEPTH_INFO: ("infrared", NARROW)}, "depth"),
+        ({COLOUR_INFO: ("depth", SEEN.intrinsics), DEPTH_INFO: ("depth", Intrinsics(0, 0, 0, 0))}, "depth"),
+        ({COLOUR_INFO: ("twin", SEEN.intrinsics), **OWN}, "twin"),
         ({**UNREGISTERED, **OWN}, "depth"),
         (OWN, "depth"),
     ],
 )
 def test_colour_is_read_in_the_depth_images_pixels(infos, colour_frame):
-    assert lenses_used(infos, colour_frame) == {SEEN.lens}
+    assert lenses_used(infos, colour_frame) == {SEEN.intrinsics}
 
 
 @pytest.mark.parametrize(
     "infos, colour_frame, options",
     [
         ({**UNREGISTERED, **OWN}, "colour", {}),
-        ({COLOUR_INFO: ("colour", SEEN.lens), **OWN}, "colour", {}),
+        ({COLOUR_INFO: ("colour", SEEN.intrinsics), **OWN}, "colour", {}),
         ({COLOUR_INFO: ("twin", NARROW), **OWN}, "twin", {}),
         ({COLOUR_INFO: ("depth", NARROW), **OWN}, "depth", {}),
         (OWN, "colour", {}),
@@ -118,7 +118,7 @@ def test_an_image_in_other_pixels_is_refused_with_the_cure(infos, colour_frame, 
 
 
 def test_a_bag_with_colour_half_a_frame_off_is_read_and_one_on_another_clock_is_refused():
-    assert lenses_used(OWN, "depth", colour_offset=-0.1) == {SEEN.lens}
+    assert lenses_used(OWN, "depth", colour_offset=-0.1) == {SEEN.intrinsics}
     with pytest.raises(InputError, match=r"rgb/image_raw is stamped 60\.00 s before"):
         lenses_used(OWN, "depth", colour_offset=-60)
 

@@ -9,9 +9,9 @@ from namo_core.values.geometry import Point, Pose
 from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.objects import MapObject, ObjectClass
-from namo_mapping.detectors.marked import ByColour
 from namo_mapping.detectors.measuring import measure_object
-from namo_mapping.rgbd.options import CameraOptions
+from namo_mapping.detectors.segmentation import ColourDetector
+from namo_mapping.sources.depth.options import CameraOptions
 from perception.rig import CLASSES, GRID, START, Rig
 from perception.synthetic import BOX, LOW, MAST, block, box, errors, prism, room, view
 
@@ -29,9 +29,9 @@ def scene(boxes):
 @pytest.mark.parametrize("mount", [MAST, LOW])
 def test_a_close_pair_seen_end_on_is_two_boxes_on_free_floor(mount):
     rig = with_camera()
-    rig.sweep(START, scene(PAIR), 3)
+    rig.scan(START, scene(PAIR), 3)
     rig.look(START, scene(PAIR), mount=mount)
-    rig.sweep(START, scene(PAIR), 3)
+    rig.scan(START, scene(PAIR), 3)
     rig.match(PAIR)
     assert not (rig.cells(2.5, 1.5, 3.5, 2.5) == OCCUPIED).any()
     assert (rig.cells(2.5, 1.6, 2.95, 2.4) == FREE).all()
@@ -39,7 +39,7 @@ def test_a_close_pair_seen_end_on_is_two_boxes_on_free_floor(mount):
 
 def test_a_box_that_only_the_lidar_has_seen_is_unknown():
     rig = with_camera()
-    rig.sweep(START, scene([box(1.2, 1.0, 0.3), *PAIR]), 10)
+    rig.scan(START, scene([box(1.2, 1.0, 0.3), *PAIR]), 10)
     for area in (rig.cells(0.9, 0.8, 1.5, 1.2), rig.cells(2.7, 1.7, 3.3, 2.3)):
         assert (area == UNKNOWN).any() and not (area == OCCUPIED).any()
     assert (rig.cells(2.9, 0.3, 2.95, 1.4) == OCCUPIED).all()
@@ -47,7 +47,7 @@ def test_a_box_that_only_the_lidar_has_seen_is_unknown():
 
 def test_a_small_fixed_thing_is_occupied_once_the_camera_has_seen_it():
     rig, prisms = with_camera(), [*room(), block(2.01, 2.01, 2.09, 2.09)]
-    rig.sweep(START, prisms, 3)
+    rig.scan(START, prisms, 3)
     assert not (rig.cells(1.9, 1.9, 2.2, 2.2) == OCCUPIED).any()
     rig.look(START, prisms)
     assert (rig.cells(2.0, 2.0, 2.05, 2.1) == OCCUPIED).all()
@@ -57,7 +57,7 @@ def test_free_space_is_dense_and_walls_do_not_grow_by_noise():
     rig = with_camera()
     walls = shapely.union_all([shapely.Polygon(entry[0]) for entry in room()])
     for x in np.arange(1.0, 4.5, 0.05):
-        rig.sweep(Pose(x, 2.0, x), room())
+        rig.scan(Pose(x, 2.0, x), room())
         if round(x * 20) % 10 == 0:
             rig.look(Pose(x, 2.0, x), room())
         centers = GRID.centers(np.argwhere(rig.occupancy == OCCUPIED))
@@ -77,7 +77,7 @@ def test_free_space_is_dense_and_walls_do_not_grow_by_noise():
 def test_the_lidar_does_not_clear_what_lies_off_its_plane(obstacle):
     rig = with_camera()
     rig.look(START, [*room(), obstacle])
-    rig.sweep(START, [*room(), obstacle], 10)
+    rig.scan(START, [*room(), obstacle], 10)
     assert (rig.cells(2.0, 1.85, 2.05, 2.15) == OCCUPIED).all()
     rig.look(START, room(), 7)
     assert (rig.cells(1.9, 1.7, 2.3, 2.3) == FREE).all()
@@ -108,20 +108,20 @@ def test_ids_last_through_other_views_and_a_move_and_a_removed_box_goes():
 
 def test_a_relocation_leaves_nothing_behind_and_the_load_is_not_mapped():
     rig, robot = with_camera(), Pose(2.4, 2.09, 0)
-    rig.sweep(START, scene(PAIR), 5)
+    rig.scan(START, scene(PAIR), 5)
     rig.look(START, scene(PAIR))
     lifted, left = rig.match(PAIR)
     rig.layers.lift(lifted, Grasp(LIFT, 1))
     rig.mapper.vacate(rig.layers.load.item)
     held = [*scene(PAIR[1:]), (box(2.6, 2.09, math.pi / 2).footprint, 0.1, 0.35, (255, 0, 0))]
-    rig.sweep(robot, held, 3)
+    rig.scan(robot, held, 3)
     rig.look(robot, held)
     assert rig.match(PAIR[1:]) == [left]
     assert (rig.cells(2.2, 2.05, 3.15, 2.15) == FREE).all()
     put = box(2.0, 1.5, 0.4, lifted)
     rig.layers.place(put.pose)
-    rig.mapper.settle(put)
-    rig.sweep(START, scene([put, PAIR[1]]), 3)
+    rig.mapper.pin(put)
+    rig.scan(START, scene([put, PAIR[1]]), 3)
     rig.look(START, scene([put, PAIR[1]]))
     assert rig.match([put, PAIR[1]]) == [lifted, left]
     assert (rig.cells(1.7, 1.2, 2.3, 1.8) == FREE).all()
@@ -145,7 +145,7 @@ def test_the_measurement_before_a_grasp_is_good_to_millimetres(mount, noise):
         frame = view(
             Pose(2.4, 2, 0), [block(4, 0, 4.1, 4), prism(real), prism(other)], mount, 640, noise, rng
         )
-        pose = measure_object(frame, ByColour(CLASSES, 5, {}), box(3, 2, math.pi)).pose
+        pose = measure_object(frame, ColourDetector(CLASSES, 5, {}), box(3, 2, math.pi)).pose
         metres, degrees = errors(pose, real.pose)
         assert metres < 0.003 and degrees < 1.5 and abs(pose.yaw) > 2.9
 
@@ -153,6 +153,6 @@ def test_the_measurement_before_a_grasp_is_good_to_millimetres(mount, noise):
 def test_a_neighbour_is_not_measured_in_place_of_a_missing_box():
     frame = view(Pose(2.4, 2.09, 0), scene(PAIR[1:]))
     with pytest.raises(StepFailed, match="only neighbour"):
-        measure_object(frame, ByColour(CLASSES, 5, {}), PAIR[0], [box(3, 1.91, name="neighbour")])
+        measure_object(frame, ColourDetector(CLASSES, 5, {}), PAIR[0], [box(3, 1.91, name="neighbour")])
     with pytest.raises(StepFailed, match="no whole box"):
-        measure_object(frame, ByColour(CLASSES, 5, {}), box(3, 2.3))
+        measure_object(frame, ColourDetector(CLASSES, 5, {}), box(3, 2.3))

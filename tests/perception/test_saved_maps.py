@@ -5,7 +5,7 @@ import pytest
 from namo_core.configuration.config import Scans
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED
-from namo_mapping.rgbd.options import CameraOptions
+from namo_mapping.sources.depth.options import CameraOptions
 from perception.rig import START, Rig
 from perception.synthetic import block, box, prism, room
 from perception.test_other_maps import drawn
@@ -23,7 +23,7 @@ def test_a_line_drawn_on_a_saved_map_stays_however_short(length, camera):
     rig = Rig(camera=camera)
     for _ in range(3):  # Some nodes repeat a map.
         rig.mapper.add_map(*with_line(length))
-        rig.sweep(NEAR, room(), 10)
+        rig.scan(NEAR, room(), 10)
     assert rig.at(2.97, 2) == OCCUPIED
 
 
@@ -32,14 +32,14 @@ def test_a_line_stays_on_a_saved_map_that_follows_slam():
     for walls in (4, 5, 6):
         rig.mapper.add_map(*drawn(room()[:walls]), "/slam")
     rig.mapper.add_map(*with_line(0.5), "/map_server")
-    rig.sweep(NEAR, room(), 10)
+    rig.scan(NEAR, room(), 10)
     assert rig.at(2.97, 2) == OCCUPIED
 
 
 def test_on_request_a_door_that_was_shut_is_cleared_by_sight():
     rig = Rig(settings=Scans(clear_saved_map=True))
     rig.mapper.add_map(*with_line(1.0))
-    rig.sweep(NEAR, [*room(), block(3.6, 0.1, 3.7, 3.9)], 10)
+    rig.scan(NEAR, [*room(), block(3.6, 0.1, 3.7, 3.9)], 10)
     assert (rig.cells(2.9, 1.6, 3.1, 2.4) == FREE).all() and rig.at(3, 1) == OCCUPIED
 
 
@@ -53,12 +53,12 @@ def test_a_known_object_explains_its_cells_on_a_saved_map():
 def test_another_floors_map_clears_the_old_floors_walls_and_objects():
     rig, first, second = Rig(), room(door=(0.3, 1.3)), room(door=(2.7, 3.7))
     assert not rig.mapper.add_map(*drawn(first))
-    rig.sweep(NEAR, [*first, block(1, 3, 1.3, 3.3)], 5)
+    rig.scan(NEAR, [*first, block(1, 3, 1.3, 3.3)], 5)
     rig.mapper.add_detections([box(2, 3)], rig.place(NEAR))
     assert not rig.mapper.add_map(*drawn(first)) and rig.layers.objects
     for floor in (second, first, second):
         rig.time += 60
-        rig.sweep(START, [], 1)
+        rig.scan(START, [], 1)
         assert rig.mapper.add_map(*drawn(floor))
         assert (rig.occupancy == drawn(floor)[1]).all() and not rig.layers.objects
 

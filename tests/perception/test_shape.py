@@ -12,8 +12,8 @@ from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.sizes import size_of
 from namo_gazebo.imperfections import with_noise
 from namo_mapping.detectors.measuring import measure_object
-from namo_mapping.detectors.picture import FOUND, REFUSED, UNCONFIRMED, draw_findings
-from namo_mapping.detectors.shape import ByShape
+from namo_mapping.detectors.picture import FOUND, REJECTED, UNCONFIRMED, draw_detections
+from namo_mapping.detectors.shape import ShapeDetector
 from perception import real_frames
 from perception.real_frames import CABINET, CABINET_AT, MILK, SHAPE, mapped, still
 from perception.rig import Rig
@@ -103,7 +103,7 @@ def test_a_front_alone_is_held_back_and_is_no_wall_until_a_side_shows():
     rig, truth = Rig({"carton": CARTON}, SHAPE), [at(CARTON, 2.4, 2)]
     rig.mapper.add_view(shot(Pose(1, 2), truth, mount=LOW), rig.place(Pose(1, 2)))
     assert not rig.layers.objects and "only its front has been seen" in [
-        each.reason for each in rig.mapper.doubts
+        each.reason for each in rig.mapper.rejections
     ]
     assert not (rig.cells(2.1, 1.7, 2.7, 2.3) == OCCUPIED).any() and rig.at(2.18, 2) != FREE
     rig.mapper.add_view(shot(Pose(1.2, 1, 0.7), truth, mount=LOW), rig.place(Pose(1.2, 1, 0.7)))
@@ -144,7 +144,9 @@ def test_the_last_measurement_is_good_enough_for_the_fingers(neighbours):
         shot(Pose(2.4, 2), [at(BOX, 3, 2, 0.03), *neighbours]),
         MapObject("b", BOX, Pose(3.03, 2.04)),
     )
-    metres, degrees = errors(measure_object(frame, ByShape({"box": BOX}, 5), expected).pose, (3, 2, 0.03))
+    metres, degrees = errors(
+        measure_object(frame, ShapeDetector({"box": BOX}, 5), expected).pose, (3, 2, 0.03)
+    )
     assert metres < 0.003 and degrees < 0.5
 
 
@@ -169,8 +171,8 @@ def test_the_picture_shows_what_was_found_held_back_and_refused():
         Pose(0.6, 2), [at(BOX, 1.6, 2.5, 1), at(CARTON, 2.9, 1.9), furniture(0.3, 0.3, 0.4, 1.7, 1.5, 0.5)]
     )
     mapper = mapped([frame], BOX, CARTON)
-    picture = draw_findings(frame, mapper.layers.objects, mapper.doubts)
-    assert all((picture == colour).all(axis=-1).sum() > 100 for colour in (FOUND, UNCONFIRMED, REFUSED))
+    picture = draw_detections(frame, mapper.layers.objects, mapper.rejections)
+    assert all((picture == colour).all(axis=-1).sum() > 100 for colour in (FOUND, UNCONFIRMED, REJECTED))
 
 
 @needs_shared

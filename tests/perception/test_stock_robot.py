@@ -12,10 +12,10 @@ from namo_core.errors import InputError
 from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.objects import MapObject, ObjectClass
-from namo_mapping.counting import FIXED
-from namo_mapping.rgbd.floor import Leveller
-from namo_mapping.rgbd.options import CameraOptions
-from namo_mapping.sweep import read_sweep
+from namo_mapping.grid.ray_integration import FIXED
+from namo_mapping.sources.depth.floor import FloorAligner
+from namo_mapping.sources.depth.options import CameraOptions
+from namo_mapping.sources.laser import read_scan
 from perception.rig import START, Rig
 from perception.synthetic import GREY, LOW, MAST, block, cast, laser, mounted, prism, room, view
 
@@ -65,7 +65,7 @@ def test_a_front_with_room_to_pass_is_held_back_and_the_snapshot_says_where():
 def test_no_piece_of_a_carton_that_is_seen_along_the_wall_is_taken_for_fixed(x):
     rig, walls = waffle(), [block(-1, 0.92, 1.78, 1.08), block(2.62, 0.92, 5, 1.08), block(4, 0, 4.1, 4)]
     sense(rig, Pose(x, 1.4), [MapObject("", CARTON, Pose(2.2, 1))], walls=walls)
-    front = rig.mapper.tally.cells[rig.layers.grid.window(rig.layers.grid.cell((2.2, 1.1)), 0.25)]
+    front = rig.mapper.evidence.cells[rig.layers.grid.window(rig.layers.grid.cell((2.2, 1.1)), 0.25)]
     assert (front["score"] > 0).any() and not (front["flags"] & FIXED).any()
 
 
@@ -103,7 +103,7 @@ def test_a_carton_against_the_bumper_goes_once_the_laser_passes_through_its_plac
 @pytest.mark.parametrize("outline", [None, WAFFLE], ids=["learnt", "given"])
 def test_an_unknown_thing_against_the_bumper_is_an_obstacle(outline):
     rig = Rig(settings=Scans(robot_outline=outline))
-    rig.sweep(START, room(), 12)
+    rig.scan(START, room(), 12)
     sweep_against_the_bumper(rig, [IN_THE_DOOR.at(Pose(3.03, 2, math.pi / 2))], 4)
     assert (rig.cells(2.8, 1.85, 2.9, 2.15) == OCCUPIED).any(axis=1).all()
 
@@ -120,9 +120,9 @@ def test_the_robots_own_posts_never_become_obstacles():
 
 def test_a_wall_that_the_robot_started_beside_is_not_its_body_for_long():
     rig = Rig()
-    rig.sweep(Pose(2.7, 1), room(), 12)
-    rig.sweep(START, room(), 55)
-    rig.sweep(Pose(1.5, 2), [*room(), block(1.72, 1.9, 1.8, 2.1)], 4)
+    rig.scan(Pose(2.7, 1), room(), 12)
+    rig.scan(START, room(), 55)
+    rig.scan(Pose(1.5, 2), [*room(), block(1.72, 1.9, 1.8, 2.1)], 4)
     assert (rig.cells(1.7, 1.9, 1.8, 2.1) == OCCUPIED).any()
 
 
@@ -135,7 +135,7 @@ def test_only_the_rays_on_movable_objects_are_left_out_for_slam():
     rig, robot = waffle(), Pose(2.2, 2)
     rig.layers.detect([IN_THE_DOOR])
     scan, bare = (laser(robot, [*room(), *things]) for things in ([prism(IN_THE_DOOR)], []))
-    left_out = rig.mapper.rays_on_objects(read_sweep(scan, mounted(), robot, None, 0.3), robot)
+    left_out = rig.mapper.rays_on_objects(read_scan(scan, mounted(), robot, None, 0.3), robot)
     assert left_out.sum() > 30 and (left_out == (scan.ranges != bare.ranges)).all()
 
 
@@ -157,7 +157,11 @@ def over_steps(robot, mount, rise, steps):
     treads.append(block(2.4, -9, 12, 12, depth - rise * steps))
     rows, cols = np.mgrid[: frame.depth.shape[0], : frame.depth.shape[1]].reshape(2, -1)
     optical = np.column_stack(
-        ((cols - frame.lens.cx) / frame.lens.fx, (rows - frame.lens.cy) / frame.lens.fy, np.ones(len(rows)))
+        (
+            (cols - frame.intrinsics.cx) / frame.intrinsics.fx,
+            (rows - frame.intrinsics.cy) / frame.intrinsics.fy,
+            np.ones(len(rows)),
+        )
     )
     solids = [block(-9, -9, 2.4, 12, depth), *treads, block(5, -9, 5.1, 12, 13)]
     metres = cast(frame.camera[:3, 3] + (0, 0, depth), optical @ frame.camera[:3, :3].T, solids)[0]
@@ -167,10 +171,10 @@ def over_steps(robot, mount, rise, steps):
 @pytest.mark.parametrize("mount", [MAST, LOW], ids=["mast", "low"])
 @pytest.mark.parametrize("rise, steps", [(0.17, 8), (0.17, 1), (0.12, 1)])
 def test_a_drop_is_an_obstacle_that_the_laser_does_not_clear(mount, rise, steps):
-    rig, leveller = waffle(), Leveller()
+    rig, aligner = waffle(), FloorAligner()
     for x in np.arange(0.8, 1.81, 0.2):
-        rig.mapper.add_view(leveller.level(over_steps(Pose(x, 2), mount, rise, steps)), rig.place(Pose(x, 2)))
-        rig.sweep(Pose(x, 2), room(door=(0.1, 3.9)), 4)
+        rig.mapper.add_view(aligner.level(over_steps(Pose(x, 2), mount, rise, steps)), rig.place(Pose(x, 2)))
+        rig.scan(Pose(x, 2), room(door=(0.1, 3.9)), 4)
     assert (rig.cells(2.35, 1.8, 2.65, 2.2) == OCCUPIED).any(axis=1).all()
     assert (rig.cells(1.5, 1.8, 2.3, 2.2) == FREE).all()
     assert rig.at(3.0, 2) == UNKNOWN or mount is LOW  # A low camera sees down only just beyond the edge.
@@ -188,8 +192,8 @@ def test_a_drop_goes_when_floor_is_seen_in_its_place():
 
 def test_one_cell_that_the_camera_misjudged_does_not_close_a_doorway():
     rig, robot = waffle(), Pose(1.6, 2)
-    rig.sweep(robot, [*room(), prism(IN_THE_DOOR)], 3)
-    front = rig.mapper.tally.cells[rig.layers.grid.cell((2.82, 2))]
+    rig.scan(robot, [*room(), prism(IN_THE_DOOR)], 3)
+    front = rig.mapper.evidence.cells[rig.layers.grid.cell((2.82, 2))]
     assert front["score"] > 0
     front["flags"] |= FIXED
     assert not (rig.cells(2.7, 1.7, 3.3, 2.3) == OCCUPIED).any()

@@ -15,7 +15,7 @@ from namo_core.values.grasp import Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
-from namo_mapping.cells import disc_at
+from namo_mapping.grid.cells import disc_at
 
 
 class Layers:
@@ -27,7 +27,7 @@ class Layers:
         self.is_full = False
         """Whether something was left out, because the map has grown to its limit."""
         self.stale: Optional[Mask] = None
-        self._trodden: Optional[Mask] = None
+        self._visited: Optional[Mask] = None
         self.load: Optional[Load] = None
         self._occupancy: Occupancy = np.full(grid.shape, UNKNOWN, np.int8)
         self._objects: Dict[str, MapObject] = {}
@@ -53,18 +53,18 @@ class Layers:
         if new is not None and new != old:
             self.grid, self._published = new, None
             self._occupancy = regridded(self._occupancy, old, new, UNKNOWN)
-            self._trodden, self.stale = (
-                None if mask is None else regridded(mask, old, new) for mask in (self._trodden, self.stale)
+            self._visited, self.stale = (
+                None if mask is None else regridded(mask, old, new) for mask in (self._visited, self.stale)
             )
 
     def stand(self, point: Any, radius: float) -> None:
         """Floor that the robot has stood on is never unknown, though no sensor sees it."""
         self.cover([point[:2]])
-        if self._trodden is None:
-            self._trodden = np.zeros(self.grid.shape, bool)
+        if self._visited is None:
+            self._visited = np.zeros(self.grid.shape, bool)
         window, under = disc_at(self.grid, point, radius)
-        if (under > self._trodden[window]).any():
-            self._trodden[window] |= under
+        if (under > self._visited[window]).any():
+            self._visited[window] |= under
             self._published = None
 
     def observe(self, window: Window, cells: Occupancy) -> None:
@@ -84,7 +84,7 @@ class Layers:
     def reset(self) -> None:
         """Make every cell unknown again."""
         self._occupancy[:] = UNKNOWN
-        self.stale = self._trodden = self._published = None
+        self.stale = self._visited = self._published = None
 
     def overwrite(self, window: Window, cells: Occupancy) -> None:
         """Like `observe`, but UNKNOWN is written too."""
@@ -125,6 +125,6 @@ class Layers:
     def snapshot(self, pose: Pose) -> Snapshot:
         if self._published is None:
             self._published = self._occupancy.copy()
-            if self._trodden is not None:
-                self._published[self._trodden & (self._published == UNKNOWN)] = FREE
+            if self._visited is not None:
+                self._published[self._visited & (self._published == UNKNOWN)] = FREE
         return Snapshot(self.grid, self._published, self.objects, pose, self.load, self.stale)

@@ -39,7 +39,7 @@ def bag_files(path: Path) -> List[Path]:
         return [path]
     found = storage_files(path)
     if not found:
-        raise InputError(f"is a folder with no .db3 or .mcap file, so it is not a ROS 2 bag; {_cure(path)}")
+        raise InputError(f"is a folder with no .db3 or .mcap file, so it is not a ROS 2 bag; {_advice(path)}")
     listed = _listed_files(path)
     present = [file for file in listed if file in found]
     if not present:
@@ -82,7 +82,7 @@ def _listed_files(folder: Path) -> List[Path]:
         return []
 
 
-def _cure(folder: Path) -> str:
+def _advice(folder: Path) -> str:
     """Say what to give in place of a folder that is no bag."""
     inside = sorted([*folder.glob("*.bag"), *(file.parent for file in folder.glob(f"*/{METADATA}"))])
     if inside:

@@ -15,27 +15,28 @@ from namo_core.values.snapshot import Snapshot
 from namo_mapping.bag.highlights import Highlights
 from namo_mapping.bag.messages import Record
 from namo_mapping.bag.transforms import Transforms
-from namo_mapping.chart import read_grid, with_update
-from namo_mapping.detectors.base import Doubt
+from namo_mapping.detectors.base import Rejection
+from namo_mapping.detectors.external import BOXES, OBJECTS, read_boxes, read_objects
 from namo_mapping.detectors.picture import blank_view
-from namo_mapping.detectors.reported import BOXES, OBJECTS, read_boxes, read_objects
-from namo_mapping.detectors.tags import sight
-from namo_mapping.hydra.messages import TYPE, read_update
-from namo_mapping.hydra.options import HydraOptions
-from namo_mapping.hydra.source import HydraSource
+from namo_mapping.detectors.tags import object_from_tag
+from namo_mapping.geometry.transforms import planar
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper
-from namo_mapping.readings import Reader, nanoseconds, planar, sweep_ns
-from namo_mapping.rgbd.calibration import Calibrations
-from namo_mapping.rgbd.options import CameraOptions, info_beside
-from namo_mapping.rgbd.pairing import Pairing
+from namo_mapping.sources.depth.calibration import Calibrations
+from namo_mapping.sources.depth.options import CameraOptions, info_beside
+from namo_mapping.sources.depth.pairing import Pairing
+from namo_mapping.sources.grid import read_grid, with_update
+from namo_mapping.sources.hydra.messages import TYPE, read_update
+from namo_mapping.sources.hydra.options import HydraOptions
+from namo_mapping.sources.hydra.source import HydraSource
+from namo_mapping.sources.reader import Reader, nanoseconds, scan_duration_ns
 
 _TF_WAIT_NS = 2_000_000_000
 """How long, in the bag's time, a message waits for its transforms."""
 _CAMERA_INFO = "sensor_msgs/CameraInfo"
-_MOST_WAITING = 200
+_MAX_WAITING = 200
 _TRAIL_STEP = 0.1
-_MOST_TRAIL = 20_000
+_MAX_TRAIL = 20_000
 
 
 class _Input(NamedTuple):
@@ -150,9 +151,7 @@ class Replay:
         while self._waiting:
             record, message = self._waiting[0]
             patient = (
-                now is not None
-                and abs(now - record.time) < _TF_WAIT_NS
-                and len(self._waiting) < _MOST_WAITING
+                now is not None and abs(now - record.time) < _TF_WAIT_NS and len(self._waiting) < _MAX_WAITING
             )
             if patient and not self._is_located(message):
                 return
@@ -168,7 +167,7 @@ class Replay:
             return True
         frames, stamp = [message.header.frame_id, self._config.frames.base], nanoseconds(message.header.stamp)
         if hasattr(message, "ranges"):
-            stamp += max(sweep_ns(message), 0)
+            stamp += max(scan_duration_ns(message), 0)
         elif hasattr(message, "info"):  # A grid is placed by the newest transform, and Hydra's by none.
             frames, stamp = [] if self._hydra else frames[:1], 0
         try:
@@ -189,29 +188,31 @@ class Replay:
             or abs(robot.x - self.trail[-1].x) + abs(robot.y - self.trail[-1].y) > self._trail_step
         ):
             self.trail.append(robot.point)
-            if len(self.trail) > _MOST_TRAIL:
+            if len(self.trail) > _MAX_TRAIL:
                 self.trail, self._trail_step = self.trail[::2], 2 * self._trail_step
 
     def _on_scan(self, scan: Any) -> None:
-        self.mapper.add_sweep(*self._reader.sweep(scan))
+        self.mapper.add_scan(*self._reader.scan(scan))
 
     def _on_image(self, topic: str, image: Any) -> None:
         pair = self._pairing.add(image, topic)
         if pair:
             info = self._calibrations.info_for(*pair)
-            view, place = self._reader.view(*pair, info, self._camera.detector == "labels")
-            (self._hydra or self.mapper).add_view(view, place)
+            view, stamped = self._reader.view(*pair, info, self._camera.detector == "labels")
+            (self._hydra or self.mapper).add_view(view, stamped)
             self.read["frames"] += 1
             if self.mapper.detector and not self._hydra:
-                self.highlights.add(view, self.mapper.layers.objects, self.mapper.doubts)
+                self.highlights.add(view, self.mapper.layers.objects, self.mapper.rejections)
 
     def _on_tag(self, link: Any) -> None:
-        camera, pose, place = self._reader.tag(link)
-        found = sight(self._camera.tag_by_frame[link.child_frame_id.lstrip("/")], self._classes, pose)
-        if not isinstance(found, Doubt):
-            self.mapper.add_tagged(found, place)
+        camera, pose, stamped = self._reader.tag(link)
+        found = object_from_tag(
+            self._camera.tag_by_frame[link.child_frame_id.lstrip("/")], self._classes, pose
+        )
+        if not isinstance(found, Rejection):
+            self.mapper.add_tagged(found, stamped)
         self.highlights.add(
-            blank_view(camera), self.mapper.layers.objects, [found] if isinstance(found, Doubt) else []
+            blank_view(camera), self.mapper.layers.objects, [found] if isinstance(found, Rejection) else []
         )
 
     def _on_grid(self, message: Any) -> None:
@@ -245,7 +246,7 @@ class Replay:
         if self._config.mapper == "layers":
             self.mapper.add_list(objects)
         else:
-            self.mapper.add_detections(objects, self._reader.latest_place(stamp))
+            self.mapper.add_detections(objects, self._reader.latest_pose(stamp))
 
     def _leave_out(self, error: Exception) -> None:
         self.left_out[

@@ -8,8 +8,9 @@ from typing import Any, Dict, List, NamedTuple, Optional, Set, Tuple
 import numpy as np
 
 from namo_core.errors import Unavailable
-from namo_mapping.readings import matrix_of, nanoseconds, relative
-from namo_mapping.shapes import Floats
+from namo_mapping.geometry.shapes import Floats
+from namo_mapping.geometry.transforms import matrix_of, relative
+from namo_mapping.sources.reader import nanoseconds
 
 _KEPT_NS = 10_000_000_000
 _RESET_NS = 1_000_000_000

@@ -10,9 +10,9 @@ from scipy import ndimage
 from namo_core.values.grid import Mask
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.sizes import largest, smallest
-from namo_mapping.fitting import Evidence, thin
-from namo_mapping.rgbd.view import View
-from namo_mapping.shapes import Floats, on_objects
+from namo_mapping.geometry.fitting import ObservedPoints, thin
+from namo_mapping.geometry.shapes import Floats, on_objects
+from namo_mapping.sources.depth.view import View
 
 SPACING, FINE = 0.012, 0.003
 """How far apart the points of evidence are, in metres: for mapping, and for the last measurement."""
@@ -25,23 +25,23 @@ SHOULDER = 0.7
 """The share of its height that an object reaches all round. Above, it may have a gable or open flaps."""
 
 
-def height_slack(height: float, away: Any) -> Any:
+def height_slack(height: float, dist: Any) -> Any:
     """How far the top of an object of that height may seem to be off, so many metres away."""
-    return 0.02 + 0.04 * height + 0.006 * away
+    return 0.02 + 0.04 * height + 0.006 * dist
 
 
 def is_low_enough(view: View, points: Floats, kind: ObjectClass) -> Mask:
     """Which of (n, 3) points lie beneath no surface that is higher than the class: no wall, and no leg."""
     flat, height = points[:, :2], largest(kind).height
-    top = height + height_slack(height, view.away(flat))
+    top = height + height_slack(height, view.distance_to(flat))
     above = top + 0.015
     unseen = view.project(np.column_stack((flat, above)))[:, 1] < 2
-    return (points[:, 2] < top) & (view.sees_past(flat, above) | view.is_blank(flat, above) | unseen)
+    return (points[:, 2] < top) & (view.sees_past(flat, above) | view.has_no_reading(flat, above) | unseen)
 
 
 def is_in_full_view(view: View, points: Floats, height: float) -> Mask:
     """Which of (n, 3) points do not leave the image sideways below a height, as upright things near its edge do."""
-    top = height + height_slack(height, view.away(points)) + 0.015
+    top = height + height_slack(height, view.distance_to(points)) + 0.015
     cols, rows, _ = view.project(np.column_stack((points[:, :2], top))).T
     return np.asarray((rows < 2) | ((cols > 1) & (cols < view.depth.shape[1] - 2)))
 
@@ -71,7 +71,7 @@ class Cloud(NamedTuple):
         rank = len(self.points) - 1 - min(len(self.points) // 100, 5)
         return float(np.partition(self.points[:, 2], rank)[rank])
 
-    def evidence(self, height: float, spacing: float = SPACING) -> Evidence:
+    def observed_points(self, height: float, spacing: float = SPACING) -> ObservedPoints:
         view, on_side = self.view, self.points[:, 2] < min(height - _TOP, self.shoulder * height)
         sides, tops = thin(self.points[on_side, :2], spacing), thin(self.points[~on_side, :2], 1.5 * spacing)
         flat = np.concatenate((sides, tops))
@@ -79,7 +79,7 @@ class Cloud(NamedTuple):
         def empty(spots: Floats) -> Mask:
             return view.sees_past(spots, 0.3 * height) | view.sees_past(spots, 0.8 * height)
 
-        return Evidence(flat, np.arange(len(flat)) < len(sides), view.tolerance(flat), empty)
+        return ObservedPoints(flat, np.arange(len(flat)) < len(sides), view.tolerance(flat), empty)
 
     def clusters(self, least: int, whole: bool = True) -> List[Cloud]:
         """The things with at least so many points, the nearest first. One that is `whole` shows a side."""
@@ -90,7 +90,11 @@ class Cloud(NamedTuple):
         for down, right in np.ndindex(2, 2):
             taken[squares[0] + down, squares[1] + right] = True
         labels = ndimage.label(taken)[0][tuple(squares)]
-        things = [self.only(labels == label) for label in np.flatnonzero(np.bincount(labels) >= least)]
+        clusters = [self.only(labels == label) for label in np.flatnonzero(np.bincount(labels) >= least)]
         # The rows of a top that is seen at a slant lie apart, and are no things of their own.
-        things = [thing for thing in things if not whole or thing.points[:, 2].min() < SHOULDER * thing.top]
-        return sorted(things, key=lambda thing: self.view.away(thing.points).min())
+        clusters = [
+            cluster
+            for cluster in clusters
+            if not whole or cluster.points[:, 2].min() < SHOULDER * cluster.top
+        ]
+        return sorted(clusters, key=lambda cluster: self.view.distance_to(cluster.points).min())

@@ -8,11 +8,11 @@ from typing import Sequence
 from namo_core.errors import StepFailed
 from namo_core.values.objects import MapObject
 from namo_mapping.detectors.base import Detector
-from namo_mapping.fitting import measure
-from namo_mapping.rgbd.view import View
-from namo_mapping.shapes import probes_of, shape_of
+from namo_mapping.geometry.fitting import measure
+from namo_mapping.geometry.shapes import probes_of, shape_of
+from namo_mapping.sources.depth.view import View
 
-WITHIN = 0.2
+MEASURE_RADIUS = 0.2
 """How far from where it is expected an object is still taken to be that object, in metres."""
 
 
@@ -20,18 +20,22 @@ def measure_object(
     view: View, detector: Detector, expected: MapObject, others: Sequence[MapObject] = ()
 ) -> MapObject:
     """Where `expected` really stands. Raises StepFailed if the view shows none, or only one of `others`."""
-    reach = math.dist(view.camera[:2, 3], expected.pose.point) + expected.kind.extent + WITHIN + 0.5
-    evidence = detector.evidence(view, expected.kind, reach)
-    pose = measure(shape_of(expected.kind.outline), evidence, expected.pose, WITHIN)
+    reach = math.dist(view.camera[:2, 3], expected.pose.point) + expected.kind.extent + MEASURE_RADIUS + 0.5
+    observed = detector.observed_points(view, expected.kind, reach)
+    pose = measure(shape_of(expected.kind.outline), observed, expected.pose, MEASURE_RADIUS)
     if pose is None:
-        raise StepFailed(f"the camera sees no whole {expected.kind.name} within {WITHIN} m of {expected.id}")
-    away = math.dist(pose.point, expected.pose.point)
+        raise StepFailed(
+            f"the camera sees no whole {expected.kind.name} within {MEASURE_RADIUS} m of {expected.id}"
+        )
+    dist = math.dist(pose.point, expected.pose.point)
     for other in others:
-        if other.id != expected.id and math.dist(pose.point, other.pose.point) < away - WITHIN / 2:
+        if other.id != expected.id and math.dist(pose.point, other.pose.point) < dist - MEASURE_RADIUS / 2:
             raise StepFailed(f"the camera sees only {other.id} where {expected.id} should be")
-    refusal = detector.refusal(view, expected.at(pose), others)
-    if refusal:
-        raise StepFailed(f"what stands where {expected.id} should be is no {expected.kind.name}: {refusal}")
+    rejection_reason = detector.rejection_reason(view, expected.at(pose), others)
+    if rejection_reason:
+        raise StepFailed(
+            f"what stands where {expected.id} should be is no {expected.kind.name}: {rejection_reason}"
+        )
     return expected.at(pose)
 
 

@@ -10,34 +10,36 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
 from namo_core.values.objects import MapObject
-from namo_mapping.detectors.base import Doubt
-from namo_mapping.rgbd.view import Lens, View
-from namo_mapping.shapes import Floats
+from namo_mapping.detectors.base import Rejection
+from namo_mapping.geometry.shapes import Floats
+from namo_mapping.sources.depth.view import Intrinsics, View
 
-FOUND, UNCONFIRMED, REFUSED = (0, 200, 120), (255, 176, 0), (255, 90, 90)
+FOUND, UNCONFIRMED, REJECTED = (0, 200, 120), (255, 176, 0), (255, 90, 90)
 
 _WIDTH, _LINE = 640, 13
-_MOST_DOUBTS = 8
+_MAX_REJECTIONS = 8
 
 
 def blank_view(camera: Floats) -> View:
     """For tags, whose images we do not get: a wide camera at the same pose."""
-    return View(None, np.zeros((480, _WIDTH), np.float32), Lens(380, 380, 319.5, 239.5), camera)
+    return View(None, np.zeros((480, _WIDTH), np.float32), Intrinsics(380, 380, 319.5, 239.5), camera)
 
 
-def draw_findings(view: View, objects: Sequence[MapObject], doubts: Sequence[Doubt]) -> NDArray[np.uint8]:
+def draw_detections(
+    view: View, objects: Sequence[MapObject], rejections: Sequence[Rejection]
+) -> NDArray[np.uint8]:
     """Rows, columns, and red, green, blue."""
     image = Image.fromarray(np.ascontiguousarray(_shaded(view) if view.rgb is None else view.rgb))
     scale = _WIDTH / image.width
     image = image.resize((_WIDTH, round(scale * image.height)))
     pen = ImageDraw.Draw(image)
     entries = [(item, f"{item.id} {item.kind.name}", FOUND) for item in objects]
-    for item, reason, final in doubts[:_MOST_DOUBTS]:
+    for item, reason, final in rejections[:_MAX_REJECTIONS]:
         entries.append(
             (
                 item,
                 f"{'no ' * final}{item.kind.name}{'?' * (not final)}: {reason}",
-                REFUSED if final else UNCONFIRMED,
+                REJECTED if final else UNCONFIRMED,
             )
         )
     labels: List[Tuple[Any, str, Any]] = []
@@ -74,9 +76,15 @@ def draw_findings(view: View, objects: Sequence[MapObject], doubts: Sequence[Dou
 
 def _shaded(view: View) -> NDArray[np.uint8]:
     """Nearer is lighter, the floor is blue, and no reading is black."""
-    (rows, cols), lens, (right, down, ahead, up) = np.indices(view.depth.shape), view.lens, view.camera[2]
+    (rows, cols), intrinsics, (right, down, ahead, up) = (
+        np.indices(view.depth.shape),
+        view.intrinsics,
+        view.camera[2],
+    )
     depth = np.nan_to_num(view.depth, posinf=0, neginf=0)
-    height = up + depth * (right * (cols - lens.cx) / lens.fx + down * (rows - lens.cy) / lens.fy + ahead)
+    height = up + depth * (
+        right * (cols - intrinsics.cx) / intrinsics.fx + down * (rows - intrinsics.cy) / intrinsics.fy + ahead
+    )
     light = np.where(depth > 0, 50 + 190 * np.exp(-np.abs(depth) / math.e), 0)
     tint = np.where((height < 0.03 + 0.012 * depth)[..., None], (0.5, 0.58, 0.75), 1)
     return np.asarray(light[..., None] * tint, np.uint8)

@@ -8,10 +8,10 @@ from typing import List, Optional, Sequence
 import shapely
 
 from namo_core.values.objects import MapObject
-from namo_mapping.detectors.base import Doubt
+from namo_mapping.detectors.base import Rejection
 from namo_mapping.detectors.cloud import Cloud
-from namo_mapping.detectors.verdict import ONLY_FRONT
-from namo_mapping.shapes import on_objects
+from namo_mapping.detectors.verification import ONLY_FRONT
+from namo_mapping.geometry.shapes import on_objects
 
 _SHARED = 0.07
 _TOUCHING, _APART = 0.035, 0.16
@@ -21,33 +21,36 @@ _TOUCHING, _APART = 0.035, 0.16
 def in_rows(
     cloud: Cloud,
     proposed: Sequence[MapObject],
-    doubts: Sequence[Optional[Doubt]],
+    rejections: Sequence[Optional[Rejection]],
     standing: Sequence[MapObject],
-) -> List[Optional[Doubt]]:
+) -> List[Optional[Rejection]]:
     """The doubts about each proposal, given its neighbours. With no gap there may be two objects, and no more."""
     everything = [*proposed, *standing]
-    fronts = [doubt.item for doubt in doubts if doubt and doubt.reason == ONLY_FRONT]
+    fronts = [rejection.item for rejection in rejections if rejection and rejection.reason == ONLY_FRONT]
 
-    def judge(item: MapObject, own: Optional[Doubt]) -> Optional[Doubt]:
+    def verify(item: MapObject, own: Optional[Rejection]) -> Optional[Rejection]:
         # An object may be accepted by its front alone, so fronts are also checked for being one long thing.
         neighbours = everything if own is None else [*fronts, *standing] if item in fronts else []
         if _is_part_of_more(cloud, item, neighbours):
-            return Doubt(item, "it may be part of something larger")
-        if own is None and any(doubt and doubt.item in _touching(item, everything) for doubt in doubts):
-            return Doubt(item, "it touches something that is not yet known")
+            return Rejection(item, "it may be part of something larger")
+        if own is None and any(
+            rejection and rejection.item in _touching(item, everything) for rejection in rejections
+        ):
+            return Rejection(item, "it touches something that is not yet known")
         return own
 
-    def is_vouched_for(item: MapObject, doubt: Doubt) -> bool:
+    def is_confirmed_by_neighbour(item: MapObject, rejection: Rejection) -> bool:
         """Its twin hides its side, and shows how deep such a row is."""
         twins = [other for other in everything if other is not item and _gap(item, other) < 2 * _TOUCHING]
         sure = [other for other in twins if not any(each and each.item is other for each in given)]
-        return doubt.reason == ONLY_FRONT and any(other.kind == item.kind for other in sure)
+        return rejection.reason == ONLY_FRONT and any(other.kind == item.kind for other in sure)
 
-    given = doubts
-    doubts = [
-        None if doubt and is_vouched_for(item, doubt) else doubt for item, doubt in zip(proposed, given)
+    given = rejections
+    rejections = [
+        None if rejection and is_confirmed_by_neighbour(item, rejection) else rejection
+        for item, rejection in zip(proposed, given)
     ]
-    return [judge(item, doubt) for item, doubt in zip(proposed, doubts)]
+    return [verify(item, rejection) for item, rejection in zip(proposed, rejections)]
 
 
 def _touching(item: MapObject, others: Sequence[MapObject]) -> List[MapObject]:

@@ -11,40 +11,42 @@ from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.sizes import size_of, sized
 from namo_mapping.detectors.cloud import Cloud
-from namo_mapping.fitting import refine
-from namo_mapping.shapes import shape_of, to_local
+from namo_mapping.geometry.fitting import refine
+from namo_mapping.geometry.shapes import shape_of, to_local
 
 _YAWS = np.radians(np.arange(0, 90, 1.5))
 _SLIDE = 0.08
-_STRAYS = 0.2
+_OUTLIER_PERCENT = 0.2
 """The percentage of points at each end that count as noise."""
 
 
-def measured(thing: Cloud, family: ObjectClass, yaw: Optional[float] = None) -> MapObject:
-    """The member of `family` that is nearest to the rectangle round the points, and if it may be, along `yaw`."""
-    top = thing.top
-    evidence = thing.evidence(top)
-    sample = evidence.at_most(200)
+def measure_cluster(cluster: Cloud, object_class: ObjectClass, yaw: Optional[float] = None) -> MapObject:
+    """The member of `object_class` that is nearest to the rectangle round the points, and if it may be, along `yaw`."""
+    top = cluster.top
+    observed = cluster.observed_points(top)
+    sample = observed.at_most(200)
     local = to_local(np.column_stack((np.zeros((len(_YAWS), 2)), _YAWS)), sample.points)
     inset = np.minimum(local - local.min(axis=1)[:, None], local.max(axis=1)[:, None] - local).min(axis=2)
     # Of two sides alone, the smallest rectangle may be the one along their diagonal. So the sides must hug it.
     cost = inset[:, sample.on_side].sum(axis=1) + np.ptp(local, axis=1).prod(axis=1)
     turn = Pose(0, 0, float(_YAWS[cost.argmin()]))
-    low, high = np.percentile(to_local(turn, thing.points[:, :2])[0], (_STRAYS, 100 - _STRAYS), axis=0)
+    low, high = np.percentile(
+        to_local(turn, cluster.points[:, :2])[0], (_OUTLIER_PERCENT, 100 - _OUTLIER_PERCENT), axis=0
+    )
     center = Pose(*turn.to_world(((low + high) / 2).tolist()), turn.yaw)
-    item = oriented(family, center, tuple((high - low).tolist()), top, yaw)
+    item = oriented(object_class, center, tuple((high - low).tolist()), top, yaw)
     pose = refine(shape_of(item.kind.outline), sample, item.pose, 2.0)[0]
     return item.at(Pose(*pose.tolist()))
 
 
-def at_end_of_row(item: MapObject, thing: Cloud) -> MapObject:
+def at_end_of_row(item: MapObject, cluster: Cloud) -> MapObject:
     """An object can slide along a face that it shares with its twin. This puts it flush with that face's end."""
-    local, corners = to_local(item.pose, thing.points[:, :2])[0], shape_of(item.kind.outline).corners
+    local, corners = to_local(item.pose, cluster.points[:, :2])[0], shape_of(item.kind.outline).corners
     low, high, shift = corners.min(axis=0), corners.max(axis=0), [0.0, 0.0]
     for axis, other in ((0, 1), (1, 0)):
         along = local[(local[:, other] > low[other] - 0.02) & (local[:, other] < high[other] + 0.02), axis]
         if len(along):
-            ends = np.percentile(along, (_STRAYS, 100 - _STRAYS)) - (low[axis], high[axis])
+            ends = np.percentile(along, (_OUTLIER_PERCENT, 100 - _OUTLIER_PERCENT)) - (low[axis], high[axis])
             for near, beyond in ((ends[0], ends[1]), (ends[1], -ends[0])):
                 if abs(near) < _SLIDE < beyond:
                     shift[axis] = float(near)
@@ -52,13 +54,17 @@ def at_end_of_row(item: MapObject, thing: Cloud) -> MapObject:
 
 
 def oriented(
-    family: ObjectClass, pose: Pose, sides: Tuple[float, ...], height: float, yaw: Optional[float] = None
+    object_class: ObjectClass,
+    pose: Pose,
+    sides: Tuple[float, ...],
+    height: float,
+    yaw: Optional[float] = None,
 ) -> MapObject:
     """An object of a class in a rectangle with these `sides` about `pose`, whichever way round it fits better."""
 
     def placed(quarter: int) -> Tuple[float, float, MapObject]:
         length, width = sides[:: -1 if quarter % 2 else 1]
-        kind, turn = sized(family, length, width, height), wrap_angle(pose.yaw + quarter * math.pi / 2)
+        kind, turn = sized(object_class, length, width, height), wrap_angle(pose.yaw + quarter * math.pi / 2)
         middle = (np.min(kind.outline, axis=0) + np.max(kind.outline, axis=0)) / 2
         origin = Pose(*pose._replace(yaw=turn).to_world((-middle).tolist()), turn)
         misfit = math.dist(size_of(kind)[:2], (length, width))

@@ -12,13 +12,13 @@ from std_msgs.msg import Bool
 from namo_core.configuration.config import Config
 from namo_core.configuration.text_file import blaming
 from namo_core.errors import Unavailable
-from namo_mapping.mapper import Place
-from namo_mapping.readings import Reader
-from namo_mapping.rgbd.calibration import Calibrations
-from namo_mapping.rgbd.options import CameraOptions, info_beside
-from namo_mapping.rgbd.pairing import Pairing
-from namo_mapping.rgbd.view import View
-from namo_mapping.ros.newest import BUFFER, Newest
+from namo_mapping.ros.newest import BUFFER, LatestOnlyWorker
+from namo_mapping.sources.depth.calibration import Calibrations
+from namo_mapping.sources.depth.options import CameraOptions, info_beside
+from namo_mapping.sources.depth.pairing import Pairing
+from namo_mapping.sources.depth.view import View
+from namo_mapping.sources.reader import Reader
+from namo_mapping.sources.stamped_pose import StampedPose
 from namo_ros.clock import Deadline
 
 
@@ -31,7 +31,7 @@ def read_options(config: Config) -> CameraOptions:
 
 class Frame(NamedTuple):
     view: View
-    place: Place
+    place: StampedPose
     info: CameraInfo
     header: Any
 
@@ -49,7 +49,7 @@ class Camera:
             rospy.resolve_name(options.info), rospy.resolve_name(depth_info), reader.coincides
         )
         self._pairing = Pairing(options)
-        self._pairs = Newest(guarded(self._take))
+        self._pairs = LatestOnlyWorker(guarded(self._take))
         self._newest: Optional[Frame] = None
         self._changed = threading.Condition()
         for topic in (options.info, depth_info):

@@ -10,11 +10,11 @@ import rospy
 
 from namo_core.errors import InputError
 from namo_core.values.objects import MapObject
-from namo_mapping.detectors.reported import BOXES, OBJECTS, read_boxes
-from namo_mapping.rgbd.options import CameraOptions
+from namo_mapping.detectors.external import BOXES, OBJECTS, read_boxes
 from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.locating import locator
 from namo_mapping.ros.newest import BUFFER
+from namo_mapping.sources.depth.options import CameraOptions
 
 
 def read_detections(

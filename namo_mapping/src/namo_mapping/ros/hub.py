@@ -19,12 +19,12 @@ from namo_core.values.geometry import Pose
 from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Load, Snapshot
-from namo_mapping.detectors.reported import read_objects
+from namo_mapping.detectors.external import read_objects
+from namo_mapping.diagnostics import InputWarnings
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper
-from namo_mapping.problems import Complaints
-from namo_mapping.readings import Reader
 from namo_mapping.ros.locating import locator
+from namo_mapping.sources.reader import Reader
 from namo_ros import convert
 from namo_ros.clock import HEARTBEATS
 from namo_ros.frames import Frames
@@ -56,7 +56,7 @@ class Hub:
         self._on_lift: List[OnHandling] = []
         self._on_place: List[OnHandling] = []
         self._gripper: object = None
-        self._complaints = Complaints(rospy.Publisher(MAPPING_WARNINGS, String, queue_size=1).publish)
+        self._complaints = InputWarnings(rospy.Publisher(MAPPING_WARNINGS, String, queue_size=1).publish)
         self._beats = rospy.Publisher(HEARTBEATS, Heartbeat, queue_size=5, tcp_nodelay=True)
 
     @contextmanager

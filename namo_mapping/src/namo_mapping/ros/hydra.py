@@ -7,16 +7,16 @@ from typing import Any
 import rospy
 
 from namo_core.values.geometry import Pose
-from namo_mapping.chart import read_grid
-from namo_mapping.hydra.advice import advice_on
-from namo_mapping.hydra.messages import MD5, read_update
-from namo_mapping.hydra.source import HydraSource
 from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options
 from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.hydra_options import read_hydra_options
 from namo_mapping.ros.measuring import serve_measurements
-from namo_mapping.ros.newest import BUFFER, Newest
+from namo_mapping.ros.newest import BUFFER, LatestOnlyWorker
 from namo_mapping.ros.sources import read_lasers, start_mapper
+from namo_mapping.sources.grid import read_grid
+from namo_mapping.sources.hydra.advice import advice_on
+from namo_mapping.sources.hydra.messages import MD5, read_update
+from namo_mapping.sources.hydra.source import HydraSource
 from namo_ros.arrays import FastGrid
 
 
@@ -34,7 +34,7 @@ class _Listener:
         serve_measurements(
             hub, Camera(options, hub.reader, self._on_frame, hub.guarded), mapper, mapper.vacate
         )
-        graphs = Newest(hub.guarded(self._on_graph))
+        graphs = LatestOnlyWorker(hub.guarded(self._on_graph))
         rospy.Subscriber(
             f"{hydra.node}/backend/dsg", rospy.AnyMsg, graphs.put, queue_size=1, buff_size=BUFFER
         )

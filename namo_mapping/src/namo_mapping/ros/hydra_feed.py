@@ -10,12 +10,12 @@ from sensor_msgs.msg import CameraInfo, Image
 
 from namo_core.configuration.config import Config
 from namo_core.errors import InputError, NamoError
-from namo_mapping.hydra.feed import prepare
-from namo_mapping.readings import Reader
-from namo_mapping.rgbd.colours import Palette
+from namo_mapping.detectors.palette import Palette
 from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options
 from namo_mapping.ros.hydra_options import read_hydra_options
 from namo_mapping.ros.locating import locator
+from namo_mapping.sources.hydra.feed import prepare
+from namo_mapping.sources.reader import Reader
 from namo_ros.frames import Frames
 from namo_ros.node import run_node
 
@@ -45,7 +45,7 @@ class Feeder:
         if self._arm.was_busy(header.stamp):
             return
         feed = prepare(frame.view, self._palette, self._labels, frame.place.robot, self._config.robot.radius)
-        (height, width), (fx, fy, cx, cy) = feed.depth.shape, feed.lens
+        (height, width), (fx, fy, cx, cy) = feed.depth.shape, feed.intrinsics
         info = copy.copy(frame.info)
         info.header, info.height, info.width = header, height, width
         info.K, info.P = [fx, 0, cx, 0, fy, cy, 0, 0, 1], [fx, 0, cx, 0, 0, fy, cy, 0, 0, 0, 1, 0]

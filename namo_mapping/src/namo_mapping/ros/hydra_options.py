@@ -6,7 +6,7 @@ import rospy
 
 from namo_core.configuration.config import Config
 from namo_core.configuration.text_file import blaming
-from namo_mapping.hydra.options import HydraOptions, parse_hydra_options
+from namo_mapping.sources.hydra.options import HydraOptions, parse_hydra_options
 
 
 def read_hydra_options(config: Config) -> HydraOptions:

@@ -15,7 +15,7 @@ from namo_mapping.ros.sources import TF_WAIT_S, read_map, start_mapper
 
 def connect(hub: Hub) -> None:
     mapper, heard = start_mapper(hub), set()
-    mapper.tally.clear()  # Their grid is the whole map: one from before a restart adds nothing.
+    mapper.evidence.clear()  # Their grid is the whole map: one from before a restart adds nothing.
 
     def note(layer: str) -> None:
         heard.add(layer)

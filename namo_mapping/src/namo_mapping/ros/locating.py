@@ -6,7 +6,8 @@ from typing import Any
 
 import rospy
 
-from namo_mapping.readings import Locate, matrix_of
+from namo_mapping.geometry.transforms import matrix_of
+from namo_mapping.sources.reader import Locate
 from namo_ros.frames import Frames
 
 

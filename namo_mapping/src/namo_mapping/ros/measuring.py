@@ -27,7 +27,7 @@ def serve(hub: Hub, mapper: Mapper, measure: Callable[[MapObject], MapObject]) -
             item = measure(object_from(request.expected, hub.config.object_classes))
         except NamoError as error:
             return MeasureObjectResponse(found=False, reason=str(error))
-        _report(hub, mapper.settle, item)
+        _report(hub, mapper.pin, item)
         return MeasureObjectResponse(found=True, pose=pose_msg(item.pose))
 
     rospy.Service("namo/measure", MeasureObject, answer)

@@ -12,7 +12,7 @@ BUFFER = 2**24
 """A subscriber's `buff_size`. With less room than a message needs, rospy queues old ones whatever the queue's size."""
 
 
-class Newest:
+class LatestOnlyWorker:
     """Calls `work` in a thread of its own, each time with the newest of what was `put` meanwhile.
 
     A subscriber's queue_size does not do that: what it has not read yet waits in the socket.

@@ -25,8 +25,8 @@ from namo_core.values.grasp import PUSH
 from namo_core.values.grid import UNKNOWN
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Snapshot
-from namo_mapping.cells import whole
-from namo_mapping.problems import Staleness, wrong_type
+from namo_mapping.diagnostics import Staleness, wrong_type
+from namo_mapping.grid.cells import whole
 from namo_mapping.ros.checkpoint import Checkpoint
 from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.pushes import Pushes
@@ -54,7 +54,7 @@ class MappingNode:
         self._occupancy = rospy.Publisher("namo/occupancy", FastGrid, queue_size=1, latch=True)
         self._objects = rospy.Publisher("namo/objects", ObjectArray, queue_size=1, latch=True)
         self._markers = rospy.Publisher("namo/markers/objects", MarkerArray, queue_size=1, latch=True)
-        self._held_back = rospy.Publisher(UNCONFIRMED, GridCells, queue_size=1, latch=True)
+        self._unconfirmed_cells = rospy.Publisher(UNCONFIRMED, GridCells, queue_size=1, latch=True)
         self._staleness = Staleness()
         saved = self._checkpoint.load(config.object_classes)
         if saved is not None and (config.grows or saved.grid.shape == config.grid.shape):
@@ -67,7 +67,7 @@ class MappingNode:
         rospy.Subscriber(config.topics.arm + "/state", ArmState, self._hub.guarded(self._on_arm))
         rospy.Service("namo/get_snapshot", FastGetSnapshot, self._serve)
         rospy.Service("namo/clear_obstacles", Empty, self._clear)
-        rospy.Subscriber("namo/doubt", std_msgs.Empty, self._doubt)
+        rospy.Subscriber("namo/doubt", std_msgs.Empty, self._rejection)
         every(_PUBLISH_PERIOD_S, self._show)
         every(_TYPE_CHECK_PERIOD_S, self._hub.guarded(_check_types))
         publish_health(self._health)
@@ -95,11 +95,11 @@ class MappingNode:
                 self._hub.mapper.clear()
         return EmptyResponse()
 
-    def _doubt(self, _: Any) -> None:
+    def _rejection(self, _: Any) -> None:
         mapper = self._hub.mapper
         if mapper is not None:
             with self._hub.update(None):
-                (mapper.doubt_chart if self._config.mapper == "layers" else mapper.mark_stale)()
+                (mapper.mark_static_map_stale if self._config.mapper == "layers" else mapper.mark_stale)()
 
     def _on_arm(self, state: ArmState) -> None:
         self._hub.follow_arm(state)
@@ -109,9 +109,9 @@ class MappingNode:
         try:
             snapshot = self._snapshot(request.not_before)
         except Unavailable as error:
-            refusal = FastSnapshotResponse(ready=False, reason=str(error))
-            refusal.snapshot.occupancy.data = wire_array([], np.int8)
-            return refusal
+            rejection_reason = FastSnapshotResponse(ready=False, reason=str(error))
+            rejection_reason.snapshot.occupancy.data = wire_array([], np.int8)
+            return rejection_reason
         return FastSnapshotResponse(
             True, "", convert.snapshot_msg(snapshot, self._config.frames.map, rospy.Time.now())
         )
@@ -150,7 +150,9 @@ class MappingNode:
                 self._markers.publish(_draw(now.objects, self._config))
             if now.unconfirmed != (last.unconfirmed if last else None):
                 size, header = now.grid.resolution, rospy.Header(0, stamp, frame)
-                self._held_back.publish(GridCells(header, size, size, convert.path_msg(now.unconfirmed)))
+                self._unconfirmed_cells.publish(
+                    GridCells(header, size, size, convert.path_msg(now.unconfirmed))
+                )
             if new_cells or new_objects:
                 self._checkpoint.save(now)
 

@@ -8,8 +8,8 @@ import rospy
 from namo_msgs import msg
 
 from namo_core.values.objects import Glimpse, MapObject
-from namo_mapping.following import Follower
 from namo_mapping.ros.hub import Hub
+from namo_mapping.tracking.pushed_object_tracker import PushedObjectTracker
 from namo_ros import convert
 from namo_ros.node import every
 
@@ -23,7 +23,7 @@ class Pushes:
     def __init__(self, hub: Hub) -> None:
         self._hub = hub
         self._item: Optional[MapObject] = None
-        self._follower: Optional[Follower] = None
+        self._tracker: Optional[PushedObjectTracker] = None
         self._polled_at = 0.0
         self._glimpses = rospy.Publisher("namo/push/glimpse", msg.Glimpse, queue_size=5, tcp_nodelay=True)
         self._reads_list = hub.mapper is None or hub.config.mapper == "layers"
@@ -35,7 +35,7 @@ class Pushes:
         hub, mapper = self._hub, self._hub.mapper
         item = convert.object_from(state.object, hub.classes) if state.object.id else None
         with hub.update(None) as layers:
-            before, self._item, self._follower = self._item, item if state.active else None, None
+            before, self._item, self._tracker = self._item, item if state.active else None, None
             if self._reads_list and before and item and not state.active:
                 if mapper and item.pose != before.pose:
                     mapper.vacate(before)
@@ -53,8 +53,8 @@ class Pushes:
         self._polled_at, robot = now, self._hub.frames.robot()[0]
         with self._hub.update(None) as layers:
             for item in (item for item in layers.objects if self._item and item.id == self._item.id):
-                self._follower = self._follower or Follower(item, robot, robot)
-                glimpse = self._follower.add_sighting(item, now, robot, robot)
+                self._tracker = self._tracker or PushedObjectTracker(item, robot, robot)
+                glimpse = self._tracker.add_detection(item, now, robot, robot)
                 if glimpse:
                     self._tell(glimpse)
 

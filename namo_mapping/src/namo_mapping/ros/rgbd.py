@@ -22,8 +22,8 @@ def connect(hub: Hub) -> None:
             if arm.was_busy(stamp):
                 return
             mapper.add_view(frame.view, frame.place)
-            objects, doubts = layers.objects, mapper.doubts
-        picture.show(frame.header, frame.view, objects, doubts)
+            objects, rejections = layers.objects, mapper.rejections
+        picture.show(frame.header, frame.view, objects, rejections)
 
     def drop(item: MapObject) -> None:
         mapper.tracker.drop(mapper.layers, item, "a measurement saw through its place")

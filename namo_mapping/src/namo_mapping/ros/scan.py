@@ -29,7 +29,7 @@ def connect(hub: Hub) -> None:
             pass
 
     def on_detections(objects: List[MapObject], stamp: rospy.Time) -> None:
-        place = hub.reader.latest_place(stamp.to_nsec())
+        place = hub.reader.latest_pose(stamp.to_nsec())
         with hub.update(None):
             # A frame from before a grasp or a release would put the object back.
             for name in [name for name, when in placed.items() if not 0 <= (when - stamp).secs < 2]:

@@ -15,13 +15,13 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Empty
 
 from namo_core.values.objects import MapObject
-from namo_mapping.chart import read_grid, with_update
 from namo_mapping.mapper import Mapper
-from namo_mapping.rgbd.options import CameraOptions
 from namo_mapping.ros.camera import ArmGate
 from namo_mapping.ros.checkpoint import ObjectLists
 from namo_mapping.ros.hub import Hub
-from namo_mapping.ros.newest import BUFFER, Newest
+from namo_mapping.ros.newest import BUFFER, LatestOnlyWorker
+from namo_mapping.sources.depth.options import CameraOptions
+from namo_mapping.sources.grid import read_grid, with_update
 from namo_ros.arrays import FastGrid, wire_array
 from namo_ros.node import every
 from namo_ros.topics import MAP_REPLACED
@@ -45,7 +45,7 @@ def start_mapper(hub: Hub, camera: Optional[CameraOptions] = None) -> Mapper:
             camera,
             has_sensors=config.mapper != "layers",
         )
-        mapper.tracker.recall(*kept.load(hub.classes))
+        mapper.tracker.restore(*kept.load(hub.classes))
 
     def save() -> None:
         with hub.update(None):
@@ -56,7 +56,7 @@ def start_mapper(hub: Hub, camera: Optional[CameraOptions] = None) -> Mapper:
         save()
 
     hub.on_lift(on_lift)
-    hub.on_place(lambda item, _: mapper.settle(item))
+    hub.on_place(lambda item, _: mapper.pin(item))
     every(_SAVE_PERIOD_S, save)
     return mapper
 
@@ -97,14 +97,14 @@ def read_lasers(
         is_passed_on = topic == hub.config.topics.lasers[0] and filtered.is_read
         on_objects = np.zeros(len(message.ranges), bool)
         try:
-            sweep, place = hub.reader.sweep(message)
+            scan, place = hub.reader.scan(message)
             with hub.update(None):
                 if not (arm and arm.was_busy(message.header.stamp)):
-                    mapper.add_sweep(sweep, place)
+                    mapper.add_scan(scan, place)
                     if on_read:
                         on_read(topic, message.header.stamp)
                 if is_passed_on:
-                    on_objects = mapper.rays_on_objects(sweep, place.robot)
+                    on_objects = mapper.rays_on_objects(scan, place.robot)
         finally:
             # A scan that tf cannot place goes out as it is: localisation needs it to make the map frame.
             if is_passed_on:
@@ -153,7 +153,7 @@ def read_map(hub: Hub, mapper: Mapper, on_read: Callable[[], None] = lambda: Non
         is_due = not is_read and time.monotonic() - started < _MAP_WAIT_S
         return f"the map on {topic}" if is_due and (is_offered or maps.get_num_connections()) else ""
 
-    newest, is_offered = Newest(hub.guarded(take)), topic in dict(rospy.get_published_topics())
+    newest, is_offered = LatestOnlyWorker(hub.guarded(take)), topic in dict(rospy.get_published_topics())
     maps = rospy.Subscriber(topic, FastGrid, hub.guarded(on_message), True, queue_size=1, buff_size=BUFFER)
     rospy.Subscriber(
         f"{topic}_updates", numpy_msg(OccupancyGridUpdate), hub.guarded(on_message), False, buff_size=BUFFER

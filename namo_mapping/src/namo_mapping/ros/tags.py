@@ -13,15 +13,15 @@ from tf2_msgs.msg import TFMessage
 from namo_core.errors import InputError, NamoError, StepFailed
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
-from namo_mapping.detectors.base import Doubt
-from namo_mapping.detectors.measuring import WITHIN
+from namo_mapping.detectors.base import Rejection
+from namo_mapping.detectors.measuring import MEASURE_RADIUS
 from namo_mapping.detectors.picture import blank_view
-from namo_mapping.detectors.tags import middle_of, sight
+from namo_mapping.detectors.tags import median_pose, object_from_tag
 from namo_mapping.mapper import Mapper
 from namo_mapping.ros.camera import ArmGate
 from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.measuring import serve
-from namo_mapping.ros.newest import Newest
+from namo_mapping.ros.newest import LatestOnlyWorker
 from namo_mapping.ros.picture import Picture
 from namo_ros.clock import Deadline
 
@@ -37,9 +37,9 @@ class Tags:
         self._changed = threading.Condition()
         self._links: Dict[str, Any] = {}
         self._seen: Dict[str, Deque[Tuple[rospy.Time, Pose]]] = defaultdict(lambda: deque(maxlen=_SIGHTINGS))
-        self._doubts: Dict[str, Tuple[rospy.Time, Doubt]] = {}
+        self._rejections: Dict[str, Tuple[rospy.Time, Rejection]] = {}
         self._handled: Dict[str, rospy.Time] = {}
-        self._work = Newest(self._take_all)
+        self._work = LatestOnlyWorker(self._take_all)
         hub.on_place(lambda item, stamp: self._handled.update({item.id: stamp}))
         rospy.Subscriber("/tf", TFMessage, self._on_transforms)
         serve(hub, mapper, self._measure)
@@ -61,11 +61,11 @@ class Tags:
             camera, pose, place = self._hub.reader.tag(link)
         except NamoError as error:
             raise InputError(f"the tag {frame} was dropped: {error}") from None
-        stamp, found = link.header.stamp, sight(self._tags[frame], self._mapper.classes, pose)
+        stamp, found = link.header.stamp, object_from_tag(self._tags[frame], self._mapper.classes, pose)
         with self._hub.update(None) as layers:
-            self._doubts.pop(frame, None)
-            if isinstance(found, Doubt):
-                self._doubts[frame] = stamp, found
+            self._rejections.pop(frame, None)
+            if isinstance(found, Rejection):
+                self._rejections[frame] = stamp, found
             else:
                 with self._changed:
                     self._seen[found.id].append((stamp, found.pose))
@@ -75,15 +75,17 @@ class Tags:
                 if not (is_old or self._arm.was_busy(stamp)):
                     self._mapper.add_tagged(found, place)
             objects = layers.objects
-            doubts = [
-                doubt for when, doubt in self._doubts.values() if abs((stamp - when).to_sec()) < _SHOWN_S
+            rejections = [
+                rejection
+                for when, rejection in self._rejections.values()
+                if abs((stamp - when).to_sec()) < _SHOWN_S
             ]
-            self._mapper.doubts = doubts
+            self._mapper.rejections = rejections
         if self._picture:
-            self._picture.show(link.header, blank_view(camera), objects, doubts)
-        if isinstance(found, Doubt):
-            cure = f"if it is not, its parent {link.header.frame_id!r} must be the camera's optical frame"
-            raise InputError(f"a tag was dropped: {found.reason}; {cure}")
+            self._picture.show(link.header, blank_view(camera), objects, rejections)
+        if isinstance(found, Rejection):
+            remedy = f"if it is not, its parent {link.header.frame_id!r} must be the camera's optical frame"
+            raise InputError(f"a tag was dropped: {found.reason}; {remedy}")
 
     def _measure(self, expected: MapObject) -> MapObject:
         timeouts, asked = self._hub.config.timeouts, rospy.Time.now()
@@ -97,8 +99,8 @@ class Tags:
             raise StepFailed(
                 f"no tag of {expected.id} is in view; it needs one on each side that it is grasped from"
             )
-        pose = middle_of(poses)
-        away = math.dist(pose.point, expected.pose.point)
-        if away > WITHIN:
-            raise StepFailed(f"{expected.id} is {away:.2f} m from where it should be")
+        pose = median_pose(poses)
+        dist = math.dist(pose.point, expected.pose.point)
+        if dist > MEASURE_RADIUS:
+            raise StepFailed(f"{expected.id} is {dist:.2f} m from where it should be")
         return expected.at(pose)

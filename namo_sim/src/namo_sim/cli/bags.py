@@ -19,9 +19,9 @@ from namo_core.values.snapshot import Snapshot
 from namo_mapping.bag.files import storage_files
 from namo_mapping.bag.records import read_bag
 from namo_mapping.bag.replay import Replay
-from namo_mapping.detectors.base import Doubt
-from namo_mapping.hydra.options import parse_hydra_options
-from namo_mapping.rgbd.options import CameraOptions
+from namo_mapping.detectors.base import Rejection
+from namo_mapping.sources.depth.options import CameraOptions
+from namo_mapping.sources.hydra.options import parse_hydra_options
 
 _MOST_DOUBTS = 10
 
@@ -56,15 +56,15 @@ def describe(replay: Replay, snapshot: Snapshot) -> Tuple[str, List[str]]:
     free, occupied = (np.count_nonzero(snapshot.occupancy == state) for state in (FREE, OCCUPIED))
     count, area = len(snapshot.objects), free * snapshot.grid.resolution**2
     title = f"{count} object{'s' * (count != 1)}, {area:,.1f} m2 of free floor, {occupied:,} occupied cells"
-    doubts = replay.highlights.doubts(snapshot.objects)
-    notes = list(map(_told, doubts[:_MOST_DOUBTS]))
-    notes += [f"and {len(doubts) - _MOST_DOUBTS} more"] * (len(doubts) > _MOST_DOUBTS)
+    rejections = replay.highlights.rejections(snapshot.objects)
+    notes = list(map(_told, rejections[:_MOST_DOUBTS]))
+    notes += [f"and {len(rejections) - _MOST_DOUBTS} more"] * (len(rejections) > _MOST_DOUBTS)
     return title, notes + [f"{name}: {replay.read[name]:,} read" for name in replay.inputs]
 
 
-def _told(doubt: Doubt) -> str:
-    verdict, pose = "no" if doubt.final else "held back:", doubt.item.pose
-    return f"{verdict} {doubt.item.kind.name} at x {pose.x:.2f}  y {pose.y:.2f}: {doubt.reason}"
+def _told(rejection: Rejection) -> str:
+    verdict, pose = "no" if rejection.final else "held back:", rejection.item.pose
+    return f"{verdict} {rejection.item.kind.name} at x {pose.x:.2f}  y {pose.y:.2f}: {rejection.reason}"
 
 
 @contextlib.contextmanager

@@ -98,7 +98,7 @@ def _from_bag(args: argparse.Namespace) -> _Made:
     from namo_sim.cli.bags import describe, replay_bag
 
     replay, snapshot = replay_bag(Path(args.graph), args.config)
-    frame, doubts = replay.highlights.frame, replay.highlights.doubts(snapshot.objects)
+    frame, doubts = replay.highlights.frame, replay.highlights.rejections(snapshot.objects)
     extras = {
         "trail": replay.trail,
         "frame": frame,
@@ -108,10 +108,10 @@ def _from_bag(args: argparse.Namespace) -> _Made:
 
 
 def _from_graph(args: argparse.Namespace) -> _Made:
-    from namo_mapping.hydra.files import read_recording
-    from namo_mapping.hydra.source import HydraSource
     from namo_mapping.layers import Layers
     from namo_mapping.mapper import Mapper
+    from namo_mapping.sources.hydra.files import read_recording
+    from namo_mapping.sources.hydra.source import HydraSource
 
     if os.path.isdir(args.graph) or args.graph.endswith(ROS2_SUFFIXES):
         raise InputError(

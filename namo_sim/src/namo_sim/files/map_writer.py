@@ -45,7 +45,7 @@ def write_map(path: FilePath, snapshot: Snapshot) -> None:
 
 def upright_part(snapshot: Snapshot) -> Tuple[Grid, Occupancy]:
     """What is known of the occupancy and a border, on a grid with no yaw."""
-    from namo_mapping.chart import resample
+    from namo_mapping.sources.grid import resample
 
     grid = upright(snapshot.grid)
     occupancy = resample(snapshot.grid, snapshot.occupancy, grid)

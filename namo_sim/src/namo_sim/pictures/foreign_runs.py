@@ -10,7 +10,7 @@ from namo_core.values.actions import Move
 from namo_core.values.objects import MapObject
 from namo_core.values.result import RunResult
 from namo_core.values.snapshot import Snapshot
-from namo_mapping.chart import resample
+from namo_mapping.sources.grid import resample
 from namo_sim.scenario import Scenario
 
 

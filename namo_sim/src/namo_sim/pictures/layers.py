@@ -15,8 +15,8 @@ from namo_core.values.geometry import Point, rectangle
 from namo_core.values.grid import FREE, OCCUPIED
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Snapshot
-from namo_mapping.detectors.picture import draw_findings
-from namo_mapping.hydra.graph import SceneGraph
+from namo_mapping.detectors.picture import draw_detections
+from namo_mapping.sources.hydra.graph import SceneGraph
 from namo_sim.files.map_writer import upright_part
 from namo_sim.pictures.style import AREAS, BLUE, INK, RED, house_style, legend_entry
 
@@ -45,7 +45,7 @@ def draw_layers(
         axes = figure.add_subplot(1, 2 if frame else 1, 1, title=title, xlabel="x (m)", ylabel="y (m)")
         if frame:
             camera = figure.add_subplot(1, 2, 2, title="the detector's fullest frame", xticks=[], yticks=[])
-            camera.imshow(draw_findings(*frame))
+            camera.imshow(draw_detections(*frame))
         colours = np.array([to_rgb(AREAS[name]["facecolor"]) for name in _CELLS]) * 255
         # A large map is thinned here: matplotlib needs dozens of bytes a cell, and would drop thin walls.
         step = max(max(grid.shape) // _MOST_PIXELS, 1)

@@ -21,11 +21,11 @@ from namo_core.values.grid import FREE, UNKNOWN
 from namo_core.values.objects import MapObject
 from namo_core.values.result import RunResult
 from namo_core.values.snapshot import Load
-from namo_mapping.detectors.measuring import WITHIN
-from namo_mapping.fitting import Evidence
-from namo_mapping.hydra.objects import SECOND_LOOK, GraphObjects
-from namo_mapping.shapes import on_objects, shape_of, to_world
-from namo_mapping.tracking import MEASURED, Tracker
+from namo_mapping.detectors.hydra import LIVE_CAMERA_RANGE, HydraDetector
+from namo_mapping.detectors.measuring import MEASURE_RADIUS
+from namo_mapping.geometry.fitting import ObservedPoints
+from namo_mapping.geometry.shapes import on_objects, shape_of, to_world
+from namo_mapping.tracking.tracker import MEASURED_TOLERANCE, Tracker
 from namo_sim.faults import Faults
 from namo_sim.records.true_objects import in_true_terms
 from namo_sim.robot.ideal import IdealPerception
@@ -49,7 +49,7 @@ class HydraNoise(IdealPerception):
         self._faults, self._seed = faults, seed
         self._labels = {name: label for label, name in enumerate(world.scenario.classes)}
         self._tracker = Tracker()
-        self._graph_objects = GraphObjects(dict(enumerate(world.scenario.classes.values())), self._tracker)
+        self._graph_objects = HydraDetector(dict(enumerate(world.scenario.classes.values())), self._tracker)
         self._seen: Deque[Dict[str, MapObject]] = deque([{}], maxlen=faults.late + 1)
         """The objects seen so far, at each of the latest readings. The graph shows the oldest entry."""
         self.true_releases: List[ManipulationAction] = []
@@ -59,7 +59,7 @@ class HydraNoise(IdealPerception):
     def measure(self, item: MapObject) -> MapObject:
         real = self._true_object(item)
         measured = item.at(shape_of(item.kind.outline).turned_like(real.pose, item.pose.yaw))
-        self._tracker.settle(self.layers, measured)
+        self._tracker.pin(self.layers, measured)
         return measured
 
     def grasp(self, item: MapObject, grasp: Grasp) -> None:
@@ -85,7 +85,7 @@ class HydraNoise(IdealPerception):
             self.true_releases.append(action_type(held.item.id, held.grasp.index, true_pose, ()))
         mapped_pose = shape.turned_like(true_pose, to.yaw) if was_hitched else to
         self.layers.place(mapped_pose)
-        self._tracker.settle(self.layers, load.item.at(mapped_pose))
+        self._tracker.pin(self.layers, load.item.at(mapped_pose))
         self.sense()
         return mapped_pose
 
@@ -102,9 +102,9 @@ class HydraNoise(IdealPerception):
             moved = item.at(Pose(*self.world.objects[real.id].pose.point, real.pose.yaw).compose(offset))
             if moved.pose.point != latest.pose.point:
                 self._tracker.vacate(self.layers, latest)
-                self._tracker.settle(self.layers, moved)
+                self._tracker.pin(self.layers, moved)
                 latest = moved
-            if math.dist(moved.pose.point, measured.pose.point) > MEASURED:
+            if math.dist(moved.pose.point, measured.pose.point) > MEASURED_TOLERANCE:
                 report(moved.pose)
 
         yield follow_true_object
@@ -116,9 +116,9 @@ class HydraNoise(IdealPerception):
         """Return the object that one of the map's stands for. If there is none, drop `item` and raise `StepFailed`."""
         alike = [real for real in self.world.objects.values() if real.kind == item.kind]
         real = min(alike, key=lambda real: math.dist(real.pose.point, item.pose.point), default=None)
-        if real is None or math.dist(real.pose.point, item.pose.point) > WITHIN:
+        if real is None or math.dist(real.pose.point, item.pose.point) > MEASURE_RADIUS:
             self._tracker.vacate(self.layers, item)
-            raise StepFailed(f"there is no {item.kind.name} within {WITHIN} m of {item.id}")
+            raise StepFailed(f"there is no {item.kind.name} within {MEASURE_RADIUS} m of {item.id}")
         return real
 
     def _update_map(self, observation: Observation) -> None:
@@ -136,21 +136,27 @@ class HydraNoise(IdealPerception):
 
     def _refit_near_objects(self, visible: Sequence[MapObject]) -> None:
         """Give the mapper the exact outlines of the objects that are close by, as its depth camera would."""
-        near = [item for item in visible if math.dist(item.pose.point, self.world.pose.point) < SECOND_LOOK]
+        near = [
+            item for item in visible if math.dist(item.pose.point, self.world.pose.point) < LIVE_CAMERA_RANGE
+        ]
 
         def is_empty(spots: np.ndarray) -> np.ndarray:
-            return on_objects(spots, near, WITHIN) & ~on_objects(spots, self.world.objects.values(), MEASURED)
+            return on_objects(spots, near, MEASURE_RADIUS) & ~on_objects(
+                spots, self.world.objects.values(), MEASURED_TOLERANCE
+            )
 
         for kind in {item.kind.name: item.kind for item in near}.values():
             rim = shape_of(kind.outline).rim
             points = to_world([item.pose for item in near if item.kind == kind], rim).reshape(-1, 2)
-            sides, tolerance = np.ones(len(points), dtype=bool), np.full(len(points), MEASURED)
-            self._graph_objects.look(self.layers, kind, Evidence(points, sides, tolerance, is_empty))
+            sides, tolerance = np.ones(len(points), dtype=bool), np.full(len(points), MEASURED_TOLERANCE)
+            self._graph_objects.add_live_view(
+                self.layers, kind, ObservedPoints(points, sides, tolerance, is_empty)
+            )
 
     def _free_floor_round_near_objects(self) -> None:
         """Mark the unknown cells next to a near object as free. The true object covers them, its estimate not."""
         for item in self.layers.objects:
-            if math.dist(item.pose.point, self.world.pose.point) <= SECOND_LOOK:
+            if math.dist(item.pose.point, self.world.pose.point) <= LIVE_CAMERA_RANGE:
                 window, close = inflate(self.layers.grid, item, self.layers.grid.resolution)
                 known = self.snapshot().occupancy[window]
                 self.layers.overwrite(window, np.where(close & (known == UNKNOWN), FREE, known))

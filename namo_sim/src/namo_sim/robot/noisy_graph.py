@@ -10,8 +10,8 @@ import numpy as np
 
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
-from namo_mapping.hydra.graph import ObjectNode, SceneGraph
-from namo_mapping.shapes import to_local
+from namo_mapping.geometry.shapes import to_local
+from namo_mapping.sources.hydra.graph import ObjectNode, SceneGraph
 from namo_sim.faults import Faults
 
 

@@ -20,8 +20,9 @@ from namo_core.values.objects import MapObject
 from namo_core.values.result import RunResult
 from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.layers import Layers
-from namo_mapping.mapper import Mapper, Place
-from namo_mapping.sweep import read_sweep
+from namo_mapping.mapper import Mapper
+from namo_mapping.sources.laser import read_scan
+from namo_mapping.sources.stamped_pose import StampedPose
 from namo_sim.faults import ROBOT_MARGIN, Faults
 from namo_sim.robot.perception import Clock, PerceptionModel, PushListener, SensingSteps
 from namo_sim.world.noisy_world import NoisyWorld
@@ -70,8 +71,8 @@ class SensorNoise(PerceptionModel):
         base.true.pass_time(_FRAME_S)
         scan, detections = base.scan(), base.detect()
         started = self._clock()
-        place = Place(base.pose, self.now(), base.correction)
-        self.mapper.add_sweep(read_sweep(scan, np.eye(4), place.robot, None, self.task.robot.radius), place)
+        place = StampedPose(base.pose, self.now(), base.correction)
+        self.mapper.add_scan(read_scan(scan, np.eye(4), place.robot, None, self.task.robot.radius), place)
         self.mapper.add_detections([item.at(place.robot.compose(item.pose)) for item in detections], place)
         self.mapping_s += self._clock() - started
 
@@ -108,7 +109,7 @@ class SensorNoise(PerceptionModel):
         try:
             pose = self.base.release(to)
             self.layers.place(pose)
-            self.mapper.settle(load.item.at(pose))
+            self.mapper.pin(load.item.at(pose))
         finally:
             self._stand(_FRAMES_TO_SETTLE)
         return pose

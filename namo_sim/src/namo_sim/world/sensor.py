@@ -11,7 +11,7 @@ from namo_core.costmap.raster import rasterize, rasterize_all
 from namo_core.kernels.visibility import cast_rays, shadowcast
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cells, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject
-from namo_mapping.cells import disc_at
+from namo_mapping.grid.cells import disc_at
 from namo_sim.scenario import Scenario
 from namo_sim.world.true_world import TrueWorld
 

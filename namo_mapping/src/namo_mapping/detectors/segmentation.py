@@ -1,0 +1,150 @@
+"""Detectors `colour` and `labels`: an image says which pixels belong to which class."""
+
+from __future__ import annotations
+
+from typing import Any, Dict, List, Mapping, Sequence, Tuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from namo_core.values.grid import Mask
+from namo_core.values.objects import MapObject, ObjectClass
+from namo_core.values.sizes import largest
+from namo_mapping.detectors.base import DetectorOutput, PointFilter, Rejection
+from namo_mapping.detectors.cloud import FINE, SHOULDER, SPACING, Cloud, is_low_enough
+from namo_mapping.detectors.detections import Detection, DetectionFrame, refit_known
+from namo_mapping.detectors.known import find_known
+from namo_mapping.detectors.palette import NO_CLASS, Palette
+from namo_mapping.detectors.sizing import measure_cluster
+from namo_mapping.detectors.verification import Verification
+from namo_mapping.geometry.fitting import ObservedPoints, fit_all
+from namo_mapping.geometry.shapes import Floats, shape_of
+from namo_mapping.sources.depth.view import FLOOR, View
+
+_SEARCHES_PER_FRAME = 8
+_ABOVE, _FLUSH = 0.1, 0.025
+
+
+class _SegmentationDetector:
+    def __init__(self, classes: Mapping[str, ObjectClass], reach: float) -> None:
+        self._classes, self._reach = classes, reach
+
+    def classify(self, view: View, rows: Any, cols: Any) -> NDArray[np.int16]:
+        """For each pixel, an index into the sorted names of the classes, or NO_CLASS."""
+        raise NotImplementedError
+
+    def detect(self, view: View, known: Sequence[MapObject], keep: PointFilter) -> DetectorOutput:
+        detections: List[Detection] = []
+        absent: List[MapObject] = []
+        rejections: List[Rejection] = []
+        for name, cloud in self.clouds(view, self._reach).items():
+            kind, cloud = self._classes[name], cloud.only(keep(cloud.points[:, :2]))
+            find = _of_any_size if kind.ranges else _of_one_size
+            for found, more in zip((detections, absent, rejections), find(cloud, kind, known, self._reach)):
+                found.extend(more)  # type: ignore[attr-defined]
+
+        def classify_points(points: Floats, pixels: Tuple[Any, Any]) -> Tuple[Mask, Mask]:
+            return np.ones(len(points), bool), np.asarray(self.classify(view, *pixels) != NO_CLASS)
+
+        return DetectorOutput(DetectionFrame(detections, absent, 2), rejections, classify_points)
+
+    def observed_points(self, view: View, kind: ObjectClass, reach: float) -> ObservedPoints:
+        return self.clouds(view, reach, 1)[kind.name].observed_points(kind.height, FINE)
+
+    def rejection_reason(self, view: View, item: MapObject, others: Sequence[MapObject]) -> str:
+        return ""
+
+    def clouds(self, view: View, reach: float, stride: int = 2) -> Dict[str, Cloud]:
+        """What every `stride`-th pixel shows of each class within `reach`."""
+        labels = self.classify(view, slice(1, -1, stride), slice(1, -1, stride))
+        rows, cols = np.nonzero(labels != NO_CLASS)
+        labels, rows, cols = labels[rows, cols], rows * stride + 1, cols * stride + 1
+        depth = view.depth[rows, cols]
+        keep = (depth > 0) & (depth < view.usable_range(reach))
+        # On a silhouette, the image and the depth may belong to different things.
+        for down, right in ((0, 1), (0, -1), (-1, 0)):
+            keep &= self.classify(view, rows + down, cols + right) == labels
+        points, labels = view.points(rows[keep], cols[keep]), labels[keep]  # NaN fails each test of height.
+        return {
+            name: Cloud(view, self._of_class(view, points[labels == index], self._classes[name]))
+            for index, name in enumerate(sorted(self._classes))
+        }
+
+    def _of_class(self, view: View, points: Floats, kind: ObjectClass) -> Floats:
+        height = largest(kind).height
+        return points[(points[:, 2] > min(FLOOR, height / 3)) & (points[:, 2] < height + 0.1)]
+
+
+class ColourDetector(_SegmentationDetector):
+    def __init__(self, classes: Mapping[str, ObjectClass], reach: float, hues: Mapping[str, float]) -> None:
+        super().__init__(classes, reach)
+        self._palette = Palette(classes, hues)
+
+    def classify(self, view: View, rows: Any, cols: Any) -> NDArray[np.int16]:
+        assert view.rgb is not None
+        return self._palette.classify(view.rgb[rows, cols])
+
+
+class LabelDetector(_SegmentationDetector):
+    """`labels` gives each label its class's name."""
+
+    def __init__(self, classes: Mapping[str, ObjectClass], reach: float, labels: Mapping[int, str]) -> None:
+        super().__init__(classes, reach)
+        self._indices = {label: sorted(classes).index(name) for label, name in labels.items()}
+
+    def classify(self, view: View, rows: Any, cols: Any) -> NDArray[np.int16]:
+        assert view.labels is not None
+        labels = view.labels[rows, cols].astype(np.int64)
+        indices = np.full(labels.shape, NO_CLASS, np.int16)
+        for label, index in self._indices.items():
+            indices[labels == label] = index
+        return indices
+
+    def _of_class(self, view: View, points: Floats, kind: ObjectClass) -> Floats:
+        """A network's mask spills over onto the floor and the wall behind."""
+        points = points[view.is_off_the_floor(points)]
+        return points[is_low_enough(view, points, kind)]
+
+
+_Found = Tuple[Sequence[Detection], Sequence[MapObject], Sequence[Rejection]]
+
+
+def _of_one_size(cloud: Cloud, kind: ObjectClass, known: Sequence[MapObject], _: float) -> _Found:
+    frame, observed = refit_known(
+        [item for item in known if item.kind.is_same(kind)], cloud.observed_points(kind.height, SPACING)
+    )
+    fits = [
+        (MapObject("", kind, fit.pose), fit)
+        for fit in fit_all(shape_of(kind.outline), observed, _SEARCHES_PER_FRAME)
+    ]
+    new, rejections = [], []
+    for item, fit in fits:
+        if _goes_on_upwards(cloud, item):
+            rejections.append(Rejection(item, "it is higher", final=True))
+        elif fit.whole:
+            new.append(Detection(item, fit.tolerance))
+        else:
+            rejections.append(Rejection(item, "several poses fit equally well"))
+    return [*frame.detections, *new], frame.absent, rejections
+
+
+def _goes_on_upwards(cloud: Cloud, item: MapObject) -> bool:
+    """As a leg does, whatever colour the shoe or the trousers have."""
+    view, height = cloud.view, item.kind.height
+    points = cloud.points[cloud.on(item, 0.02) & (cloud.points[:, 2] < SHOULDER * height), :2][::8]
+    above = view.points_towards(np.column_stack((points, np.full(len(points), height + _ABOVE))))[0]
+    behind = view.distance_to(above) - view.distance_to(points)
+    return bool(len(points) and ((behind > -_ABOVE) & (behind < _FLUSH)).mean() > 0.5)
+
+
+def _of_any_size(cloud: Cloud, object_class: ObjectClass, known: Sequence[MapObject], reach: float) -> _Found:
+    detections, absent, left = find_known(cloud, object_class, known, reach)
+    rejections = []
+    for cluster in left.clusters(12)[:_SEARCHES_PER_FRAME]:
+        item = measure_cluster(cluster, object_class)
+        rejection = Verification(left, item).as_new(is_measured=True)
+        if rejection:
+            rejections.append(rejection)
+        else:
+            detections.append(Detection(item, float(np.median(cloud.view.tolerance(cluster.points)))))
+    return detections, absent, rejections

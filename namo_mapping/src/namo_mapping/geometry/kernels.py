@@ -1,0 +1,69 @@
+"""Compiled loops that compare points with an outline, given by its (n, 2) corners."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Tuple
+
+import numpy as np
+
+from namo_core.kernels.jit import FLAGS, POSITIONS, REAL, REALS, kernel
+
+_STEPS = 6
+
+
+@kernel()
+def _nearest(corners: Any, x: float, y: float) -> Tuple[float, float, float]:
+    """A point's distance from the outline, negative inside, and its gradient."""
+    least, away_x, away_y, sign = np.inf, 0.0, 0.0, 1.0
+    for index in range(len(corners)):
+        after = (index + 1) % len(corners)
+        dx, dy = x - corners[index, 0], y - corners[index, 1]
+        sx, sy = corners[after, 0] - corners[index, 0], corners[after, 1] - corners[index, 1]
+        if (dy < 0) != (dy < sy) and (dx * sy < dy * sx) == (sy > 0):
+            sign = -sign
+        along = min(max((dx * sx + dy * sy) / max(sx * sx + sy * sy, 1e-12), 0), 1)
+        dx, dy = dx - along * sx, dy - along * sy
+        if dx * dx + dy * dy < least:
+            least, away_x, away_y = dx * dx + dy * dy, dx, dy
+    length = math.sqrt(least)
+    return sign * length, away_x * sign / max(length, 1e-9), away_y * sign / max(length, 1e-9)
+
+
+@kernel(POSITIONS, POSITIONS)
+def distances(corners: Any, points: Any) -> Any:
+    result = np.empty(len(points))
+    for index in range(len(points)):
+        result[index] = _nearest(corners, points[index, 0], points[index, 1])[0]
+    return result
+
+
+@kernel(POSITIONS, REAL, POSITIONS, FLAGS, REALS, POSITIONS)
+def gauss_newton(corners: Any, extent: float, points: Any, on_side: Any, scales: Any, starts: Any) -> Any:
+    """Damped Gauss-Newton steps from each of (k, 3) poses. A point more than its scale away pulls little."""
+    poses = starts.copy()
+    for pose in poses:
+        for _ in range(_STEPS):
+            cos, sin = math.cos(pose[2]), math.sin(pose[2])
+            system = np.zeros((3, 4))
+            system[0, 0], system[1, 1], system[2, 2] = 0.02, 0.02, 0.02 * extent * extent
+            for index in range(len(points)):
+                dx, dy = points[index, 0] - pose[0], points[index, 1] - pose[1]
+                x, y = cos * dx + sin * dy, cos * dy - sin * dx
+                distance, normal_x, normal_y = _nearest(corners, x, y)
+                if on_side[index] or distance > 0:
+                    weight = 1 / (1 + (distance / scales[index]) ** 2) ** 2
+                    terms = normal_x, normal_y, normal_y * x - normal_x * y, distance
+                    for row in range(3):
+                        for col in range(4):
+                            system[row, col] += weight * terms[row] * terms[col]
+            for row in range(3):  # The damping keeps every pivot positive.
+                for other in range(3):
+                    factor = (other != row) * system[other, row] / system[row, row]
+                    for col in range(4):
+                        system[other, col] -= factor * system[row, col]
+            along, across = system[0, 3] / system[0, 0], system[1, 3] / system[1, 1]
+            pose[0] += cos * along - sin * across
+            pose[1] += sin * along + cos * across
+            pose[2] += system[2, 3] / system[2, 2]
+    return poses

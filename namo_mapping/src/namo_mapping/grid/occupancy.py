@@ -1,0 +1,166 @@
+"""The occupancy layer that follows from our own evidence, another node's grid and the objects."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Iterable, NamedTuple, Optional, Sequence
+
+import numpy as np
+from scipy import ndimage
+
+from namo_core.costmap.raster import Patch, inflate, rasterize
+from namo_core.kernels.dilation import dilate
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
+from namo_core.values.objects import MapObject
+from namo_mapping.grid.cells import part_of, widened
+from namo_mapping.grid.evidence import EvidenceGrid
+from namo_mapping.grid.ray_integration import FIXED, HIT_ONCE, MISS_LOSS, MOVABLE, NO_FLOOR, STALE
+from namo_mapping.grid.static_map import StaticMapLayer
+
+_AROUND = np.ones((3, 3), dtype=bool)
+_FIXED_SHARE = 1 / 3
+"""A small obstacle counts as fixed once the camera has marked this share of its cells as fixed."""
+_MIN_CANDIDATE_LENGTH, _CANDIDATE_MARGIN = 0.25, 0.15
+"""In metres. Cells within _SAME_THING of a held-back obstacle at least _LEAST_THING long are held back too."""
+_DROP_EDGE_CELLS = 3
+_PERSON = 0.75
+"""What is gone from another node's grid may be as long as this, in metres, or as the largest class."""
+
+
+class OccupancyRules(NamedTuple):
+    """An obstacle within `margin` metres of an object is part of it. No object is longer than `largest`.
+
+    With `needs_confirmation`, a small obstacle is UNKNOWN until a camera has seen that it is no object.
+    With `clears_saved_map`, a saved map's obstacles give way where a sensor sees through them.
+    """
+
+    margin: float
+    largest: float
+    needs_confirmation: bool
+    clears_saved_map: bool = False
+
+
+class RenderedWindow(NamedTuple):
+    """The occupancy within a window, with the obstacles there that are stale, and those that are held back."""
+
+    window: Window
+    cells: Occupancy
+    stale: Mask
+    unconfirmed: Mask
+
+
+def hit_region(grid: Grid, item: MapObject, margin: float) -> Patch:
+    """The cells in which an object can make hits."""
+    return inflate(grid, item, margin + 0.6 * grid.resolution) if margin else rasterize(grid, item.footprint)
+
+
+def render(
+    evidence: EvidenceGrid,
+    static_map: Optional[StaticMapLayer],
+    objects: Sequence[MapObject],
+    vacated: Sequence[MapObject],
+    rules: OccupancyRules,
+    changed: Window,
+) -> RenderedWindow:
+    """Work out the occupancy wherever a change within a window can show."""
+    grid = evidence.grid
+    reach = 4 + math.ceil(
+        grid.span(max(rules.largest, _PERSON) if static_map or rules.needs_confirmation else 0)
+    )
+    shown = widened(changed, reach, grid)
+    window = widened(shown, reach, grid)
+    score, flags = (np.ascontiguousarray(evidence.cells[name][window]) for name in ("score", "flags"))
+    occupied, free = score > 0, score < 0
+    fixed, movable, stale, once, no_floor = (
+        flags & flag > 0 for flag in (FIXED, MOVABLE, STALE, HIT_ONCE, NO_FLOOR)
+    )
+    occupied &= ~(once & _dilated(occupied & ~once, 1))  # One hit beside a known obstacle may be its noise.
+    if static_map is not None:
+        theirs = static_map.cells[window]
+        walls = theirs == OCCUPIED
+        fixed |= static_map.fixed[window] & walls
+        if static_map.is_saved:  # A wall that no sensor has hit may be a drawn line, so it is fixed.
+            fixed |= walls & ~_dilated(occupied, 2)
+        movable |= static_map.movable[window]
+        gone = explained_by(grid, window, vacated, rules.margin, walls)
+        if not static_map.is_saved:
+            gone |= _seen_through(walls, score, grid.span(max(rules.largest + 0.15, _PERSON))) & ~fixed
+            # Where our own hits lie a cell or two behind a wall, the robot does best to trust them.
+            gone |= walls & (score <= -MISS_LOSS) & _dilated(score > 0, 2)
+        elif rules.clears_saved_map:
+            gone |= walls & (score <= -MISS_LOSS)
+        free |= gone | (theirs == FREE)
+        walls &= ~gone
+        if static_map.is_stale:
+            stale |= walls & ~_dilated(occupied & ~stale, 2)
+        occupied |= walls
+    explained = explained_by(grid, window, objects, rules.margin, occupied)
+    occupied &= ~explained
+    cells = np.where((free | explained) & ~occupied, np.int8(FREE), np.int8(UNKNOWN))
+    unconfirmed = np.zeros_like(occupied)
+    if rules.needs_confirmation:
+        small = occupied & ~_longer_than(occupied & ~_dilated(movable, 1), grid.span(rules.largest) + 3)
+        unconfirmed = small & (movable | ~_mostly(fixed & ~movable, small))
+        # Seen at a slant, an object's far side is easily taken for the wall behind it.
+        sizeable = _longer_than(_dilated(unconfirmed, 1), 2 + grid.span(_MIN_CANDIDATE_LENGTH)) & unconfirmed
+        unconfirmed |= occupied & _dilated(sizeable, math.ceil(grid.span(_CANDIDATE_MARGIN)))
+        occupied &= ~unconfirmed
+    if no_floor.any():  # Only the edge of a drop is an obstacle. What lies below it is unknown.
+        occupied &= ~no_floor | _dilated(free & ~occupied, _DROP_EDGE_CELLS)
+    cells[occupied] = OCCUPIED
+    inner = part_of(window, shown)
+    return RenderedWindow(shown, cells[inner], (stale & occupied)[inner], unconfirmed[inner])
+
+
+def explained_by(
+    grid: Grid, window: Window, objects: Iterable[MapObject], margin: float, occupied: Mask
+) -> Mask:
+    """The floor under objects, and the solid cells close by. Only a wall goes on beyond an object, and it stays."""
+    under, close = np.zeros((2, *occupied.shape), bool)
+    rows, cols = window
+    for item in objects:
+        row, col = grid.position(item.pose)
+        reach = grid.span(item.kind.extent + margin) + 1
+        if rows.start - reach < row < rows.stop + reach and cols.start - reach < col < cols.stop + reach:
+            for mask, patch in ((under, hit_region(grid, item, 0)), (close, hit_region(grid, item, margin))):
+                mask[part_of(window, patch.window)] |= patch.mask[part_of(patch.window, window)]
+    close &= occupied
+    if margin and close.any():
+        beyond = _longer_than(occupied & ~close, 3 + grid.span(margin))
+        close &= ~ndimage.binary_dilation(
+            beyond, _AROUND, math.ceil(grid.span(margin)) + 1, occupied & ~under
+        )
+    return under | close
+
+
+def _seen_through(walls: Mask, score: Any, longest: float) -> Mask:
+    """What our sensors show to be gone. A long stretch stays: it is glass, or a line drawn to keep robots out.
+
+    Rays with no return count only against what stands alone.
+    """
+    crossed, opened = walls & (score <= -MISS_LOSS), walls & (score < 0)
+    if not opened.any():
+        return opened
+    return (crossed & ~_longer_than(crossed, longest)) | (opened & ~_longer_than(walls, longest))
+
+
+def _longer_than(occupied: Mask, cells: float) -> Mask:
+    """The solid cells that belong to something of more than this length."""
+    if not occupied.any():
+        return occupied
+    parts, _ = ndimage.label(occupied, _AROUND)
+    spans = [math.hypot(r.stop - r.start, c.stop - c.start) for r, c in ndimage.find_objects(parts)]
+    return (np.array([0, *spans]) > cells)[parts]
+
+
+def _mostly(marked: Mask, occupied: Mask) -> Mask:
+    """Return the cells of each connected obstacle in which at least _FIXED_SHARE of the cells are marked."""
+    clusters, count = ndimage.label(_dilated(occupied, 1), _AROUND)
+    sizes, marks = (
+        np.bincount(clusters[cells], minlength=count + 1) for cells in (occupied, occupied & marked)
+    )
+    return np.asarray(occupied & (marks >= _FIXED_SHARE * sizes)[clusters])
+
+
+def _dilated(mask: Mask, cells: int) -> Mask:
+    return dilate(np.ascontiguousarray(mask), np.full(2 * cells + 1, cells))  # type: ignore[no-any-return]

@@ -1,0 +1,22 @@
+"""The parameters under `hydra`."""
+
+from __future__ import annotations
+
+from typing import Any, Dict, Iterable, NamedTuple
+
+from namo_core.errors import InputError
+from namo_mapping.sources.hydra.feed import class_labels
+
+
+class HydraOptions(NamedTuple):
+    node: str
+    labels: Dict[str, int]
+
+
+def parse_hydra_options(values: Any, classes: Iterable[str]) -> HydraOptions:
+    if not isinstance(values, dict) or set(values) - set(HydraOptions._fields):
+        raise InputError(f"{values!r} may hold only the keys {', '.join(HydraOptions._fields)}")
+    node = values.get("node", "hydra_ros_node")
+    if not isinstance(node, str) or not node:
+        raise InputError(f"node: {node!r} is not a node's name")
+    return HydraOptions(node, class_labels(classes, values.get("labels")))

@@ -1,0 +1,89 @@
+"""Keeping up with an object that the robot pushes. A camera is too near to see all of it, but a laser sees its side."""
+
+from __future__ import annotations
+
+import math
+from typing import Optional, Tuple
+
+import numpy as np
+
+from namo_core.values.geometry import Pose
+from namo_core.values.objects import Glimpse, MapObject
+from namo_mapping.geometry.fitting import ObservedPoints, refine
+from namo_mapping.geometry.shapes import Floats, shape_of, to_local
+from namo_mapping.sources.laser import Scan
+from namo_mapping.tracking.icp import ScanMatcher
+
+_GATES = (0.12, 0.06, 0.035)
+"""Each round of a fit takes the points within so many metres of the outline."""
+_MIN_POINTS = 8
+_LASER_NOISE = 0.01
+_LASER_LOST_S = 1.0
+_KEYFRAME_M = 0.2
+
+
+class PushedObjectTracker:
+    """It works in the odometry frame, which never jumps. Its methods take the robot's pose in that."""
+
+    def __init__(self, item: MapObject, robot: Pose, odometry: Pose) -> None:
+        self.item, self._shape = item, shape_of(item.kind.outline)
+        self._last = robot.inverse.compose(item.pose)
+        self._pose = odometry.compose(self._last)
+        self._odometry, self._advance = odometry, 0.0
+        self._fitted_at = -math.inf
+        self._keyframe: Optional[Tuple[ScanMatcher, Pose]] = None
+
+    def add_scan(self, scan: Scan, time: float, robot: Pose, odometry: Pose) -> Optional[Glimpse]:
+        """`scan` and `robot` are in the map. None if the laser does not see the object."""
+        points = to_local(robot, scan.returns)[0]
+        expected = odometry.inverse.compose(self._pose)
+        # After readings that were missed, it matters whether the object has stood or gone along.
+        if math.dist(expected.point, self._last.point) > _GATES[-1]:
+            expected = max((expected, self._last), key=lambda pose: len(self._on(points, pose, _GATES[-1])))
+        gaps = self._shape.distance(to_local(expected, points))[0]
+        self._drive(ScanMatcher(points[gaps > 2 * _GATES[0]]), odometry)
+        middle = robot.compose(expected).to_world(self._shape.polygon.centroid.coords[0])
+        pose = None if scan.shows(middle, _GATES[-1]) else self._fit(points, expected)
+        if pose is None:
+            return None
+        self._fitted_at = time
+        return self._glimpse(time, pose, odometry)
+
+    def add_detection(self, item: MapObject, time: float, robot: Pose, odometry: Pose) -> Optional[Glimpse]:
+        """A detector's word counts only while no laser sees the object."""
+        if abs(time - self._fitted_at) < _LASER_LOST_S:
+            return None
+        if self._keyframe is None:
+            self._advance += self._odometry.to_local(odometry).x
+            self._odometry = odometry
+        expected = odometry.inverse.compose(self._pose)
+        return self._glimpse(
+            time, self._shape.turned_like(robot.inverse.compose(item.pose), expected.yaw), odometry
+        )
+
+    def _glimpse(self, time: float, pose: Pose, odometry: Pose) -> Glimpse:
+        self._pose, self._last = odometry.compose(pose), pose
+        return Glimpse(time, pose, self._advance + self._odometry.to_local(odometry).x)
+
+    def _on(self, points: Floats, pose: Pose, gate: float) -> Floats:
+        return points[np.abs(self._shape.distance(to_local(pose, points))[0]) < gate]
+
+    def _fit(self, points: Floats, pose: Pose) -> Optional[Pose]:
+        for gate in _GATES:
+            close = self._on(points, pose, gate)
+            if len(close) < _MIN_POINTS:
+                return None
+            sides, tolerance = np.ones(len(close), bool), np.full(len(close), _LASER_NOISE)
+            observed = ObservedPoints(close, sides, tolerance, lambda spots: np.zeros(len(spots), bool))
+            pose = Pose(*refine(self._shape, observed, pose, gate / 2 / _LASER_NOISE)[0].tolist())
+        return pose
+
+    def _drive(self, background: ScanMatcher, odometry: Pose) -> None:
+        step, self._odometry = self._odometry.inverse.compose(odometry), odometry
+        if self._keyframe is not None:
+            matcher, before = self._keyframe
+            now = matcher.locate(background, before.compose(step))
+            step, self._keyframe = before.inverse.compose(now), (matcher, now)
+        self._advance += step.x
+        if self._keyframe is None or math.hypot(*self._keyframe[1]) > _KEYFRAME_M:
+            self._keyframe = background, Pose(0, 0)
