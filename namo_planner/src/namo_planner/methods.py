@@ -158,7 +158,7 @@ class _Attempt:
             for _, steps in zip(self._budget(lambda: self._iterations), unpacking):
                 if steps is not None:
                     return steps
-        _, p_rand, p_obs = settings.resolved
+        p_rand, p_obs = settings.resolved.p_rand, settings.resolved.p_obs
         strategy = Strategy(self._guide, placer, self._is_solved, p_rand, p_obs, settings.method == "namo")
         search = Greedy(root, self._random_placer, self._rng) if greedy else Tree(root, strategy, self._rng)
         if (

@@ -3,26 +3,28 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Dict, NamedTuple, Optional, Tuple
 
 from namo_core.errors import InputError
 
 
 class Method(NamedTuple):
-    """What a method uses unless told otherwise."""
+    """A method's decision rule, and the values that it uses unless the settings give others."""
 
     guide: str
     p_rand: float
     p_obs: float
+    rule: str
+    """The decision rule: "access" (ours), "frontier" (the paper's Eq. 2) or "greedy" (the paper's baseline)."""
 
 
 METHODS: Dict[str, Method] = {
-    "namo": Method("geometric", 0.5, 0.5),
-    "namo-llm": Method("llm", 0.2, 0.8),
-    "llm-plan": Method("llm", 1.0, 1.0),
-    "random-tree": Method("none", 0.0, 0.0),
-    "namo-sa": Method("none", 0.0, 0.0),
+    "namo": Method("geometric", 0.5, 0.5, "access"),
+    "namo-llm": Method("llm", 0.2, 0.8, "frontier"),
+    "llm-plan": Method("llm", 1.0, 1.0, "frontier"),
+    "random-tree": Method("none", 0.0, 0.0, "frontier"),
+    "namo-sa": Method("none", 0.0, 0.0, "greedy"),
 }
 
 IDEAS = (
@@ -114,7 +116,13 @@ class Settings:
             self.guide or own.guide,
             own.p_rand if self.p_rand is None else self.p_rand,
             own.p_obs if self.p_obs is None else self.p_obs,
+            own.rule,
         )
+
+    def with_method_defaults(self) -> Settings:
+        """Return a copy in which each None is replaced by the method's own value."""
+        method = self.resolved
+        return replace(self, guide=method.guide, p_rand=method.p_rand, p_obs=method.p_obs)
 
     @property
     def first_reply_timeout(self) -> float:

@@ -3,7 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, Optional, Sequence, Tuple, Type, TypeVar, Union
+from typing import (
+    TYPE_CHECKING,
+    ClassVar,
+    FrozenSet,
+    NamedTuple,
+    Optional,
+    Sequence,
+    Tuple,
+    Type,
+    TypeVar,
+    Union,
+)
 
 from namo_core.compat.renamed import formerly
 from namo_core.values.cause import Cause
@@ -109,6 +120,8 @@ class PlanRequest:
     `blacklisted_grasps` are those at which the robot has failed.
     `time_limit` is in seconds of wall time.
     `costmap` is the snapshot inflated for the task's robot. It saves a planner in the same process that work.
+    `failed_objects` has the first object on the route of each earlier request of this run that found no plan. The
+    planner searches for longer when it is asked about such an object again.
     """
 
     snapshot: Snapshot
@@ -120,6 +133,7 @@ class PlanRequest:
     blacklisted_grasps: GraspSet = frozenset()
     time_limit: Optional[float] = None
     costmap: Optional[Costmap] = field(default=None, compare=False, repr=False)
+    failed_objects: FrozenSet[str] = frozenset()
 
 
 @dataclass(frozen=True)

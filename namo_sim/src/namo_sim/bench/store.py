@@ -85,7 +85,7 @@ def _describe(settings: Settings) -> str:
         load_guide(guide)
         source = getattr(sys.modules[guide.partition(":")[0]], "__file__", None)
         own = _digest([Path(source).read_bytes()]) if source and os.path.isfile(source) else ""
-    return f"{replace(settings, **settings.resolved._asdict())!r} {own!r}"
+    return f"{settings.with_method_defaults()!r} {own!r}"
 
 
 def _digest(parts: Iterable[bytes]) -> str:

@@ -97,4 +97,4 @@ def _parse(spec: str, common: Settings) -> Settings:
         except ValueError:
             values[name] = text  # Settings says what is wrong with it.
     settings = replace(common, method=method, **values)
-    return replace(settings, **settings.resolved._asdict())
+    return settings.with_method_defaults()
