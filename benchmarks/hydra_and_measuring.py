@@ -8,12 +8,13 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from rosbags.rosbag1 import Reader as Bag
+from rosbags.rosbag1 import PayloadReader as Bag
 
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, Grid
 from namo_core.values.snapshot import Robot
 from namo_gazebo.imperfections import with_noise
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.detectors.measuring import measure_object
 from namo_mapping.detectors.segmentation import ColourDetector
 from namo_mapping.layers import Layers
@@ -21,7 +22,7 @@ from namo_mapping.mapper import Mapper
 from namo_mapping.sources.depth.floor import FloorAligner
 from namo_mapping.sources.hydra.files import read_recording
 from namo_mapping.sources.hydra.messages import read_update
-from namo_mapping.sources.hydra.payload import Reader
+from namo_mapping.sources.hydra.payload import PayloadReader
 from namo_mapping.sources.hydra.records import ARRAY, F32, U8, U32, U64
 from namo_mapping.sources.hydra.source import HydraSource
 from perception import synthetic
@@ -42,7 +43,7 @@ def milliseconds(work):
 
 def house(payload, side=5):
     """The payload of side x side copies of a recorded room."""
-    reader, copies = Reader(payload), side * side
+    reader, copies = PayloadReader(payload), side * side
     _, named = reader.header()
     parts = [payload[: reader.at]]
     for nodes in (True, True, False):
@@ -108,7 +109,7 @@ def rgbd():
                 tilted = frame.camera @ synthetic.mounted(z=0, roll=np.radians(1))
                 frame = replace(frame, depth=with_noise(frame.depth, rng), camera=tilted)
             found = measure_object(
-                FloorAligner().level(frame), ColourDetector(CLASSES, 5, {}), synthetic.box(0.6, 0)
+                FloorAligner().level(frame), ColourDetector(CLASSES, CameraOptions()), synthetic.box(0.6, 0)
             )
             errors.append(synthetic.errors(found.pose, real.pose))
         print(

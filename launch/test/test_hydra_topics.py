@@ -19,7 +19,7 @@ from sensor_msgs.msg import CameraInfo, Image
 from std_msgs.msg import Bool
 
 from namo_core.values.geometry import Pose
-from namo_mapping.ros.newest import LatestOnlyWorker
+from namo_mapping.ros.worker import LatestOnlyWorker
 from namo_mapping.sources.hydra.messages import MD5, TYPE
 from namo_ros import convert
 from namo_ros.node import every

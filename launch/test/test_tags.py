@@ -15,7 +15,7 @@ from sensor_msgs.msg import Image
 from tf2_msgs.msg import TFMessage
 
 from namo_core.values.geometry import Pose
-from namo_mapping.ros.camera import read_options
+from namo_mapping.ros.parameters import read_camera_options
 from namo_ros import convert
 from namo_ros.node import read_config
 from namo_sim.files import load_scenario
@@ -33,7 +33,7 @@ def link(stamp, parent, child, matrix):
 class TagRig(Rig):
     def __init__(self, config):
         self.tags, self.tf = (
-            read_options(config).tag_by_frame.values(),
+            read_camera_options(config).tag_by_frame.values(),
             rospy.Publisher("/tf", TFMessage, queue_size=50),
         )
         self.mount = rospy.Publisher("/tf_static", TFMessage, queue_size=1, latch=True)

@@ -7,8 +7,8 @@ from namo_core.configuration.config import parse_config
 from namo_core.values.grid import OCCUPIED
 from namo_mapping.bag.records import read_bag
 from namo_mapping.bag.replay import Replay
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.grid.cells import centers_in, mask_of, whole
-from namo_mapping.sources.depth.options import CameraOptions
 from namo_mapping.sources.hydra.options import parse_hydra_options
 from perception.recordings import RECORDINGS
 

@@ -9,9 +9,9 @@ from PIL import Image
 
 from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.objects import ObjectClass
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.geometry.shapes import on_objects
 from namo_mapping.sources.depth.floor import FloorAligner
-from namo_mapping.sources.depth.options import CameraOptions
 from namo_mapping.sources.depth.view import Intrinsics, View
 from namo_mapping.sources.stamped_pose import StampedPose
 from perception import synthetic

@@ -10,10 +10,10 @@ from namo_core.errors import Unavailable
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED
 from namo_gazebo.imperfections import with_noise
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.detectors.measuring import measure_object
 from namo_mapping.detectors.segmentation import ColourDetector
 from namo_mapping.sources.depth.floor import FloorAligner
-from namo_mapping.sources.depth.options import CameraOptions
 from namo_mapping.sources.reader import Reader
 from perception.rig import CLASSES, START, Rig
 from perception.synthetic import block, box, errors, image, mounted, prism, room, view
@@ -67,7 +67,7 @@ def test_noisy_tilted_frames_show_open_floor_the_boxes_and_a_low_obstacle():
 def test_a_box_is_measured_to_millimetres_with_noise_and_tilt():
     rng, real = np.random.default_rng(0), box(3.02, 1.97, 0.1)
     frame = noisy(misplaced(view(Pose(2.4, 2), [block(4, 0, 4.1, 4), prism(real)], width=640), 1), rng)
-    found = measure_object(FloorAligner().level(frame), ColourDetector(CLASSES, 5, {}), box(3, 2))
+    found = measure_object(FloorAligner().level(frame), ColourDetector(CLASSES, CameraOptions()), box(3, 2))
     metres, degrees = errors(found.pose, real.pose)
     assert metres < 0.003 and degrees < 1.5
 

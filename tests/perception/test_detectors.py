@@ -17,11 +17,11 @@ from namo_core.values.geometry import Pose
 from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.sizes import size_of, sized
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.detectors.external import read_boxes
 from namo_mapping.detectors.measuring import measure_object
 from namo_mapping.detectors.tag_table import parse_tags
 from namo_mapping.detectors.tags import object_from_tag
-from namo_mapping.sources.depth.options import CameraOptions
 from namo_mapping.sources.depth.pairing import Pairing
 from namo_sim.cli import main
 from perception import apriltags, bags

@@ -8,7 +8,7 @@ import pytest
 from namo_core.errors import InputError
 from namo_mapping.sources.hydra.files import read_recording
 from namo_mapping.sources.hydra.messages import read_update
-from namo_mapping.sources.hydra.payload import Reader, decode
+from namo_mapping.sources.hydra.payload import PayloadReader, decode
 from namo_mapping.sources.hydra.records import U64
 from namo_sim.cli import main
 from perception.recordings import BAG, DATA, LIVE, ONE_BOX, SAVED_HEADER, as_message, truth, with_mesh
@@ -21,8 +21,8 @@ BOX_FLAGS = ["--size", "0.3", "0.055"]
 
 def for_spark_dsg(payload, path):
     """Saves a payload with signed layer ids, which its released versions need."""
-    reader, patched = Reader(payload), bytearray(payload)
-    for index in range(len(Reader(payload).table([U64]))):
+    reader, patched = PayloadReader(payload), bytearray(payload)
+    for index in range(len(PayloadReader(payload).table([U64]))):
         patched[5 + 9 * index] = 0xD3
     _, named = reader.header()
     for start in (*reader.records(True, named), *reader.records(True, named)):

@@ -178,7 +178,7 @@ def test_a_high_laser_does_not_clear_what_a_low_one_sees():
 def test_floor_that_was_stood_on_is_free_but_shows_nothing_beyond_the_disc():
     rig = Rig()
     for x in np.arange(1, 3, 0.04):
-        rig.mapper.stand(Pose(x, 2.02))
+        rig.mapper.occupancy.stand(Pose(x, 2.02))
     assert (rig.cells(1, 1.75, 2.95, 2.3) == FREE).all()
     assert rig.at(2, 2.4) == rig.at(3.35, 2.02) == UNKNOWN
 

@@ -13,7 +13,7 @@ from namo_core.values.geometry import Point, Pose
 from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.snapshot import Robot
-from namo_mapping.sources.depth.options import CameraOptions
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.sources.grid import read_grid, resample, with_update
 from perception import bags
 from perception.rig import GRID, START, Rig
@@ -240,6 +240,6 @@ def test_only_the_walls_of_a_grid_that_has_changed_before_are_worth_a_second_loo
     rig = Rig()
     for prisms, is_live in ((room(), False), (room(), False), ([*room(), prism(BOX)], True)):
         rig.mapper.add_map(*drawn(prisms))
-        rig.mapper.mark_static_map_stale()
+        rig.mapper.occupancy.mark_live_map_stale()
         snapshot = rig.mapper.snapshot(START)
         assert (snapshot.stale is not None and snapshot.stale.any()) == is_live

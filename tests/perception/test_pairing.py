@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from namo_core.errors import Unavailable
-from namo_mapping.sources.depth.options import CameraOptions
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.sources.depth.pairing import Pairing
 from perception import bags
 

@@ -8,7 +8,7 @@ import pytest
 from namo_core.configuration.config import parse_config
 from namo_core.errors import InputError
 from namo_mapping.bag.replay import Replay
-from namo_mapping.sources.depth.options import CameraOptions
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.sources.depth.view import Intrinsics
 from namo_mapping.sources.hydra.options import HydraOptions
 from perception import bags

@@ -9,9 +9,9 @@ from namo_core.values.geometry import Point, Pose
 from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.objects import MapObject, ObjectClass
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.detectors.measuring import measure_object
 from namo_mapping.detectors.segmentation import ColourDetector
-from namo_mapping.sources.depth.options import CameraOptions
 from perception.rig import CLASSES, GRID, START, Rig
 from perception.synthetic import BOX, LOW, MAST, block, box, errors, prism, room, view
 
@@ -145,7 +145,7 @@ def test_the_measurement_before_a_grasp_is_good_to_millimetres(mount, noise):
         frame = view(
             Pose(2.4, 2, 0), [block(4, 0, 4.1, 4), prism(real), prism(other)], mount, 640, noise, rng
         )
-        pose = measure_object(frame, ColourDetector(CLASSES, 5, {}), box(3, 2, math.pi)).pose
+        pose = measure_object(frame, ColourDetector(CLASSES, CameraOptions()), box(3, 2, math.pi)).pose
         metres, degrees = errors(pose, real.pose)
         assert metres < 0.003 and degrees < 1.5 and abs(pose.yaw) > 2.9
 
@@ -153,6 +153,8 @@ def test_the_measurement_before_a_grasp_is_good_to_millimetres(mount, noise):
 def test_a_neighbour_is_not_measured_in_place_of_a_missing_box():
     frame = view(Pose(2.4, 2.09, 0), scene(PAIR[1:]))
     with pytest.raises(StepFailed, match="only neighbour"):
-        measure_object(frame, ColourDetector(CLASSES, 5, {}), PAIR[0], [box(3, 1.91, name="neighbour")])
+        measure_object(
+            frame, ColourDetector(CLASSES, CameraOptions()), PAIR[0], [box(3, 1.91, name="neighbour")]
+        )
     with pytest.raises(StepFailed, match="no whole box"):
-        measure_object(frame, ColourDetector(CLASSES, 5, {}), box(3, 2.3))
+        measure_object(frame, ColourDetector(CLASSES, CameraOptions()), box(3, 2.3))

@@ -5,7 +5,7 @@ import pytest
 from namo_core.configuration.config import Scans
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED
-from namo_mapping.sources.depth.options import CameraOptions
+from namo_mapping.camera_options import CameraOptions
 from perception.rig import START, Rig
 from perception.synthetic import block, box, prism, room
 from perception.test_other_maps import drawn

@@ -6,10 +6,10 @@ import shapely
 
 from namo_core.errors import InputError
 from namo_core.values.geometry import Point, Pose, rectangle
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.detectors.palette import NO_CLASS, Palette
 from namo_mapping.geometry.shapes import shape_of
 from namo_mapping.sources.depth.images import colour_from, depth_from
-from namo_mapping.sources.depth.options import CameraOptions
 from perception.synthetic import image
 
 L_SHAPE = tuple(Point(*corner) for corner in ((0, 0), (0.4, 0), (0.4, 0.1), (0.1, 0.1), (0.1, 0.3), (0, 0.3)))

@@ -11,6 +11,7 @@ from namo_core.values.grid import FREE, OCCUPIED
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.sizes import size_of
 from namo_gazebo.imperfections import with_noise
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.detectors.measuring import measure_object
 from namo_mapping.detectors.picture import FOUND, REJECTED, UNCONFIRMED, draw_detections
 from namo_mapping.detectors.shape import ShapeDetector
@@ -145,7 +146,7 @@ def test_the_last_measurement_is_good_enough_for_the_fingers(neighbours):
         MapObject("b", BOX, Pose(3.03, 2.04)),
     )
     metres, degrees = errors(
-        measure_object(frame, ShapeDetector({"box": BOX}, 5), expected).pose, (3, 2, 0.03)
+        measure_object(frame, ShapeDetector({"box": BOX}, CameraOptions()), expected).pose, (3, 2, 0.03)
     )
     assert metres < 0.003 and degrees < 0.5
 

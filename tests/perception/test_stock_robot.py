@@ -12,9 +12,9 @@ from namo_core.errors import InputError
 from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.objects import MapObject, ObjectClass
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.grid.ray_integration import FIXED
 from namo_mapping.sources.depth.floor import FloorAligner
-from namo_mapping.sources.depth.options import CameraOptions
 from namo_mapping.sources.laser import read_scan
 from perception.rig import START, Rig
 from perception.synthetic import GREY, LOW, MAST, block, cast, laser, mounted, prism, room, view
@@ -65,7 +65,9 @@ def test_a_front_with_room_to_pass_is_held_back_and_the_snapshot_says_where():
 def test_no_piece_of_a_carton_that_is_seen_along_the_wall_is_taken_for_fixed(x):
     rig, walls = waffle(), [block(-1, 0.92, 1.78, 1.08), block(2.62, 0.92, 5, 1.08), block(4, 0, 4.1, 4)]
     sense(rig, Pose(x, 1.4), [MapObject("", CARTON, Pose(2.2, 1))], walls=walls)
-    front = rig.mapper.evidence.cells[rig.layers.grid.window(rig.layers.grid.cell((2.2, 1.1)), 0.25)]
+    front = rig.mapper.occupancy.evidence.cells[
+        rig.layers.grid.window(rig.layers.grid.cell((2.2, 1.1)), 0.25)
+    ]
     assert (front["score"] > 0).any() and not (front["flags"] & FIXED).any()
 
 
@@ -193,7 +195,7 @@ def test_a_drop_goes_when_floor_is_seen_in_its_place():
 def test_one_cell_that_the_camera_misjudged_does_not_close_a_doorway():
     rig, robot = waffle(), Pose(1.6, 2)
     rig.scan(robot, [*room(), prism(IN_THE_DOOR)], 3)
-    front = rig.mapper.evidence.cells[rig.layers.grid.cell((2.82, 2))]
+    front = rig.mapper.occupancy.evidence.cells[rig.layers.grid.cell((2.82, 2))]
     assert front["score"] > 0
     front["flags"] |= FIXED
     assert not (rig.cells(2.7, 1.7, 3.3, 2.3) == OCCUPIED).any()

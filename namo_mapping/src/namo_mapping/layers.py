@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Dict, Iterable, Optional, Tuple
+from typing import Any, Dict, Iterable, NamedTuple, Optional, Tuple, Union
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from namo_core.values.grasp import Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
+from namo_mapping.compat import as_grasp
 from namo_mapping.grid.cells import disc_at
 
 
@@ -41,6 +42,10 @@ class Layers:
         if self._listed is None:
             self._listed = tuple(item for _, item in sorted(self._objects.items()))
         return self._listed
+
+    def find(self, object_id: str) -> Optional[MapObject]:
+        """Return the object on the floor that has an id, or None."""
+        return self._objects.get(object_id)
 
     def cover(self, points: Any) -> None:
         """Grow to (n, 2) points, if the map grows at all."""
@@ -107,18 +112,22 @@ class Layers:
         if self._objects.pop(object_id, None) is not None:
             self._listed = None
 
-    def lift(self, object_id: str, grasp: Grasp) -> None:
+    def lift(self, object_id: str, grasp: Union[Grasp, int]) -> None:
         """The robot has picked an object up."""
         if object_id not in self._objects:
             raise InputError(f"cannot lift {object_id!r}: the map has no such object")
-        self.load = Load(self._objects[object_id], grasp)
+        self.load = Load(self._objects[object_id], as_grasp(grasp))
         self.forget(object_id)
 
     def place(self, pose: Pose) -> None:
         """The load now stands at `pose`."""
         if self.load is None:
             raise InputError("cannot place an object: none is held")
-        item, self.load = self.load.item.at(pose), None
+        self.put(self.load.item.at(pose))
+        self.load = None
+
+    def put(self, item: MapObject) -> None:
+        """Add an object that the robot has put down. Unlike `detect`, this leaves the occupancy as it is."""
         self._objects[item.id] = item
         self._listed = None
 
@@ -128,3 +137,22 @@ class Layers:
             if self._visited is not None:
                 self._published[self._visited & (self._published == UNKNOWN)] = FREE
         return Snapshot(self.grid, self._published, self.objects, pose, self.load, self.stale)
+
+
+class ChangedLayers(NamedTuple):
+    """Which parts of a snapshot differ from an earlier one's."""
+
+    occupancy: bool
+    objects: bool
+    unconfirmed: bool
+
+
+def changed_layers(before: Optional[Snapshot], after: Snapshot) -> ChangedLayers:
+    """Compare two snapshots. If there is no earlier one, everything has changed."""
+    if before is None:
+        return ChangedLayers(occupancy=True, objects=True, unconfirmed=True)
+    return ChangedLayers(
+        occupancy=before.grid != after.grid or not np.array_equal(before.occupancy, after.occupancy),
+        objects=(before.objects, before.load) != (after.objects, after.load),
+        unconfirmed=before.unconfirmed != after.unconfirmed,
+    )

@@ -1,22 +1,25 @@
-"""The one pipeline: readings become evidence and then occupancy, and sightings become objects."""
+"""The mapping pipeline, which the node, the bag reader and the simulator's noisy robot share.
+
+reading -> evidence for each cell -> occupancy layer
+       \\-> detector -> detections -> tracker -> object layer
+"""
 
 from __future__ import annotations
 
 import math
 from collections import deque
-from dataclasses import replace
-from typing import Any, Callable, Deque, Iterable, Optional, Sequence, Tuple
+from typing import Callable, Deque, Iterable, Optional, Sequence, Tuple
 
 import numpy as np
 
-from namo_core.configuration.config import Scans
-from namo_core.costmap.raster import Patch
+from namo_core.configuration.config import Config, Scans
 from namo_core.skills.grasps import load_on_floor
-from namo_core.values.geometry import Point, Pose, wrap_angle
-from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Mask, Occupancy
+from namo_core.values.geometry import Pose
+from namo_core.values.grid import Grid, Mask, Occupancy
 from namo_core.values.objects import Glimpse, MapObject, ObjectClass
 from namo_core.values.sizes import largest
 from namo_core.values.snapshot import Robot, Snapshot
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.detectors.base import Rejection
 from namo_mapping.detectors.detections import (
     DetectionFrame,
@@ -26,37 +29,32 @@ from namo_mapping.detectors.detections import (
     in_blind_spot,
 )
 from namo_mapping.detectors.passages import with_fronts_in_passages
-from namo_mapping.detectors.registry import detector_for
+from namo_mapping.detectors.registry import create_detector
 from namo_mapping.geometry.shapes import Floats, on_objects, to_local
-from namo_mapping.grid.cells import disc_at, whole, widened
-from namo_mapping.grid.duplicate_walls import drop_duplicate_walls
-from namo_mapping.grid.evidence import EvidenceGrid
-from namo_mapping.grid.occupancy import OccupancyRules, explained_by, hit_region
-from namo_mapping.grid.saved_maps import MapPublisher, contradicts
-from namo_mapping.grid.static_map import StaticMapLayer
-from namo_mapping.grid.updater import OccupancyUpdater
+from namo_mapping.grid.builder import OccupancyBuilder
+from namo_mapping.grid.occupancy import OccupancyRules
 from namo_mapping.layers import Layers
 from namo_mapping.sources.body_filter import BodyFilter
-from namo_mapping.sources.depth.options import CameraOptions
 from namo_mapping.sources.depth.view import View
-from namo_mapping.sources.grid import resample
 from namo_mapping.sources.laser import Scan
+from namo_mapping.sources.localisation import LocalisationMonitor
 from namo_mapping.sources.stamped_pose import StampedPose
 from namo_mapping.tracking.pushed_object import PushedObject
 from namo_mapping.tracking.tracker import Tracker
 
-_JUMP = 0.15
-"""A correction that moves the floor a metre from the robot by more than this, in metres, makes the map stale."""
-_CLOCK_RESET_S = 2.0
 _MOVING_MARGIN = 0.09
 """A return within this many metres of an object that is being moved belongs to it, since its pose is not exact."""
+_SAME_TIME_S = 0.5
+"""A scan shows what hides an object from a detector if their stamps differ by less than this."""
+_ABOVE_OBJECTS = 1.25
+"""Whatever is this many times as high as the tallest class is no object."""
 
 
 class Mapper:
-    """Keeps `layers`, starting from what they hold. Readings show in the occupancy with the next `snapshot`.
+    """Passes each reading to the `occupancy` builder, the `detector` and the `tracker`, which fill `layers`.
 
-    With a `camera`, obstacles that could be objects are held back until it has seen them. Without `has_sensors`,
-    another node's grid and list are all that the robot knows.
+    With a `camera`, a small obstacle stays unconfirmed until the detector has decided whether it is an object.
+    Without `has_sensors`, another node's grid and list of objects are all that the robot knows.
     """
 
     def __init__(
@@ -68,56 +66,59 @@ class Mapper:
         camera: Optional[CameraOptions] = None,
         has_sensors: bool = True,
     ) -> None:
-        self.layers, self.robot, self.tracker = layers, robot, Tracker()
+        self.layers, self.robot, self.has_sensors = layers, robot, has_sensors
         self.classes = {kind.name: kind for kind in classes}
         self.camera = camera or CameraOptions()
-        self.detector = detector_for(self.camera, self.classes)
-        self._trusts_static_map = True
+        self.detector = create_detector(self.camera, self.classes)
         self.rejections: Sequence[Rejection] = ()
-        """What the detector held back in its last frame."""
-        longest = max((2 * largest(kind).extent for kind in self.classes.values()), default=0.0)
-        self._above_objects = 1.25 * max(
-            (largest(kind).height for kind in self.classes.values()), default=0.0
-        )
-        needs_confirmation = camera is not None and self.detector is not None
-        self.rules = OccupancyRules(
-            settings.object_margin + robot.margin, longest, needs_confirmation, settings.clear_saved_map
-        )
-        self.evidence = EvidenceGrid(layers.grid)
-        self.static_map: Optional[StaticMapLayer] = None
+        """What the detector did not accept in its last view."""
+        self.tracker = Tracker()
         self.pushed: Optional[PushedObject] = None
-        self._settings, self._has_sensors, self._has_slam = settings, has_sensors, False
-        self._laser_body, self._camera_body = (BodyFilter(robot.radius, settings.body) for _ in range(2))
-        self._map_publisher = MapPublisher()
-        self._updater = OccupancyUpdater(layers)
-        self._scans: Deque[Tuple[float, Scan]] = deque(maxlen=3)
-        self._last_pose: Optional[StampedPose] = None
-        self._stood: Optional[Cell] = None
-        self._jumped_at = -math.inf
-        self.evidence.restore(layers.snapshot(Pose(0, 0)).occupancy, layers.stale)
+        sizes = [largest(kind) for kind in self.classes.values()]
+        rules = OccupancyRules(
+            margin=settings.object_margin + robot.margin,
+            largest=max((2 * kind.extent for kind in sizes), default=0.0),
+            needs_confirmation=camera is not None and self.detector is not None,
+            clears_saved_map=settings.clear_saved_map,
+        )
+        self.occupancy = OccupancyBuilder(layers, robot, rules)
+        self._settings = settings
+        self._above_objects = _ABOVE_OBJECTS * max((kind.height for kind in sizes), default=0.0)
+        self._laser_body = BodyFilter(robot.radius, settings.body)
+        self._camera_body = BodyFilter(robot.radius, settings.body)
+        self._localisation = LocalisationMonitor()
+        self._recent_scans: Deque[Tuple[float, Scan]] = deque(maxlen=3)
 
-    def cover(self, points: Any = ()) -> Grid:
-        """Grow the map to (n, 2) points, and keep up with whatever else has made it grow. Returns its grid."""
-        self.layers.cover(points)
-        grid = self.layers.grid
-        if self.evidence.grid != grid:
-            self.evidence.regrid(grid)
-            if self.static_map is not None:
-                self.static_map.regrid(grid)
-            self._updater.regrid()
-            self._stood = None
-        return grid
+    @classmethod
+    def from_config(cls, layers: Layers, config: Config, camera: Optional[CameraOptions] = None) -> Mapper:
+        """Return the pipeline that a robot's configuration describes."""
+        classes = config.object_classes.values()
+        return cls(layers, config.robot, classes, config.scans, camera, has_sensors=config.mapper != "layers")
 
-    def stand(self, robot: Pose) -> None:
-        """Nothing else is where the robot is. Its disc has room to spare, so only the middle clears obstacles."""
-        if self._stood == self.evidence.grid.cell(robot) and self.evidence.grid == self.layers.grid:
-            return
-        self.layers.stand(robot, self.robot.radius + self.robot.margin)
-        grid = self.cover()
-        self._stood = grid.cell(robot)
-        self._free(disc_at(grid, robot, self.robot.radius / 2))
+    def snapshot(self, pose: Pose) -> Snapshot:
+        """Return the layers with every reading so far, and the robot at `pose`."""
+        newest = self._localisation.newest
+        return self.occupancy.snapshot(pose, self.tracker.vacated, newest.robot if newest else None)
+
+    # The robot's own sensors.
+
+    def update_pose(self, stamped: StampedPose) -> bool:
+        """Follow the robot to the pose of a reading, and return whether the reading may be mapped."""
+        if self._localisation.is_late(stamped):
+            return not self._localisation.is_before_jump(stamped)
+        self.tracker.now = stamped.time
+        correction = self._localisation.advance(stamped)
+        if correction is not None:
+            for item in self.tracker.apply_correction(self.layers, correction.shift, stamped.robot):
+                self.occupancy.erase(item)
+                self.tracker.mark_vacated(item)
+            if correction.is_jump:
+                self.occupancy.discard_after_jump()
+        self.occupancy.stand(stamped.robot)
+        return True
 
     def add_scan(self, scan: Scan, stamped: StampedPose) -> None:
+        """Map a laser scan's obstacles, and drop the objects whose places it passes through."""
         if not self.update_pose(stamped):
             return
         if self.pushed:
@@ -126,202 +127,128 @@ class Mapper:
         pushed = self.pushed.item if self.pushed else None
         for moving in filter(None, (load_on_floor(self.layers.load, stamped.robot), pushed)):
             scan = scan.without(moving, _MOVING_MARGIN)
-        bounds = scan.bounds
-        self.cover(bounds)
-        self._updater.invalidate(self.evidence.add_scan(scan, bounds))
-        self._scans.append((stamped.time, scan))
-        # A detector that reads frames tells what has gone, except where it is too near to see.
-        watched = (
-            self.layers.objects
-            if self.detector is None
-            else self._in_blind_spot(self.layers.objects, stamped)
-        )
+        self.occupancy.add_scan(scan)
+        self._recent_scans.append((stamped.time, scan))
+        # A camera's detector tells what has gone, except where it is too near to see.
+        objects = self.layers.objects
+        watched = objects if self.detector is None else self._in_blind_spot(objects, stamped)
         self._track(frame_from_scan(watched, scan, stamped.robot, self._settings.forget_within), stamped)
 
     def rays_on_objects(self, scan: Scan, robot: Pose) -> Mask:
-        """Return which rays of a sweep ended on something that the robot can move, or is moving."""
+        """Return which rays of a scan ended on something that the robot can move, or is moving."""
         load = load_on_floor(self.layers.load, robot)
         movable = [item for item in (*self.layers.objects, load) if item and item.kind.movable]
         return scan.has_return & on_objects(scan.ends, movable, _MOVING_MARGIN)
 
     def add_view(self, view: View, stamped: StampedPose) -> None:
-        """A depth camera as a source, and for the detector."""
+        """Run the detector on a depth camera's view, and map the view's obstacles."""
         if not self.update_pose(stamped):
             return
-        robot, options, load = stamped.robot, self.camera, load_on_floor(self.layers.load, stamped.robot)
+        robot = stamped.robot
+        load = load_on_floor(self.layers.load, robot)
 
-        def keep(points: Floats) -> Mask:
-            others: Mask = np.hypot(points[:, 0] - robot.x, points[:, 1] - robot.y) >= self.robot.radius
-            return others & ~on_objects(points, [load], _MOVING_MARGIN) if load else others
+        def is_clear_of_robot(points: Floats) -> Mask:
+            outside: Mask = np.hypot(points[:, 0] - robot.x, points[:, 1] - robot.y) >= self.robot.radius
+            return outside & ~on_objects(points, [load], _MOVING_MARGIN) if load else outside
 
-        points, pixels = view.obstacles(options.range, options.height)
-        others = keep(points[:, :2])
-        others[~others] = self._is_obstacle(self._camera_body, to_local(robot, points[~others, :2])[0])
+        points, pixels = view.obstacles(self.camera.range, self.camera.height)
+        used = is_clear_of_robot(points[:, :2])
+        used[~used] = self._is_obstacle(self._camera_body, to_local(robot, points[~used, :2])[0])
         movable = np.zeros(len(points), bool)
         if self.detector is not None:
-            output = self.detector.detect(view, self.layers.objects, keep)
+            output = self.detector.detect(view, self.layers.objects, is_clear_of_robot)
             passage = 2 * (self.robot.radius + self.robot.margin + self.layers.grid.resolution)
-            output = with_fronts_in_passages(output, view, self._obstacles_near, passage)
+            output = with_fronts_in_passages(output, view, self.occupancy.obstacles_near, passage)
             self.rejections = output.rejections
-            self._track_detections(output.frame, stamped)
-            told, movable = output.classify_points(points, pixels)
-            others &= told
+            self._track_camera_frame(output.frame, stamped)
+            is_classified, movable = output.classify_points(points, pixels)
+            used &= is_classified
         # From so near that the space above a point is out of view, a wall looks like an object.
         above = np.column_stack((points[:, :2], np.full(len(points), self._above_objects)))
         unclear = movable & ~view.has_in_view(above)
-        self.cover(view.bounds(options.range))
-        self._updater.invalidate(
-            self.evidence.add_view(view, points[others], movable[others], unclear[others], options.range)
-        )
+        self.occupancy.add_view(view, points[used], movable[used], unclear[used], self.camera.range)
 
-    def add_drops(self, view: View) -> None:
-        """Take only the drops from a frame, for a source that maps the obstacles itself."""
-        self.cover(view.bounds(self.camera.range))
-        self._updater.invalidate(self.evidence.add_drops(view, self.camera.range))
+    def mark_stale(self) -> None:
+        """Mark every obstacle as stale until it is observed again."""
+        if self.has_sensors:
+            self.occupancy.mark_stale()
+        else:
+            self.occupancy.mark_live_map_stale()
+
+    # What other nodes report.
 
     def add_map(self, source: Grid, cells: Occupancy, publisher: str = "") -> bool:
-        """Take the whole of another node's map in place of its last. Return whether it is a different saved map.
+        """Replace the last map by the one that the node `publisher` has sent. Return whether it shows another place.
 
-        Such a map clears all that was learnt on the old one. Where a SLAM map has changed, it knows better than we do.
+        If so, everything that was learnt on the old map is forgotten.
         """
-        static_map = self.static_map_covering(np.array(source.outline))
-        cells, window = resample(source, cells, static_map.grid), whole(static_map.grid)
-        if publisher != self._map_publisher.name:
-            self._map_publisher = MapPublisher(publisher)
-        if static_map.differs_from(cells):
-            self._map_publisher.note_change(self.tracker.now)
-        static_map.is_saved = self._has_sensors and not self._map_publisher.is_slam
-        is_replaced = static_map.is_saved and contradicts(static_map.cells, cells, static_map.grid)
-        if is_replaced:
-            self._reset()
-        self.evidence.forget(window, static_map.replace_cells(cells) & (self.evidence.cells["score"] < 0))
-        self._has_slam, self._stood = True, None
-        regions = (
-            (item, hit_region(static_map.grid, item, self.rules.margin)) for item in self.tracker.vacated
-        )
-        self.tracker.vacated = [
-            item for item, (at, mask) in regions if (static_map.cells[at][mask] != FREE).any()
-        ]
-        return is_replaced
-
-    def static_map_covering(self, points: Any = ()) -> StaticMapLayer:
-        """The chart, grown to (n, 2) points, for a source that is about to draw on it."""
-        grid = self.cover(points)
-        # Resampling moves an object's cells by up to half a cell.
-        self.rules = self.rules._replace(margin=max(self.rules.margin, grid.resolution / 2))
-        self.static_map = self.static_map or StaticMapLayer(grid)
-        self._updater.invalidate_all()
-        return self.static_map
+        tracker = self.tracker
+        is_different = self.occupancy.replace_map(source, cells, publisher, tracker.now, self.has_sensors)
+        if is_different:
+            for item in self.layers.objects:
+                tracker.drop(self.layers, item, "a different map has come")
+            tracker.restore()
+        tracker.vacated = [item for item in tracker.vacated if self.occupancy.static_map_may_show(item)]
+        return is_different
 
     def add_detections(self, objects: Sequence[MapObject], stamped: StampedPose) -> None:
-        """What another node's detector has in view. Those with no id get one."""
-        scans = [scan for time, scan in self._scans if abs(time - stamped.time) < 0.5]
-        view = stamped.robot, self.robot.fov, self._settings.forget_within, scans
+        """Track the objects that another node's detector has in view. Those with no id get one."""
+        scans = [scan for time, scan in self._recent_scans if abs(time - stamped.time) < _SAME_TIME_S]
         objects = self._with_ids(objects, stamped.robot)
-        self._track_detections(
-            frame_from_detections(objects, self.layers.objects, *view), self._in_odometry(stamped)
+        frame = frame_from_detections(
+            objects, self.layers.objects, stamped.robot, self.robot.fov, self._settings.forget_within, scans
         )
+        self._track_camera_frame(frame, self._localisation.with_correction(stamped))
 
     def add_tagged(self, item: MapObject, stamped: StampedPose) -> None:
-        """A tag that is not seen may face the other way, so only a laser shows that an object has gone."""
+        """Track an object whose tag is in view. Other objects' tags may face away, so none counts as absent."""
         if self.update_pose(stamped):
-            self._track(frame_from_detections([item], (), stamped.robot, 0, 0, ()), stamped)
+            self._track(frame_from_detections([item], (), stamped.robot, fov=0, within=0, scans=()), stamped)
 
     def add_list(self, objects: Sequence[MapObject], robot: Optional[Pose] = None) -> None:
-        """All the objects that another mapper knows."""
-        frame = frame_from_list(
-            self._with_ids(self.tracker.with_ids_of_moved_objects(objects), robot), self.layers.objects
-        )
+        """Track another mapper's list of all objects. With the `robot`'s pose, its own load is left out."""
+        objects = self._with_ids(self.tracker.with_ids_of_moved_objects(objects), robot)
+        frame = frame_from_list(objects, self.layers.objects)
         self.tracker.update(self.layers, self.tracker.without_outdated(self.layers, frame))
 
-    def _with_ids(self, objects: Sequence[MapObject], robot: Optional[Pose]) -> Sequence[MapObject]:
-        """With no id, only its place tells the load from a new object."""
-        load = None
-        if robot is not None and self.layers.load:
-            load, reach = load_on_floor(self.layers.load, robot), self.robot.radius
-            objects = [each for each in objects if each.id or math.dist(each.pose.point, robot.point) > reach]
-        return self.tracker.assign_ids(self.layers, objects, [load] if load else [])
+    # What the robot does to objects.
 
-    def begin_push(self, item: MapObject, on_glimpse: Callable[[Glimpse], None] = lambda _: None) -> None:
-        """Until `end_push`, the object is followed in every reading."""
+    def vacate(self, item: MapObject) -> None:
+        """Remove an object and free its floor: it was picked up, or its place was seen empty from close by."""
+        self.occupancy.erase(item)
+        self.tracker.vacate(self.layers, item)
+
+    def pin(self, item: MapObject) -> None:
+        """Give an object an exact pose: it was put down there, or measured from close by."""
+        self.tracker.pin(self.layers, item)
+
+    def begin_push(self, item: MapObject, on_observation: Callable[[Glimpse], None] = lambda _: None) -> None:
+        """Follow an object in every reading until `end_push`, and report each observation of it."""
         self.end_push()
-        known = next((known for known in self.layers.objects if known.id == item.id), item)
-        self.pushed = PushedObject(self, known, on_glimpse)
+        known = self.layers.find(item.id) or item
+        self.pushed = PushedObject(known, self.layers, self.vacate, self.pin, on_observation)
 
     def end_push(self, item: Optional[MapObject] = None) -> None:
-        """`item` is where it stands, if that is known better than it was seen."""
+        """Leave the pushed object at the pose of `item`, or else where it was last seen."""
         pushed, self.pushed = self.pushed, None
         if pushed:
             pushed.finish(item)
 
-    def vacate(self, item: MapObject) -> None:
-        """An object was lifted, or its place was seen to be empty from close by."""
-        self._erase(item)
-        self.tracker.vacate(self.layers, item)
-
-    def pin(self, item: MapObject) -> None:
-        """An object was put down, or measured from close by."""
-        self.tracker.pin(self.layers, item)
-
-    def mark_stale(self) -> None:
-        """Every obstacle is stale until our own sensors see it again."""
-        self.cover()
-        self._updater.invalidate_all()
-        self.evidence.mark_stale()
-        if self.static_map is not None:
-            self.static_map.is_stale = True
-
-    def mark_static_map_stale(self) -> None:
-        """With no sensors of our own, nothing tells which walls were seen lately. So in a live grid, none was."""
-        self._trusts_static_map = self.static_map is None or not self.static_map.has_changed
-
-    def clear(self) -> None:
-        """Forget the obstacles that our own sensors have added."""
-        window = whole(self.cover())
-        self._updater.invalidate_all()
-        self.evidence.forget(window, self.evidence.cells["score"] > 0)
-
-    def snapshot(self, pose: Pose) -> Snapshot:
-        self.cover()
-        updater = self._updater
-        updater.follow_objects(self.tracker.vacated, self.rules.margin)
-        if updater.changed and self._has_slam and self.static_map is not None and self._last_pose is not None:
-            updater.invalidate(
-                drop_duplicate_walls(self.evidence, self.static_map, updater.changed, self._last_pose.robot)
-            )
-        updater.update(self.evidence, self.static_map, self.rules)
-        snapshot = self.layers.snapshot(pose)
-        if updater.unconfirmed:
-            snapshot = replace(snapshot, unconfirmed=updater.unconfirmed)
-        return (
-            snapshot if self._trusts_static_map else replace(snapshot, stale=snapshot.occupancy == OCCUPIED)
-        )
-
-    def update_pose(self, stamped: StampedPose) -> bool:
-        """Follow the robot and its localisation. False for a reading from before a jump."""
-        last = self._last_pose
-        if last is not None and last.time - _CLOCK_RESET_S < stamped.time < last.time:
-            return stamped.time >= self._jumped_at
-        self._last_pose, self.tracker.now = stamped, stamped.time
-        if stamped.time < self._jumped_at:  # The clock was reset.
-            self._jumped_at = -math.inf
-        if last and last.correction and stamped.correction and last.correction != stamped.correction:
-            shift = stamped.correction.compose(last.correction.inverse)
-            for item in self.tracker.apply_correction(self.layers, shift, stamped.robot):
-                self._erase(item)
-                self.tracker.mark_vacated(item)
-            moved = math.dist(shift.to_world(stamped.robot), stamped.robot.point)
-            if moved + abs(wrap_angle(shift.yaw)) > _JUMP:
-                self._follow_slam()
-                self._jumped_at = stamped.time
-        self.stand(stamped.robot)
-        return True
+    def _with_ids(self, objects: Sequence[MapObject], robot: Optional[Pose]) -> Sequence[MapObject]:
+        """Return the objects with an id each. One that has none and stands where the robot's load is, is left out."""
+        load = None
+        if robot is not None and self.layers.load:
+            load, radius = load_on_floor(self.layers.load, robot), self.robot.radius
+            objects = [
+                each for each in objects if each.id or math.dist(each.pose.point, robot.point) > radius
+            ]
+        return self.tracker.assign_ids(self.layers, objects, [load] if load else [])
 
     def _track(self, frame: DetectionFrame, stamped: StampedPose) -> None:
         self.tracker.update(self.layers, self.pushed.take_from(frame, stamped) if self.pushed else frame)
 
-    def _track_detections(self, frame: DetectionFrame, stamped: StampedPose) -> None:
-        """Track a frame of a camera, which is no evidence against an object that is too near for it to see."""
+    def _track_camera_frame(self, frame: DetectionFrame, stamped: StampedPose) -> None:
+        """Track a camera's frame, which is no evidence against an object that is too near for it to see."""
         unseen = self._in_blind_spot(frame.absent, stamped)
         self._track(frame._replace(absent=[item for item in frame.absent if item not in unseen]), stamped)
 
@@ -329,46 +256,5 @@ class Mapper:
         return [item for item in objects if in_blind_spot(item, stamped.robot, self.robot.radius)]
 
     def _is_obstacle(self, body: BodyFilter, points: Floats) -> Mask:
-        """Return which of a reading's (n, 2) points within the radius are neither the robot nor a load that it has."""
+        """Return which of a reading's (n, 2) points within the radius are neither the robot nor its load."""
         return np.zeros(len(points), bool) if self.layers.load else ~body.is_body(points)
-
-    def _obstacles_near(self, point: Point, metres: float) -> Floats:
-        grid = self.cover()
-        rows, cols = window = grid.window(grid.cell(point), metres)
-        occupied = self.evidence.cells["score"][window] > 0
-        if self.static_map is not None:
-            occupied |= self.static_map.cells[window] == OCCUPIED
-        return grid.centers(np.argwhere(occupied) + (rows.start, cols.start))
-
-    def _erase(self, item: MapObject) -> None:
-        """Free the floor at a pose that an object no longer has, with the hits that it made there."""
-        grid, margin = self.cover(), self.rules.margin
-        window = widened(hit_region(grid, item, margin).window, 4 + math.ceil(grid.span(margin)), grid)
-        occupied = self.evidence.cells["score"][window] > 0
-        self._free(Patch(window, explained_by(grid, window, [item], margin, occupied)))
-
-    def _reset(self) -> None:
-        for item in self.layers.objects:
-            self.tracker.drop(self.layers, item, "a different map has come")
-        self.tracker.restore()
-        self.evidence.clear()
-        self.layers.reset()
-
-    def _in_odometry(self, stamped: StampedPose) -> StampedPose:
-        """A place that was read without its correction gets the newest."""
-        return stamped._replace(
-            correction=stamped.correction or (self._last_pose and self._last_pose.correction)
-        )
-
-    def _follow_slam(self) -> None:
-        """SLAM corrects its past and we cannot, so its map replaces what our lasers saw."""
-        self.mark_stale()
-        if self.static_map is not None and self._has_slam:
-            window = whole(self.evidence.grid)
-            self.evidence.forget(
-                window, self.evidence.on_laser_plane(window) & (self.static_map.cells != UNKNOWN)
-            )
-
-    def _free(self, patch: Patch) -> None:
-        self.evidence.free(patch)
-        self._updater.invalidate(patch.window)

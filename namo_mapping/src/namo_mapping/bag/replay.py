@@ -15,6 +15,7 @@ from namo_core.values.snapshot import Snapshot
 from namo_mapping.bag.highlights import Highlights
 from namo_mapping.bag.messages import Record
 from namo_mapping.bag.transforms import Transforms
+from namo_mapping.camera_options import CameraOptions, info_beside
 from namo_mapping.detectors.base import Rejection
 from namo_mapping.detectors.external import BOXES, OBJECTS, read_boxes, read_objects
 from namo_mapping.detectors.picture import blank_view
@@ -23,13 +24,13 @@ from namo_mapping.geometry.transforms import planar
 from namo_mapping.layers import Layers
 from namo_mapping.mapper import Mapper
 from namo_mapping.sources.depth.calibration import Calibrations
-from namo_mapping.sources.depth.options import CameraOptions, info_beside
 from namo_mapping.sources.depth.pairing import Pairing
 from namo_mapping.sources.grid import read_grid, with_update
 from namo_mapping.sources.hydra.messages import TYPE, read_update
 from namo_mapping.sources.hydra.options import HydraOptions
 from namo_mapping.sources.hydra.source import HydraSource
-from namo_mapping.sources.reader import Reader, nanoseconds, scan_duration_ns
+from namo_mapping.sources.reader import Reader, scan_duration_ns
+from namo_mapping.sources.stamps import nanoseconds
 
 _TF_WAIT_NS = 2_000_000_000
 """How long, in the bag's time, a message waits for its transforms."""
@@ -61,16 +62,9 @@ class Replay:
         self._config, self._transforms = config, Transforms(config.frames.map)
         self._reader, self._classes = Reader(config, self._transforms.locate), dict(config.object_classes)
         self._camera, self._pairing, self.highlights = camera, Pairing(camera), Highlights()
-        sees = config.mapper in ("rgbd", "hydra") or camera.detector == "tags"
+        has_camera = config.mapper in ("rgbd", "hydra") or camera.detector == "tags"
         layers = Layers(config.grid, config.grows)
-        self.mapper = Mapper(
-            layers,
-            config.robot,
-            self._classes.values(),
-            config.scans,
-            camera if sees else None,
-            has_sensors=config.mapper != "layers",
-        )
+        self.mapper = Mapper.from_config(layers, config, camera if has_camera else None)
         self.read: Counter[str] = Counter()
         self.left_out: Counter[str] = Counter()
         self.trail: List[Point] = []
@@ -182,7 +176,7 @@ class Replay:
             self._robot = robot = planar(self._transforms.locate(self._config.frames.base, 0))
         except Unavailable:
             return
-        self.mapper.stand(robot)
+        self.mapper.occupancy.stand(robot)
         if (
             not self.trail
             or abs(robot.x - self.trail[-1].x) + abs(robot.y - self.trail[-1].y) > self._trail_step
@@ -198,7 +192,7 @@ class Replay:
         pair = self._pairing.add(image, topic)
         if pair:
             info = self._calibrations.info_for(*pair)
-            view, stamped = self._reader.view(*pair, info, self._camera.detector == "labels")
+            view, stamped = self._reader.view(*pair, info, self._camera.reads_labels)
             (self._hydra or self.mapper).add_view(view, stamped)
             self.read["frames"] += 1
             if self.mapper.detector and not self._hydra:

@@ -9,8 +9,8 @@ import numpy as np
 
 from namo_core.errors import Unavailable
 from namo_mapping.geometry.shapes import Floats
-from namo_mapping.geometry.transforms import matrix_of, relative
-from namo_mapping.sources.reader import nanoseconds
+from namo_mapping.geometry.transforms import matrix_of, relative, transform_numbers
+from namo_mapping.sources.stamps import nanoseconds
 
 _KEPT_NS = 10_000_000_000
 _RESET_NS = 1_000_000_000
@@ -40,8 +40,7 @@ class Transforms:
 
     def add(self, message: Any, static: bool) -> None:
         for each in message.transforms:
-            shift, turn = each.transform.translation, each.transform.rotation
-            pose = (shift.x, shift.y, shift.z, turn.x, turn.y, turn.z, turn.w)
+            pose = transform_numbers(each.transform)
             child, parent = each.child_frame_id.lstrip("/"), each.header.frame_id.lstrip("/")
             if not (abs(sum(part * part for part in pose[3:]) - 1) < 0.1 and sum(map(abs, pose)) < 1e8):
                 continue  # tf2 drops it too.

@@ -1,20 +1,36 @@
-"""The detector that the section `camera` names."""
+"""The table of detectors, from which the parameter `camera/detector` chooses one."""
 
 from __future__ import annotations
 
-from typing import Mapping, Optional
+from typing import Callable, Dict, Mapping, NamedTuple, Optional, Tuple
 
+from namo_core.configuration.config import MAPPERS
 from namo_core.values.objects import ObjectClass
-from namo_mapping.detectors.base import Detector
+from namo_mapping.detectors.base import Detector, DetectorOptions, ImageKind
 from namo_mapping.detectors.segmentation import ColourDetector, LabelDetector
 from namo_mapping.detectors.shape import ShapeDetector
-from namo_mapping.sources.depth.options import CameraOptions
 
 
-def detector_for(options: CameraOptions, classes: Mapping[str, ObjectClass]) -> Optional[Detector]:
-    """None for `tags`, which reads no frames."""
-    if options.detector == "shape":
-        return ShapeDetector(classes, options.range)
-    if options.detector == "labels":
-        return LabelDetector(classes, options.range, options.class_by_label)
-    return ColourDetector(classes, options.range, options.hues) if options.detector == "colour" else None
+class DetectorEntry(NamedTuple):
+    """How to create a detector, and what it needs."""
+
+    create: Optional[Callable[[Mapping[str, ObjectClass], DetectorOptions], Detector]]
+    """Is given the object classes by name, and the section `camera`. None for a detector that reads no views."""
+    image: Optional[ImageKind] = None
+    """The image that it reads beside the depth image."""
+    mappers: Tuple[str, ...] = ("rgbd",)
+    """The built-in mappers that it may be named with."""
+
+
+DETECTORS: Dict[str, DetectorEntry] = {
+    "colour": DetectorEntry(ColourDetector, ImageKind.COLOUR, MAPPERS),
+    "shape": DetectorEntry(ShapeDetector),
+    "labels": DetectorEntry(LabelDetector, ImageKind.LABELS),
+    "tags": DetectorEntry(None, mappers=("rgbd", "scan")),
+}
+
+
+def create_detector(options: DetectorOptions, classes: Mapping[str, ObjectClass]) -> Optional[Detector]:
+    """Return the detector that the options name, or None if it reads no views."""
+    create = DETECTORS[options.detector].create
+    return create(classes, options) if create else None

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from namo_core.values.grid import Mask
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.sizes import largest
-from namo_mapping.detectors.base import DetectorOutput, PointFilter, Rejection
+from namo_mapping.detectors.base import DetectorOptions, DetectorOutput, PointFilter, Rejection
 from namo_mapping.detectors.cloud import FINE, SHOULDER, SPACING, Cloud, is_low_enough
 from namo_mapping.detectors.detections import Detection, DetectionFrame, refit_known
 from namo_mapping.detectors.known import find_known
@@ -25,9 +25,9 @@ _SEARCHES_PER_FRAME = 8
 _ABOVE, _FLUSH = 0.1, 0.025
 
 
-class _SegmentationDetector:
-    def __init__(self, classes: Mapping[str, ObjectClass], reach: float) -> None:
-        self._classes, self._reach = classes, reach
+class SegmentationDetector:
+    def __init__(self, classes: Mapping[str, ObjectClass], options: DetectorOptions) -> None:
+        self._classes, self._reach = classes, options.range
 
     def classify(self, view: View, rows: Any, cols: Any) -> NDArray[np.int16]:
         """For each pixel, an index into the sorted names of the classes, or NO_CLASS."""
@@ -75,22 +75,22 @@ class _SegmentationDetector:
         return points[(points[:, 2] > min(FLOOR, height / 3)) & (points[:, 2] < height + 0.1)]
 
 
-class ColourDetector(_SegmentationDetector):
-    def __init__(self, classes: Mapping[str, ObjectClass], reach: float, hues: Mapping[str, float]) -> None:
-        super().__init__(classes, reach)
-        self._palette = Palette(classes, hues)
+class ColourDetector(SegmentationDetector):
+    def __init__(self, classes: Mapping[str, ObjectClass], options: DetectorOptions) -> None:
+        super().__init__(classes, options)
+        self._palette = Palette(classes, options.hues)
 
     def classify(self, view: View, rows: Any, cols: Any) -> NDArray[np.int16]:
         assert view.rgb is not None
         return self._palette.classify(view.rgb[rows, cols])
 
 
-class LabelDetector(_SegmentationDetector):
+class LabelDetector(SegmentationDetector):
     """`labels` gives each label its class's name."""
 
-    def __init__(self, classes: Mapping[str, ObjectClass], reach: float, labels: Mapping[int, str]) -> None:
-        super().__init__(classes, reach)
-        self._indices = {label: sorted(classes).index(name) for label, name in labels.items()}
+    def __init__(self, classes: Mapping[str, ObjectClass], options: DetectorOptions) -> None:
+        super().__init__(classes, options)
+        self._indices = {label: sorted(classes).index(name) for label, name in options.class_by_label.items()}
 
     def classify(self, view: View, rows: Any, cols: Any) -> NDArray[np.int16]:
         assert view.labels is not None

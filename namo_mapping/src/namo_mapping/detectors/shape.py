@@ -12,7 +12,7 @@ from namo_core.values.geometry import Pose
 from namo_core.values.grid import Mask
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.sizes import largest, size_of, smallest
-from namo_mapping.detectors.base import DetectorOutput, PointFilter, Rejection
+from namo_mapping.detectors.base import DetectorOptions, DetectorOutput, PointFilter, Rejection
 from namo_mapping.detectors.cloud import (
     FINE,
     SHOULDER,
@@ -43,8 +43,8 @@ _SQUARE = 0.05
 
 
 class ShapeDetector:
-    def __init__(self, classes: Mapping[str, ObjectClass], reach: float) -> None:
-        self._classes, self._reach = classes, min(reach, _FURTHEST)
+    def __init__(self, classes: Mapping[str, ObjectClass], options: DetectorOptions) -> None:
+        self._classes, self._reach = classes, min(options.range, _FURTHEST)
         self._rejected: Dict[str, Deque[Any]] = {name: deque(maxlen=_FRAMES_REJECTED) for name in classes}
 
     def detect(self, view: View, known: Sequence[MapObject], keep: PointFilter) -> DetectorOutput:

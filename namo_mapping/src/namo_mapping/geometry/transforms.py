@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any, Tuple
 
 import numpy as np
 
@@ -34,3 +35,9 @@ def relative(frame: Floats, matrix: Floats) -> Floats:
 
 def planar(matrix: Floats) -> Pose:
     return Pose(float(matrix[0, 3]), float(matrix[1, 3]), math.atan2(matrix[1, 0], matrix[0, 0]))
+
+
+def transform_numbers(transform: Any) -> Tuple[float, ...]:
+    """Return the position and the quaternion of a geometry_msgs/Transform, in the order that `matrix_of` takes."""
+    shift, turn = transform.translation, transform.rotation
+    return shift.x, shift.y, shift.z, turn.x, turn.y, turn.z, turn.w

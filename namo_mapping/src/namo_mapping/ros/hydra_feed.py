@@ -1,58 +1,58 @@
-"""The node that feeds Hydra."""
+"""The node that turns the camera's frames into the images that Hydra needs."""
 
 from __future__ import annotations
 
 import copy
-from typing import Any, Callable, Tuple
+from functools import partial
+from typing import Any, Callable
 
 import rospy
 from sensor_msgs.msg import CameraInfo, Image
 
 from namo_core.configuration.config import Config
-from namo_core.errors import InputError, NamoError
+from namo_core.errors import NamoError
 from namo_mapping.detectors.palette import Palette
-from namo_mapping.ros.camera import ArmGate, Camera, Frame, read_options
-from namo_mapping.ros.hydra_options import read_hydra_options
-from namo_mapping.ros.locating import locator
+from namo_mapping.inputs.camera import CameraFrame
+from namo_mapping.ros.environment import locate
+from namo_mapping.ros.parameters import read_camera_options, read_hydra_options
+from namo_mapping.ros.publishers import image_msg
+from namo_mapping.ros.subscribers import subscribe_arm, subscribe_camera
 from namo_mapping.sources.hydra.feed import prepare
 from namo_mapping.sources.reader import Reader
 from namo_ros.frames import Frames
 from namo_ros.node import run_node
 
 
-class Feeder:
+class HydraFeedNode:
     def __init__(self, config: Config) -> None:
-        options, hydra = read_options(config), read_hydra_options(config)
-        self._config, self._labels = config, hydra.labels
+        options, hydra = read_camera_options(config), read_hydra_options(config)
+        hydra.check_object_labels(rospy.get_param(f"{hydra.node}/object_labels", None))
+        self._radius, self._labels = config.robot.radius, hydra.labels
         self._palette = Palette(config.object_classes, options.hues)
-        mapped = rospy.get_param(f"{hydra.node}/object_labels", None)
-        for name, label in self._labels.items():
-            if label > 255 or (mapped is not None and label not in mapped):
-                raise InputError(
-                    f"class {name!r} has label {label}, which is not in {hydra.node}/object_labels"
-                )
-        self._arm = ArmGate(config.topics.arm)
+        self._arm = subscribe_arm(config)
         prefix = f"{hydra.node}/input/camera"
         self._info = rospy.Publisher(f"{prefix}/rgb/camera_info", CameraInfo, queue_size=1, latch=True)
-        self._images = [
-            rospy.Publisher(f"{prefix}/{topic}", Image, queue_size=1)
-            for topic in ("rgb/image_raw", "depth_registered/image_rect", "semantic/image_raw")
-        ]
-        Camera(options, Reader(config, locator(Frames.of(config))), self._on_frame, _guarded)
+        self._rgb = rospy.Publisher(f"{prefix}/rgb/image_raw", Image, queue_size=1)
+        self._depth = rospy.Publisher(f"{prefix}/depth_registered/image_rect", Image, queue_size=1)
+        self._semantic = rospy.Publisher(f"{prefix}/semantic/image_raw", Image, queue_size=1)
+        subscribe_camera(
+            options, Reader(config, partial(locate, Frames.of(config))), self._on_frame, _guarded
+        )
 
-    def _on_frame(self, frame: Frame) -> None:
-        header = frame.header
-        if self._arm.was_busy(header.stamp):
+    def _on_frame(self, frame: CameraFrame) -> None:
+        if self._arm.was_busy(frame.stamp):
             return
-        feed = prepare(frame.view, self._palette, self._labels, frame.place.robot, self._config.robot.radius)
-        (height, width), (fx, fy, cx, cy) = feed.depth.shape, feed.intrinsics
+        feed = prepare(frame.view, self._palette, self._labels, frame.stamped.robot, self._radius)
+        fx, fy, cx, cy = feed.intrinsics
         info = copy.copy(frame.info)
-        info.header, info.height, info.width = header, height, width
-        info.K, info.P = [fx, 0, cx, 0, fy, cy, 0, 0, 1], [fx, 0, cx, 0, 0, fy, cy, 0, 0, 0, 1, 0]
+        info.header = frame.header
+        info.height, info.width = feed.depth.shape
+        info.K = [fx, 0, cx, 0, fy, cy, 0, 0, 1]
+        info.P = [fx, 0, cx, 0, 0, fy, cy, 0, 0, 0, 1, 0]
         self._info.publish(info)
-        images: Tuple[Any, ...] = (feed.rgb, feed.depth, feed.labels)
-        for publisher, pixels, encoding in zip(self._images, images, ("rgb8", "32FC1", "mono8")):
-            publisher.publish(Image(header, height, width, encoding, 0, pixels[0].nbytes, pixels.tobytes()))
+        self._rgb.publish(image_msg(frame.header, feed.rgb, "rgb8"))
+        self._depth.publish(image_msg(frame.header, feed.depth, "32FC1"))
+        self._semantic.publish(image_msg(frame.header, feed.labels, "mono8"))
 
 
 def _guarded(callback: Callable[..., None]) -> Callable[..., None]:
@@ -66,4 +66,4 @@ def _guarded(callback: Callable[..., None]) -> Callable[..., None]:
 
 
 def main() -> None:
-    run_node("hydra_feed", Feeder)
+    run_node("hydra_feed", HydraFeedNode)

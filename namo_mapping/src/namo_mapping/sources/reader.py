@@ -11,13 +11,14 @@ from namo_core.errors import InputError, Unavailable
 from namo_core.values.checks import check_numbers
 from namo_core.values.geometry import Pose
 from namo_mapping.geometry.shapes import Floats
-from namo_mapping.geometry.transforms import matrix_of, planar, relative
+from namo_mapping.geometry.transforms import matrix_of, planar, relative, transform_numbers
 from namo_mapping.sources.depth.calibration import intrinsics_of
 from namo_mapping.sources.depth.floor import FloorAligner
 from namo_mapping.sources.depth.images import colour_from, depth_from, labels_from
 from namo_mapping.sources.depth.view import View
 from namo_mapping.sources.laser import Scan, check_scan, read_scan
 from namo_mapping.sources.stamped_pose import StampedPose
+from namo_mapping.sources.stamps import nanoseconds
 
 Locate = Callable[[str, int, float], Floats]
 """A frame's 4 x 4 pose in the map at a time in nanoseconds, or the newest for 0.
@@ -29,11 +30,6 @@ _TF_WAIT_S = 1.0
 _LONGEST_SCAN_S = 1.0
 _SAME_POSE = 0.005
 """Two frames coincide if they differ by less than this, in metres and in radians."""
-
-
-def nanoseconds(stamp: Any) -> int:
-    whole, part = (stamp.secs, stamp.nsecs) if hasattr(stamp, "secs") else (stamp.sec, stamp.nanosec)
-    return int(whole) * 1_000_000_000 + int(part)
 
 
 def scan_duration_ns(message: Any) -> int:
@@ -96,8 +92,7 @@ class Reader:
 
     def tag(self, link: Any) -> Tuple[Floats, Floats, StampedPose]:
         """Of a TransformStamped from a camera to a tag: the poses of both."""
-        shift, turn = link.transform.translation, link.transform.rotation
-        numbers = shift.x, shift.y, shift.z, turn.x, turn.y, turn.z, turn.w
+        numbers = transform_numbers(link.transform)
         check_numbers(numbers, f"the frame {link.child_frame_id!r}")
         if not any(numbers[3:]):
             raise InputError(f"the frame {link.child_frame_id!r} has no orientation")

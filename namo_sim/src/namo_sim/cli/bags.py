@@ -19,8 +19,8 @@ from namo_core.values.snapshot import Snapshot
 from namo_mapping.bag.files import storage_files
 from namo_mapping.bag.records import read_bag
 from namo_mapping.bag.replay import Replay
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.detectors.base import Rejection
-from namo_mapping.sources.depth.options import CameraOptions
 from namo_mapping.sources.hydra.options import parse_hydra_options
 
 _MOST_DOUBTS = 10

@@ -6,8 +6,8 @@ from collections import deque
 from typing import Any, Deque, Optional, Tuple
 
 from namo_core.errors import Unavailable
-from namo_mapping.sources.depth.options import CameraOptions
-from namo_mapping.sources.reader import nanoseconds
+from namo_mapping.camera_options import CameraOptions
+from namo_mapping.sources.stamps import nanoseconds
 
 _WIDEST_GAP = 0.55
 """The most by which the stamps of a pair differ, in frame periods: half a frame, and a little for jitter."""
@@ -73,7 +73,7 @@ class Pairing:
     def __init__(self, options: CameraOptions) -> None:
         self.topics = [*filter(None, [options.image]), options.depth]
         self.has_paired = False
-        kept = _KEPT_FOR_A_NETWORK if options.detector == "labels" else _KEPT
+        kept = _KEPT_FOR_A_NETWORK if options.reads_labels else _KEPT
         self._streams = [_Stream(topic, kept) for topic in self.topics]
 
     def add(self, image: Any, topic: str) -> Optional[Tuple[Any, Any]]:

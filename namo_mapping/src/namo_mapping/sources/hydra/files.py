@@ -19,7 +19,7 @@ from namo_mapping.bag.records import MAGIC, Topic, read_bag
 from namo_mapping.sources.grid import read_grid
 from namo_mapping.sources.hydra.graph import ObjectNode, SceneGraph, object_node
 from namo_mapping.sources.hydra.messages import TYPE, read_update
-from namo_mapping.sources.hydra.payload import VERSION, Reader, decode
+from namo_mapping.sources.hydra.payload import VERSION, PayloadReader, decode
 from namo_mapping.sources.hydra.records import U8
 
 _SAVED = b"\xdd\x09\x00\x00\x00SPARK_DSG"
@@ -55,7 +55,7 @@ def read_recording(path: Path) -> Iterator[Recorded]:
 
 
 def _saved(data: bytes) -> SceneGraph:
-    reader = Reader(data, len(_SAVED))
+    reader = PayloadReader(data, len(_SAVED))
     reader.text()
     version = tuple(reader.numbers(U8, 3))
     if version == VERSION:

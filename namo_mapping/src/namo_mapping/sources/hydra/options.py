@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Dict, Iterable, NamedTuple
+from typing import Any, Dict, Iterable, NamedTuple, Optional, Sequence
 
 from namo_core.errors import InputError
 from namo_mapping.sources.hydra.feed import class_labels
@@ -11,6 +11,14 @@ from namo_mapping.sources.hydra.feed import class_labels
 class HydraOptions(NamedTuple):
     node: str
     labels: Dict[str, int]
+
+    def check_object_labels(self, object_labels: Optional[Sequence[int]]) -> None:
+        """Raise InputError unless each label fits an 8-bit image, and is in Hydra's `object_labels` if that is set."""
+        for name, label in self.labels.items():
+            if label > 255 or (object_labels is not None and label not in object_labels):
+                raise InputError(
+                    f"class {name!r} has label {label}, which is not in {self.node}/object_labels"
+                )
 
 
 def parse_hydra_options(values: Any, classes: Iterable[str]) -> HydraOptions:

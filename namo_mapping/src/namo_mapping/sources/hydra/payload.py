@@ -35,7 +35,7 @@ _UNNAMED = ("NodeAttributes", "AgentNodeAttributes")
 _OBJECT = "ObjectNodeAttributes"
 
 
-class Reader:
+class PayloadReader:
     """Reads tagged values in turn. `part` names what is being read, for the errors."""
 
     def __init__(self, data: Any, at: int = 0) -> None:
@@ -117,7 +117,7 @@ class Reader:
 
 def decode(payload: Any, start: int = 0) -> SceneGraph:
     """Raises InputError, with the cause, for anything but a whole graph."""
-    reader = Reader(payload, start)
+    reader = PayloadReader(payload, start)
     node_types, named = reader.header()
     reader.part = "nodes"
     starts = reader.records(True, named)
@@ -126,7 +126,7 @@ def decode(payload: Any, start: int = 0) -> SceneGraph:
     reader.records(False, named)
     kinds = np.frombuffer(payload, np.uint8)[starts + 25]
     objects = starts[kinds == node_types.index(_OBJECT)] if _OBJECT in node_types else ()
-    nodes = tuple(_object(Reader(payload, int(at))) for at in objects)
+    nodes = tuple(_object(PayloadReader(payload, int(at))) for at in objects)
     reader.part = "mesh"
     graph = _with_mesh(reader, nodes) if reader.flag() else SceneGraph(nodes)
     if reader.at != len(payload):
@@ -134,7 +134,7 @@ def decode(payload: Any, start: int = 0) -> SceneGraph:
     return graph
 
 
-def _object(reader: Reader) -> ObjectNode:
+def _object(reader: PayloadReader) -> ObjectNode:
     reader.part = "object nodes"
     reader.length()
     _, number = reader.numbers(U64, 2)
@@ -156,7 +156,7 @@ def _object(reader: Reader) -> ObjectNode:
     return object_node(number, reader.number(U32), center if has_box else position, dimensions, rotation)
 
 
-def _with_mesh(reader: Reader, nodes: Any) -> SceneGraph:
+def _with_mesh(reader: PayloadReader, nodes: Any) -> SceneGraph:
     for _ in range(4):
         reader.flag()
     points = reader.table([F32] * 3)

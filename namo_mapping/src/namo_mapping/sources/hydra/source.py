@@ -35,15 +35,15 @@ class HydraSource:
 
     def __init__(self, mapper: Mapper, classes: Mapping[int, ObjectClass]) -> None:
         self._mapper, self._objects = mapper, HydraDetector(classes, mapper.tracker)
-        mapper.rules = mapper.rules._replace(
-            margin=max(mapper.rules.margin, MESH_MARGIN), needs_confirmation=True
+        mapper.occupancy.rules = mapper.occupancy.rules._replace(
+            margin=max(mapper.occupancy.rules.margin, MESH_MARGIN), needs_confirmation=True
         )
         self._has_grid = False
 
     def add_grid(self, source: Grid, cells: Occupancy) -> None:
         """Hydra's grid shows only what is near the robot, so each adds to those before."""
         self._has_grid = True
-        static_map = self._mapper.static_map_covering(np.array(source.outline))
+        static_map = self._mapper.occupancy.static_map_covering(np.array(source.outline))
         values = resample(source, cells, static_map.grid)
         static_map.replace_cells(np.where(values == UNKNOWN, static_map.cells, values))
 
@@ -53,7 +53,7 @@ class HydraSource:
         graph = replace(graph, vertices=graph.vertices - np.array((0, 0, floor), np.float32))
         flat, height = graph.vertices[:, :2], graph.vertices[:, 2]
         sane = flat[(np.abs(flat) < 1e6).all(axis=1)]
-        static_map = mapper.static_map_covering(
+        static_map = mapper.occupancy.static_map_covering(
             np.array([sane.min(axis=0), sane.max(axis=0)]) if len(sane) else sane
         )
         fixed = ~np.isin(graph.labels, list(self._objects.classes))
@@ -66,14 +66,14 @@ class HydraSource:
             static_map.replace_cells(cells.astype(np.int8))
         mapper.tracker.vacated = [item for item in mapper.tracker.vacated if not self._is_taken(item)]
         self._objects.update(mapper.layers, graph, self._seen_free)
-        static_map = mapper.static_map_covering()
+        static_map = mapper.occupancy.static_map_covering()
         static_map.movable = ndimage.maximum_filter(mask_of(static_map.grid, self._objects.unexplained), 3)
 
     def add_view(self, view: View, stamped: StampedPose) -> None:
         """The second look: near objects, on which the robot's next steps depend, are fitted to a live frame."""
         mapper = self._mapper
         if mapper.update_pose(stamped):
-            mapper.add_drops(view)
+            mapper.occupancy.add_drops(view, mapper.camera.range)
             assert isinstance(mapper.detector, ColourDetector)
             for name, cloud in mapper.detector.clouds(view, 1.5 * LIVE_CAMERA_RANGE).items():
                 observed = cloud.observed_points(mapper.classes[name].height)
@@ -84,13 +84,13 @@ class HydraSource:
 
     def _is_taken(self, item: MapObject) -> bool:
         """Whether something else now stands where an object was."""
-        evidence = self._mapper.evidence
+        evidence = self._mapper.occupancy.evidence
         window, under = rasterize(evidence.grid, item.footprint)
         return bool(((evidence.cells["score"][window] > 0) & under).sum() > 1)
 
     def _seen_free(self, points: Floats) -> Mask:
         """Voxels are as wide as a box, so only a point with free cells all round it counts."""
-        static_map = self._mapper.static_map
+        static_map = self._mapper.occupancy.static_map
         assert static_map is not None
         free = (
             values_at(static_map.grid, static_map.cells, (points[:, None] + _NUDGES).reshape(-1, 2)) == FREE

@@ -6,14 +6,14 @@ import math
 import posixpath
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, Dict, Iterable, Mapping, Optional, Sequence, Tuple
+from typing import Any, Dict, Iterable, Mapping, Optional, Sequence
 
 from namo_core.configuration.text_file import blaming
 from namo_core.errors import InputError
+from namo_mapping.detectors.base import ImageKind
 from namo_mapping.detectors.palette import Palette
+from namo_mapping.detectors.registry import DETECTORS
 from namo_mapping.detectors.tag_table import Tag, parse_tags
-
-DETECTORS = ("colour", "shape", "labels", "tags")
 
 
 def info_beside(image_topic: str) -> str:
@@ -36,7 +36,7 @@ class CameraOptions:
     range: float = 5.0
     height: float = 0.5
     hues: Mapping[str, float] = field(default_factory=dict)
-    detector: str = DETECTORS[0]
+    detector: str = "colour"
     label_image: str = "camera/labels/image_raw"
     labels: Mapping[str, Any] = field(default_factory=dict)
     tags: Sequence[Any] = ()
@@ -51,7 +51,7 @@ class CameraOptions:
             value = getattr(self, name)
             if isinstance(value, bool) or not isinstance(value, (int, float)) or not 0 < value < math.inf:
                 raise InputError(f"{name}: {value!r} is not a positive number of metres")
-        if self.detector not in DETECTORS:
+        if not isinstance(self.detector, str) or self.detector not in DETECTORS:
             raise InputError(f"detector: {self.detector!r} is not one of {', '.join(DETECTORS)}")
         for name, table in (("labels", self.class_by_label), ("tags", self.tag_by_frame)):
             if self.detector == name and not table:
@@ -81,15 +81,22 @@ class CameraOptions:
                 raise InputError(
                     f"{table}: {name!r} is not one of the classes ({', '.join(names) or 'none'})"
                 )
-        needed: Tuple[str, ...] = ("rgbd", "scan") if self.detector == "tags" else ("rgbd",)
-        if self.detector != "colour" and mapper not in needed and ":" not in mapper:
+        needed = DETECTORS[self.detector].mappers
+        if mapper not in needed and ":" not in mapper:
             raise InputError(f"detector {self.detector} needs `mapper: {' or '.join(needed)}`, not {mapper}")
         return self
 
     @property
     def image(self) -> Optional[str]:
         """The topic that the detector reads beside the depth, if any."""
-        return {"colour": self.rgb, "labels": self.label_image}.get(self.detector)
+        if self.reads_labels:
+            return self.label_image
+        return self.rgb if DETECTORS[self.detector].image is ImageKind.COLOUR else None
+
+    @property
+    def reads_labels(self) -> bool:
+        """Whether the detector reads a segmentation network's label image."""
+        return DETECTORS[self.detector].image is ImageKind.LABELS
 
     @cached_property
     def class_by_label(self) -> Dict[int, str]:

@@ -8,9 +8,6 @@ from typing import Any, Callable, List
 
 import rospy
 
-BUFFER = 2**24
-"""A subscriber's `buff_size`. With less room than a message needs, rospy queues old ones whatever the queue's size."""
-
 
 class LatestOnlyWorker:
     """Calls `work` in a thread of its own, each time with the newest of what was `put` meanwhile.

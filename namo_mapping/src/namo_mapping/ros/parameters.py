@@ -1,4 +1,4 @@
-"""The parameters that the Hydra source and its feed share."""
+"""The sections `camera` and `hydra` of the ROS parameters."""
 
 from __future__ import annotations
 
@@ -6,7 +6,14 @@ import rospy
 
 from namo_core.configuration.config import Config
 from namo_core.configuration.text_file import blaming
+from namo_mapping.camera_options import CameraOptions
 from namo_mapping.sources.hydra.options import HydraOptions, parse_hydra_options
+
+
+def read_camera_options(config: Config) -> CameraOptions:
+    with blaming(f"parameters under {rospy.resolve_name('namo/camera')}"):
+        options = CameraOptions.parse(rospy.get_param("namo/camera", {}))
+        return options.check(config.object_classes, config.mapper)
 
 
 def read_hydra_options(config: Config) -> HydraOptions:
