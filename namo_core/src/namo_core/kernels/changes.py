@@ -1,4 +1,7 @@
-"""Where two layers of one grid differ."""
+"""Kernels that find where two layers of one grid differ.
+
+Bounds are given as bottom, top, left and right, with exclusive ends. They are all 0 if no cell is meant.
+"""
 
 from __future__ import annotations
 
@@ -6,21 +9,24 @@ from typing import Any, Tuple
 
 import numpy as np
 from numba import uint64
+from numpy.typing import NDArray
 
 from namo_core.kernels.jit import COUNTS, INT, OCCUPANCY, kernel, written
-from namo_core.values.grid import UNKNOWN, Occupancy
+from namo_core.values.grid import UNKNOWN, Counts, Occupancy
 
 
 @kernel()
-def _box(rows: Any, cols: Any) -> Tuple[int, int, int, int]:
-    """Round the rows and columns that are marked."""
-    up, along = np.flatnonzero(rows), np.flatnonzero(cols)
-    return (up[0], up[-1] + 1, along[0], along[-1] + 1) if len(up) else (0, 0, 0, 0)
+def _bounds(rows: NDArray[Any], cols: NDArray[Any]) -> Tuple[int, int, int, int]:
+    """Return the bounds of the rows and columns that are marked."""
+    marked_rows, marked_cols = np.flatnonzero(rows), np.flatnonzero(cols)
+    if len(marked_rows) == 0:
+        return 0, 0, 0, 0
+    return marked_rows[0], marked_rows[-1] + 1, marked_cols[0], marked_cols[-1] + 1
 
 
 @kernel(OCCUPANCY, OCCUPANCY, INT)
 def changed_box(old: Occupancy, new: Occupancy, value: int) -> Tuple[int, int, int, int]:
-    """Bottom, top, left and right (the ends exclusive) of the cells that gained or lost `value`."""
+    """Return the bounds of the cells that have gained or lost `value`."""
     rows, cols, wanted = np.zeros(old.shape[0], np.bool_), np.zeros(old.shape[1], np.bool_), np.int8(value)
     for row in range(len(rows)):
         before, after, differs = old[row], new[row], False
@@ -29,12 +35,12 @@ def changed_box(old: Occupancy, new: Occupancy, value: int) -> Tuple[int, int, i
         rows[row] = differs
         for col in range(len(cols) if differs else 0):
             cols[col] |= (before[col] == wanted) != (after[col] == wanted)
-    return _box(rows, cols)
+    return _bounds(rows, cols)
 
 
 @kernel(COUNTS, COUNTS)
-def differing_box(old: Any, new: Any) -> Tuple[int, int, int, int]:
-    """The same for the cells that differ at all."""
+def differing_box(old: Counts, new: Counts) -> Tuple[int, int, int, int]:
+    """Return the bounds of the cells that differ in any way."""
     rows, cols = np.zeros(old.shape[0], np.uint8), np.zeros(old.shape[1], np.uint8)
     for row in range(len(rows)):
         before, after, differs = old[row], new[row], np.uint8(0)
@@ -43,21 +49,25 @@ def differing_box(old: Any, new: Any) -> Tuple[int, int, int, int]:
         rows[row] = differs
         for col in range(len(cols) if differs else 0):
             cols[col] |= before[col] ^ after[col]
-    return _box(rows, cols)
+    return _bounds(rows, cols)
 
 
 @kernel(OCCUPANCY, OCCUPANCY, INT, INT, INT)
 def any_lost(old: Occupancy, new: Occupancy, value: int, bottom: int, top: int) -> bool:
-    """Whether a cell has lost `value`, from row `bottom` up to `top`."""
+    """Return whether a cell has lost `value`, in the rows from `bottom` up to `top`."""
     before, after, wanted, lost = old.ravel(), new.ravel(), np.int8(value), False
     for index in range(uint64(bottom * old.shape[1]), uint64(top * old.shape[1])):
+        # `a > b` is `a and not b` without a branch, which lets the compiler test many cells at once.
         lost |= (before[index] == wanted) > (after[index] == wanted)
     return lost
 
 
 @kernel(written("int8"), OCCUPANCY, INT, INT)
 def take_in(layer: Occupancy, cells: Occupancy, bottom: int, left: int) -> bool:
-    """Writes those of `cells` that are not UNKNOWN into a layer that holds them all. True if that changes it."""
+    """Copy the known ones of `cells` into `layer`, and return whether that changed it.
+
+    The first of `cells` goes to (`bottom`, `left`). All of them must fall inside the layer.
+    """
     target, source, changes = layer.ravel(), cells.ravel(), np.int8(0)
     for row in range(cells.shape[0]):
         to, start = (bottom + row) * layer.shape[1] + left, row * cells.shape[1]

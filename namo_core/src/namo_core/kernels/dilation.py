@@ -1,22 +1,22 @@
-"""Growing cells by the robot's disc."""
+"""Kernels that inflate cells by the robot's disc."""
 
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any, Tuple
+from typing import Tuple
 
 import numpy as np
 from numba import uint64
 
 from namo_core.kernels.jit import CELLS, INT, INTS, MASK, OCCUPANCY, kernel, written
-from namo_core.values.grid import Cells, Mask, Occupancy
+from namo_core.values.grid import Cells, Ints, Mask, Occupancy
 
 
 @lru_cache(maxsize=16)
-def disc(radius: float) -> Any:
-    """The cells whose centre is nearer than `radius` to one cell's square, as a half-width for each row.
+def disc(radius: float) -> Ints:
+    """Return the cells whose centre is nearer than `radius` cells to one cell's square, as a half-width for each row.
 
-    Measuring to the square, not to its centre, keeps the inflation conservative at every resolution.
+    Measuring to the square, and not to its centre, keeps the inflation conservative at every resolution.
     """
     gaps = np.maximum(np.arange(int(radius) + 2) - 0.5, 0)
     widths = (np.hypot(gaps[:, None], gaps) < max(radius - 1e-6, 1e-9)).sum(axis=1) - 1
@@ -25,8 +25,13 @@ def disc(radius: float) -> Any:
 
 
 @kernel()
-def _stamp(flat: Any, shape: Any, row: int, start: int, stop: int, half_widths: Any, value: bool) -> None:
-    """Sets a `disc` round each cell of a run in one row. Unsigned indices let the compiler set many at once."""
+def _stamp(
+    flat: Mask, shape: Tuple[int, ...], row: int, start: int, stop: int, half_widths: Ints, value: bool
+) -> None:
+    """Write `value` into a `disc` round each cell of one row, from column `start` up to `stop`.
+
+    `flat` is a flattened mask of the given `shape`. Unsigned indices let the compiler set many cells at once.
+    """
     (rows, cols), reach = shape, len(half_widths) // 2
     for other in range(max(row - reach, 0), min(row + reach + 1, rows)):
         width = half_widths[other - row + reach]
@@ -36,8 +41,8 @@ def _stamp(flat: Any, shape: Any, row: int, start: int, stop: int, half_widths: 
 
 
 @kernel(MASK, INTS)
-def dilate(cells: Mask, half_widths: Any) -> Mask:
-    """Grow a mask by a `disc`, one horizontal run at a time."""
+def dilate(cells: Mask, half_widths: Ints) -> Mask:
+    """Return a mask inflated by a `disc`. It works on one horizontal run of cells at a time."""
     rows, cols = cells.shape
     grown = np.zeros((rows, cols), np.bool_)
     source, target = cells.ravel(), grown.ravel()
@@ -59,17 +64,17 @@ def dilate(cells: Mask, half_widths: Any) -> Mask:
 
 
 @kernel(written("boolean"), CELLS, INTS)
-def clear_near(mask: Mask, cells: Cells, half_widths: Any) -> None:
-    """Takes out of `mask` a `disc` round each of some cells."""
+def clear_near(mask: Mask, cells: Cells, half_widths: Ints) -> None:
+    """Clear a `disc` round each of `cells` in `mask`."""
     for row, col in cells:
         _stamp(mask.ravel(), mask.shape, row, col, col + 1, half_widths, False)
 
 
 @kernel(OCCUPANCY, INT, CELLS, INTS)
-def first_near(occupancy: Occupancy, value: int, cells: Cells, half_widths: Any) -> Tuple[int, int, int]:
-    """The index of the first of `cells` with `value` in its disc, and that value's row and column.
+def first_near(occupancy: Occupancy, value: int, cells: Cells, half_widths: Ints) -> Tuple[int, int, int]:
+    """Find the first of `cells` that has `value` within its `disc`.
 
-    The index is len(cells) if there is none.
+    Returns its index in `cells`, and the row and column that have the value. The index is len(cells) if there is none.
     """
     rows, cols = occupancy.shape
     reach = len(half_widths) // 2
@@ -85,15 +90,17 @@ def first_near(occupancy: Occupancy, value: int, cells: Cells, half_widths: Any)
 
 @kernel(written("boolean"), OCCUPANCY, OCCUPANCY, INT, INT, INT, INTS)
 def clear_near_gains(
-    mask: Mask, old: Occupancy, new: Occupancy, value: int, bottom: int, top: int, half_widths: Any
+    mask: Mask, old: Occupancy, new: Occupancy, value: int, bottom: int, top: int, half_widths: Ints
 ) -> None:
-    """Takes out of `mask` a `disc` round each cell that has gained `value`, from row `bottom` up to `top`."""
+    """Clear a `disc` in `mask` round each cell that has gained `value`, in the rows from `bottom` up to `top`."""
     cols, wanted = mask.shape[1], np.int8(value)
     target, before, after = mask.ravel(), old.ravel(), new.ravel()
 
     def gains(start: int, stop: int) -> int:
+        """Count the cells between two flat indices that have gained the value."""
         count = np.int32(0)
         for index in range(uint64(start), uint64(stop)):
+            # `a > b` is `a and not b` without a branch, which lets the compiler test many cells at once.
             count = np.int32(count + ((after[index] == wanted) > (before[index] == wanted)))
         return int(count)
 

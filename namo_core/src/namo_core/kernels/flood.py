@@ -1,4 +1,4 @@
-"""Reachability."""
+"""The flood fill, which finds the cells that the robot can reach."""
 
 from __future__ import annotations
 
@@ -10,17 +10,18 @@ from numba import types, uint64
 from namo_core.kernels.jit import INT, MASK, kernel
 from namo_core.values.grid import Mask
 
-_STRIDE = 16
+_BLOCK = 16
+"""How many cells of a row are tested at once."""
 _memchr: Any = types.ExternalFunction("memchr", types.intp(types.intp, types.intc, types.uintp))  # type: ignore[no-untyped-call]
 """The C library's search for a byte. It makes a flood twice as quick as loops do."""
 
 
 @kernel(MASK, INT, INT)
 def flood(free: Mask, row: int, col: int) -> Mask:
-    """The free cells that can be reached from one cell.
+    """Return the cells of `free` that can be reached from one cell. The result is empty if that cell is not free.
 
-    A diagonal step needs both cells beside it free, so that it cannot slip between two corners that
-    touch. Reachability is therefore 4-connectivity.
+    A diagonal step needs both cells beside it free, so that it cannot slip between two corners that touch. Reachability
+    is therefore 4-connectivity.
     """
     rows, cols = free.shape
     reached = np.zeros((rows, cols), np.bool_)
@@ -30,13 +31,13 @@ def flood(free: Mask, row: int, col: int) -> Mask:
     free_address, done_address = np.int64(free.ctypes.data), np.int64(reached.ctypes.data)
 
     def find(address: Any, value: bool, start: int, stop: int) -> int:
-        """The first flat index from `start` at which an array has a value; `stop` if none before it has."""
+        """Return the first flat index from `start` at which the mask at `address` has `value`, or else `stop`."""
         found = _memchr(address + start, value, stop - start)
         return int(found - address) if found else stop
 
     def all_free(start: int) -> bool:
         result = True
-        for offset in range(_STRIDE):  # With no early exit, the compiler tests them at once.
+        for offset in range(_BLOCK):  # With no early exit, the compiler tests them at once.
             result &= is_free[uint64(start + offset)]
         return result
 
@@ -49,8 +50,8 @@ def flood(free: Mask, row: int, col: int) -> Mask:
             if at == end or done[uint64(at)]:
                 at = find(done_address, False, at, end)
                 continue
-            while start - _STRIDE >= first and is_free[uint64(start - 1)] and all_free(start - _STRIDE):
-                start -= _STRIDE
+            while start - _BLOCK >= first and is_free[uint64(start - 1)] and all_free(start - _BLOCK):
+                start -= _BLOCK
             while start > first and is_free[uint64(start - 1)]:
                 start -= 1
             at = find(free_address, False, at, first + cols)

@@ -1,4 +1,4 @@
-"""How kernels are compiled."""
+"""The decorator that compiles kernels with numba, and the types of their arguments."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ FLAG = types.boolean
 
 
 def _input(dtype: Any, dimensions: int) -> Any:
+    """Return the type of a contiguous array that a kernel only reads."""
     return types.Array(dtype, dimensions, "C", readonly=True)
 
 
@@ -28,12 +29,12 @@ REALS = _input(types.float64, 1)
 
 
 def written(dtype: str) -> Any:
-    """A grid that the kernel changes in place."""
+    """Return the type of a layer that a kernel changes in place."""
     return types.Array(getattr(types, dtype), 2, "C")
 
 
 def kernel(*argument_types: Any) -> Callable[[Callable[..., Any]], Any]:
-    """Compile on import, for these argument types alone, so that no later call waits for the compiler.
+    """Compile a function on import, for these argument types alone, so that no later call waits for the compiler.
 
     Without argument types the function is a helper, compiled into the kernels that call it. numba's cache
     notices changes only in a kernel's own file, so a helper stays in the file of its callers.

@@ -1,22 +1,21 @@
-"""Polygons on the grid. Corners are fractional (row, column) positions relative to the output's corner."""
+"""Kernels that rasterise polygons. Corners are fractional rows and columns of the mask that is returned."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 
 from namo_core.kernels.jit import INT, POSITIONS, REAL, kernel
-from namo_core.values.grid import Mask
+from namo_core.values.grid import Mask, Positions
 
 _TOUCH = 1e-6
 """A polygon that only touches a cell's border, give or take rounding, does not overlap the cell."""
 
 
 @kernel(POSITIONS, INT, INT)
-def centers_inside(corners: Any, rows: int, cols: int) -> Mask:
-    """The cells whose centre lies in the polygon."""
+def centers_inside(corners: Positions, rows: int, cols: int) -> Mask:
+    """Return a (`rows`, `cols`) mask of the cells whose centre lies in the polygon."""
     inside = np.zeros((rows, cols), np.bool_)
     for edge in range(len(corners)):
         y0, x0, y1, x1 = corners[edge - 1, 0], corners[edge - 1, 1], corners[edge, 0], corners[edge, 1]
@@ -31,8 +30,8 @@ def centers_inside(corners: Any, rows: int, cols: int) -> Mask:
 
 
 @kernel(POSITIONS, INT, INT)
-def overlapped_cells(corners: Any, rows: int, cols: int) -> Mask:
-    """The cells that share some area with the polygon."""
+def overlapped_cells(corners: Positions, rows: int, cols: int) -> Mask:
+    """Return a (`rows`, `cols`) mask of the cells that share some area with the polygon."""
     covered = centers_inside(corners, rows, cols)
     for edge in range(len(corners)):
         y0, x0, y1, x1 = corners[edge - 1, 0], corners[edge - 1, 1], corners[edge, 0], corners[edge, 1]
@@ -49,8 +48,8 @@ def overlapped_cells(corners: Any, rows: int, cols: int) -> Mask:
 
 
 @kernel(POSITIONS, REAL, INT, INT)
-def centers_near(corners: Any, reach: float, rows: int, cols: int) -> Mask:
-    """The cells whose centre is nearer to the polygon than `reach`."""
+def centers_near(corners: Positions, reach: float, rows: int, cols: int) -> Mask:
+    """Return a (`rows`, `cols`) mask of the cells whose centre is nearer to the polygon than `reach` cells."""
     near = centers_inside(corners, rows, cols)
     limit = (reach - _TOUCH) ** 2
     for edge in range(len(corners)):

@@ -1,19 +1,19 @@
-"""Polylines on the grid."""
+"""Kernels that follow a polyline over the grid."""
 
 from __future__ import annotations
 
 import math
-from typing import Any, Tuple
+from typing import Tuple
 
 import numpy as np
 
 from namo_core.kernels.jit import CELLS, INT, MASK, POSITIONS, kernel
-from namo_core.values.grid import Cells, Mask
+from namo_core.values.grid import Cells, Floats, Ints, Mask, Positions
 
 
 @kernel(POSITIONS)
-def trace(positions: Any) -> Tuple[Cells, Any]:
-    """The cells that a polyline passes through, in order, and how far along it enters each."""
+def trace(positions: Positions) -> Tuple[Cells, Floats]:
+    """Return the cells that a polyline passes through, in order, and after how many cells of length it enters each."""
     row, col = math.floor(positions[0, 0] + 1e-9), math.floor(positions[0, 1] + 1e-9)
     count = 1
     for index in range(1, len(positions)):
@@ -44,8 +44,8 @@ def trace(positions: Any) -> Tuple[Cells, Any]:
 
 
 @kernel(MASK, INT, INT, CELLS)
-def indices_in(mask: Mask, bottom: int, left: int, cells: Cells) -> Any:
-    """The positions in `cells` of those that are set in a mask whose first cell is (`bottom`, `left`)."""
+def indices_in(mask: Mask, bottom: int, left: int, cells: Cells) -> Ints:
+    """Return the indices of those `cells` that are set in a mask whose first cell is (`bottom`, `left`)."""
     found, count = np.empty(len(cells), np.int64), 0
     for index in range(len(cells)):
         row, col = cells[index, 0] - bottom, cells[index, 1] - left

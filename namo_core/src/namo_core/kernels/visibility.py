@@ -1,24 +1,24 @@
-"""What a sensor sees of a grid. A cell blocks sight if its value is at least `opaque`."""
+"""Kernels that find what a sensor sees of a grid. A cell blocks sight if its value is at least `opaque`."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 from numba import uint64
 
 from namo_core.kernels.jit import INT, OCCUPANCY, REAL, REALS, kernel
-from namo_core.values.grid import UNKNOWN, Occupancy
+from namo_core.values.grid import UNKNOWN, Floats, Occupancy
 
 
 @kernel(OCCUPANCY, INT, INT, INT, REAL, REAL, REAL)
 def shadowcast(
     world: Occupancy, opaque: int, row: int, col: int, reach: float, yaw: float, fov: float
 ) -> Occupancy:
-    """`world` where it is in sight from a cell's centre, and UNKNOWN elsewhere.
+    """Return a layer that equals `world` where it is in sight from a cell's centre, and is UNKNOWN elsewhere.
 
-    Each quarter of the view is swept outwards line by line, as a set of beams that obstacles narrow and split.
+    The sensor sees `reach` cells far, within the angle `fov` about `yaw`. Each quarter of the view is swept outwards
+    line by line, as a set of beams that obstacles narrow and split.
     """
     rows, cols = world.shape
     seen = np.full(rows * cols, UNKNOWN, np.int8)
@@ -65,8 +65,11 @@ def shadowcast(
 
 
 @kernel(OCCUPANCY, INT, REAL, REAL, REALS, REAL)
-def cast_rays(world: Occupancy, opaque: int, y: float, x: float, yaws: Any, reach: float) -> Any:
-    """How far each ray runs to just inside the first opaque cell; inf if it meets none."""
+def cast_rays(world: Occupancy, opaque: int, y: float, x: float, yaws: Floats, reach: float) -> Floats:
+    """Return the range of each ray from (`y`, `x`), in cells, to just inside the first opaque cell.
+
+    A ray that meets none within `reach` has the range inf.
+    """
     rows, cols = world.shape
     ranges = np.full(len(yaws), np.inf)
     for ray in range(len(yaws)):

@@ -1,4 +1,4 @@
-"""Getting the kernels ready before the first goal."""
+"""Compiles the kernels ahead of the first goal."""
 
 from importlib import import_module
 

@@ -18,11 +18,22 @@ UNKNOWN = -1
 
 MAX_CELLS = 50_000_000
 
+Layer = NDArray[Any]
+"""A (rows, cols) array with one value of any type for each cell."""
 Occupancy = NDArray[np.int8]
+"""A layer of FREE, OCCUPIED and UNKNOWN."""
 Mask = NDArray[np.bool_]
+"""A layer that is True for a set of cells."""
+Counts = NDArray[np.uint8]
+"""A layer of small counts, such as how many objects' inflated footprints hold each cell."""
 Cells = NDArray[np.int64]
 """An (n, 2) array of rows and columns."""
+Positions = NDArray[np.float64]
+"""An (n, 2) array of fractional rows and columns."""
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 Window = Tuple[slice, slice]
+"""A rectangle of cells, as the slices of its rows and columns."""
 
 
 class Cell(NamedTuple):
