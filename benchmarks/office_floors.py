@@ -9,7 +9,7 @@ import warnings
 
 import numpy as np
 
-from benchmarks.push_and_haul import read
+from benchmarks.push_and_haul import read, set_skills
 from namo_core.kernels.warmup import warm_up
 from namo_core.values.grasp import BUILT_IN_SKILLS
 from namo_sim import load_scenario, parse_scenario, solve
@@ -29,13 +29,14 @@ def main(repeats=3):
     warnings.simplefilter("ignore", UserWarning)  # The cartons are large for lifting.
     warm_up()
     solve(load_scenario("push_door"))
-    for way in BUILT_IN_SKILLS:
+    for skill in BUILT_IN_SKILLS:
         for path in sorted((SHARED / "data" / "floors").glob("cartons_*.yaml")):
-            content = read(path, [way])
-            content["classes"]["carton"]["ways"] = [way]
+            content = read(path, [skill])
+            set_skills(content["classes"]["carton"], [skill])
             whole, slowest = np.median([timed(parse_scenario(content)) for _ in range(repeats)], axis=0)
             print(
-                f"{path.stem}, {way}: a whole run {whole:.1f}, the slowest decision {slowest:.2f}", flush=True
+                f"{path.stem}, {skill}: a whole run {whole:.1f}, the slowest decision {slowest:.2f}",
+                flush=True,
             )
 
 

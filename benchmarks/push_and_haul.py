@@ -43,8 +43,15 @@ def read(path, skills=None):
     content = yaml.safe_load(path.read_text())
     if "map" in content:
         content["map"] = str(path.parent / content["map"])
-    content["robot"].update({"ways": skills} if skills else {})
+    if skills:
+        set_skills(content["robot"], skills)
     return content
+
+
+def set_skills(section, skills):
+    """Replace the skills of a robot or a class. The reference scenarios list them under the earlier key `ways`."""
+    section.pop("ways", None)
+    section["skills"] = skills
 
 
 def small():
@@ -57,18 +64,18 @@ def small():
 
 
 def cartons():
-    for way in ("push", "haul"):
+    for skill in ("push", "haul"):
         for path in sorted(SHARED.glob("*/*/cartons_*.yaml")):
-            record, valid, seconds = run(read(path, [way]))
+            record, valid, seconds = run(read(path, [skill]))
             enough = re.search(r"(\d+) pushes", path.read_text())[1]
             figures = f"{record['relocations']} relocations ({enough} suffice), {seconds:.1f} s"
-            print(f"{path.stem}, {way}: {record['outcome']}, valid {valid}, {figures}", flush=True)
+            print(f"{path.stem}, {skill}: {record['outcome']}, valid {valid}, {figures}", flush=True)
 
 
 def houses(part, count):
     reached = valid = moved = proven = 0
     for seed in range(FIRST_HOUSE, FIRST_HOUSE + count):
-        content = generate_house(seed, "haul" if part == "haul" else "push")
+        content = generate_house(seed, skills="haul" if part == "haul" else "push")
         content["sensor"]["objects_occlude"] = part == "occluded"
         record, is_valid, _ = run(content, seed, Faults(robot=True) if part == "faults" else None)
         valid += is_valid

@@ -109,7 +109,7 @@ def test_the_commands_take_hard_houses(tmp_path, capsys):
     assert main(["generate", "--hard"]) == 0 and "name: hard_0" in capsys.readouterr().out
     assert main(["bench", "--houses", "1", "--hard", "--methods", "namo", "--out", str(tmp_path)]) == 0
     assert "hard houses 0 to 0" in capsys.readouterr().out
-    assert [main(words) for words in (["generate", "--hard", "--ways", "push"], ["bench", "--hard"])] == [
+    assert [main(words) for words in (["generate", "--hard", "--skills", "push"], ["bench", "--hard"])] == [
         2,
         2,
     ]

@@ -70,10 +70,12 @@ def test_a_wrong_method_is_refused_with_a_hint(methods, cause):
         parse_variants(methods, Settings())
 
 
-@pytest.mark.parametrize(("successes", "trials"), [(0, 5), (1, 1), (21, 25), (100, 100)])
-def test_success_has_wilsons_interval(successes, trials):
-    expected = stats.binomtest(successes, trials).proportion_ci(method="wilson")
-    assert proportion(successes, trials) == pytest.approx((successes / trials, *expected))
+@pytest.mark.parametrize(
+    ("successes", "trials", "low", "high"),
+    [(0, 5, 0, 0.4345), (21, 25, 0.6535, 0.9360), (100, 100, 0.9630, 1)],
+)
+def test_success_has_wilsons_interval(successes, trials, low, high):
+    assert proportion(successes, trials) == pytest.approx((successes / trials, low, high), abs=1e-4)
 
 
 def test_a_mean_has_students_interval_if_there_are_two_values():

@@ -61,7 +61,7 @@ def test_centimetres_become_metres_with_y_up(imported, namo):
         ),
     ],
 )
-def test_other_ways_to_save_it_give_the_same_scenario(imported, content):
+def test_other_forms_of_the_file_give_the_same_scenario(imported, content):
     assert imported(content) == imported(SVG)
 
 
@@ -147,10 +147,10 @@ def test_namosims_samples_reach_their_goals(imported, namo, tmp_path, path):
     reference_checker().check("out.yaml", json.loads((tmp_path / "run.json").read_text()))
 
 
-def test_with_ways_haul_it_is_namosims_own_problem(namo, tmp_path):
+def test_with_skills_haul_it_is_namosims_own_problem(namo, tmp_path):
     (tmp_path / "in.svg").write_text(SVG, encoding="utf-8")
-    assert "--ways haul gives its own problem" in namo("import", "in.svg", "--out", "out.yaml")[1]
-    assert "own problem" not in namo("import", "in.svg", "--out", "out.yaml", "--ways", "haul")[1]
+    assert "--skills haul gives its own problem" in namo("import", "in.svg", "--out", "out.yaml")[1]
+    assert "own problem" not in namo("import", "in.svg", "--out", "out.yaml", "--skills", "haul")[1]
     scenario = load_scenario(tmp_path / "out.yaml")
     assert (scenario.knows, scenario.task.robot.skills, scenario.task.robot.holonomic) == (
         "all",

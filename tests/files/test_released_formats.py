@@ -45,6 +45,32 @@ def test_new_records_keep_the_keys_of_run_1(tmp_path):
     assert record["sim"] == "embedded"
 
 
+def test_a_scenario_and_a_record_of_release_68c445f_keep_their_meaning():
+    scenario = namo_sim.load_scenario(RELEASED / "scenario-68c445f.yaml")
+    robot, carton, bench = scenario.task.robot, scenario.classes["carton"], scenario.classes["bench"]
+    assert (robot.skills, robot.payload, robot.holonomic) == (("push", "haul"), 2, True)
+    assert (carton.skills, carton.cost, bench.skills) == (("push",), 3, ("haul",))
+    assert (scenario.knows, scenario.stuck, scenario.centers_of_mass) == (
+        "map",
+        ("c2",),
+        (("c1", (0.05, 0)),),
+    )
+    assert scenario.people[0].radius == 0.2
+    record = namo_sim.read_record(RELEASED / "run-68c445f.json")
+    assert {action["type"] for action in record["actions"]} == {"move", "push", "haul"}
+    assert "trace" in record and "cause" not in record
+    assert namo_sim.validate_run(scenario, record) == (2, pytest.approx(record["distance_m"]))
+
+
+def test_a_cause_that_a_later_version_adds_is_kept_but_must_be_text(tmp_path):
+    path = tmp_path / "run.json"
+    namo_sim.write_record(path, {**released_record(), "cause": "battery_empty"})
+    assert namo_sim.read_record(path)["cause"] == "battery_empty"
+    namo_sim.write_record(path, {**released_record(), "cause": 7})
+    with pytest.raises(namo_sim.InputError, match="cause: must be text, not 7"):
+        namo_sim.read_record(path)
+
+
 def test_the_python_api_keeps_its_names():
     assert all(getattr(namo_sim, name).__name__ == name for name in namo_sim.__all__)
     assert set(namo_sim.__all__) >= {

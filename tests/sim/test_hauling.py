@@ -61,7 +61,7 @@ def test_a_haul_with_errors_of_sensing(faults):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_generated_houses_are_solved(seed):
-    scenario = parse_scenario({**generate_house(seed, "haul"), "resolution": 0.04})
+    scenario = parse_scenario({**generate_house(seed, skills="haul"), "resolution": 0.04})
     result = valid_run(scenario)
     assert result.outcome is Outcome.REACHED and result.relocations >= scenario.h_min >= 2
 

@@ -255,7 +255,7 @@ def test_a_push_that_breaks_a_rule_is_refused(push, changes, cause):
 
 @pytest.mark.parametrize("seed, occlude", [(0, False), (1, False), (2, True), (3, True)])
 def test_generated_houses_need_their_pushes_and_are_solved(seed, occlude):
-    house = generate_house(seed, "push")
+    house = generate_house(seed, skills="push")
     scenario = parse_scenario(
         {**house, "resolution": 0.05, "sensor": {"range": 3.5, "objects_occlude": occlude}}
     )

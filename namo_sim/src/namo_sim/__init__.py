@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from namo_core.configuration.settings import Settings
     from namo_core.errors import InputError, NamoError
     from namo_core.values.actions import Carry, Haul, Move, Push
+    from namo_core.values.cause import Cause
     from namo_core.values.result import Outcome, Progress, RunResult
     from namo_sim.files import load_scenario, parse_scenario
     from namo_sim.pictures import plot_run
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Carry",
+    "Cause",
     "Haul",
     "InputError",
     "InvalidRun",
@@ -51,6 +53,7 @@ __all__ = [
 
 _HOMES = {
     "namo_core.values.actions": ("Carry", "Haul", "Move", "Push"),
+    "namo_core.values.cause": ("Cause",),
     "namo_core.errors": ("InputError", "NamoError"),
     "namo_core.values.result": ("Outcome", "Progress", "RunResult"),
     "namo_core.configuration.settings": ("Settings",),

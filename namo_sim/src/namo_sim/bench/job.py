@@ -7,6 +7,7 @@ from typing import Any, Mapping, NamedTuple
 
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
+from namo_core.values.cause import Cause
 from namo_core.values.result import Outcome, RunResult
 from namo_planner.guides import make_guide
 from namo_sim.records.run_record import Record, to_record
@@ -26,7 +27,7 @@ class Job(NamedTuple):
 class Run(NamedTuple):
     """A run's figures. `status` is its outcome, or else "invalid" or "crashed", and `reason` says why.
 
-    `cpu_s` is the processor time of the whole run, the simulator's too.
+    `cpu_s` is the processor time of the whole run, the simulator's included. `cause` is the run record's.
     """
 
     status: str
@@ -41,6 +42,7 @@ class Run(NamedTuple):
     llm_answers: int
     prompt_tokens: int
     completion_tokens: int
+    cause: str = Cause.NONE.value
 
     @classmethod
     def of(cls, record: Mapping[str, Any]) -> Run:

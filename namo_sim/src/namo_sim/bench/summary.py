@@ -8,13 +8,14 @@ from dataclasses import replace
 from statistics import fmean, stdev
 from typing import Callable, Dict, List, NamedTuple, Optional, Sequence, Tuple
 
-from scipy.special import ndtri, stdtrit
+from scipy import stats
 
 from namo_core.configuration.settings import Settings
 from namo_sim.bench.job import REACHED, Job, Run
 from namo_sim.bench.variants import guide_label, method_label
 
 MEASURES = ("relocations", "distance_m", "execution_s", "planning_s", "cpu_s")
+_CONFIDENCE = 0.95
 
 
 class Entry(NamedTuple):
@@ -66,20 +67,19 @@ def summarize(entries: Sequence[Entry]) -> Dict[str, List[Row]]:
 
 
 def proportion(successes: int, trials: int) -> Estimate:
-    """Wilson's interval, which stays honest at 0% and 100%."""
-    z, share = float(ndtri(0.975)), successes / trials
-    middle = (successes + z * z / 2) / (trials + z * z)
-    reach = z * math.sqrt(successes * (1 - share) + z * z / 4) / (trials + z * z)
-    return Estimate(share, min(max(middle - reach, 0), share), max(min(middle + reach, 1), share))
+    """Return a share with Wilson's interval, which unlike the normal approximation holds at 0% and 100% too."""
+    interval = stats.binomtest(successes, trials).proportion_ci(_CONFIDENCE, method="wilson")
+    return Estimate(successes / trials, float(interval.low), float(interval.high))
 
 
 def mean(values: Sequence[float]) -> Estimate:
-    """Student's interval."""
+    """Return a mean with Student's interval."""
     if len(values) < 2:
         return Estimate(values[0] if values else math.nan, math.nan, math.nan)
     center = fmean(values)
-    reach = float(stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
-    return Estimate(center, center - reach, center + reach)
+    quantile = float(stats.t.ppf((1 + _CONFIDENCE) / 2, len(values) - 1))
+    half_width = quantile * stdev(values) / math.sqrt(len(values))
+    return Estimate(center, center - half_width, center + half_width)
 
 
 def _row(group: str, settings: Settings, entries: Sequence[Entry]) -> Row:

@@ -15,6 +15,7 @@ from rich.text import Text
 from namo_sim.bench.job import REACHED, STATUSES
 from namo_sim.bench.summary import MEASURES, Entry, Estimate, Row
 from namo_sim.bench.variants import BASELINE, guide_label, method_label
+from namo_sim.wording import counted
 
 Groups = Mapping[str, Sequence[Row]]
 
@@ -35,7 +36,7 @@ def printable(name: str) -> str:
 def heading(rows: Sequence[Row]) -> str:
     first = rows[0]
     bound = "" if first.h_min is None else f"h_min {first.h_min:.3g}, "
-    return f"{printable(first.group)}: {bound}{len(first.runs)} run{'s' * (len(first.runs) != 1)} a row"
+    return f"{printable(first.group)}: {bound}{counted(len(first.runs), 'run')} a row"
 
 
 def caption(clock: str) -> str:

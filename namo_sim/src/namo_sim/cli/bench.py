@@ -27,7 +27,7 @@ from namo_sim.bench.tables import print_tables, runs_csv, summary_csv
 from namo_sim.bench.variants import STUDIES, parse_variants
 from namo_sim.cli import NOT_DONE
 from namo_sim.cli.counts import at_least
-from namo_sim.cli.options import HARD_HELP, SCENARIO_HELP, add_settings, settings_from
+from namo_sim.cli.options import HARD_HELP, SCENARIO_HELP, add_settings, add_skills_flag, settings_from
 from namo_sim.files import check_writable, load_scenario, write_whole
 from namo_sim.scenario import Scenario
 
@@ -55,12 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--houses", type=at_least(1), default=0, metavar="N", help="generated houses, summed up in one table")
     add("--first-seed", type=at_least(0), default=0, metavar="K", help="seed of the first house (default: 0)")
-    add(
-        "--ways",
-        choices=BUILT_IN_SKILLS,
-        default=LIFT,
-        help="how the houses' robot moves things (default: %(default)s)",
-    )
+    add_skills_flag(parser, BUILT_IN_SKILLS, "how the robot moves objects in generated houses")
     add("--hard", action="store_true", help=HARD_HELP)
     add("--jobs", type=at_least(1), metavar="N", help="runs at a time (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
@@ -89,7 +84,7 @@ def run(args: argparse.Namespace) -> int:
             make_guide(variant)
 
     plan = _plan(_load(names), args.runs or RUNS, variants)
-    plan += _plan(_generate(args.first_seed, args.houses, args.ways, args.hard), args.runs or 1, variants)
+    plan += _plan(_generate(args.first_seed, args.houses, args.skills, args.hard), args.runs or 1, variants)
     with showing_progress(len(plan)) as on_run:
         runs = run_jobs(
             [job for _, job in plan],
@@ -120,11 +115,13 @@ def _load(names: Sequence[str]) -> List[Tuple[str, Scenario]]:
     return [(typed if clash else scenario.name, scenario) for typed, scenario in scenarios.items()]
 
 
-def _generate(first: int, count: int, ways: str, hard: bool) -> List[Tuple[str, Scenario]]:
+def _generate(first: int, count: int, skills: str, hard: bool) -> List[Tuple[str, Scenario]]:
     from namo_sim.generate import generated_scenario
 
-    group = "hard " * hard + f"houses {first} to {first + count - 1}" + f", {ways}" * (ways != LIFT)
-    return [(group, generated_scenario(first + index, ways, hard)) for index in range(count)]
+    group = f"{'hard houses' if hard else 'houses'} {first} to {first + count - 1}"
+    if skills != LIFT:
+        group += f", {skills}"
+    return [(group, generated_scenario(first + index, skills, hard)) for index in range(count)]
 
 
 def _plan(

@@ -11,7 +11,7 @@ import yaml
 from namo_core.errors import InputError
 from namo_core.values.grasp import BUILT_IN_SKILLS, LIFT
 from namo_sim.cli.counts import at_least
-from namo_sim.cli.options import HARD_HELP
+from namo_sim.cli.options import HARD_HELP, add_skills_flag
 from namo_sim.files import write_whole
 from namo_sim.generate import generate_house
 
@@ -20,12 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--seed", type=at_least(0), default=0, metavar="N", help="seed of the first house (default: 0)")
     add("--count", type=at_least(1), default=1, metavar="N", help="how many houses (default: 1)")
-    add(
-        "--ways",
-        choices=BUILT_IN_SKILLS,
-        default=LIFT,
-        help="how the robot moves things (default: %(default)s)",
-    )
+    add_skills_flag(parser, BUILT_IN_SKILLS, "how the robot moves objects")
     add("--hard", action="store_true", help=HARD_HELP)
     add("--out", metavar="PATH", help="a .yaml file, or a folder for a file each (default: print it)")
 
@@ -34,9 +29,11 @@ def run(args: argparse.Namespace) -> int:
     to_folder = args.out is not None and Path(args.out).suffix.lower() not in (".yaml", ".yml")
     if args.count > 1 and not to_folder:
         raise InputError(f"--out: {args.count} houses need a folder")
+    flags = "" if args.skills == LIFT else f" --skills {args.skills}"
+    if args.hard:
+        flags += " --hard"
     for seed in range(args.seed, args.seed + args.count):
-        house = generate_house(seed, args.ways, args.hard)
-        flags = f" --ways {args.ways}" * (args.ways != LIFT) + " --hard" * args.hard
+        house = generate_house(seed, skills=args.skills, hard=args.hard)
         text = f"# namo generate --seed {seed}{flags}\n{_as_yaml(house)}"
         if args.out is None:
             print(text, end="")

@@ -5,15 +5,22 @@ from __future__ import annotations
 import argparse
 import os
 from dataclasses import fields
-from typing import Any, Collection, Dict, Mapping, Optional
+from typing import Any, Collection, Dict, Mapping, Optional, Sequence
 
 from namo_core.configuration.settings import Settings
 from namo_core.configuration.text_file import FilePath
 from namo_core.errors import InputError
+from namo_core.values.grasp import LIFT
+from namo_sim.compat import add_ways_flag
 from namo_sim.files.output import check_writable
 
 SCENARIO_HELP = "a scenario file, or the name of one that ships, such as case1"
 HARD_HELP = "houses with chains, too little floor, and doorways that lead nowhere"
+
+
+def add_skills_flag(parser: argparse.ArgumentParser, choices: Sequence[str], text: str) -> None:
+    parser.add_argument("--skills", choices=choices, default=LIFT, help=f"{text} (default: %(default)s)")
+    add_ways_flag(parser, choices)
 
 
 def add_settings(parser: argparse.ArgumentParser, skip: Collection[str] = ()) -> None:

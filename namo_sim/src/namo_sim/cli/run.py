@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Iterator, Optional
 
 from namo_core.configuration.text_file import blaming
+from namo_core.values.cause import Cause
 from namo_core.values.result import Mode, Outcome, Progress, RunResult
 from namo_sim.cli import NOT_DONE
 from namo_sim.cli.interrupts import REASON, Interrupts
@@ -17,6 +18,9 @@ from namo_sim.files import find_scenario, load_scenario
 from namo_sim.files.output import suffix_of
 from namo_sim.pictures import PLOT_SUFFIXES, DecisionHistory, animate_run, plot_run
 from namo_sim.records.run_record import Record, to_record, write_record
+from namo_sim.wording import counted
+
+_MOST_IDS_SHOWN = 12
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
             # Interrupted before the first decision. The compiler may have wrapped Cancelled in its own error.
             if not interrupts.asked or last is not None:
                 raise
-            result = RunResult(Outcome.CANCELLED, REASON, (), 0.0)
+            result = RunResult(Outcome.CANCELLED, REASON, (), 0.0, cause=Cause.CANCELLED)
 
     record = to_record(scenario, settings, result, **({"faults": args.faults} if args.faults else {}))
     if args.out:
@@ -95,12 +99,16 @@ def _without_blas() -> Iterator[None]:
 
 
 def _summary(record: Record) -> str:
+    """Return the lines that `namo run` prints: the outcome, why the run failed, and its totals."""
+    lines = ["{scenario}: {outcome} (method {method}, guide {guide}, seed {seed})".format(**record)]
+    if record["reason"]:
+        lines.append(f"  {record['reason']}")
+    if record["cause"] != Cause.NONE.value:
+        lines.append(f"  cause: {record['cause']}")
     moved = [action["object"] for action in record["actions"] if action["type"] != "move"]
-    names = f" ({', '.join(moved[:12])}{', ...' * (len(moved) > 12)})" if moved else ""
+    shown = moved if len(moved) <= _MOST_IDS_SHOWN else [*moved[:_MOST_IDS_SHOWN], "..."]
+    ids = f" ({', '.join(shown)})" if moved else ""
+    lines.append(f"  {counted(len(moved), 'relocation')}{ids}, {record['distance_m']:.1f} m")
     calls = f", {record['llm_calls']} LLM calls" if record["llm_calls"] else ""
-    return (
-        "{scenario}: {outcome} (method {method}, guide {guide}, seed {seed})\n".format(**record)
-        + (f"  {record['reason']}\n" if record["reason"] else "")
-        + f"  {len(moved)} relocation{'s' * (len(moved) != 1)}{names}, {record['distance_m']:.1f} m\n"
-        + f"  planning {record['planning_s']:.2f} s, execution {record['execution_s']:.0f} s{calls}"
-    )
+    lines.append(f"  planning {record['planning_s']:.2f} s, execution {record['execution_s']:.0f} s{calls}")
+    return "\n".join(lines)

@@ -148,7 +148,7 @@ def _convert(drawing: _Drawing, hauled: bool) -> Dict[str, Any]:
         kind = _object_class(
             shape, radius, radius + (max(cell, 2 * fine) if hauled else GRASP_GAP_CELLS * cell)
         )
-        kind.update({"ways": [HAUL]} if hauled else {})
+        kind.update({"skills": [HAUL]} if hauled else {})
         name = names.setdefault(repr(kind), f"shape_{len(names) + 1}")
         classes[name] = kind
         objects.append(
@@ -163,7 +163,7 @@ def _convert(drawing: _Drawing, hauled: bool) -> Dict[str, Any]:
         "robot": {
             "start": _rounded(*robot.centroid.coords[0], *[yaw] * bool(yaw)),
             "radius": round(radius, 4),
-            **({"ways": [HAUL], "holonomic": holonomic, "knows": "all"} if hauled else {}),
+            **({"skills": [HAUL], "holonomic": holonomic, "knows": "all"} if hauled else {}),
         },
         "sensor": {"range": math.ceil(4 * radius) if hauled else math.ceil(math.hypot(*drawing.size))},
         "goal": {"center": _rounded(*goal.centroid.coords[0]), "radius": round(cell, 6)},

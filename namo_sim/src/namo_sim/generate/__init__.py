@@ -10,6 +10,7 @@ from namo_core.errors import InputError
 from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.grasp import BUILT_IN_SKILLS, HAUL, LIFT, PUSH
 from namo_core.values.objects import ObjectClass
+from namo_sim.compat import accepting_ways
 from namo_sim.files import parse_scenario
 from namo_sim.generate.cartons import CARTONS
 from namo_sim.generate.hard import draw_hard_house
@@ -25,37 +26,40 @@ __all__ = ["generate_house"]
 _FAMILIES = {PUSH: ("cartons", CARTONS), HAUL: ("loads", LOADS)}
 
 
-def generate_house(seed: int, ways: str = LIFT, hard: bool = False) -> Dict[str, Any]:
-    """The house of this seed for a robot with one way to move things, as the mapping that a scenario file holds.
+@accepting_ways
+def generate_house(seed: int, *, skills: str = LIFT, hard: bool = False) -> Dict[str, Any]:
+    """Return the house of a seed, as the mapping that a scenario file holds.
 
-    A `hard` one has chains, a start with too little floor, and doorways that lead nowhere.
+    `skills` names the one skill that the robot has. A `hard` house has chains of boxes, a start with too little
+    floor to put things down, and doorways that lead nowhere.
     """
     if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
         raise InputError(f"seed: {seed!r} is not a whole number of at least 0")
-    if ways not in BUILT_IN_SKILLS:
-        raise InputError(f"ways: {ways!r} is not one of {', '.join(BUILT_IN_SKILLS)}")
-    if hard and ways != LIFT:
-        raise InputError(f"hard: such houses are for the way {LIFT}, not {ways}")
-    lifter = {"radius": ROBOT_RADIUS, "speed": 0.1}
+    if skills not in BUILT_IN_SKILLS:
+        raise InputError(f"skills: {skills!r} is not one of {', '.join(BUILT_IN_SKILLS)}")
+    if hard and skills != LIFT:
+        raise InputError(f"hard: such houses are for the skill {LIFT}, not {skills}")
+    lifting_robot = {"radius": ROBOT_RADIUS, "speed": 0.1}
     if hard:
-        deep = draw_hard_house(seed)
-        crates = [(deep.store.crate, CRATE)] if deep.store.crate else []
-        return _scenario(f"hard_{seed}", deep, lifter, [*((pose, BOX) for pose in deep.boxes), *crates])
-    if ways == LIFT:
+        hard_house = draw_hard_house(seed)
+        objects = [(pose, BOX) for pose in hard_house.boxes]
+        if hard_house.store.crate:
+            objects.append((hard_house.store.crate, CRATE))
+        return _scenario(f"hard_{seed}", hard_house, lifting_robot, objects)
+    if skills == LIFT:
         house = draw_house(seed)
-        return _scenario(f"house_{seed}", house, lifter, [(pose, BOX) for pose in house.boxes])
-    name, family = _FAMILIES[ways]
+        return _scenario(f"house_{seed}", house, lifting_robot, [(pose, BOX) for pose in house.boxes])
+    name, family = _FAMILIES[skills]
     sliding = draw_sliding_house(seed, family)
-    return _scenario(
-        f"{name}_{seed}", sliding, {"radius": RADIUS, "speed": 0.2, "ways": [ways]}, sliding.things
-    )
+    robot = {"radius": RADIUS, "speed": 0.2, "skills": [skills]}
+    return _scenario(f"{name}_{seed}", sliding, robot, sliding.things)
 
 
-def generated_scenario(seed: int, ways: str = LIFT, hard: bool = False) -> Scenario:
-    """Without the advice that a hard house's crate is large for lifting: it is meant to be."""
+def generated_scenario(seed: int, skills: str = LIFT, hard: bool = False) -> Scenario:
+    """Return a generated house as a `Scenario`. The warning that a hard house's crate is large is suppressed."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
-        return parse_scenario(generate_house(seed, ways, hard))
+        return parse_scenario(generate_house(seed, skills=skills, hard=hard))
 
 
 def _scenario(
@@ -90,7 +94,7 @@ def _class(kind: ObjectClass) -> Dict[str, Any]:
     if kind.grasps:
         keys["grasps"] = list(map(_plain, kind.grasps))
     if kind.skills != (LIFT,):
-        keys.update(ways=list(kind.skills), height=kind.height, mass=kind.mass)
+        keys.update(skills=list(kind.skills), height=kind.height, mass=kind.mass)
     return keys
 
 

@@ -24,6 +24,7 @@ from namo_core.values.snapshot import Snapshot
 from namo_sim.pictures.style import AREAS, INK, LINES, legend_entry, legible
 from namo_sim.pictures.timeline import Moment
 from namo_sim.scenario import Scenario
+from namo_sim.wording import counted
 
 _CELL_KINDS = ("free", "unknown", "unseen obstacle", "fixed obstacle")
 _PALETTE = [round(255 * part) for kind in _CELL_KINDS for part in to_rgb(AREAS[kind]["facecolor"])]
@@ -162,7 +163,7 @@ class Canvas:
 
 
 def totals_text(relocations: int, metres: float) -> str:
-    return f"{relocations} relocation{'s' * (relocations != 1)}, {metres:.1f} m"
+    return f"{counted(relocations, 'relocation')}, {metres:.1f} m"
 
 
 def _view(scenario: Scenario, last: Optional[Snapshot]) -> Tuple[Point, Point]:

@@ -65,6 +65,8 @@ def _skills_by_record_type() -> Dict[str, Skill]:
 
 class RecordFile(BaseModel):
     outcome: Outcome
+    cause: Optional[str] = None
+    """Any text: older records have no cause, and newer ones may have one that is not in `Cause` yet."""
     relocations: Count
     distance_m: Number
     actions: List[ActionEntry]

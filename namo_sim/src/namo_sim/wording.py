@@ -1,0 +1,6 @@
+"""Small helpers for the text that commands and pictures show."""
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 run" or "3,200 runs"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
