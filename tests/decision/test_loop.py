@@ -8,6 +8,7 @@ import pytest
 from namo_core.configuration.settings import Settings
 from namo_core.errors import Cancelled, StepFailed, Unavailable
 from namo_core.values.actions import Carry, Plan
+from namo_core.values.cause import Cause
 from namo_core.values.geometry import Pose, path_length, split_path
 from namo_core.values.grid import FREE, OCCUPIED
 from namo_core.values.ports import Ports
@@ -71,11 +72,37 @@ def test_a_failed_step_is_tried_again(step):
     validate_run(robot.world.scenario, to_record(robot.world.scenario, Settings(), result))
 
 
-@pytest.mark.parametrize("step", ["drive", "grasp", "release"])
-def test_a_step_that_always_fails_ends_the_run_with_its_cause(step):
+@pytest.mark.parametrize(
+    ("step", "cause"),
+    [("drive", Cause.DRIVE_FAILED), ("grasp", Cause.GRASP_FAILED), ("release", Cause.RELEASE_FAILED)],
+)
+def test_a_step_that_always_fails_ends_the_run_with_its_cause(step, cause):
     result = run(faulty(step, StepFailed("it slipped"), math.inf))
-    assert result.outcome is Outcome.GAVE_UP
+    assert (result.outcome, result.cause) == (Outcome.GAVE_UP, cause)
     assert "it slipped" in result.reason
+
+
+@pytest.mark.parametrize(
+    ("step", "setting"), [("drive", "step_tries"), ("release", "step_tries"), ("grasp", "grasp_tries")]
+)
+@pytest.mark.parametrize("tries", [1, 3])
+def test_the_number_of_tries_can_be_set(step, setting, tries):
+    robot = faulty(step, StepFailed("it slipped"), math.inf)
+    run(robot, **{setting: tries})
+    assert len(robot.calls) == tries
+
+
+def test_a_run_that_reaches_its_goal_has_no_cause():
+    result = run(EmbeddedRobot(TrueWorld(coarse())))
+    assert (result.outcome, result.cause) == (Outcome.REACHED, Cause.NONE)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("sealed", Cause.UNREACHABLE), ("stuck_only", Cause.OBJECT_STUCK)]
+)
+def test_an_infeasible_goal_says_whether_a_stuck_object_is_to_blame(name, cause):
+    result = run(EmbeddedRobot(TrueWorld(coarse(name))))
+    assert (result.outcome, result.cause) == (Outcome.INFEASIBLE, cause)
 
 
 def test_drives_that_are_cut_short_do_not_add_up_while_the_robot_gets_on():
@@ -99,12 +126,17 @@ def test_a_grasp_point_that_keeps_failing_gives_way_to_another():
 
 
 @pytest.mark.parametrize(
-    ("error", "outcome"), [(Cancelled("stop"), Outcome.CANCELLED), (Unavailable("stop"), Outcome.GAVE_UP)]
+    ("error", "outcome", "cause"),
+    [
+        (Cancelled("stop"), Outcome.CANCELLED, Cause.CANCELLED),
+        (Unavailable("stop"), Outcome.GAVE_UP, Cause.UNAVAILABLE),
+    ],
 )
-def test_a_run_that_is_cut_short_says_what_the_robot_holds_and_the_next_puts_it_down(error, outcome):
+def test_a_run_that_is_cut_short_says_what_the_robot_holds_and_the_next_puts_it_down(error, outcome, cause):
     robot = faulty("release", error, 1)
     result = run(robot)
-    assert (result.outcome, result.reason) == (outcome, "stop; the robot still holds b01")
+    assert (result.outcome, result.cause) == (outcome, cause)
+    assert result.reason == "stop; the robot still holds b01"
     validate_run(robot.world.scenario, to_record(robot.world.scenario, Settings(), result))
     assert run(robot).outcome is Outcome.REACHED
     assert robot.world.load is None
@@ -118,11 +150,8 @@ class NoPlans:
 def test_when_the_budget_runs_out_the_robot_explores_and_gives_up_but_never_calls_it_infeasible():
     robot = EmbeddedRobot(TrueWorld(coarse(sensor={"range": 1.5})))
     result = run(robot, NoPlans())
-    assert result.outcome is Outcome.GAVE_UP
-    assert result.reason == (
-        "the search found no plan, and nothing is left to explore: "
-        "b01 is in the way, and no way to move it was found that opens the way"
-    )
+    assert (result.outcome, result.cause) == (Outcome.GAVE_UP, Cause.NO_PLAN)
+    assert "b01" in result.reason
     snapshot = robot.snapshot()
     assert all(snapshot.occupancy[snapshot.grid.cell((0.4, y))] == 0 for y in (0.4, 3.6))
 
@@ -144,20 +173,14 @@ def test_a_robot_that_puts_the_object_back_each_time_stops():
 
     robot.release = put_back
     result = run(robot, max_relocations=5)
-    assert (result.outcome, result.relocations) == (Outcome.GAVE_UP, 5)
+    assert (result.cause, result.relocations) == (Cause.RELOCATION_LIMIT, 5)
 
 
-@pytest.mark.parametrize(
-    "name, reason",
-    [
-        ("push_door", "the robot makes no progress: c1 is in the way, and was not moved yet"),
-        ("door", "the robot is not at grasp point 1 of b01"),
-    ],
-)
-def test_a_robot_that_never_moves_stops(name, reason):
+@pytest.mark.parametrize("name", ["push_door", "door"])
+def test_a_robot_that_never_moves_stops(name):
     robot = EmbeddedRobot(TrueWorld(coarse(name)))
     robot.drive = lambda path, is_clear, blend: None
-    assert reason in run(robot).reason
+    assert run(robot).cause is Cause.NO_PROGRESS
 
 
 def test_what_the_way_to_an_object_shows_can_save_its_relocation():

@@ -8,19 +8,19 @@ import pytest
 
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError, InvalidRun
+from namo_core.values.cause import Cause
 from namo_core.values.geometry import Point
 from namo_core.values.ports import Ports
 from namo_core.values.result import Outcome
 from namo_core.values.snapshot import Goal
-from namo_decision.logbook import Logbook
-from namo_decision.loop import Run
-from namo_decision.memory import Memory
+from namo_decision.layers.stack import LayerStack
+from namo_decision.loop import OuterLoop
+from namo_decision.parameters import RetryLimits
+from namo_decision.recorder import RunRecorder
 from namo_planner.methods import make_planner
-from namo_sim import load_scenario, parse_scenario, solve, to_record, validate_run
+from namo_sim import load_scenario, solve, to_record, validate_run
 from namo_sim.faults import Faults
 from namo_sim.files import find_scenario
-from namo_sim.generate import generate_house
-from namo_sim.generate.walkers import walkers
 from namo_sim.robot import EmbeddedRobot
 from namo_sim.scenario import FixedObstacle
 from namo_sim.world.sensor import SimulatedSensor
@@ -32,14 +32,16 @@ def among(name, *tracks, **changes):
     return variant(name, resolution=0.05, people=[{"track": track} for track in tracks], **changes)
 
 
-def run(robot, memory=None, goal=None, on_progress=None, **settings):
+def run(robot, layers=None, goal=None, on_progress=None, **settings):
     settings, task = Settings(**settings), robot.world.scenario.task
     task = replace(task, goal=Goal(Point(*goal))) if goal else task
     ports = Ports(robot, make_planner(settings), robot)
-    return Run(task, ports, settings, on_progress, Logbook(lambda: 0.0), memory or Memory()).run()
+    return OuterLoop(
+        task, ports, settings, on_progress, RunRecorder(lambda: 0.0), layers or LayerStack(Settings())
+    ).run()
 
 
-def polite_run(scenario, **settings):
+def run_without_bumps(scenario, **settings):
     """Valid, and with no step that the simulator had to refuse. Returns the result and the world."""
     robot = EmbeddedRobot(TrueWorld(scenario))
     result = replace(run(robot, **settings), trace=robot.world.trace)
@@ -58,29 +60,29 @@ def test_someone_in_the_only_doorway_is_waited_for(faults):
 
 
 @pytest.mark.parametrize("y", [2, 1.78], ids=["in the middle", "leaning on the frame"])
-def test_the_robot_waits_at_a_polite_distance(y):
-    result, world = polite_run(among("person_in_door", [[0, 3, y], [70, 3, y]]))
+def test_the_robot_waits_at_its_stopping_distance(y):
+    result, world = run_without_bumps(among("person_in_door", [[0, 3, y], [70, 3, y]]))
     assert result.outcome is Outcome.REACHED
     assert min(math.dist(moment[1:], (3, y)) for moment in world.trace if moment[0] < 70) > 0.9
 
 
 def test_patience_bounds_the_wait_and_only_the_first_look_proves_anything():
-    result, world = polite_run(among("person_in_door", [[0, 3, 2], [999, 3, 2]]), patience=30)
-    assert result.outcome is Outcome.INFEASIBLE and 30 <= world.time < 50
-    result, world = polite_run(among("person_in_door", [[1, 3, 2], [999, 3, 2]]), patience=30)
-    assert (
-        result.outcome is Outcome.GAVE_UP and "did not leave within 30 s" in result.reason and world.time < 70
-    )
+    result, world = run_without_bumps(among("person_in_door", [[0, 3, 2], [999, 3, 2]]), patience=30)
+    assert (result.outcome, result.cause) == (Outcome.INFEASIBLE, Cause.UNREACHABLE) and 30 <= world.time < 50
+    result, world = run_without_bumps(among("person_in_door", [[1, 3, 2], [999, 3, 2]]), patience=30)
+    assert (result.outcome, result.cause) == (Outcome.GAVE_UP, Cause.PERSON_IN_THE_WAY) and world.time < 70
 
 
 def test_someone_who_steps_into_the_doorway_or_onto_the_goal_is_waited_for():
     for place in ((3, 2), (5, 2)):
-        result, world = polite_run(among("person_in_door", [[4, *place], [80, *place]], sensor={"range": 6}))
+        result, world = run_without_bumps(
+            among("person_in_door", [[4, *place], [80, *place]], sensor={"range": 6})
+        )
         assert result.outcome is Outcome.REACHED and 80 < world.time < 115
 
 
 def test_the_robot_goes_round_someone_who_stands_in_the_open():
-    result, world = polite_run(among("person_in_door", [[0.5, 2.4, 2], [999, 2.4, 2]], fixed=[]))
+    result, world = run_without_bumps(among("person_in_door", [[0.5, 2.4, 2], [999, 2.4, 2]], fixed=[]))
     assert result.outcome is Outcome.REACHED and world.time < 30
 
 
@@ -88,16 +90,16 @@ def test_the_robot_goes_round_someone_who_stands_in_the_open():
 def test_the_robot_stands_while_someone_walks_through_it(when):
     there = 1 + 0.2 * when
     tracks = [[when - 1.5, there, 0.3], [when + 1.5, there, 3.7]], [[when + 2, 5.5, 2], [when + 6, 0.5, 2]]
-    assert polite_run(among("person_in_door", *tracks))[0].outcome is Outcome.REACHED
+    assert run_without_bumps(among("person_in_door", *tracks))[0].outcome is Outcome.REACHED
 
 
 @pytest.mark.parametrize("name", ["door", "push_door", "haul_back"])
 def test_nothing_is_put_down_on_someone_or_driven_at_them(name):
-    alone, world = polite_run(among(name, [[0, 99, 99]]))
-    shift = next(action for action in alone.actions if hasattr(action, "to"))
-    held_at = next(moment[0] for moment in world.trace if math.dist(moment[1:], shift.path[0]) < 0.05)
-    spot, begins = shift.to[:2], held_at - 0.5
-    result, world = polite_run(among(name, [[begins, *spot], [begins + 12, *spot]]))
+    alone, world = run_without_bumps(among(name, [[0, 99, 99]]))
+    manipulation = next(action for action in alone.actions if hasattr(action, "to"))
+    held_at = next(moment[0] for moment in world.trace if math.dist(moment[1:], manipulation.path[0]) < 0.05)
+    spot, begins = manipulation.to[:2], held_at - 0.5
+    result, world = run_without_bumps(among(name, [[begins, *spot], [begins + 12, *spot]]))
     assert result.outcome is Outcome.REACHED and result.relocations == alone.relocations
     assert world.time > begins + 12
 
@@ -124,14 +126,14 @@ def walls(*rectangles):
 
 @pytest.mark.parametrize("door", [0.6, 2.0, 3.3])
 def test_a_door_that_was_seen_shut_is_looked_at_again(door):
-    robot, memory = EmbeddedRobot(TrueWorld(walls((2.9, 0, 3.1, 4)))), Memory()
-    assert run(robot, memory).outcome is Outcome.INFEASIBLE
-    assert run(robot, memory, (0.5, 2)).outcome is Outcome.REACHED
+    robot, layers = EmbeddedRobot(TrueWorld(walls((2.9, 0, 3.1, 4)))), LayerStack(Settings())
+    assert run(robot, layers).outcome is Outcome.INFEASIBLE
+    assert run(robot, layers, (0.5, 2)).outcome is Outcome.REACHED
     opened = TrueWorld(walls((2.9, 0, 3.1, door - 0.5), (2.9, door + 0.5, 3.1, 4)))
     opened.pose = robot.world.pose
     vars(robot.world).update(vars(opened))
     robot.perception.sensor = SimulatedSensor(robot.world)
-    assert run(robot, memory, patience=1).outcome is Outcome.REACHED
+    assert run(robot, layers, patience=1).outcome is Outcome.REACHED
 
 
 def behind_glass(*pane):
@@ -154,33 +156,39 @@ def behind_glass(*pane):
 
 @pytest.mark.parametrize("pane", [(3, 1.2, 3.02, 2.8), (3, 0, 3.02, 3), (3, 0.9, 3.02, 4)], ids=str)
 def test_the_robot_goes_round_glass_and_remembers_it(pane):
-    robot, memory = behind_glass(*pane), Memory()
-    assert run(robot, memory).outcome is Outcome.REACHED and robot.stops <= 7
+    robot, layers = behind_glass(*pane), LayerStack(Settings())
+    assert run(robot, layers).outcome is Outcome.REACHED and robot.stops <= 7
     robot.world.pose, robot.stops = robot.world.scenario.start, 0
     robot.take_trail()
-    assert run(robot, memory).outcome is Outcome.REACHED and robot.stops <= 1
+    assert run(robot, layers).outcome is Outcome.REACHED and robot.stops <= 1
 
 
 def test_glass_from_wall_to_wall_is_no_proof_and_the_reason_says_where():
     result = run(behind_glass(3, 0, 3.02, 4))
-    assert result.outcome is Outcome.GAVE_UP and "stopped at (3." in result.reason
+    assert (result.outcome, result.cause) == (Outcome.GAVE_UP, Cause.BASE_BLOCKED)
+    assert "stopped at (3." in result.reason
 
 
 def test_a_relocation_serves_the_goals_beyond_it_and_ends_before_the_next_is_taken_up():
     robot, served = EmbeddedRobot(TrueWorld(variant("door", resolution=0.05))), []
     task, settings = robot.world.scenario.task, Settings()
-    mission = Run(
-        task, Ports(robot, make_planner(settings), robot), settings, None, Logbook(lambda: 0.0), Memory()
+    loop = OuterLoop(
+        task,
+        Ports(robot, make_planner(settings), robot),
+        settings,
+        None,
+        RunRecorder(lambda: 0.0),
+        LayerStack(Settings()),
     )
     grasp = robot.grasp
 
     def retarget(*args):
-        served.extend(mission.serves(Goal(Point(*each))) for each in ((5, 3.4), (1, 0.6)))
-        mission.retarget(replace(task, goal=Goal(Point(5, 3.4))))
+        served.extend(loop.serves(Goal(Point(*each))) for each in ((5, 3.4), (1, 0.6)))
+        loop.retarget(replace(task, goal=Goal(Point(5, 3.4))))
         grasp(*args)
 
     robot.grasp = retarget
-    result = mission.run()
+    result = loop.run()
     assert served == [True, False] and result.relocations == 1
     assert math.dist(robot.world.pose.point, (5, 3.4)) < 0.25
 
@@ -193,7 +201,11 @@ def test_the_gap_beside_an_object_that_will_not_move_is_not_waited_at():
 
 
 def test_the_robot_waits_while_someone_beside_a_wall_leaves_it_no_room():
-    """In this house someone pauses on the robot, in a doorway."""
-    house = generate_house(1064)
-    result = solve(parse_scenario({**house, "people": walkers(parse_scenario(house), 3, 1064)}))
-    assert result.outcome is Outcome.REACHED
+    """The robot is in a narrow corridor when someone comes to stand against it for half a minute."""
+    corridor = [{"rect": [0, 1.4, 4, 1.6]}, {"rect": [0, 2.4, 4, 2.6]}, {"rect": [0.45, 1.4, 0.65, 2.6]}]
+    scenario = among("person_in_door", [[0.2, 1.4, 2], [30, 1.4, 2]], fixed=corridor)
+    robot, waits = EmbeddedRobot(TrueWorld(scenario)), []
+    wait = robot.wait
+    robot.wait = lambda seconds: (waits.append(seconds), wait(seconds))
+    assert run(robot).outcome is Outcome.REACHED
+    assert Settings.patience / RetryLimits.idle_visits in waits

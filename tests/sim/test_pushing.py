@@ -12,12 +12,13 @@ import shapely
 from namo_core.configuration.settings import METHODS
 from namo_core.costmap.raster import rasterize
 from namo_core.skills.push.lanes import slid_over
+from namo_core.values.cause import Cause
 from namo_core.values.grid import UNKNOWN
 from namo_core.values.ports import Ports
-from namo_decision.logbook import Logbook
-from namo_decision.loop import Run, run_task
-from namo_decision.memory import Memory
-from namo_decision.stuck import StuckObjects
+from namo_decision.layers.stack import LayerStack
+from namo_decision.layers.stuck_objects import StuckObjectLayer
+from namo_decision.loop import OuterLoop, run_task
+from namo_decision.recorder import RunRecorder
 from namo_planner.methods import make_planner
 from namo_sim import (
     Carry,
@@ -176,15 +177,18 @@ def test_a_run_that_cannot_reach_the_goal_names_what_is_in_the_way(name, changes
 
 
 def test_a_stuck_object_is_tried_once_until_it_is_released():
-    scenario, stuck, tries = load_scenario("stuck_only"), StuckObjects(), []
+    scenario, stuck, tries = load_scenario("stuck_only"), StuckObjectLayer(), []
     robot = EmbeddedRobot(TrueWorld(scenario))
     push = robot.manipulate
     robot.manipulate = lambda *step: (tries.append(step), push(*step))
 
     def run():
-        return run_task(
-            scenario.task, Ports(robot, make_planner(Settings()), robot), Settings(), stuck=stuck
-        ).outcome
+        ports, layers = Ports(robot, make_planner(Settings()), robot), LayerStack(Settings(), stuck)
+        return (
+            OuterLoop(scenario.task, ports, Settings(), None, RunRecorder(time.perf_counter), layers)
+            .run()
+            .outcome
+        )
 
     assert (run(), run(), len(tries)) == (Outcome.INFEASIBLE, Outcome.INFEASIBLE, 1)
     robot.world.scenario = replace(scenario, stuck=())
@@ -271,21 +275,25 @@ def test_generated_houses_need_their_pushes_and_are_solved(seed, occlude):
 
 
 def test_the_run_so_far_holds_as_much_of_a_push_as_has_been_done():
-    scenario, log, told = load_scenario("push_door"), Logbook(time.perf_counter), []
+    scenario, log, told = load_scenario("push_door"), RunRecorder(time.perf_counter), []
     robot = EmbeddedRobot(TrueWorld(scenario))
     push = robot.manipulate
 
     def watched(item, action, monitor):
         def look_ahead():
             answer = monitor.is_clear()
-            told.append((log.result(Outcome.CANCELLED, "stop"), robot.world.objects["c1"].pose))
+            told.append(
+                (log.result(Outcome.CANCELLED, Cause.CANCELLED, "stop"), robot.world.objects["c1"].pose)
+            )
             return answer
 
         push(item, action, monitor._replace(is_clear=look_ahead))
 
     robot.manipulate = watched
     ports = Ports(robot, make_planner(Settings()), robot)
-    assert Run(scenario.task, ports, Settings(), None, log, Memory(StuckObjects())).run().relocations == 1
+    assert (
+        OuterLoop(scenario.task, ports, Settings(), None, log, LayerStack(Settings())).run().relocations == 1
+    )
     so_far, true_pose = told[3]
     assert so_far.actions[-1].to == true_pose != scenario.objects[0].pose
     assert validate_run(scenario, to_record(scenario, Settings(), so_far))[0] == 1

@@ -23,6 +23,8 @@ class Cause(Enum):
     """The map shows that no route leads to the goal, whichever objects are moved."""
     ROUTE_UNSEEN = "route_unseen"
     """The route leads over floor that the robot cannot see from where it stands."""
+    OBSTACLE_UNCONFIRMED = "obstacle_unconfirmed"
+    """Something on the route may be an object, and the camera cannot tell from any side."""
 
     NO_PLAN = "no_plan"
     """The planner found no relocations that open the route."""
@@ -34,7 +36,9 @@ class Cause(Enum):
     """The planner ran out of time."""
 
     DRIVE_FAILED = "drive_failed"
-    """A drive or a turn failed for a reason other than a blocked base."""
+    """A drive failed for a reason other than a blocked base."""
+    TURN_FAILED = "turn_failed"
+    """A turn on the spot failed."""
     BASE_BLOCKED = "base_blocked"
     """The base was stopped on floor that the map shows as free, by glass for example."""
     PERSON_IN_THE_WAY = "person_in_the_way"
@@ -46,6 +50,8 @@ class Cause(Enum):
     """The floor that an object was to be moved over was not free."""
     OBJECT_STUCK = "object_stuck"
     """The robot took hold of an object or leant on it, and it did not move."""
+    OBJECT_JAMMED = "object_jammed"
+    """An object that had moved before was held up, by something that the map does not show."""
     RELEASE_FAILED = "release_failed"
     """The robot could not put an object down."""
 

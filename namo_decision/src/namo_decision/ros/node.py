@@ -19,15 +19,17 @@ from std_msgs.msg import Empty
 from namo_core.configuration.config import Config
 from namo_core.errors import Cancelled, InputError, StepFailed, Unavailable
 from namo_core.kernels.warmup import warm_up
+from namo_core.values.cause import Cause
 from namo_core.values.checks import check_numbers
 from namo_core.values.extent import around, reaching
 from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.ports import Ports
 from namo_core.values.result import Outcome, Progress, RunResult
 from namo_core.values.snapshot import Goal, Task
-from namo_decision.logbook import Logbook
-from namo_decision.loop import Run
-from namo_decision.memory import Memory
+from namo_decision.events import Event
+from namo_decision.layers.stack import LayerStack
+from namo_decision.loop import OuterLoop
+from namo_decision.recorder import RunRecorder
 from namo_decision.ros.display import Display
 from namo_decision.ros.executor import RemoteExecutor
 from namo_decision.ros.maps import RemoteMaps
@@ -64,14 +66,17 @@ class DecisionNode:
         warm_up()
         self._config, self._frames, pulse = config, Frames.of(config), Pulse("decision")
         self._job: Optional[Job] = None
-        self._run: Optional[Run] = None
+        self._run: Optional[OuterLoop] = None
         self._refused: Optional[Job] = None
-        self._log = Logbook(time.perf_counter)
+        self._log = RunRecorder(time.perf_counter)
         self._state, self._feedback_due = NavigateFeedback(), Deadline(_FEEDBACK_PERIOD_S)
         self._journal, self._journal_due = Journal(), Deadline(_JOURNAL_PERIOD_S)
         self._last, self._map_replaced = "", threading.Event()
         self._results = rospy.Publisher("namo/result", NavigateResult, queue_size=10, latch=True)
-        self._display, self._memory = Display(config), Memory(serve_stuck_objects(config.frames.map))
+        self._display, self._layers = (
+            Display(config),
+            LayerStack(config.settings, serve_stuck_objects(config.frames.map)),
+        )
         self._maps = RemoteMaps(config, pulse, self._check)
         self._planner = RemotePlanner(config, pulse, self._check, self._on_step)
         self._executor = RemoteExecutor(config, pulse, self._frames, self._maps, self._check, self._on_step)
@@ -94,7 +99,7 @@ class DecisionNode:
             "namo/move_base_simple/goal", PoseStamped, lambda pose: goals.publish(goal=MoveBaseGoal(pose))
         )
         rospy.Subscriber(MAP_REPLACED, Empty, lambda _: self._map_replaced.set())
-        Services(config, self._frames, self._memory)
+        Services(config, self._frames, self._layers)
         watch_outsiders(config, lambda: self._executor.client.server, worker.withdraw)
         publish_health(self._health)
 
@@ -124,12 +129,12 @@ class DecisionNode:
         return _Order(task, wrap_angle(frame.yaw + local.yaw) if goal.use_heading else None)
 
     def _serve(self, job: Job) -> Ending:
-        self._log = Logbook(time.perf_counter, self._keep_journal)
+        self._log = RunRecorder(time.perf_counter, self._keep_journal)
         self._planner.same_run, self._state = False, NavigateFeedback(step="decide")
         self._maps.warning = ""
         if self._map_replaced.is_set():
             self._map_replaced.clear()
-            self._memory.forget()
+            self._layers.reset(Event.NEW_MAP)
         self._take_up(job)
         try:
             return self._conclude(self._carry_out())
@@ -152,21 +157,25 @@ class DecisionNode:
         log, ports = self._log, Ports(self._maps, self._planner, self._executor)
         try:
             self._maps.expect_change()
-            with log.clock.set(running=False):  # Waiting for the other nodes to start is not planning time.
+            with log.stopwatch.paused():  # Waiting for the other nodes to start is not planning time.
                 self._maps.snapshot()
-            self._run = Run(self._order.task, ports, self._config.settings, self._show, log, self._memory)
+            self._run = OuterLoop(
+                self._order.task, ports, self._config.settings, self._show, log, self._layers
+            )
             result = self._run.run()
             self._run = None
             if result.outcome is Outcome.REACHED:
                 self._face(self._order.heading)
-        except (Cancelled, StepFailed, Unavailable) as error:
-            result = log.result(
-                Outcome.CANCELLED if isinstance(error, Cancelled) else Outcome.GAVE_UP, str(error)
-            )
+        except Cancelled as error:
+            result = log.result(Outcome.CANCELLED, Cause.CANCELLED, str(error))
+        except Unavailable as error:
+            result = log.result(Outcome.GAVE_UP, Cause.UNAVAILABLE, str(error))
+        except StepFailed as error:
+            result = log.result(Outcome.GAVE_UP, Cause.TURN_FAILED, str(error))
         finally:
             self._run, rest = None, self._executor.halt()
         self._display.finish(self._order.task.goal, result.outcome.value, self._pose())
-        return replace(result, actions=log.result(result.outcome, "", rest).actions)
+        return replace(result, actions=log.result(result.outcome, result.cause, "", rest).actions)
 
     def _conclude(self, result: RunResult) -> Ending:
         warning = self._maps.warning
@@ -195,14 +204,16 @@ class DecisionNode:
         if not run.serves(after.goal.task.goal):
             self._refused = after
             return
-        self._worker.hand_over(self._conclude(self._log.result(Outcome.CANCELLED, REPLACED)), after)
-        self._log.turn_over()
+        self._worker.hand_over(
+            self._conclude(self._log.result(Outcome.CANCELLED, Cause.CANCELLED, REPLACED)), after
+        )
+        self._log.start_next_run()
         run.retarget(after.goal.task)
         self._take_up(after)
 
     def _keep_journal(self) -> None:
         self._journal_due.renew()
-        so_far = self._log.result(Outcome.GAVE_UP, "", self._executor.peek_trail())
+        so_far = self._log.result(Outcome.GAVE_UP, Cause.UNAVAILABLE, "", self._executor.peek_trail())
         self._journal.write(convert.run_msg(so_far))
 
     def _last_words(self, reason: str) -> NavigateResult:

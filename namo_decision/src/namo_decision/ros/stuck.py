@@ -15,7 +15,7 @@ from visualization_msgs.msg import MarkerArray
 from namo_core.compat.class_names import name_with_size
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.objects import MapObject, ObjectClass
-from namo_decision.stuck import StuckObjects
+from namo_decision.layers.stuck_objects import StuckObjectLayer
 from namo_ros import convert
 from namo_ros.markers import Drawing
 
@@ -23,7 +23,7 @@ _KEY = "namo/stuck_objects"
 _COLOR = (0.75, 0.0, 0.0)
 
 
-def serve_stuck_objects(frame: str) -> StuckObjects:
+def serve_stuck_objects(frame: str) -> StuckObjectLayer:
     """They start as the last life of this node left them. A new launch clears the parameter."""
     objects = rospy.Publisher("namo/stuck", ObjectArray, queue_size=1, latch=True)
     markers = rospy.Publisher("namo/markers/stuck", MarkerArray, queue_size=1, latch=True)
@@ -42,7 +42,7 @@ def serve_stuck_objects(frame: str) -> StuckObjects:
         MapObject(name, ObjectClass(kind, tuple(Point(*corner) for corner in outline)), Pose(*pose))
         for name, kind, outline, pose in json.loads(rospy.get_param(_KEY, "[]"))
     ]
-    stuck = StuckObjects(kept, show)
+    stuck = StuckObjectLayer(kept, show)
     show(kept)
     rospy.Service("namo/unstick", Unstick, unstick)
     return stuck

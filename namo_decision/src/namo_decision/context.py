@@ -1,0 +1,157 @@
+"""The robot as the outer loop and the recoveries see it: its current costmap, its layers and its controllers."""
+
+from __future__ import annotations
+
+from typing import List, Optional, Union
+
+from namo_core.configuration.settings import Settings
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.routes import Router, goal_cells
+from namo_core.values.grid import Cells
+from namo_core.values.ports import Ports
+from namo_core.values.snapshot import Goal, Snapshot, Task
+from namo_decision.control.manipulation import Manipulator
+from namo_decision.control.navigation import Navigator
+from namo_decision.control.obstacle_watcher import ObstacleWatcher
+from namo_decision.control.path_follower import PathFollower
+from namo_decision.control.planner_client import PlannerClient
+from namo_decision.control.progress_checker import ProgressChecker
+from namo_decision.control.relocation import RelocationExecutor
+from namo_decision.control.sensing import ActiveSensing
+from namo_decision.control.unconfirmed import UnconfirmedObstacles
+from namo_decision.control.yielding import YieldToPeople
+from namo_decision.events import Event, Listener
+from namo_decision.layers.layered_map import LayeredMap
+from namo_decision.layers.stack import LayerStack
+from namo_decision.parameters import PeopleParameters, RetryLimits, ViewParameters
+from namo_decision.recorder import RunRecorder
+from namo_decision.reporting import OnProgress, ProgressReporter
+from namo_decision.rules.decisions import Navigate, Relocate, Rule
+from namo_decision.rules.table import make_rule
+from namo_decision.stopwatch import TimedExecutor
+
+
+class Context:
+    """Builds the parts of one run, and holds the state that they share. Recoveries get it as their `robot`."""
+
+    task: Task
+    costmap: Costmap
+    """The costmap of the current pass of the loop."""
+    first_snapshot: Optional[Snapshot]
+    """The map when the robot took up the current goal."""
+
+    def __init__(
+        self,
+        task: Task,
+        ports: Ports,
+        settings: Settings,
+        on_progress: OnProgress,
+        recorder: RunRecorder,
+        layers: LayerStack,
+    ) -> None:
+        self.settings, self.recorder, self.layers = settings, recorder, layers
+        self.limits, self.router = RetryLimits.of(settings), Router.of(settings)
+        self.executor = executor = TimedExecutor(ports.executor, recorder.stopwatch)
+        self.map = LayeredMap(ports.maps, layers, executor.now)
+        self.reporter = reporter = ProgressReporter(on_progress, self.router, recorder)
+        self.progress = ProgressChecker(self.limits.idle_visits)
+
+        blacklist, people_parameters = layers.blacklist, PeopleParameters.of(settings)
+        people = YieldToPeople(people_parameters, executor, self.map, layers.dynamic_obstacles)
+        self.follower = follower = PathFollower(executor, self.map, people, recorder)
+        self.sensing = sensing = ActiveSensing(executor, self.map, follower, self.router, reporter)
+        self.watcher = ObstacleWatcher(
+            people_parameters,
+            self.router,
+            executor,
+            self.map,
+            layers.virtual_walls,
+            follower,
+            sensing,
+            reporter,
+        )
+        unconfirmed = UnconfirmedObstacles(
+            ViewParameters.of(settings),
+            self.router,
+            executor,
+            self.map,
+            blacklist,
+            follower,
+            sensing,
+            reporter,
+        )
+        stride_m = settings.delta * task.robot.speed
+        self.navigator = Navigator(stride_m, follower, sensing, unconfirmed, recorder, reporter)
+        self.planner = planner = PlannerClient(ports.planner, settings.seed, blacklist, recorder)
+        self.manipulator = Manipulator(
+            settings,
+            task.robot,
+            executor,
+            self.map,
+            blacklist,
+            planner,
+            people,
+            follower,
+            recorder,
+            self.notify,
+        )
+        self.relocator = RelocationExecutor(
+            settings, self.map, blacklist, planner, follower, sensing, self.manipulator, recorder, reporter
+        )
+
+        self.listeners: List[Listener] = [layers, sensing, self.watcher]
+        self.clearing: Optional[Relocate] = None
+        """The decision to relocate that is being carried out in this pass of the loop, if there is one."""
+        self._previous_costmap: Optional[Costmap] = None
+        self._rule: Optional[Rule] = None
+        self.notify(Event.NEW_RUN)
+        self.start_goal(task)
+
+    @property
+    def goal(self) -> Goal:
+        """The part of the task's goal that the robot aims for."""
+        return self.layers.inflation.shrunk(self.task.goal)
+
+    @property
+    def goal_cells(self) -> Cells:
+        return goal_cells(self.costmap.grid, self.goal)
+
+    def notify(self, event: Event) -> None:
+        """Tell the layers, the controllers and the recoveries of an event."""
+        if event is Event.COSTMAP_REBUILT:
+            self._rule = None
+        for listener in self.listeners:
+            listener.reset(event)
+
+    def start_goal(self, task: Task) -> None:
+        self.task, self.first_snapshot = task, None
+        self.notify(Event.NEW_GOAL)
+        self.notify(Event.COSTMAP_REBUILT)
+
+    def update_costmap(self, snapshot: Snapshot) -> Costmap:
+        """Begin a pass of the loop: inflate a snapshot, and make it the current costmap."""
+        previous = self._previous_costmap
+        costmap = self.layers.inflation.inflate(snapshot, self.task, self.recorder.distance_m, previous)
+        self.costmap = self._previous_costmap = costmap
+        self.first_snapshot = self.first_snapshot or snapshot
+        if previous is not None and (previous.grid, previous.robot) != (costmap.grid, costmap.robot):
+            self.notify(Event.COSTMAP_REBUILT)
+        self.manipulator.follow_gripper(snapshot)
+        return costmap
+
+    @property
+    def rule(self) -> Rule:
+        """The method's decision rule, for the current goal and grid."""
+        if self._rule is None:
+            self._rule = make_rule(self.settings, self.goal, self.costmap.grid)
+        return self._rule
+
+    def execute(self, decision: Union[Navigate, Relocate]) -> None:
+        """Take the next step of a decision on the current costmap. Raises a `Failure` if that goes wrong."""
+        if self.layers.inflation.halve_to_avoid_detour(self.costmap, decision.route, self.task.robot):
+            return
+        if isinstance(decision, Navigate):
+            self.navigator.navigate(self.costmap, decision, self.goal, self.rule)
+        else:
+            self.clearing = decision
+            self.relocator.relocate(self.costmap, self.task, decision, self.goal)

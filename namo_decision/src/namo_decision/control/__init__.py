@@ -1,0 +1,1 @@
+"""Carrying out decisions: driving, looking, giving way to people, and relocating objects."""

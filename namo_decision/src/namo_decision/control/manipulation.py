@@ -1,0 +1,229 @@
+"""Moving one object, by the steps that its skill asks for."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+from typing import Callable, Dict, Optional, Set
+
+import shapely
+
+from namo_core.configuration.settings import Settings
+from namo_core.costmap.costmap import Costmap
+from namo_core.errors import ManipulationBlocked, StepFailed, Stuck
+from namo_core.skills.execution import Execution
+from namo_core.skills.grasps import load_on_floor
+from namo_core.skills.registry import skill_of
+from namo_core.values.actions import ManipulationAction
+from namo_core.values.cause import Cause
+from namo_core.values.geometry import Path, Point, Pose
+from namo_core.values.grasp import Grasp
+from namo_core.values.objects import MapObject
+from namo_core.values.ports import Executor, ManipulationMonitor
+from namo_core.values.snapshot import Load, Robot, Snapshot
+from namo_decision.control.path_follower import PathFollower
+from namo_decision.control.planner_client import PlannerClient
+from namo_decision.control.yielding import YieldToPeople
+from namo_decision.events import Event
+from namo_decision.failures import GraspFailure, RepeatedFailure
+from namo_decision.layers.blacklist import Blacklist
+from namo_decision.layers.layered_map import LayeredMap
+from namo_decision.recorder import RunRecorder
+
+
+class Manipulator:
+    """The `SkillExecutor`: it runs a skill's steps on the executor, and records what really happened.
+
+    A step that fails raises a `Failure` with its cause.
+    """
+
+    planned_on: Costmap
+    _grasped_at: Point
+    _placement: MapObject
+
+    def __init__(
+        self,
+        settings: Settings,
+        robot: Robot,
+        executor: Executor,
+        layered_map: LayeredMap,
+        blacklist: Blacklist,
+        planner: PlannerClient,
+        people: YieldToPeople,
+        follower: PathFollower,
+        recorder: RunRecorder,
+        notify: Callable[[Event], None],
+    ) -> None:
+        self.settings, self._robot, self._executor = settings, robot, executor
+        self._map, self._blacklist, self._planner = layered_map, blacklist, planner
+        self._people, self._follower = people, follower
+        self._recorder, self._notify = recorder, notify
+        self._grasp_failures: Dict[str, Dict[Grasp, int]] = defaultdict(Counter)
+        self._release_failures = 0
+        self._has_slid: Set[str] = set()
+        """The ids of the objects that the robot has moved without holding them."""
+
+    def move(self, costmap: Costmap, item: MapObject, action: ManipulationAction, start: Point) -> None:
+        """Carry out an action from its start pose, once nobody stands on the floor that it needs."""
+        self.planned_on, self._grasped_at, self._placement = costmap, start, item.at(action.to)
+        skill = skill_of(action.skill_grasp)
+        if not self._people.wait_for_area(skill.swept_area(item, action)):
+            return
+        try:
+            skill.execute(self, item, action)
+        except ManipulationBlocked as error:
+            self._planner.discard_plan()
+            raise self._grasp_failure(
+                Cause.MANIPULATION_BLOCKED, str(error), item, action.skill_grasp
+            ) from error
+
+    def resume(self, costmap: Costmap, load: Load, action: ManipulationAction) -> None:
+        """Carry out the rest of an action, with a load that the robot holds already."""
+        self.planned_on, self._placement = costmap, load.item.at(action.to)
+        skill_of(load.grasp).transport(self, load, action)
+
+    def follow_gripper(self, snapshot: Snapshot) -> None:
+        """Bring the record in step with a load that was dropped, or was held before this run began."""
+        held = self._recorder.load
+        if held is None and snapshot.load is not None:
+            self._recorder.grasped(snapshot.load, snapshot.pose.point)
+        elif held is not None and snapshot.load is None:
+            item = snapshot.object_named(held.item.id)
+            if item is None:
+                self._recorder.lost_load()
+            else:
+                self._record_release(held, item.pose)
+
+    # The steps that a skill may ask for. `SkillExecutor` describes them.
+
+    def current_costmap(self) -> Costmap:
+        """Return the costmap with half of the margin. The other half may have gone to map noise since the plan."""
+        robot = self.planned_on.robot
+        return Costmap(
+            self._map.update_with_people(), replace(robot, margin=robot.margin / 2), self.planned_on
+        )
+
+    def drive(self, path: Path) -> bool:
+        """Drive with the load, and then wait until nobody stands where it is to be put down."""
+        place = shapely.Polygon(self._placement.footprint)
+        return self._follower.drive(self.planned_on, path) and self._people.wait_for_area(place)
+
+    def grasp(self, item: MapObject, grasp: Grasp) -> Load:
+        try:
+            self._executor.grasp(item, grasp)
+        except StepFailed as error:
+            raise self._grasp_failure(self._cause_of(error, item), str(error), item, grasp) from error
+        load = Load(item, grasp)
+        self._recorder.grasped(load, self._grasped_at)
+        return load
+
+    def release(self, load: Load, to: Pose) -> None:
+        try:
+            pose = self._executor.release(load, to)
+        except StepFailed as error:
+            self._release_failures += 1
+            raise RepeatedFailure(Cause.RELEASE_FAILED, str(error), self._release_failures) from error
+        self._record_release(self._recorder.load or load, pose)
+        self._release_failures = 0
+        self._planner.first_step_done()
+        self._notify(Event.OBJECT_MOVED)
+
+    def release_in_place(self, load: Load) -> None:
+        track = self._recorder.track
+        item = skill_of(load.grasp).load_on_floor(
+            load, self._map.update().pose, track[0].point if track else None
+        )
+        self.release(load, (item or load.item).pose)
+
+    def manipulate(self, item: MapObject, action: ManipulationAction, is_clear: Callable[[], bool]) -> None:
+        grasp = action.skill_grasp
+        run = self._move_held_object if skill_of(grasp).holds_load else self._move_free_object
+        has_moved = run(item, action, lambda: is_clear() and not self._is_anyone_near(item.id))
+        if not has_moved and not self._is_anyone_near(item.id):
+            message = f"the {action.skill} of {item.id} had to stop at once"
+            raise self._grasp_failure(Cause.GRASP_FAILED, message, item, grasp)
+
+    def _move_held_object(
+        self, item: MapObject, action: ManipulationAction, is_clear: Callable[[], bool]
+    ) -> bool:
+        """Run the controller, and return whether the robot moved. The action is recorded at the release."""
+        monitor = ManipulationMonitor(
+            is_clear, robot_passed=self._recorder.passed, object_moved=lambda _: None
+        )
+        try:
+            self._executor.manipulate(item, action, monitor)
+        except StepFailed as error:
+            raise self._grasp_failure(Cause.GRASP_FAILED, str(error), item, action.skill_grasp) from error
+        finally:
+            self._executor.take_trail()  # The track has all of it already.
+        return len(self._recorder.track) > 1
+
+    def _move_free_object(
+        self, item: MapObject, action: ManipulationAction, is_clear: Callable[[], bool]
+    ) -> bool:
+        """Run the controller, record how far the object went however it ends, and return whether the object moved."""
+        poses = [item.pose]
+
+        def record_and_check() -> bool:
+            seen = self._map.update().object_named(item.id)
+            if seen is not None:
+                self._recorder.unfinished = self._as_executed(item, action.skill_grasp, seen.pose)
+            return is_clear()
+
+        monitor = ManipulationMonitor(
+            record_and_check, robot_passed=lambda _: None, object_moved=poses.append
+        )
+        try:
+            self._executor.manipulate(item, action, monitor)
+        except StepFailed as error:
+            raise self._grasp_failure(
+                self._cause_of(error, item), str(error), item, action.skill_grasp
+            ) from error
+        finally:
+            self._recorder.unfinished = None
+            has_moved = self._record_slide(item, action, poses[-1])
+        return has_moved
+
+    def _record_slide(self, item: MapObject, action: ManipulationAction, to: Pose) -> bool:
+        """Record that an object which was not held now stands at `to`. Return False if it has stayed where it was."""
+        grasp = action.skill_grasp
+        done = self._as_executed(item, grasp, to)
+        if done is not None:
+            self._recorder.moved_without_holding(done)
+            self._has_slid.add(item.id)
+            self._grasp_failures[item.id] = Counter({grasp: self._grasp_failures[item.id][grasp]})
+            self._blacklist.remove_other_grasps(item, grasp)
+            self._notify(Event.OBJECT_MOVED)
+            if skill_of(grasp).is_complete(item, action, to):
+                self._planner.first_step_done()
+        self._recorder.drove(self._executor.take_trail()[-1:])
+        return done is not None
+
+    def _record_release(self, load: Load, to: Pose) -> None:
+        self._recorder.released(self._as_executed(load.item, load.grasp, to))
+
+    def _as_executed(self, item: MapObject, grasp: Grasp, to: Pose) -> Optional[ManipulationAction]:
+        recorder = self._recorder
+        return skill_of(grasp).as_executed(
+            Execution(item, grasp, to, self._robot, recorder.path, tuple(recorder.track))
+        )
+
+    def _cause_of(self, error: StepFailed, item: MapObject) -> Cause:
+        if not isinstance(error, Stuck):
+            return Cause.GRASP_FAILED
+        return Cause.OBJECT_JAMMED if item.id in self._has_slid else Cause.OBJECT_STUCK
+
+    def _grasp_failure(self, cause: Cause, message: str, item: MapObject, grasp: Grasp) -> GraspFailure:
+        self._grasp_failures[item.id][grasp] += 1
+        return GraspFailure(cause, message, self._grasp_failures[item.id][grasp], item, grasp)
+
+    def _is_anyone_near(self, object_id: str) -> bool:
+        """Return whether someone walks within touching distance of the robot, or of the object that it moves."""
+        snapshot = self._map.update()
+        if not self._people.sees_anyone:
+            return False
+        item = load_on_floor(snapshot.load, snapshot.pose) or snapshot.object_named(object_id)
+        robot = shapely.Point(snapshot.pose.point).buffer(self._robot.radius)
+        return self._people.is_anyone_walking_by(
+            robot.union(shapely.Polygon(item.footprint)) if item else robot
+        )

@@ -1,0 +1,127 @@
+"""Driving along a path, while watching the floor ahead."""
+
+from __future__ import annotations
+
+import math
+from enum import Enum, auto
+
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.raster import inflate
+from namo_core.costmap.routes import Route
+from namo_core.errors import BaseBlocked, StepFailed
+from namo_core.kernels.dilation import disc, first_near
+from namo_core.values.cause import Cause
+from namo_core.values.geometry import Path, path_length, rest_of
+from namo_core.values.grid import OCCUPIED
+from namo_core.values.ports import Executor
+from namo_core.values.snapshot import Snapshot
+from namo_decision.control.along_route import cells_ahead, index_ahead
+from namo_decision.control.yielding import YieldToPeople
+from namo_decision.failures import DriveFailure, Failure
+from namo_decision.layers.layered_map import LayeredMap
+from namo_decision.recorder import RunRecorder
+
+_LOOK_AHEAD_IN_RADII = 5
+"""So much of the path ahead is checked against each new map, in robot radii."""
+
+
+class _Stop(Enum):
+    """Why a drive ended."""
+
+    ARRIVED = auto()
+    PERSON = auto()
+    OBSTACLE = auto()
+
+
+class PathFollower:
+    """Sends paths to the executor, and records what was driven. A drive that fails raises a `Failure`."""
+
+    def __init__(
+        self, executor: Executor, layered_map: LayeredMap, people: YieldToPeople, recorder: RunRecorder
+    ) -> None:
+        self._executor, self._map = executor, layered_map
+        self._people, self._recorder = people, recorder
+        self._failures_here = 0
+
+    def drive(self, costmap: Costmap, path: Path, blend: bool = False) -> bool:
+        """Drive a path that was planned on a costmap, and wait for people on the way.
+
+        Return False if the robot stopped early, because an obstacle turned up or someone stayed in the way.
+        """
+        while path_length(path) > 1e-9:
+            # The step out of the inflation would never pass a check for obstacles, so it is left out of the route.
+            escapes = len(costmap.escape_path) > 1 and path[:2] == costmap.escape_path
+            route = Route(costmap.grid, path[1:] if escapes else path)
+            if not (self._people.sees_anyone and self._is_someone_on(costmap, route, self._map.update())):
+                stop = self._follow(costmap, path, route, blend)
+                if stop is not _Stop.PERSON:
+                    return stop is _Stop.ARRIVED
+            self.wait_until_stopped()
+            if not self._people.wait_for_route(costmap, route):
+                return False
+            path = rest_of(path, self._map.update().pose.point)
+        return True
+
+    def drive_route(self, costmap: Costmap, route: Route) -> bool:
+        """Step out of the inflation if need be, and then `drive` a whole route."""
+        return self.drive(costmap, costmap.escape_path[:-1] + route.path)
+
+    def wait_until_stopped(self) -> bool:
+        """Let a blended drive finish. Return False if none was under way."""
+        if not self._executor.wait_until_stopped():
+            return False
+        self._recorder.drove(self._executor.take_trail())
+        return True
+
+    def _follow(self, costmap: Costmap, path: Path, route: Route, blend: bool) -> _Stop:
+        stop = _Stop.ARRIVED
+
+        def is_clear() -> bool:
+            nonlocal stop
+            if stop is _Stop.ARRIVED:
+                snapshot = self._map.update()
+                if self._is_someone_on(costmap, route, snapshot):
+                    stop = _Stop.PERSON
+                elif not _is_still_free(costmap, route, snapshot):
+                    stop = _Stop.OBSTACLE
+            return stop is _Stop.ARRIVED
+
+        try:
+            try:
+                self._executor.drive(path, is_clear, blend)
+            finally:
+                trail = self._executor.take_trail()
+                self._recorder.drove(trail)
+        except StepFailed as error:
+            raise self._failure_of(error, costmap, route, trail) from error
+        self._failures_here = 0
+        return stop
+
+    def _failure_of(self, error: StepFailed, costmap: Costmap, route: Route, trail: Path) -> Failure:
+        """Find the cause of a failed drive. The count of failures starts again once the robot has made headway."""
+        radius, snapshot = costmap.robot.radius, self._map.update()
+        if self._is_someone_on(costmap, route, snapshot):
+            return Failure(Cause.PERSON_IN_THE_WAY, str(error))
+        made_headway = bool(trail) and math.dist(trail[0], trail[-1]) > radius
+        self._failures_here = 1 if made_headway else self._failures_here + 1
+        ahead = route.grid.center(route.cell(index_ahead(route, snapshot.pose.point, radius)))
+        cause = Cause.BASE_BLOCKED if isinstance(error, BaseBlocked) else Cause.DRIVE_FAILED
+        return DriveFailure(cause, str(error), self._failures_here, route, ahead)
+
+    def _is_someone_on(self, costmap: Costmap, route: Route, snapshot: Snapshot) -> bool:
+        return len(self._people.in_the_way(route, snapshot.pose, costmap.robot.radius)) > 0
+
+
+def _is_still_free(planned_on: Costmap, route: Route, snapshot: Snapshot) -> bool:
+    """Return whether the next stretch of a route is free in a newer snapshot, give or take mapping noise."""
+    grid, robot = snapshot.grid, planned_on.robot
+    if grid != route.grid:
+        return False
+    radius = max(robot.radius - max(grid.resolution, robot.margin / 2), grid.resolution / 2)
+    cells = cells_ahead(route, snapshot.pose.point, _LOOK_AHEAD_IN_RADII * robot.radius)
+    if first_near(snapshot.occupancy, OCCUPIED, cells, disc(grid.span(radius)))[0] < len(cells):
+        return False
+    if snapshot.objects is planned_on.objects:
+        return True
+    moved = set(snapshot.objects).difference(planned_on.objects)
+    return not any(len(inflate(grid, item, radius).indices_in(cells)) for item in moved)

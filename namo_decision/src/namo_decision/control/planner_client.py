@@ -1,0 +1,58 @@
+"""Asking the planner, and keeping what is left of its last plan."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from random import Random
+from typing import Optional, Tuple
+
+from namo_core.costmap.costmap import Costmap
+from namo_core.values.actions import ManipulationAction, Plan, PlanRequest
+from namo_core.values.geometry import Path
+from namo_core.values.ports import Planner
+from namo_core.values.snapshot import Task
+from namo_decision.layers.blacklist import Blacklist
+from namo_decision.recorder import RunRecorder
+from namo_decision.rules.decisions import Relocate
+
+
+class PlannerClient:
+    """Builds each request. It sends the rest of the last plan along, which the planner returns if it is still good."""
+
+    def __init__(self, planner: Planner, seed: int, blacklist: Blacklist, recorder: RunRecorder) -> None:
+        self._planner, self._rng = planner, Random(seed)
+        self._blacklist, self._recorder = blacklist, recorder
+        self._suffix: Tuple[ManipulationAction, ...] = ()
+        self._clearing_path: Path = ()
+
+    def plan_to_open(self, costmap: Costmap, task: Task, decision: Relocate) -> Plan:
+        """Return the relocations that open a decision's route."""
+        self._clearing_path = decision.route.path
+        return self._plan(costmap, task, decision.open_m)
+
+    def plan_to_put_down(self, costmap: Costmap, task: Task) -> Plan:
+        """Return a placement for the load that the robot holds, clear of the route that it was opening."""
+        return self._plan(costmap, task, None)
+
+    def first_step_done(self) -> None:
+        self._suffix = self._suffix[1:]
+
+    def discard_plan(self) -> None:
+        """Make the planner search anew at the next request."""
+        self._suffix = ()
+
+    def _plan(self, costmap: Costmap, task: Task, open_m: Optional[float]) -> Plan:
+        request = PlanRequest(
+            snapshot=costmap.snapshot,
+            task=replace(task, robot=costmap.robot),
+            seed=int(self._rng.random() * 2**31),
+            clearing_path=self._clearing_path,
+            open_m=open_m,
+            suffix=self._suffix,
+            blacklisted_grasps=self._blacklist.failed_grasps,
+            costmap=costmap,
+        )
+        plan = self._planner.plan(request)
+        self._recorder.usage = self._recorder.usage.plus(plan.usage)
+        self._suffix = tuple(relocation.manipulation for relocation in plan.relocations)
+        return plan

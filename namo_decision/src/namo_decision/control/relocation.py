@@ -1,0 +1,169 @@
+"""Carrying out a decision to relocate: looking, planning, and driving up to the first object of the plan."""
+
+from __future__ import annotations
+
+import math
+from typing import Optional, Set
+
+import numpy as np
+
+from namo_core.configuration.settings import Settings
+from namo_core.costmap.costmap import Costmap
+from namo_core.skills.registry import skill_of, skills_for
+from namo_core.values.actions import ManipulationAction, Relocation
+from namo_core.values.cause import Cause
+from namo_core.values.geometry import path_length
+from namo_core.values.grid import UNKNOWN
+from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Goal, Load, Snapshot, Task
+from namo_decision.control.manipulation import Manipulator
+from namo_decision.control.path_follower import PathFollower
+from namo_decision.control.planner_client import PlannerClient
+from namo_decision.control.sensing import ActiveSensing
+from namo_decision.failures import Failure, PlanFailure
+from namo_decision.layers.blacklist import Blacklist
+from namo_decision.layers.layered_map import LayeredMap
+from namo_decision.recorder import RunRecorder
+from namo_decision.reporting import ProgressReporter
+from namo_decision.rules.decisions import Relocate, names_of
+from namo_decision.viewpoints import grasps_that_need_view
+
+_WORTH_A_LOOK_M2 = 0.2
+"""The robot drives to look at the floor behind an object only where it would see so much more of it."""
+_MAX_CORRECTIONS = 2
+"""How often in a row the robot plans again because the object's pose was refined on the way to it."""
+_MAX_SELF_ALIGNMENT_M = 0.1
+"""A skill that aligns itself needs no approach that is shorter than this, or than three times the robot's margin."""
+
+
+class RelocationExecutor:
+    """Executes only the first relocation of a plan (line 12 of Alg. 1).
+
+    Its methods return early when the map changes under them. The loop then decides anew.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        layered_map: LayeredMap,
+        blacklist: Blacklist,
+        planner: PlannerClient,
+        follower: PathFollower,
+        sensing: ActiveSensing,
+        manipulator: Manipulator,
+        recorder: RunRecorder,
+        reporter: ProgressReporter,
+    ) -> None:
+        self._settings, self._map, self._blacklist = settings, layered_map, blacklist
+        self._planner, self._follower, self._sensing = planner, follower, sensing
+        self._manipulator, self._recorder, self._reporter = manipulator, recorder, reporter
+        self._approached: Set[str] = set()
+        self._corrections = 0
+        self._lined_up_at: Optional[str] = None
+        """The id of the object at which the robot stands ready for a skill that aligns itself."""
+
+    def relocate(self, costmap: Costmap, task: Task, decision: Relocate, goal: Goal) -> None:
+        """Take the next step of a decision: stop, look at the blockers, or plan and move one object."""
+        if self._follower.wait_until_stopped() or self._face_blockers(costmap, decision):
+            return
+        if self._recorder.relocations >= self._settings.max_relocations:
+            message = f"the limit of {self._settings.max_relocations} relocations is used up"
+            raise Failure(Cause.RELOCATION_LIMIT, message)
+        if self._look_behind_blockers(costmap, decision):
+            return
+        plan = self._planner.plan_to_open(costmap, task, decision)
+        self._reporter.relocating(costmap, decision, goal, plan.relocations)
+        if not plan.relocations:
+            raise PlanFailure(
+                Cause.NO_PLAN_FROM_AFAR if decision.from_afar else Cause.NO_PLAN, plan.reason, decision
+            )
+        self.execute(costmap, plan.relocations[0])
+
+    def put_down(self, costmap: Costmap, task: Task, load: Load) -> None:
+        """Get rid of a load that the robot holds, because a relocation or an earlier run was cut short."""
+        if skill_of(load.grasp).on_floor:
+            self._reporter.holding(costmap, f"the robot is still hitched to {load.item.id}")
+            self._manipulator.release_in_place(load)
+            return
+        plan = self._planner.plan_to_put_down(costmap, task)
+        self._reporter.holding(costmap, f"the robot holds {load.item.id}", plan.relocations)
+        if not plan.relocations:
+            raise Failure(Cause.NO_PLACEMENT, plan.reason)
+        self._manipulator.resume(costmap, load, plan.relocations[0].manipulation)
+
+    def execute(self, costmap: Costmap, relocation: Relocation) -> None:
+        """Drive up to an object, and move it if the plan still fits what the robot has seen on the way."""
+        action = relocation.manipulation
+        skill = skill_of(action.skill_grasp)
+        tolerance = min(3 * costmap.robot.margin, _MAX_SELF_ALIGNMENT_M) if skill.aligns_itself else 0.0
+        if path_length(relocation.approach) >= tolerance and not self._follower.drive(
+            costmap, relocation.approach
+        ):
+            return
+        self._lined_up_at = action.object_id if skill.aligns_itself else None
+        snapshot = self._map.update()
+        planned, item = (
+            costmap.snapshot.object_named(action.object_id),
+            snapshot.object_named(action.object_id),
+        )
+        if planned is None or item is None:
+            return
+        if self._pose_was_corrected(costmap, action, planned, item) or self._should_replan(
+            costmap, snapshot, relocation
+        ):
+            return
+        self._corrections, self._lined_up_at = 0, None
+        self._manipulator.move(costmap, item, action, snapshot.pose.point)
+
+    def _face_blockers(self, costmap: Costmap, decision: Relocate) -> bool:
+        """Turn the camera to the blockers, unless the skill will do that itself. Return whether the robot turned."""
+        if decision.look_at is None or any(item.id == self._lined_up_at for item in decision.blockers):
+            return False
+        return self._sensing.face(costmap, decision.look_at)
+
+    def _look_behind_blockers(self, costmap: Costmap, decision: Relocate) -> bool:
+        """Go to see the hidden floor that a blocker needs, whichever skill moves it. Return whether the robot went."""
+        blockers = [
+            item
+            for item in decision.blockers
+            if item.id != self._lined_up_at
+            and all(skill.needs_view for skill in skills_for(item, costmap.robot))
+        ]
+        unseen = [
+            skill_of(grasp).unseen_floor(costmap, item, grasp, self._settings)
+            for item, grasp in grasps_that_need_view(costmap, blockers, self._blacklist.failed_grasps)
+        ]
+        why = f"over which {names_of(decision.blockers)} may be moved"
+        return bool(unseen) and self._sensing.go_to_viewpoint(
+            costmap, np.vstack(unseen), why, _WORTH_A_LOOK_M2
+        )
+
+    def _pose_was_corrected(
+        self, costmap: Costmap, action: ManipulationAction, planned: MapObject, item: MapObject
+    ) -> bool:
+        """Return whether the start pose has shifted so far since the plan was made that the robot must plan again."""
+        grasp, robot = action.skill_grasp, costmap.robot
+        shift = math.dist(*(skill_of(grasp).start_poses(each, robot)[grasp] for each in (planned, item)))
+        if self._corrections < _MAX_CORRECTIONS:
+            tolerance = max(costmap.grid.resolution, robot.margin)
+        else:
+            tolerance = robot.radius / 2
+        if shift <= tolerance:
+            return False
+        self._corrections += 1
+        return True
+
+    def _should_replan(self, planned_on: Costmap, snapshot: Snapshot, relocation: Relocation) -> bool:
+        """Return whether the approach has shown new floor, on which there may be a better plan.
+
+        That counts once for each object, so that a noisy map cannot send the robot to and fro. It always counts for a
+        relocation that cannot be undone.
+        """
+        action = relocation.manipulation
+        is_first_look = self._settings.uses("look-first") and action.object_id not in self._approached
+        self._approached.add(action.object_id)
+        return (
+            (is_first_look or not skill_of(action.skill_grasp).reversible)
+            and path_length(relocation.approach) > planned_on.robot.radius
+            and bool(np.count_nonzero(snapshot.occupancy != UNKNOWN) > np.count_nonzero(planned_on.known))
+        )

@@ -1,0 +1,61 @@
+"""The failures that the outer loop raises. `recoveries/table.py` says what the robot does about each cause."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from namo_core.costmap.routes import Route
+from namo_core.values.cause import Cause
+from namo_core.values.geometry import Point
+from namo_core.values.grasp import Grasp
+from namo_core.values.grid import Cells
+from namo_core.values.objects import MapObject
+from namo_decision.rules.decisions import Relocate
+
+
+@dataclass(eq=False)
+class Failure(Exception):
+    """Something has gone wrong, and the robot stands still. `message` is a sentence for the user."""
+
+    cause: Cause
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(eq=False)
+class RepeatedFailure(Failure):
+    """A step has failed. `count` says how many times that step has now failed, this time included."""
+
+    count: int
+
+
+@dataclass(eq=False)
+class DriveFailure(RepeatedFailure):
+    """A drive along `route` has failed. `ahead` is the point on it that lies one robot radius past the robot."""
+
+    route: Route
+    ahead: Point
+
+
+@dataclass(eq=False)
+class GraspFailure(RepeatedFailure):
+    """The robot could not move `item` with `grasp`."""
+
+    item: MapObject
+    grasp: Grasp
+
+
+@dataclass(eq=False)
+class PlanFailure(Failure):
+    """The planner has found no relocations for `decision`."""
+
+    decision: Relocate
+
+
+@dataclass(eq=False)
+class UnseenFailure(Failure):
+    """The route leads past `cells`, which are unknown and have stayed so."""
+
+    cells: Cells

@@ -1,0 +1,38 @@
+"""Reading the map through the stack of layers."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+from namo_core.costmap.costmap import Costmap
+from namo_core.values.ports import MapSource
+from namo_core.values.snapshot import Snapshot
+from namo_decision.layers.stack import LayerStack
+
+
+class LayeredMap:
+    """Fetches snapshots from mapping and applies the layers. Each fetch also updates the tracking of people."""
+
+    def __init__(self, source: MapSource, layers: LayerStack, now: Callable[[], float]) -> None:
+        self._source, self._layers, self._now = source, layers, now
+
+    def update(self) -> Snapshot:
+        """Return the map to plan on, in which people are taken to leave."""
+        return self._layers.apply(self._fetch())
+
+    def update_with_people(self) -> Snapshot:
+        """Return the map as it is now, in which people are obstacles."""
+        return self._layers.apply(self._fetch(), keep_people=True)
+
+    def updated(self, costmap: Costmap) -> Costmap:
+        """Return the result of `update`, inflated like an earlier costmap."""
+        return Costmap(self.update(), costmap.robot, costmap)
+
+    def mark_stale(self) -> None:
+        """Ask mapping to mark every obstacle as stale until it is seen again."""
+        self._source.mark_stale()
+
+    def _fetch(self) -> Snapshot:
+        snapshot = self._source.snapshot()
+        self._layers.dynamic_obstacles.update(snapshot, self._now())
+        return snapshot

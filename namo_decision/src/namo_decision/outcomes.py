@@ -1,0 +1,93 @@
+"""How a run ends: its outcome, the cause, and the sentence for the user."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Optional
+
+from namo_core.values.cause import Cause
+from namo_core.values.result import Outcome
+from namo_decision.blockers import what_is_in_the_way
+from namo_decision.context import Context
+from namo_decision.events import Event
+from namo_decision.failures import Failure, RepeatedFailure
+from namo_decision.recoveries.runner import FailureHistory
+from namo_decision.reporting import place_text
+
+
+class Ending(NamedTuple):
+    outcome: Outcome
+    cause: Cause
+    reason: str
+
+
+REACHED = Ending(Outcome.REACHED, Cause.NONE, "")
+
+_NO_WAY_ON = (Cause.START_IN_COLLISION, Cause.NO_ROUTE, Cause.UNREACHABLE)
+_GRASP_CAUSES = (Cause.GRASP_FAILED, Cause.MANIPULATION_BLOCKED, Cause.OBJECT_JAMMED)
+_STEP_CAUSES = (
+    *_GRASP_CAUSES,
+    Cause.OBJECT_STUCK,
+    Cause.RELEASE_FAILED,
+    Cause.DRIVE_FAILED,
+    Cause.TURN_FAILED,
+    Cause.BASE_BLOCKED,
+    Cause.PERSON_IN_THE_WAY,
+    Cause.OBSTACLE_UNCONFIRMED,
+)
+
+
+def give_up(failure: Failure, history: FailureHistory, robot: Context) -> Ending:
+    """Report a failure that no recovery could mend, and return how the run ends."""
+    ending = _explain(failure, history, robot)
+    # With virtual walls in the map, the objects are not to blame.
+    if not robot.layers.virtual_walls.walls:
+        blockers = what_is_in_the_way(robot.costmap, robot.task.goal, robot.layers.blacklist)
+        if blockers.text:
+            ending = ending._replace(reason=f"{ending.reason}: {blockers.text}")
+        if ending.cause is Cause.UNREACHABLE and any(item.stuck for item in blockers.objects):
+            ending = ending._replace(cause=Cause.OBJECT_STUCK)
+    robot.reporter.failing(robot.costmap, ending.reason)
+    robot.notify(Event.GOAL_FAILED)
+    return ending
+
+
+def _explain(failure: Failure, history: FailureHistory, robot: Context) -> Ending:
+    """Return the ending for a failure. Where an earlier one has led to it, the ending names that one's cause.
+
+    Only the map itself can prove a goal infeasible. A virtual wall, or someone who has come since, proves nothing.
+    """
+    walls, waited_at = robot.layers.virtual_walls.walls, robot.watcher.waited_in_vain_at
+    if failure.cause in _NO_WAY_ON and walls:
+        reason = f"the base was stopped at {place_text(walls[-1].pose)}, on floor that looks free"
+        return _gave_up(Cause.BASE_BLOCKED, reason, history.latest([Cause.BASE_BLOCKED]))
+    if (
+        failure.cause in _NO_WAY_ON
+        and waited_at
+        and robot.layers.dynamic_obstacles.is_marked_static(waited_at)
+    ):
+        place, seconds = place_text(waited_at), robot.settings.patience
+        reason = f"something has come to {place}, and did not leave within {seconds:g} s"
+        return _gave_up(Cause.PERSON_IN_THE_WAY, reason)
+    if failure.cause is Cause.UNREACHABLE:
+        return Ending(Outcome.INFEASIBLE, failure.cause, failure.message)
+    if failure.cause is Cause.NO_ROUTE:
+        earlier = _earlier_setback(history, robot) or failure
+        return _gave_up(earlier.cause, f"{earlier.message}, and nothing is left to explore")
+    if failure.cause is Cause.NO_PROGRESS:
+        return _gave_up(failure.cause, failure.message, _earlier_setback(history, robot))
+    if isinstance(failure, RepeatedFailure):
+        return _gave_up(failure.cause, "a step kept failing", failure)
+    return _gave_up(failure.cause, failure.message)
+
+
+def _earlier_setback(history: FailureHistory, robot: Context) -> Optional[Failure]:
+    """Return the earlier failure that best explains why the robot got no further.
+
+    Once grasps are blacklisted, they are why the planner finds no plan, so a failed plan then explains nothing.
+    """
+    causes = _STEP_CAUSES if robot.layers.blacklist.failed_grasps else (*_STEP_CAUSES, Cause.NO_PLAN)
+    return history.latest(causes) or history.latest([Cause.ROUTE_UNSEEN])
+
+
+def _gave_up(cause: Cause, reason: str, detail: Optional[Failure] = None) -> Ending:
+    return Ending(Outcome.GAVE_UP, cause, reason if detail is None else f"{reason}: {detail.message}")

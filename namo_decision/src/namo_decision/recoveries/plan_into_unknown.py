@@ -1,0 +1,76 @@
+"""The recovery `PlanIntoUnknown`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Iterator, Sequence
+
+import numpy as np
+
+from namo_core.configuration.settings import Settings
+from namo_core.costmap.base_cells import drive_to, objects_on
+from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.raster import inflate
+from namo_core.skills.registry import skill_of
+from namo_core.values.actions import Relocation
+from namo_core.values.grasp import GraspSet
+from namo_core.values.grid import FREE, UNKNOWN
+from namo_core.values.objects import MapObject
+from namo_decision.context import Context
+from namo_decision.failures import PlanFailure
+from namo_decision.recoveries.base import Attempt, Recovery
+from namo_decision.viewpoints import grasps_that_need_view
+
+_NEAR_IN_RADII = 4
+"""The floor is taken as free behind the objects within so many robot radii of a blocker, and so far to each side."""
+_MEDIUM_IN_RADII, _FAR_M = 5, 8.0
+"""How far behind the objects the second and the third map take the floor as free."""
+
+
+class PlanIntoUnknown(Recovery[PlanFailure]):
+    """Plans as if the floor that the objects hide were free, and executes that plan's first relocation.
+
+    This is only for a skill that watches the floor as it goes, such as pushing, and stops if it proves to be blocked.
+    """
+
+    def attempt(self, failure: PlanFailure, robot: Context) -> Attempt:
+        costmap, decision = robot.costmap, failure.decision
+        for optimistic in optimistic_maps(
+            costmap, decision.blockers, robot.layers.blacklist.failed_grasps, robot.settings
+        ):
+            plan = robot.planner.plan_to_open(optimistic, robot.task, decision)
+            if not plan.relocations:
+                continue
+            action, start = plan.relocations[0].manipulation, plan.relocations[0].approach[-1]
+            if skill_of(action.skill_grasp).needs_view and costmap.reachable[costmap.grid.cell(start)]:
+                # The approach itself must keep to floor that is really known.
+                approach = costmap.escape_path[:-1] + drive_to(robot.router, costmap, start)
+                robot.reporter.relocating(costmap, decision, robot.goal, plan.relocations)
+                robot.relocator.execute(costmap, Relocation(approach, action))
+                return Attempt.RETRY
+        return Attempt.EXHAUSTED
+
+
+def optimistic_maps(
+    costmap: Costmap, blockers: Sequence[MapObject], blacklisted_grasps: GraspSet, settings: Settings
+) -> Iterator[Costmap]:
+    """Yield costmaps in which ever more of the unknown floor behind the blockers is taken as free."""
+    radius, near_m = costmap.robot.radius, _NEAR_IN_RADII * costmap.robot.radius
+    near = {
+        other.id: other for item in blockers for other in objects_on(costmap.objects, item.footprint, near_m)
+    }
+    grasps = grasps_that_need_view(costmap, list(near.values()), blacklisted_grasps)
+    last = costmap.snapshot.occupancy
+    for behind_m, beside_m in (
+        (settings.max_unseen_push, radius),
+        (_MEDIUM_IN_RADII * radius, near_m),
+        (_FAR_M, near_m),
+    ):
+        occupancy = last.copy()
+        for item, grasp in grasps:
+            for pose in skill_of(grasp).poses_into_unknown(costmap, item, grasp, behind_m):
+                window, mask = inflate(costmap.grid, item.at(pose), beside_m)
+                occupancy[window][mask & (occupancy[window] == UNKNOWN)] = FREE
+        if not np.array_equal(occupancy, last):
+            last = occupancy
+            yield Costmap(replace(costmap.snapshot, occupancy=occupancy), costmap.robot, costmap)

@@ -1,0 +1,89 @@
+"""The table of recoveries: all that the robot does about failures. docs/decision.md shows the same table.
+
+After a failure, the recoveries of its cause are tried from left to right, until one acts. The loop then decides anew.
+If none acts, the run ends with that cause.
+"""
+
+from __future__ import annotations
+
+from namo_core.values.cause import Cause
+from namo_decision.recoveries.add_virtual_wall import AddVirtualWall
+from namo_decision.recoveries.approach import Approach
+from namo_decision.recoveries.blacklist_grasp import BlacklistGrasp
+from namo_decision.recoveries.blacklist_objects import BlacklistObjects
+from namo_decision.recoveries.blacklist_route import BlacklistRoute
+from namo_decision.recoveries.blacklist_unconfirmed import BlacklistUnconfirmed
+from namo_decision.recoveries.blacklist_unseen import BlacklistUnseen
+from namo_decision.recoveries.carry_on import CarryOn
+from namo_decision.recoveries.choose_new_placement import ChooseNewPlacement
+from namo_decision.recoveries.clear_blacklist import ClearBlacklist
+from namo_decision.recoveries.expire_blacklist import ExpireBlacklist
+from namo_decision.recoveries.explore import Explore
+from namo_decision.recoveries.go_to_viewpoint import GoToViewpoint
+from namo_decision.recoveries.halve_margin_once import HalveMarginOnce
+from namo_decision.recoveries.inspect_small_obstacles import InspectSmallObstacles
+from namo_decision.recoveries.keep_waiting import KeepWaiting
+from namo_decision.recoveries.mark_object_stuck import MarkObjectStuck
+from namo_decision.recoveries.mark_obstacle_static import MarkObstacleStatic
+from namo_decision.recoveries.observe_grasps import ObserveGrasps
+from namo_decision.recoveries.plan_into_unknown import PlanIntoUnknown
+from namo_decision.recoveries.reduce_margin import ReduceMargin
+from namo_decision.recoveries.reobserve_walls import ReobserveWalls
+from namo_decision.recoveries.retry_grasp import RetryGrasp
+from namo_decision.recoveries.retry_step import RetryStep
+from namo_decision.recoveries.runner import RecoveryTable
+from namo_decision.recoveries.shrink_virtual_walls import ShrinkVirtualWalls
+from namo_decision.recoveries.spin import Spin
+from namo_decision.recoveries.spin_for_blind_side import SpinForBlindSide
+from namo_decision.recoveries.stop import Stop
+from namo_decision.recoveries.wait_a_moment import WaitAMoment
+from namo_decision.recoveries.wait_for_obstacle import WaitForObstacle
+from namo_decision.recoveries.wait_for_person import WaitForPerson
+from namo_decision.recoveries.wait_for_room import WaitForRoom
+
+RECOVERIES: RecoveryTable = {
+    # The rule has found no route.
+    Cause.START_IN_COLLISION: (Stop, Spin, ReduceMargin, WaitForRoom, ShrinkVirtualWalls),
+    Cause.NO_ROUTE: (
+        ExpireBlacklist,
+        Explore,
+        ClearBlacklist,
+        Stop,
+        Spin,
+        ReduceMargin,
+        ShrinkVirtualWalls,
+        WaitForPerson,
+        KeepWaiting,
+    ),
+    Cause.UNREACHABLE: (
+        InspectSmallObstacles,
+        Stop,
+        Spin,
+        ReduceMargin,
+        ShrinkVirtualWalls,
+        WaitForObstacle,
+        ReobserveWalls,
+        KeepWaiting,
+    ),
+    # The robot cannot see what lies on its route.
+    Cause.ROUTE_UNSEEN: (SpinForBlindSide, GoToViewpoint, BlacklistUnseen),
+    Cause.OBSTACLE_UNCONFIRMED: (BlacklistUnconfirmed,),
+    # The planner has found no plan.
+    Cause.NO_PLAN_FROM_AFAR: (Approach,),
+    Cause.NO_PLAN: (PlanIntoUnknown, Spin, ObserveGrasps, HalveMarginOnce, BlacklistObjects),
+    Cause.NO_PLACEMENT: (Spin, ReduceMargin),
+    # The base has failed.
+    Cause.DRIVE_FAILED: (BlacklistRoute, RetryStep),
+    Cause.BASE_BLOCKED: (MarkObstacleStatic, AddVirtualWall, BlacklistRoute, RetryStep),
+    Cause.PERSON_IN_THE_WAY: (WaitAMoment,),
+    Cause.TURN_FAILED: (CarryOn,),
+    # Moving an object has failed.
+    Cause.GRASP_FAILED: (RetryGrasp, BlacklistGrasp),
+    Cause.MANIPULATION_BLOCKED: (RetryGrasp, BlacklistGrasp),
+    Cause.OBJECT_STUCK: (MarkObjectStuck,),
+    Cause.OBJECT_JAMMED: (BlacklistGrasp,),
+    Cause.RELEASE_FAILED: (ChooseNewPlacement, RetryStep),
+    # A limit has been reached.
+    Cause.NO_PROGRESS: (),
+    Cause.RELOCATION_LIMIT: (),
+}

@@ -1,0 +1,1 @@
+"""The decision rules, which choose between Navigate and Relocate on one costmap."""
