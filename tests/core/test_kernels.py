@@ -104,7 +104,7 @@ def test_the_kernels_for_a_map_that_grows_agree_with_numpy(rng):
     assert (clear != dilate((new == OCCUPIED) > (old == OCCUPIED), disc(2.2))).all()
 
 
-def test_straightening_cuts_no_corner_over_a_toll(rng):
+def test_straightening_cuts_no_corner_through_a_cell_with_an_entry_cost(rng):
     free, entry_counts = rng.random(SHAPE) > 0.003, (rng.random(SHAPE) < 0.01).astype(np.uint8)
     corners = np.array([some_cell(rng, free) for _ in range(30)] + [some_cell(rng, entry_counts)] * 3)
     assert list(straighten(free, entry_counts, corners)) == list(
@@ -112,7 +112,7 @@ def test_straightening_cuts_no_corner_over_a_toll(rng):
     )
 
 
-def test_a_box_bounds_a_change_and_dilates_as_the_whole_grid_does(rng):
+def test_cell_bounds_hold_a_change_and_dilate_as_the_whole_grid_does(rng):
     old = rng.random(SHAPE) < 0.02
     new = old ^ (rng.random(SHAPE) < 0.003)
     box, cells = CellBounds.of_change(old, new), np.argwhere(old != new)
@@ -144,13 +144,13 @@ def test_a_line_is_free_exactly_if_it_touches_no_blocked_cell(rng):
 
 
 def edge_cost(graph, cell, other):
-    free, entry_counts, price, known, unknown_cost = graph
+    free, entry_counts, entry_cost, known, unknown_cost = graph
     length = DIAGONAL if cell[0] != other[0] and cell[1] != other[1] else STRAIGHT
     if not (free[other] and free[cell[0], other[1]] and free[other[0], cell[1]]):
         return math.inf
     extra = 0 if known[other] else length * unknown_cost // 100
     highest = max(entry_counts[row, col] for row in (cell[0], other[0]) for col in (cell[1], other[1]))
-    return length + extra + price * (int(highest) - int(entry_counts[cell]))
+    return length + extra + entry_cost * (int(highest) - int(entry_counts[cell]))
 
 
 def dijkstra(graph, start, ends):
@@ -201,7 +201,7 @@ def test_two_paths_that_meet_stay_together(rng):
 
 
 @pytest.mark.parametrize("stride", [1, 3])
-def test_a_survey_gives_the_paths_of_a_new_search_whatever_changes(rng, stride):
+def test_an_incremental_search_gives_the_paths_of_a_new_search_whatever_changes(rng, stride):
     shape, search, found = (60, 90), IncrementalSearch(), 0
     free, known, entry_counts = rng.random(shape) > 0.01, np.zeros(shape, bool), np.zeros(shape, np.uint8)
     start, ends = Cell(30, 5), np.array([(40, 84), (41, 85)])
@@ -222,7 +222,7 @@ def test_a_survey_gives_the_paths_of_a_new_search_whatever_changes(rng, stride):
     assert found
 
 
-def test_a_path_from_a_part_of_the_floor_is_that_of_the_whole(rng):
+def test_a_path_from_a_part_of_the_map_is_that_of_the_whole(rng):
     free, entry_counts = rng.random((150, 200)) > 0.1, (rng.random((150, 200)) < 0.3).astype(np.uint8)
     graph, found = Graph(free, entry_counts, 100, rng.random(free.shape) < 0.5, 30), []
     for _ in range(20):

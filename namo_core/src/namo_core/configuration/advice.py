@@ -1,4 +1,4 @@
-"""Classes that are well formed, but cannot be moved as their author probably thinks."""
+"""Warnings about object classes that are valid, but cannot be moved as their author probably expects."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from namo_core.values.snapshot import Robot
 
 
 def advice_on(classes: Iterable[ObjectClass], robot: Robot) -> Iterator[str]:
-    """A sentence for each, with the cure."""
+    """Yield a sentence for each such class, which says what is wrong and how to put it right."""
     for kind in (kind for kind in classes if kind.movable):
         name, shared = f"class {kind.name!r}", [each for each in kind.skills if each in robot.skills]
         if not shared:
@@ -23,19 +23,19 @@ def advice_on(classes: Iterable[ObjectClass], robot: Robot) -> Iterator[str]:
         elif not kind.grasps and PUSH not in shared:
             yield f"{name} is never moved: it has no grasps; give it `grasps`, `skills: [push]` or `movable: false`"
         elif kind.grasps and LIFT in shared:
-            yield from _on_lifting(name, kind, robot)
+            yield from _advice_on_lifting(name, kind, robot)
 
 
-def _on_lifting(name: str, kind: ObjectClass, robot: Robot) -> Iterator[str]:
+def _advice_on_lifting(name: str, kind: ObjectClass, robot: Robot) -> Iterator[str]:
+    """Yield a sentence if a class is too wide or too heavy for the robot to lift and stow."""
     across = 2 * float(shapely.minimum_bounding_radius(shapely.Polygon(kind.outline)))
-    faults = [
-        f"is {across:.2f} m across, and the robot's disc {2 * robot.radius:g} m"
-        * (across > 2 * robot.radius),
-        f"weighs {kind.mass:g} kg, and the robot's `payload` is {robot.payload:g} kg"
-        * (kind.mass > robot.payload),
-    ]
-    if any(faults):
+    faults = []
+    if across > 2 * robot.radius:
+        faults.append(f"is {across:.2f} m across, and the robot's disc {2 * robot.radius:g} m")
+    if kind.mass > robot.payload:
+        faults.append(f"weighs {kind.mass:g} kg, and the robot's `payload` is {robot.payload:g} kg")
+    if faults:
         yield (
-            f"{name} is planned as lifted and stowed, but it {'; and it '.join(filter(None, faults))}; "
+            f"{name} is planned as lifted and stowed, but it {'; and it '.join(faults)}; "
             "give it `skills: [push]` or `skills: [haul]`, or `movable: false`"
         )

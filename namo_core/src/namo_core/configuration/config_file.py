@@ -22,6 +22,8 @@ _MAPPERS_KEYS = ("camera", "hydra", "own")
 
 
 class _UniqueKeys(yaml.SafeLoader):
+    """A YAML loader that refuses a repeated key."""
+
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
         seen = set()
         for key, _ in node.value:
@@ -32,7 +34,10 @@ class _UniqueKeys(yaml.SafeLoader):
 
 
 def _refuse_odd_spaces(text: str) -> None:
-    """They come with text that was copied from a web page. YAML takes them for letters, and stumbles much later."""
+    """Raise InputError for a non-breaking or other unusual space, outside quotes and comments.
+
+    Such spaces come with text that was copied from a web page. YAML takes them for letters, and fails much later.
+    """
     for number, line in enumerate(text.split("\n"), 1):
         odd = re.search(
             "[\u00a0\u2000-\u200b\u202f\u3000]", re.sub(r"""\"[^"]*"|'[^']*'|(^|\s)#.*""", "", line)
@@ -44,11 +49,12 @@ def _refuse_odd_spaces(text: str) -> None:
 
 
 def read_config_file(path: FilePath) -> Any:
-    """Reads the file as roslaunch will: as UTF-8, and with YAML's own types."""
+    """Return a file's parameters as roslaunch will read them: as UTF-8, and with YAML's own types."""
     return _read(path)[0]
 
 
 def _read(path: FilePath) -> Tuple[Any, Names]:
+    """Return a file's parameters, and its names as they were typed."""
     with blaming(path):
         try:
             text = read_bytes(path).decode("utf-8")
@@ -92,6 +98,7 @@ def _unread_sections(config: Config) -> Set[str]:
 
 
 def _check_sizes(config: Config) -> None:
+    """Raise InputError if the robot or an object class is too large for the map's resolution."""
     resolution = config.grid.resolution
     check_radius(config.robot.radius, resolution, "robot/radius")
     for name, kind in config.object_classes.items():
@@ -110,6 +117,7 @@ def _warn_of_short_range(path: FilePath, camera: Any, config: Config) -> None:
 
 
 def main() -> None:
+    """Check the file that the first argument names. Print its path for roslaunch, or exit with status 2."""
     warnings.formatwarning = lambda message, *_, **__: f"namo: warning: {message}\n"
     try:
         config = check_config_file(sys.argv[1])

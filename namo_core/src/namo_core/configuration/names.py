@@ -118,11 +118,12 @@ def _keys(value: Any, path: Tuple[str, ...], seen: Set[int]) -> Iterator[Tuple[T
 
 
 def _needs_quotes(name: _NotText) -> str:
+    """Return the message for a name that YAML does not read as text."""
     return f'YAML reads {name.spelling} as {name.meaning}, but a name must be text; write "{name.spelling}" in quotes'
 
 
 def _why_no_key(name: str) -> Optional[str]:
-    """Say what roslaunch would make of a name, if not one key. Spaces, hyphens and a last slash do no harm."""
+    """Return why a name cannot be one key of a ROS parameter, or None. Spaces, hyphens and a last slash do no harm."""
     if not name:
         return "it is empty"
     if name.startswith("~"):

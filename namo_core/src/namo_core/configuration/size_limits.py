@@ -6,11 +6,11 @@ from namo_core.errors import InputError
 from namo_core.values.geometry import Outline, path_length
 
 MAX_RADIUS_CELLS = 4_000
-"""Of the robot or a person. A disc is drawn as a square mask. The largest that fits into any map is smaller."""
+"""The largest radius of the robot or a person. Its disc is drawn as a square mask, larger here than any map."""
 MAX_PERIMETER_CELLS = 1_000_000
-"""Of an object. To plan a push or a haul, its outline is sampled at least once in every cell."""
+"""The longest perimeter of an object. To plan a push or a haul, its outline is sampled at least once a cell."""
 
-_CURE = "give it in metres, or choose a coarser resolution"
+_REMEDY = "give it in metres, or choose a coarser resolution"
 
 
 def check_radius(radius: float, resolution: float, key: str) -> None:
@@ -19,7 +19,7 @@ def check_radius(radius: float, resolution: float, key: str) -> None:
     if radius > limit:
         raise InputError(
             f"{key}: {radius:g} m is past the limit of {limit:g} m, "
-            f"which is {MAX_RADIUS_CELLS:,} cells of {resolution:g} m; {_CURE}"
+            f"which is {MAX_RADIUS_CELLS:,} cells of {resolution:g} m; {_REMEDY}"
         )
 
 
@@ -29,5 +29,5 @@ def check_perimeter(outline: Outline, resolution: float, key: str) -> None:
     if perimeter > limit:
         raise InputError(
             f"{key}: the perimeter of {perimeter:g} m is past the limit of {limit:g} m, "
-            f"which is {MAX_PERIMETER_CELLS:,} cells of {resolution:g} m; {_CURE}"
+            f"which is {MAX_PERIMETER_CELLS:,} cells of {resolution:g} m; {_REMEDY}"
         )

@@ -1,4 +1,4 @@
-"""Text files, in whatever encoding an editor saved them, and the wording of what is wrong in them."""
+"""Reads text files in whatever encoding an editor saved them, and words the messages about what is wrong in them."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ FilePath = Union[str, "os.PathLike[str]"]
 MAX_FILE_BYTES = 16 * 2**20
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -29,6 +29,7 @@ class InputWarning(UserWarning):
 
 
 def warn(source: object, message: str) -> None:
+    """Issue an InputWarning that begins with the name of a file or a key."""
     warnings.warn(f"{source}: {message}", InputWarning, stacklevel=2)
 
 
@@ -42,7 +43,7 @@ def blaming(source: object) -> Iterator[None]:
 
 
 def choices_hint(word: str, choices: Iterable[str]) -> str:
-    """The likeliest right spelling of a word, or else the valid ones."""
+    """Return a hint for a misspelt word: the likeliest right spelling, or else the valid choices."""
     known = list(choices)
     close = difflib.get_close_matches(word.lower(), known, n=1)
     if close:
@@ -51,7 +52,7 @@ def choices_hint(word: str, choices: Iterable[str]) -> str:
 
 
 def read_bytes(path: FilePath, limit: int = MAX_FILE_BYTES) -> bytes:
-    """Errors leave it to the caller to name the file."""
+    """Return a file's bytes, or raise InputError. The message does not name the file; use `blaming` for that."""
     try:
         with open(path, "rb") as stream:
             data = stream.read(limit + 1)
@@ -63,7 +64,7 @@ def read_bytes(path: FilePath, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def read_text(path: FilePath, limit: int = MAX_FILE_BYTES) -> str:
-    """A file's text, with plain line ends. Errors leave it to the caller to name the file."""
+    """Return a file's text with plain line ends, or raise InputError. The message does not name the file."""
     data = read_bytes(path, limit)
     encoding = _encoding_of(data)
     try:
@@ -78,7 +79,8 @@ def read_text(path: FilePath, limit: int = MAX_FILE_BYTES) -> str:
 
 
 def _encoding_of(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    """Return the name of the encoding that a file's bytes are most likely in."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     if b"\0" in data[:2]:

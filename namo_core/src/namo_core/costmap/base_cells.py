@@ -1,4 +1,7 @@
-"""Where the robot stands for a point, and what lies near an outline."""
+"""Base cells, and distances between outlines.
+
+A base cell is the cell in which the robot's centre stands when it is at a grasp point.
+"""
 
 from __future__ import annotations
 
@@ -16,13 +19,13 @@ from namo_core.values.geometry import Outline, Path, Point
 from namo_core.values.grid import Cell, Grid, Mask
 from namo_core.values.objects import MapObject
 
-_STAND_TOLERANCE = 1.2
-"""How far a stand's centre may be from its grasp point, in cells. A grasp point that lies exactly on the
+_BASE_CELL_TOLERANCE = 1.2
+"""How far a base cell's centre may be from its grasp point, in cells. A grasp point that lies exactly on the
 edge of the inflation always has a free cell this near."""
 
 
 def base_cell(grid: Grid, point: Point, free: Mask, outside: Optional[Patch] = None) -> Optional[Cell]:
-    """The cell of `free`, and not of `outside`, in which the robot stands at a grasp point; m in the paper."""
+    """Return the nearest base cell of a point that is in `free` and not in `outside`, or None. It is m in the paper."""
     for cell in base_cells_near(grid, point):
         if free[cell] and not (outside and outside.holds(cell)):
             return cell
@@ -31,16 +34,16 @@ def base_cell(grid: Grid, point: Point, free: Mask, outside: Optional[Patch] = N
 
 @lru_cache(maxsize=4096)
 def base_cells_near(grid: Grid, point: Point) -> List[Cell]:
-    """The cells that are near enough to a grasp point, the nearest first."""
+    """Return the cells that are near enough to a point to be its base cell, the nearest first."""
     y, x = grid.position(point)
     row, col = math.floor(y - 0.5), math.floor(x - 0.5)
     cells = (Cell(row, col), Cell(row, col + 1), Cell(row + 1, col), Cell(row + 1, col + 1))
     ranked = sorted((round(math.hypot(cell.row + 0.5 - y, cell.col + 0.5 - x), 6), cell) for cell in cells)
-    return [cell for distance, cell in ranked if distance < _STAND_TOLERANCE and grid.contains(cell)]
+    return [cell for distance, cell in ranked if distance < _BASE_CELL_TOLERANCE and grid.contains(cell)]
 
 
 def base_point(grid: Grid, point: Point, cell: Cell) -> Point:
-    """The point itself if it lies in its stand, else the stand's centre."""
+    """Return where the robot stands for a point: the point itself if it lies in `cell`, or else that cell's centre."""
     return point if grid.cell(point) == cell else grid.center(cell)
 
 
@@ -54,13 +57,13 @@ def free_point_beside(costmap: Costmap, placed: MapObject, point: Point) -> Opti
 
 
 def drive_to(router: Router, costmap: Costmap, end: Point) -> Path:
-    """A safe path from the end of the robot's lead-in to a point that it can reach."""
+    """Return a collision-free path from the end of the robot's escape path to a point in `costmap.reachable`."""
     start, cell = costmap.escape_path[-1], costmap.grid.cell(end)
     if cell == costmap.start:
         return (start,) if start == end else (start, end)
     if router.straightening:
         direct = Route(costmap.grid, (start, end))
-        if (direct.read(costmap.static_known_free) > direct.read(costmap.inflation_count)).all():
+        if direct.read(costmap.static_known_free).all() and not direct.read(costmap.inflation_count).any():
             return direct.path
     route = router.find(costmap, costmap.known_free, np.array([cell]))
     assert route is not None, "the flood reached a cell that the search does not"
@@ -68,7 +71,7 @@ def drive_to(router: Router, costmap: Costmap, end: Point) -> Path:
 
 
 def objects_on(objects: Iterable[MapObject], outline: Outline, margin: float = 0.0) -> List[MapObject]:
-    """The objects that come within `margin` metres of a polygon."""
+    """Return the objects that come within `margin` metres of a polygon."""
     xs, ys = zip(*outline)
     middle = ((min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2)
     reach = math.dist(middle, (min(xs), min(ys))) + margin
@@ -79,10 +82,12 @@ def objects_on(objects: Iterable[MapObject], outline: Outline, margin: float = 0
     return [item for item in near if gap(outline, item.footprint) <= margin]
 
 
-def keeps_clear(placed: MapObject, zones: Iterable[Outline], margin: float) -> bool:
-    return all(gap(tuple(zone), placed.footprint) > margin for zone in zones)
+def keeps_clear(placed: MapObject, areas: Iterable[Outline], margin: float) -> bool:
+    """Return whether an object is more than `margin` metres from every keep-clear area."""
+    return all(gap(tuple(area), placed.footprint) > margin for area in areas)
 
 
 @lru_cache(maxsize=4096)
 def gap(one: Outline, other: Outline) -> float:
+    """Return the distance between two polygons in metres, which is 0 if they overlap."""
     return float(shapely.polygons(one).distance(shapely.polygons(other)))

@@ -1,11 +1,11 @@
-"""Where the robot's centre may be on a snapshot."""
+"""The costmap: the cells of a snapshot in which the robot's centre may be."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Iterable, NamedTuple, Optional, Sequence, Set, Tuple
+from typing import Iterable, NamedTuple, Optional, Sequence, Set, Tuple
 
 import numpy as np
 
@@ -16,31 +16,34 @@ from namo_core.kernels.changes import any_lost, changed_box
 from namo_core.kernels.dilation import clear_near_gains, disc, first_near
 from namo_core.kernels.flood import flood
 from namo_core.values.geometry import Path, Pose
-from namo_core.values.grid import OCCUPIED, UNKNOWN, Cell, Cells, Mask, Occupancy, Window
+from namo_core.values.grid import OCCUPIED, UNKNOWN, Cell, Cells, Counts, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Robot, Snapshot
 
 
 class _Clearance(NamedTuple):
-    """The cells whose disc holds no cell of one value, and the occupancy for which that was worked out."""
+    """The cells in which the robot's disc covers no cell of one value, and the occupancy that they were found for."""
 
     occupancy: Occupancy
     mask: Mask
 
 
 def _clearance(occupancy: Occupancy, value: int, radius: float, previous: Optional[_Clearance]) -> _Clearance:
-    """The workspace's boundary counts as that value too. `radius` is in cells."""
-    box = CellBounds.whole(occupancy)
+    """Return the cells in which a disc of `radius` cells covers no cell of `value`, and stays on the grid.
+
+    With a `previous` result, only the part of the map that has changed is inflated again.
+    """
+    bounds = CellBounds.whole(occupancy)
     if previous is not None:
-        box = CellBounds(*changed_box(previous.occupancy, occupancy, value))
-        if box.is_empty:
+        bounds = CellBounds(*changed_box(previous.occupancy, occupancy, value))
+        if bounds.is_empty:
             return _Clearance(occupancy, previous.mask)
-        change = previous.occupancy, occupancy, value, box.bottom, box.top
+        change = previous.occupancy, occupancy, value, bounds.bottom, bounds.top
         if not any_lost(*change):
             mask = previous.mask.copy()
             clear_near_gains(mask, *change, disc(radius))
             return _Clearance(occupancy, mask)
-    changed = box.grown(reach_of(radius))
+    changed = bounds.grown(reach_of(radius))
     clear = np.empty(occupancy.shape, bool) if previous is None else previous.mask.copy()
     np.logical_not(changed.near(lambda window: occupancy[window] == value, radius), out=clear[changed.window])
     border = math.ceil(radius - 0.5 - 1e-6)
@@ -49,10 +52,10 @@ def _clearance(occupancy: Occupancy, value: int, radius: float, previous: Option
     return _Clearance(occupancy, clear)
 
 
-class _Fixed:
-    """The masks that depend on the occupancy layer alone. Simulated maps share their snapshot's."""
+class _StaticMasks:
+    """The masks that depend on the occupancy alone. Costmaps that differ only in their objects share them."""
 
-    def __init__(self, snapshot: Snapshot, radius: float, previous: Optional[_Fixed]) -> None:
+    def __init__(self, snapshot: Snapshot, radius: float, previous: Optional[_StaticMasks]) -> None:
         self.occupancy, self._radius = snapshot.occupancy, snapshot.grid.span(radius)
         self.disc = disc(self._radius)
         self.walls: _Clearance = _clearance(
@@ -76,9 +79,17 @@ class _Fixed:
 
 
 class Costmap:
-    """The inflated map. Pass the `previous` one, and only what has changed since is inflated again.
+    """A snapshot inflated by the robot's radius, as masks of the cells in which the robot's centre may be.
 
-    Masks are shared between instances: never write to one.
+    The masks differ in what they keep the robot clear of:
+
+    - `static_free`: fixed obstacles
+    - `static_known_free`: fixed obstacles and unknown cells
+    - `free_or_unknown`: fixed obstacles and objects
+    - `known_free`: all three
+
+    Pass the `previous` costmap, and only what has changed since is inflated again. Masks are shared between instances,
+    so never write to one.
     """
 
     def __init__(self, snapshot: Snapshot, robot: Robot, previous: Optional[Costmap] = None) -> None:
@@ -86,107 +97,123 @@ class Costmap:
         if previous is not None and (previous.grid != self.grid or previous.robot.radius != robot.radius):
             previous = None
         if previous is not None and previous.snapshot.occupancy is snapshot.occupancy:
-            self._fixed: _Fixed = previous._fixed
+            self._static: _StaticMasks = previous._static
         else:
-            self._fixed = _Fixed(snapshot, robot.radius, previous._fixed if previous else None)
-        self._counted: Optional[Tuple[Tuple[MapObject, ...], Any]] = previous._counted if previous else None
+            self._static = _StaticMasks(snapshot, robot.radius, previous._static if previous else None)
+        self._counted: Optional[Tuple[Tuple[MapObject, ...], Counts]] = (
+            previous._counted if previous else None
+        )
 
     @cached_property
-    def inflation_count(self) -> Any:
-        """How many objects' zones hold each cell. Counting keeps a cell blocked until the last is gone."""
-        objects, cover = self._counted or ((), np.zeros(self.grid.shape, np.uint8))
+    def inflation_count(self) -> Counts:
+        """For each cell, the number of objects whose inflated footprints hold it.
+
+        Counting keeps a cell blocked until the last of those objects is gone.
+        """
+        objects, counts = self._counted or ((), np.zeros(self.grid.shape, np.uint8))
         if objects is not self.objects:
-            before, now, cover = _others(objects, self.objects), _others(self.objects, objects), cover.copy()
+            before, now = _not_among(objects, self.objects), _not_among(self.objects, objects)
+            counts = counts.copy()
             for window, mask in map(self.inflated_footprint, before - now):
-                cover[window] -= mask
+                counts[window] -= mask
             for window, mask in map(self.inflated_footprint, now - before):
-                cover[window] += mask
-        self._counted = (self.objects, cover)
-        return cover
+                counts[window] += mask
+        self._counted = (self.objects, counts)
+        return counts
 
     @property
     def objects(self) -> Tuple[MapObject, ...]:
         return self.snapshot.objects
 
     def inflated_footprint(self, item: MapObject) -> Patch:
+        """Return the cells in which the robot would touch an object."""
         return inflate(self.grid, item, self.robot.radius)
 
     def with_objects(self, objects: Iterable[MapObject], pose: Optional[Pose] = None) -> Costmap:
-        """A simulated map: the same fixed layer with other objects, and perhaps the robot elsewhere."""
+        """Return a costmap with the same fixed obstacles, other objects and no load. `pose` moves the robot too."""
         changed = replace(self.snapshot, objects=tuple(objects), pose=pose or self.snapshot.pose, load=None)
         return Costmap(changed, self.robot, self)
 
     @property
     def static_free(self) -> Mask:
-        """Clear of the known fixed obstacles and the workspace's boundary."""
-        return self._fixed.walls.mask
+        """The cells that are clear of the known fixed obstacles and of the grid's edge."""
+        return self._static.walls.mask
 
     @property
     def known(self) -> Mask:
-        return self._fixed.known
+        """The cells that are not UNKNOWN. This mask is not inflated."""
+        return self._static.known
 
     @property
     def known_box(self) -> Window:
         """The smallest window that holds every known cell."""
-        return self._fixed.known_box
+        return self._static.known_box
 
     @property
     def static_known_free(self) -> Mask:
-        """`static_free`, and clear of unknown cells too, since any of them could be solid."""
-        return self._fixed.static_known_free
+        """The cells of `static_free` that are clear of unknown cells too, since any of those could be solid."""
+        return self._static.static_known_free
 
     @cached_property
     def free_or_unknown(self) -> Mask:
-        """The detour graph: clear of all that is known, with unknown cells taken as free."""
+        """The cells that are clear of everything known, with unknown cells taken as free: the paper's detour graph."""
         return self.without_objects(self.static_free)
 
     @cached_property
     def known_free(self) -> Mask:
-        """Where the robot may really drive."""
+        """The cells in which the robot may really drive: clear of fixed obstacles, unknown cells and objects."""
         return self.without_objects(self.static_known_free)
 
     @cached_property
     def reachable(self) -> Mask:
-        """The safe cells that the robot can drive to; N_t in the paper."""
+        """The cells of `known_free` that the robot can drive to. It is N_t in the paper."""
         return self.flood(self.without_objects(self.static_known_free))
 
     def without_objects(self, mask: Mask) -> Mask:
-        """A new mask, less every object's zone. It is not kept as `open` is, which saves memory in a search."""
+        """Return a new mask: `mask` without the inflated footprint of any object.
+
+        Unlike `free_or_unknown` and `known_free`, the result is not cached, which saves memory in a search.
+        """
+        # This is `mask & (inflation_count == 0)` in one pass over the map. The planner runs it for every node.
         free: Mask = mask.view(np.uint8) > self.inflation_count
         return free
 
     def flood(self, free: Mask) -> Mask:
-        """The cells of `free` that are connected to the robot."""
+        """Return the cells of `free` that are connected to `start`."""
         return flood(free, *self.start)
 
     def static_free_without(self, obstacles: Iterable[MapObject]) -> Mask:
-        """A new mask: `static_free`, less the zones of some objects."""
+        """Return a new mask: `static_free` without the inflated footprints of some objects."""
         free = self.static_free.copy()
         for window, mask in map(self.inflated_footprint, obstacles):
             free[window] &= ~mask
         return free
 
     def first_blocked(self, cells: Cells) -> Tuple[int, Optional[Cell]]:
-        """How many of `cells` are safe before the first that is not, and the unknown cell to blame, if any.
+        """Return the index of the first of `cells` that is not in `known_free`, or their number if all are.
 
-        It agrees with `safe`, without building that mask.
+        The second result is the unknown cell that blocks it, if that is the only cause. `known_free` is not built.
         """
         rows, cols = cells.T
-        blocked = (self.static_free[rows, cols] <= (self.inflation_count[rows, cols] > 0)).nonzero()[0]
+        blocked = (~self.static_free[rows, cols] | (self.inflation_count[rows, cols] > 0)).nonzero()[0]
         count = int(blocked[0]) if len(blocked) else len(cells)
-        index, row, col = first_near(self.snapshot.occupancy, UNKNOWN, cells[:count], self._fixed.disc)
+        index, row, col = first_near(self.snapshot.occupancy, UNKNOWN, cells[:count], self._static.disc)
         return index, (Cell(row, col) if index < count else None)
 
     @cached_property
     def robot_is_free(self) -> bool:
+        """Whether the robot's own cell is in `known_free`."""
         cell = self.grid.cell(self.snapshot.pose.point)
         if not self.grid.contains(cell) or not self.static_free[cell] or self.inflation_count[cell]:
             return False
-        return bool(first_near(self.snapshot.occupancy, UNKNOWN, np.array([cell]), self._fixed.disc)[0] == 1)
+        return bool(first_near(self.snapshot.occupancy, UNKNOWN, np.array([cell]), self._static.disc)[0] == 1)
 
     @cached_property
     def escape_path(self) -> Path:
-        """From the robot to where its paths start: a step out of the inflation, if it stands in it."""
+        """The path that takes the robot out of the inflation.
+
+        It is only the robot's position if the robot is outside the inflation already, or cannot get out.
+        """
         here = self.snapshot.pose.point
         outside = (
             None if self.robot_is_free else find_escape(self.snapshot, self.known_free, self.robot.radius)
@@ -195,15 +222,16 @@ class Costmap:
 
     @cached_property
     def start(self) -> Cell:
+        """The cell at which every search begins: the end of `escape_path`."""
         return self.grid.cell(self.escape_path[-1])
 
     @property
     def start_in_collision(self) -> bool:
-        """The robot stands too near something, and cannot step away without coming nearer."""
+        """Whether the robot stands too near something, and cannot step away without coming nearer."""
         return not self.robot_is_free and len(self.escape_path) == 1
 
 
-def _others(objects: Sequence[MapObject], known: Sequence[MapObject]) -> Set[MapObject]:
-    """Those that are not the very same as any of `known`: quicker to tell than equality."""
+def _not_among(objects: Sequence[MapObject], known: Sequence[MapObject]) -> Set[MapObject]:
+    """Return the objects that are not the very same as any of `known`. Identity is quicker to test than equality."""
     by_identity = dict(zip(map(id, objects), objects))
     return {by_identity[key] for key in by_identity.keys() - map(id, known)}

@@ -1,4 +1,4 @@
-"""Stepping out of the inflation, for a robot that stands too near something."""
+"""Finds how a robot that stands too near something can step out of the inflation."""
 
 from __future__ import annotations
 
@@ -13,16 +13,18 @@ from namo_core.values.grid import FREE, Mask
 from namo_core.values.snapshot import Snapshot
 
 
-def find_escape(snapshot: Snapshot, safe: Mask, radius: float) -> Optional[Point]:
-    """The nearest safe cell's centre, within the robot's diameter, that it can drive straight to without
-    coming nearer to an obstacle than it is now."""
+def find_escape(snapshot: Snapshot, free: Mask, radius: float) -> Optional[Point]:
+    """Return the centre of the nearest cell of `free` that the robot can drive straight to, or None.
+
+    The cell is at most the robot's diameter away, and the drive brings it no nearer to an obstacle than it is now.
+    """
     grid, here = snapshot.grid, snapshot.pose.point
     cell = grid.cell(here)
     if not grid.contains(cell):
         return None
     window = grid.window(cell, 3 * radius)
     corner = (window[0].start, window[1].start)
-    targets = grid.centers(np.argwhere(safe[window]) + corner)
+    targets = grid.centers(np.argwhere(free[window]) + corner)
     distances = np.hypot(*(targets - here).T)
     order = np.argsort(distances.round(9), kind="stable")
 

@@ -1,4 +1,4 @@
-"""Paths on the grid: finding them, and reading what lies along them."""
+"""Finds routes on the costmap, and reads what lies along them."""
 
 from __future__ import annotations
 
@@ -15,26 +15,30 @@ from namo_core.costmap.incremental_search import Graph, IncrementalSearch, path_
 from namo_core.kernels.paths import STRAIGHT, shortest_path, straighten
 from namo_core.kernels.tracing import trace
 from namo_core.values.geometry import Path, Point, path_length
-from namo_core.values.grid import UNKNOWN, Cell, Cells, Grid, Mask
+from namo_core.values.grid import UNKNOWN, Cell, Cells, Counts, Grid, Layer, Mask
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Goal
 
 
 class Costs(NamedTuple):
-    """What a route pays beside its length: `price` metres for each unit by which `entry_counts` rises on the way, and
-    `unknown_cost` metres for each metre through unknown space."""
+    """What a route costs besides its length.
 
-    entry_counts: Any = np.zeros((0, 0), np.uint8)
+    It costs `price` metres for each unit by which `entry_counts` rises along it, and `unknown_cost` metres more for
+    each metre through unknown space.
+    """
+
+    entry_counts: Counts = np.zeros((0, 0), np.uint8)
     price: float = 0.0
     unknown_cost: float = 0.0
 
 
 _LENGTH_ONLY = Costs()
-_NEAR_M = 4.0
+_NEARBY_MARGIN_M = 4.0
+"""A search first tries the part of the map within this distance of the start and the ends."""
 
 
 class Crossing(NamedTuple):
-    """An object on a route, with the indices of the route's first and last cell in its zone."""
+    """An object on a route, with the indices of the route's first and last cell in its inflated footprint."""
 
     item: MapObject
     first: int
@@ -56,24 +60,26 @@ class Route:
     def cell(self, index: int) -> Cell:
         return Cell(*self.cells[index].tolist())
 
-    def read(self, layer: Any) -> Any:
-        """A layer's values along the route."""
+    def read(self, layer: Layer) -> Any:
+        """Return a layer's value at each of the route's cells."""
         return layer[self.cells[:, 0], self.cells[:, 1]]
 
     def index_at(self, metres: float) -> int:
+        """Return the index of the cell that the route is in after so many metres."""
         return max(int(self.along.searchsorted(metres, side="right")) - 1, 0)
 
     def frontier_index(self, costmap: Costmap) -> Optional[int]:
+        """Return the index of the route's first unknown cell, or None."""
         unknown = (self.read(costmap.snapshot.occupancy) == UNKNOWN).nonzero()[0]
         return int(unknown[0]) if len(unknown) else None
 
     def frontier(self, costmap: Costmap) -> Optional[Cell]:
-        """The first unknown cell; phi in the paper. None if the route stays in known space."""
+        """Return the route's first unknown cell, or None if it stays in known space. It is phi in the paper."""
         index = self.frontier_index(costmap)
         return None if index is None else self.cell(index)
 
     def crossings(self, costmap: Costmap) -> List[Crossing]:
-        """The objects in the way, in the order met."""
+        """Return the objects that block the route, in the order in which it meets them."""
         covered = self.read(costmap.inflation_count).nonzero()[0]
         if not len(covered):
             return []
@@ -81,17 +87,17 @@ class Route:
         (bottom, left), (top, right) = cells.min(axis=0).tolist(), cells.max(axis=0).tolist()
         found = []
         for item in costmap.objects:
-            zone = costmap.inflated_footprint(item)
-            rows, cols = zone.window
+            footprint = costmap.inflated_footprint(item)
+            rows, cols = footprint.window
             if rows.start <= top and bottom < rows.stop and cols.start <= right and left < cols.stop:
-                inside = covered[zone.indices_in(cells)]
+                inside = covered[footprint.indices_in(cells)]
                 if len(inside):
                     found.append(Crossing(item, int(inside[0]), int(inside[-1])))
         return sorted(found, key=lambda crossing: (crossing.first, crossing.item.id))
 
 
 def goal_cells(grid: Grid, goal: Goal) -> Cells:
-    """The cells whose centre is in the goal; for a goal smaller than a cell, the one that holds it."""
+    """Return the cells whose centre is in the goal. For a goal smaller than a cell, return the cell that holds it."""
     return _goal_cells(grid, Goal(Point(*goal.center), goal.radius))
 
 
@@ -110,14 +116,16 @@ def _goal_cells(grid: Grid, goal: Goal) -> Cells:
 
 
 def any_in(mask: Mask, cells: Cells) -> bool:
+    """Return whether any of `cells` is set in `mask`."""
     return bool(mask[cells[:, 0], cells[:, 1]].any())
 
 
 @dataclass(frozen=True)
 class Router:
-    """Finds routes from the robot. `step` is the spacing of the search's nodes, in metres.
+    """Finds routes from the robot.
 
-    `relocation_cost` is for those who price the objects on a route.
+    `step` is the spacing of the search's nodes, in metres. With `straightening`, corners that a straight line can pass
+    by are dropped. `relocation_cost` is what moving an object is worth in metres, for the searches in `routing`.
     """
 
     step: float = Settings.search_step
@@ -129,7 +137,7 @@ class Router:
         return cls(settings.search_step, settings.uses("straightening"), settings.relocation_cost)
 
     def stride(self, grid: Grid) -> int:
-        """`step` in cells."""
+        """Return `step` as a whole number of cells, at least 1."""
         return max(math.floor(grid.span(self.step) + 1e-6), 1)
 
     def find(
@@ -140,10 +148,10 @@ class Router:
         costs: Costs = _LENGTH_ONLY,
         search: Optional[IncrementalSearch] = None,
     ) -> Optional[Route]:
-        """The cheapest route over `free` from the end of the robot's lead-in to any of `ends`.
+        """Return the cheapest route over `free`, from the end of the robot's escape path to any of `ends`.
 
-        None only if no way exists: a gap that the lattice misses is found by searching every cell.
-        A `search` makes a series of searches to the same ends quicker.
+        The result is None only if no route exists: a gap that the lattice misses is found by searching every cell. Pass
+        the same `search` to make a series of searches to the same ends quicker.
         """
         grid, start = costmap.grid, costmap.start
         if not (grid.contains(start) and free[start] and any_in(free, ends)):
@@ -151,7 +159,7 @@ class Router:
         entry_counts, entry_cost = costs.entry_counts, round(grid.span(costs.price) * STRAIGHT)
         graph = Graph(free, entry_counts, entry_cost, costmap.known, round(100 * costs.unknown_cost))
         stride = self.stride(grid)
-        corners = path_nearby(graph, start, ends, stride, math.ceil(grid.span(_NEAR_M)))
+        corners = path_nearby(graph, start, ends, stride, math.ceil(grid.span(_NEARBY_MARGIN_M)))
         if corners is None:
             corners = (search or IncrementalSearch()).path(graph, start, ends, stride)
         if not len(corners):
@@ -160,14 +168,19 @@ class Router:
             corners = shortest_path(*graph, *start, ends, 1)
         return self.through(costmap, free, corners, entry_counts if entry_cost else None)
 
-    def through(self, costmap: Costmap, free: Mask, corners: Cells, entry_counts: Any = None) -> Route:
-        """The route from the robot through cells that a search has found. It cuts no corner over `entry_counts`."""
+    def through(
+        self, costmap: Costmap, free: Mask, corners: Cells, entry_counts: Optional[Counts] = None
+    ) -> Route:
+        """Return the route from the robot through the corners that a search has found.
+
+        No short cut crosses a cell at which `entry_counts` is above 0.
+        """
         grid = costmap.grid
         if self.straightening:
             corners = corners[
                 straighten(free, _LENGTH_ONLY.entry_counts if entry_counts is None else entry_counts, corners)
             ]
-        path = tuple(Point(*point) for point in grid.centers(_turns(corners)).tolist())
+        path = tuple(Point(*point) for point in grid.centers(_turning_points(corners)).tolist())
         here = costmap.escape_path[-1]
         direct = Route(grid, (here, *path[1:2]))
         if (
@@ -179,8 +192,8 @@ class Router:
         return Route(grid, path if path[0] == here else (here, *path))
 
 
-def _turns(corners: Cells) -> Cells:
-    """The same polyline without repeated points and points in the middle of a straight."""
+def _turning_points(corners: Cells) -> Cells:
+    """Return the same polyline without repeated points, and without points in the middle of a straight."""
     corners = corners[np.append(True, (corners[1:] != corners[:-1]).any(axis=1))]
     steps = corners[1:] - corners[:-1]
     keep = np.ones(len(corners), bool)

@@ -1,4 +1,4 @@
-"""Whether a known way round is worth its metres."""
+"""Compares a detour with the cost of moving the objects that it avoids."""
 
 from __future__ import annotations
 
@@ -18,7 +18,10 @@ from namo_core.values.grid import Mask
 
 
 def find_detour(costmap: Costmap, router: Router, passage: Passage, free: Mask) -> Optional[Route]:
-    """Over `free` to the goal; or else to the passage's end, and on along its route."""
+    """Return a route over `free` that avoids a passage's objects, or None.
+
+    It leads to the goal if it can. Otherwise it leads to the passage's end, and on along the passage's route.
+    """
     detour = router.find(costmap, free & passage.ground, passage.goal_cells)
     if detour is not None:
         return detour
@@ -30,9 +33,10 @@ def find_detour(costmap: Costmap, router: Router, passage: Passage, free: Mask) 
 def worth_opening(
     costmap: Costmap, router: Router, passage: Passage, blacklisted_grasps: GraspSet
 ) -> Optional[Passage]:
-    """The passage if it is closed, or what is left of it without a detour that costs more than its objects.
+    """Return the passage that the robot should open by moving objects, or None if it should just drive.
 
-    None if the robot should drive.
+    A closed passage is returned as it is. If only a detour keeps it open, and that detour costs more than the route
+    with its objects, the passage is returned narrowed to its route.
     """
     if not passage.is_open(costmap):
         return passage
@@ -40,11 +44,12 @@ def worth_opening(
     if detour is None:
         return None
 
-    def cost(each: Route) -> float:
-        to_move = objects_to_move(costmap, each, each.crossings(costmap), blacklisted_grasps)
-        unseen = float(np.diff(each.along)[~each.read(costmap.known)[:-1]].sum())
+    def cost(candidate: Route) -> float:
+        """Return a route's length plus the costs of its unknown stretches and its objects, in metres."""
+        to_move = objects_to_move(costmap, candidate, candidate.crossings(costmap), blacklisted_grasps)
+        unseen = float(np.diff(candidate.along)[~candidate.read(costmap.known)[:-1]].sum())
         return (
-            each.length
+            candidate.length
             + UNKNOWN_COST * unseen
             + math.fsum(route_cost(item, costmap.robot, router.relocation_cost) for item in to_move)
         )

@@ -1,4 +1,4 @@
-"""What moving an object counts for in metres of travel, and what has to be moved to get at it."""
+"""The cost of moving an object, in metres of driving, and the other objects that must be moved to get at it."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def possible_base_cells(
     here = near or costmap.snapshot.pose.point
     candidates = [
         (round(math.dist(point, here), 6), grasp, cell)
-        for grasp, point, cells in _starts(costmap.grid, costmap.robot, item)
+        for grasp, point, cells in _start_cells(costmap.grid, costmap.robot, item)
         if (item.id, grasp) not in blacklisted_grasps
         for cell in islice(filter(costmap.static_free.item, cells), 1)
     ]
@@ -57,7 +57,8 @@ def possible_base_cells(
 
 
 @lru_cache(maxsize=2048)
-def _starts(grid: Grid, robot: Robot, item: MapObject) -> List[Tuple[Grasp, Point, List[Cell]]]:
+def _start_cells(grid: Grid, robot: Robot, item: MapObject) -> List[Tuple[Grasp, Point, List[Cell]]]:
+    """Return each grasp of an object, with its start point and the cells that could be its base cell."""
     return [
         (grasp, point, base_cells_near(grid, point)) for grasp, point in start_points(item, robot).items()
     ]

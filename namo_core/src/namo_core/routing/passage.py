@@ -1,4 +1,4 @@
-"""The stretch of a clearing path that a plan has to open."""
+"""The stretch of a route through objects that a plan has to open."""
 
 from __future__ import annotations
 
@@ -14,14 +14,16 @@ from namo_core.values.geometry import Point
 from namo_core.values.grid import Cells, Mask
 from namo_core.values.snapshot import Goal
 
-_CLOSE_IN_RADII = 6
+_NARROWED_RADII = 6
+"""How far a passage without detours reaches to each side of its route, in radii of the robot."""
 
 
 class Passage:
-    """Open when the robot can get to its end, by any way through known space.
+    """The first stretch of a route. It is open when the robot can drive to its end, by any path over `ground`.
 
-    It ends `open_m` metres along the route; by default at the first cell past the frontier that no object
-    covers. If that is in the goal, any cell of the goal will do.
+    It ends `open_m` metres along the route. By default it ends at the first cell, from the route's frontier on, that no
+    object covers. If that cell is in the goal, any cell of the goal will do. `ends` has the cells that count, and
+    `ground` is the known space, with the unknown cells close to the stretch.
     """
 
     def __init__(self, costmap: Costmap, route: Route, goal: Goal, open_m: Optional[float] = None) -> None:
@@ -31,8 +33,8 @@ class Passage:
         elif frontier is None:
             index = last
         else:
-            without_objects = (route.read(costmap.inflation_count)[frontier:] == 0).nonzero()[0]
-            index = frontier + int(without_objects[0]) if len(without_objects) else last
+            uncovered = (route.read(costmap.inflation_count)[frontier:] == 0).nonzero()[0]
+            index = frontier + int(uncovered[0]) if len(uncovered) else last
         self.route, self.end_index = route, index
         self.goal_cells = goal_cells(grid, goal)
         self.target: Point = grid.center(route.cells[index])
@@ -42,30 +44,35 @@ class Passage:
         # every shadow would be a reason to move the object that casts it.
         self.ground: Mask = costmap.known
         if frontier is not None and frontier <= index:
-            self.ground = costmap.known | self._beside(costmap, frontier, 2 * costmap.robot.radius)
+            self.ground = costmap.known | self._cells_beside_route(
+                costmap, frontier, 2 * costmap.robot.radius
+            )
 
     def without_detours(self, costmap: Costmap) -> Passage:
-        """The same passage, for which only a way close to the route counts."""
+        """Return the same passage, for which only a path close to the route counts."""
         narrowed = copy(self)
-        narrowed.ground = self.ground & self._beside(costmap, 0, _CLOSE_IN_RADII * costmap.robot.radius)
+        narrowed.ground = self.ground & self._cells_beside_route(
+            costmap, 0, _NARROWED_RADII * costmap.robot.radius
+        )
         return narrowed
 
-    def _beside(self, costmap: Costmap, first: int, metres: float) -> Mask:
-        """The cells near the route, from one of its cells up to the passage's end."""
-        near, spacing = (
-            np.zeros(costmap.grid.shape, bool),
-            max(int(costmap.grid.span(costmap.robot.radius)), 1),
-        )
+    def _cells_beside_route(self, costmap: Costmap, first: int, metres: float) -> Mask:
+        """Return the cells within `metres` of the route, from its cell `first` up to the passage's end."""
+        near = np.zeros(costmap.grid.shape, bool)
+        spacing = max(int(costmap.grid.span(costmap.robot.radius)), 1)
         for each in (*range(first, self.end_index, spacing), self.end_index):
             near[costmap.grid.window(self.route.cell(each), metres)] = True
         return near
 
     def is_open(self, costmap: Costmap) -> bool:
-        """The test by connectivity that replaces comparing frontiers. A way to the goal also counts."""
+        """Return whether the robot can drive to the passage's end, or to the goal, with the objects of `costmap`.
+
+        This test by connectivity takes the place of the paper's comparison of frontiers.
+        """
         free = costmap.without_objects(costmap.static_free)
         free &= self.ground
         if len(self.ends) == 1 and not any_in(free, self.goal_cells):
-            # While it is closed, little floor is known on the far side.
+            # Flooding from the far side is quicker, since little floor is known there while the passage is closed.
             return costmap.grid.contains(costmap.start) and bool(flood(free, *self.ends[0])[costmap.start])
         reached = costmap.flood(free)
         return any_in(reached, self.ends) or any_in(reached, self.goal_cells)

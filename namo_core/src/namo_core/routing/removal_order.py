@@ -28,9 +28,12 @@ _MAX_NODES = 1_500_000
 _HEURISTIC_WEIGHT = 1.5
 """The weight of the distance to go. At 1 the search spreads over most of the unknown space."""
 _MIN_OBJECT_COST = 0.001
+"""In metres. The kernel needs every object to cost something."""
 
 
 class Removal(NamedTuple):
+    """An object to remove, and the grasp to use."""
+
     item: MapObject
     grasp: Grasp
 
@@ -60,6 +63,7 @@ def is_packed(costmap: Costmap) -> bool:
 
 @lru_cache(maxsize=2048)
 def _grasp_cells(grid: Grid, item: MapObject) -> List[Cell]:
+    """Return the cells of an object's grasp points that lie on the grid."""
     return list(filter(grid.contains, map(grid.cell, item.grasp_points)))
 
 
@@ -177,18 +181,16 @@ def _grasp_targets(
     choices = [_base_cell_choices(costmap.grid, costmap.robot, item) for item in costmap.objects]
     grasps = [grasp for own, _ in choices for grasp in own]
     owners = np.repeat(np.arange(len(choices)), [len(own) for own, _ in choices])
-    rows, cols = np.concatenate([np.empty((0, 4, 2), np.int64), *(cells for _, cells in choices)]).transpose(
-        2, 0, 1
-    )
+    all_cells = np.concatenate([np.empty((0, 4, 2), np.int64), *(cells for _, cells in choices)])
+    rows, cols = all_cells.transpose(2, 0, 1)
     best = np.where(free[rows, cols], costmap.inflation_count[rows, cols], np.inf).argmin(axis=1)
     rows, cols = (each[np.arange(len(best)), best] for each in (rows, cols))
     usable = free[rows, cols]
     if blacklisted_grasps:
         pairs = ((costmap.objects[owner].id, grasp) for owner, grasp in zip(owners, grasps))
         usable &= np.array([pair not in blacklisted_grasps for pair in pairs], bool)
-    return np.column_stack((rows, cols, owners, np.zeros_like(owners)))[usable], list(
-        compress(grasps, usable)
-    )
+    targets = np.column_stack((rows, cols, owners, np.zeros_like(owners)))
+    return targets[usable], list(compress(grasps, usable))
 
 
 @lru_cache(maxsize=2048)
@@ -200,6 +202,7 @@ def _base_cell_choices(grid: Grid, robot: Robot, item: MapObject) -> Tuple[List[
 
 
 def _ancestors(parents: NDArray[np.int64], node: int) -> Iterator[int]:
+    """Yield a node of the search tree, then its parent, and so on up to the root."""
     while node >= 0:
         yield node
         node = parents.item(node)

@@ -1,4 +1,4 @@
-"""The cheapest way through, with each object in it priced in metres of travel."""
+"""Finds the cheapest route, where each object on it costs some metres of driving."""
 
 from __future__ import annotations
 
@@ -16,13 +16,13 @@ from namo_core.values.grid import Cells, Mask
 from namo_core.values.objects import MapObject
 
 UNKNOWN_COST = 0.3
-"""What a metre through unknown space costs extra. The straight way there will have its walls and objects too."""
+"""What a metre through unknown space costs extra. That space will turn out to have walls and objects too."""
 
 
 def objects_to_move(
     costmap: Costmap, route: Route, crossings: List[Crossing], blacklisted_grasps: GraspSet
 ) -> FrozenSet[MapObject]:
-    """Those on a route, and those that keep a robot that follows it from grasping them."""
+    """Return the objects on a route, and those that keep a robot that follows it from grasping them."""
     covers = (
         objects_covering(costmap, each.item, blacklisted_grasps, costmap.grid.center(route.cell(each.first)))
         for each in crossings
@@ -40,30 +40,35 @@ def cheapest_route(
     unknown_cost: float = 0.0,
     search: Optional[IncrementalSearch] = None,
 ) -> Optional[Route]:
-    """The cheapest route over `free`, around the `solid` objects and those that cannot be grasped.
+    """Return the cheapest route over `free` to any of `ends`, or None. It may pass through objects.
 
-    A quick search takes every object to be within reach, and as cheap as the cheapest. Only if its route proves
-    dearer does the search for an opening run, which knows what must go before what.
+    It goes round the `solid` objects, and those that cannot be grasped. A quick search takes every object to be within
+    reach, and as cheap as the cheapest. Only if its route proves to cost more than that does `find_removal_sequence`
+    run, which knows which objects must be moved before which.
     """
-    walled, prices = list(solid), {}
+    immovable, object_costs = list(solid), {}
     for item in costmap.objects:
         if possible_base_cells(costmap, item, blacklisted_grasps):
-            prices[item.id] = route_cost(item, costmap.robot, router.relocation_cost)
+            object_costs[item.id] = route_cost(item, costmap.robot, router.relocation_cost)
         else:
-            walled.append(item)
-    if walled:
-        free = free & costmap.static_free_without(walled)
-    lowest = min(prices.values(), default=0.0)
+            immovable.append(item)
+    if immovable:
+        free = free & costmap.static_free_without(immovable)
+    lowest = min(object_costs.values(), default=0.0)
     route = router.find(costmap, free, ends, Costs(costmap.inflation_count, lowest, unknown_cost), search)
-    if route is None or not any(prices.values()):
+    if route is None or not any(object_costs.values()):
         return route
     crossings = route.crossings(costmap)
     to_move = objects_to_move(costmap, route, crossings, blacklisted_grasps)
-    # No toll is paid for a step from one zone straight into the next.
-    paid = np.diff(route.read(costmap.inflation_count).astype(np.int64)).clip(0).sum()
-    if len(to_move) <= min(paid, len(crossings)) and all(prices.get(item.id) == lowest for item in to_move):
+    # The quick search pays nothing for a step from one inflated footprint straight into the next.
+    entries = np.diff(route.read(costmap.inflation_count).astype(np.int64)).clip(0).sum()
+    if len(to_move) <= min(entries, len(crossings)) and all(
+        object_costs.get(item.id) == lowest for item in to_move
+    ):
         return route
-    opening = find_removal_sequence(costmap, router, free, ends, blacklisted_grasps, unknown_cost, exact=True)
-    return (
-        route if opening is None else router.through(costmap, free, opening.legs[-1], costmap.inflation_count)
+    sequence = find_removal_sequence(
+        costmap, router, free, ends, blacklisted_grasps, unknown_cost, exact=True
     )
+    if sequence is None:
+        return route
+    return router.through(costmap, free, sequence.legs[-1], costmap.inflation_count)

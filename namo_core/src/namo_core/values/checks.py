@@ -18,17 +18,20 @@ MAX_GRASPS = 256
 
 
 def check_numbers(numbers: Iterable[float], name: str) -> None:
+    """Check that every number is finite, and no larger than `MAX_METRES`."""
     for number in numbers:
         if not abs(number) <= MAX_METRES:
             raise InputError(f"{name}: {number} is not a finite number within ±{MAX_METRES:,.0f}")
 
 
 def check_count(count: int, name: str, limit: int = MAX_ENTRIES) -> None:
+    """Check that a list has at most `limit` entries."""
     if count > limit:
         raise InputError(f"{name}: has {count:,} entries; the limit is {limit:,}")
 
 
 def check_grid(grid: Grid, name: str) -> Grid:
+    """Check a grid's origin, resolution and number of cells, and return the grid."""
     check_numbers((*grid.origin, grid.resolution), name)
     if grid.resolution < 0.001:
         raise InputError(f"{name}: the resolution is {grid.resolution:g} m; it must be at least 0.001")
@@ -38,6 +41,7 @@ def check_grid(grid: Grid, name: str) -> Grid:
 
 
 def checked_outline(corners: Sequence[Sequence[float]], name: str) -> Outline:
+    """Check that corners form a simple polygon with an area, and return them as an outline."""
     check_count(len(corners), name)
     outline = tuple(Point(*corner) for corner in corners)
     check_numbers((number for corner in outline for number in corner), name)
@@ -47,6 +51,7 @@ def checked_outline(corners: Sequence[Sequence[float]], name: str) -> Outline:
 
 
 def check_class(kind: ObjectClass) -> ObjectClass:
+    """Check an object class's outline, grasps, height and mass, and return the class."""
     name = f"class {kind.name!r}"
     checked_outline(kind.outline, name)
     check_count(len(kind.grasps), f"grasps of {name}", MAX_GRASPS)

@@ -1,16 +1,17 @@
-"""The extent of a map: grids that grow on one lattice, where there is no fence."""
+"""Grows the grid of a map that has no fixed workspace. A grown grid's cells line up with the old one's."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any, Optional
+from typing import Optional, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from namo_core.errors import InputError
 from namo_core.values.geometry import Point, Pose
-from namo_core.values.grid import UNKNOWN, Grid
+from namo_core.values.grid import UNKNOWN, Grid, Layer
 from namo_core.values.snapshot import Snapshot
 
 MAX_GROWN_CELLS = 16_000_000
@@ -18,25 +19,28 @@ MAX_GROWN_CELLS = 16_000_000
 BORDER = 1.5
 """The metres of unknown floor kept beyond all that is known. A grid's edge counts as a wall."""
 
-_SPARE = 2.5
+_SPARE_M = 2.5
 """A grid grows by this many metres more than it must, so that it seldom has to."""
 
 
-def around(point: Any, resolution: float) -> Grid:
-    """A first small grid."""
-    reach = math.ceil((BORDER + _SPARE) / resolution)
+def around(point: Sequence[float], resolution: float) -> Grid:
+    """Return a small first grid round a point."""
+    reach = math.ceil((BORDER + _SPARE_M) / resolution)
     x, y = (round((math.floor(value / resolution) - reach) * resolution, 9) for value in point[:2])
     return Grid(Pose(x, y), resolution, 2 * reach, 2 * reach)
 
 
-def grown(grid: Grid, points: Any) -> Optional[Grid]:
-    """`grid` if it holds (n, 2) points and their border, else one that does. None if that is over the limit."""
+def grown(grid: Grid, points: ArrayLike) -> Optional[Grid]:
+    """Return a grid that holds (n, 2) points and their `BORDER`: `grid` itself if it does, or else a larger one.
+
+    The result is None if that would take more than `MAX_GROWN_CELLS`.
+    """
     positions, border = grid.positions(points), grid.span(BORDER)
-    lacks = np.array([border - positions.min(axis=0), positions.max(axis=0) + border - grid.shape])
-    if (lacks <= 0).all():
+    missing = np.array([border - positions.min(axis=0), positions.max(axis=0) + border - grid.shape])
+    if (missing <= 0).all():
         return grid
-    for spare in (grid.span(_SPARE), 0):
-        before, after = np.ceil(np.where(lacks > 0, lacks + spare, 0))
+    for spare in (grid.span(_SPARE_M), 0):
+        before, after = np.ceil(np.where(missing > 0, missing + spare, 0))
         rows, cols = before + after + grid.shape
         if rows * cols <= MAX_GROWN_CELLS:
             x, y = grid.point(*(-before).tolist())
@@ -46,8 +50,8 @@ def grown(grid: Grid, points: Any) -> Optional[Grid]:
     return None
 
 
-def regridded(values: Any, old: Grid, new: Grid, fill: int = 0) -> Any:
-    """A layer of `old` on a grid of the same lattice."""
+def regridded(values: Layer, old: Grid, new: Grid, fill: int = 0) -> Layer:
+    """Return a layer of grid `old` on grid `new`, whose cells line up with it. New cells get the value `fill`."""
     if old == new:
         return values
     result = np.full(new.shape, fill, values.dtype) if fill else np.zeros(new.shape, values.dtype)
@@ -60,7 +64,7 @@ def regridded(values: Any, old: Grid, new: Grid, fill: int = 0) -> Any:
 
 
 def reaching(grid: Grid, goal: Point) -> Grid:
-    """The grid, grown to a goal."""
+    """Return the grid, grown to hold a goal. Raises InputError if the goal is too far away."""
     larger = grown(grid, [goal])
     if larger is None:
         side = math.sqrt(MAX_GROWN_CELLS) * grid.resolution
@@ -72,7 +76,7 @@ def reaching(grid: Grid, goal: Point) -> Grid:
 
 
 def padded(snapshot: Snapshot, goal: Point) -> Snapshot:
-    """The snapshot, with unknown floor out to a goal."""
+    """Return the snapshot with unknown cells added, so that it holds a goal."""
     old, new, stale = snapshot.grid, reaching(snapshot.grid, goal), snapshot.stale
     return replace(
         snapshot,
@@ -83,7 +87,7 @@ def padded(snapshot: Snapshot, goal: Point) -> Snapshot:
 
 
 def upright(grid: Grid) -> Grid:
-    """An axis-aligned grid that covers this one. costmap_2d and most other readers ignore a map's yaw."""
+    """Return an axis-aligned grid that covers this one. costmap_2d and most other readers ignore a map's yaw."""
     if grid.origin.yaw == 0:
         return grid
     low, high = np.min(grid.outline, axis=0), np.max(grid.outline, axis=0)

@@ -25,22 +25,23 @@ class Pose(NamedTuple):
         return Point(self.x, self.y)
 
     def to_world(self, local: Sequence[float]) -> Point:
-        """Where a point given in this pose's frame lies."""
+        """Return the world position of a point that is given in this pose's frame."""
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
         return Point(self.x + cos * local[0] - sin * local[1], self.y + sin * local[0] + cos * local[1])
 
     def to_local(self, world: Sequence[float]) -> Point:
-        """The inverse of `to_world`."""
+        """Return a world position in this pose's frame."""
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
         dx, dy = world[0] - self.x, world[1] - self.y
         return Point(cos * dx + sin * dy, cos * dy - sin * dx)
 
     def compose(self, local: Pose) -> Pose:
-        """`to_world` for a pose."""
+        """Return the world pose of a pose that is given in this pose's frame."""
         return Pose(*self.to_world(local), self.yaw + local.yaw)
 
     @property
     def inverse(self) -> Pose:
+        """The pose of the world's origin in this pose's frame."""
         return Pose(*self.to_local((0, 0)), -self.yaw)
 
 
@@ -55,18 +56,18 @@ Outline = Tuple[Point, ...]
 
 
 def rectangle(length: float, width: float) -> Outline:
-    """A rectangle about the origin, its length along x."""
+    """Return the outline of a rectangle about the origin, with its length along x."""
     x, y = length / 2, width / 2
     return (Point(-x, -y), Point(x, -y), Point(x, y), Point(-x, y))
 
 
 def wrap_angle(angle: float) -> float:
-    """The same direction, in [-pi, pi]."""
+    """Return the same direction as an angle in [-pi, pi]."""
     return math.remainder(angle, math.tau)
 
 
 def bearing(start: Sequence[float], end: Sequence[float]) -> float:
-    """The yaw that faces `end` from `start`."""
+    """Return the yaw that faces `end` from `start`."""
     return math.atan2(end[1] - start[1], end[0] - start[0])
 
 
@@ -75,7 +76,7 @@ def path_length(path: Sequence[Point]) -> float:
 
 
 def split_path(path: Path, distance: float) -> Tuple[Path, Path]:
-    """The first `distance` metres of a path and the rest. They share the point of the cut."""
+    """Return the first `distance` metres of a path, and the rest. Both have the point of the cut."""
     for index, (start, end) in enumerate(zip(path, path[1:])):
         length = math.dist(start, end)
         if distance < length:
@@ -87,23 +88,28 @@ def split_path(path: Path, distance: float) -> Tuple[Path, Path]:
 
 
 def poses_between(start: Pose, end: Pose, arm: float, spacing: float) -> PosePath:
-    """Even steps after `start`, in which no point within `arm` metres of the robot moves more than `spacing`."""
+    """Return evenly spaced poses after `start`, up to and including `end`.
+
+    From one to the next, no point within `arm` metres of the robot moves more than `spacing` metres.
+    """
     turn = wrap_angle(end.yaw - start.yaw)
     count = max(math.ceil((math.dist(start.point, end.point) + arm * abs(turn)) / spacing), 1)
     shares = (step / count for step in range(1, count))
     inner = (
-        Pose(start.x + s * (end.x - start.x), start.y + s * (end.y - start.y), start.yaw + s * turn)
-        for s in shares
+        Pose(
+            start.x + share * (end.x - start.x), start.y + share * (end.y - start.y), start.yaw + share * turn
+        )
+        for share in shares
     )
     return (*inner, end)
 
 
 def rest_of(path: Path, point: Point) -> Path:
-    """From a point beside a path to its end."""
+    """Return the path from a point beside `path` to the end of its nearest segment, and on from there."""
 
-    def away(index: int) -> float:
+    def distance_to_segment(index: int) -> float:
         start, end = path[index], path[index + 1]
         along, aside = Pose(*start, bearing(start, end)).to_local(point)
         return math.hypot(max(-along, along - math.dist(start, end), 0), aside)
 
-    return (point, *path[min(range(len(path) - 1), key=away, default=-1) + 1 :])
+    return (point, *path[min(range(len(path) - 1), key=distance_to_segment, default=-1) + 1 :])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Sequence, Tuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from namo_core.values.geometry import Outline, Point, Pose
 
@@ -43,9 +43,10 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """Columns run along the origin's x axis and rows along its y axis.
+    """The position and size of a map's cells.
 
-    `origin` is the outer corner of cell (0, 0), and `resolution` a cell's side in metres.
+    Columns run along the origin's x axis, and rows along its y axis. `origin` is the outer corner of cell (0, 0), and
+    `resolution` is a cell's side in metres.
     """
 
     origin: Pose
@@ -55,7 +56,7 @@ class Grid:
 
     @classmethod
     def within(cls, origin: Pose, width: float, height: float, resolution: float) -> Grid:
-        """The grid of the whole cells that fit into a workspace."""
+        """Return the grid of the whole cells that fit into a workspace of `width` by `height` metres."""
         return cls(origin, resolution, int(height / resolution + 1e-6), int(width / resolution + 1e-6))
 
     def __hash__(self) -> int:
@@ -75,13 +76,13 @@ class Grid:
         return 0 <= cell.row < self.rows and 0 <= cell.col < self.cols
 
     def position(self, point: Sequence[float]) -> Tuple[float, float]:
-        """A point as a fractional row and column. Cell (r, c) spans r to r + 1 and c to c + 1."""
+        """Return a point as a fractional row and column. Cell (r, c) spans r to r + 1 and c to c + 1."""
         left, bottom, yaw = self.origin
         x, y = self.origin.to_local(point) if yaw else (point[0] - left, point[1] - bottom)
         return y / self.resolution, x / self.resolution
 
     def cell(self, point: Sequence[float]) -> Cell:
-        """The cell that holds a point. It may lie outside the grid."""
+        """Return the cell that holds a point. It may lie outside the grid."""
         row, col = self.position(point)
         return Cell(math.floor(row + 1e-9), math.floor(col + 1e-9))
 
@@ -89,11 +90,11 @@ class Grid:
         return self.point(int(cell[0]) + 0.5, int(cell[1]) + 0.5)
 
     def point(self, row: float, col: float) -> Point:
-        """The inverse of `position`."""
+        """Return the point at a fractional row and column."""
         return self.origin.to_world((col * self.resolution, row * self.resolution))
 
-    def positions(self, points: Any) -> NDArray[np.float64]:
-        """`position` for (n, 2) points."""
+    def positions(self, points: ArrayLike) -> Positions:
+        """Return the `position` of each of (n, 2) points."""
         offset = np.asarray(points, dtype=np.float64).reshape(-1, 2) - self.origin[:2]
         cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
         result = np.empty(offset.shape)
@@ -101,22 +102,22 @@ class Grid:
         result[:, 1] = (cos * offset[:, 0] + sin * offset[:, 1]) / self.resolution
         return result
 
-    def cells(self, points: Any) -> Cells:
-        """`cell` for (n, 2) points."""
+    def cells(self, points: ArrayLike) -> Cells:
+        """Return the `cell` of each of (n, 2) points."""
         return np.floor(self.positions(points) + 1e-9).astype(np.int64)
 
-    def centers(self, cells: Any) -> NDArray[np.float64]:
-        """`center` for (n, 2) cells."""
+    def centers(self, cells: ArrayLike) -> NDArray[np.float64]:
+        """Return the `center` of each of (n, 2) cells, as x and y."""
         y, x = ((np.asarray(cells).reshape(-1, 2) + 0.5) * self.resolution).T
         cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
         return np.column_stack((self.origin.x + cos * x - sin * y, self.origin.y + sin * x + cos * y))
 
     def span(self, metres: float) -> float:
-        """A length in cells."""
+        """Return a length in cells."""
         return metres / self.resolution
 
     def window(self, cell: Cell, metres: float) -> Window:
-        """The square of cells that reaches `metres` from a cell, cut to the grid."""
+        """Return the square of cells that reaches `metres` from a cell, cut to the grid."""
         reach = math.ceil(self.span(metres))
         return (
             slice(max(cell.row - reach, 0), max(min(cell.row + reach + 1, self.rows), 0)),

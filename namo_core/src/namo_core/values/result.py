@@ -1,4 +1,4 @@
-"""How a run went."""
+"""The progress and the result of a run."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from namo_core.values.snapshot import Snapshot
 
 
 class Mode(Enum):
-    """The modes of Eq. 2."""
+    """What the robot has decided to do next. These are the modes of the paper's Eq. 2."""
 
     NAVIGATE = "navigate"
     RELOCATE = "relocate"
@@ -21,6 +21,8 @@ class Mode(Enum):
 
 
 class Outcome(Enum):
+    """How a run ended. INFEASIBLE means that the map shows that there is no route; GAVE_UP proves nothing."""
+
     REACHED = "reached"
     INFEASIBLE = "infeasible"
     GAVE_UP = "gave_up"
@@ -29,7 +31,11 @@ class Outcome(Enum):
 
 @dataclass(frozen=True)
 class Progress:
-    """One decision, for feedback and pictures. A path is empty if it does not exist or was not needed."""
+    """One decision, for feedback and pictures.
+
+    The detour path goes round all objects, and the clearing path may go through them. A frontier is where a path enters
+    unknown space. A path is empty if it does not exist or was not needed.
+    """
 
     snapshot: Snapshot
     mode: Mode
@@ -42,12 +48,15 @@ class Progress:
     relocations: int = 0
     distance_m: float = 0.0
     route: Path = ()
-    """The one that the robot follows, or opens."""
+    """The route that the robot follows, or that it moves objects to open."""
 
 
 @dataclass(frozen=True)
 class RunResult:
-    """`planning_s` counts map updates, path queries, planning and waiting for the guide."""
+    """How a run ended, and what the robot did.
+
+    `planning_s` is the time spent on map updates, path searches, planning and waiting for the guide.
+    """
 
     outcome: Outcome
     reason: str
@@ -56,7 +65,7 @@ class RunResult:
     slowest_decision_s: float = 0.0
     usage: LlmUsage = LlmUsage()
     trace: Tuple[Tuple[float, float, float], ...] = ()
-    """Among simulated people: the robot's true centre over time, as t, x and y."""
+    """The robot's true centre over time, as t, x and y. Only a simulated run among people has it."""
     cause: Cause = Cause.NONE
     """Why the run did not reach its goal. `reason` says the same in a sentence."""
 

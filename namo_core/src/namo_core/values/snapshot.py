@@ -16,9 +16,10 @@ from namo_core.values.objects import MapObject
 @formerly("ways", "skills")
 @dataclass(frozen=True)
 class Robot:
-    """A disc that moves objects in some `skills`. `fov` is the angle, about its heading, in which it can tell objects.
+    """A round robot that moves objects with some `skills`. Units are metres, seconds, radians and kilograms.
 
-    `margin` is how far it may be from where it believes. It keeps that much more room wherever it can.
+    `fov` is the angle about its heading in which it detects objects. `margin` is how far it may be from where it
+    believes that it is; it keeps that much more room wherever it can. `payload` is the most that it can lift.
     """
 
     radius: float = 0.3
@@ -31,13 +32,13 @@ class Robot:
     holonomic: bool = False
 
     def grown(self, margin: float) -> Robot:
-        """The disc to plan for, with so much of the margin in its radius."""
+        """Return the robot to plan for, with `margin` metres added to its radius."""
         return replace(self, radius=self.radius + margin, margin=margin)
 
 
 @dataclass(frozen=True)
 class Goal:
-    """Reached when the robot's centre is in the disc."""
+    """A disc, which is reached when the robot's centre is in it."""
 
     center: Point
     radius: float = 0.25
@@ -48,7 +49,7 @@ class Goal:
 
 @dataclass(frozen=True)
 class Task:
-    """Who goes where. No object is put down in a `keep_clear` zone."""
+    """A robot and its goal. No object is put down in one of the `keep_clear` areas."""
 
     robot: Robot
     goal: Goal
@@ -64,14 +65,15 @@ class Load(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """The map at one instant.
+    """The map at one instant. It takes over the array `occupancy`, and makes it read-only.
 
-    `occupancy` holds fixed obstacles only: FREE, OCCUPIED or UNKNOWN for each cell of `grid`. The floor
-    under a known object is FREE, and the cells of an object seen only in part are best left UNKNOWN.
-    The snapshot takes the array over and makes it read-only. `objects` leaves out the `load`.
-    `stale` marks the occupied cells that have not been seen since a jump of the pose, or a `doubt`:
-    they prove nothing. `unconfirmed` are the centres of the unknown cells in which something stands that may be
-    an object.
+    - `occupancy` holds fixed obstacles only: FREE, OCCUPIED or UNKNOWN for each cell of `grid`. The floor under a known
+      object is FREE, and the cells of an object seen only in part are best left UNKNOWN.
+    - `objects` are those on the floor, so they leave out the `load`.
+    - `pose` is the robot's.
+    - `stale` marks the occupied cells that have not been seen since the pose jumped, or since they were marked as stale
+      on request. They do not prove that a goal is unreachable.
+    - `unconfirmed` has the centres of the unknown cells in which something stands that may be an object.
     """
 
     grid: Grid

@@ -25,7 +25,7 @@ OUTLINES = [rectangle(0.6, 0.3), TRIANGLE, TRIANGLE[::-1], CUP, BIN]
 
 
 @pytest.mark.parametrize("outline", OUTLINES)
-def test_each_side_is_met_square_on_the_way_to_the_centroid(outline):
+def test_each_side_is_met_at_a_right_angle_on_a_line_through_the_centroid(outline):
     polygon = shapely.Polygon(outline)
     assert 3 <= len(sides_of(outline)) <= 16
     for side in sides_of(outline).values():

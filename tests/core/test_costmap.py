@@ -1,3 +1,5 @@
+"""The grid, the costmap, and what can be grasped and put down on it."""
+
 import math
 from dataclasses import replace
 
@@ -20,7 +22,7 @@ from support import BOX, DOORWAY, box, corners, room
 ROBOT = Robot()
 
 
-def space_of(*args, **kwargs):
+def costmap_of(*args, **kwargs):
     return Costmap(room(*args, **kwargs), ROBOT)
 
 
@@ -43,7 +45,7 @@ def test_a_snapshot_cannot_be_written_to():
 
 @pytest.mark.parametrize("resolution", [0.02, 0.05, 0.07, 0.1])
 def test_half_of_a_blocked_doorway_is_too_narrow_at_every_resolution(resolution):
-    costmap = space_of(objects=[box("a", 3, 2.09)], resolution=resolution)
+    costmap = costmap_of(objects=[box("a", 3, 2.09)], resolution=resolution)
     beyond = costmap.grid.cell((5, 2))
     assert not costmap.reachable[beyond]
     assert costmap.with_objects([]).reachable[beyond]
@@ -54,11 +56,11 @@ def test_half_of_a_blocked_doorway_is_too_narrow_at_every_resolution(resolution)
 
 
 def test_lifting_an_object_frees_nothing_that_a_wall_or_another_object_blocks():
-    both = space_of(objects=[box("a", 3, 2.09), box("b", 3, 1.91)])
+    both = costmap_of(objects=[box("a", 3, 2.09), box("b", 3, 1.91)])
     assert both.free_or_unknown.any()
     assert (
         both.with_objects(both.objects[1:]).free_or_unknown
-        == space_of(objects=both.objects[1:]).free_or_unknown
+        == costmap_of(objects=both.objects[1:]).free_or_unknown
     ).all()
 
 
@@ -77,7 +79,7 @@ def test_updating_the_inflation_gives_what_starting_afresh_does():
 
 
 def test_the_robot_keeps_its_radius_from_unknown_cells_that_could_be_solid():
-    costmap = space_of(walls=(), unknown=[(3, 0, 6, 4)])
+    costmap = costmap_of(walls=(), unknown=[(3, 0, 6, 4)])
     line = np.array([(40, col) for col in range(20, 70)])
     count, unknown = costmap.first_blocked(line)
     assert costmap.grid.center(line[count - 1]).x == pytest.approx(2.675)
@@ -87,15 +89,15 @@ def test_the_robot_keeps_its_radius_from_unknown_cells_that_could_be_solid():
 
 
 def test_a_robot_in_the_inflation_steps_away_and_never_through_a_wall():
-    here, outside = space_of(robot=(2.85, 1)).escape_path
+    here, outside = costmap_of(robot=(2.85, 1)).escape_path
     assert here == (2.85, 1)
     assert 2.5 < outside.x < 2.62
-    assert space_of(walls=[(2, 0, 2.05, 4), (2.4, 0, 2.45, 4)], robot=(2.2, 2)).start_in_collision
+    assert costmap_of(walls=[(2, 0, 2.05, 4), (2.4, 0, 2.45, 4)], robot=(2.2, 2)).start_in_collision
 
 
 def test_the_recursively_manipulable_set_follows_an_access_dependency():
     door, cover, shut_in = box("door", 3, 2), box("cover", 2.38, 2.37, math.pi / 2), box("shut", 5.7, 0.4)
-    costmap = space_of(walls=[*DOORWAY, (4.4, 0, 4.5, 1), (4.4, 1, 6, 1.1)], objects=[door, cover, shut_in])
+    costmap = costmap_of(walls=[*DOORWAY, (4.4, 0, 4.5, 1), (4.4, 1, 6, 1.1)], objects=[door, cover, shut_in])
     assert [item.id for item in costmap.objects if usable_grasps(costmap, item, costmap.reachable)] == [
         "cover"
     ]
@@ -103,14 +105,14 @@ def test_the_recursively_manipulable_set_follows_an_access_dependency():
 
 
 def test_the_recursion_runs_through_unknown_space_only_when_optimistic():
-    costmap = space_of(walls=(), objects=[box("far", 4.5, 2)], unknown=[(2, 0, 2.5, 4)])
+    costmap = costmap_of(walls=(), objects=[box("far", 4.5, 2)], unknown=[(2, 0, 2.5, 4)])
     assert ids(without_movable_objects(costmap).objects) == ["far"]
     assert ids(without_movable_objects(costmap, optimistic=True).objects) == []
 
 
 def test_an_object_of_a_fixed_class_is_never_manipulable():
     bolted = MapObject("bolted", replace(BOX, movable=False), Pose(2, 1))
-    assert ids(without_movable_objects(space_of(objects=[bolted])).objects) == ["bolted"]
+    assert ids(without_movable_objects(costmap_of(objects=[bolted])).objects) == ["bolted"]
 
 
 @pytest.mark.parametrize(
@@ -123,9 +125,9 @@ def test_an_object_of_a_fixed_class_is_never_manipulable():
     ],
     ids=["clear", "thin wall", "wall in the fingers' way", "object"],
 )
-def test_a_grasp_needs_a_clear_strip_to_the_object(walls, others, usable):
+def test_a_grasp_needs_a_clear_approach_corridor_to_the_object(walls, others, usable):
     item = box("a", 3, 2)
-    costmap = space_of(walls=[*DOORWAY, *walls], objects=[item, *others], resolution=0.02)
+    costmap = costmap_of(walls=[*DOORWAY, *walls], objects=[item, *others], resolution=0.02)
     assert costmap.reachable[costmap.grid.cell((2.4, 2))]
     assert [grasp.index for grasp in usable_grasps(costmap, item, costmap.reachable)] == usable
 
@@ -134,7 +136,7 @@ def test_a_placement_is_tested_with_the_true_footprint():
     ell = ObjectClass(
         "ell", tuple(Point(*p) for p in [(0, 0), (1, 0), (1, 0.1), (0.1, 0.1), (0.1, 1), (0, 1)])
     )
-    costmap = space_of(objects=[box("a", 1.5, 1.5)], unknown=[(5, 0, 6, 4)])
+    costmap = costmap_of(objects=[box("a", 1.5, 1.5)], unknown=[(5, 0, 6, 4)])
     assert can_put_down(costmap, MapObject("b", ell, Pose(1, 1)))
     assert can_put_down(costmap, box("b", 2.85, 1, math.pi / 2))
     for misfit in (box("b", 2.85, 1), box("b", 1.7, 1.5), box("b", 4.9, 2), box("b", 0.1, 2)):
@@ -143,7 +145,7 @@ def test_a_placement_is_tested_with_the_true_footprint():
 
 
 def test_a_gap_that_the_lattice_misses_is_still_found():
-    costmap = space_of(walls=[(2.9, 0, 3.1, 1.74), (2.9, 2.36, 3.1, 4)], robot=(1, 1), resolution=0.02)
+    costmap = costmap_of(walls=[(2.9, 0, 3.1, 1.74), (2.9, 2.36, 3.1, 4)], robot=(1, 1), resolution=0.02)
     route = Router(step=0.1).find(
         costmap, costmap.free_or_unknown, goal_cells(costmap.grid, Goal(Point(5, 1)))
     )
@@ -166,6 +168,6 @@ def test_a_wrong_setting_is_named(wrong, message):
         Settings(**wrong)
 
 
-def test_a_goal_s_centre_may_be_a_list():
+def test_the_centre_of_a_goal_may_be_a_list():
     grid = room().grid
     assert np.array_equal(goal_cells(grid, Goal([5, 2])), goal_cells(grid, Goal((5, 2))))
