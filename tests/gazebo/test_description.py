@@ -21,7 +21,7 @@ def robot():
 
 
 def described(arm=True):
-    """On a stand-in for turtlebot3_description, with its names only."""
+    """Return our URDF, built on a fake of turtlebot3_description that has only its names."""
     joints = [(f"{link}_joint", "fixed", link) for link in BASE_PARTS]
     joints += [(f"wheel_{side}_joint", "continuous", f"wheel_{side}_link") for side in ("left", "right")]
     parts = "".join(

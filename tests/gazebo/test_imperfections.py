@@ -1,3 +1,5 @@
+"""The simulated depth noise, camera tilt and wheel odometry."""
+
 import math
 
 import numpy as np
@@ -19,7 +21,7 @@ def test_depth_noise_is_one_percent_at_two_metres_and_grows_with_the_square():
     assert noisy[:, :2].std(axis=0) == pytest.approx((0.02, 0.08), rel=0.05)
 
 
-def test_the_wheels_add_up_to_a_quarter_circle():
+def test_wheel_odometry_integrates_a_quarter_circle():
     odometry = WheelOdometry(Pose(1, 2, math.pi / 2))
     for turn in np.linspace(0, math.pi / 2, 100):
         left, right = (turn * (1 + side * WHEEL_SEPARATION / 2) / WHEEL_RADIUS + 7 for side in (-1, 1))

@@ -32,7 +32,7 @@ def extended(folder, text=WORLD):
     )
 
 
-def test_their_world_keeps_its_models_and_step_and_gets_the_robot_and_the_carton(tmp_path):
+def test_a_foreign_world_keeps_its_models_and_step_and_gets_the_robot_and_the_carton(tmp_path):
     world = extended(tmp_path).find("world")
     assert [uri.text for uri in world.findall("include/uri")] == [
         "model://their_house",

@@ -1,4 +1,4 @@
-"""Scoring, resuming and the table. Launches are stand-ins here."""
+"""Scoring trials, resuming them, and their table. A fake takes the place of roslaunch."""
 
 import math
 
@@ -39,7 +39,7 @@ def succeed(job):
     return "unused"
 
 
-def test_an_interrupted_sweep_resumes_and_keeps_its_failures(tmp_path):
+def test_an_interrupted_series_of_trials_resumes_and_keeps_its_failures(tmp_path):
     jobs, launched = plan_jobs(["door:3", "joint"], "rgbd", tmp_path), []
 
     def launch(job):
@@ -61,7 +61,7 @@ def test_an_interrupted_sweep_resumes_and_keeps_its_failures(tmp_path):
     assert lines[-1] == "- door, rgbd, seed 1: it crashed"
 
 
-def test_an_edited_scenario_or_another_mapper_is_not_taken_for_done(tmp_path):
+def test_an_edited_scenario_or_another_mapper_is_run_anew(tmp_path):
     edited = tmp_path / "door.yaml"
     edited.write_text((SCENARIOS / "door.yaml").read_text().replace("[5, 2]", "[5, 3]"))
     kinds = (("door", "rgbd"), ("door", "hydra"), (str(edited), "rgbd"))

@@ -1,4 +1,4 @@
-"""Colours by class. With paint, only objects are saturated, so that a camera tells them from everything else."""
+"""The colours of a world. In a painted world only objects are saturated, so that a camera can tell them by colour."""
 
 from __future__ import annotations
 
@@ -14,13 +14,17 @@ CARDBOARD: Color = (0.66, 0.52, 0.36)
 
 
 def class_colors(names: Iterable[str]) -> Dict[str, Color]:
-    """Evenly spaced hues, in the order of the names."""
+    """Return a saturated colour for each class name. The hues are evenly spaced, in alphabetical order."""
     ordered = sorted(names)
     return {name: colorsys.hsv_to_rgb(index / len(ordered), 1, 1) for index, name in enumerate(ordered)}
 
 
 def fixed_color(label: str, vivid: bool = False) -> Color:
-    """White for walls, and a pale tint for each kind of furniture; or the red that a first class is painted in."""
+    """Return the colour of a fixed obstacle: white for a wall, and a pale tint for each kind of furniture.
+
+    Furniture that is `vivid` gets the red of the first painted class, which would mislead a detector that went by
+    colour.
+    """
     if label == "wall":
         return WALL
     return (0.9, 0.03, 0.03) if vivid else colorsys.hsv_to_rgb(zlib.crc32(label.encode()) / 2**32, 0.25, 0.65)

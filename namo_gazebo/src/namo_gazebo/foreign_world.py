@@ -53,7 +53,10 @@ def extend_world(
 
 
 def _write_model(model: Element, folder: Path) -> Path:
-    """Write a model's folder. Inside a world of SDF 1.4, such as ROBOTIS's, its joints' axes would be misread."""
+    """Write a model to a folder of its own, and return the folder's absolute path.
+
+    Inside a world of SDF 1.4, such as ROBOTIS's, the axes of the model's joints would be misread.
+    """
     folder.mkdir()
     sdf, config = Element("sdf", version=_MODEL_SDF), Element("model")
     sdf.append(model)
@@ -64,6 +67,7 @@ def _write_model(model: Element, folder: Path) -> Path:
 
 
 def _read(source: Path) -> Element:
+    """Return the root element of an XML file, or raise InputError."""
     with blaming(source):
         try:
             return parse(source).getroot()  # type: ignore[no-any-return]
@@ -80,6 +84,7 @@ def _child(parent: Element, tag: str, **attributes: str) -> Element:
 
 
 def _limit_speed(world: Element, real_time_factor: float) -> None:
+    """Make the simulation run at most `real_time_factor` times as fast as the clock."""
     physics = _child(world, "physics", type="ode")
     step = float(physics.findtext("max_step_size", "0.001"))
     _child(physics, "real_time_update_rate").text = str(real_time_factor / step)

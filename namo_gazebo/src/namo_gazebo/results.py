@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from statistics import fmean
-from typing import Dict, Iterable, List, Optional, Sequence
+from typing import Dict, Iterable, List, Optional, Sequence, Tuple
 
 from namo_core.errors import InputError
 from namo_sim.files import write_whole
@@ -15,7 +15,10 @@ from namo_sim.files import write_whole
 
 @dataclass(frozen=True)
 class Trial:
-    """A success if it has no `faults`. The figures are None if the run never ended."""
+    """The score of one run in Gazebo. Its fields are the keys of `trial.json`.
+
+    It is a success if it has no `faults`. The figures are None if the run never ended.
+    """
 
     scenario: str
     mapper: str
@@ -27,7 +30,7 @@ class Trial:
     localisation: str = "truth"
     noise: bool = False
     pose_error_m: Optional[float] = None
-    """The most by which the robot's belief was ever off."""
+    """The largest distance between the robot's estimated position and its true one."""
     paint: bool = True
     overshoot_m: Optional[float] = None
     """The most by which a push took its object further than was planned."""
@@ -48,18 +51,23 @@ class Trial:
 
 
 def conditions(mapper: str, localisation: str, noise: bool, paint: bool = True) -> List[str]:
-    """The mapper, and what is not perfect."""
-    return [
-        mapper,
-        *[localisation] * (localisation != "truth"),
-        *["noise"] * noise,
-        *["unpainted"] * (not paint),
-    ]
+    """Return the words that name a trial's conditions: the mapper, and each option that is not the default."""
+    words = [mapper]
+    if localisation != "truth":
+        words.append(localisation)
+    if noise:
+        words.append("noise")
+    if not paint:
+        words.append("unpainted")
+    return words
 
 
 def table(trials: Iterable[Trial]) -> str:
-    """Markdown: a row for each scenario and mapper with the means of its successes, then every failure."""
-    groups: Dict[tuple, List[Trial]] = defaultdict(list)
+    """Return a Markdown table, followed by a list of every failure.
+
+    The table has a row for each scenario and set of conditions, with the means over its successes.
+    """
+    groups: Dict[Tuple[str, str], List[Trial]] = defaultdict(list)
     for trial in trials:
         mapper = ", ".join(conditions(trial.mapper, trial.localisation, trial.noise, trial.paint))
         groups[trial.scenario.replace("|", "\\|"), mapper].append(trial)
@@ -78,4 +86,6 @@ def table(trials: Iterable[Trial]) -> str:
         failures += [
             f"- {scenario}, {mapper}, seed {t.seed}: {'; '.join(t.faults)}" for t in group if t.faults
         ]
-    return "\n".join(rows + ["", "Failures:", ""] * bool(failures) + failures) + "\n"
+    if failures:
+        rows += ["", "Failures:", "", *failures]
+    return "\n".join(rows) + "\n"

@@ -23,10 +23,10 @@ _DEPTH_CAMERA = "gazebo/sensor[@type='depth']"
 def describe_robot(
     base_urdf: str, parts_folder: Path, wheels: bool = False, noise: bool = False, arm: bool = True
 ) -> str:
-    """The whole robot's URDF, from the expanded `BASE_XACRO` and the files in `PARTS`.
+    """Return the whole robot's URDF, from the expanded `BASE_XACRO` and the files in `PARTS`.
 
-    With `wheels`, the drive's odometry comes from its encoders. With `noise`, the camera is tilted against its
-    frame, and its depth goes to the node that adds the noise. With no `arm`, the base is that of `ARMLESS_XACRO`.
+    With `wheels`, the drive's odometry comes from its encoders. With `noise`, the camera is tilted against its frame,
+    and its depth goes to the node that adds the noise. Without `arm`, pass the expanded `ARMLESS_XACRO`.
     """
     robot = fromstring(base_urdf)
     robot.set("name", ROBOT_MODEL)
@@ -36,7 +36,7 @@ def describe_robot(
     for part in PARTS if arm else PARTS[1:]:
         robot.extend(parse(parts_folder / part).getroot())
     if not arm:
-        _do_without_arm(robot)
+        _remove_arm_parts(robot)
     for joint in robot.findall("joint"):
         if joint.get("type") != "fixed":
             _add_transmission(robot, joint.attrib["name"], driven=joint.get("type") != "continuous")
@@ -74,8 +74,8 @@ def _prepare_for_noise(robot: Element) -> None:
             topic.text = EXACT_DEPTH
 
 
-def _do_without_arm(robot: Element) -> None:
-    """It then needs no counterweight."""
+def _remove_arm_parts(robot: Element) -> None:
+    """Remove the counterweight, the grasp plug-in, and the Gazebo settings of links that no longer exist."""
     for part in robot.findall("*[@name='counterweight']") + robot.findall("*[@name='counterweight_joint']"):
         robot.remove(part)
     links = {None, *(link.get("name") for link in robot.findall("link"))}
@@ -86,7 +86,7 @@ def _do_without_arm(robot: Element) -> None:
 
 
 def _correct_base(robot: Element) -> None:
-    """Mend the released model's physics. Its shape and its frames stay."""
+    """Correct the masses, inertias and wheel contacts of ROBOTIS's model. Its looks and its frames stay."""
 
     def update(path: str, **attributes: str) -> None:
         for element in robot.findall(path):
@@ -111,7 +111,11 @@ def _correct_base(robot: Element) -> None:
 
 
 def _add_transmission(robot: Element, joint: str, driven: bool) -> None:
-    """Wheels get an effort interface that nothing commands: ros_control then only reports their angles."""
+    """Add a ros_control transmission for a joint.
+
+    A joint that is not `driven`, such as a wheel, gets an effort interface that nothing commands. ros_control then only
+    reports its angle.
+    """
     transmission = SubElement(robot, "transmission", name=f"{joint}_transmission")
     SubElement(transmission, "type").text = "transmission_interface/SimpleTransmission"
     interface = "hardware_interface/" + ("Velocity" if driven else "Effort") + "JointInterface"

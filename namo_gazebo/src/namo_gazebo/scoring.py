@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import math
-from typing import Collection, List, Mapping, NamedTuple, Optional
+from typing import Collection, Dict, List, Mapping, NamedTuple, Optional
 
+from namo_core.skills.base import Controller
+from namo_core.skills.registry import skill_named
 from namo_core.values.geometry import Point
-from namo_core.values.grasp import PUSH
 from namo_gazebo.world import ROBOT_MODEL, model_name
 from namo_sim.scenario import Scenario
 
 MAX_TILT = math.radians(10)
+"""A model that leans further than this is not upright."""
 MAX_HEIGHT = 0.01
-MOVED = 0.01
-MISTAKEN = 0.2
-"""A try whose object is further than this, in metres, from every real one is a try at something else."""
+"""An object that ends more than this many metres above or below the floor is not on it."""
+MOVED_M = 0.01
+"""An object that ends further than this from where it began has been moved."""
+MAX_AIM_ERROR = 0.2
+"""A grasp or push that is aimed further than this, in metres, from every real object is aimed at something else."""
 MAX_OVERSHOOT = 0.3
 """A push may take its object this many metres further than was planned."""
-BUMPED = 0.02
+MAX_MOVE_OUTSIDE_PUSH = 0.02
 """An object that goes further than this, in metres, while it is not being pushed was driven into."""
 
 
 class Body(NamedTuple):
-    """Where a model's origin is, and the angle between its z axis and the vertical."""
+    """A model's position in metres, and the angle between its z axis and the vertical."""
 
     x: float
     y: float
@@ -31,13 +35,13 @@ class Body(NamedTuple):
 
 
 def tilt_of(qx: float, qy: float) -> float:
-    """From the x and y of a unit quaternion."""
+    """Return the angle between a model's z axis and the vertical, from the x and y of its unit quaternion."""
     return 2 * math.asin(min(math.hypot(qx, qy), 1.0))
 
 
 def is_an_object(scenario: Scenario, bodies: Mapping[str, Body], point: Point) -> bool:
-    """Whether a real object stands where the robot, by its true pose, reaches for one."""
-    return any(math.dist(bodies[model_name(item.id)][:2], point) < MISTAKEN for item in scenario.objects)
+    """Return whether a real object stands at the world point that a grasp or a push is aimed at."""
+    return any(math.dist(bodies[model_name(item.id)][:2], point) < MAX_AIM_ERROR for item in scenario.objects)
 
 
 class PushWatch:
@@ -46,20 +50,23 @@ class PushWatch:
     def __init__(self, scenario: Scenario) -> None:
         self.faults: List[str] = []
         self.worst_overshoot: Optional[float] = None
-        self._places = {
-            item.id: item.pose.point
-            for item in scenario.objects
-            if {*item.kind.skills} & {*scenario.task.robot.skills} == {PUSH}
-        }
+        self._positions: Dict[str, Point] = {}
+        for item in scenario.objects:
+            skills = set(item.kind.skills) & set(scenario.task.robot.skills)
+            if {skill_named(name).controller for name in skills} == {Controller.PUSH}:
+                self._positions[item.id] = item.pose.point
         self._planned: Optional[float] = None
 
     def begin_step(self, bodies: Mapping[str, Body], planned: Optional[float] = None) -> None:
-        """Judge what has happened since the last call. `planned` is the length of the push that begins, if one does."""
-        for name, before in self._places.items():
-            self._places[name] = now = Point(*bodies[model_name(name)][:2])
+        """Judge how the objects have moved since the last call.
+
+        If the step that begins is a push, `planned` is its length in metres.
+        """
+        for name, before in self._positions.items():
+            self._positions[name] = now = Point(*bodies[model_name(name)][:2])
             moved = math.dist(before, now)
             if self._planned is None:
-                if moved > BUMPED:
+                if moved > MAX_MOVE_OUTSIDE_PUSH:
                     self.faults.append(f"{name} moved {moved:.2f} m outside a push")
                 continue
             overshoot = moved - self._planned
@@ -70,10 +77,10 @@ class PushWatch:
 
 
 def faults(scenario: Scenario, bodies: Mapping[str, Body], touched: Collection[str]) -> List[str]:
-    """What keeps a trial from counting. `bodies` is the end state, by model name.
+    """Return a sentence for each thing that keeps a trial from being a success.
 
-    `touched` names the models that touched a wall or furniture at any time. An object that was never
-    moved may have stood against one from the start.
+    `bodies` is the end state, by model name. `touched` names the models that touched a wall or furniture at any time.
+    That is no fault in an object that was never moved, which may have stood against one from the start.
     """
     found = []
     robot, goal = bodies[ROBOT_MODEL], scenario.task.goal
@@ -90,6 +97,6 @@ def faults(scenario: Scenario, bodies: Mapping[str, Body], touched: Collection[s
             found.append(f"{item.id} is not upright")
         elif not abs(body.z) <= MAX_HEIGHT:
             found.append(f"{item.id} is not on the floor")
-        if name in touched and math.dist(body[:2], item.pose.point) > MOVED:
+        if name in touched and math.dist(body[:2], item.pose.point) > MOVED_M:
             found.append(f"{item.id} touched a wall or furniture")
     return found

@@ -28,9 +28,12 @@ DEFAULT_TRIALS = {
     "hydra": ("case1:25",),
 }
 SHUTDOWN_S = 60.0
+"""How long roslaunch gets to stop its nodes before it is killed."""
 
 
 class Job(NamedTuple):
+    """One trial to run: a scenario, a seed, the conditions, and the folder for its files."""
+
     name: str
     file: Path
     mapper: str
@@ -55,7 +58,10 @@ def plan_jobs(
     paint: bool = True,
     launch_arguments: Tuple[str, ...] = (),
 ) -> List[Job]:
-    """A job for each seed of each SCENARIO[:TRIALS]. An edited scenario, or other arguments, get new folders."""
+    """Return a job for each seed of each SCENARIO[:TRIALS].
+
+    A job's folder is named after a hash of the scenario and the launch arguments, so a change to either runs it anew.
+    """
     jobs = {}
     for spec in specs:
         counted = re.fullmatch(r"(.+):(-?\d+)", spec)
@@ -77,11 +83,14 @@ def plan_jobs(
 
 
 def run_jobs(jobs: Sequence[Job], launch: Callable[[Job], str]) -> Iterator[Trial]:
-    """`launch` leaves the job's result in its file, or else returns why there is none."""
+    """Yield the result of each job, and run those that have none yet.
+
+    `launch` runs a job, and leaves its result in its file. What it returns is recorded as the fault if it leaves none.
+    """
     for job in jobs:
         if not job.result.exists():
             job.folder.mkdir(parents=True, exist_ok=True)
-            (job.folder / "run.json").unlink(missing_ok=True)  # Of a trial that was interrupted.
+            (job.folder / "run.json").unlink(missing_ok=True)  # Left by an interrupted trial.
             cause = launch(job)
             if not job.result.exists():
                 Trial(
@@ -97,7 +106,10 @@ def run_jobs(jobs: Sequence[Job], launch: Callable[[Job], str]) -> Iterator[Tria
 
 
 def _roslaunch(job: Job, real_time_factor: float, time_limit: float) -> str:
-    """With masters of its own, so that it never meets a ROS or a Gazebo that is running."""
+    """Run trial.launch for a job, and return the fault to record if it has left no result.
+
+    It starts a ROS master and a Gazebo master of its own, so that it never meets ones that are running.
+    """
     with socket.socket() as ros, socket.socket() as gazebo:
         for probe in (ros, gazebo):
             probe.bind(("127.0.0.1", 0))
@@ -135,6 +147,7 @@ def _roslaunch(job: Job, real_time_factor: float, time_limit: float) -> str:
 
 
 def _require_stack(robot: str, *choices: str) -> None:
+    """Raise InputError unless the ROS packages for a kind of robot, a mapper and a localisation are installed."""
     for part in (robot, *({"hydra", "gmapping", "amcl"} & {*choices})):
         missing = os.environ.get(f"NAMO_{part.upper()}_MISSING")
         if missing is None:
@@ -144,6 +157,7 @@ def _require_stack(robot: str, *choices: str) -> None:
 
 
 def _positive(text: str) -> float:
+    """Parse a flag's value as a finite number above 0."""
     if not 0 < float(text) < math.inf:
         raise argparse.ArgumentTypeError(f"{text} is not a finite number above 0")
     return float(text)
@@ -166,6 +180,7 @@ def _parse(argv: Optional[Sequence[str]]) -> argparse.Namespace:
 
 
 def _launch_arguments(args: argparse.Namespace) -> Tuple[str, ...]:
+    """Return the arguments of trial.launch for `--raw-scan` and `--world`."""
     arguments = ["slam_scan:=scan"] if args.raw_scan else []
     if args.world:
         if not args.world.is_file():
@@ -175,7 +190,7 @@ def _launch_arguments(args: argparse.Namespace) -> Tuple[str, ...]:
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
-    """0 if every trial succeeded, 1 if not, 2 for bad input, 130 if interrupted."""
+    """Run the command. Return 0 if every trial succeeded, 1 if not, 2 for bad input, and 130 if interrupted."""
     args = _parse(argv)
     trials: List[Trial] = []
     try:

@@ -1,4 +1,4 @@
-"""A scenario becomes a Gazebo world that refers to nothing outside its own folder."""
+"""Turns a scenario into a Gazebo world that refers to nothing outside its own folder."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _OBJECT_PREFIX = "object_"
 
 
 def model_name(object_id: str) -> str:
-    """An object's name in Gazebo: its id, but for the characters that Gazebo's own names reserve."""
+    """Return an object's model name in Gazebo: its id with a prefix, and with reserved characters escaped."""
     kept = (c if c.isalnum() or c in "_-." else f"%{ord(c):X}%" for c in object_id)
     return _OBJECT_PREFIX + "".join(kept)
 
@@ -46,14 +46,14 @@ def write_world(
     real_time_factor: float = 1.0,
     paint: bool = True,
 ) -> Path:
-    """Write the world and its meshes. `robot`, an SDF model, is put at the start.
+    """Write the world and its meshes to `folder`, and return the world file's path.
 
-    The simulation runs at most `real_time_factor` times as fast as the clock; 0 sets no limit. With no `paint`,
-    objects are cardboard brown, and every other kind of furniture is vivid.
+    `robot`, an SDF model, is put at the start. The simulation runs at most `real_time_factor` times as fast as the
+    clock; 0 sets no limit. Without `paint`, objects are cardboard brown, and every second kind of furniture is vivid.
     """
     sdf = Element("sdf", version="1.6")
     world = SubElement(sdf, "world", name="namo")
-    _add_physics(world, real_time_factor, any(PUSH in item.kind.skills for item in scenario.objects))
+    _add_physics(world, real_time_factor, any(_can_be_pushed(item.kind) for item in scenario.objects))
     _add_scenery(world, scenario.grid)
     _add_fixed(world, scenario, folder, paint)
     populate(world, scenario, folder, robot, paint)
@@ -76,6 +76,7 @@ def populate(world: Element, scenario: Scenario, folder: Path, robot: Optional[E
 
 
 def save(sdf: Element, folder: Path) -> Path:
+    """Write an SDF document to `folder` as the world file, and return its path."""
     path = folder / "scenario.world"
     ElementTree.ElementTree(sdf).write(path, encoding="utf-8", xml_declaration=True)
     return path
@@ -92,7 +93,7 @@ def add_contact_sensor(link: Element, collisions: Iterable[str]) -> None:
 
 
 def add_element(parent: Element, tag: str, content: Any, **attributes: str) -> Element:
-    """Append an element. A dict gives its children, a tuple a list of numbers."""
+    """Append an XML element, and return it. As `content`, a dict gives its children, and a tuple a list of numbers."""
     element = SubElement(parent, tag, attributes)
     if isinstance(content, dict):
         for key, value in content.items():
@@ -100,6 +101,11 @@ def add_element(parent: Element, tag: str, content: Any, **attributes: str) -> E
     else:
         element.text = " ".join(map(str, content)) if isinstance(content, tuple) else str(content)
     return element
+
+
+def _can_be_pushed(kind: ObjectClass) -> bool:
+    # Asking the skills for their traits would make Gazebo wait for the compiled kernels before it starts.
+    return PUSH in kind.skills
 
 
 def _pose(pose: Pose) -> tuple:
@@ -111,12 +117,17 @@ def _matte(color: Color) -> dict:
 
 
 def _glowing(color: Color) -> dict:
+    """Return a material that has the same colour in any light."""
     return {"ambient": (0, 0, 0, 1), "diffuse": (0, 0, 0, 1), "emissive": (*color, 1)}
 
 
-def _add_physics(world: Element, real_time_factor: float, slides: bool) -> None:
-    """Friction is a pyramid by default, under which a sliding object hardly turns, wherever its weight lies."""
-    friction = "cone_model" if slides else "pyramid_model"
+def _add_physics(world: Element, real_time_factor: float, has_pushes: bool) -> None:
+    """Add the physics engine's settings.
+
+    A world with pushes gets a friction cone. Under the default pyramid, a sliding object hardly turns, wherever its
+    weight lies.
+    """
+    friction = "cone_model" if has_pushes else "pyramid_model"
     physics = {
         "max_step_size": STEP_S,
         "real_time_update_rate": real_time_factor / STEP_S,
@@ -126,6 +137,7 @@ def _add_physics(world: Element, real_time_factor: float, slides: bool) -> None:
 
 
 def _add_scenery(world: Element, grid: Grid) -> None:
+    """Add the light, the floor and the viewpoint of Gazebo's window."""
     scene = {"ambient": (0.55, 0.55, 0.55, 1), "background": (0.8, 0.8, 0.8, 1)}
     add_element(world, "scene", {**scene, "shadows": 0, "grid": 0, "origin_visual": 0})
     sun = {"cast_shadows": 0, "diffuse": (0.55, 0.55, 0.55, 1), "direction": (0.45, 0.25, -0.85)}
@@ -144,7 +156,7 @@ def _add_scenery(world: Element, grid: Grid) -> None:
 
 
 def _fence(grid: Grid) -> List[Outline]:
-    """Four walls just outside the workspace."""
+    """Return the outlines of four walls just outside the workspace."""
     x, y, w = grid.cols * grid.resolution, grid.rows * grid.resolution, FENCE_WIDTH
     sides = ((-w, -w, x + w, 0), (-w, y, x + w, y + w), (-w, 0, 0, y), (x, 0, x + w, y))
     corners = (((x0, y0), (x1, y0), (x1, y1), (x0, y1)) for x0, y0, x1, y1 in sides)
@@ -152,6 +164,7 @@ def _fence(grid: Grid) -> List[Outline]:
 
 
 def _add_fixed(world: Element, scenario: Scenario, folder: Path, paint: bool) -> None:
+    """Add the walls and the furniture as one static model, with a mesh for each label and a contact sensor."""
     by_label: Dict[str, List[Outline]] = defaultdict(list, wall=_fence(scenario.grid))
     for obstacle in scenario.fixed:
         by_label["wall" if obstacle.label == "map" else obstacle.label].append(obstacle.outline)
@@ -167,12 +180,13 @@ def _add_fixed(world: Element, scenario: Scenario, folder: Path, paint: bool) ->
 
 
 def _mesh(outlines: List[Outline], height: float, path: Path) -> dict:
+    """Write prisms to an STL file, and return the SDF geometry that refers to it."""
     path.write_bytes(prisms_stl(outlines, height))
     return {"mesh": {"uri": f"file://{path.resolve()}"}}
 
 
 def _shape(kind: ObjectClass, path: Path) -> dict:
-    """A box where the outline is one, which gives steadier contacts than a mesh."""
+    """Return the SDF shape of a class: a box if its outline is one, since that gives steadier contacts than a mesh."""
     low, high = np.min(kind.outline, axis=0), np.max(kind.outline, axis=0)
     if set(kind.outline) == {(x, y) for x in (low[0], high[0]) for y in (low[1], high[1])}:
         box = {"box": {"size": (*(high - low), kind.height)}}
@@ -181,7 +195,7 @@ def _shape(kind: ObjectClass, path: Path) -> dict:
 
 
 def _inertial(kind: ObjectClass, center: Optional[Point]) -> dict:
-    """A box's inertia, with the weight low down so that a slim object stands firmly."""
+    """Return the SDF inertia of a box, with the weight low down so that a slim object stands firmly."""
     x, y, z = np.square((*np.ptp(kind.outline, axis=0), kind.height)) * kind.mass / 12
     return {
         "pose": (*(center or np.mean(kind.outline, axis=0)), kind.height / 4, 0, 0, 0),
@@ -191,6 +205,7 @@ def _inertial(kind: ObjectClass, center: Optional[Point]) -> dict:
 
 
 def _add_object(world: Element, scenario: Scenario, item: MapObject, shape: dict, material: dict) -> None:
+    """Add an object's model. It is static if its class is not movable, or if the scenario has it stuck."""
     placed = {"static": int(not item.kind.movable or item.id in scenario.stuck), "pose": _pose(item.pose)}
     model = add_element(world, "model", placed, name=model_name(item.id))
     link = add_element(
@@ -201,8 +216,8 @@ def _add_object(world: Element, scenario: Scenario, item: MapObject, shape: dict
     )
     friction = {"ode": {"mu": 0.4, "mu2": 0.4}}
     # A contact that springs back throws the robot off what it pushes, which looks like wheels that slip.
-    dead = {"kp": 1e7, "kd": 1e3, "max_vel": 0}
-    contact = dead if PUSH in item.kind.skills else {"kp": 1e5, "kd": 10, "max_vel": 0.1}
+    no_rebound = {"kp": 1e7, "kd": 1e3, "max_vel": 0}
+    contact = no_rebound if _can_be_pushed(item.kind) else {"kp": 1e5, "kd": 10, "max_vel": 0.1}
     surface = {"friction": friction, "contact": {"ode": contact}}
     add_element(link, "collision", {**shape, "max_contacts": 4, "surface": surface}, name="collision")
     add_element(link, "visual", {**shape, "material": material}, name="visual")

@@ -1,4 +1,4 @@
-"""Adds noise to the camera's depth, which Gazebo itself cannot."""
+"""A node that adds noise to the camera's depth images, which Gazebo itself cannot do."""
 
 from __future__ import annotations
 

@@ -20,7 +20,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("localisation", nargs="?", default="truth")
     parser.add_argument("noise", nargs="?", default=False, type=lambda word: word.lower() == "true")
-    parser.add_argument("scenario", nargs="?", help="the robot has no arm if this one's cannot lift")
+    parser.add_argument(
+        "scenario", nargs="?", help="the robot gets no arm if it cannot lift in this scenario"
+    )
     parser.add_argument("--stock", action="store_true", help="ROBOTIS's Waffle, in place of our robot")
     parser.add_argument("--camera-width", type=int, default=640, help="the stock camera's, in pixels")
     parser.add_argument("--camera-rate", type=float, default=2.0, help="the stock camera's, in Hz")
@@ -28,15 +30,16 @@ def main() -> None:
     if args.stock:
         print(describe_stock_robot(_expand(STOCK_XACRO), args.camera_width, args.camera_rate, args.noise))
         return
-    arm = args.scenario is None or _can_lift(args.scenario)
+    arm = args.scenario is None or _needs_arm(args.scenario)
     base, parts = _expand(BASE_XACRO if arm else ARMLESS_XACRO), _package("namo_gazebo") / "urdf"
     print(describe_robot(base, parts, args.localisation != "truth", args.noise, arm))
 
 
-def _can_lift(scenario: str) -> bool:
+def _needs_arm(scenario: str) -> bool:
+    """Return whether a scenario's robot needs an arm. Exits with a message if the scenario cannot be read."""
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # Others that read the scenario give them.
+            warnings.simplefilter("ignore")  # The other nodes that read it print these.
             return LIFT in load_scenario(scenario).task.robot.skills
     except InputError as error:
         sys.exit(f"namo: {error}")
@@ -47,4 +50,5 @@ def _package(name: str) -> Path:
 
 
 def _expand(file: str) -> str:
+    """Return the URDF of a xacro file in turtlebot3_description."""
     return str(xacro.process_file(str(_package("turtlebot3_description") / file)).toxml())

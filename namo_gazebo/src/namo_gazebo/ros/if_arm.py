@@ -1,4 +1,4 @@
-"""A launch prefix: runs its command only if the robot has an arm. A launch file cannot read the scenario itself."""
+"""A launch prefix that runs its command only if the robot has an arm. A launch file cannot read the scenario itself."""
 
 from __future__ import annotations
 
@@ -13,4 +13,4 @@ def main() -> None:
     if "finger_left" in rosgraph.Master("if_arm").getParam("/robot_description"):
         os.execv(sys.argv[1], sys.argv[1:])
     signal.signal(signal.SIGINT, lambda *_: sys.exit())
-    signal.pause()  # The node may be required.
+    signal.pause()  # If the node is `required`, exiting would end the launch.

@@ -1,11 +1,12 @@
-"""The robot's pose on tf: Gazebo's own, or with ~wheels what the wheels' angles add up to, for SLAM to correct."""
+"""A node that publishes the robot's pose on tf.
+
+By default it is Gazebo's true pose. With the parameter ~wheels it is wheel odometry, for gmapping or AMCL to correct.
+"""
 
 from __future__ import annotations
 
-from typing import Any
-
 import rospy
-from geometry_msgs.msg import Quaternion, Transform, TransformStamped
+from geometry_msgs.msg import Pose, Quaternion, Transform, TransformStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import JointState, LaserScan
 from std_msgs.msg import Header
@@ -21,41 +22,44 @@ _WHEELS = ("wheel_left_joint", "wheel_right_joint")
 
 def main() -> None:
     rospy.init_node("localization")
-    moving = TransformBroadcaster()
+    broadcaster = TransformBroadcaster()
 
-    def send(stamp: rospy.Time, pose: Any) -> None:
+    def send(stamp: rospy.Time, pose: Pose) -> None:
         header = Header(stamp=stamp, frame_id="odom")
         with while_up():
-            moving.sendTransform(
+            broadcaster.sendTransform(
                 TransformStamped(header, "base_footprint", Transform(pose.position, pose.orientation))
             )
 
     if rospy.get_param("~wheels", False):
         odometry = WheelOdometry(load_scenario(rospy.get_param("~scenario")).start)
 
-        def count(joints: JointState) -> None:
+        def on_joints(joints: JointState) -> None:
             angles = dict(zip(joints.name, joints.position))
             send(joints.header.stamp, pose3_msg(odometry.update(*(angles[name] for name in _WHEELS))))
 
-        turned = rospy.Publisher("slam_gmapping/scan", LaserScan, queue_size=5)
+        corrected_scans = rospy.Publisher("slam_gmapping/scan", LaserScan, queue_size=5)
 
-        def turn(scan: LaserScan) -> None:
-            """gmapping's matcher takes each ray for half a step clockwise of where it is, which turns its map."""
+        def on_scan(scan: LaserScan) -> None:
+            """Pass a scan on to gmapping, turned by half a step.
+
+            gmapping's matcher takes each ray for half a step clockwise of where it is, which would turn its map.
+            """
             scan.angle_min += scan.angle_increment / 2
             scan.angle_max += scan.angle_increment / 2
             with while_up():
-                turned.publish(scan)
+                corrected_scans.publish(scan)
 
-        rospy.Subscriber("scan", LaserScan, turn, queue_size=5)
-        rospy.Subscriber("joint_states", JointState, count, queue_size=10, tcp_nodelay=True)
+        rospy.Subscriber("scan", LaserScan, on_scan, queue_size=5)
+        rospy.Subscriber("joint_states", JointState, on_joints, queue_size=10, tcp_nodelay=True)
     else:
-        fixed = StaticTransformBroadcaster()
-        fixed.sendTransform(
+        static_broadcaster = StaticTransformBroadcaster()
+        static_broadcaster.sendTransform(
             TransformStamped(Header(frame_id="map"), "odom", Transform(rotation=Quaternion(w=1)))
         )
 
-        def relay(truth: Odometry) -> None:
+        def on_truth(truth: Odometry) -> None:
             send(truth.header.stamp, truth.pose.pose)
 
-        rospy.Subscriber("namo/gazebo/robot_pose", Odometry, relay, queue_size=10, tcp_nodelay=True)
+        rospy.Subscriber("namo/gazebo/robot_pose", Odometry, on_truth, queue_size=10, tcp_nodelay=True)
     rospy.spin()

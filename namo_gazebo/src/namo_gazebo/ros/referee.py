@@ -31,10 +31,11 @@ from namo_sim.files import load_scenario
 from namo_sim.scenario import Scenario
 
 SETTLE_S = 2.0
+"""How long after the run the world is left to come to rest, before its state is read."""
 
 
-class Contacts:
-    """The models that have touched a wall or furniture."""
+class ContactLog:
+    """Records which of the robot and the objects have touched a wall or furniture."""
 
     def __init__(self) -> None:
         self.heard = threading.Event()
@@ -52,8 +53,8 @@ class Contacts:
                     self.touched.add(model)
 
 
-class Belief:
-    """How far the robot's pose in the map has been from Gazebo's."""
+class PoseError:
+    """Records the largest distance, in metres, between the robot's position on tf and its true one in Gazebo."""
 
     def __init__(self, config: Config) -> None:
         self.worst = 0.0
@@ -62,7 +63,7 @@ class Belief:
         rospy.Subscriber("namo/gazebo/robot_pose", Odometry, self._on_truth, queue_size=1)
 
     def _on_truth(self, truth: Odometry) -> None:
-        """Once a second, for the second before, which tf has caught up with."""
+        """Compare the two once a second. It uses the pose of a second ago, which tf has caught up with."""
         last = self._last or truth
         if last is truth or (truth.header.stamp - last.header.stamp).to_sec() >= 1:
             self._last, place = truth, last.pose.pose.position
@@ -71,7 +72,7 @@ class Belief:
                 self.worst = max(self.worst, math.dist(believed.point, (place.x, place.y)))
 
 
-class Steps:
+class StepJudge:
     """Judges each step by Gazebo's state: what a grasp or push is aimed at, and what moves meanwhile."""
 
     def __init__(self, config: Config, scenario: Scenario) -> None:
@@ -101,7 +102,11 @@ class Steps:
 
 
 def read_bodies(limit: float) -> Dict[str, Body]:
-    """By service: a first subscriber of model_states adds a hook to the running physics, and Gazebo can crash."""
+    """Return the robot's and the objects' states by model name. It waits up to `limit` seconds for Gazebo.
+
+    It uses Gazebo's services. A first subscriber of model_states adds a hook to the running physics, which can crash
+    Gazebo.
+    """
     rospy.wait_for_service("/gazebo/get_model_state", limit)
     names = rospy.ServiceProxy("/gazebo/get_world_properties", GetWorldProperties)().model_names
     state_of = rospy.ServiceProxy("/gazebo/get_model_state", GetModelState)
@@ -113,14 +118,15 @@ def read_bodies(limit: float) -> Dict[str, Body]:
     return bodies
 
 
-def _judge(config: Config) -> None:
-    scenario, contacts = load_scenario(rospy.get_param("~scenario")), Contacts()
-    belief, steps = Belief(config), Steps(config, scenario)
+def _score_trial(config: Config) -> None:
+    """Watch the run until its record appears, write the trial's result, and end the launch."""
+    scenario, contacts = load_scenario(rospy.get_param("~scenario")), ContactLog()
+    pose_error, steps = PoseError(config), StepJudge(config, scenario)
     stamps: List[rospy.Time] = []
 
-    def on_feedback(news: NavigateActionFeedback) -> None:
-        if news.feedback.mode and not stamps:  # The first decision, after the wait for the other nodes.
-            stamps.append(news.header.stamp)
+    def on_feedback(message: NavigateActionFeedback) -> None:
+        if message.feedback.mode and not stamps:  # The first decision, after the wait for the other nodes.
+            stamps.append(message.header.stamp)
 
     rospy.Subscriber("namo/navigate/feedback", NavigateActionFeedback, on_feedback)
     record = Path(rospy.get_param("~record"))
@@ -151,7 +157,7 @@ def _judge(config: Config) -> None:
         seconds,
         rospy.get_param("~localisation", "truth"),
         rospy.get_param("~noise", False),
-        round(belief.worst, 3),
+        round(pose_error.worst, 3),
         rospy.get_param("~paint", True),
         steps.pushes.worst_overshoot,
         round(math.dist(bodies[ROBOT_MODEL][:2], scenario.task.goal.center), 3),
@@ -161,4 +167,4 @@ def _judge(config: Config) -> None:
 
 
 def main() -> None:
-    run_node("referee", _judge)
+    run_node("referee", _score_trial)

@@ -26,7 +26,10 @@ _RESOLUTION = 0.025
 
 
 def as_saved(scenario: Scenario) -> Snapshot:
-    """SLAM sees only an obstacle's surface, and AMCL would take its inside for a match too."""
+    """Return the scenario's fixed obstacles as SLAM would have mapped them, with their insides unknown.
+
+    SLAM sees only an obstacle's surface, and AMCL would match scans against an occupied inside too.
+    """
     old = scenario.grid
     grid = Grid.within(old.origin, old.cols * old.resolution, old.rows * old.resolution, _RESOLUTION)
     cells = fixed_layer(replace(scenario, grid=grid))

@@ -35,6 +35,7 @@ def main() -> None:
 
 
 def _serve() -> int:
+    """Write the world, run Gazebo's server in it, and return the server's exit status."""
     # No init_node: Gazebo itself becomes the node of this name.
     name = next((word[len("__name:=") :] for word in sys.argv if word.startswith("__name:=")), "gazebo")
     scenario = load_scenario(rospy.get_param(f"{name}/scenario"))
@@ -59,7 +60,7 @@ def _serve() -> int:
 
 
 def _run(command: List[str], environment: Dict[str, str]) -> int:
-    """Run Gazebo, and pass on its errors except for one that is none.
+    """Run Gazebo and return its exit status. Its errors are passed on, except for one that is harmless.
 
     gazebo_ros_control reports each joint that takes no PID gains. config/rosconsole.conf keeps that off /rosout, but
     not every build of rosconsole reads that file.
@@ -73,11 +74,13 @@ def _run(command: List[str], environment: Dict[str, str]) -> int:
 
 
 def _require_plugin() -> None:
+    """Raise Unavailable unless the plug-in that holds a grasped object has been built."""
     if not any(Path(folder, PLUGIN).exists() for folder in os.environ.get("LD_LIBRARY_PATH", "").split(":")):
         raise Unavailable(f"{PLUGIN} is missing: build the workspace again, now that Gazebo is installed")
 
 
 def _robot_model(folder: Path) -> Element:
+    """Return the parameter robot_description as an SDF model."""
     urdf = folder / "robot.urdf"
     meshes = rospkg.RosPack().get_path("turtlebot3_description")
     description = rospy.get_param("robot_description")
@@ -89,7 +92,7 @@ def _robot_model(folder: Path) -> Element:
 
 
 def _drop_meshes(robot: Element) -> None:
-    """The camera never sees the base, but would still draw its 100,000 triangles for every frame."""
+    """Remove the robot's visual meshes. The camera never sees them, but would draw 100,000 triangles a frame."""
     for link in robot.findall("link"):
         for visual in link.findall("visual/geometry/mesh/../.."):
             link.remove(visual)
@@ -97,7 +100,10 @@ def _drop_meshes(robot: Element) -> None:
 
 @contextmanager
 def _display() -> Iterator[Dict[str, str]]:
-    """An environment with a display, without which Gazebo silently renders no camera."""
+    """Yield an environment that has a display, starting Xvfb if there is none.
+
+    Without a display, Gazebo silently renders no camera.
+    """
     if os.environ.get("DISPLAY"):
         yield dict(os.environ)
         return

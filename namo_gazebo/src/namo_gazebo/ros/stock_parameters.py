@@ -50,7 +50,7 @@ def _parameters(args: argparse.Namespace) -> Dict[str, Any]:
 
 
 def main() -> None:
-    """The first argument is the key to print, or `all`."""
+    """Print the parameter that the first argument names, or all of them for `all`."""
     key, *words = sys.argv[1:]
     args = launch_parser().parse_args(["--", *words])
     print_parameters(lambda: _parameters(args) if key == "all" else _parameters(args)[key])
