@@ -24,7 +24,6 @@ from namo_planner.built_in_skills import HAUL_SKILL, LIFT_SKILL
 from namo_planner.greedy import Greedy
 from namo_planner.guides import make_guide
 from namo_planner.guides.base import Guide
-from namo_planner.guides.geometric import geometric_guide
 from namo_planner.lifting.careful import CarefulPlacer
 from namo_planner.placing import NamoPlacer
 from namo_planner.polish import prune, replay, tidy
@@ -146,21 +145,21 @@ class _Attempt:
                 problem,
                 self._random_placer,
                 self._is_solved,
-                self._guide is geometric_guide,
                 settings.uses("making-room"),
             )
-        if settings.uses("unpacking") and self._guide is geometric_guide:
+        p_rand, p_obs = settings.resolved.p_rand, settings.resolved.p_obs
+        strategy = Strategy(self._guide, placer, self._is_solved, p_rand, p_obs, settings.method == "namo")
+        tree = Tree(root, strategy, self._rng)
+        if settings.uses("unpacking"):
             unpacking: Tries = iter(())
-            if is_packed(root.costmap):
+            if is_packed(root.costmap) and tree.guide_agrees():
                 unpacking, tries = unpack_packed_floor(root, self._is_solved), math.ceil(tries * _LAST_SHARE)
-            elif takes_several_lifts(root):
+            elif not is_packed(root.costmap) and takes_several_lifts(root) and tree.guide_agrees():
                 unpacking = unpack(root, lambda handling: placer(handling, True, self._rng), self._is_solved)
             for _, steps in zip(self._budget(lambda: self._iterations), unpacking):
                 if steps is not None:
                     return steps
-        p_rand, p_obs = settings.resolved.p_rand, settings.resolved.p_obs
-        strategy = Strategy(self._guide, placer, self._is_solved, p_rand, p_obs, settings.method == "namo")
-        search = Greedy(root, self._random_placer, self._rng) if greedy else Tree(root, strategy, self._rng)
+        search = Greedy(root, self._random_placer, self._rng) if greedy else tree
         if (
             any(HAUL_SKILL in skills_for(item, root.costmap.robot) for item in root.manipulable)
             and not problem.could_open

@@ -9,6 +9,7 @@ from typing import List, Tuple
 from namo_core.skills.planning import Step
 from namo_core.values.grasp import BUILT_IN_SKILLS
 from namo_planner.built_in_skills import HAUL_SKILL, LIFT_SKILL, PUSH_SKILL
+from namo_planner.guides.geometric import next_in_the_way
 from namo_planner.hauling import Hauler
 from namo_planner.lifting.careful import CarefulPlacer
 from namo_planner.lifting.making_room import make_room
@@ -19,17 +20,16 @@ from namo_planner.worlds import Handling, Problem
 
 
 class NamoPlacer:
-    """With `any_first`, the search for pushes may begin with another object than the guide's."""
+    """Where the guide agrees with the geometry, the search for pushes may begin with another object."""
 
     def __init__(
         self,
         problem: Problem,
         fallback: RandomPlacer,
         is_solved: Termination,
-        any_first: bool,
         makes_room: bool,
     ) -> None:
-        self._problem, self._fallback, self._any_first = problem, fallback, any_first
+        self._problem, self._fallback = problem, fallback
         self._makes_room = makes_room
         self._pushes, self._hauls = Lookahead(problem, is_solved), Hauler(problem)
 
@@ -59,7 +59,7 @@ class NamoPlacer:
         ]
         choices: List[Tuple[Step, ...]] = [(step,) for step in tries if step]
         if promising and pushing.grasps:
-            choices.append(self._pushes.pushes(pushing, self._any_first))
+            choices.append(self._pushes.pushes(pushing, handling.item.id == next_in_the_way(handling.world)))
         best = cheapest(handling.world, list(filter(None, choices)))
         if not best and promising and lifting.grasps and self._makes_room:
             # Once a search: it is dear, and nodes differ little in the room they have.

@@ -10,6 +10,7 @@ from typing import List, Optional, Tuple
 from namo_core.skills.planning import Step
 from namo_core.values.objects import MapObject
 from namo_planner.guides.base import Guide, Question
+from namo_planner.guides.geometric import next_in_the_way
 from namo_planner.sampling import Placer, sample_node, sample_object
 from namo_planner.termination import Termination
 from namo_planner.worlds import State, World
@@ -53,6 +54,12 @@ class Tree:
         # Nodes hold no grids. A simulated map is rebuilt when its node comes up again.
         problem = root.problem
         self._world = lru_cache(_KEPT_WORLDS)(lambda node: World(problem, node.state) if node.steps else root)
+
+    def guide_agrees(self) -> bool:
+        """Ask the guide at the root, and return whether it names the geometry's choice, or none."""
+        root, world = self.nodes[0], self._world(self.nodes[0])
+        root.manipulable, root.recommended = world.manipulable, self._ask(world)
+        return root.recommended is None or root.recommended.id == next_in_the_way(world)
 
     def grow(self) -> Optional[Tuple[Step, ...]]:
         """One iteration of Alg. 2. Returns the plan if the new node solves the problem."""

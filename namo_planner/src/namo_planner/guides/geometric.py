@@ -23,6 +23,12 @@ def geometric_guide(question: Question) -> Optional[str]:
 
 
 def next_in_the_way(world: World) -> Optional[str]:
+    if next_in_the_way not in world.searched:
+        world.searched[next_in_the_way] = _next_in_the_way(world)
+    return world.searched[next_in_the_way]
+
+
+def _next_in_the_way(world: World) -> Optional[str]:
     passage = world.problem.passage
     if len(world.manipulable) == 1 and any(
         each.item in world.manipulable for each in world.problem.crossings
