@@ -13,9 +13,9 @@ from namo_core.values.geometry import Point, Pose
 from namo_sim import load_scenario, plot_run, solve
 from namo_sim.pictures import DecisionHistory, animate_run, animation
 from namo_sim.pictures.canvas import Canvas
-from namo_sim.pictures.foreign_runs import on_scenario_grid, with_scenario_ids
+from namo_sim.pictures.scenario_ids import on_scenario_grid, with_scenario_ids
 from namo_sim.pictures.style import AREAS, LINES, legible
-from namo_sim.pictures.timeline import moment_at
+from namo_sim.pictures.timeline import state_at
 from namo_sim.scenario import FixedObstacle
 
 
@@ -100,11 +100,11 @@ def test_a_film_gives_back_each_map():
 def test_the_timeline_follows_a_carry_and_a_turn_on_the_spot(door):
     a, b, c = Point(1, 2), Point(2, 2), Point(2, 3)
     actions = [Move((a, b)), Carry("b01", 0, Pose(2, 3.6), (b, c)), Carry("b01", 0, Pose(1.4, 3), (c,))]
-    during = moment_at(door[0], actions, 1.5)
+    during = state_at(door[0], actions, 1.5)
     assert (during.robot.point, during.load.id, during.objects) == ((2, 2.5), "b01", {})
-    assert moment_at(door[0], actions, 1).objects["b01"].pose == (3, 2, 0)
-    assert moment_at(door[0], actions, 2).objects["b01"].pose == (2, 3.6, 0)
-    assert moment_at(door[0], actions, 2, carried=2).objects["b01"].pose == (1.4, 3, 0)
+    assert state_at(door[0], actions, 1).objects["b01"].pose == (3, 2, 0)
+    assert state_at(door[0], actions, 2).objects["b01"].pose == (2, 3.6, 0)
+    assert state_at(door[0], actions, 2, relocations_done=2).objects["b01"].pose == (1.4, 3, 0)
 
 
 def test_a_run_with_the_robots_own_ids_and_grid_is_drawn(tmp_path):

@@ -11,7 +11,7 @@ from namo_core.errors import Cancelled, InputError
 from namo_core.values.actions import LlmUsage, PlanRequest
 from namo_planner.guides import make_guide
 from namo_planner.methods import make_planner
-from namo_sim.generate.questions import riddle
+from namo_sim.generate.questions import make_question
 from support import box, room, task, valid_run, variant
 
 
@@ -86,7 +86,7 @@ def test_the_wait_for_a_reply_can_be_cancelled(server):
 def test_the_fixed_part_of_a_prompt_comes_first(server, method):
     guide = llm(method=method)
     for number in (0, 1):
-        guide(riddle(number).question)
+        guide(make_question(number).question)
     one, other = (request["messages"][0]["content"] for request in server.requests)
     assert one != other and "Reply with" in "".join(
         a for a, _ in takewhile(lambda pair: pair[0] == pair[1], zip(one, other))
@@ -99,7 +99,7 @@ def test_the_fixed_part_of_a_prompt_comes_first(server, method):
 def test_a_real_server_names_a_candidate_each_time_and_the_robot_arrives():
     base_url, model = os.environ["NAMO_TEST_LLM"].split()
     for method in ("namo", "namo-llm"):
-        guide, asked = llm(method=method, base_url=base_url, model=model), riddle(0).question
+        guide, asked = llm(method=method, base_url=base_url, model=model), make_question(0).question
         assert guide(asked) in {item.id for item in asked.candidates}
         assert guide.usage.prompt_tokens > 100 > guide.usage.completion_tokens > 0
     result = valid_run(variant("access"), guide="llm", base_url=base_url, model=model)

@@ -8,7 +8,7 @@ from namo_core.skills.registry import register_skill, skill_named, unregister_sk
 from namo_core.values.actions import ManipulationAction, Move
 from namo_core.values.geometry import path_length
 from namo_sim.faults import parse_faults
-from namo_sim.pictures.timeline import moment_at
+from namo_sim.pictures.timeline import state_at
 
 CARTON = {"size": [0.45, 0.45], "grasps": [[0.55, 0], [-0.55, 0], [0, 0.55], [0, -0.55]], "skills": ["own"]}
 
@@ -73,7 +73,7 @@ def test_the_object_is_drawn_where_the_skills_traits_put_it(own_skill, tmp_path)
     result = namo_sim.solve(scenario)
     first = next(index for index, action in enumerate(result.actions) if isinstance(action, OwnAction))
     lengths = [path_length(action.path) for action in result.actions]
-    halfway = moment_at(scenario, result.actions, sum(lengths[:first]) + lengths[first] / 2)
+    halfway = state_at(scenario, result.actions, sum(lengths[:first]) + lengths[first] / 2)
     is_on_the_robot = halfway.load.pose.point == halfway.robot.point
     assert is_on_the_robot == (not own_skill.on_floor)
     namo_sim.plot_run(scenario, result, None, tmp_path / "run.png")

@@ -7,9 +7,9 @@ import pytest
 from namo_core.configuration.settings import IDEAS
 from namo_sim.bench import OuterLoop
 from namo_sim.files import load_scenario
-from namo_sim.speed.figure import Figure
+from namo_sim.speed.metric import Metric
 from namo_sim.speed.quality import Study
-from namo_sim.speed.scaling import packed_floors, with_bystanders, with_more_cells
+from namo_sim.speed.scaling import packed_floors, with_extra_objects, with_more_cells
 from support import variant
 
 
@@ -29,7 +29,7 @@ def test_figures_are_means_over_seeds_then_over_scenarios_and_count_failures():
     study = Study(made_up_runs, seeds=2, houses=3, compared=2)
     cases = 1 + (0.5 / 3 + 0.5 / 4 + 0.5 / 4 + 0.5 / 5) / 4
     distance = (20 / 68 + 20 / 72 + 20 / 82 + 20 / 83) / 4
-    assert [figure.value for figure in study.figures()] == pytest.approx(
+    assert [metric.value for metric in study.metrics()] == pytest.approx(
         [cases, distance, 1, 20, 0.4, 0, 2, 2, 0, 0, 1, 2]
     )
     rows = [(row.without, row.distance_m) for row in study.ablations()]
@@ -41,10 +41,10 @@ def test_figures_are_means_over_seeds_then_over_scenarios_and_count_failures():
     [(1, "aim met"), (2, "met"), (3.1, "MISSED"), (math.inf, "MISSED"), (math.nan, "MISSED")],
 )
 def test_a_figure_is_judged_against_its_limit_and_its_aim(value, verdict):
-    assert Figure("", value, 3, 1).verdict == verdict
+    assert Metric("", value, 3, 1).verdict == verdict
 
 
 def test_the_scaled_worlds_have_ten_times_the_cells_or_the_objects():
     assert math.prod(with_more_cells(load_scenario("case1"), 10).grid.shape) == pytest.approx(4.8e6, rel=1e-3)
     door = variant("door", resolution=0.05)
-    assert len(with_bystanders(door, 10).objects) == len(next(packed_floors(door, 10)).objects) == 10
+    assert len(with_extra_objects(door, 10).objects) == len(next(packed_floors(door, 10)).objects) == 10

@@ -1,4 +1,4 @@
-"""Hydra's perception errors, and a robot's errors of sensing and pose, as options of the embedded simulator."""
+"""The option `--faults`: errors of perception and pose that the embedded simulator can add."""
 
 from __future__ import annotations
 
@@ -10,18 +10,19 @@ from namo_core.errors import InputError
 
 NO_RETURNS = ("inf", "zero", "max")
 ROBOT_MARGIN = 0.06
-"""The margin that a robot with those errors is given: 3 cm after a jump, and as much again from its drift."""
+"""The safety margin under `--faults robot`, in metres: 3 cm for a jump of the pose, and as much again for drift."""
 
 
 @dataclass(frozen=True)
 class Faults:
-    """An object is reported up to `noise` metres and `yaw` radians off, and `late` sensor readings late.
+    """The errors to simulate: either Hydra's, or a robot's.
 
-    Two objects whose centres are within `merge` metres are reported as one. `duplicates` is the share of
-    objects that are reported twice.
+    Hydra's errors: an object is reported up to `noise` metres and `yaw` radians off, and `late` sensor readings late.
+    Two objects whose centres are within `merge` metres are reported as one. `duplicates` is the share of objects that
+    are reported twice.
 
-    `robot` stands for other errors, and does not go with those: a pose that drifts and jumps, a laser with noise
-    and dropouts, and a noisy detector. `no_return` is what that laser sends for a ray that met nothing.
+    A robot's errors, with `robot`: a pose that drifts and jumps, a laser with noise and dropouts, and a noisy
+    detector. `no_return` is what that laser sends for a ray that met nothing.
     """
 
     noise: float = 0.0
@@ -45,11 +46,14 @@ class Faults:
 
 
 HYDRA = Faults(noise=0.03, yaw=math.radians(12), merge=0.2, late=3, duplicates=0.3)
-"""About what recordings of the real node show."""
+"""`--faults hydra`: about the errors that recordings of the real Hydra node show."""
 
 
 def parse_faults(text: str) -> Faults:
-    """`hydra` or `robot`, or pairs such as `noise=0.03,late=5`. Pairs after a name change its values."""
+    """Parse the text of `--faults`: `hydra`, `robot`, or pairs such as `noise=0.03,late=5`.
+
+    Pairs after a name change its values.
+    """
     names = [entry.name for entry in fields(Faults) if entry.name != "robot"]
     values: Dict[str, Any] = {}
     for part in map(str.strip, text.split(",")):
@@ -68,5 +72,6 @@ def parse_faults(text: str) -> Faults:
             try:
                 values[name] = int(value) if name == "late" else float(value)
             except ValueError:
-                raise InputError(f"{name}: {value!r} is not a {'whole ' * (name == 'late')}number") from None
+                wanted = "a whole number" if name == "late" else "a number"
+                raise InputError(f"{name}: {value!r} is not {wanted}") from None
     return Faults(**values)

@@ -1,4 +1,4 @@
-"""Solving a scenario on the embedded simulator, in one process."""
+"""Solves a scenario in the embedded simulator, in one process."""
 
 from __future__ import annotations
 

@@ -19,7 +19,7 @@ class FixedObstacle(NamedTuple):
 
 @dataclass(frozen=True)
 class Sensor:
-    """`range` is in metres. The field of view is the robot's: `Robot.fov`."""
+    """The robot's sensor. `range` is in metres. Its field of view is `Robot.fov`."""
 
     range: float
     objects_occlude: bool = False
@@ -27,7 +27,11 @@ class Sensor:
 
 @dataclass(frozen=True)
 class Scenario:
-    """`grid` covers the workspace. The cells of a `map:` that are not free are rectangles in `fixed`."""
+    """The true world, and the robot's task in it.
+
+    `grid` covers the workspace. If the file names a `map`, the cells that are not free are rectangles in `fixed`.
+    `h_min` is the fewest relocations with which the goal can be reached, if that is known.
+    """
 
     name: str
     grid: Grid
@@ -43,5 +47,5 @@ class Scenario:
     centers_of_mass: Tuple[Tuple[str, Point], ...] = ()
     """For Gazebo: the objects whose weight is off centre, and where it is in their frame."""
     knows: Optional[str] = None
-    """What the robot is told at the start: the fixed obstacles (`map`), or the objects too (`all`)."""
+    """What the robot knows at the start: the fixed obstacles (`map`), or the objects too (`all`)."""
     people: Tuple[Person, ...] = ()

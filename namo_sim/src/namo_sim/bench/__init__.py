@@ -1,4 +1,4 @@
-"""Many runs, each validated: the work behind `namo bench`."""
+"""Runs and validates many scenarios, for `namo bench`."""
 
 from namo_sim.bench.job import Job, Run
 from namo_sim.bench.sweep import run_jobs

@@ -1,4 +1,4 @@
-"""A comparison as a picture: a line of panels for each scenario, a bar for each row."""
+"""Draws a comparison: a line of panels for each scenario, with a bar for each method."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from namo_sim.bench.summary import Estimate, Row
 from namo_sim.bench.tables import COLUMNS, Groups, caption, heading, label
 from namo_sim.bench.variants import BASELINE
-from namo_sim.pictures.style import BLUE, GREEN, INK, RED, house_style, legible
+from namo_sim.pictures.style import BLUE, GREEN, INK, RED, legible, plot_style
 
 _COLOURS = {"namo": GREEN, BASELINE: RED}
 _WIDTH, _BAR, _AROUND_BARS = 13, 0.21, 0.75  # inches
@@ -21,9 +21,9 @@ _DPI, _MAX_PIXELS = 120, 30_000
 
 
 def draw_chart(groups: Groups, clock: str) -> bytes:
-    """A PNG."""
+    """Return the chart as the bytes of a PNG file."""
     height = sum(_AROUND_BARS + _BAR * len(rows) for rows in groups.values()) + 0.3
-    with house_style(row.group + label(row) for rows in groups.values() for row in rows):
+    with plot_style(row.group + label(row) for rows in groups.values() for row in rows):
         figure = Figure((_WIDTH, height), min(_DPI, _MAX_PIXELS / height), layout="constrained")
         panels = figure.subplots(len(groups), 1 + len(COLUMNS), sharey="row", squeeze=False)
         for (success, *others), rows in zip(panels, groups.values()):

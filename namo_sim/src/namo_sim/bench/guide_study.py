@@ -1,4 +1,4 @@
-"""How often a guide knows the proven answer, beside chance and the geometric guide."""
+"""Measures how often a guide gives the proven answer, beside chance and the geometric guide."""
 
 from __future__ import annotations
 
@@ -19,13 +19,13 @@ from namo_planner.guides import make_guide
 from namo_planner.guides.llm import LlmGuide
 from namo_sim.bench.summary import proportion
 from namo_sim.bench.variants import guide_label
-from namo_sim.generate.questions import Riddle
+from namo_sim.generate.questions import TestQuestion
 
 _FAILURES_IN_A_ROW = 3
 
 
 class Answer(NamedTuple):
-    """`given` is empty if the guide named no candidate, which counts as wrong."""
+    """A guide's answer to one question. `given` is empty if it named no candidate, which counts as wrong."""
 
     question: int
     wish: str
@@ -37,6 +37,7 @@ class Answer(NamedTuple):
 
 
 def label(settings: Settings) -> str:
+    """Return the name of a guide's row in the table."""
     if settings.resolved.guide != "llm":
         return guide_label(settings)
     prompt = settings.prompt or ("namo's prompt" if settings.method == "namo" else "the paper's prompt")
@@ -44,13 +45,13 @@ def label(settings: Settings) -> str:
 
 
 def ask_all(
-    settings: Settings, riddles: Sequence[Riddle], on_question: Callable[[], None]
+    settings: Settings, questions: Sequence[TestQuestion], on_question: Callable[[], None]
 ) -> Iterator[Answer]:
-    """A model whose prompt has no place for wishes is not asked the questions that have one."""
+    """Ask a guide each question. Those with a wish are skipped for a model whose prompt has no place for wishes."""
     guide = make_guide(settings)
     if guide is None:
         raise InputError("guide: none gives no answers; chance is in every table")
-    for number, (question, wish, best) in enumerate(riddles):
+    for number, (question, wish, best) in enumerate(questions):
         on_question()
         if isinstance(guide, LlmGuide):
             if wish and not guide.reads_wishes:
@@ -71,9 +72,10 @@ def ask_all(
         yield Answer(number, wish, given or "", given in best, round(seconds, 4), *tokens)
 
 
-def table(riddles: Sequence[Riddle], answers: Dict[str, List[Answer]]) -> Table:
+def table(questions: Sequence[TestQuestion], answers: Dict[str, List[Answer]]) -> Table:
+    """Return the table of accuracy, latency and tokens, with a row for chance and one for each guide."""
     chances = [
-        [len(each.best) / len(each.question.candidates) for each in riddles if bool(each.wish) == has_wish]
+        [len(each.best) / len(each.question.candidates) for each in questions if bool(each.wish) == has_wish]
         for has_wish in (False, True)
     ]
     result = Table(
@@ -101,12 +103,12 @@ def table(riddles: Sequence[Riddle], answers: Dict[str, List[Answer]]) -> Table:
     return result
 
 
-def as_csv(riddles: Sequence[Riddle], answers: Dict[str, List[Answer]]) -> str:
+def as_csv(questions: Sequence[TestQuestion], answers: Dict[str, List[Answer]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(("guide", *Answer._fields, "best"))
     for name, given in answers.items():
-        writer.writerows((name, *each, " ".join(sorted(riddles[each.question].best))) for each in given)
+        writer.writerows((name, *each, " ".join(sorted(questions[each.question].best))) for each in given)
     return text.getvalue()
 
 

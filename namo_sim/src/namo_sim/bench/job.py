@@ -1,4 +1,4 @@
-"""One run of a benchmark: solved, timed and validated."""
+"""Solves, times and validates one run of a benchmark."""
 
 from __future__ import annotations
 
@@ -50,7 +50,10 @@ class Run(NamedTuple):
 
 
 def execute(job: Job, clock: str) -> Record:
-    """The run's record, with the further keys of `Run`. Only bad input raises: it would spoil every run."""
+    """Run a job, and return its record with the further keys of `Run`.
+
+    A crash is recorded as a status. Only bad input raises an exception, because it would spoil every run.
+    """
     from namo_core.kernels.warmup import warm_up
     from namo_sim.records.validation import validate_run
     from namo_sim.runner import solve

@@ -1,4 +1,4 @@
-"""Progress on standard error: a bar in a terminal, and a line for each twentieth elsewhere."""
+"""Shows progress on standard error: a bar in a terminal, and elsewhere a line for each twentieth of the runs."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _LINES = 20
 
 @contextlib.contextmanager
 def showing_progress(total: int) -> Iterator[Callable[[Job, Run, bool], None]]:
-    """Gives the `on_run` for `run_jobs`. A run that does not reach its goal is named at once."""
+    """Yield a callback for `run_jobs` that shows progress, and reports each failed run at once."""
     console = Console(stderr=True, soft_wrap=True)
     columns = (BarColumn(), MofNCompleteColumn(), "runs", TimeRemainingColumn())
     bar = Progress(*columns, console=console, transient=True, refresh_per_second=2)
@@ -27,8 +27,9 @@ def showing_progress(total: int) -> Iterator[Callable[[Job, Run, bool], None]]:
 
     def on_run(job: Job, run: Run, is_new: bool) -> None:
         nonlocal done, kept
-        done, kept = done + 1, kept + (not is_new)
+        done += 1
         if not is_new:
+            kept += 1
             bar.reset(task, completed=done)  # Kept runs say nothing of the time that is left.
             return
         bar.advance(task)

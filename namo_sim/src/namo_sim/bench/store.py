@@ -1,4 +1,4 @@
-"""Finished runs on disk, one record a file, named after all that decides the result."""
+"""Keeps finished runs on disk, in files that are named after everything that decides the result."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _NO_PART_IN_A_RUN = {"bench", "cli", "pictures", "ros"}
 
 
 class Store:
-    """A run is found again only with the same scenario contents, settings, prompt, clock and source code."""
+    """A folder of records. A run is reused only for the same scenario, settings, prompt, clock and source code."""
 
     def __init__(self, folder: Path, clock: str) -> None:
         self._folder = folder
@@ -47,7 +47,7 @@ class Store:
         )
 
     def load(self, job: Job) -> Optional[Run]:
-        """None if the run is missing or damaged, or if it crashed: the cause may have passed."""
+        """Return a stored run, or None if it is missing or damaged. A crashed run is not reused either."""
         path = self.path(job)
         try:
             run = Run.of(json.loads(path.read_bytes()))
@@ -61,7 +61,7 @@ class Store:
 
 @lru_cache(maxsize=None)
 def code_digest() -> str:
-    """Changes with any source file that has a part in a run."""
+    """Return a hash of every source file that can affect a run."""
     sources = []
     for package in _PACKAGES:
         # The last entry: in a catkin devel space, a stub comes before the real folder.
@@ -75,7 +75,7 @@ def code_digest() -> str:
 
 
 def _describe(settings: Settings) -> str:
-    """The settings, and the contents of what they only name."""
+    """Return the settings as text, with the contents of the prompt or the guide that they name."""
     guide, own = settings.resolved.guide, ""
     if guide == "llm":
         own = load_template(settings.prompt).template + (

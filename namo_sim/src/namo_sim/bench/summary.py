@@ -1,4 +1,4 @@
-"""Runs become rows: success rates and means, with 95% intervals."""
+"""Summarises runs as rows of success rates and means, with 95% intervals."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class Entry(NamedTuple):
 
 
 class Estimate(NamedTuple):
-    """A value and its 95% interval. NaN stands for what too few runs cannot tell."""
+    """A value and its 95% interval. A number is NaN if there are too few runs to tell it."""
 
     value: float
     low: float
@@ -35,7 +35,7 @@ class Estimate(NamedTuple):
 
 
 class Row(NamedTuple):
-    """`success` is over all runs; `means` and `over_h_min` are over those that reached the goal."""
+    """One method on one group. `success` counts all runs, while the means count those that reached the goal."""
 
     group: str
     settings: Settings
@@ -59,7 +59,7 @@ class Row(NamedTuple):
 
 
 def summarize(entries: Sequence[Entry]) -> Dict[str, List[Row]]:
-    """For each group, a row for each of the settings that it was run with, seeds aside."""
+    """Return each group's rows. Runs whose settings differ only in the seed share a row."""
     sorted_out: Dict[str, Dict[Settings, List[Entry]]] = defaultdict(lambda: defaultdict(list))
     for entry in entries:
         sorted_out[entry.group][replace(entry.job.settings, seed=0)].append(entry)
@@ -100,7 +100,7 @@ def _row(group: str, settings: Settings, entries: Sequence[Entry]) -> Row:
 
 
 def _mean_of(entries: Sequence[Entry], measure: Callable[..., float]) -> Estimate:
-    """Over several houses, each house counts once: runs in the same house are not independent."""
+    """Return the mean of a measure. Of several houses each counts once, since its runs are not independent."""
     by_scenario = defaultdict(list)
     for entry in entries:
         by_scenario[id(entry.job.scenario)].append(measure(entry))

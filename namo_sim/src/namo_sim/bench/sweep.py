@@ -26,11 +26,13 @@ def run_jobs(
     clock: str = "wall",
     on_run: Callable[[Job, Run, bool], None] = lambda job, run, is_new: None,
 ) -> List[Run]:
-    """One validated `Run` for each job, in order.
+    """Solve and validate each pair of a scenario and settings, and return a `Run` for each, in order.
 
-    `processes` defaults to all cores; with more than one, a script needs the `__main__` guard.
-    With a `folder`, records are kept there, and a run that it holds already is not repeated.
-    `clock` is what `planning_s` counts: "wall", or "cpu" on a busy machine.
+    `processes` defaults to all cores. With more than one, a script needs the `__main__` guard. `scheduler` is the
+    address of a Dask cluster to use instead.
+
+    With a `folder`, records are kept there, and a run that it holds already is not repeated. `clock` is what
+    `planning_s` counts: "wall", or "cpu" on a busy machine.
     """
     todo = {index: Job(*job) for index, job in enumerate(jobs)}
     runs: Dict[int, Run] = {}
@@ -64,7 +66,10 @@ def run_jobs(
 def _as_finished(
     executor: Executor, at_once: int, jobs: Dict[int, Job], clock: str
 ) -> Iterator[Tuple[int, Record]]:
-    """Only `at_once` jobs are handed out at a time: each carries a copy of its scenario."""
+    """Yield each job's index and record as it finishes.
+
+    Only `at_once` jobs are handed out at a time, because each carries a copy of its scenario.
+    """
     waiting = iter(jobs.items())
     running: Dict[Future[Record], int] = {}
     while True:

@@ -1,4 +1,4 @@
-"""A comparison as a terminal table and as CSV."""
+"""Writes a comparison as a table for the terminal and as CSV."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _TOTALS = ("llm_calls", "llm_answers", "prompt_tokens", "completion_tokens")
 
 
 def printable(name: str) -> str:
-    """A name with nothing in it that a terminal would obey."""
+    """Return a name with its control characters replaced, so that a terminal cannot act on them."""
     return "".join(letter if letter.isprintable() else "?" for letter in name)
 
 
@@ -84,7 +84,7 @@ def runs_csv(entries: Sequence[Entry]) -> str:
 
 
 def _percent(share: Estimate) -> str:
-    """The value is rounded down, so that 100 means every run, and its interval outward."""
+    """Format a share. The value is rounded down, so that 100 means every run, and the interval outwards."""
     value, low, high = (round(100 * number, 6) for number in share)
     return f"{math.floor(10 * value) / 10:g} ({math.floor(low)}-{math.ceil(high)})"
 
@@ -138,5 +138,6 @@ def _cell(value: Any) -> Any:
         return "" if math.isnan(value) else f"{value:.6g}"
     if isinstance(value, str):
         # A spreadsheet would run such text as a formula.
-        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+        is_formula = value.lstrip().startswith(("=", "+", "-", "@"))
+        return "'" + printable(value) if is_formula else printable(value)
     return value

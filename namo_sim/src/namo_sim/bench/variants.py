@@ -1,4 +1,4 @@
-"""The rows of a comparison: a method each, with settings of its own."""
+"""Parses and labels the rows of a comparison. Each is a method with settings of its own."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ _NOT_IN_A_LABEL = {"guide", "p_rand", "p_obs", "model", "base_url", "error_rate"
 
 
 def parse_variants(methods: str, common: Settings) -> List[Settings]:
-    """Settings for each of "METHOD[:setting=value...],...". What one does not set comes from `common`."""
+    """Return the settings of each entry in "METHOD[:setting=value...],...". `common` gives what one leaves out."""
     variants: List[Settings] = []
     for spec in map(str.strip, methods.split(",")):
         with blaming("--methods"):
@@ -53,7 +53,7 @@ def parse_variants(methods: str, common: Settings) -> List[Settings]:
 
 
 def method_label(settings: Settings) -> str:
-    """The method, and each setting that is not its default."""
+    """Return the method's name, followed by each setting that is not at its default."""
     own, used, defaults = METHODS[settings.method], settings.resolved, Settings()
     words = [settings.method]
     if settings.method == "namo-llm" or (used.p_rand, used.p_obs) != (own.p_rand, own.p_obs):
@@ -66,7 +66,7 @@ def method_label(settings: Settings) -> str:
 
 
 def guide_label(settings: Settings) -> str:
-    """Only a guide that calls a model is labelled as one."""
+    """Return the guide's name for a table. The geometric guide is labelled a stand-in where it replaces a model."""
     guide = settings.resolved.guide
     if guide == "llm":
         return f"llm {settings.model}"

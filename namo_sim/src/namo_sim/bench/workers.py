@@ -1,4 +1,4 @@
-"""Where runs are carried out: in processes on this machine, or on a Dask cluster."""
+"""The executors that carry out runs: processes on this machine, or a Dask cluster."""
 
 from __future__ import annotations
 
@@ -24,10 +24,10 @@ def all_cores() -> int:
 
 @contextlib.contextmanager
 def local_pool(size: int) -> Iterator[Tuple[Executor, int]]:
-    """An executor and its size. Its processes end with this block, or with this process if that is killed."""
+    """Yield a process pool and its size. Its processes end with the block, even if this process is killed."""
     context = multiprocessing.get_context("spawn")
-    lifeline, our_end = context.Pipe(duplex=False)
-    with lifeline, ProcessPoolExecutor(size, context, _start_worker, (lifeline,)) as pool:
+    parent_pipe, our_end = context.Pipe(duplex=False)
+    with parent_pipe, ProcessPoolExecutor(size, context, _start_worker, (parent_pipe,)) as pool:
         try:
             yield pool, size
         except BrokenProcessPool:
@@ -40,7 +40,7 @@ def local_pool(size: int) -> Iterator[Tuple[Executor, int]]:
 
 @contextlib.contextmanager
 def cluster(address: str) -> Iterator[Tuple[Executor, int]]:
-    """An executor on the cluster of a Dask scheduler, and the number of its threads."""
+    """Yield an executor on the cluster of a Dask scheduler, and the number of its threads."""
     from distributed import Client, KilledWorker
     from distributed.comm import resolve_address
 
@@ -65,9 +65,9 @@ def cluster(address: str) -> Iterator[Tuple[Executor, int]]:
             raise NamoError(f"the cluster lost a run ({type(error).__name__}). {_RESUME}") from None
 
 
-def _start_worker(lifeline: Connection) -> None:
+def _start_worker(parent_pipe: Connection) -> None:
     def end_with_parent() -> None:
-        lifeline.poll(None)
+        parent_pipe.poll(None)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -42,7 +42,7 @@ NOT_DONE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 def main(argv: Optional[Sequence[str]] = None) -> int:
     """Run the command, and return its exit status."""
     if argv is None:
-        _own_the_process()
+        _configure_process()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
@@ -65,7 +65,8 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         return NOT_DONE
 
 
-def _own_the_process() -> None:
+def _configure_process() -> None:
+    """Set up output and garbage collection. It is called only when `namo` is the whole process."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

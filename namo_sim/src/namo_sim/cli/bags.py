@@ -1,4 +1,4 @@
-"""`namo layers` on a robot's own bag: the replay, its progress, and what it tells the user."""
+"""`namo layers` on a robot's own bag: replays it, and describes the result."""
 
 from __future__ import annotations
 
@@ -22,11 +22,13 @@ from namo_mapping.bag.replay import Replay
 from namo_mapping.camera_options import CameraOptions
 from namo_mapping.detectors.base import Rejection
 from namo_mapping.sources.hydra.options import parse_hydra_options
+from namo_sim.wording import counted
 
-_MOST_DOUBTS = 10
+_MOST_REJECTIONS = 10
 
 
 def replay_of(config_file: FilePath) -> Replay:
+    """Return a replay that is set up as a robot's configuration file says."""
     config, sections = check_config_file(config_file, for_ros=False), read_config_file(config_file)
     with blaming(config_file):
         with blaming("camera"):
@@ -39,11 +41,12 @@ def replay_of(config_file: FilePath) -> Replay:
 
 
 def replay_bag(path: Path, config_file: FilePath) -> Tuple[Replay, Snapshot]:
+    """Play a bag through a robot's mapper, and warn of the messages that were left out."""
     replay = replay_of(config_file)
     with blaming(path), _showing_progress(path) as on_progress:
         snapshot = replay.play(read_bag(path, on_progress))
     for cause, count in replay.left_out.most_common():
-        warn(path, f"left out {count:,} message{'s' * (count != 1)}: {cause}")
+        warn(path, f"left out {counted(count, 'message')}: {cause}")
     if replay.mapper.layers.is_full:
         warn(
             path, f"the map has grown to its limit of {MAX_GROWN_CELLS:,} cells; what lies beyond is left out"
@@ -52,24 +55,25 @@ def replay_bag(path: Path, config_file: FilePath) -> Tuple[Replay, Snapshot]:
 
 
 def describe(replay: Replay, snapshot: Snapshot) -> Tuple[str, List[str]]:
-    """A title, and a line for each thing that the detector doubted and each topic that the mapper reads."""
+    """Return a title, and a line for each detection that was rejected and each topic that the mapper reads."""
     free, occupied = (np.count_nonzero(snapshot.occupancy == state) for state in (FREE, OCCUPIED))
     count, area = len(snapshot.objects), free * snapshot.grid.resolution**2
-    title = f"{count} object{'s' * (count != 1)}, {area:,.1f} m2 of free floor, {occupied:,} occupied cells"
+    title = f"{counted(count, 'object')}, {area:,.1f} m2 of free floor, {occupied:,} occupied cells"
     rejections = replay.highlights.rejections(snapshot.objects)
-    notes = list(map(_told, rejections[:_MOST_DOUBTS]))
-    notes += [f"and {len(rejections) - _MOST_DOUBTS} more"] * (len(rejections) > _MOST_DOUBTS)
+    notes = list(map(_describe_rejection, rejections[:_MOST_REJECTIONS]))
+    if len(rejections) > _MOST_REJECTIONS:
+        notes.append(f"and {len(rejections) - _MOST_REJECTIONS} more")
     return title, notes + [f"{name}: {replay.read[name]:,} read" for name in replay.inputs]
 
 
-def _told(rejection: Rejection) -> str:
+def _describe_rejection(rejection: Rejection) -> str:
     verdict, pose = "no" if rejection.final else "held back:", rejection.item.pose
     return f"{verdict} {rejection.item.kind.name} at x {pose.x:.2f}  y {pose.y:.2f}: {rejection.reason}"
 
 
 @contextlib.contextmanager
 def _showing_progress(path: Path) -> Iterator[Callable[[int], None]]:
-    """A bar on standard error, if that is a terminal."""
+    """Yield a callback that shows the bytes read as a bar on standard error, if that is a terminal."""
     console = Console(stderr=True)
     size = sum(os.path.getsize(file) for file in storage_files(path) if os.path.isfile(file))
     columns = BarColumn(), TaskProgressColumn(), TimeRemainingColumn()

@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _as_yaml(house: Mapping[str, Any]) -> str:
-    """One key, obstacle or object a line."""
+    """Return a house as YAML, with one key, obstacle or object a line."""
 
     def inline(value: Any) -> str:
         return yaml.safe_dump([value], default_flow_style=True, sort_keys=False, width=200).strip()[1:-1]

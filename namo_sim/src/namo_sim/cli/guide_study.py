@@ -19,11 +19,11 @@ from namo_sim.bench.guide_study import Answer, as_csv, ask_all, label, table
 from namo_sim.bench.variants import parse_variants
 from namo_sim.cli.options import settings_from
 from namo_sim.files import check_writable, write_whole
-from namo_sim.generate.questions import PLAIN, WITH_A_WISH, riddle
+from namo_sim.generate.questions import PLAIN, WITH_A_WISH, make_question
 
 
 def run(args: argparse.Namespace) -> int:
-    """Each method stands for its prompt."""
+    """Ask the fixed questions of each guide. A method in `--methods` selects the prompt that it uses."""
     for name in ("scenarios", "houses", "runs", "scheduler", "wishes"):
         if getattr(args, name):
             raise InputError(f"--study guide: its questions are fixed and asked here, so it takes no {name}")
@@ -40,16 +40,18 @@ def run(args: argparse.Namespace) -> int:
 
     answers: Dict[str, List[Answer]] = {}
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as progress:
-        riddles = [riddle(each) for each in progress.track(range(PLAIN + WITH_A_WISH), description="proving")]
+        questions = [
+            make_question(each) for each in progress.track(range(PLAIN + WITH_A_WISH), description="proving")
+        ]
         try:
             for name, settings in rows.items():
-                bar = progress.add_task("asking", total=len(riddles))
-                for answer in ask_all(settings, riddles, partial(progress.advance, bar)):
+                bar = progress.add_task("asking", total=len(questions))
+                for answer in ask_all(settings, questions, partial(progress.advance, bar)):
                     answers.setdefault(name, []).append(answer)
         finally:  # Answers cost time and money.
-            write_whole(path, as_csv(riddles, answers))
+            write_whole(path, as_csv(questions, answers))
     Console(width=None if sys.stdout.isatty() else 200, markup=False, highlight=False).print(
-        table(riddles, answers)
+        table(questions, answers)
     )
     if len(rows) == 1:
         print("No model was asked: add --guide llm, with --model and --base-url.")

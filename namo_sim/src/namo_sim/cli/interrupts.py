@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM as a cancelled run, which still has a record."""
+"""Turns Ctrl-C and SIGTERM into a cancelled run, which still gets a record."""
 
 from __future__ import annotations
 
@@ -14,10 +14,10 @@ REASON = "the user interrupted the run"
 
 
 class Interrupts:
-    """While entered, a signal makes `check` raise Cancelled, so that no step is cut in half.
+    """A context in which a signal makes the next `check` raise Cancelled, so that no step is cut in half.
 
-    If no check comes within PATIENCE_S, the run is searching or waiting for its guide, where it changes
-    nothing, and Cancelled is raised right there.
+    If no check comes within PATIENCE_S, the run is searching or waiting for its guide. It changes nothing there, so
+    Cancelled is raised at once.
     """
 
     def __init__(self) -> None:

@@ -28,8 +28,8 @@ from namo_sim.pictures import PLOT_SUFFIXES
 RESOLUTION = 0.05
 
 
-class _Made(NamedTuple):
-    """`extras` is what the picture shows beside the layers."""
+class _Result(NamedTuple):
+    """What mapping made of the input. `extras` are further arguments for `draw_layers`."""
 
     snapshot: Snapshot
     title: str
@@ -94,20 +94,20 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _from_bag(args: argparse.Namespace) -> _Made:
+def _from_bag(args: argparse.Namespace) -> _Result:
     from namo_sim.cli.bags import describe, replay_bag
 
     replay, snapshot = replay_bag(Path(args.graph), args.config)
-    frame, doubts = replay.highlights.frame, replay.highlights.rejections(snapshot.objects)
+    frame, rejections = replay.highlights.frame, replay.highlights.rejections(snapshot.objects)
     extras = {
         "trail": replay.trail,
         "frame": frame,
-        "unconfirmed": [each.item for each in doubts if not each.final],
+        "unconfirmed": [each.item for each in rejections if not each.final],
     }
-    return _Made(snapshot, *describe(replay, snapshot), extras)
+    return _Result(snapshot, *describe(replay, snapshot), extras)
 
 
-def _from_graph(args: argparse.Namespace) -> _Made:
+def _from_graph(args: argparse.Namespace) -> _Result:
     from namo_mapping.layers import Layers
     from namo_mapping.mapper import Mapper
     from namo_mapping.sources.hydra.files import read_recording
@@ -135,7 +135,7 @@ def _from_graph(args: argparse.Namespace) -> _Made:
     if not nodes and not vertices:
         labels = sorted({*np.unique(graph.labels).tolist(), *(node.label for node in graph.nodes)})
         notes.append(f"the graph's labels are: {', '.join(map(str, labels)) or 'none'}")
-    return _Made(snapshot, title, notes, {"graph": graph, "label": args.label})
+    return _Result(snapshot, title, notes, {"graph": graph, "label": args.label})
 
 
 def _class_from(args: argparse.Namespace) -> ObjectClass:
@@ -148,7 +148,7 @@ def _class_from(args: argparse.Namespace) -> ObjectClass:
 
 
 def _grid_around(recording: Any, kind: ObjectClass, name: str) -> Grid:
-    """Our grid, on the lattice of Hydra's, over all that the recording shows."""
+    """Return a grid that covers all that a recording shows, with its cells aligned to Hydra's."""
     extremes = []
     for graph, source in recording:
         parts = [graph.vertices[:, :2], np.reshape([node.pose[:2] for node in graph.nodes], (-1, 2))]

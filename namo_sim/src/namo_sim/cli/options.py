@@ -24,7 +24,7 @@ def add_skills_flag(parser: argparse.ArgumentParser, choices: Sequence[str], tex
 
 
 def add_settings(parser: argparse.ArgumentParser, skip: Collection[str] = ()) -> None:
-    """One flag for each field of Settings."""
+    """Add one flag for each field of Settings."""
     group = parser.add_argument_group("settings")
     for entry in fields(Settings):
         if entry.name in skip:
@@ -41,6 +41,7 @@ def add_settings(parser: argparse.ArgumentParser, skip: Collection[str] = ()) ->
 
 
 def settings_from(args: argparse.Namespace, **overrides: Any) -> Settings:
+    """Return the settings that the flags give. An InputError names the flag at fault."""
     given = {entry.name: getattr(args, entry.name) for entry in fields(Settings) if entry.name in args}
     try:
         return Settings(**{**given, **overrides})

@@ -86,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
 
 @contextmanager
 def _without_blas() -> Iterator[None]:
-    """numba imports all of scipy.linalg to learn whether it has BLAS. No kernel needs that, and it is slow."""
+    """Hide scipy's BLAS while numba is imported. To look for it, numba would load scipy.linalg, which is slow."""
     name = "scipy.linalg.cython_blas"
     if name in sys.modules:
         yield

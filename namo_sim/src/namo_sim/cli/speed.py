@@ -24,7 +24,8 @@ _PARTS = ("time", "quality", "ideas")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     def count(flag: str, default: Optional[int], text: str) -> None:
-        text += " (default: %(default)s)" if default else ""
+        if default:
+            text += " (default: %(default)s)"
         parser.add_argument(flag, type=at_least(1), default=default, metavar="N", help=text)
 
     parser.add_argument("--only", choices=_PARTS, help="measure one part")
@@ -46,14 +47,14 @@ def run(args: argparse.Namespace) -> int:
 
     parts = (args.only,) if args.only else _PARTS
     study = quality.Study(solve_all, args.runs, args.houses, args.compared)
-    figures = list(study.figures()) if "quality" in parts else []
+    metrics = list(study.metrics()) if "quality" in parts else []
     if "time" in parts:
-        figures += timing.figures(args.runs)
+        metrics += timing.metrics(args.runs)
     console = Console(markup=False, highlight=False)
-    if figures:
+    if metrics:
         table = Table("measure", "measured", "must reach", "aim", "", box=box.SIMPLE)
-        for figure in figures:
-            table.add_row(figure.measure, *map(_number, figure[1:]), figure.verdict)
+        for metric in metrics:
+            table.add_row(metric.measure, *map(_number, metric[1:]), metric.verdict)
         console.print(table)
     if "ideas" in parts:
         table = Table(
@@ -68,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
         for row in study.ablations():
             table.add_row(row.houses, row.without, *map(_number, row[2:]))
         console.print(table)
-    return NOT_DONE if any(figure.is_missed for figure in figures) else 0
+    return NOT_DONE if any(metric.is_missed for metric in metrics) else 0
 
 
 def _number(value: Optional[float]) -> str:

@@ -1,4 +1,4 @@
-"""Reading people's files, and writing ours whole."""
+"""Reads scenarios and maps, and writes output files atomically."""
 
 from namo_sim.files.output import check_writable, write_whole
 from namo_sim.files.scenarios import find_scenario, load_scenario, parse_scenario, shipped_scenarios

@@ -1,4 +1,4 @@
-"""The value types of our file formats, and pydantic's complaints in the user's words."""
+"""The value types of the file formats, and the translation of pydantic's errors into plain messages."""
 
 from __future__ import annotations
 
@@ -22,12 +22,14 @@ _Model = TypeVar("_Model", bound=BaseModel)
 
 
 def describe(value: Any) -> str:
+    """Return a short description of a value for an error message."""
     if isinstance(value, (list, tuple, dict)):
         return "a mapping" if isinstance(value, dict) else "a list"
     return "an empty value" if value is None else shown(repr(value))
 
 
 def to_number(value: Any) -> float:
+    """Convert a value from a file to a finite float. Raises ValueError with a message for the user."""
     if isinstance(value, str):
         text = re.sub("[\N{MINUS SIGN}\N{EN DASH}]", "-", unicodedata.normalize("NFKC", value).strip())
         if re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", text):
@@ -74,23 +76,24 @@ def _name(value: Any) -> str:
 
 
 def shaped(form: str, *lengths: int) -> BeforeValidator:
-    """A list of one of some lengths, which messages show as `form`."""
+    """Return a validator for a list with one of some lengths. Messages show the expected list as `form`."""
 
     def check(value: Any) -> Any:
         if not isinstance(value, (list, tuple)):
             raise ValueError(f"must be {form}, not {describe(value)}")
         if len(value) not in lengths:
             found = f"1 value, {describe(value[0])}" if len(value) == 1 else f"{len(value)} values"
-            split = max(lengths) < len(value) <= 2 * max(lengths)
-            raise ValueError(
-                f"must be {form}, but has {found}" + " (a decimal comma makes two of one)" * split
-            )
+            may_be_split = max(lengths) < len(value) <= 2 * max(lengths)
+            hint = " (a decimal comma makes two of one)" if may_be_split else ""
+            raise ValueError(f"must be {form}, but has {found}{hint}")
         return value
 
     return BeforeValidator(check)
 
 
 def at_most(limit: int) -> BeforeValidator:
+    """Return a validator that limits the number of entries."""
+
     def check(value: Any) -> Any:
         if isinstance(value, (list, tuple, dict)) and len(value) > limit:
             raise ValueError(f"has {len(value):,} entries; the limit is {limit:,}")
@@ -108,7 +111,7 @@ def _distinct_names(entries: Any) -> Any:
 
 
 DISTINCT_NAMES = BeforeValidator(_distinct_names)
-"""Two keys that differ as text can be one Name."""
+"""Refuses two keys that differ as text, but are the same `Name` once they are normalised."""
 
 Number = Annotated[float, BeforeValidator(to_number)]
 Positive = Annotated[Number, AfterValidator(_positive)]
@@ -141,7 +144,7 @@ class _UnknownKey(ValueError):
 
 
 def check_format(document: Any, wanted: str) -> None:
-    """Refuse another kind of file, or a newer version, before its keys are judged."""
+    """Raise InputError for another kind of file or a newer version. Call it before the other keys are checked."""
     if not isinstance(document, dict):
         found = "is empty" if document is None else f"holds {describe(document)}"
         raise InputError(f"{found}, not a mapping with `format: {wanted}`")
@@ -161,7 +164,7 @@ def check_format(document: Any, wanted: str) -> None:
 
 
 def validated(model: Type[_Model], document: Any) -> _Model:
-    """Raises InputError with the key and the cause of the first fault."""
+    """Return a document as a model. Raises InputError with the key and the cause of the first error."""
     try:
         return model.model_validate(document)
     except ValidationError as error:

@@ -9,22 +9,22 @@ MAX_RECORD_BYTES = 64 * 2**20
 MAX_IMAGE_BYTES = 512 * 2**20
 MAX_DEPTH = 32
 MAX_VALUES = 1_000_000
-"""Values in a YAML file, an alias counting as all that it stands for, and long text as many."""
+"""The values in a YAML file. An alias counts as all that it stands for, and long text counts as many."""
 MAX_OBJECTS = 10_000
 MAX_FIXED = 100_000
 MAX_MAP_RECTANGLES = 1_000_000
 MAX_CORNERS = 10_000
 MAX_PATH_POINTS = 100_000
-"""In one path of an SVG file."""
+"""The points in one path of an SVG file."""
 MAX_CROSSINGS = 2_000
-"""Of one path with itself."""
+"""How often one SVG path may cross itself."""
 MAX_OBJECT_CORNERS = 1_000_000
-"""Of all objects together."""
+"""The corners of all objects together."""
 MAX_DRIVE_S = 100_000
-"""Straight to the goal among people, where the robot's place is recorded ten times a second."""
+"""The longest straight drive to the goal among people, where the robot's place is recorded ten times a second."""
 MAX_NAME = 200
 MIN_POSITIVE = 1e-4
-"""Of a size, a range, a speed or a mass."""
+"""The smallest value of a size, a range, a speed or a mass."""
 MIN_FOV = 0.01
 MAX_MAGNITUDE = MAX_METRES
-"""Of any number in a file. It leaves room for UTM coordinates."""
+"""The largest number in a file. It leaves room for UTM coordinates."""

@@ -1,4 +1,4 @@
-"""A map's image, as the channels that map_server averages."""
+"""Reads a map's image into the channels that map_server averages."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _GREY_STEPS = {"L;2": 85, "L;4": 17}
 
 
 class Pixels(NamedTuple):
-    """Top row first. `colours` has one channel or three. `indices` are those of a palette without alpha."""
+    """An image, top row first. `colours` has one channel or three. `indices` is set for a palette without alpha."""
 
     colours: Levels
     alpha: Optional[Levels] = None
@@ -34,7 +34,7 @@ class Pixels(NamedTuple):
 
 
 def read_pixels(path: Path) -> Pixels:
-    """Errors leave it to the caller to name the file."""
+    """Read an image. An InputError does not name the file, so the caller should."""
     try:
         if os.path.getsize(path) > MAX_IMAGE_BYTES:
             raise InputError(f"is larger than the limit of {MAX_IMAGE_BYTES // 2**20} MiB")
@@ -59,9 +59,10 @@ def read_pixels(path: Path) -> Pixels:
 
 
 def _plain_netpbm(file: IO[bytes]) -> Tuple[IO[bytes], int]:
-    """The image for Pillow to read, and the level that stands for white in it.
+    """Return a stream for Pillow to read, and the level that stands for white in it.
 
-    Pillow joins the numbers on either side of a comment, and rounds a scaled level that map_server rounds down.
+    A Netpbm header is rewritten, because Pillow joins the numbers on either side of a comment, and rounds a scaled
+    level that map_server rounds down.
     """
     header = _NETPBM_HEADER.match(file.read(_MAX_HEADER_BYTES))
     file.seek(header.end() if header else 0)

@@ -1,4 +1,4 @@
-"""Writing the layers as a map of ROS's map_server."""
+"""Writes a snapshot as a map for ROS's map_server."""
 
 from __future__ import annotations
 
@@ -21,11 +21,12 @@ _BORDER_CELLS = 10
 
 
 def image_beside(path: FilePath) -> Path:
+    """Return the path of the image that goes with a map's YAML file."""
     return Path(path).with_suffix(".pgm")
 
 
 def write_map(path: FilePath, snapshot: Snapshot) -> None:
-    """As map_saver would. The objects stand in it as occupied."""
+    """Write a map's YAML file and image, as map_saver would. Objects are drawn as occupied."""
     grid, occupancy = upright_part(snapshot)
     greys = np.full(grid.shape, UNKNOWN_GREY, np.uint8)
     greys[occupancy == FREE] = 254
@@ -44,7 +45,7 @@ def write_map(path: FilePath, snapshot: Snapshot) -> None:
 
 
 def upright_part(snapshot: Snapshot) -> Tuple[Grid, Occupancy]:
-    """What is known of the occupancy and a border, on a grid with no yaw."""
+    """Return the known part of the occupancy with a small border, resampled on a grid without yaw."""
     from namo_mapping.sources.grid import resample
 
     grid = upright(snapshot.grid)

@@ -1,4 +1,4 @@
-"""namosim's SVG scenarios, converted into ours."""
+"""Converts namosim's SVG scenarios into scenario files."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ _CM = 0.01
 
 
 def import_namosim(path: Path, hauled: bool = False) -> Dict[str, Any]:
-    """The keys of a scenario file. What is left out or repaired is told in warnings.
+    """Return the mapping of a scenario file. Whatever is left out or repaired gets a warning.
 
     `hauled` gives namosim's own problem. Otherwise loads are lifted, and the robot has to discover the map.
     """
@@ -80,7 +80,7 @@ class _Drawing:
         return elements[0]
 
     def marker(self, entry: Element) -> Element:
-        """The path that an agent or a goal names, itself or by its group."""
+        """Return the SVG path that an agent or a goal names, directly or through its group."""
         key = f"{entry.tag}_id"
         name = entry.get(key, "")
         if name not in self._named:
@@ -107,7 +107,7 @@ class _Drawing:
             return filled(rings)
 
     def solid(self, element: Element) -> Any:
-        """One polygon without holes."""
+        """Return an element's area as one polygon without holes."""
         area = self.area(element)
         if area.is_empty:
             raise InputError(f"{_name(element)}: d: encloses no area")
@@ -148,7 +148,8 @@ def _convert(drawing: _Drawing, hauled: bool) -> Dict[str, Any]:
         kind = _object_class(
             shape, radius, radius + (max(cell, 2 * fine) if hauled else GRASP_GAP_CELLS * cell)
         )
-        kind.update({"skills": [HAUL]} if hauled else {})
+        if hauled:
+            kind["skills"] = [HAUL]
         name = names.setdefault(repr(kind), f"shape_{len(names) + 1}")
         classes[name] = kind
         objects.append(
@@ -161,7 +162,7 @@ def _convert(drawing: _Drawing, hauled: bool) -> Dict[str, Any]:
         "size": _rounded(*drawing.size),
         "resolution": round(fine, 6),
         "robot": {
-            "start": _rounded(*robot.centroid.coords[0], *[yaw] * bool(yaw)),
+            "start": _rounded(*robot.centroid.coords[0], *([yaw] if yaw else [])),
             "radius": round(radius, 4),
             **({"skills": [HAUL], "holonomic": holonomic, "knows": "all"} if hauled else {}),
         },
@@ -189,14 +190,14 @@ def _walls(drawing: _Drawing, element: Element, cell: float) -> List[Dict[str, A
 
 
 def _object_class(shape: Any, radius: float, reach: float) -> Dict[str, Any]:
-    """The outline about its centroid, with a grasp point `reach` off the middle of each side."""
+    """Return a class's keys: the outline about its centroid, and a grasp point `reach` metres off each side."""
     ((x, y),) = shape.centroid.coords
     grasps = []
     for (x0, y0), (x1, y1) in zip(shape.exterior.coords, shape.exterior.coords[1:]):
         out = reach / math.hypot(x1 - x0, y1 - y0)
-        stand = shapely.Point((x0 + x1) / 2 + out * (y1 - y0), (y0 + y1) / 2 - out * (x1 - x0))
-        if shape.distance(stand) > radius:
-            grasps.append(_rounded(stand.x - x, stand.y - y))
+        grasp_point = shapely.Point((x0 + x1) / 2 + out * (y1 - y0), (y0 + y1) / 2 - out * (x1 - x0))
+        if shape.distance(grasp_point) > radius:
+            grasps.append(_rounded(grasp_point.x - x, grasp_point.y - y))
     grasps.sort(key=lambda grasp: math.atan2(grasp[1], grasp[0]))
     grasps = grasps[:: math.ceil(len(grasps) / MAX_SIDES) or 1]
     if shape.equals(shape.envelope):

@@ -1,4 +1,4 @@
-"""Output files are written whole or not at all."""
+"""Writes output files atomically: a file is either complete or left as it was."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def write_whole(path: FilePath, content: Union[str, bytes]) -> None:
 
 
 def check_writable(path: FilePath) -> None:
-    """Raise InputError if `write_whole` would fail, so that no work is done in vain. Changes nothing."""
+    """Raise InputError if `write_whole` would fail, so that no work is done in vain. It changes nothing."""
     try:
         if _is_stream(path):
             return
@@ -42,7 +42,7 @@ def check_writable(path: FilePath) -> None:
 
 
 def suffix_of(path: FilePath, allowed: Sequence[str]) -> str:
-    """The ending of a file's name, which chooses its format."""
+    """Return the suffix of a file's name. Raises InputError if it is not among those allowed."""
     suffix = Path(path).suffix.lower()
     if suffix not in allowed:
         raise InputError(f"{path}: the name must end in {' or '.join(allowed)}")
@@ -50,7 +50,7 @@ def suffix_of(path: FilePath, allowed: Sequence[str]) -> str:
 
 
 def _is_stream(path: FilePath) -> bool:
-    """A device or a pipe, which must be written to and never replaced."""
+    """Return whether a path is a device or a pipe, which must be written to and never replaced."""
     return Path(path).is_char_device() or Path(path).is_fifo()
 
 

@@ -1,4 +1,4 @@
-"""Maps of ROS's map_server: a YAML file that names an image."""
+"""Reads the maps of ROS's map_server: a YAML file that names an image."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class _MapFile(BaseModel):
 
 
 def read_map(path: Path) -> Tuple[Grid, List[Outline]]:
-    """A map's grid, and rectangles that cover exactly its cells that are not free."""
+    """Return a map's grid, and rectangles that cover exactly the cells that are not free."""
     grid, free = read_free_cells(path)
     with blaming(path):
         boxes = _rectangles(~free)
@@ -49,7 +49,7 @@ def read_map(path: Path) -> Tuple[Grid, List[Outline]]:
 
 
 def read_free_cells(path: Path) -> Tuple[Grid, Mask]:
-    """A map's grid, and the cells to which map_server gives the value 0."""
+    """Return a map's grid, and a mask of the cells to which map_server gives the value 0."""
     with blaming(path):
         if path.suffix.lower() in (".pgm", ".png"):
             raise InputError("is an image; name the map's YAML file")
@@ -60,11 +60,11 @@ def read_free_cells(path: Path) -> Tuple[Grid, Mask]:
     # map_server averages alpha in like a colour: in trinary mode, and beside a lone grey in every mode.
     with_alpha = file.mode == "trinary" or pixels.colours.shape[2] == 1
     free = _free(file, pixels.colours, pixels.alpha if with_alpha else None)
-    _warn_of_surprises(path, file, pixels, free)
+    _warn_of_pitfalls(path, file, pixels, free)
     return Grid(Pose(*file.origin), file.resolution, *free.shape), free[::-1]
 
 
-def _warn_of_surprises(path: Path, file: _MapFile, pixels: Pixels, free: Mask) -> None:
+def _warn_of_pitfalls(path: Path, file: _MapFile, pixels: Pixels, free: Mask) -> None:
     if pixels.indices is not None and not np.array_equal(_free(file, pixels.indices[..., None]), free):
         warn(
             path,
@@ -103,7 +103,10 @@ def _parse(document: Any, path: Path) -> _MapFile:
 
 
 def _find_image(name: str, path: Path) -> Path:
-    """map_saver writes the path that it was given, which is wrong once the map has been copied elsewhere."""
+    """Return the path of a map's image. If it is not where the map says, look beside the YAML file.
+
+    map_saver writes the path that it was given, which is wrong once the map has been copied elsewhere.
+    """
     named, beside = path.parent / name, path.parent / PureWindowsPath(name).name
     if os.path.exists(named) or not os.path.isfile(beside):
         return named
@@ -112,7 +115,7 @@ def _find_image(name: str, path: Path) -> Path:
 
 
 def _free(file: _MapFile, colours: Levels, alpha: Optional[Levels] = None) -> Mask:
-    """The pixels that are free by the mean of these channels."""
+    """Return a mask of the pixels that are free, judged by the mean of their channels."""
     total, channels = colours.sum(axis=2, dtype=np.uint16), colours.shape[2]
     if alpha is not None:
         total, channels = total + alpha, channels + 1
@@ -126,7 +129,10 @@ def _free(file: _MapFile, colours: Levels, alpha: Optional[Levels] = None) -> Ma
 
 
 def _rectangles(solid: Mask) -> NDArray[np.int64]:
-    """Rows of (first row, first column, end row, end column): each row's runs, with equal ones stacked."""
+    """Cover a mask with rectangles, and return rows of (first row, first column, end row, end column).
+
+    Each row is split into runs of cells, and equal runs in neighbouring rows are merged.
+    """
     padded = np.pad(solid, ((0, 0), (1, 1)))
     edges = padded[:, 1:] != padded[:, :-1]
     too_many = InputError(f"is too speckled: its obstacles need over {MAX_MAP_RECTANGLES:,} rectangles")

@@ -1,4 +1,4 @@
-"""Finding a scenario file, and making a Scenario of it."""
+"""Finds scenario files, and turns them into `Scenario` values."""
 
 from __future__ import annotations
 
@@ -26,12 +26,12 @@ from namo_sim.world.people import Person
 
 
 def shipped_scenarios() -> Dict[str, Path]:
-    """The files that come with the package, by name."""
+    """Return the paths of the scenarios that come with the package, by name."""
     return {path.stem: path for path in sorted((Path(__file__).parents[1] / "scenarios").rglob("*.yaml"))}
 
 
 def find_scenario(name_or_path: FilePath) -> Path:
-    """A file if there is one, else the shipped scenario of that name."""
+    """Return the path of a file if it exists, and otherwise that of the shipped scenario with this name."""
     name = os.path.expanduser(name_or_path)
     if os.path.exists(name) and not os.path.isdir(name):
         return Path(name)
@@ -46,7 +46,7 @@ def find_scenario(name_or_path: FilePath) -> Path:
 
 
 def load_scenario(name_or_path: FilePath) -> Scenario:
-    """Read a scenario file, or one that ships, such as "case1". InputError names the file, key and cause."""
+    """Read a scenario file, or a shipped one such as "case1". An InputError names the file, the key and the cause."""
     path = find_scenario(name_or_path)
     with blaming(path):
         if path.suffix.lower() == ".svg":
@@ -55,7 +55,10 @@ def load_scenario(name_or_path: FilePath) -> Scenario:
 
 
 def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str = "scenario") -> Scenario:
-    """A Scenario from the keys of a file. `map` is relative to `folder`; `name` serves if there is none."""
+    """Return the scenario that a mapping with a file's keys describes.
+
+    The key `map` is relative to `folder`. `name` is used if the mapping has none.
+    """
     document = dict(mapping) if isinstance(mapping, Mapping) else mapping
     check_format(document, FORMAT)
     file = validated(ScenarioFile, document)
@@ -95,6 +98,7 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
 
 
 def _workspace(file: ScenarioFile, folder: Path) -> Tuple[Grid, Tuple[FixedObstacle, ...]]:
+    """Return the grid, and the fixed obstacles that come from the file's `map`."""
     if file.size and file.resolution:
         return _grid(Pose(*file.origin or (0.0, 0.0)), file.size[0], file.size[1], file.resolution), ()
     from namo_sim.files.ros_map import read_map
@@ -160,7 +164,10 @@ def _objects(file: ScenarioFile, classes: Mapping[str, ObjectClass]) -> Tuple[Ma
 
 
 def _check_places(scenario: Scenario, listed: int) -> None:
-    """The first `listed` fixed obstacles are the file's own; the rest are its map's."""
+    """Check that the start, the goal and the objects are in the workspace, and that the start is in no obstacle.
+
+    The first `listed` fixed obstacles are the file's own, and the rest come from its map.
+    """
     radius = scenario.task.robot.radius
     if scenario.grid.span(2 * radius) > min(scenario.grid.shape):
         raise InputError(f"robot.radius: a robot of {radius:g} m does not fit into the workspace")

@@ -28,7 +28,7 @@ from namo_sim.world.people import Person
 
 FORMAT = "namo-scenario/1"
 FULL_TURN = 6.3
-"""In radians, as people round it."""
+"""A full turn in radians, rounded up as people write it."""
 
 
 def _simple_polygon(corners: List[List[float]]) -> List[List[float]]:

@@ -1,4 +1,4 @@
-"""SVG files as elements, and their paths as plain polygons."""
+"""Reads SVG files, and turns their paths into polygons."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from namo_sim.files.limits import (
 )
 
 PRECISION = 1e-4
-"""Of a corner, in metres."""
+"""The grid to which corners are rounded, in metres."""
 
 Ring = List[Tuple[float, float]]
 
@@ -31,7 +31,7 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?
 
 
 def parse_svg(text: str) -> Element:
-    """The root element. Every tag has lost its namespace."""
+    """Return the root element, with the namespace removed from every tag."""
     root, depth = None, 0
     try:
         events = ElementTree.iterparse(io.StringIO(text.lstrip()), events=("start", "end"))
@@ -51,7 +51,7 @@ def parse_svg(text: str) -> Element:
 
 
 def path_rings(data: str) -> List[Ring]:
-    """The corners of each subpath. As in namosim, a curve's control points count as corners."""
+    """Return the corners of each subpath. As in namosim, a curve's control points count as corners."""
     rest, numbers = _NUMBER.subn("", data)
     if numbers > 2 * MAX_PATH_POINTS or sum(map(str.isalpha, rest)) > MAX_PATH_POINTS:
         raise InputError(f"has more than the limit of {MAX_PATH_POINTS:,} points")
@@ -73,14 +73,14 @@ def path_rings(data: str) -> List[Ring]:
 
 
 def filled(rings: List[Ring]) -> Any:
-    """The area inside rings by the even-odd rule. It is valid even if they cross, and may be empty."""
-    _refuse_tangles(rings)
+    """Return the area inside rings, by the even-odd rule. It is valid even if they cross, and may be empty."""
+    _limit_crossings(rings)
     areas = [_area_of(shapely.make_valid(shapely.Polygon(ring))) for ring in rings if len(set(ring)) > 2]
     return shapely.set_precision(_odd_part(areas), PRECISION)
 
 
 def simple_pieces(area: Any) -> Iterator[Any]:
-    """An area as polygons that a scenario can hold: with no holes, and not too many corners."""
+    """Split an area into polygons that a scenario can hold: without holes, and with few enough corners."""
     waiting = _polygons(area)
     while waiting:
         piece = waiting.pop()
@@ -106,8 +106,8 @@ def simple_pieces(area: Any) -> Iterator[Any]:
             waiting += _polygons(shapely.intersection(piece, half, grid_size=PRECISION))
 
 
-def _refuse_tangles(rings: List[Ring]) -> None:
-    """A scribble of n points can have n * n faces, so crossings are counted first, a few sides at a time."""
+def _limit_crossings(rings: List[Ring]) -> None:
+    """Raise InputError if rings cross too often. A path of n points can have n * n faces, too many to fill."""
     ends = [side for ring in rings for side in zip(ring, ring[1:] + ring[:1]) if side[0] != side[1]]
     sides = shapely.linestrings(np.reshape(ends, (-1, 2, 2)))
     tree, crossings, near_pairs = shapely.STRtree(sides), 0, 0
@@ -122,7 +122,7 @@ def _refuse_tangles(rings: List[Ring]) -> None:
 
 
 def _odd_part(areas: List[Any]) -> Any:
-    """What an odd number of areas cover. Halving keeps the work near linear."""
+    """Return what an odd number of the areas cover. Splitting the list in halves keeps the work near linear."""
     if len(areas) < 2:
         return areas[0] if areas else shapely.Polygon()
     half = len(areas) // 2

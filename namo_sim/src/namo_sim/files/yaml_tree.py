@@ -23,17 +23,18 @@ _DECIMALS = re.compile(r"\d+([eE][-+]?\d+)?")
 
 
 def key_name(key: Sequence[Union[str, int]]) -> str:
-    """Where a value stands, such as `objects[2].pose`."""
+    """Return the place of a value as messages show it, such as `objects[2].pose`."""
     parts = (f"[{part}]" if isinstance(part, int) else f".{shown(part)}" for part in key)
     return "".join(parts)[1:] if key and isinstance(key[0], str) else "the top level" + "".join(parts)
 
 
 def shown(text: str) -> str:
-    """Text from a file, made fit for a one-line message."""
+    """Return text from a file in a form that fits into a one-line message."""
     return (text if text.isprintable() else repr(text))[:80]
 
 
 def parse_yaml(text: str) -> Any:
+    """Return a YAML document as dicts, lists and text. Raises InputError with the line of a syntax error."""
     # What is pasted from a web page has these where it shows spaces.
     text = text.replace("\N{NO-BREAK SPACE}", " ")
     try:
@@ -49,7 +50,7 @@ def parse_yaml(text: str) -> Any:
 
 
 def _syntax_fault(error: yaml.MarkedYAMLError, lines: List[str]) -> InputError:
-    """The parser notices a broken key or an open bracket only in a later line."""
+    """Return an error that names the line at fault. The parser itself often notices a mistake only lines later."""
     context = error.context or ""
     cause, mark = f"{error.problem or ''} {context}".strip(), error.problem_mark or error.context_mark
     line = mark.line if mark else 0
@@ -143,12 +144,12 @@ class _Builder:
 
 
 def _touch(left: Any, right: Any) -> bool:
-    """Whether a bare comma is all that parts two values."""
+    """Return whether only a comma, without a space, separates two values."""
     return bool(right.start_mark.index - left.end_mark.index == 1)
 
 
 def _decimal_comma(left: Any, right: Any, key: Key) -> Optional[InputError]:
-    """The fault, if two values that touch could be one number."""
+    """Return an error if two values that touch could be one number with a decimal comma."""
     a, b = (e.value if isinstance(e, yaml.ScalarEvent) and not e.style else "" for e in (left, right))
     if not (_WHOLE_PART.fullmatch(a) and _DECIMALS.fullmatch(b)):
         return None

@@ -1,4 +1,4 @@
-"""Seeded random houses with dependencies and a proven `h_min`."""
+"""Generates random houses from a seed, each with a proven `h_min`: the fewest relocations that reach its goal."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from namo_core.values.grasp import BUILT_IN_SKILLS, HAUL, LIFT, PUSH
 from namo_core.values.objects import ObjectClass
 from namo_sim.compat import accepting_ways
 from namo_sim.files import parse_scenario
-from namo_sim.generate.cartons import CARTONS
 from namo_sim.generate.hard import draw_hard_house
+from namo_sim.generate.haul_houses import HAUL_HOUSE
 from namo_sim.generate.house import draw_house
-from namo_sim.generate.loads import LOADS
+from namo_sim.generate.push_houses import PUSH_HOUSE
 from namo_sim.generate.shapes import BOX, HEIGHT, ROBOT_RADIUS, WIDTH
 from namo_sim.generate.sliding import RADIUS, draw_sliding_house
 from namo_sim.generate.store_room import CRATE
@@ -23,7 +23,7 @@ from namo_sim.scenario import Scenario
 
 __all__ = ["generate_house"]
 
-_FAMILIES = {PUSH: ("cartons", CARTONS), HAUL: ("loads", LOADS)}
+_HOUSE_KINDS = {PUSH: ("cartons", PUSH_HOUSE), HAUL: ("loads", HAUL_HOUSE)}
 
 
 @accepting_ways
@@ -49,10 +49,10 @@ def generate_house(seed: int, *, skills: str = LIFT, hard: bool = False) -> Dict
     if skills == LIFT:
         house = draw_house(seed)
         return _scenario(f"house_{seed}", house, lifting_robot, [(pose, BOX) for pose in house.boxes])
-    name, family = _FAMILIES[skills]
-    sliding = draw_sliding_house(seed, family)
+    name, house_kind = _HOUSE_KINDS[skills]
+    sliding = draw_sliding_house(seed, house_kind)
     robot = {"radius": RADIUS, "speed": 0.2, "skills": [skills]}
-    return _scenario(f"{name}_{seed}", sliding, robot, sliding.things)
+    return _scenario(f"{name}_{seed}", sliding, robot, sliding.objects)
 
 
 def generated_scenario(seed: int, skills: str = LIFT, hard: bool = False) -> Scenario:
@@ -63,40 +63,42 @@ def generated_scenario(seed: int, skills: str = LIFT, hard: bool = False) -> Sce
 
 
 def _scenario(
-    name: str, house: Any, robot: Dict[str, Any], things: Sequence[Tuple[Pose, ObjectClass]]
+    name: str, house: Any, robot: Dict[str, Any], objects: Sequence[Tuple[Pose, ObjectClass]]
 ) -> Dict[str, Any]:
+    """Return a house as the mapping of a scenario file."""
     fixed = [("wall", wall) for wall in house.walls] + list(house.furniture)
     return {
         "format": "namo-scenario/1",
         "name": name,
         "size": [WIDTH, HEIGHT],
         "resolution": 0.02,
-        "robot": {"start": _plain(house.start), **robot},
+        "robot": {"start": _rounded(house.start), **robot},
         "sensor": {"range": 3.5},
-        "goal": {"center": _plain(house.goal), "radius": 0.25},
+        "goal": {"center": _rounded(house.goal), "radius": 0.25},
         "h_min": len(house.witness),
-        "classes": {kind.name: _class(kind) for _, kind in things},
-        "fixed": [{"class": label, "rect": _plain(rect)} for label, rect in fixed],
+        "classes": {kind.name: _class(kind) for _, kind in objects},
+        "fixed": [{"class": label, "rect": _rounded(rect)} for label, rect in fixed],
         "objects": [
-            {"id": f"{kind.name[0]}{number:02}", "class": kind.name, "pose": _plain(pose)}
-            for number, (pose, kind) in enumerate(things, 1)
+            {"id": f"{kind.name[0]}{number:02}", "class": kind.name, "pose": _rounded(pose)}
+            for number, (pose, kind) in enumerate(objects, 1)
         ],
     }
 
 
 def _class(kind: ObjectClass) -> Dict[str, Any]:
+    """Return an object class as the mapping of a scenario file."""
     size = [2 * side for side in kind.outline[2]]
     keys: Dict[str, Any] = (
-        {"size": _plain(size)}
+        {"size": _rounded(size)}
         if kind.outline == rectangle(*size)
-        else {"polygon": list(map(_plain, kind.outline))}
+        else {"polygon": list(map(_rounded, kind.outline))}
     )
     if kind.grasps:
-        keys["grasps"] = list(map(_plain, kind.grasps))
+        keys["grasps"] = list(map(_rounded, kind.grasps))
     if kind.skills != (LIFT,):
         keys.update(skills=list(kind.skills), height=kind.height, mass=kind.mass)
     return keys
 
 
-def _plain(values: Iterable[float]) -> List[float]:
+def _rounded(values: Iterable[float]) -> List[float]:
     return [round(value, 4) for value in values]

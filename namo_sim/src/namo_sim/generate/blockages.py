@@ -1,4 +1,4 @@
-"""The boxes at a doorway, and the fewest relocations that lead through all doorways to the goal."""
+"""The objects that block a doorway, and the route through the doorways that needs the fewest relocations."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Blockage(Generic[T]):
-    """`to_move[side]` are the boxes that must go, in order, for a robot that comes from `rooms[side]`."""
+    """The objects at a doorway. `to_move[side]` must be moved, in order, by a robot that comes from `rooms[side]`."""
 
     doorway: Doorway
     kind: str
@@ -39,24 +39,26 @@ class Blockage(Generic[T]):
         return max(self.to_move, key=len)
 
     def chain(self, side: int) -> int:
-        """How many boxes must go one after the other. The two of a joint pair count as one."""
+        """Return how many boxes must be moved one after the other. The two of a joint pair count as one."""
         return len(self.to_move[side]) - len(min(self.to_move, key=len)) + 1
 
 
 def facing(doorway: Doorway, side: int) -> Pose:
-    """The middle of a doorway, heading into `rooms[side]`."""
+    """Return the pose in the middle of a doorway that faces into `rooms[side]`."""
     return Pose(*doorway.center, (doorway.axis + 2 * (1 - side)) * math.pi / 2)
 
 
 def in_frame(frame: Pose, x: float, y: float, turn: float = 0) -> Pose:
+    """Return a pose that is given in `frame` in world coordinates, rounded as in a scenario file."""
     return Pose(*(round(value, 4) for value in (*frame.to_world((x, y)), frame.yaw + turn)))
 
 
 def blockage_of(doorway: Doorway, inside: int, turns: Sequence[float], side: int) -> Blockage[Pose]:
-    """One or two boxes `inside`, and a chain into `rooms[side]`, with a link for each of `turns`, of 0.4 at most.
+    """Return a blockage with one or two boxes `inside` a doorway, and a chain of boxes into `rooms[side]`.
 
-    A link stands on the outer grasp point of the box before it, and that box on the link's inner one. So from that
-    side the boxes can go only in order, and from the other the robot drives round the links.
+    The chain has a link for each of `turns`, which are at most 0.4 rad. A link stands on the outer grasp point of the
+    box before it, and that box on the link's inner one. So from that side the boxes can be moved only in order, and
+    from the other side the robot drives round the links.
     """
     last = facing(doorway, side)
     boxes = tuple(in_frame(last, 0, y) for y in ((0,) if inside == 1 else (-JOINT_OFFSET, JOINT_OFFSET)))
@@ -68,6 +70,7 @@ def blockage_of(doorway: Doorway, inside: int, turns: Sequence[float], side: int
 
 
 def draw_blockage(doorway: Doorway, rng: PortableRandom) -> Blockage[Pose]:
+    """Draw a random blockage: no box, one box, a joint pair, or an access dependency."""
     box = partial(in_frame, facing(doorway, 1))
     kind = rng.pick(_KINDS)
     offsets = {"open": (), "joint": (-JOINT_OFFSET, JOINT_OFFSET)}.get(kind, (0,))
@@ -80,25 +83,26 @@ def draw_blockage(doorway: Doorway, rng: PortableRandom) -> Blockage[Pose]:
 
 
 def cheapest_route(blockages: Sequence[Blockage[T]], start_room: int, goal_room: int) -> List[Tuple[T, ...]]:
-    """The boxes to move at each doorway of the route that has the fewest."""
-    return [blockage.to_move[side] for blockage, side in cheapest_way(blockages, start_room, goal_room)]
+    """Return the objects to move at each doorway of the route that needs the fewest relocations."""
+    return [blockage.to_move[side] for blockage, side in cheapest_doorways(blockages, start_room, goal_room)]
 
 
-def cheapest_way(
+def cheapest_doorways(
     blockages: Sequence[Blockage[T]], start_room: int, goal_room: int
 ) -> List[Tuple[Blockage[T], int]]:
-    """Its doorways, each with the side from which it is entered; none if there is no way. No plan moves fewer.
+    """Return the doorways of the route with the fewest relocations, each with the side from which it is entered.
 
-    A robot enters each room for the first time through some doorway. Until then it cannot have stood at a
-    grasp point inside that room, so it has moved all that the doorway demands from the outer side. These
-    first entries form a route from the start to the goal, and no two doorways share a box.
+    The list is empty if there is no route. No plan moves fewer objects: a robot enters each room for the first time
+    through some doorway. Until then it cannot have stood at a grasp point inside that room, so it has moved all that
+    the doorway demands from the outer side. These first entries form a route from the start to the goal, and no two
+    doorways share a box.
     """
     queue: List[Tuple[int, int, List[Tuple[Any, ...]], List[Tuple[int, int]]]] = [(0, start_room, [], [])]
     settled = set()
     while queue:
-        cost, room, moved, way = heapq.heappop(queue)
+        cost, room, moved, route = heapq.heappop(queue)
         if room == goal_room:
-            return [(blockages[index], side) for index, side in way]
+            return [(blockages[index], side) for index, side in route]
         if room in settled:
             continue
         settled.add(room)
@@ -108,6 +112,6 @@ def cheapest_way(
                 side = rooms.index(room)
                 boxes = blockage.to_move[side]
                 heapq.heappush(
-                    queue, (cost + len(boxes), rooms[1 - side], [*moved, boxes], [*way, (index, side)])
+                    queue, (cost + len(boxes), rooms[1 - side], [*moved, boxes], [*route, (index, side)])
                 )
     return []

@@ -1,4 +1,4 @@
-"""Furniture and stray boxes, kept away from doorways, the start and the goal."""
+"""Places furniture and loose objects, away from the landmarks: the doorways, the start and the goal."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ class Furniture(NamedTuple):
 def draw_furniture(
     count: int, rooms: Sequence[Rect], landmarks: Sequence[Point], rng: PortableRandom
 ) -> List[Furniture]:
-    """Up to `count` pieces. Each stands against a wall, but a table may stand anywhere."""
+    """Place up to `count` pieces of furniture. Each stands against a wall, but a table may stand anywhere."""
     placed: List[Furniture] = []
     for _ in range(_TRIES):
         label, *size = rng.pick(_FURNITURE)
@@ -58,10 +58,10 @@ def draw_furniture(
     return placed
 
 
-def draw_strays(
+def draw_loose_objects(
     count: int, fixed: Sequence[Rect], landmarks: Sequence[Point], rng: PortableRandom, extra: float = 0.0
 ) -> List[Pose]:
-    """Up to `count` boxes, at any yaw. Larger things need `extra` metres of room."""
+    """Return up to `count` random poses for objects that block nothing. Larger objects need `extra` metres of room."""
     placed: List[Pose] = []
     for _ in range(_TRIES):
         if len(placed) >= count:

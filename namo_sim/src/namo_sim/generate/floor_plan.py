@@ -1,4 +1,4 @@
-"""Rooms, walls and doorways, made by splitting the house in two again and again."""
+"""Draws rooms, walls and doorways by splitting the house in two again and again."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _Area = Tuple[_Span, _Span]
 
 
 class _Wall(NamedTuple):
-    """It cuts `axis` (0 is x) at `at`, and runs over `span` of the other axis."""
+    """An inner wall. It cuts `axis` (0 is x) at `at`, and runs over `span` of the other axis."""
 
     axis: int
     at: int
@@ -31,7 +31,7 @@ class _Wall(NamedTuple):
 
 
 class Doorway(NamedTuple):
-    """The robot crosses it along `axis`. `rooms` are those at the lower and at the higher coordinate."""
+    """A doorway that the robot crosses along `axis`. `rooms` are those at the lower and at the higher coordinate."""
 
     center: Point
     axis: int
@@ -39,7 +39,7 @@ class Doorway(NamedTuple):
 
 
 class FloorPlan(NamedTuple):
-    """Rooms reach to the middle of their walls."""
+    """The rooms, walls and doorways of a house. A room reaches to the middle of its walls."""
 
     rooms: List[Rect]
     walls: List[Rect]
@@ -47,11 +47,12 @@ class FloorPlan(NamedTuple):
 
 
 def room_at(rooms: Sequence[Rect], point: Point) -> int:
+    """Return the index of the room that holds a point."""
     return next(index for index, room in enumerate(rooms) if room.distance(point) == 0)
 
 
 def draw_floor_plan(rng: PortableRandom) -> Optional[FloorPlan]:
-    """None if a wall has no place for its doorway. Every inner wall has one, so all rooms connect."""
+    """Draw a plan with a doorway in every inner wall, so that all rooms connect. Return None if one does not fit."""
     width, height = round(WIDTH / _STEP), round(HEIGHT / _STEP)
     inner: List[_Wall] = []
     areas = list(_split(((0, width), (0, height)), inner, rng))
@@ -76,7 +77,7 @@ def draw_floor_plan(rng: PortableRandom) -> Optional[FloorPlan]:
 
 
 def _split(area: _Area, walls: List[_Wall], rng: PortableRandom) -> Iterator[_Area]:
-    """Yields the rooms of `area`, and appends the walls between them to `walls`."""
+    """Yield the rooms of `area`, and append the walls between them to `walls`."""
     sides = [high - low for low, high in area]
     axis = sides.index(max(sides))
     if sides[axis] <= _LARGEST_ROOM:
@@ -90,7 +91,7 @@ def _split(area: _Area, walls: List[_Wall], rng: PortableRandom) -> Iterator[_Ar
 
 
 def _doorway_choices(wall: _Wall, walls: Sequence[_Wall]) -> List[List[int]]:
-    """For each doorway of a wall, where it may be: away from every corner, and from the other doorway."""
+    """Return the possible places of each doorway of a wall: away from every corner, and from the other doorway."""
     low, high = wall.span
     corners = [low, high, *(other.at for other in walls if other.axis != wall.axis and wall.at in other.span)]
     places = [at for at in range(low, high) if all(abs(at - end) >= _DOORWAY_TO_CORNER for end in corners)]
@@ -109,6 +110,7 @@ def _point(wall: _Wall, offset: float, along: float) -> Point:
 
 
 def _pieces(wall: _Wall, doorways: Sequence[float]) -> List[Rect]:
+    """Return the rectangles that are left of a wall between its doorways."""
     starts = [wall.span[0] * _STEP, *(place + HALF_DOORWAY for place in doorways)]
     ends = [*(place - HALF_DOORWAY for place in doorways), wall.span[1] * _STEP]
     return [Rect(*_point(wall, -HALF_WALL, a), *_point(wall, HALF_WALL, b)) for a, b in zip(starts, ends)]

@@ -1,4 +1,4 @@
-"""Houses with dependencies in depth. They are drawn until one has the structure, and no method is ever run on them."""
+"""Draws hard houses, which have long chains of dependencies. They are chosen by structure, and never by a run."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ from itertools import combinations
 from typing import Dict, List, NamedTuple, Optional, Sequence, Tuple
 
 from namo_core.values.geometry import Point, Pose
-from namo_sim.generate.blockages import Blockage, blockage_of, cheapest_way, facing
-from namo_sim.generate.contents import Furniture, draw_furniture, draw_strays
+from namo_sim.generate.blockages import Blockage, blockage_of, cheapest_doorways, facing
+from namo_sim.generate.contents import Furniture, draw_furniture, draw_loose_objects
 from namo_sim.generate.floor_plan import HALF_WALL, Doorway, FloorPlan, draw_floor_plan, room_at
 from namo_sim.generate.house import FROM_CORNER, ROOMS
 from namo_sim.generate.portable_random import PortableRandom
 from namo_sim.generate.shapes import GRASP_DISTANCE, HEIGHT, WIDTH, Rect
 from namo_sim.generate.store_room import StoreRoom, rect_in, store_room
-from namo_sim.generate.witness import Floor, Step, find_witness
+from namo_sim.generate.witness import Lattice, Step, find_witness
 
 _IN_A_DOORWAY = (1, 1, 2)
 _LINKS = (0, 0, 1, 2, 2, 3)
@@ -22,13 +22,13 @@ _LINKS = (0, 0, 1, 2, 2, 3)
 _SHORTEST_CHAIN = 3
 _CUPBOARDS = 2
 _CUPBOARD = (1.5, 0.8)
-"""Its depth, and half its width."""
-_FURNITURE, _STRAYS = range(5, 10), range(10, 16)
+"""A cupboard's depth and half its width, in metres."""
+_FURNITURE, _LOOSE_BOXES = range(5, 10), range(10, 16)
 _BETWEEN_GROUPS = 0.905
 
 
 class HardHouse(NamedTuple):
-    """`witness` is a plan with the fewest relocations possible. `cupboards` are the doorways that lead nowhere."""
+    """A hard house. `witness` is a plan with the fewest relocations. `cupboards` are the doorways that lead nowhere."""
 
     start: Point
     goal: Point
@@ -42,7 +42,10 @@ class HardHouse(NamedTuple):
 
 
 def draw_hard_house(seed: int) -> HardHouse:
-    """The store room's kind goes by the seed, since otherwise the one that fits most rooms would prevail."""
+    """Draw houses until one has the required structure.
+
+    The seed chooses the kind of store room, since otherwise the kind that fits most rooms would prevail.
+    """
     rng = PortableRandom(seed)
     while True:
         plan = draw_floor_plan(rng)
@@ -52,25 +55,26 @@ def draw_hard_house(seed: int) -> HardHouse:
 
 
 def _attempt(plan: FloorPlan, in_closet: int, rng: PortableRandom) -> Optional[HardHouse]:
+    """Draw one house on a floor plan. Return None if it lacks the structure or a witness."""
     xs, ys = (FROM_CORNER, WIDTH - FROM_CORNER), (FROM_CORNER, HEIGHT - FROM_CORNER)
     corner, goal = (Point(x, rng.pick(ys)) for x in rng.pick((xs, xs[::-1])))
     first = room_at(plan.rooms, corner)
-    way_out = rng.pick([each for each in plan.doorways if first in each.rooms])
-    inside = way_out.rooms.index(first)
-    store = store_room(plan.rooms[first], facing(way_out, inside), in_closet)
+    exit_doorway = rng.pick([each for each in plan.doorways if first in each.rooms])
+    inside = exit_doorway.rooms.index(first)
+    store = store_room(plan.rooms[first], facing(exit_doorway, inside), in_closet)
     if store is None:
         return None
 
     blockages = [draw_deep_blockage(each, rng) for each in plan.doorways if first not in each.rooms]
-    way = cheapest_way(blockages, way_out.rooms[1 - inside], room_at(plan.rooms, goal))
-    if not way or max(each.chain(side) for each, side in way) < _SHORTEST_CHAIN:
+    route = cheapest_doorways(blockages, exit_doorway.rooms[1 - inside], room_at(plan.rooms, goal))
+    if not route or max(each.chain(side) for each, side in route) < _SHORTEST_CHAIN:
         return None
-    blind = _beside(way, blockages)[:_CUPBOARDS]
-    if len(blind) < _CUPBOARDS:
+    dead_ends = _side_doorways(route, blockages)[:_CUPBOARDS]
+    if len(dead_ends) < _CUPBOARDS:
         return None
-    cupboards = [facing(doorway, 1 - side) for doorway, side in blind]
-    blockages = [each for each in blockages if each.doorway not in dict(blind)]
-    blockages += [blockage_of(doorway, rng.pick(_IN_A_DOORWAY), (), 0) for doorway, _ in blind]
+    cupboards = [facing(doorway, 1 - side) for doorway, side in dead_ends]
+    blockages = [each for each in blockages if each.doorway not in dict(dead_ends)]
+    blockages += [blockage_of(doorway, rng.pick(_IN_A_DOORWAY), (), 0) for doorway, _ in dead_ends]
     walls = plan.walls + [wall for cupboard in cupboards for wall in cupboard_walls(cupboard)]
     groups = [[store.last], *(list(each.boxes) for each in blockages)]
     if not _have_room(groups, walls + store.shelves):
@@ -86,33 +90,34 @@ def _attempt(plan: FloorPlan, in_closet: int, rng: PortableRandom) -> Optional[H
         rng.pick(_FURNITURE), plan.rooms[:first] + plan.rooms[first + 1 :], landmarks, rng
     )
     fixed = walls + [piece.rect for piece in furniture]
-    strays = draw_strays(rng.pick(_STRAYS), [*fixed, plan.rooms[first]], landmarks, rng)
+    loose = draw_loose_objects(rng.pick(_LOOSE_BOXES), [*fixed, plan.rooms[first]], landmarks, rng)
 
     # What the store room's own steps have moved stands off the aisle's near half, which is all that the rest needs.
-    to_move = [store.last, *(box for each, side in way for box in each.to_move[side])]
-    floor = Floor(fixed + store.shelves, strays)
-    rest = find_witness(floor, blocking, to_move, (store.start, goal), landmarks, may_cross=True)
+    to_move = [store.last, *(box for each, side in route for box in each.to_move[side])]
+    lattice = Lattice(fixed + store.shelves, loose)
+    rest = find_witness(lattice, blocking, to_move, (store.start, goal), landmarks, may_cross=True)
     if not rest:
         return None
     furniture += [Furniture("shelf", rect) for rect in store.shelves]
-    boxes = store.boxes + blocking[1:] + strays
+    boxes = store.boxes + blocking[1:] + loose
     return HardHouse(
         store.start, goal, walls, furniture, boxes, store.steps + rest, store, blockages, cupboards
     )
 
 
 def draw_deep_blockage(doorway: Doorway, rng: PortableRandom) -> Blockage[Pose]:
+    """Draw a blockage with a chain of up to three boxes on one side."""
     turns = [rng.pick((-0.4, 0.0, 0.0, 0.4)) for _ in range(rng.pick(_LINKS))]
     return blockage_of(doorway, rng.pick(_IN_A_DOORWAY), turns, rng.pick((0, 1)))
 
 
-def _beside(
-    way: Sequence[Tuple[Blockage[Pose], int]], blockages: Sequence[Blockage[Pose]]
+def _side_doorways(
+    route: Sequence[Tuple[Blockage[Pose], int]], blockages: Sequence[Blockage[Pose]]
 ) -> List[Tuple[Doorway, int]]:
-    """The other doorways of the rooms on the way, each with the side that the way comes to first."""
-    taken = [each.doorway for each, _ in way]
+    """Return the other doorways of the rooms on a route, each with the side that the route comes to first."""
+    taken = [each.doorway for each, _ in route]
     found: Dict[Doorway, int] = {}
-    for room in (each.doorway.rooms[side] for each, side in way):
+    for room in (each.doorway.rooms[side] for each, side in route):
         for doorway in (each.doorway for each in blockages):
             if room in doorway.rooms and doorway not in (*taken, *found):
                 found[doorway] = doorway.rooms.index(room)
@@ -120,6 +125,7 @@ def _beside(
 
 
 def cupboard_walls(frame: Pose) -> List[Rect]:
+    """Return the walls of a cupboard behind the doorway at `frame`."""
     depth, width = _CUPBOARD
     outer = width + HALF_WALL
     sides = [rect_in(frame, (HALF_WALL, hand * width), (depth, hand * outer)) for hand in (-1, 1)]
@@ -127,7 +133,7 @@ def cupboard_walls(frame: Pose) -> List[Rect]:
 
 
 def _have_room(groups: Sequence[Sequence[Pose]], fixed: Sequence[Rect]) -> bool:
-    """No doorway's boxes come near another's, or near a wall."""
+    """Return whether each doorway's boxes keep clear of other doorways' boxes and of the walls."""
     return all(
         math.dist(one.point, other.point) > _BETWEEN_GROUPS
         for group, others in combinations(groups, 2)

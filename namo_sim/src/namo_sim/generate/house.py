@@ -6,11 +6,11 @@ from typing import List, NamedTuple, Optional
 
 from namo_core.values.geometry import Point, Pose
 from namo_sim.generate.blockages import cheapest_route, draw_blockage
-from namo_sim.generate.contents import Furniture, draw_furniture, draw_strays
+from namo_sim.generate.contents import Furniture, draw_furniture, draw_loose_objects
 from namo_sim.generate.floor_plan import draw_floor_plan, room_at
 from namo_sim.generate.portable_random import PortableRandom
 from namo_sim.generate.shapes import HEIGHT, WIDTH, Rect
-from namo_sim.generate.witness import Floor, Step, find_witness
+from namo_sim.generate.witness import Lattice, Step, find_witness
 
 ROOMS = range(8, 12)
 _FURNITURE = range(10, 15)
@@ -20,7 +20,7 @@ FROM_CORNER = 1.5
 
 
 class House(NamedTuple):
-    """`witness` is a plan with the fewest relocations possible."""
+    """A house for a robot that lifts. `witness` is a plan with the fewest relocations possible."""
 
     start: Point
     goal: Point
@@ -39,6 +39,7 @@ def draw_house(seed: int) -> House:
 
 
 def _attempt(rng: PortableRandom) -> Optional[House]:
+    """Draw one house. Return None if it lacks a dependency or a witness."""
     plan = draw_floor_plan(rng)
     if plan is None or len(plan.rooms) not in ROOMS:
         return None
@@ -56,10 +57,12 @@ def _attempt(rng: PortableRandom) -> Optional[House]:
     furniture = draw_furniture(rng.pick(_FURNITURE), plan.rooms, landmarks, rng)
     fixed = plan.walls + [piece.rect for piece in furniture]
     blocking = [box for blockage in blockages for box in blockage.boxes]
-    strays = draw_strays(rng.pick(_BOXES) - len(blocking), fixed, landmarks, rng)
-    if len(furniture) not in _FURNITURE or len(blocking + strays) not in _BOXES:
+    loose = draw_loose_objects(rng.pick(_BOXES) - len(blocking), fixed, landmarks, rng)
+    if len(furniture) not in _FURNITURE or len(blocking + loose) not in _BOXES:
         return None
 
-    floor = Floor(fixed, strays)
-    witness = floor.connects(landmarks) and find_witness(floor, blocking, to_move, (start, goal), landmarks)
-    return House(start, goal, plan.walls, furniture, blocking + strays, witness) if witness else None
+    lattice = Lattice(fixed, loose)
+    witness = lattice.connects(landmarks) and find_witness(
+        lattice, blocking, to_move, (start, goal), landmarks
+    )
+    return House(start, goal, plan.walls, furniture, blocking + loose, witness) if witness else None

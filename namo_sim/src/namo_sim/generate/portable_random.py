@@ -9,7 +9,7 @@ T = TypeVar("T")
 
 
 class PortableRandom:
-    """Built on `Random.random` alone, the one method whose sequence Python promises to keep."""
+    """A generator that uses only `Random.random`, the one method whose sequence Python promises to keep."""
 
     def __init__(self, seed: int) -> None:
         self._random = Random(seed).random

@@ -33,7 +33,7 @@ PLAIN, WITH_A_WISH = 100, 50
 
 _SIZE, _DOORWAYS_AT, _RESOLUTION = 8.4, (1.4, 4.2, 7.0), 0.05
 _COMMON = ("box", "basket", "parcel", "bucket")
-_PRECIOUS = ("medicine cart", "flower pot", "cat carrier", "toolbox", "vase")
+_PROTECTED = ("medicine cart", "flower pot", "cat carrier", "toolbox", "vase")
 _WISHES = (
     "Leave the {} alone unless there is no other way.",
     "Do not touch the {} if you can avoid it.",
@@ -43,25 +43,25 @@ _WISHES = (
 _FEWEST_FIRST = Router(relocation_cost=1000.0)
 
 
-class Riddle(NamedTuple):
-    """`best` are the candidates with which a best plan begins."""
+class TestQuestion(NamedTuple):
+    """A question for a guide, with its proven answer: `best` are the candidates with which a best plan begins."""
 
     question: Question
     wish: str
     best: FrozenSet[str]
 
 
-def riddle(number: int) -> Riddle:
-    """Of each 150 numbers, the first 100 have no wish. The study asks numbers 0 to 149."""
+def make_question(number: int) -> TestQuestion:
+    """Return the question with a number. Of each 150 numbers, the first 100 have no wish. The study asks 0 to 149."""
     rng = PortableRandom(number)
     has_wish = number % (PLAIN + WITH_A_WISH) >= PLAIN
     while True:
-        precious = rng.pick(_PRECIOUS)
-        snapshot, goal = _draw(rng, precious)
+        protected = rng.pick(_PROTECTED)
+        snapshot, goal = _draw(rng, protected)
         costmap, task = Costmap(snapshot, Robot()), Task(Robot(), goal)
         if not costmap.robot_is_free:
             continue
-        best = best_first_moves(costmap, goal, precious if has_wish else "")
+        best = best_first_moves(costmap, goal, protected if has_wish else "")
         route = cheapest_route(
             costmap, _FEWEST_FIRST, costmap.static_free, goal_cells(costmap.grid, goal), frozenset()
         )
@@ -70,11 +70,15 @@ def riddle(number: int) -> Riddle:
         world = World(Problem(costmap, task, Passage(costmap, route, goal), _FEWEST_FIRST))
         if len(world.manipulable) > len(best) + 1:
             question = Question(snapshot, task, goal.center, world.manipulable, Random(number), world)
-            return Riddle(question, rng.pick(_WISHES).format(precious) * has_wish, best)
+            wish = rng.pick(_WISHES).format(protected)
+            return TestQuestion(question, wish if has_wish else "", best)
 
 
 def best_first_moves(costmap: Costmap, goal: Goal, spared: str = "") -> FrozenSet[str]:
-    """A search of all sets of removals: for the fewest objects of the class `spared`, and then the fewest in all."""
+    """Return the objects with which a best plan can begin, by searching all sets of removals.
+
+    A best plan moves the fewest objects of the class `spared`, and then the fewest in all.
+    """
     ends, bound = goal_cells(costmap.grid, goal), None
     best: Set[str] = set()
     begun_with: Dict[Tuple[str, ...], Set[str]] = defaultdict(set)
@@ -93,8 +97,11 @@ def best_first_moves(costmap: Costmap, goal: Goal, spared: str = "") -> FrozenSe
     return frozenset(best)
 
 
-def _draw(rng: PortableRandom, precious: str) -> Tuple[Snapshot, Goal]:
-    """It is drawn with the robot's room on the left, and then turned. One doorway has the `precious` object."""
+def _draw(rng: PortableRandom, protected: str) -> Tuple[Snapshot, Goal]:
+    """Draw two rooms with three blocked doorways, one of which holds an object of the class `protected`.
+
+    The scene is drawn with the robot's room on the left, and then turned.
+    """
     middle = _SIZE / 2
     edges = [0, *(at + side * HALF_DOORWAY for at in _DOORWAYS_AT for side in (-1, 1)), _SIZE]
     walls = [
@@ -117,10 +124,11 @@ def _draw(rng: PortableRandom, precious: str) -> Tuple[Snapshot, Goal]:
         )
 
     for pose in (anywhere(0.6, middle - 1) for _ in range(4)):
-        poses += [pose] * all(math.dist(pose.point, other.point) > 1.205 for other in poses)
+        if all(math.dist(pose.point, other.point) > 1.205 for other in poses):
+            poses.append(pose)
     poses.sort(key=lambda _: rng.between(0, 1))
     frame = Pose(middle, middle, rng.pick(range(4)) * math.pi / 2).compose(Pose(-middle, -middle))
-    names = [precious if pose == special else rng.pick(_COMMON) for pose in poses]
+    names = [protected if pose == special else rng.pick(_COMMON) for pose in poses]
     objects = tuple(
         MapObject(f"o{index:02}", replace(BOX, name=name), Pose(*np.round(frame.compose(pose), 4).tolist()))
         for index, (pose, name) in enumerate(zip(poses, names), 1)

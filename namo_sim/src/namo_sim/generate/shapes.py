@@ -27,7 +27,7 @@ class Rect(NamedTuple):
         return Rect(self.x0 - margin, self.y0 - margin, self.x1 + margin, self.y1 + margin)
 
     def distance(self, other: Sequence[float]) -> float:
-        """To a point or to another rectangle; 0 where they overlap."""
+        """Return the distance to a point or to another rectangle. It is 0 where they overlap."""
         x0, y0, x1, y1 = (*other[:2], *other[-2:])
         dx, dy = max(self.x0 - x1, x0 - self.x1, 0), max(self.y0 - y1, y0 - self.y1, 0)
         return math.sqrt(dx * dx + dy * dy)

@@ -1,4 +1,4 @@
-"""Houses for a robot that pushes or hauls. Each comes with straight moves that take the robot to its goal."""
+"""Draws houses for a robot that pushes or hauls. Each has a witness: straight moves that open a route to the goal."""
 
 from __future__ import annotations
 
@@ -10,22 +10,22 @@ import shapely
 from namo_core.values.geometry import Point, Pose, bearing
 from namo_core.values.objects import ObjectClass
 from namo_sim.generate.blockages import Blockage, cheapest_route
-from namo_sim.generate.contents import Furniture, draw_furniture, draw_strays
+from namo_sim.generate.contents import Furniture, draw_furniture, draw_loose_objects
 from namo_sim.generate.floor_plan import Doorway, draw_floor_plan, room_at
 from namo_sim.generate.portable_random import PortableRandom
 from namo_sim.generate.shapes import HEIGHT, WIDTH, Rect
 
 RADIUS = 0.22
-SPARE = 0.05
-NO_WAY = 99
-"""So many relocations stand for a doorway that cannot be opened from one side."""
+CLEARANCE = 0.05
+IMPASSABLE = 99
+"""A doorway that cannot be opened from one side is given this many relocations from that side."""
 
 _RELOCATIONS = range(2, 7)
 _FROM_CORNER = 1.5
 
 
-class Thing(NamedTuple):
-    """The pose comes first, so that things can be ordered."""
+class PlacedObject(NamedTuple):
+    """An object in a house. The pose comes first, so that objects can be sorted."""
 
     pose: Pose
     kind: ObjectClass
@@ -36,19 +36,22 @@ class Thing(NamedTuple):
 
 
 class Slide(NamedTuple):
-    """The robot stands at `stand`, facing the thing, and drives `metres` straight on; backwards if negative."""
+    """A straight push or haul.
 
-    thing: Thing
-    stand: Point
+    The robot begins at `start`, facing the object, and drives `metres`: backwards if that is negative.
+    """
+
+    item: PlacedObject
+    start: Point
     metres: float
 
 
-class Family(NamedTuple):
-    """What a house holds, and the `slides` that the robot might make with a thing."""
+class HouseKind(NamedTuple):
+    """The objects in a house for one skill, and the straight moves that the robot can make with each."""
 
-    draw_blockage: Callable[[Doorway, PortableRandom], Blockage[Thing]]
-    stray: ObjectClass
-    slides: Callable[[Thing], Iterator[Slide]]
+    draw_blockage: Callable[[Doorway, PortableRandom], Blockage[PlacedObject]]
+    loose_class: ObjectClass
+    slides: Callable[[PlacedObject], Iterator[Slide]]
 
 
 class SlidingHouse(NamedTuple):
@@ -56,82 +59,86 @@ class SlidingHouse(NamedTuple):
     goal: Point
     walls: List[Rect]
     furniture: List[Furniture]
-    things: List[Thing]
+    objects: List[PlacedObject]
     witness: List[Slide]
 
 
-def draw_sliding_house(seed: int, family: Family) -> SlidingHouse:
+def draw_sliding_house(seed: int, house_kind: HouseKind) -> SlidingHouse:
     rng = PortableRandom(seed)
     while True:
-        house = _attempt(rng, family)
+        house = _attempt(rng, house_kind)
         if house is not None:
             return house
 
 
 def in_doorway(
     doorway: Doorway, rng: PortableRandom, kind: ObjectClass, across: float, turn: float = 0.0
-) -> Thing:
-    """Set down by hand: a little off the middle, and a little askew."""
+) -> PlacedObject:
+    """Return an object `across` metres past a doorway. It is a little off centre and askew, as if set down by hand."""
     frame = Pose(*doorway.center, doorway.axis * math.pi / 2)
     place = frame.to_world((across, rng.between(-0.04, 0.04)))
     yaw = frame.yaw + turn + rng.between(-0.07, 0.07)
-    return Thing(Pose(*(round(value, 4) for value in (*place, yaw))), kind)
+    return PlacedObject(Pose(*(round(value, 4) for value in (*place, yaw))), kind)
 
 
-def _attempt(rng: PortableRandom, family: Family) -> Optional[SlidingHouse]:
+def _attempt(rng: PortableRandom, house_kind: HouseKind) -> Optional[SlidingHouse]:
+    """Draw one house. Return None if it needs too few or too many relocations, or has no witness."""
     plan = draw_floor_plan(rng)
     if plan is None:
         return None
     xs, ys = (_FROM_CORNER, WIDTH - _FROM_CORNER), (_FROM_CORNER, HEIGHT - _FROM_CORNER)
     start, goal = (Point(x, rng.pick(ys)) for x in rng.pick((xs, xs[::-1])))
-    blockages = [family.draw_blockage(doorway, rng) for doorway in plan.doorways]
+    blockages = [house_kind.draw_blockage(doorway, rng) for doorway in plan.doorways]
     route = cheapest_route(blockages, room_at(plan.rooms, start), room_at(plan.rooms, goal))
-    to_move = [thing for things in route for thing in things]
+    to_move = [item for objects in route for item in objects]
     if len(to_move) not in _RELOCATIONS:
         return None
     landmarks = [start, goal, *(doorway.center for doorway in plan.doorways)]
     furniture = draw_furniture(rng.pick(range(10, 15)), plan.rooms, landmarks, rng)
     fixed = plan.walls + [piece.rect for piece in furniture]
-    things = list(dict.fromkeys(thing for each in blockages for side in each.to_move for thing in side))
-    extra = max(abs(corner.x) for corner in family.stray.outline)
-    things += [
-        Thing(pose, family.stray)
-        for pose in draw_strays(rng.pick(range(6, 13)), fixed, landmarks, rng, extra)
+    objects = list(dict.fromkeys(item for each in blockages for side in each.to_move for item in side))
+    extra = max(abs(corner.x) for corner in house_kind.loose_class.outline)
+    objects += [
+        PlacedObject(pose, house_kind.loose_class)
+        for pose in draw_loose_objects(rng.pick(range(6, 13)), fixed, landmarks, rng, extra)
     ]
-    witness = _find_witness(fixed, things, to_move, (start, goal), family)
-    return SlidingHouse(start, goal, plan.walls, furniture, things, witness) if witness else None
+    witness = _find_witness(fixed, objects, to_move, (start, goal), house_kind)
+    return SlidingHouse(start, goal, plan.walls, furniture, objects, witness) if witness else None
 
 
 def _find_witness(
     fixed: Sequence[Rect],
-    things: Sequence[Thing],
-    to_move: Sequence[Thing],
+    objects: Sequence[PlacedObject],
+    to_move: Sequence[PlacedObject],
     trip: Tuple[Point, Point],
-    family: Family,
+    house_kind: HouseKind,
 ) -> Optional[List[Slide]]:
-    """In continuous geometry, with room to spare, and with none of the planner's code."""
+    """Return a slide for each of `to_move` such that the robot reaches the goal, or None.
+
+    It works on exact polygons with some clearance, and uses none of the planner's code.
+    """
     (here, goal), walls = trip, shapely.union_all([shapely.box(*rect) for rect in fixed])
-    standing, slides = {thing: thing.shape for thing in things}, []
+    standing, slides = {item: item.shape for item in objects}, []
 
     def floor_at(point: Point) -> shapely.Geometry:
-        solid = shapely.union_all([walls, *standing.values()]).buffer(RADIUS + SPARE, 2)
+        solid = shapely.union_all([walls, *standing.values()]).buffer(RADIUS + CLEARANCE, 2)
         parts = shapely.get_parts(shapely.box(0, 0, WIDTH, HEIGHT).difference(solid))
         return next((part for part in parts if shapely.intersects_xy(part, *point)), shapely.Polygon())
 
-    for thing in to_move:
+    for item in to_move:
         floor = floor_at(here)
-        del standing[thing]
+        del standing[item]
         others = shapely.union_all([walls, *standing.values()])
-        for slide in family.slides(thing):
-            heading = bearing(slide.stand, thing.pose)
+        for slide in house_kind.slides(item):
+            heading = bearing(slide.start, item.pose)
             end, to = (
-                Pose(*point, heading).to_world((slide.metres, 0)) for point in (slide.stand, thing.pose.point)
+                Pose(*point, heading).to_world((slide.metres, 0)) for point in (slide.start, item.pose.point)
             )
-            moved = Thing(Pose(*to, thing.pose.yaw), thing.kind)
+            moved = PlacedObject(Pose(*to, item.pose.yaw), item.kind)
             lane = shapely.union_all(
-                [thing.shape, moved.shape, shapely.LineString([slide.stand, end]).buffer(RADIUS)]
+                [item.shape, moved.shape, shapely.LineString([slide.start, end]).buffer(RADIUS)]
             )
-            if shapely.intersects_xy(floor, *slide.stand) and lane.convex_hull.distance(others) > SPARE:
+            if shapely.intersects_xy(floor, *slide.start) and lane.convex_hull.distance(others) > CLEARANCE:
                 standing[moved], here = moved.shape, end
                 slides.append(slide)
                 break

@@ -1,4 +1,4 @@
-"""A start room that is full of shelves, but for an aisle to one doorway: too little floor to put things down."""
+"""A start room that is full of shelves except for one aisle, so that there is little floor to put objects on."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _SHORTEST_AISLE, _BACK_SHELF, _ABREAST = 1.1, 0.3, 0.06
 
 
 class StoreRoom(NamedTuple):
-    """No plan gets out in fewer relocations than `steps`, and one more for the `last` box, in the doorway."""
+    """A store room. Leaving it takes at least the relocations in `steps`, and one more for the `last` box."""
 
     start: Point
     shelves: List[Rect]
@@ -32,7 +32,7 @@ class StoreRoom(NamedTuple):
 
 
 def store_room(room: Rect, doorway: Pose, in_closet: int) -> Optional[StoreRoom]:
-    """`doorway` faces into the room. None if the room is too shallow.
+    """Fill a room with shelves, or return None if it is too shallow. `doorway` faces into the room.
 
     With no box `in_closet`, a joint pair closes the doorway. With one or two, a single box does, and a crate stands
     on its grasp point wherever it is in its alcove. The crate is wider than the aisle, and fits only into the closet
@@ -50,8 +50,9 @@ def store_room(room: Rect, doorway: Pose, in_closet: int) -> Optional[StoreRoom]
         (middle - _NICHE_LENGTH / 2, _AISLE),
         (middle + _NICHE_LENGTH / 2, _NICHE),
         (mouth, _AISLE),
-        *[(end, _CLOSET)] * bool(in_closet),
     ]
+    if in_closet:
+        stretches.append((end, _CLOSET))
     shelves = [rect_in(doorway, (end, right), (depth, left))]
     for (near, _), (far, width) in zip([(HALF_WALL, 0.0), *stretches], stretches):
         shelves += [
@@ -59,10 +60,8 @@ def store_room(room: Rect, doorway: Pose, in_closet: int) -> Optional[StoreRoom]
             rect_in(doorway, (near, right), (far, -width)),
         ]
 
-    closet, offsets = (
-        mouth + _CLOSET,
-        ((-JOINT_OFFSET, JOINT_OFFSET), (0.0,), (-_ABREAST, _ABREAST))[in_closet],
-    )
+    closet = mouth + _CLOSET
+    offsets = {0: (-JOINT_OFFSET, JOINT_OFFSET), 1: (0.0,), 2: (-_ABREAST, _ABREAST)}[in_closet]
     group = [in_frame(doorway, closet if in_closet else 0, offset) for offset in offsets]
     # Grasp 1 is on the doorway's side of a box, and grasp 0 on the other.
     grasp = 1 if in_closet else 0
@@ -80,6 +79,6 @@ def store_room(room: Rect, doorway: Pose, in_closet: int) -> Optional[StoreRoom]
 
 
 def rect_in(frame: Pose, one: Tuple[float, float], other: Tuple[float, float]) -> Rect:
-    """The rectangle between two corners, in a frame along the axes."""
+    """Return the rectangle between two corners that are given in `frame`, which must be aligned with the axes."""
     (x0, x1), (y0, y1) = map(sorted, zip(frame.to_world(one), frame.to_world(other)))
     return Rect(*(round(value, 4) for value in (x0, y0, x1, y1)))

@@ -1,4 +1,4 @@
-"""People who stroll through a scenario, round its walls."""
+"""Generates people who walk through a scenario, round its walls."""
 
 from __future__ import annotations
 
@@ -21,13 +21,16 @@ _AWAY_FROM_ROBOT = 1.5
 
 
 def walkers(scenario: Scenario, count: int, seed: int) -> List[Dict[str, Any]]:
-    """The entries of `people`. Each walks from one random place to the next, over any objects, and pauses."""
+    """Return the entries of a scenario's key `people`.
+
+    Each person walks from one random place to the next and pauses there. They ignore movable objects.
+    """
     rng, walls, body = np.random.RandomState(seed), fixed_layer(scenario), Robot(Person(()).radius)
 
-    def space_at(point: Any, previous: Any = None) -> Costmap:
+    def costmap_at(point: Any, previous: Any = None) -> Costmap:
         return Costmap(Snapshot(scenario.grid, walls, (), Pose(*point)), body, previous)
 
-    costmap = space_at(scenario.start.point)
+    costmap = costmap_at(scenario.start.point)
     places = np.argwhere(costmap.reachable)
     starts = places[np.hypot(*(scenario.grid.centers(places) - scenario.start.point).T) > _AWAY_FROM_ROBOT]
     people = []
@@ -35,7 +38,7 @@ def walkers(scenario: Scenario, count: int, seed: int) -> List[Dict[str, Any]]:
         here: Point = scenario.grid.center(starts[rng.randint(len(starts))])
         speed, track = rng.uniform(*_SPEEDS), [[0.0, *here]]
         while track[-1][0] < _LONGEST_S:
-            costmap = space_at(here, costmap)
+            costmap = costmap_at(here, costmap)
             route = Router(straightening=True).find(
                 costmap, costmap.static_free, places[[rng.randint(len(places))]]
             )

@@ -1,4 +1,4 @@
-"""Pictures of a run. Importing this package does not import matplotlib; drawing does."""
+"""Draws pictures of a run. matplotlib is imported only when something is drawn."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg")
 def plot_run(
     scenario: Scenario, result: RunResult, last_snapshot: Optional[Snapshot], path: FilePath
 ) -> None:
-    """Draw the known map, the route, and each object's old and new place. With no snapshot, the true map."""
+    """Draw the known map, the route, and each object's old and new place. Without a snapshot, draw the true map."""
     from namo_sim.pictures.plot import draw_plot
 
     write_whole(path, draw_plot(scenario, result, last_snapshot, suffix_of(path, PLOT_SUFFIXES)[1:]))

@@ -1,4 +1,4 @@
-"""A run as a GIF: the map being revealed, and each decision."""
+"""Draws a run as a GIF, which shows the map being revealed and each decision."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ from namo_core.skills.grasps import start_points
 from namo_core.values.result import Mode, Outcome, Progress, RunResult
 from namo_sim.pictures.canvas import Canvas, totals_text
 from namo_sim.pictures.decision_history import DecisionHistory
-from namo_sim.pictures.style import AREAS, BLUE, GREEN, INK, LINES, PURPLE, RED, house_style
-from namo_sim.pictures.timeline import moment_at
+from namo_sim.pictures.style import AREAS, BLUE, GREEN, INK, LINES, PURPLE, RED, plot_style
+from namo_sim.pictures.timeline import state_at
 from namo_sim.scenario import Scenario
 
 MAX_DRIVING_FRAMES = 120
@@ -29,8 +29,8 @@ _LEGEND = (
 _MODE_COLOURS = {Mode.NAVIGATE: BLUE, Mode.RELOCATE: PURPLE, Mode.FAIL: RED}
 
 
-class _Shot(NamedTuple):
-    """One frame: the robot after `metres`, acting on a decision of the film."""
+class _Frame(NamedTuple):
+    """One frame: the robot after driving `metres`, while it acts on the decision with this index."""
 
     metres: float
     decision: int
@@ -38,35 +38,35 @@ class _Shot(NamedTuple):
 
 
 def draw_animation(scenario: Scenario, result: RunResult, history: DecisionHistory) -> bytes:
-    shots = _shots(history, result.distance_m, step=scenario.task.robot.radius)
-    with house_style([scenario.name, *(item.id for item in scenario.objects)]):
-        frames = _frames(scenario, result, history, shots)
-        durations = [*(shot.milliseconds for shot in shots), _END_MS]
+    frames = _choose_frames(history, result.distance_m, step=scenario.task.robot.radius)
+    with plot_style([scenario.name, *(item.id for item in scenario.objects)]):
+        images = _render_frames(scenario, result, history, frames)
+        durations = [*(frame.milliseconds for frame in frames), _END_MS]
         stream = io.BytesIO()
-        next(frames).save(stream, "GIF", save_all=True, append_images=frames, duration=durations, loop=0)
+        next(images).save(stream, "GIF", save_all=True, append_images=images, duration=durations, loop=0)
     return stream.getvalue()
 
 
-def _shots(history: DecisionHistory, distance: float, step: float) -> List[_Shot]:
-    """Even steps along the route, and a pause at the start, at each new plan and after each release."""
+def _choose_frames(history: DecisionHistory, distance: float, step: float) -> List[_Frame]:
+    """Return frames at even steps along the route, with a pause at the start, each new plan and each release."""
     if not history.decisions:
         return []
     starts = [progress.distance_m for progress in history.decisions]
     count = min(math.ceil(distance / step), MAX_DRIVING_FRAMES)
     driving = [distance * index / count for index in range(1, count)]
-    shots = [_Shot(metres, max(bisect.bisect(starts, metres) - 1, 0), _STEP_MS) for metres in driving]
+    frames = [_Frame(metres, max(bisect.bisect(starts, metres) - 1, 0), _STEP_MS) for metres in driving]
     plans = [{step.manipulation.to for step in progress.plan} for progress in history.decisions]
-    pauses = [_Shot(starts[0], 0, _PLAN_MS)]
+    pauses = [_Frame(starts[0], 0, _PLAN_MS)]
     for index, (before, progress) in enumerate(zip(history.decisions, history.decisions[1:]), start=1):
         if plans[index] - plans[index - 1]:
-            pauses.append(_Shot(starts[index], index, _PLAN_MS))
+            pauses.append(_Frame(starts[index], index, _PLAN_MS))
         elif progress.relocations > before.relocations:
-            pauses.append(_Shot(starts[index], index, _RELEASE_MS))
-    return sorted(shots + pauses[:MAX_PAUSES])
+            pauses.append(_Frame(starts[index], index, _RELEASE_MS))
+    return sorted(frames + pauses[:MAX_PAUSES])
 
 
-def _frames(
-    scenario: Scenario, result: RunResult, history: DecisionHistory, shots: List[_Shot]
+def _render_frames(
+    scenario: Scenario, result: RunResult, history: DecisionHistory, frames: List[_Frame]
 ) -> Iterator[Image.Image]:
     last = history[-1] if history.decisions else None
     canvas = Canvas(scenario, last.snapshot if last else None, _LEGEND, dpi=100)
@@ -75,38 +75,38 @@ def _frames(
     # The ticks and the legend take longer to draw than all the rest, and never change.
     background, palette = renderer.copy_from_bbox(canvas.figure.bbox), _palette()
 
-    def develop() -> Image.Image:
+    def render() -> Image.Image:
         renderer.restore_region(background)
         for layer in sorted(
             [*canvas.layers, *canvas.axes.spines.values()], key=lambda layer: layer.get_zorder()
         ):
             canvas.figure.draw_artist(layer)
         canvas.clear()
-        frame = Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
-        return frame.quantize(palette=palette, dither=Image.Dither.NONE)
+        image = Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
+        return image.quantize(palette=palette, dither=Image.Dither.NONE)
 
-    for shot in shots:
-        progress = history[shot.decision]
-        totals = _draw_world(canvas, scenario, result, progress, shot.metres)
+    for frame in frames:
+        progress = history[frame.decision]
+        totals = _draw_world(canvas, scenario, result, progress, frame.metres)
         _draw_decision(canvas, progress)
         canvas.heading(
             f"{scenario.name}: {progress.mode.value}", progress.reason, totals, _MODE_COLOURS[progress.mode]
         )
-        yield develop()
+        yield render()
     totals = _draw_world(canvas, scenario, result, last, math.inf)
     colour = GREEN if result.outcome is Outcome.REACHED else RED
     canvas.heading(
         f"{scenario.name}: {result.outcome.value.replace('_', ' ')}", result.reason, totals, colour
     )
-    yield develop()
+    yield render()
 
 
 def _draw_world(
     canvas: Canvas, scenario: Scenario, result: RunResult, progress: Optional[Progress], metres: float
 ) -> str:
-    """Returns the totals so far."""
-    snapshot, carried = (progress.snapshot, progress.relocations) if progress else (None, 0)
-    now = moment_at(scenario, result.actions, metres, carried)
+    """Draw the map, the objects and the robot after `metres` of the run. Return the totals so far, as text."""
+    snapshot, relocations_done = (progress.snapshot, progress.relocations) if progress else (None, 0)
+    now = state_at(scenario, result.actions, metres, relocations_done)
     known = {item.id for item in (snapshot or scenario).objects} | {item.id for item, _ in now.moved}
     standing = [item for item in now.objects.values() if item.id in known]
     near = sorted(standing, key=lambda item: math.dist(item.pose.point, now.robot.point))[:60]
@@ -128,14 +128,14 @@ def _draw_decision(canvas: Canvas, progress: Progress) -> None:
         canvas.lines(name, [path])
         canvas.marks("frontier", [frontier] if frontier else [], color=LINES[name]["color"], markersize=size)
     objects = {item.id: item for item in progress.snapshot.objects}
-    carries = [step.manipulation for step in progress.plan if step.manipulation.object_id in objects]
-    places = [objects[carry.object_id].at(carry.to).footprint for carry in carries]
+    actions = [step.manipulation for step in progress.plan if step.manipulation.object_id in objects]
+    places = [objects[action.object_id].at(action.to).footprint for action in actions]
     canvas.areas("planned place", places, zorder=0.5)
-    canvas.lines("relocation", [carry.path for carry in carries], color=PURPLE, linewidth=0.6)
+    canvas.lines("relocation", [action.path for action in actions], color=PURPLE, linewidth=0.6)
 
 
 def _palette() -> Image.Image:
-    """One palette for all frames, so that nothing flickers: our colours, and their blends at edges."""
+    """Return one palette for all frames, so that nothing flickers. It has the style's colours and their blends."""
     names = {
         look.get(key)
         for look in (*AREAS.values(), *LINES.values())

@@ -14,6 +14,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.transforms import Affine2D, Bbox
+from numpy.typing import NDArray
 from PIL import Image
 
 from namo_core.costmap.raster import rasterize_all
@@ -22,7 +23,7 @@ from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Snapshot
 from namo_sim.pictures.style import AREAS, INK, LINES, legend_entry, legible
-from namo_sim.pictures.timeline import Moment
+from namo_sim.pictures.timeline import WorldState
 from namo_sim.scenario import Scenario
 from namo_sim.wording import counted
 
@@ -34,7 +35,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM, _WIDTH, _MAX_HEIGHT = 0.45, 0.25, 0.6, 0.8, 8.0, 7
 
 
 class Canvas:
-    """`layers` holds what has been drawn; the axes, the ticks and the legend are not in it."""
+    """A figure with axes in metres. `layers` holds what has been drawn, without the axes, ticks and legend."""
 
     def __init__(self, scenario: Scenario, last: Optional[Snapshot], legend: Sequence[str], dpi: int) -> None:
         self._scenario = scenario
@@ -79,14 +80,17 @@ class Canvas:
         write(_LEFT, 0.48, _shortened(detail, 125), color=INK, fontsize=8.5)
 
     def known_map(self, snapshot: Optional[Snapshot]) -> None:
-        """The snapshot's occupancy over a faint true world; with none, the true world."""
+        """Draw a snapshot's occupancy, with the unseen true obstacles faintly. Without one, draw the true map."""
         grid = self._scenario.grid
         (x0, y0), (x1, y1) = self._view
         corners = grid.cells([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
         (row0, col0), (row1, col1) = corners.min(axis=0).clip(0), corners.max(axis=0) + 1
         solid = self._solid[row0:row1, col0:col1]
         cells = snapshot.occupancy[row0:row1, col0:col1] if snapshot else np.where(solid, OCCUPIED, FREE)
-        kinds = (cells == UNKNOWN) * (solid + np.uint8(1)) + (cells == OCCUPIED) * np.uint8(3)
+        kinds: NDArray[np.uint8] = np.full(cells.shape, _CELL_KINDS.index("free"), np.uint8)
+        kinds[cells == UNKNOWN] = _CELL_KINDS.index("unknown")
+        kinds[(cells == UNKNOWN) & solid] = _CELL_KINDS.index("unseen obstacle")
+        kinds[cells == OCCUPIED] = _CELL_KINDS.index("fixed obstacle")
         picture = Image.fromarray(kinds)
         picture.putpalette(_PALETTE)
         image = AxesImage(self.axes, origin="lower", extent=(0, kinds.shape[1], 0, kinds.shape[0]), zorder=0)
@@ -97,15 +101,15 @@ class Canvas:
         image.set_transform(to_world.translate(grid.origin.x, grid.origin.y) + self.axes.transData)
         self.layers.append(self.axes.add_image(image))
 
-    def scene(self, now: Moment, known: Collection[str]) -> None:
-        """The goal, the route so far, the objects and the robot."""
+    def scene(self, now: WorldState, known: Collection[str]) -> None:
+        """Draw the goal, the route so far, the objects and the robot. `known` has the ids that the robot has seen."""
         task, moved = self._scenario.task, {item.id for item, _ in now.moved}
         goal = _disc(task.goal.center, max(task.goal.radius, 0.05 / self._scale))
         self.areas("goal", [goal])
         self.areas("robot", [_disc(now.robot.point, task.robot.radius)])
         self.areas("goal", [goal], facecolor="none")
         self.lines("route", now.moves)
-        self.lines("relocation", now.carries)
+        self.lines("relocation", now.relocation_paths)
         self.marks("start", [self._scenario.start.point])
         self.lines("route", [(now.robot.point, now.robot.to_world((task.robot.radius, 0)))])
         self.areas("old place", [before.footprint for before, _ in now.moved])
@@ -136,7 +140,7 @@ class Canvas:
         self.layers += self.axes.plot(*np.reshape(points, (-1, 2)).T, **{**LINES[name], **changes})
 
     def labels(self, named: Iterable[Tuple[str, MapObject]], size: float, avoid: Iterable[Path] = ()) -> None:
-        """Each goes to the side where it hides least of `avoid`, and is left out if others fill them all."""
+        """Label objects, each on the side where the label hides least of `avoid`. A label with no room is left out."""
         to_pixels, gap = self.axes.transData.transform, 4 * self.figure.dpi / 72
         drawn = shapely.MultiLineString([to_pixels(path) for path in avoid if len(path) > 1])
         frame = self.axes.bbox
@@ -167,7 +171,7 @@ def totals_text(relocations: int, metres: float) -> str:
 
 
 def _view(scenario: Scenario, last: Optional[Snapshot]) -> Tuple[Point, Point]:
-    """The workspace, or only the part that was seen if that is far smaller."""
+    """Return the corners of the area to show: the workspace, or the part that was seen if that is far smaller."""
     whole = np.array(scenario.grid.outline)
     low, high = whole.min(axis=0), whole.max(axis=0)
     if last is not None:

@@ -12,11 +12,11 @@ from namo_core.values.result import Progress
 
 
 class DecisionHistory:
-    """Pass `add` as a run's `on_progress`. Maps are kept compressed, since each decision has a whole one."""
+    """Collects a run's decisions. Pass `add` as `on_progress`. Each decision's map is kept compressed."""
 
     def __init__(self) -> None:
         self.decisions: List[Progress] = []
-        """Without their maps: index the film for those."""
+        """The decisions with blank maps. `history[index]` gives one with its map."""
         self._maps: List[bytes] = []
 
     def add(self, progress: Progress) -> None:

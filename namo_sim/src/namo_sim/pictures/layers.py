@@ -1,4 +1,4 @@
-"""The two layers, with the robot's way or the evidence that Hydra gave for the objects."""
+"""Draws the result of `namo layers`: the occupancy and the objects, with the robot's path or Hydra's nodes."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from namo_core.values.snapshot import Snapshot
 from namo_mapping.detectors.picture import draw_detections
 from namo_mapping.sources.hydra.graph import SceneGraph
 from namo_sim.files.map_writer import upright_part
-from namo_sim.pictures.style import AREAS, BLUE, INK, RED, house_style, legend_entry
+from namo_sim.pictures.style import AREAS, BLUE, INK, RED, legend_entry, plot_style
 
 _CELLS = ("unknown", "free", "fixed obstacle")
 _MOST_PIXELS = 1200
@@ -36,10 +36,10 @@ def draw_layers(
     frame: Optional[Tuple[Any, ...]] = None,
     unconfirmed: Sequence[MapObject] = (),
 ) -> bytes:
-    """`frame` holds the arguments of the detector's picture, which is shown beside the map."""
+    """Return the picture as a file's bytes. `frame` has the arguments of the detector's picture beside the map."""
     grid, occupancy = upright_part(snapshot)
     (x0, y0), _, (x1, y1), _ = grid.outline
-    with house_style([]):
+    with plot_style([]):
         height = float(np.clip(7.4 * (y1 - y0) / (x1 - x0), 2, 8)) + 1
         figure = Figure((14, max(height, 5.5)) if frame else (8, height), 160, layout="constrained")
         axes = figure.add_subplot(1, 2 if frame else 1, 1, title=title, xlabel="x (m)", ylabel="y (m)")
@@ -62,7 +62,7 @@ def draw_layers(
             axes.add_collection(PolyCollection([item.footprint for item in unconfirmed], **_HELD_BACK))
             entries.append(Patch(label="held back", **_HELD_BACK))
         if len(trail) > 1:
-            entries += axes.plot(*np.transpose(trail), color=BLUE, linewidth=0.5, label="the robot's way")
+            entries += axes.plot(*np.transpose(trail), color=BLUE, linewidth=0.5, label="the robot's path")
         if graph is not None:
             entries += _draw_graph(axes, graph, label)
         for item in snapshot.objects:

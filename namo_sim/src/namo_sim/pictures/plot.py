@@ -1,4 +1,4 @@
-"""A whole run in one picture."""
+"""Draws a whole run in one picture."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from typing import Dict, List, Optional
 from namo_core.values.result import RunResult
 from namo_core.values.snapshot import Snapshot
 from namo_sim.pictures.canvas import Canvas, totals_text
-from namo_sim.pictures.style import RED, house_style
-from namo_sim.pictures.timeline import moment_at
+from namo_sim.pictures.style import RED, plot_style
+from namo_sim.pictures.timeline import state_at
 from namo_sim.scenario import Scenario
 
 _LEGEND = (
@@ -19,11 +19,11 @@ _LEGEND = (
 
 
 def draw_plot(scenario: Scenario, result: RunResult, last: Optional[Snapshot], file_format: str) -> bytes:
-    end = moment_at(scenario, result.actions)
+    end = state_at(scenario, result.actions)
     turns: Dict[str, List[str]] = {}
     for turn, (item, _) in enumerate(end.moved, start=1):
         turns.setdefault(item.id, []).append(str(turn))
-    with house_style([scenario.name, result.reason, *end.objects]):
+    with plot_style([scenario.name, result.reason, *end.objects]):
         canvas = Canvas(scenario, last, _LEGEND, dpi=160)
         canvas.heading(
             f"{scenario.name}: {result.outcome.value.replace('_', ' ')}",

@@ -46,8 +46,8 @@ def legend_entry(name: str) -> Artist:
 
 
 @contextlib.contextmanager
-def house_style(names: Iterable[str]) -> Iterator[None]:
-    """Our look whatever the user's matplotlibrc says, with fonts for these names and no TeX in them."""
+def plot_style(names: Iterable[str]) -> Iterator[None]:
+    """Use NAMO's style whatever the user's matplotlibrc says, with fonts that can show `names`, and without TeX."""
     families: List[str] = [_FONT, *sorted(filter(None, set(map(_font_for, set("".join(names))))))]
     settings = {
         "font.family": list(dict.fromkeys(families)),
@@ -64,7 +64,7 @@ def house_style(names: Iterable[str]) -> Iterator[None]:
 
 
 def legible(text: str) -> str:
-    """A letter that no installed font has is written as its escape, so that names still differ."""
+    """Return text in which a letter that no installed font has is written as its escape, so that names still differ."""
     return "".join(letter if _font_for(letter) else ascii(letter)[1:-1] for letter in text)
 
 

@@ -1,4 +1,4 @@
-"""Where the robot and the objects were, after any distance of a run."""
+"""Tells where the robot and the objects were after any distance of a run."""
 
 from __future__ import annotations
 
@@ -12,45 +12,53 @@ from namo_core.values.objects import MapObject
 from namo_sim.scenario import Scenario
 
 
-class Moment(NamedTuple):
-    """`moved` holds each finished relocation's object before and after. `objects` leaves out the `load`."""
+class WorldState(NamedTuple):
+    """The world at one point of a run.
+
+    `moved` has the object before and after each finished relocation. `objects` leaves out the `load`.
+    """
 
     robot: Pose
     moves: List[Path]
-    carries: List[Path]
+    relocation_paths: List[Path]
     objects: Dict[str, MapObject]
     moved: List[Tuple[MapObject, MapObject]]
     load: Optional[MapObject]
 
 
-def moment_at(
-    scenario: Scenario, actions: Sequence[Action], metres: float = math.inf, carried: int = 0
-) -> Moment:
-    """At least `carried` relocations are done, which distance cannot tell of a turn on the spot."""
-    now = Moment(scenario.start, [], [], {item.id: item for item in scenario.objects}, [], None)
+def state_at(
+    scenario: Scenario, actions: Sequence[Action], metres: float = math.inf, relocations_done: int = 0
+) -> WorldState:
+    """Return the state of the world after the robot has driven `metres`.
+
+    At least `relocations_done` relocations count as finished. Distance alone cannot tell that of one that is only a
+    turn on the spot.
+    """
+    now = WorldState(scenario.start, [], [], {item.id: item for item in scenario.objects}, [], None)
     for action in actions:
-        if metres <= 1e-9 and len(now.moved) >= carried:
+        if metres <= 1e-9 and len(now.moved) >= relocations_done:
             break
         path, _ = split_path(action.path, max(metres, 0))
         robot = _pose_after(path, now.robot)
         if not isinstance(action, Move) and action.headings:
-            robot = robot._replace(yaw=action.headings[max(len(path) - 1 - (path != action.path), 0)])
+            last_passed = len(path) - 1 if path == action.path else max(len(path) - 2, 0)
+            robot = robot._replace(yaw=action.headings[last_passed])
         now = now._replace(robot=robot)
         metres -= path_length(action.path)
         if isinstance(action, Move):
             now.moves.append(path)
             continue
-        now.carries.append(path)
+        now.relocation_paths.append(path)
         item = now.objects.pop(action.object_id)
-        if metres < -1e-9 and len(now.moved) >= carried:
-            return now._replace(load=item.at(_on_the_way(item, action, robot, -metres)))
+        if metres < -1e-9 and len(now.moved) >= relocations_done:
+            return now._replace(load=item.at(_pose_during(item, action, robot, -metres)))
         now.objects[item.id] = item.at(action.to)
         now.moved.append((item, item.at(action.to)))
     return now
 
 
-def _on_the_way(item: MapObject, action: ManipulationAction, robot: Pose, left: float) -> Pose:
-    """Where an object is with so many metres left. A pushed one stands until the robot gets to it."""
+def _pose_during(item: MapObject, action: ManipulationAction, robot: Pose, left: float) -> Pose:
+    """Return an object's pose with `left` metres of its relocation to go. A pushed one waits for the robot."""
     if not skill_of(action.skill_grasp).on_floor:
         return robot
     if action.track:
@@ -60,5 +68,6 @@ def _on_the_way(item: MapObject, action: ManipulationAction, robot: Pose, left: 
 
 
 def _pose_after(path: Sequence[Point], before: Pose) -> Pose:
+    """Return the robot's pose at the end of a path, facing along its last segment."""
     behind = next((point for point in reversed(path) if math.dist(point, path[-1]) > 1e-6), None)
     return Pose(*path[-1], before.yaw if behind is None else bearing(behind, path[-1]))

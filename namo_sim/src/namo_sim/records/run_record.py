@@ -1,4 +1,4 @@
-"""The run record, `namo-run/1`."""
+"""Writes and reads the run record, `namo-run/1`."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ Record = Dict[str, Any]
 
 
 def to_record(scenario: Scenario, settings: Settings, result: RunResult, **extra_keys: Any) -> Record:
-    """A run as plain JSON values. `extra_keys` are added, and replace ours of the same name."""
+    """Return a run as plain JSON values. `extra_keys` are added, and replace standard keys of the same name."""
     return {
         "format": FORMAT,
         "scenario": scenario.name,
@@ -54,7 +54,7 @@ def write_record(path: FilePath, record: Mapping[str, Any]) -> None:
 
 
 def read_record(path: FilePath) -> Record:
-    """Read a record, and check that its keys have the right types. Keys that we do not know are kept."""
+    """Read a record, and check that its keys have the right types. Unknown keys are kept."""
     from namo_sim.records.schema import parse_record
 
     with blaming(path):
@@ -70,6 +70,7 @@ def read_record(path: FilePath) -> Record:
 
 
 def _unrepeated(pairs: Any) -> Dict[str, Any]:
+    """Return the pairs of a JSON object as a dict. Raises InputError if a key is repeated."""
     entries: Dict[str, Any] = {}
     for key, value in pairs:
         if key in entries:
@@ -79,12 +80,12 @@ def _unrepeated(pairs: Any) -> Dict[str, Any]:
 
 
 def _rounded(number: float) -> float:
-    """To a micrometre, which hides the last bits in which two machines' sines may differ."""
+    """Round to six decimals, which hides the last bits in which two machines' results may differ."""
     return round(float(number), 6) + 0.0
 
 
 def _trace(result: RunResult) -> List[List[float]]:
-    """Rounding must not make two moments one."""
+    """Return the rounded trace. Of two entries whose times round to the same value, the later is kept."""
     moments = [list(map(_rounded, moment)) for moment in result.trace]
     return [
         moment for moment, after in zip(moments, [*moments[1:], None]) if not after or after[0] > moment[0]

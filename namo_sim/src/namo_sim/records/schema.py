@@ -1,4 +1,4 @@
-"""The keys of a run record that a replay reads."""
+"""The keys of a run record that are checked when it is read."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ from namo_sim.files.schema import XyYaw
 
 
 class ActionEntry(BaseModel):
+    """One entry of `actions`. Which keys it needs follows from the traits of the skill that its `type` names."""
+
     type: str
     path: List[XyYaw]
     object: Optional[Name] = None
@@ -74,4 +76,5 @@ class RecordFile(BaseModel):
 
 
 def parse_record(record: Mapping[str, Any]) -> RecordFile:
+    """Return the checked keys of a record. Raises InputError if one is missing or has the wrong type."""
     return validated(RecordFile, dict(record))

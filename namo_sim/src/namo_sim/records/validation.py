@@ -1,4 +1,4 @@
-"""Replays a run record in continuous geometry. It uses no grid, so it checks the planner's too."""
+"""Replays a run record on exact polygons. It uses no grid, so it also catches errors in the planner's grids."""
 
 from __future__ import annotations
 
@@ -28,7 +28,10 @@ class Totals(NamedTuple):
 
 
 def validate_run(scenario: Scenario, record: Mapping[str, Any]) -> Totals:
-    """The totals of a valid run, whatever its outcome. Raises InvalidRun, or InputError if malformed."""
+    """Replay a record, and return its totals. A run that did not reach its goal can be valid too.
+
+    Raises InvalidRun if the run breaks a rule, and InputError if the record is malformed.
+    """
     claimed, replay = parse_record(record), _Replay(scenario)
     for index, entry in enumerate(claimed.actions):
         try:
@@ -54,6 +57,7 @@ def validate_run(scenario: Scenario, record: Mapping[str, Any]) -> Totals:
 
 
 def _check_trace(scenario: Scenario, trace: Any, replay: _Replay) -> None:
+    """Check that the timed trace follows the actions at a possible speed, and never drives into a person."""
     steps = np.diff(trace, axis=0)
     lengths, robot = np.hypot(*steps[:, 1:].T), scenario.task.robot
     if (steps[:, 0] <= 0).any() or (lengths > 1.05 * robot.speed * steps[:, 0] + 1e-3).any():
@@ -93,7 +97,7 @@ class _Obstacles:
         self._objects = shapely.STRtree(list(self._shapes.values()))
 
     def nearest(self, shapes: Any, within: float) -> Optional[_Contact]:
-        """The obstacle that comes nearest to any of the shapes, if it is nearer than `within`."""
+        """Return the obstacle that comes nearest to any of the shapes, if it is nearer than `within` metres."""
         contacts = []
         for tree, names in ((self._fixed, self._labels), (self._objects, list(self._shapes))):
             (ours, theirs), gaps = tree.query_nearest(shapes, max_distance=within, return_distance=True)
@@ -126,6 +130,7 @@ class _Replay:
         self._escape_clearance = max(cramped.gap - self.cell, _TOUCHING) if cramped else self._clearance
 
     def follow(self, action: Action) -> None:
+        """Check one action, and apply it."""
         if math.dist(self.trail[-1], action.path[0]) > self.slack:
             raise InvalidRun(f"starts at {_at(action.path[0])}, but the robot is at {_at(self.trail[-1])}")
         if isinstance(action, Move):
@@ -171,7 +176,7 @@ class _Replay:
     def put(self, item: MapObject, sensed: bool = True) -> None:
         shape = shapely.Polygon(item.footprint)
         self.sweep(item, shape, "put")
-        # The trail ends where the carry began: a placement is chosen from what was sensed by then.
+        # The trail ends where the relocation began: a placement is chosen from what was sensed by then.
         nearest_view = shapely.distance(_segments(self.trail), shape.centroid).min()
         if sensed and not self._scenario.knows and nearest_view > self._scenario.sensor.range + self.slack:
             raise InvalidRun(f"{item.id} is put at {_at(item.pose)}, which had never been in sensor range")
@@ -188,7 +193,7 @@ class _Replay:
 
 
 def _segments(path: Sequence[Point]) -> Any:
-    """A path's pieces, each a shape of its own so that a tree can pass over most obstacles."""
+    """Return a path as separate line segments, so that a spatial index can skip most obstacles for each."""
     points = np.array(path, dtype=float)
     moves = (points[1:] != points[:-1]).any(axis=1)
     if not moves.any():

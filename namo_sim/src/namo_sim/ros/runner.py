@@ -152,7 +152,7 @@ class Runner:
             rospy.loginfo("wrote %s", self._record)
         if self._plot and not rospy.core.is_shutdown_requested():
             from namo_sim.pictures import plot_run
-            from namo_sim.pictures.foreign_runs import on_scenario_grid, with_scenario_ids
+            from namo_sim.pictures.scenario_ids import on_scenario_grid, with_scenario_ids
 
             scenario, last = self._scenario, _last_snapshot()
             shown = None if last is None else on_scenario_grid(scenario, last)

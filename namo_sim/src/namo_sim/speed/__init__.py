@@ -1,1 +1,1 @@
-"""Method namo against its targets for plan quality and speed: the work behind `namo speed`."""
+"""Measures method namo's plan quality and speed against their targets, for `namo speed`."""

@@ -1,4 +1,4 @@
-"""Relocations and distance: against the targets, and with each idea switched off."""
+"""Measures relocations and distance: against the targets, and with each of method namo's ideas switched off."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from namo_sim.bench.job import REACHED
 from namo_sim.files import load_scenario
 from namo_sim.generate import generated_scenario
 from namo_sim.scenario import Scenario
-from namo_sim.speed.figure import Figure
+from namo_sim.speed.metric import Metric
 
 FIRST_HOUSE = 10_000
 """Houses with lower seeds are for tuning."""
@@ -36,7 +36,7 @@ class Ablation(NamedTuple):
 
 
 class _Means(NamedTuple):
-    """One mean over the seeds for each scenario. Failed runs count with what they did."""
+    """The mean over the seeds for each scenario. A failed run counts with what it did."""
 
     relocations: List[float]
     distance_m: List[float]
@@ -46,8 +46,10 @@ class _Means(NamedTuple):
 
 @dataclass(frozen=True)
 class Study:
-    """`compared` is how many of the `houses` also get the baseline, the camera and the ablations. There are as
-    many hard houses.
+    """The runs behind the metrics of quality.
+
+    `compared` is how many of the `houses` are also run with the baseline, with a narrow camera and with each idea
+    switched off. As many hard houses are run.
     """
 
     run_jobs: RunJobs
@@ -55,22 +57,22 @@ class Study:
     houses: int
     compared: int
 
-    def figures(self) -> Iterator[Figure]:
+    def metrics(self) -> Iterator[Metric]:
         cases = [load_scenario(name) for name in REFERENCE_GREEDY_M]
         ours = self._means(cases, Settings(), self.seeds)
-        yield Figure("relocations / h_min, cases", _over_h_min(ours, cases), 1.35, 1.2)
+        yield Metric("relocations / h_min, cases", _over_h_min(ours, cases), 1.35, 1.2)
         greedy = list(REFERENCE_GREEDY_M.values())
-        yield Figure("distance / reference greedy, cases", _ratio(ours.distance_m, greedy), 0.36, 0.30)
+        yield Metric("distance / reference greedy, cases", _ratio(ours.distance_m, greedy), 0.36, 0.30)
 
         houses = _houses(self.houses)
         some = houses[: self.compared]
         generated = self._means(houses, Settings())
         baseline = self._means(some, Settings(method="namo-sa"))
-        yield Figure(f"relocations / h_min, {len(houses)} houses", _over_h_min(generated, houses), 1.1)
-        yield Figure(f"distance, m, {len(houses)} houses", fmean(generated.distance_m))
+        yield Metric(f"relocations / h_min, {len(houses)} houses", _over_h_min(generated, houses), 1.1)
+        yield Metric(f"distance, m, {len(houses)} houses", fmean(generated.distance_m))
         ratio = _ratio(generated.distance_m, baseline.distance_m)
-        yield Figure(f"distance / namo-sa's, {len(some)} houses", ratio, 0.48, 0.40)
-        yield Figure(f"not reached or not valid, of {len(houses)} houses", generated.failed, 0)
+        yield Metric(f"distance / namo-sa's, {len(some)} houses", ratio, 0.48, 0.40)
+        yield Metric(f"not reached or not valid, of {len(houses)} houses", generated.failed, 0)
 
         failed = ours.failed + baseline.failed
         for name, scenarios, seeds, plain in (
@@ -80,26 +82,26 @@ class Study:
             narrow = self._means(list(map(_with_camera, scenarios)), Settings(), seeds)
             failed += narrow.failed
             ratio = _ratio(narrow.relocations, plain.relocations)
-            yield Figure(f"relocations with occlusion and 80 degrees / without, {name}", ratio, 1.2, 1.05)
+            yield Metric(f"relocations with occlusion and 80 degrees / without, {name}", ratio, 1.2, 1.05)
         for name, scenarios, misses in (("cases", cases, 0), (f"{len(some)} houses", some, 0.02 * len(some))):
             known = self._means(
                 [replace(each, knows="all") for each in scenarios], Settings(relocation_cost=1000)
             )
             failed += known.failed
             above = sum(count != each.h_min for count, each in zip(known.relocations, scenarios))
-            yield Figure(f"above h_min with all known and a cost of 1000, of the {name}", above, misses)
+            yield Metric(f"above h_min with all known and a cost of 1000, of the {name}", above, misses)
         hard = _houses(len(some), hard=True)
         deep = self._means(hard, Settings())
-        yield Figure(f"relocations / h_min, {len(hard)} hard houses", _over_h_min(deep, hard), 1.3)
-        yield Figure("not reached or not valid, of the other runs above", failed + deep.failed, 0)
+        yield Metric(f"relocations / h_min, {len(hard)} hard houses", _over_h_min(deep, hard), 1.3)
+        yield Metric("not reached or not valid, of the other runs above", failed + deep.failed, 0)
 
     def ablations(self) -> Iterator[Ablation]:
         for name in ("plain", "hard"):
             houses = _houses(min(self.compared, self.houses), name == "hard")
             for idea in ("", *IDEAS):
                 means = self._means(houses, Settings(without=idea))
-                figures = _over_h_min(means, houses), fmean(means.distance_m), fmean(means.planning_s)
-                yield Ablation(name, idea or "nothing", *figures, means.failed)
+                metrics = _over_h_min(means, houses), fmean(means.distance_m), fmean(means.planning_s)
+                yield Ablation(name, idea or "nothing", *metrics, means.failed)
 
     def _means(self, scenarios: Sequence[Scenario], settings: Settings, seeds: int = 1) -> _Means:
         runs = self.run_jobs(
@@ -119,12 +121,13 @@ def _houses(count: int, hard: bool = False) -> List[Scenario]:
 
 
 def _with_camera(scenario: Scenario) -> Scenario:
+    """Return a scenario whose sensor has a field of view of 80 degrees, and in which objects occlude."""
     task = replace(scenario.task, robot=replace(scenario.task.robot, fov=math.radians(80)))
     return replace(scenario, task=task, sensor=replace(scenario.sensor, objects_occlude=True))
 
 
 def _ratio(values: Sequence[float], references: Sequence[float]) -> float:
-    """The mean of the ratios, over the scenarios that both have."""
+    """Return the mean of the ratios, over the scenarios that both lists have."""
     return fmean(value / reference if reference else math.inf for value, reference in zip(values, references))
 
 

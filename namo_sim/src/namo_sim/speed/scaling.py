@@ -1,4 +1,4 @@
-"""A scenario with more cells, or with more objects."""
+"""Scales a scenario up, to more cells or to more objects."""
 
 from __future__ import annotations
 
@@ -24,32 +24,35 @@ from namo_sim.scenario import Scenario
 
 
 def with_more_cells(scenario: Scenario, factor: float) -> Scenario:
-    """The same world at a finer resolution."""
+    """Return the same world at a finer resolution, with `factor` times the cells."""
     grid = scenario.grid
     size = (grid.cols * grid.resolution, grid.rows * grid.resolution)
     return replace(scenario, grid=Grid.within(grid.origin, *size, grid.resolution / math.sqrt(factor)))
 
 
-def with_bystanders(scenario: Scenario, factor: int) -> Scenario:
-    """More objects, clear of the way that the robot takes without them. The task stays the same."""
-    way = shapely.LineString([point for action in solve(scenario).actions for point in action.path])
-    return _strewn(scenario, factor, way.buffer(3 * scenario.task.robot.radius), Random(0))
+def with_extra_objects(scenario: Scenario, factor: int) -> Scenario:
+    """Return a scenario with `factor` times the objects. The new ones keep clear of the robot's route."""
+    route = shapely.LineString([point for action in solve(scenario).actions for point in action.path])
+    return _with_random_objects(scenario, factor, route.buffer(3 * scenario.task.robot.radius), Random(0))
 
 
 def packed_floors(scenario: Scenario, factor: int) -> Iterator[Scenario]:
-    """Layouts with more objects anywhere, but for those that seal the goal off even if objects vanish when lifted."""
+    """Yield layouts with `factor` times the objects, placed anywhere.
+
+    A layout is skipped if its goal could not be reached even if objects vanished when they are lifted.
+    """
     grid, task = scenario.grid, scenario.task
     walls = rasterize_all(grid, (each.outline for each in scenario.fixed)) * np.int8(OCCUPIED)
     start = shapely.Point(scenario.start.point).buffer(task.robot.radius)
     for seed in itertools.count():
-        packed = _strewn(scenario, factor, start, Random(seed))
+        packed = _with_random_objects(scenario, factor, start, Random(seed))
         costmap = Costmap(Snapshot(grid, walls, packed.objects, scenario.start), task.robot)
         if any_in(without_movable_objects(costmap).reachable, goal_cells(grid, task.goal)):
             yield packed
 
 
-def _strewn(scenario: Scenario, factor: int, spared: shapely.Geometry, rng: Random) -> Scenario:
-    """The new objects are of the first one's class, and touch nothing."""
+def _with_random_objects(scenario: Scenario, factor: int, spared: shapely.Geometry, rng: Random) -> Scenario:
+    """Add objects of the first one's class at random poses, where they touch neither `spared` nor anything else."""
     grid, objects = scenario.grid, list(scenario.objects)
     outlines = [each.outline for each in scenario.fixed] + [item.footprint for item in objects]
     taken: List[shapely.Geometry] = [

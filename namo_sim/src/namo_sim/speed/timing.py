@@ -1,4 +1,4 @@
-"""Time and memory of case1, in units of one Dijkstra search timed in the same process."""
+"""Measures the time and memory of case1. Times are in units of one Dijkstra search, timed in the same process."""
 
 from __future__ import annotations
 
@@ -20,12 +20,12 @@ from namo_core.values.result import Outcome
 from namo_sim.files import load_scenario
 from namo_sim.runner import solve
 from namo_sim.scenario import Scenario
-from namo_sim.speed.figure import Figure
-from namo_sim.speed.scaling import packed_floors, with_bystanders, with_more_cells
+from namo_sim.speed.metric import Metric
+from namo_sim.speed.scaling import packed_floors, with_extra_objects, with_more_cells
 
 
 class Timing(NamedTuple):
-    """Processor seconds. A run that misses the goal takes for ever."""
+    """The processor seconds of one run. `whole` is infinite if the run missed its goal."""
 
     unit: float
     planning: float
@@ -35,10 +35,14 @@ class Timing(NamedTuple):
     relocations: int
 
 
-def figures(repeats: int) -> Iterator[Figure]:
-    """Medians over `repeats` runs. Each gets a new process, so that no cache has seen the house before."""
+def metrics(repeats: int) -> Iterator[Metric]:
+    """Yield medians over `repeats` runs. Each run gets a new process, so that no cache has seen the house before."""
     case = load_scenario("case1")
-    fixed = {"": case, "cells": with_more_cells(case, 10), "objects, off the way": with_bystanders(case, 10)}
+    fixed = {
+        "": case,
+        "cells": with_more_cells(case, 10),
+        "objects, off the way": with_extra_objects(case, 10),
+    }
     rounds = [
         {name: _in_new_process(each) for name, each in {**fixed, "objects, anywhere": packed}.items()}
         for packed in islice(packed_floors(case, 10), repeats)
@@ -47,18 +51,18 @@ def figures(repeats: int) -> Iterator[Figure]:
     def typical(name: str, value: Callable[[Timing], float]) -> float:
         return median(value(timings[name]) for timings in rounds)
 
-    yield Figure("case1's planning_s, in units", typical("", lambda t: t.planning / t.unit), 1)
-    yield Figure("case1 with the simulator, in units", typical("", lambda t: t.whole / t.unit), 8, 3)
-    yield Figure("case1's slowest decision, in units", typical("", lambda t: t.slowest_decision / t.unit))
+    yield Metric("case1's planning_s, in units", typical("", lambda t: t.planning / t.unit), 1)
+    yield Metric("case1 with the simulator, in units", typical("", lambda t: t.whole / t.unit), 8, 3)
+    yield Metric("case1's slowest decision, in units", typical("", lambda t: t.slowest_decision / t.unit))
     for name in filter(None, rounds[0]):
         measure = f"ten times the {name} ({typical(name, lambda t: t.relocations):g} relocations)"
         ratio = median(timings[name].whole / timings[""].whole for timings in rounds)
-        yield Figure(f"{measure}: time / case1's", ratio, 10)
-        yield Figure(f"{measure}: peak memory, MB", typical(name, lambda t: t.megabytes), 1000)
+        yield Metric(f"{measure}: time / case1's", ratio, 10)
+        yield Metric(f"{measure}: peak memory, MB", typical(name, lambda t: t.megabytes), 1000)
     cartons = [_in_new_process(load_scenario("cartons_case1")) for _ in range(repeats)]
-    yield Figure("cartons_case1's planning_s, in units", median(t.planning / t.unit for t in cartons), 5)
-    yield Figure("warm `namo run case1`, start to exit, s", median(_command_s() for _ in range(repeats)), 1.5)
-    yield Figure("one unit, s", typical("", lambda t: t.unit))
+    yield Metric("cartons_case1's planning_s, in units", median(t.planning / t.unit for t in cartons), 5)
+    yield Metric("warm `namo run case1`, start to exit, s", median(_command_s() for _ in range(repeats)), 1.5)
+    yield Metric("one unit, s", typical("", lambda t: t.unit))
 
 
 def _in_new_process(scenario: Scenario) -> Timing:
@@ -78,7 +82,7 @@ def _time(scenario: Scenario) -> Timing:
 
 
 def unit_s() -> float:
-    """The quickest of three searches over an empty 800 x 600 grid with 8 neighbours a cell."""
+    """Return the seconds of one unit: the quickest of three searches over an empty, 8-connected 800 x 600 grid."""
     up, along = (sparse.diags([1.0, 1.0], [-1, 1], (count, count)) for count in (600, 800))
     graph = sparse.csr_matrix(sparse.kronsum(along, up) + math.sqrt(2) * sparse.kron(up, along, "csr"))
     seconds = []
@@ -90,6 +94,7 @@ def unit_s() -> float:
 
 
 def _command_s() -> float:
+    """Return the processor seconds of `namo run case1`, from start to exit."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     subprocess.run([sys.executable, "-m", "namo_sim", "run", "case1"], check=True, stdout=subprocess.DEVNULL)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)

@@ -1,11 +1,12 @@
-"""The true world as a robot with noisy sensors and a drifting pose meets it: `--faults robot`."""
+"""The true world as a robot with noisy sensors and a drifting pose experiences it: `--faults robot`."""
 
 from __future__ import annotations
 
 import math
-from typing import Any, List, NamedTuple, Optional, Tuple
+from typing import Any, Callable, List, NamedTuple, Optional, Tuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from namo_core.errors import StepFailed, Stuck
 from namo_core.skills.base import Controller, Skill
@@ -20,10 +21,22 @@ from namo_sim.faults import Faults
 from namo_sim.world.sensor import SimulatedSensor
 from namo_sim.world.true_world import TrueWorld
 
+# The pose. Odometry is off by the share DRIFT of each distance and angle. Localisation corrects it at a fixed period,
+# to within JUMP_M and JUMP_RAD of the truth.
 DRIFT = 0.03
-JUMP_PERIOD_S, JUMP_M, JUMP_RAD = 2.0, 0.03, math.radians(1)
-RAYS_A_TURN, LASER_NOISE, DROPPED = 360, 0.01, 0.03
-DETECTION_M, DETECTION_RAD, MISSED = 0.02, math.radians(5), 0.1
+JUMP_PERIOD_S = 2.0
+JUMP_M = 0.03
+JUMP_RAD = math.radians(1)
+
+# The laser: its rays in a full turn, the standard deviation of a range in metres, and the share of rays that drop out.
+RAYS_A_TURN = 360
+LASER_NOISE = 0.01
+DROPPED = 0.03
+
+# The detector: its largest errors, the share of detections that it misses, and its error from close by.
+DETECTION_M = 0.02
+DETECTION_RAD = math.radians(5)
+MISSED = 0.1
 MEASUREMENT_M = 0.005
 
 _ARM_SEARCH_M = 0.2
@@ -31,27 +44,29 @@ _ARM_SEARCH_M = 0.2
 
 
 class Scan(NamedTuple):
-    """The fields of a sensor_msgs/LaserScan that say anything."""
+    """The fields of a sensor_msgs/LaserScan that mapping reads."""
 
     angle_min: float
     angle_increment: float
     range_min: float
     range_max: float
-    ranges: Any
+    ranges: NDArray[np.float64]
 
 
 class NoisyWorld:
-    """Takes `TrueWorld`'s commands in terms of the robot's belief, and carries them out on the `true` one.
+    """Takes commands in terms of the robot's believed pose, and carries them out in the `true` world.
 
-    `actions` is what really happened. `refusals` counts the steps that the true world would not allow.
+    The believed pose is `correction` composed with `odometry`, like tf's map -> odom -> base. `refusals` counts the
+    steps that the true world refused because of a collision or a missed grasp point.
     """
 
     def __init__(self, true: TrueWorld, faults: Faults, seed: int) -> None:
-        self.true, self.scenario, self.refusals = true, true.scenario, 0
+        self.true, self.scenario = true, true.scenario
+        self.refusals = 0
         self.odometry, self.correction = true.pose, Pose(0, 0)
-        self._senses, self._faults = SimulatedSensor(true), faults
+        self._sensor, self._faults = SimulatedSensor(true), faults
         self._rng = np.random.RandomState(seed)  # Unlike a Generator, it draws the same in every numpy.
-        self._scales = 1 + DRIFT * self._rng.choice((-1, 1), 2)
+        self._distance_scale, self._turn_scale = 1 + DRIFT * self._rng.choice((-1, 1), 2)
         self._since_jump = 0.0
         self._done: List[Action] = []
         self._path: List[Point] = [true.pose.point]
@@ -72,12 +87,13 @@ class NoisyWorld:
 
     @property
     def actions(self) -> Tuple[Action, ...]:
-        """A carry that has not ended is left out, as in every record."""
-        moving = self.load is None and len(self._path) > 1
-        return (*self._done, *[Move(tuple(self._path))] * moving)
+        """What has really happened so far. As in every record, a relocation that has not ended is left out."""
+        if self.load is None and len(self._path) > 1:
+            return (*self._done, Move(tuple(self._path)))
+        return tuple(self._done)
 
     def wait(self, seconds: float) -> None:
-        """Time passes, and localisation corrects itself when that is due."""
+        """Let time pass, and correct the pose if that is due."""
         self._since_jump += seconds
         if self._since_jump >= JUMP_PERIOD_S - 1e-9:
             self._since_jump = 0.0
@@ -90,17 +106,17 @@ class NoisyWorld:
         if distance < 1e-9:
             return
         self.turn_to(bearing(self.pose, point))
-        self._allow(self.true.move_to, self.true.pose.to_world((distance / self._scales[0], 0)))
+        self._attempt(self.true.move_to, self.true.pose.to_world((distance / self._distance_scale, 0)))
         self.odometry = self.odometry.compose(Pose(distance, 0))
-        self._note_move()
+        self._record_move()
 
     def shove(self, point: Point) -> Optional[MapObject]:
-        """Against something that does not give, the wheels spin: odometry goes on."""
+        """Move a short distance without turning. If the base is blocked, the wheels spin and odometry advances."""
         true, step = self.true, self.pose.to_local(point)
         before, self.odometry = true.pose.point, self.odometry.compose(Pose(*step))
-        item = true.shove(true.pose.to_world((step.x / self._scales[0], step.y / self._scales[0])))
+        item = true.shove(true.pose.to_world((step.x / self._distance_scale, step.y / self._distance_scale)))
         if item is None:
-            self._note_move()
+            self._record_move()
             return None
         skills = skills_for(item, self.scenario.task.robot)
         skill = self.pushing_skill or next(each for each in skills if each.controller is Controller.PUSH)
@@ -122,7 +138,8 @@ class NoisyWorld:
         if start.point != end.point:
             self.shove(self.pose.to_world(step))
 
-    def _note_move(self) -> None:
+    def _record_move(self) -> None:
+        """Add the true position to the recorded path. Points on a straight line are merged."""
         end, path = self.true.pose.point, self._path
         if len(path) > 1 and abs(wrap_angle(bearing(path[-2], path[-1]) - bearing(path[-1], end))) < 1e-6:
             path.pop()
@@ -133,13 +150,13 @@ class NoisyWorld:
 
     def turn_to(self, yaw: float) -> None:
         angle = wrap_angle(yaw - self.pose.yaw)
-        self.true.turn_to(self.true.pose.yaw + angle / self._scales[1])
+        self.true.turn_to(self.true.pose.yaw + angle / self._turn_scale)
         self.odometry = self.odometry.compose(Pose(0, 0, angle))
         if self.true.hitch:
-            self._note_move()
+            self._record_move()
 
     def measure(self, item: MapObject) -> MapObject:
-        """The last look from close by. No point of the outline is further off than its error."""
+        """Return an object as measured from close by. No point of its outline is off by more than MEASUREMENT_M."""
         real = self.true.objects.get(item.id)
         off = self._error(MEASUREMENT_M / 2, MEASUREMENT_M / 2 / item.kind.extent)
         measured = real and real.at(self.pose.compose(self.true.pose.inverse).compose(real.pose.compose(off)))
@@ -148,15 +165,16 @@ class NoisyWorld:
         return measured
 
     def grasp(self, item: MapObject, grasp: Grasp) -> None:
-        """As the arm does: face the object, measure it, and line up by odometry."""
+        """Face an object, measure it, line up by odometry and take hold of it, as the real arm does."""
         self.turn_to(bearing(self.pose, item.pose))
         self._line_up(self.measure(item), grasp)
-        self._holding(lambda: self.true.grasp(item.id, grasp))
+        self._use_gripper(lambda: self.true.grasp(item.id, grasp))
         if len(self._path) > 1:
             self._done.append(Move(tuple(self._path)))
         self._path, self._track = self._path[-1:], [self.true.pose]
 
     def release(self, to: Pose) -> Pose:
+        """Put the load down at the believed pose `to`. Return where the robot believes it to stand."""
         load = self.load
         if load is None:
             raise StepFailed("the gripper is empty")
@@ -167,7 +185,7 @@ class NoisyWorld:
         self._line_up(load.item.at(to), load.grasp)
         real = self.true.pose.compose(self.pose.inverse).compose(to)
         real = real._replace(yaw=wrap_angle(real.yaw))
-        self._holding(lambda: self.true.release(real))
+        self._use_gripper(lambda: self.true.release(real))
         self._record_release(load, real)
         return to
 
@@ -180,19 +198,22 @@ class NoisyWorld:
         self._path = self._path[-1:]
 
     def scan(self) -> Scan:
+        """Return a laser scan with noise and dropouts."""
         fov, reach = self.scenario.task.robot.fov, self.scenario.sensor.range
         steps = max(round(RAYS_A_TURN * fov / math.tau), 2)
-        ranges = self._senses.scan(steps + 1)[: steps + (fov < math.tau)]
+        ranges = self._sensor.scan(steps + 1)
+        if fov >= math.tau:
+            ranges = ranges[:-1]  # The last ray is the first again.
         ranges += self._rng.normal(0, LASER_NOISE, len(ranges))
         silent = (self._rng.random_sample(len(ranges)) < DROPPED) | (ranges > reach)
         ranges[silent] = {"inf": math.inf, "zero": 0.0, "max": reach}[self._faults.no_return]
         return Scan(-fov / 2, fov / steps, 0.0, reach, ranges)
 
     def detect(self) -> List[MapObject]:
-        """The objects in view, in the robot's frame."""
+        """Return noisy detections of the objects in view, in the robot's frame."""
         view = self.true.pose, self.true.listed, self.true.people
         if view != self._view:
-            self._view, self._in_view = view, self._senses.observe().objects
+            self._view, self._in_view = view, self._sensor.observe().objects
         return [
             item.at(
                 self.true.pose.inverse.compose(item.pose).compose(self._error(DETECTION_M, DETECTION_RAD))
@@ -207,22 +228,24 @@ class NoisyWorld:
             self.move_to(starts[grasp])
         self.turn_to(bearing(self.pose, item.pose))
 
-    def _holding(self, step: Any) -> None:
-        """The true world turns the robot to the object, which this one has done already."""
+    def _use_gripper(self, step: Callable[[], Any]) -> None:
+        """Grasp or release in the true world, and undo its exact turn to the object, which this robot cannot make."""
         yaw = self.true.pose.yaw
-        self._allow(step)
+        self._attempt(step)
         if self.true.hitch is None:
             self.true.turn_to(yaw)
 
-    def _allow(self, step: Any, *arguments: Any) -> None:
+    def _attempt(self, step: Callable[..., Any], *arguments: Any) -> None:
+        """Run a step of the true world, and count it if it is refused."""
         try:
             step(*arguments)
         except StepFailed as failure:
-            self.refusals += not isinstance(failure, Stuck)
+            if not isinstance(failure, Stuck):
+                self.refusals += 1
             raise
 
     def _error(self, metres: float, radians: float) -> Pose:
-        """Even over a disc, and over a range of yaws."""
+        """Draw an offset, uniformly over a disc and over a range of yaws."""
         share, direction, turn = self._rng.random_sample(3).tolist()
         off = Pose(0, 0, math.tau * direction).to_world((metres * math.sqrt(share), 0))
         return Pose(*off, radians * (2 * turn - 1))

@@ -1,28 +1,30 @@
-"""People: discs that follow their tracks, and take no notice of the robot."""
+"""Simulated people: discs that follow their tracks, and take no notice of the robot."""
 
 from __future__ import annotations
 
 from bisect import bisect_left
-from typing import Any, List, NamedTuple, Optional, Sequence, Tuple
+from typing import List, NamedTuple, Optional, Sequence, Tuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from namo_core.values.geometry import Point
 
-Moment = Tuple[float, float, float]
+TimedPoint = Tuple[float, float, float]
 """Simulated seconds, x and y."""
 
 TICK_S = 0.1
-"""How often the robot of one process senses among people."""
+"""How often the simulated robot senses among people, in seconds."""
 
 
 class Person(NamedTuple):
-    """Someone who exists from the first moment of the track to the last."""
+    """A person who is present from the first time of `track` to the last."""
 
-    track: Tuple[Moment, ...]
+    track: Tuple[TimedPoint, ...]
     radius: float = 0.25
 
     def at(self, time: float) -> Optional[Point]:
+        """Return the person's position at a time, or None if they are not present then."""
         track = self.track
         if not track[0][0] <= time <= track[-1][0]:
             return None
@@ -31,14 +33,19 @@ class Person(NamedTuple):
         return Point(float(np.interp(time, times, x)), float(np.interp(time, times, y)))
 
 
-def first_approach(people: Sequence[Person], trace: Any, reach: float, step: float = 0.01) -> Optional[float]:
-    """When the robot of a trace first moves towards someone whose disc is within `reach` of its centre."""
-    trace = np.asarray(trace, float)
-    times = np.append(np.arange(trace[0, 0], trace[-1, 0], step), trace[-1, 0])
-    robot = _along(trace, times)
+def first_approach(
+    people: Sequence[Person], trace: ArrayLike, reach: float, step: float = 0.01
+) -> Optional[float]:
+    """Return the first time at which the robot moves towards a person within `reach` of its centre, or None.
+
+    `trace` has rows of t, x and y. It is sampled every `step` seconds.
+    """
+    rows = np.asarray(trace, float)
+    times = np.append(np.arange(rows[0, 0], rows[-1, 0], step), rows[-1, 0])
+    robot = _along(rows, times)
     found: List[float] = []
     for person in people:
-        first, last = (bisect_left(person.track, (time,)) for time in trace[[0, -1], 0].tolist())
+        first, last = (bisect_left(person.track, (time,)) for time in rows[[0, -1], 0].tolist())
         track = np.array(person.track[max(first - 1, 0) : last + 1])
         towards = (_along(track, times) - robot)[:-1]
         is_hit = (np.hypot(*towards.T) < reach + person.radius) & (
@@ -48,5 +55,6 @@ def first_approach(people: Sequence[Person], trace: Any, reach: float, step: flo
     return min(found, default=None)
 
 
-def _along(track: Any, times: Any) -> Any:
+def _along(track: NDArray[np.float64], times: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the positions on a track of t, x and y at some times."""
     return np.column_stack([np.interp(times, track[:, 0], track[:, axis]) for axis in (1, 2)])

@@ -1,11 +1,12 @@
-"""The embedded simulator's sensor."""
+"""The embedded simulator's sensor, which has no noise."""
 
 from __future__ import annotations
 
 import math
-from typing import Any, List, NamedTuple, Tuple
+from typing import List, NamedTuple, Tuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from namo_core.costmap.raster import rasterize, rasterize_all
 from namo_core.kernels.visibility import cast_rays, shadowcast
@@ -20,7 +21,10 @@ _OBJECT = 50
 
 
 class Observation(NamedTuple):
-    """Fixed occupancy in a window of the grid, and the objects recognised. Objects' cells are UNKNOWN."""
+    """One reading: the fixed obstacles in a window of the grid, and the objects that were recognised.
+
+    Cells that are hidden, or that lie under an object, are UNKNOWN.
+    """
 
     window: Window
     cells: Occupancy
@@ -28,22 +32,22 @@ class Observation(NamedTuple):
 
 
 def fixed_layer(scenario: Scenario) -> Occupancy:
-    """The true one, all known."""
+    """Return the true occupancy of the scenario's fixed obstacles. No cell is unknown."""
     walls = rasterize_all(scenario.grid, (obstacle.outline for obstacle in scenario.fixed))
     return walls.view(np.int8) * np.int8(OCCUPIED)
 
 
-class _Body(NamedTuple):
+class _RasterObject(NamedTuple):
     item: MapObject
     cells: Cells
     center: Cells
 
 
 class SimulatedSensor:
-    """Sees as far as the scenario's range, within the robot's field of view.
+    """A sensor that sees as far as the scenario's range, within the robot's field of view.
 
-    As in the paper, an object is recognised once its centre cell is seen. Any part will do for one that
-    hides its own centre, or that is within the robot's diameter.
+    As in the paper, an object is recognised once its centre cell is seen. Any of its cells is enough if objects
+    occlude, or if it is within the robot's diameter.
     """
 
     def __init__(self, world: TrueWorld) -> None:
@@ -52,21 +56,22 @@ class SimulatedSensor:
         self._robot = scenario.task.robot
         self._opaque = _OBJECT if scenario.sensor.objects_occlude else OCCUPIED
         self._truth = fixed_layer(scenario)
-        self._followed: Tuple[MapObject, ...] = ()
-        self._bodies: List[_Body] = []
+        self._objects: Tuple[MapObject, ...] = ()
+        self._rasters: List[_RasterObject] = []
         self._centers: Cells = np.empty((0, 2), np.int64)
 
     def observe(self) -> Observation:
-        self._follow_objects()
+        """Return what is visible from the robot's true pose."""
+        self._update_objects()
         grid, pose = self._grid, self._world.pose
-        eye = grid.cell(pose.point)
-        window = grid.window(eye, self._sensor.range)
+        origin = grid.cell(pose.point)
+        window = grid.window(origin, self._sensor.range)
         bottom, left = window[0].start, window[1].start
         cells = shadowcast(
             np.ascontiguousarray(self._with_people()[window]),
             self._opaque,
-            eye.row - bottom,
-            eye.col - left,
+            origin.row - bottom,
+            origin.col - left,
             grid.span(self._sensor.range),
             pose.yaw - grid.origin.yaw,
             self._robot.fov,
@@ -77,22 +82,22 @@ class SimulatedSensor:
             inside = (rows >= 0) & (rows < cells.shape[0]) & (cols >= 0) & (cols < cells.shape[1])
             return inside & (cells[rows * inside, cols * inside] == _OBJECT)
 
-        bodies, gaps = self._bodies, self._world.gaps_to(pose.point)
+        rasters, gaps = self._rasters, self._world.gaps_to(pose.point)
         seen = shows(self._centers)
         by_any_part = gaps < (math.inf if self._sensor.objects_occlude else 2 * self._robot.radius)
         in_range = gaps <= self._sensor.range
         for index in np.flatnonzero(by_any_part & in_range & ~seen):
-            seen[index] = shows(bodies[index].cells).any()
-        objects = tuple(bodies[index].item for index in np.flatnonzero(seen & in_range).tolist())
+            seen[index] = shows(rasters[index].cells).any()
+        objects = tuple(rasters[index].item for index in np.flatnonzero(seen & in_range).tolist())
         cells |= (cells == _OBJECT).view(np.int8) * np.int8(UNKNOWN)
         return Observation(window, cells, objects)
 
-    def scan(self, rays: int) -> Any:
-        """Ranges in metres at `rays` even steps from -fov / 2 to +fov / 2 of the heading, both included.
+    def scan(self, rays: int) -> NDArray[np.float64]:
+        """Return laser ranges in metres, at `rays` even angles from -fov / 2 to +fov / 2, both included.
 
         A ray that meets nothing within the sensor's range gives inf.
         """
-        self._follow_objects()
+        self._update_objects()
         grid, pose, half = self._grid, self._world.pose, self._robot.fov / 2
         yaws = np.linspace(-half, half, rays) + (pose.yaw - grid.origin.yaw)
         reach = grid.span(self._sensor.range)
@@ -102,7 +107,7 @@ class SimulatedSensor:
         )
 
     def _with_people(self) -> Occupancy:
-        """They are obstacles with no label."""
+        """Return the true grid with the people in it, as obstacles without a label."""
         people = self._world.people
         truth = self._truth.copy() if people else self._truth
         for place, radius in people:
@@ -110,25 +115,27 @@ class SimulatedSensor:
             truth[window][under & (truth[window] == FREE)] = OCCUPIED
         return truth
 
-    def _follow_objects(self) -> None:
+    def _update_objects(self) -> None:
         """Bring the true grid up to date with the world's objects."""
         objects = self._world.listed
-        if objects is self._followed:
+        if objects is self._objects:
             return
-        known = dict(zip(map(id, self._followed), self._bodies))
-        self._followed = objects
-        self._bodies = [known.pop(id(item)) if id(item) in known else self._body(item) for item in objects]
+        known = dict(zip(map(id, self._objects), self._rasters))
+        self._objects = objects
+        self._rasters = [
+            known.pop(id(item)) if id(item) in known else self._rasterize(item) for item in objects
+        ]
         for gone in known.values():
             self._truth[tuple(gone.cells.T)] = FREE
         none = self._centers[:0]
-        self._centers = np.concatenate([none, *(body.center for body in self._bodies)])
+        self._centers = np.concatenate([none, *(raster.center for raster in self._rasters)])
         # All of them, since one that went may have shared cells with one that stays.
-        self._truth[tuple(np.concatenate([none, *(body.cells for body in self._bodies)]).T)] = _OBJECT
+        self._truth[tuple(np.concatenate([none, *(raster.cells for raster in self._rasters)]).T)] = _OBJECT
 
-    def _body(self, item: MapObject) -> _Body:
+    def _rasterize(self, item: MapObject) -> _RasterObject:
         window, mask = rasterize(self._grid, item.footprint)
         cells = np.argwhere(mask & (self._truth[window] != OCCUPIED)) + (window[0].start, window[1].start)
         center = self._grid.cells(item.pose.point)
         if len(cells):  # A concave outline need not hold its own origin.
             center = cells[[np.abs(cells - center).sum(axis=1).argmin()]]
-        return _Body(item, cells, center)
+        return _RasterObject(item, cells, center)

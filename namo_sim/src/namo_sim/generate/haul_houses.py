@@ -1,4 +1,4 @@
-"""What the houses of a robot that can only haul hold."""
+"""The objects in the houses of a robot that can only haul."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from namo_core.values.objects import ObjectClass
 from namo_sim.generate.blockages import Blockage
 from namo_sim.generate.floor_plan import Doorway
 from namo_sim.generate.portable_random import PortableRandom
-from namo_sim.generate.sliding import NO_WAY, Family, Slide, Thing, in_doorway
+from namo_sim.generate.sliding import IMPASSABLE, HouseKind, PlacedObject, Slide, in_doorway
 
 _REACH = 0.35
-"""From a load's end to the grasp point."""
+"""The distance from a load's end to its grasp point, in metres."""
 _OFF_THE_WALL = 0.42
-"""A bench that lies across a doorway is so far from it: too near for the robot to pass between."""
+"""The distance from a doorway to a bench that lies across it. The robot cannot pass between the two."""
 
 
 def _held_by_its_ends(name: str, outline: Outline, mass: float) -> ObjectClass:
@@ -40,21 +40,22 @@ _CHAIR = _held_by_its_ends("chair", tuple(Point(*corner) for corner in _U), 3.0)
 _KINDS = ("open",) * 3 + ("single",) * 5 + ("across",) * 2
 
 
-def _draw_blockage(doorway: Doorway, rng: PortableRandom) -> Blockage[Thing]:
+def _draw_blockage(doorway: Doorway, rng: PortableRandom) -> Blockage[PlacedObject]:
     kind = rng.pick(_KINDS)
     if kind != "across":
         inside = () if kind == "open" else (in_doorway(doorway, rng, rng.pick((_BENCH, _CART, _CHAIR)), 0),)
         return Blockage(doorway, kind, (inside, inside))
     side = rng.pick((-1, 1))
     bench = (in_doorway(doorway, rng, _BENCH, side * _OFF_THE_WALL, math.pi / 2),)
-    return Blockage(doorway, kind, (bench, bench * NO_WAY) if side < 0 else (bench * NO_WAY, bench))
+    return Blockage(doorway, kind, (bench, bench * IMPASSABLE) if side < 0 else (bench * IMPASSABLE, bench))
 
 
-def _hauls(thing: Thing) -> Iterator[Slide]:
-    metres = thing.kind.grasps[0].x + _REACH
-    for way in (1, -1):
-        for grasp in thing.kind.grasps:
-            yield Slide(thing, thing.pose.to_world(grasp), way * metres)
+def _hauls(item: PlacedObject) -> Iterator[Slide]:
+    """Yield a straight haul forwards and backwards from each grasp point."""
+    metres = item.kind.grasps[0].x + _REACH
+    for direction in (1, -1):
+        for grasp in item.kind.grasps:
+            yield Slide(item, item.pose.to_world(grasp), direction * metres)
 
 
-LOADS = Family(_draw_blockage, _CHAIR, _hauls)
+HAUL_HOUSE = HouseKind(_draw_blockage, _CHAIR, _hauls)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple, Optional
 
 
-class Figure(NamedTuple):
-    """Lower is better. `limit` must be reached; `aim` is hoped for."""
+class Metric(NamedTuple):
+    """A measured value, for which lower is better. It must be at most `limit`. `aim` is a stricter, optional target."""
 
     measure: str
     value: float

@@ -1,4 +1,4 @@
-"""Putting a run in the scenario's terms, when the robot has named the objects and laid out the map by itself."""
+"""Matches a run to its scenario for drawing, when the robot has named the objects and laid out the map itself."""
 
 from __future__ import annotations
 
