@@ -1,10 +1,11 @@
 import math
 
-from decision.rig import attempts, failure_of, next_pass, robot_with_person
+from decision.rig import DOOR, attempts, failure_of, next_pass, robot_with_person
 from namo_core.configuration.settings import Settings
 from namo_core.values.cause import Cause
 from namo_decision.recoveries.base import Attempt
 from namo_decision.recoveries.wait_for_person import WaitForPerson
+from support import room
 
 
 def robot_with_person_marked_static(**options):
@@ -21,3 +22,11 @@ def test_the_robot_waits_near_the_person_for_max_wait():
         Attempt.EXHAUSTED,
     ]
     assert ports.time == 8 and math.dist(ports.pose.point, (2.8, 2)) < 1.2
+
+
+def test_the_blacklist_is_cleared_when_the_person_leaves():
+    robot, ports = robot_with_person_marked_static()
+    robot.layers.blacklist.add_objects(robot.costmap, [DOOR])
+    ports.map = room(walls=())
+    assert WaitForPerson().attempt(failure_of(Cause.NO_ROUTE), robot) is Attempt.RETRY
+    assert ports.time == 1 and not robot.layers.blacklist.has_object(DOOR)

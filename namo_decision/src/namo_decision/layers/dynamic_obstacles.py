@@ -163,6 +163,7 @@ class DynamicObstacleLayer:
             self._add_floor(before, self._floor_outdated)
         changed = self._add_floor(occupancy, changed.joined(self._floor_outdated))
         self._floor_outdated, self._walls_outdated = CellBounds(), self._walls_outdated.joined(changed)
+        self._static[changed.window] &= occupancy[changed.window] != FREE
         bounds = self._taken.joined(changed)
         self._taken = bounds.shrunk_to(self._floor[bounds.window] & (occupancy[bounds.window] != FREE))
         if self._taken.is_empty:
@@ -182,7 +183,6 @@ class DynamicObstacleLayer:
         noise = grid.span(_WALL_NOISE_M)
         bounds, self._walls_outdated = self._walls_outdated.grown(reach_of(noise)), CellBounds()
         part = bounds.window
-        self._static[part] &= occupancy[part] != FREE
         self._walls[part] |= (occupancy[part] == OCCUPIED) & ~self._floor[part]
         # Someone who was there at the first look, and has left, is no wall.
         self._walls[part] &= bounds.near(lambda window: occupancy[window] == OCCUPIED, noise)
