@@ -200,6 +200,17 @@ def test_the_gap_beside_an_object_that_will_not_move_is_not_waited_at():
     assert result.outcome is Outcome.INFEASIBLE and not any("waiting" in reason for reason in reasons)
 
 
+@pytest.mark.parametrize("stop_distance", [0.4, 1.2])
+def test_the_stopping_distance_can_be_set(stop_distance):
+    scenario = among("person_in_door", [[1, 3.5, 2], [12, 3.5, 2]], fixed=[])
+    robot, stops = EmbeddedRobot(TrueWorld(scenario)), []
+    wait = robot.wait
+    robot.wait = lambda seconds: (stops.append(robot.world.pose.x), wait(seconds))
+    run(robot, stop_distance=stop_distance)
+    gap = 3.5 - stops[0] - scenario.task.robot.radius - scenario.people[0].radius
+    assert stop_distance - 0.2 < gap <= stop_distance  # The simulator checks the map every 0.1 m.
+
+
 def test_the_robot_waits_while_someone_beside_a_wall_leaves_it_no_room():
     """The robot is in a narrow corridor when someone comes to stand against it for half a minute."""
     corridor = [{"rect": [0, 1.4, 4, 1.6]}, {"rect": [0, 2.4, 4, 2.6]}, {"rect": [0.45, 1.4, 0.65, 2.6]}]

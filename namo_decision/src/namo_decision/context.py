@@ -81,7 +81,9 @@ class Context:
             reporter,
         )
         stride_m = settings.delta * task.robot.speed
-        self.navigator = Navigator(stride_m, follower, sensing, unconfirmed, recorder, reporter)
+        self.navigator = Navigator(
+            stride_m, settings.stop_distance, follower, sensing, unconfirmed, recorder, reporter
+        )
         self.planner = planner = PlannerClient(ports.planner, settings.seed, blacklist, recorder)
         self.manipulator = Manipulator(
             settings,

@@ -26,13 +26,15 @@ class Navigator:
     def __init__(
         self,
         stride_m: float,
+        stop_distance: float,
         follower: PathFollower,
         sensing: ActiveSensing,
         unconfirmed: UnconfirmedObstacles,
         recorder: RunRecorder,
         reporter: ProgressReporter,
     ) -> None:
-        self._stride_m, self._follower, self._sensing = stride_m, follower, sensing
+        self._stride_m, self._stop_distance = stride_m, stop_distance
+        self._follower, self._sensing = follower, sensing
         self._unconfirmed, self._recorder, self._reporter = unconfirmed, recorder, reporter
 
     def stride_m(self, costmap: Costmap) -> float:
@@ -65,12 +67,15 @@ class Navigator:
         )
         if unknown is not None and metres < radius and self._sensing.face_unseen(costmap, unknown):
             return
-        path = costmap.escape_path[:-1] + split_path(route.path, metres)[0]
+        stride, rest = split_path(route.path, metres)
+        path, onward = costmap.escape_path[:-1] + stride, split_path(rest, self._stop_distance)[0][1:]
         if metres >= route.length:
             path = _extended_into_goal(costmap, path, goal)
         driven_before = self._recorder.distance_m
         if unknown is None or path_length(path) >= cell / 2:
-            self._follower.drive(costmap, path, blend=2 * radius < metres < route.length - radius)
+            self._follower.drive(
+                costmap, path, blend=2 * radius < metres < route.length - radius, onward=onward
+            )
         # A real base does not move for a goal within its tolerance, so judge by what was driven.
         if unknown is not None and self._recorder.distance_m - driven_before < cell / 2:
             message = "the way leads past a place that the robot cannot see into"

@@ -43,21 +43,23 @@ class PathFollower:
         self._people, self._recorder = people, recorder
         self._failures_here = 0
 
-    def drive(self, costmap: Costmap, path: Path, blend: bool = False) -> bool:
+    def drive(self, costmap: Costmap, path: Path, blend: bool = False, onward: Path = ()) -> bool:
         """Drive a path that was planned on a costmap, and wait for people on the way.
 
+        `onward` is how the route goes on after the path, where the robot must keep its distance from people too.
         Return False if the robot stopped early, because an obstacle turned up or someone stayed in the way.
         """
         while path_length(path) > 1e-9:
             # The step out of the inflation would never pass a check for obstacles, so it is left out of the route.
             escapes = len(costmap.escape_path) > 1 and path[:2] == costmap.escape_path
             route = Route(costmap.grid, path[1:] if escapes else path)
-            if not (self._people.sees_anyone and self._is_someone_on(costmap, route, self._map.update())):
-                stop = self._follow(costmap, path, route, blend)
+            watched = Route(costmap.grid, route.path + onward) if onward else route
+            if not (self._people.sees_anyone and self._is_someone_on(costmap, watched, self._map.update())):
+                stop = self._follow(costmap, path, route, watched, blend)
                 if stop is not _Stop.PERSON:
                     return stop is _Stop.ARRIVED
             self.wait_until_stopped()
-            if not self._people.wait_for_route(costmap, route):
+            if not self._people.wait_for_route(costmap, watched):
                 return False
             path = rest_of(path, self._map.update().pose.point)
         return True
@@ -73,14 +75,15 @@ class PathFollower:
         self._recorder.drove(self._executor.take_trail())
         return True
 
-    def _follow(self, costmap: Costmap, path: Path, route: Route, blend: bool) -> _Stop:
+    def _follow(self, costmap: Costmap, path: Path, route: Route, watched: Route, blend: bool) -> _Stop:
+        """Drive once, checking `route` for obstacles and `watched` for people."""
         stop = _Stop.ARRIVED
 
         def is_clear() -> bool:
             nonlocal stop
             if stop is _Stop.ARRIVED:
                 snapshot = self._map.update()
-                if self._is_someone_on(costmap, route, snapshot):
+                if self._is_someone_on(costmap, watched, snapshot):
                     stop = _Stop.PERSON
                 elif not _is_still_free(costmap, route, snapshot):
                     stop = _Stop.OBSTACLE
