@@ -15,9 +15,9 @@ from namo_sim.files import load_scenario
 @needs_gazebo
 class Door(unittest.TestCase):
     def test_the_box_is_relocated_and_the_goal_reached(self):
-        from namo_gazebo.ros.referee import Contacts, read_bodies
+        from namo_gazebo.ros.referee import ContactLog, read_bodies
 
-        scenario, contacts = load_scenario("door"), Contacts()
+        scenario, contacts = load_scenario("door"), ContactLog()
         result = rospy.wait_for_message("namo/navigate/result", NavigateActionResult).result
         bodies = read_bodies(60)
         self.assertEqual((result.outcome, result.reason), ("reached", ""))

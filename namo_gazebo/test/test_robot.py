@@ -25,7 +25,7 @@ from namo_sim.files import load_scenario
 if not MISSING:
     from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-    from namo_gazebo.ros.referee import Contacts, read_bodies
+    from namo_gazebo.ros.referee import ContactLog, read_bodies
 
 SCENARIO = load_scenario(Path(__file__).with_name("odd.yaml"))
 BOX = SCENARIO.objects[0]
@@ -49,7 +49,7 @@ class Robot(unittest.TestCase):
         def measure(request):
             return True, "", request.expected.pose
 
-        cls.service, cls.contacts = rospy.Service("namo/measure", MeasureObject, measure), Contacts()
+        cls.service, cls.contacts = rospy.Service("namo/measure", MeasureObject, measure), ContactLog()
         cls.grasp = SimpleActionClient("namo/arm/grasp", msg.GraspAction)
         cls.release = SimpleActionClient("namo/arm/release", msg.ReleaseAction)
         cls.drive = rospy.Publisher("cmd_vel", Twist, queue_size=1)
