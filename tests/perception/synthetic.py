@@ -1,4 +1,4 @@
-"""Camera frames and LiDAR sweeps of upright prisms, by ray casting."""
+"""Camera frames and laser scans of upright prisms, by ray casting."""
 
 import math
 from types import SimpleNamespace
@@ -107,7 +107,7 @@ def laser(robot, prisms, mount=None, degrees=360, reach=3.5, noise=0.0, rng=None
 
 
 def scan(robot, prisms, rng):
-    """A sweep of the TurtleBot3's laser."""
+    """A scan of the TurtleBot3's laser."""
     return read_scan(laser(robot, prisms, noise=0.01, rng=rng), mounted(), robot, None, 0.3)
 
 

@@ -27,7 +27,7 @@ REAR = mounted(-0.1, 0, 0.3, math.pi, roll=math.pi)
 
 
 def spin(scans=20, rate=1.8):
-    """A robot that turns on the spot. Each sweep takes 0.2 s, and its tf comes after it."""
+    """A robot that turns on the spot. Each scan takes 0.2 s, and its tf comes after it."""
     yield 1, "/tf_static", bags.tf(0, "/base_footprint", "/laser", REAR)
     yield 1, "/tf_static", bags.tf(0, "map", "odom", mounted(z=-0.078))
     for index in range(scans + 1):
@@ -99,13 +99,13 @@ def test_a_ros2_bag_gives_the_same_map_as_a_ros1_bag(tmp_path, suffix, options):
     assert len(maps) == 1
 
 
-def test_a_type_that_an_old_ros2_bag_does_not_define_is_left_out_with_the_cure(tmp_path, capsys):
+def test_a_type_that_an_old_ros2_bag_does_not_define_is_left_out_with_the_remedy(tmp_path, capsys):
     messages = [*spin(3), (1.3, "/namo/detections", bags.objects(1.3, "odom", [box(2, 1)]))]
     assert layers(tmp_path, record(tmp_path, ".db3", messages, definitions=False), BOX_CLASS) == 0
     assert "does not define namo_msgs/msg/ObjectArray; record it with" in capsys.readouterr().err
 
 
-def test_a_folder_that_is_no_bag_is_refused_with_the_cure(tmp_path, capsys):
+def test_a_folder_that_is_no_bag_is_refused_with_the_remedy(tmp_path, capsys):
     assert layers(tmp_path, tmp_path) == 2
     assert "not a ROS 2 bag; give the folder that `ros2 bag record` made" in capsys.readouterr().err
     bag = record(tmp_path, ".mcap", spin(3))

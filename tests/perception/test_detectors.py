@@ -121,7 +121,7 @@ def test_a_tag_on_a_side_or_on_top_gives_the_objects_pose():
     assert item.id == "c" and item.pose == pytest.approx(truth)
 
 
-def test_a_tag_that_is_toppled_or_lifted_is_held_back():
+def test_a_tag_that_is_toppled_or_lifted_is_unconfirmed():
     assert "tilted by 90" in object_from_tag(apriltags.TAG, {"carton": CARTON}, mounted(2, 1, 0.4)).reason
     assert (
         "above the floor"
@@ -164,7 +164,7 @@ def test_detections_with_no_ids_get_ids_that_last_through_noise_flips_and_a_move
     assert rig.match(truth) == names
 
 
-def test_a_list_with_no_ids_shows_neither_the_load_nor_its_ghost():
+def test_a_list_with_no_ids_shows_neither_the_load_nor_its_old_pose():
     rig, listed = Rig(), [box(2.4, 2, name=""), box(4, 2, name="")]
     rig.mapper.add_list(listed, START)
     lifted, other = rig.layers.objects
@@ -218,7 +218,7 @@ def mounts(eye):
         yield 1, "/tf_static", bags.tf(0, "map", *link)
 
 
-def test_namo_layers_runs_shape_on_a_bag_with_no_colour_and_says_what_it_holds_back(tmp_path, capsys):
+def test_namo_layers_runs_shape_on_a_bag_with_no_colour_and_says_what_is_unconfirmed(tmp_path, capsys):
     things = [MapObject("", sized(FAMILY, 0.5, 0.35, 0.3), Pose(2.3, 2.3, 0.6)), box(2.2, 1.5, 1)]
     frame = view(START, [*room(), *map(prism, things)], width=640)
     messages = [(2, *each) for each in bags.frame(2, "eye", frame) if each[0] != "/camera/rgb/image_raw"]

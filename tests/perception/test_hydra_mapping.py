@@ -65,7 +65,7 @@ class Rig:
 
 
 @pytest.mark.parametrize("with_grids", [True, False])
-def test_the_recordings_in_order_leave_no_ghost_and_keep_every_id(with_grids):
+def test_the_recordings_in_order_leave_no_outdated_object_and_keep_every_id(with_grids):
     pytest.importorskip("rosbags")
     rig, ids = Rig(), {}
     for index, (graph, grid) in enumerate(read_recording(BAG)):
@@ -88,7 +88,7 @@ def test_the_recordings_in_order_leave_no_ghost_and_keep_every_id(with_grids):
     assert len(set(ids.values())) == 4
 
 
-def test_a_recorded_stub_is_held_back_as_unknown():
+def test_a_recorded_stub_is_unconfirmed_and_unknown():
     pytest.importorskip("rosbags")
     rig, stub = Rig(), truth("before")["pair_south"]
     rig.play(*next(read_recording(BAG)))
@@ -141,7 +141,7 @@ def test_grids_of_any_extent_and_resolution_add_up():
     assert (cells[60:, 110] == OCCUPIED).all() and (cells[60:, 90:110] == FREE).all()
 
 
-def test_the_second_look_corrects_near_objects_and_hydra_does_not_undo_it():
+def test_the_live_camera_corrects_near_objects_and_hydra_does_not_undo_it():
     rig, near, far = Rig(), box(2, 2, 0.2), box(4, 2)
     seen = [box(2, 2.03, 0), box(4, 2.03)]
     rig.show(seen)

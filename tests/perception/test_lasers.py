@@ -29,7 +29,7 @@ def off_the_walls(rig):
     return shapely.distance(WALLS, shapely.points(GRID.centers(np.argwhere(rig.occupancy == OCCUPIED))))
 
 
-def test_a_sweep_frees_the_cells_whose_centre_lies_between_two_rays_and_short_of_both():
+def test_a_scan_frees_the_cells_whose_centre_lies_between_two_rays_and_short_of_both():
     rng, centers = np.random.default_rng(0), GRID.centers(np.indices(GRID.shape).reshape(2, -1).T)
     for _ in range(40):
         robot, first, step = Pose(*rng.uniform(0, 4, 3)), rng.uniform(-4, 4), rng.uniform(-0.3, 0.3)
@@ -106,7 +106,7 @@ def test_a_black_wall_that_answers_only_from_near_stays_a_wall():
 
 
 @pytest.mark.parametrize("behind", [room(), []])
-def test_someone_who_leaves_is_gone_after_seven_sweeps_whatever_is_behind(behind):
+def test_someone_who_leaves_is_gone_after_seven_scans_whatever_is_behind(behind):
     rig = Rig()
     rig.scan(START, behind, 50)
     rig.scan(START, [*behind, block(2, 1, 2.3, 1.3)], 2)
@@ -146,7 +146,7 @@ def test_any_mounting_finds_the_walls_and_takes_no_floor_for_one(mount, degrees)
     assert (rig.cells(1.2, 0, 1.8, 0.1) == OCCUPIED).any(axis=0).all()
 
 
-def test_a_sweep_taken_while_turning_is_straightened():
+def test_a_scan_taken_while_turning_is_straightened():
     scan, bent, straight = laser(START, room(), turn=0.36), Rig(), Rig()
     bent.read(scan)
     straight.read(scan, end=START._replace(yaw=0.36))

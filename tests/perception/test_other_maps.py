@@ -236,7 +236,7 @@ def test_an_update_goes_into_the_last_map_or_is_refused():
         with_update(last, update)
 
 
-def test_only_the_walls_of_a_grid_that_has_changed_before_are_worth_a_second_look():
+def test_only_the_walls_of_a_grid_that_has_changed_before_become_stale():
     rig = Rig()
     for prisms, is_live in ((room(), False), (room(), False), ([*room(), prism(BOX)], True)):
         rig.mapper.add_map(*drawn(prisms))

@@ -89,7 +89,7 @@ def test_the_cause_is_named_when_nothing_is_paired(colour, cause):
         play(colour, stream(OPTIONS.depth, frames(10)))
 
 
-def test_the_complaint_ends_with_the_next_pair():
+def test_the_warning_ends_with_the_next_pair():
     pairing = Pairing(OPTIONS)
     with pytest.raises(Unavailable):
         play(stream(OPTIONS.depth, frames(10)), pairing=pairing)

@@ -73,7 +73,7 @@ def test_depth_is_read_with_its_own_camera_info(infos, options):
 
 
 @pytest.mark.parametrize("infos", [UNREGISTERED, {COLOUR_INFO: ("twin", NARROW)}])
-def test_another_cameras_info_is_refused_with_the_cure(infos):
+def test_another_cameras_info_is_refused_with_the_remedy(infos):
     with pytest.raises(InputError, match=f"{DEPTH_INFO}.*depth_registration:=true.*align_depth:=true"):
         lenses_used(infos, detector="shape")
 
@@ -112,7 +112,7 @@ def test_colour_is_read_in_the_depth_images_pixels(infos, colour_frame):
         ),
     ],
 )
-def test_an_image_in_other_pixels_is_refused_with_the_cure(infos, colour_frame, options):
+def test_an_image_in_other_pixels_is_refused_with_the_remedy(infos, colour_frame, options):
     with pytest.raises(InputError, match=r"not registered.*align_depth:=true"):
         lenses_used(infos, colour_frame, **options)
 

@@ -45,7 +45,7 @@ def test_a_box_that_only_the_lidar_has_seen_is_unknown():
     assert (rig.cells(2.9, 0.3, 2.95, 1.4) == OCCUPIED).all()
 
 
-def test_a_small_fixed_thing_is_occupied_once_the_camera_has_seen_it():
+def test_a_small_fixed_obstacle_is_occupied_once_the_camera_has_seen_it():
     rig, prisms = with_camera(), [*room(), block(2.01, 2.01, 2.09, 2.09)]
     rig.scan(START, prisms, 3)
     assert not (rig.cells(1.9, 1.9, 2.2, 2.2) == OCCUPIED).any()
@@ -83,7 +83,7 @@ def test_the_lidar_does_not_clear_what_lies_off_its_plane(obstacle):
     assert (rig.cells(1.9, 1.7, 2.3, 2.3) == FREE).all()
 
 
-def test_a_box_seen_in_part_is_held_back_until_a_second_look():
+def test_a_box_seen_in_part_is_unconfirmed_until_a_second_view():
     rig, hidden = with_camera(), box(3.4, 2.69, math.pi / 2)
     rig.look(START, scene([hidden]), 2)
     assert rig.layers.objects == ()

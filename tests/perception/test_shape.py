@@ -100,7 +100,7 @@ def test_a_box_under_a_table_is_found():
     assert_found(mapped([frame], BOX).layers.objects, [at(BOX, 2.5, 2)])
 
 
-def test_a_front_alone_is_held_back_and_is_no_wall_until_a_side_shows():
+def test_a_front_alone_is_unconfirmed_and_is_no_wall_until_a_side_shows():
     rig, truth = Rig({"carton": CARTON}, SHAPE), [at(CARTON, 2.4, 2)]
     rig.mapper.add_view(shot(Pose(1, 2), truth, mount=LOW), rig.place(Pose(1, 2)))
     assert not rig.layers.objects and "only its front has been seen" in [
@@ -111,7 +111,7 @@ def test_a_front_alone_is_held_back_and_is_no_wall_until_a_side_shows():
     assert_found(rig.layers.objects, truth)
 
 
-def test_walls_and_refused_furniture_are_occupied_while_the_robot_turns():
+def test_walls_and_rejected_furniture_are_occupied_while_the_robot_turns():
     rig, things = Rig({"carton": CARTON}, SHAPE), [furniture(0.3, 0.3, 0.4, 2.3, 2, 0)]
     for yaw in (-0.9, -0.4, 0, 0.4, 0.9):
         rig.mapper.add_view(shot(Pose(1.3, 2, yaw), things), rig.place(Pose(1.3, 2, yaw)))
@@ -167,7 +167,7 @@ def test_what_lies_outside_the_ranges_is_no_object(size):
     assert not mapped([shot(Pose(1.2, 2), [furniture(*size, 2.3, 2, 0.6)])], ANY_CARTON).layers.objects
 
 
-def test_the_picture_shows_what_was_found_held_back_and_refused():
+def test_the_picture_shows_what_was_found_unconfirmed_and_rejected():
     frame = shot(
         Pose(0.6, 2), [at(BOX, 1.6, 2.5, 1), at(CARTON, 2.9, 1.9), furniture(0.3, 0.3, 0.4, 1.7, 1.5, 0.5)]
     )

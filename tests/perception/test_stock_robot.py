@@ -36,7 +36,7 @@ def sense(rig, robot, things, times=2, walls=None):
         rig.look(robot, prisms, mount=LOW, width=640)
 
 
-def sweep_against_the_bumper(rig, things, times):
+def scan_against_the_bumper(rig, things, times):
     prisms = [*room(), *map(prism, things)]
     rig.read(laser(AGAINST_IT, prisms, mounted(-0.064)), AGAINST_IT, times, mounted(-0.064))
 
@@ -53,7 +53,7 @@ def test_a_carton_in_a_doorway_is_found_by_its_front(robot, quarters, caplog):
     assert caplog.text.count("found o01, a carton, at") == 1
 
 
-def test_a_front_with_room_to_pass_is_held_back_and_the_snapshot_says_where():
+def test_a_front_with_room_to_pass_is_unconfirmed_and_the_snapshot_says_where():
     rig = waffle()
     sense(rig, Pose(0.7, 2), [IN_THE_DOOR.at(Pose(2, 2, math.pi / 2))])
     assert not rig.layers.objects
@@ -88,7 +88,7 @@ def test_a_carton_against_the_bumper_is_kept_though_the_camera_sees_through_it()
     rig = waffle()
     sense(rig, Pose(1.6, 2), [IN_THE_DOOR])
     for _ in range(15):
-        sweep_against_the_bumper(rig, [IN_THE_DOOR], 1)
+        scan_against_the_bumper(rig, [IN_THE_DOOR], 1)
         rig.look(AGAINST_IT, room(), mount=LOW)  # A face that is nearer than the clipping plane is not drawn.
     assert [item.id for item in rig.layers.objects] == ["o01"]
 
@@ -97,16 +97,16 @@ def test_a_carton_against_the_bumper_goes_once_the_laser_passes_through_its_plac
     rig = waffle()
     sense(rig, Pose(1.6, 2), [IN_THE_DOOR])
     with caplog.at_level(logging.INFO):
-        sweep_against_the_bumper(rig, [], 12)
+        scan_against_the_bumper(rig, [], 12)
     assert not rig.layers.objects
     assert "dropped o01" in caplog.text and "seen to be empty" in caplog.text
 
 
 @pytest.mark.parametrize("outline", [None, WAFFLE], ids=["learnt", "given"])
-def test_an_unknown_thing_against_the_bumper_is_an_obstacle(outline):
+def test_an_unknown_obstacle_against_the_bumper_is_an_obstacle(outline):
     rig = Rig(settings=Scans(robot_outline=outline))
     rig.scan(START, room(), 12)
-    sweep_against_the_bumper(rig, [IN_THE_DOOR.at(Pose(3.03, 2, math.pi / 2))], 4)
+    scan_against_the_bumper(rig, [IN_THE_DOOR.at(Pose(3.03, 2, math.pi / 2))], 4)
     assert (rig.cells(2.8, 1.85, 2.9, 2.15) == OCCUPIED).any(axis=1).all()
 
 

@@ -1,4 +1,4 @@
-"""The section `camera`: its topics, and the detector."""
+"""The section `camera` of the configuration: the camera's topics, and the choice of detector."""
 
 from __future__ import annotations
 
@@ -23,11 +23,11 @@ def info_beside(image_topic: str) -> str:
 
 @dataclass(frozen=True)
 class CameraOptions:
-    """`range` is how far depth is trusted, and things lower than `height` are in the robot's way; in metres.
+    """The keys of the section `camera`.
 
-    `hues` gives classes their colour, in degrees, and `labels` their number or numbers in a network's output.
-    `info` is the colour camera's camera_info, and `depth_info` the depth camera's. Left out, that is the
-    camera_info beside `depth`.
+    `range` is how far depth is trusted, and whatever is lower than `height` is in the robot's way; both are in
+    metres. `hues` gives each class its colour in degrees, and `labels` its number or numbers in a network's output.
+    `info` is the colour camera's camera_info, and `depth_info` the depth camera's, by default the one beside `depth`.
     """
 
     rgb: str = "camera/rgb/image_raw"
@@ -61,6 +61,7 @@ class CameraOptions:
 
     @classmethod
     def parse(cls, values: Any) -> CameraOptions:
+        """Return the options in a mapping of parameters. Raises InputError for an unknown key or a bad value."""
         known = [entry.name for entry in fields(cls)]
         if not isinstance(values, Mapping):
             raise InputError(f"{values!r} is not a mapping with the keys {', '.join(known)}")
@@ -70,7 +71,7 @@ class CameraOptions:
         return cls(**values)
 
     def check(self, classes: Iterable[str], mapper: str) -> CameraOptions:
-        """Raises InputError unless they fit the rest of the configuration."""
+        """Return the options if they fit the configured classes and mapper. Otherwise raise InputError."""
         names = list(classes)
         Palette(names, self.hues)
         used = [("labels", name) for name in self.labels] + [
@@ -100,7 +101,7 @@ class CameraOptions:
 
     @cached_property
     def class_by_label(self) -> Dict[int, str]:
-        """The file has it the other way round, since a ROS parameter's key cannot be a number."""
+        """The name of the class for each label. `labels` is the inverse, since a ROS key cannot be a number."""
         table: Dict[int, str] = {}
         example = "give each class its label or labels, as in {box: 3, carton: [7, 8]}"
         if not isinstance(self.labels, Mapping):
@@ -115,5 +116,6 @@ class CameraOptions:
 
     @cached_property
     def tag_by_frame(self) -> Dict[str, Tag]:
+        """The entries of `tags`, by the name of their tf frame."""
         with blaming("tags"):
             return parse_tags(self.tags)

@@ -1,4 +1,4 @@
-"""Why mapping leaves out its input, in words for the log, /diagnostics and the status of a goal."""
+"""Explains why mapping leaves out its input, for the log, /diagnostics and the status of a goal."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from typing import Callable, Dict, Iterable, Mapping, NamedTuple, Optional, Tupl
 _KEPT_S = 10.0
 _REPEATS_TO_LAST = 5
 _STILL_COMING_S = 2.0
+"""A source whose stamp has changed within this many seconds is still sending."""
 _REMEDIES = {
     ("sensor_msgs/PointCloud2", "sensor_msgs/LaserScan"): "convert it with pointcloud_to_laserscan",
     ("sensor_msgs/CompressedImage", "sensor_msgs/Image"): "decompress it with image_transport's republish",
@@ -38,14 +39,16 @@ class Status(NamedTuple):
 class InputWarnings:
     """Keeps the newest reason for which a message was left out. A run of such messages is logged once.
 
-    `on_lasting` gets the reason when it is no single slip, but has come several times in a row.
+    `on_lasting` is told the reason once it has come several times in a row.
     """
 
     def __init__(
         self, on_lasting: Callable[[str], None], clock: Callable[[], float] = time.monotonic
     ) -> None:
         self._on_lasting, self._clock = on_lasting, clock
-        self._text, self._time, self._count = "", -math.inf, 0
+        self._text = ""
+        self._time = -math.inf
+        self._count = 0
 
     @property
     def current(self) -> str:
@@ -53,10 +56,13 @@ class InputWarnings:
         return self._text if self._clock() - self._time < _KEPT_S else ""
 
     def add(self, text: str) -> None:
+        """Record that a message was left out."""
         if not self.current:
             self._count = 0
             _log.warning("mapping left out a message: %s", text)
-        self._text, self._time, self._count = text, self._clock(), self._count + 1
+        self._text = text
+        self._time = self._clock()
+        self._count = self._count + 1
         if self._count % _REPEATS_TO_LAST == 0:
             self._on_lasting(text)
 
@@ -69,7 +75,10 @@ class Staleness:
         self._newest: Dict[str, Tuple[float, float]] = {}
 
     def explain(self, source: str, stamp: float, now: float) -> str:
-        """`stamp` is 0 if nothing has come. Both times are seconds of ROS time."""
+        """Return the sentence for a source.
+
+        Both times are seconds of ROS time, and `stamp` is 0 if nothing has come.
+        """
         if not stamp:
             return f"no data has come from {source} yet"
         last, changed_at = self._newest.get(source, (stamp, -math.inf))

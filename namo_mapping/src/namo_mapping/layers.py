@@ -1,4 +1,4 @@
-"""The occupancy and object layers."""
+"""The occupancy layer and the object layer. A mapper plug-in writes to them directly."""
 
 from __future__ import annotations
 
@@ -20,7 +20,10 @@ from namo_mapping.grid.cells import disc_at
 
 
 class Layers:
-    """What the robot has learnt so far. All is unknown at first. A map that `grows` has only `grid`'s resolution."""
+    """Holds what the robot has learnt so far. At first all is unknown.
+
+    A map that `grows` takes only its resolution from `grid`.
+    """
 
     def __init__(self, grid: Grid, grows: bool = False) -> None:
         self.grid = grid = around((0, 0), grid.resolution) if grows else grid
@@ -38,7 +41,7 @@ class Layers:
 
     @property
     def objects(self) -> Tuple[MapObject, ...]:
-        """The objects that stand on the floor, by id."""
+        """The objects that stand on the floor, in the order of their ids."""
         if self._listed is None:
             self._listed = tuple(item for _, item in sorted(self._objects.items()))
         return self._listed
@@ -48,7 +51,7 @@ class Layers:
         return self._objects.get(object_id)
 
     def cover(self, points: Any) -> None:
-        """Grow to (n, 2) points, if the map grows at all."""
+        """Grow the map to include (n, 2) points, if it grows at all."""
         if not self.grows or not len(points):
             return
         old = self.grid
@@ -58,22 +61,23 @@ class Layers:
         if new is not None and new != old:
             self.grid, self._published = new, None
             self._occupancy = regridded(self._occupancy, old, new, UNKNOWN)
-            self._visited, self.stale = (
-                None if mask is None else regridded(mask, old, new) for mask in (self._visited, self.stale)
-            )
+            if self._visited is not None:
+                self._visited = regridded(self._visited, old, new)
+            if self.stale is not None:
+                self.stale = regridded(self.stale, old, new)
 
     def stand(self, point: Any, radius: float) -> None:
-        """Floor that the robot has stood on is never unknown, though no sensor sees it."""
+        """Record that the robot has stood at a point. The floor within `radius` is never unknown again."""
         self.cover([point[:2]])
         if self._visited is None:
             self._visited = np.zeros(self.grid.shape, bool)
         window, under = disc_at(self.grid, point, radius)
-        if (under > self._visited[window]).any():
+        if (under & ~self._visited[window]).any():
             self._visited[window] |= under
             self._published = None
 
     def observe(self, window: Window, cells: Occupancy) -> None:
-        """Take in fixed occupancy. Where `cells` is UNKNOWN, the layer stays as it is."""
+        """Write the fixed occupancy of a window. Where `cells` is UNKNOWN, the layer stays as it is."""
         rows, cols = (range(size)[part] for part, size in zip(window, self.grid.shape))
         fitted = np.ascontiguousarray(np.broadcast_to(cells, (len(rows), len(cols))), np.int8)
         if take_in(self._occupancy, fitted, rows.start, cols.start):
@@ -83,7 +87,7 @@ class Layers:
             self.stale[window] &= cells == UNKNOWN
 
     def mark_stale(self) -> None:
-        """Every obstacle is stale until it is observed again."""
+        """Mark every obstacle as stale until it is observed again."""
         self.stale = self._occupancy == OCCUPIED
 
     def reset(self) -> None:
@@ -92,12 +96,12 @@ class Layers:
         self.stale = self._visited = self._published = None
 
     def overwrite(self, window: Window, cells: Occupancy) -> None:
-        """Like `observe`, but UNKNOWN is written too."""
+        """Write the occupancy of a window, UNKNOWN included."""
         self._occupancy[window] = cells
         self._published = None
 
     def detect(self, objects: Iterable[MapObject]) -> None:
-        """Add objects, or update them by id. What was seen of one before it was recognised stops being a wall."""
+        """Add objects, or update them by id. The cells under them stop being walls, and the load is ignored."""
         for item in objects:
             old = self._objects.get(item.id)
             if old is item or old == item or (self.load and self.load.item.id == item.id):
@@ -109,18 +113,19 @@ class Layers:
             self._published = self._listed = None
 
     def forget(self, object_id: str) -> None:
+        """Remove an object, if there is one with this id."""
         if self._objects.pop(object_id, None) is not None:
             self._listed = None
 
     def lift(self, object_id: str, grasp: Union[Grasp, int]) -> None:
-        """The robot has picked an object up."""
+        """Make an object the robot's load. Raises InputError if there is no such object."""
         if object_id not in self._objects:
             raise InputError(f"cannot lift {object_id!r}: the map has no such object")
         self.load = Load(self._objects[object_id], as_grasp(grasp))
         self.forget(object_id)
 
     def place(self, pose: Pose) -> None:
-        """The load now stands at `pose`."""
+        """Put the load down at `pose`. Raises InputError if there is none."""
         if self.load is None:
             raise InputError("cannot place an object: none is held")
         self.put(self.load.item.at(pose))
@@ -132,6 +137,7 @@ class Layers:
         self._listed = None
 
     def snapshot(self, pose: Pose) -> Snapshot:
+        """Return the layers as an immutable snapshot, with the robot at `pose`."""
         if self._published is None:
             self._published = self._occupancy.copy()
             if self._visited is not None:

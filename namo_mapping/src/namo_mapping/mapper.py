@@ -66,7 +66,9 @@ class Mapper:
         camera: Optional[CameraOptions] = None,
         has_sensors: bool = True,
     ) -> None:
-        self.layers, self.robot, self.has_sensors = layers, robot, has_sensors
+        self.layers = layers
+        self.robot = robot
+        self.has_sensors = has_sensors
         self.classes = {kind.name: kind for kind in classes}
         self.camera = camera or CameraOptions()
         self.detector = create_detector(self.camera, self.classes)

@@ -1,4 +1,4 @@
-"""What is worth showing of a detector's work on a whole bag."""
+"""Collects what is worth showing of a detector's work on a whole bag."""
 
 from __future__ import annotations
 
@@ -13,11 +13,15 @@ from namo_mapping.sources.depth.view import View
 from namo_mapping.tracking.tracker import overlap
 
 _SPOT = 0.5
+"""One rejection is kept for each class in each square of this size, in metres."""
 _MAX_REJECTIONS = 200
 
 
 class Highlights:
-    """`frame` is the last of those with the most in view: the view, the objects, and the doubts."""
+    """Keeps the best frame for a picture, and one rejection for each place.
+
+    `frame` is the last frame among those that show the most: its view, the known objects, and the rejections.
+    """
 
     def __init__(self) -> None:
         self.frame: Optional[Tuple[View, Sequence[MapObject], Sequence[Rejection]]] = None
@@ -25,6 +29,7 @@ class Highlights:
         self._rejections: Dict[Tuple[str, int, int], Tuple[float, Rejection]] = {}
 
     def add(self, view: View, objects: Sequence[MapObject], rejections: Sequence[Rejection]) -> None:
+        """Consider one frame."""
         middles = np.array([(*item.pose.point, item.kind.height / 2) for item in objects]).reshape(-1, 3)
         score = 4 * int(view.has_in_view(middles).sum()) + min(len(rejections), 3)
         if score >= self._score:
@@ -39,7 +44,7 @@ class Highlights:
                 self._rejections[spot] = dist, rejection
 
     def rejections(self, objects: Sequence[MapObject]) -> List[Rejection]:
-        """For each place that never gave an object, what the nearest view said. Those held back come first."""
+        """Return the nearest view's rejection for each place where none of `objects` stands, the unconfirmed first."""
         left = [
             rejection
             for _, rejection in self._rejections.values()

@@ -1,4 +1,4 @@
-"""The mapper that a robot's configuration names, fed from a bag."""
+"""Feeds a bag to the mapper that a robot's configuration names."""
 
 from __future__ import annotations
 
@@ -36,11 +36,15 @@ _TF_WAIT_NS = 2_000_000_000
 """How long, in the bag's time, a message waits for its transforms."""
 _CAMERA_INFO = "sensor_msgs/CameraInfo"
 _MAX_WAITING = 200
+_MAX_CAUSES = 20
 _TRAIL_STEP = 0.1
+"""The distance between the points of the robot's trail, in metres. It doubles whenever the trail is full."""
 _MAX_TRAIL = 20_000
 
 
 class _Input(NamedTuple):
+    """A topic's message type, the function that takes its messages, and whether the bag must have it."""
+
     kind: str
     take: Callable[[Any], None]
     needed: bool
@@ -52,7 +56,10 @@ def _in_bag(topic: str) -> str:
 
 
 class Replay:
-    """After `play`: `read` counts the messages used, by topic, and `left_out` the others, by cause."""
+    """Maps a bag's messages, each as soon as its transforms have been read.
+
+    After `play`, `read` counts the messages that were used, by topic, and `left_out` counts the others, by cause.
+    """
 
     def __init__(self, config: Config, camera: CameraOptions, hydra: HydraOptions) -> None:
         if config.mapper not in MAPPERS:
@@ -60,8 +67,11 @@ class Replay:
                 f"mapper: {config.mapper!r} needs ROS; a bag can go through {', '.join(MAPPERS)}"
             )
         self._config, self._transforms = config, Transforms(config.frames.map)
-        self._reader, self._classes = Reader(config, self._transforms.locate), dict(config.object_classes)
-        self._camera, self._pairing, self.highlights = camera, Pairing(camera), Highlights()
+        self._reader = Reader(config, self._transforms.locate)
+        self._classes = dict(config.object_classes)
+        self._camera = camera
+        self._pairing = Pairing(camera)
+        self.highlights = Highlights()
         has_camera = config.mapper in ("rgbd", "hydra") or camera.detector == "tags"
         layers = Layers(config.grid, config.grows)
         self.mapper = Mapper.from_config(layers, config, camera if has_camera else None)
@@ -83,7 +93,10 @@ class Replay:
         self.inputs = {_in_bag(name): each for name, each in self._inputs(camera, hydra).items()}
 
     def play(self, records: Iterable[Record]) -> Snapshot:
-        """Raises InputError, naming what the bag has, if it lacks a topic or a frame that the mapper needs."""
+        """Map all records, and return the final snapshot.
+
+        Raises InputError, naming what the bag does have, if it lacks a topic or a frame that the mapper needs.
+        """
         for record in records:
             self.add(record)
         self._drain(None)
@@ -91,9 +104,11 @@ class Replay:
         return self.snapshot()
 
     def snapshot(self) -> Snapshot:
+        """Return the layers as they are after the records so far."""
         return self.mapper.snapshot(self._robot)
 
     def add(self, record: Record) -> None:
+        """Take one record. A message whose transforms have not come yet waits for later calls."""
         topic = record.topic
         self._topics.add((topic.name, topic.kind))
         wanted = self.inputs.get(topic.name)
@@ -116,6 +131,7 @@ class Replay:
         self._drain(record.time)
 
     def _inputs(self, camera: CameraOptions, hydra: HydraOptions) -> Dict[str, _Input]:
+        """Return the inputs that the configured mapper reads, by topic."""
         name, topics = self._config.mapper, self._config.topics
         inputs = {}
         if name != "layers":
@@ -141,13 +157,13 @@ class Replay:
         return inputs
 
     def _drain(self, now: Optional[int]) -> None:
-        """Hand on the messages whose transforms have come, or will not."""
+        """Map the waiting messages whose transforms have come, or are overdue at `now`. None means the bag's end."""
         while self._waiting:
             record, message = self._waiting[0]
-            patient = (
+            may_wait = (
                 now is not None and abs(now - record.time) < _TF_WAIT_NS and len(self._waiting) < _MAX_WAITING
             )
-            if patient and not self._is_located(message):
+            if may_wait and not self._is_located(message):
                 return
             self._waiting.popleft()
             try:
@@ -157,9 +173,11 @@ class Replay:
                 self._leave_out(error)
 
     def _is_located(self, message: Any) -> bool:
+        """Return whether tf has all the transforms that a message needs."""
         if not hasattr(message, "header") or hasattr(message, "x"):  # A map's update lies in its map.
             return True
-        frames, stamp = [message.header.frame_id, self._config.frames.base], nanoseconds(message.header.stamp)
+        frames = [message.header.frame_id, self._config.frames.base]
+        stamp = nanoseconds(message.header.stamp)
         if hasattr(message, "ranges"):
             stamp += max(scan_duration_ns(message), 0)
         elif hasattr(message, "info"):  # A grid is placed by the newest transform, and Hydra's by none.
@@ -211,7 +229,8 @@ class Replay:
 
     def _on_grid(self, message: Any) -> None:
         frame = Pose(0, 0) if self._hydra else planar(self._transforms.locate(message.header.frame_id, 0))
-        self._grid, grid = message, read_grid(message, frame, self._config.scans.occupied_from)
+        self._grid = message
+        grid = read_grid(message, frame, self._config.scans.occupied_from)
         if grid:
             (self._hydra.add_grid if self._hydra else self.mapper.add_map)(*grid)
 
@@ -221,8 +240,8 @@ class Replay:
 
     def _on_graph(self, record: Record) -> None:
         assert self._hydra is not None
-        based = self._config.frames.base in self._transforms.frames
-        floor = float(self._transforms.locate(self._config.frames.base, 0)[2, 3]) if based else 0.0
+        has_base = self._config.frames.base in self._transforms.frames
+        floor = float(self._transforms.locate(self._config.frames.base, 0)[2, 3]) if has_base else 0.0
         self._hydra.add_graph(read_update(record.data, record.topic.md5).graph, floor)
 
     def _on_objects(self, message: Any) -> None:
@@ -243,11 +262,14 @@ class Replay:
             self.mapper.add_detections(objects, self._reader.latest_pose(stamp))
 
     def _leave_out(self, error: Exception) -> None:
-        self.left_out[
-            str(error) if str(error) in self.left_out or len(self.left_out) < 20 else "other causes"
-        ] += 1
+        """Count a message that could not be used. Only the first causes get a line of their own."""
+        cause = str(error)
+        if cause not in self.left_out and len(self.left_out) >= _MAX_CAUSES:
+            cause = "other causes"
+        self.left_out[cause] += 1
 
     def _check_inputs(self) -> None:
+        """Raise InputError if a topic that the mapper needs is missing, or none of its messages could be used."""
         needed = {name: each.kind for name, each in self.inputs.items() if each.needed}
         if (self._depth_info, _CAMERA_INFO) in self._topics:  # One camera_info is enough.
             needed.pop(self._colour_info, None)
@@ -262,7 +284,7 @@ class Replay:
             else:
                 cause = self._pairing.why_unpaired()
             frames = ", ".join(sorted(self._transforms.frames)) or "none; record /tf and /tf_static too"
-            hint = f"; the frames in its tf are: {frames}" * cause.startswith("tf ")
+            hint = f"; the frames in its tf are: {frames}" if cause.startswith("tf ") else ""
             raise InputError(
                 f"nothing on {', '.join(unread) or 'the camera topics'} could be used: {cause}{hint}"
             )

@@ -32,7 +32,9 @@ def ros1_chunks(path: Path) -> Iterator[Chunk]:
         if stream.read(len(_VERSION)) != _VERSION:
             raise InputError("is not a ROS 1 bag of version 2.0")
         while stream.tell() < end:
-            start, fields, size = stream.tell(), _fields(_block(stream)), _length(stream)
+            start = stream.tell()
+            fields = _fields(_block(stream))
+            size = _length(stream)
             if fields.get(b"encryptor", b"rosbag/NoEncryptor") != b"rosbag/NoEncryptor":
                 raise InputError("is encrypted; decrypt it with `rosbag decrypt`")
             if b"op" not in fields:
@@ -96,9 +98,11 @@ def _block(stream: BinaryIO) -> bytes:
 
 
 def _fields(header: bytes) -> _Fields:
+    """Return the `name=value` pairs of a record's header."""
     fields, at = {}, 0
     while at < len(header):
-        start, at = at + 4, at + 4 + int.from_bytes(header[at : at + 4], "little")
+        start = at + 4
+        at = at + 4 + int.from_bytes(header[at : at + 4], "little")
         name, _, value = header[start:at].partition(b"=")
         fields[name] = value
     return fields

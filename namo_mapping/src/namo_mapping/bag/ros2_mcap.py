@@ -56,7 +56,9 @@ def mcap_chunks(path: Path) -> Iterator[Chunk]:
 def _read(reader: Any, start: int, end: int) -> Iterator[Record]:
     """Yield the messages between two offsets in the file. `reader` remembers the channels that it has met."""
     with open(reader.path, "rb") as stream:
-        reader.bio, reader.data_start, reader.data_end = stream, start, end
+        reader.bio = stream
+        reader.data_start = start
+        reader.data_end = end
         try:
             reader.meta_scan()
             definitions = {schema.name: schema.data for schema in reader.schemas.values()}

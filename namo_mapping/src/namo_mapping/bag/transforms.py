@@ -14,12 +14,13 @@ from namo_mapping.sources.stamps import nanoseconds
 
 _KEPT_NS = 10_000_000_000
 _RESET_NS = 1_000_000_000
+"""A transform that is this much older than its link's newest means that the clock was reset."""
 _Numbers = Tuple[float, ...]
 """A position and a quaternion."""
 
 
 class _Link(NamedTuple):
-    """A static link has no stamps."""
+    """A frame's parent, and its recent poses in that parent. A static link has one pose and no stamps."""
 
     parent: str
     stamps: List[int]
@@ -27,7 +28,7 @@ class _Link(NamedTuple):
 
 
 class Transforms:
-    """Like tf2, it interpolates, and keeps the last ten seconds."""
+    """Looks up poses as tf2 does: it interpolates, and keeps the last ten seconds."""
 
     def __init__(self, fixed: str) -> None:
         self._fixed = fixed
@@ -36,12 +37,15 @@ class Transforms:
 
     @property
     def frames(self) -> Set[str]:
+        """The names of all frames so far."""
         return {*self._links, *(link.parent for link in self._links.values())}
 
     def add(self, message: Any, static: bool) -> None:
+        """Store the transforms of a TFMessage."""
         for each in message.transforms:
             pose = transform_numbers(each.transform)
-            child, parent = each.child_frame_id.lstrip("/"), each.header.frame_id.lstrip("/")
+            child = each.child_frame_id.lstrip("/")
+            parent = each.header.frame_id.lstrip("/")
             if not (abs(sum(part * part for part in pose[3:]) - 1) < 0.1 and sum(map(abs, pose)) < 1e8):
                 continue  # tf2 drops it too.
             link, stamp = self._links.get(child), nanoseconds(each.header.stamp)
@@ -58,8 +62,9 @@ class Transforms:
                     del link.stamps[:old], link.poses[:old]
 
     def locate(self, frame: str, stamp: int, wait: float = 0.0) -> Floats:
-        """A frame's 4 x 4 pose in the fixed frame. A stamp of 0 is the newest."""
-        up, down = self._chain(frame.lstrip("/") or self._fixed), self._chain(self._fixed)
+        """Return a frame's 4 x 4 pose in the fixed frame, the newest for a stamp of 0. Raises Unavailable."""
+        up = self._chain(frame.lstrip("/") or self._fixed)
+        down = self._chain(self._fixed)
         if up[-1] != down[-1]:
             raise Unavailable(f"tf has no transform from {frame!r} to {self._fixed!r}")
         while up and down and up[-1] == down[-1]:
@@ -68,12 +73,14 @@ class Transforms:
         return relative(self._product(down, stamp), matrix) if down else matrix
 
     def _chain(self, frame: str) -> List[str]:
+        """Return a frame and its ancestors, up to the root."""
         chain = [frame]
         while chain[-1] in self._links and len(chain) <= len(self._links):
             chain.append(self._links[chain[-1]].parent)
         return chain
 
     def _product(self, children: List[str], stamp: int) -> Floats:
+        """Return the 4 x 4 pose of a chain's first frame in the parent of its last."""
         matrix: Optional[Floats] = None
         for child in children:
             pose = self._at(child, stamp)
@@ -83,6 +90,7 @@ class Transforms:
         return np.eye(4) if matrix is None else matrix
 
     def _at(self, child: str, stamp: int) -> _Numbers:
+        """Return a frame's pose in its parent, interpolated to `stamp`."""
         _, stamps, poses = self._links[child]
         if not stamps or not stamp:
             return poses[-1]

@@ -1,1 +1,1 @@
-"""Detectors: what tells movable objects from the rest, and hands sightings to the tracker."""
+"""Detectors tell movable objects from everything else, and hand their detections to the tracker."""

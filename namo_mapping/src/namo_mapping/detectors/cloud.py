@@ -1,4 +1,4 @@
-"""The points of one frame that may belong to objects of one class."""
+"""The points of one view that may belong to objects of one class."""
 
 from __future__ import annotations
 
@@ -14,24 +14,26 @@ from namo_mapping.geometry.fitting import ObservedPoints, thin
 from namo_mapping.geometry.shapes import Floats, on_objects
 from namo_mapping.sources.depth.view import View
 
-SPACING, FINE = 0.012, 0.003
-"""How far apart the points of evidence are, in metres: for mapping, and for the last measurement."""
+SPACING = 0.012
+"""The distance between the points that are fitted while mapping, in metres."""
+FINE = 0.003
+"""The same for the measurement before a grasp."""
 
 _TOP = 0.015
-"""Points this near to a class's height may lie on an object's top."""
+"""Points within this many metres of a class's height may lie on an object's top."""
 _LINK = 0.025
-"""Points in squares of this size that touch belong to one thing."""
+"""Points belong to one cluster if their squares of this size, in metres, touch."""
 SHOULDER = 0.7
 """The share of its height that an object reaches all round. Above, it may have a gable or open flaps."""
 
 
 def height_slack(height: float, dist: Any) -> Any:
-    """How far the top of an object of that height may seem to be off, so many metres away."""
+    """Return by how many metres the height of an object may seem to be off, when it is `dist` metres away."""
     return 0.02 + 0.04 * height + 0.006 * dist
 
 
 def is_low_enough(view: View, points: Floats, kind: ObjectClass) -> Mask:
-    """Which of (n, 3) points lie beneath no surface that is higher than the class: no wall, and no leg."""
+    """Return which of (n, 3) points have no surface above them that is higher than the class, as a wall has."""
     flat, height = points[:, :2], largest(kind).height
     top = height + height_slack(height, view.distance_to(flat))
     above = top + 0.015
@@ -40,40 +42,48 @@ def is_low_enough(view: View, points: Floats, kind: ObjectClass) -> Mask:
 
 
 def is_in_full_view(view: View, points: Floats, height: float) -> Mask:
-    """Which of (n, 3) points do not leave the image sideways below a height, as upright things near its edge do."""
+    """Return which of (n, 3) points can be followed upwards to `height` without leaving the image sideways."""
     top = height + height_slack(height, view.distance_to(points)) + 0.015
     cols, rows, _ = view.project(np.column_stack((points[:, :2], top))).T
     return np.asarray((rows < 2) | ((cols > 1) & (cols < view.depth.shape[1] - 2)))
 
 
 def is_high_enough(view: View, points: Floats, kind: ObjectClass) -> Mask:
-    """Which of (n, 3) points belong to nothing that is seen to end well below the class's height."""
+    """Return which of (n, 3) points belong to nothing that is seen to end well below the class's height."""
     shoulder = SHOULDER * smallest(kind).height
     return (points[:, 2] > shoulder) | ~view.sees_past(points[:, :2], shoulder)
 
 
 class Cloud(NamedTuple):
-    """(n, 3) `points`. Those above the `shoulder`, a share of an object's height, may lie within its outline."""
+    """A view's (n, 3) `points` in the map.
+
+    Those above the `shoulder`, a share of an object's height, may lie anywhere within its outline and not only on it.
+    """
 
     view: View
     points: Floats
     shoulder: float = 1.0
 
     def only(self, which: Any) -> Cloud:
+        """Return the cloud of the points that a mask or an array of indices selects."""
         return self._replace(points=self.points[which])
 
     def on(self, item: MapObject, margin: float) -> Mask:
+        """Return which points lie on an object, or within `margin` metres of it."""
         return on_objects(self.points[:, :2], [item], margin)
 
     @property
     def top(self) -> float:
-        """The height of the highest points, a few strays aside."""
+        """The height of the highest points, without a few outliers."""
         rank = len(self.points) - 1 - min(len(self.points) // 100, 5)
         return float(np.partition(self.points[:, 2], rank)[rank])
 
     def observed_points(self, height: float, spacing: float = SPACING) -> ObservedPoints:
-        view, on_side = self.view, self.points[:, 2] < min(height - _TOP, self.shoulder * height)
-        sides, tops = thin(self.points[on_side, :2], spacing), thin(self.points[~on_side, :2], 1.5 * spacing)
+        """Return the points projected onto the floor and thinned to `spacing`, to fit an object of `height`."""
+        view = self.view
+        on_side = self.points[:, 2] < min(height - _TOP, self.shoulder * height)
+        sides = thin(self.points[on_side, :2], spacing)
+        tops = thin(self.points[~on_side, :2], 1.5 * spacing)
         flat = np.concatenate((sides, tops))
 
         def empty(spots: Floats) -> Mask:
@@ -82,7 +92,7 @@ class Cloud(NamedTuple):
         return ObservedPoints(flat, np.arange(len(flat)) < len(sides), view.tolerance(flat), empty)
 
     def clusters(self, least: int, whole: bool = True) -> List[Cloud]:
-        """The things with at least so many points, the nearest first. One that is `whole` shows a side."""
+        """Return the clusters of at least `least` points, the nearest first. With `whole`, each must show a side."""
         if len(self.points) < least:
             return []
         squares = ((self.points[:, :2] - self.points[:, :2].min(axis=0)) / _LINK).astype(int).T

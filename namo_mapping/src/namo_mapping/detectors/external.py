@@ -1,4 +1,4 @@
-"""Another node's detections. A node's messages and a bag's have the same fields."""
+"""Reads the detections of another node, from a live message or from a bag's."""
 
 from __future__ import annotations
 
@@ -16,17 +16,20 @@ from namo_mapping.detectors.sizing import oriented
 from namo_mapping.geometry.shapes import Floats
 from namo_mapping.geometry.transforms import matrix_of
 
-OBJECTS, BOXES = "namo_msgs/ObjectArray", "vision_msgs/Detection3DArray"
+OBJECTS = "namo_msgs/ObjectArray"
+BOXES = "vision_msgs/Detection3DArray"
 
 _UPRIGHT = math.cos(math.radians(25))
+"""A box is upright if the cosine of its tilt is at least this."""
 
 
 def read_objects(message: Any, classes: Mapping[str, ObjectClass], frame: Pose) -> List[MapObject]:
-    """Of an ObjectArray whose frame is at `frame` in the map. Ids may be empty."""
+    """Return an ObjectArray's objects in the map, given the pose of the message's `frame`. Ids may be empty."""
     check_count(len(message.objects), "objects")
     objects, ids = [], set()
     for item in message.objects:
-        name, kind = f"object {item.id!r}", class_named(item.class_name, classes)
+        name = f"object {item.id!r}"
+        kind = class_named(item.class_name, classes)
         pose = Pose(item.pose.x, item.pose.y, item.pose.theta)
         check_numbers(pose, name)
         if kind is None:
@@ -42,7 +45,10 @@ def read_objects(message: Any, classes: Mapping[str, ObjectClass], frame: Pose) 
 def read_boxes(
     message: Any, classes: Mapping[str, ObjectClass], class_by_label: Mapping[int, str], frame: Floats
 ) -> List[MapObject]:
-    """Of a Detection3DArray whose frame has the 4 x 4 pose `frame`: the upright boxes of known labels."""
+    """Return an object for each upright box with a known label in a Detection3DArray.
+
+    `frame` is the 4 x 4 pose of the message's frame in the map.
+    """
     if not class_by_label:
         raise InputError(
             f"a {BOXES} has numbers for classes; name them, as in `camera: {{labels: {{box: 3}}}}`"

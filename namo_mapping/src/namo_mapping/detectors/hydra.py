@@ -1,6 +1,7 @@
-"""What a scene graph shows of each class, and the object layer that follows from it.
+"""Finds objects in Hydra's scene graphs.
 
-Hydra's object nodes merge, split, repeat and change their ids, so the labelled mesh is fitted instead.
+Hydra's object nodes merge, split, repeat and change their ids, so each class's outline is fitted to the labelled mesh
+instead.
 """
 
 from __future__ import annotations
@@ -25,17 +26,18 @@ from namo_mapping.tracking.tracker import Tracker, overlap
 TOLERANCE = 0.022
 """The error of a vertex, in metres, with voxels of 0.05 m."""
 MESH_MARGIN = 0.08
-"""How far beyond an object its vertices and voxels reach."""
+"""How far an object's vertices and voxels reach beyond its outline, in metres."""
 LIVE_CAMERA_RANGE = 1.5
 """Within this many metres of the robot, the live camera corrects what Hydra shows."""
 
 _LONGEST_GAP = 0.085
+"""An object that is seen whole has vertices along its length at most this many metres apart."""
 
 
 class HydraDetector:
-    """The detector of a series of graphs.
+    """Updates the object layer from a series of graphs. `classes` has the object class for each label.
 
-    Hydra cannot be told to forget. So what it shows where an object was taken away is ignored until it shows
+    Hydra cannot be told to forget. So whatever it shows where an object was taken away is ignored until it shows
     nothing there, and an object that was put down or measured stays until Hydra has shown it there.
     """
 
@@ -47,7 +49,7 @@ class HydraDetector:
         self._before: Dict[int, Set[Tuple[int, ...]]] = {}
 
     def add_live_view(self, layers: Layers, kind: ObjectClass, observed: ObservedPoints) -> None:
-        """Take in a live view, which is sharper and newer than Hydra's."""
+        """Correct the objects of a class from the live camera's points, which are sharper and newer than Hydra's."""
         before = layers.objects
         for item in self._tracker.update(layers, fit_objects(kind, observed, before, attempts=3)):
             self._tracker.pinned[item.id] = item
@@ -57,12 +59,12 @@ class HydraDetector:
                 self._tracker.vacated.append(item)
 
     def update(self, layers: Layers, graph: SceneGraph, seen_free: Callable[[Floats], Mask]) -> None:
-        """`seen_free` says which of (n, 2) points Hydra holds to be free floor."""
+        """Track the objects in a graph. `seen_free` tells which of (n, 2) points Hydra has mapped as free floor."""
 
         def empty(points: Floats) -> Mask:
             return seen_free(points) & ~on_objects(points, self._tracker.pinned.values(), MESH_MARGIN)
 
-        shown = {label: _evidence(graph, label, kind, empty) for label, kind in self.classes.items()}
+        shown = {label: _observed_points(graph, label, kind, empty) for label, kind in self.classes.items()}
         points = np.concatenate([np.empty((0, 2)), *(observed.points for observed in shown.values())])
         loose = points[~on_objects(points, layers.objects, MESH_MARGIN / 2)]
         self._tracker.vacated = [
@@ -80,6 +82,7 @@ class HydraDetector:
         self.unexplained = points[~on_objects(points, (*layers.objects, *self._tracker.vacated), MESH_MARGIN)]
 
     def _unpin(self, label: int, observed: ObservedPoints, seen_free: Callable[[Floats], Mask]) -> None:
+        """Unpin the objects that Hydra now shows at their pinned poses."""
         for item in list(self._tracker.pinned.values()):
             shape = shape_of(item.kind.outline)
             shown = item.kind.is_same(self.classes[label]) and observed.spans(shape, item.pose)
@@ -87,7 +90,9 @@ class HydraDetector:
                 del self._tracker.pinned[item.id]
 
     def _changed(self, label: int, observed: ObservedPoints) -> ObservedPoints:
-        """The clusters that differ from the last graph's. Each graph repeats the whole house."""
+        """Return the points of the clusters that differ from the last graph's, since each graph repeats the whole
+        map.
+        """
         keys = list(map(tuple, np.rint(observed.points / 0.005).astype(int).tolist()))
         changes = set(keys) ^ self._before.get(label, set())
         self._before[label] = set(keys)
@@ -102,9 +107,10 @@ class HydraDetector:
         return observed.only(chosen)
 
 
-def _evidence(
+def _observed_points(
     graph: SceneGraph, label: int, kind: ObjectClass, empty: Callable[[Floats], Mask]
 ) -> ObservedPoints:
+    """Return the points that a graph has for one label: its vertices, and the outlines of its usable nodes."""
     vertices = graph.vertices[graph.labels == label].astype(float)
     vertices = vertices[(np.abs(vertices) < 1e6).all(axis=1)]
     sides: List[Floats] = []
@@ -124,7 +130,7 @@ def _evidence(
 
 
 def _is_exact(node: ObjectNode, kind: ObjectClass, vertices: Floats) -> bool:
-    """Whether a node has the class's size and a vertex at each corner, as in a simplified mesh."""
+    """Return whether a node has the class's size and a vertex at each corner, as in a simplified mesh."""
     size = np.ptp(shape_of(kind.outline).corners, axis=0)
     if not len(vertices) or np.abs(np.sort(node.size) - np.sort(size)).max() > 0.01:
         return False
@@ -133,9 +139,10 @@ def _is_exact(node: ObjectNode, kind: ObjectClass, vertices: Floats) -> bool:
 
 
 def _outlines(node: ObjectNode, kind: ObjectClass) -> Iterator[Floats]:
-    """Points on what a node's box stands for: a fragment, one object, or one at each end if it is too large."""
+    """Yield points on what a node's box stands for: a fragment, one object, or one at each end if it is too large."""
     corners = shape_of(kind.outline).corners
-    size, middle = np.ptp(corners, axis=0), (corners.max(axis=0) + corners.min(axis=0)) / 2
+    size = np.ptp(corners, axis=0)
+    middle = (corners.max(axis=0) + corners.min(axis=0)) / 2
     pose, box = node.pose, np.array(node.size)
     if (box[0] - box[1]) * (size[0] - size[1]) < 0:
         pose, box = pose._replace(yaw=pose.yaw + math.pi / 2), box[::-1]
@@ -152,4 +159,5 @@ def _outlines(node: ObjectNode, kind: ObjectClass) -> Iterator[Floats]:
 
 
 def _dotted(outline: Any) -> Floats:
+    """Return (n, 2) points along an outline, at most 2 cm apart."""
     return shapely.get_coordinates(shapely.segmentize(shapely.LinearRing(outline), 0.02))

@@ -1,4 +1,4 @@
-"""Finding the known objects again in a frame's points."""
+"""Finds the known objects again in a view's points."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _RESIZED = 0.012
 def find_known(
     cloud: Cloud, object_class: ObjectClass, known: Sequence[MapObject], reach: float
 ) -> Tuple[List[Detection], List[MapObject], Cloud]:
-    """The sightings of a class's objects, those that are absent, and the points that are left."""
+    """Return the detections of one class's known objects, those that are absent, and the points that are left."""
     detections: List[Detection] = []
     absent: List[MapObject] = []
     viewpoint = cloud.view.camera[:2, 3]
@@ -42,6 +42,7 @@ def find_known(
 
 
 def _resized(detection: Detection, cloud: Cloud, object_class: ObjectClass) -> Detection:
+    """Return the detection with the size that this view measures, if it clearly differs and passes every test."""
     old = detection.item
     cluster = cloud.only(cloud.on(old, 0.06))
     if len(cluster.points) < 30:

@@ -1,4 +1,4 @@
-"""The last look at an object before it is grasped, and the first after it is put down."""
+"""Measures an object from close by, before it is grasped and after it is put down."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ MEASURE_RADIUS = 0.2
 def measure_object(
     view: View, detector: Detector, expected: MapObject, others: Sequence[MapObject] = ()
 ) -> MapObject:
-    """Where `expected` really stands. Raises StepFailed if the view shows none, or only one of `others`."""
+    """Return `expected` at its measured pose. Raises StepFailed if the view shows none, or one of `others`."""
     reach = math.dist(view.camera[:2, 3], expected.pose.point) + expected.kind.extent + MEASURE_RADIUS + 0.5
     observed = detector.observed_points(view, expected.kind, reach)
     pose = measure(shape_of(expected.kind.outline), observed, expected.pose, MEASURE_RADIUS)
@@ -40,5 +40,5 @@ def measure_object(
 
 
 def is_gone(view: View, item: MapObject) -> bool:
-    """Whether the camera sees through all of the place where an object should be."""
+    """Return whether the camera sees through the place where an object should be."""
     return bool(view.sees_past(probes_of(item), 0.8 * item.kind.height).mean() > 0.8)

@@ -1,4 +1,4 @@
-"""Telling classes by colour."""
+"""Classifies pixels by their hue."""
 
 from __future__ import annotations
 
@@ -12,12 +12,15 @@ from namo_core.errors import InputError
 NO_CLASS = -1
 
 _SATURATION = 0.6
+"""A pixel of a class has at least this saturation, from 0 to 1."""
 _BRIGHTNESS = 40
+"""Its brightest channel is at least this, from 0 to 255."""
 _HUE_ERROR = 20.0
+"""Its hue is within this many degrees of the class's."""
 
 
 class Palette:
-    """Each class has a hue, in degrees. Left out, the hues are evenly spaced in the order of the names."""
+    """Gives each class a hue, in degrees. By default the hues are evenly spaced in the order of the names."""
 
     def __init__(self, names: Iterable[str], hues: Optional[Mapping[str, Any]] = None) -> None:
         self.names = sorted(names)
@@ -38,8 +41,10 @@ class Palette:
             self._by_degree[:] = np.where(error.min(axis=1) <= _HUE_ERROR, error.argmin(axis=1), NO_CLASS)
 
     def classify(self, rgb: NDArray[np.uint8]) -> NDArray[np.int16]:
-        """For (..., 3) pixels, an index into `names`, or NO_CLASS."""
-        red, green, blue = rgb[..., 0], rgb[..., 1], rgb[..., 2]
+        """Return, for (..., 3) pixels, an index into `names` or NO_CLASS."""
+        red = rgb[..., 0]
+        green = rgb[..., 1]
+        blue = rgb[..., 2]
         high = np.maximum(np.maximum(red, green), blue)
         chroma = high - np.minimum(np.minimum(red, green), blue)
         vivid = (high >= _BRIGHTNESS) & (chroma >= high * np.float32(_SATURATION))

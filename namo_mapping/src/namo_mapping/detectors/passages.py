@@ -26,9 +26,10 @@ _OWN_NOISE = 0.07
 def with_fronts_in_passages(
     output: DetectorOutput, view: View, obstacles_near: Callable[[Point, float], Floats], width: float
 ) -> DetectorOutput:
-    """Return the findings with each object accepted that is doubted only for its depth, and leaves no gap of `width`.
+    """Return the output with each candidate accepted that lacks only its depth and blocks a passage.
 
-    `obstacles_near` gives the map's obstacles within some metres of a point, as (n, 2).
+    It blocks one if it leaves less than `width` metres on either side. `obstacles_near` returns the map's obstacles
+    within some metres of a point, as (n, 2).
     """
     viewpoint, height = Point(*view.camera[:2, 3]), view.camera[2, 3]
     fronts = [

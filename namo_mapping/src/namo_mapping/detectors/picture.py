@@ -1,4 +1,4 @@
-"""What the detector sees, and why it holds something back."""
+"""Draws what the detector has found, and why it has rejected the rest."""
 
 from __future__ import annotations
 
@@ -14,34 +14,34 @@ from namo_mapping.detectors.base import Rejection
 from namo_mapping.geometry.shapes import Floats
 from namo_mapping.sources.depth.view import Intrinsics, View
 
-FOUND, UNCONFIRMED, REJECTED = (0, 200, 120), (255, 176, 0), (255, 90, 90)
+FOUND = (0, 200, 120)
+UNCONFIRMED = (255, 176, 0)
+REJECTED = (255, 90, 90)
 
-_WIDTH, _LINE = 640, 13
+_WIDTH = 640
+_LINE = 13
 _MAX_REJECTIONS = 8
 
 
 def blank_view(camera: Floats) -> View:
-    """For tags, whose images we do not get: a wide camera at the same pose."""
+    """Return an empty, wide view from a camera's 4 x 4 pose. It stands in for a tag camera's image."""
     return View(None, np.zeros((480, _WIDTH), np.float32), Intrinsics(380, 380, 319.5, 239.5), camera)
 
 
 def draw_detections(
     view: View, objects: Sequence[MapObject], rejections: Sequence[Rejection]
 ) -> NDArray[np.uint8]:
-    """Rows, columns, and red, green, blue."""
+    """Return the view as an RGB image, with a labelled box round each object and each rejected candidate."""
     image = Image.fromarray(np.ascontiguousarray(_shaded(view) if view.rgb is None else view.rgb))
     scale = _WIDTH / image.width
     image = image.resize((_WIDTH, round(scale * image.height)))
     pen = ImageDraw.Draw(image)
     entries = [(item, f"{item.id} {item.kind.name}", FOUND) for item in objects]
     for item, reason, final in rejections[:_MAX_REJECTIONS]:
-        entries.append(
-            (
-                item,
-                f"{'no ' * final}{item.kind.name}{'?' * (not final)}: {reason}",
-                REJECTED if final else UNCONFIRMED,
-            )
-        )
+        if final:
+            entries.append((item, f"no {item.kind.name}: {reason}", REJECTED))
+        else:
+            entries.append((item, f"{item.kind.name}?: {reason}", UNCONFIRMED))
     labels: List[Tuple[Any, str, Any]] = []
     for item, text, colour in entries:
         count = len(item.footprint)
@@ -75,12 +75,10 @@ def draw_detections(
 
 
 def _shaded(view: View) -> NDArray[np.uint8]:
-    """Nearer is lighter, the floor is blue, and no reading is black."""
-    (rows, cols), intrinsics, (right, down, ahead, up) = (
-        np.indices(view.depth.shape),
-        view.intrinsics,
-        view.camera[2],
-    )
+    """Return the depth image in RGB: nearer is lighter, the floor is blue, and a pixel with no reading is black."""
+    (rows, cols) = np.indices(view.depth.shape)
+    intrinsics = view.intrinsics
+    (right, down, ahead, up) = view.camera[2]
     depth = np.nan_to_num(view.depth, posinf=0, neginf=0)
     height = up + depth * (
         right * (cols - intrinsics.cx) / intrinsics.fx + down * (rows - intrinsics.cy) / intrinsics.fy + ahead

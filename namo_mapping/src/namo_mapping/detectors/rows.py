@@ -1,4 +1,4 @@
-"""Telling twins from one piece of furniture. Small boxes can tile anything of their height."""
+"""Tells two objects side by side from one piece of furniture, which small outlines could tile just as well."""
 
 from __future__ import annotations
 
@@ -14,8 +14,11 @@ from namo_mapping.detectors.verification import ONLY_FRONT
 from namo_mapping.geometry.shapes import on_objects
 
 _SHARED = 0.07
-_TOUCHING, _APART = 0.035, 0.16
-"""Between these gaps, in metres, it takes a look to say whether two fits are joined."""
+"""Two fits that share more than this part of their area cannot both be objects."""
+_TOUCHING = 0.035
+"""Two fits touch if their gap is at most this many metres."""
+_APART = 0.16
+"""Beyond this gap they are separate. Below it, the points in the gap decide."""
 
 
 def in_rows(
@@ -24,7 +27,11 @@ def in_rows(
     rejections: Sequence[Optional[Rejection]],
     standing: Sequence[MapObject],
 ) -> List[Optional[Rejection]]:
-    """The doubts about each proposal, given its neighbours. With no gap there may be two objects, and no more."""
+    """Return the rejection of each proposed fit, or None, once its neighbours are taken into account.
+
+    `rejections` are the results for each fit alone, and `standing` the known objects. Two objects may touch, but not
+    three.
+    """
     everything = [*proposed, *standing]
     fronts = [rejection.item for rejection in rejections if rejection and rejection.reason == ONLY_FRONT]
 
@@ -54,6 +61,7 @@ def in_rows(
 
 
 def _touching(item: MapObject, others: Sequence[MapObject]) -> List[MapObject]:
+    """Return those of `others` that touch an object."""
     return [other for other in others if other is not item and _gap(item, other) <= _TOUCHING]
 
 
@@ -65,10 +73,11 @@ def _is_part_of_more(cloud: Cloud, item: MapObject, others: Sequence[MapObject])
 
 
 def is_one_piece(cloud: Cloud, one: MapObject, other: MapObject) -> bool:
-    """Whether a surface bridges the gap between two fits, or they take up each other's room."""
+    """Return whether a surface bridges the gap between two fits, or they overlap."""
     gap = _gap(one, other)
     if not gap:
-        first, second = shapely.Polygon(one.footprint), shapely.Polygon(other.footprint)
+        first = shapely.Polygon(one.footprint)
+        second = shapely.Polygon(other.footprint)
         return bool(first.intersection(second).area > _SHARED * first.area)
     if not _TOUCHING < gap < _APART:
         return False
@@ -79,6 +88,7 @@ def is_one_piece(cloud: Cloud, one: MapObject, other: MapObject) -> bool:
 
 
 def _gap(one: MapObject, other: MapObject) -> float:
+    """Return the distance between two footprints in metres, or infinity if they are far apart."""
     if math.dist(one.pose.point, other.pose.point) > one.kind.extent + other.kind.extent + _APART:
         return math.inf
     return float(shapely.Polygon(one.footprint).distance(shapely.Polygon(other.footprint)))

@@ -1,4 +1,4 @@
-"""Detector `shape`: what stands on the floor, and has a class's height and outline."""
+"""The detector `shape`, which accepts whatever stands on the floor with a class's height and outline."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from namo_mapping.detectors.cloud import (
     is_in_full_view,
     is_low_enough,
 )
-from namo_mapping.detectors.detections import Detection, DetectionFrame
+from namo_mapping.detectors.detections import FITTED_MAX_MISSED_FRAMES, Detection, DetectionFrame
 from namo_mapping.detectors.known import find_known
 from namo_mapping.detectors.rows import in_rows, is_one_piece
 from namo_mapping.detectors.sizing import at_end_of_row, measure_cluster
@@ -33,16 +33,20 @@ from namo_mapping.geometry.shapes import Floats, on_objects, shape_of
 from namo_mapping.sources.depth.view import View
 from namo_mapping.tracking.tracker import overlap
 
-_FITS_PER_FRAME, _FITS_PER_CLUSTER = 8, 4
+_FITS_PER_FRAME = 8
+_FITS_PER_CLUSTER = 4
 _MIN_POINTS = 12
 _FURTHEST = 3.5
 """Beyond this many metres a real camera bends flat sides, however little noise its images show."""
 _FRAMES_REJECTED = 30
-"""A refusal holds for so many frames, so that the last, partial view of a thing does not undo it."""
+"""A final rejection holds for this many frames, so that a last, partial view does not undo it."""
 _SQUARE = 0.05
+"""Rejected places are remembered as squares of this size, in metres."""
 
 
 class ShapeDetector:
+    """Finds objects in depth alone. It clusters the points, fits each class's outline, and verifies each fit."""
+
     def __init__(self, classes: Mapping[str, ObjectClass], options: DetectorOptions) -> None:
         self._classes, self._reach = classes, min(options.range, _FURTHEST)
         self._rejected: Dict[str, Deque[Any]] = {name: deque(maxlen=_FRAMES_REJECTED) for name in classes}
@@ -80,7 +84,9 @@ class ShapeDetector:
         ]
         detections.sort(key=lambda each: not each.item.id)
         return DetectorOutput(
-            DetectionFrame(detections, absent, 2, absence_reasons=reasons), rejections, classify_points
+            DetectionFrame(detections, absent, FITTED_MAX_MISSED_FRAMES, absence_reasons=reasons),
+            rejections,
+            classify_points,
         )
 
     def observed_points(self, view: View, kind: ObjectClass, reach: float) -> ObservedPoints:
@@ -94,23 +100,26 @@ class ShapeDetector:
 
 
 def _cloud(view: View, points: Floats, kind: ObjectClass) -> Cloud:
+    """Return the cloud of the points whose surface is about as high as a class."""
     points = points[is_low_enough(view, points, kind)]
     return Cloud(view, points[is_high_enough(view, points, kind)], SHOULDER)
 
 
 def _close_up(view: View, kind: ObjectClass, reach: float, spacing: float) -> Cloud:
+    """Return a class's cloud within `reach` metres, with points about `spacing` apart."""
     return _cloud(
         view, view.points_above_floor(reach, kind.height + height_slack(kind.height, reach), spacing), kind
     )
 
 
 def _squares(points: Floats) -> Any:
+    """Return a key for the square that each point lies in."""
     squares = np.floor(points[:, :2] / _SQUARE).astype(np.int64)
     return squares[:, 0] * 2**32 + squares[:, 1]
 
 
 class _ClassSearch:
-    """One class in one frame."""
+    """The search for the objects of one class in one view."""
 
     def __init__(self, cloud: Cloud, object_class: ObjectClass) -> None:
         self._cloud = self._left = cloud
@@ -121,6 +130,7 @@ class _ClassSearch:
         self.rejected: List[Floats] = [np.empty((0, 3))]
 
     def follow(self, known: Sequence[MapObject], reach: float) -> None:
+        """Find the known objects again, and mark as absent those that a near view proves to be something else."""
         detections, self.absent, self._left = find_known(self._cloud, self._object_class, known, reach)
         seen: Dict[str, MapObject] = {detection.item.id: detection.item for detection in detections}
         known = [seen.get(item.id, item) for item in known]
@@ -136,7 +146,7 @@ class _ClassSearch:
         self.detections = [detection for detection in detections if detection.item not in self.absent]
 
     def recheck(self, item: MapObject, known: Sequence[MapObject]) -> Optional[Rejection]:
-        """What a near view has against an object. More of the same height beside it may be its twin."""
+        """Return a rejection if a known object is larger than its class. What is beside it may be a second object."""
         others = [other for other in known if other.id != item.id]
         if Verification(self._cloud, item, others).size() is None:
             return None
@@ -158,6 +168,7 @@ class _ClassSearch:
         return Verification(self._cloud, item, [*others, *twins]).size()
 
     def find_new(self, standing: Sequence[MapObject]) -> None:
+        """Fit and verify new objects among the points that the `standing` objects do not explain."""
         clusters = self._left.only(~on_objects(self._left.points[:, :2], standing)).clusters(_MIN_POINTS)
         fits: List[Tuple[Cloud, List[MapObject]]] = []
         left = _FITS_PER_FRAME
@@ -189,18 +200,20 @@ class _ClassSearch:
         self.rejected = [points[~on_objects(points[:, :2], possible, _SQUARE)] for points in self.rejected]
 
     def _reject(self, cluster: Cloud, rejections: Sequence[Optional[Rejection]]) -> None:
+        """Record a cluster's rejections, and remember its place if no better view could change them."""
         self.rejections += filter(None, rejections)
         if rejections and all(rejections) and any(rejection and rejection.final for rejection in rejections):
             self.rejected.append(cluster.points)
 
     def _check_height(self, cluster: Cloud) -> Optional[Rejection]:
-        """What needs no fit."""
-        view, flat, top = self._view, cluster.points[:, :2], cluster.top
-        lowest, longest = (
-            smallest(self._object_class).height,
-            math.hypot(*size_of(largest(self._object_class))[:2]),
-        )
-        slack, span = height_slack(lowest, view.distance_to(flat).min()), math.hypot(*np.ptp(flat, axis=0))
+        """Return a rejection if a cluster is too low or its top is hidden. This needs no fit."""
+        view = self._view
+        flat = cluster.points[:, :2]
+        top = cluster.top
+        lowest = smallest(self._object_class).height
+        longest = math.hypot(*size_of(largest(self._object_class))[:2])
+        slack = height_slack(lowest, view.distance_to(flat).min())
+        span = math.hypot(*np.ptp(flat, axis=0))
         if not is_open_above(view, flat, max(top, lowest)):
             return Rejection(self._at(cluster), "its top is not in sight", final=span > 3 * longest)
         if top < lowest - slack:
@@ -209,6 +222,7 @@ class _ClassSearch:
         return None
 
     def _fits(self, cluster: Cloud, attempts: int) -> List[MapObject]:
+        """Return up to `attempts` objects that explain a cluster."""
         object_class = self._object_class
         if object_class.ranges:
             return [measure_cluster(cluster, object_class)]
@@ -230,5 +244,5 @@ class _ClassSearch:
         return trial.as_new(is_measured=self._object_class.ranges is not None)
 
     def _at(self, cluster: Cloud) -> MapObject:
-        """Something to draw, where there is no fit."""
+        """Return an object at a cluster's centre, so that a rejection without a fit can be drawn."""
         return MapObject("", self._object_class, Pose(*cluster.points[:, :2].mean(axis=0).tolist()))

@@ -1,4 +1,4 @@
-"""Placing and measuring an object by how far its points reach."""
+"""Takes an object's pose and size from the extent of its points."""
 
 from __future__ import annotations
 
@@ -16,12 +16,16 @@ from namo_mapping.geometry.shapes import shape_of, to_local
 
 _YAWS = np.radians(np.arange(0, 90, 1.5))
 _SLIDE = 0.08
+"""An object in a row is moved along it by at most this many metres."""
 _OUTLIER_PERCENT = 0.2
 """The percentage of points at each end that count as noise."""
 
 
 def measure_cluster(cluster: Cloud, object_class: ObjectClass, yaw: Optional[float] = None) -> MapObject:
-    """The member of `object_class` that is nearest to the rectangle round the points, and if it may be, along `yaw`."""
+    """Return the object of a class whose size is nearest to the rectangle round a cluster.
+
+    Of the orientations that fit equally well, it has the one nearest to `yaw`.
+    """
     top = cluster.top
     observed = cluster.observed_points(top)
     sample = observed.at_most(200)
@@ -40,9 +44,12 @@ def measure_cluster(cluster: Cloud, object_class: ObjectClass, yaw: Optional[flo
 
 
 def at_end_of_row(item: MapObject, cluster: Cloud) -> MapObject:
-    """An object can slide along a face that it shares with its twin. This puts it flush with that face's end."""
-    local, corners = to_local(item.pose, cluster.points[:, :2])[0], shape_of(item.kind.outline).corners
-    low, high, shift = corners.min(axis=0), corners.max(axis=0), [0.0, 0.0]
+    """Return an object moved flush with the end of its row. A fit can slide along the face that a row shares."""
+    local = to_local(item.pose, cluster.points[:, :2])[0]
+    corners = shape_of(item.kind.outline).corners
+    low = corners.min(axis=0)
+    high = corners.max(axis=0)
+    shift = [0.0, 0.0]
     for axis, other in ((0, 1), (1, 0)):
         along = local[(local[:, other] > low[other] - 0.02) & (local[:, other] < high[other] + 0.02), axis]
         if len(along):
@@ -60,11 +67,12 @@ def oriented(
     height: float,
     yaw: Optional[float] = None,
 ) -> MapObject:
-    """An object of a class in a rectangle with these `sides` about `pose`, whichever way round it fits better."""
+    """Return an object of a class in the rectangle with these `sides` about `pose`, the way round that fits best."""
 
     def placed(quarter: int) -> Tuple[float, float, MapObject]:
         length, width = sides[:: -1 if quarter % 2 else 1]
-        kind, turn = sized(object_class, length, width, height), wrap_angle(pose.yaw + quarter * math.pi / 2)
+        kind = sized(object_class, length, width, height)
+        turn = wrap_angle(pose.yaw + quarter * math.pi / 2)
         middle = (np.min(kind.outline, axis=0) + np.max(kind.outline, axis=0)) / 2
         origin = Pose(*pose._replace(yaw=turn).to_world((-middle).tolist()), turn)
         misfit = math.dist(size_of(kind)[:2], (length, width))

@@ -1,4 +1,4 @@
-"""The table of tags: which class carries each, and where."""
+"""The table `camera/tags`, which says which class carries each tag, and where."""
 
 from __future__ import annotations
 
@@ -12,8 +12,11 @@ from namo_core.errors import InputError
 
 
 class Tag(pydantic.BaseModel):
-    """`at` is its centre in the object's frame. On a side, it looks along the yaw `facing`; on the top, its x axis
-    has the yaw `on_top`. Tags with the same `object` are on one object."""
+    """One entry of the table.
+
+    `at` is the tag's centre in the object's frame. A tag on a side looks along the yaw `facing`, and one on the top
+    has its x axis at the yaw `on_top`. Tags with the same `object` are on one object.
+    """
 
     model_config = pydantic.ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
@@ -30,7 +33,7 @@ class Tag(pydantic.BaseModel):
 
 
 def parse_tags(entries: Any) -> Dict[str, Tag]:
-    """By frame."""
+    """Return the table's entries by frame. Raises InputError for a bad one."""
     if not isinstance(entries, (list, tuple)):
         raise InputError("must be a list, as in [{frame: tag_1, class: box, at: [0.15, 0], facing: 0}]")
     tags: List[Tag] = []

@@ -1,4 +1,4 @@
-"""Detector `tags`: an object's pose from that of a tag, whose z axis comes out of its face as in apriltag_ros."""
+"""The detector `tags`, which takes an object's pose from its tag's. As in apriltag_ros, z comes out of a tag's face."""
 
 from __future__ import annotations
 
@@ -21,12 +21,16 @@ _OFF_THE_FLOOR = 0.15
 def object_from_tag(
     tag: Tag, classes: Mapping[str, ObjectClass], pose: Floats
 ) -> Union[MapObject, Rejection]:
-    """`pose` is the tag's 4 x 4 pose in the map, whose floor is z = 0."""
+    """Return the object that carries a tag, or a rejection if it does not stand upright on the floor.
+
+    `pose` is the tag's 4 x 4 pose in the map, whose floor is z = 0.
+    """
     rise = math.asin(np.clip(pose[2, 2], -1, 1))
     if tag.facing is not None:
         yaw, tilt = math.atan2(pose[1, 2], pose[0, 2]) - tag.facing, abs(rise)
     else:
-        yaw, tilt = math.atan2(pose[1, 0], pose[0, 0]) - (tag.on_top or 0.0), math.pi / 2 - rise
+        yaw = math.atan2(pose[1, 0], pose[0, 0]) - (tag.on_top or 0.0)
+        tilt = math.pi / 2 - rise
     origin = Pose(float(pose[0, 3]), float(pose[1, 3]), yaw).to_world((-tag.at[0], -tag.at[1]))
     item = MapObject(tag.object_id, classes[tag.kind], Pose(*origin, wrap_angle(yaw)))
     if tilt > _MAX_TILT:
@@ -37,7 +41,7 @@ def object_from_tag(
 
 
 def median_pose(poses: Sequence[Pose]) -> Pose:
-    """A median, since a flat tag now and then seems turned the opposite way."""
+    """Return the median of several poses. A mean would not do, since a flat tag now and then seems flipped."""
     first = poses[0].yaw
     x, y, turn = np.median(
         [(pose.x, pose.y, wrap_angle(pose.yaw - first)) for pose in poses], axis=0

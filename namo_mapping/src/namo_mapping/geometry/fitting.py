@@ -1,8 +1,8 @@
-"""Fitting a class's known outline to points seen on objects of that class.
+"""Fits a class's known outline to the points that were seen on objects of that class.
 
-A pose has to explain the points, and must not reach into space that was seen to be empty. The second test
-splits close pairs, and fixes an object that is seen end-on. Where clearly different poses do equally well,
-too little has been seen, and the fit is not `whole`.
+A pose has to explain the points, and must not reach into space that was seen to be empty. The second test splits
+close pairs, and places an object that is seen end-on. Where clearly different poses do equally well, too little has
+been seen, and the fit is not `whole`.
 """
 
 from __future__ import annotations
@@ -25,7 +25,9 @@ MAX_CONFLICT = 0.13
 
 _YAW_STEP = math.radians(6)
 _FINALISTS = 48
+"""This many of the best rough poses are refined."""
 _ROUGH_POINTS = 40
+"""The rough poses are scored on a sample of this many points."""
 _AMBIGUOUS = 0.08
 """Equally good poses that lie further apart than this, in metres, mean a partial view."""
 
@@ -34,9 +36,9 @@ _AMBIGUOUS = 0.08
 class ObservedPoints:
     """What was seen of one class, projected onto the floor.
 
-    A point that is `on_side` lies on an outline; any other (on an object's top) lies somewhere within one.
-    `tolerance` is each point's error in metres. `empty` says which of (n, 2) points were seen to hold
-    no such object. `longest_gap` is how much of a whole object's length may be without points.
+    A point that is `on_side` lies on an outline, and any other lies on a top and so somewhere within one. `tolerance`
+    is each point's error in metres. `empty` tells which of (n, 2) points were seen to hold no such object.
+    `longest_gap` is how many metres of a whole object's length may be without points.
     """
 
     points: Floats
@@ -49,12 +51,13 @@ class ObservedPoints:
         return len(self.points)
 
     def only(self, which: Any) -> ObservedPoints:
+        """Return the points that a mask or an array of indices selects."""
         return replace(
             self, points=self.points[which], on_side=self.on_side[which], tolerance=self.tolerance[which]
         )
 
     def within(self, center: Any, radius: float) -> ObservedPoints:
-        """Only what was seen in a disc."""
+        """Return what was seen inside a disc, both points and empty space."""
 
         def inside(points: Floats) -> Mask:
             return np.hypot(points[:, 0] - center[0], points[:, 1] - center[1]) < radius
@@ -64,28 +67,29 @@ class ObservedPoints:
         )
 
     def outside(self, center: Any, radius: float) -> ObservedPoints:
-        """Without the points in a disc."""
+        """Return the points outside a disc."""
         return self.only(np.hypot(self.points[:, 0] - center[0], self.points[:, 1] - center[1]) >= radius)
 
     def at_most(self, count: int) -> ObservedPoints:
-        """An even sample, in which the sides keep at least half of the places."""
-        sides, tops = np.flatnonzero(self.on_side), np.flatnonzero(~self.on_side)
+        """Return an even sample of `count` points, of which those on sides get at least half."""
+        sides = np.flatnonzero(self.on_side)
+        tops = np.flatnonzero(~self.on_side)
         sides = _spread(sides, max(count // 2, count - len(tops)))
         return self.only(np.concatenate((sides, _spread(tops, count - len(sides)))))
 
     def near(self, shape: Shape, pose: Any, tolerances: float = 2.0) -> Mask:
-        """The points that lie within an object at `pose`, or a few tolerances from it."""
+        """Return which points lie within an object at `pose`, or within some `tolerances` of it."""
         return shape.rough_distance(to_local(pose, self.points))[0] < tolerances * self.tolerance + 0.004
 
     def spans(self, shape: Shape, pose: Any) -> bool:
-        """Whether the points reach along the whole of an object at `pose`."""
+        """Return whether the points reach along the whole length of an object at `pose`."""
         axis = int(np.ptp(shape.corners, axis=0).argmax())
         along = to_local(pose, self.points[self.near(shape, pose, 1)])[0, :, axis]
         low, high = shape.corners[:, axis].min(), shape.corners[:, axis].max()
         return bool(np.diff(np.sort([low, *along.clip(low, high), high])).max() <= self.longest_gap)
 
     def coverage(self, shape: Shape, poses: Any) -> Floats:
-        """Where objects have no gaps: for each pose, from 0 to 1, how closely points follow its outline."""
+        """Return, for each pose, how closely points follow its outline, from 0 to 1. It is 1 if any gap is allowed."""
         probes = to_world(poses, shape.probes)
         if self.longest_gap == math.inf:
             return np.ones(len(probes))
@@ -93,12 +97,12 @@ class ObservedPoints:
         return np.maximum(1 - distance * distance, 0).mean(axis=1)
 
     def conflict(self, shape: Shape, poses: Any) -> Floats:
-        """For each pose, the share of the object that lies in empty space."""
+        """Return, for each pose, the share of the object that lies in empty space."""
         probes = to_world(poses, shape.probes)
         return self.empty(probes.reshape(-1, 2)).reshape(probes.shape[:2]).mean(axis=1)
 
     def support(self, distance: Floats, slack: float = 0.0) -> Floats:
-        """How many points each pose explains, given their (k, n) distances from its outline."""
+        """Return how many points each of k poses explains, given their (k, n) distances from its outline."""
         error = np.where(self.on_side, distance, np.maximum(distance, 0)) / (2 * self.tolerance + slack)
         # Points just outside count against a pose: it cuts across what they belong to.
         beside = np.where(error > 1, np.minimum(error - 2.2, 0), 0)
@@ -106,7 +110,7 @@ class ObservedPoints:
 
 
 class Fit(NamedTuple):
-    """`tolerance` is that of the points behind the fit."""
+    """A fitted pose. It is `whole` if no clearly different pose fits as well. `tolerance` is its points' error."""
 
     pose: Pose
     whole: bool
@@ -114,18 +118,19 @@ class Fit(NamedTuple):
 
 
 def refine(shape: Shape, observed: ObservedPoints, poses: Any, leniency: float = 8.0) -> Floats:
-    """Move each of (k, 3) poses to the nearest best fit. What the points leave open stays as it is.
+    """Return each of (k, 3) poses moved to the nearest best fit. What the points leave open stays as it is.
 
-    Points more than `leniency` tolerances away pull little.
+    Points more than `leniency` tolerances away have little weight.
     """
     poses = np.array(poses, dtype=float).reshape(-1, 3)
-    points, scales = np.ascontiguousarray(observed.points, float), leniency * observed.tolerance
+    points = np.ascontiguousarray(observed.points, float)
+    scales = leniency * observed.tolerance
     refined: Floats = gauss_newton(shape.corners, shape.extent, points, observed.on_side, scales, poses)
     return refined
 
 
 def follow(shape: Shape, observed: ObservedPoints, pose: Pose) -> Optional[Fit]:
-    """The fit of an object that is expected at `pose`, or None if the evidence does not bear that out."""
+    """Return the fit of an object that is expected at `pose`, or None if the points do not bear that out."""
     close = observed.only(observed.near(shape, pose, 3)).at_most(2 * _ROUGH_POINTS)
     if len(close) < MIN_POINTS:
         return None
@@ -140,7 +145,7 @@ def follow(shape: Shape, observed: ObservedPoints, pose: Pose) -> Optional[Fit]:
 def fit_all(
     shape: Shape, observed: ObservedPoints, attempts: int = 200, from_ends: bool = False
 ) -> Iterator[Fit]:
-    """Explain the points by as many objects as it takes: the best seen first, or those at the ends of a row."""
+    """Yield fits until the points are explained: first where they are densest or, `from_ends`, at a row's ends."""
     for _ in range(attempts):
         if len(observed) < MIN_POINTS:
             return
@@ -148,7 +153,8 @@ def fit_all(
         if counts.max() < MIN_POINTS - 1:
             return
         rank = np.hypot(*(observed.points - observed.points.mean(axis=0)).T) if from_ends else counts
-        seed = int(np.argmax(rank + (rank.max() + 1) * (observed.on_side & (counts >= MIN_POINTS - 1))))
+        is_preferred = observed.on_side & (counts >= MIN_POINTS - 1)
+        seed = int(np.argmax(np.where(is_preferred, rank + (rank.max() + 1), rank)))
         apart = np.hypot(*(observed.points - observed.points[seed]).T)
         fit = _fit_at(shape, observed.only(apart < shape.diameter + 0.05), observed.points[seed])
         used = apart < 0.06
@@ -159,7 +165,7 @@ def fit_all(
 
 
 def measure(shape: Shape, observed: ObservedPoints, expected: Pose, within: float) -> Optional[Pose]:
-    """The exact pose of the whole object that stands nearest to `expected`, if any is `within` reach."""
+    """Return the exact pose of the whole object nearest to `expected`, or None if none is `within` so many metres."""
     observed = observed.only(np.hypot(*(observed.points - expected.point).T) < shape.extent + within + 0.1)
     poses = [fit.pose for fit in fit_all(shape, observed, attempts=6) if fit.whole]
     best = min(poses, key=lambda pose: math.dist(pose.point, expected.point), default=None)
@@ -171,7 +177,7 @@ def measure(shape: Shape, observed: ObservedPoints, expected: Pose, within: floa
 
 
 def thin(points: Floats, spacing: float) -> Floats:
-    """The mean of the (n, 2) points in each square of side `spacing`."""
+    """Return the mean of the (n, 2) points in each square of side `spacing`."""
     squares = np.floor(points / spacing).astype(np.int64)
     keys = squares[:, 0] * 2**32 + squares[:, 1]
     _, group, counts = np.unique(keys, return_inverse=True, return_counts=True)
@@ -179,7 +185,7 @@ def thin(points: Floats, spacing: float) -> Floats:
 
 
 def _fit_at(shape: Shape, observed: ObservedPoints, seed: Floats) -> Optional[Fit]:
-    """The best of all poses whose outline passes through `seed`."""
+    """Return the best of all poses whose outline passes through the point `seed`, or None if none is good."""
     if len(observed) < MIN_POINTS:
         return None
     sample = observed.at_most(_ROUGH_POINTS)
@@ -194,11 +200,12 @@ def _fit_at(shape: Shape, observed: ObservedPoints, seed: Floats) -> Optional[Fi
 
     conflict = sample.conflict(shape, poses)
     support = sample.support(shape.distance(to_local(poses, sample.points)))
-    score = support * (1 - 2 * conflict) * (conflict <= MAX_CONFLICT)
+    score = np.where(conflict <= MAX_CONFLICT, support * (1 - 2 * conflict), 0)
     if score.max() < MIN_POINTS / 2:
         return None
     score *= observed.coverage(shape, poses)
-    best, tolerance = poses[np.argmax(score)], float(np.median(sample.tolerance))
+    best = poses[np.argmax(score)]
+    tolerance = float(np.median(sample.tolerance))
     whole = shape.gap(poses[score > 0.93 * score.max()], best).max() < max(_AMBIGUOUS, 6 * tolerance)
     if whole:
         best = refine(shape, observed.only(observed.near(shape, best, 2.5)), best)[0]
@@ -206,6 +213,7 @@ def _fit_at(shape: Shape, observed: ObservedPoints, seed: Floats) -> Optional[Fi
 
 
 def _through(shape: Shape, seed: Floats) -> Floats:
+    """Return (k, 3) poses, at every yaw, whose outline passes through `seed`."""
     yaws = np.arange(0, math.tau / shape.order, _YAW_STEP)
     turns = np.column_stack((np.zeros((len(yaws), 2)), yaws))
     origins = seed - to_world(turns, shape.rim).reshape(-1, 2)
@@ -213,6 +221,7 @@ def _through(shape: Shape, seed: Floats) -> Floats:
 
 
 def _spread(indices: Any, count: int) -> Any:
+    """Return at most `count` of the indices, evenly spaced."""
     if len(indices) <= count:
         return indices
     return indices[np.linspace(0, len(indices) - 1, count).round().astype(int)]

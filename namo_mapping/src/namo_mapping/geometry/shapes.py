@@ -26,21 +26,27 @@ _TABLE_CELLS = 128
 
 
 def to_local(poses: Any, points: Floats) -> Floats:
-    """(n, 2) points in the frame of each of (k, 3) poses, as (k, n, 2)."""
+    """Return (n, 2) points in the frame of each of (k, 3) poses, as (k, n, 2)."""
     x, y, yaw = np.asarray(poses, dtype=float).reshape(-1, 3).T[:, :, None]
-    cos, sin, dx, dy = np.cos(yaw), np.sin(yaw), points[:, 0] - x, points[:, 1] - y
+    cos = np.cos(yaw)
+    sin = np.sin(yaw)
+    dx = points[:, 0] - x
+    dy = points[:, 1] - y
     return np.stack((cos * dx + sin * dy, cos * dy - sin * dx), axis=-1)
 
 
 def to_world(poses: Any, points: Floats) -> Floats:
-    """The inverse of `to_local`: (n, 2) points of the object, placed at each of (k, 3) poses."""
+    """Return (n, 2) points of an object as they lie when it is at each of (k, 3) poses, as (k, n, 2)."""
     x, y, yaw = np.asarray(poses, dtype=float).reshape(-1, 3).T[:, :, None]
-    cos, sin, u, v = np.cos(yaw), np.sin(yaw), points[:, 0], points[:, 1]
+    cos = np.cos(yaw)
+    sin = np.sin(yaw)
+    u = points[:, 0]
+    v = points[:, 1]
     return np.stack((x + cos * u - sin * v, y + sin * u + cos * v), axis=-1)
 
 
 class Shape:
-    """Get one from `shape_of`. `rim` samples the outline, and `probes` lie just inside it."""
+    """An outline with its lookup tables; get one from `shape_of`. `rim` samples it, and `probes` lie just inside it."""
 
     def __init__(self, outline: Outline) -> None:
         self.polygon = shapely.Polygon(outline)
@@ -58,23 +64,23 @@ class Shape:
         self._table = self.distance(np.stack(np.meshgrid(ticks, ticks, indexing="ij"), axis=-1))
 
     def distance(self, local: Floats) -> Floats:
-        """The distance of (..., 2) points from the outline, negative inside."""
+        """Return the distance of (..., 2) points in the object's frame from the outline, negative inside."""
         flat: Floats = distances(self.corners, np.ascontiguousarray(local, float).reshape(-1, 2))
         return flat.reshape(local.shape[:-1])
 
     def rough_distance(self, local: Floats) -> Floats:
-        """`distance` from a table. It stops growing 0.1 m beyond the outline's reach."""
+        """Return `distance` from a table, which is faster. It stops growing 0.1 m beyond the outline's reach."""
         index = ((local + self._reach) * (_TABLE_CELLS / 2 / self._reach)).astype(int)
         np.clip(index, 0, _TABLE_CELLS - 1, out=index)
         return self._table[index[..., 0], index[..., 1]]
 
     def gap(self, poses: Any, pose: Any) -> Floats:
-        """How far the outline at each of `poses` lies from that at `pose`. Symmetric poses are 0 apart."""
+        """Return how far the outline at each of `poses` lies from that at `pose`. Symmetric poses are 0 apart."""
         offsets = to_world(poses, self.corners)[:, :, None] - to_world(pose, self.corners)[0]
         return np.hypot(offsets[..., 0], offsets[..., 1]).min(axis=2).max(axis=1)
 
     def turned_like(self, pose: Pose, yaw: float) -> Pose:
-        """Of the poses that look like `pose`, the one whose yaw is nearest to `yaw`. Grasps keep their index."""
+        """Return, of the poses that look like `pose`, the one nearest to `yaw`, so that grasps keep their index."""
         step = math.tau / self.order
         return self._turned(pose, step * round(wrap_angle(yaw - pose.yaw) / step))
 
@@ -83,27 +89,30 @@ class Shape:
         return Pose(*center.to_world((-self._center.x, -self._center.y)), wrap_angle(center.yaw))
 
     def _repeats(self, order: int) -> bool:
+        """Return whether the outline has rotational symmetry of this order."""
         origin = Pose(0, 0)
         return bool(self.gap(self._turned(origin, math.tau / order), origin)[0] < 2e-3)
 
 
 @lru_cache(maxsize=64)
 def shape_of(outline: Outline) -> Shape:
+    """Return the cached `Shape` of an outline."""
     return Shape(outline)
 
 
 def probes_of(item: MapObject) -> Floats:
-    """(n, 2) points just inside an object's outline, in the map."""
+    """Return (n, 2) points just inside an object's outline, in the map."""
     return to_world(item.pose, shape_of(item.kind.outline).probes)[0]
 
 
 def _along(area: Any, count: int) -> Floats:
+    """Return `count` evenly spaced points on a polygon's boundary."""
     spots = shapely.line_interpolate_point(area.boundary, (np.arange(count) + 0.5) / count, normalized=True)
     return shapely.get_coordinates(spots)
 
 
 def on_objects(points: Floats, objects: Iterable[MapObject], margin: float = MARGIN) -> Mask:
-    """Which of (n, 2) points lie on one of the objects, or within `margin` of it."""
+    """Return which of (n, 2) points lie on one of the objects, or within `margin` metres of it."""
     result = np.zeros(len(points), dtype=bool)
     x, y = np.ascontiguousarray(points.T)
     if not len(points):

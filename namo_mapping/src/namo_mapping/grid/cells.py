@@ -1,4 +1,4 @@
-"""Where points and cells lie: on a grid, in a window, or under the robot."""
+"""Helpers for cells and windows. A window is a pair of slices, for rows and columns."""
 
 from __future__ import annotations
 
@@ -13,13 +13,13 @@ from namo_core.values.grid import UNKNOWN, Cells, Grid, Mask, Occupancy, Window
 
 
 def inside(cells: Cells, shape: Tuple[int, ...]) -> Mask:
-    """Which of (n, 2) cells index an array of this shape."""
+    """Return which of (n, 2) cells index an array of this shape."""
     within: Any = ((cells >= 0) & (cells < shape)).all(axis=1)
     return within
 
 
 def centers_in(grid: Grid, window: Window) -> Any:
-    """The centres of a window's cells, row by row, as (n, 2)."""
+    """Return the centres of a window's cells, row by row, as (n, 2)."""
     (rows, cols), corner = window, grid.center((0, 0))
     step = grid.resolution * np.exp(1j * grid.origin.yaw)
     lines = 1j * step * np.arange(rows.start, rows.stop) + complex(*corner)
@@ -27,11 +27,12 @@ def centers_in(grid: Grid, window: Window) -> Any:
 
 
 def whole(grid: Grid) -> Window:
+    """Return the window that covers a grid."""
     return slice(0, grid.rows), slice(0, grid.cols)
 
 
 def values_at(grid: Grid, occupancy: Occupancy, points: Any) -> Occupancy:
-    """The occupancy at each of (n, 2) points; UNKNOWN off the grid."""
+    """Return the occupancy at each of (n, 2) points, and UNKNOWN for those off the grid."""
     cells = grid.cells(points)
     known = inside(cells, grid.shape)
     values = np.full(len(cells), UNKNOWN, np.int8)
@@ -40,7 +41,7 @@ def values_at(grid: Grid, occupancy: Occupancy, points: Any) -> Occupancy:
 
 
 def mask_of(grid: Grid, points: Any) -> Mask:
-    """The cells that hold any of (n, 2) points."""
+    """Return the mask of the cells that hold any of (n, 2) points."""
     cells = grid.cells(points[(np.abs(points) < 1e6).all(axis=1)])
     mask = np.zeros(grid.shape, dtype=bool)
     mask[tuple(cells[inside(cells, grid.shape)].T)] = True
@@ -48,7 +49,7 @@ def mask_of(grid: Grid, points: Any) -> Mask:
 
 
 def window_over(grid: Grid, points: Any, margin: int = 0) -> Window:
-    """The cells from the first to the last of (n, 2) points, and `margin` more, cut to the grid."""
+    """Return the window round (n, 2) points, widened by `margin` cells and cut to the grid."""
     positions = grid.positions(points)
     (bottom, left), (top, right) = (
         np.floor([positions.min(axis=0), positions.max(axis=0)]).astype(int).tolist()
@@ -57,6 +58,7 @@ def window_over(grid: Grid, points: Any, margin: int = 0) -> Window:
 
 
 def widened(window: Window, cells: int, grid: Grid) -> Window:
+    """Return a window that is wider by some cells on every side, cut to the grid."""
     rows, cols = (
         slice(min(max(part.start - cells, 0), size), min(max(part.stop + cells, 0), size))
         for part, size in zip(window, grid.shape)
@@ -65,12 +67,13 @@ def widened(window: Window, cells: int, grid: Grid) -> Window:
 
 
 def union(first: Optional[Window], second: Window) -> Window:
+    """Return the smallest window that holds both."""
     rows, cols = (slice(min(a.start, b.start), max(a.stop, b.stop)) for a, b in zip(first or second, second))
     return rows, cols
 
 
 def part_of(window: Window, other: Window) -> Window:
-    """What lies in both, as an index into `window`'s cells."""
+    """Return the overlap of two windows, as an index into the cells of the first."""
     rows, cols = (
         slice(max(b.start - a.start, 0), max(min(a.stop, b.stop) - a.start, 0)) for a, b in zip(window, other)
     )
@@ -78,7 +81,7 @@ def part_of(window: Window, other: Window) -> Window:
 
 
 def disc_at(grid: Grid, point: Any, radius: float) -> Patch:
-    """The cells that must be free for the robot to stand at a point."""
+    """Return the cells that must be free for a robot of `radius` metres to stand at a point."""
     cell, mask = grid.cell(point), _disc_mask(grid.span(radius))
     reach = len(mask) // 2
     square = slice(cell.row - reach, cell.row + reach + 1), slice(cell.col - reach, cell.col + reach + 1)

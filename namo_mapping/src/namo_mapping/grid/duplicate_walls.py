@@ -1,4 +1,4 @@
-"""Our laser's hits beside the walls of a SLAM map, which would make each wall thicker as the pose wanders."""
+"""Drops laser hits beside the walls of a SLAM map, which would make each wall thicker as the pose wanders."""
 
 from __future__ import annotations
 

@@ -31,7 +31,7 @@ from namo_mapping.sources.depth.view import FLOOR, View
 from namo_mapping.sources.laser import Scan
 
 _SCANS_TO_CONFIRM = 9
-"""A cell that none of so many sweeps hits again was noise, or a passer-by who is hidden now."""
+"""A cell that none of the next so many scans hits again was noise, or a passer-by who is now hidden."""
 _BLIND_RING = 0.9
 """Within this many metres, floor below a camera's view is taken to be free if the lowest rays pass over it."""
 _NEAR_CLIP = 0.15
@@ -40,28 +40,36 @@ _ALL_BANDS = 0xFFFF
 
 
 class EvidenceGrid:
-    """A cell's score rises with each hit, and falls each time a sensor sees through it at the height of a hit."""
+    """Holds a score for each cell, which works like clamped log-odds.
+
+    The score rises with each hit, and falls each time a sensor sees through the cell at a height at which it was hit.
+    `ray_integration.CELL` describes the fields of `cells`.
+    """
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         self.cells: Any = np.zeros(grid.shape, CELL)
         self._laser_bands = 0
-        self._unconfirmed: Deque[Cells] = deque()
+        self._single_hits: Deque[Cells] = deque()
 
     def regrid(self, grid: Grid) -> None:
+        """Move the evidence onto a grid that has grown."""
         corner = grid.cell(self.grid.center((0, 0)))
-        self._unconfirmed = deque(hits + corner for hits in self._unconfirmed)
+        self._single_hits = deque(hits + corner for hits in self._single_hits)
         self.cells, self.grid = regridded(self.cells, self.grid, grid), grid
 
     def restore(self, occupancy: Occupancy, stale: Optional[Mask]) -> None:
-        """Start from a map that was made before."""
+        """Start from a map that was made before. Its obstacles count as fixed, and as hit at every height."""
         self.cells[occupancy == OCCUPIED] = (MAX_SCORE, FIXED, 0, 0, _ALL_BANDS)
         self.cells["score"][occupancy == FREE] = -1
         if stale is not None:
             self.cells["flags"][stale] |= STALE
 
     def add_scan(self, scan: Scan, bounds: Floats) -> Window:
-        """`bounds` are points round all that it shows. Returns the cells that may have changed."""
+        """Add a scan, and return the window that may have changed.
+
+        `bounds` are (n, 2) points round all that it shows.
+        """
         grid, scale = self.grid, 1 / self.grid.resolution
         hits, cleared = ray_integration.integrate_scan(
             self.cells,
@@ -79,22 +87,24 @@ class EvidenceGrid:
         shown = window_over(grid, bounds, 2 + math.ceil(2 * scan.noise * scale))
         if cleared:
             shown = union(shown, window_over(grid, scan.origins[:1], 2 + math.ceil(cleared)))
-        self._unconfirmed.append(hits[self._once(hits)])
-        if len(self._unconfirmed) > _SCANS_TO_CONFIRM:
-            hits = self._unconfirmed.popleft()
-            hits = hits[self._once(hits)]
+        self._single_hits.append(hits[self._are_hit_once(hits)])
+        if len(self._single_hits) > _SCANS_TO_CONFIRM:
+            hits = self._single_hits.popleft()
+            hits = hits[self._are_hit_once(hits)]
             self.cells[hits[:, 0], hits[:, 1]] = 0
             if len(hits):
                 shown = union(shown, window_over(grid, grid.centers(hits)))
         return shown
 
     def add_view(self, view: View, points: Floats, movable: Mask, unclear: Mask, reach: float) -> Window:
-        """Count a frame with its (n, 3) points on obstacles, of which the `movable` ones may belong to objects.
+        """Add a view as far as `reach` metres, and return the window that may have changed.
 
-        An `unclear` point does not change what a known obstacle is taken for.
+        `points` are its (n, 3) points on obstacles, of which the `movable` ones may belong to objects. An `unclear`
+        point does not change whether a known obstacle counts as movable or fixed.
         """
         window = window_over(self.grid, view.bounds(reach), 1)
-        cells, centers = self.cells[window].copy(), centers_in(self.grid, window)
+        cells = self.cells[window].copy()
+        centers = centers_in(self.grid, window)
         dist = np.abs(centers.view(np.complex128).ravel() - complex(*view.camera[:2, 3]))
         bands, occupied = cells["bands"].ravel(), (cells["score"] > 0).ravel()
         heights = np.full(len(centers), 2 * FLOOR)
@@ -128,7 +138,7 @@ class EvidenceGrid:
         return self.add_drops(view, reach)
 
     def add_drops(self, view: View, reach: float) -> Window:
-        """Count the cells in which a frame shows no floor as obstacles, which no laser can clear."""
+        """Mark the cells in which a view shows no floor as obstacles that no laser can clear. Return their window."""
         window = window_over(self.grid, view.bounds(reach), 1)
         found = self.grid.cells(view.drops(reach))
         found, counts = np.unique(found[inside(found, self.grid.shape)], axis=0, return_counts=True)
@@ -141,13 +151,15 @@ class EvidenceGrid:
         return window
 
     def free(self, patch: Patch) -> None:
-        """Nothing can be there."""
+        """Mark some cells as certainly free."""
         self.cells[patch.window][patch.mask] = (MIN_SCORE, 0, 0, 0, 0)
 
     def clear(self) -> None:
+        """Make every cell unknown."""
         self.cells[:] = 0
 
     def forget(self, window: Window, mask: Mask) -> None:
+        """Make the cells unknown that a mask selects within a window."""
         self.cells[window][mask] = 0
 
     def _classify(self, points: Floats, movable: Mask, unclear: Mask) -> Tuple[Mask, Mask]:
@@ -155,23 +167,25 @@ class EvidenceGrid:
         rows, cols = np.clip(self.grid.cells(points[:, :2]), 0, np.subtract(self.grid.shape, 1)).T
         before = self.cells[rows, cols]
         stays = unclear & (before["score"] > 0)
-        was_movable, was_fixed = before["flags"] & MOVABLE > 0, before["flags"] & FIXED > 0
+        was_movable = before["flags"] & MOVABLE > 0
+        was_fixed = before["flags"] & FIXED > 0
         return np.where(stays, was_movable, movable), np.where(stays, was_fixed, ~movable)
 
     def on_laser_plane(self, window: Window) -> Mask:
-        """The solid cells that a laser can see."""
+        """Return which cells of a window are occupied at a height that a laser scans."""
         cells = self.cells[window]
         mask: Mask = (cells["score"] > 0) & (cells["bands"] & self._laser_bands > 0)
         return mask
 
     def mark_stale(self) -> None:
-        """The pose has jumped: what was hit before may stand elsewhere, and gives way to two sweeps."""
+        """Mark every occupied cell as stale, and weaken all evidence so that two scans overturn it."""
         occupied = self.cells["score"] > 0
         self.cells["flags"][occupied] |= STALE
         self.cells["distance"][occupied] = 0
         np.clip(self.cells["score"], -MISS_LOSS, 2 * MISS_LOSS, out=self.cells["score"])
 
-    def _once(self, hits: Cells) -> Mask:
+    def _are_hit_once(self, hits: Cells) -> Mask:
+        """Return which of (n, 2) cells are occupied because of a single reading."""
         cells = self.cells[hits[:, 0], hits[:, 1]]
         mask: Mask = (cells["flags"] & HIT_ONCE > 0) & (cells["score"] > 0)
         return mask

@@ -1,4 +1,4 @@
-"""The occupancy layer that follows from our own evidence, another node's grid and the objects."""
+"""The rules that combine the sensors' evidence, another node's map and the objects into the occupancy layer."""
 
 from __future__ import annotations
 
@@ -20,28 +20,30 @@ from namo_mapping.grid.static_map import StaticMapLayer
 _AROUND = np.ones((3, 3), dtype=bool)
 _FIXED_SHARE = 1 / 3
 """A small obstacle counts as fixed once the camera has marked this share of its cells as fixed."""
-_MIN_CANDIDATE_LENGTH, _CANDIDATE_MARGIN = 0.25, 0.15
-"""In metres. Cells within _SAME_THING of a held-back obstacle at least _LEAST_THING long are held back too."""
+_MIN_CANDIDATE_LENGTH = 0.25
+"""An unconfirmed obstacle of at least this many metres is likely to be part of an object."""
+_CANDIDATE_MARGIN = 0.15
+"""The occupied cells within this many metres of such an obstacle are unconfirmed too."""
 _DROP_EDGE_CELLS = 3
 _PERSON = 0.75
-"""What is gone from another node's grid may be as long as this, in metres, or as the largest class."""
+"""An obstacle in a SLAM map can be cleared if it is no longer than this, in metres, or than the largest class."""
 
 
 class OccupancyRules(NamedTuple):
-    """An obstacle within `margin` metres of an object is part of it. No object is longer than `largest`.
-
-    With `needs_confirmation`, a small obstacle is UNKNOWN until a camera has seen that it is no object.
-    With `clears_saved_map`, a saved map's obstacles give way where a sensor sees through them.
-    """
+    """The settings for rendering the occupancy layer."""
 
     margin: float
+    """An obstacle within this many metres of an object is part of that object."""
     largest: float
+    """No object is longer than this, in metres."""
     needs_confirmation: bool
+    """Whether a small obstacle is UNKNOWN until a camera has seen that it is no object."""
     clears_saved_map: bool = False
+    """Whether a saved map's obstacles are cleared where a sensor sees through them."""
 
 
 class RenderedWindow(NamedTuple):
-    """The occupancy within a window, with the obstacles there that are stale, and those that are held back."""
+    """The occupancy within a window, with masks of its stale and of its unconfirmed obstacles."""
 
     window: Window
     cells: Occupancy
@@ -50,7 +52,7 @@ class RenderedWindow(NamedTuple):
 
 
 def hit_region(grid: Grid, item: MapObject, margin: float) -> Patch:
-    """The cells in which an object can make hits."""
+    """Return the cells in which an object can cause hits: its footprint, inflated by `margin` metres."""
     return inflate(grid, item, margin + 0.6 * grid.resolution) if margin else rasterize(grid, item.footprint)
 
 
@@ -62,7 +64,7 @@ def render(
     rules: OccupancyRules,
     changed: Window,
 ) -> RenderedWindow:
-    """Work out the occupancy wherever a change within a window can show."""
+    """Return the occupancy of every cell that a change within the window `changed` can affect."""
     grid = evidence.grid
     reach = 4 + math.ceil(
         grid.span(max(rules.largest, _PERSON) if static_map or rules.needs_confirmation else 0)
@@ -76,8 +78,8 @@ def render(
     )
     occupied &= ~(once & _dilated(occupied & ~once, 1))  # One hit beside a known obstacle may be its noise.
     if static_map is not None:
-        theirs = static_map.cells[window]
-        walls = theirs == OCCUPIED
+        mapped = static_map.cells[window]
+        walls = mapped == OCCUPIED
         fixed |= static_map.fixed[window] & walls
         if static_map.is_saved:  # A wall that no sensor has hit may be a drawn line, so it is fixed.
             fixed |= walls & ~_dilated(occupied, 2)
@@ -89,7 +91,7 @@ def render(
             gone |= walls & (score <= -MISS_LOSS) & _dilated(score > 0, 2)
         elif rules.clears_saved_map:
             gone |= walls & (score <= -MISS_LOSS)
-        free |= gone | (theirs == FREE)
+        free |= gone | (mapped == FREE)
         walls &= ~gone
         if static_map.is_stale:
             stale |= walls & ~_dilated(occupied & ~stale, 2)
@@ -115,7 +117,10 @@ def render(
 def explained_by(
     grid: Grid, window: Window, objects: Iterable[MapObject], margin: float, occupied: Mask
 ) -> Mask:
-    """The floor under objects, and the solid cells close by. Only a wall goes on beyond an object, and it stays."""
+    """Return the cells of a window that objects account for: their floor, and the occupied cells close by.
+
+    Occupied cells that go on beyond an object's margin are a wall, and are not included.
+    """
     under, close = np.zeros((2, *occupied.shape), bool)
     rows, cols = window
     for item in objects:
@@ -134,9 +139,10 @@ def explained_by(
 
 
 def _seen_through(walls: Mask, score: Any, longest: float) -> Mask:
-    """What our sensors show to be gone. A long stretch stays: it is glass, or a line drawn to keep robots out.
+    """Return the cells of a map's walls that the sensors show to be gone.
 
-    Rays with no return count only against what stands alone.
+    A stretch of more than `longest` cells stays, since it may be glass or a line drawn to keep robots out. Rays with
+    no return count only against an obstacle that stands alone.
     """
     crossed, opened = walls & (score <= -MISS_LOSS), walls & (score < 0)
     if not opened.any():
@@ -145,7 +151,7 @@ def _seen_through(walls: Mask, score: Any, longest: float) -> Mask:
 
 
 def _longer_than(occupied: Mask, cells: float) -> Mask:
-    """The solid cells that belong to something of more than this length."""
+    """Return the cells of the connected obstacles that are more than so many cells long."""
     if not occupied.any():
         return occupied
     parts, _ = ndimage.label(occupied, _AROUND)
@@ -163,4 +169,5 @@ def _mostly(marked: Mask, occupied: Mask) -> Mask:
 
 
 def _dilated(mask: Mask, cells: int) -> Mask:
+    """Return a mask that has grown by some cells in every direction."""
     return dilate(np.ascontiguousarray(mask), np.full(2 * cells + 1, cells))  # type: ignore[no-any-return]

@@ -1,4 +1,4 @@
-"""Compiled loops that count a reading into the cells of a `EvidenceGrid`. Positions and lengths are in cells."""
+"""Compiled loops that add a reading to the cells of an `EvidenceGrid`. Positions and lengths are in cells."""
 
 from __future__ import annotations
 
@@ -14,32 +14,55 @@ from namo_mapping.sources.laser import CLEAR, HIT, NO_READING, OPEN_REACH
 CELL = np.dtype(
     [("score", "i1"), ("flags", "u1"), ("facing", "u1"), ("distance", "u1"), ("bands", "u2")], align=True
 )
-"""`score` is above 0 for a solid cell, below 0 for a free one, and 0 where there is no evidence.
+"""The evidence for one cell.
 
-For a solid cell, `bands` has a bit for each height at which it was hit. `facing` is the direction of the first
-laser ray that hit it, in 256ths of a turn, and `distance` the furthest that a laser was from its centre
-for a hit, in `_DISTANCE_UNIT`.
+`score` is above 0 for an occupied cell, below 0 for a free one, and 0 where there is no evidence. For an occupied
+cell, `bands` has a bit for each height at which it was hit. `facing` is the direction of the first laser ray that hit
+it, in 256ths of a turn. `distance` is the longest range at which a laser has hit it, in `_DISTANCE_UNIT`.
 """
 
-FIXED, MOVABLE, STALE, DIFFUSE, HIT_ONCE, _HIT_NOW, NO_FLOOR = 1, 2, 4, 8, 16, 32, 64
-"""Flags: the camera saw a thing of no class here, or of some class; last hit before the pose jumped; it has
-answered the laser from well apart directions; it was hit by one reading only; the camera saw a drop."""
+FIXED = 1
+"""Flag: the camera saw something here that belongs to no class."""
+MOVABLE = 2
+"""Flag: the camera saw something here that may belong to a class."""
+STALE = 4
+"""Flag: the cell has not been hit since it was marked as stale, for example after a jump of the pose."""
+DIFFUSE = 8
+"""Flag: the cell has returned laser rays from well separated directions, so it is not glass."""
+HIT_ONCE = 16
+"""Flag: only one reading has hit the cell."""
+_HIT_NOW = 32
+"""Flag: the reading that is being added has hit the cell."""
+NO_FLOOR = 64
+"""Flag: the camera saw a drop here."""
 
-HIT_GAIN, MISS_LOSS, MIN_SCORE, MAX_SCORE = 20, 8, -39, 56
-"""Two sweeps make any cell solid, and seven clear any: new evidence outweighs old, however much there was."""
+HIT_GAIN = 20
+"""What a hit adds to the score. Two scans make any cell occupied."""
+MISS_LOSS = 8
+"""What a ray through the cell takes from the score. Seven scans clear any cell."""
+MIN_SCORE = -39
+MAX_SCORE = 56
+"""The score is clamped, so that new evidence outweighs old, however much there was."""
 _FAR_LOSS = 3
-"""From further than a cell was ever hit, rays slip past a thin leg, and an error of heading moves them more."""
+"""The loss for a ray from further than the cell was ever hit, which may slip past a thin leg."""
 _NO_RETURN_LOSS = 2
+"""The loss for a ray with no return that meets a diffuse cell from a new direction."""
 _VIEW_LOSS = 14
+"""The loss for a depth view that sees through the cell."""
 BAND = 0.04
 """The height of a band, in metres. The last of the 16 has no top."""
 
-_SAME_DIRECTION, _OTHER_DIRECTION = 3, 21
+_SAME_DIRECTION = 3
+"""Two rays have the same direction if they differ by at most this many 256ths of a turn."""
+_OTHER_DIRECTION = 21
+"""They are well separated if they differ by more than this."""
 _DISTANCE_UNIT = 0.05
 _FARTHER = 0.4
+"""One range is clearly longer than another if it is longer by this many metres."""
 _JOINED = 0.1
 """Neighbouring hits that are nearer than this, in metres, lie on one surface."""
 _WIDEST_STEP = 0.35
+"""Nothing is cleared between two rays that are more than this many radians apart."""
 
 _CELLS = types.Array(from_dtype(CELL), 2, "C")
 _KINDS = types.Array(types.int8, 1, "C", readonly=True)
@@ -47,20 +70,25 @@ _KINDS = types.Array(types.int8, 1, "C", readonly=True)
 
 @kernel(REAL)
 def band_of(height: float) -> int:
+    """Return the bit of `bands` for a height in metres."""
     return 1 << min(max(int(height / BAND + 1e-6), 0), 15)
 
 
 @kernel()
 def _lower(cell: Any, loss: int) -> None:
+    """Lower a cell's score. A cell that becomes free loses its flags."""
     score = max(cell.score - loss, MIN_SCORE)
     if score <= 0:
-        cell.flags, cell.bands, cell.distance, score = 0, 0, 0, min(score, -1)
+        cell.flags = 0
+        cell.bands = 0
+        cell.distance = 0
+        score = min(score, -1)
     cell.score = score
 
 
 @kernel()
 def _raise(cell: Any, height: float) -> None:
-    """Once a reading, however many of its points lie in the cell."""
+    """Raise a cell's score for a hit at `height`, at most once for each reading."""
     if not cell.flags & _HIT_NOW:
         score = min(cell.score + HIT_GAIN, MAX_SCORE)
         cell.flags = cell.flags & ~(STALE | HIT_ONCE) | _HIT_NOW | (0 if cell.bands else HIT_ONCE)
@@ -70,24 +98,27 @@ def _raise(cell: Any, height: float) -> None:
 
 @kernel()
 def _facing(yaw: float) -> int:
+    """Return a yaw in 256ths of a turn."""
     return round(yaw * 128 / math.pi) & 255
 
 
 @kernel()
 def _distance(metres: float) -> int:
+    """Return a range in `_DISTANCE_UNIT`, from 1 to 255."""
     return min(int(metres / _DISTANCE_UNIT) + 1, 255)
 
 
 @kernel()
 def _apart(facing: int, other: int) -> int:
+    """Return the angle between two directions, in 256ths of a turn."""
     return abs(((facing - other + 128) & 255) - 128)
 
 
 @kernel()
 def _integrate_no_return(cell: Any, facing: int, metres: float, band: int) -> bool:
-    """A ray with no return meets a solid cell. Whether it goes on.
+    """Apply a ray with no return to an occupied cell, and return whether the ray goes on beyond it.
 
-    That counts against the cell only if the cell has answered such a ray before: glass answers from one
+    The ray counts against the cell only if the cell has returned such a ray before: glass returns rays from one
     direction alone, and black paint only from near.
     """
     stale = cell.flags & STALE
@@ -105,7 +136,10 @@ def _integrate_no_return(cell: Any, facing: int, metres: float, band: int) -> bo
 def _integrate_hits(
     cells: Any, origins: Any, ends: Any, yaws: Any, heights: Any, joined: Any, resolution: float
 ) -> Any:
-    """`joined` says how many steps lead from each hit to the next; it is 0 for a ray that hit nothing."""
+    """Raise the cells in which rays end, and those between neighbouring hits. Return them as (n, 2).
+
+    `joined` says how many steps lead from each hit to the next. It is 0 for a ray that hit nothing.
+    """
     rows, cols = cells.shape
     hit, hits = np.empty((joined.sum(), 2), np.int64), 0
     for ray in range(len(yaws)):
@@ -123,7 +157,9 @@ def _integrate_hits(
                 dist = math.hypot(row + 0.5 - origins[ray, 0], col + 0.5 - origins[ray, 1])
                 cell.distance = max(cell.distance, _distance(dist * resolution))
                 _raise(cell, heights[ray])
-                hit[hits, 0], hit[hits, 1], hits = row, col, hits + 1
+                hit[hits, 0] = row
+                hit[hits, 1] = col
+                hits = hits + 1
     return hit[:hits].copy()
 
 
@@ -140,18 +176,24 @@ def _integrate_wedge(
     slope: float,
     resolution: float,
 ) -> float:
-    """Pass the cells between two rays. Returns the longest way at which a ray with no return cleared one.
+    """Lower the cells between two rays. Return the longest range at which a ray with no return lowered one.
 
-    From `shade` on, the wedge runs along a shadow or the edge of the view. No other would ever pass the cells that
-    it only touches there, so it counts against them as a ray with no return does.
+    From the range `shade` on, the wedge runs along a shadow or the edge of the view. No other wedge would ever pass
+    the cells that it only touches there, so it counts against them as a ray with no return does.
     """
     # The wedge is filled one line of cells at a time, along the axis `u` that it follows most.
     steep, facing = abs(math.sin(yaw)) > abs(math.cos(yaw)), _facing(yaw)
     if steep:
-        lines, u0, v0, along = cells, origin[0], origin[1], math.sin(yaw)
+        lines = cells
+        u0 = origin[0]
+        v0 = origin[1]
+        along = math.sin(yaw)
         one, two = math.tan(math.pi / 2 - yaw), math.tan(math.pi / 2 - next_yaw)
     else:
-        lines, u0, v0, along = cells.T, origin[1], origin[0], math.cos(yaw)
+        lines = cells.T
+        u0 = origin[1]
+        v0 = origin[0]
+        along = math.cos(yaw)
         one, two = math.tan(yaw), math.tan(next_yaw)
     direction = 1 if along > 0 else -1
     if (one > two) == (direction > 0):
@@ -159,11 +201,13 @@ def _integrate_wedge(
     # Without a return, the cells that the wedge only touches can stop it too.
     answered = kind >= CLEAR
     rim = 0.5 + 0.5 * abs(one) if shade < length or not answered else 0.0
-    reach, opens = (
-        length / math.hypot(1, min(abs(one), abs(two)) * (one * two > 0)),
-        (OPEN_REACH / resolution) ** 2,
-    )
-    u, cleared, blocked = math.floor(u0 + 0.5) - (direction < 0) - direction, 0.0, False
+    least_slope = min(abs(one), abs(two)) if one * two > 0 else 0.0
+    reach = length / math.hypot(1, least_slope)
+    opens = (OPEN_REACH / resolution) ** 2
+    first_line = math.floor(u0 + 0.5) if direction > 0 else math.floor(u0 + 0.5) - 1
+    u = first_line - direction
+    cleared = 0.0
+    blocked = False
     while not blocked and abs(u + direction + 0.5 - u0) < reach:
         u += direction
         if not 0 <= u < lines.shape[0]:
@@ -171,11 +215,9 @@ def _integrate_wedge(
         du = u + 0.5 - u0
         low, high = v0 + du * one - 0.5, v0 + du * two - 0.5
         for v in range(max(math.ceil(low - rim), 0), min(math.ceil(high + rim), lines.shape[1])):
-            cell, squared, within = (
-                lines[uint64(u), uint64(v)],
-                du * du + (v + 0.5 - v0) ** 2,
-                low <= v < high,
-            )
+            cell = lines[uint64(u), uint64(v)]
+            squared = du * du + (v + 0.5 - v0) ** 2
+            within = low <= v < high
             if squared >= length * length:
                 continue
             if cell.score <= 0:
@@ -213,9 +255,9 @@ def integrate_scan(
     closed: bool,
     resolution: float,
 ) -> Any:
-    """A cell is hit where a ray ends, and passed if its centre lies between two rays and short of both.
+    """Add a scan. Return the cells that were hit, and the longest range at which a missing return lowered one.
 
-    Returns the cells that were hit, and the longest way at which a ray with no return cleared one.
+    A cell is raised where a ray ends, and lowered if its centre lies between two rays and short of both.
     """
     count = len(yaws)
     ends, joined = np.empty((count, 2)), np.zeros(count, np.int64)
@@ -226,8 +268,9 @@ def integrate_scan(
     for ray in range(count):
         other = (ray + 1) % count
         gap = math.hypot(ends[other, 0] - ends[ray, 0], ends[other, 1] - ends[ray, 1])
-        on_one = (closed or other > 0) and kinds[other] == HIT and gap * resolution < _JOINED
-        joined[ray] = (kinds[ray] == HIT) * (int(2 * gap) + 1 if on_one else 1)
+        is_one_surface = (closed or other > 0) and kinds[other] == HIT and gap * resolution < _JOINED
+        if kinds[ray] == HIT:
+            joined[ray] = int(2 * gap) + 1 if is_one_surface else 1
     hits = _integrate_hits(
         cells, origins, ends, yaws, height + slopes * lengths * resolution, joined, resolution
     )
@@ -235,7 +278,8 @@ def integrate_scan(
     cleared = 0.0
     for ray in range(count if closed else count - 1):
         other = (ray + 1) % count
-        kind, length = min(kinds[ray], kinds[other]), min(lengths[ray], lengths[other]) - noise
+        kind = min(kinds[ray], kinds[other])
+        length = min(lengths[ray], lengths[other]) - noise
         if kind != NO_READING and math.cos(yaws[other] - yaws[ray]) > math.cos(_WIDEST_STEP):
             shade = min(lengths[ray - 1], lengths[(other + 1) % count]) + _FARTHER / resolution
             if not closed and (ray == 0 or other == count - 1):
@@ -260,24 +304,26 @@ def integrate_scan(
 
 @kernel(_CELLS, POSITIONS, REALS, FLAGS, FLAGS, MASK)
 def integrate_view(cells: Any, positions: Any, heights: Any, movable: Any, fixed: Any, passed: Any) -> None:
-    """Count a frame's points on obstacles, and the cells that it saw through. A lone point is noise.
+    """Add a view's points on obstacles, and the cells that it `passed` through. A lone point is noise.
 
     A cell is flagged MOVABLE if any of its points is `movable`, and otherwise FIXED if any is `fixed`.
     """
     rows, cols = cells.shape
     counts = np.zeros((rows, cols), np.int32)
-    for again in (False, True):
+    for is_second_pass in (False, True):
         for index in range(len(positions)):
-            row, col = math.floor(positions[index, 0]), math.floor(positions[index, 1])
+            row = math.floor(positions[index, 0])
+            col = math.floor(positions[index, 1])
             if not (0 <= row < rows and 0 <= col < cols):
                 continue
-            if not again:
+            if not is_second_pass:
                 counts[row, col] += 1
             elif counts[row, col] > 1:
                 cell = cells[row, col]
                 if not cell.flags & _HIT_NOW:
                     # One frame is enough: the faster laser would outvote the camera on what only the camera sees.
-                    cell.score, cell.flags = max(cell.score, 0), cell.flags & ~(MOVABLE | FIXED)
+                    cell.score = max(cell.score, 0)
+                    cell.flags = cell.flags & ~(MOVABLE | FIXED)
                 _raise(cell, heights[index])
                 cell.flags &= ~HIT_ONCE
                 if movable[index]:

@@ -1,4 +1,4 @@
-"""Telling a saved map from a SLAM system's, and one saved map from the next. The message itself does not say."""
+"""Tells a saved map from a SLAM system's, and one saved map from the next. The message itself does not say."""
 
 from __future__ import annotations
 
@@ -19,9 +19,12 @@ class MapPublisher:
     """The node that sends the map. It is taken for SLAM once it has changed its map twice within half a minute."""
 
     def __init__(self, name: str = "") -> None:
-        self.name, self.is_slam, self._changed_at = name, False, -math.inf
+        self.name = name
+        self.is_slam = False
+        self._changed_at = -math.inf
 
     def note_change(self, time: float) -> None:
+        """Record that the node has sent a changed map, at `time` in seconds."""
         self.is_slam |= abs(time - self._changed_at) < _SLAM_PERIOD_S
         self._changed_at = time
 

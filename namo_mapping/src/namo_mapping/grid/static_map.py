@@ -9,9 +9,10 @@ from namo_core.values.grid import OCCUPIED, UNKNOWN, Grid, Mask, Occupancy
 
 
 class StaticMapLayer:
-    """That grid, on ours. It need not know that objects move: it may show them, and lag behind a relocation.
+    """Holds a SLAM map, a saved map, Hydra's grid or the user's own layer.
 
-    A source that knows what its obstacles are says so in `fixed` and `movable`.
+    Its source need not know that objects move: it may show them, and lag behind a relocation. A source that knows
+    what its obstacles are says so in the masks `fixed` and `movable`.
     """
 
     def __init__(self, grid: Grid) -> None:
@@ -27,6 +28,7 @@ class StaticMapLayer:
         """Whether it is a saved map, which a person may have drawn on, and not one that is kept up to date."""
 
     def regrid(self, grid: Grid) -> None:
+        """Move the layer onto a grid that has grown."""
         self.cells = regridded(self.cells, self.grid, grid, UNKNOWN)
         self.fixed, self.movable = (regridded(mask, self.grid, grid) for mask in (self.fixed, self.movable))
         self.grid = grid
@@ -36,7 +38,7 @@ class StaticMapLayer:
         return bool((self.cells != UNKNOWN).any() and (self.cells != cells).any())
 
     def replace_cells(self, cells: Occupancy) -> Mask:
-        """Returns the cells that have become occupied."""
+        """Replace the occupancy, and return the mask of the cells that have become occupied."""
         new: Mask = (cells == OCCUPIED) & (self.cells != OCCUPIED)
         self.has_changed = self.has_changed or self.differs_from(cells)
         self.cells, self.is_stale = cells, False

@@ -1,4 +1,4 @@
-"""Keeping the occupancy layer up to date without working out the whole map for each reading."""
+"""Keeps the occupancy layer up to date without rendering the whole map for each reading."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from namo_mapping.layers import Layers
 
 
 class OccupancyUpdater:
-    """Collects the window in which the evidence has `changed`, and writes that part of the occupancy into `layers`."""
+    """Collects the window in which the evidence has `changed`, and renders that part into `layers`."""
 
     def __init__(self, layers: Layers) -> None:
         self._layers = layers
@@ -29,9 +29,11 @@ class OccupancyUpdater:
         self._vacated: Sequence[MapObject] = ()
 
     def invalidate(self, window: Window) -> None:
+        """Have the next `update` render a window."""
         self.changed = union(self.changed, window)
 
     def invalidate_all(self) -> None:
+        """Have the next `update` render the whole map."""
         self.changed = whole(self._layers.grid)
 
     def regrid(self) -> None:
@@ -40,7 +42,7 @@ class OccupancyUpdater:
         self.invalidate_all()
 
     def follow_objects(self, vacated: Sequence[MapObject], margin: float) -> None:
-        """Touch the places where an object, or a pose that one has left, has come or gone since the last call."""
+        """Invalidate each place where an object or a vacated pose has come or gone since the last call."""
         objects, vacated = self._layers.objects, tuple(vacated)
         for before, after in ((self._objects, objects), (self._vacated, vacated)):
             if before != after:
@@ -51,12 +53,11 @@ class OccupancyUpdater:
     def update(
         self, evidence: EvidenceGrid, static_map: Optional[StaticMapLayer], rules: OccupancyRules
     ) -> None:
+        """Render what has been invalidated."""
         if self.changed is None:
             return
-        layers, rendered = (
-            self._layers,
-            render(evidence, static_map, self._objects, self._vacated, rules, self.changed),
-        )
+        layers = self._layers
+        rendered = render(evidence, static_map, self._objects, self._vacated, rules, self.changed)
         layers.overwrite(rendered.window, rendered.cells)
         if layers.stale is not None or rendered.stale.any():
             layers.stale = np.zeros(layers.grid.shape, bool) if layers.stale is None else layers.stale.copy()

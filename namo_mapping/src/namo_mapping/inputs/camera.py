@@ -87,7 +87,10 @@ class CameraInput:
     def __init__(
         self, service: MappingService, mapper: Mapper, arm: ArmActivity, show: ShowDetections
     ) -> None:
-        self._service, self._mapper, self._arm, self._show = service, mapper, arm, show
+        self._service = service
+        self._mapper = mapper
+        self._arm = arm
+        self._show = show
 
     def add(self, frame: CameraFrame) -> None:
         """Map one frame."""

@@ -34,7 +34,9 @@ class GridInput:
         on_replaced: Callable[[], None],
         on_mapped: Callable[[], None] = lambda: None,
     ) -> None:
-        self._service, self._mapper, self._topic = service, mapper, topic
+        self._service = service
+        self._mapper = mapper
+        self._topic = topic
         self._on_replaced, self._on_mapped = on_replaced, on_mapped
         self._started_at = service.environment.wall_time()
         self._lock = threading.Lock()

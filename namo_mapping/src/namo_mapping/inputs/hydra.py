@@ -33,7 +33,9 @@ class HydraInput:
         arm: ArmActivity,
         read_parameters: Callable[[], Mapping[str, Any]],
     ) -> None:
-        self._service, self._arm, self._read_parameters = service, arm, read_parameters
+        self._service = service
+        self._arm = arm
+        self._read_parameters = read_parameters
         classes = {label: service.config.object_classes[name] for name, label in options.labels.items()}
         self._source = HydraSource(mapper, classes)
         self._grid: Any = None

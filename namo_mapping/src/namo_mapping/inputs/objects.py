@@ -16,7 +16,9 @@ class DetectionInput:
     """Tracks another node's detections, which come once a frame. `on_mapped` is told each frame's stamp."""
 
     def __init__(self, service: MappingService, mapper: Mapper, on_mapped: Callable[[Stamp], None]) -> None:
-        self._service, self._mapper, self._on_mapped = service, mapper, on_mapped
+        self._service = service
+        self._mapper = mapper
+        self._on_mapped = on_mapped
         self._handled_at: Dict[str, Stamp] = {}
         service.gripper.on_lift.append(self._on_handling)
         service.gripper.on_place.append(self._on_handling)
@@ -41,7 +43,9 @@ class ObjectListInput:
     """Tracks another mapper's list of all the objects that it knows."""
 
     def __init__(self, service: MappingService, mapper: Mapper, on_mapped: Callable[[], None]) -> None:
-        self._service, self._mapper, self._on_mapped = service, mapper, on_mapped
+        self._service = service
+        self._mapper = mapper
+        self._on_mapped = on_mapped
 
     def add(self, objects: Sequence[MapObject], _: Stamp) -> None:
         """Replace the object layer by a list in the map frame."""

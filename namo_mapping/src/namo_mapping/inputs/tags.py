@@ -32,7 +32,10 @@ class TagInput:
     def __init__(
         self, service: MappingService, mapper: Mapper, arm: ArmActivity, show: Optional[ShowDetections] = None
     ) -> None:
-        self._service, self._mapper, self._arm, self._show = service, mapper, arm, show
+        self._service = service
+        self._mapper = mapper
+        self._arm = arm
+        self._show = show
         self._tags = mapper.camera.tag_by_frame
         self._queued: Dict[str, Any] = {}
         self._changed = threading.Condition()
@@ -59,7 +62,8 @@ class TagInput:
     def measure(self, expected: MapObject) -> MapObject:
         """Return an object at the median pose of its tags' next views. Raises StepFailed if it is not there."""
         environment = self._service.environment
-        asked_at, timed_out = environment.now(), environment.start_sensor_timeout()
+        asked_at = environment.now()
+        timed_out = environment.start_sensor_timeout()
         poses: List[Pose] = []
         with self._changed:
             while len(poses) < _POSES_PER_MEASUREMENT and not timed_out():

@@ -27,6 +27,7 @@ class Checkpoint:
         self._file.write(data.getvalue())
 
     def load(self, classes: convert.Classes) -> Optional[Snapshot]:
+        """Return the snapshot that an earlier node of this launch saved, or None."""
         try:
             data = self._file.read()
             return (

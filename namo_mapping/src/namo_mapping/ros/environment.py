@@ -28,6 +28,8 @@ def locate(frames: Frames, frame: str, stamp: Stamp, wait: float) -> Floats:
 
 
 class RosEnvironment:
+    """Implements `namo_mapping.environment.Environment`, which describes each method."""
+
     def __init__(self, config: Config, frames: Frames) -> None:
         self._timeouts, self._frames = config.timeouts, frames
         self._warnings = rospy.Publisher(MAPPING_WARNINGS, String, queue_size=1)

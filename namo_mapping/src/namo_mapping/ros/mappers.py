@@ -38,7 +38,9 @@ from namo_ros.arrays import FastGrid
 
 def connect_scan(hub: Hub) -> None:
     """Take the obstacles from lasers, and the objects from tags or from another node's detector."""
-    service, topics, options = hub.service, hub.config.topics, read_camera_options(hub.config)
+    service = hub.service
+    topics = hub.config.topics
+    options = read_camera_options(hub.config)
     has_tags = options.detector == "tags"
     mapper = service.start_mapper(options if has_tags else None)
     # Tags come only while they are in view, so their silence is no fault.
@@ -67,7 +69,9 @@ def connect_layers(hub: Hub) -> None:
 
 def connect_rgbd(hub: Hub) -> None:
     """Take the obstacles from a depth camera and any lasers, and the objects from the chosen detector."""
-    service, options, arm = hub.service, read_camera_options(hub.config), subscribe_arm(hub.config)
+    service = hub.service
+    options = read_camera_options(hub.config)
+    arm = subscribe_arm(hub.config)
     mapper = service.start_mapper(options)
     service.freshness.is_paused = arm.is_busy
     camera = CameraInput(service, mapper, arm, DetectorImagePublisher().show)
@@ -83,7 +87,9 @@ def connect_rgbd(hub: Hub) -> None:
 
 def connect_hydra(hub: Hub) -> None:
     """Take the obstacles from Hydra and any lasers, and the objects from its mesh and the live camera."""
-    service, options, arm = hub.service, read_hydra_options(hub.config), subscribe_arm(hub.config)
+    service = hub.service
+    options = read_hydra_options(hub.config)
+    arm = subscribe_arm(hub.config)
     mapper = service.start_mapper(read_camera_options(hub.config))
     service.freshness.is_paused = arm.is_busy
     hydra = HydraInput(service, mapper, options, arm, partial(rospy.get_param, options.node, {}))

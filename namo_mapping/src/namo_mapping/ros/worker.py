@@ -1,4 +1,4 @@
-"""Dropping the messages that there is no time for."""
+"""Drops the messages that there is no time for."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ class LatestOnlyWorker:
         threading.Thread(target=self._run, daemon=True).start()
 
     def put(self, value: Any) -> None:
+        """Hand over a value, in place of any that still waits."""
         with self._arrived:
             self._waiting = [value]
             self._arrived.notify()

@@ -1,4 +1,4 @@
-"""Telling the robot's own body from an obstacle that has come within its radius."""
+"""Tells the robot's own body from an obstacle that has come within its radius."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ from namo_mapping.geometry.shapes import Floats
 _CELL = 0.025
 _TOLERANCE = 0.05
 """A return within this many metres of the body is the body."""
-_READINGS_TO_LEARN, _READINGS_TO_FORGET = 10, 50
+_READINGS_TO_LEARN = 10
+"""The body is learnt from this many first readings."""
+_READINGS_TO_FORGET = 50
+"""A part of it is forgotten once this many readings in a row have not shown it."""
 
 
 class BodyFilter:

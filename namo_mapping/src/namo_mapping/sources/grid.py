@@ -1,4 +1,4 @@
-"""Another node's grid: a SLAM or saved map, Hydra's, or a user's own layer."""
+"""Another node's occupancy grid as a source: a SLAM map, a saved map, Hydra's grid or the user's own layer."""
 
 from __future__ import annotations
 
@@ -14,19 +14,24 @@ from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
 from namo_mapping.grid.cells import centers_in, inside, values_at, window_over
 
-_FREE_BELOW, _OCCUPIED_FROM = 45, 65
-"""Cartographer publishes probabilities, and a cell near 50 has barely been seen."""
-_INSCRIBED, _LETHAL = 99, 100
+_FREE_BELOW = 45
+"""Lower values are free. Cartographer publishes probabilities, and a cell near 50 has barely been seen."""
+_OCCUPIED_FROM = 65
+"""This value and higher ones are occupied."""
+_INSCRIBED = 99
+_LETHAL = 100
 
 
 def read_grid(
     message: Any, frame: Pose, occupied_from: Optional[int] = None
 ) -> Optional[Tuple[Grid, Occupancy]]:
-    """The known part of a nav_msgs/OccupancyGrid whose frame lies at `frame` in the map. None if it has none.
+    """Return the known part of a nav_msgs/OccupancyGrid as a grid and its cells, or None if all is unknown.
 
-    With `occupied_from`, every lower value is free.
+    `frame` is the pose of the message's frame in the map. With `occupied_from`, every lower value is free.
     """
-    info, position, turn = message.info, message.info.origin.position, message.info.origin.orientation
+    info = message.info
+    position = message.info.origin.position
+    turn = message.info.origin.orientation
     if len(message.data) != info.height * info.width:
         raise InputError(f"grid: has {len(message.data):,} values for {info.width} x {info.height} cells")
     values = np.asarray(message.data, np.int8).reshape(info.height, info.width)
@@ -47,7 +52,7 @@ def read_grid(
 
 
 def with_update(message: Any, update: Any) -> Any:
-    """A copy of a nav_msgs/OccupancyGrid, with a map_msgs/OccupancyGridUpdate in it."""
+    """Return a copy of a nav_msgs/OccupancyGrid with a map_msgs/OccupancyGridUpdate applied."""
     info = message.info
     inside = 0 <= update.x <= info.width - update.width and 0 <= update.y <= info.height - update.height
     if (
@@ -64,16 +69,16 @@ def with_update(message: Any, update: Any) -> Any:
 
 
 def _is_costmap(values: Any) -> bool:
-    """costmap_2d rings each obstacle with 99, out to the robot's radius."""
+    """Return whether a grid comes from costmap_2d, which rings each obstacle with 99 out to the robot's radius."""
     if not (values == _INSCRIBED).any():
         return False
     lethal = values == _LETHAL
-    ring = values[(ndimage.binary_dilation(lethal) > lethal) & (values >= FREE)]
+    ring = values[ndimage.binary_dilation(lethal) & ~lethal & (values >= FREE)]
     return bool(len(ring) and (ring == _INSCRIBED).mean() > 0.9)
 
 
 def resample(source: Grid, occupancy: Occupancy, target: Grid) -> Occupancy:
-    """Each cell takes the value at its centre, but no obstacle is lost to a coarser grid."""
+    """Return an occupancy on another grid. Each cell takes the value at its centre, but no obstacle is lost."""
     if source == target:
         return occupancy.copy()
     result = np.full(target.shape, UNKNOWN, np.int8)

@@ -1,4 +1,4 @@
-"""One laser sweep: where it hit, and how far it shows the floor to be free."""
+"""A laser as a source: where each ray of a scan ended, and how far it shows the floor to be free."""
 
 from __future__ import annotations
 
@@ -14,15 +14,20 @@ from namo_core.values.grid import Mask
 from namo_core.values.objects import MapObject
 from namo_mapping.geometry.shapes import Floats, on_objects
 
-NO_READING, NO_RETURN, CLEAR, HIT = range(4)
-"""What a ray says: nothing; no return; free, up to the floor or to the
-limit of its reach; an obstacle."""
+NO_READING = 0
+"""A kind of ray: it says nothing."""
+NO_RETURN = 1
+"""Nothing came back, because the ray met nothing, or met glass or black paint."""
+CLEAR = 2
+"""The ray shows free space up to its end, where it met the floor or was cut short."""
+HIT = 3
+"""The ray ended on an obstacle."""
 
 FARTHEST = 50.0
 OPEN_REACH = 3.5
 """How far, in metres, rays with no return open unknown floor. Glass and black paint give none either."""
 _NEAR_LIMIT = 0.04
-"""Noise brings a ray that hit nothing this far under `range_max`."""
+"""Noise brings a ray that hit nothing up to this many metres under `range_max`."""
 _OPEN_RUN = 5
 """Fewer rays in a row with no return are a dropout, and go no further than their neighbours."""
 _MAX_NOISE = 0.015
@@ -30,10 +35,10 @@ _FLOOR = 0.03
 
 
 class Scan(NamedTuple):
-    """Rays in the map, as seen from above. Each array has an entry a ray.
+    """A scan's rays in the map, as seen from above. Each array has one entry for each ray.
 
-    `lengths` is how far each says something, and `slopes` how much it rises a metre from `height` above the
-    floor. `step` is the angle between two rays, and `noise` that of their ranges, in metres.
+    `lengths` is how far a ray says something, and `slopes` how much it rises per metre from `height` above the floor.
+    `step` is the angle between two rays, and `noise` the standard deviation of their ranges, in metres.
     """
 
     origins: Floats
@@ -56,39 +61,39 @@ class Scan(NamedTuple):
 
     @property
     def ends(self) -> Floats:
-        """(n, 2) points: where each ray ended."""
+        """The (n, 2) points at which the rays ended."""
         lengths = np.where(self.near > 0, self.near, self.lengths)
         return self.origins + lengths[:, None] * np.column_stack((np.cos(self.yaws), np.sin(self.yaws)))
 
     @property
     def returns(self) -> Floats:
-        """(n, 2) points: the hits, and what lies within the robot's radius."""
+        """The (k, 2) points of the hits, and of the returns from within the robot's radius."""
         return self.ends[self.has_return]
 
     def with_near_hits(self, is_obstacle: Mask) -> Scan:
-        """Return the sweep in which some of the `near_points` count as hits."""
+        """Return the scan in which some of the `near_points` count as hits."""
         if not is_obstacle.any():
             return self
-        rays, kinds, lengths = np.flatnonzero(self.near)[is_obstacle], self.kinds.copy(), self.lengths.copy()
+        rays = np.flatnonzero(self.near)[is_obstacle]
+        kinds = self.kinds.copy()
+        lengths = self.lengths.copy()
         kinds[rays], lengths[rays] = HIT, self.near[rays]
         return self._replace(kinds=kinds, lengths=lengths)
 
     def without(self, item: MapObject, margin: float) -> Scan:
-        """Return the sweep in which the rays that hit an object, or within `margin` of it, only show free floor."""
+        """Return the scan in which the rays that hit an object, or within `margin` of it, only show free floor."""
         own = (self.kinds == HIT) & on_objects(self.ends, [item], margin)
         return self._replace(
             kinds=np.where(own, np.int8(CLEAR), self.kinds),
-            lengths=np.maximum(self.lengths - margin * own, 0),
+            lengths=np.maximum(np.where(own, self.lengths - margin, self.lengths), 0),
         )
 
     @property
     def bounds(self) -> Floats:
-        """The corners of a rectangle round all that it can show."""
+        """The (4, 2) corners of a rectangle round all that the scan can show."""
         lengths = np.where(self.kinds < CLEAR, np.minimum(self.lengths, OPEN_REACH), self.lengths)
-        x, y = (
-            self.origins[:, 0] + lengths * np.cos(self.yaws),
-            self.origins[:, 1] + lengths * np.sin(self.yaws),
-        )
+        x = self.origins[:, 0] + lengths * np.cos(self.yaws)
+        y = self.origins[:, 1] + lengths * np.sin(self.yaws)
         (left, right), (bottom, top) = (
             (min(ends.min(), start), max(ends.max(), start)) for ends, start in zip((x, y), self.origins[0])
         )
@@ -100,7 +105,7 @@ class Scan(NamedTuple):
         return (len(self.yaws) + 0.5) * self.step >= math.tau
 
     def shows(self, point: Any, half_width: float) -> bool:
-        """Whether nothing hides a point, nor what lies `half_width` metres to each side of it."""
+        """Return whether nothing hides a point, nor what lies within `half_width` metres to each side of it."""
         dx, dy = np.subtract(point[:2], self.origins[0])
         distance = math.hypot(dx, dy)
         apart = np.abs((self.yaws - math.atan2(dy, dx) + math.pi) % math.tau - math.pi)
@@ -109,17 +114,20 @@ class Scan(NamedTuple):
 
 
 def read_scan(message: Any, mount: Floats, start: Pose, end: Optional[Pose], radius: float) -> Scan:
-    """From anything with the fields of a sensor_msgs/LaserScan.
+    """Return the scan in anything with the fields of a sensor_msgs/LaserScan.
 
     `mount` is the 4 x 4 pose of the laser on the robot, whose floor is z = 0. The robot stands at `start` for the
-    first ray, and at `end` for the last. What is hit within its `radius` is only `near`: it may be the robot itself.
+    first ray, and at `end` for the last. A return from within its `radius` is only `near`, since it may be the robot
+    itself.
     """
     check_scan(message)
     ranges = np.asarray(message.ranges, np.float64)
     angles = message.angle_min + message.angle_increment * np.arange(len(ranges))
     rays = mount[:3, :2] @ (np.cos(angles), np.sin(angles))
     level = np.maximum(np.hypot(rays[0], rays[1]), 1e-6)
-    slopes, yaws, height = rays[2] / level, np.arctan2(rays[1], rays[0]), round(float(mount[2, 3]), 3)
+    slopes = rays[2] / level
+    yaws = np.arctan2(rays[1], rays[0])
+    height = round(float(mount[2, 3]), 3)
     slopes[np.abs(slopes) < 1e-3] = 0
     lengths, kinds, near, noise = _classify(
         ranges,
@@ -134,7 +142,8 @@ def read_scan(message: Any, mount: Floats, start: Pose, end: Optional[Pose], rad
         _OPEN_RUN,
     )
     near_points = mount[:2, 3] + (near * rays[:2] / level).T[near > 0]
-    end, shares = end or start, np.arange(len(ranges)) / max(len(ranges) - 1, 1)
+    end = end or start
+    shares = np.arange(len(ranges)) / max(len(ranges) - 1, 1)
     first, last = (pose.to_world(mount[:2, 3].tolist()) for pose in (start, end))
     origins = first + shares[:, None] * np.subtract(last, first)
     yaws += start.yaw + shares * wrap_angle(end.yaw - start.yaw)
@@ -143,6 +152,7 @@ def read_scan(message: Any, mount: Floats, start: Pose, end: Optional[Pose], rad
 
 
 def check_scan(message: Any) -> None:
+    """Raise InputError if a LaserScan's angles or range cannot be used."""
     if not (
         math.isfinite(message.angle_min)
         and 0 < abs(message.angle_increment) < math.pi
@@ -167,9 +177,11 @@ def _classify(
     radius: float,
     open_run: int,
 ) -> Any:
-    """The `Scan`'s lengths, kinds, near and noise. Drivers send 0, inf or `limit` for no return."""
+    """Return a `Scan`'s lengths, kinds, near and noise. Drivers send 0, inf or `limit` for no return."""
     count = len(ranges)
-    lengths, kinds, near = np.zeros(count), np.zeros(count, np.int8), np.zeros(count)
+    lengths = np.zeros(count)
+    kinds = np.zeros(count, np.int8)
+    near = np.zeros(count)
     for ray in range(count):
         value = ranges[ray]
         if value == 0 or value >= limit - _NEAR_LIMIT:
@@ -179,7 +191,8 @@ def _classify(
             on_floor = slopes[ray] < -0.02 and height + slopes[ray] * length < _FLOOR * (1 + length)
             dist = math.hypot(x + length * math.cos(yaws[ray]), y + length * math.sin(yaws[ray]))
             if on_floor or dist >= radius:
-                lengths[ray], kinds[ray] = length, CLEAR if on_floor or value > FARTHEST else HIT
+                lengths[ray] = length
+                kinds[ray] = CLEAR if on_floor or value > FARTHEST else HIT
             else:
                 near[ray] = length
         if kinds[ray] == NO_RETURN and slopes[ray] < -0.02:  # It should have met the floor: a drop, perhaps.
@@ -192,7 +205,8 @@ def _classify(
             stop += 1
         before, after = max(start - 1, 0), min(stop, count - 1)
         if 0 < stop - start < open_run:
-            kinds[start:stop], lengths[start:stop] = NO_RETURN, min(lengths[before], lengths[after])
+            kinds[start:stop] = NO_RETURN
+            lengths[start:stop] = min(lengths[before], lengths[after])
         start = stop + 1
 
     bends, found = np.empty(count), 0

@@ -1,4 +1,4 @@
-"""Messages become readings, with their poses. A node's messages and a bag's have the same fields."""
+"""Turns messages into readings with their poses. A node's messages and a bag's have the same fields."""
 
 from __future__ import annotations
 
@@ -21,9 +21,9 @@ from namo_mapping.sources.stamped_pose import StampedPose
 from namo_mapping.sources.stamps import nanoseconds
 
 Locate = Callable[[str, int, float], Floats]
-"""A frame's 4 x 4 pose in the map at a time in nanoseconds, or the newest for 0.
+"""Returns a frame's 4 x 4 pose in the map at a time in nanoseconds, or the newest for 0.
 
-It may wait so many seconds for it, and raises Unavailable.
+It may wait the given number of seconds, and raises Unavailable.
 """
 
 _TF_WAIT_S = 1.0
@@ -33,28 +33,34 @@ _SAME_POSE = 0.005
 
 
 def scan_duration_ns(message: Any) -> int:
-    """From a scan's first ray to its last."""
+    """Return the time from a LaserScan's first ray to its last, or 0 if that is not plausible."""
     seconds = message.time_increment * (len(message.ranges) - 1)
     return round(1e9 * seconds) if abs(seconds) <= _LONGEST_SCAN_S else 0
 
 
 class Reader:
+    """Places each sensor message in the map, with the transforms for the time at which it was taken."""
+
     def __init__(self, config: Config, locate: Locate) -> None:
-        self._frames, self._radius, self._locate = config.frames, config.robot.radius, locate
+        self._frames = config.frames
+        self._radius = config.robot.radius
+        self._locate = locate
         self._floor_aligner = FloorAligner()
 
     def latest_pose(self, stamp: int) -> StampedPose:
-        """For data that is in the map frame already, and so need not wait for tf. It shows no jump."""
+        """Return the robot's newest pose without its correction, for data that is in the map frame already."""
         return StampedPose(planar(self._locate(self._frames.base, 0, 0.0)), stamp / 1e9)
 
     def scan(self, message: Any) -> Tuple[Scan, StampedPose]:
+        """Return a LaserScan's rays in the map, and where the robot was."""
         check_scan(message)
-        stamp, duration = nanoseconds(message.header.stamp), scan_duration_ns(message)
+        stamp = nanoseconds(message.header.stamp)
+        duration = scan_duration_ns(message)
         laser = self._locate(message.header.frame_id, stamp, _TF_WAIT_S)
         base = self._locate(self._frames.base, stamp, _TF_WAIT_S)
         stamped = self._stamped_pose(stamp, base)
         end = self._optional(self._frames.base, stamp + duration, _TF_WAIT_S / 4) if duration else None
-        if end and stamped.correction:  # A jump during the sweep is no motion of the robot.
+        if end and stamped.correction:  # A jump during the scan is no motion of the robot.
             later = self._optional(self._frames.odom, stamp + duration) or stamped.correction
             end = stamped.correction.compose(later.inverse.compose(end))
         return read_scan(message, relative(base, laser), stamped.robot, end, self._radius), stamped
@@ -77,7 +83,7 @@ class Reader:
         return self._floor_aligner.level(view), stamped
 
     def mounted(self, header: Any) -> Tuple[Floats, StampedPose]:
-        """The 4 x 4 pose of a message's frame at its time, with the floor at z = 0."""
+        """Return the 4 x 4 pose of a message's frame with the floor at z = 0, and where the robot was."""
         stamp = nanoseconds(header.stamp)
         pose = self._locate(header.frame_id, stamp, _TF_WAIT_S).copy()
         base = self._locate(self._frames.base, stamp, _TF_WAIT_S)
@@ -91,7 +97,9 @@ class Reader:
         return bool(np.abs(relative(*poses) - np.eye(4)).max() < _SAME_POSE)
 
     def tag(self, link: Any) -> Tuple[Floats, Floats, StampedPose]:
-        """Of a TransformStamped from a camera to a tag: the poses of both."""
+        """Return the 4 x 4 poses of the camera and the tag in a TransformStamped between them, and where the robot
+        was.
+        """
         numbers = transform_numbers(link.transform)
         check_numbers(numbers, f"the frame {link.child_frame_id!r}")
         if not any(numbers[3:]):
@@ -105,6 +113,7 @@ class Reader:
         return StampedPose(planar(base), stamp / 1e9, self._optional(self._frames.odom, stamp))
 
     def _optional(self, frame: str, stamp: int, wait: float = 0.0) -> Optional[Pose]:
+        """Return a frame's pose in the map, or None if tf has none."""
         try:
             return planar(self._locate(frame, stamp, wait))
         except Unavailable:

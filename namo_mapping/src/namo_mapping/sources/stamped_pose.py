@@ -8,7 +8,10 @@ from namo_core.values.geometry import Pose
 
 
 class StampedPose(NamedTuple):
-    """Where the robot was for a reading. `correction` is the odometry frame's pose in the map, if there is one."""
+    """Where the robot was in the map, and when, in seconds.
+
+    `correction` is the pose of the odometry frame in the map, if there is such a frame.
+    """
 
     robot: Pose
     time: float = 0.0

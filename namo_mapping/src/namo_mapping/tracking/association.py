@@ -1,4 +1,4 @@
-"""Which known object each detection with no id is."""
+"""Decides which known object each detection without an id is."""
 
 from __future__ import annotations
 
@@ -12,14 +12,15 @@ from namo_core.values.sizes import size_of
 from namo_mapping.geometry.shapes import shape_of
 
 _GATE = 0.15
-"""A detection may be this many metres from its object, or as far as the object reaches."""
+"""A detection may be this many metres from its object, or as far as the object reaches if that is more."""
 _SAME_SIZE = 0.03
+"""Two measured sizes that differ by less than this many metres are the same."""
 
 
 def match(
     found: Sequence[MapObject], known: Sequence[MapObject], gate: float = _GATE
 ) -> List[Optional[MapObject]]:
-    """For each of `found`, the known object that it is. The distances, summed, are the least that there can be."""
+    """Return, for each of `found`, the known object that it is, or None. The sum of squared distances is minimal."""
     from scipy.optimize import linear_sum_assignment  # Slow to import, and only this needs it.
 
     def cost(one: MapObject, other: MapObject) -> float:
@@ -36,7 +37,10 @@ def match(
 
 
 def as_known(found: MapObject, known: MapObject) -> MapObject:
-    """With its id; with its size, unless that is clearly off; and of the poses that look alike, in the nearest."""
+    """Return a detection with a known object's id, and with its size unless that is clearly off.
+
+    Of the poses that look alike, it gets the one nearest to the known object's.
+    """
     is_same = np.abs(np.subtract(size_of(found.kind), size_of(known.kind))).max() < _SAME_SIZE
     kind = known.kind if is_same else found.kind
     return MapObject(known.id, kind, shape_of(kind.outline).turned_like(found.pose, known.pose.yaw))

@@ -1,4 +1,4 @@
-"""How far the base has really moved between two sweeps. Odometry counts wheels that spin on the spot too."""
+"""Measures how far the base has moved between two scans. Odometry would also count wheels that slip in a push."""
 
 from __future__ import annotations
 
@@ -14,17 +14,18 @@ _NEIGHBOURS = 7
 _PATCH = 0.35
 """A surface's direction is taken from neighbours within this many metres."""
 _FLAT = 0.04
+"""Neighbours form a surface if their variance across it is less than this share of their variance along it."""
 _SCALE = 0.025
-"""Points further than this from their surface, in metres, pull less and less."""
+"""Points further than this many metres from their surface have less and less weight."""
 _MIN_NORMAL_COSINE = 0.9
-"""Two points are of one surface only if it faces the same way: a thin wall has two."""
+"""Two points match only if their surfaces face the same way, since a thin wall has two."""
 _GUESS_WEIGHT = 3.0
-"""The guess counts as so many points. It stands where the surfaces say nothing, as along a bare corridor."""
+"""The guess counts as this many points. It decides where the surfaces do not, as along a bare corridor."""
 _ROUNDS = 5
 
 
 class ScanMatcher:
-    """The flat surfaces of one sweep, from its (n, 2) points in the robot's frame."""
+    """Matches scans by point-to-line ICP. It is built from one scan's (n, 2) points in the robot's frame."""
 
     def __init__(self, points: Floats) -> None:
         self.points, self.normals = np.empty((2, 0, 2))
@@ -39,7 +40,7 @@ class ScanMatcher:
             self.normals = normals * np.sign((normals * self.points).sum(axis=1))[:, None]
 
     def locate(self, later: ScanMatcher, guess: Pose) -> Pose:
-        """The pose, in this sweep's frame, from which a later one was taken."""
+        """Return the pose, in this scan's frame, from which a later scan was taken."""
         if not (len(self.points) and len(later.points)):
             return guess
         tree, pose = cKDTree(self.points), np.array(guess)

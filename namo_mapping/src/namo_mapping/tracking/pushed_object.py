@@ -1,4 +1,4 @@
-"""The object layer during a push."""
+"""Keeps the object layer up to date during a push."""
 
 from __future__ import annotations
 
@@ -15,13 +15,18 @@ from namo_mapping.tracking.pushed_object_tracker import PushedObjectTracker
 from namo_mapping.tracking.tracker import overlap
 
 _VACATED_EVERY = 0.08
+"""The floor behind the object is freed each time it has moved this many metres."""
 _MOVED = 0.02
+"""At the end of the push, it is freed if the object has moved this many metres since."""
 _TURN_SHARE = 0.3
 """A detector's yaw jitters, so the layer takes only this much of each change."""
 
 
 class PushedObject:
-    """Moves one object along in a mapper's layers, and frees the floor behind it."""
+    """Moves one object along in the layers, and frees the floor behind it.
+
+    `vacate` and `pin` are the mapper's. `on_observation` is told each time that the object is seen.
+    """
 
     def __init__(
         self,
@@ -31,24 +36,28 @@ class PushedObject:
         pin: Callable[[MapObject], None],
         on_observation: Callable[[Glimpse], None],
     ) -> None:
-        self._layers, self._vacate, self._pin = layers, vacate, pin
+        self._layers = layers
+        self._vacate = vacate
+        self._pin = pin
         self._on_observation = on_observation
         self.item = self._pinned = item
         self._tracker: Optional[PushedObjectTracker] = None
 
     def add_scan(self, scan: Scan, stamped: StampedPose) -> None:
+        """Look for the object in a laser scan."""
         self._apply(
             self._tracker_from(stamped).add_scan(scan, stamped.time, stamped.robot, stamped.odometry), stamped
         )
 
     def add_detection(self, item: MapObject, stamped: StampedPose) -> None:
+        """Take a detection of the object."""
         self._apply(
             self._tracker_from(stamped).add_detection(item, stamped.time, stamped.robot, stamped.odometry),
             stamped,
         )
 
     def take_from(self, frame: DetectionFrame, stamped: StampedPose) -> DetectionFrame:
-        """A detector's frame without this object, which the tracker would take for one that stands still."""
+        """Use this object's detection, and return the frame without it, since the tracker expects no motion."""
         own = [
             each
             for each in frame.detections
@@ -62,7 +71,7 @@ class PushedObject:
         )
 
     def finish(self, item: Optional[MapObject] = None) -> None:
-        """It stands as `item`, or else as last seen."""
+        """Pin the object at the pose of `item`, or else where it was last seen."""
         self._move(item or self.item, _MOVED)
         self._pin(self.item)
 

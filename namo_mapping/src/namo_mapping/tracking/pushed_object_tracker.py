@@ -1,4 +1,4 @@
-"""Keeping up with an object that the robot pushes. A camera is too near to see all of it, but a laser sees its side."""
+"""Tracks the object that the robot pushes. A camera is too near to see all of it, but a laser sees its side."""
 
 from __future__ import annotations
 
@@ -19,11 +19,17 @@ _GATES = (0.12, 0.06, 0.035)
 _MIN_POINTS = 8
 _LASER_NOISE = 0.01
 _LASER_LOST_S = 1.0
+"""Detections are used once no laser has seen the object for this long."""
 _KEYFRAME_M = 0.2
+"""Scans are matched against one reference scan until the robot has moved this far."""
 
 
 class PushedObjectTracker:
-    """It works in the odometry frame, which never jumps. Its methods take the robot's pose in that."""
+    """Estimates the object's pose relative to the robot, and how far the robot has really advanced.
+
+    It works in the odometry frame, which never jumps. So its methods take the robot's pose both in the map, as
+    `robot`, and in that frame, as `odometry`.
+    """
 
     def __init__(self, item: MapObject, robot: Pose, odometry: Pose) -> None:
         self.item, self._shape = item, shape_of(item.kind.outline)
@@ -34,7 +40,7 @@ class PushedObjectTracker:
         self._keyframe: Optional[Tuple[ScanMatcher, Pose]] = None
 
     def add_scan(self, scan: Scan, time: float, robot: Pose, odometry: Pose) -> Optional[Glimpse]:
-        """`scan` and `robot` are in the map. None if the laser does not see the object."""
+        """Return the observation from a scan in the map frame, or None if the laser does not see the object."""
         points = to_local(robot, scan.returns)[0]
         expected = odometry.inverse.compose(self._pose)
         # After readings that were missed, it matters whether the object has stood or gone along.
@@ -47,39 +53,44 @@ class PushedObjectTracker:
         if pose is None:
             return None
         self._fitted_at = time
-        return self._glimpse(time, pose, odometry)
+        return self._observe(time, pose, odometry)
 
     def add_detection(self, item: MapObject, time: float, robot: Pose, odometry: Pose) -> Optional[Glimpse]:
-        """A detector's word counts only while no laser sees the object."""
+        """Return the observation from a detection, or None while a laser sees the object, which is more exact."""
         if abs(time - self._fitted_at) < _LASER_LOST_S:
             return None
         if self._keyframe is None:
             self._advance += self._odometry.to_local(odometry).x
             self._odometry = odometry
         expected = odometry.inverse.compose(self._pose)
-        return self._glimpse(
+        return self._observe(
             time, self._shape.turned_like(robot.inverse.compose(item.pose), expected.yaw), odometry
         )
 
-    def _glimpse(self, time: float, pose: Pose, odometry: Pose) -> Glimpse:
+    def _observe(self, time: float, pose: Pose, odometry: Pose) -> Glimpse:
         self._pose, self._last = odometry.compose(pose), pose
         return Glimpse(time, pose, self._advance + self._odometry.to_local(odometry).x)
 
     def _on(self, points: Floats, pose: Pose, gate: float) -> Floats:
+        """Return the points within `gate` metres of the object's outline at `pose`."""
         return points[np.abs(self._shape.distance(to_local(pose, points))[0]) < gate]
 
     def _fit(self, points: Floats, pose: Pose) -> Optional[Pose]:
+        """Return the object's pose fitted to points in the robot's frame, or None if too few lie on it."""
         for gate in _GATES:
             close = self._on(points, pose, gate)
             if len(close) < _MIN_POINTS:
                 return None
-            sides, tolerance = np.ones(len(close), bool), np.full(len(close), _LASER_NOISE)
+            sides = np.ones(len(close), bool)
+            tolerance = np.full(len(close), _LASER_NOISE)
             observed = ObservedPoints(close, sides, tolerance, lambda spots: np.zeros(len(spots), bool))
             pose = Pose(*refine(self._shape, observed, pose, gate / 2 / _LASER_NOISE)[0].tolist())
         return pose
 
     def _drive(self, background: ScanMatcher, odometry: Pose) -> None:
-        step, self._odometry = self._odometry.inverse.compose(odometry), odometry
+        """Add the robot's motion since the last scan to its advance, by matching the background."""
+        step = self._odometry.inverse.compose(odometry)
+        self._odometry = odometry
         if self._keyframe is not None:
             matcher, before = self._keyframe
             now = matcher.locate(background, before.compose(step))

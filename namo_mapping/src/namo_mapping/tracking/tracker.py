@@ -1,4 +1,4 @@
-"""Keeping the object layer true to every detector's sightings, with ids that last."""
+"""Keeps the object layer in step with every detector's detections, with ids that last."""
 
 from __future__ import annotations
 
@@ -24,16 +24,25 @@ MEASURED_TOLERANCE = 0.008
 _MOVED = 1.0
 """A new object within this many metres of one that has gone is taken to be that one."""
 _SAME_PLACE = 0.1
-_STILL, _JITTER = 0.003, 0.015
-"""Smaller corrections, in metres, are not passed on: of a fit, and of a mean of detections."""
+"""Two positions within this many metres are the same place."""
+_STILL = 0.003
+"""A fit that differs from an object's pose by less than this many metres does not move it."""
+_JITTER = 0.015
+"""The same for the mean of another node's detections."""
 _WEIGHT_DECAY = 0.95
-"""What a detection's weight is multiplied by with each later one."""
+"""Each new detection multiplies the weight of the earlier ones by this."""
 _TURNED = 0.35
-_RECENT_S, _RECENT_NEARBY_S, _NEARBY = 3.0, 30.0, 1.5
+"""A detection whose yaw is more than this many radians from the mean starts a new mean."""
+_RECENT_S = 3.0
+"""An object that was seen within this many seconds moves with a correction of localisation."""
+_RECENT_NEARBY_S = 30.0
+"""The same for an object that is near the robot."""
+_NEARBY = 1.5
+"""An object within this many metres is near the robot."""
 _MIN_CORRECTION = 0.04
-"""An object goes with the corrections of localisation once they add up to this many metres."""
+"""An object moves with the corrections of localisation once they add up to this many metres."""
 _JUMP_BACK_S = 3.0
-"""A particle filter often undoes a jump within so many seconds. An object that went along must come back too."""
+"""A particle filter often undoes a jump within this many seconds. An object that went along comes back too."""
 _MAX_VACATED = 1000
 
 _log = logging.getLogger(__name__)
@@ -41,7 +50,10 @@ _log = logging.getLogger(__name__)
 
 @dataclass
 class _Track:
+    """What the tracker knows about one object, beside its pose in the layers."""
+
     tolerance: float = math.inf
+    """The error of the best detection so far, in metres."""
     missed_frames: int = 0
     seen_at: float = -math.inf
     follows_at: float = -math.inf
@@ -49,14 +61,15 @@ class _Track:
     pose_if_map_moved: Optional[Pose] = None
     """Where the object is if the jumps since it was last seen have moved the map, and not the robot."""
     mean: Optional[Pose] = None
+    """The weighted mean of another node's detections, whose total weight is `weight` and whose newest is `last`."""
     weight: float = 0.0
     last: Optional[Pose] = None
 
 
 class Tracker:
-    """Adds, moves and removes the objects of the `Layers` that it is given.
+    """Adds, moves and removes the objects of the `Layers` that it is given. `now` is the time in seconds.
 
-    Other mappers lag behind the robot's own work. So it remembers the places that objects have `vacated`, and
+    Other mappers lag behind what the robot does. So the tracker remembers the poses that objects have `vacated`, and
     which objects are `pinned`: put down or measured, and not yet shown there by such a mapper.
     """
 
@@ -70,14 +83,16 @@ class Tracker:
 
     @property
     def memory(self) -> Tuple[Sequence[MapObject], ...]:
-        """The old places that another mapper's list, and its grid, may still show."""
+        """The old poses that another mapper's list, and its grid, may still show."""
         return tuple(self._lifted.values()), tuple(self.vacated)
 
     def restore(self, lifted: Sequence[MapObject] = (), vacated: Sequence[MapObject] = ()) -> None:
-        self._lifted, self.vacated = {item.id: item for item in lifted}, list(vacated)
+        """Replace the two lists of `memory`. With no arguments, forget them."""
+        self._lifted = {item.id: item for item in lifted}
+        self.vacated = list(vacated)
 
     def update(self, layers: Layers, frame: DetectionFrame) -> List[MapObject]:
-        """Take in one frame of a detector. Returns the objects that it bears out."""
+        """Apply one frame of a detector, and return the objects that it confirms."""
         known = {item.id: item for item in layers.objects}
         confirmed: List[MapObject] = []
         missing = list(frame.absent)
@@ -94,7 +109,9 @@ class Tracker:
                     _log.info("found %s, a %s, at (%.2f, %.2f)", item.id, item.kind.name, *item.pose.point)
                 confirmed.append(item)
                 track = self._tracks[item.id]
-                track.missed_frames, track.seen_at, track.pose_if_map_moved = 0, self.now, None
+                track.missed_frames = 0
+                track.seen_at = self.now
+                track.pose_if_map_moved = None
         for item in missing:
             self._tracks[item.id].missed_frames += 1
             if self._tracks[item.id].missed_frames >= frame.max_missed_frames:
@@ -104,14 +121,17 @@ class Tracker:
     def assign_ids(
         self, layers: Layers, reported: Sequence[MapObject], ignored: Sequence[MapObject] = ()
     ) -> List[MapObject]:
-        """Give ids to the detections that have none. Those that repeat another, or one of `ignored`, are left out."""
+        """Return the detections with an id each.
+
+        One with no id that overlaps another, or one of `ignored`, is left out.
+        """
         objects = [item for item in reported if item.id]
         if len(objects) == len(reported):
             return objects
-        nameless: List[MapObject] = []
+        without_id: List[MapObject] = []
         for item in reported:
-            if not item.id and not any(overlap(item, other) for other in (*objects, *nameless, *ignored)):
-                nameless.append(item)
+            if not item.id and not any(overlap(item, other) for other in (*objects, *without_id, *ignored)):
+                without_id.append(item)
         taken = {item.id for item in objects} | ({layers.load.item.id} if layers.load else set())
         jumped = [item.at(self._tracks[item.id].pose_if_map_moved or item.pose) for item in layers.objects]
         for candidates, gate in (
@@ -119,11 +139,11 @@ class Tracker:
             (jumped, _SAME_PLACE),
             (self._lost.values(), _MOVED),
         ):
-            matches = match(nameless, [item for item in candidates if item.id not in taken], 1.5 * gate)
-            objects += [as_known(item, known) for item, known in zip(nameless, matches) if known]
-            nameless = [item for item, known in zip(nameless, matches) if known is None]
+            matches = match(without_id, [item for item in candidates if item.id not in taken], 1.5 * gate)
+            objects += [as_known(item, known) for item, known in zip(without_id, matches) if known]
+            without_id = [item for item, known in zip(without_id, matches) if known is None]
             taken |= {item.id for item in objects}
-        for item in nameless:
+        for item in without_id:
             objects.append(MapObject(self._new_id(layers), item.kind, item.pose))
             self._tracks[objects[-1].id] = _Track()
         for item in objects:
@@ -131,7 +151,7 @@ class Tracker:
         return objects
 
     def with_ids_of_moved_objects(self, reported: Sequence[MapObject]) -> List[MapObject]:
-        """An entry with no id, where the robot has taken an object from, is that object's ghost."""
+        """Return a list in which an entry with no id, where the robot took an object from, has that id."""
 
         def named(item: MapObject) -> MapObject:
             near = (
@@ -144,7 +164,7 @@ class Tracker:
         return [item if item.id else named(item) for item in reported]
 
     def without_outdated(self, layers: Layers, frame: DetectionFrame) -> DetectionFrame:
-        """Another mapper's list, less what it says of objects that the robot has moved since it looked."""
+        """Return another mapper's list without what it says about objects that the robot has moved since."""
         fresh, held = [], layers.load.item.id if layers.load else None
         for detection in frame.detections:
             item, old = detection.item, self._lifted.get(detection.item.id)
@@ -167,17 +187,17 @@ class Tracker:
         self._tracks[item.id], self._lost[item.id] = _Track(), item
 
     def mark_vacated(self, item: MapObject) -> None:
-        """Note a pose that an object no longer has, at which another node's grid may still show it."""
+        """Record a pose that an object has left, at which another node's grid may still show it."""
         self.vacated = [*self.vacated[-_MAX_VACATED:], item]
 
     def vacate(self, layers: Layers, item: MapObject) -> None:
-        """An object was lifted, or its place was seen to be empty from close by."""
+        """Remove an object that was picked up, or whose place was seen to be empty from close by."""
         self.mark_vacated(item)
         self._lifted.setdefault(item.id, item)
         self._remove(layers, item)
 
     def pin(self, layers: Layers, item: MapObject) -> None:
-        """An object was put down, or measured from close by. Evidence with a wider tolerance will not nudge it."""
+        """Set the pose of an object that was put down or measured. A less precise detection will not move it."""
         for other in layers.objects:
             if other.id != item.id and self._tracks[other.id].mean is None and overlap(item, other):
                 self.drop(layers, other, f"{item.id} stands in its place")
@@ -187,11 +207,11 @@ class Tracker:
         layers.detect([item])
 
     def apply_correction(self, layers: Layers, shift: Pose, robot: Pose) -> List[MapObject]:
-        """Follow a correction of localisation, and return the objects that went with it, at their old poses.
+        """Follow a correction of localisation, and return the objects that moved with it, at their old poses.
 
-        What the robot would have put at a pose, it now puts at `shift` of it.
+        What the robot would have mapped at a pose before, it now maps at `shift.compose(pose)`.
         """
-        carried = []
+        moved_objects = []
         for item in layers.objects:
             track = self._tracks[item.id]
             distance = math.dist(shift.to_world(item.pose), item.pose.point)
@@ -206,14 +226,17 @@ class Tracker:
             if track.mean is None and is_off and abs(self.now - track.follows_at) < _JUMP_BACK_S:
                 layers.detect([item.at(moved._replace(yaw=wrap_angle(moved.yaw)))])
                 track.pose_if_map_moved = None
-                carried.append(item)
-        return carried
+                moved_objects.append(item)
+        return moved_objects
 
     def _average(self, layers: Layers, known: Optional[MapObject], detection: Detection) -> MapObject:
-        """A detector's noise averages out. One that reports the very same pose twice has none."""
+        """Move an object to the mean of its detections, and return it. The very same pose twice is taken as exact."""
         item, track = detection.item, self._tracks[detection.item.id]
-        pose, mean, exact = item.pose, track.mean, item.pose == track.last
-        track.last, weight = pose, 1 / max(detection.tolerance, MEASURED_TOLERANCE) ** 2
+        pose = item.pose
+        mean = track.mean
+        exact = item.pose == track.last
+        track.last = pose
+        weight = 1 / max(detection.tolerance, MEASURED_TOLERANCE) ** 2
         if known is None or mean is None or exact or detection.displaced or known.kind != item.kind:
             far = True
         else:
@@ -233,7 +256,7 @@ class Tracker:
         return item.at(mean)
 
     def _refine(self, layers: Layers, item: MapObject, detection: Detection) -> MapObject:
-        """A nearer view refines a pose, and a more distant one does not."""
+        """Move a known object to a detection that is at least about as precise as the earlier ones, and return it."""
         track = self._tracks[item.id]
         if not (detection.displaced or self._is_more_precise(detection, item)):
             return item
@@ -248,6 +271,7 @@ class Tracker:
     def _identify(
         self, layers: Layers, detection: Detection, confirmed: List[MapObject], missing: List[MapObject]
     ) -> Optional[MapObject]:
+        """Add a detection with no id as a known object or a new one. Return that, or None if it adds nothing."""
         found = detection.item
         if any(overlap(found, item) for item in confirmed):
             return None
@@ -276,7 +300,7 @@ class Tracker:
     def _associate(
         self, layers: Layers, found: MapObject, confirmed: List[MapObject], missing: List[MapObject]
     ) -> Optional[MapObject]:
-        """The object that `found` most likely is."""
+        """Return the known or lost object that `found` most likely is, or None."""
 
         def distance_to(item: MapObject) -> float:
             places = item.pose, self._tracks[item.id].pose_if_map_moved or item.pose
@@ -300,6 +324,7 @@ class Tracker:
         return None
 
     def _new_id(self, layers: Layers) -> str:
+        """Return the first unused id of o01, o02 and so on."""
         taken = {*self._tracks, *(item.id for item in layers.objects)}
         if layers.load:
             taken.add(layers.load.item.id)
@@ -307,8 +332,9 @@ class Tracker:
 
 
 def overlap(first: MapObject, second: MapObject) -> bool:
-    """Whether two objects share more floor than errors of pose explain."""
+    """Return whether two objects share more floor than errors of pose explain."""
     if math.dist(first.pose.point, second.pose.point) > first.kind.extent + second.kind.extent:
         return False
-    one, other = shapely.Polygon(first.footprint), shapely.Polygon(second.footprint)
+    one = shapely.Polygon(first.footprint)
+    other = shapely.Polygon(second.footprint)
     return bool(one.intersection(other).area > 0.15 * min(one.area, other.area))

@@ -1,1 +1,1 @@
-"""Both layers from an RGB-D camera and a 2D LiDAR."""
+"""A depth camera as a source: its images are paired, checked, and made into a `View`."""

@@ -1,4 +1,4 @@
-"""Choosing the camera_info of a depth image, and checking that the image is registered to colour."""
+"""Chooses the camera_info of a depth image, and checks that the image is registered to colour."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _REGISTER = (
     "for RealSense), and set camera/depth to the registered image"
 )
 _SAME_INTRINSICS = 0.005
-"""Two lenses are the same if their intrinsics differ by less than this share of the image's size."""
+"""Two sets of intrinsics are the same if they differ by less than this share of the image's size."""
 
 
 def intrinsics_of(info: Any) -> Intrinsics:
@@ -40,6 +40,7 @@ class Calibrations:
         self._infos: Dict[Optional[str], Any] = {}
 
     def add(self, info: Any, topic: str) -> None:
+        """Keep a CameraInfo that has come on a topic."""
         self._infos[topic] = info
 
     def info_for(self, image: Optional[Any], depth: Any) -> Any:
@@ -78,7 +79,8 @@ class Calibrations:
 
     def _is_registered(self, image: Any, depth: Any, depth_info: Any) -> bool:
         """Return whether each pixel of `image` looks along the same ray as that of the depth image."""
-        colour_info, frame = self._infos.get(self._colour_topic), _frame_of(depth)
+        colour_info = self._infos.get(self._colour_topic)
+        frame = _frame_of(depth)
         if colour_info is None or not intrinsics_of(colour_info).fx > 0:
             return _frame_of(image) in ("", frame)
         if _frame_of(colour_info) in ("", frame):

@@ -1,4 +1,4 @@
-"""Finding the floor in each frame. A mast bends, and the map's z = 0 need not be the floor."""
+"""Finds the floor in each view, since a camera's mast bends and the map's z = 0 need not be the floor."""
 
 from __future__ import annotations
 
@@ -10,24 +10,31 @@ import numpy as np
 from namo_mapping.geometry.shapes import Floats
 from namo_mapping.sources.depth.view import View
 
-_MAX_TILT, _MAX_OFFSET = 0.1, 0.25
-"""How far the floor may be from where tf has it: a slope, and metres under the camera."""
+_MAX_TILT = 0.1
+"""The floor's slope against tf's horizontal is at most this."""
+_MAX_OFFSET = 0.25
+"""Under the camera, the floor is at most this many metres from where tf has it."""
 _STEP = 0.06
 """A plane this many metres above the last frame's floor is the top of something, and one below it a step down."""
 _REACH = 4.0
 _SAMPLED_WIDTH = 40
-_MIN_POINTS, _MIN_SPREAD = 35, 0.05
+_MIN_POINTS = 35
+"""A floor needs this many sampled points."""
+_MIN_SPREAD = 0.05
+"""Their standard deviation in every direction along it must be at least this many metres."""
 _DRAWS = np.random.default_rng(0).random((40, 3))
+"""The triples of points that RANSAC tries, as shares of their number. They are fixed, so that results repeat."""
 
 
 class FloorAligner:
-    """Corrects a camera's pose so that the floor is z = 0. A frame that shows none gets the last correction."""
+    """Corrects a camera's pose so that the floor is z = 0."""
 
     def __init__(self) -> None:
         self._correction = np.eye(4)
         self._offset: Optional[float] = None
 
     def level(self, view: View) -> View:
+        """Return the view with the corrected pose. A view that shows no floor gets the last correction."""
         expected = self._offset or 0.0
         plane = find_floor(view, expected - _STEP, expected + _STEP)
         if plane is None and self._offset is None:
@@ -39,7 +46,8 @@ class FloorAligner:
             camera = view.camera.copy()
             camera[:3, :3] = np.array([forward, np.cross(up, forward), up]) @ camera[:3, :3]
             camera[2, 3] = (camera[2, 3] - plane[2]) * up[2]
-            self._correction, self._offset = np.linalg.inv(view.camera) @ camera, float(plane[2])
+            self._correction = np.linalg.inv(view.camera) @ camera
+            self._offset = float(plane[2])
         return replace(view, camera=view.camera @ self._correction)
 
 
@@ -59,11 +67,9 @@ def find_floor(view: View, lowest: float, highest: float) -> Optional[Floats]:
     likely = (dist < _REACH) & (np.abs(z) < _MAX_OFFSET + _MAX_TILT * dist)
     if likely.sum() < _MIN_POINTS:
         return None
-    terms, z, tolerance = (
-        np.column_stack((x, y, np.ones(len(x))))[likely],
-        z[likely],
-        0.006 + 0.005 * dist[likely],
-    )
+    terms = np.column_stack((x, y, np.ones(len(x))))[likely]
+    z = z[likely]
+    tolerance = 0.006 + 0.005 * dist[likely]
 
     picks = (_DRAWS * len(z)).astype(int)
     picks = picks[np.abs(np.linalg.det(terms[picks])) > 1e-3]
@@ -85,5 +91,6 @@ def find_floor(view: View, lowest: float, highest: float) -> Optional[Floats]:
 
 
 def _is_possible(planes: Floats, lowest: float, highest: float) -> np.ndarray:
+    """Return which planes are level enough, and at a possible height."""
     slope, height = np.hypot(planes[..., 0], planes[..., 1]), planes[..., 2]
     return (slope < _MAX_TILT) & (height > max(lowest, -_MAX_OFFSET)) & (height < min(highest, _MAX_OFFSET))

@@ -1,4 +1,4 @@
-"""The pixels of a sensor_msgs/Image, as arrays. Anything with that message's fields will do."""
+"""Reads the pixels of a sensor_msgs/Image as arrays. Anything with that message's fields will do."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _LABELS = {"mono8": "u1", "8UC1": "u1", "mono16": "u2", "16UC1": "u2", "16SC1": 
 
 
 def colour_from(image: Any) -> NDArray[np.uint8]:
-    """Rows, columns, and red, green, blue."""
+    """Return a colour image as (rows, columns, 3), in the order red, green, blue."""
     if image.encoding not in _COLOUR:
         raise InputError(f"colour image: the encoding {image.encoding!r} is not one of {', '.join(_COLOUR)}")
     channels, order = _COLOUR[image.encoding]
@@ -24,7 +24,7 @@ def colour_from(image: Any) -> NDArray[np.uint8]:
 
 
 def depth_from(image: Any) -> NDArray[np.float32]:
-    """In metres."""
+    """Return a depth image in metres."""
     if image.encoding not in _DEPTH:
         raise InputError(f"depth image: the encoding {image.encoding!r} is not one of {', '.join(_DEPTH)}")
     code, unit = _DEPTH[image.encoding]
@@ -34,7 +34,7 @@ def depth_from(image: Any) -> NDArray[np.float32]:
 
 
 def labels_from(image: Any, rows: int, cols: int) -> NDArray[np.integer]:
-    """Scaled to the depth image's size, since networks answer in their own."""
+    """Return a label image scaled to `rows` x `cols`, since a network answers at its own resolution."""
     if image.encoding not in _LABELS:
         raise InputError(f"label image: the encoding {image.encoding!r} is not one of {', '.join(_LABELS)}")
     kind = np.dtype((">" if image.is_bigendian else "<") + _LABELS[image.encoding])
@@ -48,6 +48,7 @@ def labels_from(image: Any, rows: int, cols: int) -> NDArray[np.integer]:
 
 
 def _rows(image: Any, pixel_bytes: int, name: str) -> Any:
+    """Return an image's rows of bytes without their padding. Raises InputError if its sizes do not agree."""
     data = np.frombuffer(image.data, np.uint8)
     width = image.width * pixel_bytes
     if min(image.height, image.width) < 3 or image.step < width or len(data) != image.height * image.step:

@@ -13,9 +13,16 @@ from numba import types
 
 from namo_core.kernels.jit import CELLS, POSITIONS, REAL, REALS, kernel
 
-UNSEEN, BLANK, THERE, BEHIND, OVER = range(5)
-"""What a frame shows at a point: nothing, as it is hidden or out of view; no reading; a surface; something
-further off; something further off in the lowest row, where the point lies below the view."""
+UNSEEN = 0
+"""A result of `compare`: the point is hidden, or out of view."""
+BLANK = 1
+"""The point's pixel has no reading."""
+THERE = 2
+"""There is a surface at the point."""
+BEHIND = 3
+"""The camera sees something behind the point."""
+OVER = 4
+"""The point lies below the view, and the lowest row sees something further off."""
 
 _DEPTH = types.Array(types.float32, 2, "C", readonly=True)
 _SMOOTH = 2
@@ -28,7 +35,7 @@ _EDGE = 0.04
 
 @kernel()
 def _inverse(depth: Any, row: int, col: int) -> float:
-    """NaN off the image, and where there is no reading."""
+    """Return the inverse depth of a pixel, or NaN if it is off the image or has no reading."""
     if 0 <= row < depth.shape[0] and 0 <= col < depth.shape[1] and 0 < depth[row, col] < np.inf:
         return 1 / depth[row, col]
     return np.nan
@@ -36,6 +43,7 @@ def _inverse(depth: Any, row: int, col: int) -> float:
 
 @kernel(_DEPTH)
 def noise_of(depth: Any) -> float:
+    """Return the standard deviation of the inverse depth, estimated from a sample of pixels."""
     rows, cols = depth.shape
     step = max(cols // 32, 1)
     bends, found = np.empty((rows // step + 1) * (cols // step + 1)), 0
@@ -52,6 +60,10 @@ def noise_of(depth: Any) -> float:
 
 @kernel(_DEPTH, REALS, POSITIONS, REAL, CELLS, REAL)
 def unproject(depth: Any, intrinsics: Any, camera: Any, noise: float, pixels: Any, deeper: float) -> Any:
+    """Return the smoothed (n, 3) points of (n, 2) pixels in the map, or NaN for a mixed pixel at an edge.
+
+    Each point is moved away from the camera by `deeper` times its remaining noise.
+    """
     points = np.full((len(pixels), 3), np.nan)
     for index in range(len(pixels)):
         row, col = pixels[index]
@@ -59,7 +71,8 @@ def unproject(depth: Any, intrinsics: Any, camera: Any, noise: float, pixels: An
         jump, is_mixed = _EDGE * own + 4 * noise, False
         for down, right in ((0, 2), (2, 0)):
             # Between two surfaces: far from both sides, and not on the way of a slanted plane.
-            one, other = _inverse(depth, row - down, col - right), _inverse(depth, row + down, col + right)
+            one = _inverse(depth, row - down, col - right)
+            other = _inverse(depth, row + down, col + right)
             if (one - own) * (other - own) < 0 and min(abs(one - own), abs(other - own)) > jump:
                 before = _inverse(depth, row - 2 * down, col - 2 * right) - one
                 after = _inverse(depth, row + 2 * down, col + 2 * right) - other
@@ -76,7 +89,8 @@ def unproject(depth: Any, intrinsics: Any, camera: Any, noise: float, pixels: An
                         total, count = total + pair, count + 2
         ahead = count / total
         ahead += deeper * noise * ahead * ahead / math.sqrt(count)
-        x, y = (col - intrinsics[2]) / intrinsics[0] * ahead, (row - intrinsics[3]) / intrinsics[1] * ahead
+        x = (col - intrinsics[2]) / intrinsics[0] * ahead
+        y = (row - intrinsics[3]) / intrinsics[1] * ahead
         for axis in range(3):
             turn = camera[axis]
             points[index, axis] = turn[0] * x + turn[1] * y + turn[2] * ahead + turn[3]
@@ -85,15 +99,13 @@ def unproject(depth: Any, intrinsics: Any, camera: Any, noise: float, pixels: An
 
 @kernel(_DEPTH, REALS, POSITIONS, REAL, POSITIONS)
 def compare(depth: Any, intrinsics: Any, camera: Any, noise: float, spots: Any) -> Any:
-    """For each of (n, 3) points, what the frame shows there."""
+    """Return what the image shows at each of (n, 3) points: UNSEEN, BLANK, THERE, BEHIND or OVER."""
     rows, cols = depth.shape
     shown = np.full(len(spots), UNSEEN, np.int8)
     for index in range(len(spots)):
-        dx, dy, dz = (
-            spots[index, 0] - camera[0, 3],
-            spots[index, 1] - camera[1, 3],
-            spots[index, 2] - camera[2, 3],
-        )
+        dx = spots[index, 0] - camera[0, 3]
+        dy = spots[index, 1] - camera[1, 3]
+        dz = spots[index, 2] - camera[2, 3]
         ahead = camera[0, 2] * dx + camera[1, 2] * dy + camera[2, 2] * dz
         if not ahead > 0.05:
             continue
@@ -109,7 +121,9 @@ def compare(depth: Any, intrinsics: Any, camera: Any, noise: float, spots: Any) 
         )
         if not (1 <= col < cols - 1 and row >= 1):
             continue
-        line, nearest, readings = depth[int(min(row, rows - 1))], np.inf, 0
+        line = depth[int(min(row, rows - 1))]
+        nearest = np.inf
+        readings = 0
         # The nearest of three pixels, so that a point on a silhouette does not count.
         for pixel in range(int(col) - 1, int(col) + 2):
             if 0 < line[pixel] < np.inf:
@@ -128,7 +142,10 @@ def compare(depth: Any, intrinsics: Any, camera: Any, noise: float, spots: Any) 
 def pixels_between_heights(
     depth: Any, intrinsics: Any, camera: Any, reach: float, low: float, high: float, spacing: float
 ) -> Any:
-    """Pixels whose points lie between two heights. A level surface that is seen at a slant gets every row."""
+    """Return (n, 2) pixels whose points lie between two heights, about `spacing` metres apart.
+
+    A level surface that is seen at a slant keeps every row.
+    """
     rows, cols = depth.shape
     pixels, found = np.empty((rows * cols, 2), np.int64), 0
     for row in range(1, rows - 1):
@@ -136,11 +153,14 @@ def pixels_between_heights(
             ahead = depth[row, col]
             if not 0 < ahead < reach:
                 continue
-            x, y = (col - intrinsics[2]) / intrinsics[0], (row - intrinsics[3]) / intrinsics[1]
+            x = (col - intrinsics[2]) / intrinsics[0]
+            y = (row - intrinsics[3]) / intrinsics[1]
             rise = ahead * (camera[2, 0] * x + camera[2, 1] * y + camera[2, 2])
             if not low < camera[2, 3] + rise < high:
                 continue
             step = max(int(spacing * intrinsics[0] / ahead), 1)
             if col % step == 0 and row % max(int(step * min(2 * abs(rise) / ahead, 1)), 1) == 0:
-                pixels[found, 0], pixels[found, 1], found = row, col, found + 1
+                pixels[found, 0] = row
+                pixels[found, 1] = col
+                found = found + 1
     return pixels[:found].copy()

@@ -1,4 +1,4 @@
-"""Pairing each depth image with the colour or label image that is nearest to it in time."""
+"""Pairs each depth image with the colour or label image that is nearest to it in time."""
 
 from __future__ import annotations
 
@@ -15,8 +15,10 @@ _WIDEST_FIRST_GAP_NS = 20_000_000
 """The same until a frame period is known."""
 _UNPAIRED_LIMIT_NS = 2_000_000_000
 """Images that find no partner for this long are a fault. It is below the default of `timeouts/sensors`."""
-_KEPT, _KEPT_FOR_A_NETWORK = 30, 60
-"""How many images wait for a partner. A network's answer comes many frames late."""
+_KEPT = 30
+"""How many images wait for a partner."""
+_KEPT_FOR_A_NETWORK = 60
+"""The same with label images, since a network's answer comes many frames late."""
 _INTERVALS_KEPT = 16
 
 
@@ -84,7 +86,8 @@ class Pairing:
         if len(self.topics) == 1:
             self.has_paired = True
             return None, image
-        is_depth, stamp = topic == self.topics[-1], nanoseconds(image.header.stamp)
+        is_depth = topic == self.topics[-1]
+        stamp = nanoseconds(image.header.stamp)
         own, other = reversed(self._streams) if is_depth else self._streams
         own.add(stamp, image)
         partner = other.take_nearest(stamp, self._widest_gap())

@@ -1,4 +1,4 @@
-"""One RGB-D frame: where its pixels lie, and what it shows to be empty."""
+"""One frame of a depth camera: where its pixels lie in the map, and what it shows to be empty."""
 
 from __future__ import annotations
 
@@ -38,10 +38,11 @@ class Intrinsics(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """`depth` is in metres along the optical axis; 0, NaN and infinity mean no reading.
+    """A depth image with its intrinsics and its pose.
 
-    `rgb` is the colour image and `labels` a network's label image, for a detector that reads one.
-    `camera` is the 4 x 4 pose of the optical frame (x right, y down) in the map, whose floor is z = 0.
+    `depth` is in metres along the optical axis; 0, NaN and infinity mean no reading. `rgb` is the colour image and
+    `labels` a network's label image, for a detector that reads one. `camera` is the 4 x 4 pose of the optical frame
+    (x right, y down) in the map, whose floor is z = 0.
     """
 
     rgb: Optional[NDArray[np.uint8]]
@@ -65,29 +66,30 @@ class View:
         return float(kernels.noise_of(self._depth))
 
     def usable_range(self, reach: float) -> float:
-        """How far objects can be made out, if no further than `reach`."""
+        """Return how many metres away objects can be made out despite the noise, at most `reach`."""
         return min(reach, math.sqrt(_SHARP_ENOUGH / max(self.noise, 1e-9)))
 
     def distance_to(self, points: Floats) -> Floats:
-        """How far each of (n, 2) points is from the camera, along the floor."""
+        """Return how far each of (n, 2) points is from the camera, along the floor."""
         return np.hypot(points[:, 0] - self.camera[0, 3], points[:, 1] - self.camera[1, 3])
 
     def tolerance(self, points: Floats) -> Floats:
-        """The error, in metres, of what is seen at each of (n, 2) points."""
+        """Return the error, in metres, of what is seen at each of (n, 2) points."""
         dist = self.distance_to(points)
         return np.minimum(0.005 + 0.003 * dist + 0.4 * self.noise * dist**2, 0.03)
 
     def points_above_floor(self, reach: float, height: float, spacing: float) -> Floats:
-        """(n, 3) points between the floor and `height`, about `spacing` apart where the pixels are as close."""
+        """Return (n, 3) points between the floor and `height`, within `reach` and about `spacing` apart."""
         pixels = kernels.pixels_between_heights(self._depth, *self._optics, reach, FLOOR, height, spacing)
         points = self.points(*pixels.T)
         return points[self.is_off_the_floor(points)]
 
     def is_off_the_floor(self, points: Floats) -> Mask:
+        """Return which of (n, 3) points are too high to be floor."""
         return points[:, 2] > FLOOR + _FLOOR_PER_METRE * self.distance_to(points)
 
     def project(self, spots: Floats) -> Floats:
-        """For (n, 3) points: their columns, rows and depths."""
+        """Return the column, the row and the depth of each of (n, 3) points, as (n, 3)."""
         x, y, ahead = ((spots - self.camera[:3, 3]) @ self.camera[:3, :3]).T
         scale, intrinsics = 1 / np.maximum(ahead, 1e-6), self.intrinsics
         return np.column_stack(
@@ -95,32 +97,34 @@ class View:
         )
 
     def has_in_view(self, spots: Floats) -> Mask:
-        (cols, rows, ahead), (height, width) = self.project(spots).T, self.depth.shape
+        """Return which of (n, 3) points lie within the field of view, hidden or not."""
+        (cols, rows, ahead) = self.project(spots).T
+        (height, width) = self.depth.shape
         return np.asarray((ahead > 0.05) & (cols > 1) & (cols < width - 2) & (rows > 1) & (rows < height - 2))
 
     def points_towards(self, spots: Floats) -> Tuple[Floats, Mask]:
-        """What is seen in the direction of each of (n, 3) points, or NaN; and which directions are in view."""
+        """Return the point seen in the direction of each of (n, 3) points, or NaN, and which are in view."""
         seen, inside = np.full(spots.shape, np.nan), self.has_in_view(spots)
         cols, rows, _ = np.rint(self.project(spots[inside])).T
         seen[inside] = self.points(rows, cols)
         return seen, inside
 
     def sample(self, stride: int, reach: float) -> Tuple[Any, Any]:
-        """Rows and columns of every `stride`-th pixel with a depth under `reach`, the border left out."""
+        """Return the rows and columns of every `stride`-th pixel with a depth under `reach`, without the border."""
         depth = self.depth[1:-1:stride, 1:-1:stride]
         rows, cols = np.nonzero((depth > 0) & (depth < reach))
         return rows * stride + 1, cols * stride + 1
 
     def points(self, rows: Any, cols: Any, deeper: float = 0.0) -> Floats:
-        """Where pixels lie in the map, as (n, 3), or NaN for one in mid-air at an edge.
+        """Return where pixels lie in the map, as (n, 3), with NaN for a mixed pixel at an edge.
 
-        Noise is smoothed, and each is moved back by `deeper` times what is left of it.
+        Noise is smoothed, and each point is moved away from the camera by `deeper` times what is left of it.
         """
         pixels = np.column_stack((rows, cols)).astype(np.int64)
         return kernels.unproject(self._depth, *self._optics, self.noise, pixels, deeper)  # type: ignore[no-any-return]
 
     def obstacles(self, reach: float, height: float) -> Tuple[Floats, Tuple[Any, Any]]:
-        """A sample of the points between the floor and `height`, and their rows and columns."""
+        """Return a sample of the (n, 3) points between the floor and `height`, and their rows and columns."""
         rows, cols, rough = self._rough_heights(reach)
         likely = (rough > FLOOR / 2) & (rough < height + FLOOR)
         rows, cols = rows[likely], cols[likely]
@@ -147,7 +151,8 @@ class View:
     def _rough_heights(self, reach: float) -> Tuple[Any, Any, Floats]:
         """Return the rows, columns and heights of a sample of pixels. Most are plainly floor, and need no smoothing."""
         rows, cols = self.sample(max(self.depth.shape[1] // _SAMPLED_WIDTH, 1), reach)
-        (right, down, ahead, up), intrinsics = self.camera[2].tolist(), self.intrinsics
+        (right, down, ahead, up) = self.camera[2].tolist()
+        intrinsics = self.intrinsics
         rise = (
             right * (cols - intrinsics.cx) / intrinsics.fx
             + down * (rows - intrinsics.cy) / intrinsics.fy
@@ -156,7 +161,7 @@ class View:
         return rows, cols, up + rise * self._depth[rows, cols]
 
     def bounds(self, reach: float) -> Floats:
-        """Points on the floor plan round all that the frame shows within `reach`."""
+        """Return (n, 2) points round all the floor that the view shows within `reach` metres."""
         (height, width), intrinsics = self.depth.shape, self.intrinsics
         cols, rows = np.meshgrid(np.linspace(0, width, 7), np.linspace(0, height, 3))
         optical = np.stack(
@@ -171,29 +176,29 @@ class View:
         return np.vstack(((0, 0), rays)) + self.camera[:2, 3]
 
     def sees_past(self, points: Floats, height: Any) -> Mask:
-        """Whether the camera sees something clearly behind each of (n, 2) points at `height`."""
+        """Return whether the camera sees something clearly behind each of (n, 2) points at `height`."""
         return self._compare(points, height) == kernels.BEHIND
 
     def sees_over(self, points: Floats) -> Mask:
-        """Whether each of (n, 2) points of the floor lies below the view, whose lowest rays go beyond it."""
+        """Return whether each of (n, 2) points of the floor lies below the view, whose lowest rays go beyond it."""
         return self._compare(points, 2 * FLOOR) == kernels.OVER
 
     def sees_floor(self, points: Floats) -> Mask:
-        """Whether the camera sees as far as the floor at each of (n, 2) points, which may lie a little high."""
+        """Return whether the camera sees as far as the floor at each of (n, 2) points."""
         shown = np.array([self._compare(points, height) for height in (0.0, FLOOR / 2, FLOOR)])
         return np.asarray(((shown == kernels.THERE) | (shown == kernels.BEHIND)).any(axis=0))
 
     def sees_below_floor(self, points: Floats) -> Mask:
-        """Whether the camera sees through the space beneath each of (n, 2) points, so that there is no floor."""
+        """Return whether the camera sees through the space beneath each of (n, 2) points, as at a drop."""
         return self.sees_past(points, -DROP - _FLOOR_PER_METRE * self.distance_to(points))
 
     def sees_surface(self, points: Floats) -> Mask:
-        """Whether the ray towards each of (n, 2) points of the floor ends at the floor's height."""
+        """Return whether the ray towards each of (n, 2) points of the floor ends at the floor's height."""
         seen = self.points_towards(np.column_stack((points, np.zeros(len(points)))))[0]
         return np.asarray(np.abs(seen[:, 2]) < FLOOR / 2)
 
     def has_no_reading(self, points: Floats, height: Any) -> Mask:
-        """Whether each of (n, 2) points at `height` is in view, and its pixel has no reading."""
+        """Return whether each of (n, 2) points at `height` is in view, and its pixel has no reading."""
         return self._compare(points, height) == kernels.BLANK
 
     def _compare(self, points: Floats, height: Any) -> Any:

@@ -1,1 +1,1 @@
-"""Both layers from Hydra's scene graph and occupancy grid."""
+"""Hydra as a source: decoding its scene graphs, mapping them, and preparing the images that it needs."""

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from typing import Any, Iterator, Mapping
 
-_STOCK_DISTANCE, _MAX_DISTANCE = 0.3, 0.1
+_STOCK_DISTANCE = 0.3
+"""By how many metres Hydra inflates its grid by default."""
+_MAX_DISTANCE = 0.1
+"""More inflation than this closes doorways."""
 
 
 def advice_on(parameters: Mapping[str, Any], map_frame: str) -> Iterator[str]:
-    """`parameters` are those of Hydra's node."""
+    """Yield a sentence for each parameter of Hydra's node that must be changed."""
     frame = str(parameters.get("odom_frame", map_frame)).lstrip("/")
     if frame != map_frame:
         yield (

@@ -19,6 +19,8 @@ _WIDTH = 320
 
 
 class Feed(NamedTuple):
+    """The three images for Hydra, and their intrinsics."""
+
     rgb: NDArray[np.uint8]
     depth: NDArray[np.float32]
     labels: NDArray[np.uint8]
@@ -26,7 +28,7 @@ class Feed(NamedTuple):
 
 
 def class_labels(names: Iterable[str], given: Optional[Any] = None) -> Dict[str, int]:
-    """Each class's label id: as `given`, else counted from 3 in the order of the names."""
+    """Return each class's label id: as `given`, or else counted from 3 in the order of the names."""
     names = sorted(names)
     if not given:
         return {name: FIRST_CLASS_LABEL + index for index, name in enumerate(names)}
@@ -41,10 +43,15 @@ def class_labels(names: Iterable[str], given: Optional[Any] = None) -> Dict[str,
 
 
 def prepare(view: View, palette: Palette, labels: Mapping[str, int], robot: Pose, radius: float) -> Feed:
-    """Hydra takes NaN for free space, and would map the arm and its load: all within `radius` is blanked."""
+    """Return Hydra's images for a view.
+
+    Depth is 0 where it is invalid, since Hydra takes NaN for free space, and within `radius` of the robot, since
+    Hydra would map the arm and its load.
+    """
     step = max(view.depth.shape[1] // _WIDTH, 1)
     assert view.rgb is not None
-    rgb, depth = np.ascontiguousarray(view.rgb[::step, ::step]), view.depth[::step, ::step]
+    rgb = np.ascontiguousarray(view.rgb[::step, ::step])
+    depth = view.depth[::step, ::step]
     intrinsics = Intrinsics(*(value / step for value in view.intrinsics))
     depth = np.where(np.isfinite(depth) & (depth > 0), depth, 0).astype(np.float32)
     right = ((np.arange(depth.shape[1]) - intrinsics.cx) / intrinsics.fx).astype(np.float32)

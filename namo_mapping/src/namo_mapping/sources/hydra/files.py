@@ -1,4 +1,4 @@
-"""Reading what Hydra left in a file: a payload, a saved graph or a bag."""
+"""Reads scene graphs from a file: a payload, a saved graph or a bag."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Recorded(NamedTuple):
 
 
 def read_recording(path: Path) -> Iterator[Recorded]:
-    """The graphs in a file, in order. The kind of file is told from its first bytes."""
+    """Yield the graphs in a file, in order. The kind of file is told from its first bytes."""
     try:
         with open(path, "rb") as stream:
             is_bag = stream.read(len(MAGIC)) == MAGIC
@@ -55,6 +55,7 @@ def read_recording(path: Path) -> Iterator[Recorded]:
 
 
 def _saved(data: bytes) -> SceneGraph:
+    """Return the graph in a .sparkdsg file. Another version than ours is converted with the package spark-dsg."""
     reader = PayloadReader(data, len(_SAVED))
     reader.text()
     version = tuple(reader.numbers(U8, 3))
@@ -66,7 +67,8 @@ def _saved(data: bytes) -> SceneGraph:
     except ImportError:
         raise InputError(f"is from {name}: save it as JSON, or install spark-dsg to convert it") from None
     with tempfile.TemporaryDirectory() as folder:
-        source, target = Path(folder, "graph.sparkdsg"), Path(folder, "graph.json")
+        source = Path(folder, "graph.sparkdsg")
+        target = Path(folder, "graph.json")
         source.write_bytes(data)
         try:
             spark_dsg.DynamicSceneGraph.load(str(source)).save(str(target))
@@ -94,7 +96,8 @@ def _from_json(data: bytes) -> SceneGraph:
 
 def _node(record: Any) -> ObjectNode:
     attributes = record["attributes"]
-    box, identity = attributes["bounding_box"], (int(record["id"]), int(attributes["semantic_label"]))
+    box = attributes["bounding_box"]
+    identity = (int(record["id"]), int(attributes["semantic_label"]))
     if box["type"] in (None, "INVALID"):
         return object_node(*identity, attributes["position"], (0, 0, 0), np.eye(3))
     dimensions = box["dimensions"] if "dimensions" in box else np.subtract(box["max"], box["min"])
@@ -117,6 +120,6 @@ def _bag(path: Path) -> Iterator[Recorded]:
 
 
 def _topic(topics: Iterable[Topic], kind: str, *endings: str) -> Optional[str]:
-    """One topic of a kind: the first whose name has the first ending that any has."""
+    """Return the first topic of a type whose name has one of the endings, trying the endings in order."""
     names = sorted(topic.name for topic in topics if topic.kind == kind)
     return next((name for ending in endings for name in names if name.endswith(ending)), None)

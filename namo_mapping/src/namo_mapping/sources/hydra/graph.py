@@ -31,7 +31,7 @@ class SceneGraph:
 
 
 def object_node(number: int, label: int, center: Any, dimensions: Any, rotation: Any) -> ObjectNode:
-    """From a 3D bounding box, whose upright axis may be any of the three."""
+    """Return the node for a 3D bounding box, whose upright axis may be any of the three."""
     first, second = sorted(np.argsort(np.abs(rotation[2]), kind="stable")[:2])
     yaw = math.atan2(rotation[1][first], rotation[0][first])
     size = float(dimensions[first]), float(dimensions[second])

@@ -1,4 +1,4 @@
-"""A serialised hydra_msgs/DsgUpdate, read without that package."""
+"""Reads a serialised hydra_msgs/DsgUpdate, without that package."""
 
 from __future__ import annotations
 
@@ -14,14 +14,14 @@ MD5 = "03ee31d525f5142f9392a515100c2d93"
 
 
 class Update(NamedTuple):
-    """`stamp` is in seconds and nanoseconds: that of the newest image in the graph."""
+    """A graph, and the stamp of the newest image in it, as seconds and nanoseconds."""
 
     stamp: Tuple[int, int]
     graph: SceneGraph
 
 
 def read_update(message: Any, md5: str = MD5) -> Update:
-    """`md5` is the sum of the sender's message definition."""
+    """Return the update in a message's bytes. `md5` is the sum of the sender's message definition."""
     if md5 != MD5:
         raise InputError(f"the message is not the {TYPE} of Hydra for ROS 1: its definition has MD5 {md5}")
     try:

@@ -1,4 +1,4 @@
-"""The parameters under `hydra`."""
+"""The section `hydra` of the configuration."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from namo_mapping.sources.hydra.feed import class_labels
 
 
 class HydraOptions(NamedTuple):
+    """The name of Hydra's node, and the label id of each class."""
+
     node: str
     labels: Dict[str, int]
 
@@ -22,6 +24,7 @@ class HydraOptions(NamedTuple):
 
 
 def parse_hydra_options(values: Any, classes: Iterable[str]) -> HydraOptions:
+    """Return the options in a mapping of parameters. Raises InputError for an unknown key or a bad value."""
     if not isinstance(values, dict) or set(values) - set(HydraOptions._fields):
         raise InputError(f"{values!r} may hold only the keys {', '.join(HydraOptions._fields)}")
     node = values.get("node", "hydra_ros_node")

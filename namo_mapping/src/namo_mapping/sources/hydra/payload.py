@@ -1,4 +1,4 @@
-"""Decoding the `layer_contents` of a DsgUpdate, as Spark-DSG 1.0.6 writes it."""
+"""Decodes the `layer_contents` of a DsgUpdate, as Spark-DSG 1.0.6 writes it."""
 
 from __future__ import annotations
 
@@ -39,10 +39,12 @@ class PayloadReader:
     """Reads tagged values in turn. `part` names what is being read, for the errors."""
 
     def __init__(self, data: Any, at: int = 0) -> None:
-        self.data, self.at, self.part = data, at, "header"
+        self.data = data
+        self.at = at
+        self.part = "header"
 
     def fault(self, at: Optional[int] = None) -> InputError:
-        """The error for the value at `at`."""
+        """Return the error for the value at the offset `at`, by default the current one."""
         at = self.at if at is None else at
         if at >= len(self.data):
             return InputError(
@@ -55,13 +57,14 @@ class PayloadReader:
         )
 
     def take(self, size: int) -> int:
-        """Move on by `size` bytes. Returns where they start."""
+        """Move on by `size` bytes, and return the offset at which they start."""
         if self.at + size > len(self.data):
             raise self.fault(len(self.data))
         self.at += size
         return self.at - size
 
     def tag(self, *allowed: int) -> int:
+        """Read a tag, which must be one of `allowed`."""
         tag = self.data[self.take(1)]
         if tag not in allowed:
             raise self.fault(self.at - 1)
@@ -86,7 +89,7 @@ class PayloadReader:
         return bytes(self.data[start : self.at]).decode(errors="replace")
 
     def table(self, tags: Sequence[int]) -> Any:
-        """An array whose elements are each a run of values with these tags, as rows of bytes."""
+        """Read an array whose elements are each a run of values with these tags, and return it as rows of bytes."""
         offsets = np.cumsum([0, *SIZES[list(tags)]])
         count, size = self.length(), int(offsets[-1])
         start = self.take(count * size)
@@ -98,7 +101,7 @@ class PayloadReader:
         return rows
 
     def header(self) -> Tuple[List[str], Any]:
-        """The types of node, and for `records` which of them have a name."""
+        """Read the header. Return the types of node, and which of them have a name."""
         self.table([U64])
         node_types = [self.text() for _ in range(self.length())]
         for _ in range(self.length()):
@@ -107,6 +110,7 @@ class PayloadReader:
         return node_types, np.array([name not in _UNNAMED for name in node_types], np.uint8)
 
     def records(self, nodes: bool, named: Any) -> Any:
+        """Skip a list of nodes or edges, and return the offset of each."""
         self.tag(LIST_START)
         starts, self.at = find_records(np.frombuffer(self.data, np.uint8), self.at, nodes, named)
         if 0 < len(self.data) - self.at < LONGEST_START and self.data[self.at] != LIST_END:
@@ -116,7 +120,7 @@ class PayloadReader:
 
 
 def decode(payload: Any, start: int = 0) -> SceneGraph:
-    """Raises InputError, with the cause, for anything but a whole graph."""
+    """Return the graph in a payload. Raises InputError, with the cause, for anything but a whole graph."""
     reader = PayloadReader(payload, start)
     node_types, named = reader.header()
     reader.part = "nodes"
@@ -135,6 +139,7 @@ def decode(payload: Any, start: int = 0) -> SceneGraph:
 
 
 def _object(reader: PayloadReader) -> ObjectNode:
+    """Read one object node."""
     reader.part = "object nodes"
     reader.length()
     _, number = reader.numbers(U64, 2)
@@ -157,6 +162,7 @@ def _object(reader: PayloadReader) -> ObjectNode:
 
 
 def _with_mesh(reader: PayloadReader, nodes: Any) -> SceneGraph:
+    """Read the mesh, and return the graph of it and the nodes."""
     for _ in range(4):
         reader.flag()
     points = reader.table([F32] * 3)

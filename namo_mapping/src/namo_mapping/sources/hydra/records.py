@@ -1,4 +1,4 @@
-"""Finding where the nodes and edges of a payload start, without reading them.
+"""Finds where the nodes and edges of a payload start, without reading them.
 
 Each value is a tag and a payload of fixed size. Only a string's length has to be known from its place.
 """
@@ -30,6 +30,7 @@ _COMMON = 3 * 9 + 9 + 2
 
 @kernel()
 def _count(data: Any, at: int) -> int:
+    """Return the length of the array whose tag is at `at`."""
     total: Any = 0
     for byte in range(4, 0, -1):
         total = total * 256 + np.int64(data[at + byte])
@@ -38,7 +39,7 @@ def _count(data: Any, at: int) -> int:
 
 @kernel()
 def _type_at(data: Any, at: int, nodes: bool) -> int:
-    """Where the type index is, if a record starts here; else 0. No attribute looks like such a start."""
+    """Return the offset of the type index if a record starts at `at`, and else 0. No attribute looks like a start."""
     if at + LONGEST_START > len(data) or data[at] != ARRAY or _count(data, at) != (4 if nodes else 3):
         return 0
     if data[at + 5] != U64 or data[at + 14] != U64:
@@ -53,9 +54,9 @@ def _type_at(data: Any, at: int, nodes: bool) -> int:
 
 @kernel(_BYTES, INT, FLAG, _BYTES)
 def find_records(data: Any, at: int, nodes: bool, named: Any) -> Tuple[Any, int]:
-    """Walk a list of nodes or edges from its first. `named` says which node types have a name.
+    """Return where each record of a list starts, and where the walk stopped, which is at LIST_END if all is well.
 
-    Returns where each record starts, and where the walk stopped: at LIST_END if all is well.
+    `at` is the offset of the first record, and `named` says which node types have a name.
     """
     starts = np.empty(len(data) // 30 + 1, np.int64)
     found = 0

@@ -1,4 +1,4 @@
-"""Hydra in the pipeline: its grid and mesh are a source, and its labelled vertices a detector."""
+"""Hydra in the pipeline: its grid and mesh give the obstacles, and its labelled vertices go to the detector."""
 
 from __future__ import annotations
 
@@ -27,28 +27,29 @@ _NUDGES = np.array([(-0.03, -0.03), (-0.03, 0.03), (0.03, -0.03), (0.03, 0.03)])
 
 
 class HydraSource:
-    """`classes` goes by label.
+    """Feeds Hydra's output to a mapper. `classes` has the object class for each label.
 
-    A laser is optional. It fills in what the narrow camera has not seen, shows new obstacles at once, and
-    trims the voxel by which Hydra thickens walls.
+    A laser is optional. It fills in what the narrow camera has not seen, shows new obstacles at once, and trims the
+    voxel by which Hydra thickens walls.
     """
 
     def __init__(self, mapper: Mapper, classes: Mapping[int, ObjectClass]) -> None:
-        self._mapper, self._objects = mapper, HydraDetector(classes, mapper.tracker)
+        self._mapper = mapper
+        self._objects = HydraDetector(classes, mapper.tracker)
         mapper.occupancy.rules = mapper.occupancy.rules._replace(
             margin=max(mapper.occupancy.rules.margin, MESH_MARGIN), needs_confirmation=True
         )
         self._has_grid = False
 
     def add_grid(self, source: Grid, cells: Occupancy) -> None:
-        """Hydra's grid shows only what is near the robot, so each adds to those before."""
+        """Add one of Hydra's grids to those before, since each shows only what is near the robot."""
         self._has_grid = True
         static_map = self._mapper.occupancy.static_map_covering(np.array(source.outline))
         values = resample(source, cells, static_map.grid)
         static_map.replace_cells(np.where(values == UNKNOWN, static_map.cells, values))
 
     def add_graph(self, graph: SceneGraph, floor: float = 0.0) -> None:
-        """`floor` is the floor's height in the map."""
+        """Map a graph's walls and objects. `floor` is the height of the floor in the map."""
         mapper = self._mapper
         graph = replace(graph, vertices=graph.vertices - np.array((0, 0, floor), np.float32))
         flat, height = graph.vertices[:, :2], graph.vertices[:, 2]
@@ -70,7 +71,7 @@ class HydraSource:
         static_map.movable = ndimage.maximum_filter(mask_of(static_map.grid, self._objects.unexplained), 3)
 
     def add_view(self, view: View, stamped: StampedPose) -> None:
-        """The second look: near objects, on which the robot's next steps depend, are fitted to a live frame."""
+        """Correct the objects near the robot from a live view, since the robot's next steps depend on them."""
         mapper = self._mapper
         if mapper.update_pose(stamped):
             mapper.occupancy.add_drops(view, mapper.camera.range)
@@ -83,13 +84,13 @@ class HydraSource:
                 self._objects.add_live_view(mapper.layers, mapper.classes[name], observed)
 
     def _is_taken(self, item: MapObject) -> bool:
-        """Whether something else now stands where an object was."""
+        """Return whether something else now stands where an object was."""
         evidence = self._mapper.occupancy.evidence
         window, under = rasterize(evidence.grid, item.footprint)
         return bool(((evidence.cells["score"][window] > 0) & under).sum() > 1)
 
     def _seen_free(self, points: Floats) -> Mask:
-        """Voxels are as wide as a box, so only a point with free cells all round it counts."""
+        """Return which of (n, 2) points have free cells all round them in Hydra's grid, whose voxels are coarse."""
         static_map = self._mapper.occupancy.static_map
         assert static_map is not None
         free = (

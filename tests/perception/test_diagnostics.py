@@ -5,17 +5,17 @@ from namo_mapping.diagnostics import InputWarnings, Staleness, wrong_type
 SCAN, CLOUD = "sensor_msgs/LaserScan", "sensor_msgs/PointCloud2"
 
 
-def test_a_run_of_complaints_is_logged_once_and_the_newest_is_kept(caplog):
+def test_a_run_of_warnings_is_logged_once_and_the_newest_is_kept(caplog):
     lasting, now = [], [0.0]
-    complaints = InputWarnings(lasting.append, lambda: now[0])
-    complaints.add("a slip at the start")
+    warnings = InputWarnings(lasting.append, lambda: now[0])
+    warnings.add("a slip at the start")
     assert not lasting
     for now[0] in range(1, 30):
-        complaints.add("the tag was dropped")
-        assert complaints.current == "the tag was dropped"
+        warnings.add("the tag was dropped")
+        assert warnings.current == "the tag was dropped"
     assert len(caplog.records) == 1 and set(lasting) == {"the tag was dropped"}
     now[0] += 11
-    assert not complaints.current
+    assert not warnings.current
 
 
 def test_silence_is_told_from_another_clock():
@@ -26,7 +26,7 @@ def test_silence_is_told_from_another_clock():
     assert "stamped 5.0 s ahead of this machine's clock" in staleness.explain("scan", 105, 100)
 
 
-def test_a_topic_of_the_wrong_type_is_named_with_the_cure():
+def test_a_topic_of_the_wrong_type_is_named_with_the_remedy():
     assert (
         wrong_type([("/scan", SCAN), ("/any", "*"), ("/absent", SCAN)], [("/scan", SCAN), ("/any", CLOUD)])
         is None

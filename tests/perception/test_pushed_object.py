@@ -65,7 +65,7 @@ def test_a_carton_inside_the_robots_radius_is_followed_and_leaves_free_floor(wal
 
 
 @pytest.mark.parametrize("goes_along", [False, True])
-def test_the_carton_is_found_again_after_sweeps_that_were_missed(goes_along):
+def test_the_carton_is_found_again_after_scans_that_were_missed(goes_along):
     scene = Scene(HOUSE)
     scene.scan(Pose(2.4, 2), Pose(3, 2))
     scene.scan(Pose(2.6, 2), Pose(3 + 0.2 * goes_along, 2))
