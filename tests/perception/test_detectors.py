@@ -225,7 +225,7 @@ def test_namo_layers_runs_shape_on_a_bag_with_no_colour_and_says_what_is_unconfi
     config = {"mapper": "rgbd", "camera": {"detector": "shape"}, "classes": {"carton": RANGED}}
     (item,) = layers(tmp_path, config, [*mounts(frame.camera), *messages])
     assert item["class"] == "carton" and item["size"] == pytest.approx([0.5, 0.35, 0.3], abs=0.015)
-    assert "held back: carton at x 2." in capsys.readouterr().out
+    assert "unconfirmed: carton at x 2." in capsys.readouterr().out
 
 
 def test_namo_layers_reads_tags_beside_a_laser(tmp_path):

@@ -67,7 +67,7 @@ def describe(replay: Replay, snapshot: Snapshot) -> Tuple[str, List[str]]:
 
 
 def _describe_rejection(rejection: Rejection) -> str:
-    verdict, pose = "no" if rejection.final else "held back:", rejection.item.pose
+    verdict, pose = "no" if rejection.final else "unconfirmed:", rejection.item.pose
     return f"{verdict} {rejection.item.kind.name} at x {pose.x:.2f}  y {pose.y:.2f}: {rejection.reason}"
 
 

@@ -23,7 +23,7 @@ from namo_sim.pictures.style import AREAS, BLUE, INK, RED, legend_entry, plot_st
 _CELLS = ("unknown", "free", "fixed obstacle")
 _MOST_PIXELS = 1200
 _NODE: Dict[str, Any] = {"facecolor": "none", "edgecolor": BLUE, "linewidth": 0.7}
-_HELD_BACK: Dict[str, Any] = {"facecolor": "none", "edgecolor": RED, "linewidth": 0.7, "linestyle": "--"}
+_UNCONFIRMED: Dict[str, Any] = {"facecolor": "none", "edgecolor": RED, "linewidth": 0.7, "linestyle": "--"}
 
 
 def draw_layers(
@@ -59,8 +59,8 @@ def draw_layers(
         axes.add_collection(PolyCollection([item.footprint for item in snapshot.objects], **AREAS["object"]))
         entries = list(map(legend_entry, ("unknown", "fixed obstacle", "object")))
         if unconfirmed:
-            axes.add_collection(PolyCollection([item.footprint for item in unconfirmed], **_HELD_BACK))
-            entries.append(Patch(label="held back", **_HELD_BACK))
+            axes.add_collection(PolyCollection([item.footprint for item in unconfirmed], **_UNCONFIRMED))
+            entries.append(Patch(label="unconfirmed", **_UNCONFIRMED))
         if len(trail) > 1:
             entries += axes.plot(*np.transpose(trail), color=BLUE, linewidth=0.5, label="the robot's path")
         if graph is not None:
