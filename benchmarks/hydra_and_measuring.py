@@ -32,7 +32,7 @@ CLASSES = {"box": synthetic.BOX}
 
 
 def milliseconds(work):
-    """The median CPU time, once the first call has found the objects."""
+    """Return the median processor time of some work, as text. The first call, which finds the objects, is apart."""
     times = []
     for _ in range(8):
         start = time.process_time()
@@ -42,7 +42,7 @@ def milliseconds(work):
 
 
 def house(payload, side=5):
-    """The payload of side x side copies of a recorded room."""
+    """Return the payload of side x side copies of a recorded room."""
     reader, copies = PayloadReader(payload), side * side
     _, named = reader.header()
     parts = [payload[: reader.at]]

@@ -18,7 +18,7 @@ from support import SHARED
 
 
 def timed(scenario):
-    """The whole run, with the simulator, and its slowest decision."""
+    """Return the time of a whole run with the simulator, and of its slowest decision, in units."""
     unit, started = unit_s(), time.thread_time()
     result = solve(scenario, clock=time.thread_time)
     assert result.outcome.value == "reached", result.reason

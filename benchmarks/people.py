@@ -23,7 +23,11 @@ from support import reference_checker
 
 
 def compare(seed, path, checker):
-    """Reached, valid, no more relocations than alone, steps that the bumper refused, and seconds with and without."""
+    """Run one house with people and without.
+
+    Return whether the run with people reached the goal, is valid, and needed no more relocations; then the steps that
+    the bumper refused, and the seconds with people and without.
+    """
     content, settings = generate_house(seed), Settings(seed=seed)
     alone = solve(parse_scenario(content), settings)
     content["people"] = walkers(parse_scenario(content), 3, seed)

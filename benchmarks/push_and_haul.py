@@ -18,13 +18,13 @@ from namo_sim.generate import generate_house
 from support import SHARED, reference_checker
 
 FIRST_HOUSE = 1000
-"""No house from this seed on was looked at while the methods were made."""
+"""The methods were not tuned on any house from this seed on."""
 PARTS = ("small", "cartons", "push", "haul", "occluded", "faults")
 CHECKER = reference_checker()
 
 
 def run(content, seed=0, faults=None):
-    """The record, whether it is valid, and the processor seconds."""
+    """Solve a scenario. Return the record, whether it is valid, and the processor seconds."""
     with tempfile.TemporaryDirectory() as folder:
         path, settings = Path(folder, "scenario.yaml"), Settings(seed=seed)
         path.write_text(yaml.safe_dump(content))
@@ -91,7 +91,9 @@ def houses(part, count):
 if __name__ == "__main__":
     warm_up()
     for name in sys.argv[2:] or PARTS:
-        if name in ("small", "cartons"):
-            globals()[name]()
+        if name == "small":
+            small()
+        elif name == "cartons":
+            cartons()
         else:
             houses(name, int(sys.argv[1]) if sys.argv[1:] else 200)

@@ -26,7 +26,7 @@ SCORER = reference_tool("recordings")
 
 
 def command(bag, config, out):
-    """The processor seconds and the peak megabytes of the whole command."""
+    """Run `namo layers`, and return its processor seconds and its peak megabytes."""
     words = ["layers", bag, "--config", config, "--map-out", out, "--plot", out.with_suffix(".png")]
     process = subprocess.Popen([sys.executable, "-m", "namo_sim", *words], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
@@ -35,7 +35,7 @@ def command(bag, config, out):
 
 
 def replay_seconds(bag, config):
-    """Reading the bag and mapping it, without the start-up. The least of three."""
+    """Return the time to read a bag and map it, without the start-up. It is the least of three tries."""
     times = []
     for _ in range(3):
         replay, start = replay_of(config), time.process_time()
@@ -55,7 +55,7 @@ def repeated(log, times):
 
 
 def boxes_in_view(frames):
-    """Three boxes, with a RealSense's noise."""
+    """Yield the messages of a camera that sees three boxes, with a RealSense's noise."""
     rng, boxes = np.random.default_rng(0), [(3, 2.09), (3, 1.91), (2.2, 2.4, 1)]
     seen = synthetic.view(
         START, [*synthetic.room(), *(synthetic.prism(synthetic.box(*b)) for b in boxes)], width=640

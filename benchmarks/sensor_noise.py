@@ -25,7 +25,11 @@ from support import reference_checker
 
 
 def compare(path, seed):
-    """Reached, valid, steps that the true world refused, and the relocations and metres of both runs."""
+    """Run one scenario with noise and without.
+
+    Return whether the noisy run reached the goal and is valid, the steps that the true world refused, and the
+    relocations and metres of both runs.
+    """
     scenario, settings, checker = load_scenario(path), Settings(seed=seed), reference_checker()
     world = TrueWorld(scenario)
     perception = SensorNoise(world, Faults(robot=True), seed)

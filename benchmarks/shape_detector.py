@@ -20,7 +20,7 @@ from support import BOX, CARTON
 
 
 def rate(views, *classes):
-    """Frames a second of processor time: levelling, detecting and mapping. The best of three."""
+    """Return the frames per second of processor time, for levelling, detecting and mapping. It is the best of three."""
     times = []
     for _ in range(3):
         start = time.process_time()

@@ -88,19 +88,19 @@ def valid_run(scenario, faults=None, **settings):
     return result
 
 
-def shifts(result):
-    """The actions that move an object."""
+def manipulations(result):
+    """Return the actions that move an object."""
     return [action for action in result.actions if hasattr(action, "object_id")]
 
 
-def two_doorways(way="lift", **classes):
+def two_doorways(skill="lift", **classes):
     """A cart closes the doorway straight ahead, and a box one that is 2 m further. Keywords add to the classes."""
     from namo_sim import parse_scenario
 
     kind = {
-        "size": [0.3, 0.055] if way == "lift" else [0.45, 0.45],
+        "size": [0.3, 0.055] if skill == "lift" else [0.45, 0.45],
         "grasps": [[0.6, 0], [-0.6, 0]],
-        "ways": [way],
+        "skills": [skill],
     }
     return parse_scenario(
         {

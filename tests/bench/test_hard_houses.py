@@ -52,7 +52,7 @@ def test_a_doorway_costs_what_it_is_said_to_from_each_side(seed):
 
 
 @pytest.mark.parametrize("seed", [seed for seed in SEEDS if seed % 3])
-def test_the_crate_fits_only_where_it_bars_the_way_or_every_box_of_the_closet_stands(seed):
+def test_the_crate_fits_only_where_it_blocks_the_doorway_or_every_box_of_the_closet_stands(seed):
     scenario, store = generated_scenario(seed, hard=True), draw_hard_house(seed).store
     by_pose, solid = (
         {item.pose: item for item in scenario.objects},
@@ -71,7 +71,7 @@ def test_the_crate_fits_only_where_it_bars_the_way_or_every_box_of_the_closet_st
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_house_has_a_chain_on_its_way_and_doorways_that_lead_nowhere(seed):
+def test_a_house_has_a_chain_on_its_route_and_doorways_that_lead_nowhere(seed):
     scenario, house = generated_scenario(seed, hard=True), draw_hard_house(seed)
     moved = {step.box for step in house.witness}
     assert any(

@@ -180,7 +180,9 @@ def test_the_command_gives_a_table_csv_files_and_a_chart(tmp_path, capsys):
         ("sealed", "namo-sa", "0", "2"),
         ("sealed", "namo", "0", "2"),
     ]
-    assert sorted(run["seed"] for run in table(tmp_path / "runs.csv")) == ["5"] * 4 + ["6"] * 4
+    runs = table(tmp_path / "runs.csv")
+    assert sorted(run["seed"] for run in runs) == ["5"] * 4 + ["6"] * 4
+    assert {(run["scenario"], run["cause"]) for run in runs} == {("door", "none"), ("sealed", "unreachable")}
     assert f"{float(rows[0]['distance_m']):.1f} ±" in capsys.readouterr().out
     with Image.open(tmp_path / "chart.png") as chart:
         assert len(chart.getcolors(2**16)) > 10

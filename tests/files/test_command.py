@@ -30,7 +30,8 @@ def test_a_run_is_summed_up_recorded_and_valid(namo):
 def test_a_run_that_does_not_reach_its_goal_exits_1_with_its_record(namo):
     status, output, _ = namo("run", "sealed", "--out", "run.json")
     record = read_record("run.json")
-    assert (status, record["outcome"]) == (1, "infeasible")
+    assert (status, record["outcome"], record["cause"]) == (1, "infeasible", "unreachable")
+    assert "  cause: unreachable\n" in output
     assert record["reason"] and record["reason"] in output
 
 
@@ -138,7 +139,12 @@ def test_an_interrupt_ends_a_wait_before_the_first_decision(namo, monkeypatch):
     monkeypatch.setattr(runner, "solve", stuck)
     monkeypatch.setattr(interrupts, "PATIENCE_S", 0.3)
     assert namo("run", "door", "--out", "run.json", "--animate", "run.gif")[0] == 1
-    assert (read_record("run.json")["outcome"], Image.open("run.gif").n_frames) == ("cancelled", 1)
+    record = read_record("run.json")
+    assert (record["outcome"], record["cause"], Image.open("run.gif").n_frames) == (
+        "cancelled",
+        "cancelled",
+        1,
+    )
 
 
 def test_a_plain_run_imports_nothing_heavy_that_it_does_not_use(tmp_path):

@@ -3,7 +3,7 @@
 import re
 
 from files.samples import saved
-from namo_sim import load_scenario
+from namo_sim import Cause, load_scenario
 from support import ROOT
 
 
@@ -18,8 +18,20 @@ def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
     for code in blocks("python-api.md", "python"):
         exec(code, {})
     output = capsys.readouterr().out
-    assert output.startswith("reached ") and "b01 went to" in output
+    assert output.startswith("reached ") and "b01 went to" in output and "No relocation would help" in output
     assert sorted(path.name for path in tmp_path.iterdir()) == ["run.json", "run.png"]
+
+
+def test_the_manual_explains_every_cause():
+    section = (
+        (ROOT / "docs" / "command-line.md")
+        .read_text(encoding="utf-8")
+        .split("### Causes")[1]
+        .split("\n## ")[0]
+    )
+    assert set(re.findall(r"^\| `(\w+)` \|", section, re.MULTILINE)) - {"cause"} == {
+        cause.value for cause in Cause
+    }
 
 
 def test_the_example_scenario_is_the_door(tmp_path):

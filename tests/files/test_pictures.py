@@ -88,7 +88,7 @@ def test_the_animation_reveals_the_map_and_shows_the_plan(door, tmp_path, monkey
     assert max(purple) > purple[-1] + 100
 
 
-def test_a_film_gives_back_each_map():
+def test_the_decision_history_gives_back_each_map():
     history, seen = DecisionHistory(), []
     solve(load_scenario("door"), on_progress=lambda progress: (history.add(progress), seen.append(progress)))
     assert len(seen) > 1

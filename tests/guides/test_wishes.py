@@ -16,7 +16,7 @@ from namo_planner.guides.prompt import write_prompt
 from namo_planner.guides.templates import template_of
 from namo_sim.cli import main
 from namo_sim.generate.questions import best_first_moves, make_question
-from support import BOX, box, room, shifts, task, two_doorways, valid_run
+from support import BOX, box, manipulations, room, task, two_doorways, valid_run
 
 
 def spare_the_cart(handler):
@@ -28,9 +28,9 @@ def spare_the_cart(handler):
 @pytest.mark.parametrize(("other_way", "moved"), [(True, ["b1"]), (False, ["c1"])])
 def test_a_model_that_heeds_a_wish_spares_the_cart_unless_there_is_no_other_way(server, other_way, moved):
     server.on_post, scenario = spare_the_cart, two_doorways(box={"movable": other_way})
-    assert [each.object_id for each in shifts(valid_run(scenario))] == ["c1"]
+    assert [each.object_id for each in manipulations(valid_run(scenario))] == ["c1"]
     result = valid_run(scenario, guide="llm", wishes="Leave the cart alone unless there is no other way.")
-    assert [each.object_id for each in shifts(result)] == moved and result.outcome.value == "reached"
+    assert [each.object_id for each in manipulations(result)] == moved and result.outcome.value == "reached"
     assert '"Leave the cart alone' in server.requests[0]["messages"][0]["content"]
 
 

@@ -5,23 +5,24 @@ from dataclasses import replace
 import pytest
 
 from namo_core.configuration.config import parse_config
+from namo_core.values.result import Outcome
 from namo_sim import InputError, Settings, load_scenario
 from namo_sim.generate import generated_scenario
-from support import shifts, two_doorways, valid_run, variant
+from support import manipulations, two_doorways, valid_run, variant
 
 
 def moved(scenario, **settings):
     result = valid_run(scenario, **settings)
-    assert result.outcome.value == "reached"
-    return [each.object_id for each in shifts(result)]
+    assert result.outcome is Outcome.REACHED
+    return [each.object_id for each in manipulations(result)]
 
 
-@pytest.mark.parametrize("way", ["lift", "push", "haul"])
+@pytest.mark.parametrize("skill", ["lift", "push", "haul"])
 @pytest.mark.parametrize(
     ("cart", "box", "chosen"), [(2.5, 2, "c1"), (6, 2, "b1"), (1e7, 0, "b1"), (0, 0, "c1")]
 )
-def test_the_robot_drives_as_far_as_a_dearer_class_is_worth(way, cart, box, chosen):
-    assert moved(two_doorways(way, cart={"cost": cart}, box={"cost": box})) == [chosen]
+def test_the_robot_drives_as_far_as_the_difference_in_cost_is_worth(skill, cart, box, chosen):
+    assert moved(two_doorways(skill, cart={"cost": cart}, box={"cost": box})) == [chosen]
 
 
 @pytest.mark.parametrize(("cost", "chosen"), [(0, ["c1"]), (1, ["c1"]), (4, []), (1e7, [])])
@@ -30,12 +31,12 @@ def test_the_robot_goes_round_if_that_is_less_than_a_relocation_is_worth(cost, c
     assert moved(replace(scenario, objects=scenario.objects[:1]), relocation_cost=cost) == chosen
 
 
-def test_a_dear_object_is_still_moved_if_there_is_no_other_way():
+def test_a_costly_object_is_still_moved_if_there_is_no_other_route():
     assert moved(two_doorways(cart={"cost": 1e7}, box={"movable": False})) == ["c1"]
 
 
 @pytest.mark.parametrize("name", ["case1", "case2", "case3", "case4", *range(300, 306)])
-def test_with_all_known_and_relocations_dear_the_fewest_are_made(name):
+def test_with_all_known_and_relocations_costly_the_fewest_are_made(name):
     scenario = load_scenario(name) if isinstance(name, str) else generated_scenario(name)
     assert len(moved(replace(scenario, knows="all"), relocation_cost=1000)) == scenario.h_min
 

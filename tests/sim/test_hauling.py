@@ -30,14 +30,14 @@ from namo_sim.files import find_scenario
 from namo_sim.generate import generate_house
 from namo_sim.robot import EmbeddedRobot
 from namo_sim.world.true_world import TrueWorld
-from support import corners, needs_shared, reference_checker, shifts, valid_run, variant
+from support import corners, manipulations, needs_shared, reference_checker, valid_run, variant
 
 
 @pytest.mark.parametrize("holonomic", [False, True])
 @pytest.mark.parametrize("name", ["haul_back", "haul_bench"])
 def test_the_small_scenarios_take_one_haul(name, holonomic):
     result = valid_run(variant(name, robot={"holonomic": holonomic}))
-    assert result.outcome is Outcome.REACHED and [type(action) for action in shifts(result)] == [Haul]
+    assert result.outcome is Outcome.REACHED and [type(action) for action in manipulations(result)] == [Haul]
 
 
 @needs_shared
@@ -56,7 +56,10 @@ def test_every_method_hauls(method):
 
 @pytest.mark.parametrize("faults", ["robot", "hydra"])
 def test_a_haul_with_errors_of_sensing(faults):
-    assert valid_run(variant("push_door", robot={"skills": ["haul"]}), faults).outcome is Outcome.REACHED
+    scenario = variant("push_door", robot={"skills": ["haul"]})
+    result = valid_run(scenario, faults)
+    assert result.outcome is Outcome.REACHED and {type(action) for action in manipulations(result)} == {Haul}
+    assert result.actions != solve(scenario).actions
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -66,10 +69,12 @@ def test_generated_houses_are_solved(seed):
     assert result.outcome is Outcome.REACHED and result.relocations >= scenario.h_min >= 2
 
 
-def test_no_load_is_left_in_a_zone_to_keep_clear():
-    scenario, zone = load_scenario("haul_bench"), corners(1.6, 0, 3, 5)
-    (haul,) = shifts(valid_run(replace(scenario, task=replace(scenario.task, keep_clear=(zone,)))))
-    assert not shapely.Polygon(scenario.objects[0].at(haul.to).footprint).intersects(shapely.Polygon(zone))
+def test_no_load_is_left_in_an_area_to_keep_clear():
+    scenario, area = load_scenario("haul_bench"), corners(1.6, 0, 3, 5)
+    (haul,) = manipulations(valid_run(replace(scenario, task=replace(scenario.task, keep_clear=(area,)))))
+    (usual,) = manipulations(valid_run(scenario))
+    loads = [shapely.Polygon(scenario.objects[0].at(each.to).footprint) for each in (usual, haul)]
+    assert [load.intersects(shapely.Polygon(area)) for load in loads] == [True, False]
 
 
 def test_a_haul_stops_short_of_what_comes_into_the_swept_floor():

@@ -8,6 +8,7 @@ import pytest
 
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
+from namo_core.values.cause import Cause
 from namo_core.values.geometry import Point, Pose, wrap_angle
 from namo_core.values.ports import Ports
 from namo_core.values.result import Outcome
@@ -30,7 +31,7 @@ def noisy(scenario, seed=0, faults=ROBOT):
 
 
 def run(robot, on_progress=None):
-    """The result with the true actions, which must be valid and must have touched nothing."""
+    """Run the robot, and return its true actions. They must be valid, and the true world must have refused none."""
     scenario, settings = robot.world.scenario, Settings()
     result = run_task(
         robot.perception.task, Ports(robot, make_planner(settings), robot), settings, on_progress
@@ -98,8 +99,9 @@ def test_the_record_holds_the_true_path_and_the_seed_fixes_it():
 
 
 @pytest.mark.parametrize("name", ["sealed", "no_grasp"])
-def test_what_has_no_way_is_still_infeasible(name):
-    assert run(noisy(load_scenario(name))).outcome is Outcome.INFEASIBLE
+def test_an_unreachable_goal_is_still_found_infeasible(name):
+    result = run(noisy(load_scenario(name)))
+    assert (result.outcome, result.cause) == (Outcome.INFEASIBLE, Cause.UNREACHABLE)
 
 
 def test_a_margin_is_kept_where_there_is_room_and_given_up_where_there_is_none():
@@ -135,7 +137,7 @@ def test_a_laser_with_a_blind_side_needs_no_setting(first, last):
     assert run(robot).outcome is Outcome.REACHED
 
 
-def test_a_wall_from_before_a_jump_does_not_prove_a_way_infeasible():
+def test_a_wall_from_before_a_jump_does_not_prove_the_goal_unreachable():
     """Localisation was a metre off while the robot saw the wall, which in the map then covers the doorway."""
     walls = [[2.92, 0, 3.08, 2.5], [2.92, 3.5, 3.08, 4], [1.8, 1.6, 1.9, 4]]
     fixed = [{"class": "wall", "rect": rect} for rect in walls]

@@ -47,7 +47,7 @@ def test_the_planner_alone_needs_about_one_iteration_for_each_relocation(floors)
         assert plan.iterations <= len(plan.relocations) + 3
 
 
-def test_a_guide_of_the_user_s_is_still_asked(floors):
+def test_a_guide_of_the_user_is_still_asked(floors):
     questions = []
     planner = make_planner(Settings(iterations=2), questions.append)
     planner.plan(PlanRequest(known(floors[0]), floors[0].task, 0))

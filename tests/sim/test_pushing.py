@@ -37,7 +37,7 @@ from namo_sim.files import find_scenario
 from namo_sim.generate import generate_house
 from namo_sim.robot import EmbeddedRobot
 from namo_sim.world.true_world import TrueWorld
-from support import corners, needs_shared, reference_checker, shifts, valid_run, variant
+from support import corners, manipulations, needs_shared, reference_checker, valid_run, variant
 
 CARTON = {"size": [0.45, 0.45], "skills": ["push"]}
 BOTH = {"size": [0.3, 0.3], "skills": ["lift", "push"], "grasps": [[0.6, 0], [-0.6, 0]]}
@@ -61,15 +61,18 @@ def test_the_reference_checker_accepts_the_records(name):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_pushes(method):
     result = valid_run(variant("push_door", resolution=0.05), method=method, guide="geometric")
-    assert result.outcome is Outcome.REACHED and {type(action) for action in shifts(result)} == {Push}
+    assert result.outcome is Outcome.REACHED and {type(action) for action in manipulations(result)} == {Push}
 
 
 @pytest.mark.parametrize("faults", ["robot", "hydra"])
 def test_pushes_and_stuck_objects_with_errors_of_sensing(faults):
-    assert valid_run(load_scenario("stuck_carton"), faults).outcome is Outcome.REACHED
+    scenario = load_scenario("stuck_carton")
+    result = valid_run(scenario, faults)
+    assert result.outcome is Outcome.REACHED and {type(action) for action in manipulations(result)} == {Push}
+    assert result.actions != solve(scenario).actions
 
 
-def test_an_object_is_pushed_from_two_sides_where_one_push_cannot_open_the_way():
+def test_an_object_is_pushed_from_two_sides_where_one_push_cannot_open_the_route():
     """The first push can only take it to the corner of a corridor. The robot goes round to push it on."""
     walls = [(2, 0, 2.2, 1.6), (2, 2.4, 2.2, 4), (3.25, 0, 6, 2.4), (3.25, 2.4, 6, 3.1), (2.2, 2.4, 2.5, 3.1)]
     scenario = variant(
@@ -81,13 +84,14 @@ def test_an_object_is_pushed_from_two_sides_where_one_push_cannot_open_the_way()
     )
     result = valid_run(scenario)
     assert result.outcome is Outcome.REACHED
-    assert len({action.grasp for action in shifts(result)}) == 2
+    assert len({action.grasp for action in manipulations(result)}) == 2
 
 
-def test_nothing_is_left_in_a_zone_to_keep_clear():
-    scenario, zone = load_scenario("push_door"), corners(3.3, 1, 4.8, 3)
-    (push,) = shifts(valid_run(replace(scenario, task=replace(scenario.task, keep_clear=(zone,)))))
-    assert push.to.x - 0.225 > 4.8
+def test_nothing_is_left_in_an_area_to_keep_clear():
+    scenario, area = load_scenario("push_door"), corners(3.3, 1, 4.8, 3)
+    (push,) = manipulations(valid_run(replace(scenario, task=replace(scenario.task, keep_clear=(area,)))))
+    (usual,) = manipulations(valid_run(scenario))
+    assert usual.to.x - 0.225 < 4.8 < push.to.x - 0.225
 
 
 @pytest.mark.parametrize("occlude, allowed", [(False, 0), (True, Settings.max_unseen_push)])
@@ -119,19 +123,19 @@ def test_no_object_is_pushed_far_over_floor_that_has_not_been_seen(occlude, allo
 )
 def test_only_a_skill_that_class_and_robot_share_is_used(robot, skills, kind):
     scenario = variant("push_door", robot={"skills": robot}, classes={"carton": {**BOTH, "skills": skills}})
-    assert [type(action) for action in shifts(valid_run(scenario))] == [kind]
+    assert [type(action) for action in manipulations(valid_run(scenario))] == [kind]
 
 
 @pytest.mark.parametrize("grasp, cheaper", [([-0.6, 0], Carry), ([-1.6, -0.5], Push)])
-def test_of_two_ways_the_cheaper_is_taken(grasp, cheaper):
-    """The second grasp point is a long way round."""
+def test_of_two_skills_the_cheaper_is_taken(grasp, cheaper):
+    """The second grasp point is far from the robot's route."""
     scenario = variant(
         "push_door", robot={"skills": ["lift", "push"]}, classes={"carton": {**BOTH, "grasps": [grasp]}}
     )
     only_lifts = variant(
         "push_door", robot={"skills": ["lift"]}, classes={"carton": {**BOTH, "grasps": [grasp]}}
     )
-    assert [type(action) for action in shifts(valid_run(scenario))] == [cheaper]
+    assert [type(action) for action in manipulations(valid_run(scenario))] == [cheaper]
     both, lifts = (valid_run(each, without="look-first").distance_m for each in (scenario, only_lifts))
     assert both <= lifts
 
@@ -146,34 +150,32 @@ def test_a_box_that_stands_where_the_robot_must_is_lifted_before_the_push():
             {"id": "b", "class": "box", "pose": [2.45, 2]},
         ],
     )
-    assert [type(action) for action in shifts(valid_run(scenario))] == [Carry, Push]
+    assert [type(action) for action in manipulations(valid_run(scenario))] == [Carry, Push]
 
 
 @pytest.mark.parametrize(
-    "name, changes, reason",
+    "name, changes, cause, blocker",
     [
-        ("stuck_only", {}, "c1 is in the way, and is stuck"),
-        ("push_no_way", {}, "c1 is in the way, and no way to move it was found"),
-        ("sofa", {}, "s1 is in the way"),
-        (
-            "push_door",
-            {"robot": {"skills": ["lift"]}},
-            "c1 is in the way, and this robot cannot push or haul it",
-        ),
-        ("push_door", {"classes": {"carton": {**CARTON, "movable": False}}}, "class carton is not movable"),
-        (
-            "door",
-            {"classes": {"box": {"size": [0.3, 0.055]}}},
-            "b01 is in the way, and class box has no grasps",
-        ),
-        ("no_grasp", {}, "the robot cannot get to a place from which to move it"),
-        ("push_door", {"fixed": [{"rect": [4, 0, 4.1, 4]}]}, "fixed obstacles close every way"),
+        ("stuck_only", {}, Cause.OBJECT_STUCK, "c1"),
+        ("push_no_way", {}, Cause.NO_PLAN, "c1"),
+        ("sofa", {}, Cause.NO_PLAN, "s1"),
+        ("push_door", {"robot": {"skills": ["lift"]}}, Cause.UNREACHABLE, "c1"),
+        ("push_door", {"classes": {"carton": {**CARTON, "movable": False}}}, Cause.UNREACHABLE, "c1"),
+        ("door", {"classes": {"box": {"size": [0.3, 0.055]}}}, Cause.UNREACHABLE, "b01"),
+        ("no_grasp", {}, Cause.UNREACHABLE, "b01"),
+        ("push_door", {"fixed": [{"rect": [4, 0, 4.1, 4]}]}, Cause.UNREACHABLE, None),
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*is never moved")
-def test_a_run_that_cannot_reach_the_goal_names_what_is_in_the_way(name, changes, reason):
-    result = valid_run(variant(name, **changes))
-    assert result.outcome in (Outcome.INFEASIBLE, Outcome.GAVE_UP) and reason in result.reason
+def test_a_run_that_cannot_reach_the_goal_has_a_cause_and_names_the_blocking_object(
+    name, changes, cause, blocker
+):
+    scenario = variant(name, **changes)
+    result = valid_run(scenario)
+    assert result.cause is cause
+    assert [item.id for item in scenario.objects if item.id in result.reason] == (
+        [blocker] if blocker else []
+    )
 
 
 def test_a_stuck_object_is_tried_once_until_it_is_released():
@@ -222,7 +224,7 @@ def test_a_class_that_cannot_be_moved_as_written_gets_a_warning(kind, robot, adv
 
 
 @pytest.mark.parametrize("skills", ["push", ["shove"], [["push"]], 3])
-def test_skills_that_are_none_are_refused(skills):
+def test_anything_but_a_list_of_known_skills_is_refused(skills):
     with pytest.raises(InputError, match=r"robot.skills: must be a list with any of lift, push, haul"):
         variant("door", robot={"skills": skills})
 

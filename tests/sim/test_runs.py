@@ -9,14 +9,16 @@ import pytest
 
 from namo_core.configuration.settings import IDEAS, METHODS, Settings
 from namo_core.values.actions import Carry
+from namo_core.values.cause import Cause
 from namo_core.values.geometry import Pose
 from namo_core.values.result import Outcome
-from namo_sim.files import find_scenario, load_scenario, parse_scenario
+from namo_sim.files import find_scenario, load_scenario, parse_scenario, shipped_scenarios
 from namo_sim.generate import generate_house
 from namo_sim.records.run_record import to_record
 from namo_sim.runner import solve
 from namo_sim.scenario import FixedObstacle
-from support import SCENARIOS, SHARED, box, corners, needs_shared, reference_checker, valid_run, variant
+from namo_sim.speed.scaling import packed_floors
+from support import SHARED, box, corners, needs_shared, reference_checker, valid_run, variant
 
 CAMERA = {"objects_occlude": True, "fov": math.radians(80)}
 
@@ -30,7 +32,8 @@ def carried(result):
 def test_the_small_scenarios_take_exactly_h_min_or_are_infeasible(name, sensor):
     scenario = variant(name, sensor=sensor)
     result = valid_run(scenario)
-    assert result.outcome is (Outcome.INFEASIBLE if scenario.h_min is None else Outcome.REACHED)
+    infeasible, reached = (Outcome.INFEASIBLE, Cause.UNREACHABLE), (Outcome.REACHED, Cause.NONE)
+    assert (result.outcome, result.cause) == (infeasible if scenario.h_min is None else reached)
     assert result.relocations == (scenario.h_min or 0)
 
 
@@ -46,7 +49,7 @@ def test_the_space_dependency_is_real():
     scenario = load_scenario("space")
     bolted = replace(scenario.objects[0], kind=replace(scenario.objects[0].kind, movable=False))
     result = valid_run(replace(scenario, objects=(bolted, scenario.objects[1])), iterations=20)
-    assert result.outcome is Outcome.GAVE_UP
+    assert (result.outcome, result.cause) == (Outcome.GAVE_UP, Cause.NO_PLAN)
 
 
 @needs_shared
@@ -60,12 +63,13 @@ def test_the_reference_checker_accepts_the_four_cases(name, seed):
 
 
 @needs_shared
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_shipped_scenarios_are_the_reference_ones():
-    """The reference material also has scenarios that do not ship."""
-    twins = {path: SHARED / "scenarios" / path.relative_to(SCENARIOS) for path in SCENARIOS.rglob("*.yaml")}
-    twins = {shipped: original for shipped, original in twins.items() if original.exists()}
-    assert len(twins) >= 25
-    assert [path.name for path, original in twins.items() if path.read_bytes() != original.read_bytes()] == []
+    """They are compared as loaded, because the reference files say `ways` where ours say `skills`."""
+    originals = {path.stem: path for path in (SHARED / "scenarios").rglob("*.yaml")}
+    names = sorted(originals.keys() & shipped_scenarios().keys())
+    assert len(names) >= 25
+    assert [name for name in names if load_scenario(name) != load_scenario(originals[name])] == []
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -81,9 +85,30 @@ def test_generated_houses_are_solved_with_a_narrow_camera_and_shadows(seed):
     assert valid_run(scenario).outcome is Outcome.REACHED
 
 
+def coarse(name):
+    return variant(name, resolution=0.05)
+
+
+WHERE_AN_IDEA_MATTERS = {
+    "priced-route": lambda: (coarse("house_a"), {}),
+    "priced-unknown": lambda: (coarse("house_a"), {}),
+    "kept-route": lambda: (coarse("house_a"), {}),
+    "look-first": lambda: (coarse("push_door"), {}),
+    "careful-placement": lambda: (coarse("door"), {}),
+    "making-room": lambda: (load_scenario("space"), {"iterations": 40}),
+    "unpacking": lambda: (next(packed_floors(coarse("door"), 45)), {"iterations": 40}),
+    "pruning": lambda: (coarse("joint"), {"guide": "erring", "error_rate": 1.0}),
+    "straightening": lambda: (coarse("door"), {}),
+}
+"""For each idea of method namo, a scenario and settings in which it has an effect."""
+
+
 @pytest.mark.parametrize("idea", IDEAS)
-def test_namo_works_with_any_idea_switched_off(idea):
-    assert valid_run(variant("house_a", resolution=0.05), without=idea).outcome is Outcome.REACHED
+def test_switching_an_idea_off_changes_the_run_but_the_goal_is_still_reached(idea):
+    scenario, settings = WHERE_AN_IDEA_MATTERS[idea]()
+    with_idea, without_idea = (valid_run(scenario, without=name, **settings) for name in ("", idea))
+    assert with_idea.outcome is without_idea.outcome is Outcome.REACHED
+    assert with_idea.actions != without_idea.actions
 
 
 def test_a_shadow_is_no_reason_to_move_the_object_that_casts_it():

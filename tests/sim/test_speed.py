@@ -5,7 +5,7 @@ import math
 import pytest
 
 from namo_core.configuration.settings import IDEAS
-from namo_sim.bench import OuterLoop
+from namo_sim.bench import Run
 from namo_sim.files import load_scenario
 from namo_sim.speed.metric import Metric
 from namo_sim.speed.quality import Study
@@ -18,9 +18,9 @@ def made_up_runs(jobs):
 
     def run(scenario, settings):
         if settings.method == "namo-sa":
-            return OuterLoop("gave_up", "", 9, 50.0, *[0] * 8)
+            return Run("gave_up", "", 9, 50.0, *[0] * 8)
         relocations = (scenario.h_min + settings.seed) * (2 if scenario.sensor.objects_occlude else 1)
-        return OuterLoop("reached", "", relocations, 22.0 if settings.without else 20.0, *[0] * 8)
+        return Run("reached", "", relocations, 22.0 if settings.without else 20.0, *[0] * 8)
 
     return [run(*job) for job in jobs]
 

@@ -1,11 +1,15 @@
+"""The true world, the sensor, and the robot in them."""
+
 import math
 
 import pytest
 
 from namo_core.errors import StepFailed
+from namo_core.values.actions import Carry
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
+from namo_core.values.ports import ManipulationMonitor
 from namo_sim.robot import EmbeddedRobot
 from namo_sim.world.sensor import SimulatedSensor
 from namo_sim.world.true_world import TrueWorld
@@ -75,3 +79,14 @@ def test_a_grasp_or_release_that_cannot_be_done_is_refused():
     with pytest.raises(StepFailed, match="would be put into a fixed obstacle"):
         world.release(Pose(2.84, 1))
     assert world.load.item.id == "b01"
+
+
+def test_the_drive_controller_follows_an_actions_path_with_the_load():
+    robot = EmbeddedRobot(TrueWorld(variant("door")))
+    (item,) = robot.snapshot().objects
+    robot.drive([Point(2.4, 2)], lambda: True)
+    robot.grasp(item, Grasp(LIFT, 1))
+    robot.take_trail()
+    carry = Carry(item.id, 1, Pose(1.6, 1), (Point(2.4, 2), Point(1, 2), Point(1, 1)))
+    robot.manipulate(item, carry, ManipulationMonitor(lambda: True, pytest.fail, pytest.fail))
+    assert set(robot.take_trail()) == set(carry.path) and robot.world.load.item.id == item.id
