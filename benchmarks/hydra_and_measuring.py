@@ -8,7 +8,7 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from rosbags.rosbag1 import PayloadReader as Bag
+from rosbags.rosbag1 import Reader as Bag
 
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, Grid
