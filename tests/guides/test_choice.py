@@ -10,7 +10,7 @@ import pytest
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
 from namo_planner.guides import make_guide
-from namo_planner.guides.erring import ErringGuide
+from namo_planner.guides.noisy import NoisyGuide
 from namo_sim.cli import main
 from support import ROOT
 
@@ -26,7 +26,7 @@ def write_module(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("rate", [0, 0.3, 1])
 def test_the_erring_guide_errs_at_its_rate_and_evenly(question, rate):
-    guide, asked = ErringGuide(lambda _: "b01", rate), question()
+    guide, asked = NoisyGuide(lambda _: "b01", rate), question()
     answers = Counter(guide(asked) for _ in range(4000))
     shares = [answers[name] / 4000 for name in ("b01", "b02", "b03")]
     assert shares == pytest.approx([1 - rate, rate / 2, rate / 2], abs=0.025)
@@ -34,12 +34,12 @@ def test_the_erring_guide_errs_at_its_rate_and_evenly(question, rate):
 
 
 def test_the_erring_guide_cannot_err_among_one_candidate(question):
-    assert ErringGuide(lambda _: "b01", 1)(question({"b01": (3, 2)})) == "b01"
+    assert NoisyGuide(lambda _: "b01", 1)(question({"b01": (3, 2)})) == "b01"
 
 
 def test_the_settings_choose_the_guide():
     assert make_guide(Settings(method="random-tree")) is None
-    assert make_guide(Settings(guide="erring", error_rate=0.6)) == ErringGuide(make_guide(Settings()), 0.6)
+    assert make_guide(Settings(guide="erring", error_rate=0.6)) == NoisyGuide(make_guide(Settings()), 0.6)
 
 
 def test_the_guide_in_the_manual_has_ten_lines_and_solves_a_scenario(write_module, question, tmp_path):

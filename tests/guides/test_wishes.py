@@ -45,7 +45,7 @@ def test_wishes_and_class_names_stay_quoted_data(words):
     assert len(odd) == len(plain) and json.loads(changed.partition(": ")[2]) == words
     item = replace(question.candidates[0], kind=replace(BOX, name=words))
     line = write_prompt(
-        replace(question, candidates=(item,), _world=None), template_of(Settings())
+        replace(question, candidates=(item,), _sim_map=None), template_of(Settings())
     ).text.splitlines()[-1]
     assert words.startswith(json.loads(re.fullmatch(r'A: move (".*") \("o\d+"\)', line)[1]))
 

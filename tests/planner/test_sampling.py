@@ -12,10 +12,10 @@ from namo_core.configuration.settings import Settings
 from namo_core.skills.lift.placements import can_put_down, sample_placement
 from namo_core.skills.planning import Sampling
 from namo_core.values.actions import PlanRequest
+from namo_core.values.cause import Cause
 from namo_planner.guides.geometric import geometric_guide
 from namo_planner.methods import make_planner
-from namo_planner.sampling import RandomPlacer, sample_node, sample_object
-from namo_planner.tree import Strategy, Tree
+from namo_planner.solvers.tree import Tree, sample_node, sample_object
 from support import box, room, task
 
 ALPHA = 0.001
@@ -43,11 +43,11 @@ def test_objects_are_drawn_as_in_eq_4(recommended, p_obs):
 
 
 @pytest.mark.parametrize("p_loc", [0, 0.5, 0.9])
-def test_placements_are_drawn_as_in_eq_5(world_of, p_loc):
-    world = world_of(room(walls=(), objects=[box("a", 3, 2)], unknown=[(5, 0, 6, 4)]))
-    handling, sampling, rng = world.handle(world.state.objects[0]), Sampling(p_loc, r=1.0), Random(3)
-    poses = [sample_placement(handling, sampling, rng) for _ in range(2500)]
-    assert all(can_put_down(handling.costmap, handling.item.at(pose)) for pose in poses)
+def test_placements_are_drawn_as_in_eq_5(sim_map_of, p_loc):
+    sim_map = sim_map_of(room(walls=(), objects=[box("a", 3, 2)], unknown=[(5, 0, 6, 4)]))
+    move, sampling, rng = sim_map.move_of(sim_map.state.objects[0]), Sampling(p_loc, r=1.0), Random(3)
+    poses = [sample_placement(move, sampling, rng) for _ in range(2500)]
+    assert all(can_put_down(move.costmap, move.item.at(pose)) for pose in poses)
 
     def region(pose):
         distance = math.dist(pose.point, (3, 2))
@@ -65,21 +65,21 @@ def test_placements_are_drawn_as_in_eq_5(world_of, p_loc):
     assert stats.kstest(yaws, stats.uniform(-math.pi, math.tau).cdf).pvalue > ALPHA
 
 
-def test_with_no_placement_within_r_one_further_away_is_drawn(world_of):
-    world = world_of(room(walls=(), objects=[box("a", 3, 2)], unknown=[(2.9, 1.9, 3.1, 2.1)]))
-    pose = sample_placement(world.handle(world.state.objects[0]), Sampling(1.0, r=0.05), Random(0))
+def test_with_no_placement_within_r_one_further_away_is_drawn(sim_map_of):
+    sim_map = sim_map_of(room(walls=(), objects=[box("a", 3, 2)], unknown=[(2.9, 1.9, 3.1, 2.1)]))
+    pose = sample_placement(sim_map.move_of(sim_map.state.objects[0]), Sampling(1.0, r=0.05), Random(0))
     assert math.dist(pose.point, (3, 2)) > 0.05
 
 
-def test_a_nodes_score_counts_the_recommended_steps_and_the_guide_is_asked_once_a_node(world_of):
+def test_a_nodes_score_counts_the_recommended_steps_and_the_guide_is_asked_once_a_node(sim_map_of, search_on):
     asked = []
 
     def guide(question):
         asked.append(question.snapshot.objects)
         return "a"
 
-    root = world_of(room(objects=[box("a", 1, 1), box("b", 1, 3)]))
-    tree = Tree(root, Strategy(guide, RandomPlacer(0.9, 4), lambda _: False, 0.5, 0.5), Random(0))
+    root = sim_map_of(room(objects=[box("a", 1, 1), box("b", 1, 3)]))
+    tree = Tree(search_on(root, guide, is_solved=lambda _: False))
     for _ in range(60):
         tree.grow()
     scores = [sum(step.item.id == "a" for step in node.steps) for node in tree.nodes]
@@ -110,5 +110,4 @@ def test_trusting_the_guide_alone_is_not_complete():
     assert plan_with(geometric_guide, 0, method="llm-plan", iterations=40).found
     # The decoy can be carried to where it is out of reach. Keep it wrong by keeping it near.
     plan = plan_with(always_wrong, 0, method="llm-plan", iterations=300, p_loc=1, r=0.05)
-    assert not plan.found
-    assert plan.reason == "the search found no plan in 300 iterations"
+    assert (plan.found, plan.cause, plan.iterations) == (False, Cause.NO_PLAN, 300)

@@ -1,1 +1,1 @@
-"""Plans which objects to move, in what order and where."""
+"""Finds the relocations that open a blocked route. `methods.py` has the table of methods; begin there."""

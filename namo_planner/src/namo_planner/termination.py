@@ -1,4 +1,4 @@
-"""When a node of the tree solves the problem."""
+"""The termination tests, which say whether a simulated map solves the problem."""
 
 from __future__ import annotations
 
@@ -9,54 +9,61 @@ import numpy as np
 from namo_core.costmap.base_cells import objects_on
 from namo_core.costmap.routes import any_in
 from namo_core.kernels.flood import flood
-from namo_planner.worlds import World
+from namo_planner.simulated_map import SimulatedMap
 
-Termination = Callable[[World], bool]
+Termination = Callable[[SimulatedMap], bool]
 
-
-def passage_is_open(world: World) -> bool:
-    """Method namo: the robot can get to the clearing path's frontier."""
-    return leads_on(world) if world.state.slid else world.problem.passage.is_open(world.costmap)
+_NEIGHBOURS = np.array([(0, 1), (0, -1), (1, 0), (-1, 0)])
 
 
-def leads_on(world: World) -> bool:
-    """The same after a push, which may leave the object on the passage's end, or further down a corridor.
+def passage_is_open(sim_map: SimulatedMap) -> bool:
+    """Return whether the robot can get to the end of the passage. This is method namo's test."""
+    if sim_map.state.moved_on_floor:
+        return route_leads_on(sim_map)
+    return sim_map.problem.passage.is_open(sim_map.costmap)
 
-    The robot must get to that end, or up to the object on it. From the floor that it has gained, a way must lead on
-    to the route's end, past all that was moved and all that stands near that.
+
+def route_leads_on(sim_map: SimulatedMap) -> bool:
+    """Return whether the passage is open, and the objects that were moved along the floor block nothing beyond it.
+
+    Such an object may end on the passage's end, or further down a corridor. The robot must get to that end, or up
+    to the object on it. From the floor that it has gained, a path must then lead to the end of the whole route.
     """
-    costmap, problem, passage = world.costmap, world.problem, world.problem.passage
+    costmap, problem, passage = sim_map.costmap, sim_map.problem, sim_map.problem.passage
     reached = costmap.flood(costmap.free_or_unknown & passage.ground)
     if any_in(reached, passage.goal_cells):
         return True
-    gained, end = reached > problem.behind, passage.route.cell(passage.end_index)
-    slid = [item for item in costmap.objects if item.id in world.state.slid]
+    gained, end = reached & ~problem.reached_at_start, passage.route.cell(passage.end_index)
+    moved = [item for item in costmap.objects if item.id in sim_map.state.moved_on_floor]
     if not reached[end]:
-        on_it = (zone for zone in map(costmap.inflated_footprint, slid) if zone.holds(end))
-        if passage.ends is passage.goal_cells or not any(gained[zone.window].any() for zone in on_it):
+        on_end = (inflated for inflated in map(costmap.inflated_footprint, moved) if inflated.holds(end))
+        if passage.ends is passage.goal_cells or not any(
+            gained[inflated.window].any() for inflated in on_end
+        ):
             return False
-    near = [
-        other
-        for item in slid
-        for other in objects_on(costmap.objects, item.footprint, 2 * costmap.robot.radius)
-    ]
-    ahead = costmap.static_free_without(near) > problem.behind
-    last = passage.route.cells[-1:]
-    targets = (
-        np.vstack((last, passage.goal_cells)) if problem.task.goal.contains(passage.route.path[-1]) else last
-    )
-    return any((flood(ahead, *cell) & gained).any() for cell in targets[ahead[tuple(targets.T)]][:1].tolist())
+
+    # Beyond the passage, only the moved objects count, and those too near them for the robot to pass between.
+    diameter = 2 * costmap.robot.radius
+    obstacles = [other for item in moved for other in objects_on(costmap.objects, item.footprint, diameter)]
+    ahead = costmap.static_free_without(obstacles) & ~problem.reached_at_start
+    ends = passage.route.cells[-1:]
+    if problem.task.goal.contains(passage.route.path[-1]):
+        ends = np.vstack((ends, passage.goal_cells))
+    free_ends = ends[ahead[tuple(ends.T)]]
+    return len(free_ends) > 0 and bool((flood(ahead, *free_ends[0].tolist()) & gained).any())
 
 
-def frontiers_match(world: World) -> bool:
-    """The paper: z(q) is z_ref, or the detour path reaches the goal in known space."""
-    costmap, problem = world.costmap, world.problem
+def frontiers_match(sim_map: SimulatedMap) -> bool:
+    """Return whether the detour path has the clearing path's frontier, or reaches the goal in known space.
+
+    This is the paper's test, z(q) = z_ref.
+    """
+    costmap, problem = sim_map.costmap, sim_map.problem
     goal, reference = problem.passage.goal_cells, problem.passage.route.frontier(problem.root)
     # A flood rules most nodes out, at a tenth of the cost of their path search.
     wanted = goal
     if reference is not None:
-        beside = np.array([(0, 1), (0, -1), (1, 0), (-1, 0)]) + reference
-        wanted = np.vstack((goal, beside.clip(0, np.array(costmap.grid.shape) - 1)))
+        wanted = np.vstack((goal, (_NEIGHBOURS + reference).clip(0, np.array(costmap.grid.shape) - 1)))
     if not any_in(costmap.flood(costmap.free_or_unknown & costmap.known), wanted):
         return False
     detour = problem.router.find(costmap, costmap.free_or_unknown, goal)

@@ -8,25 +8,6 @@ from typing import Any, Dict, NamedTuple, Optional, Tuple
 
 from namo_core.errors import InputError
 
-
-class Method(NamedTuple):
-    """A method's decision rule, and the values that it uses unless the settings give others."""
-
-    guide: str
-    p_rand: float
-    p_obs: float
-    rule: str
-    """The decision rule: "access" (ours), "frontier" (the paper's Eq. 2) or "greedy" (the paper's baseline)."""
-
-
-METHODS: Dict[str, Method] = {
-    "namo": Method("geometric", 0.5, 0.5, "access"),
-    "namo-llm": Method("llm", 0.2, 0.8, "frontier"),
-    "llm-plan": Method("llm", 1.0, 1.0, "frontier"),
-    "random-tree": Method("none", 0.0, 0.0, "frontier"),
-    "namo-sa": Method("none", 0.0, 0.0, "greedy"),
-}
-
 IDEAS = (
     "priced-route",
     "priced-unknown",
@@ -38,12 +19,38 @@ IDEAS = (
     "pruning",
     "straightening",
 )
-"""What method `namo` adds to the paper. Each can be switched off, to measure what it gives."""
+"""What method `namo` adds to the paper. The setting `without` switches each off, to measure what it gives."""
+
+
+class Method(NamedTuple):
+    """What every package must know of a method. The settings can override `guide`, `p_rand` and `p_obs`.
+
+    The rest of its row (solvers, termination test, placers and post-processing) is in `namo_planner.methods`.
+    """
+
+    guide: str
+    p_rand: float
+    p_obs: float
+    rule: str
+    """The decision rule: "access" (ours), "frontier" (the paper's Eq. 2) or "greedy" (the paper's baseline)."""
+    prompt: str = "map"
+    """What a language model is shown: "map" (the paper's ASCII map) or "options" (a list of routes)."""
+    ideas: Tuple[str, ...] = ()
+
+
+METHODS: Dict[str, Method] = {
+    "namo": Method(guide="geometric", p_rand=0.5, p_obs=0.5, rule="access", prompt="options", ideas=IDEAS),
+    "namo-llm": Method(guide="llm", p_rand=0.2, p_obs=0.8, rule="frontier"),
+    "llm-plan": Method(guide="llm", p_rand=1.0, p_obs=1.0, rule="frontier"),
+    "random-tree": Method(guide="none", p_rand=0.0, p_obs=0.0, rule="frontier"),
+    "namo-sa": Method(guide="none", p_rand=0.0, p_obs=0.0, rule="greedy"),
+}
 
 _LONGEST_WISHES = 500
 
 
 def _setting(default: Any, kind: type, text: str, low: float = 0, high: float = math.inf) -> Any:
+    """Return a field of `Settings`, with its type, its help text, and the range of a number."""
     return field(default=default, metadata={"type": kind, "help": text, "range": (low, high)})
 
 
@@ -77,9 +84,7 @@ class Settings:
     )
     max_llm_calls: int = _setting(200, int, "guide llm: most calls in one run")
     error_rate: float = _setting(0.3, float, "guide erring: share of wrong recommendations", high=1)
-    patience: float = _setting(
-        120.0, float, "longest wait for a blocked way, with second looks, before failing, s"
-    )
+    patience: float = _setting(120.0, float, "longest wait for a blocked route to clear, before failing, s")
     relocation_cost: float = _setting(2.0, float, "metres of driving that one relocation is worth")
     wishes: str = _setting("", str, "guide llm: your own words on what to move and what to leave alone")
     stop_distance: float = _setting(0.8, float, "gap at which the robot stops for a person, m", high=5)
@@ -105,18 +110,18 @@ class Settings:
             raise InputError(f"method: {self.method!r} is not one of {', '.join(METHODS)}")
         if len(self.wishes) > _LONGEST_WISHES:
             raise InputError(f"wishes: has {len(self.wishes)} characters; the limit is {_LONGEST_WISHES}")
-        for idea in self._switched_off:
+        for idea in self.switched_off:
             if idea not in IDEAS:
                 raise InputError(f"without: {idea!r} is not one of {', '.join(IDEAS)}")
 
     @property
     def resolved(self) -> Method:
+        """The method's row, with the values that these settings override."""
         own = METHODS[self.method]
-        return Method(
-            self.guide or own.guide,
-            own.p_rand if self.p_rand is None else self.p_rand,
-            own.p_obs if self.p_obs is None else self.p_obs,
-            own.rule,
+        return own._replace(
+            guide=self.guide or own.guide,
+            p_rand=own.p_rand if self.p_rand is None else self.p_rand,
+            p_obs=own.p_obs if self.p_obs is None else self.p_obs,
         )
 
     def with_method_defaults(self) -> Settings:
@@ -126,18 +131,21 @@ class Settings:
 
     @property
     def first_reply_timeout(self) -> float:
-        """A server may load its model only when it is first asked."""
+        """The longest wait for a model's first reply, in seconds. A server may load it only when first asked."""
         return 10 * self.llm_timeout
 
     def uses(self, idea: str) -> bool:
-        return self.method == "namo" and idea not in self._switched_off
+        """Return whether the method has one of `IDEAS`, and it is not switched off."""
+        return idea in METHODS[self.method].ideas and idea not in self.switched_off
 
     @property
-    def _switched_off(self) -> Tuple[str, ...]:
+    def switched_off(self) -> Tuple[str, ...]:
+        """The ideas that `without` lists."""
         return tuple(filter(None, map(str.strip, self.without.split(","))))
 
 
 def _check(name: str, value: Any, default: Any, metadata: Any) -> None:
+    """Raise `InputError` unless a value has the type and the range of its field."""
     if value is None and default is None:
         return
     kind, (low, high) = metadata["type"], metadata["range"]

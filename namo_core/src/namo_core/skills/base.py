@@ -61,6 +61,8 @@ class Skill(ABC):
     """Whether it needs the floor behind the object, so that the robot should look from near before it plans."""
     aligns_itself: ClassVar[bool] = False
     """Whether its controller drives the last centimetres and turns to the object by itself."""
+    slow_to_sample: ClassVar[bool] = False
+    """Whether `sample` runs a search, so that a planner should first test whether any plan can exist."""
     missing_start: ClassVar[str] = "grasps"
     """What an object's class lacks if `start_poses` is empty, for the sentence that explains a failure."""
     blocked_start: ClassVar[str] = "something stands between it and each place from which to grasp it"

@@ -25,10 +25,10 @@ def make_guide(settings: Settings) -> Optional[Guide]:
 
         return LlmGuide(settings)
     if name in ("geometric", "erring"):
-        from namo_planner.guides.erring import ErringGuide
         from namo_planner.guides.geometric import geometric_guide
+        from namo_planner.guides.noisy import NoisyGuide
 
-        return geometric_guide if name == "geometric" else ErringGuide(geometric_guide, settings.error_rate)
+        return geometric_guide if name == "geometric" else NoisyGuide(geometric_guide, settings.error_rate)
 
     from namo_planner.guides.plugin import load_guide
 

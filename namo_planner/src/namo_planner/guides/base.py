@@ -11,7 +11,7 @@ from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Snapshot, Task
 
 if TYPE_CHECKING:
-    from namo_planner.worlds import World
+    from namo_planner.simulated_map import SimulatedMap
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Question:
     target: Point
     candidates: Tuple[MapObject, ...]
     rng: Random
-    _world: World
+    _sim_map: SimulatedMap
     wishes: Optional[str] = None
     """In place of the setting of that name."""
 

@@ -67,7 +67,7 @@ class LlmGuide:
         self.usage = self.usage.plus(LlmUsage(calls=1))
         started = time.monotonic()
         try:
-            pause = question._world.problem.pause if question._world else bool
+            pause = question._sim_map.problem.should_stop if question._sim_map else bool
             reply = self._chat.ask(prompt.text, list(prompt.ids), pause)
         except ChatFailed as failure:
             self._back_off(failure, time.monotonic() - started)

@@ -11,8 +11,8 @@ from typing import List, Mapping, NamedTuple, Optional, Sequence
 from namo_core.values.objects import MapObject
 from namo_planner.guides.ascii_map import AsciiMap
 from namo_planner.guides.base import Question
+from namo_planner.guides.route_options import route_options
 from namo_planner.guides.templates import uses
-from namo_planner.guides.ways_through import ways_through
 
 # With the map's own limit, these keep a prompt within a context of 4,096 tokens.
 MAX_CANDIDATE_CHARACTERS = 900
@@ -51,7 +51,7 @@ def write_prompt(question: Question, template: string.Template, wishes: str = ""
         return "{},{}".format(*picture.locate(point))
 
     entries = {item.id: f"{_quoted(item.id)} {position(item.pose)}" for item in question.candidates}
-    skills = ways_through(question._world) if question._world and uses(template, "options") else {}
+    skills = route_options(question._sim_map) if question._sim_map and uses(template, "options") else {}
     by_id = {item.id: item for item in question.candidates}
     # In the paper's prompt they keep their order, which hints at nothing.
     names = list(skills)[:_MOST_OPTIONS] or _those_that_fit(question, entries)

@@ -47,12 +47,15 @@ $options
 
 PLACEHOLDERS = ("map", "candidates", "robot", "goal", "target", "scale", "gap", "options", "wishes")
 
+_BUILT_IN = {"map": PAPER, "options": OURS}
+"""The templates by the name that a row of the table of methods gives."""
+
 _MAX_BYTES = 2**20
 
 
 def template_of(settings: Settings) -> string.Template:
     """The user's own, or else that of the method."""
-    template = load_template(settings.prompt, OURS if settings.method == "namo" else PAPER)
+    template = load_template(settings.prompt, _BUILT_IN[settings.resolved.prompt])
     if settings.wishes and not uses(template, "wishes"):
         raise InputError(
             "wishes: the prompt has no $wishes; use method namo, or a prompt of your own that has"

@@ -22,7 +22,7 @@ from namo_core.values.grid import OCCUPIED, Grid
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Goal, Robot, Snapshot, Task
 from namo_planner.guides.base import Question
-from namo_planner.worlds import Problem, World
+from namo_planner.simulated_map import Problem, SimulatedMap
 from namo_sim.generate.blockages import blockage_of
 from namo_sim.generate.floor_plan import HALF_DOORWAY, HALF_WALL, Doorway
 from namo_sim.generate.hard import cupboard_walls
@@ -67,7 +67,7 @@ def make_question(number: int) -> TestQuestion:
         )
         if not best or route is None:
             continue
-        world = World(Problem(costmap, task, Passage(costmap, route, goal), _FEWEST_FIRST))
+        world = SimulatedMap(Problem(costmap, task, Passage(costmap, route, goal), _FEWEST_FIRST))
         if len(world.manipulable) > len(best) + 1:
             question = Question(snapshot, task, goal.center, world.manipulable, Random(number), world)
             wish = rng.pick(_WISHES).format(protected)

@@ -41,6 +41,7 @@ class HaulSkill(Skill):
     controller = Controller.TRACK
     cost_weight = 6
     on_floor = True
+    slow_to_sample = True
 
     def start_poses(self, item: MapObject, robot: Robot) -> Dict[Grasp, Point]:
         return {Grasp(self.name, index): point for index, point in enumerate(item.grasp_points)}

@@ -9,7 +9,7 @@ from namo_planner.guides.base import Guide, Question
 
 
 @dataclass(frozen=True)
-class ErringGuide:
+class NoisyGuide:
     """With probability `error_rate`, names any candidate but the one that `right` recommends.
 
     It cannot be wrong where there is only one candidate.

@@ -1,0 +1,53 @@
+"""The placer of one skill. The base class draws the paper's random placements, and works for any skill."""
+
+from __future__ import annotations
+
+from random import Random
+from typing import ClassVar, Optional
+
+from namo_core.configuration.settings import Settings
+from namo_core.skills.base import Skill
+from namo_core.skills.planning import Sampling, Step
+from namo_planner.simulated_map import Problem, SimulatedMap, SimulatedMove, Steps
+from namo_planner.termination import Termination
+
+
+class SkillPlacer:
+    """Chooses where an object goes with one skill. A new one is built for each request.
+
+    Each `move` that it is given has at least one grasp, and only this skill's. Its methods return the steps that take
+    the object to a placement, with those of other objects that belong to them, or no steps if they find none.
+    """
+
+    is_exhaustive: ClassVar[bool] = False
+    """Whether `search` covers so many placements that random ones are unlikely to succeed where it has failed."""
+
+    def __init__(self, skill: Skill, problem: Problem, settings: Settings, is_solved: Termination) -> None:
+        self.skill, self.problem, self.settings, self.is_solved = skill, problem, settings, is_solved
+        self.sampling = Sampling(settings.p_loc, settings.r)
+        self.has_failed = False
+        """Whether an exhaustive `search` has found nothing."""
+
+    def sample(self, move: SimulatedMove, rng: Random) -> Steps:
+        """Make one quick, random try (Eq. 5, and lines 3 to 7 of Alg. 3).
+
+        An override must still be able to draw every placement, or the tree search loses its completeness.
+        """
+        return as_steps(next(self.skill.sample(move, self.sampling, rng), None))
+
+    def search(self, move: SimulatedMove, rng: Random) -> Steps:
+        """Take the time to find a good placement. The tree calls it once a node, for the recommended object."""
+        return self.sample(move, rng)
+
+    def last_resort(self, move: SimulatedMove, rng: Random) -> Steps:
+        """Try something more costly, after `search` has failed with every skill that the object has."""
+        return ()
+
+    def improve(self, sim_map: SimulatedMap, step: Step, rng: Random) -> Optional[Step]:
+        """Return a step of the same object to use in place of `step`, or None if none is feasible on the map."""
+        return sim_map.redo(step)
+
+
+def as_steps(step: Optional[Step]) -> Steps:
+    """Return a sequence of one step, or an empty one for None."""
+    return () if step is None else (step,)

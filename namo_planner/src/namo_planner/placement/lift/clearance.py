@@ -1,0 +1,57 @@
+"""What a lifted object must leave clear where it is put down."""
+
+from __future__ import annotations
+
+import math
+from enum import Enum, auto
+
+from namo_core.costmap.base_cells import objects_on
+from namo_core.costmap.raster import inflate
+from namo_core.values.grasp import Grasp
+from namo_core.values.grid import FREE, Cells
+from namo_core.values.objects import MapObject
+from namo_planner.placement.connectivity import blocks_passing
+from namo_planner.simulated_map import SimulatedMove
+
+_MARGIN_IN_RADII = 1 / 3
+"""The margin of `ClearanceLevel.WITH_MARGIN`, in robot radii."""
+
+
+class ClearanceLevel(Enum):
+    """What a placement must leave clear, from the most to the least. They are tried in this order."""
+
+    WITH_MARGIN = auto()
+    """As `CONNECTED`, and the grasp points of all movable objects, with a margin from those, walls and objects."""
+    CONNECTED = auto()
+    """As `ROUTE_ONLY`, and every doorway and frontier."""
+    ROUTE_ONLY = auto()
+    """The route ahead, and the grasp points of the objects on it. The floor behind the robot may be cut off."""
+
+
+def has_clearance(
+    move: SimulatedMove, placed: MapObject, grasp: Grasp, route_cells: Cells, level: ClearanceLevel
+) -> bool:
+    """Return whether an object that is put down as `placed` leaves `route_cells` clear, and all that `level` asks."""
+    costmap, with_margin = move.costmap, level is ClearanceLevel.WITH_MARGIN
+    grid, radius = costmap.grid, costmap.robot.radius
+    margin = _MARGIN_IN_RADII * radius if with_margin else 0.0
+    if objects_on(costmap.objects, placed.footprint, 2 * margin):
+        return False
+    if len(costmap.inflated_footprint(placed).indices_in(route_cells)):
+        return False
+    if with_margin:
+        window, mask = inflate(grid, placed, margin)
+        if (costmap.snapshot.occupancy[window][mask] != FREE).any():
+            return False
+
+    inflated, reach = inflate(grid, placed, radius + margin), placed.kind.extent + 2 * radius
+    on_route = {crossing.item.id for crossing in move.sim_map.problem.crossings}
+    for other in costmap.objects:
+        if other.id in on_route or (with_margin and other.movable):
+            near = (point for point in other.grasp_points if math.dist(point, placed.pose[:2]) < reach)
+            if any(inflated.holds(grid.cell(point)) for point in near):
+                return False
+    if level is ClearanceLevel.ROUTE_ONLY:
+        return True
+    grasp_distance = math.hypot(*placed.kind.grasps[grasp.index])
+    return not blocks_passing(costmap, placed, placed.grasp_points[grasp.index], grasp_distance, margin)

@@ -1,0 +1,104 @@
+"""Placements for an object that has no place until other objects have been moved."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from random import Random
+from typing import Iterator, List
+
+from namo_core.costmap.routes import Route
+from namo_core.skills.grasps import without_movable_objects
+from namo_core.skills.planning import Sampling, Step
+from namo_core.skills.registry import skill_named, skills_for
+from namo_core.values.grasp import LIFT
+from namo_core.values.grid import Cells
+from namo_core.values.objects import MapObject
+from namo_planner.placement.lift.clearance_placer import ClearancePlacer
+from namo_planner.simulated_map import SimulatedMap, Steps, with_paths
+
+# Placements are drawn at random and a tight one is easily missed, so each part is tried several times.
+_ATTEMPTS = 3
+"""How many placements of the object itself are tried."""
+_DRAWS = 40
+"""How many times a placer is asked for one object, in each attempt."""
+
+
+def make_room(sim_map: SimulatedMap, item: MapObject, sampling: Sampling, rng: Random) -> Steps:
+    """Return the lifts that clear a place for an object, followed by its own, or no steps.
+
+    The place is chosen as if every other liftable object were gone. Only those that it conflicts with are then moved.
+    """
+    problem, robot = sim_map.problem, sim_map.costmap.robot
+    immovable = without_movable_objects(sim_map.costmap, problem.blacklisted_grasps).objects
+    others = [
+        other
+        for other in sim_map.state.objects
+        if other != item and other not in immovable and skill_named(LIFT) in skills_for(other, robot)
+    ]
+    if not others:
+        return ()
+    for _ in range(_ATTEMPTS):
+        final = next(
+            _placements(ClearancePlacer(problem, sampling), sim_map.without(others), item, rng), None
+        )
+        if final is None:
+            continue
+        steps = _clear_for(sim_map, _conflicting(sim_map, others, final), final, sampling, rng)
+        if steps:
+            return steps
+    return ()
+
+
+def _conflicting(sim_map: SimulatedMap, others: List[MapObject], final: Step) -> List[MapObject]:
+    """Return those of `others` that must go for a step. Each is put back in turn, and stays if the step allows."""
+    conflicting = others
+    for item in others:
+        fewer = [other for other in conflicting if other != item]
+        if sim_map.without(fewer).redo(final):
+            conflicting = fewer
+    return conflicting
+
+
+def _clear_for(
+    sim_map: SimulatedMap, conflicting: List[MapObject], final: Step, sampling: Sampling, rng: Random
+) -> Steps:
+    """Return lifts that take the conflicting objects out of the way of `final`, followed by `final`, or no steps."""
+    task = sim_map.problem.task
+    problem = replace(
+        sim_map.problem, task=replace(task, keep_clear=(*task.keep_clear, final.item.footprint))
+    )
+    keep_open = _carry_cells(sim_map.without(conflicting), final)
+    steps = []
+    while conflicting:
+        item = next((other for other in conflicting if other in sim_map.manipulable), None)
+        if item is None:
+            return ()
+        conflicting = [other for other in conflicting if other != item]
+        for step in _placements(ClearancePlacer(problem, sampling, keep_open), sim_map, item, rng):
+            if sim_map.after(step).without(conflicting).redo(final):
+                break
+        else:
+            return ()
+        sim_map = sim_map.after(step)
+        steps.append(step)
+    last = sim_map.redo(final)
+    return (*steps, last) if last else ()
+
+
+def _placements(
+    placer: ClearancePlacer, sim_map: SimulatedMap, item: MapObject, rng: Random
+) -> Iterator[Step]:
+    """Yield the placer's first choice for an object, and then random ones."""
+    move = sim_map.move_of(item).with_skill(LIFT)
+    if not move.grasps:
+        return
+    for draw in range(_DRAWS):
+        step = placer.cheapest(move, rng) if draw == 0 else placer.sample(move, rng)
+        if step is not None:
+            yield step
+
+
+def _carry_cells(sim_map: SimulatedMap, step: Step) -> Cells:
+    """Return the cells of a step's carry, which the robot also drives over to fetch the object."""
+    (relocation,) = with_paths(sim_map, (sim_map.redo(step) or step,))
+    return Route(sim_map.costmap.grid, relocation.manipulation.path).cells

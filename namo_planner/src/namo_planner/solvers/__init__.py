@@ -1,0 +1,1 @@
+"""Solvers search for the steps of a plan. A method tries its solvers in turn; `base.py` has their interface."""
