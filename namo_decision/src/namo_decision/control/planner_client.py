@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from random import Random
-from typing import Optional, Tuple
+from typing import Optional, Set, Tuple
 
 from namo_core.costmap.costmap import Costmap
 from namo_core.values.actions import ManipulationAction, Plan, PlanRequest
@@ -24,11 +24,17 @@ class PlannerClient:
         self._blacklist, self._recorder = blacklist, recorder
         self._suffix: Tuple[ManipulationAction, ...] = ()
         self._clearing_path: Path = ()
+        self._failed_objects: Set[str] = set()
 
     def plan_to_open(self, costmap: Costmap, task: Task, decision: Relocate) -> Plan:
         """Return the relocations that open a decision's route."""
         self._clearing_path = decision.route.path
-        return self._plan(costmap, task, decision.open_m)
+        plan = self._plan(costmap, task, decision.open_m)
+        if not plan.found:
+            self._failed_objects.update(
+                crossing.item.id for crossing in decision.route.crossings(costmap)[:1]
+            )
+        return plan
 
     def plan_to_put_down(self, costmap: Costmap, task: Task) -> Plan:
         """Return a placement for the load that the robot holds, clear of the route that it was opening."""
@@ -51,6 +57,7 @@ class PlannerClient:
             suffix=self._suffix,
             blacklisted_grasps=self._blacklist.failed_grasps,
             costmap=costmap,
+            failed_objects=frozenset(self._failed_objects),
         )
         plan = self._planner.plan(request)
         self._recorder.usage = self._recorder.usage.plus(plan.usage)
