@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def make_guide(settings: Settings) -> Optional[Guide]:
-    """The guide that `settings` ask for, or None for "none". Raises `InputError` if it cannot work."""
+    """Return the guide that `settings` ask for, or None for "none". Raises `InputError` if it cannot work."""
     name = settings.resolved.guide
     if settings.wishes and name != "llm":
         raise InputError(

@@ -17,8 +17,9 @@ MAX_CHARACTERS = 2300
 
 
 class AsciiMap:
-    """A character is as wide as the robot's radius, so one stays open in any doorway that the robot fits.
+    """Draws the map for the paper's prompt.
 
+    A character is as wide as the robot's radius, so one stays open in any doorway that the robot fits.
     A place too large for `MAX_CHARACTERS` is cut, never shrunk: shrinking would close the doorways.
     """
 
@@ -30,11 +31,12 @@ class AsciiMap:
         self._rows, self._cols = self._view()
 
     def locate(self, point: Sequence[float]) -> Tuple[int, int]:
-        """A point's row from the top and column from the left. They may lie off the map."""
+        """Return a point's row from the top and its column from the left. They may lie off the map."""
         row, col = self._block_of(point)
         return self._rows[-1] - row, col - self._cols[0]
 
     def draw(self, labelled: Mapping[str, MapObject]) -> str:
+        """Return the map as lines of text, with each of the `labelled` objects drawn in its letter."""
         snapshot, task = self._question.snapshot, self._question.task
         occupancy = snapshot.occupancy[self._window]
         free, unknown = self._count(occupancy == FREE), self._count(occupancy == UNKNOWN)
@@ -55,7 +57,7 @@ class AsciiMap:
         return "\n".join(map("".join, canvas))
 
     def _mark(self, canvas: NDArray[np.str_], marks: Sequence[Tuple[str, Sequence[float]]]) -> None:
-        """Gives each mark a character of its own, so that things close together hide none of each other."""
+        """Give each mark a character of its own, so that marks that are close together do not hide each other."""
         taken = canvas == "#"
         rows, cols = np.indices(canvas.shape)
         for symbol, point in marks:
@@ -67,7 +69,7 @@ class AsciiMap:
                 canvas[nearest], taken[nearest] = symbol, True
 
     def _view(self) -> Tuple[range, range]:
-        """The blocks of cells to show: all that is known and the goal, or the part around the robot."""
+        """Return the rows and columns to show: all that is known and the goal, or the part round the robot."""
         question = self._question
         robot, target, goal = map(
             self._block_of, (question.snapshot.pose, question.target, question.task.goal.center)
@@ -92,7 +94,7 @@ class AsciiMap:
         return row // self._block, col // self._block
 
     def _count(self, mask: NDArray[np.bool_]) -> NDArray[np.int64]:
-        """How many cells of each character are set, top row first."""
+        """Return how many cells of each character are set, top row first."""
         counts = mask.astype(np.int64)
         for axis in (0, 1):
             counts = np.add.reduceat(counts, range(0, mask.shape[axis], self._block), axis=axis)
@@ -100,7 +102,7 @@ class AsciiMap:
 
 
 def _cut(span: range, length: int, robot: int, target: int) -> range:
-    """`length` of `span`, centred between the robot and the target as far as that keeps the robot in."""
+    """Return a part of `span` of some length, centred between robot and target as far as the robot stays in it."""
     lead = max(min((target - robot) // 2, length // 3), -(length // 3))
     start = max(min(robot + lead - length // 2, span.stop - length), span.start)
     return range(start, start + length)

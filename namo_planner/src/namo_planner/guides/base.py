@@ -1,4 +1,4 @@
-"""The seam for guides: what one is asked, and what it answers."""
+"""The interface of a guide: what one is asked, and what it answers."""
 
 from __future__ import annotations
 
@@ -29,11 +29,11 @@ class Question:
     rng: Random
     _sim_map: SimulatedMap
     wishes: Optional[str] = None
-    """In place of the setting of that name."""
+    """If given, it replaces the setting of that name."""
 
 
 class Guide(Protocol):
-    """Asked at most once for each tree node. A guide that calls a model also has `usage: LlmUsage`."""
+    """Recommends an object, at most once for each tree node. A guide that calls a model also has `usage: LlmUsage`."""
 
     def __call__(self, question: Question) -> Optional[str]:
-        """The id of a candidate. Any other answer means uniform sampling."""
+        """Return the id of a candidate. Any other answer means uniform sampling."""

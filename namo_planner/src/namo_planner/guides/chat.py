@@ -19,11 +19,16 @@ _log = logging.getLogger(__name__)
 
 _MAX_REPLY_BYTES = 2**22
 _NO_KEY = "no-key"
-"""The client insists on one."""
-_GLANCE_S, _QUIET_S, _LOADING_POLL_S = 0.1, 8.0, 0.5
+"""The client insists on a key, even for a server that needs none."""
+_POLL_S = 0.1
+"""How often the caller may cancel during the wait for a reply."""
+_WARN_AFTER_S = 8.0
+"""A wait for the first reply is logged once it has lasted so long."""
+_LOADING_POLL_S = 0.5
+"""How often a server that is loading its model is asked again."""
 _UNAVAILABLE = 503
 
-Pause = Callable[[], object]
+OnWait = Callable[[], object]
 
 
 class ChatFailed(NamoError):
@@ -44,7 +49,10 @@ class Reply(NamedTuple):
 
 
 class Chat:
-    """`server` is the host and port, fit for messages. `loading_s` is the time spent waiting for a first reply."""
+    """A client for one server and model.
+
+    `server` is the host and port, for messages. `loading_s` is the time spent waiting for a first reply.
+    """
 
     def __init__(self, settings: Settings) -> None:
         try:
@@ -64,39 +72,47 @@ class Chat:
         except Cancelled:
             raise
         except Exception as error:
-            raise InputError(f"guide: llm: the base URL or a proxy is wrong: {self._safe(error)}") from None
+            raise InputError(
+                f"guide: llm: the base URL or a proxy is wrong: {self._redacted(error)}"
+            ) from None
         url = self._client.base_url
         if url.scheme not in ("http", "https") or not url.host:
             source = "base_url" if settings.base_url else "OPENAI_BASE_URL"
             raise InputError(f"{source}: is not a URL like http://localhost:11434/v1")
         self.server = url.netloc.decode()
 
-    def knock(self) -> None:
-        """Shows the server the key, at no cost."""
+    def check_key(self) -> None:
+        """List the server's models, which tests the key at no cost. Raises `ChatFailed`."""
         self._fetch(self._client.models.with_streaming_response.list, self._settings.llm_timeout, bool)
 
-    def ask(self, prompt: str, choices: Sequence[str], pause: Pause = bool) -> Reply:
-        """`pause` is called during the wait, and may raise. What a server has refused is not asked for again."""
+    def ask(self, prompt: str, choices: Sequence[str], on_wait: OnWait = bool) -> Reply:
+        """Return the model's reply, which should be one of `choices`. Raises `ChatFailed`.
+
+        `on_wait` is called during the wait, and may raise. An option that the server refuses is not sent again.
+        """
         started, is_first, settings = time.monotonic(), not self._has_replied, self._settings
         deadline = started + (settings.first_reply_timeout if is_first else settings.llm_timeout)
         try:
-            return self._negotiate(prompt, choices, deadline, pause)
+            return self._ask_until_accepted(prompt, choices, deadline, on_wait)
         finally:
-            self.loading_s += (time.monotonic() - started) * is_first
+            if is_first:
+                self.loading_s += time.monotonic() - started
 
-    def _negotiate(self, prompt: str, choices: Sequence[str], deadline: float, pause: Pause) -> Reply:
-        dialect, spent, has_said = self._dialect, [0, 0], False
+    def _ask_until_accepted(
+        self, prompt: str, choices: Sequence[str], deadline: float, on_wait: OnWait
+    ) -> Reply:
+        dialect, spent, has_warned = self._dialect, [0, 0], False
         while True:
             try:
-                completion = self._complete(prompt, dialect, choices, deadline, pause)
+                completion = self._complete(prompt, dialect, choices, deadline, on_wait)
             except ChatFailed as failure:
                 is_loading = failure.status == _UNAVAILABLE and "loading" in failure.body.lower()
                 if is_loading and time.monotonic() + _LOADING_POLL_S < deadline:
-                    if not has_said:
+                    if not has_warned:
                         _log.warning("guide llm (%s): waiting for the model to load", self.server)
-                    has_said = True
+                    has_warned = True
                     time.sleep(_LOADING_POLL_S)
-                    pause()
+                    on_wait()
                     continue
                 simpler = dialect.after_refusal(failure.status, failure.body)
                 if simpler is None:
@@ -105,18 +121,18 @@ class Chat:
                 continue
             self._dialect, self._has_replied = dialect, True
             for index, key in enumerate(("prompt_tokens", "completion_tokens")):
-                spent[index] += max(_dig(completion, 0, "usage", key), 0)
-            text = _dig(completion, "", "choices", 0, "message", "content")
+                spent[index] += max(_lookup(completion, 0, "usage", key), 0)
+            text = _lookup(completion, "", "choices", 0, "message", "content")
             is_thinking = not text.strip() or ("<think>" in text and "</think>" not in text)
-            roomier = dialect.with_room_to_think()
+            larger = dialect.with_reasoning_tokens()
             if not (
-                roomier and is_thinking and _dig(completion, "", "choices", 0, "finish_reason") == "length"
+                larger and is_thinking and _lookup(completion, "", "choices", 0, "finish_reason") == "length"
             ):
                 return Reply(text, *spent)
-            dialect = self._dialect = roomier
+            dialect = self._dialect = larger
 
     def _complete(
-        self, prompt: str, dialect: Dialect, choices: Sequence[str], deadline: float, pause: Pause
+        self, prompt: str, dialect: Dialect, choices: Sequence[str], deadline: float, on_wait: OnWait
     ) -> Any:
         request = partial(
             self._client.chat.completions.with_streaming_response.create,
@@ -124,15 +140,18 @@ class Chat:
             messages=[{"role": "user", "content": prompt}],
             **dialect.options(choices, self._settings.temperature),
         )
-        body = self._fetch(request, deadline - time.monotonic(), pause)
+        body = self._fetch(request, deadline - time.monotonic(), on_wait)
         try:
             return json.loads(body)
         except (ValueError, RecursionError):
             raise ChatFailed("the reply is not JSON") from None
 
-    def _fetch(self, request: Callable[[], Any], limit: float, pause: Pause) -> bytes:
-        """The client's own time-out starts anew with each byte, so a thread keeps the limit on the whole."""
-        deadline, is_due = time.monotonic() + limit, not self._has_replied
+    def _fetch(self, request: Callable[[], Any], limit: float, on_wait: OnWait) -> bytes:
+        """Return a response's body within `limit` seconds.
+
+        The client's own time-out starts anew with each byte, so the request runs in a thread that can be abandoned.
+        """
+        deadline, may_warn = time.monotonic() + limit, not self._has_replied
         body: futures.Future[bytes] = futures.Future()
 
         def work() -> None:
@@ -143,25 +162,25 @@ class Chat:
 
         threading.Thread(target=work, name="namo-llm", daemon=True).start()
         # Nothing is caught here: what a signal handler raises during the wait is meant for the caller.
-        while not futures.wait([body], _GLANCE_S).done:
-            pause()
+        while not futures.wait([body], _POLL_S).done:
+            on_wait()
             left = deadline - time.monotonic()
             if left < 0:
                 raise ChatFailed(f"no reply within {limit:.3g} s")
-            if is_due and limit - left > _QUIET_S:
-                is_due = False
+            if may_warn and limit - left > _WARN_AFTER_S:
+                may_warn = False
                 _log.warning("guide llm (%s): waiting up to %.0f s for a first reply", self.server, left)
         error = body.exception()
         if error is not None:
             raise ChatFailed(
-                self._safe(error),
+                self._redacted(error),
                 getattr(error, "status_code", None),
                 f"{error} {getattr(error, 'body', '')}",
             )
         return body.result()
 
-    def _safe(self, error: BaseException) -> str:
-        """One short line. Servers quote the key that they were sent."""
+    def _redacted(self, error: BaseException) -> str:
+        """Return an error as one short line, without the key. Servers quote the key that they were sent."""
         text = str(error).replace(self._key, "<key>")[:200]
         return "".join(letter if letter.isprintable() else " " for letter in text) or type(error).__name__
 
@@ -190,8 +209,8 @@ def _download(request: Callable[[], Any], deadline: float) -> bytes:
     return bytes(body)
 
 
-def _dig(tree: Any, default: Any, *path: Any) -> Any:
-    """What lies at `path` in parsed JSON, if that is of the default's type."""
+def _lookup(tree: Any, default: Any, *path: Any) -> Any:
+    """Return what lies at `path` in parsed JSON if it has the default's type, and otherwise the default."""
     try:
         for key in path:
             tree = tree[key]

@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Any, Dict, NamedTuple, Optional, Sequence
 
 _REPLY_TOKENS = 256
-_WITH_THOUGHT_TOKENS = 8192
+_REASONING_TOKENS = 8192
 _REFUSALS = (400, 422)
 
 
 class Dialect(NamedTuple):
-    """Servers disagree on schemas, and on the name of the reply's `bound`."""
+    """The options that one server accepts. `bound` is its name for the limit on a reply's tokens."""
 
     schema: bool = True
     bound: Optional[str] = "max_tokens"
@@ -18,7 +18,7 @@ class Dialect(NamedTuple):
     temperature: bool = True
 
     def options(self, choices: Sequence[str], temperature: float) -> Dict[str, Any]:
-        """The keys of a request, beside the model and the messages."""
+        """Return the keys of a request, beside the model and the messages."""
         options: Dict[str, Any] = {"temperature": temperature} if self.temperature else {}
         if self.bound:
             options[self.bound] = self.tokens
@@ -36,7 +36,7 @@ class Dialect(NamedTuple):
         return options
 
     def after_refusal(self, status: Optional[int], message: str) -> Optional[Dialect]:
-        """The one to try next, if the refusal may be about one of the options."""
+        """Return the dialect to try next, or None if the refusal cannot be about one of the options."""
         names_schema = any(word in message for word in ("response_format", "schema", "grammar"))
         if status not in _REFUSALS and not (status and names_schema):
             return None
@@ -46,6 +46,6 @@ class Dialect(NamedTuple):
             return self._replace(temperature=False)
         return self._replace(schema=False) if self.schema else None
 
-    def with_room_to_think(self) -> Optional[Dialect]:
-        """A reasoning model can use up a small bound before it says anything."""
-        return self._replace(tokens=_WITH_THOUGHT_TOKENS) if self.tokens < _WITH_THOUGHT_TOKENS else None
+    def with_reasoning_tokens(self) -> Optional[Dialect]:
+        """Return the dialect with a larger bound, or None if it has that. A reasoning model can use up a small one."""
+        return self._replace(tokens=_REASONING_TOKENS) if self.tokens < _REASONING_TOKENS else None

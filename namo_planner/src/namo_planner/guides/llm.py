@@ -23,9 +23,10 @@ _UNAUTHORIZED, _FORBIDDEN = 401, 403
 
 
 class LlmGuide:
-    """`usage` and `answers`, the replies that named a candidate, are totals since construction.
+    """Asks a language model which candidate to move.
 
-    `failed_calls` counts those since the last that got a reply.
+    `usage` and `answers`, the replies that named a candidate, are totals since construction.
+    `failed_calls` counts the calls since the last that got a reply.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -39,21 +40,21 @@ class LlmGuide:
         self.reset()
         started = time.monotonic()
         try:
-            self._chat.knock()
+            self._chat.check_key()
         except ChatFailed as failure:
             # A key that may chat need not be allowed to list models, and not every server can list them.
             if failure.status == _UNAUTHORIZED and "scope" not in failure.body:
                 raise self._refusal(failure) from None
-            self._patience_s -= time.monotonic() - started
+            self._failure_budget_s -= time.monotonic() - started
 
     @property
     def loading_s(self) -> float:
         return self._chat.loading_s
 
     def reset(self) -> None:
-        """Starts a new run: the cap on calls is renewed, and a server that failed gets a new chance."""
+        """Start a new run: the cap on calls is renewed, and a server that failed gets a new chance."""
         self._calls_left = self._settings.max_llm_calls
-        self._patience_s = TIME_OUTS_PER_RUN * self._settings.llm_timeout
+        self._failure_budget_s = TIME_OUTS_PER_RUN * self._settings.llm_timeout
         self._failures_in_a_row = 0
         self._questions_to_skip = 0
         self._warned: Set[str] = set()
@@ -67,8 +68,8 @@ class LlmGuide:
         self.usage = self.usage.plus(LlmUsage(calls=1))
         started = time.monotonic()
         try:
-            pause = question._sim_map.problem.should_stop if question._sim_map else bool
-            reply = self._chat.ask(prompt.text, list(prompt.ids), pause)
+            on_wait = question._sim_map.problem.should_stop if question._sim_map else bool
+            reply = self._chat.ask(prompt.text, list(prompt.ids), on_wait)
         except ChatFailed as failure:
             self._back_off(failure, time.monotonic() - started)
             return None
@@ -77,7 +78,8 @@ class LlmGuide:
         answer = prompt.read(reply.text)
         if answer is None:
             self._warn("answer", "a reply named no candidate")
-        self.answers += answer is not None
+        else:
+            self.answers += 1
         return answer
 
     def _may_call(self) -> bool:
@@ -85,7 +87,7 @@ class LlmGuide:
             self._warn(
                 "cap", f"all {self._settings.max_llm_calls} calls of this run are used (max_llm_calls)"
             )
-        elif self._patience_s <= 0:
+        elif self._failure_budget_s <= 0:
             self._warn("patience", "failed calls took too long, so this run makes no more")
         elif self._questions_to_skip:
             self._questions_to_skip -= 1
@@ -94,11 +96,11 @@ class LlmGuide:
         return False
 
     def _back_off(self, failure: ChatFailed, lost_s: float) -> None:
-        """Skips 0, 1, 3, 7... questions. Sleeping would hold up a search that can go on without an answer."""
+        """Skip 0, 1, 3, 7... questions after failures in a row. Sleeping would hold up the search."""
         refused = failure.status in (_UNAUTHORIZED, _FORBIDDEN)
         if refused and not self._key_works:
             raise self._refusal(failure) from None
-        self._patience_s -= lost_s
+        self._failure_budget_s -= lost_s
         self._questions_to_skip = 2**self._failures_in_a_row - 1
         self._failures_in_a_row += 1
         self.failed_calls += 1

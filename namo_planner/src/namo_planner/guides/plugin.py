@@ -15,11 +15,12 @@ if TYPE_CHECKING:
 
 
 def load_guide(spec: str) -> Guide:
-    """The function or callable object that `spec` names. A class is instantiated with no arguments."""
+    """Return the function or callable object that `spec` names. A class is instantiated with no arguments."""
     module_name, _, name = spec.partition(":")
     if not all(part.isidentifier() for part in (*module_name.split("."), name)):
         raise InputError(f"guide: {spec!r} is not one of geometric, llm, erring, none, package.module:name")
-    # Unlike `python`, an installed command does not look in the working directory. Last, it hides nothing.
+    # Unlike `python`, an installed command does not look in the working directory.
+    # At the end of the path, that directory hides no installed module.
     if os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())
     try:

@@ -17,7 +17,7 @@ from namo_planner.guides.templates import uses
 # With the map's own limit, these keep a prompt within a context of 4,096 tokens.
 MAX_CANDIDATE_CHARACTERS = 900
 _MAX_NAME, _MAX_CLASS_NAME = 20, 40
-_MOST_OPTIONS, _MOST_NAMED = 8, 6
+_MAX_OPTIONS, _MAX_NAMED = 8, 6
 _LETTERS = string.ascii_uppercase + string.ascii_lowercase
 
 _ANSWER = re.compile(r"\banswer[\"'*_ ]{0,8}:[*_\s]{0,8}(.*)", re.IGNORECASE)
@@ -25,13 +25,13 @@ _DECORATION = "\"'`*_<>()[]{}.,! \t\r\n"
 
 
 class Prompt(NamedTuple):
-    """`ids` gives the object behind each letter."""
+    """A prompt's text, and the id of the object that each of its letters stands for."""
 
     text: str
     ids: Mapping[str, str]
 
     def read(self, reply: str) -> Optional[str]:
-        """The id that a reply names, by letter or by name, alone or after its last "answer:", in JSON or not."""
+        """Return the id that a reply names by letter or id, alone or after its last "answer:", in JSON or not."""
         reply = reply.rpartition("</think>")[2]
         answer = [reply, *_ANSWER.findall(reply)][-1].strip(_DECORATION)
         if answer in self.ids:
@@ -44,23 +44,23 @@ class Prompt(NamedTuple):
 
 
 def write_prompt(question: Question, template: string.Template, wishes: str = "") -> Prompt:
-    """It is made from the question's snapshot alone, so it holds nothing that the robot has not seen."""
+    """Return the prompt for a question. It holds only what is in the snapshot, so nothing unseen."""
     picture = AsciiMap(question)
 
     def position(point: Sequence[float]) -> str:
         return "{},{}".format(*picture.locate(point))
 
     entries = {item.id: f"{_quoted(item.id)} {position(item.pose)}" for item in question.candidates}
-    skills = route_options(question._sim_map) if question._sim_map and uses(template, "options") else {}
+    options = route_options(question._sim_map) if question._sim_map and uses(template, "options") else {}
     by_id = {item.id: item for item in question.candidates}
     # In the paper's prompt they keep their order, which hints at nothing.
-    names = list(skills)[:_MOST_OPTIONS] or _those_that_fit(question, entries)
+    names = list(options)[:_MAX_OPTIONS] or _those_that_fit(question, entries)
     labelled = dict(zip(_LETTERS, map(by_id.__getitem__, names)))
     text = template.substitute(
         map=picture.draw(labelled) if uses(template, "map") else "",
         candidates="\n".join(f"{letter} {entries[item.id]}" for letter, item in labelled.items()),
         options="\n".join(
-            f"{letter}: {_option(item, skills.get(item.id, ()))}" for letter, item in labelled.items()
+            f"{letter}: {_option(item, options.get(item.id, ()))}" for letter, item in labelled.items()
         ),
         wishes=json.dumps(wishes, ensure_ascii=not wishes.isprintable()) if wishes else "none",
         robot=position(question.snapshot.pose.point),
@@ -73,7 +73,7 @@ def write_prompt(question: Question, template: string.Template, wishes: str = ""
 
 
 def _those_that_fit(question: Question, entries: Mapping[str, str]) -> List[str]:
-    """If not all do, those furthest off the way go."""
+    """Return the ids of the candidates that fit in the prompt. Those furthest off the direct line are left out."""
 
     def detour(item: MapObject) -> float:
         here = item.pose.point
@@ -87,17 +87,17 @@ def _those_that_fit(question: Question, entries: Mapping[str, str]) -> List[str]
     return [name for name in entries if name in kept]
 
 
-def _option(item: MapObject, way: Sequence[MapObject]) -> str:
-    items = [item, *(other for other in way if other != item)]
+def _option(item: MapObject, blockers: Sequence[MapObject]) -> str:
+    items = [item, *(other for other in blockers if other != item)]
     names = [
-        f"{_quoted(each.kind.name, _MAX_CLASS_NAME)} ({_quoted(each.id)})" for each in items[:_MOST_NAMED]
+        f"{_quoted(each.kind.name, _MAX_CLASS_NAME)} ({_quoted(each.id)})" for each in items[:_MAX_NAMED]
     ]
-    more = f", and {len(items) - len(names)} more" * (len(items) > len(names))
+    more = f", and {len(items) - len(names)} more" if len(items) > len(names) else ""
     return "move " + ", then ".join(names) + more
 
 
 def _quoted(name: str, longest: int = _MAX_NAME) -> str:
-    """The start of a name as one short JSON string, which cannot leave its line or its quotes."""
+    """Return the start of a name as one short JSON string, which cannot break out of its line or its quotes."""
     start = name[:longest]
     while len(json.dumps(start)) > longest:
         start = start[:-1]

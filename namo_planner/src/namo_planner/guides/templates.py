@@ -54,7 +54,7 @@ _MAX_BYTES = 2**20
 
 
 def template_of(settings: Settings) -> string.Template:
-    """The user's own, or else that of the method."""
+    """Return the user's own template, or else that of the method."""
     template = load_template(settings.prompt, _BUILT_IN[settings.resolved.prompt])
     if settings.wishes and not uses(template, "wishes"):
         raise InputError(
@@ -64,7 +64,7 @@ def template_of(settings: Settings) -> string.Template:
 
 
 def load_template(path: str, default: str = PAPER) -> string.Template:
-    """The template in a file, or the default if `path` is empty."""
+    """Return the template in a file, or the default if `path` is empty."""
     if not path:
         return string.Template(default)
     with blaming(f"prompt: {path}"):
@@ -81,4 +81,5 @@ def load_template(path: str, default: str = PAPER) -> string.Template:
 
 
 def uses(template: string.Template, name: str) -> bool:
+    """Return whether a template has the placeholder of that name."""
     return template.safe_substitute({name: "a"}) != template.safe_substitute({name: "b"})
