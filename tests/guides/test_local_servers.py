@@ -1,8 +1,8 @@
 """What servers on a user's own machine do differently, with a stand-in for each habit."""
 
 import os
-import time
 from itertools import takewhile
+from types import SimpleNamespace
 
 import pytest
 
@@ -55,19 +55,37 @@ def test_a_model_that_thinks_its_bound_away_gets_a_larger_one(server, question):
     assert (guide(question()), guide.usage) == ("b02", LlmUsage(1, 1800, 8))
 
 
-def test_only_the_first_reply_may_take_longer_than_the_time_out(server, question):
-    server.on_post = lambda handler: (time.sleep(1), handler.say("B"))
-    guide = llm(llm_timeout=0.6)
+@pytest.fixture
+def clock(monkeypatch):
+    """The time that the client and the planner see. It stands still until the test adds to `now`."""
+    fake = SimpleNamespace(now=0.0, monotonic=lambda: fake.now, sleep=lambda _: None)
+    monkeypatch.setattr("namo_planner.guides.chat.time", fake)
+    monkeypatch.setattr("namo_planner.budget.time", fake)
+    return fake
+
+
+def test_only_the_first_reply_may_take_longer_than_the_time_out(server, question, clock):
+    def answer_after_100_s(handler):
+        clock.now += 100
+        handler.say("B")
+
+    server.on_post, guide = answer_after_100_s, llm(llm_timeout=30)
     assert [guide(question()), guide(question())] == ["b02", None]
 
 
-def test_a_model_that_is_loading_is_waited_for_beyond_the_plans_time_limit(server, caplog):
-    server.on_post = lambda h: (
-        h.send(503, {"error": "Loading model"}) if len(server.requests) < 6 else h.say("A")
-    )
+def test_a_model_that_is_loading_is_waited_for_beyond_the_plans_time_limit(server, caplog, clock):
+    def load_for_50_s(handler):
+        if clock.now < 50:
+            clock.now += 10
+            handler.send(503, {"error": "Loading model"})
+        else:
+            handler.say("A")
+
+    server.on_post = load_for_50_s
     snapshot = room(objects=[box("a", 3, 1.91), box("b", 3, 2.09)])
     plan = make_planner(Settings(guide="llm")).plan(PlanRequest(snapshot, task(), 0, time_limit=2))
-    assert plan.found and "waiting for the model to load" in caplog.text
+    assert plan.found and clock.now == 50
+    assert "waiting for the model to load" in caplog.text
 
 
 def test_the_wait_for_a_reply_can_be_cancelled(server):
