@@ -5,21 +5,54 @@ find_package(catkin REQUIRED COMPONENTS actionlib_msgs geometry_msgs message_gen
 
 add_message_files(FILES
   ArmState.msg
+  BlacklistedGrasp.msg
   ClassWays.msg
+  Failure.msg
   Glimpse.msg
+  GoalResult.msg
+  GraspedObject.msg
   Heartbeat.msg
   LlmUsage.msg
   Load.msg
+  LoadState.msg
+  MapObject.msg
+  MapObjectClass.msg
+  MapSnapshot.msg
   Motion.msg
   Object.msg
   ObjectArray.msg
   ObjectClass.msg
+  Option.msg
+  PlanCosts.msg
+  PlannedRelocation.msg
   PushState.msg
   Relocation.msg
+  RobotAction.msg
+  RobotModel.msg
+  Route.msg
+  SkillGrasp.msg
   Snapshot.msg
+  SolverOptions.msg
+  Zone.msg
 )
-add_service_files(FILES GetSnapshot.srv MeasureObject.srv Unstick.srv)
-add_action_files(FILES Grasp.action Navigate.action Plan.action PlanWays.action Release.action Step.action)
+add_service_files(FILES
+  GetMapSnapshot.srv
+  GetSnapshot.srv
+  MeasureObject.srv
+  Unstick.srv
+)
+add_action_files(FILES
+  ExecuteStep.action
+  Grasp.action
+  GraspObject.action
+  Navigate.action
+  Plan.action
+  PlanRelocations.action
+  PlanWays.action
+  Release.action
+  ReleaseObject.action
+  Step.action
+)
 generate_messages(DEPENDENCIES actionlib_msgs geometry_msgs nav_msgs std_msgs)
 
 catkin_package(CATKIN_DEPENDS actionlib_msgs geometry_msgs message_runtime nav_msgs std_msgs)

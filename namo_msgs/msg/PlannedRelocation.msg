@@ -1,0 +1,2 @@
+Route approach  # the drive to where the manipulation starts
+RobotAction manipulation
