@@ -18,7 +18,7 @@ robot:
   speed: 0.1            # typical; with settings/delta it gives the distance between two decisions
   fov: 6.283185307179586  # in which objects are detected, about the heading; if less, the robot turns to look
   gripper_width: 0.08
-  margin: 0.0           # how far localisation may be off; kept as extra room wherever there is a way with it
+  margin: 0.0           # how far localisation may be off; kept as extra room wherever a route allows it
   skills: [lift, push, haul]  # how it can move things; with [push] it needs no arm
   payload: 0.5          # kg; a heavier class that would be lifted gets a warning
   holonomic: false      # whether the base may slide sideways in a haul
@@ -30,7 +30,7 @@ classes:                # one entry for each kind of object
     movable: true
     height: 0.25        # the camera's detectors and the arm need it
     mass: 0.1
-    skills: [lift]        # how it may be moved; a push needs no grasps
+    skills: [lift]      # how it may be moved; a push needs no grasps
     # cost: 2.0         # the metres of driving that moving one is worth; left out, `relocation_cost`
     # size_range: [[0.25, 0.35], [0.04, 0.06]]  # of length and width: each object is then measured
     # height_range: [0.2, 0.3]
@@ -45,12 +45,17 @@ goal_radius: 0.25       # a goal is reached within this distance
 #   hydra   the same through Hydra; also launch namo_mapping's hydra.launch
 mapper: scan
 
+# Which actions the arm or hitch serves under topics/arm.
+#   basic   grasp, release and the topic state; a class is then lifted or hauled, but not both
+#   typed   grasp_object, release_object and the topic load_state, which name the skill and the cause of a failure
+arm_interface: basic
+
 topics:                 # relative names stay inside the namespace of the launch
   scan: scan                   # sensor_msgs/LaserScan; or a list, for several lasers
   map: map                     # nav_msgs/OccupancyGrid: SLAM's, map_server's or your own; with <name>_updates
   detections: namo/detections  # namo_msgs/ObjectArray, or vision_msgs/Detection3DArray with camera/labels
   move_base: move_base         # the action that drives the base
-  arm: namo/arm                # the actions grasp and release, and the topic state, lie under it
+  arm: namo/arm                # the actions and the state topic of the arm or hitch lie under it
   cmd_vel: cmd_vel             # geometry_msgs/Twist: pushes, hauls, and the arm's last decimetres
 
 scans:
@@ -69,6 +74,11 @@ drive:
   settle: 0.3           # the time that move_base's costmaps get to take in a new route_map
   push_speed: 0.1
   haul_speed: 0.2       # of the base, and in a turn of the load's furthest corner
+  max_speed: 0.2        # when NAMO itself lines the base up, backs it away or hauls
+  max_turn_rate: 1.6    # when NAMO itself turns the base on the spot
+  push_turn_rate: 0.35  # the most that the base steers during a push
+  push_heading_gain: 4.0  # rad turned per m driven, for each rad that the base heads off the push's line
+  push_skew_gain: 16.0    # the same for each rad that the object turns away; a round bumper needs it
 
 timeouts:
   sensors: 3            # the robot stops when its newest sensor data or tf is older
@@ -87,7 +97,7 @@ settings:               # any flag of `namo run --help`, with _ for -
   seed: 0
   delta: 5.0            # the longest drive between two decisions
   relocation_cost: 2.0  # the metres of driving that one relocation is worth
-  patience: 120.0       # the longest wait for someone who blocks the only way, and for second looks
+  patience: 120.0       # the longest wait for someone who blocks the only route, and for second looks
 
 # camera:
 #   detector: colour               # with mapper rgbd also shape, labels or tags; with mapper scan, tags

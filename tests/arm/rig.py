@@ -3,11 +3,13 @@
 import math
 from collections import Counter, deque
 
+from namo_core.configuration.sections import Driving
 from namo_core.errors import StepFailed
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
 from namo_execution.arm.handling import Handler
 from namo_execution.arm.kinematics import FINGER_GAP_AT_ZERO, TRAVEL, forward
+from namo_execution.controllers.steering import VelocityLimits
 from support import BOX
 
 DOORWAY = Pose(3, 2, 0)
@@ -16,6 +18,8 @@ PERIOD = 0.05
 
 class Rig:
     """Commands act `delay` periods late. `fail` is (call, n): the n-th such call raises StepFailed."""
+
+    limits = VelocityLimits.of(Driving())
 
     def __init__(self, robot, box=DOORWAY, delay=1, fail=None):
         self.robot, self.box, self.fail = robot, MapObject("b", BOX, box), fail

@@ -170,6 +170,6 @@ def test_a_box_that_the_arm_cannot_raise_is_stuck_and_is_let_go():
         move(joints)
 
     rig.move = move_unless_holding
-    with pytest.raises(Stuck, match=r"^stuck: b does not come off the floor"):
+    with pytest.raises(Stuck, match=r"^b does not come off the floor"):
         rig.handler.grasp(rig.box, 1, lambda: None)
     assert rig.held is None and rig.reported_load is None and not rig.busy

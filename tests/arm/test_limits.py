@@ -13,13 +13,13 @@ from namo_core.errors import StepFailed, Unavailable
 from namo_core.skills.haul.hitch import Hitch
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.snapshot import Robot
-from namo_execution import limits, pacing
 from namo_execution.arm.handling import Handler
-from namo_execution.hauling import follow
-from namo_execution.localisation import LocalisationCheck
-from namo_execution.pacing import Pacer
-from namo_execution.pushing import Pusher, back_off
-from namo_execution.steering import Interruptible, slide_to
+from namo_execution.controllers import limits, pacing
+from namo_execution.controllers.localisation import LocalisationCheck
+from namo_execution.controllers.pacing import Pacer
+from namo_execution.controllers.push import Pusher, back_off
+from namo_execution.controllers.steering import Interruptible, slide_to
+from namo_execution.controllers.track import follow
 from support import WEST, carton, room
 
 MOST_LAG = 3.0
@@ -36,6 +36,7 @@ class Wire:
         self.body, self.at, self.back, self.lag, self.behind = body, at, back, lag, behind
         self.ticks, self.velocity, self.moved_at, self.stands_still = 0, (0.0, 0.0), 0, False
         self._poses = [(-lag, body.pose())]
+        self.limits = body.limits
         self._pacer = Pacer(self, MOST_LAG)
         for module in (limits, pacing):
             monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: self.ticks * PERIOD))
@@ -186,7 +187,7 @@ def test_a_motion_ends_by_the_wall_clock_if_no_ros_time_passes(monkeypatch):
 def push_with_map(floor, shift, to=TO, check=None):
     check = check or LocalisationCheck(shift)
     check.begin_push("c")
-    Pusher(floor, floor, RADIUS, 0.08, floor.reports.append, check.check).push(
+    Pusher(floor, floor, RADIUS, Driving(push_speed=0.08), floor.reports.append, check.check).push(
         carton("c", *floor.carton), WEST, to
     )
 

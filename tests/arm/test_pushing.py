@@ -7,14 +7,15 @@ from random import Random
 import numpy as np
 import pytest
 
+from namo_core.configuration.sections import Driving
 from namo_core.errors import Cancelled, StepFailed, Stuck
 from namo_core.skills.haul.hitch import Hitch
 from namo_core.values.geometry import Point, Pose
-from namo_core.values.objects import Glimpse
+from namo_core.values.objects import PushObservation
 from namo_core.values.snapshot import Robot
-from namo_execution.hauling import follow
-from namo_execution.pushing import Pusher, back_off
-from namo_execution.steering import Interruptible
+from namo_execution.controllers.push import Pusher, back_off
+from namo_execution.controllers.steering import Interruptible, VelocityLimits
+from namo_execution.controllers.track import follow
 from support import WEST, carton, room
 
 RADIUS, HALF, PERIOD = 0.22, 0.225, 0.05
@@ -22,10 +23,12 @@ TO = Pose(4, 2)
 
 
 class Floor:
-    """A base, its eye and a carton. The carton turns about its `weight` as an ellipsoidal limit surface has it.
+    """A base, its sensor and a carton. The carton turns about its `weight` as an ellipsoidal limit surface has it.
 
     A bumper is a disc, or flat and as wide as a TurtleBot3's. The carton stops at x = `wall`.
     """
+
+    limits = VelocityLimits.of(Driving())
 
     def __init__(
         self, flat=False, weight=(0, 0), wall=math.inf, spins=False, noise=0.0, start=(2.5, 2.03, 0.3)
@@ -63,7 +66,7 @@ class Floor:
         if round(self.time / PERIOD) % 4 == 0 and self.time < self.blind_from:
             off = Pose(*(self._rng.gauss(0, self.noise * scale) for scale in (1, 1, 3)))
             self._glimpses.append(
-                Glimpse(self.time, self.robot.inverse.compose(self.carton).compose(off), self.advance)
+                PushObservation(self.time, self.robot.inverse.compose(self.carton).compose(off), self.advance)
             )
         return PERIOD
 
@@ -91,7 +94,7 @@ class Floor:
         return pose
 
     def push(self, base=None):
-        Pusher(base or self, self, RADIUS, self.push_speed, self.reports.append).push(
+        Pusher(base or self, self, RADIUS, Driving(push_speed=self.push_speed), self.reports.append).push(
             carton("c", 3, 2), WEST, TO
         )
 

@@ -9,7 +9,7 @@ from namo_core.values.geometry import Point, Pose, rectangle
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Snapshot
-from namo_execution.driving import handover_at, route_map, waypoints
+from namo_execution.controllers.waypoints import handover_at, route_map, waypoints
 from support import box, carton, room
 
 STAIRS = tuple(Point(0.02 * ((step + 1) // 2), 0.02 * (step // 2)) for step in range(201))

@@ -16,7 +16,7 @@ from namo_core.configuration.config import Config, Scans
 from namo_core.skills.grasps import load_on_floor
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import Grid, Mask, Occupancy
-from namo_core.values.objects import Glimpse, MapObject, ObjectClass
+from namo_core.values.objects import MapObject, ObjectClass, PushObservation
 from namo_core.values.sizes import largest
 from namo_core.values.snapshot import Robot, Snapshot
 from namo_mapping.camera_options import CameraOptions
@@ -224,7 +224,9 @@ class Mapper:
         """Give an object an exact pose: it was put down there, or measured from close by."""
         self.tracker.pin(self.layers, item)
 
-    def begin_push(self, item: MapObject, on_observation: Callable[[Glimpse], None] = lambda _: None) -> None:
+    def begin_push(
+        self, item: MapObject, on_observation: Callable[[PushObservation], None] = lambda _: None
+    ) -> None:
         """Follow an object in every reading until `end_push`, and report each observation of it."""
         self.end_push()
         known = self.layers.find(item.id) or item

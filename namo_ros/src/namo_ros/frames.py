@@ -13,22 +13,24 @@ import tf2_ros
 from geometry_msgs.msg import TransformStamped
 from tf2_msgs.msg import TFMessage
 
-from namo_core.configuration.config import Config, FrameNames, Timeouts
+from namo_core.configuration.config import Config
+from namo_core.configuration.sections import FrameNames, Timeouts
 from namo_core.errors import Unavailable
 from namo_core.values.geometry import Pose
-from namo_ros.convert import yaw_from
+from namo_ros.messages.standard import yaw_from
 
 _RESET_S = 1.0
 """A clock that goes back by more than this has been reset."""
-_STRAGGLING_S = 3.0
+_AFTER_RESET_S = 3.0
 """For so long after a reset, in wall time, transforms from before it may still arrive."""
-_CLASHES_TO_TELL = 10
+_CLASHES_BEFORE_WARNING = 10
 
 
 class Frames:
-    """tf2's own listener goes by /clock, and so keeps transforms that arrive just after a reset for ever.
+    """A tf listener that survives a reset of the clock. tf2's own keeps transforms from before a reset for ever.
 
-    Localisation's correction often comes late. Then its newest is used, for up to `patience` seconds.
+    Localisation's correction, map -> odom, often comes late. Then its newest is used, for up to `patience` seconds.
+    With `complains`, it logs a frame that two nodes seem to publish.
     """
 
     def __init__(
@@ -49,40 +51,45 @@ class Frames:
         return cls(config.frames, config.timeouts.correction, complains)
 
     def on_change(self, listener: Callable[[], None]) -> None:
+        """Have `listener` called, in tf's thread, after each message."""
         self._listeners.append(listener)
 
     def robot(self) -> Tuple[Pose, rospy.Time]:
-        """The newest pose and its stamp."""
+        """Return the robot's newest pose in the map, and its stamp."""
         transform = self.transform(self.names.base, None, 0)
         return _planar(transform), transform.header.stamp or rospy.Time.now()
 
     def odometry(self) -> Tuple[Pose, rospy.Time]:
-        """The newest pose in the odometry frame, which never jumps, and its stamp."""
+        """Return the robot's newest pose in the odometry frame, which never jumps, and its stamp."""
         transform = self.transform(self.names.base, None, 0, self.names.odom)
         return _planar(transform), transform.header.stamp or rospy.Time.now()
 
     def pose_of(self, frame: str, stamp: Optional[rospy.Time] = None, wait: float = 0.3) -> Pose:
+        """Return the planar pose of a frame in the map, as `transform` finds it."""
         return _planar(self.transform(frame, stamp, wait))
 
     def transform(
         self, frame: str, stamp: Optional[rospy.Time] = None, wait: float = 0.3, into: Optional[str] = None
     ) -> TransformStamped:
-        """From a frame into the map frame, at `stamp` or as new as there is. `wait` is in wall seconds."""
+        """Return the transform from a frame into the map frame, at `stamp` or else the newest. Raises Unavailable.
+
+        `wait` is in wall seconds, and `into` names another frame than the map's.
+        """
         query = (into or self.names.map, frame.lstrip("/") or self.names.map, stamp or rospy.Time())
         try:
             with self._arrived:
                 self._arrived.wait_for(
-                    lambda: self._late(*query) or self.buffer.can_transform_core(*query)[0], wait
+                    lambda: self._late_correction(*query) or self.buffer.can_transform_core(*query)[0], wait
                 )
-                late = self._late(*query)
+                late = self._late_correction(*query)
                 return self._corrected(late, *query) if late else self.buffer.lookup_transform_core(*query)
         except tf2_ros.TransformException as error:
             raise Unavailable(
                 f"tf has no transform from {frame!r} to {query[0]!r}: {error}".strip()
             ) from None
 
-    def _late(self, into: str, frame: str, stamp: rospy.Time) -> Optional[TransformStamped]:
-        """The newest correction, if odometry has the frame's pose for a later time."""
+    def _late_correction(self, into: str, frame: str, stamp: rospy.Time) -> Optional[TransformStamped]:
+        """Return the newest correction if it is late, that is, if odometry has the frame's pose for a later time."""
         link = self._newest.get(self.names.odom)
         if (
             link is None
@@ -118,24 +125,24 @@ class Frames:
             for link in message.transforms:
                 if static:
                     self.buffer.set_transform_static(link, "namo")
-                elif self._is_news(link):
+                elif self._is_newer(link):
                     self._newest[link.child_frame_id.lstrip("/")] = link
                     self.buffer.set_transform(link, "namo")
             self._arrived.notify_all()
         for listener in self._listeners:
             listener()
 
-    def _is_news(self, link: TransformStamped) -> bool:
-        """tf2 would print two lines for each transform that is not."""
+    def _is_newer(self, link: TransformStamped) -> bool:
+        """Return whether a transform is newer than its frame's last. tf2 would log two lines for each that is not."""
         frame, stamp = link.child_frame_id.lstrip("/"), link.header.stamp
-        if time.monotonic() - self._reset_at < _STRAGGLING_S and stamp.to_sec() > self._clock + _RESET_S:
+        if time.monotonic() - self._reset_at < _AFTER_RESET_S and stamp.to_sec() > self._clock + _RESET_S:
             return False
         last = self._newest.get(frame)
         if last is None or stamp > last.header.stamp:
             return True
         if stamp < last.header.stamp or link.transform != last.transform:
             self._clashes[frame] += 1
-            if self._clashes[frame] == _CLASHES_TO_TELL and self._complains:
+            if self._clashes[frame] == _CLASHES_BEFORE_WARNING and self._complains:
                 rospy.logwarn(
                     "tf: the frame %r comes twice, or out of order; do two nodes publish it?", frame
                 )

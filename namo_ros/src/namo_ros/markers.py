@@ -10,7 +10,7 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from namo_core.values.geometry import Outline, Point, Pose
-from namo_ros.convert import path_msg, pose3_msg
+from namo_ros.messages.standard import path_msg, pose3_msg
 
 Color = Tuple[float, float, float]
 

@@ -28,6 +28,7 @@ class Health(NamedTuple):
 
 
 def read_config() -> Config:
+    """Return the parameters under `namo/`. Raises InputError."""
     try:
         return parse_config(rospy.get_param("namo", {}))
     except InputError as error:
@@ -49,7 +50,7 @@ def run_node(name: str, start: Callable[[Config], object]) -> None:
 def _run(name: str, start: Callable[[Config], object]) -> None:
     rospy.init_node(name)
     # rospy shows only its own logger's records; those of our logic would stay in a file.
-    for package in ("namo_decision", "namo_execution", "namo_mapping", "namo_planner"):
+    for package in ("namo_core", "namo_decision", "namo_execution", "namo_mapping", "namo_planner"):
         for handler in logging.getLogger("rosout").handlers:
             logging.getLogger(package).addHandler(handler)
     start(read_config())
@@ -58,7 +59,7 @@ def _run(name: str, start: Callable[[Config], object]) -> None:
 
 @contextmanager
 def while_up() -> Iterator[None]:
-    """Topics close under a node's threads when it shuts down, which is no error."""
+    """Ignore ROS errors in a block during shutdown, when topics close under the node's threads."""
     try:
         yield
     except rospy.ROSException:
@@ -67,7 +68,7 @@ def while_up() -> Iterator[None]:
 
 
 def end_launch(reason: str) -> None:
-    """As Ctrl-C would. If a required node just exits, roslaunch reports that in red as a death."""
+    """End the launch as Ctrl-C would. If a required node just exits, roslaunch reports that in red as a death."""
     with suppress(OSError):
         if b"roslaunch" in b" ".join(Path(f"/proc/{os.getppid()}/cmdline").read_bytes().split(b"\0")[:2]):
             os.kill(os.getppid(), signal.SIGINT)
@@ -76,7 +77,7 @@ def end_launch(reason: str) -> None:
 
 
 def every(seconds: float, call: Callable[[], None]) -> None:
-    """Repeat by the wall clock. rospy.Timer stops with a paused clock, and dies when that is reset."""
+    """Repeat a call by the wall clock. rospy.Timer stops with a paused clock, and dies when that is reset."""
 
     def repeat() -> None:
         while not rospy.is_shutdown():
@@ -88,6 +89,7 @@ def every(seconds: float, call: Callable[[], None]) -> None:
 
 
 def publish_health(health: Callable[[], Health]) -> None:
+    """Publish what `health` returns on /diagnostics, once a second."""
     publisher = rospy.Publisher("/diagnostics", DiagnosticArray, queue_size=1)
 
     def publish() -> None:

@@ -1,4 +1,4 @@
-"""The topics on which mapping tells the decision node what a snapshot's message has no field for."""
+"""The names of topics that several nodes share."""
 
 UNCONFIRMED = "namo/unconfirmed"
 """nav_msgs/GridCells, latched: the cells in which something stands that may be an object."""
@@ -8,3 +8,9 @@ MAP_REPLACED = "namo/map_replaced"
 
 MAPPING_WARNINGS = "namo/mapping_warnings"
 """std_msgs/String: why mapping keeps leaving out some of its input."""
+
+MARK_STALE = "namo/doubt"
+"""std_msgs/Empty: mapping is to mark every obstacle as stale until it is seen again."""
+
+GOAL_RESULT = "namo/goal_result"
+"""namo_msgs/GoalResult, latched: how each goal of the decision node has ended."""

@@ -13,7 +13,7 @@ _FOLDERS = {
     "configuration": "config config_file settings text_file",
     "kernels": "warmup",
 }
-_PLUMBING = "arrays client clock convert frames ledger links markers mended_server node plans server"
+_PLUMBING = "arrays client clock convert frames markers node server"
 
 HOMES = {
     **{
@@ -23,6 +23,10 @@ HOMES = {
     },
     "namo_core.ros": "namo_ros",
     **{f"namo_core.ros.{name}": f"namo_ros.{name}" for name in _PLUMBING.split()},
+    "namo_core.ros.ledger": "namo_ros.open_goals",
+    "namo_core.ros.links": "namo_core.runtime.peer",
+    "namo_core.ros.mended_server": "namo_ros.patched_server",
+    "namo_core.ros.plans": "namo_ros.compat.plans",
 }
 
 

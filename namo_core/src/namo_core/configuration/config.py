@@ -1,185 +1,97 @@
-"""The parameters under `namo/`, with their defaults."""
+"""The parameters under `namo/`, and the values that follow from them."""
 
 from __future__ import annotations
 
 import contextlib
 import math
-from dataclasses import fields, replace
+from dataclasses import fields
 from functools import cached_property
 from operator import attrgetter
-from statistics import fmean
-from typing import Any, Dict, List, Mapping, Optional, Tuple, Union
+from typing import Any, Dict, List, Literal, Mapping, Optional, Tuple
 
 import pydantic
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import BeforeValidator, Field
 from typing_extensions import Annotated
 
-from namo_core.compat.renamed import with_skills_key
+from namo_core.compat.basic_arm import with_one_holding_skill
+from namo_core.configuration.sections import (
+    Body,
+    ClassEntry,
+    Corners,
+    Driving,
+    FrameNames,
+    Name,
+    Positive,
+    Scans,
+    Section,
+    Timeouts,
+    Topics,
+    Workspace,
+)
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
-from namo_core.values.checks import check_class, check_grid, checked_outline, checked_skills
-from namo_core.values.geometry import Outline, Point, Pose, rectangle
-from namo_core.values.grasp import HAUL, LIFT
+from namo_core.values.checks import check_grid, checked_outline
+from namo_core.values.geometry import Outline, Pose
+from namo_core.values.grasp import LIFT
 from namo_core.values.grid import Grid
 from namo_core.values.objects import ObjectClass
 from namo_core.values.snapshot import Goal, Robot
 
-Number = Annotated[float, Field(allow_inf_nan=False)]
-Positive = Annotated[Number, Field(gt=0)]
-Length = Annotated[Number, Field(ge=0)]
-Name = Annotated[str, Field(min_length=1)]
-Frame = Annotated[Name, AfterValidator(lambda name: name.lstrip("/") or name)]
-"""tf2 refuses the leading slash that tf allowed."""
-Topic = Annotated[str, Field(pattern=r"^[/~]?[A-Za-z]\w*(/\w+)*$")]
-Skills = Annotated[Tuple[str, ...], BeforeValidator(checked_skills)]
-Span = Tuple[Annotated[Number, Field(ge=0.001)], Annotated[Number, Field(le=100)]]
-Corners = List[Tuple[Number, Number]]
-
 MAPPERS = ("scan", "layers", "rgbd", "hydra")
 
 
-class _Section(pydantic.BaseModel):
-    model_config = pydantic.ConfigDict(frozen=True, extra="forbid", defer_build=True)
-
-
-class FrameNames(_Section):
-    map: Frame = "map"
-    base: Frame = "base_footprint"
-    odom: Frame = "odom"
-
-
-class Workspace(_Section):
-    """A fence, if `origin` or `size` is given."""
-
-    origin: Tuple[Number, Number, Number] = (0, 0, 0)
-    size: Tuple[Positive, Positive] = (20, 20)
-    resolution: Positive = 0.05
-
-
-class _SectionWithSkills(_Section):
-    _accept_earlier_key = pydantic.model_validator(mode="before")(with_skills_key)
-
-
-class Body(_SectionWithSkills):
-    radius: Positive = Robot.radius
-    speed: Positive = Robot.speed
-    fov: Annotated[Positive, Field(le=6.3)] = Robot.fov
-    gripper_width: Positive = Robot.gripper_width
-    margin: Annotated[Length, Field(le=0.5)] = Robot.margin
-    skills: Skills = Robot.skills
-    payload: Positive = Robot.payload
-    holonomic: bool = Robot.holonomic
-
-
-class ClassEntry(_SectionWithSkills):
-    size: Optional[Tuple[Positive, Positive]] = None
-    polygon: Optional[Corners] = None
-    grasps: Corners = Field(default_factory=list)
-    movable: bool = ObjectClass.movable
-    height: Positive = ObjectClass.height
-    mass: Positive = ObjectClass.mass
-    skills: Skills = ObjectClass.skills
-    cost: Optional[Length] = ObjectClass.cost
-    size_range: Optional[Tuple[Span, Span]] = None
-    height_range: Optional[Span] = None
-
-    def build(self, name: str) -> ObjectClass:
-        size = self.size or (self.size_range and (fmean(self.size_range[0]), fmean(self.size_range[1])))
-        if (size is None) == (self.polygon is None):
-            raise InputError(f"class {name!r}: give either size or polygon")
-        outline = rectangle(*size) if size else tuple(Point(*xy) for xy in self.polygon or ())
-        grasps = tuple(Point(*xy) for xy in self.grasps)
-        height = (
-            self.height if "height" in self.model_fields_set else fmean(self.height_range or [self.height])
-        )
-        kind = check_class(
-            ObjectClass(name, outline, grasps, self.movable, height, self.mass, self.skills, cost=self.cost)
-        )
-        if not (self.size_range or self.height_range):
-            return kind
-        if size is None:
-            raise InputError(f"class {name!r}: a polygon cannot have a height_range; give size")
-        length, width = self.size_range or ((size[0], size[0]), (size[1], size[1]))
-        ranges = length, width, self.height_range or (height, height)
-        for what, value, (low, high) in zip(("length", "width", "height"), (*size, height), ranges):
-            if not low <= value <= high:
-                raise InputError(
-                    f"class {name!r}: its {what} of {value:g} is not from {low:g} up to {high:g}"
-                )
-        return replace(kind, ranges=ranges)
-
-
-class Topics(_Section):
-    scan: Union[Topic, Annotated[List[Topic], Field(min_length=1)]] = "scan"
-    map: Topic = "map"
-    detections: Topic = "namo/detections"
-    move_base: Topic = "move_base"
-    arm: Topic = "namo/arm"
-    cmd_vel: Topic = "cmd_vel"
-
-    @property
-    def lasers(self) -> List[str]:
-        return [self.scan] if isinstance(self.scan, str) else list(dict.fromkeys(self.scan))
-
-
-class Scans(_Section):
-    object_margin: Length = 0.05
-    forget_within: Length = 1.5
-    use_map: bool = True
-    occupied_from: Optional[Annotated[int, Field(ge=1, le=100)]] = None
-    clear_saved_map: bool = False
-    robot_outline: Optional[Corners] = None
-
-    @property
-    def body(self) -> Optional[Outline]:
-        outline = self.robot_outline
-        return None if outline is None else checked_outline(outline, "scans/robot_outline")
-
-
-class Driving(_Section):
-    tolerance: Length = 0.1
-    spacing: Annotated[Number, Field(ge=0.1)] = 1.5
-    handover: Length = 0.4
-    corridor: Length = 0.15
-    settle: Length = 0.3
-    push_speed: Annotated[Number, Field(ge=0.02, le=0.3)] = 0.1
-    haul_speed: Annotated[Number, Field(ge=0.05, le=0.5)] = 0.2
-
-
-class Timeouts(_Section):
-    sensors: Positive = 3
-    correction: Positive = 5
-    supervision: Positive = 2
-    progress: Positive = 20
-    arm: Positive = 180
-    plan: Positive = 60
-    server: Positive = 30
-    clock: Positive = 30
-    start: Positive = 120
-
-
 def _by_name(classes: Any) -> Any:
-    """A list of entries that hold their `name` is accepted too, since not every name can be a ROS key."""
+    """Return the classes as a mapping.
+
+    They may be a list of entries with a `name`, since not every name is a ROS key.
+    """
     if isinstance(classes, list) and all(isinstance(entry, dict) and "name" in entry for entry in classes):
         return {entry["name"]: {key: entry[key] for key in entry if key != "name"} for entry in classes}
     return classes
 
 
-class Config(_Section):
-    """Build it with `parse_config`."""
+class Config(Section):
+    """All the parameters under `namo/`. Build it with `parse_config`."""
 
-    frames: FrameNames = FrameNames()
-    workspace: Workspace = Workspace()
-    body: Body = Field(Body(), alias="robot")
-    classes: Annotated[Dict[Name, ClassEntry], BeforeValidator(_by_name)] = Field(default_factory=dict)
-    zones: List[Corners] = Field(default_factory=list, alias="keep_clear")
-    goal_radius: Positive = Goal.radius
-    mapper: Name = "scan"
-    topics: Topics = Topics()
-    scans: Scans = Scans()
-    drive: Driving = Driving()
-    timeouts: Timeouts = Timeouts()
-    tuning: Dict[str, Any] = Field(default_factory=dict, alias="settings")
+    frames: FrameNames = Field(default=FrameNames(), description="The names of the tf frames.")
+    workspace: Workspace = Field(
+        default=Workspace(), description="The map's resolution, and a fence if there is one."
+    )
+    body: Body = Field(default=Body(), alias="robot", description="The robot.")
+    classes: Annotated[Dict[Name, ClassEntry], BeforeValidator(_by_name)] = Field(
+        default_factory=dict, description="One entry for each class of objects, by its name."
+    )
+    zones: List[Corners] = Field(
+        default_factory=list,
+        alias="keep_clear",
+        description="Polygons in which no object may be left, each a list of corners in the map frame, in "
+        "metres.",
+    )
+    goal_radius: Positive = Field(
+        default=Goal.radius, description="A goal is reached within this distance, in metres."
+    )
+    mapper: Name = Field(
+        default="scan",
+        description="Where the map comes from: scan, layers, rgbd, hydra, or package.module:function for your "
+        "own.",
+    )
+    arm_interface: Literal["basic", "typed"] = Field(
+        default="basic",
+        description="Which actions the arm or hitch serves. With basic, they are grasp and release, and a "
+        "class is lifted or hauled but not both. With typed, they are grasp_object and "
+        "release_object, which name the skill.",
+    )
+    topics: Topics = Field(default=Topics(), description="The names of the robot's own topics and actions.")
+    scans: Scans = Field(
+        default=Scans(), description="How laser scans and a map from SLAM or map_server are read."
+    )
+    drive: Driving = Field(default=Driving(), description="How the base is driven.")
+    timeouts: Timeouts = Field(default=Timeouts(), description="Time limits.")
+    tuning: Dict[str, Any] = Field(
+        default_factory=dict,
+        alias="settings",
+        description="The method and its settings: any flag of namo run, with _ for -.",
+    )
 
     @property
     def grows(self) -> bool:
@@ -209,19 +121,17 @@ class Config(_Section):
 
     @cached_property
     def object_classes(self) -> Dict[str, ObjectClass]:
-        """The actions grasp and release cannot say whether to lift or to hitch, so a class keeps one of the two."""
+        """The classes by name, each with the skills that the arm's interface can express."""
         classes = {name: entry.build(name) for name, entry in self.classes.items()}
-        dropped = HAUL if LIFT in self.body.skills else LIFT
-        for name, kind in classes.items():
-            if LIFT in kind.skills and HAUL in kind.skills:
-                classes[name] = replace(kind, skills=tuple(way for way in kind.skills if way != dropped))
-        return classes
+        if self.arm_interface == "typed":
+            return classes
+        return {name: with_one_holding_skill(kind, self.body.skills) for name, kind in classes.items()}
 
     @cached_property
     def skills(self) -> Tuple[str, ...]:
-        """Those that the robot has a use for. A class that only a detector describes is lifted."""
-        wanted = {LIFT, *(way for kind in self.object_classes.values() for way in kind.skills)}
-        return tuple(way for way in self.robot.skills if way in wanted)
+        """The robot's skills that some class allows. A class that only a detector describes is lifted."""
+        wanted = {LIFT, *(name for kind in self.object_classes.values() for name in kind.skills)}
+        return tuple(name for name in self.robot.skills if name in wanted)
 
     @cached_property
     def keep_clear(self) -> Tuple[Outline, ...]:
@@ -238,20 +148,21 @@ class Config(_Section):
 
 
 def _unquoted(value: Any, kind: type) -> Any:
-    """A number in quotes is that number, as in every other section. So is 1e3, which YAML takes for text."""
+    """Return a number that was given as text as that number. YAML takes 1e3 for text, for example."""
     with contextlib.suppress(ValueError):
         return kind(value) if isinstance(value, str) else value
     return value
 
 
 def _overlaid(under: Any, over: Any) -> Any:
+    """Return two nested mappings merged. Where both have a value, `over` wins."""
     if not (isinstance(under, Mapping) and isinstance(over, Mapping)):
         return over
     return {**under, **{key: _overlaid(under.get(key), value) for key, value in over.items()}}
 
 
 def parse_config(parameters: Any, foreign: Optional[Tuple[str, ...]] = None) -> Config:
-    """Raises InputError with the key and the cause.
+    """Return the parameters as a Config, or raise InputError with the key and the cause.
 
     `scenario` holds what a scenario says, in the same keys; the others take precedence over it.
     `foreign` lists the top-level keys that belong to others; None stands for all that we do not know.

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Dict, List
+from typing import Dict, Iterable, List, Set
 
 from namo_core.errors import InputError
-from namo_core.skills.base import Skill
+from namo_core.skills.base import Controller, Skill
 from namo_core.skills.haul.skill import HaulSkill
 from namo_core.skills.lift.skill import LiftSkill
 from namo_core.skills.push.skill import PushSkill
@@ -53,3 +53,8 @@ def skills_for(item: MapObject, robot: Robot) -> List[Skill]:
     if not item.movable:
         return []
     return [skill for name, skill in _skills.items() if name in item.kind.skills and name in robot.skills]
+
+
+def controllers_of(skill_names: Iterable[str]) -> Set[Controller]:
+    """Return the controllers that some skills need."""
+    return {_skills[name].controller for name in skill_names}

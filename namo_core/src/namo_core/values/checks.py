@@ -64,3 +64,8 @@ def checked_skills(skills: object) -> Tuple[str, ...]:
     if not isinstance(skills, (list, tuple)) or not all(name in known_skill_names for name in skills):
         raise ValueError(f"must be a list with any of {', '.join(known_skill_names)}, such as [push]")
     return tuple(dict.fromkeys(skills))
+
+
+def check_inside(grid: Grid, point: Point, name: str) -> None:
+    if not grid.contains(grid.cell(point)):
+        raise InputError(f"{name} at ({point.x:g}, {point.y:g}) is outside the workspace")

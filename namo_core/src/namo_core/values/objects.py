@@ -76,8 +76,11 @@ class MapObject:
         return hash(self.pose)
 
 
-class Glimpse(NamedTuple):
-    """One view of a pushed object: its `pose` in the robot's frame, and how far the base has really driven forwards."""
+class PushObservation(NamedTuple):
+    """One observation of a pushed object.
+
+    `pose` is in the robot's frame, and `advance` is how many metres the base has really driven since the push began.
+    """
 
     time: float
     pose: Pose

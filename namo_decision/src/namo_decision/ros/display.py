@@ -41,12 +41,12 @@ class Display:
         self._goals = rospy.Publisher(f"{name}/current_goal", PoseStamped, queue_size=1, latch=True)
         self._routes = rospy.Publisher(f"{name}/plan", Path, queue_size=1, latch=True)
 
-    def aim(self, goal: Goal, heading: Optional[float]) -> None:
+    def show_goal(self, goal: Goal, heading: Optional[float]) -> None:
         rospy.loginfo("new goal at (%.2f, %.2f)", *goal.center)
         self._heading = heading
         self._goals.publish(convert.stamped_msg(Pose(*goal.center, heading or 0.0), self._frame))
 
-    def show(self, task: Task, progress: Progress) -> None:
+    def show_decision(self, task: Task, progress: Progress) -> None:
         if progress.mode is not self._mode:
             self._mode = progress.mode
             rospy.loginfo("mode %s: %s", progress.mode.value, progress.reason)
@@ -63,15 +63,16 @@ class Display:
             drawing.line(f"{name} path", path, color)
             drawing.dots(f"{name} frontier", [frontier] if frontier else [], color, 0.2)
         snapshot = progress.snapshot
-        objects = {item.id: item for item in (*snapshot.objects, *(snapshot.load or ())[:1])}
-        for carry in (relocation.manipulation for relocation in progress.plan):
-            drawing.line("carries", carry.path, _PLAN, 0.02)
-            if carry.object_id in objects:
-                drawing.outline("placements", objects[carry.object_id].at(carry.to).footprint, _PLAN)
+        held = (snapshot.load.item,) if snapshot.load else ()
+        objects = {item.id: item for item in (*snapshot.objects, *held)}
+        for action in (relocation.manipulation for relocation in progress.plan):
+            drawing.line("carries", action.path, _PLAN, 0.02)
+            if action.object_id in objects:
+                drawing.outline("placements", objects[action.object_id].at(action.to).footprint, _PLAN)
         self._markers.publish(drawing.message)
         self._routes.publish(self._plan_msg(task, progress))
 
-    def finish(self, goal: Goal, outcome: str, pose: Optional[Pose]) -> None:
+    def show_outcome(self, goal: Goal, outcome: str, pose: Optional[Pose]) -> None:
         self._mode = None
         self._modes.publish("idle")
         self._routes.publish(convert.route_msg((), self._frame))
@@ -107,7 +108,7 @@ def _circle(center: Point, radius: float) -> Outline:
 
 
 def _draw_robot(config: Config) -> MarkerArray:
-    """The disc that is planned for, with a spoke for its heading. It rides on the base frame."""
+    """Return the disc that is planned for, with a spoke for its heading, fixed to the base frame."""
     drawing = Drawing(config.frames.base)
     rim = _circle(Point(0, 0), config.robot.radius)
     drawing.line("robot", [Point(0, 0), *rim, rim[0]], (0.1, 0.1, 0.1))

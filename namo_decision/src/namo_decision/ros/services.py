@@ -1,4 +1,4 @@
-"""move_base's services."""
+"""The services that move_base's clients expect: `make_plan` and `clear_costmaps`."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from nav_msgs.srv import GetPlan, GetPlanResponse
 from std_srvs.srv import Empty, EmptyResponse
 
 from namo_core.configuration.config import Config
-from namo_core.errors import NamoError, Unavailable
+from namo_core.errors import NamoError
 from namo_core.values.checks import check_numbers
 from namo_core.values.extent import padded
 from namo_core.values.geometry import Path, Point, Pose
@@ -19,8 +19,8 @@ from namo_decision.events import Event
 from namo_decision.layers.stack import LayerStack
 from namo_decision.previews import preview_path
 from namo_ros import convert
-from namo_ros.arrays import FastGetSnapshot
 from namo_ros.frames import Frames
+from namo_ros.snapshot_service import latest_snapshot
 
 
 class Services:
@@ -42,10 +42,7 @@ class Services:
         """Return the path to a goal, or an empty one. A start with no frame is the robot, as for move_base."""
         config = self._config
         check_numbers([request.tolerance], "tolerance")
-        response = rospy.ServiceProxy("namo/get_snapshot", FastGetSnapshot)(rospy.Time())
-        if not response.ready:
-            raise Unavailable(response.reason)
-        snapshot = convert.snapshot_from(response.snapshot, config.object_classes)
+        snapshot = latest_snapshot()
         start = self._in_map(request.start) if request.start.header.frame_id else snapshot.pose
         if config.grows:
             snapshot = padded(padded(snapshot, goal), start.point)

@@ -24,7 +24,7 @@ _COLOR = (0.75, 0.0, 0.0)
 
 
 def serve_stuck_objects(frame: str) -> StuckObjectLayer:
-    """They start as the last life of this node left them. A new launch clears the parameter."""
+    """Return the layer of stuck objects, with those from before a restart. A new launch clears the parameter."""
     objects = rospy.Publisher("namo/stuck", ObjectArray, queue_size=1, latch=True)
     markers = rospy.Publisher("namo/markers/stuck", MarkerArray, queue_size=1, latch=True)
 

@@ -14,6 +14,7 @@ from namo_core.values.geometry import Point, Pose, bearing
 from namo_core.values.objects import ObjectClass
 from namo_execution.arm.kinematics import MAX_GAP, MIN_GAP, STOWED, Joints, Tool, forward, inverse
 
+# The dimensions of the OpenMANIPULATOR-X on a TurtleBot3. Lengths are in metres.
 PAYLOAD_KG = 0.5
 REACH = 0.24
 """From the axle to the tool while it grips."""
@@ -26,8 +27,10 @@ CLEARANCE = 0.005
 """The least room beside each open finger."""
 BEST_HEIGHT = 0.19
 BELOW_TOP = 0.02
+"""The tool grips at BEST_HEIGHT, or this far below the top of a lower object."""
 LIFT_M = 0.025
 SET_DOWN_GAP = 0.001
+"""How high the load is above the floor while the base moves with it, and when the fingers open."""
 
 
 class Bounds(NamedTuple):
@@ -39,7 +42,7 @@ class Bounds(NamedTuple):
 
 @dataclass(frozen=True)
 class Grip:
-    """`tool` is in the object's frame, and heads the way that the robot does. `width` is the fingers' gap."""
+    """How the hand holds an object. `tool` is in the object's frame and heads as the robot does. `width` is the gap."""
 
     tool: Pose
     width: float
@@ -49,17 +52,17 @@ class Grip:
     lowered: Joints
 
     def stance(self, item: Pose, reach: float) -> Pose:
-        """Where the robot stands, in line with the grip and `reach` metres from it."""
+        """Return where the robot stands, in line with the grip and `reach` metres from it."""
         return Pose(*item.to_world(self.tool.to_world((-reach, 0))), item.yaw + self.tool.yaw)
 
     def held_at(self, robot: Pose) -> Pose:
-        """Where the object is while a robot at that pose grips it."""
+        """Return where the object is while a robot at that pose grips it."""
         x, y = self.tool.to_local((0, 0))
         return Pose(*robot.to_world((REACH + x, y)), robot.yaw - self.tool.yaw)
 
 
 def find_grip(kind: ObjectClass, grasp: int, radius: float) -> Grip:
-    """The grip from one of the class's grasp points. `radius` is the robot's. Raises `StepFailed`."""
+    """Return the grip from one of the class's grasp points. `radius` is the robot's. Raises `StepFailed`."""
     if not 0 <= grasp < len(kind.grasps):
         raise StepFailed(f"class {kind.name} has no grasp {grasp}")
     if kind.mass > PAYLOAD_KG:
@@ -84,7 +87,7 @@ def find_grip(kind: ObjectClass, grasp: int, radius: float) -> Grip:
 
 
 def stowed_radius(bounds: Bounds) -> float:
-    """How far the stowed load reaches from the robot's centre."""
+    """Return how far the stowed load reaches from the robot's centre."""
     tool = forward(STOWED)
     xs, ys, zs = ((mid - size / 2, mid + size / 2) for mid, size in zip(*bounds))
     turn = cmath.rect(1, tool.elevation)
@@ -92,7 +95,7 @@ def stowed_radius(bounds: Bounds) -> float:
 
 
 def _pinch(kind: ObjectClass, approach: Pose) -> Optional[Tuple[Pose, float]]:
-    """The tool's pose and the width between the fingers, if the hand fits around what it meets first."""
+    """Return the tool's pose and the width between the fingers, if the hand fits around what it meets first."""
     shape = shapely.Polygon(map(approach.to_local, kind.outline))
     ahead = shapely.clip_by_rect(shape, 0, -HAND_HALF_WIDTH, shape.bounds[2], HAND_HALF_WIDTH)
     if ahead.is_empty:

@@ -1,4 +1,4 @@
-"""A grasp and a release, step by step, and the way back from each step that fails."""
+"""A grasp and a release, step by step, and how to back out of each step that fails."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
 from namo_execution.arm.grip import REACH, Bounds, Grip, find_grip
 from namo_execution.arm.kinematics import MAX_GAP, MIN_GAP, STOWED, TRAVEL, Joints
-from namo_execution.steering import Base, Interruptible, go_to, slide_to, turn_to
+from namo_execution.controllers.steering import Base, Interruptible, go_to, slide_to, turn_to
 
 STAGING = 0.33
 """From the axle to the grip where the arm unfolds: the fingers, or the load, stay short of their place."""
@@ -26,7 +26,7 @@ _STEADY = 0.004
 
 
 class Arm(Protocol):
-    """Calls return when the motion has ended, and raise `StepFailed` if it could not be made."""
+    """The arm's motions. Calls return when the motion has ended, and raise `StepFailed` if it could not be made."""
 
     def move(self, joints: Joints) -> None: ...
 
@@ -53,7 +53,10 @@ Checkpoint = Callable[[], None]
 
 
 def measure_steadily(measure: Measure, shift: Callable[[], Pose], item: MapObject) -> Pose:
-    """`measure`, in a frame that lies at `shift()` in the map. It looks again if the map jumps meanwhile."""
+    """Return an object's measured pose in a frame that lies at `shift()` in the map.
+
+    It measures again if the map jumps meanwhile.
+    """
     for left in reversed(range(_MEASUREMENTS)):
         before = shift()
         try:
@@ -69,7 +72,7 @@ def measure_steadily(measure: Measure, shift: Callable[[], Pose], item: MapObjec
 
 
 class Handler:
-    """Both steps start and end at the grasp point with the arm folded, also when they fail.
+    """Grasps and releases objects. Both start and end at the grasp point with the arm folded, even if they fail.
 
     A cancelled step stops its approach at once, draws the gripper back and folds the arm.
     """
@@ -80,7 +83,7 @@ class Handler:
         self._width = 0.0
 
     def fold(self) -> None:
-        """Mapping waits for this, so it gets a second try."""
+        """Fold the arm out of the sensors' view. Mapping waits for this, so it is tried twice."""
         self._arm.set_busy(True)
         pose = STOWED if self._load else TRAVEL
         try:
@@ -90,7 +93,7 @@ class Handler:
         self._arm.set_busy(False)
 
     def check_load(self) -> None:
-        """Between steps. If the load has gone, report that, fold the arm and raise `StepFailed`."""
+        """Check the load between steps. If it has gone, report that, fold the arm and raise `StepFailed`."""
         if self._load:
             with _on_failure(self.fold):
                 self._confirm(f"{self._load.item.id} was dropped")
@@ -140,7 +143,7 @@ class Handler:
 
     @contextmanager
     def _lined_up(self, base: Base, item: MapObject, grasp: int, grip: Grip) -> Iterator[None]:
-        """In line with the grip and facing it, with room to unfold the arm."""
+        """Stand in line with the grip, with room to unfold the arm. Afterwards fold it, and drive back."""
         start = base.pose().point
         shift = math.dist(start, item.grasp_points[grasp])
         if shift > MAX_SHIFT:
@@ -153,13 +156,13 @@ class Handler:
 
     @contextmanager
     def _closed_in(self, base: Base, item: MapObject, grip: Grip) -> Iterator[None]:
-        """With the tool at the grip. Both ways keep to one line, along which the tool points at it."""
+        """Drive the tool to the grip, and afterwards back out along the same line."""
         staging, was_held = base.pose(), self._load is not None
         target = grip.stance(item.pose, 0)
         line = Pose(*target.point, bearing(staging, target))
 
         def lift() -> None:
-            """After a release that failed."""
+            """Raise the load again after a release that has failed."""
             if self._load and was_held:
                 self._arm.move(grip.lifted)
 
@@ -177,7 +180,7 @@ class Handler:
         self._report(load, None)
 
     def _raise(self, item: MapObject, grip: Grip) -> None:
-        """An arm that twice cannot rise with the object, but can without it, has met one that does not move."""
+        """Lift the object. Raises Stuck if the arm twice cannot rise with it, but can without it."""
         with suppress(StepFailed):
             return self._arm.move(grip.lifted)
         try:
@@ -185,14 +188,17 @@ class Handler:
         except StepFailed as failure:
             self._let_go(item)
             self._arm.move(grip.lifted)
-            raise Stuck.of(f"{item.id} does not come off the floor: {failure}") from None
+            raise Stuck(f"{item.id} does not come off the floor: {failure}") from None
 
     @property
     def _shut(self) -> float:
         return max(self._width - SQUEEZE, MIN_GAP)
 
     def _confirm(self, cause: str) -> None:
-        """The fingers press inwards, so only the object can keep them at its width."""
+        """Raise StepFailed unless the object is between the fingers.
+
+        They press inwards, so only it keeps them apart.
+        """
         gap = self._arm.gap()
         if not (self._shut + self._width) / 2 < gap < self._width + SQUEEZE:
             self._let_go()
@@ -222,6 +228,7 @@ def _on_failure(*steps: Callable[[], None]) -> Iterator[None]:
 
 @contextmanager
 def _afterwards(*steps: Callable[[], None]) -> Iterator[None]:
+    """Try every step after the block, whether it fails or not."""
     with _on_failure(*steps):
         yield
     for index, step in enumerate(steps):

@@ -1,189 +1,158 @@
-"""The execution node: carries out one step at a time, for as long as the decision node watches."""
+"""The execution node: it connects a `StepRunner` to move_base, the arm, cmd_vel and the decision node."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import partial
-from typing import Any, Callable
+from typing import Any, Callable, List
 
 import rospy
-from actionlib_msgs.msg import GoalStatus
+from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
 from namo_msgs import msg
 
-from namo_core.compat.class_names import name_with_size
-from namo_core.compat.grasp_numbers import grasp_from_number
 from namo_core.configuration.config import Config
-from namo_core.errors import Cancelled, ExternallyCancelled, InputError, StepFailed, Unavailable, step_failure
-from namo_core.skills.haul.hitch import Hitch
-from namo_core.skills.push.lanes import sides_of
-from namo_core.values.geometry import Pose
-from namo_core.values.grasp import HAUL, LIFT, PUSH
-from namo_core.values.snapshot import Snapshot
-from namo_execution.hauling import follow
-from namo_execution.pushing import back_off
-from namo_execution.ros.base import RosBase
-from namo_execution.ros.driver import Check, Driver
-from namo_execution.ros.pusher import RosPusher
+from namo_core.errors import NamoError
+from namo_core.skills.base import Controller
+from namo_core.skills.registry import controllers_of, skill_named
+from namo_core.values.objects import MapObject, PushObservation
+from namo_core.values.steps import StepKind, StepResult
+from namo_execution.arm.client import ArmClient
+from namo_execution.controllers.move_base import MoveBaseDriver
+from namo_execution.controllers.object_sensor import MappedObjectSensor
+from namo_execution.controllers.table import Hardware
+from namo_execution.ros.base import cmd_vel_base
 from namo_execution.ros.waiting import Waiter
-from namo_execution.steering import Interruptible, turn_to
-from namo_ros import convert
+from namo_execution.step_runner import StepRunner
+from namo_ros.arm import arm_interface
+from namo_ros.arrays import FastGrid
 from namo_ros.client import Client
-from namo_ros.clock import Deadline, Pulse, Watchdog
+from namo_ros.clock import Heartbeat
+from namo_ros.compat.steps import serve_earlier_step_action
 from namo_ros.frames import Frames
-from namo_ros.links import await_links
-from namo_ros.node import OK, WARN, Health, publish_health, run_node
-from namo_ros.server import Ending, Job, Server, Worker
+from namo_ros.messages.object_lists import object_msg
+from namo_ros.messages.standard import occupancy_msg, pose_from, stamped_msg
+from namo_ros.messages.steps import step_goal_from, step_result_msg
+from namo_ros.node import OK, WARN, Health, publish_health, run_node, while_up
+from namo_ros.server import Ending, RosJob, Server, Worker, status_of
 
 _STEERING_PERIOD_S = 0.09
-_TURN_TOLERANCE = 0.05
-"""In radians. A robot that pushes turns by odometry: move_base drives off whenever the pose in the map jumps."""
 
 
 class ExecutionNode:
     def __init__(self, config: Config) -> None:
-        self._config, self._pulse, self._frames = config, Pulse("execution"), Frames.of(config)
-        self._driver = Driver(config, self._pulse, self._frames)
-        self._grasp = Client(config.topics.arm + "/grasp", msg.GraspAction, self._pulse, config.timeouts)
-        self._release = Client(
-            config.topics.arm + "/release", msg.ReleaseAction, self._pulse, config.timeouts
-        )
-        steers = set(config.skills) - {LIFT}
-        waiter = Waiter(config.timeouts.clock, self._pulse.wait)
-        self._base = RosBase(config, self._frames, waiter) if steers else None
-        self._pusher = RosPusher(config, self._base) if self._base and PUSH in steers else None
+        self._config, self._frames = config, Frames.of(config)
+        self._clock = Heartbeat("execution", "decision", config.timeouts)
         self._woken_at = 0.0
-        self._holding, self._result = "", msg.StepResult()
-        self._doing, self._last_failure = "idle", ""
+        self._needed_clients: List[Client] = []
+        driver, self._arm = self._connect_move_base(), self._connect_arm()
+        uses_cmd_vel = controllers_of(config.skills) - {Controller.DRIVE}
+        hardware = self._connect_hardware() if uses_cmd_vel else None
+        worker = Worker(self._clock)
+        self._runner = StepRunner(config, worker, self._clock.peer, driver, self._arm, hardware)
         self._frames.on_change(self._on_tf)
-        rospy.Subscriber(config.topics.arm + "/state", msg.ArmState, self._on_arm)
-        self._worker = Worker(self._pulse)
-        Server("namo/step", msg.StepAction, self._execute, self._worker)
+        Server(
+            "namo/execute_step", msg.ExecuteStepAction, self._run, worker, step_goal_from, _encode, _explain
+        )
+        serve_earlier_step_action(config, self._run, worker)
         publish_health(self._health)
 
-    def _on_tf(self) -> None:
-        """Steering goes on with the next pose, but need not with each."""
-        now = rospy.get_time()
-        if self._doing in (PUSH, HAUL, msg.StepGoal.TURN) and abs(now - self._woken_at) > _STEERING_PERIOD_S:
-            self._woken_at = now
-            self._pulse.wake()
-
-    def _on_arm(self, state: msg.ArmState) -> None:
-        self._holding = state.load.object.id
-        self._pulse.wake()
-
-    def _execute(self, job: Job) -> Any:
-        self._doing, self._result = job.goal.kind, msg.StepResult()
-        try:
-            return self._step(job)
-        except (StepFailed, Unavailable) as error:
-            self._last_failure = f"{self._doing}: {error}"
-            rospy.logwarn("%s", self._last_failure)
-            self._result.unavailable = isinstance(error, Unavailable)
-            return Ending(GoalStatus.ABORTED, self._result, str(error))
-        except Cancelled as error:
-            return Ending(GoalStatus.PREEMPTED, self._result, str(error))
-        finally:
-            self._driver.stop()
-            self._doing = "idle"
-
-    def _drive(self, job: Job, snapshot: Snapshot, check: Callable[[Job], None]) -> None:
-        """A drive that replaces a drive takes over with the base still moving."""
-        while True:
-            try:
-                return self._driver.drive(snapshot, convert.path_from(job.goal.path), partial(check, job))
-            except Cancelled:
-                after = self._worker.successor
-                if after is None or after.goal.kind != after.goal.DRIVE or not after.goal.path:
-                    raise
-                self._worker.hand_over(Ending(GoalStatus.PREEMPTED, self._result, job.withdrawn), after)
-                job, snapshot = after, convert.snapshot_from(after.goal.snapshot, self._config.object_classes)
-
-    def _step(self, job: Job) -> msg.StepResult:
-        step, timeouts, holding = job.goal, self._config.timeouts, self._holding
-        snapshot = convert.snapshot_from(step.snapshot, self._config.object_classes)
-        await_links(self._pulse, self._frames, "decision", timeouts, job.check)
-        watchdog = Watchdog(self._pulse, "decision", timeouts.supervision, timeouts.clock)
-
-        def check(job: Job = job) -> None:
-            job.check()
-            if watchdog.barks():
-                raise StepFailed("stopped, because the decision node no longer supervises")
-            if step.kind in (step.DRIVE, HAUL) and snapshot.load and holding and self._holding != holding:
-                raise StepFailed(f"the arm has dropped {holding}")
-
-        if step.kind in (step.DRIVE, step.TURN) and self._base and self._pusher:
-            self._base.anchor()
-            if back_off(Interruptible(self._base, check), snapshot, self._config.robot):
-                snapshot = replace(snapshot, pose=self._frames.robot()[0])
-        if step.kind == step.DRIVE and step.path:
-            self._drive(job, snapshot, check)
-        elif step.kind == step.TURN and self._base and self._pusher:
-            turn_to(Interruptible(self._base, check), step.to.theta, _TURN_TOLERANCE)
-        elif step.kind == step.TURN:
-            self._driver.turn(snapshot, step.to.theta, check)
-        elif step.kind in (step.GRASP, step.RELEASE):
-            return self._handle(step, snapshot, check)
-        elif step.kind == HAUL and self._base and snapshot.load and step.path:
-            track = convert.track_from(step.path)
-            self._base.anchor()
-            hitch = Hitch.at(snapshot.load.item, track[0].point)
-            follow(Interruptible(self._base, check), hitch, track, self._config.drive.haul_speed)
-        elif step.kind == PUSH and self._pusher:
-            self._push(self._pusher, step, snapshot, check)
-        else:
-            raise InputError(f"{step.kind!r} is not a step of this robot, or has no path")
-        return self._result
-
-    def _push(self, pusher: RosPusher, step: msg.StepGoal, snapshot: Snapshot, check: Check) -> None:
-        item = convert.object_from(
-            step.load.object, {name_with_size(each.kind): each.kind for each in snapshot.objects}
+    def _connect_move_base(self) -> MoveBaseDriver:
+        config, frame = self._config, self._config.frames.map
+        maps = rospy.Publisher("namo/route_map", FastGrid, queue_size=1, latch=True)
+        client = Client(
+            config.topics.move_base,
+            MoveBaseAction,
+            self._clock,
+            config.timeouts,
+            encode=lambda pose: MoveBaseGoal(stamped_msg(pose, frame)),
         )
-        grasp = grasp_from_number(step.load.grasp)
-        if grasp.skill != PUSH or grasp.index not in sides_of(item.kind.outline):
-            raise InputError(f"object {item.id!r} has no side {step.load.grasp}")
+        self._needed_clients.append(client)
+        return MoveBaseDriver(
+            config,
+            self._clock,
+            client,
+            locate=lambda: self._frames.robot()[0],
+            publish_map=lambda grid, cells: maps.publish(occupancy_msg(grid, cells, frame, rospy.Time.now())),
+        )
 
-        def report(pose: Pose) -> None:
-            self._result.pose = convert.pose_msg(pose)
+    def _connect_arm(self) -> ArmClient:
+        config, interface = self._config, arm_interface(self._config)
 
-        pusher.push(item, grasp.index, convert.pose_from(step.to), check, report)
+        def header() -> rospy.Header:
+            return rospy.Header(0, rospy.Time.now(), config.frames.map)
 
-    def _handle(self, step: msg.StepGoal, snapshot: Snapshot, check: Check) -> msg.StepResult:
-        load = convert.load_from(step.load, convert.classes_from(step.snapshot.classes, {}))
-        if load is None:
-            raise InputError("the step names no object")
-        header, kind = step.snapshot.occupancy.header, convert.class_msg(load.item.kind)
-        others = tuple(item for item in snapshot.objects if item.id != load.item.id)
-        if step.kind == step.GRASP:
-            self._call(self._grasp, msg.GraspGoal(header, step.load.object, kind, step.load.grasp), check)
-            self._driver.show(replace(snapshot, objects=others))
-            return msg.StepResult()
-        pose = self._call(self._release, msg.ReleaseGoal(header, step.load, kind, step.to), check).pose
-        self._driver.show(replace(snapshot, objects=(*others, load.item.at(convert.pose_from(pose)))))
-        return msg.StepResult(pose=pose)
+        def client(name: str, spec: Any, encode: Callable[[Any], Any]) -> Client:
+            return Client(f"{config.topics.arm}/{name}", spec, self._clock, config.timeouts, encode)
 
-    def _call(self, arm: Client, goal: Any, check: Check) -> Any:
-        arm.connect(check)
-        deadline = Deadline(self._config.timeouts.arm)
+        def on_state(state: Any) -> None:
+            arm.held_id = state.load.object.id
+            self._clock.wake()
 
-        def check_in_time() -> None:
-            check()
-            if deadline.passed():
-                raise StepFailed(f"the arm did not finish within {self._config.timeouts.arm:g} s")
+        grasp = client(
+            interface.grasp_name, interface.grasp_type, lambda load: interface.grasp_goal_msg(header(), load)
+        )
+        release = client(
+            interface.release_name,
+            interface.release_type,
+            lambda goal: interface.release_goal_msg(header(), *goal),
+        )
+        if any(skill_named(name).holds_load for name in config.skills):
+            self._needed_clients += [grasp, release]
+        arm = ArmClient(
+            grasp,
+            release,
+            interface.error_from,
+            lambda result: pose_from(result.pose),
+            self._clock,
+            config.timeouts.arm,
+        )
+        rospy.Subscriber(f"{config.topics.arm}/{interface.state_name}", interface.state_type, on_state)
+        return arm
 
-        arm.send(goal)
-        reply = arm.wait(check_in_time)
-        if reply.withdrawn:
-            raise ExternallyCancelled.on(arm.name)
-        if not reply.succeeded:
-            raise step_failure(reply.text or "the arm failed, and gave no cause")
-        return reply.result
+    def _connect_hardware(self) -> Hardware:
+        timeouts = self._config.timeouts
+        states = rospy.Publisher("namo/push/state", msg.PushState, queue_size=5, latch=True, tcp_nodelay=True)
+        states.publish(msg.PushState())  # This node may have died in a push, and been restarted.
+
+        def announce(item: MapObject, is_pushed: bool) -> None:
+            with while_up():
+                states.publish(object_msg(item), is_pushed)
+
+        def on_observation(seen: msg.Glimpse) -> None:
+            sensor.add(
+                seen.object_id, PushObservation(seen.stamp.to_sec(), pose_from(seen.pose), seen.advance)
+            )
+
+        sensor = MappedObjectSensor(self._clock.now, timeouts.sensors, announce)
+        rospy.Subscriber("namo/push/glimpse", msg.Glimpse, on_observation, tcp_nodelay=True)
+        return Hardware(cmd_vel_base(self._config, self._frames, Waiter(self._clock, timeouts.clock)), sensor)
+
+    def _run(self, _: RosJob) -> StepResult:
+        return self._runner.run()
+
+    def _on_tf(self) -> None:
+        """Wake a controller that waits for the next pose, but at most once in each control period."""
+        step, now = self._runner.step, self._clock.now()
+        steers = step is not None and step.kind in (StepKind.MANIPULATE, StepKind.TURN)
+        if steers and abs(now - self._woken_at) > _STEERING_PERIOD_S:
+            self._woken_at = now
+            self._clock.wake()
 
     def _health(self) -> Health:
-        has_arm = set(self._config.skills) - {PUSH}
-        clients = [self._driver.move_base, *((self._grasp, self._release) if has_arm else ())]
-        missing = ", ".join(client.name for client in clients if not client.connected)
-        values = {"load": self._holding, "last failure": self._last_failure}
-        return Health(WARN, f"no server on {missing}", values) if missing else Health(OK, self._doing, values)
+        step = self._runner.step
+        values = {"load": self._arm.held_id, "last failure": self._runner.last_failure}
+        missing = ", ".join(client.name for client in self._needed_clients if not client.connected)
+        if missing:
+            return Health(WARN, f"no server on {missing}", values)
+        return Health(OK, step.name if step else "idle", values)
+
+
+def _encode(job: RosJob, result: StepResult) -> Ending:
+    return Ending(
+        status_of(result.error), step_result_msg(result, job.goal.step.kind), str(result.error or "")
+    )
+
+
+def _explain(_: str, status: int, error: NamoError) -> Ending:
+    return Ending(status, step_result_msg(StepResult(error)), str(error))
 
 
 def main() -> None:

@@ -10,36 +10,35 @@ from typing import Callable, NamedTuple, TypeVar
 import rospy
 
 from namo_core.errors import StepFailed, Unavailable
-from namo_ros.clock import Deadline, Notice
+from namo_core.runtime.clock import Clock, Deadline, WaitLogger
 
 T = TypeVar("T")
 
-POLL_S = 0.01
-
 
 class Waiter(NamedTuple):
-    """Limits are in seconds of ROS time. `stall` is how long the clock may stand still, in wall time."""
+    """Waits with limits in seconds of ROS time. `stall` is how long the clock may stand still, in wall seconds."""
 
+    clock: Clock
     stall: float
-    sleep: Callable[[], None] = lambda: time.sleep(POLL_S)
 
     def until(self, done: Callable[[], object], limit: float, what: str) -> None:
-        deadline, notice = Deadline(limit, self.stall), Notice()
+        """Wait until `done` returns true. Raises StepFailed at the limit."""
+        deadline, logger = Deadline(self.clock, limit, self.stall), WaitLogger(self.clock)
         while not done():
             if rospy.is_shutdown():
                 raise Unavailable("the node is shutting down")
             if deadline.passed():
                 raise StepFailed(f"waited {limit:g} s in vain for {what}")
-            notice.waiting(what)
-            self.sleep()
+            logger.waiting(what)
+            self.clock.sleep()
 
     def for_start(self, done: Callable[[], object], limit: float, what: str) -> None:
-        """By the wall clock, since the other may not run yet. Raises Unavailable."""
-        end, notice = time.monotonic() + limit, Notice()
+        """Wait by the wall clock, since the ROS clock may not run yet. Raises Unavailable at the limit."""
+        end, logger = time.monotonic() + limit, WaitLogger(self.clock)
         while not done():
             if rospy.core.is_shutdown_requested() or time.monotonic() > end:
                 raise Unavailable(f"waited {limit:g} s in vain for {what}")
-            notice.waiting(what)
+            logger.waiting(what)
             time.sleep(0.1)
 
     def call(self, function: Callable[[], T], limit: float, what: str) -> T:

@@ -7,7 +7,7 @@ from typing import Any, Dict, List, Optional, Tuple
 import pydantic
 from pydantic import Field
 
-from namo_core.configuration.config import Frame, Name, Number
+from namo_core.configuration.sections import Frame, Name, Number
 from namo_core.errors import InputError
 
 

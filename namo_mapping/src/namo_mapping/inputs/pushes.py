@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Callable, Optional
 
-from namo_core.values.objects import Glimpse, MapObject
+from namo_core.values.objects import MapObject, PushObservation
 from namo_mapping.service import MappingService
 from namo_mapping.sources.stamps import SECOND
 from namo_mapping.tracking.pushed_object_tracker import PushedObjectTracker
@@ -19,7 +19,7 @@ class PushInput:
     it from the object layer, and must be called often.
     """
 
-    def __init__(self, service: MappingService, report: Callable[[str, Glimpse], None]) -> None:
+    def __init__(self, service: MappingService, report: Callable[[str, PushObservation], None]) -> None:
         self._service, self._report = service, report
         self._item: Optional[MapObject] = None
         self._tracker: Optional[PushedObjectTracker] = None
@@ -58,6 +58,6 @@ class PushInput:
                 if observation:
                     self._on_observation(observation)
 
-    def _on_observation(self, observation: Glimpse) -> None:
+    def _on_observation(self, observation: PushObservation) -> None:
         if self._item:
             self._report(self._item.id, observation)

@@ -17,8 +17,8 @@ from namo_mapping.ros.environment import RosEnvironment
 from namo_mapping.service import MappingService
 from namo_ros import convert
 from namo_ros.frames import Frames
-from namo_ros.keepsake import Keepsake
 from namo_ros.node import while_up
+from namo_ros.state_file import StateFile
 
 
 class Hub(ReleasedHubAttributes):
@@ -27,7 +27,7 @@ class Hub(ReleasedHubAttributes):
     def __init__(self, config: Config) -> None:
         self.config = config
         self.frames = Frames.of(config, complains=True)
-        self.service = MappingService(config, RosEnvironment(config, self.frames), Keepsake("json"))
+        self.service = MappingService(config, RosEnvironment(config, self.frames), StateFile("json"))
         self.frames.on_change(self.service.follow_robot)
 
     def update(self, stamp: Optional[rospy.Time]) -> ContextManager[Layers]:
@@ -60,7 +60,7 @@ class Hub(ReleasedHubAttributes):
         return read_objects(message, self.service.classes, frame)
 
     def follow_arm(self, state: ArmState) -> None:
-        """Apply the arm's state to the layers. The node does this for the configured arm."""
+        """Apply an arm's state to the layers. The node itself follows the configured arm."""
         load = convert.load_from(state.load, self.service.classes)
         placed = convert.object_from(state.placed, self.service.classes) if state.placed.id else None
         self.service.follow_gripper(load, placed, state.header.stamp.to_nsec())

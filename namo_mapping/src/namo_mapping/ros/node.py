@@ -5,15 +5,14 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
 import rospy
 from namo_msgs import msg
 from std_msgs import msg as std_msgs
 from std_srvs.srv import Empty, EmptyResponse
 
 from namo_core.configuration.config import Config
-from namo_core.errors import InputError, Unavailable
-from namo_core.values.objects import Glimpse
+from namo_core.errors import InputError
+from namo_core.values.objects import PushObservation
 from namo_mapping.diagnostics import wrong_type
 from namo_mapping.inputs.pushes import PushInput
 from namo_mapping.ros.checkpoint import Checkpoint
@@ -22,8 +21,10 @@ from namo_mapping.ros.mappers import MAPPERS_WITH_LASERS, find_mapper
 from namo_mapping.ros.publishers import LayerPublisher
 from namo_mapping.ros.subscribers import subscribe_lasers
 from namo_ros import convert
-from namo_ros.arrays import FastGetSnapshot, FastSnapshotResponse, wire_array
+from namo_ros.arm import arm_interface
 from namo_ros.node import Health, every, publish_health, run_node
+from namo_ros.snapshot_service import serve_snapshots
+from namo_ros.topics import MARK_STALE
 
 _PUBLISH_PERIOD_S = 0.5
 _PUSH_POLL_PERIOD_S = 0.02
@@ -32,11 +33,11 @@ _TYPE_CHECK_PERIOD_S = 3.0
 
 class MappingNode:
     def __init__(self, config: Config) -> None:
-        self._hub = hub = Hub(config)
+        hub = Hub(config)
         self._service = service = hub.service
         checkpoint = Checkpoint()
         self._publisher = LayerPublisher(service, checkpoint)
-        saved = checkpoint.load(config.object_classes)
+        saved = checkpoint.load()
         if saved is not None:
             service.restore(saved)
         find_mapper(config.mapper)(hub)
@@ -44,28 +45,20 @@ class MappingNode:
             subscribe_lasers(hub, None)
         if service.can_push:
             _connect_pushes(hub)
-        rospy.Subscriber(config.topics.arm + "/state", msg.ArmState, hub.guarded(self._on_arm))
-        rospy.Service("namo/get_snapshot", FastGetSnapshot, self._get_snapshot)
+        self._arm = arm = arm_interface(config)
+        rospy.Subscriber(f"{config.topics.arm}/{arm.state_name}", arm.state_type, hub.guarded(self._on_arm))
+        serve_snapshots(config.frames.map, lambda not_before: service.fresh_snapshot(not_before.to_nsec()))
         rospy.Service("namo/clear_obstacles", Empty, self._clear_obstacles)
-        rospy.Subscriber("namo/doubt", std_msgs.Empty, lambda _: service.mark_stale())
+        rospy.Subscriber(MARK_STALE, std_msgs.Empty, lambda _: service.mark_stale())
         every(_PUBLISH_PERIOD_S, self._publisher.publish)
         every(_PUBLISH_PERIOD_S, service.save_memory)
         every(_TYPE_CHECK_PERIOD_S, hub.guarded(_check_topic_types))
         publish_health(lambda: Health(*service.status()))
 
-    def _on_arm(self, state: msg.ArmState) -> None:
-        self._hub.follow_arm(state)
+    def _on_arm(self, state: Any) -> None:
+        load, placed = self._arm.state_from(state, self._service.classes)
+        self._service.follow_gripper(load, placed, state.header.stamp.to_nsec())
         self._publisher.publish()
-
-    def _get_snapshot(self, request: Any) -> Any:
-        try:
-            snapshot = self._service.fresh_snapshot(request.not_before.to_nsec())
-        except Unavailable as error:
-            refusal = FastSnapshotResponse(ready=False, reason=str(error))
-            refusal.snapshot.occupancy.data = wire_array([], np.int8)
-            return refusal
-        message = convert.snapshot_msg(snapshot, self._hub.config.frames.map, rospy.Time.now())
-        return FastSnapshotResponse(True, "", message)
 
     def _clear_obstacles(self, _: Any) -> EmptyResponse:
         self._service.clear_obstacles()
@@ -75,7 +68,7 @@ class MappingNode:
 def _connect_pushes(hub: Hub) -> None:
     publisher = rospy.Publisher("namo/push/glimpse", msg.Glimpse, queue_size=5, tcp_nodelay=True)
 
-    def report(object_id: str, seen: Glimpse) -> None:
+    def report(object_id: str, seen: PushObservation) -> None:
         publisher.publish(
             rospy.Time.from_sec(seen.time), object_id, convert.pose_msg(seen.pose), seen.advance
         )

@@ -6,7 +6,7 @@ import math
 from typing import Callable, Optional
 
 from namo_core.values.geometry import wrap_angle
-from namo_core.values.objects import Glimpse, MapObject
+from namo_core.values.objects import MapObject, PushObservation
 from namo_mapping.detectors.detections import DetectionFrame
 from namo_mapping.layers import Layers
 from namo_mapping.sources.laser import Scan
@@ -34,7 +34,7 @@ class PushedObject:
         layers: Layers,
         vacate: Callable[[MapObject], None],
         pin: Callable[[MapObject], None],
-        on_observation: Callable[[Glimpse], None],
+        on_observation: Callable[[PushObservation], None],
     ) -> None:
         self._layers = layers
         self._vacate = vacate
@@ -79,7 +79,7 @@ class PushedObject:
         self._tracker = self._tracker or PushedObjectTracker(self.item, stamped.robot, stamped.odometry)
         return self._tracker
 
-    def _apply(self, observation: Optional[Glimpse], stamped: StampedPose) -> None:
+    def _apply(self, observation: Optional[PushObservation], stamped: StampedPose) -> None:
         if observation is not None:
             pose, yaw = stamped.robot.compose(observation.pose), self.item.pose.yaw
             self._move(

@@ -8,7 +8,7 @@ from typing import Optional, Tuple
 import numpy as np
 
 from namo_core.values.geometry import Pose
-from namo_core.values.objects import Glimpse, MapObject
+from namo_core.values.objects import MapObject, PushObservation
 from namo_mapping.geometry.fitting import ObservedPoints, refine
 from namo_mapping.geometry.shapes import Floats, shape_of, to_local
 from namo_mapping.sources.laser import Scan
@@ -39,7 +39,7 @@ class PushedObjectTracker:
         self._fitted_at = -math.inf
         self._keyframe: Optional[Tuple[ScanMatcher, Pose]] = None
 
-    def add_scan(self, scan: Scan, time: float, robot: Pose, odometry: Pose) -> Optional[Glimpse]:
+    def add_scan(self, scan: Scan, time: float, robot: Pose, odometry: Pose) -> Optional[PushObservation]:
         """Return the observation from a scan in the map frame, or None if the laser does not see the object."""
         points = to_local(robot, scan.returns)[0]
         expected = odometry.inverse.compose(self._pose)
@@ -55,7 +55,9 @@ class PushedObjectTracker:
         self._fitted_at = time
         return self._observe(time, pose, odometry)
 
-    def add_detection(self, item: MapObject, time: float, robot: Pose, odometry: Pose) -> Optional[Glimpse]:
+    def add_detection(
+        self, item: MapObject, time: float, robot: Pose, odometry: Pose
+    ) -> Optional[PushObservation]:
         """Return the observation from a detection, or None while a laser sees the object, which is more exact."""
         if abs(time - self._fitted_at) < _LASER_LOST_S:
             return None
@@ -67,9 +69,9 @@ class PushedObjectTracker:
             time, self._shape.turned_like(robot.inverse.compose(item.pose), expected.yaw), odometry
         )
 
-    def _observe(self, time: float, pose: Pose, odometry: Pose) -> Glimpse:
+    def _observe(self, time: float, pose: Pose, odometry: Pose) -> PushObservation:
         self._pose, self._last = odometry.compose(pose), pose
-        return Glimpse(time, pose, self._advance + self._odometry.to_local(odometry).x)
+        return PushObservation(time, pose, self._advance + self._odometry.to_local(odometry).x)
 
     def _on(self, points: Floats, pose: Pose, gate: float) -> Floats:
         """Return the points within `gate` metres of the object's outline at `pose`."""

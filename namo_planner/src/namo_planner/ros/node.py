@@ -1,101 +1,97 @@
-"""The planner node: serves the tree search as an action."""
+"""The planner node: it serves the search for relocations as an action."""
 
 from __future__ import annotations
 
 import math
 import sys
 import time
-from typing import Callable, Optional
+from typing import Optional
 
 import rospy
-from namo_msgs.msg import (
-    PlanAction,
-    PlanFeedback,
-    PlanResult,
-    PlanWaysAction,
-    PlanWaysFeedback,
-    PlanWaysResult,
-)
+from namo_msgs.msg import PlanRelocationsAction
 
 from namo_core.configuration.config import Config
-from namo_core.errors import InputError
+from namo_core.configuration.settings import Settings
+from namo_core.errors import InputError, NamoError
 from namo_core.kernels.warmup import warm_up
 from namo_core.values.actions import Plan
+from namo_core.values.error_causes import cause_of
 from namo_core.values.ports import Planner
 from namo_planner.methods import make_planner
-from namo_ros import plans
+from namo_ros.compat.plans import serve_earlier_plan_actions
+from namo_ros.messages.plans import plan_goal_from, plan_msg
 from namo_ros.node import ERROR, OK, Health, publish_health, run_node
-from namo_ros.server import Job, Server, Worker
+from namo_ros.server import Ending, RosJob, Server, Worker
 
 _FEEDBACK_PERIOD_S = 0.1
 
 
 class PlannerNode:
     def __init__(self, config: Config) -> None:
-        self._config = config
         self._planner: Optional[Planner] = None
+        self._settings = config.settings
         self._health = Health(OK, "idle")
         warm_up()
         try:
-            self._renew()
+            self._new_planner(config.settings)
         except InputError as error:  # Stay up, so that each goal is told the cause.
             rospy.logerr("%s", error)
         worker = Worker()
         Server(
-            "namo/plan",
-            PlanAction,
-            lambda job: plans.result_msg(self._plan(job, PlanFeedback)),
+            "namo/plan_relocations",
+            PlanRelocationsAction,
+            self._plan,
             worker,
-            admit=lambda goal: (plans.request_from(goal, config), goal.same_run),
-            explain=lambda _, text: PlanResult(reason=text),
+            admit=lambda goal: plan_goal_from(goal, config),
+            encode=lambda _, plan: Ending.success(plan_msg(plan)),
+            explain=_explain,
             durable=True,
         )
-        Server(
-            "namo/plan_ways",
-            PlanWaysAction,
-            lambda job: plans.ways_result_msg(self._plan(job, PlanWaysFeedback)),
-            worker,
-            admit=lambda goal: (plans.ways_request_from(goal, config), goal.plan.same_run),
-            explain=lambda _, text: PlanWaysResult(plan=PlanResult(reason=text)),
-            durable=True,
-        )
+        serve_earlier_plan_actions(config, self._plan, worker)
         publish_health(lambda: self._health)
 
-    def _renew(self) -> Planner:
-        """For a new run."""
+    def _new_planner(self, settings: Settings) -> Planner:
+        """Make the planner for a new run."""
         _clear_caches()
         try:
-            self._planner = make_planner(self._config.settings)
+            self._planner = make_planner(settings)
         except InputError as error:
             self._health = Health(ERROR, str(error))
             raise
+        self._settings = settings
         return self._planner
 
-    def _plan(self, job: Job, feedback: Callable[[int, int], object]) -> Plan:
-        (request, same_run), reported = job.goal, -math.inf
+    def _plan(self, job: RosJob) -> Plan:
+        request, settings, same_run = job.goal
+        reported_at = -math.inf
 
         def on_iteration(iterations: int, tree_size: int) -> None:
-            nonlocal reported
+            nonlocal reported_at
             job.check()
-            if time.monotonic() - reported > _FEEDBACK_PERIOD_S:
-                reported = time.monotonic()
-                job.feedback(feedback(iterations, tree_size))
+            if time.monotonic() - reported_at > _FEEDBACK_PERIOD_S:
+                reported_at = time.monotonic()
+                job.feedback(job.server.feedback_type(iterations, tree_size))
 
-        planner = self._planner if same_run and self._planner else self._renew()
+        planner = self._planner
+        if planner is None or not same_run or settings != self._settings:
+            planner = self._new_planner(settings)
         self._health = Health(OK, "searching")
         try:
             plan = planner.plan(request, on_iteration)
         finally:
             self._health = Health(OK, "idle")
         job.check()
-        self._health = Health(
-            OK, "idle", {"last plan": plan.reason or "found", "iterations": plan.iterations}
-        )
+        values = {"last plan": plan.reason or "found", "iterations": plan.iterations}
+        self._health = Health(OK, "idle", values)
         return plan
 
 
+def _explain(_: str, status: int, error: NamoError) -> Ending:
+    return Ending(status, plan_msg(Plan(False, reason=str(error), cause=cause_of(error))), str(error))
+
+
 def _clear_caches() -> None:
-    """They are keyed by grids and poses, so what one run leaves in them is only ballast to the next."""
+    """Empty the planner's caches. They are keyed by grids and poses, so one run's entries are of no use to the next."""
     for name, module in sys.modules.copy().items():
         if name.startswith(("namo_core.", "namo_planner.")):
             for value in vars(module).values():

@@ -39,7 +39,7 @@ def push_ahead(
         if driven < gap_m - _STEP_M:
             raise  # The base was blocked before it touched the object.
         if driven < gap_m + _STEP_M:
-            raise Stuck.of(f"{object_id} does not move when it is pushed") from failure
+            raise Stuck(f"{object_id} does not move when it is pushed") from failure
     finally:
         back_m = min(gap_m, math.dist(start.point, base.pose.point))
         base.shove(base.pose.to_world((-back_m, 0)))

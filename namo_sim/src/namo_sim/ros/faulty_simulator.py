@@ -15,6 +15,7 @@ from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
 from namo_ros import convert
 from namo_ros.arrays import FastGrid
+from namo_ros.messages.actions import action_msg
 from namo_sim.robot.hydra_noise import HydraNoise
 from namo_sim.ros import CARRIES
 from namo_sim.ros.simulator import Simulator
@@ -23,7 +24,7 @@ from namo_sim.ros.simulator import Simulator
 class FaultySimulator(Simulator):
     """In place of scans it publishes the layers of a `HydraNoise` model, for mapper `layers`.
 
-    Its arm speaks in that map's terms, so the runner is told on `CARRIES` what was really moved.
+    Its arm uses that map's ids and poses, so the runner is told on `CARRIES` what was really moved.
     """
 
     def __init__(self, config: Config, robot: HydraNoise, speed: float) -> None:
@@ -31,7 +32,7 @@ class FaultySimulator(Simulator):
         self._shown: Optional[Snapshot] = None
         self._occupancy = rospy.Publisher(config.topics.map, FastGrid, queue_size=1, latch=True)
         self._objects = rospy.Publisher(config.topics.detections, msg.ObjectArray, queue_size=1, latch=True)
-        self._carries = rospy.Publisher(CARRIES, msg.Motion, queue_size=10)
+        self._carries = rospy.Publisher(CARRIES, msg.RobotAction, queue_size=10)
         super().__init__(config, robot.world, speed)
 
     @property
@@ -47,8 +48,8 @@ class FaultySimulator(Simulator):
             self._occupancy.publish(convert.occupancy_msg(now.grid, now.occupancy, frame, self.now))
         self._shown = now
 
-    def lift(self, goal: msg.GraspGoal) -> None:
-        self._robot.grasp(convert.object_from(goal.object, self.world.scenario.classes), self.grasp_of(goal))
+    def take_hold(self, target: Load) -> None:
+        self._robot.grasp(*target)
 
     def lower(self, to: Pose) -> MapObject:
         load = self.load
@@ -56,5 +57,5 @@ class FaultySimulator(Simulator):
             raise StepFailed("the gripper is empty")
         placed = load.item.at(self._robot.release(load, to))
         if self._robot.true_releases:
-            self._carries.publish(convert.motion_msg(self._robot.true_releases.pop()))
+            self._carries.publish(action_msg(self._robot.true_releases.pop()))
         return placed

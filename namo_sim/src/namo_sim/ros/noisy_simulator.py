@@ -11,7 +11,9 @@ from namo_core.configuration.config import Config
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
 from namo_core.values.result import Outcome, RunResult
+from namo_core.values.snapshot import Load
 from namo_ros import convert
+from namo_ros.messages.actions import goal_result_msg
 from namo_sim.ros import ACTIONS
 from namo_sim.ros.sensors import Sensors
 from namo_sim.ros.simulator import TICK_S, Simulator
@@ -36,11 +38,11 @@ class NoisySensors(Sensors):
 
 
 class NoisySimulator(Simulator):
-    """Its base follows the robot's belief. The runner is told on `ACTIONS` what really happened."""
+    """A simulator whose base follows the robot's belief. The runner is told on `ACTIONS` what really happened."""
 
     def __init__(self, config: Config, world: NoisyWorld, speed: float) -> None:
         self._noisy, self._told = world, ()
-        self._actions = rospy.Publisher(ACTIONS, msg.NavigateResult, queue_size=1, latch=True)
+        self._actions = rospy.Publisher(ACTIONS, msg.GoalResult, queue_size=1, latch=True)
         super().__init__(config, world.true, speed, world, NoisySensors(config, world))
 
     def tick(self) -> None:
@@ -49,10 +51,10 @@ class NoisySimulator(Simulator):
         actions: Any = self._noisy.actions
         if actions != self._told and not self.is_acting:
             self._told = actions
-            self._actions.publish(convert.run_msg(RunResult(Outcome.REACHED, "", actions, 0.0)))
+            self._actions.publish(goal_result_msg("", RunResult(Outcome.REACHED, "", actions, 0.0)))
 
-    def lift(self, goal: msg.GraspGoal) -> None:
-        self._noisy.grasp(convert.object_from(goal.object, self.world.scenario.classes), self.grasp_of(goal))
+    def take_hold(self, target: Load) -> None:
+        self._noisy.grasp(*target)
 
     def lower(self, to: Pose) -> MapObject:
         load = self.load

@@ -33,13 +33,13 @@ class Pacer:
         rospy.Subscriber(HEARTBEATS, Heartbeat, self._on_beat, tcp_nodelay=True)
 
     def hurry(self) -> None:
-        """For this tick and a few more, in which the nodes look at what a step has done."""
+        """Let the clock run ahead for this tick and a few more, in which the nodes look at what a step has done."""
         with self._changed:
             self._hurry_until = self._now + 6 * self._tick
             self._changed.notify()
 
     def wait(self, now: float) -> None:
-        """Until the tick after `now` is due."""
+        """Wait until the tick after `now` is due."""
         with self._changed:
             if now < self._now:
                 self._seen.clear()
@@ -55,7 +55,7 @@ class Pacer:
         self._last = time.monotonic()
 
     def _lags(self) -> Iterator[float]:
-        """In ticks."""
+        """Yield how many ticks each node is behind."""
         return ((self._now - seen) / self._tick for seen in self._seen.values())
 
     def _on_beat(self, beat: Heartbeat) -> None:

@@ -23,6 +23,7 @@ from namo_sim.stack import LOCALISATIONS, SOURCE_AGAIN
 
 EMBEDDED = {
     "mapper": "scan",
+    "arm_interface": "typed",
     # Its sensors are exact, and its move_base drives straight: it needs every corner of a route.
     "scans": {"object_margin": 0.0},
     "drive": {"tolerance": 0.0, "handover": 0.0, "settle": 0.0},
@@ -147,7 +148,7 @@ def _parameters(args: argparse.Namespace) -> Dict[str, Any]:
     parameters["robot"]["margin"] = _margin(args)
     if args.sim == "gazebo":
         parameters["robot"]["radius"] = max(parameters["robot"]["radius"], GAZEBO_RADIUS)
-        parameters["robot"]["skills"] = [way for way in skills if way != HAUL]  # It has no hitch.
+        parameters["robot"]["skills"] = [name for name in skills if name != HAUL]  # It has no hitch.
     parameters["settings"] = settings_from(args)
     parse_config(parameters)
     check_outputs(args)

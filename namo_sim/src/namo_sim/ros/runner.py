@@ -6,24 +6,28 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import replace
-from typing import Callable, List, Optional, Sequence
+from typing import Callable, Dict, List, Optional, Sequence
 
 import rospy
-from namo_msgs.msg import Motion, NavigateAction, NavigateGoal, NavigateResult
+from namo_msgs.msg import GoalResult, NavigateAction, NavigateGoal, NavigateResult, RobotAction
 from std_msgs.msg import Float64MultiArray
 
 from namo_core.configuration.config import Config
 from namo_core.errors import Cancelled, InputError, Unavailable
+from namo_core.runtime.action_client import GoalState
 from namo_core.values.actions import ManipulationAction
+from namo_core.values.cause import Cause
 from namo_core.values.geometry import Pose
 from namo_core.values.result import Outcome, RunResult
 from namo_core.values.snapshot import Snapshot
 from namo_ros import convert
-from namo_ros.arrays import FastGetSnapshot
 from namo_ros.client import Client
-from namo_ros.clock import Pulse
-from namo_ros.journal import Journal
+from namo_ros.clock import RosClock
+from namo_ros.messages.actions import goal_result_from, manipulation_from
 from namo_ros.node import end_launch, run_node, while_up
+from namo_ros.result_checkpoint import ResultCheckpoint
+from namo_ros.snapshot_service import latest_snapshot
+from namo_ros.topics import GOAL_RESULT
 from namo_sim.faults import parse_faults
 from namo_sim.files import load_scenario
 from namo_sim.records.run_record import to_record, write_record
@@ -34,12 +38,13 @@ _LOST = "the decision node was lost"
 _SHUT_DOWN = "the launch was shut down"
 _SHUTDOWN_WAIT_S = 8.0
 _RESPAWN_WAIT_S = 30.0
+_RESULT_WAIT_S = 5.0
 _COMPILING_S = 300.0
 """At its very first start the decision node compiles the kernels, which is slow on a busy machine."""
 
 
 class Runner:
-    """On Ctrl-C it cancels the goal, and holds the shutdown up until the record is written."""
+    """The runner node. On Ctrl-C it cancels the goal, and holds the shutdown up until the record is written."""
 
     def __init__(self, config: Config) -> None:
         self._config, self._scenario = config, load_scenario(str(rospy.get_param("~scenario")))
@@ -49,39 +54,47 @@ class Runner:
         self._autostart = rospy.get_param("~autostart")
         self._faults = rospy.get_param("~faults", "")
         self._carries: List[ManipulationAction] = []
-        rospy.Subscriber(CARRIES, Motion, lambda carry: self._carries.append(convert.carry_from(carry)))
-        self._truth = NavigateResult()
-        rospy.Subscriber(ACTIONS, NavigateResult, lambda truth: setattr(self, "_truth", truth))
+        rospy.Subscriber(CARRIES, RobotAction, lambda carry: self._carries.append(manipulation_from(carry)))
+        self._truth = GoalResult(outcome=GoalResult.REACHED)
+        rospy.Subscriber(ACTIONS, GoalResult, lambda truth: setattr(self, "_truth", truth))
         self._trace: Sequence[float] = ()
         rospy.Subscriber(TRACE, Float64MultiArray, lambda trace: setattr(self, "_trace", trace.data))
-        self._journal, self._writing = Journal(rospy.resolve_name("namo_decision")), threading.RLock()
-        self._told = NavigateResult()
+        self._checkpoint, self._writing = (
+            ResultCheckpoint(rospy.resolve_name("namo_decision")),
+            threading.RLock(),
+        )
+        self._results: Dict[str, GoalResult] = {}
+        """Those heard so far, by goal id."""
         rospy.on_shutdown(self._on_shutdown)
         rospy.loginfo("%s with sim:=%s and mapper %s", self._scenario.name, self._sim, config.mapper)
+        rospy.Subscriber(GOAL_RESULT, GoalResult, self._on_result)
         if self._autostart:
             threading.Thread(target=self._finish, args=(self._navigate,), daemon=True).start()
-        else:
-            rospy.Subscriber(
-                "namo/result", NavigateResult, lambda result: self._finish(lambda: self._add(result))
-            )
+
+    def _on_result(self, message: GoalResult) -> None:
+        is_new = message.goal_id not in self._results
+        self._results[message.goal_id] = message
+        if is_new and not self._autostart and message.outcome != message.REFUSED:
+            self._finish(lambda: self._add(goal_result_from(message)))
 
     def _on_shutdown(self) -> None:
-        """The journal is written out first, since roslaunch may kill this node before the goal has ended."""
+        """Write the record from the checkpoint first, since roslaunch may kill this node before the goal has ended."""
         with self._writing, suppress(InputError):
-            so_far = self._journal.read()
+            saved = self._checkpoint.read()
             if self._autostart and not self._written.is_set():
-                self._write(self._from_journal(Outcome.CANCELLED, _SHUT_DOWN))
-            elif not self._autostart and so_far.outcome and so_far != self._told:
-                self._write(self._add(self._journal.ended(so_far.CANCELLED, _SHUT_DOWN)))
+                self._write(self._cut_short())
+            elif not self._autostart and saved and saved.goal_id not in self._results:
+                self._write(self._add(self._cut_short()))
         if self._autostart:
             self._written.wait(_SHUTDOWN_WAIT_S)
 
-    def _from_journal(self, outcome: Outcome, reason: str) -> RunResult:
-        return convert.run_from(self._journal.ended(outcome.value, reason))
+    def _cut_short(self) -> RunResult:
+        """Return the goal as far as it had got when the launch was shut down."""
+        return self._checkpoint.result_after_crash(Outcome.CANCELLED, Cause.CANCELLED, _SHUT_DOWN)
 
-    def _add(self, message: NavigateResult) -> RunResult:
-        """A record begins at the scenario's start, so it holds a client's earlier goals too."""
-        before, run, self._told = self._so_far, convert.run_from(message), message
+    def _add(self, run: RunResult) -> RunResult:
+        """Return a run with a client's earlier goals in front, since a record begins at the scenario's start."""
+        before = self._so_far
         self._so_far = replace(
             run,
             actions=before.actions + run.actions,
@@ -108,15 +121,14 @@ class Runner:
     def _navigate(self) -> RunResult:
         config, goal = self._config, self._scenario.task.goal
         timeouts = config.timeouts.model_copy(update={"start": config.timeouts.start + _COMPILING_S})
-        client = Client("namo/navigate", NavigateAction, Pulse(), timeouts)
+        client = Client("namo/navigate", NavigateAction, RosClock(), timeouts)
         try:
             client.connect(_check)
-        except (Cancelled, Unavailable) as error:
-            if not isinstance(error, Cancelled):
-                rospy.logerr("%s", error)
-            return RunResult(
-                Outcome.CANCELLED if isinstance(error, Cancelled) else Outcome.GAVE_UP, str(error), (), 0.0
-            )
+        except Cancelled as error:
+            return RunResult(Outcome.CANCELLED, str(error), (), 0.0, cause=Cause.CANCELLED)
+        except Unavailable as error:
+            rospy.logerr("%s", error)
+            return RunResult(Outcome.GAVE_UP, str(error), (), 0.0, cause=Cause.UNAVAILABLE)
         client.send(
             NavigateGoal(convert.stamped_msg(Pose(*goal.center), config.frames.map), goal.radius, False)
         )
@@ -124,17 +136,31 @@ class Runner:
             reply = client.wait(_check)
         except Cancelled:
             reply = client.wait(lambda: None)
-        if not client.lost and reply.result.outcome:
-            return convert.run_from(reply.result)
+        if reply.state is not GoalState.LOST:
+            return self._result_of(client.goal_id, reply.result)
         # roslaunch stops its nodes one after another, so our own turn may be still to come.
-        lost = self._from_journal(Outcome.GAVE_UP, _LOST)
+        lost = self._checkpoint.result_after_crash(Outcome.GAVE_UP, Cause.UNAVAILABLE, _LOST)
         limit = time.monotonic() + _RESPAWN_WAIT_S
         while time.monotonic() < limit and not client.connected and not rospy.core.is_shutdown_requested():
             time.sleep(0.1)
         if rospy.core.is_shutdown_requested():
-            return replace(lost, outcome=Outcome.CANCELLED, reason=lost.reason.replace(_LOST, _SHUT_DOWN))
+            return self._cut_short()
         rospy.logerr("%s", lost.reason)
         return lost
+
+    def _result_of(self, goal_id: str, message: NavigateResult) -> RunResult:
+        """Return the run of a goal that has ended, with the cause that its action's result has no field for."""
+        saved = self._checkpoint.read()
+        if saved and saved.goal_id == goal_id and saved.outcome:
+            return goal_result_from(saved)
+        limit = time.monotonic() + _RESULT_WAIT_S
+        while goal_id not in self._results and time.monotonic() < limit:
+            time.sleep(0.02)
+        return (
+            goal_result_from(self._results[goal_id])
+            if goal_id in self._results
+            else convert.run_from(message)
+        )
 
     def _write(self, result: RunResult) -> None:
         config = self._config
@@ -144,7 +170,7 @@ class Runner:
         if self._faults:
             keys["faults"] = self._faults
             if parse_faults(self._faults).robot:
-                result = replace(result, actions=convert.run_from(self._truth).actions)
+                result = replace(result, actions=goal_result_from(self._truth).actions)
             else:
                 result = in_true_terms(result, self._carries, self._scenario.objects)
         if self._record:
@@ -167,10 +193,9 @@ def _check() -> None:
 
 def _last_snapshot() -> Optional[Snapshot]:
     try:
-        response = rospy.ServiceProxy("namo/get_snapshot", FastGetSnapshot)(rospy.Time())
-    except rospy.ServiceException:
+        return latest_snapshot()
+    except Unavailable:
         return None
-    return convert.snapshot_from(response.snapshot, {}) if response.ready else None
 
 
 def main() -> None:

@@ -15,16 +15,15 @@ from namo_msgs import msg
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64MultiArray
 
-from namo_core.compat.grasp_numbers import held_grasp
 from namo_core.configuration.config import Config
 from namo_core.errors import InputError, NamoError, StepFailed
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
-from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
 from namo_ros import convert
+from namo_ros.arm import ArmServer
 from namo_ros.node import while_up
-from namo_ros.server import Job, Server, Worker
+from namo_ros.server import RosJob, Server
 from namo_sim.ros import TRACE
 from namo_sim.ros.pacing import Pacer
 from namo_sim.ros.sensors import Sensors
@@ -55,7 +54,10 @@ class Base(Protocol):
 
 
 class Simulator:
-    """Its move_base drives straight to each goal, and aborts before it would touch anything."""
+    """Runs a world in ticks. Its move_base drives straight to each goal, and aborts before it would touch anything.
+
+    Its arm serves both the typed and the basic interface.
+    """
 
     def __init__(
         self,
@@ -69,16 +71,14 @@ class Simulator:
         self._base: Base = base or world
         self.lock = threading.RLock()
         self.sensors, self.pacer = sensors or Sensors(config, world), Pacer(TICK_S, speed)
-        self._running: List[Tuple[Job, Activity, Future[Any]]] = []
+        self._running: List[Tuple[RosJob, Activity, Future[Any]]] = []
         self.velocity = Twist()
         self._clock = rospy.Publisher("/clock", Clock, queue_size=10)
         self._trace, self._traced = rospy.Publisher(TRACE, Float64MultiArray, queue_size=1, latch=True), 0
-        arm, gripper = config.topics.arm, Worker()
-        self._arm_state = rospy.Publisher(arm + "/state", msg.ArmState, queue_size=10, latch=True)
+        self._arm = ArmServer(config)
         self.report_gripper()
         self.base = Server(config.topics.move_base, MoveBaseAction, self._serving(self.move_base))
-        Server(arm + "/grasp", msg.GraspAction, self._serving(self.grasp), gripper)
-        Server(arm + "/release", msg.ReleaseAction, self._serving(self.release), gripper)
+        self._arm.serve(self._serving(self.grasp), self._serving(self.release))
         rospy.Subscriber(config.topics.cmd_vel, Twist, self._on_velocity, queue_size=1, tcp_nodelay=True)
         rospy.Subscriber("namo/sim/put", msg.Object, self._put)
         threading.Thread(target=self._run, daemon=True).start()
@@ -99,13 +99,9 @@ class Simulator:
         self.sensors.publish_what_is_known(self.now)
         self.sensors.publish_view(self.now)
 
-    def lift(self, goal: msg.GraspGoal) -> None:
-        self.world.grasp(goal.object.id, self.grasp_of(goal))
-
-    def grasp_of(self, goal: msg.GraspGoal) -> Grasp:
-        """It is both arm and hitch. The nodes' parameters say which a class gets."""
-        kind = self.config.object_classes.get(goal.object.class_name)
-        return Grasp(LIFT, goal.grasp) if kind is None else held_grasp(kind, goal.grasp)
+    def take_hold(self, target: Load) -> None:
+        """Lift or hitch an object, as the skill of the grasp says."""
+        self.world.grasp(target.item.id, target.grasp)
 
     def lower(self, to: Pose) -> MapObject:
         load = self.world.load
@@ -119,14 +115,14 @@ class Simulator:
             self._advance(*entry)
         self.roll()
         self.world.pass_time(TICK_S)
-        self._tell_trace()
+        self._publish_trace()
         self.sensors.publish_pose(self.now)
         if self.ticks % _TICKS_PER_VIEW == 0:
             self.sense()
         self._clock.publish(self.now)
 
-    def _tell_trace(self) -> None:
-        """Among people the clock also runs ahead while the robot waits for them."""
+    def _publish_trace(self) -> None:
+        """Publish the robot's trace among people, and let the clock run ahead while the robot waits for them."""
         world = self.world
         if world.scenario.people:
             if len(world.trace) > self._traced and not self.is_acting:
@@ -136,9 +132,10 @@ class Simulator:
                 self.pacer.hurry()
 
     def roll(self) -> None:
-        """As a real base does, it keeps to the last velocity until it is told another."""
+        """Move the base by one tick of its last cmd_vel, which it keeps until it is sent another."""
         base, linear, turn = self._base, self.velocity.linear, self.velocity.angular.z * TICK_S
-        ahead, aside = linear.x * TICK_S, linear.y * TICK_S * self.world.scenario.task.robot.holonomic
+        ahead = linear.x * TICK_S
+        aside = linear.y * TICK_S if self.world.scenario.task.robot.holonomic else 0.0
         steps = math.ceil(math.hypot(ahead, aside) / _ROLL_M)
         if turn:
             with suppress(StepFailed):
@@ -152,7 +149,7 @@ class Simulator:
             self.velocity = message
             self.pacer.hurry()
 
-    def move_base(self, job: Job) -> Activity:
+    def move_base(self, job: RosJob) -> Activity:
         world, target, frame = self._base, job.goal.target_pose, self.config.frames.map
         if target.header.frame_id.lstrip("/") != frame:
             raise InputError(f"the embedded move_base takes goals in the frame {frame!r} only")
@@ -169,23 +166,21 @@ class Simulator:
             world.turn_to(world.pose.yaw + max(-most, min(wrap_angle(goal.yaw - world.pose.yaw), most)))
             yield
 
-    def grasp(self, job: Job) -> Activity:
+    def grasp(self, job: RosJob) -> Activity:
         yield from self._pause()
-        self.lift(job.goal)
+        self.take_hold(job.goal)
         self.report_gripper()
         yield from self._pause()
 
-    def release(self, job: Job) -> Activity:
+    def release(self, job: RosJob) -> Activity:
         yield from self._pause()
-        placed = self.lower(convert.pose_from(job.goal.to))
+        placed = self.lower(job.goal)
         self.report_gripper(placed)
         yield from self._pause()
-        return msg.ReleaseResult(convert.pose_msg(placed.pose))
+        return placed.pose
 
     def report_gripper(self, placed: Optional[MapObject] = None) -> None:
-        header = rospy.Header(0, self.now, self.config.frames.map)
-        standing = convert.object_msg(placed) if placed else msg.Object()
-        self._arm_state.publish(header, convert.load_msg(self.load), standing)
+        self._arm.publish_state(self.load, placed, self.now)
 
     def _pause(self) -> Activity:
         for _ in range(_HANDLING_TICKS // 2):
@@ -200,8 +195,8 @@ class Simulator:
             except NamoError as error:
                 rospy.logwarn("namo/sim/put: %s", error)
 
-    def _serving(self, begin: Callable[[Job], Activity]) -> Callable[[Job], Any]:
-        def execute(job: Job) -> Any:
+    def _serving(self, begin: Callable[[RosJob], Activity]) -> Callable[[RosJob], Any]:
+        def execute(job: RosJob) -> Any:
             end: Future[Any] = Future()
             with self.lock:
                 self._running.append((job, begin(job), end))
@@ -210,7 +205,7 @@ class Simulator:
 
         return execute
 
-    def _advance(self, job: Job, activity: Activity, end: Future[Any]) -> None:
+    def _advance(self, job: RosJob, activity: Activity, end: Future[Any]) -> None:
         try:
             job.check()
             next(activity)

@@ -159,7 +159,7 @@ class TrueWorld:
             raise StepFailed(f"{object_id} is not a movable object with a grasp {grasp.index}")
         self._check_reach(item, grasp)
         if object_id in self.scenario.stuck:
-            raise Stuck.of(f"{object_id} does not move")
+            raise Stuck(f"{object_id} does not move")
         del self.objects[object_id], self._shapes[object_id]
         self.load, self._listing = Load(item, grasp), None
         self.hitch = (

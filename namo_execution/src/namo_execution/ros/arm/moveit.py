@@ -82,7 +82,7 @@ class MoveItArm:
             raise
 
     def set_gap(self, gap: float) -> None:
-        """Straight to the controller: MoveIt would take fingers that stall on an object for a failure."""
+        """Move the fingers through their controller. MoveIt would report a failure when they stall on an object."""
         if abs(self.gap() - gap) < 0.001:
             return
         goal = FollowJointTrajectoryGoal()
@@ -125,7 +125,7 @@ class MoveItArm:
         return abs(self.gap() - before) < 0.0003
 
     def _await_joints(self) -> None:
-        """So that what follows starts from where the last motion ended."""
+        """Wait for a new joint state, so that what follows starts from where the last motion ended."""
         now = max(rospy.Time.now(), self._stamp)
         self._waiter.until(lambda: self._stamp > now, MOTION_TIME_LIMIT_S, "joint_states")
 

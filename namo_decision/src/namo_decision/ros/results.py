@@ -1,0 +1,52 @@
+"""Telling how each goal has ended: to its client, on two topics, and in the checkpoint."""
+
+from __future__ import annotations
+
+import rospy
+from actionlib_msgs.msg import GoalStatus
+from namo_msgs.msg import GoalResult, NavigateResult
+
+from namo_core.errors import Cancelled, NamoError, NodeDied
+from namo_core.values.error_causes import cause_of
+from namo_core.values.result import Outcome, RunResult
+from namo_ros.compat.messages import run_msg
+from namo_ros.messages.actions import goal_result_msg
+from namo_ros.result_checkpoint import ResultCheckpoint
+from namo_ros.server import Ending, RosJob
+from namo_ros.topics import GOAL_RESULT
+
+_STATUS = {Outcome.REACHED: GoalStatus.SUCCEEDED, Outcome.CANCELLED: GoalStatus.PREEMPTED}
+
+
+class Results:
+    """Makes the endings of `namo/navigate`. Those of `namo/move_base` are the same, without a result message."""
+
+    def __init__(self) -> None:
+        self.checkpoint = ResultCheckpoint()
+        self.last = ""
+        """The outcome and the reason of the last goal that was worked on."""
+        self._goal_results = rospy.Publisher(GOAL_RESULT, GoalResult, queue_size=50, latch=True)
+        self._results = rospy.Publisher("namo/result", NavigateResult, queue_size=10, latch=True)
+
+    def of_run(self, job: RosJob, result: RunResult) -> Ending:
+        """Publish the result of a goal that the robot has worked on, and return its ending."""
+        self.last = result.outcome.value + (f": {result.reason}" if result.reason else "")
+        rospy.loginfo("%s (relocations: %d, %.1f m)", self.last, result.relocations, result.distance_m)
+        self.checkpoint.write(job.id, result, has_ended=True)
+        self._goal_results.publish(goal_result_msg(job.id, result))
+        message = run_msg(result)
+        self._results.publish(message)
+        return Ending(_STATUS.get(result.outcome, GoalStatus.ABORTED), message, self.last)
+
+    def of_error(self, goal_id: str, status: int, error: NamoError) -> Ending:
+        """Publish the result of a goal that was refused, never begun, or open at a crash, and return its ending."""
+        outcome = Outcome.CANCELLED if isinstance(error, Cancelled) else Outcome.GAVE_UP
+        result = RunResult(outcome, str(error), (), 0.0, cause=cause_of(error))
+        if isinstance(error, NodeDied):
+            result = self.checkpoint.result_after_crash(outcome, result.cause, result.reason, goal_id)
+        goal_result, message = goal_result_msg(goal_id, result), run_msg(result)
+        if status == GoalStatus.REJECTED:
+            goal_result.failure.cause = Cause.INVALID_REQUEST.value
+            goal_result.outcome = message.outcome = GoalResult.REFUSED
+        self._goal_results.publish(goal_result)
+        return Ending(status, message, str(error))

@@ -1,0 +1,1 @@
+"""Adapters for the messages, services and actions of earlier releases."""

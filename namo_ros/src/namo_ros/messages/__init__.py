@@ -1,0 +1,1 @@
+"""Conversions between values and messages. Each `*_from` function raises InputError for a malformed message."""
