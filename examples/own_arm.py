@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""The least that an arm must serve. Put your own motions in place of the two sleeps."""
+"""The least that an arm must serve, with `arm_interface: basic`. Put your own motions in place of the two sleeps."""
 
 import actionlib
 import rospy
@@ -7,7 +7,7 @@ from namo_msgs.msg import ArmState, GraspAction, Load, Object, ReleaseAction, Re
 
 
 def report(**fields):
-    """Before the goal ends: this, not the result, is what the map follows."""
+    """Publish the state before the goal ends. The map follows this, and not the result."""
     state.publish(ArmState(header=rospy.Header(stamp=rospy.Time.now()), **fields))
 
 

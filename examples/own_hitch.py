@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """The least that a hitch must serve: an electromagnet on the topic `magnet`, at the distance of the grasp points.
 
-NAMO drives the base while the load is hitched.
+It is for `arm_interface: basic`. NAMO drives the base while the load is hitched.
 """
 
 import math
@@ -15,7 +15,7 @@ from std_msgs.msg import Bool
 
 
 def report(**fields):
-    """Before the goal ends: this, not the result, is what the map follows."""
+    """Publish the state before the goal ends. The map follows this, and not the result."""
     state.publish(ArmState(header=rospy.Header(stamp=rospy.Time.now()), **fields))
 
 

@@ -1,5 +1,8 @@
 #!/usr/bin/env python3
-"""Ask the planner alone how to clear a doorway. It needs only: rosrun namo_planner planner"""
+"""Ask the planner alone how to clear a doorway. It needs only: rosrun namo_planner planner
+
+This uses namo/plan, which knows only carries. plan_relocations_client.py shows the action for every skill.
+"""
 
 import sys
 

@@ -12,6 +12,7 @@ import rosgraph
 import rospy
 import rostest
 from actionlib_msgs.msg import GoalStatus
+from namo_msgs.msg import GoalResult
 
 from namo_sim.records.run_record import read_record
 
@@ -31,7 +32,7 @@ def until(condition, what, patience=PATIENCE_S):
 
 
 def pid_of(node):
-    """Of a node of this launch, or None while it is down."""
+    """Return the process id of a node of this launch, or None while it is down."""
     try:
         uri = rosgraph.Master(rospy.get_name()).lookupNode(rospy.resolve_name(node))
         return ServerProxy(uri).getPid(rospy.get_name())[2]
@@ -60,6 +61,7 @@ class Caller:
         self.client = actionlib.ActionClient(name, spec)
         self.results = Heard(name + "/result", self.client.ActionResult)
         self.feedback = Heard(name + "/feedback", self.client.ActionFeedback)
+        self.goal_results = Heard("namo/goal_result", GoalResult)
         self.goals = []
 
     def send(self, goal):
@@ -87,7 +89,7 @@ class Goal:
 
     @property
     def feedback(self):
-        """With what the result overtook, which actionlib's callback would not be given."""
+        """All its feedback, even what came after the result, which actionlib's callback would not be given."""
         return [message.feedback for message in self._caller.feedback if message.status.goal_id.id == self.id]
 
     def cancel(self):
@@ -96,16 +98,25 @@ class Goal:
     def endings(self):
         return [message for message in self._caller.results if message.status.goal_id.id == self.id]
 
-    def ends(self, status=GoalStatus.SUCCEEDED, saying=""):
-        """The result, once the goal has ended in this way."""
+    def goal_result(self):
+        """Return the message on namo/goal_result for this goal, once it has come."""
+        results = self._caller.goal_results
+        (result,) = until(lambda: [each for each in results if each.goal_id == self.id], "the goal's result")
+        return result
+
+    def ends(self, status=GoalStatus.SUCCEEDED, saying="", cause=None):
+        """Return the result, once the goal has ended with this status, text and Cause."""
         ending = until(self.endings, "the goal's end")[0]
         told = f"{GoalStatus.to_string(ending.status.status)}: {ending.status.text}"
         assert ending.status.status == status and saying in ending.status.text, told
+        if cause:
+            failure = self.goal_result().failure
+            assert failure.cause == cause.value, failure
         return ending.result
 
 
 def runner_record(test):
-    """The record that the runner writes, once it is there. The file goes when the test ends."""
+    """Return the record that the runner writes, once it is there. The file goes when the test ends."""
     path = Path(rospy.get_param("namo_runner/record"))
     until(path.exists, "the record", patience=1000)
     test.addCleanup(path.unlink)

@@ -28,7 +28,7 @@ class Case1(unittest.TestCase):
 
     def test_reaches_the_goal_by_a_valid_run(self):
         record = read_record(self.path)
-        self.assertEqual((record["outcome"], record["reason"], record["sim"]), ("reached", "", "embedded"))
+        self.assertEqual((record["outcome"], record["cause"], record["sim"]), ("reached", "none", "embedded"))
         validate_run(load_scenario("case1"), record)
 
     @unittest.skipUnless(CHECKER.is_file(), "the reference checker is absent")

@@ -12,6 +12,7 @@ from actionlib_msgs.msg import GoalID, GoalStatus, GoalStatusArray
 from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
 from rig import ROOMS, RigCase
 
+from namo_core.values.cause import Cause
 from namo_core.values.geometry import Pose
 from namo_core.values.result import Outcome
 from namo_ros import convert
@@ -47,7 +48,7 @@ class Faults(RigCase):
         for phase in PHASES:
             self.setUp()
             fired = self.rig.during(phase, lambda: (brake.publish(GoalID()), self.rig.slow_down(5)))
-            result = self.go().ends(GoalStatus.PREEMPTED, "stopped from outside")
+            result = self.go().ends(GoalStatus.PREEMPTED, "stopped from outside", cause=Cause.CANCELLED)
             self.assertEqual(result.outcome, "cancelled", phase)
             self.assert_stops_within(0.5, fired)
         brake.unregister()
@@ -58,7 +59,7 @@ class Faults(RigCase):
         other.send(MoveBaseGoal(convert.stamped_msg(self.world.pose, self.config.frames.map))).ends()
         self.rig.run_for(0.5)
         self.rig.during("drive", lambda: (other.send(goal), self.rig.slow_down(5)))
-        self.go().ends(GoalStatus.PREEMPTED, "stopped from outside")
+        self.go().ends(GoalStatus.PREEMPTED, "stopped from outside", cause=Cause.CANCELLED)
         other.goals[-1].ends()
         self.assertEqual(self.world.pose.point, there.point)
 
@@ -68,7 +69,7 @@ class Faults(RigCase):
             self.rig.during(phase, lambda y=y: (self.go(4.4, y), self.rig.slow_down(3)))
             for phase, y in ys.items()
         ]
-        self.go().ends(GoalStatus.PREEMPTED, "newer goal")
+        self.go().ends(GoalStatus.PREEMPTED, "newer goal", cause=Cause.CANCELLED)
         until(lambda: all(fired), "the relocation")
         self.navigate.goals[-1].ends()
         results = [until(goal.endings, "its end")[0].result for goal in self.navigate.goals]
@@ -81,7 +82,7 @@ class Faults(RigCase):
             self.setUp()
             fired = self.rig.during(phase, lambda: (self.go(0.6, 0.6), self.rig.slow_down(3)))
             first = self.go()
-            first.ends(GoalStatus.PREEMPTED, "newer goal")
+            first.ends(GoalStatus.PREEMPTED, "newer goal", cause=Cause.CANCELLED)
             until(lambda fired=fired: fired, phase)
             self.navigate.goals[-1].ends()
             self.assertLessEqual(math.dist(self.world.pose.point, (0.6, 0.6)), 0.25, phase)
@@ -122,6 +123,9 @@ class Faults(RigCase):
         client.pub_goal.publish(goal_id=key)
         ending = until(lambda: [m for m in self.navigate.results if m.status.goal_id.id == key.id], "its end")
         self.assertIs(convert.run_from(ending[0].result).outcome, Outcome.CANCELLED)
+        results = self.navigate.goal_results
+        (result,) = until(lambda: [each for each in results if each.goal_id == key.id], "its cause")
+        self.assertEqual(result.failure.cause, Cause.CANCELLED.value)
 
     def test_a_result_waits_for_a_client_that_is_still_connecting(self):
         name, action = rospy.resolve_name("namo/move_base"), MoveBaseAction()
@@ -142,17 +146,21 @@ class Faults(RigCase):
 
     def test_move_base_that_always_aborts_ends_the_run_with_its_cause(self):
         self.rig.faults["abort"] = math.inf
-        self.assertEqual(self.go().ends(GoalStatus.ABORTED, "no valid plan").outcome, "gave_up")
+        self.assertEqual(
+            self.go().ends(GoalStatus.ABORTED, "no valid plan", cause=Cause.BASE_BLOCKED).outcome, "gave_up"
+        )
 
     def test_move_base_that_never_moves_ends_the_run(self):
         self.rig.faults["stuck"] = 1
-        self.go().ends(GoalStatus.ABORTED, "no progress")
+        self.go().ends(GoalStatus.ABORTED, cause=Cause.BASE_BLOCKED)
 
     def test_move_base_that_falls_silent_ends_the_run(self):
         server = self.rig.base._server
         server.started, server.publish_status = False, lambda: None
         try:
-            self.go().ends(GoalStatus.ABORTED, "no action server has answered on base")
+            self.go().ends(
+                GoalStatus.ABORTED, "no action server has answered on base", cause=Cause.UNAVAILABLE
+            )
         finally:
             server.started = True
             del server.publish_status
@@ -165,11 +173,14 @@ class Faults(RigCase):
 
     def test_grasps_that_always_fail_end_the_run_with_the_cause(self):
         self.rig.faults["miss"] = math.inf
-        self.assertEqual(self.go().ends(GoalStatus.ABORTED, "closed on nothing").outcome, "gave_up")
+        self.assertEqual(
+            self.go().ends(GoalStatus.ABORTED, "closed on nothing", cause=Cause.GRASP_FAILED).outcome,
+            "gave_up",
+        )
 
     def test_a_jammed_arm_ends_the_run(self):
         self.rig.faults["jammed"] = 1
-        self.go().ends(GoalStatus.ABORTED, "did not finish")
+        self.go().ends(GoalStatus.ABORTED, cause=Cause.GRASP_FAILED)
 
     def test_a_dropped_box_stops_the_carry_and_stays_in_the_map(self):
         def drop():
@@ -195,7 +206,7 @@ class Faults(RigCase):
 
     def test_sensors_that_stay_silent_end_the_run(self):
         self.fail_during("drive", "no scans")
-        self.go().ends(GoalStatus.ABORTED, "no data has come from the sensors")
+        self.go().ends(GoalStatus.ABORTED, "no data has come from the sensors", cause=Cause.UNAVAILABLE)
 
     def test_a_short_pause_of_the_clock_does_no_harm(self):
         fired = self.fail_during("carry", "paused")
@@ -207,7 +218,7 @@ class Faults(RigCase):
 
     def test_a_clock_that_stays_paused_ends_the_run_and_the_drive(self):
         fired = self.fail_during("drive", "paused")
-        self.go().ends(GoalStatus.ABORTED, "the clock")
+        self.go().ends(GoalStatus.ABORTED, "the clock", cause=Cause.UNAVAILABLE)
         self.rig.faults.clear()
         self.assert_stops_within(TICK_S, fired)
 

@@ -21,7 +21,7 @@ from support import ROOT, Caller, Heard, main, until
 class Haul(RigCase):
     scenario = load_scenario("haul_back")
 
-    def test_1_the_carton_is_pulled_out_backwards_and_the_record_is_valid(self):
+    def test_the_carton_is_pulled_out_backwards_and_the_record_is_valid(self):
         goal = self.go()
         (haul,) = (
             convert.motion_from(each) for each in self.assert_valid_run(goal).actions if each.object_id
@@ -29,7 +29,7 @@ class Haul(RigCase):
         self.assertLess(haul.track[0].to_local(haul.path[-1]).x, 0)
         self.assertIn("haul", {state.step for state in goal.feedback})
 
-    def test_2_a_cancel_stops_the_base_and_the_next_goal_lets_go_first(self):
+    def test_a_cancel_stops_the_base_and_the_next_goal_lets_go_first(self):
         fired = self.rig.during("haul", lambda: (self.navigate.goals[-1].cancel(), self.rig.slow_down(5)))
         self.go().ends(GoalStatus.PREEMPTED)
         self.assert_stops_within(0.5, fired)
@@ -37,21 +37,24 @@ class Haul(RigCase):
         self.go(1, 2).ends()
         self.assertIsNone(self.world.hitch)
 
-    def test_3_the_haul_stops_short_of_what_comes_into_its_way(self):
+    def test_the_haul_stops_short_of_what_comes_into_its_way(self):
         def put_one_behind():
             behind = self.world.pose.compose(Pose(-0.75, 0))
             self.world.put(MapObject("new", self.scenario.objects[0].kind, behind))
 
+        def put_it_in_a_corner():
+            with self.rig.lock:
+                self.world.put(MapObject("new", self.scenario.objects[0].kind, Pose(0.3, 0.3)))
+
+        self.addCleanup(put_it_in_a_corner)
         fired = self.rig.during("haul", put_one_behind)
         goal = self.go()
         until(lambda: fired and self.world.hitch is None, "the robot to let go")
         goal.cancel()
         goal.ends(GoalStatus.PREEMPTED)
         self.assertGreater(math.dist(self.world.pose.point, self.world.objects["new"].pose.point), 0.5)
-        with self.rig.lock:
-            self.world.put(self.world.objects["new"].at(Pose(0.3, 0.3)))
 
-    def test_4_the_example_of_a_hitch_faces_the_object_and_takes_hold(self):
+    def test_the_example_of_a_hitch_faces_the_object_and_takes_hold(self):
         hitch = subprocess.Popen([sys.executable, str(ROOT / "examples" / "own_hitch.py"), "_name:=hitch"])
         self.addCleanup(hitch.wait)
         self.addCleanup(hitch.terminate)

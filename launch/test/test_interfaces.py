@@ -17,6 +17,7 @@ from std_msgs.msg import String
 from tf2_ros import StaticTransformBroadcaster
 from visualization_msgs.msg import MarkerArray
 
+from namo_core.values.cause import Cause
 from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.grid import FREE, OCCUPIED
 from namo_ros import convert
@@ -50,7 +51,7 @@ class Interfaces(RigCase):
 
     def test_move_base_goal_ends_at_its_heading_with_feedback(self):
         goal = self.move_base.send(target(4.3, 1.5, 2.0))
-        goal.ends()
+        goal.ends(cause=Cause.NONE)
         self.assert_stands_at(4.3, 1.5, 2.0)
         until(lambda: goal.feedback and goal.feedback[-1].base_position.pose.position.x > 4, "feedback")
         positions = [feedback.base_position for feedback in goal.feedback]
@@ -103,14 +104,14 @@ class Interfaces(RigCase):
         fired = self.rig.during("drive", lambda: self.rig.faults.update(paused=1))
         running = self.go()
         until(lambda: fired, "the drive")
-        for goal, cause in bad:
-            self.move_base.send(goal).ends(GoalStatus.REJECTED, cause)
+        for goal, text in bad:
+            self.move_base.send(goal).ends(GoalStatus.REJECTED, text, Cause.INVALID_REQUEST)
         self.assertEqual(self.go(-1, 1).ends(GoalStatus.REJECTED).outcome, "refused")
         self.rig.faults.clear()
         self.assert_valid_run(running)
 
     def test_a_goal_in_a_wall_is_infeasible(self):
-        result = self.go(3, 0.4).ends(GoalStatus.ABORTED, "infeasible")
+        result = self.go(3, 0.4).ends(GoalStatus.ABORTED, cause=Cause.UNREACHABLE)
         self.assertEqual(result.outcome, "infeasible")
 
     def test_the_map_for_move_base_follows_the_route_and_the_box(self):

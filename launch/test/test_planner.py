@@ -6,20 +6,34 @@ import os
 import re
 import signal
 import unittest
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from actionlib_msgs.msg import GoalStatus
 from geometry_msgs.msg import Point, Point32, Polygon
-from namo_msgs.msg import ClassWays, Load, Motion, PlanAction, PlanGoal, PlanWaysAction, PlanWaysGoal
+from namo_msgs.msg import (
+    BlacklistedGrasp,
+    ClassWays,
+    Load,
+    Motion,
+    PlanAction,
+    PlanGoal,
+    PlanRelocationsAction,
+    PlanWaysAction,
+    PlanWaysGoal,
+    SkillGrasp,
+)
 
 from namo_core.costmap.raster import rasterize_all
-from namo_core.values.actions import Push
+from namo_core.values.actions import PlanRequest, Push
 from namo_core.values.geometry import Pose
+from namo_core.values.grasp import HAUL, LIFT
 from namo_core.values.grid import OCCUPIED, Grid
 from namo_core.values.snapshot import Snapshot
 from namo_ros import convert
 from namo_ros.arrays import fast_action, wire_array
+from namo_ros.messages.plans import plan_from, plan_goal_msg
 from namo_sim.files import load_scenario
 from namo_sim.world.true_world import TrueWorld
 from support import HERE, Caller, main, pid_of, run_example, until
@@ -59,6 +73,12 @@ def with_field(path, value):
     return goal
 
 
+def typed_goal(snapshot=None):
+    """Return the goal of namo/plan_relocations for the rooms."""
+    snapshot = snapshot or convert.snapshot_from(rooms_goal().snapshot, {})
+    return plan_goal_msg(PlanRequest(snapshot, ROOMS.task), False, "map")
+
+
 def resident_mb(pid):
     return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1024
 
@@ -67,6 +87,7 @@ class Planner(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
         cls.planner = Caller("namo/plan", fast_action(PlanAction))
+        cls.typed = Caller("namo/plan_relocations", fast_action(PlanRelocationsAction))
 
     def tearDown(self):
         self.planner.check_single_endings()
@@ -165,7 +186,7 @@ class Planner(unittest.TestCase):
         for carry in (Motion(object_id="gone"), Motion(object_id="b01", grasp=9), Motion(object_id="b01")):
             self.assertTrue(self.planner.send(with_field("suffix", [carry])).ends().found)
 
-    def test_200_goals_leave_the_memory_flat(self):
+    def test_many_goals_leave_the_memory_flat(self):
         """Each goal holds 150 kB, so keeping them would add 30 MB."""
         pid, sizes = until(lambda: pid_of("namo_planner"), "the planner"), []
         for index in range(250):
@@ -176,7 +197,33 @@ class Planner(unittest.TestCase):
             sizes.append(resident_mb(pid))
         self.assertLess(min(sizes[-20:]) - max(sizes[30:50]), 5, sizes[::25])
 
-    def test_the_example_client(self):
+    def test_the_typed_action_plans_with_either_skill_of_a_class_that_has_two(self):
+        snapshot = convert.snapshot_from(rooms_goal().snapshot, {})
+        box = snapshot.objects[0]
+        box = replace(box, kind=replace(box.kind, skills=(LIFT, HAUL)))
+        for skill in (LIFT, HAUL):
+            blacklisted = {LIFT: HAUL, HAUL: LIFT}[skill]
+            goal = typed_goal(replace(snapshot, objects=(box,)))
+            goal.robot.skills = [LIFT, HAUL]
+            goal.blacklist = [BlacklistedGrasp(box.id, SkillGrasp(blacklisted, index)) for index in (0, 1)]
+            plan = plan_from(self.typed.send(goal).ends())
+            self.assertEqual({each.manipulation.skill for each in plan.relocations}, {skill})
+            self.assertEqual(bool(plan.relocations[0].manipulation.headings), skill == HAUL)
+
+    def test_the_typed_action_gives_causes(self):
+        goal = typed_goal()
+        goal.robot.footprint = [Point(0, 0, 0)]
+        result = self.typed.send(goal).ends(GoalStatus.REJECTED, "robot.footprint")
+        self.assertEqual(result.failure.cause, "invalid_request")
+        goal = typed_goal()
+        goal.snapshot.objects[0].stuck = True
+        goal.solver.time_limit = 1.0
+        result = self.typed.send(goal).ends()
+        self.assertFalse(result.found)
+        self.assertNotEqual(result.failure.cause, "none")
+
+    def test_the_example_clients(self):
+        self.assertRegex(run_example("plan_relocations_client.py"), r"lift b01 by grasp 1 to")
         self.assertRegex(run_example("plan_client.py"), r"carry b01 by grasp 1 to")
 
 

@@ -14,6 +14,7 @@ from rig import RigCase
 from sensor_msgs.msg import LaserScan
 from visualization_msgs.msg import MarkerArray
 
+from namo_core.values.cause import Cause
 from namo_sim.files import load_scenario
 from namo_sim.ros.simulator import TICK_S
 from support import HERE, Heard, main, pid_of, until
@@ -81,7 +82,7 @@ class Push(RigCase):
         stuck, markers = Heard("namo/stuck", ObjectArray), Heard("namo/markers/stuck", MarkerArray)
         self.world.scenario = replace(self.scenario, stuck=("c1",))
         try:
-            self.go().ends(GoalStatus.ABORTED, "c1 is in the way, and is stuck")
+            self.go().ends(GoalStatus.ABORTED, cause=Cause.OBJECT_STUCK)
         finally:
             self.world.scenario = self.scenario
         until(lambda: markers and any(marker.text == "stuck" for marker in markers[-1].markers), "the marker")
@@ -89,7 +90,7 @@ class Push(RigCase):
         os.kill(pid_of("namo_decision"), signal.SIGKILL)
         until(lambda: len(stuck) > heard, "the respawn")
         self.assertEqual([item.id for item in stuck[-1].objects], ["c1"])
-        self.go().ends(GoalStatus.ABORTED, "is stuck")
+        self.go().ends(GoalStatus.ABORTED, cause=Cause.OBJECT_STUCK)
         self.assertEqual(rospy.ServiceProxy("namo/unstick", Unstick)("").released, ["c1"])
         self.assert_arrives(self.go())
 

@@ -9,6 +9,7 @@ from actionlib_msgs.msg import GoalStatus
 from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
 from rig import RigCase
 
+from namo_core.values.cause import Cause
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import UNKNOWN
 from namo_ros import convert
@@ -37,7 +38,7 @@ class Restarts(RigCase):
         return goal
 
     def assert_is_told_of_the_death(self, goal):
-        result = goal.ends(GoalStatus.ABORTED, "died during this goal")
+        result = goal.ends(GoalStatus.ABORTED, "died during this goal", cause=Cause.UNAVAILABLE)
         until(lambda: goal.handle.get_result() is not None, "actionlib's client to take the result")
         self.assertEqual(goal.handle.get_goal_status(), GoalStatus.ABORTED)
         return result
@@ -105,7 +106,7 @@ class Restarts(RigCase):
         old = until(lambda: pid_of("namo_decision"), "the node")
         self.kill_during("drive", "namo_decision", signal.SIGINT)
         self.rig.slow_down(10)
-        self.go(*FAR).ends(GoalStatus.PREEMPTED, "shutting down")
+        self.go(*FAR).ends(GoalStatus.PREEMPTED, "shutting down", cause=Cause.CANCELLED)
         until(lambda: not self.navigate.client.pub_goal.get_num_connections(), "the node to go")
         self.assertTrue(self.rig.base_was_cancelled)
         until(lambda: pid_of("namo_decision") not in (old, None), "the respawn")

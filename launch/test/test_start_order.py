@@ -4,6 +4,7 @@
 import json
 import signal
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -21,7 +22,9 @@ from namo_sim.records.validation import validate_run
 from support import HERE, PATIENCE_S, Caller, main, pid_of, until
 
 
-class StartOrder(unittest.TestCase):
+class Nodes(unittest.TestCase):
+    """Starts nodes for one test. The simulator, once started, lives as long as the process."""
+
     rig = None
 
     def setUp(self):
@@ -39,7 +42,7 @@ class StartOrder(unittest.TestCase):
         return self.processes[-1]
 
     def start_simulator(self):
-        StartOrder.rig = self.rig or Rig(read_config())
+        Nodes.rig = self.rig or Rig(read_config())
 
     def run_in_order(self, *names, late_tf):
         """The node `late_tf` gets its transforms only a second after the last node has started."""
@@ -63,10 +66,16 @@ class StartOrder(unittest.TestCase):
         self.assertEqual(goal.ends().relocations, 1)
         self.assertTrue(ROOMS.task.goal.contains(self.rig.world.pose))
 
-    def test_1_the_goal_comes_before_all_else_and_the_clock_last(self):
+
+class BeforeTheClock(Nodes):
+    """This needs a master on which no clock has ever run, so start_order.test gives it a launch of its own."""
+
+    def test_the_goal_comes_before_all_else_and_the_clock_last(self):
         self.run_in_order("decision", "execution", "planner", "mapping", "simulator", late_tf="execution")
 
-    def test_2_the_clock_comes_first_and_the_planner_last(self):
+
+class StartOrder(Nodes):
+    def test_the_clock_comes_first_and_the_planner_last(self):
         self.run_in_order("simulator", "mapping", "decision", "execution", "planner", late_tf="decision")
         # A runner that only listens records a client's goal.
         record = self.start_runner(autostart=False)
@@ -88,10 +97,10 @@ class StartOrder(unittest.TestCase):
         self.start("namo_sim", "runner")
         return record
 
-    def test_3_ctrl_c_in_mid_run_leaves_a_whole_record(self):
+    def test_ctrl_c_in_mid_run_leaves_a_whole_record(self):
         self.shut_down_in_mid_run(decision_dies_first=False)
 
-    def test_4_so_it_does_if_the_decision_node_is_killed_first(self):
+    def test_ctrl_c_leaves_a_whole_record_if_the_decision_node_is_killed_first(self):
         self.shut_down_in_mid_run(decision_dies_first=True)
 
     def shut_down_in_mid_run(self, decision_dies_first):
@@ -114,9 +123,13 @@ class StartOrder(unittest.TestCase):
             self.assertEqual(process.wait(PATIENCE_S), 0)
         self.assertEqual(list(record.parent.iterdir()), [record])
         written = json.loads(record.read_text())
-        self.assertEqual((written["outcome"], written["relocations"]), ("cancelled", 1), written["reason"])
+        self.assertEqual(
+            (written["outcome"], written["cause"], written["relocations"]),
+            ("cancelled", "cancelled", 1),
+            written["reason"],
+        )
         validate_run(ROOMS, written)
 
 
 if __name__ == "__main__":
-    main(StartOrder)
+    main(BeforeTheClock if "before_the_clock" in sys.argv else StartOrder)

@@ -16,6 +16,7 @@ from rig import ROOMS
 from sensor_msgs.msg import LaserScan
 
 from namo_core.costmap.raster import rasterize_all
+from namo_core.values.cause import Cause
 from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.grid import OCCUPIED, UNKNOWN, Grid
 from namo_ros import convert
@@ -69,7 +70,7 @@ class Unfenced(unittest.TestCase):
             return navigate.send(NavigateGoal(target=convert.stamped_msg(CORNER.compose(Pose(x, y)), "map")))
 
         go(1.5, 0.7).ends()  # Only a node that has heard tf can tell how far a goal is.
-        go(900, 900).ends(GoalStatus.REJECTED, "too far away")
+        go(900, 900).ends(GoalStatus.REJECTED, "too far away", cause=Cause.INVALID_REQUEST)
 
         # The map has a shed, too, that no laser here has seen.
         grid, shed = Grid(CORNER, 0.05, 60, 400), CORNER.to_world((19.02, 1.02))

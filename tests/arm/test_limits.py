@@ -9,6 +9,7 @@ from arm.rig import Rig
 from arm.test_handling import MAPPED, START, go_on
 from arm.test_handling import TO as PLACE
 from arm.test_pushing import PERIOD, RADIUS, TO, Floor
+from namo_core.configuration.sections import Driving
 from namo_core.errors import StepFailed, Unavailable
 from namo_core.skills.haul.hitch import Hitch
 from namo_core.values.geometry import Point, Pose

@@ -7,6 +7,7 @@ from actionlib_msgs.msg import GoalStatus
 from namo_msgs.msg import GoalResult, NavigateResult
 
 from namo_core.errors import Cancelled, NamoError, NodeDied
+from namo_core.values.cause import Cause
 from namo_core.values.error_causes import cause_of
 from namo_core.values.result import Outcome, RunResult
 from namo_ros.compat.messages import run_msg
