@@ -37,7 +37,12 @@ def in_rows(
 
     def verify(item: MapObject, own: Optional[Rejection]) -> Optional[Rejection]:
         # An object may be accepted by its front alone, so fronts are also checked for being one long thing.
-        neighbours = everything if own is None else [*fronts, *standing] if item in fronts else []
+        if own is None:
+            neighbours = everything
+        elif item in fronts:
+            neighbours = [*fronts, *standing]
+        else:
+            neighbours = []
         if _is_part_of_more(cloud, item, neighbours):
             return Rejection(item, "it may be part of something larger")
         if own is None and any(
@@ -47,7 +52,7 @@ def in_rows(
         return own
 
     def is_confirmed_by_neighbour(item: MapObject, rejection: Rejection) -> bool:
-        """Its twin hides its side, and shows how deep such a row is."""
+        """Return whether an accepted object of its class hides its side, and so shows how deep the row is."""
         twins = [other for other in everything if other is not item and _gap(item, other) < 2 * _TOUCHING]
         sure = [other for other in twins if not any(each and each.item is other for each in given)]
         return rejection.reason == ONLY_FRONT and any(other.kind == item.kind for other in sure)

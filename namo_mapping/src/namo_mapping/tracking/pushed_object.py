@@ -45,16 +45,13 @@ class PushedObject:
 
     def add_scan(self, scan: Scan, stamped: StampedPose) -> None:
         """Look for the object in a laser scan."""
-        self._apply(
-            self._tracker_from(stamped).add_scan(scan, stamped.time, stamped.robot, stamped.odometry), stamped
-        )
+        tracker = self._tracker_from(stamped)
+        self._apply(tracker.add_scan(scan, stamped.time, stamped.robot, stamped.odometry), stamped)
 
     def add_detection(self, item: MapObject, stamped: StampedPose) -> None:
         """Take a detection of the object."""
-        self._apply(
-            self._tracker_from(stamped).add_detection(item, stamped.time, stamped.robot, stamped.odometry),
-            stamped,
-        )
+        tracker = self._tracker_from(stamped)
+        self._apply(tracker.add_detection(item, stamped.time, stamped.robot, stamped.odometry), stamped)
 
     def take_from(self, frame: DetectionFrame, stamped: StampedPose) -> DetectionFrame:
         """Use this object's detection, and return the frame without it, since the tracker expects no motion."""
@@ -80,13 +77,12 @@ class PushedObject:
         return self._tracker
 
     def _apply(self, observation: Optional[PushObservation], stamped: StampedPose) -> None:
-        if observation is not None:
-            pose, yaw = stamped.robot.compose(observation.pose), self.item.pose.yaw
-            self._move(
-                self.item.at(pose._replace(yaw=yaw + _TURN_SHARE * wrap_angle(pose.yaw - yaw))),
-                _VACATED_EVERY,
-            )
-            self._on_observation(observation)
+        if observation is None:
+            return
+        pose = stamped.robot.compose(observation.pose)
+        yaw = self.item.pose.yaw + _TURN_SHARE * wrap_angle(pose.yaw - self.item.pose.yaw)
+        self._move(self.item.at(pose._replace(yaw=yaw)), _VACATED_EVERY)
+        self._on_observation(observation)
 
     def _move(self, item: MapObject, vacate_after: float) -> None:
         self.item = item
