@@ -4,12 +4,16 @@ import pytest
 from defusedxml.ElementTree import fromstring, parse
 
 from namo_core.errors import InputError
+from namo_core.values.geometry import Pose
+from namo_core.values.grasp import LIFT, PUSH, Grasp
+from namo_core.values.snapshot import Load
+from namo_core.values.steps import RobotStep, StepKind, StepRequest
 from namo_gazebo.foreign_world import extend_world
 from namo_gazebo.robot import describe_stock_robot
-from namo_gazebo.scoring import Body, PushWatch
+from namo_gazebo.scoring import Body, PushWatch, StepJudge
 from namo_gazebo.trials import main
 from namo_sim.files import load_scenario
-from support import ROOT
+from support import ROOT, room
 
 SCENARIOS = sorted((ROOT / "namo_gazebo" / "scenarios").glob("*.yaml"))
 WEST = ROOT / "namo_gazebo" / "scenarios" / "house_west_side.yaml"
@@ -96,3 +100,37 @@ def test_a_carton_may_move_only_in_a_push_and_about_as_far_as_planned(steps, exp
     for metres, planned in steps:
         watch.begin_step({"object_carton": Body(-6.31, 0.93 - metres)}, planned)
     assert watch.faults == expected
+
+
+def request_for(kind, skill, believed):
+    """Return a step for a carton that is 1 m ahead of the robot, which believes that it is at (`believed`, 2)."""
+    carton = load_scenario(WEST).objects[0].at(Pose(believed + 1, 2))
+    step = RobotStep(kind, target=Load(carton, Grasp(skill, 0)), to=Pose(believed + 1.5, 2))
+    snapshot = room(robot=(believed, 2))
+    assert snapshot.pose.yaw == 0
+    return StepRequest(step, snapshot)
+
+
+@pytest.mark.parametrize(
+    "kind, skill, true_x, expected",
+    [
+        (StepKind.MANIPULATE, PUSH, -7.31, []),
+        (StepKind.MANIPULATE, PUSH, -8, ["it tried to push something at (-7.00, 0.93) that is no object"]),
+        (StepKind.GRASP, LIFT, -8, ["it tried to grasp something at (-7.00, 0.93) that is no object"]),
+        (StepKind.RELEASE, LIFT, -8, []),
+    ],
+)
+def test_the_aim_of_a_grasp_or_a_push_is_judged_from_the_true_pose(kind, skill, true_x, expected):
+    judge = StepJudge(load_scenario(WEST))
+    judge.begin_step(request_for(kind, skill, 1), Pose(true_x, 0.93), {"object_carton": Body(-6.31, 0.93)})
+    assert judge.faults == expected
+
+
+def test_the_planned_length_of_a_push_is_taken_from_its_step():
+    judge, robot = StepJudge(load_scenario(WEST)), Pose(-7.31, 0.93)
+    judge.begin_step(request_for(StepKind.MANIPULATE, PUSH, 1), robot, {"object_carton": Body(-6.31, 0.93)})
+    judge.begin_step(
+        StepRequest(RobotStep(StepKind.DRIVE), room()), robot, {"object_carton": Body(-5.71, 0.93)}
+    )
+    assert judge.faults == []
+    assert judge.pushes.worst_overshoot == pytest.approx(0.1)

@@ -6,8 +6,9 @@ import math
 from typing import Collection, Dict, List, Mapping, NamedTuple, Optional
 
 from namo_core.skills.base import Controller
-from namo_core.skills.registry import skill_named
-from namo_core.values.geometry import Point
+from namo_core.skills.registry import skill_named, skill_of
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.steps import StepKind, StepRequest
 from namo_gazebo.world import ROBOT_MODEL, model_name
 from namo_sim.scenario import Scenario
 
@@ -74,6 +75,36 @@ class PushWatch:
             if overshoot > MAX_OVERSHOOT:
                 self.faults.append(f"a push took {name} {overshoot:.2f} m further than planned")
         self._planned = planned
+
+
+class StepJudge:
+    """Judges each step by Gazebo's state: what a grasp or a push is aimed at, and what moves meanwhile."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.pushes = PushWatch(scenario)
+        self._scenario = scenario
+        self._misses: List[str] = []
+
+    @property
+    def faults(self) -> List[str]:
+        return self._misses + self.pushes.faults
+
+    def begin_step(self, request: StepRequest, true_pose: Pose, bodies: Mapping[str, Body]) -> None:
+        """Judge a step as it begins. `true_pose` is the robot's pose in Gazebo at that time."""
+        step, target = request.step, request.step.target
+        if target is None:
+            self.pushes.begin_step(bodies)
+            return
+        is_push = step.kind is StepKind.MANIPULATE and skill_of(target.grasp).controller is Controller.PUSH
+        planned = math.dist(target.item.pose.point, step.to.point) if is_push else None
+        self.pushes.begin_step(bodies, planned)
+        if is_push or step.kind is StepKind.GRASP:
+            # The object's pose is in the robot's own map, which may be off. Only where it is from the robot counts.
+            aim = true_pose.to_world(request.snapshot.pose.to_local(target.item.pose))
+            if not is_an_object(self._scenario, bodies, aim):
+                self._misses.append(
+                    f"it tried to {step.name} something at ({aim.x:.2f}, {aim.y:.2f}) that is no object"
+                )
 
 
 def faults(scenario: Scenario, bodies: Mapping[str, Body], touched: Collection[str]) -> List[str]:

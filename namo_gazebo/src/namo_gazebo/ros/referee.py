@@ -13,22 +13,21 @@ from typing import Dict, List, Optional, Set
 import rospy
 from gazebo_msgs.msg import ContactsState
 from gazebo_msgs.srv import GetModelState, GetWorldProperties
-from namo_msgs.msg import NavigateActionFeedback, StepActionGoal
+from namo_msgs.msg import ExecuteStepActionGoal, NavigateActionFeedback
 from nav_msgs.msg import Odometry
 
 from namo_core.configuration.config import Config
 from namo_core.errors import Unavailable
 from namo_core.values.geometry import Pose
-from namo_core.values.grasp import PUSH
 from namo_gazebo.results import Trial
-from namo_gazebo.scoring import Body, PushWatch, faults, is_an_object, tilt_of
+from namo_gazebo.scoring import Body, StepJudge, faults, tilt_of
 from namo_gazebo.world import CONTACTS_TOPIC, ROBOT_MODEL, is_ours
 from namo_ros.clock import Deadline
-from namo_ros.convert import pose3_from, pose_from
+from namo_ros.convert import pose3_from
 from namo_ros.frames import Frames
+from namo_ros.messages.steps import step_goal_from
 from namo_ros.node import end_launch, run_node
 from namo_sim.files import load_scenario
-from namo_sim.scenario import Scenario
 
 SETTLE_S = 2.0
 """How long after the run the world is left to come to rest, before its state is read."""
@@ -72,33 +71,23 @@ class PoseError:
                 self.worst = max(self.worst, math.dist(believed.point, (place.x, place.y)))
 
 
-class StepJudge:
-    """Judges each step by Gazebo's state: what a grasp or push is aimed at, and what moves meanwhile."""
+class StepListener:
+    """Passes each step that the decision node sends to a `StepJudge`, with Gazebo's state at that time."""
 
-    def __init__(self, config: Config, scenario: Scenario) -> None:
-        self.mistaken: List[str] = []
-        self.pushes = PushWatch(scenario)
-        self._config, self._scenario = config, scenario
+    def __init__(self, config: Config, judge: StepJudge) -> None:
+        self._config, self._judge = config, judge
         self._truth = Pose(0, 0)
         rospy.Subscriber("namo/gazebo/robot_pose", Odometry, self._on_truth, queue_size=1)
-        rospy.Subscriber("namo/step/goal", StepActionGoal, self._on_step)
+        rospy.Subscriber("namo/execute_step/goal", ExecuteStepActionGoal, self._on_step)
 
     def _on_truth(self, truth: Odometry) -> None:
         self._truth = pose3_from(truth.pose.pose)
 
-    def _on_step(self, message: StepActionGoal) -> None:
+    def _on_step(self, message: ExecuteStepActionGoal) -> None:
         # The pose is read first, since the robot may begin to turn before the service answers.
-        step, robot = message.goal, self._truth
+        true_pose = self._truth
         bodies = read_bodies(self._config.timeouts.server)
-        target = pose_from(step.load.object.pose)
-        planned = math.dist(target.point, pose_from(step.to).point) if step.kind == PUSH else None
-        self.pushes.begin_step(bodies, planned)
-        if step.kind in (step.GRASP, PUSH):
-            point = robot.to_world(pose_from(step.snapshot.robot).to_local(target))
-            if not is_an_object(self._scenario, bodies, point):
-                self.mistaken.append(
-                    f"it tried to {step.kind} something at ({point.x:.2f}, {point.y:.2f}) that is no object"
-                )
+        self._judge.begin_step(step_goal_from(message.goal), true_pose, bodies)
 
 
 def read_bodies(limit: float) -> Dict[str, Body]:
@@ -121,7 +110,8 @@ def read_bodies(limit: float) -> Dict[str, Body]:
 def _score_trial(config: Config) -> None:
     """Watch the run until its record appears, write the trial's result, and end the launch."""
     scenario, contacts = load_scenario(rospy.get_param("~scenario")), ContactLog()
-    pose_error, steps = PoseError(config), StepJudge(config, scenario)
+    pose_error, steps = PoseError(config), StepJudge(scenario)
+    StepListener(config, steps)
     stamps: List[rospy.Time] = []
 
     def on_feedback(message: NavigateActionFeedback) -> None:
@@ -144,7 +134,7 @@ def _score_trial(config: Config) -> None:
     found = [] if run["outcome"] == "reached" else [f"{run['outcome']}: {run['reason']}"]
     bodies = read_bodies(config.timeouts.server)
     steps.pushes.begin_step(bodies)
-    found += faults(scenario, bodies, contacts.touched) + steps.mistaken + steps.pushes.faults
+    found += faults(scenario, bodies, contacts.touched) + steps.faults
     if not contacts.heard.is_set():
         found.append("Gazebo's contact sensor was silent")
     trial = Trial(
