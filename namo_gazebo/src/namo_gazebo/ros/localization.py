@@ -13,7 +13,7 @@ from std_msgs.msg import Header
 from tf2_ros import StaticTransformBroadcaster, TransformBroadcaster
 
 from namo_gazebo.imperfections import WheelOdometry
-from namo_ros.convert import pose3_msg
+from namo_ros.messages.standard import pose3_msg
 from namo_ros.node import while_up
 from namo_sim.files import load_scenario
 

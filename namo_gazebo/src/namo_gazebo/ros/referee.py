@@ -23,8 +23,8 @@ from namo_gazebo.results import Trial
 from namo_gazebo.scoring import Body, StepJudge, faults, tilt_of
 from namo_gazebo.world import CONTACTS_TOPIC, ROBOT_MODEL, is_ours
 from namo_ros.clock import Deadline
-from namo_ros.convert import pose3_from
 from namo_ros.frames import Frames
+from namo_ros.messages.standard import pose3_from
 from namo_ros.messages.steps import step_goal_from
 from namo_ros.node import end_launch, run_node
 from namo_sim.files import load_scenario
