@@ -1,10 +1,10 @@
-# Two cartons of one class, which may be lifted or hauled. The gripper is wider than the corridor in which c1 stands,
-# so c1 must be hauled. c2 stands in the doorway beyond, with room before it, and is lifted.
+# Two cartons of one class, which may be lifted or hauled. lift_and_haul.test makes the gripper wider than the corridor
+# in which c1 stands, so c1 must be hauled. c2 stands in the doorway beyond, with room before it, and is lifted.
 format: namo-scenario/1
 name: lift_and_haul
 size: [8, 4]
 resolution: 0.04
-robot: {start: [0.8, 2], radius: 0.22, speed: 0.3, gripper_width: 1.0, skills: [lift, haul]}
+robot: {start: [0.8, 2], radius: 0.22, speed: 0.3, skills: [lift, haul]}
 sensor: {range: 3.5}
 goal: {center: [7.4, 2], radius: 0.25}
 fixed:

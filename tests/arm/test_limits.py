@@ -180,7 +180,9 @@ def test_a_base_that_runs_the_wrong_way_is_stopped():
 def test_a_motion_ends_by_the_wall_clock_if_no_ros_time_passes(monkeypatch):
     wall = iter(range(10**6))
     monkeypatch.setattr(limits, "time", SimpleNamespace(monotonic=lambda: next(wall)))
-    base = SimpleNamespace(pose=lambda: Pose(0, 0), command=lambda *_: 0.0, stop=lambda: None)
+    base = SimpleNamespace(
+        pose=lambda: Pose(0, 0), command=lambda *_: 0.0, stop=lambda: None, limits=Floor.limits
+    )
     with pytest.raises(StepFailed, match="by the wall clock"):
         slide_to(base, Pose(1, 0))
 

@@ -227,3 +227,14 @@ def test_a_haul_follows_its_track_and_the_load_goes_no_faster_than_allowed(sidew
     follow(floor, hitch, track, 0.15)
     assert floor.odometry == pytest.approx(track[-1], abs=0.012)
     assert max(map(math.dist, tips, tips[1:])) / PERIOD < 0.17
+
+
+def test_the_base_keeps_to_the_limits_under_drive():
+    drive = Driving(max_speed=0.05, max_turn_rate=0.4, push_speed=0.04, push_turn_rate=0.05)
+    floor, commands = Floor(True, (0, 0.16)), []
+    floor.limits, command = VelocityLimits.of(drive), floor.command
+    floor.command = lambda *velocity: commands.append(velocity) or command(*velocity)
+    Pusher(floor, floor, RADIUS, drive, floor.reports.append).push(carton("c", 3, 2), WEST, TO)
+    assert floor.carton.x > 3.5
+    assert np.abs(commands).max(axis=0).tolist() == [0.05, 0.4]
+    assert max(abs(rate) for speed, rate in commands if speed == 0.04) <= 0.05
