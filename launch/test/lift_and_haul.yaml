@@ -1,5 +1,4 @@
-# Two cartons of one class, which may be lifted or hauled. lift_and_haul.test makes the gripper wider than the corridor
-# in which c1 stands, so c1 must be hauled. c2 stands in the doorway beyond, with room before it, and is lifted.
+# Two cartons of one class, which may be lifted or hauled. c1 stands in a corridor, and c2 in the doorway beyond.
 format: namo-scenario/1
 name: lift_and_haul
 size: [8, 4]

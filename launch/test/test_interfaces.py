@@ -9,7 +9,7 @@ from actionlib_msgs.msg import GoalStatus
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, TransformStamped
 from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
-from namo_msgs.msg import Object, ObjectArray
+from namo_msgs.msg import Object, ObjectArray, StepAction, StepGoal
 from nav_msgs.msg import OccupancyGrid
 from rig import ROOMS, RigCase
 from rosgraph_msgs.msg import Log
@@ -21,6 +21,7 @@ from namo_core.values.cause import Cause
 from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.grid import FREE, OCCUPIED
 from namo_ros import convert
+from namo_ros.arrays import fast_action
 from support import Caller, Heard, main, run_example, until
 
 BOX = ROOMS.objects[0]
@@ -190,6 +191,14 @@ class Interfaces(RigCase):
         put = rospy.Publisher("namo/sim/put", Object, queue_size=1, latch=True)
         put.publish(convert.object_msg(moved))
         until(lambda: self.world.objects[BOX.id] == moved, "the box to move")
+
+    def test_the_earlier_step_action_is_still_served(self):
+        snapshot = convert.snapshot_msg(self.snapshot(), "site", rospy.Time())
+        steps = Caller("namo/step", fast_action(StepAction))
+        steps.send(
+            StepGoal(kind=StepGoal.TURN, snapshot=snapshot, to=convert.pose_msg(Pose(0, 0, 0.3)))
+        ).ends()
+        self.assert_stands_at(*ROOMS.start.point, 0.3)
 
     def test_example_clients(self):
         self.assertIn("moved: ['b01']", run_example("navigate_client.py", 4.3, 1.5))

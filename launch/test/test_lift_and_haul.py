@@ -9,6 +9,7 @@ from actionlib_msgs.msg import GoalStatus
 from namo_msgs import msg
 from rig import RigCase
 
+from namo_core.errors import StepFailed
 from namo_core.values.geometry import Pose
 from namo_core.values.grasp import HAUL, LIFT, PUSH, Grasp
 from namo_core.values.snapshot import Load
@@ -20,7 +21,16 @@ from support import HERE, ROOT, Caller, Heard, main, until
 class LiftAndHaul(RigCase):
     scenario = load_scenario(HERE / "lift_and_haul.yaml")
 
-    def test_one_carton_is_hauled_and_another_of_its_class_is_lifted(self):
+    def setUp(self):
+        """Do not wait for the map to show both cartons: c2 is out of sight from the start."""
+
+    def test_a_carton_that_is_too_heavy_to_lift_is_hauled_and_another_of_its_class_is_lifted(self):
+        def take_hold(target):
+            if (target.item.id, target.grasp.skill) == ("c1", LIFT):
+                raise StepFailed("c1 is too heavy for the arm")
+            self.world.grasp(target.item.id, target.grasp)
+
+        self.rig.take_hold = take_hold
         goal = self.go()
         self.assert_valid_run(goal)
         moved = [(each.object_id, each.grasp.skill) for each in goal.goal_result().actions if each.object_id]

@@ -85,8 +85,8 @@ class Body(_SectionWithSkills):
     )
     gripper_width: Positive = Field(
         default=Robot.gripper_width,
-        description="The width of the strip that must be free between the robot and an object that it lifts, "
-        "in metres.",
+        description="The width of the floor that must be free for the gripper just before an object that it "
+        "lifts, in metres.",
     )
     margin: Annotated[Length, Field(le=0.5)] = Field(
         default=Robot.margin,
