@@ -28,17 +28,30 @@ SCENARIO = {
 
 
 def draw(scenario, result, progress, name, title, shows_plan):
-    legend = ["unknown", "fixed obstacle", "object", "robot", "goal", "clearing path", "detour path", "grasp point"]
-    canvas = Canvas(scenario, None, [*legend, "route", "relocation", "planned place", "moved object"], 100)
+    legend = [
+        "unknown",
+        "fixed obstacle",
+        "object",
+        "robot",
+        "goal",
+        "clearing path",
+        "detour path",
+        "grasp point",
+    ]
+    canvas = Canvas(scenario, None, [*legend, "route", "planned place", "moved object"], 100)
     snapshot = progress.snapshot
     canvas.known_map(snapshot)
     costmap = Costmap(snapshot, scenario.task.robot)
     (left, bottom), _, (right, top), _ = costmap.grid.outline
     inflated = ~costmap.free_or_unknown
-    canvas.axes.contour(inflated, [0.5], colors="grey", linewidths=0.6, origin="lower", extent=(left, right, bottom, top))
+    canvas.axes.contour(
+        inflated, [0.5], colors="grey", linewidths=0.6, origin="lower", extent=(left, right, bottom, top)
+    )
     state = state_at(scenario, result.actions, progress.distance_m, progress.relocations)
     canvas.scene(state, {item.id for item in snapshot.objects})
-    canvas.marks("grasp point", [point for item in snapshot.objects for point in item.grasp_points], markersize=8)
+    canvas.marks(
+        "grasp point", [point for item in snapshot.objects for point in item.grasp_points], markersize=8
+    )
     if shows_plan:
         (relocation,) = progress.plan
         canvas.lines("route", [relocation.approach])
@@ -60,7 +73,9 @@ def main():
         draw(scenario, result, first, "routes", "1. Two routes", shows_plan=False)
         draw(scenario, result, first, "plan", "2. The plan", shows_plan=True)
         draw(scenario, result, after, "after", "3. After the relocation", shows_plan=False)
-    print(f"through the box: {path_length(first.clearing_path):.1f} m; detour: {path_length(first.detour_path):.1f} m")
+    print(
+        f"through the box: {path_length(first.clearing_path):.1f} m; detour: {path_length(first.detour_path):.1f} m"
+    )
     for each in decisions:
         print(f"{each.distance_m:4.1f} m  {each.mode.value}: {each.reason}")
 

@@ -92,7 +92,7 @@ timeouts:
   clock: 30             # for a paused clock, in the middle of a step
   start: 120            # for each of them to come up for the first time
 
-settings:               # any flag of `namo run --help`, with _ for -
+settings:               # docs/parameters.md lists them all; each is also a flag of `namo run`
   method: namo
   seed: 0
   delta: 5.0            # the longest drive between two decisions

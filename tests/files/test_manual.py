@@ -24,9 +24,9 @@ def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
 
 def test_the_manual_explains_every_cause():
     section = (
-        (ROOT / "docs" / "command-line.md")
+        (ROOT / "docs" / "troubleshooting.md")
         .read_text(encoding="utf-8")
-        .split("### Causes")[1]
+        .split("## Failure causes")[1]
         .split("\n## ")[0]
     )
     assert set(re.findall(r"^\| `(\w+)` \|", section, re.MULTILINE)) - {"cause"} == {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from namo_core.configuration.config import Driving
+from namo_core.configuration.sections import Driving
 from namo_core.values.geometry import Point, Pose, rectangle
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.objects import MapObject, ObjectClass

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from namo_core.configuration.config import Scans
+from namo_core.configuration.sections import Scans
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import Grid
 from namo_core.values.snapshot import Robot

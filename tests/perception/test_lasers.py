@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import shapely
 
-from namo_core.configuration.config import Scans
+from namo_core.configuration.sections import Scans
 from namo_core.costmap.raster import rasterize_all
 from namo_core.errors import InputError
 from namo_core.values.geometry import Pose

@@ -2,7 +2,7 @@
 
 import pytest
 
-from namo_core.configuration.config import Scans
+from namo_core.configuration.sections import Scans
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED
 from namo_mapping.camera_options import CameraOptions

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from namo_core.configuration.config import ClassEntry
+from namo_core.configuration.sections import ClassEntry
 from namo_core.errors import StepFailed
 from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.grid import FREE, OCCUPIED

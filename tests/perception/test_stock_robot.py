@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from namo_core.configuration.config import Scans, parse_config
+from namo_core.configuration.config import parse_config
+from namo_core.configuration.sections import Scans
 from namo_core.errors import InputError
 from namo_core.values.geometry import Pose, rectangle
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN

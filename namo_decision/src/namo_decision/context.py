@@ -32,7 +32,12 @@ from namo_decision.stopwatch import TimedExecutor
 
 
 class Context:
-    """Builds the parts of one run, and holds the state that they share. Recoveries get it as their `robot`."""
+    """Builds the parts of one run, and holds the state that they share. Recoveries get it as their `robot`.
+
+    To move the robot, use `follower` (drive), `sensing` (turn and look), `executor.wait`, or `execute` for a whole
+    decision. These record what was done, and raise a `Failure` if a step fails. To read the map, use `costmap`, or
+    `map.update()` for a newer snapshot. To change what later decisions see, use `layers`.
+    """
 
     task: Task
     costmap: Costmap

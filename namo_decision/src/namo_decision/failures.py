@@ -15,7 +15,10 @@ from namo_decision.rules.decisions import Relocate
 
 @dataclass(eq=False)
 class Failure(Exception):
-    """Something has gone wrong, and the robot stands still. `message` is a sentence for the user."""
+    """Something has gone wrong, and the robot stands still. `message` is a sentence for the user.
+
+    The subclasses add what the recoveries of some causes need. Every other cause has this plain class.
+    """
 
     cause: Cause
     message: str
@@ -26,14 +29,20 @@ class Failure(Exception):
 
 @dataclass(eq=False)
 class RepeatedFailure(Failure):
-    """A step has failed. `count` says how many times that step has now failed, this time included."""
+    """A step has failed. `count` says how many times that step has now failed, this time included.
+
+    The cause `RELEASE_FAILED` has this class.
+    """
 
     count: int
 
 
 @dataclass(eq=False)
 class DriveFailure(RepeatedFailure):
-    """A drive along `route` has failed. `ahead` is the point on it that lies one robot radius past the robot."""
+    """A drive along `route` has failed. `ahead` is the point on it that lies one robot radius past the robot.
+
+    The causes `DRIVE_FAILED` and `BASE_BLOCKED` have this class.
+    """
 
     route: Route
     ahead: Point
@@ -41,7 +50,10 @@ class DriveFailure(RepeatedFailure):
 
 @dataclass(eq=False)
 class GraspFailure(RepeatedFailure):
-    """The robot could not move `item` with `grasp`."""
+    """The robot could not move `item` with `grasp`.
+
+    The causes `GRASP_FAILED`, `MANIPULATION_BLOCKED`, `OBJECT_STUCK` and `OBJECT_JAMMED` have this class.
+    """
 
     item: MapObject
     grasp: Grasp
@@ -49,13 +61,19 @@ class GraspFailure(RepeatedFailure):
 
 @dataclass(eq=False)
 class PlanFailure(Failure):
-    """The planner has found no relocations for `decision`."""
+    """The planner has found no relocations for `decision`.
+
+    The causes `NO_PLAN` and `NO_PLAN_FROM_AFAR` have this class.
+    """
 
     decision: Relocate
 
 
 @dataclass(eq=False)
 class UnseenFailure(Failure):
-    """The route leads past `cells`, which are unknown and have stayed so."""
+    """The route leads past `cells`, which are unknown and have stayed so.
+
+    The causes `ROUTE_UNSEEN` and `OBSTACLE_UNCONFIRMED` have this class.
+    """
 
     cells: Cells

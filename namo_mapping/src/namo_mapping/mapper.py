@@ -12,7 +12,8 @@ from typing import Callable, Deque, Iterable, Optional, Sequence, Tuple
 
 import numpy as np
 
-from namo_core.configuration.config import Config, Scans
+from namo_core.configuration.config import Config
+from namo_core.configuration.sections import Scans
 from namo_core.skills.grasps import load_on_floor
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import Grid, Mask, Occupancy

@@ -18,12 +18,12 @@ _MAX_NEARBY_SHARE = 0.15
 class Graph(NamedTuple):
     """The arguments of the kernel `shortest_path` that describe the map.
 
-    `price` is its `entry_cost`, in the kernel's units, and `unknown_cost` its `unknown_percent`.
+    `entry_cost` is in the kernel's units, and `unknown_cost` is its `unknown_percent`.
     """
 
     free: Mask
     entry_counts: Counts
-    price: int
+    entry_cost: int
     known: Mask
     unknown_cost: int
 
@@ -96,7 +96,7 @@ class IncrementalSearch:
         """Drop the labels that a change of the map may have touched. Return False if none can be reused."""
         old = last.graph
         same_lattice = old.free.shape == graph.free.shape and last.stride == stride
-        same_costs = old.price == graph.price and old.unknown_cost == graph.unknown_cost
+        same_costs = old.entry_cost == graph.entry_cost and old.unknown_cost == graph.unknown_cost
         if not (same_lattice and same_costs and np.array_equal(last.ends, ends)):
             return False
         layers = (old.free, graph.free), (old.entry_counts, graph.entry_counts), (old.known, graph.known)

@@ -23,12 +23,12 @@ from namo_core.values.snapshot import Goal
 class Costs(NamedTuple):
     """What a route costs besides its length.
 
-    It costs `price` metres for each unit by which `entry_counts` rises along it, and `unknown_cost` metres more for
+    It costs `entry_cost` metres for each unit by which `entry_counts` rises along it, and `unknown_cost` metres more for
     each metre through unknown space.
     """
 
     entry_counts: Counts = np.zeros((0, 0), np.uint8)
-    price: float = 0.0
+    entry_cost: float = 0.0
     unknown_cost: float = 0.0
 
 
@@ -156,7 +156,7 @@ class Router:
         grid, start = costmap.grid, costmap.start
         if not (grid.contains(start) and free[start] and any_in(free, ends)):
             return None
-        entry_counts, entry_cost = costs.entry_counts, round(grid.span(costs.price) * STRAIGHT)
+        entry_counts, entry_cost = costs.entry_counts, round(grid.span(costs.entry_cost) * STRAIGHT)
         graph = Graph(free, entry_counts, entry_cost, costmap.known, round(100 * costs.unknown_cost))
         stride = self.stride(grid)
         corners = path_nearby(graph, start, ends, stride, math.ceil(grid.span(_NEARBY_MARGIN_M)))

@@ -10,7 +10,7 @@ from typing import Callable, Iterator
 
 import numpy as np
 
-from namo_core.configuration.config import Driving
+from namo_core.configuration.sections import Driving
 from namo_core.skills.push.lanes import Lane
 from namo_core.skills.push.monitor import WATCH_STEP
 from namo_core.skills.registry import skill_of

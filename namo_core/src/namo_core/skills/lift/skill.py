@@ -79,10 +79,10 @@ class LiftSkill(Skill):
             )
             yield from filter(None, (self.step_to(move, pose, grasp) for grasp in grasps))
 
-    def make_action(self, move: MoveContext, step: Step, router: Router, start: Path) -> Carry:
+    def make_action(self, move: MoveContext, step: Step, router: Router, start: Path) -> ManipulationAction:
         costmap = move.costmap.with_objects(move.costmap.objects, Pose(*start[-1]))
         path = start[:-1] + drive_to(router, costmap, step.release)
-        return Carry(move.item.id, step.grasp.index, step.item.pose, path)
+        return self.action_type(move.item.id, step.grasp.index, step.item.pose, path)
 
     def execute(self, executor: SkillExecutor, item: MapObject, action: ManipulationAction) -> None:
         self.transport(executor, executor.grasp(item, action.skill_grasp), action)

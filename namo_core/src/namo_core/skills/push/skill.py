@@ -103,11 +103,11 @@ class PushSkill(Skill):
         if step is not None:
             yield step
 
-    def make_action(self, move: MoveContext, step: Step, router: Router, start: Path) -> Push:
+    def make_action(self, move: MoveContext, step: Step, router: Router, start: Path) -> ManipulationAction:
         robot, side = move.costmap.robot, step.grasp.index
         against = lane_of(step.item, side).behind(robot.radius - robot.margin)
         path = (self.start_poses(move.item, robot)[step.grasp], against)
-        return Push(move.item.id, side, step.item.pose, path)
+        return self.action_type(move.item.id, side, step.item.pose, path)
 
     def unseen_floor(self, costmap: Costmap, item: MapObject, grasp: Grasp, settings: Settings) -> Cells:
         """Return the unknown cells of the lane, except those right behind the object, which no viewpoint shows."""
@@ -134,13 +134,13 @@ class PushSkill(Skill):
             raise ManipulationBlocked(f"the floor ahead of {item.id} is not free")
         executor.manipulate(item, action, monitor.is_clear)
 
-    def as_executed(self, execution: Execution) -> Optional[Push]:
+    def as_executed(self, execution: Execution) -> Optional[ManipulationAction]:
         item, side, radius = execution.item, execution.grasp.index, execution.robot.radius
         lane = lane_of(item, side)
         if lane.along(execution.to) <= _LEAST_MOVEMENT_M:
             return None
         path = (lane.behind(radius + RUN_UP), lane_of(item.at(execution.to), side).behind(radius))
-        return Push(item.id, side, execution.to, path)
+        return self.action_type(item.id, side, execution.to, path)
 
     def is_complete(self, item: MapObject, action: ManipulationAction, reached: Pose) -> bool:
         lane = lane_of(item, action.grasp)
