@@ -23,7 +23,7 @@ from namo_core.values.snapshot import Goal
 class Costs(NamedTuple):
     """What a route costs besides its length.
 
-    It costs `entry_cost` metres for each unit by which `entry_counts` rises along it, and `unknown_cost` metres more for
+    It costs `entry_cost` metres for each unit that `entry_counts` rises by, and `unknown_cost` metres more for
     each metre through unknown space.
     """
 
