@@ -43,7 +43,7 @@ class Case1(unittest.TestCase):
         told = rospy.get_param("namo")
         self.assertEqual((set(told), told["stuck_objects"]), ({"scenario", "stuck_objects"}, "[]"))
         expected = {"workspace", "robot", "classes", "goal_radius", "mapper", "scans", "drive", "settings"}
-        self.assertEqual(set(told["scenario"]), expected)
+        self.assertEqual(set(told["scenario"]), expected | {"arm_interface"})
         self.assertNotIn("b01", str(told))
 
 

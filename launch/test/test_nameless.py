@@ -42,13 +42,10 @@ def without_ids(message):
 class ByPlace(Rig):
     """Its arm, like a real one, takes what stands there, whatever that is called."""
 
-    def lift(self, goal):
-        place = convert.pose_from(goal.object.pose).point
-        self.held_as = goal.object.id
-        goal.object.id = min(
-            self.world.objects.values(), key=lambda item: math.dist(item.pose.point, place)
-        ).id
-        super().lift(goal)
+    def take_hold(self, target):
+        self.held_as, place = target.item.id, target.item.pose.point
+        nearest = min(self.world.objects.values(), key=lambda item: math.dist(item.pose.point, place))
+        super().take_hold(target._replace(item=nearest))
 
     def _renamed(self, item):
         return MapObject(self.held_as, item.kind, item.pose)
