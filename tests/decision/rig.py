@@ -26,12 +26,20 @@ SHUT = [(2.9, 0, 3.1, 4)]
 
 
 class FakePorts:
-    """The map is `map`, the planner answers with `plans`, and each step succeeds and is noted in `steps`."""
+    """The map is `map`, the planner answers with `plans`, and each step is noted in `steps`.
+
+    A step succeeds, unless `errors` has an exception for its kind, as in `errors["drive"] = StepFailed("no")`.
+    """
 
     def __init__(self, snapshot, plans):
         self.map, self.pose, self.plans = snapshot, snapshot.pose, list(plans)
         self.steps, self.requests, self.time, self.is_moving = [], [], 0.0, False
-        self._trail = ()
+        self.errors, self._trail = {}, ()
+
+    def _step(self, kind, argument):
+        self.steps.append((kind, argument))
+        if kind in self.errors:
+            raise self.errors[kind]
 
     def taken(self, kind):
         """Return the arguments of the steps of one kind."""
@@ -51,11 +59,11 @@ class FakePorts:
         return self.time
 
     def wait(self, seconds):
-        self.steps.append(("wait", seconds))
+        self._step("wait", seconds)
         self.time += seconds
 
     def drive(self, path, is_clear, blend=False):
-        self.steps.append(("drive", path))
+        self._step("drive", path)
         self.pose, self._trail = Pose(*path[-1], self.pose.yaw), path
 
     def wait_until_stopped(self):
@@ -63,11 +71,18 @@ class FakePorts:
         return was_moving
 
     def turn(self, yaw):
-        self.steps.append(("turn", yaw))
+        self._step("turn", yaw)
         self.pose = self.pose._replace(yaw=yaw)
 
+    def grasp(self, item, grasp):
+        self._step("grasp", grasp)
+
+    def release(self, load, to):
+        self._step("release", to)
+        return to
+
     def manipulate(self, item, action, monitor):
-        self.steps.append(("manipulate", action))
+        self._step("manipulate", action)
         monitor.object_moved(action.to)
 
     def take_trail(self):
@@ -121,7 +136,7 @@ def failure_of(cause):
     return Failure(cause, "it went wrong")
 
 
-def drive_failure(robot, count, cause=Cause.BASE_BLOCKED):
+def drive_failure(robot, count, cause=Cause.DRIVE_FAILED):
     x, y = robot.costmap.snapshot.pose.point
     return DriveFailure(cause, "it went wrong", count, straight_route(robot), Point(x + 0.3, y))
 

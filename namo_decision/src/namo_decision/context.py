@@ -34,9 +34,15 @@ from namo_decision.stopwatch import TimedExecutor
 class Context:
     """Builds the parts of one run, and holds the state that they share. Recoveries get it as their `robot`.
 
-    To move the robot, use `follower` (drive), `sensing` (turn and look), `executor.wait`, or `execute` for a whole
-    decision. These record what was done, and raise a `Failure` if a step fails. To read the map, use `costmap`, or
-    `map.update()` for a newer snapshot. To change what later decisions see, use `layers`.
+    To move: `follower.drive` drives a path, and returns False if it stopped early. `sensing` turns and looks,
+    `executor.wait` stands, and `execute` takes a step of a whole decision. All raise a `Failure` if a step fails.
+    The base cannot be told to reverse: move_base chooses how to get to each point. `recorder.path` is the way that it
+    has come since the last relocation.
+
+    To read the map: `costmap` dates from the start of this pass, before whatever has failed. For the map now, use
+    `map.fresh_costmap_with_people(costmap)`. To change what later decisions see, use `layers`.
+
+    The robot's size is `task.robot`. `costmap.robot` is the same, grown by the margin that is in use.
     """
 
     task: Task
@@ -107,7 +113,7 @@ class Context:
         )
 
         self.listeners: List[Listener] = [layers, sensing, self.watcher]
-        self.clearing: Optional[Relocate] = None
+        self.active_relocation: Optional[Relocate] = None
         """The decision to relocate that is being carried out in this pass of the loop, if there is one."""
         self._previous_costmap: Optional[Costmap] = None
         self._rule: Optional[Rule] = None
@@ -160,5 +166,5 @@ class Context:
         if isinstance(decision, Navigate):
             self.navigator.navigate(self.costmap, decision, self.goal, self.rule)
         else:
-            self.clearing = decision
+            self.active_relocation = decision
             self.relocator.relocate(self.costmap, self.task, decision, self.goal)

@@ -1,4 +1,4 @@
-"""The failures that the outer loop raises. `recoveries/table.py` says what the robot does about each cause."""
+"""The failures that the loop and its controllers raise. `recoveries/table.py` says what is done about them."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from namo_decision.rules.decisions import Relocate
 
 @dataclass(eq=False)
 class Failure(Exception):
-    """Something has gone wrong, and the robot stands still. `message` is a sentence for the user.
+    """Something has gone wrong. `message` is a sentence for the user.
 
     The subclasses add what the recoveries of some causes need. Every other cause has this plain class.
     """

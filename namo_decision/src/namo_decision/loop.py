@@ -1,4 +1,4 @@
-"""The outer loop: Alg. 1 of the paper, with recoveries."""
+"""The outer loop, which takes the robot to one goal. It is the paper's Algorithm 1, with recoveries added."""
 
 from __future__ import annotations
 
@@ -82,7 +82,7 @@ class OuterLoop:
                 return None
             return give_up(unrecovered, self._recoveries.history, self._robot)
         finally:
-            self._robot.clearing = None
+            self._robot.active_relocation = None
 
     def _step(self) -> bool:
         """Update the map, decide, and act. Return whether the robot stands in the goal."""
@@ -125,12 +125,12 @@ class OuterLoop:
         raise Failure(Cause.NO_ROUTE, "no way to the goal was found")
 
     def serves(self, goal: Goal) -> bool:
-        """Return whether what the robot is doing is of use for another goal too, so that it need not stop."""
+        """Return whether the robot can switch to a goal without stopping, since its current step helps there too."""
         robot = self._robot
         if robot.recorder.load is not None or math.dist(goal.center, robot.task.goal.center) < _SAME_GOAL_M:
             return True
-        return robot.clearing is not None and is_blocked_by(
-            robot.costmap, goal, robot.clearing.blockers, robot.settings.relocation_cost
+        return robot.active_relocation is not None and is_blocked_by(
+            robot.costmap, goal, robot.active_relocation.blockers, robot.settings.relocation_cost
         )
 
     def retarget(self, task: Task) -> None:

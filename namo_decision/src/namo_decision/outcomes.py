@@ -24,16 +24,15 @@ REACHED = Ending(Outcome.REACHED, Cause.NONE, "")
 
 _NO_WAY_ON = (Cause.START_IN_COLLISION, Cause.NO_ROUTE, Cause.UNREACHABLE)
 _GRASP_CAUSES = (Cause.GRASP_FAILED, Cause.MANIPULATION_BLOCKED, Cause.OBJECT_JAMMED)
-_STEP_CAUSES = (
-    *_GRASP_CAUSES,
+_BLACKLISTING_CAUSES = (
+    Cause.NO_PLAN,
     Cause.OBJECT_STUCK,
-    Cause.RELEASE_FAILED,
     Cause.DRIVE_FAILED,
-    Cause.TURN_FAILED,
     Cause.BASE_BLOCKED,
-    Cause.PERSON_IN_THE_WAY,
     Cause.OBSTACLE_UNCONFIRMED,
 )
+"""The other causes whose recoveries rule a route out."""
+_MINOR_CAUSES = (*_GRASP_CAUSES, Cause.RELEASE_FAILED, Cause.TURN_FAILED, Cause.PERSON_IN_THE_WAY)
 
 
 def give_up(failure: Failure, history: FailureHistory, robot: Context) -> Ending:
@@ -83,10 +82,16 @@ def _explain(failure: Failure, history: FailureHistory, robot: Context) -> Endin
 def _earlier_setback(history: FailureHistory, robot: Context) -> Optional[Failure]:
     """Return the earlier failure that best explains why the robot got no further.
 
-    Once grasps are blacklisted, they are why the planner finds no plan, so a failed plan then explains nothing.
+    A blacklisted grasp comes first, because it is also why later plans fail. Then comes the latest failure that ruled
+    a route out, and only then one that the robot got over.
     """
-    causes = _STEP_CAUSES if robot.layers.blacklist.failed_grasps else (*_STEP_CAUSES, Cause.NO_PLAN)
-    return history.latest(causes) or history.latest([Cause.ROUTE_UNSEEN])
+    grasp = history.latest(_GRASP_CAUSES) if robot.layers.blacklist.failed_grasps else None
+    return (
+        grasp
+        or history.latest(_BLACKLISTING_CAUSES)
+        or history.latest([Cause.ROUTE_UNSEEN])
+        or history.latest(_MINOR_CAUSES)
+    )
 
 
 def _gave_up(cause: Cause, reason: str, detail: Optional[Failure] = None) -> Ending:

@@ -55,7 +55,7 @@ class RetryLimits:
     virtual_walls_at_one_place: int = 4
     """Only the first so many failed drives at one place may add a virtual wall."""
     blacklist_clearings: int = 2
-    """The whole blacklist is cleared at most so often for one goal."""
+    """The whole blacklist is cleared at most so often, until the goal, the grid or the margin changes."""
     idle_visits: int = 60
     """The run ends after so many decisions at one place with nothing new mapped or moved."""
 

@@ -12,11 +12,7 @@ from support import room
 
 def test_the_loop_goes_on_after_a_failed_turn():
     robot, ports = robot_on(room(), fov=1.0)
-
-    def turn(yaw):
-        raise StepFailed("the base did not turn")
-
-    ports.turn = turn
+    ports.errors["turn"] = StepFailed("the base did not turn")
     with pytest.raises(Failure) as raised:
         robot.sensing.face(robot.costmap, Point(0, 2))
     assert raised.value.cause is Cause.TURN_FAILED

@@ -47,7 +47,7 @@ class ObstacleWatcher:
 
     def _start_goal(self) -> None:
         self.watched: List[Point] = []
-        """The places that have had their turn since an obstacle last left."""
+        """The places at which the robot has waited since an obstacle last left."""
         self.waited_in_vain_at: Optional[Point] = None
         self._waiting_since: Optional[float] = None
         self._renewals = 0
@@ -79,7 +79,7 @@ class ObstacleWatcher:
         route = self._router.find(costmap, costmap.known_free, ends) if len(ends) else None
         if route is not None and route.length > radius / 2:
             self._follower.drive_route(costmap, route)
-            costmap = self._map.updated(costmap)
+            costmap = self._map.fresh_costmap(costmap)
             if math.dist(costmap.snapshot.pose.point, route.path[-1]) > radius:
                 return False
         self._sensing.face_again(costmap, place)
@@ -95,7 +95,7 @@ class ObstacleWatcher:
         self.waited_in_vain_at = place
         for _ in range(math.ceil(seconds / WATCH_PERIOD_S)):
             self._executor.wait(WATCH_PERIOD_S)
-            now = self._map.updated(costmap)
+            now = self._map.fresh_costmap(costmap)
             if now.grid != costmap.grid:
                 return
             if has_left(now):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from enum import Enum, auto
+from typing import Optional
 
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.raster import inflate
@@ -11,7 +12,7 @@ from namo_core.costmap.routes import Route
 from namo_core.errors import BaseBlocked, StepFailed
 from namo_core.kernels.dilation import disc, first_near
 from namo_core.values.cause import Cause
-from namo_core.values.geometry import Path, path_length, rest_of
+from namo_core.values.geometry import Path, Point, path_length, rest_of
 from namo_core.values.grid import OCCUPIED
 from namo_core.values.ports import Executor
 from namo_core.values.snapshot import Snapshot
@@ -23,6 +24,8 @@ from namo_decision.recorder import RunRecorder
 
 _LOOK_AHEAD_IN_RADII = 5
 """So much of the path ahead is checked against each new map, in robot radii."""
+_LEFT_IN_RADII = 3
+"""The failures at a place are forgotten once a drive ends so many radii from it. A recovery's short move keeps them."""
 
 
 class _Stop(Enum):
@@ -41,6 +44,7 @@ class PathFollower:
     ) -> None:
         self._executor, self._map = executor, layered_map
         self._people, self._recorder = people, recorder
+        self._failed_at: Optional[Point] = None
         self._failures_here = 0
 
     def drive(self, costmap: Costmap, path: Path, blend: bool = False, onward: Path = ()) -> bool:
@@ -96,18 +100,24 @@ class PathFollower:
                 trail = self._executor.take_trail()
                 self._recorder.drove(trail)
         except StepFailed as error:
-            raise self._failure_of(error, costmap, route, trail) from error
-        self._failures_here = 0
+            raise self._failure_of(error, costmap, route) from error
+        if (
+            trail
+            and self._failed_at
+            and math.dist(trail[-1], self._failed_at) > _LEFT_IN_RADII * costmap.robot.radius
+        ):
+            self._failed_at = None
         return stop
 
-    def _failure_of(self, error: StepFailed, costmap: Costmap, route: Route, trail: Path) -> Failure:
-        """Find the cause of a failed drive. The count of failures starts again once the robot has made headway."""
+    def _failure_of(self, error: StepFailed, costmap: Costmap, route: Route) -> Failure:
+        """Find the cause of a failed drive, and count it. The count starts again at each new place."""
         radius, snapshot = costmap.robot.radius, self._map.update()
         if self._is_someone_on(costmap, route, snapshot):
             return Failure(Cause.PERSON_IN_THE_WAY, str(error))
-        made_headway = bool(trail) and math.dist(trail[0], trail[-1]) > radius
-        self._failures_here = 1 if made_headway else self._failures_here + 1
-        ahead = route.grid.center(route.cell(index_ahead(route, snapshot.pose.point, radius)))
+        here = snapshot.pose.point
+        is_same_place = self._failed_at is not None and math.dist(here, self._failed_at) <= radius
+        self._failed_at, self._failures_here = here, self._failures_here + 1 if is_same_place else 1
+        ahead = route.grid.center(route.cell(index_ahead(route, here, radius)))
         cause = Cause.BASE_BLOCKED if isinstance(error, BaseBlocked) else Cause.DRIVE_FAILED
         return DriveFailure(cause, str(error), self._failures_here, route, ahead)
 

@@ -122,7 +122,7 @@ class ActiveSensing:
         self._reporter.announce(costmap, f"looking at the floor at {place_text(subject)}, {why}")
         self._viewpoints.append((route.path[-1], subject))
         if self._follower.drive_route(costmap, route):
-            now = self._map.updated(costmap)
+            now = self._map.fresh_costmap(costmap)
             # A laser may have seen the cells on the way, though the camera faces elsewhere.
             if now.grid != costmap.grid or now.known[tuple(unseen.T)].mean() < _SEEN_ON_THE_WAY:
                 self.face(now, subject)

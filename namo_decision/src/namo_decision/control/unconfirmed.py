@@ -92,7 +92,7 @@ class UnconfirmedObstacles:
         self._views.append((middle, bearing(approach[-1], middle)))
         if not self._follower.drive(costmap, approach):
             return
-        self._sensing.face(self._map.updated(costmap), middle)
+        self._sensing.face(self._map.fresh_costmap(costmap), middle)
         for _ in range(parameters.looks):
             unconfirmed = self._map.update().unconfirmed
             if all(math.dist(middle, point) > parameters.obstacle_size / 2 for point in unconfirmed):

@@ -115,7 +115,7 @@ class YieldToPeople:
 
     def _can_sidestep(self, planned_on: Costmap, person: Point) -> bool:
         """Return whether a short detour leads to the floor just beyond a person."""
-        costmap = Costmap(self._map.update_with_people(), planned_on.robot, planned_on)
+        costmap = self._map.fresh_costmap_with_people(planned_on)
         here, radius = costmap.snapshot.pose.point, costmap.robot.radius
         straight = math.dist(here, person) + self._parameters.person_width + radius
         beyond = Goal(Pose(*here, bearing(here, person)).to_world((straight, 0)), radius)

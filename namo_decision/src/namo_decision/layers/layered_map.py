@@ -24,9 +24,13 @@ class LayeredMap:
         """Return the map as it is now, in which people are obstacles."""
         return self._layers.apply(self._fetch(), keep_people=True)
 
-    def updated(self, costmap: Costmap) -> Costmap:
+    def fresh_costmap(self, costmap: Costmap) -> Costmap:
         """Return the result of `update`, inflated like an earlier costmap."""
         return Costmap(self.update(), costmap.robot, costmap)
+
+    def fresh_costmap_with_people(self, costmap: Costmap) -> Costmap:
+        """Return the result of `update_with_people`, inflated like an earlier costmap."""
+        return Costmap(self.update_with_people(), costmap.robot, costmap)
 
     def mark_stale(self) -> None:
         """Ask mapping to mark every obstacle as stale until it is seen again."""

@@ -29,7 +29,8 @@ class Attempt(Enum):
 class Recovery(ABC, Generic[F]):
     """One thing that the robot can try after a failure. `F` is the class of `Failure` whose fields it needs.
 
-    Each run makes one instance of it, with no arguments. It must be exhausted in the end, so that the next gets a turn.
+    Each run makes one instance of it, with no arguments.
+    One that is never exhausted must be the last of its row.
     """
 
     @abstractmethod

@@ -9,7 +9,10 @@ from namo_decision.recoveries.base import Attempt, Recovery
 
 
 class ClearBlacklist(Recovery[Failure]):
-    """Gives every blacklisted object and cell another chance, twice for one goal. Failed grasps stay blacklisted."""
+    """Gives every blacklisted object and cell another chance, twice for each goal and margin.
+
+    Failed grasps stay blacklisted.
+    """
 
     def __init__(self) -> None:
         self._uses = 0

@@ -8,7 +8,7 @@ from namo_decision.recoveries.base import Attempt, Recovery
 
 
 class KeepWaiting(Recovery[Failure]):
-    """Gives every place that has been watched another turn, for as long as the setting `patience` lasts."""
+    """Lets the robot wait again at the places where it has waited, for as long as the setting `patience` lasts."""
 
     def attempt(self, failure: Failure, robot: Context) -> Attempt:
         if not (robot.watcher.watched and robot.watcher.has_patience()):

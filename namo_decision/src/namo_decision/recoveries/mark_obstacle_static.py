@@ -16,7 +16,7 @@ class MarkObstacleStatic(Recovery[DriveFailure]):
     def attempt(self, failure: DriveFailure, robot: Context) -> Attempt:
         people, costmap = robot.layers.dynamic_obstacles, robot.costmap
         here, touching = robot.map.update().pose.point, costmap.robot.radius + 2 * costmap.grid.resolution
-        if not len(people.near(here, touching)):
+        if failure.count >= robot.limits.step_tries or not len(people.near(here, touching)):
             return Attempt.EXHAUSTED
         people.mark_static(here, touching + costmap.robot.radius)
-        return Attempt.retry_if(failure.count < robot.limits.step_tries)
+        return Attempt.RETRY

@@ -1,7 +1,7 @@
 """The table of recoveries: all that the robot does about failures. docs/decision.md shows the same table.
 
 After a failure, the recoveries of its cause are tried from left to right, until one acts. The loop then decides anew.
-If none acts, the run ends with that cause.
+If none acts, the run ends, and `outcomes.py` chooses the cause that the result gives.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from namo_decision.recoveries.choose_new_placement import ChooseNewPlacement
 from namo_decision.recoveries.clear_blacklist import ClearBlacklist
 from namo_decision.recoveries.expire_blacklist import ExpireBlacklist
 from namo_decision.recoveries.explore import Explore
+from namo_decision.recoveries.finish_drive import FinishDrive
 from namo_decision.recoveries.go_to_viewpoint import GoToViewpoint
 from namo_decision.recoveries.halve_margin_once import HalveMarginOnce
 from namo_decision.recoveries.inspect_small_obstacles import InspectSmallObstacles
@@ -26,6 +27,7 @@ from namo_decision.recoveries.keep_waiting import KeepWaiting
 from namo_decision.recoveries.mark_object_stuck import MarkObjectStuck
 from namo_decision.recoveries.mark_obstacle_static import MarkObstacleStatic
 from namo_decision.recoveries.observe_grasps import ObserveGrasps
+from namo_decision.recoveries.pause_for_person import PauseForPerson
 from namo_decision.recoveries.plan_into_unknown import PlanIntoUnknown
 from namo_decision.recoveries.reduce_margin import ReduceMargin
 from namo_decision.recoveries.reobserve_walls import ReobserveWalls
@@ -35,29 +37,27 @@ from namo_decision.recoveries.runner import RecoveryTable
 from namo_decision.recoveries.shrink_virtual_walls import ShrinkVirtualWalls
 from namo_decision.recoveries.spin import Spin
 from namo_decision.recoveries.spin_for_blind_side import SpinForBlindSide
-from namo_decision.recoveries.stop import Stop
-from namo_decision.recoveries.wait_a_moment import WaitAMoment
+from namo_decision.recoveries.wait_for_lingering_person import WaitForLingeringPerson
 from namo_decision.recoveries.wait_for_obstacle import WaitForObstacle
-from namo_decision.recoveries.wait_for_person import WaitForPerson
 from namo_decision.recoveries.wait_for_room import WaitForRoom
 
 RECOVERIES: RecoveryTable = {
     # The rule has found no route.
-    Cause.START_IN_COLLISION: (Stop, Spin, ReduceMargin, WaitForRoom, ShrinkVirtualWalls),
+    Cause.START_IN_COLLISION: (FinishDrive, Spin, ReduceMargin, WaitForRoom, ShrinkVirtualWalls),
     Cause.NO_ROUTE: (
         ExpireBlacklist,
         Explore,
         ClearBlacklist,
-        Stop,
+        FinishDrive,
         Spin,
         ReduceMargin,
         ShrinkVirtualWalls,
-        WaitForPerson,
+        WaitForLingeringPerson,
         KeepWaiting,
     ),
     Cause.UNREACHABLE: (
         InspectSmallObstacles,
-        Stop,
+        FinishDrive,
         Spin,
         ReduceMargin,
         ShrinkVirtualWalls,
@@ -75,7 +75,7 @@ RECOVERIES: RecoveryTable = {
     # The base has failed.
     Cause.DRIVE_FAILED: (BlacklistRoute, RetryStep),
     Cause.BASE_BLOCKED: (MarkObstacleStatic, AddVirtualWall, BlacklistRoute, RetryStep),
-    Cause.PERSON_IN_THE_WAY: (WaitAMoment,),
+    Cause.PERSON_IN_THE_WAY: (PauseForPerson,),
     Cause.TURN_FAILED: (CarryOn,),
     # Moving an object has failed.
     Cause.GRASP_FAILED: (RetryGrasp, BlacklistGrasp),

@@ -1,4 +1,4 @@
-"""The recovery `Stop`."""
+"""The recovery `FinishDrive`."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from namo_decision.failures import Failure
 from namo_decision.recoveries.base import Attempt, Recovery
 
 
-class Stop(Recovery[Failure]):
+class FinishDrive(Recovery[Failure]):
     """Lets a drive that is still under way finish, so that the next decision is made at rest."""
 
     def attempt(self, failure: Failure, robot: Context) -> Attempt:

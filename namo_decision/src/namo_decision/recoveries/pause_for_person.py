@@ -1,4 +1,4 @@
-"""The recovery `WaitAMoment`."""
+"""The recovery `PauseForPerson`."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from namo_decision.recoveries.base import Attempt, Recovery
 _WAIT_S = 1.0
 
 
-class WaitAMoment(Recovery[Failure]):
+class PauseForPerson(Recovery[Failure]):
     """Stands still for a second. The next drive then gives way to the person as usual."""
 
     def attempt(self, failure: Failure, robot: Context) -> Attempt:

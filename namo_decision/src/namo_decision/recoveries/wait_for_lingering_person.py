@@ -1,4 +1,4 @@
-"""The recovery `WaitForPerson`."""
+"""The recovery `WaitForLingeringPerson`."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from namo_decision.failures import Failure
 from namo_decision.recoveries.base import Attempt, Recovery
 
 
-class WaitForPerson(Recovery[Failure]):
+class WaitForLingeringPerson(Recovery[Failure]):
     """Waits near someone who stayed in the way for so long that they were marked as a static obstacle."""
 
     def attempt(self, failure: Failure, robot: Context) -> Attempt:
