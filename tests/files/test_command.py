@@ -156,6 +156,11 @@ def test_a_plain_run_imports_nothing_heavy_that_it_does_not_use(tmp_path):
     assert not loaded & {"scipy.linalg", "scipy.linalg.cython_blas"}
 
 
+def test_the_command_starts_without_loading_the_kernels():
+    code = "import sys; import namo_sim.cli.run, namo_sim.cli.generate; print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
 def test_numba_still_has_blas_after_a_run():
     code = (
         "from namo_sim.cli import main; main(['run', 'door']); import numba, numpy;"

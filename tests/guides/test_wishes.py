@@ -93,7 +93,7 @@ def test_the_study_prints_a_models_accuracy_beside_chance_and_geometry(server, t
 
 def test_the_study_stops_at_a_dead_server_and_keeps_the_answers(server, tmp_path, capsys, monkeypatch):
     only = make_question(0)
-    monkeypatch.setattr("namo_sim.cli.guide_study.riddle", lambda _: only)
+    monkeypatch.setattr("namo_sim.cli.guide_study.make_question", lambda _: only)
     assert main(["bench", "--study", "guide", "--out", str(tmp_path)]) == 0
     assert not server.requests and "No model was asked" in capsys.readouterr().out
     server.on_post = lambda handler: handler.send(500, {})

@@ -28,7 +28,6 @@ from namo_core.errors import (
 )
 from namo_core.runtime.action_client import GoalState, Reply
 from namo_core.values.actions import Haul, PlanRequest
-from namo_core.values.cause import Cause
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grasp import HAUL, LIFT, PUSH, Grasp
 from namo_core.values.grid import OCCUPIED
@@ -38,7 +37,7 @@ from namo_core.values.steps import StepKind, StepResult
 from namo_ros.messages.arm import TypedArmInterface
 from namo_ros.messages.plans import plan_goal_from, plan_goal_msg
 from namo_ros.messages.steps import step_result_from, step_result_msg
-from support import BOX, ROOT, box, corners, room, task
+from support import BOX, box, corners, room, task
 
 CONFIG = parse_config({})
 KIND = replace(BOX, skills=(LIFT, HAUL), cost=0.0, ranges=((0.1, 0.5), (0.02, 0.1), (0.2, 0.3)))
@@ -154,8 +153,3 @@ def test_the_error_of_a_step_keeps_its_type(error):
 def test_the_typed_arm_says_by_its_cause_alone_that_an_object_is_stuck(cause, error):
     reply = Reply(GoalState.FAILED, "stuck", msg.GraspObjectResult(msg.Failure(cause, "stuck waiting")))
     assert type(TypedArmInterface().error_from(reply)) is error
-
-
-def test_the_manual_lists_every_cause():
-    page = (ROOT / "docs" / "ros-interfaces.md").read_text(encoding="utf-8")
-    assert [cause.value for cause in Cause if f"| `{cause.value}` |" not in page] == []

@@ -8,7 +8,6 @@ from typing import Any, Dict, List, Mapping
 from namo_core.configuration.settings import Settings
 from namo_core.configuration.text_file import FilePath, blaming, read_text
 from namo_core.errors import InputError
-from namo_core.skills.registry import skill_of
 from namo_core.values.actions import Action, Move
 from namo_core.values.result import RunResult
 from namo_sim.files.fields import check_format
@@ -95,6 +94,9 @@ def _trace(result: RunResult) -> List[List[float]]:
 def _entry(action: Action) -> Dict[str, Any]:
     if isinstance(action, Move):
         return {"type": "move", "path": [list(map(_rounded, point)) for point in action.path]}
+    # The skills load the compiled kernels, which `namo --help` and a run that is interrupted early must not wait for.
+    from namo_core.skills.registry import skill_of
+
     skill = skill_of(action.skill_grasp)
     return {
         "type": skill.record_type,
