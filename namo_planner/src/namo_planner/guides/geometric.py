@@ -8,6 +8,13 @@ from namo_planner.blockers import next_blocker
 from namo_planner.guides.base import Question
 
 
-def geometric_guide(question: Question) -> Optional[str]:
-    """Recommend the next object on the cheapest route to the target, or the one that keeps the robot from it."""
-    return next_blocker(question._sim_map)
+class GeometricGuide:
+    """Recommends the next object on the cheapest route to the target, or the one that keeps the robot from it."""
+
+    agrees_with_geometry = True
+
+    def __call__(self, question: Question) -> Optional[str]:
+        return next_blocker(question._sim_map)
+
+
+geometric_guide = GeometricGuide()

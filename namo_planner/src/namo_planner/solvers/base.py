@@ -51,8 +51,11 @@ class Search:
     def guide_agrees(self) -> bool:
         """Return whether the guide, at the root, recommends the object that geometry suggests, or none at all.
 
-        A solver that chooses its objects by geometry must leave the problem to the tree search otherwise.
+        A solver that chooses its objects by geometry must leave the problem to the tree search otherwise. A guide
+        that declares `agrees_with_geometry` need not be asked, which saves a route search and changes no answer.
         """
+        if getattr(self.guide, "agrees_with_geometry", False):
+            return True
         recommended = self.recommendation(self.root)
         return recommended is None or recommended.id == next_blocker(self.root)
 
