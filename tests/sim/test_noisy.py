@@ -132,7 +132,7 @@ def test_a_laser_with_a_blind_side_needs_no_setting(first, last):
         )
 
     robot.perception.base.scan = scan
-    robot.perception.mapper.tally.clear()
+    robot.perception.mapper.occupancy.evidence.clear()
     robot.layers.overwrite(np.s_[:, :], np.int8(-1))
     assert run(robot).outcome is Outcome.REACHED
 
