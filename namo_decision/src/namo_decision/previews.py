@@ -61,7 +61,7 @@ def _path_to(costmap: Costmap, goal: Goal, relocation_cost: float) -> Path:
 
     def path_within(radius: float) -> Path:
         route = _route_to(costmap, Goal(goal.center, radius), relocation_cost)
-        return () if route is None else costmap.escape_path[:-1] + route.path
+        return () if route is None else costmap.after_escape(route.path)
 
     path = path_within(0.0)
     if path:  # It ends in the middle of the goal's cell.

@@ -169,7 +169,7 @@ class SimulatedMove(MoveContext):
         """Return the robot's path to the start pose of a grasp."""
         costmap = self.before
         start = base_point(costmap.grid, start_points(self.item, costmap.robot)[grasp], self.grasps[grasp])
-        return costmap.escape_path[:-1] + drive_to(self.sim_map.problem.router, costmap, start)
+        return costmap.after_escape(drive_to(self.sim_map.problem.router, costmap, start))
 
     def action(self, step: Step, start: Path) -> ManipulationAction:
         """Return a step with its path, which goes on from the end of `start`."""

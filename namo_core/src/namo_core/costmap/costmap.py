@@ -220,6 +220,10 @@ class Costmap:
         )
         return (here,) if outside is None else (here, outside)
 
+    def after_escape(self, path: Path) -> Path:
+        """Return a path that begins at the end of `escape_path`, with the step out of the inflation before it."""
+        return self.escape_path[:-1] + path
+
     @cached_property
     def start(self) -> Cell:
         """The cell at which every search begins: the end of `escape_path`."""

@@ -68,6 +68,10 @@ class Route:
         """Return the index of the cell that the route is in after so many metres."""
         return max(int(self.along.searchsorted(metres, side="right")) - 1, 0)
 
+    def nearest_index(self, cell: Cell) -> int:
+        """Return the index of the route's cell that is nearest to a cell."""
+        return int(np.square(self.cells - cell).sum(axis=1).argmin())
+
     def frontier_index(self, costmap: Costmap) -> Optional[int]:
         """Return the index of the route's first unknown cell, or None."""
         unknown = (self.read(costmap.snapshot.occupancy) == UNKNOWN).nonzero()[0]

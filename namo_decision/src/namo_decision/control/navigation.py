@@ -68,7 +68,7 @@ class Navigator:
         if unknown is not None and metres < radius and self._sensing.face_unseen(costmap, unknown):
             return
         stride, rest = split_path(route.path, metres)
-        path, onward = costmap.escape_path[:-1] + stride, split_path(rest, self._stop_distance)[0][1:]
+        path, onward = costmap.after_escape(stride), split_path(rest, self._stop_distance)[0][1:]
         if metres >= route.length:
             path = _extended_into_goal(costmap, path, goal)
         driven_before = self._recorder.distance_m

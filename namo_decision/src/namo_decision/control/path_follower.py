@@ -70,7 +70,7 @@ class PathFollower:
 
     def drive_route(self, costmap: Costmap, route: Route) -> bool:
         """Step out of the inflation if need be, and then `drive` a whole route."""
-        return self.drive(costmap, costmap.escape_path[:-1] + route.path)
+        return self.drive(costmap, costmap.after_escape(route.path))
 
     def wait_until_stopped(self) -> bool:
         """Let a blended drive finish. Return False if none was under way."""

@@ -141,7 +141,7 @@ class UnconfirmedObstacles:
             return None
         if route.length < costmap.robot.radius / 2:
             return (costmap.snapshot.pose.point,)
-        return costmap.escape_path[:-1] + route.path
+        return costmap.after_escape(route.path)
 
     def _first_on(self, costmap: Costmap, route: Route) -> Optional[_Obstacle]:
         """Return the first unconfirmed obstacle within the robot's radius of a route that is not blacklisted."""

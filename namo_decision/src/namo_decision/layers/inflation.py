@@ -41,7 +41,7 @@ class InflationLayer:
         self._full_margin, self._driven_m = robot.margin, driven_m
         if self._level and snapshot.load is None and driven_m > self._checked_at_m + _RESTORE_AFTER_M:
             self._checked_at_m = driven_m
-            if leaves_a_route(Costmap(snapshot, robot.grown(robot.margin)), task.goal):
+            if _leaves_a_route(Costmap(snapshot, robot.grown(robot.margin)), task.goal):
                 self._level = 0
         return Costmap(snapshot, robot.grown(self._margin), previous)
 
@@ -81,7 +81,7 @@ class InflationLayer:
         return self._full_margin * MARGIN_SHARES[self._level]
 
 
-def leaves_a_route(costmap: Costmap, goal: Goal) -> bool:
+def _leaves_a_route(costmap: Costmap, goal: Goal) -> bool:
     """Return whether a costmap's inflation lets the robot start, and does not cut it off from a goal."""
     return not costmap.start_in_collision and not is_provably_unreachable(
         costmap, goal_cells(costmap.grid, goal)

@@ -44,7 +44,7 @@ class PlanIntoUnknown(Recovery[PlanFailure]):
             action, start = plan.relocations[0].manipulation, plan.relocations[0].approach[-1]
             if skill_of(action.skill_grasp).needs_view and costmap.reachable[costmap.grid.cell(start)]:
                 # The approach itself must keep to floor that is really known.
-                approach = costmap.escape_path[:-1] + drive_to(robot.router, costmap, start)
+                approach = costmap.after_escape(drive_to(robot.router, costmap, start))
                 robot.reporter.relocating(costmap, decision, robot.goal, plan.relocations)
                 robot.relocator.execute(costmap, Relocation(approach, action))
                 return Attempt.RETRY

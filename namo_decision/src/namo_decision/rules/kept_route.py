@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from typing import FrozenSet, List, Optional, Tuple
 
-import numpy as np
-
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Crossing, Route
 from namo_core.routing.object_costs import possible_base_cells
@@ -37,7 +35,7 @@ class KeptRoute:
         Return None if the robot has left the route, if it no longer lies in `free`, or if its objects have changed.
         """
         old, here = self.route, costmap.escape_path[-1]
-        nearest = int(np.square(old.cells - costmap.start).sum(axis=1).argmin())
+        nearest = old.nearest_index(costmap.start)
         rest = split_path(old.path, old.along[min(nearest + 1, len(old.along) - 1)])[1]
         if math.dist(here, rest[0]) > costmap.robot.radius:
             return None

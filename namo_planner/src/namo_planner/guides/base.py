@@ -33,7 +33,12 @@ class Question:
 
 
 class Guide(Protocol):
-    """Recommends an object, at most once for each tree node. A guide that calls a model also has `usage: LlmUsage`."""
+    """Recommends an object, at most once for each tree node. A plain function will do.
+
+    The planner also reads three optional attributes: `usage`, the `LlmUsage` so far of a guide that calls a model;
+    `loading_s`, the seconds spent waiting for that model to load; and `agrees_with_geometry`, which is true if the
+    guide always recommends the next object on the cheapest route.
+    """
 
     def __call__(self, question: Question) -> Optional[str]:
         """Return the id of a candidate. Any other answer means uniform sampling."""
