@@ -13,6 +13,7 @@ from namo_core.values.geometry import Point
 from namo_core.values.ports import Ports
 from namo_core.values.result import Outcome
 from namo_core.values.snapshot import Goal
+from namo_decision.context import Context
 from namo_decision.layers.stack import LayerStack
 from namo_decision.loop import OuterLoop
 from namo_decision.parameters import RetryLimits
@@ -37,7 +38,9 @@ def run(robot, layers=None, goal=None, on_progress=None, **settings):
     task = replace(task, goal=Goal(Point(*goal))) if goal else task
     ports = Ports(robot, make_planner(settings), robot)
     return OuterLoop(
-        task, ports, settings, on_progress, RunRecorder(lambda: 0.0), layers or LayerStack(Settings())
+        Context(
+            task, ports, settings, on_progress, RunRecorder(lambda: 0.0), layers or LayerStack(Settings())
+        )
     ).run()
 
 
@@ -173,12 +176,14 @@ def test_a_relocation_serves_the_goals_beyond_it_and_ends_before_the_next_is_tak
     robot, served = EmbeddedRobot(TrueWorld(variant("door", resolution=0.05))), []
     task, settings = robot.world.scenario.task, Settings()
     loop = OuterLoop(
-        task,
-        Ports(robot, make_planner(settings), robot),
-        settings,
-        None,
-        RunRecorder(lambda: 0.0),
-        LayerStack(Settings()),
+        Context(
+            task,
+            Ports(robot, make_planner(settings), robot),
+            settings,
+            None,
+            RunRecorder(lambda: 0.0),
+            LayerStack(Settings()),
+        )
     )
     grasp = robot.grasp
 

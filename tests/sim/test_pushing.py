@@ -15,6 +15,7 @@ from namo_core.skills.push.lanes import slid_over
 from namo_core.values.cause import Cause
 from namo_core.values.grid import UNKNOWN
 from namo_core.values.ports import Ports
+from namo_decision.context import Context
 from namo_decision.layers.stack import LayerStack
 from namo_decision.layers.stuck_objects import StuckObjectLayer
 from namo_decision.loop import OuterLoop, run_task
@@ -187,7 +188,7 @@ def test_a_stuck_object_is_tried_once_until_it_is_released():
     def run():
         ports, layers = Ports(robot, make_planner(Settings()), robot), LayerStack(Settings(), stuck)
         return (
-            OuterLoop(scenario.task, ports, Settings(), None, RunRecorder(time.perf_counter), layers)
+            OuterLoop(Context(scenario.task, ports, Settings(), None, RunRecorder(time.perf_counter), layers))
             .run()
             .outcome
         )
@@ -294,7 +295,10 @@ def test_the_run_so_far_holds_as_much_of_a_push_as_has_been_done():
     robot.manipulate = watched
     ports = Ports(robot, make_planner(Settings()), robot)
     assert (
-        OuterLoop(scenario.task, ports, Settings(), None, log, LayerStack(Settings())).run().relocations == 1
+        OuterLoop(Context(scenario.task, ports, Settings(), None, log, LayerStack(Settings())))
+        .run()
+        .relocations
+        == 1
     )
     so_far, true_pose = told[3]
     assert so_far.actions[-1].to == true_pose != scenario.objects[0].pose

@@ -95,7 +95,7 @@ class Context:
         self.navigator = Navigator(
             stride_m, settings.stop_distance, follower, sensing, unconfirmed, recorder, reporter
         )
-        self.planner = planner = PlannerClient(ports.planner, settings.seed, blacklist, recorder)
+        self.planner = planner = PlannerClient(ports.planner, settings.seed, layers, recorder)
         self.manipulator = Manipulator(
             settings,
             task.robot,

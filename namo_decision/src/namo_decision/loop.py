@@ -37,25 +37,19 @@ def run_task(
     settings: Settings,
     on_progress: OnProgress = None,
     clock: Clock = time.perf_counter,
+    layers: Optional[LayerStack] = None,
 ) -> RunResult:
-    """Take the robot to a goal, knowing nothing from earlier runs. `clock` measures the planning time."""
-    return OuterLoop(task, ports, settings, on_progress, RunRecorder(clock), LayerStack(settings)).run()
+    """Take the robot to a goal. `clock` measures the planning time, and `layers` carry over from earlier runs."""
+    robot = Context(task, ports, settings, on_progress, RunRecorder(clock), layers or LayerStack(settings))
+    return OuterLoop(robot).run()
 
 
 class OuterLoop:
     """One run: update the map, decide, take one step, and recover if that fails."""
 
-    def __init__(
-        self,
-        task: Task,
-        ports: Ports,
-        settings: Settings,
-        on_progress: OnProgress,
-        recorder: RunRecorder,
-        layers: LayerStack,
-    ) -> None:
-        self._robot = Context(task, ports, settings, on_progress, recorder, layers)
-        self._recoveries = RecoveryRunner(RECOVERIES, self._robot)
+    def __init__(self, robot: Context) -> None:
+        self._robot = robot
+        self._recoveries = RecoveryRunner(RECOVERIES, robot)
         self._next_task: Optional[Task] = None
 
     def run(self) -> RunResult:

@@ -17,6 +17,7 @@ from namo_core.values.cause import Cause
 from namo_core.values.ports import Ports
 from namo_core.values.result import Outcome, Progress, RunResult
 from namo_core.values.snapshot import Task
+from namo_decision.context import Context
 from namo_decision.events import Event
 from namo_decision.layers.stack import LayerStack
 from namo_decision.loop import OuterLoop
@@ -126,9 +127,10 @@ class Mission:
             with recorder.stopwatch.paused():  # Waiting for the other nodes to start is not planning time.
                 maps.snapshot()
             settings = self._config.settings
-            self._loop = OuterLoop(
+            robot = Context(
                 self._goal.task, Ports(*self.ports), settings, self._on_progress, recorder, self._layers
             )
+            self._loop = OuterLoop(robot)
             result = self._loop.run()
             self._loop = None
             if result.outcome is Outcome.REACHED and self._goal.heading is not None:

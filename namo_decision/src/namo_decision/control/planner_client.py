@@ -11,7 +11,8 @@ from namo_core.values.actions import ManipulationAction, Plan, PlanRequest
 from namo_core.values.geometry import Path
 from namo_core.values.ports import Planner
 from namo_core.values.snapshot import Task
-from namo_decision.layers.blacklist import Blacklist
+from namo_core.values.zones import polygons_of
+from namo_decision.layers.stack import LayerStack
 from namo_decision.recorder import RunRecorder
 from namo_decision.rules.decisions import Relocate
 
@@ -19,9 +20,9 @@ from namo_decision.rules.decisions import Relocate
 class PlannerClient:
     """Builds each request. It sends the rest of the last plan along, which the planner returns if it is still good."""
 
-    def __init__(self, planner: Planner, seed: int, blacklist: Blacklist, recorder: RunRecorder) -> None:
+    def __init__(self, planner: Planner, seed: int, layers: LayerStack, recorder: RunRecorder) -> None:
         self._planner, self._rng = planner, Random(seed)
-        self._blacklist, self._recorder = blacklist, recorder
+        self._blacklist, self._zones, self._recorder = layers.blacklist, layers.zones, recorder
         self._suffix: Tuple[ManipulationAction, ...] = ()
         self._clearing_path: Path = ()
         self._failed_objects: Set[str] = set()
@@ -48,9 +49,10 @@ class PlannerClient:
         self._suffix = ()
 
     def _plan(self, costmap: Costmap, task: Task, open_m: Optional[float]) -> Plan:
+        keep_clear = task.keep_clear + polygons_of(self._zones.zones.keep_clear)
         request = PlanRequest(
             snapshot=costmap.snapshot,
-            task=replace(task, robot=costmap.robot),
+            task=replace(task, robot=costmap.robot, keep_clear=keep_clear),
             seed=int(self._rng.random() * 2**31),
             clearing_path=self._clearing_path,
             open_m=open_m,

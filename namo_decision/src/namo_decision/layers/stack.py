@@ -12,6 +12,7 @@ from namo_decision.layers.dynamic_obstacles import DynamicObstacleLayer
 from namo_decision.layers.inflation import InflationLayer
 from namo_decision.layers.stuck_objects import StuckObjectLayer
 from namo_decision.layers.virtual_walls import VirtualWallLayer
+from namo_decision.layers.zones import ZoneLayer
 
 
 class MapLayer(Protocol):
@@ -31,7 +32,13 @@ class LayerStack:
     on that. A blacklist is only a guess, so it stays out of the map, which must be able to prove a goal unreachable.
     """
 
-    def __init__(self, settings: Settings, stuck_objects: Optional[StuckObjectLayer] = None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        stuck_objects: Optional[StuckObjectLayer] = None,
+        zones: Optional[ZoneLayer] = None,
+    ) -> None:
+        self.zones = zones or ZoneLayer()
         self.stuck_objects = stuck_objects or StuckObjectLayer()
         self.dynamic_obstacles = DynamicObstacleLayer(settings.person_width)
         self.virtual_walls = VirtualWallLayer()
@@ -39,6 +46,7 @@ class LayerStack:
             self.stuck_objects,
             self.dynamic_obstacles,
             self.virtual_walls,
+            self.zones,
         )
         self.inflation = InflationLayer()
         self.blacklist = Blacklist()

@@ -1,0 +1,42 @@
+"""Zones on the map: their cells, and which of them a shape touches."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Iterable, Tuple
+
+import numpy as np
+import shapely
+
+from namo_core.costmap.raster import rasterize_all
+from namo_core.values.grid import OCCUPIED, Grid, Mask
+from namo_core.values.snapshot import Snapshot
+from namo_core.values.zones import Zone, polygons_of
+
+
+def with_keep_out(snapshot: Snapshot, keep_out: Tuple[Zone, ...]) -> Snapshot:
+    """Return a snapshot in which the cells of some zones are occupied. They are never stale, as no look clears them."""
+    if not keep_out:
+        return snapshot
+    cells = zone_mask(snapshot.grid, keep_out)
+    stale = None if snapshot.stale is None else snapshot.stale & ~cells
+    return replace(snapshot, occupancy=np.where(cells, np.int8(OCCUPIED), snapshot.occupancy), stale=stale)
+
+
+@lru_cache(maxsize=4)
+def zone_mask(grid: Grid, zones: Tuple[Zone, ...]) -> Mask:
+    """Return every cell of a grid that one of some zones overlaps."""
+    mask = rasterize_all(grid, polygons_of(zones))
+    mask.setflags(write=False)
+    return mask
+
+
+def zones_near(zones: Iterable[Zone], shape: shapely.Geometry, distance: float = 0.0) -> Tuple[Zone, ...]:
+    """Return the zones that come within `distance` metres of a shape."""
+    return tuple(zone for zone in zones if shape_of(zone).distance(shape) <= distance)
+
+
+@lru_cache(maxsize=256)
+def shape_of(zone: Zone) -> shapely.Geometry:
+    return shapely.union_all([shapely.make_valid(shapely.Polygon(polygon)) for polygon in zone.polygons])
