@@ -102,6 +102,9 @@ class Settings:
     view_distance: float = _setting(
         1.2, float, "distance from which the camera recognises an object best, m", low=0.5, high=10
     )
+    aisle: float = _setting(
+        0.9, float, "width of passage that a moved object should leave, m; 0 is off", high=5
+    )
 
     def __post_init__(self) -> None:
         for entry in fields(self):

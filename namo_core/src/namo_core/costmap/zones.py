@@ -10,8 +10,9 @@ import numpy as np
 import shapely
 
 from namo_core.costmap.raster import rasterize_all
+from namo_core.errors import InputError
 from namo_core.values.grid import OCCUPIED, Grid, Mask
-from namo_core.values.snapshot import Snapshot
+from namo_core.values.snapshot import Goal, Snapshot
 from namo_core.values.zones import Zone, polygons_of
 
 
@@ -40,3 +41,12 @@ def zones_near(zones: Iterable[Zone], shape: shapely.Geometry, distance: float =
 @lru_cache(maxsize=256)
 def shape_of(zone: Zone) -> shapely.Geometry:
     return shapely.union_all([shapely.make_valid(shapely.Polygon(polygon)) for polygon in zone.polygons])
+
+
+def check_goal_is_allowed(goal: Goal, keep_out: Iterable[Zone]) -> None:
+    """Raise `InputError` if the centre of a goal lies in a keep-out zone."""
+    for zone in zones_near(keep_out, shapely.Point(goal.center)):
+        x, y = goal.center
+        raise InputError(
+            f"the goal ({x:.2f}, {y:.2f}) lies in the keep-out zone {zone.name}; move the goal, or remove the zone"
+        )

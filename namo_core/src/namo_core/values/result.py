@@ -10,6 +10,7 @@ from namo_core.values.actions import Action, LlmUsage, Move, Relocation
 from namo_core.values.cause import Cause
 from namo_core.values.geometry import Path, Point, path_length
 from namo_core.values.snapshot import Snapshot
+from namo_core.values.zones import LeftInZone
 
 
 class Mode(Enum):
@@ -68,6 +69,8 @@ class RunResult:
     """The robot's true centre over time, as t, x and y. Only a simulated run among people has it."""
     cause: Cause = Cause.NONE
     """Why the run did not reach its goal. `reason` says the same in a sentence."""
+    left_in_zones: Tuple[LeftInZone, ...] = ()
+    """The objects that the robot has had to leave in keep-clear zones, in this run or an earlier one."""
 
     @property
     def relocations(self) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Iterable, NamedTuple, Tuple
 
 from namo_core.values.geometry import Outline
+from namo_core.values.objects import MapObject
 
 
 class Zone(NamedTuple):
@@ -26,6 +27,17 @@ class Zones(NamedTuple):
 
 
 NO_ZONES = Zones()
+
+
+class LeftInZone(NamedTuple):
+    """An object that the robot has moved, and that now stands in the keep-clear zone named `zone`."""
+
+    item: MapObject
+    zone: str
+
+    def __str__(self) -> str:
+        x, y, _ = self.item.pose
+        return f"{self.item.id} is left at ({x:.2f}, {y:.2f}), in the keep-clear zone {self.zone}"
 
 
 def numbered_zones(key: str, polygons: Iterable[Outline]) -> Tuple[Zone, ...]:
