@@ -92,6 +92,11 @@ timeouts:
   clock: 30             # for a paused clock, in the middle of a step
   start: 120            # for each of them to come up for the first time
 
+audit:                  # the log of goals, relocations and approvals; `namo report` reads it
+  path: namo/audit.jsonl  # relative to $ROS_HOME (~/.ros) and the nodes' namespace; "" keeps no log
+  max_bytes: 10000000   # a full file is renamed to audit.jsonl.1, that one to .2, and so on
+  backups: 10           # how many of those are kept
+
 settings:               # docs/parameters.md lists them all; each is also a flag of `namo run`
   method: namo
   seed: 0

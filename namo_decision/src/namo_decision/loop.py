@@ -14,6 +14,7 @@ from namo_core.values.cause import Cause
 from namo_core.values.ports import Ports
 from namo_core.values.result import Outcome, RunResult
 from namo_core.values.snapshot import Goal, Task
+from namo_decision.audit.log import AuditLog
 from namo_decision.context import Context
 from namo_decision.failures import Failure
 from namo_decision.feasibility import is_provably_unreachable
@@ -38,9 +39,14 @@ def run_task(
     on_progress: OnProgress = None,
     clock: Clock = time.perf_counter,
     layers: Optional[LayerStack] = None,
+    audit: Optional[AuditLog] = None,
 ) -> RunResult:
-    """Take the robot to a goal. `clock` measures the planning time, and `layers` carry over from earlier runs."""
-    robot = Context(task, ports, settings, on_progress, RunRecorder(clock), layers or LayerStack(settings))
+    """Take the robot to a goal. `clock` measures the planning time, and `layers` carry over from earlier runs.
+
+    `audit` is told of each relocation. The caller, who knows the goal's id, tells it of the goal.
+    """
+    recorder = RunRecorder(clock, audit=audit)
+    robot = Context(task, ports, settings, on_progress, recorder, layers or LayerStack(settings))
     return OuterLoop(robot).run()
 
 
@@ -65,6 +71,8 @@ class OuterLoop:
             return recorder.result(Outcome.CANCELLED, Cause.CANCELLED, str(error) or "the goal was cancelled")
         except Unavailable as error:
             return recorder.result(Outcome.GAVE_UP, Cause.UNAVAILABLE, str(error))
+        finally:
+            recorder.audit.relocation_interrupted(recorder.load_pose)
 
     def _step_or_recover(self) -> Optional[Ending]:
         """Make one pass of the loop. Return how the run ends, or None if it goes on."""

@@ -17,6 +17,7 @@ from namo_core.values.cause import Cause
 from namo_core.values.ports import Ports
 from namo_core.values.result import Outcome, Progress, RunResult
 from namo_core.values.snapshot import Task
+from namo_decision.audit.log import AuditLog
 from namo_decision.context import Context
 from namo_decision.events import Event
 from namo_decision.layers.stack import LayerStack
@@ -73,7 +74,9 @@ class Mission:
         layers: LayerStack,
         listener: MissionListener,
         connect: Callable[[Check, Callable[[str], None]], RemotePorts],
+        audit: Optional[AuditLog] = None,
     ) -> None:
+        self._audit = audit
         self._config, self._goals = config, goals
         self._layers, self._listener = layers, listener
         self._recorder = RunRecorder(time.perf_counter)
@@ -92,7 +95,7 @@ class Mission:
 
     def run(self) -> RunResult:
         """Work on the current goal and on those that take over from it. Return the result of the last."""
-        self._recorder = RunRecorder(time.perf_counter, self._save_checkpoint)
+        self._recorder = RunRecorder(time.perf_counter, self._save_checkpoint, self._audit)
         self._step = "decide"
         self.ports.planner.same_run = False
         self.ports.maps.warning = ""

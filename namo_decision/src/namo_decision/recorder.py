@@ -5,11 +5,13 @@ from __future__ import annotations
 from contextlib import contextmanager
 from typing import Callable, Iterator, List, Optional
 
+from namo_core.skills.registry import skill_of
 from namo_core.values.actions import Action, LlmUsage, ManipulationAction, Move
 from namo_core.values.cause import Cause
 from namo_core.values.geometry import Path, Point, Pose, path_length, wrap_angle
 from namo_core.values.result import Outcome, RunResult
 from namo_core.values.snapshot import Load
+from namo_decision.audit.log import AuditLog
 from namo_decision.stopwatch import Clock, Stopwatch
 
 
@@ -17,9 +19,13 @@ class RunRecorder:
     """Collects the executed actions, which are the plan tau of Alg. 1.
 
     A relocation counts once the object stands again. `on_relocation` is called at that moment.
+    `audit` is the log that outlasts this run.
     """
 
-    def __init__(self, clock: Clock, on_relocation: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, clock: Clock, on_relocation: Callable[[], None] = lambda: None, audit: Optional[AuditLog] = None
+    ) -> None:
+        self.audit = audit or AuditLog()
         self.stopwatch = Stopwatch(clock)
         self.usage = LlmUsage()
         self.relocations = 0
@@ -38,6 +44,17 @@ class RunRecorder:
     def path(self) -> Path:
         """The points that the robot has passed since the last action ended."""
         return tuple(self._path)
+
+    @property
+    def load_pose(self) -> Optional[Pose]:
+        """Where the load is now, or None if there is none. One that is off the floor is where the robot is."""
+        if self.load is None:
+            return None
+        skill, item = skill_of(self.load.grasp), self.load.item
+        if not skill.on_floor:
+            return Pose(*self._path[-1], item.pose.yaw)
+        moved = skill.load_on_floor(self.load, self.track[-1], self.track[0].point) if self.track else None
+        return (moved or item).pose
 
     @contextmanager
     def timing_decision(self) -> Iterator[None]:

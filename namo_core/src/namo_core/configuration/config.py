@@ -15,6 +15,7 @@ from typing_extensions import Annotated
 
 from namo_core.compat.basic_arm import with_one_holding_skill
 from namo_core.configuration.sections import (
+    Audit,
     Body,
     ClassEntry,
     Corners,
@@ -87,6 +88,7 @@ class Config(Section):
     )
     drive: Driving = Field(default=Driving(), description="How the base is driven.")
     timeouts: Timeouts = Field(default=Timeouts(), description="Time limits.")
+    audit: Audit = Field(default=Audit(), description="The log of goals, relocations and approvals.")
     tuning: Dict[str, Any] = Field(
         default_factory=dict,
         alias="settings",

@@ -348,3 +348,19 @@ class Timeouts(Section):
         description="The longest wait for a node, a server or a map to come up for the first time, in seconds "
         "of wall time.",
     )
+
+
+class Audit(Section):
+    """The audit log."""
+
+    path: Annotated[str, Field(pattern=r"^[^\x00]*$")] = Field(
+        default="namo/audit.jsonl",
+        description="The file of the audit log. A relative path starts at $ROS_HOME, which is usually ~/.ros, "
+        "followed by the nodes' namespace. An empty one turns the log off.",
+    )
+    max_bytes: Annotated[int, Field(ge=1000)] = Field(
+        default=10_000_000, description="The size at which the file is renamed and a new one begun, in bytes."
+    )
+    backups: Annotated[int, Field(ge=1, le=1000)] = Field(
+        default=10, description="How many of the renamed files are kept."
+    )

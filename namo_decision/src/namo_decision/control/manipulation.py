@@ -80,10 +80,12 @@ class Manipulator:
     def resume(self, costmap: Costmap, load: Load, action: ManipulationAction) -> None:
         """Carry out the rest of an action, with a load that the robot holds already."""
         self.planned_on, self._placement = costmap, load.item.at(action.to)
+        self._recorder.audit.relocation_started(load.item, action.skill, action.to)
         skill_of(load.grasp).transport(self, load, action)
 
     def follow_gripper(self, snapshot: Snapshot) -> None:
         """Bring the record in step with a load that was dropped, or was held before this run began."""
+        self._recorder.audit.follow_gripper(snapshot)
         held = self._recorder.load
         if held is None and snapshot.load is not None:
             self._recorder.grasped(snapshot.load, snapshot.pose.point)
@@ -109,9 +111,11 @@ class Manipulator:
         return self._follower.drive(self.planned_on, path) and self._people.wait_for_area(place)
 
     def grasp(self, item: MapObject, grasp: Grasp) -> Load:
+        self._recorder.audit.relocation_started(item, grasp.skill, self._placement.pose)
         try:
             self._executor.grasp(item, grasp)
         except StepFailed as error:
+            self._recorder.audit.relocation_ended(item.pose)
             raise self._grasp_failure(self._cause_of(error, item), str(error), item, grasp) from error
         load = Load(item, grasp)
         self._recorder.grasped(load, self._grasped_at)
@@ -162,6 +166,7 @@ class Manipulator:
         self, item: MapObject, action: ManipulationAction, is_clear: Callable[[], bool]
     ) -> bool:
         """Run the controller, record how far the object went however it ends, and return whether the object moved."""
+        self._recorder.audit.relocation_started(item, action.skill, action.to)
         poses = [item.pose]
 
         def record_and_check() -> bool:
@@ -188,6 +193,7 @@ class Manipulator:
         """Record that an object which was not held now stands at `to`. Return False if it has stayed where it was."""
         grasp = action.skill_grasp
         done = self._as_executed(item, grasp, to)
+        self._recorder.audit.relocation_ended(item.pose if done is None else to)
         if done is not None:
             self._recorder.moved_without_holding(done)
             self._has_slid.add(item.id)
@@ -200,6 +206,7 @@ class Manipulator:
         return done is not None
 
     def _record_release(self, load: Load, to: Pose) -> None:
+        self._recorder.audit.relocation_ended(to)
         self._recorder.released(self._as_executed(load.item, load.grasp, to))
 
     def _as_executed(self, item: MapObject, grasp: Grasp, to: Pose) -> Optional[ManipulationAction]:

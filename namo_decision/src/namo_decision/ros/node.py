@@ -18,6 +18,7 @@ from namo_core.values.geometry import Pose
 from namo_core.values.result import Progress, RunResult
 from namo_decision.layers.stack import LayerStack
 from namo_decision.mission import Mission
+from namo_decision.ros.audit import open_audit_log
 from namo_decision.ros.display import Display
 from namo_decision.ros.external_cancel import watch_for_external_cancels
 from namo_decision.ros.goals import navigation_goal_from
@@ -41,11 +42,14 @@ class DecisionNode:
         self._config, self._frames = config, Frames.of(config)
         clock = Heartbeat("decision", "execution", config.timeouts)
         self._feedback = NavigateFeedback()
-        self._display, self._results = Display(config), Results()
+        self._audit = open_audit_log(config)
+        self._display, self._results = Display(config), Results(self._audit)
         self._connections = Connections(config, clock, self._frames)
         self._worker = Worker(clock)
         layers = LayerStack(config.settings, serve_stuck_objects(config.frames.map))
-        self._mission = Mission(config, clock, self._worker, layers, self, self._connections.make_ports)
+        self._mission = Mission(
+            config, clock, self._worker, layers, self, self._connections.make_ports, self._audit
+        )
         self._serve_actions()
         rospy.Subscriber(MAP_REPLACED, Empty, lambda _: self._mission.note_map_replaced())
         Services(config, self._frames, layers)
@@ -90,6 +94,7 @@ class DecisionNode:
         return self._mission.run()
 
     def goal_started(self, job: Job) -> None:
+        self._audit.goal_started(job.id, job.goal.task.goal)
         self._display.show_goal(job.goal.task.goal, job.goal.heading)
 
     def decided(self, job: Job, progress: Progress) -> None:
@@ -124,6 +129,8 @@ class DecisionNode:
         missing = ", ".join(client.name for client in clients if not client.connected)
         if missing:
             return Health(WARN, f"no server on {missing}", values)
+        if self._audit.problem:
+            return Health(WARN, self._audit.problem, values)
         if self._worker.is_idle:
             return Health(OK, "idle", values)
         return Health(OK, f"{feedback.mode or 'starting'}: {feedback.step}", values)

@@ -10,6 +10,7 @@ from namo_core.errors import Cancelled, NamoError, NodeDied
 from namo_core.values.cause import Cause
 from namo_core.values.error_causes import cause_of
 from namo_core.values.result import Outcome, RunResult
+from namo_decision.audit.log import AuditLog
 from namo_ros.compat.messages import run_msg
 from namo_ros.messages.actions import goal_result_msg
 from namo_ros.result_checkpoint import ResultCheckpoint
@@ -22,7 +23,8 @@ _STATUS = {Outcome.REACHED: GoalStatus.SUCCEEDED, Outcome.CANCELLED: GoalStatus.
 class Results:
     """Makes the endings of `namo/navigate`. Those of `namo/move_base` are the same, without a result message."""
 
-    def __init__(self) -> None:
+    def __init__(self, audit: AuditLog) -> None:
+        self._audit = audit
         self.checkpoint = ResultCheckpoint()
         self.last = ""
         """The outcome and the reason of the last goal that was worked on."""
@@ -33,6 +35,7 @@ class Results:
         """Publish the result of a goal that the robot has worked on, and return its ending."""
         self.last = result.outcome.value + (f": {result.reason}" if result.reason else "")
         rospy.loginfo("%s (relocations: %d, %.1f m)", self.last, result.relocations, result.distance_m)
+        self._audit.goal_ended(job.id, result)
         self.checkpoint.write(job.id, result, has_ended=True)
         self._goal_results.publish(goal_result_msg(job.id, result))
         message = run_msg(result)
@@ -49,5 +52,8 @@ class Results:
         if status == GoalStatus.REJECTED:
             goal_result.failure.cause = Cause.INVALID_REQUEST.value
             goal_result.outcome = message.outcome = GoalResult.REFUSED
+            self._audit.goal_refused(goal_id, result.reason)
+        else:
+            self._audit.goal_ended(goal_id, result)
         self._goal_results.publish(goal_result)
         return Ending(status, message, str(error))
