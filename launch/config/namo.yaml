@@ -35,7 +35,9 @@ classes:                # one entry for each kind of object
     # size_range: [[0.25, 0.35], [0.04, 0.06]]  # of length and width: each object is then measured
     # height_range: [0.2, 0.3]
 
-keep_clear: []          # polygons where nothing may be left, as [[[x, y], [x, y], [x, y]], ...]
+# Each zone is a polygon, [[x, y], [x, y], [x, y], ...], or a map_server YAML file whose occupied cells are zones.
+keep_out: []            # where neither the robot nor its load may go
+keep_clear: []          # where nothing may be left
 goal_radius: 0.25       # a goal is reached within this distance
 
 # Where the layers come from.

@@ -11,12 +11,13 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from files.samples import MAP, RELEASED, SVG, saved
+from namo_core.configuration.ros_map import read_free_cells
+from namo_core.configuration.yaml_tree import parse_yaml
 from namo_core.costmap.raster import rasterize_all
 from namo_sim import InputError, InvalidRun, load_scenario, read_record, validate_run
 from namo_sim.files.namosim import import_namosim
-from namo_sim.files.ros_map import read_free_cells, read_map
+from namo_sim.files.ros_map import read_map
 from namo_sim.files.svg import filled, simple_pieces
-from namo_sim.files.yaml_tree import parse_yaml
 
 pytestmark = pytest.mark.filterwarnings("ignore::namo_core.configuration.text_file.InputWarning")
 

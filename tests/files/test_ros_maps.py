@@ -8,10 +8,11 @@ from PIL import Image
 
 import namo_sim
 from files.samples import MAP, changed, saved
+from namo_core.configuration.ros_map import read_free_cells
 from namo_core.configuration.text_file import InputWarning
 from namo_core.costmap.raster import rasterize_all
 from namo_core.errors import InputError
-from namo_sim.files.ros_map import read_free_cells, read_map
+from namo_sim.files.ros_map import read_map
 from support import SHARED, needs_shared, reference_checker
 
 pytestmark = pytest.mark.filterwarnings("error::namo_core.configuration.text_file.InputWarning")

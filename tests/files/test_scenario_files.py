@@ -5,9 +5,10 @@ import pytest
 import yaml
 
 from files.samples import DOOR, changed, saved
+from namo_core.configuration import yaml_tree
 from namo_core.configuration.text_file import MAX_FILE_BYTES, InputWarning
 from namo_core.errors import InputError
-from namo_sim.files import load_scenario, parse_scenario, shipped_scenarios, yaml_tree
+from namo_sim.files import load_scenario, parse_scenario, shipped_scenarios
 from namo_sim.files.limits import MAX_OBJECTS
 
 WALL = "rect: [2.92, 0, 3.08, 1.5]"

@@ -10,10 +10,10 @@ import shapely
 import yaml
 from PIL import Image
 
+from namo_core.configuration.ros_map import read_free_cells
 from namo_core.costmap.raster import rasterize_all
 from namo_core.values.grid import OCCUPIED
 from namo_sim.cli import main
-from namo_sim.files.ros_map import read_free_cells
 from perception import bags, ros2_bags
 from perception.people import lingering
 from perception.recordings import BAG, RECORDINGS

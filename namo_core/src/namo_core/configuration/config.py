@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import os
 from dataclasses import fields
 from functools import cached_property
 from operator import attrgetter
@@ -18,7 +19,6 @@ from namo_core.configuration.sections import (
     Audit,
     Body,
     ClassEntry,
-    Corners,
     Driving,
     FrameNames,
     Name,
@@ -28,15 +28,19 @@ from namo_core.configuration.sections import (
     Timeouts,
     Topics,
     Workspace,
+    ZoneEntry,
 )
 from namo_core.configuration.settings import Settings
+from namo_core.configuration.text_file import FilePath
+from namo_core.configuration.zone_lists import read_zones
 from namo_core.errors import InputError
-from namo_core.values.checks import check_grid, checked_outline
+from namo_core.values.checks import check_grid
 from namo_core.values.geometry import Outline, Pose
 from namo_core.values.grasp import LIFT
 from namo_core.values.grid import Grid
 from namo_core.values.objects import ObjectClass
 from namo_core.values.snapshot import Goal, Robot
+from namo_core.values.zones import Zones, polygons_of
 
 MAPPERS = ("scan", "layers", "rgbd", "hydra")
 
@@ -62,11 +66,18 @@ class Config(Section):
     classes: Annotated[Dict[Name, ClassEntry], BeforeValidator(_by_name)] = Field(
         default_factory=dict, description="One entry for each class of objects, by its name."
     )
-    zones: List[Corners] = Field(
+    keep_out_entries: List[ZoneEntry] = Field(
+        default_factory=list,
+        alias="keep_out",
+        description="Zones that neither the robot nor its load may enter. Each entry is a polygon, as a list of "
+        "corners in the map frame, in metres. Or it is the path of a map_server YAML file, relative to this "
+        "file, whose occupied cells are the zones.",
+    )
+    keep_clear_entries: List[ZoneEntry] = Field(
         default_factory=list,
         alias="keep_clear",
-        description="Polygons in which no object may be left, each a list of corners in the map frame, in "
-        "metres.",
+        description="Zones that may be crossed, but in which no object may be left. The entries are like those "
+        "of keep_out.",
     )
     goal_radius: Positive = Field(
         default=Goal.radius, description="A goal is reached within this distance, in metres."
@@ -94,6 +105,7 @@ class Config(Section):
         alias="settings",
         description="The method and its settings: any flag of namo run, with _ for -.",
     )
+    _folder: str = ""
 
     @property
     def grows(self) -> bool:
@@ -136,8 +148,16 @@ class Config(Section):
         return tuple(name for name in self.robot.skills if name in wanted)
 
     @cached_property
+    def zones(self) -> Zones:
+        """The site's zones, with those of the masks that the entries name."""
+        return Zones(
+            read_zones("keep_out", self.keep_out_entries, self._folder),
+            read_zones("keep_clear", self.keep_clear_entries, self._folder),
+        )
+
+    @property
     def keep_clear(self) -> Tuple[Outline, ...]:
-        return tuple(checked_outline(zone, f"keep_clear[{index}]") for index, zone in enumerate(self.zones))
+        return polygons_of(self.zones.keep_clear)
 
     @cached_property
     def settings(self) -> Settings:
@@ -163,11 +183,13 @@ def _overlaid(under: Any, over: Any) -> Any:
     return {**under, **{key: _overlaid(under.get(key), value) for key, value in over.items()}}
 
 
-def parse_config(parameters: Any, foreign: Optional[Tuple[str, ...]] = None) -> Config:
+def parse_config(parameters: Any, foreign: Optional[Tuple[str, ...]] = None, path: FilePath = "") -> Config:
     """Return the parameters as a Config, or raise InputError with the key and the cause.
 
     `scenario` holds what a scenario says, in the same keys; the others take precedence over it.
     `foreign` lists the top-level keys that belong to others; None stands for all that we do not know.
+    `path` is the file that the parameters come from, to which the paths in them are relative. Without it, that is the
+    parameter `config`, which namo.launch sets.
     """
     if not isinstance(parameters, Mapping):
         raise InputError("the parameters must be a mapping")
@@ -181,6 +203,7 @@ def parse_config(parameters: Any, foreign: Optional[Tuple[str, ...]] = None) -> 
         cause = "unknown key" if fault["type"] == "extra_forbidden" else fault["msg"]
         keys = (str(key) for key in fault["loc"] if key != "constrained-str")  # pydantic's name for a choice.
         raise InputError(f"{'/'.join(keys)}: {cause}") from None
-    for derived in ("grid", "object_classes", "keep_clear", "settings", "scans.body"):
+    config._folder = os.path.dirname(path or str(parameters.get("config", "")))
+    for derived in ("grid", "object_classes", "zones", "settings", "scans.body"):
         attrgetter(derived)(config)
     return config

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sys
 import unicodedata
@@ -80,7 +81,7 @@ def check_config_file(path: FilePath, for_ros: bool = True) -> Config:
     parameters, names = _read(path)
     with blaming(path):
         names.check_text(skipped=() if for_ros else ("own",))
-        config = parse_config(parameters, _MAPPERS_KEYS)
+        config = parse_config(parameters, _MAPPERS_KEYS, path)
         for section, message in names.faults_on_server():
             if for_ros and section not in _unread_sections(config):
                 raise InputError(message)
@@ -117,7 +118,7 @@ def _warn_of_short_range(path: FilePath, camera: Any, config: Config) -> None:
 
 
 def main() -> None:
-    """Check the file that the first argument names. Print its path for roslaunch, or exit with status 2."""
+    """Check the file that the first argument names. Print its full path for roslaunch, or exit with status 2."""
     warnings.formatwarning = lambda message, *_, **__: f"namo: warning: {message}\n"
     try:
         config = check_config_file(sys.argv[1])
@@ -126,4 +127,4 @@ def main() -> None:
         sys.exit(2)
     for advice in advice_on(config.object_classes.values(), config.robot):
         print(f"namo: warning: {sys.argv[1]}: {advice}", file=sys.stderr)
-    print(sys.argv[1], end="")
+    print(os.path.abspath(sys.argv[1]), end="")

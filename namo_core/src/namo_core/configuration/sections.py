@@ -29,6 +29,14 @@ Span = Tuple[Annotated[Number, Field(ge=0.001)], Annotated[Number, Field(le=100)
 Corners = List[Tuple[Number, Number]]
 
 
+def _path_or_corners(entry: object) -> object:
+    """Return text as it is, and anything else as corners, so that a mistake in a polygon is reported as one."""
+    return entry if isinstance(entry, str) else pydantic.TypeAdapter(Corners).validate_python(entry)
+
+
+ZoneEntry = Annotated[Union[str, Corners], BeforeValidator(_path_or_corners)]
+
+
 class Section(pydantic.BaseModel):
     """A group of parameters. It is immutable, and refuses unknown keys."""
 

@@ -1,4 +1,4 @@
-"""Limits on sizes that cost memory by the cell, for scenarios and the robot's configuration alike."""
+"""Limits on sizes that cost memory, for scenarios and the robot's configuration alike."""
 
 from __future__ import annotations
 
@@ -9,6 +9,13 @@ MAX_RADIUS_CELLS = 4_000
 """The largest radius of the robot or a person. Its disc is drawn as a square mask, larger here than any map."""
 MAX_PERIMETER_CELLS = 1_000_000
 """The longest perimeter of an object. To plan a push or a haul, its outline is sampled at least once a cell."""
+MAX_IMAGE_BYTES = 512 * 2**20
+MAX_DEPTH = 32
+MAX_VALUES = 1_000_000
+"""The values in a YAML file. An alias counts as all that it stands for, and long text counts as many."""
+MAX_NAME = 200
+MIN_POSITIVE = 1e-4
+"""The smallest value of a size, a range, a speed or a mass."""
 
 _REMEDY = "give it in metres, or choose a coarser resolution"
 

@@ -1,15 +1,11 @@
 """Limits on input, well above real use.
 
-`namo_core` has those on cells, radii, perimeters, grasps and the size of a text file.
+`namo_core` has those on cells, radii, perimeters, grasps, names, images, and the size of a text or YAML file.
 """
 
 from namo_core.values.checks import MAX_METRES
 
 MAX_RECORD_BYTES = 64 * 2**20
-MAX_IMAGE_BYTES = 512 * 2**20
-MAX_DEPTH = 32
-MAX_VALUES = 1_000_000
-"""The values in a YAML file. An alias counts as all that it stands for, and long text counts as many."""
 MAX_OBJECTS = 10_000
 MAX_FIXED = 100_000
 MAX_MAP_RECTANGLES = 1_000_000
@@ -22,9 +18,6 @@ MAX_OBJECT_CORNERS = 1_000_000
 """The corners of all objects together."""
 MAX_DRIVE_S = 100_000
 """The longest straight drive to the goal among people, where the robot's place is recorded ten times a second."""
-MAX_NAME = 200
-MIN_POSITIVE = 1e-4
-"""The smallest value of a size, a range, a speed or a mass."""
 MIN_FOV = 0.01
 MAX_MAGNITUDE = MAX_METRES
 """The largest number in a file. It leaves room for UTM coordinates."""

@@ -8,6 +8,7 @@ from typing import Tuple
 import numpy as np
 import yaml
 
+from namo_core.configuration.ros_map import UNKNOWN_GREY
 from namo_core.configuration.text_file import FilePath
 from namo_core.costmap.raster import rasterize_all
 from namo_core.values.extent import regridded, upright
@@ -15,7 +16,6 @@ from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
 from namo_core.values.snapshot import Snapshot
 from namo_sim.files.output import write_whole
-from namo_sim.files.ros_map import UNKNOWN_GREY
 
 _BORDER_CELLS = 10
 

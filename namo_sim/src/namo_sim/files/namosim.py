@@ -11,14 +11,14 @@ from xml.etree.ElementTree import Element
 import shapely
 from shapely.geometry.polygon import orient
 
+from namo_core.configuration.fields import to_number
 from namo_core.configuration.text_file import InputWarning, blaming, choices_hint, read_text, warn
+from namo_core.configuration.yaml_tree import shown
 from namo_core.errors import InputError
 from namo_core.values.grasp import HAUL
-from namo_sim.files.fields import to_number
 from namo_sim.files.scenarios import parse_scenario
 from namo_sim.files.schema import FORMAT
 from namo_sim.files.svg import PRECISION, Ring, filled, parse_svg, path_rings, simple_pieces
-from namo_sim.files.yaml_tree import shown
 
 GRASP_GAP_CELLS = 4
 """namosim's gap between the robot and the side that it grasps."""

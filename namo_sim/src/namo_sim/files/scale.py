@@ -6,9 +6,9 @@ import math
 
 from namo_core.configuration.size_limits import check_perimeter, check_radius
 from namo_core.configuration.text_file import warn
+from namo_core.configuration.yaml_tree import key_name
 from namo_core.errors import InputError
 from namo_sim.files.limits import MAX_DRIVE_S
-from namo_sim.files.yaml_tree import key_name
 from namo_sim.scenario import Scenario
 
 

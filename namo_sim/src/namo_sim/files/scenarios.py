@@ -10,17 +10,17 @@ from typing import Any, Dict, Mapping, Tuple
 import shapely
 
 from namo_core.configuration.advice import advice_on
+from namo_core.configuration.fields import check_format, validated
 from namo_core.configuration.text_file import FilePath, blaming, choices_hint, read_text, warn
+from namo_core.configuration.yaml_tree import parse_yaml
 from namo_core.errors import InputError
 from namo_core.values.geometry import Outline, Point, Pose, rectangle
 from namo_core.values.grid import MAX_CELLS, Grid
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Goal, Robot, Task
-from namo_sim.files.fields import check_format, validated
 from namo_sim.files.limits import MAX_OBJECT_CORNERS
 from namo_sim.files.scale import check_scale
 from namo_sim.files.schema import FORMAT, FULL_TURN, ClassSection, FixedSection, ScenarioFile
-from namo_sim.files.yaml_tree import parse_yaml
 from namo_sim.scenario import FixedObstacle, Scenario, Sensor
 from namo_sim.world.people import Person
 

@@ -10,10 +10,7 @@ from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model
 from typing_extensions import Annotated
 
 from namo_core.compat.renamed import SKILLS_KEYS
-from namo_core.values.checks import MAX_GRASPS, checked_skills
-from namo_core.values.objects import ObjectClass
-from namo_core.values.snapshot import Goal, Robot
-from namo_sim.files.fields import (
+from namo_core.configuration.fields import (
     DISTINCT_NAMES,
     Count,
     Name,
@@ -23,6 +20,9 @@ from namo_sim.files.fields import (
     at_most,
     shaped,
 )
+from namo_core.values.checks import MAX_GRASPS, checked_skills
+from namo_core.values.objects import ObjectClass
+from namo_core.values.snapshot import Goal, Robot
 from namo_sim.files.limits import MAX_CORNERS, MAX_FIXED, MAX_OBJECTS, MIN_FOV
 from namo_sim.world.people import Person
 

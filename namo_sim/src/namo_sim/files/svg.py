@@ -12,14 +12,13 @@ import shapely
 import svgelements
 from defusedxml import DefusedXmlException, ElementTree
 
+from namo_core.configuration.size_limits import MAX_DEPTH, MAX_VALUES
 from namo_core.errors import InputError
 from namo_sim.files.limits import (
     MAX_CORNERS,
     MAX_CROSSINGS,
-    MAX_DEPTH,
     MAX_MAGNITUDE,
     MAX_PATH_POINTS,
-    MAX_VALUES,
 )
 
 PRECISION = 1e-4

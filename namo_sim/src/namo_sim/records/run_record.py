@@ -5,12 +5,12 @@ from __future__ import annotations
 import json
 from typing import Any, Dict, List, Mapping
 
+from namo_core.configuration.fields import check_format
 from namo_core.configuration.settings import Settings
 from namo_core.configuration.text_file import FilePath, blaming, read_text
 from namo_core.errors import InputError
 from namo_core.values.actions import Action, Move
 from namo_core.values.result import RunResult
-from namo_sim.files.fields import check_format
 from namo_sim.files.limits import MAX_RECORD_BYTES
 from namo_sim.files.output import write_whole
 from namo_sim.scenario import Scenario

@@ -7,12 +7,12 @@ from typing import Any, Dict, List, Mapping, Optional
 from pydantic import BaseModel, Field, field_validator, model_validator
 from typing_extensions import Annotated
 
+from namo_core.configuration.fields import Count, Name, Number, shaped, validated
 from namo_core.skills.base import Controller, Skill
 from namo_core.skills.registry import all_skills
 from namo_core.values.actions import Action, Move
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.result import Outcome
-from namo_sim.files.fields import Count, Name, Number, shaped, validated
 from namo_sim.files.schema import XyYaw
 
 

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from namo_core.configuration.size_limits import MAX_IMAGE_BYTES
 from namo_core.errors import InputError
 from namo_core.values.grid import MAX_CELLS
-from namo_sim.files.limits import MAX_IMAGE_BYTES
 
 Levels = NDArray[np.uint8]
 

@@ -11,8 +11,8 @@ from typing import Any, Dict, Iterator, List, Optional, Sequence, Tuple, Union
 
 import yaml
 
+from namo_core.configuration.size_limits import MAX_DEPTH, MAX_VALUES
 from namo_core.errors import InputError
-from namo_sim.files.limits import MAX_DEPTH, MAX_VALUES
 
 Key = Tuple[Union[str, int], ...]
 

@@ -13,10 +13,11 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Val
 from typing_extensions import Annotated
 
 from namo_core.compat.renamed import current_key
+from namo_core.configuration.size_limits import MAX_NAME, MIN_POSITIVE
 from namo_core.configuration.text_file import choices_hint
+from namo_core.configuration.yaml_tree import key_name, shown
 from namo_core.errors import InputError
-from namo_sim.files.limits import MAX_MAGNITUDE, MAX_NAME, MIN_POSITIVE
-from namo_sim.files.yaml_tree import key_name, shown
+from namo_core.values.checks import MAX_METRES
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -43,8 +44,8 @@ def to_number(value: Any) -> float:
         raise ValueError(f"{describe(value)} is not a number") from None
     if not math.isfinite(number):
         raise ValueError(f"{describe(value)} is not a finite number")
-    if abs(number) > MAX_MAGNITUDE:
-        raise ValueError(f"{describe(value)} is past the limit of {MAX_MAGNITUDE:,.0f}")
+    if abs(number) > MAX_METRES:
+        raise ValueError(f"{describe(value)} is past the limit of {MAX_METRES:,.0f}")
     return number
 
 
