@@ -52,6 +52,8 @@ def _why_it_stays(costmap: Costmap, item: MapObject, blacklist: Blacklist) -> st
     kind, skills = item.kind, skills_for(item, costmap.robot)
     if item.stuck:
         return "is stuck: it did not move when the robot tried"
+    if item.forbidden:
+        return "must not be moved"
     if not kind.movable:
         return f"class {kind.name} is not movable"
     if not skills:

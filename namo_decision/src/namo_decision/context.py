@@ -23,6 +23,8 @@ from namo_decision.control.yielding import YieldToPeople
 from namo_decision.events import Event, Listener
 from namo_decision.layers.layered_map import LayeredMap
 from namo_decision.layers.stack import LayerStack
+from namo_decision.operator.approval import ApprovalGate
+from namo_decision.operator.intent import Operator
 from namo_decision.parameters import PeopleParameters, RetryLimits, ViewParameters
 from namo_decision.recorder import RunRecorder
 from namo_decision.reporting import OnProgress, ProgressReporter
@@ -59,6 +61,7 @@ class Context:
         on_progress: OnProgress,
         recorder: RunRecorder,
         layers: LayerStack,
+        operator: Optional[Operator] = None,
     ) -> None:
         self.settings, self.recorder, self.layers = settings, recorder, layers
         self.limits, self.router = RetryLimits.of(settings), Router.of(settings)
@@ -108,11 +111,21 @@ class Context:
             recorder,
             self.notify,
         )
+        approval = ApprovalGate(operator or Operator(), executor, self.map, layers.forbidden_objects)
         self.relocator = RelocationExecutor(
-            settings, self.map, blacklist, planner, follower, sensing, self.manipulator, recorder, reporter
+            settings,
+            self.map,
+            blacklist,
+            planner,
+            follower,
+            sensing,
+            self.manipulator,
+            recorder,
+            reporter,
+            approval,
         )
 
-        self.listeners: List[Listener] = [layers, sensing, self.watcher]
+        self.listeners: List[Listener] = [layers, sensing, self.watcher, approval]
         self.active_relocation: Optional[Relocate] = None
         """The decision to relocate that is being carried out in this pass of the loop, if there is one."""
         self._previous_costmap: Optional[Costmap] = None
@@ -138,6 +151,7 @@ class Context:
 
     def start_goal(self, task: Task) -> None:
         self.task, self.first_snapshot = task, None
+        self.layers.forbidden_objects.move_nothing = task.move_nothing
         self.notify(Event.NEW_GOAL)
         self.notify(Event.COSTMAP_REBUILT)
 

@@ -15,6 +15,10 @@ class Event(Enum):
     """The goal, the grid, the margin or the virtual walls have changed, so stored cells and routes are void."""
     OBJECT_MOVED = auto()
     """The robot has moved an object."""
+    RELOCATION_ENDED = auto()
+    """The robot has put an object down, or has pushed it as far as planned."""
+    RUN_ENDED = auto()
+    """The decision node has finished its work on a goal, and no other has taken it over."""
     GOAL_FAILED = auto()
     """The run has ended short of its goal, with no recovery left."""
     CLEAR_COSTMAPS = auto()

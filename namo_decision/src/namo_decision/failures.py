@@ -60,6 +60,16 @@ class GraspFailure(RepeatedFailure):
 
 
 @dataclass(eq=False)
+class ApprovalFailure(Failure):
+    """Moving `item` has not been approved.
+
+    The cause `NOT_APPROVED` has this class.
+    """
+
+    item: MapObject
+
+
+@dataclass(eq=False)
 class PlanFailure(Failure):
     """The planner has found no relocations for `decision`.
 

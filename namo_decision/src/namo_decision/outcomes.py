@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, Optional
+from typing import NamedTuple, Optional, Tuple
 
 from namo_core.values.cause import Cause
+from namo_core.values.objects import MapObject
 from namo_core.values.result import Outcome
 from namo_decision.blockers import what_is_in_the_way
 from namo_decision.context import Context
 from namo_decision.events import Event
 from namo_decision.failures import Failure, RepeatedFailure
+from namo_decision.operator.forbidden_blockers import forbidden_blockers
 from namo_decision.recoveries.runner import FailureHistory
 from namo_decision.reporting import place_text
 
@@ -45,6 +47,8 @@ def give_up(failure: Failure, history: FailureHistory, robot: Context) -> Ending
             ending = ending._replace(reason=f"{ending.reason}: {blockers.text}")
         if ending.cause is Cause.UNREACHABLE and any(item.stuck for item in blockers.objects):
             ending = ending._replace(cause=Cause.OBJECT_STUCK)
+        if failure.cause in (Cause.NO_ROUTE, Cause.UNREACHABLE):
+            ending = _blame_forbidden(blockers.objects, robot) or ending
     robot.reporter.failing(robot.costmap, ending.reason)
     robot.notify(Event.GOAL_FAILED)
     return ending
@@ -77,6 +81,15 @@ def _explain(failure: Failure, history: FailureHistory, robot: Context) -> Endin
     if isinstance(failure, RepeatedFailure):
         return _gave_up(failure.cause, "a step kept failing", failure)
     return _gave_up(failure.cause, failure.message)
+
+
+def _blame_forbidden(blockers: Tuple[MapObject, ...], robot: Context) -> Optional[Ending]:
+    """Return the ending of a goal that is cut off by objects which must not be moved. Those prove nothing either."""
+    layer, objects = robot.layers.forbidden_objects, forbidden_blockers(robot.costmap, robot.goal, blockers)
+    if not objects:
+        return None
+    cause = Cause.NOT_APPROVED if any(map(layer.is_refused, objects)) else Cause.OBJECT_FORBIDDEN
+    return _gave_up(cause, "; ".join(f"{item.id} is in the way, and {layer.why(item)}" for item in objects))
 
 
 def _earlier_setback(history: FailureHistory, robot: Context) -> Optional[Failure]:

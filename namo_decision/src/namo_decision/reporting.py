@@ -35,7 +35,8 @@ class ProgressReporter:
         self, costmap: Costmap, decision: Relocate, goal: Goal, plan: Tuple[Relocation, ...]
     ) -> None:
         detour = self._detour(costmap, goal, decision.detour)
-        self._report(costmap, Mode.RELOCATE, decision.reason, decision.route, detour, decision.route, plan)
+        reason = decision.reason_to_move(plan[0].manipulation.object_id) if plan else decision.reason
+        self._report(costmap, Mode.RELOCATE, reason, decision.route, detour, decision.route, plan)
 
     def holding(self, costmap: Costmap, reason: str, plan: Tuple[Relocation, ...] = ()) -> None:
         self._report(costmap, Mode.RELOCATE, reason, plan=plan)

@@ -55,6 +55,13 @@ class Cause(Enum):
     RELEASE_FAILED = "release_failed"
     """The robot could not put an object down."""
 
+    NOT_APPROVED = "not_approved"
+    """The operator has refused to have an object moved, or has not answered in time."""
+    OBJECT_FORBIDDEN = "object_forbidden"
+    """An object is in the way that the operator has forbidden, or the goal says to move nothing."""
+    INTERRUPTED = "interrupted"
+    """The operator has stopped a step, and it cannot go on as it was planned."""
+
     NO_PROGRESS = "no_progress"
     """The robot keeps coming back to the same place, with nothing new mapped or moved."""
     RELOCATION_LIMIT = "relocation_limit"

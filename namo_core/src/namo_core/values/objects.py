@@ -50,16 +50,20 @@ class ObjectClass:
 
 @dataclass(frozen=True)
 class MapObject:
-    """One object, at one pose. `stuck` is set once the robot has tried to move it, and it did not move."""
+    """One object, at one pose.
+
+    `stuck` is set once the robot has tried to move it, and it did not move. `forbidden` is set if it must not try.
+    """
 
     id: str
     kind: ObjectClass
     pose: Pose
     stuck: bool = False
+    forbidden: bool = False
 
     @property
     def movable(self) -> bool:
-        return self.kind.movable and not self.stuck
+        return self.kind.movable and not self.stuck and not self.forbidden
 
     @cached_property
     def footprint(self) -> Outline:
@@ -70,7 +74,7 @@ class MapObject:
         return tuple(map(self.pose.to_world, self.kind.grasps))
 
     def at(self, pose: Pose) -> MapObject:
-        return MapObject(self.id, self.kind, pose, self.stuck)
+        return MapObject(self.id, self.kind, pose, self.stuck, self.forbidden)
 
     def __hash__(self) -> int:
         return hash(self.pose)

@@ -49,11 +49,15 @@ class Goal:
 
 @dataclass(frozen=True)
 class Task:
-    """A robot and its goal. No object is put down in one of the `keep_clear` areas."""
+    """A robot and its goal. No object is put down in one of the `keep_clear` areas.
+
+    With `move_nothing`, the robot takes only routes that are open already.
+    """
 
     robot: Robot
     goal: Goal
     keep_clear: Tuple[Outline, ...] = ()
+    move_nothing: bool = False
 
 
 class Load(NamedTuple):

@@ -25,7 +25,7 @@ class Answer(Enum):
     NO = "no"
     TIMED_OUT = "timed_out"
     WITHDRAWN = "withdrawn"
-    """The goal ended before anyone had answered."""
+    """The goal ended, or the object was moved or forbidden, before anyone had answered."""
 
 
 class RelocationStatus(Enum):

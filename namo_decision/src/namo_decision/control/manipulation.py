@@ -129,8 +129,8 @@ class Manipulator:
             raise RepeatedFailure(Cause.RELEASE_FAILED, str(error), self._release_failures) from error
         self._record_release(self._recorder.load or load, pose)
         self._release_failures = 0
-        self._planner.first_step_done()
         self._notify(Event.OBJECT_MOVED)
+        self._end_relocation()
 
     def release_in_place(self, load: Load) -> None:
         track = self._recorder.track
@@ -201,9 +201,13 @@ class Manipulator:
             self._blacklist.remove_other_grasps(item, grasp)
             self._notify(Event.OBJECT_MOVED)
             if skill_of(grasp).is_complete(item, action, to):
-                self._planner.first_step_done()
+                self._end_relocation()
         self._recorder.drove(self._executor.take_trail()[-1:])
         return done is not None
+
+    def _end_relocation(self) -> None:
+        self._planner.first_step_done()
+        self._notify(Event.RELOCATION_ENDED)
 
     def _record_release(self, load: Load, to: Pose) -> None:
         self._recorder.audit.relocation_ended(to)

@@ -23,6 +23,8 @@ from namo_decision.control.sensing import ActiveSensing
 from namo_decision.failures import Failure, PlanFailure
 from namo_decision.layers.blacklist import Blacklist
 from namo_decision.layers.layered_map import LayeredMap
+from namo_decision.operator.approval import ApprovalGate
+from namo_decision.operator.intent import Intent
 from namo_decision.recorder import RunRecorder
 from namo_decision.reporting import ProgressReporter
 from namo_decision.rules.decisions import Relocate, names_of
@@ -53,10 +55,12 @@ class RelocationExecutor:
         manipulator: Manipulator,
         recorder: RunRecorder,
         reporter: ProgressReporter,
+        approval: ApprovalGate,
     ) -> None:
         self._settings, self._map, self._blacklist = settings, layered_map, blacklist
         self._planner, self._follower, self._sensing = planner, follower, sensing
         self._manipulator, self._recorder, self._reporter = manipulator, recorder, reporter
+        self._approval = approval
         self._approached: Set[str] = set()
         self._corrections = 0
         self._lined_up_at: Optional[str] = None
@@ -77,7 +81,7 @@ class RelocationExecutor:
             raise PlanFailure(
                 Cause.NO_PLAN_FROM_AFAR if decision.from_afar else Cause.NO_PLAN, plan.reason, decision
             )
-        self.execute(costmap, plan.relocations[0])
+        self.execute(costmap, plan.relocations[0], decision)
 
     def put_down(self, costmap: Costmap, task: Task, load: Load) -> None:
         """Get rid of a load that the robot holds, because a relocation or an earlier run was cut short."""
@@ -89,10 +93,12 @@ class RelocationExecutor:
         self._reporter.holding(costmap, f"the robot holds {load.item.id}", plan.relocations)
         if not plan.relocations:
             raise Failure(Cause.NO_PLACEMENT, plan.reason)
-        self._manipulator.resume(costmap, load, plan.relocations[0].manipulation)
+        action = plan.relocations[0].manipulation
+        self._approval.announce(Intent(load.item, action.skill, action.to, "the robot holds it already"))
+        self._manipulator.resume(costmap, load, action)
 
-    def execute(self, costmap: Costmap, relocation: Relocation) -> None:
-        """Drive up to an object, and move it if the plan still fits what the robot has seen on the way."""
+    def execute(self, costmap: Costmap, relocation: Relocation, decision: Relocate) -> None:
+        """Drive up to an object, and move it if the plan still fits what the robot has seen and is approved."""
         action = relocation.manipulation
         skill = skill_of(action.skill_grasp)
         tolerance = min(3 * costmap.robot.margin, _MAX_SELF_ALIGNMENT_M) if skill.aligns_itself else 0.0
@@ -111,6 +117,8 @@ class RelocationExecutor:
         if self._pose_was_corrected(costmap, action, planned, item) or self._should_replan(
             costmap, snapshot, relocation
         ):
+            return
+        if not self._approval.admits(Intent(item, action.skill, action.to, decision.reason_to_move(item.id))):
             return
         self._corrections, self._lined_up_at = 0, None
         self._manipulator.move(costmap, item, action, snapshot.pose.point)

@@ -9,6 +9,7 @@ from namo_core.values.snapshot import Snapshot
 from namo_decision.events import Event, Listener
 from namo_decision.layers.blacklist import Blacklist
 from namo_decision.layers.dynamic_obstacles import DynamicObstacleLayer
+from namo_decision.layers.forbidden_objects import ForbiddenObjectLayer
 from namo_decision.layers.inflation import InflationLayer
 from namo_decision.layers.stuck_objects import StuckObjectLayer
 from namo_decision.layers.virtual_walls import VirtualWallLayer
@@ -40,10 +41,12 @@ class LayerStack:
     ) -> None:
         self.zones = zones or ZoneLayer()
         self.stuck_objects = stuck_objects or StuckObjectLayer()
+        self.forbidden_objects = ForbiddenObjectLayer()
         self.dynamic_obstacles = DynamicObstacleLayer(settings.person_width)
         self.virtual_walls = VirtualWallLayer()
         self._map_layers: Tuple[MapLayer, ...] = (
             self.stuck_objects,
+            self.forbidden_objects,
             self.dynamic_obstacles,
             self.virtual_walls,
             self.zones,

@@ -46,7 +46,7 @@ class PlanIntoUnknown(Recovery[PlanFailure]):
                 # The approach itself must keep to floor that is really known.
                 approach = costmap.after_escape(drive_to(robot.router, costmap, start))
                 robot.reporter.relocating(costmap, decision, robot.goal, plan.relocations)
-                robot.relocator.execute(costmap, Relocation(approach, action))
+                robot.relocator.execute(costmap, Relocation(approach, action), decision)
                 return Attempt.RETRY
         return Attempt.EXHAUSTED
 

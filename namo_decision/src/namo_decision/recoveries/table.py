@@ -17,6 +17,7 @@ from namo_decision.recoveries.blacklist_unseen import BlacklistUnseen
 from namo_decision.recoveries.carry_on import CarryOn
 from namo_decision.recoveries.choose_new_placement import ChooseNewPlacement
 from namo_decision.recoveries.clear_blacklist import ClearBlacklist
+from namo_decision.recoveries.decide_anew import DecideAnew
 from namo_decision.recoveries.expire_blacklist import ExpireBlacklist
 from namo_decision.recoveries.explore import Explore
 from namo_decision.recoveries.finish_drive import FinishDrive
@@ -24,6 +25,7 @@ from namo_decision.recoveries.go_to_viewpoint import GoToViewpoint
 from namo_decision.recoveries.halve_margin_once import HalveMarginOnce
 from namo_decision.recoveries.inspect_small_obstacles import InspectSmallObstacles
 from namo_decision.recoveries.keep_waiting import KeepWaiting
+from namo_decision.recoveries.leave_object_alone import LeaveObjectAlone
 from namo_decision.recoveries.mark_object_stuck import MarkObjectStuck
 from namo_decision.recoveries.mark_obstacle_static import MarkObstacleStatic
 from namo_decision.recoveries.observe_grasps import ObserveGrasps
@@ -83,6 +85,9 @@ RECOVERIES: RecoveryTable = {
     Cause.OBJECT_STUCK: (MarkObjectStuck,),
     Cause.OBJECT_JAMMED: (BlacklistGrasp,),
     Cause.RELEASE_FAILED: (ChooseNewPlacement, RetryStep),
+    # The operator has stepped in.
+    Cause.NOT_APPROVED: (LeaveObjectAlone,),
+    Cause.INTERRUPTED: (DecideAnew,),
     # A limit has been reached.
     Cause.NO_PROGRESS: (),
     Cause.RELOCATION_LIMIT: (),

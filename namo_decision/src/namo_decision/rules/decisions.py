@@ -44,6 +44,12 @@ class Relocate:
     look_at: Optional[Point] = None
     from_afar: bool = False
 
+    def reason_to_move(self, object_id: str) -> str:
+        """Return why an object is the first to be moved. A plan may begin with one that is not on the route."""
+        if any(item.id == object_id for item in self.blockers):
+            return self.reason if len(self.blockers) == 1 else f"{self.reason}; {object_id} is moved first"
+        return f"{self.reason}; {object_id} has to make room first"
+
 
 @dataclass(frozen=True)
 class NoRoute:

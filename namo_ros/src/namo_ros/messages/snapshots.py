@@ -106,7 +106,10 @@ def check_not_negative(number: float, field: str) -> None:
 
 
 def map_object_msg(item: MapObject) -> msg.MapObject:
-    return msg.MapObject(item.id, map_class_msg(item.kind), pose_msg(item.pose), item.stuck)
+    """Return an object's message, in which a forbidden one has a class that is not movable."""
+    kind = map_class_msg(item.kind)
+    kind.movable &= not item.forbidden
+    return msg.MapObject(item.id, kind, pose_msg(item.pose), item.stuck)
 
 
 def map_object_from(message: msg.MapObject) -> MapObject:
