@@ -10,8 +10,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 from rich.text import Text
 
 from namo_sim.bench.job import REACHED, Job, Run
-from namo_sim.bench.tables import printable
 from namo_sim.bench.variants import guide_label, method_label
+from namo_sim.wording import printable
 
 _LINES = 20
 

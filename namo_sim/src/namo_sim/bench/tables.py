@@ -15,7 +15,7 @@ from rich.text import Text
 from namo_sim.bench.job import REACHED, STATUSES
 from namo_sim.bench.summary import MEASURES, Entry, Estimate, Row
 from namo_sim.bench.variants import BASELINE, guide_label, method_label
-from namo_sim.wording import counted
+from namo_sim.wording import counted, printable
 
 Groups = Mapping[str, Sequence[Row]]
 
@@ -26,11 +26,6 @@ COLUMNS = (
     ("planning_s", "planning, s", 2),
 )
 _TOTALS = ("llm_calls", "llm_answers", "prompt_tokens", "completion_tokens")
-
-
-def printable(name: str) -> str:
-    """Return a name with its control characters replaced, so that a terminal cannot act on them."""
-    return "".join(letter if letter.isprintable() else "?" for letter in name)
 
 
 def heading(rows: Sequence[Row]) -> str:

@@ -18,6 +18,7 @@ from namo_core.errors import InputError, NamoError
 COMMANDS = {
     "run": ("run", "solve a scenario in the embedded simulator"),
     "check": ("check", "check a scenario file, and replay a run record against it"),
+    "report": ("report", "show the goals and the relocations in an audit log"),
     "import": ("convert", "convert a namosim SVG into a scenario"),
     "generate": ("generate", "generate houses as scenarios"),
     "bench": ("bench", "compare methods over many runs"),

@@ -20,6 +20,7 @@ AREAS: Dict[str, Dict[str, Any]] = {
     "unknown": {"facecolor": "#dfe3e8"},
     "unseen obstacle": {"facecolor": "#b9c0ca"},
     "fixed obstacle": {"facecolor": INK},
+    "wall or unknown": {"facecolor": "#b9c0ca", "antialiased": False},
     "unmovable object": {"facecolor": "#6b7480", "edgecolor": INK, "linewidth": 0.6},
     "object": {"facecolor": "#f0c05a", "edgecolor": "#9a6a00", "linewidth": 0.7},
     "old place": {"facecolor": "none", "edgecolor": RED, "linewidth": 0.7},
@@ -34,6 +35,8 @@ LINES: Dict[str, Dict[str, Any]] = {
     "detour path": {"color": "#66c5ab", "linewidth": 2.6},
     "clearing path": {"color": PURPLE, "linewidth": 1.2, "linestyle": (0, (3, 2))},
     "start": {"color": BLUE, "linestyle": "", "marker": "o", "markersize": 5},
+    "goal reached": {"color": GREEN, "linestyle": "", "marker": "o", "markersize": 4},
+    "goal not reached": {"color": INK, "linestyle": "", "marker": "x", "markersize": 5},
     "frontier": {"color": INK, "linestyle": "", "marker": "D", "markersize": 5},
     "grasp point": {"color": "#9a6a00", "linestyle": "", "marker": "+", "markersize": 3.5, "mew": 0.7},
 }
