@@ -9,13 +9,21 @@ from typing import Callable, Optional
 from namo_core.configuration.settings import Settings
 from namo_core.values.ports import Ports
 from namo_core.values.result import Progress, RunResult
+from namo_core.values.snapshot import Goal
+from namo_decision.layers.stack import LayerStack
+from namo_decision.layers.zones import ZoneLayer
 from namo_decision.loop import run_task
 from namo_planner.guides.base import Guide
 from namo_planner.methods import make_planner
+from namo_sim.day import DayResult, GoalRun
 from namo_sim.faults import Faults
 from namo_sim.robot import EmbeddedRobot, perception_model
-from namo_sim.scenario import Scenario
+from namo_sim.scenario import DayGoal, Scenario
+from namo_sim.world.changes import apply_changes
 from namo_sim.world.true_world import TrueWorld
+
+_IDLE_S = 1.0
+"""How long the robot stands, with its sensor on, between people's changes and the next goal."""
 
 
 def solve(
@@ -30,10 +38,48 @@ def solve(
 
     `guide` replaces the one that the settings name. `on_progress` is called at each decision, and may raise
     `Cancelled` to end the run. `clock` measures `planning_s`. `faults` adds errors of perception and pose.
+
+    If the scenario has `goals`, the robot is sent to each in turn, and the result is a `DayResult`.
     """
-    planner, world = make_planner(settings, guide), TrueWorld(scenario)
-    perception = perception_model(world, faults, settings.seed, clock)
-    robot = EmbeddedRobot(world, perception)
-    result = run_task(perception.task, Ports(robot, planner, robot), settings, on_progress, clock)
-    result = replace(result, planning_s=result.planning_s + perception.mapping_s, trace=tuple(world.trace))
-    return perception.true_result(result)
+    simulation = Simulation(scenario, settings, guide, on_progress, clock, faults)
+    if not scenario.goals:
+        return simulation.go_to(scenario.task.goal)
+    return DayResult.of([simulation.visit(goal) for goal in scenario.goals])
+
+
+class Simulation:
+    """One robot in a scenario's true world. It keeps its map and its `layers` from one goal to the next.
+
+    The arguments are those of `solve`.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        settings: Settings = Settings(),  # noqa: B008 (frozen)
+        guide: Optional[Guide] = None,
+        on_progress: Optional[Callable[[Progress], None]] = None,
+        clock: Callable[[], float] = time.perf_counter,
+        faults: Optional[Faults] = None,
+    ) -> None:
+        self._settings, self._on_progress, self._clock = settings, on_progress, clock
+        self._planner = make_planner(settings, guide)
+        self.world = TrueWorld(scenario)
+        self.robot = EmbeddedRobot(self.world, perception_model(self.world, faults, settings.seed, clock))
+        self.layers = LayerStack(settings, zones=ZoneLayer(scenario.zones))
+
+    def visit(self, goal: DayGoal) -> GoalRun:
+        """Let people make a goal's changes, and then send the robot to it."""
+        changes = apply_changes(self.world, goal.changes)
+        self.robot.wait(_IDLE_S)
+        return GoalRun(changes, self.go_to(goal.goal))
+
+    def go_to(self, goal: Goal) -> RunResult:
+        """Send the robot to a goal, and return what really happened on the way."""
+        perception, ports = self.robot.perception, Ports(self.robot, self._planner, self.robot)
+        perception.start_run()
+        task = replace(perception.task, goal=goal)
+        result = run_task(task, ports, self._settings, self._on_progress, self._clock, self.layers)
+        mapping_s, perception.mapping_s = perception.mapping_s, 0.0
+        result = replace(result, planning_s=result.planning_s + mapping_s, trace=self.world.take_trace())
+        return perception.true_result(result)

@@ -8,7 +8,8 @@ from typing import Mapping, NamedTuple, Optional, Tuple
 from namo_core.values.geometry import Outline, Point, Pose
 from namo_core.values.grid import Grid
 from namo_core.values.objects import MapObject, ObjectClass
-from namo_core.values.snapshot import Task
+from namo_core.values.snapshot import Goal, Task
+from namo_core.values.zones import NO_ZONES, Zones
 from namo_sim.world.people import Person
 
 
@@ -23,6 +24,20 @@ class Sensor:
 
     range: float
     objects_occlude: bool = False
+
+
+class Change(NamedTuple):
+    """Someone puts one of the scenario's objects at `pose`, or takes it away if that is None."""
+
+    item: MapObject
+    pose: Optional[Pose]
+
+
+class DayGoal(NamedTuple):
+    """One of several goals, and what people do just before it is sent."""
+
+    goal: Goal
+    changes: Tuple[Change, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -49,3 +64,6 @@ class Scenario:
     knows: Optional[str] = None
     """What the robot knows at the start: the fixed obstacles (`map`), or the objects too (`all`)."""
     people: Tuple[Person, ...] = ()
+    zones: Zones = NO_ZONES
+    goals: Tuple[DayGoal, ...] = ()
+    """The goals of a day, in order. `task` then has the first of them. It is empty if the file has a single `goal`."""

@@ -105,7 +105,8 @@ def _summary(record: Record) -> str:
         lines.append(f"  {record['reason']}")
     if record["cause"] != Cause.NONE.value:
         lines.append(f"  cause: {record['cause']}")
-    moved = [action["object"] for action in record["actions"] if action["type"] != "move"]
+    actions = [action for each in record.get("runs", [record]) for action in each["actions"]]
+    moved = [action["object"] for action in actions if action["type"] != "move"]
     shown = moved if len(moved) <= _MOST_IDS_SHOWN else [*moved[:_MOST_IDS_SHOWN], "..."]
     ids = f" ({', '.join(shown)})" if moved else ""
     lines.append(f"  {counted(len(moved), 'relocation')}{ids}, {record['distance_m']:.1f} m")

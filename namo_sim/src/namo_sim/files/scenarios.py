@@ -13,15 +13,17 @@ from namo_core.configuration.advice import advice_on
 from namo_core.configuration.fields import check_format, validated
 from namo_core.configuration.text_file import FilePath, blaming, choices_hint, read_text, warn
 from namo_core.configuration.yaml_tree import parse_yaml
+from namo_core.configuration.zone_lists import read_zones
 from namo_core.errors import InputError
 from namo_core.values.geometry import Outline, Point, Pose, rectangle
 from namo_core.values.grid import MAX_CELLS, Grid
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Goal, Robot, Task
+from namo_core.values.zones import Zones
 from namo_sim.files.limits import MAX_OBJECT_CORNERS
 from namo_sim.files.scale import check_scale
-from namo_sim.files.schema import FORMAT, FULL_TURN, ClassSection, FixedSection, ScenarioFile
-from namo_sim.scenario import FixedObstacle, Scenario, Sensor
+from namo_sim.files.schema import FORMAT, FULL_TURN, ClassSection, FixedSection, GoalSection, ScenarioFile
+from namo_sim.scenario import Change, DayGoal, FixedObstacle, Scenario, Sensor
 from namo_sim.world.people import Person
 
 
@@ -57,7 +59,7 @@ def load_scenario(name_or_path: FilePath) -> Scenario:
 def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str = "scenario") -> Scenario:
     """Return the scenario that a mapping with a file's keys describes.
 
-    The key `map` is relative to `folder`. `name` is used if the mapping has none.
+    The `map` and the masks of zones are relative to `folder`. `name` is used if the mapping has none.
     """
     document = dict(mapping) if isinstance(mapping, Mapping) else mapping
     check_format(document, FORMAT)
@@ -72,15 +74,17 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
         payload=file.robot.payload,
         holonomic=file.robot.holonomic,
     )
+    objects = _objects(file, classes)
+    goals = _day_goals(file, objects)
     scenario = Scenario(
         name=file.name or name,
         grid=grid,
-        task=Task(robot, Goal(Point(*file.goal.center), file.goal.radius)),
+        task=Task(robot, _goal(file.goal) if file.goal else goals[0].goal),
         start=Pose(*file.robot.start),
         sensor=Sensor(file.sensor.range, file.sensor.objects_occlude),
         classes=classes,
         fixed=(*map(_fixed_obstacle, file.fixed), *mapped),
-        objects=_objects(file, classes),
+        objects=objects,
         h_min=file.h_min,
         knows=file.robot.knows,
         people=tuple(Person(tuple((t, x, y) for t, x, y in each.track), each.radius) for each in file.people),
@@ -88,6 +92,11 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
         centers_of_mass=tuple(
             (item.id, Point(*item.center_of_mass)) for item in file.objects if item.center_of_mass
         ),
+        zones=Zones(
+            read_zones("keep_out", file.keep_out, folder),
+            read_zones("keep_clear", file.keep_clear, folder),
+        ),
+        goals=goals,
     )
     _check_places(scenario, listed=len(file.fixed))
     check_scale(scenario)
@@ -161,6 +170,23 @@ def _objects(file: ScenarioFile, classes: Mapping[str, ObjectClass]) -> Tuple[Ma
     if corners > MAX_OBJECT_CORNERS:
         raise InputError(f"objects: have {corners:,} corners in all; the limit is {MAX_OBJECT_CORNERS:,}")
     return tuple(MapObject(item.id, classes[item.kind], Pose(*item.pose)) for item in file.objects)
+
+
+def _goal(section: GoalSection) -> Goal:
+    return Goal(Point(*section.center), section.radius)
+
+
+def _day_goals(file: ScenarioFile, objects: Tuple[MapObject, ...]) -> Tuple[DayGoal, ...]:
+    by_id, goals = {item.id: item for item in objects}, []
+    for number, section in enumerate(file.goals or ()):
+        changes = []
+        for index, change in enumerate(section.changes):
+            if change.id not in by_id:
+                key, hint = f"goals[{number}].changes[{index}].id", choices_hint(change.id, by_id)
+                raise InputError(f"{key}: {change.id!r} is not under objects; {hint}")
+            changes.append(Change(by_id[change.id], None if change.pose is None else Pose(*change.pose)))
+        goals.append(DayGoal(_goal(section), tuple(changes)))
+    return tuple(goals)
 
 
 def _check_places(scenario: Scenario, listed: int) -> None:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import Dict, List, Literal, Optional, Tuple
+from typing import Any, Callable, Dict, List, Literal, Optional, Tuple
 
 import shapely
-from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, WrapValidator, model_validator
 from typing_extensions import Annotated
 
 from namo_core.compat.renamed import SKILLS_KEYS
@@ -23,7 +23,7 @@ from namo_core.configuration.fields import (
 from namo_core.values.checks import MAX_GRASPS, checked_skills
 from namo_core.values.objects import ObjectClass
 from namo_core.values.snapshot import Goal, Robot
-from namo_sim.files.limits import MAX_CORNERS, MAX_FIXED, MAX_OBJECTS, MIN_FOV
+from namo_sim.files.limits import MAX_CORNERS, MAX_FIXED, MAX_GOALS, MAX_OBJECTS, MAX_ZONES, MIN_FOV
 from namo_sim.world.people import Person
 
 FORMAT = "namo-scenario/1"
@@ -42,6 +42,11 @@ def _simple_polygon(corners: List[List[float]]) -> List[List[float]]:
         where = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").replace(" ", ", ")
         raise ValueError(f"crosses itself at ({where})")
     return distinct
+
+
+def _polygon_or_path(entry: Any, as_polygon: Callable[[Any], Any]) -> Any:
+    """Let text pass, as the path of a mask, and check any other entry of a list of zones as a polygon."""
+    return entry if isinstance(entry, str) else as_polygon(entry)
 
 
 def _ordered_rect(rect: List[float]) -> List[float]:
@@ -63,6 +68,7 @@ XyYaw = Annotated[List[Number], shaped("[x, y] or [x, y, yaw]", 2, 3)]
 Size = Annotated[List[Positive], shaped("[size along x, size along y]", 2)]
 Rect = Annotated[List[Number], shaped("[x0, y0, x1, y1]", 4), AfterValidator(_ordered_rect)]
 Polygon = Annotated[List[Xy], at_most(MAX_CORNERS), AfterValidator(_simple_polygon)]
+ZoneList = Annotated[List[Annotated[Polygon, WrapValidator(_polygon_or_path)]], at_most(MAX_ZONES)]
 Skills = Annotated[Tuple[str, ...], BeforeValidator(checked_skills)]
 
 
@@ -91,6 +97,23 @@ class SensorSection(Section):
 class GoalSection(Section):
     center: Xy
     radius: Positive = Goal.radius
+
+
+class ChangeSection(Section):
+    id: Name
+    pose: Optional[XyYaw] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_pose(cls, entries: Any) -> Any:
+        """Refuse a change that leaves `pose` out, since here a key with no value means something."""
+        if isinstance(entries, dict) and set(entries) == {"id"}:
+            raise ValueError("needs a pose: [x, y, yaw], or null to take the object away")
+        return entries
+
+
+class DayGoalSection(GoalSection):
+    changes: Annotated[List[ChangeSection], at_most(MAX_OBJECTS)] = Field(default_factory=list)
 
 
 class ClassSection(Section):
@@ -150,7 +173,10 @@ class ScenarioFile(Section):
     resolution: Optional[Positive] = None
     robot: RobotSection
     sensor: SensorSection
-    goal: GoalSection
+    goal: Optional[GoalSection] = None
+    goals: Optional[Annotated[List[DayGoalSection], at_most(MAX_GOALS)]] = None
+    keep_out: ZoneList = Field(default_factory=list)
+    keep_clear: ZoneList = Field(default_factory=list)
     h_min: Optional[Count] = None
     classes: Annotated[Dict[Name, ClassSection], DISTINCT_NAMES, at_most(MAX_OBJECTS)] = Field(
         default_factory=dict
@@ -158,6 +184,15 @@ class ScenarioFile(Section):
     fixed: Annotated[List[FixedSection], at_most(MAX_FIXED)] = Field(default_factory=list)
     objects: Annotated[List[ObjectSection], at_most(MAX_OBJECTS)] = Field(default_factory=list)
     people: Annotated[List[PersonSection], at_most(MAX_OBJECTS)] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _has_a_goal(self) -> ScenarioFile:
+        if self.goal is None and self.goals is None:
+            raise ValueError("goal: is missing")
+        _exactly_one(self, "goal", "goals")
+        if self.goals == []:
+            raise ValueError("goals: needs at least one goal")
+        return self
 
     @model_validator(mode="after")
     def _one_workspace(self) -> ScenarioFile:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import textwrap
 from typing import Any, Dict, List, Mapping
 
 from namo_core.configuration.fields import check_format
@@ -11,6 +12,7 @@ from namo_core.configuration.text_file import FilePath, blaming, read_text
 from namo_core.errors import InputError
 from namo_core.values.actions import Action, Move
 from namo_core.values.result import RunResult
+from namo_sim.day import DayResult
 from namo_sim.files.limits import MAX_RECORD_BYTES
 from namo_sim.files.output import write_whole
 from namo_sim.scenario import Scenario
@@ -21,7 +23,22 @@ Record = Dict[str, Any]
 
 
 def to_record(scenario: Scenario, settings: Settings, result: RunResult, **extra_keys: Any) -> Record:
-    """Return a run as plain JSON values. `extra_keys` are added, and replace standard keys of the same name."""
+    """Return a run as plain JSON values. `extra_keys` are added, and replace standard keys of the same name.
+
+    A day's record has `runs` in place of `actions`: a record for each goal, with the ids of the `changes` made.
+    """
+    header = _header(scenario, settings, result)
+    if isinstance(result, DayResult):
+        runs = [
+            to_record(scenario, settings, run.result, changes=[change.item.id for change in run.changes])
+            for run in result.runs
+        ]
+        return {**header, **extra_keys, "runs": runs}
+    trace = {"trace": _trace(result)} if scenario.people else {}
+    return {**header, **trace, **extra_keys, "actions": [_entry(action) for action in result.actions]}
+
+
+def _header(scenario: Scenario, settings: Settings, result: RunResult) -> Record:
     return {
         "format": FORMAT,
         "scenario": scenario.name,
@@ -39,17 +56,21 @@ def to_record(scenario: Scenario, settings: Settings, result: RunResult, **extra
         "llm_calls": result.usage.calls,
         "prompt_tokens": result.usage.prompt_tokens,
         "completion_tokens": result.usage.completion_tokens,
-        **({"trace": _trace(result)} if scenario.people else {}),
-        **extra_keys,
-        "actions": [_entry(action) for action in result.actions],
     }
 
 
 def write_record(path: FilePath, record: Mapping[str, Any]) -> None:
     """Write a record whole or not at all, one key or action a line."""
-    lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in record.items() if key != "actions"]
-    actions = ",".join(f"\n  {json.dumps(action)}" for action in record["actions"])
-    write_whole(path, "{\n" + ",\n".join([*lines, f' "actions": [{actions}]']) + "\n}\n")
+    write_whole(path, _text(record) + "\n")
+
+
+def _text(record: Mapping[str, Any]) -> str:
+    """Return a record as JSON, with its `actions` or its `runs` last."""
+    last = "runs" if "runs" in record else "actions"
+    entries = map(_text if last == "runs" else json.dumps, record[last])
+    listed = ",".join("\n" + textwrap.indent(entry, "  ") for entry in entries)
+    lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in record.items() if key != last]
+    return "{\n" + ",\n".join([*lines, f' "{last}": [{listed}]']) + "\n}"
 
 
 def read_record(path: FilePath) -> Record:

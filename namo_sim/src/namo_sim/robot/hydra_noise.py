@@ -54,6 +54,7 @@ class HydraNoise(IdealPerception):
         """The objects seen so far, at each of the latest readings. The graph shows the oldest entry."""
         self.true_releases: List[ManipulationAction] = []
         """The true id, grasp and final pose of each object that was held and moved. The paths are empty."""
+        self._objects_at_start = world.listed
         super().__init__(world, clock)
 
     def measure(self, item: MapObject) -> MapObject:
@@ -109,8 +110,11 @@ class HydraNoise(IdealPerception):
 
         yield follow_true_object
 
+    def start_run(self) -> None:
+        self.true_releases, self._objects_at_start = [], self.world.listed
+
     def true_result(self, result: RunResult) -> RunResult:
-        return in_true_terms(result, self.true_releases, self.world.scenario.objects)
+        return in_true_terms(result, self.true_releases, self._objects_at_start)
 
     def _true_object(self, item: MapObject) -> MapObject:
         """Return the object that one of the map's stands for. If there is none, drop `item` and raise `StepFailed`."""

@@ -118,6 +118,9 @@ class PerceptionModel(ABC):
         `report` is told where the object is seen to be.
         """
 
+    def start_run(self) -> None:  # noqa: B027 (most models keep no record)
+        """Forget what happened in earlier runs, so that `true_result` holds only the one that begins now."""
+
     def true_result(self, result: RunResult) -> RunResult:
         """Return a finished run with what really happened in place of what the robot believes."""
         return result

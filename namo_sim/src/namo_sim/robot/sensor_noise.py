@@ -131,6 +131,9 @@ class SensorNoise(PerceptionModel):
                 report(moved.pose)
             self._stand(_FRAMES_TO_SETTLE)
 
+    def start_run(self) -> None:
+        self.base.forget_actions()
+
     def true_result(self, result: RunResult) -> RunResult:
         return replace(result, actions=self.base.actions)
 

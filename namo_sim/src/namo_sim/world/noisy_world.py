@@ -92,6 +92,12 @@ class NoisyWorld:
             return (*self._done, Move(tuple(self._path)))
         return tuple(self._done)
 
+    def forget_actions(self) -> None:
+        """Begin `actions` anew. A relocation that has not ended is kept."""
+        self._done = []
+        if self.load is None:
+            self._path = self._path[-1:]
+
     def wait(self, seconds: float) -> None:
         """Let time pass, and correct the pose if that is due."""
         self._since_jump += seconds

@@ -60,6 +60,11 @@ class TrueWorld:
         """Advance the clock by `seconds`, and at least to the end of the last drive."""
         self.time = max(self.time + seconds, self._driven_until)
 
+    def take_trace(self) -> Tuple[TimedPoint, ...]:
+        """Return the trace so far, and begin the next one where it ends."""
+        trace, self.trace = tuple(self.trace), self.trace[-1:]
+        return trace
+
     @property
     def people(self) -> List[Tuple[Point, float]]:
         """The position and the radius of each person who is present now."""
@@ -71,6 +76,12 @@ class TrueWorld:
         self.objects[item.id] = item
         self._shapes[item.id] = shapely.polygons(item.footprint)
         self._listing = None
+
+    def remove(self, object_id: str) -> None:
+        """Take an object off the floor, if it is there."""
+        if object_id in self.objects:
+            del self.objects[object_id], self._shapes[object_id]
+            self._listing = None
 
     @property
     def listed(self) -> Tuple[MapObject, ...]:
@@ -160,8 +171,8 @@ class TrueWorld:
         self._check_reach(item, grasp)
         if object_id in self.scenario.stuck:
             raise Stuck(f"{object_id} does not move")
-        del self.objects[object_id], self._shapes[object_id]
-        self.load, self._listing = Load(item, grasp), None
+        self.remove(object_id)
+        self.load = Load(item, grasp)
         self.hitch = (
             Hitch.at(item, self.pose.point) if skill_of(grasp).controller is Controller.TRACK else None
         )
