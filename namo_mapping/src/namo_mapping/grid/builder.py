@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from typing import Any, Optional, Sequence
 
@@ -14,10 +13,11 @@ from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Mask, Occ
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Robot, Snapshot
 from namo_mapping.geometry.shapes import Floats
-from namo_mapping.grid.cells import disc_at, whole, widened
+from namo_mapping.grid.cells import disc_at, whole
+from namo_mapping.grid.departures import forget_hits, mark_outdated
 from namo_mapping.grid.duplicate_walls import drop_duplicate_walls
 from namo_mapping.grid.evidence import EvidenceGrid
-from namo_mapping.grid.occupancy import OccupancyRules, explained_by, hit_region
+from namo_mapping.grid.occupancy import OccupancyRules, explained_by, surroundings
 from namo_mapping.grid.saved_maps import MapPublisher, contradicts
 from namo_mapping.grid.static_map import StaticMapLayer
 from namo_mapping.grid.updater import OccupancyUpdater
@@ -45,9 +45,11 @@ class OccupancyBuilder:
         """Whether the static map is a SLAM or saved map, and not Hydra's patchwork of local grids."""
         self._all_walls_stale = False
         self._robot_cell: Optional[Cell] = None
+        self._objects = layers.objects
+        """The objects at the poses at which they explain the evidence."""
 
     def cover(self, points: Any = ()) -> Grid:
-        """Grow the map to include (n, 2) points, catch up with any growth of the layers, and return the grid."""
+        """Grow the map to include (n, 2) points, catch up with the layers' grid and objects, and return the grid."""
         self._layers.cover(points)
         grid = self._layers.grid
         if self.evidence.grid != grid:
@@ -56,7 +58,21 @@ class OccupancyBuilder:
                 self.static_map.regrid(grid)
             self._updater.regrid()
             self._robot_cell = None
+        if self._objects is not self._layers.objects:
+            self._follow_objects()
         return grid
+
+    def _follow_objects(self) -> None:
+        """Remove the obstacles that objects have caused at the poses that they have left since the last call."""
+        before, self._objects = self._objects, self._layers.objects
+        grid = self.evidence.grid
+        margin = max(self.rules.margin, grid.resolution)  # Even exact hits are joined across a corner.
+        for item in before:
+            if self._layers.find(item.id) != item:
+                forget_hits(self.evidence, item, self._objects, margin)
+                if self.static_map is not None:
+                    mark_outdated(self.static_map, item, margin)
+                self._updater.invalidate(surroundings(grid, item, margin))
 
     # The robot's own sensors.
 
@@ -88,7 +104,7 @@ class OccupancyBuilder:
     def erase(self, item: MapObject) -> None:
         """Free the floor at a pose that an object has left, together with the hits that it caused there."""
         grid, margin = self.cover(), self.rules.margin
-        window = widened(hit_region(grid, item, margin).window, 4 + math.ceil(grid.span(margin)), grid)
+        window = surroundings(grid, item, margin)
         occupied = self.evidence.cells["score"][window] > 0
         self._free(Patch(window, explained_by(grid, window, [item], margin, occupied)))
 
@@ -127,6 +143,7 @@ class OccupancyBuilder:
         if is_different:
             self.evidence.clear()
             self._layers.reset()
+            self._objects, static_map.outdated[:] = (), False
         new_walls = static_map.replace_cells(cells)
         self.evidence.forget(whole(static_map.grid), new_walls & (self.evidence.cells["score"] < 0))
         self._has_whole_map = True
@@ -137,8 +154,10 @@ class OccupancyBuilder:
         """Return whether the static map has anything but free floor at an object's pose."""
         if self.static_map is None:
             return False
-        window, region = hit_region(self.static_map.grid, item, self.rules.margin)
-        return bool((self.static_map.cells[window][region] != FREE).any())
+        grid, margin = self.static_map.grid, self.rules.margin
+        window = surroundings(grid, item, margin)
+        not_free = self.static_map.cells[window] != FREE
+        return bool((not_free & explained_by(grid, window, [item], margin, not_free)).any())
 
     # Stale obstacles.
 
@@ -173,7 +192,7 @@ class OccupancyBuilder:
         rows, cols = window = grid.window(grid.cell(point), metres)
         occupied = self.evidence.cells["score"][window] > 0
         if self.static_map is not None:
-            occupied |= self.static_map.cells[window] == OCCUPIED
+            occupied |= (self.static_map.cells[window] == OCCUPIED) & ~self.static_map.outdated[window]
         return grid.centers(np.argwhere(occupied) + (rows.start, cols.start))
 
     def snapshot(self, pose: Pose, vacated: Sequence[MapObject], sensed_from: Optional[Pose]) -> Snapshot:
@@ -183,7 +202,7 @@ class OccupancyBuilder:
         """
         self.cover()
         updater = self._updater
-        updater.follow_objects(vacated, self.rules.margin)
+        updater.follow_objects(vacated if self.static_map else (), self.rules.margin)
         if (
             updater.changed
             and self._has_whole_map

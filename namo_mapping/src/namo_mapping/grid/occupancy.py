@@ -17,7 +17,8 @@ from namo_mapping.grid.evidence import EvidenceGrid
 from namo_mapping.grid.ray_integration import FIXED, HIT_ONCE, MISS_LOSS, MOVABLE, NO_FLOOR, STALE
 from namo_mapping.grid.static_map import StaticMapLayer
 
-_AROUND = np.ones((3, 3), dtype=bool)
+AROUND = np.ones((3, 3), dtype=bool)
+"""Two cells are connected if they share a side or a corner."""
 _FIXED_SHARE = 1 / 3
 """A small obstacle counts as fixed once the camera has marked this share of its cells as fixed."""
 _MIN_CANDIDATE_LENGTH = 0.25
@@ -56,6 +57,11 @@ def hit_region(grid: Grid, item: MapObject, margin: float) -> Patch:
     return inflate(grid, item, margin + 0.6 * grid.resolution) if margin else rasterize(grid, item.footprint)
 
 
+def surroundings(grid: Grid, item: MapObject, margin: float) -> Window:
+    """Return the window in which `explained_by` can tell an object's hits from a wall beside it."""
+    return widened(hit_region(grid, item, margin).window, 4 + math.ceil(grid.span(margin)), grid)
+
+
 def render(
     evidence: EvidenceGrid,
     static_map: Optional[StaticMapLayer],
@@ -92,7 +98,7 @@ def render(
         elif rules.clears_saved_map:
             gone |= walls & (score <= -MISS_LOSS)
         free |= gone | (mapped == FREE)
-        walls &= ~gone
+        walls &= ~gone & ~static_map.outdated[window]
         if static_map.is_stale:
             stale |= walls & ~_dilated(occupied & ~stale, 2)
         occupied |= walls
@@ -132,9 +138,7 @@ def explained_by(
     close &= occupied
     if margin and close.any():
         beyond = _longer_than(occupied & ~close, 3 + grid.span(margin))
-        close &= ~ndimage.binary_dilation(
-            beyond, _AROUND, math.ceil(grid.span(margin)) + 1, occupied & ~under
-        )
+        close &= ~ndimage.binary_dilation(beyond, AROUND, math.ceil(grid.span(margin)) + 1, occupied & ~under)
     return under | close
 
 
@@ -154,14 +158,14 @@ def _longer_than(occupied: Mask, cells: float) -> Mask:
     """Return the cells of the connected obstacles that are more than so many cells long."""
     if not occupied.any():
         return occupied
-    parts, _ = ndimage.label(occupied, _AROUND)
+    parts, _ = ndimage.label(occupied, AROUND)
     spans = [math.hypot(r.stop - r.start, c.stop - c.start) for r, c in ndimage.find_objects(parts)]
     return (np.array([0, *spans]) > cells)[parts]
 
 
 def _mostly(marked: Mask, occupied: Mask) -> Mask:
     """Return the cells of each connected obstacle in which at least _FIXED_SHARE of the cells are marked."""
-    clusters, count = ndimage.label(_dilated(occupied, 1), _AROUND)
+    clusters, count = ndimage.label(_dilated(occupied, 1), AROUND)
     sizes, marks = (
         np.bincount(clusters[cells], minlength=count + 1) for cells in (occupied, occupied & marked)
     )

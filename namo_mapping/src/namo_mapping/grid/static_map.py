@@ -20,6 +20,8 @@ class StaticMapLayer:
         self.cells: Occupancy = np.full(grid.shape, UNKNOWN, np.int8)
         self.fixed: Mask = np.zeros(grid.shape, bool)
         self.movable: Mask = np.zeros(grid.shape, bool)
+        self.outdated: Mask = np.zeros(grid.shape, bool)
+        """The occupied cells that show an object which has since left. They say nothing about the floor."""
         self.is_stale = False
         """Whether the pose has jumped since the grid came."""
         self.has_changed = False
@@ -30,7 +32,9 @@ class StaticMapLayer:
     def regrid(self, grid: Grid) -> None:
         """Move the layer onto a grid that has grown."""
         self.cells = regridded(self.cells, self.grid, grid, UNKNOWN)
-        self.fixed, self.movable = (regridded(mask, self.grid, grid) for mask in (self.fixed, self.movable))
+        self.fixed, self.movable, self.outdated = (
+            regridded(mask, self.grid, grid) for mask in (self.fixed, self.movable, self.outdated)
+        )
         self.grid = grid
 
     def differs_from(self, cells: Occupancy) -> bool:
@@ -42,4 +46,5 @@ class StaticMapLayer:
         new: Mask = (cells == OCCUPIED) & (self.cells != OCCUPIED)
         self.has_changed = self.has_changed or self.differs_from(cells)
         self.cells, self.is_stale = cells, False
+        self.outdated &= cells == OCCUPIED
         return new
