@@ -19,3 +19,10 @@ def test_a_stuck_object_outlasts_goals(event):
     layer = StuckObjectLayer([box("a", 3, 2)])
     layer.reset(event)
     assert bool(layer.items) == (event not in (Event.CLEAR_COSTMAPS, Event.NEW_MAP))
+
+
+@pytest.mark.parametrize("y, is_stuck", [(2.1, True), (3.0, False), (None, True)])
+def test_a_stuck_object_is_released_once_it_is_seen_elsewhere(y, is_stuck):
+    layer = StuckObjectLayer([box("a", 3, 2)])
+    layer.update(room(objects=[box("a", 3, y)] if y else []))
+    assert bool(layer.items) == is_stuck

@@ -11,7 +11,7 @@ from namo_decision.layers.stack import LayerStack
 
 
 class LayeredMap:
-    """Fetches snapshots from mapping and applies the layers. Each fetch also updates the tracking of people."""
+    """Fetches snapshots from mapping and applies the layers. Each fetch also updates those that follow the map."""
 
     def __init__(self, source: MapSource, layers: LayerStack, now: Callable[[], float]) -> None:
         self._source, self._layers, self._now = source, layers, now
@@ -38,5 +38,6 @@ class LayeredMap:
 
     def _fetch(self) -> Snapshot:
         snapshot = self._source.snapshot()
+        self._layers.stuck_objects.update(snapshot)
         self._layers.dynamic_obstacles.update(snapshot, self._now())
         return snapshot

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Callable, Iterable, Tuple
 
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Snapshot
 from namo_decision.events import Event
+
+_MOVED_M, _MOVED_SHARE = 0.15, 0.1
+"""An object has been moved if it is mapped this far from its old place, plus this share of its distance."""
 
 
 class StuckObjectLayer:
@@ -33,6 +37,15 @@ class StuckObjectLayer:
         self.items = tuple(item for item in self.items if item not in released)
         self._on_change(self.items)
         return released
+
+    def update(self, snapshot: Snapshot) -> None:
+        """Release the objects that a snapshot from mapping shows elsewhere, since someone has got them to move."""
+        for item in self.items:
+            mapped = snapshot.object_named(item.id)
+            if mapped is not None:
+                error = _MOVED_M + _MOVED_SHARE * math.dist(mapped.pose.point, snapshot.pose.point)
+                if math.dist(mapped.pose.point, item.pose.point) > error:
+                    self.release(item.id)
 
     def apply(self, snapshot: Snapshot) -> Snapshot:
         ids = {item.id for item in self.items}
