@@ -29,6 +29,7 @@ from namo_mapping.detectors.detections import (
     frame_from_scan,
     in_blind_spot,
 )
+from namo_mapping.detectors.empty_places import EmptyPlaceDetector
 from namo_mapping.detectors.passages import with_fronts_in_passages
 from namo_mapping.detectors.registry import create_detector
 from namo_mapping.geometry.shapes import Floats, on_objects, to_local
@@ -90,6 +91,7 @@ class Mapper:
         self._laser_body = BodyFilter(robot.radius, settings.body)
         self._camera_body = BodyFilter(robot.radius, settings.body)
         self._localisation = LocalisationMonitor()
+        self._empty_places = EmptyPlaceDetector()
         self._recent_scans: Deque[Tuple[float, Scan]] = deque(maxlen=3)
 
     @classmethod
@@ -115,6 +117,7 @@ class Mapper:
             for item in self.tracker.apply_correction(self.layers, correction.shift, stamped.robot):
                 self.occupancy.erase(item)
                 self.tracker.mark_vacated(item)
+                self._prune_vacated()
             if correction.is_jump:
                 self.occupancy.discard_after_jump()
         self.occupancy.stand(stamped.robot)
@@ -132,10 +135,8 @@ class Mapper:
             scan = scan.without(moving, _MOVING_MARGIN)
         self.occupancy.add_scan(scan)
         self._recent_scans.append((stamped.time, scan))
-        # A camera's detector tells what has gone, except where it is too near to see.
-        objects = self.layers.objects
-        watched = objects if self.detector is None else self._in_blind_spot(objects, stamped)
-        self._track(frame_from_scan(watched, scan, stamped.robot, self._settings.forget_within), stamped)
+        if self._settings.forget_within:
+            self._track(self._frame_of_absent_objects(scan, stamped), stamped)
 
     def rays_on_objects(self, scan: Scan, robot: Pose) -> Mask:
         """Return which rays of a scan ended on something that the robot can move, or is moving."""
@@ -220,6 +221,7 @@ class Mapper:
         """Remove an object and free its floor: it was picked up, or its place was seen empty from close by."""
         self.occupancy.erase(item)
         self.tracker.vacate(self.layers, item)
+        self._prune_vacated()
 
     def pin(self, item: MapObject) -> None:
         """Give an object an exact pose: it was put down there, or measured from close by."""
@@ -239,6 +241,12 @@ class Mapper:
         if pushed:
             pushed.finish(item)
 
+    def _prune_vacated(self) -> None:
+        """Forget the pose that was vacated last if the map is a saved one, and does not show the object there."""
+        static_map, vacated = self.occupancy.static_map, self.tracker.vacated
+        if static_map and static_map.is_saved and not self.occupancy.static_map_may_show(vacated[-1]):
+            vacated.pop()
+
     def _with_ids(self, objects: Sequence[MapObject], robot: Optional[Pose]) -> Sequence[MapObject]:
         """Return the objects with an id each. One that has none and stands where the robot's load is, is left out."""
         load = None
@@ -248,6 +256,15 @@ class Mapper:
                 each for each in objects if each.id or math.dist(each.pose.point, robot.point) > radius
             ]
         return self.tracker.assign_ids(self.layers, objects, [load] if load else [])
+
+    def _frame_of_absent_objects(self, scan: Scan, stamped: StampedPose) -> DetectionFrame:
+        """Return the frame of the objects that a scan shows to have gone."""
+        objects = self.layers.objects
+        # Of a class that may not be solid, a camera's detector tells what has gone, except where it is too near to see.
+        watched = objects if self.detector is None else self._in_blind_spot(objects, stamped)
+        frame = frame_from_scan(watched, scan, stamped.robot, self._settings.forget_within)
+        solid = [item for item in self._empty_places.detect(objects, scan) if item not in frame.absent]
+        return frame._replace(absent=[*frame.absent, *solid])
 
     def _track(self, frame: DetectionFrame, stamped: StampedPose) -> None:
         self.tracker.update(self.layers, self.pushed.take_from(frame, stamped) if self.pushed else frame)

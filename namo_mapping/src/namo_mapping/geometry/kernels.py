@@ -45,6 +45,24 @@ def distances(corners: Any, points: Any) -> Any:
     return result
 
 
+@kernel(POSITIONS, POSITIONS, REALS)
+def ranges_to(corners: Any, origins: Any, yaws: Any) -> Any:
+    """Return how far each ray goes from one of (n, 2) origins until it meets the outline, or inf if it never does."""
+    result = np.full(len(yaws), np.inf)
+    for ray in range(len(yaws)):
+        cos, sin = math.cos(yaws[ray]), math.sin(yaws[ray])
+        ahead = aside = 0.0
+        for index in range(-1, len(corners)):
+            dx, dy = corners[index, 0] - origins[ray, 0], corners[index, 1] - origins[ray, 1]
+            last_ahead, last_aside = ahead, aside
+            ahead, aside = cos * dx + sin * dy, cos * dy - sin * dx
+            if index >= 0 and (aside < 0) != (last_aside < 0):
+                crossing = ahead + (last_ahead - ahead) * aside / (aside - last_aside)
+                if crossing > 0:
+                    result[ray] = min(result[ray], crossing)
+    return result
+
+
 @kernel(POSITIONS, REAL, POSITIONS, FLAGS, REALS, POSITIONS)
 def gauss_newton(corners: Any, extent: float, points: Any, on_side: Any, scales: Any, starts: Any) -> Any:
     """Return (k, 3) poses after damped Gauss-Newton steps from `starts`. A point beyond its scale has little weight."""

@@ -44,6 +44,10 @@ _MIN_CORRECTION = 0.04
 _JUMP_BACK_S = 3.0
 """A particle filter often undoes a jump within this many seconds. An object that went along comes back too."""
 _MAX_VACATED = 1000
+_MAX_LOST = 100
+"""So many of the objects that have gone are remembered, to give each its id back if it turns up again."""
+_COVERED = 0.5
+"""An object is absent if another one is detected on this share of the smaller one's floor."""
 
 _log = logging.getLogger(__name__)
 
@@ -80,6 +84,7 @@ class Tracker:
         self._lifted: Dict[str, MapObject] = {}
         self._tracks: Dict[str, _Track] = defaultdict(_Track)
         self._lost: Dict[str, MapObject] = {}
+        self._new_ids = map("o{:02}".format, itertools.count(1))
 
     @property
     def memory(self) -> Tuple[Sequence[MapObject], ...]:
@@ -112,6 +117,10 @@ class Tracker:
                 track.missed_frames = 0
                 track.seen_at = self.now
                 track.pose_if_map_moved = None
+                self._lost.pop(item.id, None)
+        judged = {item.id for item in (*confirmed, *missing)}
+        hidden = (item for item in known.values() if item.id not in judged)
+        missing += [item for item in hidden if any(overlap(item, other, _COVERED) for other in confirmed)]
         for item in missing:
             self._tracks[item.id].missed_frames += 1
             if self._tracks[item.id].missed_frames >= frame.max_missed_frames:
@@ -185,6 +194,10 @@ class Tracker:
         layers.forget(item.id)
         self.pinned.pop(item.id, None)
         self._tracks[item.id], self._lost[item.id] = _Track(), item
+        if len(self._lost) > _MAX_LOST:
+            oldest = next(iter(self._lost))
+            for table in (self._lost, self._tracks, self._lifted):
+                table.pop(oldest, None)
 
     def mark_vacated(self, item: MapObject) -> None:
         """Record a pose that an object has left, at which another node's grid may still show it."""
@@ -283,7 +296,6 @@ class Tracker:
         elif item in layers.objects and not self._is_more_precise(detection, item):
             return None
         self._tracks[item.id].tolerance = detection.tolerance
-        self._lost.pop(item.id, None)
         return self._move(layers, item, found)
 
     def _is_more_precise(self, detection: Detection, item: MapObject) -> bool:
@@ -324,17 +336,20 @@ class Tracker:
         return None
 
     def _new_id(self, layers: Layers) -> str:
-        """Return the first unused id of o01, o02 and so on."""
+        """Return the next unused id of o01, o02 and so on."""
         taken = {*self._tracks, *(item.id for item in layers.objects)}
         if layers.load:
             taken.add(layers.load.item.id)
-        return next(name for name in map("o{:02}".format, itertools.count(1)) if name not in taken)
+        return next(name for name in self._new_ids if name not in taken)
 
 
-def overlap(first: MapObject, second: MapObject) -> bool:
-    """Return whether two objects share more floor than errors of pose explain."""
+def overlap(first: MapObject, second: MapObject, share: float = 0.15) -> bool:
+    """Return whether two objects have a `share` of the smaller one's floor in common.
+
+    The default is more than errors of pose explain.
+    """
     if math.dist(first.pose.point, second.pose.point) > first.kind.extent + second.kind.extent:
         return False
     one = shapely.Polygon(first.footprint)
     other = shapely.Polygon(second.footprint)
-    return bool(one.intersection(other).area > 0.15 * min(one.area, other.area))
+    return bool(one.intersection(other).area > share * min(one.area, other.area))

@@ -126,6 +126,10 @@ class HydraNoise(IdealPerception):
         return real
 
     def _update_map(self, observation: Observation) -> None:
+        # The graph has no say over a pinned object, so only the live camera can find that it has gone.
+        for item in list(self._tracker.pinned.values()):
+            if self._is_gone(item, observation):
+                self._tracker.vacate(self.layers, item)
         unmoved = {
             name: item for name, item in self._seen[-1].items() if self.world.objects.get(name) == item
         }

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 import time
 from contextlib import contextmanager
 from typing import Callable, Iterator
 
+from namo_core.costmap.raster import rasterize
 from namo_core.errors import StepFailed
 from namo_core.skills.push.lanes import Lane
 from namo_core.skills.push.monitor import WATCH_STEP
@@ -15,7 +15,9 @@ from namo_core.values.grasp import Grasp
 from namo_core.values.grid import FREE
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
+from namo_mapping.grid.cells import part_of
 from namo_mapping.layers import Layers
+from namo_mapping.tracking.tracker import overlap
 from namo_sim.robot.perception import Clock, PerceptionModel, PushListener, SensingSteps
 from namo_sim.world.people import TICK_S
 from namo_sim.world.sensor import Observation, SimulatedSensor, fixed_layer
@@ -104,13 +106,10 @@ class IdealPerception(PerceptionModel):
         self.layers.observe(observation.window, observation.cells)
 
     def _is_gone(self, item: MapObject, observation: Observation) -> bool:
-        """Return whether free floor is seen at every corner of a mapped object, because someone has taken it away."""
-        if math.dist(item.pose.point, self.world.pose.point) >= self.world.scenario.sensor.range:
+        """Return whether free floor, or another object, is seen on any part of the place of a mapped object."""
+        if self.world.objects.get(item.id) == item:  # It cannot be, so spare the test.
             return False
-        rows, cols = observation.window
-        height, width = observation.cells.shape
-        for cell in map(self.layers.grid.cell, item.footprint):
-            row, col = cell.row - rows.start, cell.col - cols.start
-            if not (0 <= row < height and 0 <= col < width and observation.cells[row, col] == FREE):
-                return False
-        return True
+        window, under = rasterize(self.layers.grid, item.footprint)
+        cells = observation.cells[part_of(observation.window, window)]
+        is_free = (cells[under[part_of(window, observation.window)]] == FREE).any()
+        return bool(is_free) or any(overlap(item, other) for other in observation.objects)
