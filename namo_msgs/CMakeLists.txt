@@ -34,11 +34,13 @@ add_message_files(FILES
   Snapshot.msg
   SolverOptions.msg
   Zone.msg
+  ZoneArray.msg
 )
 add_service_files(FILES
   GetMapSnapshot.srv
   GetSnapshot.srv
   MeasureObject.srv
+  SetZones.srv
   Unstick.srv
 )
 add_action_files(FILES

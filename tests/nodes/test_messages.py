@@ -30,13 +30,17 @@ from namo_core.runtime.action_client import GoalState, Reply
 from namo_core.values.actions import Haul, PlanRequest
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grasp import HAUL, LIFT, PUSH, Grasp
-from namo_core.values.grid import OCCUPIED
+from namo_core.values.grid import OCCUPIED, Grid
+from namo_core.values.masks import zones_from_mask
 from namo_core.values.sizes import with_size
 from namo_core.values.snapshot import Load
 from namo_core.values.steps import StepKind, StepResult
+from namo_core.values.zones import NO_ZONES, Zones
 from namo_ros.messages.arm import TypedArmInterface
 from namo_ros.messages.plans import plan_goal_from, plan_goal_msg
+from namo_ros.messages.standard import occupancy_msg
 from namo_ros.messages.steps import step_result_from, step_result_msg
+from namo_ros.messages.zones import zone_markers, zone_msg
 from support import BOX, box, corners, room, task
 
 CONFIG = parse_config({})
@@ -86,10 +90,59 @@ def test_a_plan_request_arrives_unchanged():
     assert [point.z for point in message.remaining_plan[0].route.points] == [0, 0]
 
 
-def test_a_goal_may_set_the_relocation_cost():
+def test_a_goal_may_set_the_costs():
     message = plan_goal_msg(request(), False, "map")
-    message.costs = msg.PlanCosts(has_relocation_cost=True, relocation_cost=0)
-    assert plan_goal_from(message, CONFIG).settings == replace(CONFIG.settings, relocation_cost=0)
+    message.costs = msg.PlanCosts(has_relocation_cost=True, relocation_cost=0, aisle_width=1.2)
+    assert plan_goal_from(message, CONFIG).settings == replace(CONFIG.settings, relocation_cost=0, aisle=1.2)
+
+
+def mask_msg(frame="map"):
+    """Return a mask of 1 m cells, with a zone from (1, 3) to (3, 4) beside a grey and an unknown cell."""
+    return occupancy_msg(Grid(Pose(1, 3), 1.0, 1, 4), np.array([100, 99, 60, -1]), frame, rospy.Time())
+
+
+def test_a_goal_may_have_zones_of_both_kinds_as_polygons_or_masks():
+    message = plan_goal_msg(PlanRequest(room(walls=()), task()), False, "map")
+    message.zones = [
+        zone_msg(msg.Zone.KEEP_OUT, corners(0, 0, 1, 1)),
+        msg.Zone(kind=msg.Zone.KEEP_OUT, mask=mask_msg()),
+        msg.Zone(kind=msg.Zone.KEEP_CLEAR, mask=mask_msg()),
+    ]
+    received = plan_goal_from(over_the_wire(message), CONFIG).request
+    assert np.array_equal(received.snapshot.occupancy, room([(0, 0, 1, 1), (1, 3, 3, 4)]).occupancy)
+    assert list(map(set, received.task.keep_clear)) == [set(corners(1, 3, 3, 4))]
+
+
+@pytest.mark.parametrize(
+    "zone, cause",
+    [
+        (lambda: zone_msg(msg.Zone.KEEP_OUT, corners(4, 1, 6, 3), "stairs"), "keep-out zone stairs"),
+        (lambda: msg.Zone(kind=msg.Zone.KEEP_OUT, mask=mask_msg("odom")), "is in the frame 'odom'"),
+    ],
+)
+def test_a_zone_over_the_goal_or_in_another_frame_is_refused(zone, cause):
+    message = plan_goal_msg(PlanRequest(room(), task()), False, "map")
+    message.zones = [zone()]
+    with pytest.raises(InputError, match=cause):
+        plan_goal_from(message, CONFIG)
+
+
+def test_the_zones_that_are_in_force_replace_those_of_the_parameters():
+    config = parse_config({"keep_out": [corners(0, 0, 1, 1)], "keep_clear": [corners(0, 3, 1, 4)]})
+    message = plan_goal_msg(PlanRequest(room(walls=()), task()), False, "map")
+    alone, changed = (plan_goal_from(message, config, site).request for site in (None, NO_ZONES))
+    assert alone.task.keep_clear and (alone.snapshot.occupancy == OCCUPIED).any()
+    assert not changed.task.keep_clear and not (changed.snapshot.occupancy == OCCUPIED).any()
+
+
+def test_a_zone_is_drawn_without_its_hole():
+    ring = np.pad([[False]], 1, constant_values=True)
+    zones = Zones(zones_from_mask("ring", Grid(Pose(0, 0), 1.0, 3, 3), ring))
+    _, lines, name = zone_markers(zones, "map").markers
+    ends = np.array([(point.x, point.y) for point in lines.points])
+    from_centre = np.abs((ends[::2] + ends[1::2]) / 2 - 1.5).max(axis=1)
+    assert from_centre.min() == 0.5 and ((from_centre > 0.5) & (from_centre < 1.5)).any()
+    assert name.text == zones.keep_out[0].name
 
 
 @pytest.mark.parametrize(
@@ -98,13 +151,14 @@ def test_a_goal_may_set_the_relocation_cost():
         ("robot.footprint", [geometry.Point()], "robot.footprint"),
         ("use_heading", True, "use_heading"),
         ("goal.theta", 1.0, "goal.theta"),
-        ("costs.aisle_width", 0.9, "costs.aisle_width"),
+        ("costs.aisle_width", -1.0, "costs.aisle_width"),
+        ("costs.aisle_width", float("nan"), "costs.aisle_width"),
         ("costs.weights", [msg.Option("a", "1")], "costs.weights"),
         ("costs.relocation_cost", 3.0, "costs.relocation_cost"),
         ("solver.options", [msg.Option("a", "1")], "solver.options"),
         ("solver.method", "random-tree", "solver.method"),
         ("clearing_route.headings", [0, 0], "clearing_route.headings"),
-        ("zones.0.kind", msg.Zone.KEEP_OUT, "keep_out"),
+        ("zones.0.polygon", [], "either a polygon or a mask"),
         ("zones.0.kind", msg.Zone.SPEED_LIMIT, "speed_limit"),
         ("zones.0.speed_limit", 0.1, "speed_limit"),
         ("zones.0.mask.data", [100], "mask"),

@@ -14,3 +14,6 @@ MARK_STALE = "namo/doubt"
 
 GOAL_RESULT = "namo/goal_result"
 """namo_msgs/GoalResult, latched: how each goal of the decision node has ended."""
+
+ZONES = "namo/zones"
+"""namo_msgs/ZoneArray, latched: the site's zones that are in force."""

@@ -34,7 +34,7 @@ from namo_core.configuration.settings import Settings
 from namo_core.configuration.text_file import FilePath
 from namo_core.configuration.zone_lists import read_zones
 from namo_core.errors import InputError
-from namo_core.values.checks import check_grid
+from namo_core.values.checks import check_grid, check_zone_count
 from namo_core.values.geometry import Outline, Pose
 from namo_core.values.grasp import LIFT
 from namo_core.values.grid import Grid
@@ -150,10 +150,11 @@ class Config(Section):
     @cached_property
     def zones(self) -> Zones:
         """The site's zones, with those of the masks that the entries name."""
-        return Zones(
+        zones = Zones(
             read_zones("keep_out", self.keep_out_entries, self._folder),
             read_zones("keep_clear", self.keep_clear_entries, self._folder),
         )
+        return check_zone_count(zones)
 
     @property
     def keep_clear(self) -> Tuple[Outline, ...]:

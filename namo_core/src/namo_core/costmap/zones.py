@@ -11,9 +11,10 @@ import shapely
 
 from namo_core.costmap.raster import rasterize_all
 from namo_core.errors import InputError
+from namo_core.values.actions import PlanRequest
 from namo_core.values.grid import OCCUPIED, Grid, Mask
 from namo_core.values.snapshot import Goal, Snapshot
-from namo_core.values.zones import Zone, polygons_of
+from namo_core.values.zones import Zone, Zones, polygons_of
 
 
 def with_keep_out(snapshot: Snapshot, keep_out: Tuple[Zone, ...]) -> Snapshot:
@@ -23,6 +24,19 @@ def with_keep_out(snapshot: Snapshot, keep_out: Tuple[Zone, ...]) -> Snapshot:
     cells = zone_mask(snapshot.grid, keep_out)
     stale = None if snapshot.stale is None else snapshot.stale & ~cells
     return replace(snapshot, occupancy=np.where(cells, np.int8(OCCUPIED), snapshot.occupancy), stale=stale)
+
+
+def with_zones(request: PlanRequest, zones: Zones) -> PlanRequest:
+    """Return a request whose plan must also keep to some zones.
+
+    Raises InputError if its goal lies in a keep-out zone, unless the robot holds a load, which needs a place anyway.
+    """
+    task = request.task
+    if request.snapshot.load is None:
+        check_goal_is_allowed(task.goal, zones.keep_out)
+    keep_clear = tuple(dict.fromkeys(polygons_of(zones.keep_clear) + task.keep_clear))
+    snapshot = with_keep_out(request.snapshot, zones.keep_out)
+    return replace(request, snapshot=snapshot, task=replace(task, keep_clear=keep_clear))
 
 
 @lru_cache(maxsize=4)

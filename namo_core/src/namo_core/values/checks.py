@@ -11,6 +11,7 @@ from namo_core.values.geometry import Outline, Point
 from namo_core.values.grasp import known_skill_names
 from namo_core.values.grid import MAX_CELLS, Grid
 from namo_core.values.objects import ObjectClass
+from namo_core.values.zones import Zones, polygons_of
 
 MAX_METRES = 1e7
 MAX_ENTRIES = 10_000
@@ -28,6 +29,13 @@ def check_count(count: int, name: str, limit: int = MAX_ENTRIES) -> None:
     """Check that a list has at most `limit` entries."""
     if count > limit:
         raise InputError(f"{name}: has {count:,} entries; the limit is {limit:,}")
+
+
+def check_zone_count(zones: Zones) -> Zones:
+    """Check that the zones of each kind have at most `MAX_ENTRIES` polygons in all, and return the zones."""
+    for kind, of_kind in zones._asdict().items():
+        check_count(len(polygons_of(of_kind)), f"the list of all {kind} polygons")
+    return zones
 
 
 def check_grid(grid: Grid, name: str) -> Grid:

@@ -45,5 +45,14 @@ def numbered_zones(key: str, polygons: Iterable[Outline]) -> Tuple[Zone, ...]:
     return tuple(Zone(f"{key}[{index}]", (polygon,)) for index, polygon in enumerate(polygons))
 
 
+def joined(groups: Iterable[Zones]) -> Zones:
+    """Return the zones of several groups as one."""
+    listed = list(groups)
+    return Zones(
+        tuple(zone for group in listed for zone in group.keep_out),
+        tuple(zone for group in listed for zone in group.keep_clear),
+    )
+
+
 def polygons_of(zones: Iterable[Zone]) -> Tuple[Outline, ...]:
     return tuple(polygon for zone in zones for polygon in zone.polygons)

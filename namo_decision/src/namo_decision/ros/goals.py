@@ -8,11 +8,13 @@ import math
 from namo_msgs.msg import NavigateGoal
 
 from namo_core.configuration.config import Config
+from namo_core.costmap.zones import check_goal_is_allowed
 from namo_core.errors import InputError, Unavailable
 from namo_core.values.checks import check_inside
 from namo_core.values.extent import around, reaching
 from namo_core.values.geometry import wrap_angle
 from namo_core.values.snapshot import Goal, Task
+from namo_core.values.zones import NO_ZONES, Zones
 from namo_decision.mission import NavigationGoal
 from namo_ros.frames import Frames
 from namo_ros.messages.snapshots import check_not_negative
@@ -21,7 +23,9 @@ from namo_ros.messages.standard import pose3_from
 _FRAME_WAIT_S = 1.0
 
 
-def navigation_goal_from(goal: NavigateGoal, config: Config, frames: Frames) -> NavigationGoal:
+def navigation_goal_from(
+    goal: NavigateGoal, config: Config, frames: Frames, zones: Zones = NO_ZONES
+) -> NavigationGoal:
     """Return a goal in the map frame. Raises InputError for a bad goal, and Unavailable if tf lacks its frame."""
     local, turn = pose3_from(goal.target.pose, "the goal"), goal.target.pose.orientation
     check_not_negative(goal.radius, "radius")
@@ -39,5 +43,6 @@ def navigation_goal_from(goal: NavigateGoal, config: Config, frames: Frames) -> 
             reaching(around(here, config.grid.resolution), center)
     else:
         check_inside(config.grid, center, "the goal")
-    task = Task(config.robot, Goal(center, goal.radius or config.goal_radius), config.keep_clear)
+    task = Task(config.robot, Goal(center, goal.radius or config.goal_radius))
+    check_goal_is_allowed(task.goal, zones.keep_out)
     return NavigationGoal(task, wrap_angle(frame.yaw + local.yaw) if goal.use_heading else None)

@@ -17,7 +17,7 @@ from namo_core.runtime.goal_queue import Job
 from namo_core.values.geometry import Pose
 from namo_core.values.result import Progress, RunResult
 from namo_decision.layers.stack import LayerStack
-from namo_decision.mission import Mission
+from namo_decision.mission import Mission, NavigationGoal
 from namo_decision.ros.audit import open_audit_log
 from namo_decision.ros.display import Display
 from namo_decision.ros.external_cancel import watch_for_external_cancels
@@ -26,6 +26,7 @@ from namo_decision.ros.ports import Connections
 from namo_decision.ros.results import Results
 from namo_decision.ros.services import Services
 from namo_decision.ros.stuck import serve_stuck_objects
+from namo_decision.ros.zones import ZoneServer
 from namo_ros.clock import Heartbeat
 from namo_ros.frames import Frames
 from namo_ros.messages.standard import stamped_msg
@@ -44,9 +45,10 @@ class DecisionNode:
         self._feedback = NavigateFeedback()
         self._audit = open_audit_log(config)
         self._display, self._results = Display(config), Results(self._audit)
-        self._connections = Connections(config, clock, self._frames)
+        self._zones = ZoneServer(config)
+        self._connections = Connections(config, clock, self._frames, self._zones.layer)
         self._worker = Worker(clock)
-        layers = LayerStack(config.settings, serve_stuck_objects(config.frames.map))
+        layers = LayerStack(config.settings, serve_stuck_objects(config.frames.map), self._zones.layer)
         self._mission = Mission(
             config, clock, self._worker, layers, self, self._connections.make_ports, self._audit
         )
@@ -59,13 +61,13 @@ class DecisionNode:
         publish_health(self._health)
 
     def _serve_actions(self) -> None:
-        config, frames, results = self._config, self._frames, self._results
+        results = self._results
         Server(
             "namo/navigate",
             NavigateAction,
             self._run,
             self._worker,
-            admit=lambda goal: navigation_goal_from(goal, config, frames),
+            admit=self._admit,
             encode=results.of_run,
             explain=results.of_error,
             durable=True,
@@ -75,9 +77,7 @@ class DecisionNode:
             MoveBaseAction,
             self._run,
             self._worker,
-            admit=lambda goal: navigation_goal_from(
-                NavigateGoal(goal.target_pose, 0.0, True), config, frames
-            ),
+            admit=lambda goal: self._admit(NavigateGoal(goal.target_pose, 0.0, True)),
             encode=lambda job, run: results.of_run(job, run)._replace(result=None),
             explain=lambda *failure: results.of_error(*failure)._replace(result=None),
             durable=True,
@@ -88,6 +88,9 @@ class DecisionNode:
         rospy.Subscriber(
             "namo/move_base_simple/goal", PoseStamped, lambda pose: goals.publish(goal=MoveBaseGoal(pose))
         )
+
+    def _admit(self, goal: NavigateGoal) -> NavigationGoal:
+        return navigation_goal_from(goal, self._config, self._frames, self._zones.layer.zones)
 
     def _run(self, _: RosJob) -> RunResult:
         self._feedback = NavigateFeedback(step="decide")
@@ -131,6 +134,9 @@ class DecisionNode:
             return Health(WARN, f"no server on {missing}", values)
         if self._audit.problem:
             return Health(WARN, self._audit.problem, values)
+        warnings = list(self._zones.refused_masks.values())
+        if warnings:
+            return Health(WARN, "; ".join(warnings), values)
         if self._worker.is_idle:
             return Health(OK, "idle", values)
         return Health(OK, f"{feedback.mode or 'starting'}: {feedback.step}", values)

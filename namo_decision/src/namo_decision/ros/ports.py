@@ -15,6 +15,7 @@ from namo_core.runtime.action_client import Check
 from namo_core.skills.base import Controller
 from namo_core.skills.registry import controllers_of
 from namo_core.values.geometry import Pose
+from namo_decision.layers.zones import ZoneLayer
 from namo_decision.mission import RemotePorts
 from namo_decision.remote.executor import RemoteExecutor
 from namo_decision.remote.maps import RemoteMaps
@@ -32,7 +33,8 @@ from namo_ros.topics import MAPPING_WARNINGS, MARK_STALE
 
 
 class Connections:
-    def __init__(self, config: Config, clock: Heartbeat, frames: Frames) -> None:
+    def __init__(self, config: Config, clock: Heartbeat, frames: Frames, zones: ZoneLayer) -> None:
+        """Each step is sent with the keep-out `zones` drawn into its map, so the map for move_base has them too."""
         self._config, self._clock, self._frames = config, clock, frames
         frame, timeouts = config.frames.map, config.timeouts
         self.planner = Client(
@@ -48,7 +50,7 @@ class Connections:
             ExecuteStepAction,
             clock,
             timeouts,
-            lambda request: step_goal_msg(request, frame),
+            lambda request: step_goal_msg(request._replace(snapshot=zones.apply(request.snapshot)), frame),
             step_result_from,
         )
         self._stops = [

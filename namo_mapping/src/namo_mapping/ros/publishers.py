@@ -61,8 +61,6 @@ class LayerPublisher:
 
 def _markers(objects: Sequence[MapObject], config: Config) -> MarkerArray:
     drawing = Drawing(config.frames.map)
-    for zone in config.keep_clear:
-        drawing.outline("keep clear", zone, (0.8, 0.1, 0.1))
     for item in objects:
         drawing.outline("objects", item.footprint, (0.9, 0.45, 0.0) if item.kind.movable else (0.3, 0.3, 0.3))
         drawing.text("labels", item.id, Point(item.pose.x + 0.2, item.pose.y + 0.2), (0.45, 0.2, 0.0))

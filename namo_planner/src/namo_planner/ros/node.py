@@ -22,6 +22,7 @@ from namo_ros.compat.plans import serve_earlier_plan_actions
 from namo_ros.messages.plans import plan_goal_from, plan_msg
 from namo_ros.node import ERROR, OK, Health, publish_health, run_node
 from namo_ros.server import Ending, RosJob, Server, Worker
+from namo_ros.site_zones import SiteZones
 
 _FEEDBACK_PERIOD_S = 0.1
 
@@ -31,6 +32,7 @@ class PlannerNode:
         self._planner: Optional[Planner] = None
         self._settings = config.settings
         self._health = Health(OK, "idle")
+        zones = SiteZones(config)
         warm_up()
         try:
             self._new_planner(config.settings)
@@ -42,12 +44,12 @@ class PlannerNode:
             PlanRelocationsAction,
             self._plan,
             worker,
-            admit=lambda goal: plan_goal_from(goal, config),
+            admit=lambda goal: plan_goal_from(goal, config, zones.current),
             encode=lambda _, plan: Ending.success(plan_msg(plan)),
             explain=_explain,
             durable=True,
         )
-        serve_earlier_plan_actions(config, self._plan, worker)
+        serve_earlier_plan_actions(config, self._plan, worker, zones)
         publish_health(lambda: self._health)
 
     def _new_planner(self, settings: Settings) -> Planner:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, Callable
+from typing import Any, Callable, Optional
 
 from namo_msgs import msg
 
 from namo_core.compat.grasp_numbers import grasp_from_number
 from namo_core.configuration.config import Config
+from namo_core.costmap.zones import with_zones
 from namo_core.errors import InputError
 from namo_core.values.actions import Plan, PlanRequest
 from namo_core.values.checks import check_count, checked_outline
@@ -20,10 +21,17 @@ from namo_ros.messages.plans import PlanGoal, check_request
 from namo_ros.messages.snapshots import check_not_negative, skills_from
 from namo_ros.messages.standard import path_from, path_msg
 from namo_ros.server import Ending, RosJob, Server, Worker
+from namo_ros.site_zones import SiteZones
 
 
-def serve_earlier_plan_actions(config: Config, plan: Callable[[RosJob], Plan], worker: Worker) -> None:
+def serve_earlier_plan_actions(
+    config: Config, plan: Callable[[RosJob], Plan], worker: Worker, site: Optional[SiteZones] = None
+) -> None:
     """Serve both actions with `plan`, which finds a `PlanGoal` in each job."""
+    zones = site or SiteZones(config)
+
+    def with_site_zones(goal: PlanGoal) -> PlanGoal:
+        return goal._replace(request=with_zones(goal.request, zones.current))
 
     def serve(
         name: str, spec: Any, admit: Callable[[Any, Config], PlanGoal], result: Callable[[Plan], Any]
@@ -33,7 +41,7 @@ def serve_earlier_plan_actions(config: Config, plan: Callable[[RosJob], Plan], w
             spec,
             plan,
             worker,
-            admit=lambda goal: admit(goal, config),
+            admit=lambda goal: with_site_zones(admit(goal, config)),
             encode=lambda _, answer: Ending.success(result(answer)),
             explain=lambda _, status, error: Ending(
                 status, result(Plan(False, reason=str(error))), str(error)
@@ -74,7 +82,7 @@ def _goal_from(message: msg.PlanGoal, config: Config, classes: Classes, own: Rob
     zones = (checked_outline(path_from(zone.points), "keep_clear") for zone in message.keep_clear)
     request = PlanRequest(
         snapshot=snapshot_from(message.snapshot, classes),
-        task=Task(robot, goal, (*config.keep_clear, *zones)),
+        task=Task(robot, goal, tuple(zones)),
         seed=message.seed,
         clearing_path=path_from(message.clearing_path, "clearing_path"),
         open_m=message.open_m or None,

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import NamedTuple, Sequence, Tuple
+from typing import NamedTuple, Optional
 
-import numpy as np
 import rospy
 from namo_msgs import msg
 
 from namo_core.configuration.config import Config
 from namo_core.configuration.settings import Settings
+from namo_core.configuration.text_file import blaming
+from namo_core.costmap.zones import with_zones
 from namo_core.errors import InputError
 from namo_core.values.actions import Plan, PlanRequest, Relocation
-from namo_core.values.checks import check_count, check_inside, checked_outline
-from namo_core.values.geometry import Outline, Pose
+from namo_core.values.checks import check_count, check_inside
+from namo_core.values.geometry import Pose
 from namo_core.values.snapshot import Goal, Robot, Task
-from namo_ros.arrays import wire_array
+from namo_core.values.zones import Zones, joined
 from namo_ros.messages.actions import (
     action_msg,
     cause_from,
@@ -36,7 +37,8 @@ from namo_ros.messages.snapshots import (
     optional_cost,
     skills_from,
 )
-from namo_ros.messages.standard import path_from, path_msg, pose_from, pose_msg
+from namo_ros.messages.standard import path_from, pose_from, pose_msg
+from namo_ros.messages.zones import zone_msg, zones_from
 
 _MAX_RADIUS_CELLS = 200
 _MAX_OBJECT_METRES = 100.0
@@ -59,7 +61,7 @@ def plan_goal_msg(request: PlanRequest, same_run: bool, frame: str) -> msg.PlanR
         robot=_robot_msg(task.robot),
         goal=pose_msg(Pose(*task.goal.center)),
         goal_radius=task.goal.radius,
-        zones=[_keep_clear_msg(outline) for outline in task.keep_clear],
+        zones=[zone_msg(msg.Zone.KEEP_CLEAR, outline) for outline in task.keep_clear],
         solver=msg.SolverOptions(time_limit=request.time_limit or 0.0, seed=request.seed, same_run=same_run),
         clearing_route=headed_route_msg(request.clearing_path),
         open_m=0.0 if request.open_m is None else max(request.open_m, _LEAST_OPEN_M),
@@ -71,8 +73,13 @@ def plan_goal_msg(request: PlanRequest, same_run: bool, frame: str) -> msg.PlanR
     )
 
 
-def plan_goal_from(message: msg.PlanRelocationsGoal, config: Config) -> PlanGoal:
-    """Return what a goal asks for. Raises InputError if it is malformed or too large, or sets a reserved field."""
+def plan_goal_from(
+    message: msg.PlanRelocationsGoal, config: Config, site: Optional[Zones] = None
+) -> PlanGoal:
+    """Return what a goal asks for. Raises InputError if it is malformed or too large, or sets a reserved field.
+
+    The goal's zones are added to those of the `site`, which are the configuration's unless they are given.
+    """
     _refuse_reserved_fields(message, config.settings)
     check_not_negative(message.goal_radius, "goal_radius")
     check_not_negative(message.open_m, "open_m")
@@ -80,10 +87,9 @@ def plan_goal_from(message: msg.PlanRelocationsGoal, config: Config) -> PlanGoal
     for name in ("zones", "remaining_plan", "blacklist", "failed_objects"):
         check_count(len(getattr(message, name)), name)
     goal = Goal(pose_from(message.goal, "goal").point, message.goal_radius or config.goal_radius)
-    keep_clear = (*config.keep_clear, *_keep_clear_from(message.zones))
     request = PlanRequest(
         snapshot=map_snapshot_from(message.snapshot),
-        task=Task(_robot_from(message.robot, config.robot), goal, keep_clear),
+        task=Task(_robot_from(message.robot, config.robot), goal),
         seed=message.solver.seed,
         clearing_path=headed_route_from(message.clearing_route, "clearing_route")[0],
         open_m=message.open_m or None,
@@ -95,10 +101,18 @@ def plan_goal_from(message: msg.PlanRelocationsGoal, config: Config) -> PlanGoal
         failed_objects=frozenset(message.failed_objects),
     )
     check_request(request, "robot.radius")
-    costs = message.costs
+    frame = message.snapshot.occupancy.header.frame_id.lstrip("/") or config.frames.map
+    zones = joined([config.zones if site is None else site, zones_from(message.zones, "zones", frame)])
+    settings = _with_costs(config.settings, message.costs)
+    return PlanGoal(with_zones(request, zones), settings, message.solver.same_run)
+
+
+def _with_costs(settings: Settings, costs: msg.PlanCosts) -> Settings:
     cost = optional_cost(costs.has_relocation_cost, costs.relocation_cost, "costs.relocation_cost")
-    settings = config.settings if cost is None else replace(config.settings, relocation_cost=cost)
-    return PlanGoal(request, settings, message.solver.same_run)
+    if cost is not None:
+        settings = replace(settings, relocation_cost=cost)
+    with blaming("costs.aisle_width"):
+        return replace(settings, aisle=costs.aisle_width) if costs.aisle_width else settings
 
 
 def check_request(request: PlanRequest, radius_field: str) -> None:
@@ -148,7 +162,6 @@ def _refuse_reserved_fields(message: msg.PlanRelocationsGoal, settings: Settings
         "robot.footprint": message.robot.footprint,
         "use_heading": message.use_heading,
         "goal.theta": message.goal.theta,
-        "costs.aisle_width": message.costs.aisle_width,
         "costs.weights": message.costs.weights,
         "solver.options": message.solver.options,
         "clearing_route.headings": len(message.clearing_route.headings),
@@ -198,23 +211,3 @@ def _robot_from(message: msg.RobotModel, own: Robot) -> Robot:
         gripper_width=message.gripper_width or own.gripper_width,
         payload=message.payload or own.payload,
     )
-
-
-def _keep_clear_msg(outline: Outline) -> msg.Zone:
-    zone = msg.Zone(kind=msg.Zone.KEEP_CLEAR, polygon=path_msg(outline))
-    zone.mask.data = wire_array([], np.int8)
-    return zone
-
-
-def _keep_clear_from(zones: Sequence[msg.Zone]) -> Tuple[Outline, ...]:
-    outlines = []
-    for index, zone in enumerate(zones):
-        name = f"zone {zone.name!r}" if zone.name else f"zones[{index}]"
-        if zone.kind != zone.KEEP_CLEAR:
-            raise InputError(f"{name}: the kind {zone.kind!r} is not supported; only {zone.KEEP_CLEAR} is")
-        if len(zone.mask.data):
-            raise _reserved(f"{name}: mask")
-        if zone.speed_limit:
-            raise _reserved(f"{name}: speed_limit")
-        outlines.append(checked_outline(path_from(zone.polygon, name), name))
-    return tuple(outlines)

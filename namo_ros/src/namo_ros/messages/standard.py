@@ -13,7 +13,7 @@ from nav_msgs import msg as nav
 from namo_core.errors import InputError
 from namo_core.values.checks import check_count, check_grid, check_numbers
 from namo_core.values.geometry import Path, Point, Pose, bearing
-from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Occupancy
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Layer, Occupancy
 from namo_ros.arrays import FastGrid, wire_array
 
 _MAX_PATH_POINTS = 200_000
@@ -100,11 +100,16 @@ def grid_from(message: Any) -> Grid:
     )
 
 
-def occupancy_from(message: Any) -> Occupancy:
-    """Return FREE, OCCUPIED or UNKNOWN for each cell of an occupancy grid."""
+def cell_values_from(message: Any) -> Layer:
+    """Return the values of an occupancy grid as they are, in rows and columns."""
     grid = grid_from(message)
     if len(message.data) != grid.rows * grid.cols:
         raise InputError(f"grid: has {len(message.data):,} values for {grid.cols} x {grid.rows} cells")
-    values = np.asarray(message.data, np.int8).reshape(grid.shape)
+    return np.asarray(message.data, np.int8).reshape(grid.shape)
+
+
+def occupancy_from(message: Any) -> Occupancy:
+    """Return FREE, OCCUPIED or UNKNOWN for each cell of an occupancy grid."""
+    values = cell_values_from(message)
     occupied, unknown = (values >= _OCCUPIED_FROM).view(np.int8), (values < FREE).view(np.int8)
     return occupied * np.int8(OCCUPIED) + unknown * np.int8(UNKNOWN)
