@@ -10,6 +10,7 @@ install(DIRECTORY config launch rviz DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINAT
 if(CATKIN_ENABLE_TESTING)
   find_package(rostest REQUIRED)
   add_rostest(test/case1.test)
+  add_rostest(test/day.test)
   add_rostest(test/drop_in.test)
   add_rostest(test/faults.test)
   add_rostest(test/haul.test)

@@ -41,6 +41,7 @@ add_service_files(FILES
   GetSnapshot.srv
   MeasureObject.srv
   SetZones.srv
+  PrepareGoal.srv
   Unstick.srv
 )
 add_action_files(FILES

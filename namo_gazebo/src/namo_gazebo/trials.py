@@ -21,6 +21,7 @@ from namo_core.errors import InputError, NamoError
 from namo_core.values.grasp import LIFT
 from namo_gazebo.results import Trial, conditions, table
 from namo_sim.files import check_writable, find_scenario, load_scenario, write_whole
+from namo_sim.ros.parameters import check_gazebo_can_run
 from namo_sim.stack import LOCALISATIONS, SOURCE_AGAIN
 
 DEFAULT_TRIALS = {
@@ -69,6 +70,7 @@ def plan_jobs(
         if count < 1:
             raise InputError(f"{spec}: the number of trials must be 1 or more")
         scenario = load_scenario(source)
+        check_gazebo_can_run(scenario)
         digest = hashlib.sha256(" ".join((repr(scenario), *launch_arguments)).encode()).hexdigest()[:6]
         stem = re.sub(r"[^\w-]", "_", scenario.name)[:40]
         for seed in range(count):

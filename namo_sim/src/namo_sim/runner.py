@@ -3,27 +3,25 @@
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 from typing import Callable, Optional
 
 from namo_core.configuration.settings import Settings
+from namo_core.errors import Cancelled
 from namo_core.values.ports import Ports
-from namo_core.values.result import Progress, RunResult
+from namo_core.values.result import Outcome, Progress, RunResult
 from namo_core.values.snapshot import Goal
 from namo_decision.layers.stack import LayerStack
 from namo_decision.layers.zones import ZoneLayer
 from namo_decision.loop import run_task
 from namo_planner.guides.base import Guide
 from namo_planner.methods import make_planner
-from namo_sim.day import DayResult, GoalRun
+from namo_sim.day import IDLE_S, GoalRun, day_result
 from namo_sim.faults import Faults
 from namo_sim.robot import EmbeddedRobot, perception_model
 from namo_sim.scenario import DayGoal, Scenario
-from namo_sim.world.changes import apply_changes
 from namo_sim.world.true_world import TrueWorld
-
-_IDLE_S = 1.0
-"""How long the robot stands, with its sensor on, between people's changes and the next goal."""
 
 
 def solve(
@@ -33,18 +31,28 @@ def solve(
     on_progress: Optional[Callable[[Progress], None]] = None,
     clock: Callable[[], float] = time.perf_counter,
     faults: Optional[Faults] = None,
+    on_goal_ended: Optional[Callable[[int, RunResult], None]] = None,
 ) -> RunResult:
     """Run the robot from the scenario's start until it reaches the goal or stops.
 
     `guide` replaces the one that the settings name. `on_progress` is called at each decision, and may raise
     `Cancelled` to end the run. `clock` measures `planning_s`. `faults` adds errors of perception and pose.
 
-    If the scenario has `goals`, the robot is sent to each in turn, and the result is a `DayResult`.
+    If the scenario has `goals`, the robot is sent to each in turn, and the result is a `DayResult`. `on_goal_ended` is
+    then given each goal's index and the run to it. A goal that fails does not end the day, but a cancelled one does.
     """
     simulation = Simulation(scenario, settings, guide, on_progress, clock, faults)
     if not scenario.goals:
         return simulation.go_to(scenario.task.goal)
-    return DayResult.of([simulation.visit(goal) for goal in scenario.goals])
+    runs = []
+    with suppress(Cancelled):  # An interrupt may raise it between two goals too.
+        for index, goal in enumerate(scenario.goals):
+            runs.append(simulation.visit(goal))
+            if on_goal_ended:
+                on_goal_ended(index, runs[-1].result)
+            if runs[-1].result.outcome is Outcome.CANCELLED:
+                break
+    return day_result(scenario, runs)
 
 
 class Simulation:
@@ -70,8 +78,8 @@ class Simulation:
 
     def visit(self, goal: DayGoal) -> GoalRun:
         """Let people make a goal's changes, and then send the robot to it."""
-        changes = apply_changes(self.world, goal.changes)
-        self.robot.wait(_IDLE_S)
+        changes = self.world.make_changes(goal.changes)
+        self.robot.wait(IDLE_S)
         return GoalRun(changes, self.go_to(goal.goal))
 
     def go_to(self, goal: Goal) -> RunResult:

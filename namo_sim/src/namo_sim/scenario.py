@@ -32,6 +32,11 @@ class Change(NamedTuple):
     item: MapObject
     pose: Optional[Pose]
 
+    @property
+    def placed(self) -> Optional[MapObject]:
+        """The object at its new pose, or None if it is taken away."""
+        return None if self.pose is None else self.item.at(self.pose)
+
 
 class DayGoal(NamedTuple):
     """One of several goals, and what people do just before it is sent."""

@@ -11,6 +11,7 @@ from namo_core.configuration.config import parse_config
 from namo_core.errors import InputError
 from namo_sim.files import load_scenario
 from namo_sim.ros.parameters import (
+    check_gazebo_can_run,
     check_outputs,
     launch_parser,
     print_parameters,
@@ -41,8 +42,10 @@ def _parameters(args: argparse.Namespace) -> Dict[str, Any]:
         raise InputError(
             f"this launch needs packages that are not installed: {', '.join(missing)}; {SOURCE_AGAIN}"
         )
-    known = to_parameters(load_scenario(args.scenario))
-    parameters = {key: known[key] for key in ("classes", "goal_radius")}
+    scenario = load_scenario(args.scenario)
+    check_gazebo_can_run(scenario)
+    known = to_parameters(scenario)
+    parameters = {key: known[key] for key in ("classes", "goal_radius", "keep_out", "keep_clear")}
     parameters["settings"] = settings_from(args)
     parse_config(parameters)
     check_outputs(args)

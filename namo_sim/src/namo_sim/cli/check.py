@@ -21,9 +21,11 @@ def run(args: argparse.Namespace) -> int:
     scenario = load_scenario(args.scenario)
     if args.record is None:
         grid = scenario.grid
+        optional = {"goals": scenario.goals, **scenario.zones._asdict()}
         print(
             f"{scenario.name}: well formed; {grid.cols} x {grid.rows} cells of {grid.resolution:g} m, "
             f"fixed obstacles: {len(scenario.fixed)}, objects: {len(scenario.objects)}"
+            + "".join(f", {key}: {len(entries)}" for key, entries in optional.items() if entries)
         )
         return 0
     record = read_record(args.record)

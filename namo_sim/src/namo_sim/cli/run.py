@@ -13,6 +13,7 @@ from namo_core.values.result import Mode, Outcome, Progress, RunResult
 from namo_sim.cli import NOT_DONE
 from namo_sim.cli.interrupts import REASON, Interrupts
 from namo_sim.cli.options import SCENARIO_HELP, add_settings, check_outputs, settings_from
+from namo_sim.day import day_result, goal_line, not_begun
 from namo_sim.faults import parse_faults
 from namo_sim.files import find_scenario, load_scenario
 from namo_sim.files.output import suffix_of
@@ -58,18 +59,25 @@ def run(args: argparse.Namespace) -> int:
             history.add(progress)
         interrupts.check()
 
+    def on_goal_ended(index: int, run: RunResult) -> None:
+        print(goal_line(index, scenario, run), flush=True)
+
     with interrupts:
         scenario = load_scenario(args.scenario)
         try:
             with _without_blas():
                 from namo_sim.runner import solve
 
-            result = solve(scenario, settings, on_progress=on_progress, faults=faults)
+            result = solve(
+                scenario, settings, on_progress=on_progress, faults=faults, on_goal_ended=on_goal_ended
+            )
         except Exception:
             # Interrupted before the first decision. The compiler may have wrapped Cancelled in its own error.
             if not interrupts.asked or last is not None:
                 raise
-            result = RunResult(Outcome.CANCELLED, REASON, (), 0.0, cause=Cause.CANCELLED)
+            result = not_begun(Outcome.CANCELLED, Cause.CANCELLED, REASON)
+            if scenario.goals:
+                result = day_result(scenario, (), result)
 
     record = to_record(scenario, settings, result, **({"faults": args.faults} if args.faults else {}))
     if args.out:

@@ -8,6 +8,7 @@ from namo_core.configuration.size_limits import check_perimeter, check_radius
 from namo_core.configuration.text_file import warn
 from namo_core.configuration.yaml_tree import key_name
 from namo_core.errors import InputError
+from namo_core.values.geometry import path_length
 from namo_sim.files.limits import MAX_DRIVE_S
 from namo_sim.scenario import Scenario
 
@@ -27,8 +28,8 @@ def check_scale(scenario: Scenario) -> None:
 
 def _check_speed(scenario: Scenario) -> None:
     """Refuse a drive so long that its trace, which is kept among people, would not fit into a run record."""
-    goal, speed = scenario.task.goal, scenario.task.robot.speed
-    distance = math.dist(scenario.start.point, goal.center) - goal.radius
+    goals, speed = [each.goal for each in scenario.goals] or [scenario.task.goal], scenario.task.robot.speed
+    distance = path_length((scenario.start.point, *(goal.center for goal in goals))) - goals[-1].radius
     if distance / speed > MAX_DRIVE_S:
         raise InputError(
             f"robot.speed: at {speed:g} m/s, the {distance:g} m to the goal take {distance / speed:,.0f} s, and the "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from pathlib import Path
-from typing import Any, Dict, Mapping, Tuple
+from typing import Any, Dict, Iterator, Mapping, Tuple
 
 import shapely
 
@@ -190,7 +190,7 @@ def _day_goals(file: ScenarioFile, objects: Tuple[MapObject, ...]) -> Tuple[DayG
 
 
 def _check_places(scenario: Scenario, listed: int) -> None:
-    """Check that the start, the goal and the objects are in the workspace, and that the start is in no obstacle.
+    """Check that the start, the goals and the objects are in the workspace, and that the start is in no obstacle.
 
     The first `listed` fixed obstacles are the file's own, and the rest come from its map.
     """
@@ -199,7 +199,7 @@ def _check_places(scenario: Scenario, listed: int) -> None:
         raise InputError(f"robot.radius: a robot of {radius:g} m does not fit into the workspace")
     workspace = shapely.Polygon(scenario.grid.outline)
     start = shapely.Point(scenario.start.point)
-    places = [("robot.start", start), ("goal.center", shapely.Point(scenario.task.goal.center))]
+    places = [("robot.start", start), *_goal_places(scenario)]
     places += [
         (f"objects[{n}].pose", shapely.Polygon(item.footprint)) for n, item in enumerate(scenario.objects)
     ]
@@ -219,8 +219,22 @@ def _check_places(scenario: Scenario, listed: int) -> None:
             raise InputError(f"{inside} the object {item.id!r}")
 
 
+def _goal_places(scenario: Scenario) -> Iterator[Tuple[str, shapely.Geometry]]:
+    """Yield the key and the shape of each goal's centre, and of each object as a change places it."""
+    if not scenario.goals:
+        yield "goal.center", shapely.Point(scenario.task.goal.center)
+    for number, (goal, changes) in enumerate(scenario.goals):
+        yield f"goals[{number}].center", shapely.Point(goal.center)
+        for index, change in enumerate(changes):
+            if change.placed is not None:
+                yield f"goals[{number}].changes[{index}].pose", shapely.Polygon(change.placed.footprint)
+
+
 def _warn_of_degrees(scenario: Scenario) -> None:
     yaws = {f"objects[{index}].pose": item.pose.yaw for index, item in enumerate(scenario.objects)}
+    for number, goal in enumerate(scenario.goals):
+        for index, change in enumerate(goal.changes):
+            yaws[f"goals[{number}].changes[{index}].pose"] = change.pose.yaw if change.pose else 0.0
     for key, yaw in {"robot.start": scenario.start.yaw, **yaws}.items():
         if abs(yaw) > FULL_TURN:
             hint = f"if it is in degrees, write {math.radians(yaw):.4g}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Dict, List, Mapping, Optional
+from typing import Any, Dict, List, Mapping, Optional, Union
 
 from pydantic import BaseModel, Field, field_validator, model_validator
 from typing_extensions import Annotated
@@ -65,16 +65,28 @@ def _skills_by_record_type() -> Dict[str, Skill]:
     return {skill.record_type: skill for skill in all_skills()}
 
 
-class RecordFile(BaseModel):
+class _Totals(BaseModel):
     outcome: Outcome
     cause: Optional[str] = None
     """Any text: older records have no cause, and newer ones may have one that is not in `Cause` yet."""
     relocations: Count
     distance_m: Number
+
+
+class RecordFile(_Totals):
+    """The record of a run to one goal. Only one of a day's `runs` has `changes`."""
+
+    changes: List[Name] = Field(default_factory=list)
     actions: List[ActionEntry]
     trace: List[Annotated[List[Number], shaped("[t, x, y]", 3)]] = Field(default_factory=list)
 
 
-def parse_record(record: Mapping[str, Any]) -> RecordFile:
+class DayRecordFile(_Totals):
+    runs: List[RecordFile]
+
+
+def parse_record(record: Mapping[str, Any]) -> Union[RecordFile, DayRecordFile]:
     """Return the checked keys of a record. Raises InputError if one is missing or has the wrong type."""
+    if "runs" in record and "actions" not in record:
+        return validated(DayRecordFile, dict(record))
     return validated(RecordFile, dict(record))

@@ -2,4 +2,5 @@
 
 CARRIES = "namo/sim/carries"
 ACTIONS = "namo/sim/actions"
+PREPARE_GOAL = "namo/sim/prepare_goal"
 TRACE = "namo/sim/trace"

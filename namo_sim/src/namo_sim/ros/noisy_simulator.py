@@ -53,6 +53,10 @@ class NoisySimulator(Simulator):
             self._told = actions
             self._actions.publish(goal_result_msg("", RunResult(Outcome.REACHED, "", actions, 0.0)))
 
+    def start_run(self) -> None:
+        super().start_run()
+        self._noisy.forget_actions()
+
     def take_hold(self, target: Load) -> None:
         self._noisy.grasp(*target)
 

@@ -14,6 +14,7 @@ from namo_core.configuration.config import parse_config
 from namo_core.configuration.text_file import blaming
 from namo_core.errors import InputError
 from namo_core.values.grasp import HAUL, LIFT
+from namo_core.values.zones import polygons_of
 from namo_sim.faults import ROBOT_MARGIN, parse_faults
 from namo_sim.files import check_writable, load_scenario
 from namo_sim.files.output import suffix_of
@@ -58,7 +59,19 @@ def to_parameters(scenario: Scenario) -> Dict[str, Any]:
         "robot": {**asdict(scenario.task.robot), "skills": list(scenario.task.robot.skills)},
         "classes": classes,
         "goal_radius": scenario.task.goal.radius,
+        **{
+            key: [[list(map(float, corner)) for corner in polygon] for polygon in polygons_of(zones)]
+            for key, zones in scenario.zones._asdict().items()
+        },
     }
+
+
+def check_gazebo_can_run(scenario: Scenario) -> None:
+    """Raise InputError for a day, since only the embedded simulator makes its changes."""
+    if scenario.goals:
+        raise InputError(
+            f"{scenario.name}: goals: Gazebo runs a single goal; run a day in scenario.launch with sim:=embedded"
+        )
 
 
 def _margin(args: argparse.Namespace) -> float:
@@ -143,6 +156,8 @@ def print_parameters(make: Callable[[], Any]) -> None:
 
 def _parameters(args: argparse.Namespace) -> Dict[str, Any]:
     scenario = load_scenario(args.scenario)
+    if args.sim == "gazebo":
+        check_gazebo_can_run(scenario)
     parameters, skills = to_parameters(scenario), scenario.task.robot.skills
     parameters.update(_choose_mapper(args.sim, args.mapper, args.faults, LIFT in skills))
     parameters["robot"]["margin"] = _margin(args)

@@ -1,4 +1,4 @@
-"""Sends a scenario's goal to the decision node, and writes the run record."""
+"""Sends a scenario's goals to the decision node, and writes the run record."""
 
 from __future__ import annotations
 
@@ -6,33 +6,31 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import replace
-from typing import Callable, Dict, List, Optional, Sequence
+from typing import Callable, Dict, List, Optional, Tuple
 
 import rospy
-from namo_msgs.msg import GoalResult, NavigateAction, NavigateGoal, NavigateResult, RobotAction
-from std_msgs.msg import Float64MultiArray
+from namo_msgs.msg import GoalResult, NavigateAction, NavigateGoal, NavigateResult
 
 from namo_core.configuration.config import Config
 from namo_core.errors import Cancelled, InputError, Unavailable
 from namo_core.runtime.action_client import GoalState
-from namo_core.values.actions import ManipulationAction
 from namo_core.values.cause import Cause
 from namo_core.values.geometry import Pose
 from namo_core.values.result import Outcome, RunResult
-from namo_core.values.snapshot import Snapshot
+from namo_core.values.snapshot import Goal, Snapshot
 from namo_ros import convert
 from namo_ros.client import Client
-from namo_ros.clock import RosClock
-from namo_ros.messages.actions import goal_result_from, manipulation_from
+from namo_ros.clock import Deadline, RosClock
+from namo_ros.messages.actions import goal_result_from
 from namo_ros.node import end_launch, run_node, while_up
 from namo_ros.result_checkpoint import ResultCheckpoint
 from namo_ros.snapshot_service import latest_snapshot
 from namo_ros.topics import GOAL_RESULT
-from namo_sim.faults import parse_faults
+from namo_sim.day import IDLE_S, NOT_SENT, GoalRun, day_result, goal_line, not_begun
 from namo_sim.files import load_scenario
 from namo_sim.records.run_record import to_record, write_record
-from namo_sim.records.true_objects import in_true_terms
-from namo_sim.ros import ACTIONS, CARRIES, TRACE
+from namo_sim.ros.truth import Truth
+from namo_sim.scenario import Change, DayGoal
 
 _LOST = "the decision node was lost"
 _SHUT_DOWN = "the launch was shut down"
@@ -53,12 +51,13 @@ class Runner:
         self._written, self._so_far = threading.Event(), RunResult(Outcome.GAVE_UP, "", (), 0.0)
         self._autostart = rospy.get_param("~autostart")
         self._faults = rospy.get_param("~faults", "")
-        self._carries: List[ManipulationAction] = []
-        rospy.Subscriber(CARRIES, RobotAction, lambda carry: self._carries.append(manipulation_from(carry)))
-        self._truth = GoalResult(outcome=GoalResult.REACHED)
-        rospy.Subscriber(ACTIONS, GoalResult, lambda truth: setattr(self, "_truth", truth))
-        self._trace: Sequence[float] = ()
-        rospy.Subscriber(TRACE, Float64MultiArray, lambda trace: setattr(self, "_trace", trace.data))
+        self._truth = Truth(self._scenario, self._faults)
+        self._runs: List[GoalRun] = []
+        """The runs to the scenario's goals that have ended."""
+        self._changes: Tuple[Change, ...] = ()
+        """Those that were made before the newest goal."""
+        self._goal_id: Optional[str] = None
+        """That of the scenario's goal that is under way, if any."""
         self._checkpoint, self._writing = (
             ResultCheckpoint(rospy.resolve_name("namo_decision")),
             threading.RLock(),
@@ -69,7 +68,7 @@ class Runner:
         rospy.loginfo("%s with sim:=%s and mapper %s", self._scenario.name, self._sim, config.mapper)
         rospy.Subscriber(GOAL_RESULT, GoalResult, self._on_result)
         if self._autostart:
-            threading.Thread(target=self._finish, args=(self._navigate,), daemon=True).start()
+            threading.Thread(target=self._finish, args=(self._send_goals,), daemon=True).start()
 
     def _on_result(self, message: GoalResult) -> None:
         is_new = message.goal_id not in self._results
@@ -82,7 +81,8 @@ class Runner:
         with self._writing, suppress(InputError):
             saved = self._checkpoint.read()
             if self._autostart and not self._written.is_set():
-                self._write(self._cut_short())
+                runs = self._runs_with(self._cut_short()) if self._goal_id else self._runs
+                self._write(self._result(runs, not_begun(Outcome.CANCELLED, Cause.CANCELLED, _SHUT_DOWN)))
             elif not self._autostart and saved and saved.goal_id not in self._results:
                 self._write(self._add(self._cut_short()))
         if self._autostart:
@@ -90,7 +90,9 @@ class Runner:
 
     def _cut_short(self) -> RunResult:
         """Return the goal as far as it had got when the launch was shut down."""
-        return self._checkpoint.result_after_crash(Outcome.CANCELLED, Cause.CANCELLED, _SHUT_DOWN)
+        return self._checkpoint.result_after_crash(
+            Outcome.CANCELLED, Cause.CANCELLED, _SHUT_DOWN, self._goal_id
+        )
 
     def _add(self, run: RunResult) -> RunResult:
         """Return a run with a client's earlier goals in front, since a record begins at the scenario's start."""
@@ -102,7 +104,7 @@ class Runner:
             slowest_decision_s=max(before.slowest_decision_s, run.slowest_decision_s),
             usage=before.usage.plus(run.usage),
         )
-        return self._so_far
+        return self._truth.true_result(self._so_far)
 
     def _finish(self, run: Callable[[], RunResult]) -> None:
         try:
@@ -118,20 +120,52 @@ class Runner:
             if self._exit and not rospy.core.is_shutdown_requested():
                 end_launch("the run has ended")
 
-    def _navigate(self) -> RunResult:
-        config, goal = self._config, self._scenario.task.goal
-        timeouts = config.timeouts.model_copy(update={"start": config.timeouts.start + _COMPILING_S})
-        client = Client("namo/navigate", NavigateAction, RosClock(), timeouts)
+    def _send_goals(self) -> RunResult:
+        """Send each goal in turn, until one is cancelled or a node does not answer. Return the result of them all."""
+        timeouts = self._config.timeouts
+        timeouts = timeouts.model_copy(update={"start": timeouts.start + _COMPILING_S})
+        client, scenario = Client("namo/navigate", NavigateAction, RosClock(), timeouts), self._scenario
         try:
-            client.connect(_check)
+            for index, (goal, _) in enumerate(scenario.goals or [DayGoal(scenario.task.goal)]):
+                client.connect(_check)
+                self._changes = self._prepare_goal(index) if scenario.goals else ()
+                result = self._navigate(client, goal)
+                with self._writing:
+                    self._runs, self._goal_id = self._runs_with(result), None
+                if scenario.goals:
+                    rospy.loginfo("%s", goal_line(index, scenario, self._runs[-1].result))
+                if result.outcome is Outcome.CANCELLED:
+                    break
         except Cancelled as error:
-            return RunResult(Outcome.CANCELLED, str(error), (), 0.0, cause=Cause.CANCELLED)
+            return self._result(self._runs, not_begun(Outcome.CANCELLED, Cause.CANCELLED, str(error)))
         except Unavailable as error:
             rospy.logerr("%s", error)
-            return RunResult(Outcome.GAVE_UP, str(error), (), 0.0, cause=Cause.UNAVAILABLE)
-        client.send(
-            NavigateGoal(convert.stamped_msg(Pose(*goal.center), config.frames.map), goal.radius, False)
-        )
+            return self._result(self._runs, not_begun(Outcome.GAVE_UP, Cause.UNAVAILABLE, str(error)))
+        return self._result(self._runs, NOT_SENT)
+
+    def _prepare_goal(self, index: int) -> Tuple[Change, ...]:
+        """Have the changes before a goal made, and let the robot stand for a moment. Return those that were made."""
+        changes = self._truth.prepare_goal(index, self._config.timeouts.start)
+        idle, clock = Deadline(IDLE_S, self._config.timeouts.start), RosClock()
+        while not idle.passed():
+            _check()
+            clock.sleep()
+        return changes
+
+    def _runs_with(self, result: RunResult) -> List[GoalRun]:
+        """Return the runs so far, with the result of the goal that was under way."""
+        return [*self._runs, GoalRun(self._changes, self._truth.true_result(result))]
+
+    def _result(self, runs: List[GoalRun], unsent: RunResult) -> RunResult:
+        """Return the result of the whole scenario. `unsent` stands for each goal that has no run."""
+        if self._scenario.goals:
+            return day_result(self._scenario, runs, unsent)
+        return runs[0].result if runs else unsent
+
+    def _navigate(self, client: Client, goal: Goal) -> RunResult:
+        target = convert.stamped_msg(Pose(*goal.center), self._config.frames.map)
+        client.send(NavigateGoal(target, goal.radius, False))
+        self._goal_id = client.goal_id
         try:
             reply = client.wait(_check)
         except Cancelled:
@@ -139,7 +173,7 @@ class Runner:
         if reply.state is not GoalState.LOST:
             return self._result_of(client.goal_id, reply.result)
         # roslaunch stops its nodes one after another, so our own turn may be still to come.
-        lost = self._checkpoint.result_after_crash(Outcome.GAVE_UP, Cause.UNAVAILABLE, _LOST)
+        lost = self._checkpoint.result_after_crash(Outcome.GAVE_UP, Cause.UNAVAILABLE, _LOST, self._goal_id)
         limit = time.monotonic() + _RESPAWN_WAIT_S
         while time.monotonic() < limit and not client.connected and not rospy.core.is_shutdown_requested():
             time.sleep(0.1)
@@ -165,14 +199,8 @@ class Runner:
     def _write(self, result: RunResult) -> None:
         config = self._config
         keys = {"sim": self._sim, "mapper": config.mapper}
-        if self._trace:
-            result = replace(result, trace=tuple(zip(*[iter(self._trace)] * 3)))  # type: ignore[arg-type]
         if self._faults:
             keys["faults"] = self._faults
-            if parse_faults(self._faults).robot:
-                result = replace(result, actions=goal_result_from(self._truth).actions)
-            else:
-                result = in_true_terms(result, self._carries, self._scenario.objects)
         if self._record:
             write_record(self._record, to_record(self._scenario, config.settings, result, **keys))
             rospy.loginfo("wrote %s", self._record)

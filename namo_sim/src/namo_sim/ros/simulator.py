@@ -11,7 +11,7 @@ from typing import Any, Callable, Generator, List, Optional, Protocol, Tuple
 import rospy
 from geometry_msgs.msg import Twist
 from move_base_msgs.msg import MoveBaseAction, MoveBaseFeedback
-from namo_msgs import msg
+from namo_msgs import msg, srv
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64MultiArray
 
@@ -24,7 +24,7 @@ from namo_ros import convert
 from namo_ros.arm import ArmServer
 from namo_ros.node import while_up
 from namo_ros.server import RosJob, Server
-from namo_sim.ros import TRACE
+from namo_sim.ros import PREPARE_GOAL, TRACE
 from namo_sim.ros.pacing import Pacer
 from namo_sim.ros.sensors import Sensors
 from namo_sim.world.true_world import TrueWorld
@@ -81,6 +81,7 @@ class Simulator:
         self._arm.serve(self._serving(self.grasp), self._serving(self.release))
         rospy.Subscriber(config.topics.cmd_vel, Twist, self._on_velocity, queue_size=1, tcp_nodelay=True)
         rospy.Subscriber("namo/sim/put", msg.Object, self._put)
+        rospy.Service(PREPARE_GOAL, srv.PrepareGoal, self._prepare_goal)
         threading.Thread(target=self._run, daemon=True).start()
 
     @property
@@ -194,6 +195,23 @@ class Simulator:
                 self.world.put(convert.object_from(message, self.world.scenario.classes))
             except NamoError as error:
                 rospy.logwarn("namo/sim/put: %s", error)
+
+    def _prepare_goal(self, request: srv.PrepareGoalRequest) -> srv.PrepareGoalResponse:
+        goals = self.world.scenario.goals
+        if request.goal >= len(goals):
+            raise rospy.ServiceException(f"the scenario has no goals[{request.goal}]")
+        with self.lock:
+            changes = goals[request.goal].changes
+            made = self.world.make_changes(changes)
+            self.start_run()
+            objects = convert.objects_msg(self.world.listed, self.config.frames.map, self.now).objects
+        self.pacer.hurry()
+        return srv.PrepareGoalResponse([changes.index(change) for change in made], objects)
+
+    def start_run(self) -> None:
+        """Forget what has happened so far, so that the runner is told only of the next goal."""
+        self.world.take_trace()
+        self._traced = 0
 
     def _serving(self, begin: Callable[[RosJob], Activity]) -> Callable[[RosJob], Any]:
         def execute(job: RosJob) -> Any:

@@ -17,7 +17,8 @@ from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
-from namo_sim.scenario import Scenario
+from namo_sim.changes import changes_with_room
+from namo_sim.scenario import Change, Scenario
 from namo_sim.world.people import TimedPoint, first_approach
 
 # The errors that planning on a grid can cause, in cells: in a position, in the robot's clearance, and in the overlap of
@@ -82,6 +83,17 @@ class TrueWorld:
         if object_id in self.objects:
             del self.objects[object_id], self._shapes[object_id]
             self._listing = None
+
+    def make_changes(self, changes: Sequence[Change]) -> Tuple[Change, ...]:
+        """Make those of people's changes that have room, and return them. Nobody takes the robot's load from it."""
+        possible = [each for each in changes if self.load is None or each.item.id != self.load.item.id]
+        made = changes_with_room(possible, self.listed, self.pose.point, self._radius)
+        for change in made:
+            if change.placed is None:
+                self.remove(change.item.id)
+            else:
+                self.put(change.placed)
+        return made
 
     @property
     def listed(self) -> Tuple[MapObject, ...]:
