@@ -9,8 +9,8 @@ import numpy as np
 
 from namo_core.values.objects import MapObject
 from namo_mapping.detectors.base import Rejection
+from namo_mapping.geometry.overlap import overlap
 from namo_mapping.sources.depth.view import View
-from namo_mapping.tracking.tracker import overlap
 
 _SPOT = 0.5
 """One rejection is kept for each class in each square of this size, in metres."""

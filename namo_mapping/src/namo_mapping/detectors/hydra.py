@@ -18,10 +18,11 @@ from namo_core.values.grid import Mask
 from namo_core.values.objects import ObjectClass
 from namo_mapping.detectors.detections import fit_objects
 from namo_mapping.geometry.fitting import ObservedPoints, thin
+from namo_mapping.geometry.overlap import overlap
 from namo_mapping.geometry.shapes import Floats, on_objects, probes_of, shape_of, to_world
 from namo_mapping.layers import Layers
 from namo_mapping.sources.hydra.graph import ObjectNode, SceneGraph
-from namo_mapping.tracking.tracker import Tracker, overlap
+from namo_mapping.tracking.tracker import Tracker
 
 TOLERANCE = 0.022
 """The error of a vertex, in metres, with voxels of 0.05 m."""

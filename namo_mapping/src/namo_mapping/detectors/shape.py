@@ -29,9 +29,9 @@ from namo_mapping.detectors.rows import in_rows, is_one_piece
 from namo_mapping.detectors.sizing import at_end_of_row, measure_cluster
 from namo_mapping.detectors.verification import RELIABLE_RANGE, Verification, is_open_above
 from namo_mapping.geometry.fitting import ObservedPoints, fit_all
+from namo_mapping.geometry.overlap import overlap
 from namo_mapping.geometry.shapes import Floats, on_objects, shape_of
 from namo_mapping.sources.depth.view import View
-from namo_mapping.tracking.tracker import overlap
 
 _FITS_PER_FRAME = 8
 _FITS_PER_CLUSTER = 4

@@ -8,11 +8,11 @@ from typing import Callable, Optional
 from namo_core.values.geometry import wrap_angle
 from namo_core.values.objects import MapObject, PushObservation
 from namo_mapping.detectors.detections import DetectionFrame
+from namo_mapping.geometry.overlap import overlap
 from namo_mapping.layers import Layers
 from namo_mapping.sources.laser import Scan
 from namo_mapping.sources.stamped_pose import StampedPose
 from namo_mapping.tracking.pushed_object_tracker import PushedObjectTracker
-from namo_mapping.tracking.tracker import overlap
 
 _VACATED_EVERY = 0.08
 """The floor behind the object is freed each time it has moved this many metres."""

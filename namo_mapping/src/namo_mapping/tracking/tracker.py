@@ -9,11 +9,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Dict, List, Optional, Sequence, Tuple
 
-import shapely
-
 from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.objects import MapObject
 from namo_mapping.detectors.detections import Detection, DetectionFrame
+from namo_mapping.geometry.overlap import overlap
 from namo_mapping.geometry.shapes import shape_of
 from namo_mapping.layers import Layers
 from namo_mapping.tracking.association import as_known, match
@@ -341,15 +340,3 @@ class Tracker:
         if layers.load:
             taken.add(layers.load.item.id)
         return next(name for name in self._new_ids if name not in taken)
-
-
-def overlap(first: MapObject, second: MapObject, share: float = 0.15) -> bool:
-    """Return whether two objects have a `share` of the smaller one's floor in common.
-
-    The default is more than errors of pose explain.
-    """
-    if math.dist(first.pose.point, second.pose.point) > first.kind.extent + second.kind.extent:
-        return False
-    one = shapely.Polygon(first.footprint)
-    other = shapely.Polygon(second.footprint)
-    return bool(one.intersection(other).area > share * min(one.area, other.area))

@@ -15,9 +15,9 @@ from namo_core.values.grasp import Grasp
 from namo_core.values.grid import FREE
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
+from namo_mapping.geometry.overlap import overlap
 from namo_mapping.grid.cells import part_of
 from namo_mapping.layers import Layers
-from namo_mapping.tracking.tracker import overlap
 from namo_sim.robot.perception import Clock, PerceptionModel, PushListener, SensingSteps
 from namo_sim.world.people import TICK_S
 from namo_sim.world.sensor import Observation, SimulatedSensor, fixed_layer
