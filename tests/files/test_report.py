@@ -8,6 +8,7 @@ from PIL import Image
 
 from files.samples import RELEASED
 from namo_decision.audit.entries import ENTRIES
+from namo_decision.audit.history import history_of
 from namo_decision.audit.reader import read_log
 
 SAMPLE = RELEASED / "audit-1.jsonl"
@@ -93,3 +94,18 @@ def test_the_picture_names_what_was_moved_over_a_map(namo, tmp_path):
     assert namo("report", SAMPLE, "--plot", "moved.svg", "--map", "map.yaml")[0] == 0
     picture = (tmp_path / "moved.svg").read_text()
     assert all(text in picture for text in ("b01: 1", "c1: 2, 3", "planned place", "wall or unknown"))
+
+
+def test_a_simulated_day_is_logged_as_its_record_has_it(namo, tmp_path):
+    assert namo("run", "day", "--audit", "day.jsonl", "--out", "day.json")[0] == 0
+    runs, history = (
+        json.loads((tmp_path / "day.json").read_text())["runs"],
+        history_of(read_log(tmp_path / "day.jsonl")),
+    )
+    assert [goal.end.outcome for goal in history.goals] == [run["outcome"] for run in runs]
+    assert [(each.goal, each.start.object, each.reached) for each in history.relocations] == [
+        (number, action["object"], pytest.approx(action["to"], abs=1e-3))
+        for number, run in enumerate(runs, start=1)
+        for action in run["actions"]
+        if action["type"] != "move"
+    ]

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import itertools
 import time
 from contextlib import suppress
 from dataclasses import replace
 from typing import Callable, Optional
 
+from namo_core.configuration.sections import Audit, FrameNames
 from namo_core.configuration.settings import Settings
 from namo_core.errors import Cancelled
 from namo_core.values.ports import Ports
 from namo_core.values.result import Outcome, Progress, RunResult
 from namo_core.values.snapshot import Goal
+from namo_decision.audit.log import AuditLog
 from namo_decision.layers.stack import LayerStack
 from namo_decision.layers.zones import ZoneLayer
 from namo_decision.loop import run_task
@@ -32,16 +35,18 @@ def solve(
     clock: Callable[[], float] = time.perf_counter,
     faults: Optional[Faults] = None,
     on_goal_ended: Optional[Callable[[int, RunResult], None]] = None,
+    audit: Optional[str] = None,
 ) -> RunResult:
     """Run the robot from the scenario's start until it reaches the goal or stops.
 
     `guide` replaces the one that the settings name. `on_progress` is called at each decision, and may raise
     `Cancelled` to end the run. `clock` measures `planning_s`. `faults` adds errors of perception and pose.
+    `audit` names a file to which the audit log is appended.
 
     If the scenario has `goals`, the robot is sent to each in turn, and the result is a `DayResult`. `on_goal_ended` is
     then given each goal's index and the run to it. A goal that fails does not end the day, but a cancelled one does.
     """
-    simulation = Simulation(scenario, settings, guide, on_progress, clock, faults)
+    simulation = Simulation(scenario, settings, guide, on_progress, clock, faults, audit)
     if not scenario.goals:
         return simulation.go_to(scenario.task.goal)
     runs = []
@@ -69,12 +74,15 @@ class Simulation:
         on_progress: Optional[Callable[[Progress], None]] = None,
         clock: Callable[[], float] = time.perf_counter,
         faults: Optional[Faults] = None,
+        audit: Optional[str] = None,
     ) -> None:
         self._settings, self._on_progress, self._clock = settings, on_progress, clock
         self._planner = make_planner(settings, guide)
         self.world = TrueWorld(scenario)
         self.robot = EmbeddedRobot(self.world, perception_model(self.world, faults, settings.seed, clock))
         self.layers = LayerStack(settings, zones=ZoneLayer(scenario.zones))
+        self._audit = AuditLog.open(Audit(path=audit or ""), self.robot.now, scenario.name, FrameNames().map)
+        self._goal_numbers = itertools.count(1)
 
     def visit(self, goal: DayGoal) -> GoalRun:
         """Let people make a goal's changes, and then send the robot to it."""
@@ -86,8 +94,12 @@ class Simulation:
         """Send the robot to a goal, and return what really happened on the way."""
         perception, ports = self.robot.perception, Ports(self.robot, self._planner, self.robot)
         perception.start_run()
-        task = replace(perception.task, goal=goal)
-        result = run_task(task, ports, self._settings, self._on_progress, self._clock, self.layers)
+        task, goal_id = replace(perception.task, goal=goal), str(next(self._goal_numbers))
+        self._audit.goal_started(goal_id, goal)
+        result = run_task(
+            task, ports, self._settings, self._on_progress, self._clock, self.layers, self._audit
+        )
+        self._audit.goal_ended(goal_id, result)
         mapping_s, perception.mapping_s = perception.mapping_s, 0.0
         result = replace(result, planning_s=result.planning_s + mapping_s, trace=self.world.take_trace())
         return perception.true_result(result)

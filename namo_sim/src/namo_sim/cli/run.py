@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="run.json", help="write the run record")
     parser.add_argument("--plot", metavar="run.png", help="draw the run, as " + ", ".join(PLOT_SUFFIXES))
     parser.add_argument("--animate", metavar="run.gif", help="draw the run as an animation")
+    parser.add_argument("--audit", metavar="LOG", help="append to an audit log, for `namo report`")
     parser.add_argument(
         "--faults",
         metavar="TEXT",
@@ -45,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     for path, suffixes in ((args.plot, PLOT_SUFFIXES), (args.animate, (".gif",))):
         if path is not None:
             suffix_of(path, suffixes)
-    outputs = {"--out": args.out, "--plot": args.plot, "--animate": args.animate}
+    outputs = {"--out": args.out, "--plot": args.plot, "--animate": args.animate, "--audit": args.audit}
     check_outputs(outputs, find_scenario(args.scenario))
     history, interrupts = DecisionHistory(), Interrupts()
     last: Optional[Progress] = None
@@ -69,7 +70,12 @@ def run(args: argparse.Namespace) -> int:
                 from namo_sim.runner import solve
 
             result = solve(
-                scenario, settings, on_progress=on_progress, faults=faults, on_goal_ended=on_goal_ended
+                scenario,
+                settings,
+                on_progress=on_progress,
+                faults=faults,
+                on_goal_ended=on_goal_ended,
+                audit=args.audit,
             )
         except Exception:
             # Interrupted before the first decision. The compiler may have wrapped Cancelled in its own error.
