@@ -104,7 +104,7 @@ class Context:
             task.robot,
             executor,
             self.map,
-            blacklist,
+            layers,
             planner,
             people,
             follower,

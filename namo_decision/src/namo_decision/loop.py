@@ -18,14 +18,16 @@ from namo_decision.audit.log import AuditLog
 from namo_decision.context import Context
 from namo_decision.failures import Failure
 from namo_decision.feasibility import is_provably_unreachable
+from namo_decision.keep_out import refuse_goal_in_zone
 from namo_decision.layers.stack import LayerStack
-from namo_decision.outcomes import REACHED, Ending, give_up
+from namo_decision.outcomes import REACHED, Ending, give_up, result_of
 from namo_decision.previews import is_blocked_by
 from namo_decision.recorder import RunRecorder
 from namo_decision.recoveries.runner import RecoveryRunner
 from namo_decision.recoveries.table import RECOVERIES
 from namo_decision.reporting import OnProgress
 from namo_decision.rules.decisions import Navigate, NoRoute, Relocate
+from namo_decision.rules.keep_clear import move_out_of_zone
 from namo_decision.stopwatch import Clock
 
 _SAME_GOAL_M = 0.5
@@ -60,19 +62,18 @@ class OuterLoop:
 
     def run(self) -> RunResult:
         """Run until the goal is reached or no recovery is left. Every run ends, and its result says how."""
-        recorder = self._robot.recorder
+        recorder, ending = self._robot.recorder, None
         try:
-            while True:
+            while ending is None or self._next_task is not None:
                 with recorder.timing_decision():
                     ending = self._step_or_recover()
-                if ending is not None and self._next_task is None:
-                    return recorder.result(*ending)
         except Cancelled as error:
-            return recorder.result(Outcome.CANCELLED, Cause.CANCELLED, str(error) or "the goal was cancelled")
+            ending = Ending(Outcome.CANCELLED, Cause.CANCELLED, str(error) or "the goal was cancelled")
         except Unavailable as error:
-            return recorder.result(Outcome.GAVE_UP, Cause.UNAVAILABLE, str(error))
+            ending = Ending(Outcome.GAVE_UP, Cause.UNAVAILABLE, str(error))
         finally:
             recorder.audit.relocation_interrupted(recorder.load_pose)
+        return result_of(ending, self._robot)
 
     def _step_or_recover(self) -> Optional[Ending]:
         """Make one pass of the loop. Return how the run ends, or None if it goes on."""
@@ -95,8 +96,11 @@ class OuterLoop:
             self._next_task = None
             return False
         costmap, load = robot.update_costmap(snapshot), snapshot.load
+        misplaced = (
+            None if load else robot.layers.misplaced_objects.next_to_move(snapshot, robot.layers.blacklist)
+        )
 
-        if load is None and robot.goal.contains(snapshot.pose):
+        if load is None and misplaced is None and robot.goal.contains(snapshot.pose):
             if robot.follower.wait_until_stopped():
                 return False
             robot.reporter.announce(costmap, "the robot is in the goal")
@@ -111,12 +115,15 @@ class OuterLoop:
 
         if load is not None:
             robot.relocator.put_down(costmap, robot.task, load)
+        elif misplaced is not None:
+            robot.execute(move_out_of_zone(costmap, robot.router, misplaced, robot.goal))
         else:
             robot.execute(self._decide(costmap))
         return False
 
     def _decide(self, costmap: Costmap) -> Union[Navigate, Relocate]:
         robot = self._robot
+        refuse_goal_in_zone(robot)
         decision = robot.rule.decide(costmap, robot.layers.blacklist)
         if not isinstance(decision, NoRoute):
             return decision
@@ -127,9 +134,10 @@ class OuterLoop:
         raise Failure(Cause.NO_ROUTE, "no way to the goal was found")
 
     def serves(self, goal: Goal) -> bool:
-        """Return whether the robot can switch to a goal without stopping, since its current step helps there too."""
+        """Return whether the current step goes on for a new goal, because it helps there too or must be finished."""
         robot = self._robot
-        if robot.recorder.load is not None or math.dist(goal.center, robot.task.goal.center) < _SAME_GOAL_M:
+        must_finish = robot.recorder.load is not None or robot.manipulator.crosses_keep_clear_zone
+        if must_finish or math.dist(goal.center, robot.task.goal.center) < _SAME_GOAL_M:
             return True
         return robot.active_relocation is not None and is_blocked_by(
             robot.costmap, goal, robot.active_relocation.blockers, robot.settings.relocation_cost

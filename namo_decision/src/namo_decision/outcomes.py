@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple, Optional, Tuple
 
 from namo_core.values.cause import Cause
 from namo_core.values.objects import MapObject
-from namo_core.values.result import Outcome
+from namo_core.values.result import Outcome, RunResult
 from namo_decision.blockers import what_is_in_the_way
 from namo_decision.context import Context
 from namo_decision.events import Event
 from namo_decision.failures import Failure, RepeatedFailure
+from namo_decision.keep_out import names_text, zones_closing_route, zones_under_robot
 from namo_decision.operator.forbidden_blockers import forbidden_blockers
 from namo_decision.recoveries.runner import FailureHistory
 from namo_decision.reporting import place_text
@@ -37,20 +39,48 @@ _BLACKLISTING_CAUSES = (
 _MINOR_CAUSES = (*_GRASP_CAUSES, Cause.RELEASE_FAILED, Cause.TURN_FAILED, Cause.PERSON_IN_THE_WAY)
 
 
+def result_of(ending: Ending, robot: Context) -> RunResult:
+    """Return a run's result. Unless the goal was reached, its reason also says what is left in keep-clear zones."""
+    result, left = robot.recorder.result(*ending), robot.layers.misplaced_objects.left_in_zones
+    reason = "" if ending.outcome is Outcome.REACHED else "; ".join([result.reason, *map(str, left)])
+    return replace(result, reason=reason, left_in_zones=left)
+
+
 def give_up(failure: Failure, history: FailureHistory, robot: Context) -> Ending:
     """Report a failure that no recovery could mend, and return how the run ends."""
     ending = _explain(failure, history, robot)
-    # With virtual walls in the map, the objects are not to blame.
-    if not robot.layers.virtual_walls.walls:
-        blockers = what_is_in_the_way(robot.costmap, robot.task.goal, robot.layers.blacklist)
-        if blockers.text:
-            ending = ending._replace(reason=f"{ending.reason}: {blockers.text}")
-        if ending.cause is Cause.UNREACHABLE and any(item.stuck for item in blockers.objects):
-            ending = ending._replace(cause=Cause.OBJECT_STUCK)
-        if failure.cause in (Cause.NO_ROUTE, Cause.UNREACHABLE):
-            ending = _blame_forbidden(blockers.objects, robot) or ending
+    ending = _blame_zones(ending, robot) or _blame_objects(failure, ending, robot)
     robot.reporter.failing(robot.costmap, ending.reason)
     robot.notify(Event.GOAL_FAILED)
+    return ending
+
+
+def _blame_zones(ending: Ending, robot: Context) -> Optional[Ending]:
+    """Return an ending that names the keep-out zones which have led to this one, or None if none has."""
+    if ending.cause is Cause.KEEP_OUT_ZONE:
+        return ending._replace(outcome=Outcome.INFEASIBLE)
+    zones = zones_under_robot(robot) if ending.cause is Cause.START_IN_COLLISION else ()
+    if zones:
+        return _gave_up(Cause.KEEP_OUT_ZONE, f"the robot stands in {names_text(zones)}, and has no route out")
+    zones = zones_closing_route(robot) if ending.cause is Cause.UNREACHABLE else ()
+    if zones:
+        return Ending(
+            Outcome.INFEASIBLE, Cause.KEEP_OUT_ZONE, f"the only route is closed by {names_text(zones)}"
+        )
+    return None
+
+
+def _blame_objects(failure: Failure, ending: Ending, robot: Context) -> Ending:
+    """Return an ending that also says what is in the way. With virtual walls in the map, no object is to blame."""
+    if robot.layers.virtual_walls.walls:
+        return ending
+    blockers = what_is_in_the_way(robot.costmap, robot.task.goal, robot.layers.blacklist)
+    if blockers.text:
+        ending = ending._replace(reason=f"{ending.reason}: {blockers.text}")
+    if ending.cause is Cause.UNREACHABLE and any(item.stuck for item in blockers.objects):
+        ending = ending._replace(cause=Cause.OBJECT_STUCK)
+    if failure.cause in (Cause.NO_ROUTE, Cause.UNREACHABLE):
+        ending = _blame_forbidden(blockers.objects, robot) or ending
     return ending
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from random import Random
-from typing import Optional, Tuple
+from typing import Optional, Tuple, Union
 
 from namo_core.configuration.settings import Settings
 from namo_core.costmap.costmap import Costmap
@@ -19,6 +19,7 @@ from namo_core.values.cause import Cause
 from namo_core.values.snapshot import Load
 from namo_planner.budget import Budget, OnIteration
 from namo_planner.guides.base import Guide
+from namo_planner.placement.base import SkillPlacer
 from namo_planner.placement.placer import SPECIALISED_PLACERS, Placer, PlacerTable
 from namo_planner.postprocess import PostProcessor
 from namo_planner.replay import replay
@@ -82,6 +83,8 @@ class MethodPlanner:
         search = self._new_search(request, problem, budget)
         if load is not None:
             return _put_down(search, load)
+        if request.object_to_move:
+            return _move_elsewhere(search, request.object_to_move)
 
         must_relocate = self._method.always_relocates and request.clearing_path
         if not must_relocate and search.is_solved(search.root):
@@ -158,17 +161,38 @@ def _put_down(search: Search, load: Load) -> Plan:
     move = SimulatedMove(root, load.item, {load.grasp: root.costmap.start})
     planned = [action.to for action in search.request.suffix[:1] if action.object_id == load.item.id]
     step = move.step_to(planned[0], load.grasp) if planned else None
-    steps: Steps = (step,) if step else ()
-
     placer = Placer(SPECIALISED_PLACERS, root.problem, search.settings, search.is_solved).for_skill(skill)
-    place = placer.search
-    while not steps and search.budget.take_iteration():
-        steps, place = place(move, search.rng), placer.sample
+    steps = (step,) if step else _first_placement(search, placer, move)
     if not steps:
         cause = Cause.TIME_LIMIT if search.budget.timed_out() else Cause.NO_PLACEMENT
         return _failure(cause, f"no place for {load.item.id}: {_budget_used(search)}")
     escape_path = root.costmap.escape_path
     return Plan(True, (Relocation(escape_path[:1], move.action(steps[0], escape_path)),))
+
+
+def _move_elsewhere(search: Search, object_id: str) -> Plan:
+    """Return a plan that takes an object to a valid placement. Every method uses method namo's placers for this."""
+    root = search.root
+    item = next((item for item in root.manipulable if item.id == object_id), None)
+    if item is None:
+        return _failure(Cause.NO_PLAN, f"{object_id} cannot be moved from known free space")
+    placer, move = (
+        Placer(SPECIALISED_PLACERS, root.problem, search.settings, lambda _: True),
+        root.move_of(item),
+    )
+    steps = _first_placement(search, placer, move)
+    if not steps:
+        return _failure(Cause.NO_PLAN, f"no place for {object_id}: {_budget_used(search)}")
+    return Plan(True, with_paths(root, steps))
+
+
+def _first_placement(search: Search, placer: Union[Placer, SkillPlacer], move: SimulatedMove) -> Steps:
+    """Return the result of a placer's search, or else of its first random try that succeeds within the budget."""
+    steps: Steps = ()
+    place = placer.search
+    while not steps and search.budget.take_iteration():
+        steps, place = place(move, search.rng), placer.sample
+    return steps
 
 
 def _no_plan(search: Search) -> Plan:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Callable, NamedTuple, Protocol
+from typing import Callable, NamedTuple, Protocol, Tuple
 
 from namo_core.configuration.settings import Settings
 from namo_core.costmap.costmap import Costmap
 from namo_core.values.actions import ManipulationAction
-from namo_core.values.geometry import Path, Pose, PosePath
+from namo_core.values.geometry import Outline, Path, Pose, PosePath
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Robot
@@ -19,6 +19,10 @@ class SkillExecutor(Protocol):
     planned_on: Costmap
     """The costmap on which the relocation was planned."""
     settings: Settings
+
+    @property
+    def keep_clear(self) -> Tuple[Outline, ...]:
+        """The polygons in which no object may be left."""
 
     def current_costmap(self) -> Costmap:
         """Return the costmap as it is now, with people in it."""

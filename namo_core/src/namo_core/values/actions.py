@@ -122,6 +122,7 @@ class PlanRequest:
     `costmap` is the snapshot inflated for the task's robot. It saves a planner in the same process that work.
     `failed_objects` has the first object on the route of each earlier request of this run that found no plan. The
     planner searches for longer when it is asked about such an object again.
+    `object_to_move` is the id of an object that must be moved somewhere else, whether or not that opens the route.
     """
 
     snapshot: Snapshot
@@ -134,6 +135,7 @@ class PlanRequest:
     time_limit: Optional[float] = None
     costmap: Optional[Costmap] = field(default=None, compare=False, repr=False)
     failed_objects: FrozenSet[str] = frozenset()
+    object_to_move: str = ""
 
 
 @dataclass(frozen=True)

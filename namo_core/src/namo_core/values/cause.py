@@ -21,6 +21,8 @@ class Cause(Enum):
     """No route to the goal was found, but the map does not prove that there is none."""
     UNREACHABLE = "unreachable"
     """The map shows that no route leads to the goal, whichever objects are moved."""
+    KEEP_OUT_ZONE = "keep_out_zone"
+    """A keep-out zone covers the goal or closes the only route, or the robot cannot get out of one."""
     ROUTE_UNSEEN = "route_unseen"
     """The route leads over floor that the robot cannot see from where it stands."""
     OBSTACLE_UNCONFIRMED = "obstacle_unconfirmed"

@@ -4,30 +4,32 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from dataclasses import replace
-from typing import Callable, Dict, Optional, Set
+from typing import Callable, Dict, Optional, Set, Tuple
 
 import shapely
 
 from namo_core.configuration.settings import Settings
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.zones import zones_near
 from namo_core.errors import ManipulationBlocked, StepFailed, Stuck
 from namo_core.skills.execution import Execution
 from namo_core.skills.grasps import load_on_floor
 from namo_core.skills.registry import skill_of
 from namo_core.values.actions import ManipulationAction
 from namo_core.values.cause import Cause
-from namo_core.values.geometry import Path, Point, Pose
+from namo_core.values.geometry import Outline, Path, Point, Pose
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.ports import Executor, ManipulationMonitor
 from namo_core.values.snapshot import Load, Robot, Snapshot
+from namo_core.values.zones import polygons_of
 from namo_decision.control.path_follower import PathFollower
 from namo_decision.control.planner_client import PlannerClient
 from namo_decision.control.yielding import YieldToPeople
 from namo_decision.events import Event
 from namo_decision.failures import GraspFailure, RepeatedFailure
-from namo_decision.layers.blacklist import Blacklist
 from namo_decision.layers.layered_map import LayeredMap
+from namo_decision.layers.stack import LayerStack
 from namo_decision.recorder import RunRecorder
 
 
@@ -47,7 +49,7 @@ class Manipulator:
         robot: Robot,
         executor: Executor,
         layered_map: LayeredMap,
-        blacklist: Blacklist,
+        layers: LayerStack,
         planner: PlannerClient,
         people: YieldToPeople,
         follower: PathFollower,
@@ -55,27 +57,45 @@ class Manipulator:
         notify: Callable[[Event], None],
     ) -> None:
         self.settings, self._robot, self._executor = settings, robot, executor
-        self._map, self._blacklist, self._planner = layered_map, blacklist, planner
+        self._map, self._planner = layered_map, planner
+        self._blacklist, self._zones, self._misplaced = (
+            layers.blacklist,
+            layers.zones,
+            layers.misplaced_objects,
+        )
         self._people, self._follower = people, follower
         self._recorder, self._notify = recorder, notify
         self._grasp_failures: Dict[str, Dict[Grasp, int]] = defaultdict(Counter)
         self._release_failures = 0
         self._has_slid: Set[str] = set()
         """The ids of the objects that the robot has moved without holding them."""
+        self._swept_area: Optional[shapely.Geometry] = None
+        """The floor that the action under way needs."""
+
+    @property
+    def crosses_keep_clear_zone(self) -> bool:
+        """Whether an action is under way that could leave its object in a keep-clear zone if it were stopped."""
+        return self._swept_area is not None and bool(
+            zones_near(self._zones.zones.keep_clear, self._swept_area)
+        )
 
     def move(self, costmap: Costmap, item: MapObject, action: ManipulationAction, start: Point) -> None:
         """Carry out an action from its start pose, once nobody stands on the floor that it needs."""
         self.planned_on, self._grasped_at, self._placement = costmap, start, item.at(action.to)
         skill = skill_of(action.skill_grasp)
-        if not self._people.wait_for_area(skill.swept_area(item, action)):
+        swept_area = skill.swept_area(item, action)
+        if not self._people.wait_for_area(swept_area):
             return
         try:
+            self._swept_area = swept_area
             skill.execute(self, item, action)
         except ManipulationBlocked as error:
             self._planner.discard_plan()
             raise self._grasp_failure(
                 Cause.MANIPULATION_BLOCKED, str(error), item, action.skill_grasp
             ) from error
+        finally:
+            self._swept_area = None
 
     def resume(self, costmap: Costmap, load: Load, action: ManipulationAction) -> None:
         """Carry out the rest of an action, with a load that the robot holds already."""
@@ -98,6 +118,10 @@ class Manipulator:
 
     # The steps that a skill may ask for. `SkillExecutor` describes them.
 
+    @property
+    def keep_clear(self) -> Tuple[Outline, ...]:
+        return polygons_of(self._zones.zones.keep_clear)
+
     def current_costmap(self) -> Costmap:
         """Return the costmap with half of the margin. The other half may have gone to map noise since the plan."""
         robot = self.planned_on.robot
@@ -119,6 +143,8 @@ class Manipulator:
             raise self._grasp_failure(self._cause_of(error, item), str(error), item, grasp) from error
         load = Load(item, grasp)
         self._recorder.grasped(load, self._grasped_at)
+        if not skill_of(grasp).on_floor:
+            self._misplaced.forget(item)
         return load
 
     def release(self, load: Load, to: Pose) -> None:
@@ -160,7 +186,15 @@ class Manipulator:
             raise self._grasp_failure(Cause.GRASP_FAILED, str(error), item, action.skill_grasp) from error
         finally:
             self._executor.take_trail()  # The track has all of it already.
+            self._note_load_position(Load(item, action.skill_grasp))
         return len(self._recorder.track) > 1
+
+    def _note_load_position(self, load: Load) -> None:
+        """Note where a load on the floor has got to, since a cancelled goal leaves it there."""
+        track = self._recorder.track
+        if len(track) > 1:
+            item = skill_of(load.grasp).load_on_floor(load, track[-1], track[0].point)
+            self._misplaced.note_moved(item or load.item)
 
     def _move_free_object(
         self, item: MapObject, action: ManipulationAction, is_clear: Callable[[], bool]
@@ -196,6 +230,7 @@ class Manipulator:
         self._recorder.audit.relocation_ended(item.pose if done is None else to)
         if done is not None:
             self._recorder.moved_without_holding(done)
+            self._misplaced.note_moved(item.at(to))
             self._has_slid.add(item.id)
             self._grasp_failures[item.id] = Counter({grasp: self._grasp_failures[item.id][grasp]})
             self._blacklist.remove_other_grasps(item, grasp)
@@ -211,6 +246,7 @@ class Manipulator:
 
     def _record_release(self, load: Load, to: Pose) -> None:
         self._recorder.audit.relocation_ended(to)
+        self._misplaced.note_moved(load.item.at(to))
         self._recorder.released(self._as_executed(load.item, load.grasp, to))
 
     def _as_executed(self, item: MapObject, grasp: Grasp, to: Pose) -> Optional[ManipulationAction]:

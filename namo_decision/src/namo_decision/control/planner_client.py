@@ -30,7 +30,7 @@ class PlannerClient:
     def plan_to_open(self, costmap: Costmap, task: Task, decision: Relocate) -> Plan:
         """Return the relocations that open a decision's route."""
         self._clearing_path = decision.route.path
-        plan = self._plan(costmap, task, decision.open_m)
+        plan = self._plan(costmap, task, decision.open_m, decision.object_to_move)
         if not plan.found:
             self._failed_objects.update(
                 crossing.item.id for crossing in decision.route.crossings(costmap)[:1]
@@ -48,7 +48,7 @@ class PlannerClient:
         """Make the planner search anew at the next request."""
         self._suffix = ()
 
-    def _plan(self, costmap: Costmap, task: Task, open_m: Optional[float]) -> Plan:
+    def _plan(self, costmap: Costmap, task: Task, open_m: Optional[float], object_to_move: str = "") -> Plan:
         keep_clear = task.keep_clear + polygons_of(self._zones.zones.keep_clear)
         request = PlanRequest(
             snapshot=costmap.snapshot,
@@ -60,6 +60,7 @@ class PlannerClient:
             blacklisted_grasps=self._blacklist.failed_grasps,
             costmap=costmap,
             failed_objects=frozenset(self._failed_objects),
+            object_to_move=object_to_move,
         )
         plan = self._planner.plan(request)
         self._recorder.usage = self._recorder.usage.plus(plan.usage)

@@ -22,7 +22,11 @@ class LayeredMap:
 
     def update_with_people(self) -> Snapshot:
         """Return the map as it is now, in which people are obstacles."""
-        return self._layers.apply(self._fetch(), keep_people=True)
+        return self._layers.apply(self._fetch(), without=self._layers.dynamic_obstacles)
+
+    def update_without_zones(self) -> Snapshot:
+        """Return the result of `update` as it would be with no keep-out zones."""
+        return self._layers.apply(self._fetch(), without=self._layers.zones)
 
     def fresh_costmap(self, costmap: Costmap) -> Costmap:
         """Return the result of `update`, inflated like an earlier costmap."""

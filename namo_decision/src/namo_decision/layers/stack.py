@@ -11,6 +11,7 @@ from namo_decision.layers.blacklist import Blacklist
 from namo_decision.layers.dynamic_obstacles import DynamicObstacleLayer
 from namo_decision.layers.forbidden_objects import ForbiddenObjectLayer
 from namo_decision.layers.inflation import InflationLayer
+from namo_decision.layers.misplaced_objects import MisplacedObjects
 from namo_decision.layers.stuck_objects import StuckObjectLayer
 from namo_decision.layers.virtual_walls import VirtualWallLayer
 from namo_decision.layers.zones import ZoneLayer
@@ -53,15 +54,21 @@ class LayerStack:
         )
         self.inflation = InflationLayer()
         self.blacklist = Blacklist()
+        self.misplaced_objects = MisplacedObjects(self.zones)
 
-    def apply(self, snapshot: Snapshot, keep_people: bool = False) -> Snapshot:
-        """Return a snapshot with the changes of every map layer. With `keep_people`, dynamic obstacles stay in it."""
+    def apply(self, snapshot: Snapshot, without: Optional[MapLayer] = None) -> Snapshot:
+        """Return a snapshot with the changes of every map layer, except for the one given as `without`."""
         for layer in self._map_layers:
-            if not (keep_people and layer is self.dynamic_obstacles):
+            if layer is not without:
                 snapshot = layer.apply(snapshot)
         return snapshot
 
     def reset(self, event: Event) -> None:
-        layers: Tuple[Listener, ...] = (*self._map_layers, self.inflation, self.blacklist)
+        layers: Tuple[Listener, ...] = (
+            *self._map_layers,
+            self.inflation,
+            self.blacklist,
+            self.misplaced_objects,
+        )
         for layer in layers:
             layer.reset(event)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from contextlib import contextmanager
 from typing import Callable, Iterator, Tuple
 
-from namo_core.costmap.zones import with_keep_out
+from namo_core.costmap.zones import with_keep_out, zone_mask
+from namo_core.values.grid import Grid, Mask
 from namo_core.values.snapshot import Snapshot
 from namo_core.values.zones import NO_ZONES, Zone, Zones
 from namo_decision.events import Event
@@ -44,6 +45,10 @@ class ZoneLayer:
 
     def apply(self, snapshot: Snapshot) -> Snapshot:
         return with_keep_out(snapshot, self.in_force.keep_out)
+
+    def keep_out_cells(self, grid: Grid) -> Mask:
+        """Return the cells that `apply` makes occupied."""
+        return zone_mask(grid, self.in_force.keep_out)
 
     def reset(self, event: Event) -> None:
         """Forget nothing, since only the site's operator changes the zones."""

@@ -43,7 +43,7 @@ class InspectSmallObstacles(Recovery[Failure]):
         """Return the decision to drive up to the next obstacle or to face it, or None if all have been seen."""
         costmap, radius = robot.costmap, robot.costmap.robot.radius
         while True:
-            suspects = self._suspects(costmap)
+            suspects = self._suspects(costmap) & ~robot.layers.zones.keep_out_cells(costmap.grid)
             if not suspects.any():
                 return None
             free = robot.layers.blacklist.restrict(costmap, free_without(costmap, suspects))

@@ -25,6 +25,7 @@ from namo_decision.recoveries.go_to_viewpoint import GoToViewpoint
 from namo_decision.recoveries.halve_margin_once import HalveMarginOnce
 from namo_decision.recoveries.inspect_small_obstacles import InspectSmallObstacles
 from namo_decision.recoveries.keep_waiting import KeepWaiting
+from namo_decision.recoveries.leave_keep_out_zone import LeaveKeepOutZone
 from namo_decision.recoveries.leave_object_alone import LeaveObjectAlone
 from namo_decision.recoveries.mark_object_stuck import MarkObjectStuck
 from namo_decision.recoveries.mark_obstacle_static import MarkObstacleStatic
@@ -45,7 +46,14 @@ from namo_decision.recoveries.wait_for_room import WaitForRoom
 
 RECOVERIES: RecoveryTable = {
     # The rule has found no route.
-    Cause.START_IN_COLLISION: (FinishDrive, Spin, ReduceMargin, WaitForRoom, ShrinkVirtualWalls),
+    Cause.START_IN_COLLISION: (
+        FinishDrive,
+        LeaveKeepOutZone,
+        Spin,
+        ReduceMargin,
+        WaitForRoom,
+        ShrinkVirtualWalls,
+    ),
     Cause.NO_ROUTE: (
         ExpireBlacklist,
         Explore,
@@ -88,7 +96,8 @@ RECOVERIES: RecoveryTable = {
     # The operator has stepped in.
     Cause.NOT_APPROVED: (LeaveObjectAlone,),
     Cause.INTERRUPTED: (DecideAnew,),
-    # A limit has been reached.
+    # A limit has been reached, or the site forbids the goal.
+    Cause.KEEP_OUT_ZONE: (),
     Cause.NO_PROGRESS: (),
     Cause.RELOCATION_LIMIT: (),
 }

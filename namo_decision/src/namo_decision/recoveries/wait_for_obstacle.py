@@ -7,8 +7,9 @@ from typing import List, Optional
 
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Router, any_in
+from namo_core.kernels.dilation import dilate, disc
 from namo_core.values.geometry import Point
-from namo_core.values.grid import Cells
+from namo_core.values.grid import Cells, Mask
 from namo_decision.context import Context
 from namo_decision.control.obstacle_watcher import except_near, first_in_the_way
 from namo_decision.failures import Failure
@@ -39,20 +40,22 @@ def _likely_person(robot: Context) -> Optional[Point]:
     """Return the place where someone most likely stands in the way, of those that have not been watched."""
     costmap, goal, watched = robot.costmap, robot.goal_cells, robot.watcher.watched
     arrived = except_near(costmap, robot.layers.dynamic_obstacles.marked_static(costmap.snapshot), watched)
-    small = except_near(costmap, small_obstacles(costmap), watched)
+    zones = robot.layers.zones.keep_out_cells(costmap.grid)
+    small = except_near(costmap, small_obstacles(costmap) & ~zones, watched)
     return (
         first_in_the_way(costmap, arrived, goal)
         or first_in_the_way(costmap, arrived | small, goal)
-        or _narrow_gap(costmap, goal, watched)
+        or _narrow_gap(costmap, goal, watched, zones)
     )
 
 
-def _narrow_gap(costmap: Costmap, goal: Cells, watched: List[Point]) -> Optional[Point]:
+def _narrow_gap(costmap: Costmap, goal: Cells, watched: List[Point], zones: Mask) -> Optional[Point]:
     """Return the first gap between static obstacles that only a very thin robot could pass on its way to the goal."""
     if any_in(costmap.flood(costmap.static_free), goal):  # It is an object that closes the route.
         return None
     thin = Costmap(costmap.snapshot, replace(costmap.robot, radius=_THIN_RADIUS_M))
     free = except_near(costmap, (thin.static_free & costmap.known) | costmap.static_free, watched)
+    free &= ~dilate(zones, disc(costmap.grid.span(costmap.robot.radius)))
     route = Router().find(costmap, free, goal[costmap.static_free[tuple(goal.T)]])
     if route is None or route.read(costmap.static_free).all():
         return None

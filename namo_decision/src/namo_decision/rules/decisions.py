@@ -34,6 +34,7 @@ class Relocate:
 
     `blockers` are the objects on that stretch. The robot faces `look_at` before it plans, if that is given.
     `from_afar` says that it has not yet been near them, so that their poses and the floor round them may be rough.
+    `object_to_move` is the id of a blocker that must be moved even if the route is open.
     """
 
     reason: str
@@ -43,6 +44,7 @@ class Relocate:
     open_m: Optional[float] = None
     look_at: Optional[Point] = None
     from_afar: bool = False
+    object_to_move: str = ""
 
     def reason_to_move(self, object_id: str) -> str:
         """Return why an object is the first to be moved. A plan may begin with one that is not on the route."""

@@ -78,9 +78,9 @@ class PushSearch(SkillPlacer):
         other object is the guide's own choice, and goes first.
         """
         start = move.sim_map
-        if not self.problem.could_open:
+        if not (self.problem.could_open or self.is_solved(start)):
             return ()
-        any_object_first = move.item.id == next_blocker(start)
+        any_object_first = move.item.id == next_blocker(start) and not self.is_solved(start)
         if self.has_failed and any_object_first and start.state.moved_on_floor:
             return ()  # The search that failed has covered the states that follow a push.
 

@@ -70,6 +70,7 @@ def plan_goal_msg(request: PlanRequest, same_run: bool, frame: str) -> msg.PlanR
             msg.BlacklistedGrasp(name, grasp_msg(grasp)) for name, grasp in sorted(request.blacklisted_grasps)
         ],
         failed_objects=sorted(request.failed_objects),
+        object_to_move=request.object_to_move,
     )
 
 
@@ -99,6 +100,7 @@ def plan_goal_from(
         ),
         time_limit=message.solver.time_limit or config.timeouts.plan,
         failed_objects=frozenset(message.failed_objects),
+        object_to_move=message.object_to_move,
     )
     check_request(request, "robot.radius")
     frame = message.snapshot.occupancy.header.frame_id.lstrip("/") or config.frames.map
