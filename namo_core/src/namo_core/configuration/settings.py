@@ -97,7 +97,7 @@ class Settings:
     grasp_tries: int = _setting(3, int, "failures after which a grasp is blacklisted", low=1)
     step_tries: int = _setting(7, int, "failed drives or releases in a row after which a run gives up", low=1)
     max_unseen_push: float = _setting(
-        0.45, float, "longest push over floor that no sensor has seen, m", high=5
+        0.45, float, "push over unseen floor after which the robot goes to look, m; 0 allows none", high=5
     )
     view_distance: float = _setting(
         1.2, float, "distance from which the camera recognises an object best, m", low=0.5, high=10

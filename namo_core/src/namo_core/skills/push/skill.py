@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from random import Random
 from typing import Dict, Iterator, List, Optional
 
@@ -19,6 +20,7 @@ from namo_core.skills.planning import MoveContext, Sampling, Step, uniform
 from namo_core.skills.push.lanes import (
     LONGEST_PUSH,
     SHORTEST_PUSH,
+    Lane,
     free_push_length,
     lane_of,
     point_after_push,
@@ -129,9 +131,12 @@ class PushSkill(Skill):
         return slid_over(item, action.to)
 
     def execute(self, executor: SkillExecutor, item: MapObject, action: ManipulationAction) -> None:
-        monitor = PushMonitor(executor, lane_of(item, action.grasp), action.to)
+        lane = lane_of(item, action.grasp)
+        monitor = PushMonitor(executor, lane, action.to)
         if not monitor.is_clear():
             raise ManipulationBlocked(f"the floor ahead of {item.id} is not free")
+        if monitor.longest_m > lane.along(action.to):
+            action = _lengthened(action, lane, monitor.longest_m)
         executor.manipulate(item, action, monitor.is_clear)
 
     def as_executed(self, execution: Execution) -> Optional[ManipulationAction]:
@@ -148,3 +153,9 @@ class PushSkill(Skill):
 
     def validate(self, world: GroundTruth, item: MapObject, action: ManipulationAction) -> None:
         validate_push(world, item, action)
+
+
+def _lengthened(action: ManipulationAction, lane: Lane, metres: float) -> ManipulationAction:
+    """Return a push along the same lane that is `metres` long."""
+    end = Pose(*action.path[-1], lane.frame.yaw).to_world((metres - lane.along(action.to), 0))
+    return replace(action, to=lane.pose_after(metres), path=(action.path[0], end))
