@@ -18,6 +18,7 @@ from namo_core.skills.planning import Step
 from namo_core.values.geometry import path_length
 from namo_core.values.grasp import Grasp
 from namo_core.values.grid import Mask
+from namo_planner.placement.aisles import narrows_passage
 from namo_planner.placement.base import SkillPlacer
 from namo_planner.placement.connectivity import blocks_passing
 from namo_planner.simulated_map import Problem, SimulatedMap, SimulatedMove, Steps
@@ -38,6 +39,8 @@ class _Round(NamedTuple):
     """The bound of the lattice search, in metres."""
     margin_in_radii: float = 0.0
     """The margin that is kept from the route ahead and round the load, in robot radii."""
+    keeps_aisles: bool = False
+    """Whether the load must leave every passage as wide as the setting `aisle`."""
     may_end_on_route: bool = False
     may_divide_floor: bool = False
     tries_all_grasps: bool = False
@@ -45,6 +48,9 @@ class _Round(NamedTuple):
 
 
 _ROUNDS = (
+    _Round(1.5, margin_in_radii=0.4, keeps_aisles=True),
+    _Round(4.0, margin_in_radii=0.4, keeps_aisles=True),
+    _Round(12.0, keeps_aisles=True),
     _Round(1.5, margin_in_radii=0.4),
     _Round(4.0, margin_in_radii=0.4),
     _Round(4.0),
@@ -89,6 +95,8 @@ class HaulSearch(SkillPlacer):
         for each in _ROUNDS:
             if self.problem.should_stop():
                 return ()
+            if each.keeps_aisles and not self.settings.aisle:
+                continue
             searches = [
                 _GraspSearch(
                     grasp,
@@ -98,6 +106,8 @@ class HaulSearch(SkillPlacer):
                 for grasp in (grasps if each.tries_all_grasps else grasps[:_NEAREST_GRASPS])
             ]
             for step in self._candidates(move, searches, self._forbidden_cells(move, each)):
+                if each.keeps_aisles and narrows_passage(move.costmap, step.item, self.settings.aisle):
+                    continue
                 is_allowed = each.may_divide_floor or not _blocks_passing(move, step, each.margin_in_radii)
                 if is_allowed and self._opens_passage(move, step):
                     return (step,)

@@ -13,6 +13,7 @@ from namo_core.skills.planning import Step
 from namo_core.skills.registry import skill_of, skills_for
 from namo_core.values.geometry import path_length
 from namo_core.values.grasp import HAUL, LIFT, PUSH
+from namo_planner.placement.aisles import narrows_passage
 from namo_planner.placement.base import SkillPlacer
 from namo_planner.placement.haul import HaulSearch
 from namo_planner.placement.lift.placer import LiftPlacer
@@ -45,12 +46,14 @@ class Placer:
     def sample(self, move: SimulatedMove, rng: Random) -> Steps:
         """Return the cheapest of one random try with each skill, or no steps."""
         tries = (self.for_skill(skill).sample(skill_move, rng) for skill, skill_move in move.by_skill())
-        return _cheapest(move.sim_map, tries)
+        return self._cheapest(move.sim_map, tries)
 
     def search(self, move: SimulatedMove, rng: Random) -> Steps:
         """Return the cheapest of the best placements with each skill, or no steps."""
         placers = [(self.for_skill(skill), skill_move) for skill, skill_move in move.by_skill()]
-        steps = _cheapest(move.sim_map, (placer.search(skill_move, rng) for placer, skill_move in placers))
+        steps = self._cheapest(
+            move.sim_map, (placer.search(skill_move, rng) for placer, skill_move in placers)
+        )
         for placer, skill_move in placers:
             steps = steps or placer.last_resort(skill_move, rng)
         return steps
@@ -66,12 +69,20 @@ class Placer:
         skills = (skill for item in sim_map.manipulable for skill in skills_for(item, sim_map.costmap.robot))
         return all(self.for_skill(skill).is_exhaustive for skill in skills)
 
+    def _cheapest(self, sim_map: SimulatedMap, tries: Iterable[Steps]) -> Steps:
+        """Return the fewest steps. Of equally few, prefer those that narrow no passage, and then the cheapest."""
+        found = [steps for steps in tries if steps]
+        if len(found) < 2:  # A cost takes a search for paths.
+            return found[0] if found else ()
+        return min(
+            found,
+            key=lambda steps: (len(steps), self._narrows_passage(sim_map, steps), _cost(sim_map, steps)),
+        )
 
-def _cheapest(sim_map: SimulatedMap, tries: Iterable[Steps]) -> Steps:
-    found = [steps for steps in tries if steps]
-    if len(found) < 2:  # A cost takes a search for paths.
-        return found[0] if found else ()
-    return min(found, key=lambda steps: _cost(sim_map, steps))
+    def _narrows_passage(self, sim_map: SimulatedMap, steps: Steps) -> bool:
+        placed = steps[-1].item
+        others = (item for item in sim_map.costmap.objects if item.id != placed.id)
+        return narrows_passage(sim_map.costmap.with_objects(others), placed, self._settings.aisle)
 
 
 def _cost(sim_map: SimulatedMap, steps: Steps) -> float:

@@ -22,6 +22,7 @@ from namo_core.values.actions import RUN_UP
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_planner.blockers import next_blocker
+from namo_planner.placement.aisles import narrows_passage
 from namo_planner.placement.base import SkillPlacer
 from namo_planner.placement.connectivity import divides_floor
 from namo_planner.simulated_map import Problem, SimulatedMap, SimulatedMove, State, Steps
@@ -45,8 +46,10 @@ _COST_BY_MARGIN = {0.6: 0.0, 0.3: 0.2, 0.0: 0.4}
 """The cost of the last placement, by the margin in robot radii with which the robot can pass the object."""
 _COST_OF_DIVIDING = 1.5
 """The cost of the last placement if the robot cannot pass the object at all."""
+_COST_OF_NARROWING = 0.3
+"""What is added if it leaves a passage narrower than the setting `aisle`. That is never worth another push."""
 _COST_OF_UNSEEN_FLOOR = 0.1
-"""What is added if it can pass only over unknown floor, where a wall may be."""
+"""What is added if the robot can pass only over unknown floor, where a wall may be."""
 
 
 class _Node(NamedTuple):
@@ -148,6 +151,8 @@ class PushSearch(SkillPlacer):
             cost = parent.cost + 1 + _COST_PER_METRE_DRIVEN * approach + _COST_PER_METRE_PUSHED * metres
             if self.is_solved(_without_portable_objects(after)):
                 extra = _placement_cost(move, step, longest - metres)
+                if narrows_passage(costmap, placed, self.settings.aisle):
+                    extra += _COST_OF_NARROWING
                 yield _Node(cost + extra, next(self._serials), cost, after.state, steps, True)
                 if extra == 0:  # No longer push can be better.
                     return

@@ -20,6 +20,8 @@ _MARGIN_IN_RADII = 1 / 3
 class ClearanceLevel(Enum):
     """What a placement must leave clear, from the most to the least. They are tried in this order."""
 
+    AISLE = auto()
+    """As `WITH_MARGIN`, and every passage as wide as the setting `aisle`. `ClearancePlacer` tests that itself."""
     WITH_MARGIN = auto()
     """As `CONNECTED`, and the grasp points of all movable objects, with a margin from those, walls and objects."""
     CONNECTED = auto()
@@ -27,12 +29,16 @@ class ClearanceLevel(Enum):
     ROUTE_ONLY = auto()
     """The route ahead, and the grasp points of the objects on it. The floor behind the robot may be cut off."""
 
+    @property
+    def has_margin(self) -> bool:
+        return self in (ClearanceLevel.AISLE, ClearanceLevel.WITH_MARGIN)
+
 
 def has_clearance(
     move: SimulatedMove, placed: MapObject, grasp: Grasp, route_cells: Cells, level: ClearanceLevel
 ) -> bool:
     """Return whether an object that is put down as `placed` leaves `route_cells` clear, and all that `level` asks."""
-    costmap, with_margin = move.costmap, level is ClearanceLevel.WITH_MARGIN
+    costmap, with_margin = move.costmap, level.has_margin
     grid, radius = costmap.grid, costmap.robot.radius
     margin = _MARGIN_IN_RADII * radius if with_margin else 0.0
     if objects_on(costmap.objects, placed.footprint, 2 * margin):

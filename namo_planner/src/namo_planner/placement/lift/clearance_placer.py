@@ -16,6 +16,7 @@ from namo_core.skills.registry import skill_of
 from namo_core.values.geometry import Point, Pose, path_length, split_path
 from namo_core.values.grasp import Grasp
 from namo_core.values.grid import FREE, Cells, Grid, Mask
+from namo_planner.placement.aisles import AisleTest
 from namo_planner.placement.lift.clearance import ClearanceLevel, has_clearance
 from namo_planner.simulated_map import Problem, SimulatedMove
 
@@ -52,12 +53,15 @@ class ClearancePlacer:
     """Searches in rounds: first near the object, at each level of clearance in turn, and then further away.
 
     No placement may block the route ahead, nor the cells `keep_open`. Each `move` must have only lifting grasps.
+    With an `aisle` width, a placement that narrows no passage below it comes before all others, even a nearer one.
     """
 
-    def __init__(self, problem: Problem, sampling: Sampling, keep_open: Optional[Cells] = None) -> None:
+    def __init__(
+        self, problem: Problem, sampling: Sampling, keep_open: Optional[Cells] = None, aisle: float = 0.0
+    ) -> None:
         self.failed_objects: Set[str] = set()
         """The ids of the objects for which `cheapest` has found nothing."""
-        self._sampling = sampling
+        self._sampling, self._aisle = sampling, aisle
         root, grid = problem.root, problem.root.grid
         self._route_cells = (
             problem.route_ahead if keep_open is None else np.vstack((problem.route_ahead, keep_open))
@@ -67,9 +71,11 @@ class ClearancePlacer:
         for window, mask in (rasterize(grid, outline) for outline in problem.task.keep_clear):
             self._allowed_floor[window] &= ~mask
         near, far = (None, sampling.r / 2), (sampling.r, max(grid.shape) * grid.resolution)
+        levels = [level for level in ClearanceLevel if level is not ClearanceLevel.AISLE]
         self._rounds = [
-            _Round(level, reach) for reaches in (near, far) for level in ClearanceLevel for reach in reaches
+            _Round(level, reach) for reaches in (near, far) for level in levels for reach in reaches
         ]
+        self._aisle_rounds = [_Round(ClearanceLevel.AISLE, reach) for reach in (*near, sampling.r) if aisle]
 
     def cheapest(self, move: SimulatedMove, rng: Random) -> Optional[Step]:
         """Return the cheapest step of the first round that has one, by the nearest grasp that has one."""
@@ -77,7 +83,7 @@ class ClearancePlacer:
         if len(grasps) > 1:
             grasps.sort(key=lambda grasp: round(path_length(move.approach(grasp)), 6))
         for grasp in grasps:
-            for each in self._rounds:
+            for each in (*self._aisle_rounds, *self._rounds):
                 step = self._try_round(move, grasp, each, rng)
                 if step is not None:
                     return step
@@ -96,12 +102,16 @@ class ClearancePlacer:
     def _try_round(self, move: SimulatedMove, grasp: Grasp, each: _Round, rng: Random) -> Optional[Step]:
         releases = _by_cost(move, grasp, _release_points(move, grasp, each.reach, rng))
         offsets, tests = _offsets_from_robot(move, grasp), 0
+        aisles = AisleTest(move.costmap, self._aisle if each.level is ClearanceLevel.AISLE else 0.0)
         for batch in (releases[:_FIRST_BATCH], releases[_FIRST_BATCH:]):
             points = batch[:, None, None] + offsets
             origins, corners = points[:, :, 0], points[:, :, 1:]
             for index, turn in np.argwhere(self._filter(move, origins, corners, each.level)).tolist():
                 x, y = origins[index, turn].tolist()
-                step = self._test_exactly(move, grasp, rounded(x, y, float(_YAWS[turn])), each.level)
+                pose = rounded(x, y, float(_YAWS[turn]))
+                if not aisles.allows(move.item.at(pose)):
+                    continue
+                step = self._test_exactly(move, grasp, pose, each.level)
                 if step is not None:
                     return step
                 tests += 1
@@ -113,7 +123,7 @@ class ClearancePlacer:
         """Return, for each release point and yaw, whether the placement is worth an exact test."""
         grid, item = move.costmap.grid, move.item
         passed = np.all(_lie_on(grid, self._allowed_floor, corners), axis=2)
-        if level is ClearanceLevel.WITH_MARGIN:
+        if level.has_margin:
             passed &= _lie_on(grid, move.costmap.free_or_unknown, origins)
             # An object that is moved to make room must not end where it was.
             passed &= np.linalg.norm(origins - item.pose.point, axis=-1) > item.kind.extent

@@ -42,4 +42,4 @@ class LiftPlacer(SkillPlacer):
 
     @cached_property
     def _clearance_placer(self) -> ClearancePlacer:
-        return ClearancePlacer(self.problem, self.sampling)
+        return ClearancePlacer(self.problem, self.sampling, aisle=self.settings.aisle)
