@@ -5,16 +5,22 @@ import math
 import time
 import warnings
 from dataclasses import replace
+from functools import partial
+from types import SimpleNamespace
 
 import pytest
 import shapely
 
 from namo_core.configuration.settings import METHODS
+from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.raster import rasterize
-from namo_core.skills.push.lanes import slid_over
+from namo_core.skills.push.lanes import lane_of, slid_over
+from namo_core.skills.push.monitor import PushMonitor
 from namo_core.values.cause import Cause
+from namo_core.values.geometry import Pose
 from namo_core.values.grid import UNKNOWN
 from namo_core.values.ports import Ports
+from namo_core.values.snapshot import Robot
 from namo_decision.context import Context
 from namo_decision.layers.stack import LayerStack
 from namo_decision.layers.stuck_objects import StuckObjectLayer
@@ -38,7 +44,17 @@ from namo_sim.files import find_scenario
 from namo_sim.generate import generate_house
 from namo_sim.robot import EmbeddedRobot
 from namo_sim.world.true_world import TrueWorld
-from support import corners, manipulations, needs_shared, reference_checker, valid_run, variant
+from support import (
+    WEST,
+    carton,
+    corners,
+    manipulations,
+    needs_shared,
+    reference_checker,
+    room,
+    valid_run,
+    variant,
+)
 
 CARTON = {"size": [0.45, 0.45], "skills": ["push"]}
 BOTH = {"size": [0.3, 0.3], "skills": ["lift", "push"], "grasps": [[0.6, 0], [-0.6, 0]]}
@@ -95,9 +111,8 @@ def test_nothing_is_left_in_an_area_to_keep_clear():
     assert usual.to.x - 0.225 < 4.8 < push.to.x - 0.225
 
 
-@pytest.mark.parametrize("occlude, allowed", [(False, 0), (True, Settings.max_unseen_push)])
-def test_no_object_is_pushed_far_over_floor_that_has_not_been_seen(occlude, allowed):
-    scenario = variant("push_niche", sensor={"objects_occlude": occlude, "range": 2})
+def test_no_object_is_pushed_over_unseen_floor_if_the_sensor_sees_past_it():
+    scenario = variant("push_niche", sensor={"range": 2})
     robot, blind = EmbeddedRobot(TrueWorld(scenario)), []
     shove, push = robot.world.shove, robot.manipulate
 
@@ -111,7 +126,21 @@ def test_no_object_is_pushed_far_over_floor_that_has_not_been_seen(occlude, allo
 
     robot.world.shove, robot.manipulate = watched_shove, lambda *step: (blind.append(0), push(*step))
     result = run_task(scenario.task, Ports(robot, make_planner(Settings()), robot), Settings())
-    assert result.outcome is Outcome.REACHED and max(blind) <= allowed + 1e-9
+    assert result.outcome is Outcome.REACHED and max(blind) == 0
+
+
+@pytest.mark.parametrize("walls, stops", [((), True), ([(0, 0, 6, 1.6), (0, 2.4, 6, 4)], False)])
+def test_a_push_over_unseen_floor_stops_only_where_the_robot_could_go_and_look(walls, stops):
+    def costmap_at(x):
+        return Costmap(room(walls, [carton("c1", x, 2)], unknown=[(2.25, 1.75, 6, 2.25)]), Robot(0.22))
+
+    executor = SimpleNamespace(planned_on=costmap_at(2), settings=Settings(), keep_clear=())
+    monitor = PushMonitor(executor, lane_of(carton("c1", 2, 2), WEST), Pose(4, 2))
+    answers = []
+    for x in (2, 2.1, 2.2, 2.3, 2.4, 2.5):
+        executor.current_costmap = partial(costmap_at, x)
+        answers.append(monitor.is_clear())
+    assert answers == [True] * 4 + [not stops] * 2
 
 
 @pytest.mark.parametrize(

@@ -186,15 +186,9 @@ class Manipulator:
             raise self._grasp_failure(Cause.GRASP_FAILED, str(error), item, action.skill_grasp) from error
         finally:
             self._executor.take_trail()  # The track has all of it already.
-            self._note_load_position(Load(item, action.skill_grasp))
+            # A cancelled goal leaves the load here.
+            self._misplaced.note_moved(item.at(self._recorder.load_pose or item.pose))
         return len(self._recorder.track) > 1
-
-    def _note_load_position(self, load: Load) -> None:
-        """Note where a load on the floor has got to, since a cancelled goal leaves it there."""
-        track = self._recorder.track
-        if len(track) > 1:
-            item = skill_of(load.grasp).load_on_floor(load, track[-1], track[0].point)
-            self._misplaced.note_moved(item or load.item)
 
     def _move_free_object(
         self, item: MapObject, action: ManipulationAction, is_clear: Callable[[], bool]

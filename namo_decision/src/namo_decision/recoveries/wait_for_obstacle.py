@@ -50,12 +50,16 @@ def _likely_person(robot: Context) -> Optional[Point]:
 
 
 def _narrow_gap(costmap: Costmap, goal: Cells, watched: List[Point], zones: Mask) -> Optional[Point]:
-    """Return the first gap between static obstacles that only a very thin robot could pass on its way to the goal."""
+    """Return the first gap between static obstacles that only a very thin robot could pass on its way to the goal.
+
+    A gap beside the cells of keep-out `zones` does not count, since no wait widens it.
+    """
     if any_in(costmap.flood(costmap.static_free), goal):  # It is an object that closes the route.
         return None
     thin = Costmap(costmap.snapshot, replace(costmap.robot, radius=_THIN_RADIUS_M))
-    free = except_near(costmap, (thin.static_free & costmap.known) | costmap.static_free, watched)
-    free &= ~dilate(zones, disc(costmap.grid.span(costmap.robot.radius)))
+    beside_zones = dilate(zones, disc(costmap.grid.span(2 * costmap.robot.radius)))
+    gaps = thin.static_free & costmap.known & ~beside_zones
+    free = except_near(costmap, gaps | costmap.static_free, watched)
     route = Router().find(costmap, free, goal[costmap.static_free[tuple(goal.T)]])
     if route is None or route.read(costmap.static_free).all():
         return None

@@ -1,0 +1,32 @@
+"""Pushes through a doorway whose far side the object hides."""
+
+import pytest
+
+from namo_core.values.result import Outcome
+from support import valid_run, variant
+
+
+def doorway(depth, size=0.6, far_wall=()):
+    near, far = 3 - depth / 2, 3 + depth / 2
+    return variant(
+        "door",
+        size=[7, 4],
+        resolution=0.05,
+        robot={"radius": 0.25},
+        sensor={"range": 6, "objects_occlude": True},
+        goal={"center": [6, 3.5]},
+        fixed=[{"rect": rect} for rect in ([near, 0, far, 1.625], [near, 2.375, far, 4], *far_wall)],
+        classes={"carton": {"size": [size, size], "skills": ["push"]}},
+        objects=[{"id": "c1", "class": "carton", "pose": [3, 2, 0]}],
+    )
+
+
+@pytest.mark.parametrize("scenario", [(0.16, 0.45), (0.6,), (1.2,), (0.6, 0.6, [[4.6, 0, 4.7, 3]])])
+def test_it_takes_one_push(scenario):
+    result = valid_run(doorway(*scenario))
+    assert (result.outcome, result.relocations) == (Outcome.REACHED, 1)
+
+
+def test_no_push_is_made_over_unseen_floor_if_the_site_allows_none():
+    result = valid_run(doorway(0.6), max_unseen_push=0.0)
+    assert (result.outcome, result.relocations) == (Outcome.GAVE_UP, 0)
