@@ -16,8 +16,6 @@ from namo_core.values.objects import MapObject
 
 _SURROUNDINGS_IN_AISLES = 0.5
 """The test looks so many aisle widths past the floor that the object takes up."""
-_SMALLEST_ROOM_M2 = 0.25
-"""Floor that is cut off counts as a room if the robot's centre could go to so much of it, and else as a corner."""
 _BIN_M = 0.2
 """Placements in one square of this size count as close to each other."""
 
@@ -57,12 +55,8 @@ def narrows_passage(costmap: Costmap, placed: MapObject, aisle: float) -> bool:
         grown_rows.start - rows.start : grown_rows.stop - rows.start,
         grown_cols.start - cols.start : grown_cols.stop - cols.start,
     ] = grown
-    least_cells = _SMALLEST_ROOM_M2 / grid.resolution**2
     for floor in _parts(before, seeds=before & taken):
-        sides = (
-            part for part in _parts(floor & ~taken) if _touches_border(part) or part.sum() >= least_cells
-        )
-        if len(list(islice(sides, 2))) == 2:
+        if len(list(islice(_parts(floor & ~taken), 2))) == 2:
             return True
     return False
 
@@ -74,7 +68,3 @@ def _parts(mask: Mask, seeds: Optional[Mask] = None) -> Iterator[Mask]:
         part = flood(mask, *divmod(int(left.argmax()), mask.shape[1]))
         left &= ~part
         yield part
-
-
-def _touches_border(mask: Mask) -> bool:
-    return bool(mask[0].any() or mask[-1].any() or mask[:, 0].any() or mask[:, -1].any())
