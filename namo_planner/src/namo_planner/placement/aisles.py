@@ -55,10 +55,11 @@ def narrows_passage(costmap: Costmap, placed: MapObject, aisle: float) -> bool:
         grown_rows.start - rows.start : grown_rows.stop - rows.start,
         grown_cols.start - cols.start : grown_cols.stop - cols.start,
     ] = grown
-    for floor in _parts(before, seeds=before & taken):
-        if len(list(islice(_parts(floor & ~taken), 2))) == 2:
-            return True
-    return False
+    return any(_is_divided(floor & ~taken) for floor in _parts(before, seeds=before & taken))
+
+
+def _is_divided(mask: Mask) -> bool:
+    return len(list(islice(_parts(mask), 2))) == 2
 
 
 def _parts(mask: Mask, seeds: Optional[Mask] = None) -> Iterator[Mask]:
