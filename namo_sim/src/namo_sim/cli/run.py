@@ -61,6 +61,7 @@ def run(args: argparse.Namespace) -> int:
         interrupts.check()
 
     def on_goal_ended(index: int, run: RunResult) -> None:
+        history.end_goal()
         print(goal_line(index, scenario, run), flush=True)
 
     with interrupts:

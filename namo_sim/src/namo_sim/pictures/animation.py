@@ -13,63 +13,84 @@ from PIL import Image
 
 from namo_core.skills.grasps import start_points
 from namo_core.values.result import Mode, Outcome, Progress, RunResult
-from namo_sim.pictures.canvas import Canvas, totals_text
+from namo_sim.pictures.canvas import Canvas, heading_of, totals_text
 from namo_sim.pictures.decision_history import DecisionHistory
+from namo_sim.pictures.legs import Leg, legs_of, places_of
 from namo_sim.pictures.style import AREAS, BLUE, GREEN, INK, LINES, PURPLE, RED, plot_style
 from namo_sim.pictures.timeline import state_at
 from namo_sim.scenario import Scenario
 
 MAX_DRIVING_FRAMES = 120
 MAX_PAUSES = 40
+MAX_LEGS = 100
+"""Of a day with more goals than this, only every second, or third and so on, is shown."""
+_DAY_LENGTH = 3
+"""A day has up to this many times the driving frames of a single goal."""
 _STEP_MS, _RELEASE_MS, _PLAN_MS, _END_MS = 100, 600, 1200, 3000
 _LEGEND = (
     *("robot", "goal", "route", "relocation", "detour path", "clearing path", "frontier", "grasp point"),
     *("object", "planned place", "old place", "moved object", "unknown", "unseen obstacle"),
 )
+_DAY_LEGEND = ("put by people", "taken away")
 _MODE_COLOURS = {Mode.NAVIGATE: BLUE, Mode.RELOCATE: PURPLE, Mode.FAIL: RED}
 
 
 class _Frame(NamedTuple):
-    """One frame: the robot after driving `metres`, while it acts on the decision with this index."""
+    """One frame: the robot after driving `metres` of a leg, while it acts on the decision with this index."""
 
+    leg: int
     metres: float
     decision: int
     milliseconds: int
 
 
 def draw_animation(scenario: Scenario, result: RunResult, history: DecisionHistory) -> bytes:
-    frames = _choose_frames(history, result.distance_m, step=scenario.task.robot.radius)
+    legs = legs_of(scenario, result)
+    shown = range(0, len(legs), math.ceil(len(legs) / MAX_LEGS))
+    shown_m = sum(legs[index].result.distance_m for index in shown)
+    step = max(scenario.task.robot.radius, shown_m / (MAX_DRIVING_FRAMES * min(len(legs), _DAY_LENGTH)))
+    frames = [
+        frame
+        for index in shown
+        for frame in _choose_frames(history, index, legs[index].result.distance_m, step)
+    ]
     with plot_style([scenario.name, *(item.id for item in scenario.objects)]):
-        images = _render_frames(scenario, result, history, frames)
+        images = _render_frames(scenario, result, legs, history, frames)
         durations = [*(frame.milliseconds for frame in frames), _END_MS]
         stream = io.BytesIO()
         next(images).save(stream, "GIF", save_all=True, append_images=images, duration=durations, loop=0)
     return stream.getvalue()
 
 
-def _choose_frames(history: DecisionHistory, distance: float, step: float) -> List[_Frame]:
-    """Return frames at even steps along the route, with a pause at the start, each new plan and each release."""
-    if not history.decisions:
+def _choose_frames(history: DecisionHistory, leg: int, distance: float, step: float) -> List[_Frame]:
+    """Return frames at even steps along a leg, with a pause at the start, each new plan and each release."""
+    indices = history.of_goal(leg)
+    decisions = [history.decisions[index] for index in indices]
+    if not decisions:
         return []
-    starts = [progress.distance_m for progress in history.decisions]
-    count = min(math.ceil(distance / step), MAX_DRIVING_FRAMES)
+    starts = [progress.distance_m for progress in decisions]
+    count = math.ceil(distance / step - 1e-9)
     driving = [distance * index / count for index in range(1, count)]
-    frames = [_Frame(metres, max(bisect.bisect(starts, metres) - 1, 0), _STEP_MS) for metres in driving]
-    plans = [{step.manipulation.to for step in progress.plan} for progress in history.decisions]
-    pauses = [_Frame(starts[0], 0, _PLAN_MS)]
-    for index, (before, progress) in enumerate(zip(history.decisions, history.decisions[1:]), start=1):
+    frames = [
+        _Frame(leg, metres, indices[max(bisect.bisect(starts, metres) - 1, 0)], _STEP_MS)
+        for metres in driving
+    ]
+    plans = [{step.manipulation.to for step in progress.plan} for progress in decisions]
+    pauses = [_Frame(leg, starts[0], indices[0], _PLAN_MS)]
+    for index, (before, progress) in enumerate(zip(decisions, decisions[1:]), start=1):
         if plans[index] - plans[index - 1]:
-            pauses.append(_Frame(starts[index], index, _PLAN_MS))
+            pauses.append(_Frame(leg, starts[index], indices[index], _PLAN_MS))
         elif progress.relocations > before.relocations:
-            pauses.append(_Frame(starts[index], index, _RELEASE_MS))
+            pauses.append(_Frame(leg, starts[index], indices[index], _RELEASE_MS))
     return sorted(frames + pauses[:MAX_PAUSES])
 
 
 def _render_frames(
-    scenario: Scenario, result: RunResult, history: DecisionHistory, frames: List[_Frame]
+    scenario: Scenario, result: RunResult, legs: List[Leg], history: DecisionHistory, frames: List[_Frame]
 ) -> Iterator[Image.Image]:
     last = history[-1] if history.decisions else None
-    canvas = Canvas(scenario, last.snapshot if last else None, _LEGEND, dpi=100)
+    legend, focus = (_LEGEND + _DAY_LEGEND, places_of(legs)) if scenario.goals else (_LEGEND, [])
+    canvas = Canvas(scenario, last.snapshot if last else None, legend, dpi=100, focus=focus)
     renderer: Any = canvas.figure.canvas
     renderer.draw()
     # The ticks and the legend take longer to draw than all the rest, and never change.
@@ -87,24 +108,23 @@ def _render_frames(
 
     for frame in frames:
         progress = history[frame.decision]
-        totals = _draw_world(canvas, scenario, result, progress, frame.metres)
+        totals = _draw_world(canvas, legs[frame.leg], progress, frame.metres)
         _draw_decision(canvas, progress)
+        title = f"{scenario.name}, goal {frame.leg + 1} of {len(legs)}" if scenario.goals else scenario.name
         canvas.heading(
-            f"{scenario.name}: {progress.mode.value}", progress.reason, totals, _MODE_COLOURS[progress.mode]
+            f"{title}: {progress.mode.value}", progress.reason, totals, _MODE_COLOURS[progress.mode]
         )
         yield render()
-    totals = _draw_world(canvas, scenario, result, last, math.inf)
+    _draw_world(canvas, legs[-1], last, math.inf)
     colour = GREEN if result.outcome is Outcome.REACHED else RED
-    canvas.heading(
-        f"{scenario.name}: {result.outcome.value.replace('_', ' ')}", result.reason, totals, colour
-    )
+    totals = totals_text(result.relocations, result.distance_m)
+    canvas.heading(heading_of(scenario, result), result.reason, totals, colour)
     yield render()
 
 
-def _draw_world(
-    canvas: Canvas, scenario: Scenario, result: RunResult, progress: Optional[Progress], metres: float
-) -> str:
-    """Draw the map, the objects and the robot after `metres` of the run. Return the totals so far, as text."""
+def _draw_world(canvas: Canvas, leg: Leg, progress: Optional[Progress], metres: float) -> str:
+    """Draw the map, the objects and the robot after `metres` of a leg. Return its totals so far, as text."""
+    scenario, result = leg.scenario, leg.result
     snapshot, relocations_done = (progress.snapshot, progress.relocations) if progress else (None, 0)
     now = state_at(scenario, result.actions, metres, relocations_done)
     known = {item.id for item in (snapshot or scenario).objects} | {item.id for item, _ in now.moved}
@@ -115,8 +135,9 @@ def _draw_world(
     canvas.marks(
         "grasp point", [point for item in near for point in start_points(item, scenario.task.robot).values()]
     )
-    canvas.scene(now, known)
-    canvas.labels([(item.id, item) for item in standing if item in near], 6.5, avoid=drawn)
+    canvas.scene(now, known, scenario)
+    canvas.changes(leg.put, leg.taken)
+    canvas.labels([(item.id, item.footprint) for item in standing if item in near], 6.5, avoid=drawn)
     return totals_text(len(now.moved), min(metres, result.distance_m))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Collection, Optional, Sequence, Tuple
+from typing import Collection, Iterable, Optional, Sequence, Tuple
 
 import numpy as np
 from matplotlib.colors import to_rgb
@@ -13,12 +13,15 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from namo_core.costmap.raster import rasterize_all
+from namo_core.costmap.zones import zone_mask
 from namo_core.values.geometry import Outline, Point, Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.objects import MapObject
-from namo_core.values.snapshot import Snapshot
+from namo_core.values.result import RunResult
+from namo_core.values.snapshot import Goal, Snapshot
+from namo_core.values.zones import polygons_of
 from namo_sim.pictures.map_figure import MapFigure
-from namo_sim.pictures.style import AREAS
+from namo_sim.pictures.style import AREAS, RED
 from namo_sim.pictures.timeline import WorldState
 from namo_sim.scenario import Scenario
 from namo_sim.wording import counted
@@ -29,15 +32,33 @@ _MAX_MAP_PIXELS = 2000
 
 
 class Canvas(MapFigure):
-    """A `MapFigure` that can draw a scenario's map, objects and robot."""
+    """A `MapFigure` that can draw a scenario's map, objects and robot.
 
-    def __init__(self, scenario: Scenario, last: Optional[Snapshot], legend: Sequence[str], dpi: int) -> None:
-        super().__init__(_view(scenario, last), legend, dpi)
+    It shows the floor round the points in `focus`, or else what the `last` snapshot has seen.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        last: Optional[Snapshot],
+        legend: Sequence[str],
+        dpi: int,
+        focus: Sequence[Point] = (),
+    ) -> None:
+        zones = {"keep out": scenario.zones.keep_out, "keep clear": scenario.zones.keep_clear}
+        self._zones = {name: polygons_of(each) for name, each in zones.items() if each}
+        super().__init__(
+            _view(scenario, np.array(focus) if focus else _seen(scenario, last)), [*legend, *self._zones], dpi
+        )
         self._scenario = scenario
+        self._keep_out = zone_mask(scenario.grid, scenario.zones.keep_out)
         self._solid = rasterize_all(scenario.grid, [item.outline for item in scenario.fixed])
 
     def known_map(self, snapshot: Optional[Snapshot]) -> None:
-        """Draw a snapshot's occupancy, with the unseen true obstacles faintly. Without one, draw the true map."""
+        """Draw a snapshot's occupancy, with the unseen true obstacles faintly, and the zones.
+
+        Without a snapshot, draw the true map.
+        """
         grid = self._scenario.grid
         (x0, y0), (x1, y1) = self._view
         corners = grid.cells([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
@@ -48,6 +69,8 @@ class Canvas(MapFigure):
         kinds[cells == UNKNOWN] = _CELL_KINDS.index("unknown")
         kinds[(cells == UNKNOWN) & solid] = _CELL_KINDS.index("unseen obstacle")
         kinds[cells == OCCUPIED] = _CELL_KINDS.index("fixed obstacle")
+        # The robot's map has the keep-out zones as obstacles.
+        kinds[self._keep_out[row0:row1, col0:col1] & ~solid] = _CELL_KINDS.index("free")
         picture = Image.fromarray(kinds)
         picture.putpalette(_PALETTE)
         image = AxesImage(self.axes, origin="lower", extent=(0, kinds.shape[1], 0, kinds.shape[0]), zorder=0)
@@ -57,17 +80,42 @@ class Canvas(MapFigure):
         to_world = Affine2D().translate(col0, row0).scale(grid.resolution).rotate(grid.origin.yaw)
         image.set_transform(to_world.translate(grid.origin.x, grid.origin.y) + self.axes.transData)
         self.layers.append(self.axes.add_image(image))
+        for name, polygons in self._zones.items():
+            self.areas(name, polygons, zorder=0.2)
 
-    def scene(self, now: WorldState, known: Collection[str]) -> None:
-        """Draw the goal, the route so far, the objects and the robot. `known` has the ids that the robot has seen."""
-        task, moved = self._scenario.task, {item.id for item, _ in now.moved}
-        goal = _disc(task.goal.center, max(task.goal.radius, 0.05 / self._scale))
+    def disc_of(self, goal: Goal) -> Outline:
+        """Return a goal's disc, enlarged if it would be too small to see."""
+        return _disc(goal.center, max(goal.radius, 0.05 / self._scale))
+
+    def changes(self, put: Sequence[MapObject], taken: Sequence[MapObject]) -> None:
+        """Draw where people have put some objects, and from where they have taken others away."""
+        if put:
+            outlines = [item.footprint for item in put]
+            self.areas("put by people", outlines, zorder=0.4)
+            self.areas("put by people", outlines, facecolor="none", zorder=2.55)
+        if taken:
+            self.marks("taken away", [item.pose.point for item in taken], zorder=2.8)
+
+    def arrows(self, moved: Iterable[Tuple[MapObject, MapObject]]) -> None:
+        """Draw an arrow from the old place of each moved object to its new one."""
+        arrow = {"arrowstyle": "-|>", "color": RED, "linewidth": 0.6, "linestyle": ":", "shrinkB": 4}
+        for before, after in moved:
+            self.layers.append(self.axes.annotate("", after.pose.point, before.pose.point, arrowprops=arrow))
+
+    def scene(self, now: WorldState, known: Collection[str], scenario: Optional[Scenario] = None) -> None:
+        """Draw the goal, the route so far, the objects and the robot. `known` has the ids that the robot has seen.
+
+        For one leg of a day, pass that leg's `scenario`.
+        """
+        scenario = scenario or self._scenario
+        task, moved = scenario.task, {item.id for item, _ in now.moved}
+        goal = self.disc_of(task.goal)
         self.areas("goal", [goal])
         self.areas("robot", [_disc(now.robot.point, task.robot.radius)])
         self.areas("goal", [goal], facecolor="none")
         self.lines("route", now.moves)
         self.lines("relocation", now.relocation_paths)
-        self.marks("start", [self._scenario.start.point])
+        self.marks("start", [scenario.start.point])
         self.lines("route", [(now.robot.point, now.robot.to_world((task.robot.radius, 0)))])
         self.areas("old place", [before.footprint for before, _ in now.moved])
 
@@ -86,21 +134,30 @@ class Canvas(MapFigure):
             self.areas("moved object", [now.load.footprint], zorder=3)
 
 
+def heading_of(scenario: Scenario, result: RunResult) -> str:
+    return f"{scenario.name}: {result.outcome.value.replace('_', ' ')}"
+
+
 def totals_text(relocations: int, metres: float) -> str:
     return f"{counted(relocations, 'relocation')}, {metres:.1f} m"
 
 
-def _view(scenario: Scenario, last: Optional[Snapshot]) -> Tuple[Point, Point]:
-    """Return the corners of the area to show: the workspace, or the part that was seen if that is far smaller."""
+def _seen(scenario: Scenario, last: Optional[Snapshot]) -> NDArray[np.float64]:
+    """Return points that span what the robot has seen, its start and its goal. With no snapshot, that is all."""
+    if last is None:
+        return np.array(scenario.grid.outline)
+    cells = np.argwhere(last.occupancy[::2, ::2] != UNKNOWN) * 2
+    return np.vstack((last.grid.centers(cells), scenario.start.point, scenario.task.goal.center))
+
+
+def _view(scenario: Scenario, points: NDArray[np.float64]) -> Tuple[Point, Point]:
+    """Return the corners of the area to show: the workspace, or the part round some points if that is far smaller."""
     whole = np.array(scenario.grid.outline)
     low, high = whole.min(axis=0), whole.max(axis=0)
-    if last is not None:
-        cells = np.argwhere(last.occupancy[::2, ::2] != UNKNOWN) * 2
-        seen = np.vstack((last.grid.centers(cells), scenario.start.point, scenario.task.goal.center))
-        margin = 0.5 + 0.05 * np.ptp(seen, axis=0).max()
-        near, far = np.maximum(seen.min(axis=0) - margin, low), np.minimum(seen.max(axis=0) + margin, high)
-        if np.prod(far - near) < np.prod(high - low) / 2:
-            low, high = near, far
+    margin = 0.5 + 0.05 * np.ptp(points, axis=0).max()
+    near, far = np.maximum(points.min(axis=0) - margin, low), np.minimum(points.max(axis=0) + margin, high)
+    if np.prod(far - near) < np.prod(high - low) / 2:
+        low, high = near, far
     return Point(*low), Point(*high)
 
 

@@ -14,11 +14,12 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from namo_core.values.geometry import Outline, Path, Point
-from namo_core.values.objects import MapObject
 from namo_sim.pictures.style import AREAS, INK, LINES, legend_entry, legible
 
 _SIDES = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1.3), (0, -1.3), (1.2, 0), (-1.2, 0)])
 _LEFT, _RIGHT, _TOP, _BOTTOM, _WIDTH, _MAX_HEIGHT = 0.45, 0.25, 0.6, 0.8, 8.0, 7.0  # inches
+_LEGEND_COLUMNS, _LEGEND_ROW = 7, 0.17
+"""The most entries side by side, and the inches that each row after the second adds."""
 
 
 class MapFigure:
@@ -29,19 +30,22 @@ class MapFigure:
 
     def __init__(self, view: Tuple[Point, Point], legend: Sequence[str], dpi: int) -> None:
         self.layers: List[Artist] = []
+        self._label_boxes: List[Bbox] = []
         (x0, y0), (x1, y1) = self._view = view
         self._scale = min((_WIDTH - _LEFT - _RIGHT) / (x1 - x0), _MAX_HEIGHT / (y1 - y0))
         wide, high = self._scale * (x1 - x0), self._scale * (y1 - y0)
-        height = math.ceil((high + _TOP + _BOTTOM) * 10) / 10
+        rows = max(math.ceil(len(legend) / _LEGEND_COLUMNS), 2)
+        bottom = _BOTTOM + (rows - 2) * _LEGEND_ROW
+        height = math.ceil((high + _TOP + bottom) * 10) / 10
         self.figure = Figure((_WIDTH, height), dpi)
         FigureCanvasAgg(self.figure)
         left = (_LEFT + _WIDTH - _RIGHT - wide) / 2
-        self.axes = self.figure.add_axes((left / _WIDTH, _BOTTOM / height, wide / _WIDTH, high / height))
+        self.axes = self.figure.add_axes((left / _WIDTH, bottom / height, wide / _WIDTH, high / height))
         self.axes.set(xlim=(x0, x1), ylim=(y0, y1))
         self.axes.tick_params(length=2, pad=2)
         self.axes.xaxis.set_major_formatter("{x:.10g} m")
         self.axes.yaxis.set_major_formatter("{x:.10g}")
-        entries, columns = list(map(legend_entry, legend)), math.ceil(len(legend) / 2)
+        entries, columns = list(map(legend_entry, legend)), math.ceil(len(legend) / rows)
         self.figure.legend(
             handles=entries,
             loc="lower center",
@@ -54,6 +58,7 @@ class MapFigure:
         )
 
     def clear(self) -> None:
+        self._label_boxes = []
         while self.layers:
             self.layers.pop().remove()
 
@@ -78,18 +83,19 @@ class MapFigure:
     def marks(self, name: str, points: Sequence[Point], **changes: Any) -> None:
         self.layers += self.axes.plot(*np.reshape(points, (-1, 2)).T, **{**LINES[name], **changes})
 
-    def labels(self, named: Iterable[Tuple[str, MapObject]], size: float, avoid: Iterable[Path] = ()) -> None:
-        """Label objects, each on the side where the label hides least of `avoid`. A label with no room is left out."""
+    def labels(
+        self, named: Iterable[Tuple[str, Outline]], size: float, avoid: Iterable[Path] = (), **look: Any
+    ) -> None:
+        """Label shapes, each on the side where the label hides least of `avoid`. A label with no room is left out."""
         to_pixels, gap = self.axes.transData.transform, 4 * self.figure.dpi / 72
         drawn = shapely.MultiLineString([to_pixels(path) for path in avoid if len(path) > 1])
-        frame = self.axes.bbox
-        taken: List[Bbox] = []
-        for name, item in named:
+        frame, taken = self.axes.bbox, self._label_boxes
+        for name, outline in named:
             text = self.figure.text(
-                0, 0, _shortened(name, 30), size=size, color=INK, ha="center", va="center"
+                0, 0, _shortened(name, 30), size=size, ha="center", va="center", **{"color": INK, **look}
             )
             half = np.add(text.get_window_extent().size, 2) / 2
-            corners = to_pixels(item.footprint)
+            corners = to_pixels(outline)
             low, high = corners.min(axis=0), corners.max(axis=0)
             middles = (low + high) / 2 + (half + np.maximum((high - low) / 2 + 2, gap)) * _SIDES
             boxes = [Bbox([middle - half, middle + half]) for middle in middles]

@@ -7,8 +7,10 @@ from typing import Dict, List, Optional
 
 from namo_core.values.result import RunResult
 from namo_core.values.snapshot import Snapshot
-from namo_sim.pictures.canvas import Canvas, totals_text
-from namo_sim.pictures.style import RED, plot_style
+from namo_sim.day import DayResult
+from namo_sim.pictures.canvas import Canvas, heading_of, totals_text
+from namo_sim.pictures.day_plot import draw_day
+from namo_sim.pictures.style import plot_style
 from namo_sim.pictures.timeline import state_at
 from namo_sim.scenario import Scenario
 
@@ -19,28 +21,29 @@ _LEGEND = (
 
 
 def draw_plot(scenario: Scenario, result: RunResult, last: Optional[Snapshot], file_format: str) -> bytes:
+    draw, stream = draw_day if isinstance(result, DayResult) else _draw_run, io.BytesIO()
+    with plot_style([scenario.name, result.reason, *(item.id for item in scenario.objects)]):
+        draw(scenario, result, last).figure.savefig(stream, format=file_format)
+    return stream.getvalue()
+
+
+def _draw_run(scenario: Scenario, result: RunResult, last: Optional[Snapshot]) -> Canvas:
     end = state_at(scenario, result.actions)
     turns: Dict[str, List[str]] = {}
     for turn, (item, _) in enumerate(end.moved, start=1):
         turns.setdefault(item.id, []).append(str(turn))
-    with plot_style([scenario.name, result.reason, *end.objects]):
-        canvas = Canvas(scenario, last, _LEGEND, dpi=160)
-        canvas.heading(
-            f"{scenario.name}: {result.outcome.value.replace('_', ' ')}",
-            result.reason
-            or ("Moved objects are numbered in the order of their relocations." if turns else ""),
-            totals_text(result.relocations, result.distance_m),
-        )
-        canvas.known_map(last)
-        canvas.scene(end, {item.id for item in (last or scenario).objects})
-        for before, after in end.moved:
-            arrow = {"arrowstyle": "-|>", "color": RED, "linewidth": 0.6, "linestyle": ":", "shrinkB": 4}
-            canvas.axes.annotate("", after.pose.point, before.pose.point, arrowprops=arrow)
-        drawn = [action.path for action in result.actions]
-        drawn += [(before.pose.point, after.pose.point) for before, after in end.moved]
-        drawn += [item.footprint for item in end.objects.values()] + [item.outline for item in scenario.fixed]
-        names = [(f"{', '.join(turns[name])}: {name}", end.objects[name]) for name in turns]
-        canvas.labels(names, 7.5, avoid=drawn)
-        stream = io.BytesIO()
-        canvas.figure.savefig(stream, format=file_format)
-    return stream.getvalue()
+    canvas = Canvas(scenario, last, _LEGEND, dpi=160)
+    canvas.heading(
+        heading_of(scenario, result),
+        result.reason or ("Moved objects are numbered in the order of their relocations." if turns else ""),
+        totals_text(result.relocations, result.distance_m),
+    )
+    canvas.known_map(last)
+    canvas.scene(end, {item.id for item in (last or scenario).objects})
+    canvas.arrows(end.moved)
+    drawn = [action.path for action in result.actions]
+    drawn += [(before.pose.point, after.pose.point) for before, after in end.moved]
+    drawn += [item.footprint for item in end.objects.values()] + [item.outline for item in scenario.fixed]
+    names = [(f"{', '.join(turns[name])}: {name}", end.objects[name].footprint) for name in turns]
+    canvas.labels(names, 7.5, avoid=drawn)
+    return canvas

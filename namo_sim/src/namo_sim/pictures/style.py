@@ -27,6 +27,10 @@ AREAS: Dict[str, Dict[str, Any]] = {
     "moved object": {"facecolor": RED, "edgecolor": RED, "linewidth": 1.2},
     "planned place": {"facecolor": "#ffffff", "edgecolor": PURPLE, "linewidth": 1.2},
     "goal": {"facecolor": "#99d8c7", "edgecolor": GREEN, "linewidth": 1.2},
+    "missed goal": {"facecolor": "#ffffff", "edgecolor": INK, "linewidth": 1.2},
+    "put by people": {"facecolor": "#ecd5ea", "edgecolor": PURPLE, "linewidth": 1.0},
+    "keep out": {"facecolor": "none", "edgecolor": "#b2182b", "linewidth": 0.8, "hatch": "xxxx"},
+    "keep clear": {"facecolor": "none", "edgecolor": "#d9a400", "linewidth": 0.8, "hatch": "////"},
     "robot": {"facecolor": "#b3d5e8", "edgecolor": BLUE, "linewidth": 1.2},
 }
 LINES: Dict[str, Dict[str, Any]] = {
@@ -37,6 +41,7 @@ LINES: Dict[str, Dict[str, Any]] = {
     "start": {"color": BLUE, "linestyle": "", "marker": "o", "markersize": 5},
     "goal reached": {"color": GREEN, "linestyle": "", "marker": "o", "markersize": 4},
     "goal not reached": {"color": INK, "linestyle": "", "marker": "x", "markersize": 5},
+    "taken away": {"color": PURPLE, "linestyle": "", "marker": "x", "markersize": 5, "mew": 1.0},
     "frontier": {"color": INK, "linestyle": "", "marker": "D", "markersize": 5},
     "grasp point": {"color": "#9a6a00", "linestyle": "", "marker": "+", "markersize": 3.5, "mew": 0.7},
 }
@@ -55,6 +60,7 @@ def plot_style(names: Iterable[str]) -> Iterator[None]:
     settings = {
         "font.family": list(dict.fromkeys(families)),
         "font.size": 9,
+        "hatch.linewidth": 0.5,
         "text.parse_math": False,
         "svg.fonttype": "none",
         "svg.hashsalt": "namo",

@@ -77,13 +77,13 @@ def _move_of(relocation: LoggedRelocation) -> _Move:
     return _Move(relocation.number, before, after, relocation.reached is not None)
 
 
-def _labels(moves: Sequence[_Move]) -> List[Tuple[str, MapObject]]:
+def _labels(moves: Sequence[_Move]) -> List[Tuple[str, Outline]]:
     """Return a label for each object where it was left last, with the numbers of its relocations."""
     numbers: Dict[str, List[str]] = {}
     for move in moves:
         numbers.setdefault(move.after.id, []).append(str(move.number))
     last_places = {move.after.id: move.after for move in moves}
-    return [(f"{name}: {', '.join(numbers[name])}", item) for name, item in last_places.items()]
+    return [(f"{name}: {', '.join(numbers[name])}", item.footprint) for name, item in last_places.items()]
 
 
 def _view(points: Sequence[Point], walls: Sequence[Outline]) -> Tuple[Point, Point]:
