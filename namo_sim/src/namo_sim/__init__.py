@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from namo_core.values.actions import Carry, Haul, Move, Push
     from namo_core.values.cause import Cause
     from namo_core.values.result import Outcome, Progress, RunResult
+    from namo_sim.day import DayResult
     from namo_sim.files import load_scenario, parse_scenario
     from namo_sim.pictures import plot_run
     from namo_sim.records.run_record import read_record, to_record, write_record
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Carry",
     "Cause",
+    "DayResult",
     "Haul",
     "InputError",
     "InvalidRun",
@@ -57,6 +59,7 @@ _HOMES = {
     "namo_core.errors": ("InputError", "NamoError"),
     "namo_core.values.result": ("Outcome", "Progress", "RunResult"),
     "namo_core.configuration.settings": ("Settings",),
+    "namo_sim.day": ("DayResult",),
     "namo_sim.files": ("load_scenario", "parse_scenario"),
     "namo_sim.pictures": ("plot_run",),
     "namo_sim.records.run_record": ("read_record", "to_record", "write_record"),

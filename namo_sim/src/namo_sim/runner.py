@@ -15,9 +15,11 @@ from namo_core.values.ports import Ports
 from namo_core.values.result import Outcome, Progress, RunResult
 from namo_core.values.snapshot import Goal
 from namo_decision.audit.log import AuditLog
+from namo_decision.context import Context
 from namo_decision.layers.stack import LayerStack
 from namo_decision.layers.zones import ZoneLayer
-from namo_decision.loop import run_task
+from namo_decision.loop import OuterLoop
+from namo_decision.recorder import RunRecorder
 from namo_planner.guides.base import Guide
 from namo_planner.methods import make_planner
 from namo_sim.day import IDLE_S, GoalRun, day_result
@@ -82,6 +84,7 @@ class Simulation:
         self.robot = EmbeddedRobot(self.world, perception_model(self.world, faults, settings.seed, clock))
         self.layers = LayerStack(settings, zones=ZoneLayer(scenario.zones))
         self._audit = AuditLog.open(Audit(path=audit or ""), self.robot.now, scenario.name, FrameNames().map)
+        self._recorder = RunRecorder(clock, audit=self._audit)
         self._goal_numbers = itertools.count(1)
 
     def visit(self, goal: DayGoal) -> GoalRun:
@@ -96,9 +99,12 @@ class Simulation:
         perception.start_run()
         task, goal_id = replace(perception.task, goal=goal), str(next(self._goal_numbers))
         self._audit.goal_started(goal_id, goal)
-        result = run_task(
-            task, ports, self._settings, self._on_progress, self._clock, self.layers, self._audit
-        )
+        if self._recorder.load is None:
+            self._recorder = RunRecorder(self._clock, audit=self._audit)
+        else:  # The last goal ended in the middle of a relocation, which is recorded whole under this one.
+            self._recorder.start_next_run()
+        robot = Context(task, ports, self._settings, self._on_progress, self._recorder, self.layers)
+        result = OuterLoop(robot).run()
         self._audit.goal_ended(goal_id, result)
         mapping_s, perception.mapping_s = perception.mapping_s, 0.0
         result = replace(result, planning_s=result.planning_s + mapping_s, trace=self.world.take_trace())

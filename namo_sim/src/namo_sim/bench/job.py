@@ -10,6 +10,7 @@ from namo_core.errors import InputError
 from namo_core.values.cause import Cause
 from namo_core.values.result import Outcome, RunResult
 from namo_planner.guides import make_guide
+from namo_sim.day import day_result
 from namo_sim.records.run_record import Record, to_record
 from namo_sim.scenario import Scenario
 
@@ -69,6 +70,8 @@ def execute(job: Job, clock: str) -> Record:
         raise
     except Exception as error:
         result, status = RunResult(Outcome.GAVE_UP, f"{type(error).__name__}: {error}", (), 0.0), CRASHED
+        if scenario.goals:
+            result = day_result(scenario, (), result)
     cpu_s = round(time.thread_time() - started, 6)
 
     answers = getattr(guide, "answers", 0) if settings.resolved.guide == "llm" else 0

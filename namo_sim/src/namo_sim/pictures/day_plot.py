@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections import defaultdict
 from typing import Dict, Iterable, List, Optional, Sequence, TypeVar
 
@@ -19,6 +20,8 @@ _LEGEND = (
     *("put by people", "taken away", "object", "fixed obstacle", "unknown"),
 )
 _KEY = "Goals are numbered. A change has the number of the goal that it came before, and a relocation that of its goal."
+_LABEL_LETTERS = 10
+"""A longer list of numbers is wrapped, so that it stays near to what it labels."""
 _BACKING = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5}
 
 _Thing = TypeVar("_Thing")
@@ -80,4 +83,4 @@ def _numbered(things_by_goal: Iterable[Iterable[_Thing]]) -> Dict[_Thing, str]:
     for number, things in enumerate(things_by_goal, start=1):
         for thing in things:
             numbers[thing].append(str(number))
-    return {thing: ", ".join(listed) for thing, listed in numbers.items()}
+    return {thing: textwrap.fill(", ".join(listed), _LABEL_LETTERS) for thing, listed in numbers.items()}

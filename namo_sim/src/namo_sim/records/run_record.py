@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import textwrap
+from dataclasses import replace
 from typing import Any, Dict, List, Mapping
 
 from namo_core.configuration.fields import check_format
@@ -12,7 +13,7 @@ from namo_core.configuration.text_file import FilePath, blaming, read_text
 from namo_core.errors import InputError
 from namo_core.values.actions import Action, Move
 from namo_core.values.result import RunResult
-from namo_sim.day import DayResult
+from namo_sim.day import DayResult, GoalRun
 from namo_sim.files.limits import MAX_RECORD_BYTES
 from namo_sim.files.output import write_whole
 from namo_sim.scenario import Scenario
@@ -29,13 +30,19 @@ def to_record(scenario: Scenario, settings: Settings, result: RunResult, **extra
     """
     header = _header(scenario, settings, result)
     if isinstance(result, DayResult):
-        runs = [
-            to_record(scenario, settings, run.result, changes=[change.item.id for change in run.changes])
-            for run in result.runs
-        ]
-        return {**header, **extra_keys, "runs": runs}
+        return {
+            **header,
+            **extra_keys,
+            "runs": [_goal_record(scenario, settings, run) for run in result.runs],
+        }
     trace = {"trace": _trace(result)} if scenario.people else {}
     return {**header, **trace, **extra_keys, "actions": [_entry(action) for action in result.actions]}
+
+
+def _goal_record(scenario: Scenario, settings: Settings, run: GoalRun) -> Record:
+    """Return the record of one of a day's goals. A robot that has not moved leaves no trace in it."""
+    result = run.result if run.result.actions else replace(run.result, trace=())
+    return to_record(scenario, settings, result, changes=[change.item.id for change in run.changes])
 
 
 def _header(scenario: Scenario, settings: Settings, result: RunResult) -> Record:
