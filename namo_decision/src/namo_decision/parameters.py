@@ -89,6 +89,11 @@ class ViewParameters:
         return round(self.distance * 2 / 3, 6)
 
     @property
+    def sight(self) -> float:
+        """The distance within which the robot is taken to notice that an object has gone."""
+        return 2 * self.distance
+
+    @property
     def furthest(self) -> float:
         """The greatest distance of a useful view."""
         return round(self.distance * 4 / 3, 6)

@@ -12,9 +12,11 @@ from namo_decision.layers.dynamic_obstacles import DynamicObstacleLayer
 from namo_decision.layers.forbidden_objects import ForbiddenObjectLayer
 from namo_decision.layers.inflation import InflationLayer
 from namo_decision.layers.misplaced_objects import MisplacedObjects
+from namo_decision.layers.old_objects import OldObjectLayer
 from namo_decision.layers.stuck_objects import StuckObjectLayer
 from namo_decision.layers.virtual_walls import VirtualWallLayer
 from namo_decision.layers.zones import ZoneLayer
+from namo_decision.parameters import ViewParameters
 
 
 class MapLayer(Protocol):
@@ -43,12 +45,14 @@ class LayerStack:
         self.zones = zones or ZoneLayer()
         self.stuck_objects = stuck_objects or StuckObjectLayer()
         self.forbidden_objects = ForbiddenObjectLayer()
+        self.old_objects = OldObjectLayer(ViewParameters.of(settings).sight)
         self.dynamic_obstacles = DynamicObstacleLayer(settings.person_width)
         self.virtual_walls = VirtualWallLayer()
         self._map_layers: Tuple[MapLayer, ...] = (
             self.stuck_objects,
             self.forbidden_objects,
             self.dynamic_obstacles,
+            self.old_objects,
             self.virtual_walls,
             self.zones,
         )

@@ -35,10 +35,19 @@ class PlanIntoUnknown(Recovery[PlanFailure]):
 
     def attempt(self, failure: PlanFailure, robot: Context) -> Attempt:
         costmap, decision = robot.costmap, failure.decision
+        layers = robot.layers
+        # A try may end against an old object that is still there, which must not happen to a forbidden one.
+        forbidden = [
+            replace(item, forbidden=True)
+            for item in layers.old_objects.hidden
+            if layers.forbidden_objects.why(item)
+        ]
         for optimistic in optimistic_maps(
-            costmap, decision.blockers, robot.layers.blacklist.failed_grasps, robot.settings
+            costmap, decision.blockers, layers.blacklist.failed_grasps, robot.settings
         ):
-            plan = robot.planner.plan_to_open(optimistic, robot.task, decision)
+            plan = robot.planner.plan_to_open(
+                optimistic.with_objects((*costmap.objects, *forbidden)), robot.task, decision
+            )
             if not plan.relocations:
                 continue
             action, start = plan.relocations[0].manipulation, plan.relocations[0].approach[-1]

@@ -33,6 +33,7 @@ from namo_decision.recoveries.observe_grasps import ObserveGrasps
 from namo_decision.recoveries.pause_for_person import PauseForPerson
 from namo_decision.recoveries.plan_into_unknown import PlanIntoUnknown
 from namo_decision.recoveries.reduce_margin import ReduceMargin
+from namo_decision.recoveries.reobserve_objects import ReobserveObjects
 from namo_decision.recoveries.reobserve_walls import ReobserveWalls
 from namo_decision.recoveries.retry_grasp import RetryGrasp
 from namo_decision.recoveries.retry_step import RetryStep
@@ -56,6 +57,7 @@ RECOVERIES: RecoveryTable = {
     ),
     Cause.NO_ROUTE: (
         ExpireBlacklist,
+        ReobserveObjects,
         Explore,
         ClearBlacklist,
         FinishDrive,
@@ -66,6 +68,7 @@ RECOVERIES: RecoveryTable = {
         KeepWaiting,
     ),
     Cause.UNREACHABLE: (
+        ReobserveObjects,
         InspectSmallObstacles,
         FinishDrive,
         Spin,
