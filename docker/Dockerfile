@@ -23,6 +23,7 @@ RUN apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-ins
       ros-noetic-gazebo-ros \
       ros-noetic-gazebo-ros-control \
       ros-noetic-gmapping \
+      ros-noetic-interactive-markers \
       ros-noetic-joint-state-controller \
       ros-noetic-joint-trajectory-controller \
       ros-noetic-map-server \

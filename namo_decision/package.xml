@@ -10,6 +10,7 @@
   <buildtool_depend>python3-setuptools</buildtool_depend>
   <exec_depend>actionlib_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>interactive_markers</exec_depend>
   <exec_depend>move_base_msgs</exec_depend>
   <exec_depend>namo_core</exec_depend>
   <exec_depend>namo_msgs</exec_depend>

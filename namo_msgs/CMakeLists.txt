@@ -12,6 +12,7 @@ add_message_files(FILES
   GoalResult.msg
   GraspedObject.msg
   Heartbeat.msg
+  Intent.msg
   LlmUsage.msg
   Load.msg
   LoadState.msg
@@ -37,6 +38,8 @@ add_message_files(FILES
   ZoneArray.msg
 )
 add_service_files(FILES
+  AnswerRequest.srv
+  ForbidObject.srv
   GetMapSnapshot.srv
   GetSnapshot.srv
   MeasureObject.srv
@@ -49,6 +52,7 @@ add_action_files(FILES
   Grasp.action
   GraspObject.action
   Navigate.action
+  NavigateToPose.action
   Plan.action
   PlanRelocations.action
   PlanWays.action

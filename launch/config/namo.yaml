@@ -31,6 +31,7 @@ classes:                # one entry for each kind of object
     height: 0.25        # the camera's detectors and the arm need it
     mass: 0.1
     skills: [lift]      # how it may be moved; a push needs no grasps
+    needs_approval: false  # true makes the robot ask the operator before it moves one
     # cost: 2.0         # the metres of driving that moving one is worth; left out, `relocation_cost`
     # size_range: [[0.25, 0.35], [0.04, 0.06]]  # of length and width: each object is then measured
     # height_range: [0.2, 0.3]
@@ -88,6 +89,7 @@ timeouts:
   supervision: 2        # the robot stops when decision or execution has not heard from the other
   progress: 20          # a drive fails when the base gets no nearer to its goal
   arm: 180              # for one grasp or release
+  approval: 60          # for the operator's answer; none counts as a no
   # These count wall time.
   plan: 60              # for one search
   server: 30            # for a node, a server or a fresh map that has gone missing

@@ -131,12 +131,12 @@ class Rig(Simulator):
 class RigCase(unittest.TestCase):
     """Each test begins with the robot and the boxes back in their places, and the map showing that."""
 
-    scenario = ROOMS
+    scenario, rig_type = ROOMS, Rig
 
     @classmethod
     def setUpClass(cls):
         cls.config = read_config()
-        cls.rig = Rig(cls.config, cls.scenario)
+        cls.rig = cls.rig_type(cls.config, cls.scenario)
         cls.world = cls.rig.world
         cls.navigate = Caller("namo/navigate", NavigateAction)
 

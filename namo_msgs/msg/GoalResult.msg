@@ -1,4 +1,4 @@
-# How one goal of namo/navigate or namo/move_base ended. Published on namo/goal_result for every goal.
+# How one goal of the decision node ended, whichever action it came by. Published on namo/goal_result for every goal.
 string REACHED=reached
 string INFEASIBLE=infeasible
 string GAVE_UP=gave_up

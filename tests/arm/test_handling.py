@@ -2,6 +2,7 @@
 
 import math
 import random
+from types import SimpleNamespace
 
 import pytest
 
@@ -142,6 +143,35 @@ def test_a_cancel_at_any_time_leaves_the_robot_folded_and_the_load_known(make, s
         with pytest.raises(Cancelled):
             step(rig, check)
         assert_at_rest(rig)
+
+
+@pytest.mark.parametrize(("make", "step"), STEPS, ids=["grasp", "release"])
+def test_in_a_pause_the_base_stands_and_only_then_backs_out(make, step):
+    sound = make()
+    step(sound, go_on)
+    waited = []
+    for n in range(1, sound.calls["command"], 15):
+        rig = make()
+
+        def is_running(rig=rig, n=n):
+            return rig.calls["command"] < n or n in waited
+
+        def wait_for_resume(rig=rig, n=n):
+            if not is_running():
+                assert rig.calls["command"] == n and not rig.moving
+                waited.append(n)
+            return True
+
+        def check(rig=rig, n=n):
+            if rig.calls["command"] >= n:
+                raise Cancelled
+
+        rig.handler.may_drive = SimpleNamespace(is_set=is_running, wait=wait_for_resume)
+        with pytest.raises(Cancelled):
+            step(rig, check)
+        assert n in waited or rig.calls["command"] == n
+        assert_at_rest(rig)
+    assert len(waited) > 1
 
 
 @pytest.mark.parametrize("jump", [Pose(0.05, -0.03, 0.01), Pose(0.5, 0.2, 0.1)])

@@ -12,7 +12,7 @@ class FakeClock:
     """Each sleep is one tick of both clocks. It runs what `after` has planned, and the peer's heartbeat."""
 
     def __init__(self):
-        self.time, self.wall_time = 100.0, 0.0
+        self.time, self.wall_time, self._discounted = 100.0, 0.0, 0.0
         self.is_paused, self.peer_beats = False, True
         self.peer = Peer("peer", self, Timeouts())
         self.peer.record_beat(True)
@@ -22,7 +22,10 @@ class FakeClock:
         return self.time
 
     def wall(self):
-        return self.wall_time
+        return self.wall_time - self._discounted
+
+    def discount(self, seconds):
+        self._discounted += seconds
 
     def after(self, seconds, action):
         self._planned.append((self.wall_time + seconds, action))
@@ -45,7 +48,7 @@ class FakeClient:
     def __init__(self, clock, *replies, seconds=1.0, serve=lambda goal: None):
         self.name, self.goals, self.cancels = "fake", [], 0
         self.clock, self.replies, self.seconds, self.serve = clock, list(replies), seconds, serve
-        self._reply, self._ends_at = None, None
+        self._reply, self._ends_at, self.withdrawn = None, None, Reply(GoalState.WITHDRAWN)
 
     @property
     def is_running(self):
@@ -56,10 +59,10 @@ class FakeClient:
 
     def send(self, goal):
         self.goals.append(goal)
-        self._reply, self._ends_at = None, self.clock.wall() + self.seconds
+        self._reply, self._ends_at = None, self.clock.wall_time + self.seconds
 
     def reply(self):
-        if self.goals and self._reply is None and self.clock.wall() >= self._ends_at:
+        if self.goals and self._reply is None and self.clock.wall_time >= self._ends_at:
             if self.replies:
                 self._reply = self.replies.pop(0)
             else:
@@ -78,7 +81,9 @@ class FakeClient:
     def stop(self):
         if self.is_running:
             self.cancels += 1
-            self._reply = Reply(GoalState.WITHDRAWN)
+            self._reply = self.withdrawn._replace()
+
+    cancel = stop
 
     def abandon(self):
         self._reply = Reply(GoalState.LOST)

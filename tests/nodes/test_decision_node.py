@@ -27,7 +27,9 @@ from namo_decision.supervisor import ExecutionLink, ExecutionLost
 from nodes.fakes import FakeClient, FakeClock, FakeJob
 from support import box, carton, room, task
 
-CONFIG = parse_config({"workspace": {"size": [6, 4]}})
+CONFIG = parse_config(
+    {"workspace": {"size": [6, 4]}, "classes": {"box": {"size": [0.3, 0.055], "needs_approval": True}}}
+)
 PATH = (Point(1, 2), Point(2, 2))
 LOAD = Load(box("b", 2, 2), Grasp(LIFT, 0))
 

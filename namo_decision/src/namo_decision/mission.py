@@ -1,4 +1,4 @@
-"""Serving navigation goals: the outer loop for each, the final turn, the hand-over to a newer goal, and checkpoints."""
+"""Serving navigation goals: the outer loop for each, the final turn, pauses, the hand-over, and checkpoints."""
 
 from __future__ import annotations
 
@@ -20,8 +20,10 @@ from namo_core.values.snapshot import Task
 from namo_decision.audit.log import AuditLog
 from namo_decision.context import Context
 from namo_decision.events import Event
+from namo_decision.failures import Failure
 from namo_decision.layers.stack import LayerStack
 from namo_decision.loop import OuterLoop
+from namo_decision.operator.remote import RemoteOperator
 from namo_decision.recorder import RunRecorder
 from namo_decision.remote.executor import RemoteExecutor
 from namo_decision.remote.maps import RemoteMaps
@@ -76,8 +78,8 @@ class Mission:
         connect: Callable[[Check, Callable[[str], None]], RemotePorts],
         audit: Optional[AuditLog] = None,
     ) -> None:
-        self._audit = audit
-        self._config, self._goals = config, goals
+        self._audit = audit or AuditLog()
+        self._config, self._clock, self._goals = config, clock, goals
         self._layers, self._listener = layers, listener
         self._recorder = RunRecorder(time.perf_counter)
         self._loop: Optional[OuterLoop] = None
@@ -88,6 +90,15 @@ class Mission:
         self._checkpoint_due = Deadline(clock, _CHECKPOINT_PERIOD_S)
         self._map_replaced = threading.Event()
         self.ports = connect(self._check, self._on_step)
+        self.operator = RemoteOperator(config, layers.forbidden_objects, self.ports.executor, self._audit)
+
+    @property
+    def step(self) -> str:
+        """What the robot is doing, as the feedback names it."""
+        state = self.operator.state
+        if state.is_paused:
+            return "paused"
+        return "ask" if state.open_request else self._step
 
     def note_map_replaced(self) -> None:
         """Have the next goal forget what was learnt on the old map. Any thread may call it."""
@@ -108,6 +119,7 @@ class Mission:
         finally:
             self._loop = None
             rest_of_trail = self.ports.executor.halt()
+            self._layers.reset(Event.RUN_ENDED)
         actions = self._recorder.result(result.outcome, result.cause, "", rest_of_trail).actions
         result = self._with_mapping_warning(replace(result, actions=actions))
         self._listener.robot_stopped(self._goals.current, result)
@@ -129,22 +141,27 @@ class Mission:
             maps.expect_change()
             with recorder.stopwatch.paused():  # Waiting for the other nodes to start is not planning time.
                 maps.snapshot()
-            settings = self._config.settings
-            robot = Context(
-                self._goal.task, Ports(*self.ports), settings, self._on_progress, recorder, self._layers
-            )
-            self._loop = OuterLoop(robot)
-            result = self._loop.run()
-            self._loop = None
-            if result.outcome is Outcome.REACHED and self._goal.heading is not None:
-                self._turn_to(self._goal.heading)
-            return result
+            while True:
+                result = self._run_loop()
+                # The robot may be moved out of the goal while its final turn is paused.
+                with contextlib.suppress(Failure):
+                    if result.outcome is Outcome.REACHED and self._goal.heading is not None:
+                        self._turn_to(self._goal.heading)
+                    return result
         except Cancelled as error:
             return recorder.result(Outcome.CANCELLED, Cause.CANCELLED, str(error))
         except Unavailable as error:
             return recorder.result(Outcome.GAVE_UP, Cause.UNAVAILABLE, str(error))
         except StepFailed as error:
             return recorder.result(Outcome.GAVE_UP, Cause.TURN_FAILED, str(error))
+
+    def _run_loop(self) -> RunResult:
+        task, ports, settings = self._goal.task, Ports(*self.ports), self._config.settings
+        robot = Context(task, ports, settings, self._on_progress, self._recorder, self._layers, self.operator)
+        self._loop = OuterLoop(robot)
+        result = self._loop.run()
+        self._loop = None
+        return result
 
     def _turn_to(self, heading: float) -> None:
         for _ in range(_TURN_ATTEMPTS - 1):
@@ -160,6 +177,15 @@ class Mission:
         return replace(result, reason=f"{result.reason}; meanwhile, {warning}")
 
     def _check(self) -> None:
+        """Serve the clients, and stay here for as long as the robot is paused."""
+        self._serve_clients()
+        if self.operator.is_paused:
+            with self._recorder.stopwatch.paused(), self.ports.executor.paused():
+                while self.operator.is_paused:
+                    self._clock.sleep()
+                    self._serve_clients()
+
+    def _serve_clients(self) -> None:
         self._hand_over()
         self._goals.current.check()
         if self._checkpoint_due.passed():
@@ -172,14 +198,15 @@ class Mission:
         successor, loop = self._goals.successor, self._loop
         if successor is None or loop is None or successor is self._not_served:
             return
-        if not loop.serves(successor.goal.task.goal):
+        task = successor.goal.task
+        if (task.move_nothing and not self._goal.task.move_nothing) or not loop.serves(task.goal):
             self._not_served = successor
             return
         self._goals.hand_over(
             self._recorder.result(Outcome.CANCELLED, Cause.CANCELLED, str(Replaced())), successor
         )
         self._recorder.start_next_run()
-        loop.retarget(successor.goal.task)
+        loop.retarget(task)
         self._start_goal()
 
     def _save_checkpoint(self) -> None:
@@ -199,4 +226,4 @@ class Mission:
 
     def _send_feedback(self) -> None:
         self._feedback_due.renew()
-        self._listener.send_feedback(self._goals.current, self._step)
+        self._listener.send_feedback(self._goals.current, self.step)

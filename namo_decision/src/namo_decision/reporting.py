@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import Callable, Optional, Sequence, Tuple
 
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Route, Router, goal_cells
 from namo_core.values.actions import Relocation
-from namo_core.values.geometry import Point
+from namo_core.values.geometry import Path, Point, path_length, rest_of
 from namo_core.values.result import Mode, Progress
 from namo_core.values.snapshot import Goal
 from namo_decision.recorder import RunRecorder
@@ -19,6 +20,14 @@ OnProgress = Optional[Callable[[Progress], None]]
 def place_text(point: Sequence[float]) -> str:
     """Return a position as the log and the reasons show it."""
     return f"({point[0]:.1f}, {point[1]:.1f})"
+
+
+def remaining_m(route: Path, position: Point, goal: Goal) -> float:
+    """Return the metres to a goal: along the rest of a route, and in a straight line from its end if it stops short."""
+    if goal.contains(position):
+        return 0.0
+    rest = rest_of(route, position) if route else (position,)
+    return path_length(rest) + max(math.dist(rest[-1], goal.center) - goal.radius, 0.0)
 
 
 class ProgressReporter:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import threading
 from enum import Enum, auto
 from typing import Callable, NamedTuple, Optional
 
@@ -31,6 +32,8 @@ class StepEnd(Enum):
     """The look ahead found something in the robot's way, and the step was stopped."""
     LEFT_RUNNING = auto()
     """The step is near its end, and goes on while the next one is decided."""
+    INTERRUPTED = auto()
+    """`interrupt` has stopped the step, or has kept it from being sent."""
 
 
 class LookAhead(NamedTuple):
@@ -69,20 +72,41 @@ class StepSupervisor:
         self._clock, self._check, self._on_step = clock, check, on_step
         self._handled_reply: Optional[Reply] = None
         self._stopped_for_stale_map = False
+        self._lock = threading.Lock()
+        self._is_under_way = self._is_interrupted = False
         self.object_pose: Optional[Pose] = None
         """Where the last step's object stands, if the execution node has said so."""
         self.was_lost = False
         """Whether the last step ended with no word from the execution node."""
 
+    @property
+    def is_interrupted(self) -> bool:
+        return self._is_interrupted
+
+    def interrupt(self) -> None:
+        """Stop the robot now, and send no step until `clear_interrupt`. Any thread may call it.
+
+        It waits neither for the working thread, which may be deciding while the base drives, nor for the other node.
+        """
+        with self._lock:
+            self._is_interrupted = True
+            if self._is_under_way:
+                self._client.cancel()
+                self._link.brake()
+
+    def clear_interrupt(self) -> None:
+        with self._lock:
+            self._is_interrupted = False
+
     def run(self, step: RobotStep, look_ahead: Optional[LookAhead] = None) -> StepEnd:
         """Send a step and wait for it. It replaces one that was left running. Raises the step's error."""
         self.object_pose, self.was_lost = None, False
         try:
-            self._send(step)
+            is_sent = self._send(step)
         except BaseException:
             self.stop()
             raise
-        return self.wait(look_ahead)
+        return self.wait(look_ahead) if is_sent else StepEnd.INTERRUPTED
 
     def wait(self, look_ahead: Optional[LookAhead] = None) -> StepEnd:
         """Wait for the running step. Unless the result is LEFT_RUNNING, the robot stands afterwards."""
@@ -93,6 +117,8 @@ class StepSupervisor:
         finally:
             if end is not StepEnd.LEFT_RUNNING:
                 self.stop()
+        if self._is_interrupted and not self._has_succeeded():
+            return StepEnd.INTERRUPTED
         if end is not None:
             if self._stopped_for_stale_map:
                 raise StepFailed("the robot had to stop, because the map was stale")
@@ -103,6 +129,7 @@ class StepSupervisor:
     def stop(self) -> None:
         """End the running step, if there is one, and brake if the execution node does not answer."""
         self._client.stop()
+        self._is_under_way = False
         self._maps.expect_change()
         reply = self._client.reply()
         if reply is not None and reply is not self._handled_reply:
@@ -114,9 +141,10 @@ class StepSupervisor:
                 self._link.brake()
         self._on_step("decide")
 
-    def _send(self, step: RobotStep) -> None:
+    def _send(self, step: RobotStep) -> bool:
+        """Send a step once the robot is ready. Return False if it has been interrupted before that."""
         reply = self._client.reply()
-        if reply is not None and reply is not self._handled_reply:
+        if reply is not None and reply is not self._handled_reply and not self._is_interrupted:
             error = _result_of(reply).error
             if isinstance(error, ExternallyCancelled):  # While the last drive was left running.
                 raise error
@@ -126,7 +154,12 @@ class StepSupervisor:
         self._on_step("carry" if step.kind is StepKind.DRIVE and snapshot.load else step.name)
         self._check()
         self._stopped_for_stale_map = False
-        self._client.send(StepRequest(step, snapshot))
+        with self._lock:
+            if self._is_interrupted:
+                return False
+            self._is_under_way = True
+            self._client.send(StepRequest(step, snapshot))
+        return True
 
     def _supervise(self, look_ahead: Optional[LookAhead]) -> Optional[StepEnd]:
         """Wait for the step's reply, and return None. Return early if the look ahead says so."""
@@ -134,6 +167,8 @@ class StepSupervisor:
         look_due = Deadline(self._clock, _LOOK_AHEAD_PERIOD_S)
         while self._client.reply() is None:
             self._check()
+            if self._is_interrupted:
+                break
             if watchdog.expired():
                 self._client.abandon()
                 break
@@ -151,6 +186,10 @@ class StepSupervisor:
             _log.warning("stopping until there is a fresh map")
         self._stopped_for_stale_map = True
         self._client.stop()
+
+    def _has_succeeded(self) -> bool:
+        reply = self._client.reply()
+        return reply is not None and reply.state is GoalState.SUCCEEDED
 
     def _raise_unless_succeeded(self) -> None:
         reply = self._client.reply()

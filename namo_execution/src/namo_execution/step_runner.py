@@ -148,6 +148,8 @@ class StepRunner:
             if snapshot.load is None:
                 raise InputError(f"the robot does not hold {target.item.id}")
             target = snapshot.load
+        else:
+            self._back_off(snapshot, check)  # The step may be the rest of one that was paused.
         self._controllers[skill.controller].run(step, target, check, self._note_object_pose)
 
     def _note_object_pose(self, pose: Pose) -> None:

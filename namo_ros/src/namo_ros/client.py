@@ -73,11 +73,11 @@ class Client:
 
     def connect(self, check: Check) -> None:
         """Wait for the server. `check` may raise to end the wait."""
-        started, logger = time.monotonic(), WaitLogger(self._clock)
+        started, logger = self._clock.wall(), WaitLogger(self._clock)
         while not self.connected:
             check()
             logger.waiting(f"an action server on {self.name}, for up to {self._patience:g} s")
-            if time.monotonic() - started > self._patience:
+            if self._clock.wall() - started > self._patience:
                 raise Unavailable(f"no action server has answered on {self.name} for {self._patience:g} s")
             self._clock.sleep()
         self._patience = self._timeouts.server
@@ -120,6 +120,10 @@ class Client:
                 self._clock.sleep()
         finally:
             self.stop()
+
+    def cancel(self) -> None:
+        """Cancel the last goal, and do not wait. Any thread may call it."""
+        self._cancel(self.goal_id)
 
     def stop(self) -> None:
         """Cancel the goal if it still runs, and give the server a moment to end it."""

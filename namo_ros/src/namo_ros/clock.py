@@ -23,12 +23,16 @@ class RosClock:
 
     def __init__(self, period: float = 0.05) -> None:
         self._period, self._woken = period, threading.Event()
+        self._discounted_s = 0.0
 
     def now(self) -> float:
         return float(rospy.get_time())
 
     def wall(self) -> float:
-        return time.monotonic()
+        return time.monotonic() - self._discounted_s
+
+    def discount(self, seconds: float) -> None:
+        self._discounted_s += seconds
 
     def wake(self) -> None:
         self._woken.set()

@@ -17,3 +17,6 @@ GOAL_RESULT = "namo/goal_result"
 
 ZONES = "namo/zones"
 """namo_msgs/ZoneArray, latched: the site's zones that are in force."""
+
+PAUSED = "namo/paused"
+"""std_msgs/Bool, latched: whether the operator has paused the robot."""

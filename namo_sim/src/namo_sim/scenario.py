@@ -72,3 +72,5 @@ class Scenario:
     zones: Zones = NO_ZONES
     goals: Tuple[DayGoal, ...] = ()
     """The goals of a day, in order. `task` then has the first of them. It is empty if the file has a single `goal`."""
+    needs_approval: Tuple[str, ...] = ()
+    """For roslaunch: the classes whose objects the robot moves only with the operator's approval."""

@@ -159,6 +159,9 @@ class ClassEntry(_SectionWithSkills):
         default=None,
         description="The least and greatest height, in metres. With it, each object is measured.",
     )
+    needs_approval: bool = Field(
+        default=False, description="Whether the robot must ask the operator before it moves such an object."
+    )
 
     def build(self, name: str) -> ObjectClass:
         """Return the class that this entry describes. Raises InputError."""
@@ -316,7 +319,7 @@ class Driving(Section):
 
 
 class Timeouts(Section):
-    """Time limits. The first five count ROS time, and the others wall time."""
+    """Time limits. The first six count ROS time, and the others wall time."""
 
     sensors: Positive = Field(
         default=3,
@@ -338,6 +341,10 @@ class Timeouts(Section):
     )
     arm: Positive = Field(
         default=180, description="The longest that one grasp or release may take, in seconds."
+    )
+    approval: Positive = Field(
+        default=60,
+        description="The longest wait for the operator's approval, in seconds. No answer counts as a no.",
     )
     plan: Positive = Field(
         default=60, description="The longest that one search may take, in seconds of wall time."

@@ -51,6 +51,9 @@ class ActionClient(Protocol):
     def wait(self, check: Check) -> Reply:
         """Wait for the goal's end. If `check` raises, the goal is stopped first."""
 
+    def cancel(self) -> None:
+        """Cancel the last goal, and do not wait. Any thread may call it."""
+
     def stop(self) -> None:
         """Cancel the goal if it still runs, and give the server a moment to end it."""
 

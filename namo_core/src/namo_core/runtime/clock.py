@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import logging
 import math
-from typing import Protocol
+from contextlib import contextmanager
+from typing import Iterator, Protocol
 
 from namo_core.errors import Unavailable
 
@@ -20,10 +21,42 @@ class Clock(Protocol):
         """Return ROS time in seconds. In a simulation it is 0 until the clock starts, and may pause or go back."""
 
     def wall(self) -> float:
-        """Return wall time in seconds, which only goes forwards."""
+        """Return wall time in seconds, which is never reset."""
+
+    def discount(self, seconds: float) -> None:
+        """Take so many seconds off `wall`, so that no time limit counts them."""
 
     def sleep(self) -> None:
         """Sleep for a moment, or until something has happened."""
+
+
+class PausableClock:
+    """A `Clock` that leaves out the time of pauses. So its `now` is good for durations, and not for stamps."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock, self._paused_s = clock, 0.0
+
+    def now(self) -> float:
+        return self._clock.now() - self._paused_s
+
+    def wall(self) -> float:
+        return self._clock.wall()
+
+    def discount(self, seconds: float) -> None:
+        self._clock.discount(seconds)
+
+    def sleep(self) -> None:
+        self._clock.sleep()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Leave a block out of this clock's time, and out of the wall time of the clock that it wraps."""
+        now, wall = self._clock.now(), self._clock.wall()
+        try:
+            yield
+        finally:
+            self._paused_s += self._clock.now() - now
+            self._clock.discount(self._clock.wall() - wall)
 
 
 class Deadline:

@@ -104,6 +104,21 @@ def poses_between(start: Pose, end: Pose, arm: float, spacing: float) -> PosePat
     return (*inner, end)
 
 
+def rest_of_track(track: PosePath, pose: Pose) -> PosePath:
+    """Return a track from its pose that is nearest to `pose` on. A radian of heading counts as a metre."""
+
+    def distance_to(other: Pose) -> float:
+        return math.dist(pose.point, other.point) + abs(wrap_angle(pose.yaw - other.yaw))
+
+    on_legs = [
+        (each, index)
+        for index, leg in enumerate(zip(track, track[1:]))
+        for each in (leg[0], *poses_between(*leg, arm=1.0, spacing=0.01))
+    ]
+    nearest, index = min(on_legs, key=lambda pair: distance_to(pair[0]), default=(track[0], 0))
+    return (nearest, *track[index + 1 :])
+
+
 def rest_of(path: Path, point: Point) -> Path:
     """Return the path from a point beside `path` to the end of its nearest segment, and on from there."""
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-from typing import Callable, Optional
+from contextlib import contextmanager, suppress
+from typing import Callable, Iterator, Optional
 
 from namo_core.configuration.config import Config
 from namo_core.errors import StepFailed
 from namo_core.runtime.action_client import Check
-from namo_core.runtime.clock import Clock, Deadline
+from namo_core.runtime.clock import Clock, Deadline, PausableClock
 from namo_core.skills.registry import skill_of
 from namo_core.values.actions import ManipulationAction
 from namo_core.values.geometry import Path, Pose, path_length, rest_of
@@ -18,6 +18,7 @@ from namo_core.values.ports import ManipulationMonitor
 from namo_core.values.snapshot import Load
 from namo_core.values.steps import RobotStep, StepKind
 from namo_decision.remote.maps import RemoteMaps
+from namo_decision.remote.resumption import StepResumer
 from namo_decision.remote.trail import Trail
 from namo_decision.supervisor import ExecutionLink, ExecutionLost, LookAhead, StepEnd, StepSupervisor
 
@@ -38,14 +39,34 @@ class RemoteExecutor:
         check: Check,
         on_step: Callable[[str], None],
     ) -> None:
-        self._config, self._clock, self._locate = config, clock, link.locate
+        self._config, self._clock, self._locate = config, PausableClock(clock), link.locate
         self._maps, self._trail = maps, trail
         self._check, self._on_step = check, on_step
         self._supervisor = StepSupervisor(link, maps, clock, check, on_step)
+        self._steps = StepResumer(self._supervisor, maps, link.locate)
         self._blending: Optional[LookAhead] = None
         """The look ahead of a drive that was left running."""
 
+    def interrupt(self) -> None:
+        """Stop the robot now. It goes on with its step after a look at the map. Any thread may call it."""
+        self._supervisor.interrupt()
+
+    def abort_step(self) -> None:
+        """Stop the robot now, and make the loop decide anew. Any thread may call it."""
+        self._steps.abort()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Let the robot stand during a block, which no time limit counts. Later maps are newer than its end."""
+        with self._clock.paused():
+            self._steps.stand_still()
+            try:
+                yield
+            finally:
+                self._maps.expect_change()
+
     def now(self) -> float:
+        """Return the robot's clock, which leaves out the pauses."""
         return self._clock.now()
 
     def wait(self, seconds: float) -> None:
@@ -68,7 +89,7 @@ class RemoteExecutor:
         self._blending = None
         self._trail.start()
         try:
-            end = self._supervisor.run(RobotStep(StepKind.DRIVE, path), LookAhead(is_clear, is_near_end))
+            end = self._steps.run(RobotStep(StepKind.DRIVE, path), LookAhead(is_clear, is_near_end))
             if end is StepEnd.LEFT_RUNNING:
                 self._blending = LookAhead(is_clear)
         finally:
@@ -76,6 +97,13 @@ class RemoteExecutor:
                 self._trail.stop()
 
     def wait_until_stopped(self) -> bool:
+        """Let a blended drive finish. Return whether one was under way, or the robot has been paused since its step."""
+        was_driving, was_paused = self._finish_drive(), self._supervisor.is_interrupted
+        if was_paused:
+            self._steps.look()
+        return was_driving or was_paused
+
+    def _finish_drive(self) -> bool:
         look_ahead, self._blending = self._blending, None
         if look_ahead is None:
             return False
@@ -96,22 +124,22 @@ class RemoteExecutor:
         return self.take_trail()
 
     def turn(self, yaw: float) -> None:
-        self.wait_until_stopped()
-        self._supervisor.run(RobotStep(StepKind.TURN, to=Pose(0, 0, yaw)))
+        self._finish_drive()
+        self._steps.run(RobotStep(StepKind.TURN, to=Pose(0, 0, yaw)))
 
     def grasp(self, item: MapObject, grasp: Grasp) -> None:
         step = RobotStep(StepKind.GRASP, target=Load(item, grasp))
         try:
-            self._supervisor.run(step)
+            self._steps.run(step)
         except ExecutionLost:
             if self._maps.snapshot().load is None:
-                self._supervisor.run(step)
+                self._steps.run(step)
         self._maps.expect_change(holding=True)
 
     def release(self, load: Load, to: Pose) -> Pose:
-        self._supervisor.run(RobotStep(StepKind.RELEASE, target=load, to=to))
+        self._steps.run(RobotStep(StepKind.RELEASE, target=load, to=to))
         self._maps.expect_change(holding=False)
-        return self._supervisor.object_pose or to
+        return self._steps.object_pose or to
 
     def manipulate(self, item: MapObject, action: ManipulationAction, monitor: ManipulationMonitor) -> None:
         target = Load(item, action.skill_grasp)
@@ -134,7 +162,7 @@ class RemoteExecutor:
         self._trail.await_new_pose()  # The grasp has turned the robot.
         self._trail.start()
         try:
-            self._supervisor.run(step, LookAhead(monitor.is_clear))
+            self._steps.run(step, LookAhead(monitor.is_clear))
         finally:
             self._trail.stop()
             for pose in self._trail.take_track():
@@ -143,12 +171,12 @@ class RemoteExecutor:
     def _move_unheld(self, step: RobotStep, item: MapObject, monitor: ManipulationMonitor) -> None:
         """Run a step such as a push, and report where the object stands, however the step ends."""
         try:
-            self._supervisor.run(step, LookAhead(monitor.is_clear))
+            self._steps.run(step, LookAhead(monitor.is_clear))
         except ExecutionLost:
             self._maps.snapshot()
             raise
         finally:
-            pose = self._supervisor.object_pose
+            pose = self._steps.object_pose
             if self._supervisor.was_lost and self._maps.last:
                 mapped = self._maps.last.object_named(item.id)
                 pose = mapped.pose if mapped else None

@@ -78,7 +78,9 @@ class RemoteMaps:
 
     def expect_change(self, holding: Optional[bool] = None) -> None:
         """Accept only data newer than this moment, which shows a load or none if `holding` says so."""
-        self._changed_at, self._expects_load = self._clock.now() + _INSTANT_S, holding
+        self._changed_at = self._clock.now() + _INSTANT_S
+        if holding is not None:
+            self._expects_load = holding
 
     @contextmanager
     def on_stall(self, callback: Callable[[], None]) -> Iterator[None]:

@@ -43,7 +43,9 @@ class Trail:
         """Record the robot's pose, if the trail is recording. Call it whenever a new pose has come."""
         with self._lock, contextlib.suppress(Unavailable):
             if self._is_recording:
-                self._poses.append(self._locate()[0])
+                pose = self._locate()[0]
+                if pose not in self._poses[-1:]:  # A pause may last for hours.
+                    self._poses.append(pose)
 
     def await_new_pose(self) -> None:
         """Wait briefly for a pose that is newer than this moment."""

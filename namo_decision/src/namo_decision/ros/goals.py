@@ -1,11 +1,11 @@
-"""Reading and checking the goals of `namo/navigate` and `namo/move_base`."""
+"""Reading and checking the goals of the navigation actions."""
 
 from __future__ import annotations
 
 import contextlib
 import math
 
-from namo_msgs.msg import NavigateGoal
+from namo_msgs.msg import NavigateToPoseGoal
 
 from namo_core.configuration.config import Config
 from namo_core.costmap.zones import check_goal_is_allowed
@@ -24,11 +24,15 @@ _FRAME_WAIT_S = 1.0
 
 
 def navigation_goal_from(
-    goal: NavigateGoal, config: Config, frames: Frames, zones: Zones = NO_ZONES
+    goal: NavigateToPoseGoal, config: Config, frames: Frames, zones: Zones = NO_ZONES
 ) -> NavigationGoal:
     """Return a goal in the map frame. Raises InputError for a bad goal, and Unavailable if tf lacks its frame."""
     local, turn = pose3_from(goal.target.pose, "the goal"), goal.target.pose.orientation
     check_not_negative(goal.radius, "radius")
+    if goal.options:
+        raise InputError(
+            f"options: {goal.options[0].name!r} is unknown; this release has none, so leave it empty"
+        )
     if goal.use_heading and math.hypot(turn.x, turn.y, turn.z, turn.w) < 1e-3:
         raise InputError("the goal's orientation is not a quaternion: it has no length")
     header = goal.target.header
@@ -43,6 +47,6 @@ def navigation_goal_from(
             reaching(around(here, config.grid.resolution), center)
     else:
         check_inside(config.grid, center, "the goal")
-    task = Task(config.robot, Goal(center, goal.radius or config.goal_radius))
+    task = Task(config.robot, Goal(center, goal.radius or config.goal_radius), move_nothing=goal.move_nothing)
     check_goal_is_allowed(task.goal, zones.keep_out)
     return NavigationGoal(task, wrap_angle(frame.yaw + local.yaw) if goal.use_heading else None)

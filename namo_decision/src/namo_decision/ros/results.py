@@ -21,7 +21,7 @@ _STATUS = {Outcome.REACHED: GoalStatus.SUCCEEDED, Outcome.CANCELLED: GoalStatus.
 
 
 class Results:
-    """Makes the endings of `namo/navigate`. Those of `namo/move_base` are the same, without a result message."""
+    """Makes each goal's ending with a `GoalResult`, which the node turns into the result of the goal's action."""
 
     def __init__(self, audit: AuditLog) -> None:
         self._audit = audit
@@ -37,9 +37,9 @@ class Results:
         rospy.loginfo("%s (relocations: %d, %.1f m)", self.last, result.relocations, result.distance_m)
         self._audit.goal_ended(job.id, result)
         self.checkpoint.write(job.id, result, has_ended=True)
-        self._goal_results.publish(goal_result_msg(job.id, result))
-        message = run_msg(result)
-        self._results.publish(message)
+        message = goal_result_msg(job.id, result)
+        self._goal_results.publish(message)
+        self._results.publish(run_msg(result))
         return Ending(_STATUS.get(result.outcome, GoalStatus.ABORTED), message, self.last)
 
     def of_error(self, goal_id: str, status: int, error: NamoError) -> Ending:
@@ -48,12 +48,12 @@ class Results:
         result = RunResult(outcome, str(error), (), 0.0, cause=cause_of(error))
         if isinstance(error, NodeDied):
             result = self.checkpoint.result_after_crash(outcome, result.cause, result.reason, goal_id)
-        goal_result, message = goal_result_msg(goal_id, result), run_msg(result)
+        message = goal_result_msg(goal_id, result)
         if status == GoalStatus.REJECTED:
-            goal_result.failure.cause = Cause.INVALID_REQUEST.value
-            goal_result.outcome = message.outcome = GoalResult.REFUSED
+            message.failure.cause = Cause.INVALID_REQUEST.value
+            message.outcome = GoalResult.REFUSED
             self._audit.goal_refused(goal_id, result.reason)
         else:
             self._audit.goal_ended(goal_id, result)
-        self._goal_results.publish(goal_result)
+        self._goal_results.publish(message)
         return Ending(status, message, str(error))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+import threading
 from contextlib import contextmanager, suppress
 from typing import Callable, Iterator, Optional, Protocol
 
-from namo_core.errors import NamoError, StepFailed, Stuck
+from namo_core.errors import Cancelled, NamoError, StepFailed, Stuck
 from namo_core.values.geometry import Pose, bearing
 from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.objects import MapObject
@@ -74,10 +75,13 @@ def measure_steadily(measure: Measure, shift: Callable[[], Pose], item: MapObjec
 class Handler:
     """Grasps and releases objects. Both start and end at the grasp point with the arm folded, even if they fail.
 
-    A cancelled step stops its approach at once, draws the gripper back and folds the arm.
+    A cancelled step stops its approach at once, draws the gripper back and folds the arm. Drawing back takes the base,
+    so it waits while `may_drive` is cleared, as it is in a pause.
     """
 
     def __init__(self, base: Base, arm: Arm, measure: Measure, report: Report, radius: float) -> None:
+        self.may_drive = threading.Event()
+        self.may_drive.set()
         self._base, self._arm, self._measure, self._report, self._radius = base, arm, measure, report, radius
         self._load: Optional[Load] = None
         self._width = 0.0
@@ -166,9 +170,20 @@ class Handler:
             if self._load and was_held:
                 self._arm.move(grip.lifted)
 
-        with _afterwards(lift, lambda: slide_to(self._base, staging, aim=1.0)):
+        with _afterwards(lift, lambda: self._back_out(staging)):
             slide_to(base, Pose(*line.to_world((-REACH, 0)), line.yaw), aim=REACH)
             yield
+
+    def _back_out(self, staging: Pose) -> None:
+        """Reverse to a pose. A cancel does not stop this, and a pause only holds it up."""
+
+        def check_pause() -> None:
+            if not self.may_drive.is_set():
+                raise Cancelled("the robot is paused")
+
+        while self.may_drive.wait():
+            with suppress(Cancelled):
+                return slide_to(Interruptible(self._base, check_pause), staging, aim=1.0)
 
     def _close_on(self, load: Load, grip: Grip) -> None:
         self._width = grip.width

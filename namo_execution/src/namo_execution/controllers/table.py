@@ -10,6 +10,7 @@ from namo_core.runtime.action_client import Check
 from namo_core.skills.base import Controller
 from namo_core.skills.haul.hitch import Hitch
 from namo_core.skills.push.lanes import sides_of
+from namo_core.skills.registry import skill_of
 from namo_core.values.geometry import Pose
 from namo_core.values.snapshot import Load
 from namo_core.values.steps import RobotStep
@@ -69,14 +70,16 @@ class PushController:
 
 class TrackController:
     def __init__(self, config: Config, hardware: Hardware) -> None:
-        self._speed, self._base = config.drive.haul_speed, hardware.base
+        self._robot, self._speed, self._base = config.robot, config.drive.haul_speed, hardware.base
 
     def run(self, step: RobotStep, target: Load, check: Check, report: Callable[[Pose], None]) -> None:
         track = step.track
         if not track:
             raise InputError(f"the step {step.name} needs a path with headings")
+        # The rest of a track that was paused does not begin where the robot took hold.
+        grasped_from = skill_of(target.grasp).start_poses(target.item, self._robot)[target.grasp]
         self._base.anchor()
-        follow(Interruptible(self._base, check), Hitch.at(target.item, track[0].point), track, self._speed)
+        follow(Interruptible(self._base, check), Hitch.at(target.item, grasped_from), track, self._speed)
 
 
 CONTROLLERS: Dict[Controller, Callable[[Config, Hardware], ManipulationController]] = {

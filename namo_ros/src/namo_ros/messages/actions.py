@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Sequence, Tuple
+from typing import Any, Sequence, Tuple
 
 import numpy as np
 from namo_msgs import msg
@@ -78,6 +78,11 @@ def goal_result_msg(goal_id: str, run: RunResult) -> msg.GoalResult:
         usage=msg.LlmUsage(*run.usage),
         actions=[action_msg(action) for action in run.actions],
     )
+
+
+def with_fields_of(message: Any, kind: Any) -> Any:
+    """Return a message of another type, with the values of those fields that the two types share."""
+    return kind(**{name: getattr(message, name) for name in kind.__slots__ if name in message.__slots__})
 
 
 def goal_result_from(message: msg.GoalResult) -> RunResult:

@@ -88,6 +88,7 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
         h_min=file.h_min,
         knows=file.robot.knows,
         people=tuple(Person(tuple((t, x, y) for t, x, y in each.track), each.radius) for each in file.people),
+        needs_approval=tuple(name for name, section in file.classes.items() if section.needs_approval),
         stuck=tuple(item.id for item in file.objects if item.stuck),
         centers_of_mass=tuple(
             (item.id, Point(*item.center_of_mass)) for item in file.objects if item.center_of_mass

@@ -125,6 +125,7 @@ class ClassSection(Section):
     mass: Positive = ObjectClass.mass
     skills: Skills = Field(ObjectClass.skills, validation_alias=AliasChoices(*SKILLS_KEYS))
     cost: Optional[Annotated[Number, Field(ge=0)]] = ObjectClass.cost
+    needs_approval: bool = False
 
     @model_validator(mode="after")
     def _one_shape(self) -> ClassSection:

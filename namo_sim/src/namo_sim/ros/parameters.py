@@ -46,6 +46,7 @@ def to_parameters(scenario: Scenario) -> Dict[str, Any]:
             "height": kind.height,
             "mass": kind.mass,
             "skills": list(kind.skills),
+            "needs_approval": name in scenario.needs_approval,
             **({} if kind.cost is None else {"cost": kind.cost}),
         }
         for name, kind in scenario.classes.items()

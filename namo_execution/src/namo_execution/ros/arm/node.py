@@ -7,6 +7,7 @@ from typing import Optional
 
 import rospy
 from namo_msgs.srv import MeasureObject
+from std_msgs.msg import Bool
 
 from namo_core.configuration.config import Config
 from namo_core.errors import NamoError, StepFailed
@@ -24,6 +25,7 @@ from namo_ros.clock import RosClock
 from namo_ros.frames import Frames
 from namo_ros.node import every, run_node
 from namo_ros.server import RosJob
+from namo_ros.topics import PAUSED
 
 MEASURE_TIME_LIMIT_S = 20.0
 WATCH_PERIOD_S = 0.1
@@ -40,6 +42,7 @@ class ArmNode:
         self._base = cmd_vel_base(config, Frames.of(config), self._waiter)
         arm = MoveItArm(config.topics.arm, self._waiter)
         self._handler = Handler(self._base, arm, self._measure, self._report, config.robot.radius)
+        rospy.Subscriber(PAUSED, Bool, self._on_paused, tcp_nodelay=True)
         arm.connect(config.timeouts.start)
         self._handler.fold()
         self._report(None, None)
@@ -60,6 +63,12 @@ class ArmNode:
             self._base.anchor()
             pose = self._handler.release(job.goal, job.check)
             return self._base.shift().compose(pose)
+
+    def _on_paused(self, paused: Bool) -> None:
+        if paused.data:
+            self._handler.may_drive.clear()
+        else:
+            self._handler.may_drive.set()
 
     def _watch_load(self) -> None:
         try:
