@@ -8,7 +8,7 @@ from typing import Any, Optional, Tuple
 import numpy as np
 
 from namo_core.costmap.raster import Patch
-from namo_core.kernels.dilation import disc
+from namo_core.kernels.dilation import dilate, disc
 from namo_core.values.grid import UNKNOWN, Cells, Grid, Mask, Occupancy, Window
 
 
@@ -78,6 +78,11 @@ def part_of(window: Window, other: Window) -> Window:
         slice(max(b.start - a.start, 0), max(min(a.stop, b.stop) - a.start, 0)) for a, b in zip(window, other)
     )
     return rows, cols
+
+
+def dilated(mask: Mask, cells: int) -> Mask:
+    """Return a mask that has grown by some cells in every direction."""
+    return dilate(np.ascontiguousarray(mask), np.full(2 * cells + 1, cells))  # type: ignore[no-any-return]
 
 
 def disc_at(grid: Grid, point: Any, radius: float) -> Patch:

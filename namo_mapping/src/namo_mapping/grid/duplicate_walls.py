@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy import ndimage
 
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED, Window
-from namo_mapping.grid.cells import widened
+from namo_mapping.grid.cells import dilated, widened
 from namo_mapping.grid.evidence import EvidenceGrid
 from namo_mapping.grid.ray_integration import MISS_LOSS
 from namo_mapping.grid.static_map import StaticMapLayer
@@ -29,9 +28,9 @@ def drop_duplicate_walls(
     window = widened(changed, reach, grid)
     walls = static_map.cells[window] == OCCUPIED
     duplicates = evidence.on_laser_plane(window) & (static_map.cells[window] == FREE)
-    duplicates &= ndimage.maximum_filter(walls, 2 * reach + 1)
+    duplicates &= dilated(walls, reach)
     # Where we see through its wall and hit just behind, ours is the only wall that is left.
-    duplicates &= ~ndimage.maximum_filter(walls & (evidence.cells["score"][window] <= -MISS_LOSS), 5)
+    duplicates &= ~dilated(walls & (evidence.cells["score"][window] <= -MISS_LOSS), 2)
     centers = grid.centers(np.argwhere(duplicates) + (window[0].start, window[1].start))
     duplicates[duplicates] = np.hypot(*(centers - robot.point).T) > _KEPT_WITHIN
     evidence.forget(window, duplicates)

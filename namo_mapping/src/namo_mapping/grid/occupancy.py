@@ -9,10 +9,9 @@ import numpy as np
 from scipy import ndimage
 
 from namo_core.costmap.raster import Patch, inflate, rasterize
-from namo_core.kernels.dilation import dilate
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject
-from namo_mapping.grid.cells import part_of, widened
+from namo_mapping.grid.cells import dilated, part_of, widened
 from namo_mapping.grid.evidence import EvidenceGrid
 from namo_mapping.grid.ray_integration import FIXED, HIT_ONCE, MISS_LOSS, MOVABLE, NO_FLOOR, STALE
 from namo_mapping.grid.static_map import StaticMapLayer
@@ -82,39 +81,39 @@ def render(
     fixed, movable, stale, once, no_floor = (
         flags & flag > 0 for flag in (FIXED, MOVABLE, STALE, HIT_ONCE, NO_FLOOR)
     )
-    occupied &= ~(once & _dilated(occupied & ~once, 1))  # One hit beside a known obstacle may be its noise.
+    occupied &= ~(once & dilated(occupied & ~once, 1))  # One hit beside a known obstacle may be its noise.
     if static_map is not None:
         mapped = static_map.cells[window]
         walls = mapped == OCCUPIED
         fixed |= static_map.fixed[window] & walls
         if static_map.is_saved:  # A wall that no sensor has hit may be a drawn line, so it is fixed.
-            fixed |= walls & ~_dilated(occupied, 2)
+            fixed |= walls & ~dilated(occupied, 2)
         movable |= static_map.movable[window]
         gone = explained_by(grid, window, vacated, rules.margin, walls)
         if not static_map.is_saved:
             gone |= _seen_through(walls, score, grid.span(max(rules.largest + 0.15, _PERSON))) & ~fixed
             # Where our own hits lie a cell or two behind a wall, the robot does best to trust them.
-            gone |= walls & (score <= -MISS_LOSS) & _dilated(score > 0, 2)
+            gone |= walls & (score <= -MISS_LOSS) & dilated(score > 0, 2)
         elif rules.clears_saved_map:
             gone |= walls & (score <= -MISS_LOSS)
         free |= gone | (mapped == FREE)
         walls &= ~gone & ~static_map.outdated[window]
         if static_map.is_stale:
-            stale |= walls & ~_dilated(occupied & ~stale, 2)
+            stale |= walls & ~dilated(occupied & ~stale, 2)
         occupied |= walls
     explained = explained_by(grid, window, objects, rules.margin, occupied)
     occupied &= ~explained
     cells = np.where((free | explained) & ~occupied, np.int8(FREE), np.int8(UNKNOWN))
     unconfirmed = np.zeros_like(occupied)
     if rules.needs_confirmation:
-        small = occupied & ~_longer_than(occupied & ~_dilated(movable, 1), grid.span(rules.largest) + 3)
+        small = occupied & ~_longer_than(occupied & ~dilated(movable, 1), grid.span(rules.largest) + 3)
         unconfirmed = small & (movable | ~_mostly(fixed & ~movable, small))
         # Seen at a slant, an object's far side is easily taken for the wall behind it.
-        sizeable = _longer_than(_dilated(unconfirmed, 1), 2 + grid.span(_MIN_CANDIDATE_LENGTH)) & unconfirmed
-        unconfirmed |= occupied & _dilated(sizeable, math.ceil(grid.span(_CANDIDATE_MARGIN)))
+        sizeable = _longer_than(dilated(unconfirmed, 1), 2 + grid.span(_MIN_CANDIDATE_LENGTH)) & unconfirmed
+        unconfirmed |= occupied & dilated(sizeable, math.ceil(grid.span(_CANDIDATE_MARGIN)))
         occupied &= ~unconfirmed
     if no_floor.any():  # Only the edge of a drop is an obstacle. What lies below it is unknown.
-        occupied &= ~no_floor | _dilated(free & ~occupied, _DROP_EDGE_CELLS)
+        occupied &= ~no_floor | dilated(free & ~occupied, _DROP_EDGE_CELLS)
     cells[occupied] = OCCUPIED
     inner = part_of(window, shown)
     return RenderedWindow(shown, cells[inner], (stale & occupied)[inner], unconfirmed[inner])
@@ -129,17 +128,22 @@ def explained_by(
     """
     under, close = np.zeros((2, *occupied.shape), bool)
     rows, cols = window
+    regions = []
     for item in objects:
         row, col = grid.position(item.pose)
         reach = grid.span(item.kind.extent + margin) + 1
         if rows.start - reach < row < rows.stop + reach and cols.start - reach < col < cols.stop + reach:
-            for mask, patch in ((under, hit_region(grid, item, 0)), (close, hit_region(grid, item, margin))):
+            regions.append(hit_region(grid, item, margin))
+            for mask, patch in ((under, hit_region(grid, item, 0)), (close, regions[-1])):
                 mask[part_of(window, patch.window)] |= patch.mask[part_of(patch.window, window)]
     close &= occupied
-    if margin and close.any():
-        beyond = _longer_than(occupied & ~close, 3 + grid.span(margin))
-        close &= ~ndimage.binary_dilation(beyond, AROUND, math.ceil(grid.span(margin)) + 1, occupied & ~under)
-    return under | close
+    walls, steps = np.zeros_like(close), math.ceil(grid.span(margin)) + 1
+    for region in regions if margin else ():
+        part = part_of(window, widened(region.window, 2 * steps + 3, grid))  # Enough to tell what is long.
+        if close[part].any():
+            beyond = _longer_than(occupied[part] & ~close[part], 3 + grid.span(margin))
+            walls[part] |= ndimage.binary_dilation(beyond, AROUND, steps, occupied[part] & ~under[part])
+    return under | (close & ~walls)
 
 
 def _seen_through(walls: Mask, score: Any, longest: float) -> Mask:
@@ -165,13 +169,8 @@ def _longer_than(occupied: Mask, cells: float) -> Mask:
 
 def _mostly(marked: Mask, occupied: Mask) -> Mask:
     """Return the cells of each connected obstacle in which at least _FIXED_SHARE of the cells are marked."""
-    clusters, count = ndimage.label(_dilated(occupied, 1), AROUND)
+    clusters, count = ndimage.label(dilated(occupied, 1), AROUND)
     sizes, marks = (
         np.bincount(clusters[cells], minlength=count + 1) for cells in (occupied, occupied & marked)
     )
     return np.asarray(occupied & (marks >= _FIXED_SHARE * sizes)[clusters])
-
-
-def _dilated(mask: Mask, cells: int) -> Mask:
-    """Return a mask that has grown by some cells in every direction."""
-    return dilate(np.ascontiguousarray(mask), np.full(2 * cells + 1, cells))  # type: ignore[no-any-return]
