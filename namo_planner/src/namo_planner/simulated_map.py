@@ -62,8 +62,8 @@ class Problem:
 
     @cached_property
     def reached_at_start(self) -> Mask:
-        """The known floor that is connected to the robot before any object is moved."""
-        return self.root.flood(self.root.free_or_unknown & self.root.known)
+        """The known floor that is connected to the robot before any object is moved, over the passage's ground."""
+        return self.root.flood(self.root.free_or_unknown & self.root.known & self.passage.ground)
 
 
 class State(NamedTuple):
