@@ -5,6 +5,7 @@ import pytest
 from namo_core.configuration.sections import Scans
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED
+from namo_core.values.snapshot import Robot
 from namo_mapping.camera_options import CameraOptions
 from perception.rig import START, Rig
 from perception.synthetic import block, box, prism, room
@@ -41,6 +42,27 @@ def test_on_request_a_door_that_was_shut_is_cleared_by_sight():
     rig.mapper.add_map(*with_line(1.0))
     rig.scan(NEAR, [*room(), block(3.6, 0.1, 3.7, 3.9)], 10)
     assert (rig.cells(2.9, 1.6, 3.1, 2.4) == FREE).all() and rig.at(3, 1) == OCCUPIED
+
+
+@pytest.mark.parametrize(
+    "margin, off, is_thicker", [(0.0, 0.05, True), (0.06, 0.05, False), (0.06, 0.1, True)]
+)
+def test_near_hits_thicken_a_wall_only_if_the_pose_is_off_by_more_than_the_margin(margin, off, is_thicker):
+    rig = Rig(robot=Robot(margin=margin))
+    rig.mapper.add_map(*drawn(room()))
+    rig.correction = Pose(-off, 0)
+    rig.scan(Pose(2.4, 0.8), room(), 5)
+    assert (rig.cells(2.7, 0.5, 2.91, 1.1) == OCCUPIED).any() == is_thicker
+
+
+def test_hits_that_fell_behind_a_wall_go_once_the_robot_has_left():
+    rig = Rig()
+    rig.mapper.add_map(*drawn(room(door=(3.5, 3.9))))
+    rig.correction = Pose(0.25, 0)
+    rig.scan(Pose(2.4, 0.8), room(door=(3.5, 3.9)), 5)
+    assert (rig.cells(3.11, 0.5, 3.4, 1.1) == OCCUPIED).any()
+    rig.scan(Pose(1, 0.8), [block(1.6, 0, 1.7, 4)])
+    assert (rig.cells(3.11, 0.5, 3.4, 1.1) == FREE).all()
 
 
 def test_a_known_object_explains_its_cells_on_a_saved_map():

@@ -84,6 +84,7 @@ class Mapper:
             largest=max((2 * kind.extent for kind in sizes), default=0.0),
             needs_confirmation=camera is not None and self.detector is not None,
             clears_saved_map=settings.clear_saved_map,
+            safety_margin=robot.margin,
         )
         self.occupancy = OccupancyBuilder(layers, robot, rules)
         self._settings = settings

@@ -210,7 +210,7 @@ class OccupancyBuilder:
             and sensed_from is not None
         ):
             updater.invalidate(
-                drop_duplicate_walls(self.evidence, self.static_map, updater.changed, sensed_from)
+                drop_duplicate_walls(self.evidence, self.static_map, self.rules, updater.changed, sensed_from)
             )
         updater.update(self.evidence, self.static_map, self.rules)
         snapshot = self._layers.snapshot(pose)

@@ -40,6 +40,8 @@ class OccupancyRules(NamedTuple):
     """Whether a small obstacle is UNKNOWN until a camera has seen that it is no object."""
     clears_saved_map: bool = False
     """Whether a saved map's obstacles are cleared where a sensor sees through them."""
+    safety_margin: float = 0.0
+    """How much more room than its radius the robot keeps from every wall, in metres."""
 
 
 class RenderedWindow(NamedTuple):
