@@ -11,6 +11,7 @@ import yaml
 from PIL import Image
 
 from files.samples import MAP, saved
+from namo_core.costmap.raster import inflate
 from namo_core.errors import StepFailed
 from namo_sim import (
     InputError,
@@ -178,6 +179,12 @@ def test_an_interrupt_keeps_the_goals_done_so_far(namo, monkeypatch, tmp_path):
     assert output.startswith("goal 1 of 4: reached, 1 relocation, ")
     assert [run["outcome"] for run in record["runs"]] == ["reached", *["cancelled"] * 3]
     assert_valid(tmp_path, DAY, record)
+
+
+def test_what_is_cached_for_one_goal_is_dropped_at_the_next():
+    scenario, sizes = parse_scenario(content(goals=[DAY["goals"][0], {"center": [7, 3]}])), []
+    solve(scenario, on_goal_ended=lambda *_: sizes.append(inflate.cache_info().currsize))
+    assert sizes[1] < sizes[0]
 
 
 def test_a_benchmark_counts_a_whole_day_as_one_run():

@@ -6,7 +6,6 @@ A base cell is the cell in which the robot's centre stands when it is at a grasp
 from __future__ import annotations
 
 import math
-from functools import lru_cache
 from typing import Iterable, List, Optional
 
 import numpy as np
@@ -15,6 +14,7 @@ import shapely
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.raster import Patch
 from namo_core.costmap.routes import Route, Router
+from namo_core.runtime.goal_caches import goal_cache
 from namo_core.values.geometry import Outline, Path, Point
 from namo_core.values.grid import Cell, Grid, Mask
 from namo_core.values.objects import MapObject
@@ -32,7 +32,7 @@ def base_cell(grid: Grid, point: Point, free: Mask, outside: Optional[Patch] = N
     return None
 
 
-@lru_cache(maxsize=4096)
+@goal_cache(maxsize=4096)
 def base_cells_near(grid: Grid, point: Point) -> List[Cell]:
     """Return the cells that are near enough to a point to be its base cell, the nearest first."""
     y, x = grid.position(point)
@@ -87,7 +87,7 @@ def keeps_clear(placed: MapObject, areas: Iterable[Outline], margin: float) -> b
     return all(gap(tuple(area), placed.footprint) > margin for area in areas)
 
 
-@lru_cache(maxsize=4096)
+@goal_cache(maxsize=4096)
 def gap(one: Outline, other: Outline) -> float:
     """Return the distance between two polygons in metres, which is 0 if they overlap."""
     return float(shapely.polygons(one).distance(shapely.polygons(other)))

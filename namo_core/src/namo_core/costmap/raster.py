@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache
 from typing import Iterable, NamedTuple, Tuple
 
 import numpy as np
 
 from namo_core.kernels.polygons import centers_near, overlapped_cells
 from namo_core.kernels.tracing import indices_in
+from namo_core.runtime.goal_caches import goal_cache
 from namo_core.values.geometry import Outline
 from namo_core.values.grid import Cell, Cells, Grid, Ints, Mask, Positions, Window
 from namo_core.values.objects import MapObject
@@ -46,7 +46,7 @@ def rasterize_all(grid: Grid, outlines: Iterable[Outline]) -> Mask:
     return covered
 
 
-@lru_cache(maxsize=2048)
+@goal_cache(maxsize=2048)
 def inflate(grid: Grid, item: MapObject, radius: float) -> Patch:
     """Return an object's inflated footprint: the cells in which a robot of `radius` metres would touch it."""
     reach = grid.span(radius)

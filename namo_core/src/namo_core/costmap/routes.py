@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, List, NamedTuple, Optional
 
 import numpy as np
@@ -14,6 +14,7 @@ from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.incremental_search import Graph, IncrementalSearch, path_nearby
 from namo_core.kernels.paths import STRAIGHT, shortest_path, straighten
 from namo_core.kernels.tracing import trace
+from namo_core.runtime.goal_caches import goal_cache
 from namo_core.values.geometry import Path, Point, path_length
 from namo_core.values.grid import UNKNOWN, Cell, Cells, Counts, Grid, Layer, Mask
 from namo_core.values.objects import MapObject
@@ -105,7 +106,7 @@ def goal_cells(grid: Grid, goal: Goal) -> Cells:
     return _goal_cells(grid, Goal(Point(*goal.center), goal.radius))
 
 
-@lru_cache(maxsize=16)
+@goal_cache(maxsize=16)
 def _goal_cells(grid: Grid, goal: Goal) -> Cells:
     middle = grid.cell(goal.center)
     rows, cols = grid.window(middle, goal.radius + grid.resolution)

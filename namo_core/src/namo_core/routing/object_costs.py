@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache
 from itertools import islice
 from typing import List, Optional, Set, Tuple
 
 from namo_core.configuration.settings import Settings
 from namo_core.costmap.base_cells import base_cells_near
 from namo_core.costmap.costmap import Costmap
+from namo_core.runtime.goal_caches import goal_cache
 from namo_core.skills.grasps import start_points
 from namo_core.skills.registry import skills_for
 from namo_core.values.geometry import Point
@@ -56,7 +56,7 @@ def possible_base_cells(
     return [(grasp, cell) for _, grasp, cell in sorted(candidates, key=lambda candidate: candidate[0])]
 
 
-@lru_cache(maxsize=2048)
+@goal_cache(maxsize=2048)
 def _start_cells(grid: Grid, robot: Robot, item: MapObject) -> List[Tuple[Grasp, Point, List[Cell]]]:
     """Return each grasp of an object, with its start point and the cells that could be its base cell."""
     return [

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
 from itertools import chain, compress, islice
 from typing import Iterator, List, NamedTuple, Optional, Tuple
 
@@ -14,6 +13,7 @@ from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Router
 from namo_core.kernels.openings import END, cheapest_opening, overlay
 from namo_core.routing.object_costs import route_cost
+from namo_core.runtime.goal_caches import goal_cache
 from namo_core.skills.grasps import start_points
 from namo_core.skills.registry import skill_of, skills_for
 from namo_core.values.grasp import Grasp, GraspSet
@@ -61,7 +61,7 @@ def is_packed(costmap: Costmap) -> bool:
     return len(list(islice(covered, _PACKED_GRASPS))) == _PACKED_GRASPS
 
 
-@lru_cache(maxsize=2048)
+@goal_cache(maxsize=2048)
 def _grasp_cells(grid: Grid, item: MapObject) -> List[Cell]:
     """Return the cells of an object's grasp points that lie on the grid."""
     return list(filter(grid.contains, map(grid.cell, item.grasp_points)))
@@ -193,7 +193,7 @@ def _grasp_targets(
     return targets[usable], list(compress(grasps, usable))
 
 
-@lru_cache(maxsize=2048)
+@goal_cache(maxsize=2048)
 def _base_cell_choices(grid: Grid, robot: Robot, item: MapObject) -> Tuple[List[Grasp], NDArray[np.int64]]:
     """Return the grasps of an object, and an (n, 4, 2) array of their base cells, which repeat if there are fewer."""
     near = {grasp: base_cells_near(grid, point) for grasp, point in start_points(item, robot).items()}

@@ -1,1 +1,1 @@
-"""What the nodes' logic shares, with no ROS in it: clocks, time limits, heartbeats and preemption."""
+"""What the nodes' logic shares, with no ROS in it: clocks, time limits, heartbeats, preemption and caches."""

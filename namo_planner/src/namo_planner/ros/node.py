@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 import time
 from typing import Optional
 
@@ -14,6 +13,7 @@ from namo_core.configuration.config import Config
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError, NamoError
 from namo_core.kernels.warmup import warm_up
+from namo_core.runtime.goal_caches import clear_goal_caches
 from namo_core.values.actions import Plan
 from namo_core.values.error_causes import cause_of
 from namo_core.values.ports import Planner
@@ -54,7 +54,7 @@ class PlannerNode:
 
     def _new_planner(self, settings: Settings) -> Planner:
         """Make the planner for a new run."""
-        _clear_caches()
+        clear_goal_caches()
         try:
             self._planner = make_planner(settings)
         except InputError as error:
@@ -90,15 +90,6 @@ class PlannerNode:
 
 def _explain(_: str, status: int, error: NamoError) -> Ending:
     return Ending(status, plan_msg(Plan(False, reason=str(error), cause=cause_of(error))), str(error))
-
-
-def _clear_caches() -> None:
-    """Empty the planner's caches. They are keyed by grids and poses, so one run's entries are of no use to the next."""
-    for name, module in sys.modules.copy().items():
-        if name.startswith(("namo_core.", "namo_planner.")):
-            for value in vars(module).values():
-                if hasattr(value, "cache_clear"):
-                    value.cache_clear()
 
 
 def main() -> None:

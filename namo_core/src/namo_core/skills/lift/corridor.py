@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache
 from typing import NamedTuple, Optional
 
 from namo_core.costmap.raster import Patch, rasterize
+from namo_core.runtime.goal_caches import goal_cache
 from namo_core.values.geometry import Outline, Point, Pose, bearing
 from namo_core.values.grid import Cell, Grid
 from namo_core.values.objects import MapObject
@@ -18,7 +18,7 @@ class Corridor(NamedTuple):
     cells: Patch
 
 
-@lru_cache(maxsize=2048)
+@goal_cache(maxsize=2048)
 def approach_corridor(grid: Grid, robot: Robot, item: MapObject, cell: Cell) -> Optional[Corridor]:
     """Return the floor between a base cell and an object, or None if the two are within a cell of each other.
 

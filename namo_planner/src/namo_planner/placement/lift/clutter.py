@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache
 from itertools import islice
 from typing import Iterator, NamedTuple, Optional
 
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from namo_core.costmap.raster import inflate, rasterize_all
 from namo_core.kernels.dilation import clear_near, disc
+from namo_core.runtime.goal_caches import goal_cache
 from namo_core.skills.planning import Step, rounded
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grasp import LIFT, Grasp
@@ -112,7 +112,7 @@ def _free_floor(move: SimulatedMove) -> Mask:
     return floor
 
 
-@lru_cache(maxsize=64)
+@goal_cache(maxsize=64)
 def _probes(grid: Grid, kind: ObjectClass, grasp: Grasp, radius: float) -> _Probes:
     body = shapely.Polygon(np.subtract(kind.outline, kind.grasps[grasp.index]))
     line_to_body = shapely.shortest_line(shapely.Point(0, 0), body)
