@@ -139,9 +139,7 @@ class Operator(RigCase):
         since = fired[0]
         until(lambda: self.rig.age >= since + 5, "the clock")
         self.assert_stands_paused(goal)
-        stop_s = max(self.rig.last_moved - since, 0) * TICK_S
-        rospy.loginfo("paused in the phase %s, the base stood after %.1f s", phase, stop_s)
-        self.assertLessEqual(stop_s, 0.5, phase)
+        self.assertLessEqual((self.rig.last_moved - since) * TICK_S, 0.5, phase)
 
     def assert_gives_up(self, goal, cause):
         with self.hurrying():
@@ -200,44 +198,48 @@ class Operator(RigCase):
             self.assertTrue(answer(self.request().request_id, False))
             self.assert_gives_up(goal, Cause.NOT_APPROVED)
             self.assert_gives_up(self.go(), Cause.NOT_APPROVED)
+            until(lambda: len(self.intents) >= 4, "the last intent")
             self.assertEqual(self.states(), ["asking", "refused", "asking", "timed_out"])
             self.assertEqual((self.world.objects[object_id].pose, self.rig.grasps), (DOORWAY, 0))
 
-    def test_an_object_that_is_forbidden_before_it_is_held_stays_in_its_place(self):
-        for skill, phase in (("lift", "drive"), ("push", None), ("lift", "reach"), ("haul", "reach")):
+    def forbid_during(self, phase, object_id):
+        """Forbid an object in a phase. The list that this returns then holds the robot's pose at that moment."""
+        poses = []
+        self.rig.during(
+            phase, lambda: (poses.append(self.world.pose), forbid(object_id), self.rig.slow_down(5))
+        )
+        return poses
+
+    def test_an_object_that_is_forbidden_before_it_has_moved_stays_in_its_place(self):
+        early = [(skill, phase) for skill in OBJECTS for phase in ("drive", "ask")]
+        for skill, phase in (*early, ("lift", "reach"), ("haul", "reach"), ("haul", "lift")):
             object_id = self.block_doorway(skill)
-            self.rig.during(phase, lambda name=object_id: (forbid(name), self.rig.slow_down(5)))
+            self.forbid_during(phase, object_id)
             goal = self.go()
-            if phase is None:
+            if phase == "ask":
                 self.request()
                 forbid(object_id)
-            elif phase == "reach":
+            elif phase != "drive":
                 answer(self.request().request_id, True)
             self.assert_gives_up(goal, Cause.OBJECT_FORBIDDEN)
-            self.assertEqual(self.world.objects[object_id].pose, DOORWAY)
+            self.assertLess(math.dist(self.world.objects[object_id].pose, DOORWAY), 1e-3, (skill, phase))
             self.assertEqual(forbid(object_id, False).forbidden, [])
 
     def test_an_object_that_is_forbidden_on_its_way_is_left_there_or_put_down(self):
-        for skill, phase in (("push", "push"), ("haul", "haul"), ("lift", "carry"), ("lift", "lower")):
-            object_id, poses = self.block_doorway(skill), []
-
-            def note_and_forbid(name=object_id, poses=poses):
-                poses.append(self.world.pose)
-                forbid(name)
-                self.rig.slow_down(5)
-
-            self.rig.during(phase, note_and_forbid)
-            goal = self.go()
-            answer(self.request().request_id, True)
-            with self.hurrying():
-                (moved,) = (
-                    each for each in until(goal.endings, "the end")[0].result.actions if each.object_id
-                )
-            self.assertIsNone(self.world.load)
-            if skill != "lift":
-                end = moved.route.points[-1]
-                self.assertLess(math.dist((end.x, end.y), poses[0].point), 0.2)
-            forbid(object_id, False)
+        for skill, phases in (("lift", PHASES["lift"][1:]), ("push", ["push"]), ("haul", PHASES["haul"][2:])):
+            for phase in phases:
+                object_id = self.block_doorway(skill)
+                poses, goal = self.forbid_during(phase, object_id), self.go()
+                answer(self.request().request_id, True)
+                with self.hurrying():
+                    result = until(goal.endings, "the end")[0].result
+                (moved,) = (action for action in result.actions if action.object_id)
+                self.assertIsNone(self.world.load)
+                self.assertIn(result.failure.cause, (Cause.NONE.value, Cause.OBJECT_FORBIDDEN.value))
+                if skill != "lift":
+                    end = moved.route.points[-1]
+                    self.assertLess(math.dist((end.x, end.y), poses[0].point), 0.2, (skill, phase))
+                forbid(object_id, False)
 
     def test_goals_come_and_go_during_a_pause_and_the_load_is_kept(self):
         fired = self.pause_during("carry")
