@@ -1,7 +1,12 @@
-# A part of the floor with a rule.
-string KEEP_CLEAR=keep_clear    # no object is put down in it
-string KEEP_OUT=keep_out        # neither the robot nor its load enters it
-string SPEED_LIMIT=speed_limit  # RESERVED: the robot drives no faster than `speed_limit` in it
+# A part of the floor with a rule. A comment on the line of a string constant would be part of its value.
+
+# No object is put down in it.
+string KEEP_CLEAR=keep_clear
+# Neither the robot nor its load enters it.
+string KEEP_OUT=keep_out
+# RESERVED: the robot drives no faster than `speed_limit` in it.
+string SPEED_LIMIT=speed_limit
+
 string kind
 string name                     # names the zone in a refusal; may be empty
 geometry_msgs/Point[] polygon

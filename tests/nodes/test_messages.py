@@ -2,6 +2,7 @@
 
 import importlib.util
 import io
+import re
 from dataclasses import replace
 from operator import attrgetter
 
@@ -41,7 +42,7 @@ from namo_ros.messages.plans import plan_goal_from, plan_goal_msg
 from namo_ros.messages.standard import occupancy_msg
 from namo_ros.messages.steps import step_result_from, step_result_msg
 from namo_ros.messages.zones import zone_markers, zone_msg
-from support import BOX, box, corners, room, task
+from support import BOX, ROOT, box, corners, room, task
 
 CONFIG = parse_config({})
 KIND = replace(BOX, skills=(LIFT, HAUL), cost=0.0, ranges=((0.1, 0.5), (0.02, 0.1), (0.2, 0.3)))
@@ -94,6 +95,11 @@ def test_a_goal_may_set_the_costs():
     message = plan_goal_msg(request(), False, "map")
     message.costs = msg.PlanCosts(has_relocation_cost=True, relocation_cost=0, aisle_width=1.2)
     assert plan_goal_from(message, CONFIG).settings == replace(CONFIG.settings, relocation_cost=0, aisle=1.2)
+
+
+def test_no_string_constant_has_a_comment_in_its_value():
+    files = [file for suffix in ("msg", "srv", "action") for file in ROOT.glob(f"namo_msgs/*/*.{suffix}")]
+    assert [file.name for file in files if re.search(r"^string \w+ *=.*#", file.read_text(), re.M)] == []
 
 
 def mask_msg(frame="map"):
