@@ -88,7 +88,8 @@ class Manipulator:
             return
         try:
             self._swept_area = swept_area
-            skill.execute(self, item, action)
+            if not self._meets_new_zone():
+                skill.execute(self, item, action)
         except ManipulationBlocked as error:
             self._planner.discard_plan()
             raise self._grasp_failure(
@@ -132,7 +133,8 @@ class Manipulator:
     def drive(self, path: Path) -> bool:
         """Drive with the load, and then wait until nobody stands where it is to be put down."""
         place = shapely.Polygon(self._placement.footprint)
-        return self._follower.drive(self.planned_on, path) and self._people.wait_for_area(place)
+        is_ready = self._follower.drive(self.planned_on, path) and self._people.wait_for_area(place)
+        return is_ready and not self._meets_new_zone()
 
     def grasp(self, item: MapObject, grasp: Grasp) -> Load:
         self._recorder.audit.relocation_started(item, grasp.skill, self._placement.pose)
@@ -168,8 +170,12 @@ class Manipulator:
     def manipulate(self, item: MapObject, action: ManipulationAction, is_clear: Callable[[], bool]) -> None:
         grasp = action.skill_grasp
         run = self._move_held_object if skill_of(grasp).holds_load else self._move_free_object
-        has_moved = run(item, action, lambda: is_clear() and not self._is_anyone_near(item.id))
-        if not has_moved and not self._is_anyone_near(item.id):
+
+        def is_interrupted() -> bool:
+            return self._is_anyone_near(item.id) or self._meets_new_zone()
+
+        has_moved = run(item, action, lambda: is_clear() and not is_interrupted())
+        if not has_moved and not is_interrupted():
             message = f"the {action.skill} of {item.id} had to stop at once"
             raise self._grasp_failure(Cause.GRASP_FAILED, message, item, grasp)
 
@@ -257,6 +263,18 @@ class Manipulator:
     def _grasp_failure(self, cause: Cause, message: str, item: MapObject, grasp: Grasp) -> GraspFailure:
         self._grasp_failures[item.id][grasp] += 1
         return GraspFailure(cause, message, self._grasp_failures[item.id][grasp], item, grasp)
+
+    def _meets_new_zone(self) -> bool:
+        """Return whether a zone that is newer than the plan covers the placement, or floor that the action needs.
+
+        The robot stands within its diameter of the floor that the object sweeps.
+        """
+        added = self._zones.added_since(self._planner.planned_with)
+        place = shapely.Polygon(self._placement.footprint)
+        floor = place if self._swept_area is None else self._swept_area
+        return bool(
+            zones_near(added.keep_clear, place) or zones_near(added.keep_out, floor, 2 * self._robot.radius)
+        )
 
     def _is_anyone_near(self, object_id: str) -> bool:
         """Return whether someone walks within touching distance of the robot, or of the object that it moves."""

@@ -6,9 +6,12 @@ import math
 from enum import Enum, auto
 from typing import Optional
 
+import shapely
+
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.raster import inflate
 from namo_core.costmap.routes import Route
+from namo_core.costmap.zones import zones_near
 from namo_core.errors import BaseBlocked, StepFailed
 from namo_core.kernels.dilation import disc, first_near
 from namo_core.values.cause import Cause
@@ -16,6 +19,7 @@ from namo_core.values.geometry import Path, Point, path_length, rest_of
 from namo_core.values.grid import OCCUPIED
 from namo_core.values.ports import Executor
 from namo_core.values.snapshot import Snapshot
+from namo_core.values.zones import Zones
 from namo_decision.control.along_route import cells_ahead, index_ahead
 from namo_decision.control.yielding import YieldToPeople
 from namo_decision.failures import DriveFailure, Failure
@@ -26,6 +30,8 @@ _LOOK_AHEAD_IN_RADII = 5
 """So much of the path ahead is checked against each new map, in robot radii."""
 _LEFT_IN_RADII = 3
 """The failures at a place are forgotten once a drive ends so many radii from it. A recovery's short move keeps them."""
+_ZONE_REACH_IN_RADII = 2
+"""A drive is planned anew if a keep-out zone is added within so many radii of its path."""
 
 
 class _Stop(Enum):
@@ -34,6 +40,7 @@ class _Stop(Enum):
     ARRIVED = auto()
     PERSON = auto()
     OBSTACLE = auto()
+    NEW_ZONE = auto()
 
 
 class PathFollower:
@@ -51,7 +58,7 @@ class PathFollower:
         """Drive a path that was planned on a costmap, and wait for people on the way.
 
         `onward` is how the route goes on after the path, where the robot must keep its distance from people too.
-        Return False if the robot stopped early, because an obstacle turned up or someone stayed in the way.
+        Return False if the robot stopped early, because an obstacle or a zone turned up, or someone stayed in the way.
         """
         while path_length(path) > 1e-9:
             # The step out of the inflation would never pass a check for obstacles, so it is left out of the route.
@@ -81,7 +88,7 @@ class PathFollower:
 
     def _follow(self, costmap: Costmap, path: Path, route: Route, watched: Route, blend: bool) -> _Stop:
         """Drive once, checking `route` for obstacles and `watched` for people."""
-        stop = _Stop.ARRIVED
+        stop, zones = _Stop.ARRIVED, self._map.zones.zones
 
         def is_clear() -> bool:
             nonlocal stop
@@ -91,6 +98,8 @@ class PathFollower:
                     stop = _Stop.PERSON
                 elif not _is_still_free(costmap, route, snapshot):
                     stop = _Stop.OBSTACLE
+                elif self._has_new_zone_near(path, snapshot.pose.point, costmap.robot.radius, zones):
+                    stop = _Stop.NEW_ZONE
             return stop is _Stop.ARRIVED
 
         try:
@@ -108,6 +117,13 @@ class PathFollower:
         ):
             self._failed_at = None
         return stop
+
+    def _has_new_zone_near(self, path: Path, here: Point, radius: float, known: Zones) -> bool:
+        """Return whether a keep-out zone has been added near the rest of a path. The map for move_base lacks it."""
+        added = self._map.zones.added_since(known).keep_out
+        if not added:
+            return False
+        return bool(zones_near(added, shapely.LineString(rest_of(path, here)), _ZONE_REACH_IN_RADII * radius))
 
     def _failure_of(self, error: StepFailed, costmap: Costmap, route: Route) -> Failure:
         """Find the cause of a failed drive, and count it. The count starts again at each new place."""

@@ -26,6 +26,8 @@ class PlannerClient:
         self._suffix: Tuple[ManipulationAction, ...] = ()
         self._clearing_path: Path = ()
         self._failed_objects: Set[str] = set()
+        self.planned_with = layers.zones.zones
+        """The zones as they were at the last request."""
 
     def plan_to_open(self, costmap: Costmap, task: Task, decision: Relocate) -> Plan:
         """Return the relocations that open a decision's route."""
@@ -49,7 +51,8 @@ class PlannerClient:
         self._suffix = ()
 
     def _plan(self, costmap: Costmap, task: Task, open_m: Optional[float], object_to_move: str = "") -> Plan:
-        keep_clear = task.keep_clear + polygons_of(self._zones.zones.keep_clear)
+        self.planned_with = self._zones.zones
+        keep_clear = task.keep_clear + polygons_of(self.planned_with.keep_clear)
         request = PlanRequest(
             snapshot=costmap.snapshot,
             task=replace(task, robot=costmap.robot, keep_clear=keep_clear),

@@ -15,6 +15,7 @@ class LayeredMap:
 
     def __init__(self, source: MapSource, layers: LayerStack, now: Callable[[], float]) -> None:
         self._source, self._layers, self._now = source, layers, now
+        self.zones = layers.zones
 
     def update(self) -> Snapshot:
         """Return the map to plan on, in which people are taken to leave."""

@@ -8,6 +8,7 @@ from typing import Dict, Optional, Tuple
 import shapely
 
 from namo_core.costmap.zones import zones_near
+from namo_core.skills.grasps import load_on_floor
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Snapshot
 from namo_core.values.zones import LeftInZone, Zone
@@ -35,6 +36,16 @@ class MisplacedObjects:
             for zone in self._zones_at(item)[:1]
         )
 
+    def still_left(self, snapshot: Snapshot) -> Tuple[LeftInZone, ...]:
+        """Return those of `left_in_zones` that a snapshot still shows there, as an object or as a load on the floor."""
+        load = load_on_floor(snapshot.load, snapshot.pose)
+        items = {item.id: item for item in (*snapshot.objects, load) if item}
+        return tuple(
+            left
+            for left in self.left_in_zones
+            if left.item.id in items and self._is_where_left(items[left.item.id], left.item)
+        )
+
     def note_moved(self, item: MapObject) -> None:
         """Note where the robot has taken an object."""
         self.forget(item)
@@ -48,11 +59,7 @@ class MisplacedObjects:
         """Return one that the robot may still try to move, or None. Forget those that someone else has moved."""
         for left in list(self._items.values()):
             item = snapshot.object_named(left.id)
-            if (
-                item is None
-                or math.dist(item.pose.point, left.pose.point) > _SAME_PLACE_M
-                or not self._zones_at(item)
-            ):
+            if item is None or not self._is_where_left(item, left):
                 self.forget(left)
             elif item.movable and not blacklist.has_object(item):
                 return item
@@ -61,6 +68,9 @@ class MisplacedObjects:
     def reset(self, event: Event) -> None:
         if event is Event.NEW_MAP:
             self._items.clear()
+
+    def _is_where_left(self, item: MapObject, left: MapObject) -> bool:
+        return math.dist(item.pose.point, left.pose.point) <= _SAME_PLACE_M and bool(self._zones_at(item))
 
     def _zones_at(self, item: MapObject) -> Tuple[Zone, ...]:
         return zones_near(self._zones.zones.keep_clear, shapely.Polygon(item.footprint))

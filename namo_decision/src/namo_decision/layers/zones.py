@@ -32,6 +32,14 @@ class ZoneLayer:
         self.zones = zones
         self._on_change(self.in_force)
 
+    def added_since(self, earlier: Zones) -> Zones:
+        """Return the zones that are not among some earlier ones."""
+        now = self.zones
+        if now is earlier:
+            return NO_ZONES
+        known = set(earlier.keep_out), set(earlier.keep_clear)
+        return Zones(*(tuple(zone for zone in kind if zone not in old) for kind, old in zip(now, known)))
+
     @contextmanager
     def suspended(self, keep_out: Tuple[Zone, ...]) -> Iterator[None]:
         """Leave some keep-out zones out of the map within the block, so that the robot can drive out of them."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Optional
+from typing import Iterator, Optional
 
 import rospy
 from namo_msgs.msg import NavigateToPoseGoal
@@ -50,6 +50,7 @@ class DecisionNode:
         self._connections = Connections(config, clock, self._frames, self._zones.layer)
         self._worker = Worker(clock)
         layers = LayerStack(config.settings, serve_stuck_objects(config.frames.map), self._zones.layer)
+        self._layers = layers
         self._mission = Mission(
             config, clock, self._worker, layers, self, self._connections.make_ports, self._audit
         )
@@ -103,25 +104,27 @@ class DecisionNode:
             "paused": operator.is_paused,
             "forbidden": ", ".join(sorted(operator.forbidden)),
         }
-        clients = self._connections.planner, self._connections.execution
-        missing = ", ".join(client.name for client in clients if not client.connected)
-        if missing:
-            return Health(WARN, f"no server on {missing}", values)
-        if operator.is_paused:
-            return Health(WARN, "paused", values)
-        request = operator.open_request
-        if request is not None:
-            return Health(
-                WARN, f"request {request.request_id}: waiting for approval to {request.intent}", values
-            )
-        if self._audit.problem:
-            return Health(WARN, self._audit.problem, values)
-        warnings = list(self._zones.refused_masks.values())
+        warnings = "; ".join(self._warnings())
         if warnings:
-            return Health(WARN, "; ".join(warnings), values)
+            return Health(WARN, warnings, values)
         if self._worker.is_idle:
             return Health(OK, "idle", values)
         return Health(OK, f"{self._feedback.mode or 'starting'}: {self._mission.step}", values)
+
+    def _warnings(self) -> Iterator[str]:
+        clients = self._connections.planner, self._connections.execution
+        missing = ", ".join(client.name for client in clients if not client.connected)
+        if missing:
+            yield f"no server on {missing}"
+        operator = self._mission.operator.state
+        request = operator.open_request
+        if operator.is_paused:
+            yield "paused"
+        elif request is not None:
+            yield f"request {request.request_id}: waiting for approval to {request.intent}"
+        if self._audit.problem:
+            yield self._audit.problem
+        yield from self._zones.warnings(self._layers.misplaced_objects)
 
 
 def main() -> None:
