@@ -12,7 +12,8 @@ import rospy
 import shapely
 from actionlib_msgs.msg import GoalStatus
 from diagnostic_msgs.msg import DiagnosticArray
-from namo_msgs.msg import Zone, ZoneArray
+from geometry_msgs.msg import Point
+from namo_msgs.msg import PlanAction, PlanGoal, Zone, ZoneArray
 from namo_msgs.srv import SetZones
 from nav_msgs.msg import OccupancyGrid
 from nav_msgs.srv import GetPlan
@@ -23,10 +24,11 @@ from namo_core.values.cause import Cause
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED, Grid
 from namo_ros import convert
+from namo_ros.arrays import fast_action
 from namo_ros.messages.standard import grid_from, occupancy_from
 from namo_ros.messages.zones import zone_msg
 from namo_sim.files import load_scenario
-from support import HERE, Heard, main, pid_of, until
+from support import HERE, Caller, Heard, main, pid_of, until
 
 SPILL = shapely.box(0.9, 1.0, 1.1, 1.6)
 BEYOND_SPILL = (0.4, 1.3)
@@ -86,6 +88,10 @@ class Zones(RigCase):
         goal = self.go(0.5, 2.7)
         goal.ends(GoalStatus.REJECTED, saying="keep-out zone keep_out[0]")
         self.assertEqual(goal.goal_result().outcome, "refused")
+        plan = PlanGoal(snapshot=convert.snapshot_msg(self.snapshot(), "site", None), goal=Point(0.5, 2.7, 0))
+        Caller("namo/plan", fast_action(PlanAction)).send(plan).ends(
+            GoalStatus.REJECTED, saying="keep_out[0]"
+        )
         bow_tie = shapely.Polygon([(0, 0), (1, 1), (1, 0), (0, 1)])
         refusal = set_zones("keep_out", Zone.KEEP_OUT, SPILL, bow_tie)
         self.assertFalse(refusal.success)
