@@ -145,7 +145,10 @@ class Runner:
 
     def _prepare_goal(self, index: int) -> Tuple[Change, ...]:
         """Have the changes before a goal made, and let the robot stand for a moment. Return those that were made."""
-        changes = self._truth.prepare_goal(index, self._config.timeouts.start)
+        try:
+            changes = self._truth.prepare_goal(index, self._config.timeouts.start)
+        finally:
+            _check()  # At a shutdown, the simulator may be the first to go.
         idle, clock = Deadline(IDLE_S, self._config.timeouts.start), RosClock()
         while not idle.passed():
             _check()
