@@ -128,6 +128,12 @@ def test_a_change_needs_room_and_may_bring_an_object_back(tmp_path):
     assert [run["changes"] for run in record["runs"]] == [["carton"], [], ["bin", "carton"]]
 
 
+def test_a_robot_may_leave_a_keep_out_zone_at_whose_edge_it_starts(tmp_path):
+    assert (
+        valid_record(tmp_path, content(goals=[NEAR], keep_out=[area(0, 0, 2, 1.55)]))["outcome"] == "reached"
+    )
+
+
 def test_a_goal_that_fails_does_not_end_the_day(tmp_path):
     record = valid_record(tmp_path, content(goals=[{"center": [4.7, 4.3]}, NEAR]))
     assert [run["outcome"] == "reached" for run in record["runs"]] == [False, True]

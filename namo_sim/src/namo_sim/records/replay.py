@@ -101,10 +101,11 @@ class Replay:
         self.trail, self.relocations, self.distance = self.trail[-1:], 0, 0.0
         self._moved: Set[str] = set()
 
-        # A robot that starts too near an obstacle has its own diameter of travel to get clear.
+        # A robot that starts too near an obstacle, or in a keep-out zone, has its own diameter of travel to get clear.
         radius = self.robot.radius
         self._clearance = max(radius - CLEARANCE_SLACK * self.cell, _TOUCHING)
         cramped = self._obstacles.nearest([shapely.Point(self.trail[0])], self._clearance)
+        self._starts_inside = cramped is not None and cramped.gap == 0
         self._escape_m = 2 * radius if cramped else 0.0
         self._escape_clearance = max(cramped.gap - self.cell, _TOUCHING) if cramped else self._clearance
 
@@ -138,7 +139,8 @@ class Replay:
         length, escape = path_length(route), self._escape_m - self.distance
         if escape > 0:
             first, rest = split_path(route, escape)
-            self._keep_clear(first, self._escape_clearance)
+            if not self._starts_inside:
+                self._keep_clear(first, self._escape_clearance)
         if escape <= 0 or length > escape:
             self._keep_clear(rest, self._clearance)
         self.distance += length
