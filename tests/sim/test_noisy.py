@@ -8,8 +8,10 @@ import pytest
 
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
+from namo_core.skills.push.lanes import lane_of
 from namo_core.values.cause import Cause
 from namo_core.values.geometry import Point, Pose, wrap_angle
+from namo_core.values.grasp import PUSH, Grasp
 from namo_core.values.ports import Ports
 from namo_core.values.result import Outcome
 from namo_decision.loop import run_task
@@ -155,6 +157,14 @@ def test_a_wall_from_before_a_jump_does_not_prove_the_goal_unreachable():
     snapshot = robot.snapshot()
     assert snapshot.stale[snapshot.grid.window(snapshot.grid.cell((2.93, 3)), 0.04)].any()
     assert run(robot).outcome is Outcome.REACHED
+
+
+def test_a_push_ends_though_the_object_is_not_found_in_its_lane():
+    robot, reported = noisy(load_scenario("push_door")), []
+    (item,) = robot.snapshot().objects
+    with robot.perception.track_push(item, Grasp(PUSH, 0), lane_of(item, 0), reported.append) as on_pushed:
+        on_pushed(0.5)
+    assert robot.perception.mapper.pushed is None and reported == [item.pose]
 
 
 def test_a_jump_on_arriving_at_a_box_fails_no_grasp():

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Callable, Iterator
 
 import numpy as np
 
 from namo_core.configuration.sections import Driving
+from namo_core.errors import StepFailed
 from namo_core.skills.push.lanes import Lane
 from namo_core.skills.push.monitor import WATCH_STEP
 from namo_core.skills.registry import skill_of
@@ -125,7 +126,9 @@ class SensorNoise(PerceptionModel):
         try:
             yield distances.append
         finally:
-            moved = self.measure(item.at(lane.pose_after(distances[-1])))
+            moved = self.layers.find(item.id) or item
+            with suppress(StepFailed):  # It has slid out of its lane, and stays where the mapper last saw it.
+                moved = self.measure(item.at(lane.pose_after(distances[-1])))
             self.mapper.end_push(moved)
             if distances[-1] > _LEAST_REPORTED_PUSH_M:
                 report(moved.pose)
