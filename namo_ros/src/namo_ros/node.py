@@ -27,6 +27,21 @@ class Health(NamedTuple):
     values: Mapping[str, object] = {}
 
 
+class _TolerantHandler(logging.Handler):
+    """Drops the records that another handler cannot write.
+
+    rospy's console handler raises the error into the code that logs, as when the console goes to a full disk.
+    """
+
+    def __init__(self, handler: logging.Handler) -> None:
+        super().__init__(handler.level)
+        self._handler = handler
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError):
+            self._handler.handle(record)
+
+
 def read_config() -> Config:
     """Return the parameters under `namo/`. Raises InputError."""
     try:
@@ -49,9 +64,11 @@ def run_node(name: str, start: Callable[[Config], object]) -> None:
 
 def _run(name: str, start: Callable[[Config], object]) -> None:
     rospy.init_node(name)
+    rosout = logging.getLogger("rosout")
+    rosout.handlers = [_TolerantHandler(handler) for handler in rosout.handlers]
     # rospy shows only its own logger's records; those of our logic would stay in a file.
     for package in ("namo_core", "namo_decision", "namo_execution", "namo_mapping", "namo_planner"):
-        for handler in logging.getLogger("rosout").handlers:
+        for handler in rosout.handlers:
             logging.getLogger(package).addHandler(handler)
     start(read_config())
     rospy.spin()

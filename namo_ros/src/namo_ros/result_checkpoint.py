@@ -39,13 +39,11 @@ class ResultCheckpoint:
         except (OSError, genpy.DeserializationError):
             return None
 
-    def result_after_crash(
-        self, outcome: Outcome, cause: Cause, reason: str, goal_id: Optional[str] = None
-    ) -> RunResult:
-        """Return what was done for a goal that the decision node could not end. The default is its newest goal."""
+    def result_after_crash(self, outcome: Outcome, cause: Cause, reason: str, goal_id: str) -> RunResult:
+        """Return what was done for a goal that the decision node could not end."""
         saved = self.read()
-        if saved is None or goal_id not in (None, saved.goal_id):
-            return RunResult(outcome, reason, (), 0.0, cause=cause)
+        if saved is None or saved.goal_id != goal_id:
+            return RunResult(outcome, f"{reason}; its actions so far were not saved", (), 0.0, cause=cause)
         if not saved.outcome:
             reason += saved.failure.reason
         saved.outcome = outcome.value

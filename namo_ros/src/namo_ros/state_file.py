@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from pathlib import Path
 from typing import Optional
@@ -26,7 +27,10 @@ class StateFile:
         return self.path.read_bytes() if self.path and self.path.is_file() else None
 
     def write(self, data: bytes) -> None:
-        """Replace the content in one step. A failure is logged once, and not raised."""
+        """Replace the content in one step.
+
+        A failure is logged once, and not raised. It removes the earlier content, which would pass for the newest.
+        """
         if self.path is None:
             return
         draft = Path(f"{self.path}.draft")
@@ -36,3 +40,6 @@ class StateFile:
             draft.replace(self.path)
         except OSError as error:
             rospy.logwarn_once(f"what this node knows would not survive its restart: {error}")
+            for path in (draft, self.path):
+                with contextlib.suppress(OSError):
+                    path.unlink()

@@ -6,7 +6,7 @@ import rospy
 from actionlib_msgs.msg import GoalStatus
 from namo_msgs.msg import GoalResult, NavigateResult
 
-from namo_core.errors import Cancelled, NamoError, NodeDied
+from namo_core.errors import Cancelled, NamoError
 from namo_core.values.cause import Cause
 from namo_core.values.error_causes import cause_of
 from namo_core.values.result import Outcome, RunResult
@@ -33,21 +33,17 @@ class Results:
 
     def of_run(self, job: RosJob, result: RunResult) -> Ending:
         """Publish the result of a goal that the robot has worked on, and return its ending."""
-        self.last = result.outcome.value + (f": {result.reason}" if result.reason else "")
-        rospy.loginfo("%s (relocations: %d, %.1f m)", self.last, result.relocations, result.distance_m)
-        self._audit.goal_ended(job.id, result)
         self.checkpoint.write(job.id, result, has_ended=True)
-        message = goal_result_msg(job.id, result)
-        self._goal_results.publish(message)
-        self._results.publish(run_msg(result))
+        message = self._publish_run(job.id, result)
         return Ending(_STATUS.get(result.outcome, GoalStatus.ABORTED), message, self.last)
 
     def of_error(self, goal_id: str, status: int, error: NamoError) -> Ending:
-        """Publish the result of a goal that was refused, never begun, or open at a crash, and return its ending."""
+        """Publish the result of a goal that was refused, never begun, or cut off by a crash, and return its ending."""
         outcome = Outcome.CANCELLED if isinstance(error, Cancelled) else Outcome.GAVE_UP
+        if status == GoalStatus.ABORTED:
+            result = self.checkpoint.result_after_crash(outcome, cause_of(error), str(error), goal_id)
+            return Ending(status, self._publish_run(goal_id, result), str(error))
         result = RunResult(outcome, str(error), (), 0.0, cause=cause_of(error))
-        if isinstance(error, NodeDied):
-            result = self.checkpoint.result_after_crash(outcome, result.cause, result.reason, goal_id)
         message = goal_result_msg(goal_id, result)
         if status == GoalStatus.REJECTED:
             message.failure.cause = Cause.INVALID_REQUEST.value
@@ -57,3 +53,12 @@ class Results:
             self._audit.goal_ended(goal_id, result)
         self._goal_results.publish(message)
         return Ending(status, message, str(error))
+
+    def _publish_run(self, goal_id: str, result: RunResult) -> GoalResult:
+        self.last = result.outcome.value + (f": {result.reason}" if result.reason else "")
+        rospy.loginfo("%s (relocations: %d, %.1f m)", self.last, result.relocations, result.distance_m)
+        self._audit.goal_ended(goal_id, result)
+        message = goal_result_msg(goal_id, result)
+        self._goal_results.publish(message)
+        self._results.publish(run_msg(result))
+        return message
