@@ -18,6 +18,7 @@ from namo_sim.files import load_scenario
 from namo_sim.records.run_record import to_record
 from namo_sim.records.validation import validate_run
 from namo_sim.ros.simulator import TICK_S, Simulator
+from namo_sim.world.action_recorder import ActionRecorder
 from namo_sim.world.true_world import TrueWorld
 from support import HERE, Caller, until
 
@@ -41,6 +42,7 @@ class Rig(Simulator):
             self.grasps = 0
             for item in self.world.scenario.objects:
                 self.world.put(item)
+            self.recorder = ActionRecorder(self.world)
             if load:
                 self.report_gripper(self.world.objects[load.item.id])
 

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from xmlrpc.client import ServerProxy
@@ -113,6 +114,16 @@ class Goal:
             failure = self.goal_result().failure
             assert failure.cause == cause.value, failure
         return ending.result
+
+
+def set_up_runner(test, autostart):
+    """Set the parameters of a runner for rooms.yaml, and return the path of its record."""
+    folder = tempfile.TemporaryDirectory()
+    test.addCleanup(folder.cleanup)
+    record = Path(folder.name, "run.json")
+    options = {"sim": "embedded", "autostart": autostart, "exit": False, "record": str(record), "plot": ""}
+    rospy.set_param("namo_runner", {"scenario": str(HERE / "rooms.yaml"), **options})
+    return record
 
 
 def runner_record(test):

@@ -5,9 +5,7 @@ import json
 import signal
 import subprocess
 import sys
-import tempfile
 import unittest
-from pathlib import Path
 
 import rospy
 from namo_msgs.msg import NavigateAction, NavigateGoal
@@ -19,7 +17,7 @@ from namo_core.values.geometry import Pose
 from namo_ros import convert
 from namo_ros.node import read_config
 from namo_sim.records.validation import validate_run
-from support import HERE, PATIENCE_S, Caller, main, pid_of, until
+from support import PATIENCE_S, Caller, main, pid_of, set_up_runner, until
 
 
 class Nodes(unittest.TestCase):
@@ -83,17 +81,7 @@ class StartOrder(Nodes):
         self.assertEqual(validate_run(ROOMS, json.loads(record.read_text())).relocations, 1)
 
     def start_runner(self, autostart):
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        record = Path(folder.name, "run.json")
-        options = {
-            "sim": "embedded",
-            "autostart": autostart,
-            "exit": False,
-            "record": str(record),
-            "plot": "",
-        }
-        rospy.set_param("namo_runner", {"scenario": str(HERE / "rooms.yaml"), **options})
+        record = set_up_runner(self, autostart)
         self.start("namo_sim", "runner")
         return record
 

@@ -121,7 +121,7 @@ class SensorNoise(PerceptionModel):
     ) -> Iterator[PushListener]:
         """Let the mapper follow the object during the push, and measure it from close by afterwards."""
         distances = [0.0]
-        self.base.pushing_skill = skill_of(grasp)
+        self.base.recorder.pushing_skill = skill_of(grasp)
         self.mapper.begin_push(item)
         try:
             yield distances.append
@@ -135,10 +135,10 @@ class SensorNoise(PerceptionModel):
             self._stand(_FRAMES_TO_SETTLE)
 
     def start_run(self) -> None:
-        self.base.forget_actions()
+        self.base.recorder.forget()
 
     def true_result(self, result: RunResult) -> RunResult:
-        return replace(result, actions=self.base.actions)
+        return replace(result, actions=self.base.recorder.actions)
 
     def _stand(self, frames: int) -> None:
         for _ in range(frames):

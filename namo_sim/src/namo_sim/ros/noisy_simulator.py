@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import rospy
-from namo_msgs import msg
 
 from namo_core.configuration.config import Config
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
-from namo_core.values.result import Outcome, RunResult
 from namo_core.values.snapshot import Load
 from namo_ros import convert
-from namo_ros.messages.actions import goal_result_msg
-from namo_sim.ros import ACTIONS
 from namo_sim.ros.sensors import Sensors
 from namo_sim.ros.simulator import TICK_S, Simulator
 from namo_sim.world.noisy_world import NoisyWorld
@@ -38,24 +32,15 @@ class NoisySensors(Sensors):
 
 
 class NoisySimulator(Simulator):
-    """A simulator whose base follows the robot's belief. The runner is told on `ACTIONS` what really happened."""
+    """A simulator whose base follows the robot's belief."""
 
     def __init__(self, config: Config, world: NoisyWorld, speed: float) -> None:
-        self._noisy, self._told = world, ()
-        self._actions = rospy.Publisher(ACTIONS, msg.GoalResult, queue_size=1, latch=True)
-        super().__init__(config, world.true, speed, world, NoisySensors(config, world))
+        self._noisy = world
+        super().__init__(config, world.true, speed, world, NoisySensors(config, world), world.recorder)
 
     def tick(self) -> None:
         self._noisy.wait(TICK_S)
         super().tick()
-        actions: Any = self._noisy.actions
-        if actions != self._told and not self.is_acting:
-            self._told = actions
-            self._actions.publish(goal_result_msg("", RunResult(Outcome.REACHED, "", actions, 0.0)))
-
-    def start_run(self) -> None:
-        super().start_run()
-        self._noisy.forget_actions()
 
     def take_hold(self, target: Load) -> None:
         self._noisy.grasp(*target)

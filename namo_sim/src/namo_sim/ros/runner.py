@@ -6,7 +6,8 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import replace
-from typing import Callable, Dict, List, Optional, Tuple
+from functools import reduce
+from typing import Callable, Dict, Iterable, List, Optional, Tuple
 
 import rospy
 from namo_msgs.msg import GoalResult, NavigateAction, NavigateGoal, NavigateResult
@@ -14,6 +15,7 @@ from namo_msgs.msg import GoalResult, NavigateAction, NavigateGoal, NavigateResu
 from namo_core.configuration.config import Config
 from namo_core.errors import Cancelled, InputError, Unavailable
 from namo_core.runtime.action_client import GoalState
+from namo_core.values.actions import LlmUsage
 from namo_core.values.cause import Cause
 from namo_core.values.geometry import Pose
 from namo_core.values.result import Outcome, RunResult
@@ -48,12 +50,14 @@ class Runner:
         self._config, self._scenario = config, load_scenario(str(rospy.get_param("~scenario")))
         self._sim, self._exit = rospy.get_param("~sim"), rospy.get_param("~exit")
         self._record, self._plot = rospy.get_param("~record"), rospy.get_param("~plot")
-        self._written, self._so_far = threading.Event(), RunResult(Outcome.GAVE_UP, "", (), 0.0)
+        self._written = threading.Event()
         self._autostart = rospy.get_param("~autostart")
         self._faults = rospy.get_param("~faults", "")
         self._truth = Truth(self._scenario, self._faults)
         self._runs: List[GoalRun] = []
         """The runs to the scenario's goals that have ended."""
+        self._client_runs: List[RunResult] = []
+        """The same for the goals of another client, without `autostart`."""
         self._changes: Tuple[Change, ...] = ()
         """Those that were made before the newest goal."""
         self._goal_id: Optional[str] = None
@@ -74,37 +78,37 @@ class Runner:
         is_new = message.goal_id not in self._results
         self._results[message.goal_id] = message
         if is_new and not self._autostart and message.outcome != message.REFUSED:
-            self._finish(lambda: self._add(goal_result_from(message)))
+            run = goal_result_from(message)
+            self._finish(lambda: self._after_client_runs(run))
+            self._client_runs.append(run)
 
     def _on_shutdown(self) -> None:
         """Write the record from the checkpoint first, since roslaunch may kill this node before the goal has ended."""
         with self._writing, suppress(InputError):
             saved = self._checkpoint.read()
             if self._autostart and not self._written.is_set():
-                runs = self._runs_with(self._cut_short()) if self._goal_id else self._runs
+                runs = self._runs_with(self._cut_short(self._goal_id)) if self._goal_id else self._runs
                 self._write(self._result(runs, not_begun(Outcome.CANCELLED, Cause.CANCELLED, _SHUT_DOWN)))
             elif not self._autostart and saved and saved.goal_id not in self._results:
-                self._write(self._add(self._cut_short()))
+                self._write(self._after_client_runs(self._cut_short(saved.goal_id)))
         if self._autostart:
             self._written.wait(_SHUTDOWN_WAIT_S)
 
-    def _cut_short(self) -> RunResult:
-        """Return the goal as far as it had got when the launch was shut down."""
-        return self._checkpoint.result_after_crash(
-            Outcome.CANCELLED, Cause.CANCELLED, _SHUT_DOWN, self._goal_id
-        )
+    def _cut_short(self, goal_id: str) -> RunResult:
+        """Return a goal as far as it had got when the launch was shut down."""
+        return self._checkpoint.result_after_crash(Outcome.CANCELLED, Cause.CANCELLED, _SHUT_DOWN, goal_id)
 
-    def _add(self, run: RunResult) -> RunResult:
+    def _after_client_runs(self, run: RunResult) -> RunResult:
         """Return a run with a client's earlier goals in front, since a record begins at the scenario's start."""
-        before = self._so_far
-        self._so_far = replace(
+        runs = [*self._client_runs, run]
+        whole = replace(
             run,
-            actions=before.actions + run.actions,
-            planning_s=before.planning_s + run.planning_s,
-            slowest_decision_s=max(before.slowest_decision_s, run.slowest_decision_s),
-            usage=before.usage.plus(run.usage),
+            actions=tuple(action for each in runs for action in each.actions),
+            planning_s=sum(each.planning_s for each in runs),
+            slowest_decision_s=max(each.slowest_decision_s for each in runs),
+            usage=reduce(LlmUsage.plus, (each.usage for each in runs)),
         )
-        return self._truth.true_result(self._so_far)
+        return self._truth.true_result(whole, _all_reached(self._client_runs))
 
     def _finish(self, run: Callable[[], RunResult]) -> None:
         try:
@@ -157,7 +161,8 @@ class Runner:
 
     def _runs_with(self, result: RunResult) -> List[GoalRun]:
         """Return the runs so far, with the result of the goal that was under way."""
-        return [*self._runs, GoalRun(self._changes, self._truth.true_result(result))]
+        all_reached = _all_reached(run.result for run in self._runs)
+        return [*self._runs, GoalRun(self._changes, self._truth.true_result(result, all_reached))]
 
     def _result(self, runs: List[GoalRun], unsent: RunResult) -> RunResult:
         """Return the result of the whole scenario. `unsent` stands for each goal that has no run."""
@@ -168,20 +173,20 @@ class Runner:
     def _navigate(self, client: Client, goal: Goal) -> RunResult:
         target = convert.stamped_msg(Pose(*goal.center), self._config.frames.map)
         client.send(NavigateGoal(target, goal.radius, False))
-        self._goal_id = client.goal_id
+        self._goal_id = goal_id = client.goal_id
         try:
             reply = client.wait(_check)
         except Cancelled:
             reply = client.wait(lambda: None)
         if reply.state is not GoalState.LOST:
-            return self._result_of(client.goal_id, reply.result)
+            return self._result_of(goal_id, reply.result)
         # roslaunch stops its nodes one after another, so our own turn may be still to come.
-        lost = self._checkpoint.result_after_crash(Outcome.GAVE_UP, Cause.UNAVAILABLE, _LOST, self._goal_id)
+        lost = self._checkpoint.result_after_crash(Outcome.GAVE_UP, Cause.UNAVAILABLE, _LOST, goal_id)
         limit = time.monotonic() + _RESPAWN_WAIT_S
         while time.monotonic() < limit and not client.connected and not rospy.core.is_shutdown_requested():
             time.sleep(0.1)
         if rospy.core.is_shutdown_requested():
-            return self._cut_short()
+            return self._cut_short(goal_id)
         rospy.logerr("%s", lost.reason)
         return lost
 
@@ -215,6 +220,10 @@ class Runner:
             shown = None if last is None else on_scenario_grid(scenario, last)
             plot_run(scenario, with_scenario_ids(scenario, result), shown, self._plot)
             rospy.loginfo("wrote %s", self._plot)
+
+
+def _all_reached(runs: Iterable[RunResult]) -> bool:
+    return all(run.outcome is Outcome.REACHED for run in runs)
 
 
 def _check() -> None:

@@ -17,16 +17,20 @@ from std_msgs.msg import Float64MultiArray
 
 from namo_core.configuration.config import Config
 from namo_core.errors import InputError, NamoError, StepFailed
+from namo_core.values.actions import Action
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.objects import MapObject
+from namo_core.values.result import Outcome, RunResult
 from namo_core.values.snapshot import Load
 from namo_ros import convert
 from namo_ros.arm import ArmServer
+from namo_ros.messages.actions import goal_result_msg
 from namo_ros.node import while_up
 from namo_ros.server import RosJob, Server
-from namo_sim.ros import PREPARE_GOAL, TRACE
+from namo_sim.ros import ACTIONS, PREPARE_GOAL, TRACE
 from namo_sim.ros.pacing import Pacer
 from namo_sim.ros.sensors import Sensors
+from namo_sim.world.action_recorder import ActionRecorder
 from namo_sim.world.true_world import TrueWorld
 
 Activity = Generator[None, None, Any]
@@ -56,7 +60,7 @@ class Base(Protocol):
 class Simulator:
     """Runs a world in ticks. Its move_base drives straight to each goal, and aborts before it would touch anything.
 
-    Its arm serves both the typed and the basic interface.
+    Its arm serves both the typed and the basic interface. The runner is told on `ACTIONS` what really happened.
     """
 
     def __init__(
@@ -66,6 +70,7 @@ class Simulator:
         speed: float,
         base: Optional[Base] = None,
         sensors: Optional[Sensors] = None,
+        recorder: Optional[ActionRecorder] = None,
     ) -> None:
         self.config, self.world, self.ticks = config, world, 0
         self._base: Base = base or world
@@ -75,6 +80,9 @@ class Simulator:
         self.velocity = Twist()
         self._clock = rospy.Publisher("/clock", Clock, queue_size=10)
         self._trace, self._traced = rospy.Publisher(TRACE, Float64MultiArray, queue_size=1, latch=True), 0
+        self.recorder = recorder or ActionRecorder(world)
+        self._actions = rospy.Publisher(ACTIONS, msg.GoalResult, queue_size=1, latch=True)
+        self._published: Optional[Tuple[Action, ...]] = None
         self._arm = ArmServer(config)
         self.report_gripper()
         self.base = Server(config.topics.move_base, MoveBaseAction, self._serving(self.move_base))
@@ -114,13 +122,20 @@ class Simulator:
         self.ticks += 1
         for entry in list(self._running):
             self._advance(*entry)
+            self.recorder.update()
         self.roll()
         self.world.pass_time(TICK_S)
+        self._publish_actions()
         self._publish_trace()
         self.sensors.publish_pose(self.now)
         if self.ticks % _TICKS_PER_VIEW == 0:
             self.sense()
         self._clock.publish(self.now)
+
+    def _publish_actions(self) -> None:
+        if not self.is_acting and self.recorder.actions != self._published:
+            self._published = actions = self.recorder.actions
+            self._actions.publish(goal_result_msg("", RunResult(Outcome.REACHED, "", actions, 0.0)))
 
     def _publish_trace(self) -> None:
         """Publish the robot's trace among people, and let the clock run ahead while the robot waits for them."""
@@ -141,9 +156,10 @@ class Simulator:
         if turn:
             with suppress(StepFailed):
                 base.turn_to(base.pose.yaw + turn)
+                self.recorder.update()
         for _ in range(steps):
             with suppress(StepFailed):
-                base.shove(base.pose.to_world((ahead / steps, aside / steps)))
+                self.recorder.update(base.shove(base.pose.to_world((ahead / steps, aside / steps))))
 
     def _on_velocity(self, message: Twist) -> None:
         if math.hypot(message.linear.x, message.linear.y) <= _TOP_SPEED and math.isfinite(message.angular.z):
@@ -210,6 +226,7 @@ class Simulator:
 
     def start_run(self) -> None:
         """Forget what has happened so far, so that the runner is told only of the next goal."""
+        self.recorder.forget()
         self.world.take_trace()
         self._traced = 0
 

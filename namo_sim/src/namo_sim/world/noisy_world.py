@@ -9,15 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from namo_core.errors import StepFailed, Stuck
-from namo_core.skills.base import Controller, Skill
-from namo_core.skills.execution import Execution
-from namo_core.skills.registry import skill_of, skills_for
-from namo_core.values.actions import Action, Move
+from namo_core.skills.registry import skill_of
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
 from namo_sim.faults import Faults
+from namo_sim.world.action_recorder import ActionRecorder
 from namo_sim.world.sensor import SimulatedSensor
 from namo_sim.world.true_world import TrueWorld
 
@@ -68,11 +66,7 @@ class NoisyWorld:
         self._rng = np.random.RandomState(seed)  # Unlike a Generator, it draws the same in every numpy.
         self._distance_scale, self._turn_scale = 1 + DRIFT * self._rng.choice((-1, 1), 2)
         self._since_jump = 0.0
-        self._done: List[Action] = []
-        self._path: List[Point] = [true.pose.point]
-        self._track: List[Pose] = []
-        self.pushing_skill: Optional[Skill] = None
-        """The skill under which a push is recorded. By default it is the object's first that pushes."""
+        self.recorder = ActionRecorder(true)
         self._view: Any = None
         self._in_view: Tuple[MapObject, ...] = ()
 
@@ -84,19 +78,6 @@ class NoisyWorld:
     @property
     def load(self) -> Optional[Load]:
         return self.true.load
-
-    @property
-    def actions(self) -> Tuple[Action, ...]:
-        """What has really happened so far. As in every record, a relocation that has not ended is left out."""
-        if self.load is None and len(self._path) > 1:
-            return (*self._done, Move(tuple(self._path)))
-        return tuple(self._done)
-
-    def forget_actions(self) -> None:
-        """Begin `actions` anew. A relocation that has not ended is kept."""
-        self._done = []
-        if self.load is None:
-            self._path = self._path[-1:]
 
     def wait(self, seconds: float) -> None:
         """Let time pass, and correct the pose if that is due."""
@@ -114,27 +95,14 @@ class NoisyWorld:
         self.turn_to(bearing(self.pose, point))
         self._attempt(self.true.move_to, self.true.pose.to_world((distance / self._distance_scale, 0)))
         self.odometry = self.odometry.compose(Pose(distance, 0))
-        self._record_move()
+        self.recorder.update()
 
     def shove(self, point: Point) -> Optional[MapObject]:
         """Move a short distance without turning. If the base is blocked, the wheels spin and odometry advances."""
         true, step = self.true, self.pose.to_local(point)
-        before, self.odometry = true.pose.point, self.odometry.compose(Pose(*step))
+        self.odometry = self.odometry.compose(Pose(*step))
         item = true.shove(true.pose.to_world((step.x / self._distance_scale, step.y / self._distance_scale)))
-        if item is None:
-            self._record_move()
-            return None
-        skills = skills_for(item, self.scenario.task.robot)
-        skill = self.pushing_skill or next(each for each in skills if each.controller is Controller.PUSH)
-        last = self._done[-1] if self._done and len(self._path) == 1 else None
-        if isinstance(last, skill.action_type) and last.object_id == item.id:
-            before = self._done.pop().path[0]
-        elif len(self._path) > 1:
-            self._done.append(Move(tuple(self._path)))
-        self._done.append(
-            skill.action_type(item.id, 0, true.objects[item.id].pose, (before, true.pose.point))
-        )
-        self._path = [true.pose.point]
+        self.recorder.update(item)
         return item
 
     def tow_along(self, start: Pose, end: Pose) -> None:
@@ -144,22 +112,12 @@ class NoisyWorld:
         if start.point != end.point:
             self.shove(self.pose.to_world(step))
 
-    def _record_move(self) -> None:
-        """Add the true position to the recorded path. Points on a straight line are merged."""
-        end, path = self.true.pose.point, self._path
-        if len(path) > 1 and abs(wrap_angle(bearing(path[-2], path[-1]) - bearing(path[-1], end))) < 1e-6:
-            path.pop()
-        if end != path[-1]:
-            path.append(end)
-        if self.true.hitch and self.true.pose != self._track[-1]:
-            self._track.append(self.true.pose)
-
     def turn_to(self, yaw: float) -> None:
         angle = wrap_angle(yaw - self.pose.yaw)
         self.true.turn_to(self.true.pose.yaw + angle / self._turn_scale)
         self.odometry = self.odometry.compose(Pose(0, 0, angle))
         if self.true.hitch:
-            self._record_move()
+            self.recorder.update()
 
     def measure(self, item: MapObject) -> MapObject:
         """Return an object as measured from close by. No point of its outline is off by more than MEASUREMENT_M."""
@@ -175,9 +133,7 @@ class NoisyWorld:
         self.turn_to(bearing(self.pose, item.pose))
         self._line_up(self.measure(item), grasp)
         self._use_gripper(lambda: self.true.grasp(item.id, grasp))
-        if len(self._path) > 1:
-            self._done.append(Move(tuple(self._path)))
-        self._path, self._track = self._path[-1:], [self.true.pose]
+        self.recorder.update()
 
     def release(self, to: Pose) -> Pose:
         """Put the load down at the believed pose `to`. Return where the robot believes it to stand."""
@@ -186,22 +142,14 @@ class NoisyWorld:
             raise StepFailed("the gripper is empty")
         if self.true.hitch:
             real = self.true.release(to)
-            self._record_release(load, real)
+            self.recorder.update()
             return self.pose.compose(self.true.pose.inverse).compose(real)
         self._line_up(load.item.at(to), load.grasp)
         real = self.true.pose.compose(self.pose.inverse).compose(to)
         real = real._replace(yaw=wrap_angle(real.yaw))
         self._use_gripper(lambda: self.true.release(real))
-        self._record_release(load, real)
+        self.recorder.update()
         return to
-
-    def _record_release(self, load: Load, true_pose: Pose) -> None:
-        robot = self.scenario.task.robot
-        execution = Execution(load.item, load.grasp, true_pose, robot, tuple(self._path), tuple(self._track))
-        action = skill_of(load.grasp).as_executed(execution)
-        if action is not None:
-            self._done.append(action)
-        self._path = self._path[-1:]
 
     def scan(self) -> Scan:
         """Return a laser scan with noise and dropouts."""
