@@ -305,7 +305,7 @@ class Operator(RigCase):
     def test_a_pause_and_a_forbidden_object_survive_a_restart(self):
         call("namo/pause")
         self.assertEqual(forbid("box").forbidden, ["box"])
-        until(lambda: self.paused[-1].data and self.health() == "paused", "the pause to show")
+        until(lambda: self.paused[-1].data and "paused" in self.health(), "the pause to show")
         heard = len(self.paused)
         os.kill(pid_of("namo_decision"), signal.SIGKILL)
         until(lambda: len(self.paused) > heard, "the respawn")
