@@ -65,14 +65,11 @@ class OccupancyBuilder:
     def _follow_objects(self) -> None:
         """Remove the obstacles that objects have caused at the poses that they have left since the last call."""
         before, self._objects = self._objects, self._layers.objects
-        grid = self.evidence.grid
-        margin = max(self.rules.margin, grid.resolution)  # Even exact hits are joined across a corner.
         for item in before:
             if self._layers.find(item.id) != item:
-                forget_hits(self.evidence, item, self._objects, margin)
+                self._updater.invalidate(forget_hits(self.evidence, item, self._objects, self.rules.margin))
                 if self.static_map is not None:
-                    mark_outdated(self.static_map, item, margin)
-                self._updater.invalidate(surroundings(grid, item, margin))
+                    mark_outdated(self.static_map, item, self.rules.margin)
 
     # The robot's own sensors.
 

@@ -10,7 +10,7 @@ from typing import Sequence
 
 from scipy import ndimage
 
-from namo_core.values.grid import OCCUPIED
+from namo_core.values.grid import OCCUPIED, Window
 from namo_core.values.objects import MapObject
 from namo_mapping.grid.evidence import EvidenceGrid
 from namo_mapping.grid.occupancy import AROUND, explained_by, surroundings
@@ -18,15 +18,22 @@ from namo_mapping.grid.ray_integration import NO_FLOOR
 from namo_mapping.grid.static_map import StaticMapLayer
 
 
-def forget_hits(evidence: EvidenceGrid, left: MapObject, objects: Sequence[MapObject], margin: float) -> None:
-    """Forget the hits that an object explained at the pose that it has `left`, and that none of `objects` explains."""
+def forget_hits(
+    evidence: EvidenceGrid, left: MapObject, objects: Sequence[MapObject], margin: float
+) -> Window:
+    """Forget the hits that an object caused at the pose that it has `left`, unless one of `objects` explains them.
+
+    Return the window that may have changed.
+    """
     grid = evidence.grid
-    window = surroundings(grid, left, margin)
+    reach = max(margin, grid.resolution)  # Even exact hits are joined across a corner.
+    window = surroundings(grid, left, reach)
     cells = evidence.cells[window]
     occupied = cells["score"] > 0
-    hits = occupied & (cells["flags"] & NO_FLOOR == 0) & explained_by(grid, window, [left], margin, occupied)
+    hits = occupied & (cells["flags"] & NO_FLOOR == 0) & explained_by(grid, window, [left], reach, occupied)
     if hits.any():
         evidence.forget(window, hits & ~explained_by(grid, window, objects, margin, occupied))
+    return window
 
 
 def mark_outdated(static_map: StaticMapLayer, left: MapObject, margin: float) -> None:
