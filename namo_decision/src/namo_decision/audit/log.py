@@ -40,14 +40,14 @@ class _Relocation(NamedTuple):
             "outline": item.kind.outline,
         }
 
-    def status_at(self, to: Optional[Pose]) -> RelocationStatus:
+    def status_at(self, to: Optional[Pose], is_complete: bool) -> RelocationStatus:
         if to is None:
             return RelocationStatus.LOST
         origin = self.item.pose
         turn_m = self.item.kind.extent * abs(wrap_angle(to.yaw - origin.yaw))
         if math.dist(to.point, origin.point) + turn_m < _NOT_MOVED_M:
             return RelocationStatus.NOT_MOVED
-        if self.planned is not None and math.dist(to.point, self.planned.point) <= _AS_PLANNED_M:
+        if is_complete or (self.planned and math.dist(to.point, self.planned.point) <= _AS_PLANNED_M):
             return RelocationStatus.DONE
         return RelocationStatus.CUT_SHORT
 
@@ -121,11 +121,14 @@ class AuditLog:
             self._relocation = relocation
             self._write(entries.RelocationStarted(**relocation.as_keys()))
 
-    def relocation_ended(self, to: Optional[Pose]) -> None:
-        """Log where the object of the open relocation stands, if there is one. None says that it is lost."""
+    def relocation_ended(self, to: Optional[Pose], is_complete: bool = False) -> None:
+        """Log where the object of the open relocation stands, if there is one. None says that it is lost.
+
+        `is_complete` says that it has gone as far as planned or further, as a push through a doorway may.
+        """
         relocation, self._relocation = self._relocation, None
         if relocation is not None:
-            status = relocation.status_at(to)
+            status = relocation.status_at(to, is_complete)
             self._write(entries.RelocationEnded(**relocation.as_keys(), to=to, status=status))
 
     def relocation_interrupted(self, at: Optional[Pose]) -> None:

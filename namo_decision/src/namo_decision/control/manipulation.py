@@ -200,7 +200,7 @@ class Manipulator:
         self, item: MapObject, action: ManipulationAction, is_clear: Callable[[], bool]
     ) -> bool:
         """Run the controller, record how far the object went however it ends, and return whether the object moved."""
-        self._recorder.audit.relocation_started(item, action.skill, action.to)
+        self._recorder.audit.relocation_started(item, action.skill, self._placement.pose)
         poses = [item.pose]
 
         def record_and_check() -> bool:
@@ -227,7 +227,9 @@ class Manipulator:
         """Record that an object which was not held now stands at `to`. Return False if it has stayed where it was."""
         grasp = action.skill_grasp
         done = self._as_executed(item, grasp, to)
-        self._recorder.audit.relocation_ended(item.pose if done is None else to)
+        planned = replace(action, to=self._placement.pose)  # The skill may have lengthened the action.
+        is_complete = skill_of(grasp).is_complete(item, planned, to)
+        self._recorder.audit.relocation_ended(item.pose if done is None else to, is_complete)
         if done is not None:
             self._recorder.moved_without_holding(done)
             self._misplaced.note_moved(item.at(to))
