@@ -19,6 +19,7 @@ from namo_decision.recorder import RunRecorder
 from namo_planner.methods import make_planner
 from namo_sim.robot import EmbeddedRobot
 from namo_sim.world.true_world import TrueWorld
+from sim.test_hidden_doorways import doorway
 from support import CARTON, manipulations, two_doorways, variant
 
 SKILLS = ["lift", "push", "haul"]
@@ -171,3 +172,11 @@ def test_the_log_and_the_intent_name_the_object_that_is_really_moved():
     for decision in site.decisions:
         if decision.mode is Mode.RELOCATE:
             assert decision.plan[0].manipulation.object_id in decision.reason
+
+
+def test_an_approved_push_is_not_extended_past_its_place():
+    site = Site(doorway(1.2), c1=Answer.YES)
+    result = site.run()
+    assert result.outcome is Outcome.REACHED and len(site.requests) == result.relocations > 1
+    for request, action in zip(site.requests, manipulations(result)):
+        assert action.to.x <= request.intent.to.x + 0.01

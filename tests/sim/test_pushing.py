@@ -134,7 +134,9 @@ def test_a_push_over_unseen_floor_stops_only_where_the_robot_could_go_and_look(w
     def costmap_at(x):
         return Costmap(room(walls, [carton("c1", x, 2)], unknown=[(2.25, 1.75, 6, 2.25)]), Robot(0.22))
 
-    executor = SimpleNamespace(planned_on=costmap_at(2), settings=Settings(), keep_clear=())
+    executor = SimpleNamespace(
+        planned_on=costmap_at(2), settings=Settings(), keep_clear=(), is_approved=False
+    )
     monitor = PushMonitor(executor, lane_of(carton("c1", 2, 2), WEST), Pose(4, 2))
     answers = []
     for x in (2, 2.1, 2.2, 2.3, 2.4, 2.5):

@@ -18,6 +18,8 @@ class SkillExecutor(Protocol):
 
     planned_on: Costmap
     """The costmap on which the relocation was planned."""
+    is_approved: bool
+    """Whether an operator has approved the planned placement, so that the object must go no further."""
     settings: Settings
 
     @property

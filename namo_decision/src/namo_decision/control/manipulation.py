@@ -40,6 +40,7 @@ class Manipulator:
     """
 
     planned_on: Costmap
+    is_approved = False
     _grasped_at: Point
     _placement: MapObject
 
@@ -79,9 +80,17 @@ class Manipulator:
             zones_near(self._zones.zones.keep_clear, self._swept_area)
         )
 
-    def move(self, costmap: Costmap, item: MapObject, action: ManipulationAction, start: Point) -> None:
+    def move(
+        self,
+        costmap: Costmap,
+        item: MapObject,
+        action: ManipulationAction,
+        start: Point,
+        is_approved: bool = False,
+    ) -> None:
         """Carry out an action from its start pose, once nobody stands on the floor that it needs."""
         self.planned_on, self._grasped_at, self._placement = costmap, start, item.at(action.to)
+        self.is_approved = is_approved
         skill = skill_of(action.skill_grasp)
         swept_area = skill.swept_area(item, action)
         if not self._people.wait_for_area(swept_area):

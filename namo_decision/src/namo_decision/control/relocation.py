@@ -118,10 +118,11 @@ class RelocationExecutor:
             costmap, snapshot, relocation
         ):
             return
-        if not self._approval.admits(Intent(item, action.skill, action.to, decision.reason_to_move(item.id))):
+        intent = Intent(item, action.skill, action.to, decision.reason_to_move(item.id))
+        if not self._approval.admits(intent):
             return
         self._corrections, self._lined_up_at = 0, None
-        self._manipulator.move(costmap, item, action, snapshot.pose.point)
+        self._manipulator.move(costmap, item, action, snapshot.pose.point, self._approval.is_approved(intent))
 
     def _face_blockers(self, costmap: Costmap, decision: Relocate) -> bool:
         """Turn the camera to the blockers, unless the skill will do that itself. Return whether the robot turned."""

@@ -41,7 +41,7 @@ class ApprovalGate:
         """
         if self._forbidden.why(intent.item):
             return False
-        request = None if self._is_approved(intent) else self._operator.ask(intent)
+        request = None if self.is_approved(intent) else self._operator.ask(intent)
         if request is None:
             self.announce(intent)
             # Until the announcement, forbidding the object would not have stopped the robot.
@@ -65,7 +65,8 @@ class ApprovalGate:
         if event is Event.RELOCATION_ENDED:
             self._approved = None
 
-    def _is_approved(self, intent: Intent) -> bool:
+    def is_approved(self, intent: Intent) -> bool:
+        """Return whether the operator's last yes covers an intent."""
         approved = self._approved
         return (
             approved is not None

@@ -64,9 +64,14 @@ class PushMonitor:
         return self._keeps_clear(item) and can_get_beside(costmap, step_before, side)
 
     def _room_to_extend(self, placed: MapObject) -> float:
-        """Return how much further the push may go, which is 0 unless the plan counts on unknown floor to pass on."""
+        """Return how much further the push may go, which is 0 unless the plan counts on unknown floor to pass on.
+
+        An approved push is never extended: the robot asks for a second one.
+        """
         costmap, side = self._executor.planned_on, self._lane.side
-        if not (has_unknown_beside(costmap, placed) and can_get_beside(costmap, placed, side)):
+        if self._executor.is_approved or not (
+            has_unknown_beside(costmap, placed) and can_get_beside(costmap, placed, side)
+        ):
             return 0.0
         lane = lane_of(placed, side)
         room = travel_to_walls(costmap, lane, _LONGEST_EXTENSION_M)
