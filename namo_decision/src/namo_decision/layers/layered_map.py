@@ -43,7 +43,5 @@ class LayeredMap:
 
     def _fetch(self) -> Snapshot:
         snapshot = self._source.snapshot()
-        self._layers.stuck_objects.update(snapshot)
-        self._layers.old_objects.update(snapshot)
-        self._layers.dynamic_obstacles.update(snapshot, self._now())
+        self._layers.update(snapshot, self._now())
         return snapshot

@@ -60,6 +60,12 @@ class LayerStack:
         self.blacklist = Blacklist()
         self.misplaced_objects = MisplacedObjects(self.zones)
 
+    def update(self, snapshot: Snapshot, now: float) -> None:
+        """Show a new snapshot from mapping to the layers that follow its changes. `now` is the robot's clock."""
+        self.stuck_objects.update(snapshot)
+        self.dynamic_obstacles.update(snapshot, now)
+        self.old_objects.update(snapshot)
+
     def apply(self, snapshot: Snapshot, without: Optional[MapLayer] = None) -> Snapshot:
         """Return a snapshot with the changes of every map layer, except for the one given as `without`."""
         for layer in self._map_layers:
