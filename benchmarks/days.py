@@ -1,12 +1,14 @@
 """Run scenarios that have `goals`, with and without a robot's errors, and check each record with the reference checker.
 
-Run: python -m benchmarks.days [--faults none|robot] [--seed N] [SCENARIO ...]. The default is the office floors.
+Run: python -m benchmarks.days [--faults none|robot] [--seed N] [--aisle M] [SCENARIO ...]
+The default is the office floors. Narrowed passages are counted against the default aisle, whatever the planner is given.
 """
 
 import argparse
 import re
 import time
 
+from benchmarks.narrowed_passages import narrowed_passages
 from namo_core.kernels.warmup import warm_up
 from namo_sim import Outcome, Settings, load_scenario, solve, to_record
 from namo_sim.day import goal_line
@@ -15,7 +17,18 @@ from namo_sim.files import find_scenario
 from support import SHARED, reference_checker
 
 FAULTS = {"none": None, "robot": Faults(robot=True)}
-COLUMNS = ("day", "faults", "goals", "reached", "valid", "relocations", "suffice", "metres", "processor s")
+COLUMNS = (
+    "day",
+    "faults",
+    "goals",
+    "reached",
+    "valid",
+    "relocations",
+    "suffice",
+    "narrowing",
+    "metres",
+    "processor s",
+)
 CHECKER = reference_checker()
 
 
@@ -37,6 +50,7 @@ def measure(path, faults, settings):
     except CHECKER.Invalid as fault:
         invalid.append(f"invalid, counting the goals from 0: {fault}")
     suffice = re.search(r"(\d+) relocations", path.read_text().partition("\n")[0])
+    narrowed = narrowed_passages(scenario, day, Settings.aisle)
     row = (
         scenario.name,
         faults,
@@ -45,6 +59,7 @@ def measure(path, faults, settings):
         "no" if invalid else "yes",
         day.relocations,
         suffice[1] if suffice else "",
+        f"{sum(narrowed)} of {len(narrowed)}",
         f"{day.distance_m:.0f}",
         f"{seconds:.0f}",
     )
@@ -60,6 +75,7 @@ def main():
     parser.add_argument("scenarios", nargs="*", type=find_scenario)
     parser.add_argument("--faults", choices=FAULTS, help="only this one of the two")
     parser.add_argument("--seed", type=int, default=Settings().seed)
+    parser.add_argument("--aisle", type=float, default=Settings.aisle)
     args = parser.parse_args()
     warm_up()
     print_row(COLUMNS)
@@ -67,7 +83,7 @@ def main():
     notes = []
     for faults in [args.faults] if args.faults else FAULTS:
         for path in args.scenarios or sorted((SHARED / "data" / "floors").glob("day_*.yaml")):
-            row, wrong = measure(path, faults, Settings(seed=args.seed))
+            row, wrong = measure(path, faults, Settings(seed=args.seed, aisle=args.aisle))
             print_row(row)
             notes += wrong
     print(*notes, sep="\n")

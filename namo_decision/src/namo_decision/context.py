@@ -7,7 +7,7 @@ from typing import List, Optional, Union
 from namo_core.configuration.settings import Settings
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Router, goal_cells
-from namo_core.runtime.goal_caches import clear_goal_caches
+from namo_core.values.goal_caches import clear_goal_caches
 from namo_core.values.grid import Cells
 from namo_core.values.ports import Ports
 from namo_core.values.snapshot import Goal, Snapshot, Task

@@ -14,8 +14,8 @@ import shapely
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.raster import Patch
 from namo_core.costmap.routes import Route, Router
-from namo_core.runtime.goal_caches import goal_cache
 from namo_core.values.geometry import Outline, Path, Point
+from namo_core.values.goal_caches import goal_cache
 from namo_core.values.grid import Cell, Grid, Mask
 from namo_core.values.objects import MapObject
 

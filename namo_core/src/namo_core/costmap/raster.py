@@ -9,8 +9,8 @@ import numpy as np
 
 from namo_core.kernels.polygons import centers_near, overlapped_cells
 from namo_core.kernels.tracing import indices_in
-from namo_core.runtime.goal_caches import goal_cache
 from namo_core.values.geometry import Outline
+from namo_core.values.goal_caches import goal_cache
 from namo_core.values.grid import Cell, Cells, Grid, Ints, Mask, Positions, Window
 from namo_core.values.objects import MapObject
 

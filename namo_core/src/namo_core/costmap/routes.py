@@ -14,8 +14,8 @@ from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.incremental_search import Graph, IncrementalSearch, path_nearby
 from namo_core.kernels.paths import STRAIGHT, shortest_path, straighten
 from namo_core.kernels.tracing import trace
-from namo_core.runtime.goal_caches import goal_cache
 from namo_core.values.geometry import Path, Point, path_length
+from namo_core.values.goal_caches import goal_cache
 from namo_core.values.grid import UNKNOWN, Cell, Cells, Counts, Grid, Layer, Mask
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Goal

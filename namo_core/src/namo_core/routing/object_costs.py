@@ -9,10 +9,10 @@ from typing import List, Optional, Set, Tuple
 from namo_core.configuration.settings import Settings
 from namo_core.costmap.base_cells import base_cells_near
 from namo_core.costmap.costmap import Costmap
-from namo_core.runtime.goal_caches import goal_cache
 from namo_core.skills.grasps import start_points
 from namo_core.skills.registry import skills_for
 from namo_core.values.geometry import Point
+from namo_core.values.goal_caches import goal_cache
 from namo_core.values.grasp import Grasp, GraspSet
 from namo_core.values.grid import Cell, Grid
 from namo_core.values.objects import MapObject

@@ -13,9 +13,9 @@ from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Router
 from namo_core.kernels.openings import END, cheapest_opening, overlay
 from namo_core.routing.object_costs import route_cost
-from namo_core.runtime.goal_caches import goal_cache
 from namo_core.skills.grasps import start_points
 from namo_core.skills.registry import skill_of, skills_for
+from namo_core.values.goal_caches import goal_cache
 from namo_core.values.grasp import Grasp, GraspSet
 from namo_core.values.grid import Cell, Cells, Grid, Mask
 from namo_core.values.objects import MapObject

@@ -59,11 +59,8 @@ class Manipulator:
     ) -> None:
         self.settings, self._robot, self._executor = settings, robot, executor
         self._map, self._planner = layered_map, planner
-        self._blacklist, self._zones, self._misplaced = (
-            layers.blacklist,
-            layers.zones,
-            layers.misplaced_objects,
-        )
+        self._blacklist, self._zones = layers.blacklist, layers.zones
+        self._misplaced = layers.misplaced_objects
         self._people, self._follower = people, follower
         self._recorder, self._notify = recorder, notify
         self._grasp_failures: Dict[str, Dict[Grasp, int]] = defaultdict(Counter)
@@ -246,7 +243,7 @@ class Manipulator:
             self._grasp_failures[item.id] = Counter({grasp: self._grasp_failures[item.id][grasp]})
             self._blacklist.remove_other_grasps(item, grasp)
             self._notify(Event.OBJECT_MOVED)
-            if skill_of(grasp).is_complete(item, action, to):
+            if is_complete:
                 self._end_relocation()
         self._recorder.drove(self._executor.take_trail()[-1:])
         return done is not None

@@ -13,9 +13,9 @@ from namo_core.configuration.config import Config
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError, NamoError
 from namo_core.kernels.warmup import warm_up
-from namo_core.runtime.goal_caches import clear_goal_caches
 from namo_core.values.actions import Plan
 from namo_core.values.error_causes import cause_of
+from namo_core.values.goal_caches import clear_goal_caches
 from namo_core.values.ports import Planner
 from namo_planner.methods import make_planner
 from namo_ros.compat.plans import serve_earlier_plan_actions

@@ -6,8 +6,8 @@ import math
 from typing import NamedTuple, Optional
 
 from namo_core.costmap.raster import Patch, rasterize
-from namo_core.runtime.goal_caches import goal_cache
 from namo_core.values.geometry import Outline, Point, Pose, bearing
+from namo_core.values.goal_caches import goal_cache
 from namo_core.values.grid import Cell, Grid
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Robot

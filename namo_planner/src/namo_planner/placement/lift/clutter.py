@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from namo_core.costmap.raster import inflate, rasterize_all
 from namo_core.kernels.dilation import clear_near, disc
-from namo_core.runtime.goal_caches import goal_cache
 from namo_core.skills.planning import Step, rounded
 from namo_core.values.geometry import Point, Pose
+from namo_core.values.goal_caches import goal_cache
 from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import FREE, Cells, Grid, Mask
 from namo_core.values.objects import ObjectClass
