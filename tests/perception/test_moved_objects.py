@@ -56,6 +56,14 @@ def test_an_object_that_turns_up_elsewhere_leaves_no_wall_where_it_stood(has_map
     assert (rig.at(4, 3.2) == FREE) == has_map, "floor is not free just because an object has left it"
 
 
+def test_the_far_side_of_an_object_does_not_become_a_wall_when_its_pose_is_refined():
+    rig, item = carton_rig(settings=Scans(object_margin=0)), BEHIND_THE_WALL.at(Pose(4, 2))
+    rig.read(laser(FACING_IT, [*room(), prism(item)]), FACING_IT, 3)
+    for x in (4, 3.97):
+        rig.mapper.pin(item.at(Pose(x, 2)))
+        assert walls_at(rig, item) == 0
+
+
 def test_the_wall_that_an_object_stood_against_does_not_become_floor():
     rig, item = carton_rig(), BEHIND_THE_WALL.at(Pose(4, 3.68))
     rig.scan(FACING_IT, room(), 5)
