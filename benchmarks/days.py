@@ -1,7 +1,7 @@
 """Run scenarios that have `goals`, with and without a robot's errors, and check each record with the reference checker.
 
 Run: python -m benchmarks.days [--faults none|robot] [--seed N] [--aisle M] [SCENARIO ...]
-The default is the office floors. Narrowed passages are counted against the default aisle, whatever the planner is given.
+The default is the office floors. Narrowed passages are always counted against the default aisle.
 """
 
 import argparse
