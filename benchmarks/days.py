@@ -8,7 +8,7 @@ import argparse
 import re
 import time
 
-from benchmarks.narrowed_passages import narrowed_passages
+from benchmarks._narrowed_passages import narrowed_passages
 from namo_core.kernels.warmup import warm_up
 from namo_sim import Outcome, Settings, load_scenario, solve, to_record
 from namo_sim.day import goal_line
