@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Callable, ContextManager, Iterator
 
 from namo_core.values.actions import ManipulationAction
-from namo_core.values.geometry import Path, Pose
+from namo_core.values.geometry import Path, Pose, PosePath
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.ports import Executor, ManipulationMonitor
@@ -66,6 +66,10 @@ class TimedExecutor:
     def drive(self, path: Path, is_clear: Callable[[], bool], blend: bool = False) -> None:
         with self._stopwatch.paused():
             self._executor.drive(path, self._timed(is_clear), blend)
+
+    def follow(self, track: PosePath, is_clear: Callable[[], bool]) -> None:
+        with self._stopwatch.paused():
+            self._executor.follow(track, self._timed(is_clear))
 
     def wait_until_stopped(self) -> bool:
         with self._stopwatch.paused():

@@ -71,6 +71,11 @@ def bearing(start: Sequence[float], end: Sequence[float]) -> float:
     return math.atan2(end[1] - start[1], end[0] - start[0])
 
 
+def distance_to_segment(point: Point, start: Point, end: Point) -> float:
+    along, aside = Pose(*start, bearing(start, end)).to_local(point)
+    return math.hypot(max(-along, along - math.dist(start, end), 0), aside)
+
+
 def path_length(path: Sequence[Point]) -> float:
     return math.fsum(map(math.dist, path, path[1:]))
 
@@ -122,9 +127,7 @@ def rest_of_track(track: PosePath, pose: Pose) -> PosePath:
 def rest_of(path: Path, point: Point) -> Path:
     """Return the path from a point beside `path` to the end of its nearest segment, and on from there."""
 
-    def distance_to_segment(index: int) -> float:
-        start, end = path[index], path[index + 1]
-        along, aside = Pose(*start, bearing(start, end)).to_local(point)
-        return math.hypot(max(-along, along - math.dist(start, end), 0), aside)
+    def distance_to(index: int) -> float:
+        return distance_to_segment(point, path[index], path[index + 1])
 
-    return (point, *path[min(range(len(path) - 1), key=distance_to_segment, default=-1) + 1 :])
+    return (point, *path[min(range(len(path) - 1), key=distance_to, default=-1) + 1 :])

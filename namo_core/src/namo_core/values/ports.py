@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Callable, NamedTuple, Optional, Protocol
 
 from namo_core.values.actions import ManipulationAction, Plan, PlanRequest
-from namo_core.values.geometry import Path, Pose
+from namo_core.values.geometry import Path, Pose, PosePath
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
@@ -55,6 +55,13 @@ class Executor(Protocol):
 
         Poll `is_clear` on the way wherever the world can change, and stop early when it is false.
         With `blend`, the call may return while the base drives the last stretch, and the next drive takes over from it.
+        """
+
+    def follow(self, track: PosePath, is_clear: Callable[[], bool]) -> None:
+        """Pass exactly through some poses, with a lifted load if there is one. Only a robot with a footprint is asked.
+
+        The first pose is the robot's own. Each leg is a turn on the spot or a straight drive, forwards or backwards.
+        `is_clear` is as for `drive`.
         """
 
     def wait_until_stopped(self) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Optional, Sequence, Tuple
 
 from namo_core.compat.renamed import formerly
-from namo_core.values.geometry import Outline, Point, Pose
+from namo_core.values.geometry import Outline, Point, Pose, distance_to_segment
 from namo_core.values.grasp import BUILT_IN_SKILLS, Grasp
 from namo_core.values.grid import Grid, Mask, Occupancy
 from namo_core.values.objects import MapObject
@@ -16,10 +16,13 @@ from namo_core.values.objects import MapObject
 @formerly("ways", "skills")
 @dataclass(frozen=True)
 class Robot:
-    """A round robot that moves objects with some `skills`. Units are metres, seconds, radians and kilograms.
+    """A robot that moves objects with some `skills`. Units are metres, seconds, radians and kilograms.
 
     `fov` is the angle about its heading in which it detects objects. `margin` is how far it may be from where it
     believes that it is; it keeps that much more room wherever it can. `payload` is the most that it can lift.
+
+    The robot is round unless it has a `footprint`: its outline in its own frame, about whose origin it turns. `padding`
+    is then added all round that outline, and `radius` is set to that of the outer disc, which holds both.
     """
 
     radius: float = 0.3
@@ -30,10 +33,44 @@ class Robot:
     skills: Tuple[str, ...] = BUILT_IN_SKILLS
     payload: float = 0.5
     holonomic: bool = False
+    footprint: Outline = ()
+    padding: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.footprint:
+            corners = tuple(Point(*corner) for corner in self.footprint)
+            object.__setattr__(self, "footprint", corners)
+            object.__setattr__(self, "radius", max(math.hypot(*each) for each in corners) + self.padding)
+
+    @property
+    def inner_radius(self) -> float:
+        """The radius of the inner disc, which is the largest about the origin that the robot covers."""
+        if not self.footprint:
+            return self.radius
+        edges = zip(self.footprint, self.footprint[1:] + self.footprint[:1])
+        return min(distance_to_segment(Point(0, 0), *edge) for edge in edges) + self.padding
+
+    @property
+    def bumper(self) -> float:
+        """How far the robot reaches ahead of its origin."""
+        return max(x for x, _ in self.footprint) + self.padding if self.footprint else self.radius
+
+    @property
+    def width(self) -> float:
+        """The robot's extent from left to right."""
+        if not self.footprint:
+            return 2 * self.radius
+        sides = [y for _, y in self.footprint]
+        return max(sides) - min(sides) + 2 * self.padding
 
     def grown(self, margin: float) -> Robot:
-        """Return the robot to plan for, with `margin` metres added to its radius."""
-        return replace(self, radius=self.radius + margin, margin=margin)
+        """Return the robot to plan for, with `margin` metres added all round."""
+        padding = self.padding + margin if self.footprint else 0.0
+        return replace(self, radius=self.radius + margin, margin=margin, padding=padding)
+
+    def as_disc(self, radius: float) -> Robot:
+        """Return a round robot that is otherwise the same."""
+        return replace(self, radius=radius, footprint=(), padding=0.0)
 
 
 @dataclass(frozen=True)
