@@ -73,6 +73,7 @@ def parse_scenario(mapping: Mapping[str, Any], folder: FilePath = ".", name: str
         skills=file.robot.skills,
         payload=file.robot.payload,
         holonomic=file.robot.holonomic,
+        footprint=file.robot.footprint,
     )
     objects = _objects(file, classes)
     goals = _day_goals(file, objects)
@@ -195,9 +196,7 @@ def _check_places(scenario: Scenario, listed: int) -> None:
 
     The first `listed` fixed obstacles are the file's own, and the rest come from its map.
     """
-    radius = scenario.task.robot.radius
-    if scenario.grid.span(2 * radius) > min(scenario.grid.shape):
-        raise InputError(f"robot.radius: a robot of {radius:g} m does not fit into the workspace")
+    _check_robot_fits(scenario)
     workspace = shapely.Polygon(scenario.grid.outline)
     start = shapely.Point(scenario.start.point)
     places = [("robot.start", start), *_goal_places(scenario)]
@@ -218,6 +217,20 @@ def _check_places(scenario: Scenario, listed: int) -> None:
     for item in scenario.objects:
         if _holds(item.footprint, scenario.start.point):
             raise InputError(f"{inside} the object {item.id!r}")
+
+
+def _check_robot_fits(scenario: Scenario) -> None:
+    robot, grid = scenario.task.robot, scenario.grid
+    if robot.footprint:
+        if grid.span(2 * robot.inner_radius) > min(grid.shape) or grid.span(robot.radius) > math.hypot(
+            *grid.shape
+        ):
+            raise InputError(
+                f"robot.footprint: a robot that reaches {robot.radius:.3g} m from its origin does not fit into the "
+                "workspace; give the corners in metres"
+            )
+    elif grid.span(2 * robot.radius) > min(grid.shape):
+        raise InputError(f"robot.radius: a robot of {robot.radius:g} m does not fit into the workspace")
 
 
 def _goal_places(scenario: Scenario) -> Iterator[Tuple[str, shapely.Geometry]]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from typing import Any, Callable, Dict, List, Literal, Optional, Tuple
 
-import shapely
 from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, WrapValidator, model_validator
 from typing_extensions import Annotated
 
@@ -20,6 +19,8 @@ from namo_core.configuration.fields import (
     at_most,
     shaped,
 )
+from namo_core.configuration.footprint import Footprint, check_one_shape
+from namo_core.configuration.polygons import Xy, simple_polygon
 from namo_core.values.checks import MAX_GRASPS, checked_skills
 from namo_core.values.objects import ObjectClass
 from namo_core.values.snapshot import Goal, Robot
@@ -29,19 +30,6 @@ from namo_sim.world.people import Person
 FORMAT = "namo-scenario/1"
 FULL_TURN = 6.3
 """A full turn in radians, rounded up as people write it."""
-
-
-def _simple_polygon(corners: List[List[float]]) -> List[List[float]]:
-    distinct = [corner for corner, after in zip(corners, corners[1:] + corners[:1]) if corner != after]
-    if len(distinct) < 3:
-        raise ValueError("needs at least 3 different corners")
-    polygon = shapely.Polygon(distinct)
-    if polygon.convex_hull.area == 0:
-        raise ValueError("has no area: its corners lie on one line")
-    if not polygon.is_valid:
-        where = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").replace(" ", ", ")
-        raise ValueError(f"crosses itself at ({where})")
-    return distinct
 
 
 def _polygon_or_path(entry: Any, as_polygon: Callable[[Any], Any]) -> Any:
@@ -63,11 +51,10 @@ def _field_of_view(angle: float) -> float:
     return math.tau if angle >= 6.28 else angle
 
 
-Xy = Annotated[List[Number], shaped("[x, y]", 2)]
 XyYaw = Annotated[List[Number], shaped("[x, y] or [x, y, yaw]", 2, 3)]
 Size = Annotated[List[Positive], shaped("[size along x, size along y]", 2)]
 Rect = Annotated[List[Number], shaped("[x0, y0, x1, y1]", 4), AfterValidator(_ordered_rect)]
-Polygon = Annotated[List[Xy], at_most(MAX_CORNERS), AfterValidator(_simple_polygon)]
+Polygon = Annotated[List[Xy], at_most(MAX_CORNERS), AfterValidator(simple_polygon)]
 ZoneList = Annotated[List[Annotated[Polygon, WrapValidator(_polygon_or_path)]], at_most(MAX_ZONES)]
 Skills = Annotated[Tuple[str, ...], BeforeValidator(checked_skills)]
 
@@ -81,11 +68,17 @@ def _exactly_one(section: Section, first: str, second: str) -> None:
 class RobotSection(Section):
     start: XyYaw
     radius: Positive = Robot.radius
+    footprint: Footprint = Robot.footprint
     speed: Positive = Robot.speed
     skills: Skills = Field(Robot.skills, validation_alias=AliasChoices(*SKILLS_KEYS))
     payload: Positive = Robot.payload
     holonomic: bool = Robot.holonomic
     knows: Optional[Literal["map", "all"]] = None
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> RobotSection:
+        check_one_shape(self)
+        return self
 
 
 class SensorSection(Section):
