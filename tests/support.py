@@ -33,6 +33,8 @@ def reference_tool(name):
 
 
 BOX = ObjectClass("box", rectangle(0.3, 0.055), (Point(0.6, 0), Point(-0.6, 0)))
+WAFFLE = Robot(footprint=((-0.205, -0.155), (-0.205, 0.155), (0.077, 0.155), (0.077, -0.155)))
+"""A TurtleBot3 Waffle, which turns about an axle near its front."""
 DOORWAY = ((2.92, 0, 3.08, 1.5), (2.92, 2.5, 3.08, 4))
 """Two walls across a 6 x 4 m room, with a 1 m gap between them."""
 

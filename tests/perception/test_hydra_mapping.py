@@ -178,7 +178,7 @@ def test_the_feed_has_label_ids_and_blanks_invalid_depth_and_the_robot():
     robot = Pose(1, 2, 0)
     arm = block(1.15, 2.09, 1.25, 2.11, 0.4, 0.3)
     frame = view(robot, [block(3, 0, 3.1, 2), prism(box(2, 2, 1.5)), arm], width=640)
-    feed = prepare(frame, PALETTE, {"box": 3}, robot, 0.3)
+    feed = prepare(frame, PALETTE, {"box": 3}, robot, Robot())
     depth = frame.depth[::2, ::2]
     assert np.isnan(depth).any() and (depth < 0.25).any()
     assert np.array_equal(feed.depth == 0, ~(depth > 0.3))

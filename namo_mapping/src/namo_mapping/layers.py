@@ -14,9 +14,9 @@ from namo_core.values.geometry import Pose
 from namo_core.values.grasp import Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject
-from namo_core.values.snapshot import Load, Snapshot
+from namo_core.values.snapshot import Load, Robot, Snapshot
 from namo_mapping.compat import as_grasp
-from namo_mapping.grid.cells import disc_at
+from namo_mapping.grid.under_robot import cells_under
 
 
 class Layers:
@@ -68,10 +68,14 @@ class Layers:
 
     def stand(self, point: Any, radius: float) -> None:
         """Record that the robot has stood at a point. The floor within `radius` is never unknown again."""
-        self.cover([point[:2]])
+        self.stand_as(Robot(radius), Pose(*point[:2]))
+
+    def stand_as(self, robot: Robot, pose: Pose) -> None:
+        """Record that a robot has stood at a pose. The floor under it and its margin is never unknown again."""
+        self.cover([pose.point])
         if self._visited is None:
             self._visited = np.zeros(self.grid.shape, bool)
-        window, under = disc_at(self.grid, point, radius)
+        window, under = cells_under(self.grid, robot, pose)
         if (under & ~self._visited[window]).any():
             self._visited[window] |= under
             self._published = None

@@ -6,7 +6,6 @@ reading -> evidence for each cell -> occupancy layer
 
 from __future__ import annotations
 
-import math
 from collections import deque
 from typing import Callable, Deque, Iterable, Optional, Sequence, Tuple
 
@@ -36,7 +35,7 @@ from namo_mapping.geometry.shapes import Floats, on_objects, to_local
 from namo_mapping.grid.builder import OccupancyBuilder
 from namo_mapping.grid.occupancy import OccupancyRules
 from namo_mapping.layers import Layers
-from namo_mapping.sources.body_filter import BodyFilter
+from namo_mapping.sources.body_filter import BodyFilter, on_robot
 from namo_mapping.sources.depth.view import View
 from namo_mapping.sources.laser import Scan
 from namo_mapping.sources.localisation import LocalisationMonitor
@@ -89,8 +88,8 @@ class Mapper:
         self.occupancy = OccupancyBuilder(layers, robot, rules)
         self._settings = settings
         self._above_objects = _ABOVE_OBJECTS * max((kind.height for kind in sizes), default=0.0)
-        self._laser_body = BodyFilter(robot.radius, settings.body)
-        self._camera_body = BodyFilter(robot.radius, settings.body)
+        self._laser_body = BodyFilter(robot, settings.body)
+        self._camera_body = BodyFilter(robot, settings.body)
         self._localisation = LocalisationMonitor()
         self._empty_places = EmptyPlaceDetector()
         self._recent_scans: Deque[Tuple[float, Scan]] = deque(maxlen=3)
@@ -130,7 +129,7 @@ class Mapper:
             return
         if self.pushed:
             self.pushed.add_scan(scan, stamped)
-        scan = scan.with_near_hits(self._is_obstacle(self._laser_body, scan.near_points))
+        scan = scan.with_near_hits(~self._laser_body.is_body(scan.near_points, self.layers.load is not None))
         pushed = self.pushed.item if self.pushed else None
         for moving in filter(None, (load_on_floor(self.layers.load, stamped.robot), pushed)):
             scan = scan.without(moving, _MOVING_MARGIN)
@@ -153,16 +152,17 @@ class Mapper:
         load = load_on_floor(self.layers.load, robot)
 
         def is_clear_of_robot(points: Floats) -> Mask:
-            outside: Mask = np.hypot(points[:, 0] - robot.x, points[:, 1] - robot.y) >= self.robot.radius
+            outside = ~on_robot(self.robot, robot, points)
             return outside & ~on_objects(points, [load], _MOVING_MARGIN) if load else outside
 
         points, pixels = view.obstacles(self.camera.range, self.camera.height)
         used = is_clear_of_robot(points[:, :2])
-        used[~used] = self._is_obstacle(self._camera_body, to_local(robot, points[~used, :2])[0])
+        if not self.layers.load:
+            used[~used] = ~self._camera_body.is_body(to_local(robot, points[~used, :2])[0])
         movable = np.zeros(len(points), bool)
         if self.detector is not None:
             output = self.detector.detect(view, self.layers.objects, is_clear_of_robot)
-            passage = 2 * (self.robot.radius + self.robot.margin + self.layers.grid.resolution)
+            passage = self.robot.width + 2 * (self.robot.margin + self.layers.grid.resolution)
             output = with_fronts_in_passages(output, view, self.occupancy.obstacles_near, passage)
             self.rejections = output.rejections
             self._track_camera_frame(output.frame, stamped)
@@ -252,10 +252,9 @@ class Mapper:
         """Return the objects with an id each. One that has none and stands where the robot's load is, is left out."""
         load = None
         if robot is not None and self.layers.load:
-            load, radius = load_on_floor(self.layers.load, robot), self.robot.radius
-            objects = [
-                each for each in objects if each.id or math.dist(each.pose.point, robot.point) > radius
-            ]
+            load = load_on_floor(self.layers.load, robot)
+            stowed = on_robot(self.robot, robot, np.reshape([each.pose.point for each in objects], (-1, 2)))
+            objects = [each for each, is_stowed in zip(objects, stowed) if each.id or not is_stowed]
         return self.tracker.assign_ids(self.layers, objects, [load] if load else [])
 
     def _frame_of_absent_objects(self, scan: Scan, stamped: StampedPose) -> DetectionFrame:
@@ -277,7 +276,3 @@ class Mapper:
 
     def _in_blind_spot(self, objects: Iterable[MapObject], stamped: StampedPose) -> Sequence[MapObject]:
         return [item for item in objects if in_blind_spot(item, stamped.robot, self.robot.radius)]
-
-    def _is_obstacle(self, body: BodyFilter, points: Floats) -> Mask:
-        """Return which of a reading's (n, 2) points within the radius are neither the robot nor its load."""
-        return np.zeros(len(points), bool) if self.layers.load else ~body.is_body(points)

@@ -22,7 +22,7 @@ from namo_core.skills.base import Controller
 from namo_core.skills.registry import skill_named
 from namo_core.values.checks import MAX_METRES
 from namo_core.values.extent import MAX_GROWN_CELLS, regridded
-from namo_core.values.geometry import Pose
+from namo_core.values.geometry import Pose, wrap_angle
 from namo_core.values.grid import UNKNOWN
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Load, Snapshot
@@ -139,9 +139,15 @@ class MappingService:
         with suppress(Unavailable, IndexError):  # A snapshot may empty the queue at any moment.
             pose, _ = self.environment.robot_pose()
             queue = self._queued_poses
-            has_moved = not queue or math.dist(queue[-1].point, pose.point) > self.config.grid.resolution / 4
+            has_moved = not queue or self._travel(queue[-1], pose) > self.config.grid.resolution / 4
             if has_moved and math.hypot(*pose) < MAX_METRES:
                 queue.append(pose)
+
+    def _travel(self, before: Pose, after: Pose) -> float:
+        """Return how far the robot's outline moves at most between two poses, in metres."""
+        robot = self.config.robot
+        swing = robot.radius * abs(wrap_angle(after.yaw - before.yaw)) if robot.footprint else 0.0
+        return math.dist(before.point, after.point) + swing
 
     def follow_gripper(self, load: Optional[Load], placed: Optional[MapObject], stamp: Stamp) -> None:
         """Apply the arm's state: what it holds now, and what it put down last."""
@@ -175,7 +181,7 @@ class MappingService:
             for _ in range(len(self._queued_poses)):
                 visited = self._queued_poses.popleft()
                 if self.mapper is None:
-                    layers.stand(visited, robot.radius + robot.margin)
+                    layers.stand_as(robot, visited)
                 else:
                     self.mapper.occupancy.stand(visited)
             return (self.mapper or layers).snapshot(pose)

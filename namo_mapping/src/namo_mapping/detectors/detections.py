@@ -123,7 +123,7 @@ def frame_from_detections(
 
 
 def in_blind_spot(item: MapObject, robot: Pose, radius: float) -> bool:
-    """Return whether an object reaches into the robot's disc, where a camera cannot tell that it has gone.
+    """Return whether an object reaches into the robot's outer disc, where a camera cannot tell that it has gone.
 
     An object that would lie under the robot's very centre is not there at all.
     """

@@ -66,10 +66,6 @@ class ObservedPoints:
             self.only(inside(self.points)), empty=lambda points: self.empty(points) & inside(points)
         )
 
-    def outside(self, center: Any, radius: float) -> ObservedPoints:
-        """Return the points outside a disc."""
-        return self.only(np.hypot(self.points[:, 0] - center[0], self.points[:, 1] - center[1]) >= radius)
-
     def at_most(self, count: int) -> ObservedPoints:
         """Return an even sample of `count` points, of which those on sides get at least half."""
         sides = np.flatnonzero(self.on_side)

@@ -9,17 +9,18 @@ import numpy as np
 
 from namo_core.costmap.raster import Patch
 from namo_core.values.geometry import Point, Pose
-from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cell, Grid, Mask, Occupancy
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid, Mask, Occupancy
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Robot, Snapshot
 from namo_mapping.geometry.shapes import Floats
-from namo_mapping.grid.cells import disc_at, whole
+from namo_mapping.grid.cells import whole
 from namo_mapping.grid.departures import forget_hits, mark_outdated
 from namo_mapping.grid.duplicate_walls import drop_duplicate_walls
 from namo_mapping.grid.evidence import EvidenceGrid
 from namo_mapping.grid.occupancy import OccupancyRules, explained_by, surroundings
 from namo_mapping.grid.saved_maps import MapPublisher, contradicts
 from namo_mapping.grid.static_map import StaticMapLayer
+from namo_mapping.grid.under_robot import Stance, cells_under_middle, stance_of
 from namo_mapping.grid.updater import OccupancyUpdater
 from namo_mapping.layers import Layers
 from namo_mapping.sources.depth.view import View
@@ -44,7 +45,7 @@ class OccupancyBuilder:
         self._has_whole_map = False
         """Whether the static map is a SLAM or saved map, and not Hydra's patchwork of local grids."""
         self._all_walls_stale = False
-        self._robot_cell: Optional[Cell] = None
+        self._stance: Optional[Stance] = None
         self._objects = layers.objects
         """The objects at the poses at which they explain the evidence."""
 
@@ -57,7 +58,7 @@ class OccupancyBuilder:
             if self.static_map is not None:
                 self.static_map.regrid(grid)
             self._updater.regrid()
-            self._robot_cell = None
+            self._stance = None
         if self._objects is not self._layers.objects:
             self._follow_objects()
         return grid
@@ -74,13 +75,14 @@ class OccupancyBuilder:
     # The robot's own sensors.
 
     def stand(self, pose: Pose) -> None:
-        """Mark the floor under the robot as free. Its disc has room to spare, so only the middle clears obstacles."""
-        if self._robot_cell == self.evidence.grid.cell(pose) and self.evidence.grid == self._layers.grid:
+        """Mark the floor under the robot as free. Only its middle clears obstacles, since its rim may be beside one."""
+        robot, grid = self._robot, self.evidence.grid
+        if self._stance == stance_of(grid, robot, pose) and grid == self._layers.grid:
             return
-        self._layers.stand(pose, self._robot.radius + self._robot.margin)
+        self._layers.stand_as(robot, pose)
         grid = self.cover()
-        self._robot_cell = grid.cell(pose)
-        self._free(disc_at(grid, pose, self._robot.radius / 2))
+        self._stance = stance_of(grid, robot, pose)
+        self._free(cells_under_middle(grid, robot, pose))
 
     def add_scan(self, scan: Scan) -> None:
         """Add the evidence of a laser scan."""
@@ -144,7 +146,7 @@ class OccupancyBuilder:
         new_walls = static_map.replace_cells(cells)
         self.evidence.forget(whole(static_map.grid), new_walls & (self.evidence.cells["score"] < 0))
         self._has_whole_map = True
-        self._robot_cell = None
+        self._stance = None
         return is_different
 
     def static_map_may_show(self, item: MapObject) -> bool:

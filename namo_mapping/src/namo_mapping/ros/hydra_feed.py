@@ -27,7 +27,7 @@ class HydraFeedNode:
     def __init__(self, config: Config) -> None:
         options, hydra = read_camera_options(config), read_hydra_options(config)
         hydra.check_object_labels(rospy.get_param(f"{hydra.node}/object_labels", None))
-        self._radius, self._labels = config.robot.radius, hydra.labels
+        self._robot_model, self._labels = config.robot, hydra.labels
         self._palette = Palette(config.object_classes, options.hues)
         self._arm = subscribe_arm(config)
         prefix = f"{hydra.node}/input/camera"
@@ -42,7 +42,7 @@ class HydraFeedNode:
     def _on_frame(self, frame: CameraFrame) -> None:
         if self._arm.was_busy(frame.stamp):
             return
-        feed = prepare(frame.view, self._palette, self._labels, frame.stamped.robot, self._radius)
+        feed = prepare(frame.view, self._palette, self._labels, frame.stamped.robot, self._robot_model)
         fx, fy, cx, cy = feed.intrinsics
         info = copy.copy(frame.info)
         info.header = frame.header

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from namo_core.errors import InputError
 from namo_core.values.geometry import Pose
+from namo_core.values.snapshot import Robot
 from namo_mapping.detectors.palette import NO_CLASS, Palette
+from namo_mapping.sources.body_filter import on_robot
 from namo_mapping.sources.depth.view import FLOOR, Intrinsics, View
 
 UNKNOWN_LABEL, FLOOR_LABEL, FIXED_LABEL, FIRST_CLASS_LABEL = range(4)
@@ -42,10 +44,10 @@ def class_labels(names: Iterable[str], given: Optional[Any] = None) -> Dict[str,
     return dict(given)
 
 
-def prepare(view: View, palette: Palette, labels: Mapping[str, int], robot: Pose, radius: float) -> Feed:
+def prepare(view: View, palette: Palette, labels: Mapping[str, int], pose: Pose, robot: Robot) -> Feed:
     """Return Hydra's images for a view.
 
-    Depth is 0 where it is invalid, since Hydra takes NaN for free space, and within `radius` of the robot, since
+    Depth is 0 where it is invalid, since Hydra takes NaN for free space, and on the robot at `pose`, since
     Hydra would map the arm and its load.
     """
     step = max(view.depth.shape[1] // _WIDTH, 1)
@@ -57,7 +59,7 @@ def prepare(view: View, palette: Palette, labels: Mapping[str, int], robot: Pose
     right = ((np.arange(depth.shape[1]) - intrinsics.cx) / intrinsics.fx).astype(np.float32)
     down = ((np.arange(depth.shape[0]) - intrinsics.cy) / intrinsics.fy).astype(np.float32)[:, None]
     x, y, z = ((a * right + (b * down + c)) * depth + d for a, b, c, d in view.camera[:3].tolist())
-    depth[(x - robot.x) ** 2 + (y - robot.y) ** 2 < radius**2] = 0
+    depth[on_robot(robot, pose, np.column_stack((x.ravel(), y.ravel()))).reshape(depth.shape)] = 0
 
     classes = palette.classify(rgb)
     ids = np.where(z < FLOOR, FLOOR_LABEL, FIXED_LABEL).astype(np.uint8)

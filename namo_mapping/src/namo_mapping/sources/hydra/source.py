@@ -16,6 +16,7 @@ from namo_mapping.detectors.segmentation import ColourDetector
 from namo_mapping.geometry.shapes import Floats
 from namo_mapping.grid.cells import mask_of, values_at
 from namo_mapping.mapper import Mapper
+from namo_mapping.sources.body_filter import on_robot
 from namo_mapping.sources.depth.view import View
 from namo_mapping.sources.grid import resample
 from namo_mapping.sources.hydra.graph import SceneGraph
@@ -78,9 +79,8 @@ class HydraSource:
             assert isinstance(mapper.detector, ColourDetector)
             for name, cloud in mapper.detector.clouds(view, 1.5 * LIVE_CAMERA_RANGE).items():
                 observed = cloud.observed_points(mapper.classes[name].height)
-                observed = observed.outside(stamped.robot, mapper.robot.radius).within(
-                    stamped.robot, LIVE_CAMERA_RANGE
-                )
+                observed = observed.only(~on_robot(mapper.robot, stamped.robot, observed.points))
+                observed = observed.within(stamped.robot, LIVE_CAMERA_RANGE)
                 self._objects.add_live_view(mapper.layers, mapper.classes[name], observed)
 
     def _is_taken(self, item: MapObject) -> bool:
