@@ -15,6 +15,7 @@ workspace:              # the map grows as needed, to 16 million cells; origin o
 
 robot:
   radius: 0.3           # must cover the base, the arm and a stowed load
+  # footprint: [[0.25, 0.2], [-0.25, 0.2], [-0.25, -0.2], [0.25, -0.2]]  # in place of radius, as for costmap_2d
   speed: 0.1            # typical; with settings/delta it gives the distance between two decisions
   fov: 6.283185307179586  # in which objects are detected, about the heading; if less, the robot turns to look
   gripper_width: 0.08

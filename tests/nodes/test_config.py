@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import pytest
 import yaml
@@ -8,7 +9,7 @@ from namo_core.configuration.config_file import check_config_file
 from namo_core.errors import InputError
 from namo_sim.files import find_scenario, load_scenario
 from namo_sim.ros.parameters import main, to_parameters
-from support import ROOT
+from support import ROOT, WAFFLE
 
 SHIPPED = ROOT / "launch" / "config" / "namo.yaml"
 
@@ -24,7 +25,7 @@ def test_the_shipped_file_shows_every_key_at_its_default():
     assert parse_config(shown).grid == config.grid and not parse_config(shown).grows
     for key in set(defaults) - {"classes", "settings"}:
         assert config.model_dump(by_alias=True)[key] == defaults[key]
-        assert not isinstance(defaults[key], dict) or set(shown[key]) == set(defaults[key])
+        assert not isinstance(defaults[key], dict) or set(shown[key]) == set(defaults[key]) - {"footprint"}
     assert config.settings == Config().settings
 
 
@@ -35,6 +36,11 @@ def test_the_shipped_file_shows_every_key_at_its_default():
         ("robot: {radius: -1}", "robot/radius: Input should be greater than 0"),
         ("robot: {radius: .nan}", "robot/radius: Input should be a finite number"),
         ("robot:", "robot: "),
+        ("robot: {footprint: [[1, 1], [2, 1], [2, 2]]}", "robot/footprint: must hold the origin"),
+        (
+            "robot: {radius: 1, footprint: '[[1, 0], [-1, 1], [-1, -1]]'}",
+            "robot: radius, footprint: give one",
+        ),
         ("topics: {scan: 'a b'}", "topics/scan"),
         ("workspace: {size: [9000, 9000]}", "workspace: has 180000 x 180000 cells"),
         ("classes: {box: {grasps: []}}", "either size or polygon"),
@@ -63,6 +69,20 @@ def test_a_scenario_arrives_unchanged_and_under_other_parameters(name):
     assert config.object_classes == scenario.classes
     coarse = parse_config({"scenario": told, "workspace": {"resolution": 0.1}})
     assert coarse.grid.shape == (scenario.grid.rows // 5, scenario.grid.cols // 5)
+
+
+@pytest.mark.parametrize("defaults", ["scenario", "model"])
+def test_a_radius_or_a_footprint_replaces_the_shape_that_a_launch_gives(defaults):
+    scenario = load_scenario("door")
+    shaped = replace(scenario, task=replace(scenario.task, robot=WAFFLE))
+    told = yaml.safe_load(yaml.safe_dump(to_parameters(shaped)))
+    assert parse_config({defaults: told, "robot": {"speed": WAFFLE.speed}}).robot == WAFFLE
+    assert parse_config({defaults: told, "robot": {"radius": 0.4}}).robot == WAFFLE.as_disc(0.4)
+    outline = {"footprint": told["robot"]["footprint"]}
+    assert (
+        parse_config({defaults: to_parameters(scenario), "robot": outline}).robot.footprint
+        == WAFFLE.footprint
+    )
 
 
 @pytest.mark.parametrize(

@@ -91,6 +91,21 @@ def test_a_plan_request_arrives_unchanged():
     assert [point.z for point in message.remaining_plan[0].route.points] == [0, 0]
 
 
+def test_a_footprint_arrives_with_its_padding_and_a_radius_alone_asks_for_a_disc():
+    sent = request()
+    sent = replace(sent, task=replace(sent.task, robot=WAFFLE.grown(0.03)))
+    message = over_the_wire(plan_goal_msg(sent, True, "map"))
+    assert plan_goal_from(message, CONFIG).request.task == sent.task
+    message.robot.radius = 0.2
+    with pytest.raises(InputError, match="robot.radius: is less than the 0.257 m"):
+        plan_goal_from(message, CONFIG)
+    message.robot.footprint = []
+    own = parse_config({"robot": {"footprint": WAFFLE.footprint}})
+    assert plan_goal_from(message, own).request.task.robot == sent.task.robot.as_disc(0.2)
+    message.robot.radius = 0
+    assert plan_goal_from(message, own).request.task == sent.task
+
+
 def test_a_goal_may_set_the_costs():
     message = plan_goal_msg(request(), False, "map")
     message.costs = msg.PlanCosts(has_relocation_cost=True, relocation_cost=0, aisle_width=1.2)

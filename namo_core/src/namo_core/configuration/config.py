@@ -43,6 +43,7 @@ from namo_core.values.snapshot import Goal, Robot
 from namo_core.values.zones import Zones, polygons_of
 
 MAPPERS = ("scan", "layers", "rgbd", "hydra")
+_SHAPE_KEYS = {"radius", "footprint"}
 
 
 def _by_name(classes: Any) -> Any:
@@ -131,6 +132,7 @@ class Config(Section):
             body.skills,
             body.payload,
             body.holonomic,
+            body.footprint or (),
         )
 
     @cached_property
@@ -184,24 +186,40 @@ def _overlaid(under: Any, over: Any) -> Any:
     return {**under, **{key: _overlaid(under.get(key), value) for key, value in over.items()}}
 
 
+def _over_defaults(defaults: Any, parameters: Mapping[str, Any]) -> Any:
+    """Return the parameters with defaults filled in. A radius or a footprint replaces the defaults' whole shape."""
+    merged, robot = _overlaid(defaults, parameters), parameters.get("robot")
+    if isinstance(robot, Mapping) and _SHAPE_KEYS & set(robot):
+        replaced = _SHAPE_KEYS - set(robot)
+        return {
+            **merged,
+            "robot": {key: value for key, value in merged["robot"].items() if key not in replaced},
+        }
+    return merged
+
+
 def parse_config(parameters: Any, foreign: Optional[Tuple[str, ...]] = None, path: FilePath = "") -> Config:
     """Return the parameters as a Config, or raise InputError with the key and the cause.
 
-    `scenario` holds what a scenario says, in the same keys; the others take precedence over it.
+    `scenario` holds what a scenario says, and `model` what a launch file knows of the robot's model, in the same keys.
+    The others take precedence over both.
     `foreign` lists the top-level keys that belong to others; None stands for all that we do not know.
     `path` is the file that the parameters come from, to which the paths in them are relative. Without it, that is the
     parameter `config`, which namo.launch sets.
     """
     if not isinstance(parameters, Mapping):
         raise InputError("the parameters must be a mapping")
-    parameters = _overlaid(parameters.get("scenario", {}), parameters)
+    for defaults in ("scenario", "model"):
+        parameters = _over_defaults(parameters.get(defaults, {}), parameters)
     own = {entry.alias or name for name, entry in Config.model_fields.items()}
     kept = [key for key in parameters if key in own or (foreign is not None and key not in foreign)]
     try:
         config = Config.model_validate({key: parameters[key] for key in kept})
     except pydantic.ValidationError as error:
         fault = error.errors()[0]
-        cause = "unknown key" if fault["type"] == "extra_forbidden" else fault["msg"]
+        cause = (
+            "unknown key" if fault["type"] == "extra_forbidden" else fault["msg"].replace("Value error, ", "")
+        )
         keys = (str(key) for key in fault["loc"] if key != "constrained-str")  # pydantic's name for a choice.
         raise InputError(f"{'/'.join(keys)}: {cause}") from None
     config._folder = os.path.dirname(path or str(parameters.get("config", "")))

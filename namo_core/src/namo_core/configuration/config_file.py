@@ -101,7 +101,9 @@ def _unread_sections(config: Config) -> Set[str]:
 def _check_sizes(config: Config) -> None:
     """Raise InputError if the robot or an object class is too large for the map's resolution."""
     resolution = config.grid.resolution
-    check_radius(config.robot.radius, resolution, "robot/radius")
+    check_radius(
+        config.robot.radius, resolution, "robot/footprint" if config.robot.footprint else "robot/radius"
+    )
     for name, kind in config.object_classes.items():
         check_perimeter(kind.outline, resolution, f"classes/{name}")
 

@@ -11,6 +11,7 @@ from typing_extensions import Annotated
 
 from namo_core.configuration.fields import at_most, describe
 from namo_core.configuration.polygons import Xy, simple_polygon
+from namo_core.errors import InputError
 from namo_core.values.geometry import Outline, Point
 
 MAX_FOOTPRINT_CORNERS = 256
@@ -57,6 +58,16 @@ else:
         List[Xy], at_most(MAX_FOOTPRINT_CORNERS), BeforeValidator(_listed), AfterValidator(_round_the_origin)
     ]
 """The type of the key in a `Section`. It is checked as a list of [x, y], and its value is an `Outline`."""
+
+
+def checked_footprint(corners: Outline, key: str) -> Outline:
+    """Return a footprint from a message. Raises InputError, naming `key`, if a file's would be refused."""
+    if len(corners) > MAX_FOOTPRINT_CORNERS:
+        raise InputError(f"{key}: has {len(corners)} corners, and the limit is {MAX_FOOTPRINT_CORNERS}")
+    try:
+        return _round_the_origin([list(corner) for corner in corners])
+    except ValueError as error:
+        raise InputError(f"{key}: {error}") from None
 
 
 def check_one_shape(section: BaseModel) -> None:

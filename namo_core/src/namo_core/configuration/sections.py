@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from typing_extensions import Annotated
 
 from namo_core.compat.renamed import with_skills_key
+from namo_core.configuration.footprint import Footprint, check_one_shape
 from namo_core.errors import InputError
 from namo_core.values.checks import check_class, checked_outline, checked_skills
 from namo_core.values.geometry import Outline, Point, rectangle
@@ -52,7 +53,7 @@ class FrameNames(Section):
 
     map: Frame = Field(default="map", description="The fixed frame of the map, the goals and the zones.")
     base: Frame = Field(
-        default="base_footprint", description="The frame at the centre of the robot's disc, on the floor."
+        default="base_footprint", description="The frame on the floor about whose origin the robot turns."
     )
     odom: Frame = Field(
         default="odom",
@@ -80,6 +81,11 @@ class Body(_SectionWithSkills):
     radius: Positive = Field(
         default=Robot.radius,
         description="The radius of the disc that covers the base, the arm and a stowed load, in metres.",
+    )
+    footprint: Optional[Footprint] = Field(
+        default=None,
+        description="The outline of the base, the arm and a stowed load, as costmap_2d takes it: a list of "
+        "[x, y] in the base frame, in metres. Give this or radius.",
     )
     speed: Positive = Field(
         default=Robot.speed,
@@ -114,6 +120,11 @@ class Body(_SectionWithSkills):
     holonomic: bool = Field(
         default=Robot.holonomic, description="Whether the base may slide sideways in a haul."
     )
+
+    @pydantic.model_validator(mode="after")
+    def _has_one_shape(self) -> Body:
+        check_one_shape(self)
+        return self
 
 
 class ClassEntry(_SectionWithSkills):
@@ -214,7 +225,8 @@ class Topics(Section):
     )
     cmd_vel: Topic = Field(
         default="cmd_vel",
-        description="The geometry_msgs/Twist topic for pushes, hauls and the last decimetres before a grasp.",
+        description="The geometry_msgs/Twist topic for pushes, hauls, narrow places and the last decimetres "
+        "before a grasp.",
     )
 
     @property
@@ -252,7 +264,7 @@ class Scans(Section):
     robot_outline: Optional[Corners] = Field(
         default=None,
         description="The corners of a polygon round what the sensors see of the robot itself, in the base "
-        "frame, in metres. Left out, it is learnt.",
+        "frame, in metres. Left out, it is robot/footprint, or else it is learnt.",
     )
 
     @property
@@ -296,8 +308,8 @@ class Driving(Section):
     )
     max_speed: Annotated[Number, Field(ge=0.05, le=0.5)] = Field(
         default=0.2,
-        description="The greatest speed at which NAMO itself lines the base up, backs it away or hauls, in "
-        "m/s. move_base has its own limits, and a push has push_speed.",
+        description="The greatest speed at which NAMO itself lines the base up, backs it away, hauls or passes a "
+        "narrow place, in m/s. move_base has its own limits, and a push has push_speed.",
     )
     max_turn_rate: Annotated[Number, Field(ge=0.4, le=3)] = Field(
         default=1.6,

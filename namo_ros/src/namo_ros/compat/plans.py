@@ -1,4 +1,4 @@
-"""The actions `namo/plan`, which knows only carries, and `namo/plan_ways`."""
+"""The actions `namo/plan`, which knows only carries, and `namo/plan_ways`. Both plan for a disc."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ def _goal_from(message: msg.PlanGoal, config: Config, classes: Classes, own: Rob
     for name in ("keep_clear", "suffix", "avoid"):
         check_count(len(getattr(message, name)), name)
     radius = message.robot_radius or own.radius + own.margin
-    robot = replace(own, radius=radius, margin=min(max(radius - own.radius, 0), own.margin))
+    robot = replace(own.as_disc(radius), margin=min(max(radius - own.radius, 0), own.margin))
     goal = Goal(path_from([message.goal], "goal")[0], message.goal_radius or config.goal_radius)
     zones = (checked_outline(path_from(zone.points), "keep_clear") for zone in message.keep_clear)
     request = PlanRequest(

@@ -10,6 +10,7 @@ import rospy
 from namo_msgs import msg
 
 from namo_core.configuration.config import Config
+from namo_core.configuration.footprint import checked_footprint
 from namo_core.configuration.settings import Settings
 from namo_core.configuration.text_file import blaming
 from namo_core.costmap.zones import with_zones
@@ -37,11 +38,13 @@ from namo_ros.messages.snapshots import (
     optional_cost,
     skills_from,
 )
-from namo_ros.messages.standard import path_from, pose_from, pose_msg
+from namo_ros.messages.standard import path_from, path_msg, pose_from, pose_msg
 from namo_ros.messages.zones import zone_msg, zones_from
 
 _MAX_RADIUS_CELLS = 200
 _MAX_OBJECT_METRES = 100.0
+_PADDING_DECIMALS = 9
+"""The padding is a difference of two radii, and is rounded so that it arrives as it was sent."""
 _LEAST_OPEN_M = 1e-9
 """Stands for an `open_m` of zero, since 0 in the message means that none is given."""
 
@@ -161,7 +164,6 @@ def plan_from(message: msg.PlanRelocationsResult) -> Plan:
 
 def _refuse_reserved_fields(message: msg.PlanRelocationsGoal, settings: Settings) -> None:
     is_set = {
-        "robot.footprint": message.robot.footprint,
         "use_heading": message.use_heading,
         "goal.theta": message.goal.theta,
         "costs.weights": message.costs.weights,
@@ -185,6 +187,7 @@ def _robot_msg(robot: Robot) -> msg.RobotModel:
     return msg.RobotModel(
         radius=robot.radius,
         margin=robot.margin,
+        footprint=path_msg(robot.footprint),
         skills=list(robot.skills),
         holonomic=robot.holonomic,
         speed=robot.speed,
@@ -194,18 +197,30 @@ def _robot_msg(robot: Robot) -> msg.RobotModel:
     )
 
 
+def _with_shape_of(message: msg.RobotModel, own: Robot) -> Robot:
+    """Return `own` with the shape and the margin that a message gives."""
+    if message.footprint:
+        own = replace(own, footprint=checked_footprint(path_from(message.footprint), "robot.footprint"))
+    if not message.radius:
+        return own.grown(message.margin or own.margin)
+    if message.margin >= message.radius:
+        raise InputError("robot.margin: is part of robot.radius, and so must be less")
+    if not message.footprint:
+        return replace(own.as_disc(message.radius), margin=message.margin)
+    padding = round(message.radius - own.radius, _PADDING_DECIMALS)
+    if padding < 0:
+        raise InputError(
+            f"robot.radius: is less than the {own.radius:.3f} m that robot.footprint reaches; leave it at 0"
+        )
+    return replace(own, padding=padding, margin=message.margin)
+
+
 def _robot_from(message: msg.RobotModel, own: Robot) -> Robot:
     """Return the robot to plan for. What the message leaves at zero is taken from `own`."""
     for name in ("radius", "margin", "speed", "fov", "gripper_width", "payload"):
         check_not_negative(getattr(message, name), f"robot.{name}")
-    if not message.radius:
-        disc = own.grown(message.margin or own.margin)
-    elif message.margin < message.radius:
-        disc = replace(own, radius=message.radius, margin=message.margin)
-    else:
-        raise InputError("robot.margin: is part of robot.radius, and so must be less")
     return replace(
-        disc,
+        _with_shape_of(message, own),
         skills=skills_from(message.skills, "robot.skills") or own.skills,
         holonomic=message.holonomic,
         speed=message.speed or own.speed,

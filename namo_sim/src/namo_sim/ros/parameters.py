@@ -8,12 +8,14 @@ import sys
 from dataclasses import asdict
 from typing import Any, Callable, Dict
 
+import shapely
 import yaml
 
 from namo_core.configuration.config import parse_config
 from namo_core.configuration.text_file import blaming
 from namo_core.errors import InputError
 from namo_core.values.grasp import HAUL, LIFT
+from namo_core.values.snapshot import Robot
 from namo_core.values.zones import polygons_of
 from namo_sim.faults import ROBOT_MARGIN, parse_faults
 from namo_sim.files import check_writable, load_scenario
@@ -32,6 +34,8 @@ EMBEDDED = {
 
 GAZEBO_RADIUS = 0.3
 """What the robot in Gazebo needs, with room for move_base's tracking errors. A scenario may ask for more."""
+GAZEBO_FOOTPRINT = [[-0.205, -0.155], [-0.205, 0.155], [0.077, 0.155], [0.077, -0.155]]
+"""Its outline, as ROBOTIS gives it. A scenario's footprint may be larger."""
 GMAPPING_MARGIN = 0.03
 
 
@@ -57,7 +61,7 @@ def to_parameters(scenario: Scenario) -> Dict[str, Any]:
             "size": [grid.cols * grid.resolution, grid.rows * grid.resolution],
             "resolution": grid.resolution,
         },
-        "robot": {**asdict(scenario.task.robot), "skills": list(scenario.task.robot.skills)},
+        "robot": _robot_parameters(scenario.task.robot),
         "classes": classes,
         "goal_radius": scenario.task.goal.radius,
         **{
@@ -67,11 +71,31 @@ def to_parameters(scenario: Scenario) -> Dict[str, Any]:
     }
 
 
+def _robot_parameters(robot: Robot) -> Dict[str, Any]:
+    parameters = {
+        **asdict(robot),
+        "skills": list(robot.skills),
+        "footprint": list(map(list, robot.footprint)),
+    }
+    del parameters["padding"], parameters["radius" if robot.footprint else "footprint"]
+    return parameters
+
+
 def check_gazebo_can_run(scenario: Scenario) -> None:
     """Raise InputError for a day, since only the embedded simulator makes its changes."""
     if scenario.goals:
         raise InputError(
             f"{scenario.name}: goals: Gazebo runs a single goal; run a day in scenario.launch with sim:=embedded"
+        )
+
+
+def _fit_to_gazebo_robot(robot: Dict[str, Any], scenario: Scenario) -> None:
+    """Raise the radius in the `robot`'s parameters to Gazebo's. Raises InputError if a footprint is too small."""
+    if "radius" in robot:
+        robot["radius"] = max(robot["radius"], GAZEBO_RADIUS)
+    elif not shapely.Polygon(robot["footprint"]).covers(shapely.Polygon(GAZEBO_FOOTPRINT)):
+        raise InputError(
+            f"{scenario.name}: robot.footprint: must cover the robot in Gazebo, a Waffle Pi: {GAZEBO_FOOTPRINT}"
         )
 
 
@@ -163,7 +187,7 @@ def _parameters(args: argparse.Namespace) -> Dict[str, Any]:
     parameters.update(_choose_mapper(args.sim, args.mapper, args.faults, LIFT in skills))
     parameters["robot"]["margin"] = _margin(args)
     if args.sim == "gazebo":
-        parameters["robot"]["radius"] = max(parameters["robot"]["radius"], GAZEBO_RADIUS)
+        _fit_to_gazebo_robot(parameters["robot"], scenario)
         parameters["robot"]["skills"] = [name for name in skills if name != HAUL]  # It has no hitch.
     parameters["settings"] = settings_from(args)
     parse_config(parameters)
