@@ -42,7 +42,7 @@ from namo_ros.messages.plans import plan_goal_from, plan_goal_msg
 from namo_ros.messages.standard import occupancy_msg
 from namo_ros.messages.steps import step_result_from, step_result_msg
 from namo_ros.messages.zones import zone_markers, zone_msg
-from support import BOX, ROOT, box, corners, room, task
+from support import BOX, ROOT, WAFFLE, box, corners, room, task
 
 CONFIG = parse_config({})
 KIND = replace(BOX, skills=(LIFT, HAUL), cost=0.0, ranges=((0.1, 0.5), (0.02, 0.1), (0.2, 0.3)))
@@ -97,7 +97,7 @@ def test_a_footprint_arrives_with_its_padding_and_a_radius_alone_asks_for_a_disc
     message = over_the_wire(plan_goal_msg(sent, True, "map"))
     assert plan_goal_from(message, CONFIG).request.task == sent.task
     message.robot.radius = 0.2
-    with pytest.raises(InputError, match="robot.radius: is less than the 0.257 m"):
+    with pytest.raises(InputError, match=r"robot.radius: is less than the 0.257 m"):
         plan_goal_from(message, CONFIG)
     message.robot.footprint = []
     own = parse_config({"robot": {"footprint": WAFFLE.footprint}})
