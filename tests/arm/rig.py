@@ -7,8 +7,10 @@ from namo_core.configuration.sections import Driving
 from namo_core.errors import StepFailed
 from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Robot
 from namo_execution.arm.handling import Handler
 from namo_execution.arm.kinematics import FINGER_GAP_AT_ZERO, TRAVEL, forward
+from namo_execution.controllers.clearance import Clearance
 from namo_execution.controllers.steering import VelocityLimits
 from support import BOX
 
@@ -29,7 +31,9 @@ class Rig:
         self.camera_error = 0.0
         self.calls, self.reports = Counter(), []
         self._late = deque([(0, 0)] * delay)
-        self.handler = Handler(self, self, self.measure, lambda *report: self.reports.append(report), 0.3)
+        self.handler = Handler(
+            self, self, self.measure, lambda *report: self.reports.append(report), lambda: Clearance(Robot())
+        )
 
     def _call(self, name):
         self.calls[name] += 1

@@ -11,6 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from namo_core.errors import StepFailed
 from namo_core.values.geometry import Point, Pose, rectangle
+from namo_core.values.snapshot import Robot
 from namo_execution.arm import kinematics
 from namo_execution.arm.grip import REACH, find_grip, stowed_radius
 from namo_execution.arm.kinematics import STOWED, Joints, Tool, forward, inverse
@@ -66,7 +67,7 @@ def test_the_limits_are_the_urdfs():
 
 
 def test_the_box_swings_clear_of_the_floor_and_is_stowed_within_the_radius():
-    grip = find_grip(BOX, 0, 0.3)
+    grip = find_grip(BOX, 0, Robot())
     center, size = map(np.array, grip.bounds)
     corners = center + size * (np.indices((2, 2, 2)).reshape(3, -1).T - 0.5)
     for share in np.linspace(0, 1, 30):
@@ -80,7 +81,7 @@ def test_the_box_swings_clear_of_the_floor_and_is_stowed_within_the_radius():
 
 @pytest.mark.parametrize(("grasp", "tool"), [(0, (0.125, 0, math.pi)), (1, (-0.125, 0, 0))])
 def test_a_box_is_gripped_by_its_near_end(grasp, tool):
-    grip, item = find_grip(BOX, grasp, 0.3), Pose(1, 2, 0.7)
+    grip, item = find_grip(BOX, grasp, Robot()), Pose(1, 2, 0.7)
     assert grip.tool == pytest.approx(tool) and grip.width == pytest.approx(0.055)
     assert grip.held_at(grip.stance(item, REACH)) == pytest.approx(item)
 
@@ -96,7 +97,7 @@ def test_a_polygon_is_gripped_by_its_handle():
         (-0.1, -0.01),
         (0, -0.01),
     ]
-    grip = find_grip(replace(BOX, outline=tuple(Point(*c) for c in corners)), 1, 0.3)
+    grip = find_grip(replace(BOX, outline=tuple(Point(*c) for c in corners)), 1, Robot())
     assert grip.tool == pytest.approx((-0.075, 0.01, 0)) and grip.width == pytest.approx(0.04)
 
 
@@ -114,4 +115,4 @@ def test_a_polygon_is_gripped_by_its_handle():
 )
 def test_what_the_arm_cannot_carry_is_refused_with_the_cause(change, cause):
     with pytest.raises(StepFailed, match=cause):
-        find_grip(replace(BOX, **change), 0, 0.3)
+        find_grip(replace(BOX, **change), 0, Robot())

@@ -16,9 +16,11 @@ from namo_core.values.geometry import Point, Pose
 from namo_core.values.snapshot import Robot
 from namo_execution.arm.handling import Handler
 from namo_execution.controllers import limits, pacing
+from namo_execution.controllers.back_off import back_off
+from namo_execution.controllers.clearance import Clearance
 from namo_execution.controllers.localisation import LocalisationCheck
 from namo_execution.controllers.pacing import Pacer
-from namo_execution.controllers.push import Pusher, back_off
+from namo_execution.controllers.push import Pusher
 from namo_execution.controllers.steering import Interruptible, slide_to
 from namo_execution.controllers.track import follow
 from support import WEST, carton, room
@@ -93,7 +95,7 @@ def haul(monkeypatch, **faults):
 def lift(monkeypatch, **faults):
     rig = Rig(START)
     wire = Wire(rig, monkeypatch, **faults)
-    handler = Handler(wire, rig, rig.measure, lambda *_: None, 0.3)
+    handler = Handler(wire, rig, rig.measure, lambda *_: None, lambda: Clearance(Robot()))
 
     def grasp_and_release():
         handler.grasp(MAPPED, 1, go_on)
@@ -190,9 +192,9 @@ def test_a_motion_ends_by_the_wall_clock_if_no_ros_time_passes(monkeypatch):
 def push_with_map(floor, shift, to=TO, check=None):
     check = check or LocalisationCheck(shift)
     check.begin_push("c")
-    Pusher(floor, floor, RADIUS, Driving(push_speed=0.08), floor.reports.append, check.check).push(
-        carton("c", *floor.carton), WEST, to
-    )
+    Pusher(
+        floor, floor, Clearance(Robot(RADIUS)), Driving(push_speed=0.08), floor.reports.append, check.check
+    ).push(carton("c", *floor.carton), WEST, to)
 
 
 def test_a_pose_that_stands_still_in_a_push_ends_it_and_is_reported():

@@ -13,7 +13,9 @@ from namo_core.skills.haul.hitch import Hitch
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.objects import PushObservation
 from namo_core.values.snapshot import Robot
-from namo_execution.controllers.push import Pusher, back_off
+from namo_execution.controllers.back_off import back_off
+from namo_execution.controllers.clearance import Clearance
+from namo_execution.controllers.push import Pusher
 from namo_execution.controllers.steering import Interruptible, VelocityLimits
 from namo_execution.controllers.track import follow
 from support import WEST, carton, room
@@ -94,9 +96,13 @@ class Floor:
         return pose
 
     def push(self, base=None):
-        Pusher(base or self, self, RADIUS, Driving(push_speed=self.push_speed), self.reports.append).push(
-            carton("c", 3, 2), WEST, TO
-        )
+        Pusher(
+            base or self,
+            self,
+            Clearance(Robot(RADIUS)),
+            Driving(push_speed=self.push_speed),
+            self.reports.append,
+        ).push(carton("c", 3, 2), WEST, TO)
 
 
 @pytest.mark.parametrize("speed", [0.08, 0.15])
@@ -234,7 +240,9 @@ def test_the_base_keeps_to_the_limits_under_drive():
     floor, commands = Floor(True, (0, 0.16)), []
     floor.limits, command = VelocityLimits.of(drive), floor.command
     floor.command = lambda *velocity: commands.append(velocity) or command(*velocity)
-    Pusher(floor, floor, RADIUS, drive, floor.reports.append).push(carton("c", 3, 2), WEST, TO)
+    Pusher(floor, floor, Clearance(Robot(RADIUS)), drive, floor.reports.append).push(
+        carton("c", 3, 2), WEST, TO
+    )
     assert floor.carton.x > 3.5
     assert np.abs(commands).max(axis=0).tolist() == [0.05, 0.4]
     assert max(abs(rate) for speed, rate in commands if speed == 0.04) <= 0.05

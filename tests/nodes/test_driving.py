@@ -8,7 +8,7 @@ from namo_core.configuration.sections import Driving
 from namo_core.values.geometry import Point, Pose, rectangle
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from namo_core.values.objects import MapObject, ObjectClass
-from namo_core.values.snapshot import Snapshot
+from namo_core.values.snapshot import Robot, Snapshot
 from namo_execution.controllers.waypoints import handover_at, route_map, waypoints
 from support import box, carton, room
 
@@ -46,7 +46,7 @@ def test_only_known_free_floor_beside_the_route_is_free(origin):
         "b", ObjectClass("box", rectangle(0.3, 0.2)), Pose(*origin.to_world((3.5, 1.85)), origin.yaw)
     )
     path = (origin.to_world((0.5, 1.5)), origin.to_world((4.5, 1.5)))
-    target, cells = route_map(Snapshot(grid, occupancy, (box,), Pose(*path[0])), path, 0.3, 0.15)
+    target, cells = route_map(Snapshot(grid, occupancy, (box,), Pose(*path[0])), path, Robot(), 0.15)
 
     def at(x, y):
         return cells[target.cell(origin.to_world((x, y)))]
@@ -60,7 +60,7 @@ def test_only_known_free_floor_beside_the_route_is_free(origin):
 
 def test_move_base_can_leave_an_object_that_a_jump_has_put_beneath_the_robot():
     snapshot = room(objects=[box("b", 1.2, 2, 1.57)])
-    grid, cells = route_map(snapshot, (Point(1, 2), Point(0.6, 2)), 0.3, 0.15)
+    grid, cells = route_map(snapshot, (Point(1, 2), Point(0.6, 2)), Robot(), 0.15)
     assert cells[grid.cell((1.19, 2))] == FREE and cells[grid.cell((1.22, 2.13))] != FREE
 
 

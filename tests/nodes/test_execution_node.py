@@ -45,7 +45,7 @@ class Node:
         self.arm = ArmClient(
             self.server, self.server, lambda reply: reply.result, lambda pose: pose, self.clock, 5
         )
-        self.runner = StepRunner(config, self.goals, self.clock.peer, driver, self.arm, hardware)
+        self.runner = StepRunner(config, self.clock, self.goals, self.clock.peer, driver, self.arm, hardware)
 
     def add(self, step, load=None):
         job = FakeJob(StepRequest(step, replace(room(), load=load)), self.runner.run)
@@ -137,7 +137,7 @@ def test_a_fourth_skill_gets_the_controller_that_it_names():
         action_type = Nudge
 
     controller = mock.Mock()
-    controller.run.side_effect = lambda step, target, check, report: report(step.to)
+    controller.run.side_effect = lambda step, target, clearance, check, report: report(step.to)
     parameters = {"robot": {"skills": ["nudge"]}, "classes": {"c": {"size": [1, 1], "skills": ["nudge"]}}}
     step = RobotStep(StepKind.MANIPULATE, target=Load(carton("c", 2, 2), Grasp("nudge", 0)), to=Pose(3, 2))
     register_skill(NudgeSkill())

@@ -12,7 +12,7 @@ from namo_core.runtime.action_client import ActionClient, Check, GoalState, Repl
 from namo_core.runtime.clock import Clock, Deadline
 from namo_core.runtime.peer import Peer
 from namo_core.values.geometry import Pose
-from namo_core.values.steps import RobotStep, StepKind, StepRequest, StepResult
+from namo_core.values.steps import RobotStep, StepRequest, StepResult
 from namo_decision.remote.maps import RemoteMaps
 
 _LOOK_AHEAD_PERIOD_S = 0.35
@@ -151,7 +151,7 @@ class StepSupervisor:
         self._client.connect(self._check)
         self._link.peer.wait_until_ready(self._link.locate, self._check)
         snapshot = self._maps.snapshot()
-        self._on_step("carry" if step.kind is StepKind.DRIVE and snapshot.load else step.name)
+        self._on_step("carry" if step.is_travel and snapshot.load else step.name)
         self._check()
         self._stopped_for_stale_map = False
         with self._lock:

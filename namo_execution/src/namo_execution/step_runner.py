@@ -9,6 +9,7 @@ from typing import Callable, Dict, Optional
 from namo_core.configuration.config import Config
 from namo_core.errors import Cancelled, InputError, Replaced, StepFailed, Unavailable
 from namo_core.runtime.action_client import Check
+from namo_core.runtime.clock import Clock
 from namo_core.runtime.goal_queue import GoalQueue
 from namo_core.runtime.peer import Peer
 from namo_core.skills.base import Controller
@@ -17,10 +18,12 @@ from namo_core.values.geometry import Pose
 from namo_core.values.snapshot import Load, Snapshot
 from namo_core.values.steps import RobotStep, StepKind, StepResult
 from namo_execution.arm.client import ArmClient
+from namo_execution.controllers.back_off import back_off
+from namo_execution.controllers.clearance import Clearance
 from namo_execution.controllers.move_base import MoveBaseDriver
-from namo_execution.controllers.push import back_off
-from namo_execution.controllers.steering import Interruptible, turn_to
+from namo_execution.controllers.steering import Interruptible
 from namo_execution.controllers.table import CONTROLLERS, Hardware
+from namo_execution.controllers.track import follow_closely
 
 _TURN_TOLERANCE = 0.05
 """How far from its heading a turn on cmd_vel may end, in radians."""
@@ -29,11 +32,12 @@ _log = logging.getLogger(__name__)
 
 
 class StepRunner:
-    """Runs the `StepRequest` of the current job in `goals`. `hardware` is None if no skill needs cmd_vel."""
+    """Runs the `StepRequest` of the current job in `goals`. `hardware` is None if nothing needs cmd_vel."""
 
     def __init__(
         self,
         config: Config,
+        clock: Clock,
         goals: GoalQueue,
         decision: Peer,
         driver: MoveBaseDriver,
@@ -41,16 +45,18 @@ class StepRunner:
         hardware: Optional[Hardware],
     ) -> None:
         self._config, self._goals, self._decision = config, goals, decision
-        self._driver, self._arm = driver, arm
+        self._clock, self._driver, self._arm = clock, driver, arm
         needed = controllers_of(config.skills)
         self._controllers = {
             kind: make(config, hardware) for kind, make in CONTROLLERS.items() if hardware and kind in needed
         }
-        # A robot that pushes may have to back away from an object. It also turns on cmd_vel, because move_base
-        # drives off whenever the pose in the map jumps.
-        self._pushing_base = hardware.base if hardware and Controller.PUSH in needed else None
+        # A robot that pushes or has a footprint comes close to things. It may have to back away from them, and it
+        # turns on cmd_vel, because move_base drives off whenever the pose in the map jumps.
+        comes_close = Controller.PUSH in needed or config.robot.footprint
+        self._base = hardware.base if hardware and comes_close else None
         self._handlers: Dict[StepKind, Callable[[RobotStep, Snapshot, Check], None]] = {
             StepKind.DRIVE: self._drive,
+            StepKind.FOLLOW: self._follow,
             StepKind.TURN: self._turn,
             StepKind.GRASP: self._grasp,
             StepKind.RELEASE: self._release,
@@ -82,7 +88,7 @@ class StepRunner:
     def _checks_for(self, step: RobotStep, snapshot: Snapshot) -> Check:
         """Return a check that raises if the step is withdrawn, supervision ceases, or the load is dropped."""
         watchdog = self._decision.watchdog()
-        moves_with_load = snapshot.load and step.kind in (StepKind.DRIVE, StepKind.MANIPULATE)
+        moves_with_load = snapshot.load and (step.is_travel or step.kind is StepKind.MANIPULATE)
         held_id = self._arm.held_id if moves_with_load else ""
 
         def check() -> None:
@@ -111,16 +117,26 @@ class StepRunner:
                     raise
                 self._goals.hand_over(StepResult(replaced), successor)
 
+    def _follow(self, step: RobotStep, snapshot: Snapshot, check: Check) -> None:
+        robot = self._config.robot
+        if self._base is None or not robot.footprint:
+            raise InputError("only a robot with a footprint follows poses; send it a drive")
+        if not step.track:
+            raise InputError("the step follow needs a path with headings")
+        self._base.anchor()
+        base = Interruptible(self._base, check)
+        follow_closely(base, robot, step.track, self._clock, self._config.timeouts.progress)
+
     def _turn(self, step: RobotStep, snapshot: Snapshot, check: Check) -> None:
-        if self._pushing_base:
-            self._back_off(snapshot, check)
-            turn_to(Interruptible(self._pushing_base, check), step.to.yaw, _TURN_TOLERANCE)
+        if self._base:
+            clearance = Clearance(self._config.robot, self._back_off(snapshot, check))
+            clearance.turn_to(Interruptible(self._base, check), step.to.yaw, _TURN_TOLERANCE)
         else:
             self._driver.turn(snapshot, step.to.yaw, check)
 
     def _back_off(self, snapshot: Snapshot, check: Check) -> Snapshot:
         """Reverse from whatever a push has left against the bumper. Return the snapshot with the pose afterwards."""
-        base = self._pushing_base
+        base = self._base
         if base:
             base.anchor()
             if back_off(Interruptible(base, check), snapshot, self._config.robot):
@@ -150,7 +166,8 @@ class StepRunner:
             target = snapshot.load
         else:
             self._back_off(snapshot, check)  # The step may be the rest of one that was paused.
-        self._controllers[skill.controller].run(step, target, check, self._note_object_pose)
+        clearance = Clearance(self._config.robot, snapshot)
+        self._controllers[skill.controller].run(step, target, clearance, check, self._note_object_pose)
 
     def _note_object_pose(self, pose: Pose) -> None:
         self._object_pose = pose

@@ -55,6 +55,11 @@ def skills_for(item: MapObject, robot: Robot) -> List[Skill]:
     return [skill for name, skill in _skills.items() if name in item.kind.skills and name in robot.skills]
 
 
+def needs_cmd_vel(robot: Robot, skill_names: Iterable[str]) -> bool:
+    """Return whether NAMO must drive the base itself at times: for a skill, or to take a footprint through a gap."""
+    return bool(robot.footprint or controllers_of(skill_names) - {Controller.DRIVE})
+
+
 def controllers_of(skill_names: Iterable[str]) -> Set[Controller]:
     """Return the controllers that some skills need."""
     return {_skills[name].controller for name in skill_names}

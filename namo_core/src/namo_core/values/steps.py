@@ -12,6 +12,8 @@ from namo_core.values.snapshot import Load, Snapshot
 
 class StepKind(Enum):
     DRIVE = "drive"
+    FOLLOW = "follow"
+    """Pass exactly through some poses, by turns on the spot and straight drives, forwards or backwards."""
     TURN = "turn"
     GRASP = "grasp"
     RELEASE = "release"
@@ -22,8 +24,8 @@ class StepKind(Enum):
 class RobotStep(NamedTuple):
     """One step. Poses are in the map frame.
 
-    A drive follows `path`, and a turn ends at the yaw of `to`. The other kinds are about the object and the grasp
-    in `target`, and `to` is where that object is to stand. `headings` is as in `ManipulationAction`.
+    A drive goes along `path`, a follow along `track`, and a turn ends at the yaw of `to`. The other kinds are about the
+    object and the grasp in `target`, and `to` is where that object is to stand. `headings` has one for each point.
     """
 
     kind: StepKind
@@ -31,6 +33,15 @@ class RobotStep(NamedTuple):
     headings: Tuple[float, ...] = ()
     target: Optional[Load] = None
     to: Pose = Pose(0, 0)
+
+    @classmethod
+    def following(cls, track: PosePath) -> RobotStep:
+        return cls(StepKind.FOLLOW, tuple(pose.point for pose in track), tuple(pose.yaw for pose in track))
+
+    @property
+    def is_travel(self) -> bool:
+        """Whether the step takes the robot from one place to another, with at most a lifted load."""
+        return self.kind in (StepKind.DRIVE, StepKind.FOLLOW)
 
     @property
     def track(self) -> PosePath:

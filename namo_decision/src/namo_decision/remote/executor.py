@@ -11,7 +11,7 @@ from namo_core.runtime.action_client import Check
 from namo_core.runtime.clock import Clock, Deadline, PausableClock
 from namo_core.skills.registry import skill_of
 from namo_core.values.actions import ManipulationAction
-from namo_core.values.geometry import Path, Pose, path_length, rest_of
+from namo_core.values.geometry import Path, Pose, PosePath, path_length, rest_of
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.ports import ManipulationMonitor
@@ -95,6 +95,14 @@ class RemoteExecutor:
         finally:
             if self._blending is None:
                 self._trail.stop()
+
+    def follow(self, track: PosePath, is_clear: Callable[[], bool]) -> None:
+        self._finish_drive()
+        self._trail.start()
+        try:
+            self._steps.run(RobotStep.following(track), LookAhead(is_clear))
+        finally:
+            self._trail.stop()
 
     def wait_until_stopped(self) -> bool:
         """Let a blended drive finish. Return whether one was under way, or the robot has been paused since its step."""

@@ -88,6 +88,8 @@ class StepResumer:
         """
         if step.kind is StepKind.DRIVE:
             return step._replace(path=rest_of(step.path, snapshot.pose.point))
+        if step.kind is StepKind.FOLLOW:
+            return RobotStep.following(rest_of_track(step.track, snapshot.pose))
         if step.target is None:  # A turn.
             return step
         if step.kind is StepKind.MANIPULATE:

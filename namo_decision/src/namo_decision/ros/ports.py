@@ -12,8 +12,7 @@ from std_msgs.msg import Empty, String
 
 from namo_core.configuration.config import Config
 from namo_core.runtime.action_client import Check
-from namo_core.skills.base import Controller
-from namo_core.skills.registry import controllers_of
+from namo_core.skills.registry import needs_cmd_vel
 from namo_core.values.geometry import Pose
 from namo_decision.layers.zones import ZoneLayer
 from namo_decision.mission import RemotePorts
@@ -57,7 +56,7 @@ class Connections:
             (rospy.Publisher(rospy.remap_name(action) + "/cancel", GoalID, queue_size=1), GoalID())
             for action in (config.topics.move_base, *arm_actions(config))
         ]
-        if controllers_of(config.skills) - {Controller.DRIVE}:
+        if needs_cmd_vel(config.robot, config.skills):
             self._stops.append((rospy.Publisher(config.topics.cmd_vel, Twist, queue_size=1), Twist()))
 
     def make_ports(self, check: Check, on_step: Callable[[str], None]) -> RemotePorts:

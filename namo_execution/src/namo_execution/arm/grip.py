@@ -5,13 +5,14 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, Optional, Tuple
+from typing import List, NamedTuple, Optional, Tuple
 
 import shapely
 
 from namo_core.errors import StepFailed
 from namo_core.values.geometry import Point, Pose, bearing
 from namo_core.values.objects import ObjectClass
+from namo_core.values.snapshot import Robot
 from namo_execution.arm.kinematics import MAX_GAP, MIN_GAP, STOWED, Joints, Tool, forward, inverse
 
 # The dimensions of the OpenMANIPULATOR-X on a TurtleBot3. Lengths are in metres.
@@ -61,8 +62,8 @@ class Grip:
         return Pose(*robot.to_world((REACH + x, y)), robot.yaw - self.tool.yaw)
 
 
-def find_grip(kind: ObjectClass, grasp: int, radius: float) -> Grip:
-    """Return the grip from one of the class's grasp points. `radius` is the robot's. Raises `StepFailed`."""
+def find_grip(kind: ObjectClass, grasp: int, robot: Robot) -> Grip:
+    """Return the grip from one of the class's grasp points. Raises `StepFailed`."""
     if not 0 <= grasp < len(kind.grasps):
         raise StepFailed(f"class {kind.name} has no grasp {grasp}")
     if kind.mass > PAYLOAD_KG:
@@ -81,17 +82,28 @@ def find_grip(kind: ObjectClass, grasp: int, radius: float) -> Grip:
         raise StepFailed(f"class {kind.name} is {kind.height:g} m high, too low for the arm")
     x0, y0, x1, y1 = shapely.Polygon(map(tool.to_local, kind.outline)).bounds
     bounds = Bounds(((x0 + x1) / 2, (y0 + y1) / 2, kind.height / 2 - height), (x1 - x0, y1 - y0, kind.height))
-    if stowed_radius(bounds) > radius:
-        raise StepFailed(f"class {kind.name} cannot be stowed within the robot's radius of {radius:g} m")
+    if robot.footprint and not shapely.Polygon(robot.footprint).covers(
+        shapely.MultiPoint(stowed_corners(bounds))
+    ):
+        raise StepFailed(f"class {kind.name} cannot be stowed within the robot's footprint")
+    if stowed_radius(bounds) > robot.radius:
+        raise StepFailed(
+            f"class {kind.name} cannot be stowed within the robot's radius of {robot.radius:g} m"
+        )
     return Grip(tool, width, bounds, holding, lifted, lowered)
 
 
 def stowed_radius(bounds: Bounds) -> float:
     """Return how far the stowed load reaches from the robot's centre."""
+    return max(math.hypot(*corner) for corner in stowed_corners(bounds))
+
+
+def stowed_corners(bounds: Bounds) -> List[Point]:
+    """Return the corners of the stowed load as seen from above, in the robot's frame."""
     tool = forward(STOWED)
     xs, ys, zs = ((mid - size / 2, mid + size / 2) for mid, size in zip(*bounds))
     turn = cmath.rect(1, tool.elevation)
-    return max(math.hypot(tool.reach + (complex(x, z) * turn).real, y) for x in xs for y in ys for z in zs)
+    return [Point(tool.reach + (complex(x, z) * turn).real, y) for x in xs for y in ys for z in zs]
 
 
 def _pinch(kind: ObjectClass, approach: Pose) -> Optional[Tuple[Pose, float]]:

@@ -14,7 +14,8 @@ from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
 from namo_execution.arm.grip import REACH, Bounds, Grip, find_grip
 from namo_execution.arm.kinematics import MAX_GAP, MIN_GAP, STOWED, TRAVEL, Joints
-from namo_execution.controllers.steering import Base, Interruptible, go_to, slide_to, turn_to
+from namo_execution.controllers.clearance import Clearance
+from namo_execution.controllers.steering import Base, Interruptible, slide_to
 
 STAGING = 0.33
 """From the axle to the grip where the arm unfolds: the fingers, or the load, stay short of their place."""
@@ -76,13 +77,16 @@ class Handler:
     """Grasps and releases objects. Both start and end at the grasp point with the arm folded, even if they fail.
 
     A cancelled step stops its approach at once, draws the gripper back and folds the arm. Drawing back takes the base,
-    so it waits while `may_drive` is cleared, as it is in a pause.
+    so it waits while `may_drive` is cleared, as it is in a pause. `clearance` is asked at the start of each step.
     """
 
-    def __init__(self, base: Base, arm: Arm, measure: Measure, report: Report, radius: float) -> None:
+    def __init__(
+        self, base: Base, arm: Arm, measure: Measure, report: Report, clearance: Callable[[], Clearance]
+    ) -> None:
         self.may_drive = threading.Event()
         self.may_drive.set()
-        self._base, self._arm, self._measure, self._report, self._radius = base, arm, measure, report, radius
+        self._base, self._arm, self._measure, self._report = base, arm, measure, report
+        self._clearance = clearance
         self._load: Optional[Load] = None
         self._width = 0.0
 
@@ -105,10 +109,10 @@ class Handler:
     def grasp(self, item: MapObject, grasp: int, checkpoint: Checkpoint) -> None:
         if self._load:
             raise StepFailed(f"cannot grasp {item.id}: the gripper holds {self._load.item.id}")
-        grip = find_grip(item.kind, grasp, self._radius)
-        base = Interruptible(self._base, checkpoint)
-        item = item.at(self._look_at(base, item))
-        with self._lined_up(base, item, grasp, grip):
+        base, clearance = Interruptible(self._base, checkpoint), self._clearance()
+        grip = find_grip(item.kind, grasp, clearance.robot)
+        item = item.at(self._look_at(base, clearance, item))
+        with self._lined_up(base, clearance, item, grasp, grip):
             self._arm.set_gap(MAX_GAP)
             self._arm.move(grip.holding)
             with self._closed_in(base, item, grip):
@@ -122,11 +126,11 @@ class Handler:
         if not self._load:
             raise StepFailed("cannot release: the gripper is empty")
         item, grasp = self._load.item.at(to), self._load.grasp.index
-        grip = find_grip(item.kind, grasp, self._radius)
-        base = Interruptible(self._base, checkpoint)
+        base, clearance = Interruptible(self._base, checkpoint), self._clearance()
+        grip = find_grip(item.kind, grasp, clearance.robot)
         placed = None
         try:
-            with self._lined_up(base, item, grasp, grip):
+            with self._lined_up(base, clearance, item, grasp, grip):
                 self._arm.move(grip.lifted)
                 with self._closed_in(base, item, grip):
                     self._confirm(f"{item.id} was dropped")
@@ -134,27 +138,34 @@ class Handler:
                     standing = item.at(grip.held_at(base.pose()))
                     self._let_go(standing)
                     placed = standing
-            return self._look_at(base, placed)
+            return self._look_at(base, clearance, placed)
         except StepFailed:
             # Once the object stands, the release has happened, whatever went wrong afterwards.
             if placed is None:
                 raise
             return placed.pose
 
-    def _look_at(self, base: Base, item: MapObject) -> Pose:
-        turn_to(base, bearing(base.pose(), item.pose), tolerance=0.1)
+    def _look_at(self, base: Base, clearance: Clearance, item: MapObject) -> Pose:
+        clearance.turn_to(base, bearing(base.pose(), item.pose), tolerance=0.1)
         return self._measure(item)
 
     @contextmanager
-    def _lined_up(self, base: Base, item: MapObject, grasp: int, grip: Grip) -> Iterator[None]:
+    def _lined_up(
+        self, base: Base, clearance: Clearance, item: MapObject, grasp: int, grip: Grip
+    ) -> Iterator[None]:
         """Stand in line with the grip, with room to unfold the arm. Afterwards fold it, and drive back."""
-        start = base.pose().point
-        shift = math.dist(start, item.grasp_points[grasp])
+        start = base.pose()
+        shift = math.dist(start.point, item.grasp_points[grasp])
         if shift > MAX_SHIFT:
             raise StepFailed(f"the robot is {shift:.2f} m from the grasp point of {item.id}")
-        with _afterwards(self.fold, lambda: go_to(base, start, tolerance=0.02)):
-            go_to(base, grip.stance(item.pose, STAGING).point, tolerance=0.005)
-            turn_to(base, bearing(base.pose(), grip.stance(item.pose, 0)))
+
+        def go_back() -> None:
+            clearance.go_to(base, start, tolerance=0.02)
+
+        with _afterwards(self.fold, go_back):
+            if not clearance.go_to(base, grip.stance(item.pose, STAGING), tolerance=0.005):
+                raise StepFailed(f"the robot's outline has no room to line up with {item.id}")
+            clearance.turn_to(base, bearing(base.pose(), grip.stance(item.pose, 0)))
             self._arm.set_busy(True)
             yield
 

@@ -16,6 +16,10 @@ _SHORTFALL_M, _SHORTFALL_SHARE = 0.3, 0.25
 _CLOCK_JITTER_S = 0.05
 
 
+class MotionFailed(StepFailed):
+    """The base did not move as it was asked to."""
+
+
 class ForwardClock:
     """Wraps a clock. Reading it raises StepFailed once after each jump back in time."""
 
@@ -49,7 +53,7 @@ class MotionLimit:
         self._asked = self._counted = 0.0
 
     def check(self, pose: Pose, asked: float) -> None:
-        """Raise StepFailed at a limit. The base is at `pose`, and was asked for `asked` metres since the last call."""
+        """Raise MotionFailed at a limit. The base is at `pose`, and was asked for `asked` metres since last time."""
         self._asked += abs(asked)
         self._counted += math.dist(self._last, pose.point)
         self._last = pose.point
@@ -61,4 +65,4 @@ class MotionLimit:
             cause = f"{self._wall_s:.0f} s have passed by the wall clock"
         else:
             return
-        raise StepFailed(f"{self._failure}: {cause}")
+        raise MotionFailed(f"{self._failure}: {cause}")

@@ -39,7 +39,7 @@ class MoveBaseDriver:
         publish_map(grid, np.full(grid.shape, OCCUPIED, np.int8))  # move_base waits for a first map.
 
     def publish_route_map(self, snapshot: Snapshot, path: Path = ()) -> None:
-        self._publish_map(*route_map(snapshot, path, self._config.robot.radius, self._config.drive.corridor))
+        self._publish_map(*route_map(snapshot, path, self._config.robot, self._config.drive.corridor))
 
     def drive(self, snapshot: Snapshot, path: Path, check: Check) -> None:
         """Drive along a path. If `check` raises, move_base keeps its goal until `stop` or the next drive."""

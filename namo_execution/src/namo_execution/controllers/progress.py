@@ -1,4 +1,4 @@
-"""Noticing that the base gets no nearer to a move_base goal."""
+"""Noticing that the base gets no nearer to its goal."""
 
 from __future__ import annotations
 
@@ -13,10 +13,13 @@ _PROGRESS_M, _PROGRESS_RAD = 0.05, 0.2
 
 
 class GoalProgressChecker:
-    """Only getting nearer counts as progress, so a base that swings to and fro is blocked too."""
+    """Only getting nearer counts as progress, so a base that swings to and fro is blocked too.
 
-    def __init__(self, goal: Pose, clock: Clock, seconds: float) -> None:
-        self._goal, self._seconds = goal, seconds
+    `driver` names what drives the base, for the error.
+    """
+
+    def __init__(self, goal: Pose, clock: Clock, seconds: float, driver: str = "move_base") -> None:
+        self._goal, self._seconds, self._driver = goal, seconds, driver
         self._deadline = Deadline(clock, seconds)
         self._least_distance = self._last_turn = math.inf
 
@@ -29,4 +32,4 @@ class GoalProgressChecker:
             self._last_turn = turn
             self._deadline.renew()
         if self._deadline.passed():
-            raise BaseBlocked(f"move_base made no progress for {self._seconds:g} s")
+            raise BaseBlocked(f"{self._driver} made no progress for {self._seconds:g} s")

@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 import math
-from typing import Callable, Dict, Optional
+from functools import partial
+from typing import Callable, Dict
 
 import numpy as np
 import shapely
 
 from namo_core.configuration.sections import Driving
-from namo_core.costmap.costmap import Costmap
 from namo_core.errors import StepFailed, Stuck
 from namo_core.skills.push.lanes import lane_of, sides_of
 from namo_core.values.actions import RUN_UP
 from namo_core.values.geometry import Point, Pose, wrap_angle
-from namo_core.values.grasp import PUSH
-from namo_core.values.grid import OCCUPIED
 from namo_core.values.objects import MapObject
-from namo_core.values.snapshot import Robot, Snapshot
+from namo_execution.controllers.clearance import Clearance
 from namo_execution.controllers.limits import ForwardClock
 from namo_execution.controllers.push_segment import MOVED, ObjectSensor, PushGains, PushSegment, SegmentEnd
-from namo_execution.controllers.steering import Base, go_to, slide_to, turn_to
+from namo_execution.controllers.steering import Base, slide_to, turn_to
 
 MAX_SHIFT = 0.2
 """How far the robot goes to line up, in metres. Beyond that the floor has not been checked for it."""
@@ -36,6 +34,8 @@ _ARRIVED, _TURNED = 0.04, 0.05
 """The object has arrived within so many metres of its place, and has turned beyond so many radians."""
 _MOST_SKEW = 0.35
 """An object that has turned further than this from its lane, in radians, needs a new plan."""
+_STOPPING_DISTANCE = 0.02
+"""So many metres ahead of its outline must be free of obstacles for the robot to push on."""
 _AIM_STEP = 0.35
 """After a segment that turned the object, the aim moves by this share of half its width, towards the side that lags.
 The step is halved each time that it overshoots."""
@@ -51,13 +51,14 @@ class Pusher:
         self,
         base: Base,
         sensor: ObjectSensor,
-        radius: float,
+        clearance: Clearance,
         drive: Driving,
         report: Callable[[Pose], None],
         check_pose: Callable[[Pose, float], None] = lambda *_: None,
     ) -> None:
         self._base, self._sensor, self._report = base, sensor, report
-        self._radius, self._speed, self._gains = radius, drive.push_speed, PushGains.of(drive)
+        self._clearance, self._bumper = clearance, clearance.robot.bumper + clearance.robot.margin
+        self._speed, self._gains = drive.push_speed, PushGains.of(drive)
         self._check_pose, self._slip = check_pose, 0.0
 
     def push(self, item: MapObject, side_index: int, to: Pose) -> None:
@@ -74,16 +75,16 @@ class Pusher:
         step, tolerance = _AIM_STEP * half_width, max(_LINED_UP, _LINED_UP_SHARE * half_width)
         for _ in range(_MAX_SEGMENTS):
             line = self._line(seen, side_index, lane, length, aside)
-            if not self._line_up(line, seen.pose.compose(side), tolerance):
+            if not self._line_up(line, seen, side, tolerance):
                 if has_moved:
                     return
                 raise StepFailed(f"the robot cannot line up with {item.id} from where it stands")
             left = length - lane.to_local(seen.pose).x
             segment = PushSegment(
-                self._base, self._sensor, side, line, left, self._speed, self._radius, self._gains
+                self._base, self._sensor, side, line, left, self._speed, self._bumper, self._gains
             )
             try:
-                ending = segment.run(lambda pose, slip: self._check_pose(pose, self._slip + slip))
+                ending = segment.run(partial(self._check_segment, self._clearance.without_object(item)))
             finally:
                 self._slip += segment.slip
                 self._base.stop()
@@ -106,15 +107,22 @@ class Pusher:
                 step = math.copysign(step / 2 if aside and step * turned < 0 else step, turned)
                 aside += step
 
+    def _check_segment(self, clearance: Clearance, pose: Pose, slip: float) -> None:
+        """Raise if localisation is wrong, or if following the object has brought the outline up to an obstacle."""
+        self._check_pose(pose, self._slip + slip)
+        if not clearance.allows((pose, pose.compose(Pose(_STOPPING_DISTANCE, 0))), only_seen_floor=False):
+            raise StepFailed("the push was stopped, because the robot's outline would touch an obstacle")
+
     def _turn_into(self, lane: Pose) -> None:
         """Face along a lane. A base that comes from the side first drives on to its middle, to save two turns."""
         pose = self._base.pose()
         sine = math.sin(pose.yaw - lane.yaw)
         if abs(sine) > _ACROSS:
             metres = -lane.to_local(pose).y / sine
-            if _LINED_UP < abs(metres) < MAX_SHIFT / 2:
-                slide_to(self._base, pose.compose(Pose(metres, 0)))
-        turn_to(self._base, lane.yaw, tolerance=0.1)
+            middle = pose.compose(Pose(metres, 0))
+            if _LINED_UP < abs(metres) < MAX_SHIFT / 2 and self._clearance.allows((pose, middle)):
+                slide_to(self._base, middle)
+        self._clearance.turn_to(self._base, lane.yaw, tolerance=0.1)
 
     @staticmethod
     def _line(item: MapObject, side_index: int, lane: Pose, length: float, aside: float) -> Pose:
@@ -130,23 +138,30 @@ class Pusher:
         centroid = Point(*shapely.Polygon(item.footprint).centroid.coords[0])
         return Pose(*Pose(*centroid, yaw).to_world((0, aside)), yaw)
 
-    def _line_up(self, line: Pose, face: Pose, tolerance: float) -> bool:
-        """Move onto a line, behind the object's `face`. Return False if that is too far, or the face too skewed."""
+    def _line_up(self, line: Pose, item: MapObject, side: Pose, tolerance: float) -> bool:
+        """Move onto a line, behind an object's `side`.
+
+        Return False if that is too far, the side is too skewed, or the robot's outline has no room for it.
+        """
+        face, clearance = item.pose.compose(side), self._clearance.with_object(item)
         here = line.to_local(self._base.pose())
-        start = line.to_world((min(here.x, line.to_local(face).x - self._radius - RUN_UP / 2), 0))
+        start = line.to_world((min(here.x, line.to_local(face).x - self._bumper - RUN_UP / 2), 0))
         if (
             math.dist(start, self._base.pose().point) > MAX_SHIFT
             or abs(wrap_angle(face.yaw - line.yaw)) > _MOST_SKEW
         ):
             return False
         if abs(here.y) > tolerance:
-            go_to(self._base, start, _LINED_UP)
+            if not clearance.go_to(self._base, Pose(*start, line.yaw), _LINED_UP):
+                return False
+        elif not clearance.allows_turn(self._base.pose(), line.yaw):
+            return False
         turn_to(self._base, line.yaw)
         return True
 
     def _back_away(self, gap: float) -> None:
         pose = self._base.pose()
-        slide_to(self._base, pose.compose(Pose(min(gap - self._radius - RUN_UP, 0), 0)), aim=1.0)
+        slide_to(self._base, pose.compose(Pose(min(gap - self._bumper - RUN_UP, 0), 0)), aim=1.0)
 
     def _look(self, item: MapObject) -> MapObject:
         """Return the object at the mean of a few observations from a standstill."""
@@ -163,32 +178,3 @@ class Pusher:
         x, y, yaw = np.column_stack((poses[:, :2], np.unwrap(poses[:, 2]))).mean(axis=0).tolist()
         pose = self._base.pose().compose(Pose(x, y, yaw))
         return item.at(pose._replace(yaw=wrap_angle(pose.yaw)))
-
-
-def back_off(base: Base, snapshot: Snapshot, robot: Robot) -> bool:
-    """Reverse if something stands against the bumper, where the base cannot turn. Return whether it did.
-
-    That is where a push that was cut short leaves the robot.
-    """
-    pose, grid, gap = snapshot.pose, snapshot.grid, _gap_ahead(snapshot, robot)
-    if gap is None:
-        return False
-    metres = robot.radius + robot.margin + RUN_UP - gap
-    cell = grid.cell(pose.to_world((-metres, 0)))
-    if not (grid.contains(cell) and Costmap(snapshot, robot).static_free[cell]):
-        return False
-    slide_to(base, base.pose().compose(Pose(-metres, 0)), aim=1.0)
-    return True
-
-
-def _gap_ahead(snapshot: Snapshot, robot: Robot) -> Optional[float]:
-    """Return the distance to the object or obstacle that is straight ahead within the robot's disc, if one is."""
-    pose, grid = snapshot.pose, snapshot.grid
-    ahead = shapely.LineString([pose.point, pose.to_world((robot.radius - grid.resolution / 2, 0))])
-    shapes = [shapely.Polygon(item.footprint) for item in snapshot.objects if PUSH in item.kind.skills]
-    gaps = [shape.distance(shapely.Point(pose.point)) for shape in shapes if shape.intersects(ahead)]
-    for metres in np.arange(0, robot.radius - 2 * grid.resolution, grid.resolution / 2).tolist():
-        cell = grid.cell(pose.to_world((metres, 0)))
-        if grid.contains(cell) and snapshot.occupancy[cell] == OCCUPIED:
-            gaps.append(metres)
-    return min(gaps, default=None)

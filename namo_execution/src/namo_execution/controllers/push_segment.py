@@ -86,6 +86,7 @@ class _Sample(NamedTuple):
 class PushSegment:
     """Drives along `line` against an object, which is to go `metres`. `side` is the pushed side in its frame.
 
+    `bumper` is how far the robot reaches ahead of its centre, with its margin.
     `gap` is the distance from the robot's centre to that side, and `seen_at` the object's pose, as last seen.
     `progress` is how many metres the object has gone.
     """
@@ -98,11 +99,11 @@ class PushSegment:
         line: Pose,
         metres: float,
         speed: float,
-        radius: float,
+        bumper: float,
         gains: PushGains,
     ) -> None:
         self._base, self._sensor, self._side, self._line = base, sensor, side, line
-        self._metres, self._speed, self._radius = metres, speed, radius
+        self._metres, self._speed, self._bumper = metres, speed, bumper
         self._gains = gains
         self._clock = ForwardClock(sensor.now)
         self._samples = [_Sample(self._clock.now(), 0.0, line.to_local(base.pose()).x)]
@@ -111,7 +112,7 @@ class PushSegment:
         self._reaches: List[float] = []
         self._heard_at = self._recount = 0.0
         self._least_skew, self._stalls, self._start = math.inf, 0, 0.0
-        self.progress, self.gap, self.seen_at = 0.0, radius, line
+        self.progress, self.gap, self.seen_at = 0.0, bumper, line
 
     @property
     def slip(self) -> float:
@@ -125,7 +126,7 @@ class PushSegment:
     def run(self, check: Callable[[Pose, float], None]) -> SegmentEnd:
         """Push until the segment ends. `check` gets the robot's pose and `slip` in each period, and may raise."""
         base, speed, rate = self._base, 0.0, 0.0
-        furthest = self._radius + self._metres + LEEWAY
+        furthest = self._bumper + self._metres + LEEWAY
         seconds = furthest / min(_FINAL_SPEED, self._speed) + TIME_LIMIT_S
         limit = MotionLimit(base.pose(), furthest, seconds, "the push was stopped")
         while True:
@@ -216,14 +217,14 @@ class PushSegment:
         if left <= 0:
             return SegmentEnd.ARRIVED
         if self._stalls >= 2:
-            if face.x > self._radius + MOVED and self.progress < MOVED:
+            if face.x > self._bumper + MOVED and self.progress < MOVED:
                 raise StepFailed("the base does not move, though it has not reached the object")
             return SegmentEnd.HELD_UP
         if face.x < _NEAREST:
             return SegmentEnd.MISSED
         off_line = abs(self._line.to_local(pose.compose(face)).y - self._first.y)
         slipped = (
-            max(off_line, abs(face.y - self._first.y)) > _MOST_DRIFT + abs(self._first.yaw) * self._radius
+            max(off_line, abs(face.y - self._first.y)) > _MOST_DRIFT + abs(self._first.yaw) * self._bumper
         )
         turned = abs(wrap_angle(pose.yaw + face.yaw - self._line.yaw))
         return SegmentEnd.SLIPPED if slipped or turned > abs(self._first.yaw) + _MOST_SKEW else None

@@ -6,9 +6,8 @@ import math
 from typing import Callable, NamedTuple, Optional, Protocol, Tuple
 
 from namo_core.configuration.sections import Driving
-from namo_core.errors import StepFailed
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
-from namo_execution.controllers.limits import MotionLimit
+from namo_execution.controllers.limits import MotionFailed, MotionLimit
 
 DRIVE_GAIN = 2.0
 TURN_GAIN = 2.5
@@ -135,9 +134,14 @@ def go_to(base: Base, target: Point, tolerance: float) -> None:
     """Turn, by at most a right angle, and drive straight to a point."""
     pose = base.pose()
     if math.dist(pose.point, target) > tolerance:
-        yaw = bearing(pose, target) if pose.to_local(target).x >= 0 else bearing(target, pose)
+        yaw = heading_to(pose, target)
         turn_to(base, yaw)
         slide_to(base, Pose(*target, yaw))
+
+
+def heading_to(pose: Pose, target: Point) -> float:
+    """Return the heading at which the base drives straight to a point, backwards if that is the smaller turn."""
+    return bearing(pose, target) if pose.to_local(target).x >= 0 else bearing(target, pose)
 
 
 def _rate(wanted: float, least: float, most: float) -> float:
@@ -157,7 +161,7 @@ def _control(base: Base, law: Callable[[Pose], Command], verb: str, target: Poin
             if command is None and _is_still(last, pose):
                 return
             if elapsed > TIME_LIMIT_S:
-                raise StepFailed(f"{failure} within {TIME_LIMIT_S:g} s")
+                raise MotionFailed(f"{failure} within {TIME_LIMIT_S:g} s")
             limit.check(pose, asked)
             speed, turn_rate, *sideways = command or (0.0, 0.0)
             seconds = base.command(speed, turn_rate, *sideways)

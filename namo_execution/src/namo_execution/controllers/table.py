@@ -14,6 +14,7 @@ from namo_core.skills.registry import skill_of
 from namo_core.values.geometry import Pose
 from namo_core.values.snapshot import Load
 from namo_core.values.steps import RobotStep
+from namo_execution.controllers.clearance import Clearance
 from namo_execution.controllers.localisation import LocalisationCheck
 from namo_execution.controllers.object_sensor import MappedObjectSensor
 from namo_execution.controllers.odometry_base import OdometryBase
@@ -30,7 +31,14 @@ class Hardware(NamedTuple):
 
 
 class ManipulationController(Protocol):
-    def run(self, step: RobotStep, target: Load, check: Check, report: Callable[[Pose], None]) -> None:
+    def run(
+        self,
+        step: RobotStep,
+        target: Load,
+        clearance: Clearance,
+        check: Check,
+        report: Callable[[Pose], None],
+    ) -> None:
         """Move the target as a step says. `report` is told each new pose in the map of an object that is not held."""
 
 
@@ -39,8 +47,15 @@ class PushController:
         self._config, self._base, self._sensor = config, hardware.base, hardware.object_sensor
         self._localisation = LocalisationCheck(self._base.shift)
 
-    def run(self, step: RobotStep, target: Load, check: Check, report: Callable[[Pose], None]) -> None:
-        base, robot = self._base, self._config.robot
+    def run(
+        self,
+        step: RobotStep,
+        target: Load,
+        clearance: Clearance,
+        check: Check,
+        report: Callable[[Pose], None],
+    ) -> None:
+        base = self._base
         item = standing = target.item
         if target.grasp.index not in sides_of(item.kind.outline):
             raise InputError(f"object {item.id!r} has no side {target.grasp.index}")
@@ -57,7 +72,7 @@ class PushController:
             pusher = Pusher(
                 Interruptible(base, check),
                 self._sensor,
-                robot.radius + robot.margin,
+                clearance,
                 self._config.drive,
                 on_move,
                 self._localisation.check,
@@ -72,7 +87,14 @@ class TrackController:
     def __init__(self, config: Config, hardware: Hardware) -> None:
         self._robot, self._speed, self._base = config.robot, config.drive.haul_speed, hardware.base
 
-    def run(self, step: RobotStep, target: Load, check: Check, report: Callable[[Pose], None]) -> None:
+    def run(
+        self,
+        step: RobotStep,
+        target: Load,
+        clearance: Clearance,
+        check: Check,
+        report: Callable[[Pose], None],
+    ) -> None:
         track = step.track
         if not track:
             raise InputError(f"the step {step.name} needs a path with headings")

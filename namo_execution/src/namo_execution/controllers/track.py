@@ -1,15 +1,21 @@
-"""Following a haul's track under feedback. move_base cannot: it knows neither the load nor how to reverse."""
+"""Following a track under feedback, in a haul or in a narrow place. move_base takes no poses, and cannot reverse."""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Iterator, NamedTuple, Tuple
 
+from namo_core.errors import BaseBlocked
+from namo_core.runtime.clock import Clock
 from namo_core.skills.haul.hitch import Hitch
-from namo_core.values.geometry import Pose, PosePath
+from namo_core.values.geometry import Pose, PosePath, distance_to_segment, poses_between
+from namo_core.values.snapshot import Robot
+from namo_execution.controllers.limits import MotionFailed
+from namo_execution.controllers.progress import GoalProgressChecker
 from namo_execution.controllers.steering import (
     TIME_LIMIT_S,
     Base,
+    Interruptible,
     VelocityLimits,
     glide_to,
     slide_to,
@@ -20,6 +26,10 @@ _AIM = 0.5
 """How far from the axle the point lies that is steered onto each leg, in metres."""
 _ASIDE = 0.01
 """A leg that goes further sideways than this, in metres, is a holonomic base's."""
+_MOST_OFF_TRACK = 0.04
+"""A robot that follows a track through a narrow place stops once it is further from it, in metres."""
+_LONGEST_TURN = 3.0
+"""A turn of more radians is made in two, since the shorter way round might otherwise be the wrong one."""
 
 
 def follow(base: Base, hitch: Hitch, track: PosePath, speed: float) -> None:
@@ -32,6 +42,42 @@ def follow(base: Base, hitch: Hitch, track: PosePath, speed: float) -> None:
             glide_to(slowed, end)
         elif start.point != end.point:
             slide_to(slowed, end, _AIM)
+
+
+def follow_closely(base: Base, robot: Robot, track: PosePath, clock: Clock, patience: float) -> None:
+    """Drive along a track with no hitched load. No corner of the robot goes much faster than the base's limit.
+
+    Raises BaseBlocked if the base strays from the track, does not move as it is asked to, or gets no nearer to the
+    end of a leg for `patience` seconds.
+    """
+    speed = base.limits.speed
+    slowed = _SlowedBase(base, speed, speed / robot.radius)
+    try:
+        for start, end in _legs_of(track, speed * TIME_LIMIT_S / 2):
+            _follow_leg(slowed, start, end, GoalProgressChecker(end, clock, patience, "the base"))
+    except MotionFailed as error:
+        raise BaseBlocked(str(error)) from None
+
+
+def _legs_of(track: PosePath, longest: float) -> Iterator[Tuple[Pose, Pose]]:
+    """Yield the start and the end of each leg, with none longer than `longest` metres or than _LONGEST_TURN."""
+    for start, end in zip(track, track[1:]):
+        poses = (start, *poses_between(start, end, longest / _LONGEST_TURN, longest))
+        yield from zip(poses, poses[1:])
+
+
+def _follow_leg(base: Base, start: Pose, end: Pose, progress: GoalProgressChecker) -> None:
+    def check() -> None:
+        pose = base.pose()
+        off = distance_to_segment(pose.point, start.point, end.point)
+        if off > _MOST_OFF_TRACK:
+            raise BaseBlocked(f"the base is {off:.2f} m off the poses that it is to pass through")
+        progress.check(pose)
+
+    watched = Interruptible(base, check)
+    turn_to(watched, end.yaw)
+    if start.point != end.point:
+        slide_to(watched, end, _AIM)
 
 
 class _SlowedBase(NamedTuple):

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from typing import List, Tuple
+from typing import Any, List, Tuple
 
 import numpy as np
 import shapely
 
 from namo_core.configuration.sections import Driving
 from namo_core.values.extent import upright
+from namo_core.values.footprint import body_at
 from namo_core.values.geometry import Path, Pose, bearing, split_path
-from namo_core.values.grid import FREE, OCCUPIED, Grid, Occupancy
-from namo_core.values.snapshot import Snapshot
+from namo_core.values.grid import FREE, OCCUPIED, Grid, Mask, Occupancy
+from namo_core.values.snapshot import Robot, Snapshot
 
 _BENEATH = 0.85
-"""The share of the robot's radius within which the route map is always free."""
+"""The share of the robot's size within which the route map is always free."""
 
 
 def waypoints(path: Path, start: Pose, driving: Driving) -> List[Pose]:
@@ -51,11 +52,11 @@ def handover_at(
     return most / 4
 
 
-def route_map(snapshot: Snapshot, path: Path, radius: float, corridor: float) -> Tuple[Grid, Occupancy]:
+def route_map(snapshot: Snapshot, path: Path, robot: Robot, corridor: float) -> Tuple[Grid, Occupancy]:
     """Return the map for move_base: FREE on known free floor along the route and under the robot, else OCCUPIED."""
     source, grid, here = snapshot.grid, upright(snapshot.grid), snapshot.pose.point
     line = shapely.linestrings([here, here, *path])
-    lane = line.buffer(radius + corridor)
+    lane = line.buffer(robot.radius + corridor)
     for item in snapshot.objects:
         shape = shapely.polygons(item.footprint)
         if shape.intersects(lane):
@@ -69,8 +70,16 @@ def route_map(snapshot: Snapshot, path: Path, radius: float, corridor: float) ->
     known = source.cells(centers)
     keep = shapely.contains_xy(lane, centers) & ((known >= 0) & (known < source.shape)).all(axis=1)
     values = snapshot.occupancy[tuple(known[keep].T)]
-    underneath = np.hypot(*(centers[keep] - here).T) <= radius
+    underneath = _is_under(robot, snapshot.pose, centers[keep], 1.0)
     result[tuple(cells[keep][(values == FREE) | (underneath & (values != OCCUPIED))].T)] = FREE
     # After a jump of the pose the map may show something beneath the robot, and move_base would never leave.
-    result[tuple(cells[np.hypot(*(centers - here).T) <= _BENEATH * radius].T)] = FREE
+    result[tuple(cells[_is_under(robot, snapshot.pose, centers, _BENEATH)].T)] = FREE
     return grid, result
+
+
+def _is_under(robot: Robot, pose: Pose, points: Any, share: float) -> Mask:
+    """Return which of (n, 2) points a robot at `pose` would cover, if it had only a share of its size."""
+    offsets = points - pose.point
+    if robot.footprint:
+        return np.asarray(shapely.contains_xy(body_at(robot, pose), offsets / share + pose.point), bool)
+    return np.asarray(np.hypot(*offsets.T) <= share * robot.radius)

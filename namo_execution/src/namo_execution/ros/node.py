@@ -10,8 +10,7 @@ from namo_msgs import msg
 
 from namo_core.configuration.config import Config
 from namo_core.errors import NamoError
-from namo_core.skills.base import Controller
-from namo_core.skills.registry import controllers_of, skill_named
+from namo_core.skills.registry import needs_cmd_vel, skill_named
 from namo_core.values.objects import MapObject, PushObservation
 from namo_core.values.steps import StepKind, StepResult
 from namo_execution.arm.client import ArmClient
@@ -43,10 +42,9 @@ class ExecutionNode:
         self._woken_at = 0.0
         self._needed_clients: List[Client] = []
         driver, self._arm = self._connect_move_base(), self._connect_arm()
-        uses_cmd_vel = controllers_of(config.skills) - {Controller.DRIVE}
-        hardware = self._connect_hardware() if uses_cmd_vel else None
+        hardware = self._connect_hardware() if needs_cmd_vel(config.robot, config.skills) else None
         worker = Worker(self._clock)
-        self._runner = StepRunner(config, worker, self._clock.peer, driver, self._arm, hardware)
+        self._runner = StepRunner(config, self._clock, worker, self._clock.peer, driver, self._arm, hardware)
         self._frames.on_change(self._on_tf)
         Server(
             "namo/execute_step", msg.ExecuteStepAction, self._run, worker, step_goal_from, _encode, _explain
@@ -131,7 +129,7 @@ class ExecutionNode:
     def _on_tf(self) -> None:
         """Wake a controller that waits for the next pose, but at most once in each control period."""
         step, now = self._runner.step, self._clock.now()
-        steers = step is not None and step.kind in (StepKind.MANIPULATE, StepKind.TURN)
+        steers = step is not None and step.kind in (StepKind.MANIPULATE, StepKind.TURN, StepKind.FOLLOW)
         if steers and abs(now - self._woken_at) > _STEERING_PERIOD_S:
             self._woken_at = now
             self._clock.wake()

@@ -17,6 +17,7 @@ from namo_ros.messages.standard import pose_from, pose_msg
 
 _GENERAL_CAUSES = {
     StepKind.DRIVE: Cause.DRIVE_FAILED,
+    StepKind.FOLLOW: Cause.DRIVE_FAILED,
     StepKind.TURN: Cause.TURN_FAILED,
     StepKind.GRASP: Cause.GRASP_FAILED,
     StepKind.MANIPULATE: Cause.GRASP_FAILED,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from functools import partial
 from typing import Optional
 
 import rospy
@@ -16,6 +17,7 @@ from namo_core.values.geometry import Pose
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
 from namo_execution.arm.handling import Handler, measure_steadily
+from namo_execution.controllers.clearance import Clearance
 from namo_execution.ros.arm.moveit import MoveItArm
 from namo_execution.ros.base import cmd_vel_base
 from namo_execution.ros.waiting import Waiter
@@ -25,6 +27,7 @@ from namo_ros.clock import RosClock
 from namo_ros.frames import Frames
 from namo_ros.node import every, run_node
 from namo_ros.server import RosJob
+from namo_ros.snapshot_service import latest_snapshot
 from namo_ros.topics import PAUSED
 
 MEASURE_TIME_LIMIT_S = 20.0
@@ -41,7 +44,13 @@ class ArmNode:
 
         self._base = cmd_vel_base(config, Frames.of(config), self._waiter)
         arm = MoveItArm(config.topics.arm, self._waiter)
-        self._handler = Handler(self._base, arm, self._measure, self._report, config.robot.radius)
+        self._handler = Handler(
+            self._base,
+            arm,
+            self._measure,
+            self._report,
+            partial(Clearance.now, config.robot, latest_snapshot),
+        )
         rospy.Subscriber(PAUSED, Bool, self._on_paused, tcp_nodelay=True)
         arm.connect(config.timeouts.start)
         self._handler.fold()
