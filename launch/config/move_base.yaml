@@ -17,6 +17,7 @@ global_costmap: &costmap
   global_frame: map
   robot_base_frame: base_footprint
   # Less than the planning radius of 0.3 m: the rest is room for tracking errors.
+  # For a robot with robot/footprint, the launch files set `footprint`, which takes precedence.
   robot_radius: 0.2
   footprint_padding: 0.0
   transform_tolerance: 1.0

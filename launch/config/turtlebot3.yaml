@@ -1,6 +1,6 @@
 # A stock TurtleBot3: a laser, a plain camera and no arm. It pushes only what carries one of these tags.
-# namo.yaml has every key.
-robot: {radius: 0.3, speed: 0.26, fov: 1.0, margin: 0.03, skills: [push]}
+# turtlebot3.launch adds the model's outline, unless robot has a radius or a footprint. namo.yaml has every key.
+robot: {speed: 0.26, fov: 1.0, margin: 0.03, skills: [push]}
 classes:
   carton: {size: [0.45, 0.45], height: 0.4, skills: [push]}
 camera:

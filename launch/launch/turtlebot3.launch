@@ -29,6 +29,14 @@
     </include>
   </group>
 
+  <!-- The outlines are those of turtlebot3_navigation. A radius or a footprint in the configuration takes precedence. -->
+  <rosparam if="$(eval model.startswith('waffle'))" param="namo/model/robot/footprint">
+    [[-0.205, -0.155], [-0.205, 0.155], [0.077, 0.155], [0.077, -0.155]]
+  </rosparam>
+  <rosparam if="$(eval model == 'burger')" param="namo/model/robot/footprint">
+    [[-0.105, -0.105], [-0.105, 0.105], [0.041, 0.105], [0.041, -0.105]]
+  </rosparam>
+
   <!-- This launch-prefix replaces each {...} in a node's args by that entry of NAMO's configuration. -->
   <arg name="with_config" value="$(find namo_launch)/nodes/with_config"/>
 
@@ -37,6 +45,7 @@
   <node name="namo_base" pkg="move_base" type="move_base" respawn="true" launch-prefix="$(arg with_config)"
         args="_global_costmap/global_frame:={frames/map} _global_costmap/robot_base_frame:={frames/base}
               _local_costmap/global_frame:={frames/map} _local_costmap/robot_base_frame:={frames/base}
+              _global_costmap/footprint:={robot/footprint} _local_costmap/footprint:={robot/footprint}
               cmd_vel:={topics/cmd_vel}">
     <rosparam file="$(find namo_launch)/config/move_base.yaml"/>
     <!-- That file has a Waffle's top speed. A Burger's is lower. -->

@@ -22,7 +22,8 @@
     <arg name="real_time_factor" value="$(arg real_time_factor)"/>
   </include>
   <include file="$(find namo_gazebo)/launch/moveit.launch" unless="$(eval optenv('NAMO_GAZEBO_MISSING') != '')"/>
-  <node name="move_base" pkg="move_base" type="move_base" required="true">
+  <node name="move_base" pkg="move_base" type="move_base" required="true" launch-prefix="$(find namo_launch)/nodes/with_config"
+        args="_global_costmap/footprint:={robot/footprint} _local_costmap/footprint:={robot/footprint}">
     <rosparam file="$(find namo_launch)/config/move_base.yaml"/>
   </node>
   <include file="$(find namo_mapping)/launch/$(arg mapper).launch"/>

@@ -74,6 +74,26 @@ def test_move_base_keeps_to_the_models_top_speed(launch, monkeypatch, variable, 
     assert parameters["/namo_base/DWAPlannerROS/xy_goal_tolerance"] == 0.05
 
 
+@pytest.mark.parametrize("config", ["turtlebot3.yaml", "turtlebot3_depth.yaml"])
+@pytest.mark.parametrize("model, width", [("burger", 0.21), ("waffle", 0.31), ("waffle_pi", 0.31)])
+def test_namo_and_move_base_get_the_models_outline_unless_a_radius_is_configured(
+    launch, config, model, width
+):
+    started = launch(f"model:={model}")
+    outline = started.parameters["/namo/model/robot/footprint"]
+    parameters = {
+        **yaml.safe_load((CONFIGS / config).read_text()),
+        "model": {"robot": {"footprint": outline}},
+    }
+    assert parse_config(parameters).robot.width == width
+    given = dict(argument.split(":=") for argument in started.arguments("/namo_base", parameters))
+    for costmap in ("global", "local"):
+        assert yaml.safe_load(given[f"_{costmap}_costmap/footprint"]) == outline
+    parameters["robot"]["radius"] = 0.25
+    assert parse_config(parameters).robot.width == 0.5
+    assert "/footprint" not in " ".join(started.arguments("/namo_base", parameters))
+
+
 @pytest.mark.parametrize(
     "arguments, programs",
     [
