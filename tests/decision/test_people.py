@@ -144,7 +144,9 @@ def behind_glass(*pane):
     seen = variant("door", resolution=0.05, objects=[], h_min=0, fixed=[])
     world = TrueWorld(seen)
     robot = EmbeddedRobot(world)
-    world._walls = TrueWorld(replace(seen, fixed=(FixedObstacle("glass", corners(*pane)),)))._walls
+    world.obstacles.walls = TrueWorld(
+        replace(seen, fixed=(FixedObstacle("glass", corners(*pane)),))
+    ).obstacles.walls
     robot.perception.steps = robot.perception.steps._replace(drive_m=0.05)
     robot.stops, drive = 0, robot.drive
 

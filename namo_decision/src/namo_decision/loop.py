@@ -73,6 +73,7 @@ class OuterLoop:
             ending = Ending(Outcome.GAVE_UP, Cause.UNAVAILABLE, str(error))
         finally:
             recorder.audit.relocation_interrupted(recorder.load_pose)
+        recorder.drove(self._robot.executor.take_trail())  # The robot may have turned since its last drive.
         return result_of(ending, self._robot)
 
     def _step_or_recover(self) -> Optional[Ending]:

@@ -11,6 +11,7 @@ from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.ports import Executor, ManipulationMonitor
 from namo_core.values.snapshot import Load
+from namo_core.values.trail import Trail
 
 Clock = Callable[[], float]
 
@@ -91,7 +92,7 @@ class TimedExecutor:
         with self._stopwatch.paused():
             self._executor.manipulate(item, action, monitor._replace(is_clear=self._timed(monitor.is_clear)))
 
-    def take_trail(self) -> Path:
+    def take_trail(self) -> Trail:
         return self._executor.take_trail()
 
     def _timed(self, is_clear: Callable[[], bool]) -> Callable[[], bool]:

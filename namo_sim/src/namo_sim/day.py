@@ -8,6 +8,7 @@ from typing import List, NamedTuple, Sequence, Tuple
 
 from namo_core.values.actions import LlmUsage, Move
 from namo_core.values.cause import Cause
+from namo_core.values.geometry import Pose
 from namo_core.values.result import Outcome, RunResult
 from namo_sim.changes import after_changes, changes_with_room
 from namo_sim.scenario import Change, Scenario
@@ -77,14 +78,15 @@ def goal_line(index: int, scenario: Scenario, result: RunResult) -> str:
 
 def _with_unsent_goals(scenario: Scenario, runs: Sequence[GoalRun], unsent: RunResult) -> List[GoalRun]:
     """Return a run for every goal. People go on with their changes when the robot has stopped, as a record requires."""
-    completed, objects, robot_at = list(runs), scenario.objects, scenario.start.point
+    completed, objects, robot_at = list(runs), scenario.objects, scenario.start
     for index, goal in enumerate(scenario.goals):
         if index == len(completed):
-            changes = changes_with_room(goal.changes, objects, robot_at, scenario.task.robot.radius)
+            changes = changes_with_room(goal.changes, objects, scenario.task.robot, robot_at)
             completed.append(GoalRun(changes, unsent))
         changes, result = completed[index]
         objects = after_changes(objects, changes)
         moved_to = {each.object_id: each.to for each in result.actions if not isinstance(each, Move)}
         objects = tuple(item.at(moved_to.get(item.id, item.pose)) for item in objects)
-        robot_at = result.actions[-1].path[-1] if result.actions else robot_at
+        for last in result.actions[-1:]:
+            robot_at = Pose(*(last.track or last.path)[-1])
     return completed

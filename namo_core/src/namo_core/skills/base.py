@@ -156,8 +156,12 @@ class Skill(ABC):
         return None
 
     def as_executed(self, execution: Execution) -> Optional[ManipulationAction]:
-        """Return the action for the run record, or None if the object has stayed where it was."""
-        return self.action_type(execution.item.id, execution.grasp.index, execution.to, execution.path)
+        """Return the action for the run record, or None if the object has stayed where it was.
+
+        The action of a robot with a footprint needs `headings`.
+        """
+        item, grasp = execution.item, execution.grasp
+        return self.action_type(item.id, grasp.index, execution.to, execution.path, execution.headings)
 
     def is_complete(self, item: MapObject, action: ManipulationAction, reached: Pose) -> bool:
         """Return whether an object that was not held, and now stands at `reached`, has gone as far as planned."""

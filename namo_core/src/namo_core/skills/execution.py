@@ -57,4 +57,9 @@ class Execution(NamedTuple):
     path: Path = ()
     """The points that the robot passed while it held the object."""
     track: PosePath = ()
-    """The poses that the controller reported while the robot held the object."""
+    """The poses that the controller reported while the robot held the object.
+
+    If it was not held, they are those that a robot with a footprint passed in the step, up to where it stands now.
+    """
+    headings: Tuple[float, ...] = ()
+    """With a footprint, the robot's yaw at each point of `path`."""

@@ -26,7 +26,7 @@ class GroundTruth(Protocol):
     def robot(self) -> Robot: ...
 
     def drive(self, path: Path) -> None:
-        """Check that the robot's disc touches nothing along a path."""
+        """Check that the robot's inner disc touches nothing along a path. The world checks a footprint by itself."""
 
     def take(self, item: MapObject) -> None:
         """Stop counting an object as an obstacle, until it is `put`."""

@@ -21,6 +21,7 @@ from namo_core.values.cause import Cause
 from namo_core.values.geometry import Path, Pose, PosePath
 from namo_core.values.grasp import HAUL, LIFT, PUSH, Grasp, GraspSet
 from namo_core.values.snapshot import Snapshot, Task
+from namo_core.values.trail import Place, headings_of, points_of, track_of
 
 if TYPE_CHECKING:
     from namo_core.costmap.costmap import Costmap
@@ -30,9 +31,20 @@ A = TypeVar("A", bound="ManipulationAction")
 
 @dataclass(frozen=True)
 class Move:
-    """Driving with an empty gripper."""
+    """Driving with an empty gripper. With a footprint, `headings` has the robot's yaw at each point of the path."""
 
     path: Path
+    headings: Tuple[float, ...] = ()
+
+    @classmethod
+    def along(cls, trail: Sequence[Place]) -> Move:
+        """Return the move through some points, or through some poses with their headings."""
+        return cls(points_of(trail), headings_of(trail))
+
+    @property
+    def track(self) -> PosePath:
+        """The path with its headings. It is empty if the move has none."""
+        return track_of(self.path, self.headings)
 
 
 @dataclass(frozen=True)
@@ -40,7 +52,8 @@ class ManipulationAction:
     """Moving one object with one skill. Each skill has a subclass.
 
     The robot's centre follows `path`, and the object ends at `to`. `grasp` is the index among the skill's grasps.
-    `headings` has the robot's yaw at each point of the path if the skill prescribes it, and is otherwise empty.
+    `headings` has the robot's yaw at each point of the path if the skill prescribes it, or if this is the record of a
+    robot with a footprint. Otherwise it is empty.
     """
 
     skill: ClassVar[str]
@@ -52,10 +65,9 @@ class ManipulationAction:
     headings: Tuple[float, ...] = ()
 
     @classmethod
-    def along(cls: Type[A], object_id: str, grasp: int, to: Pose, track: Sequence[Pose]) -> A:
-        """Return the action whose path and headings are those of the poses in `track`."""
-        path, headings = tuple(pose.point for pose in track), tuple(pose.yaw for pose in track)
-        return cls(object_id, grasp, to, path, headings)
+    def along(cls: Type[A], object_id: str, grasp: int, to: Pose, track: Sequence[Place]) -> A:
+        """Return the action whose path and headings are those of the poses in `track`. Points give no headings."""
+        return cls(object_id, grasp, to, points_of(track), headings_of(track))
 
     @property
     def skill_grasp(self) -> Grasp:
@@ -65,7 +77,7 @@ class ManipulationAction:
     @property
     def track(self) -> PosePath:
         """The path with its headings. It is empty if the action has none."""
-        return tuple(Pose(*point, heading) for point, heading in zip(self.path, self.headings))
+        return track_of(self.path, self.headings)
 
 
 class Carry(ManipulationAction):
@@ -89,7 +101,7 @@ class Haul(ManipulationAction):
 Action = Union[Move, ManipulationAction]
 
 RUN_UP = 0.04
-"""The gap, in metres, between the robot's disc and the object before and after a push."""
+"""The gap, in metres, between the robot's bumper and the object before and after a push."""
 
 
 @formerly("carry", "manipulation")

@@ -12,6 +12,7 @@ from namo_core.values.geometry import Path, Pose, PosePath
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Snapshot
+from namo_core.values.trail import Trail
 
 
 class MapSource(Protocol):
@@ -82,8 +83,14 @@ class Executor(Protocol):
         Stop early when `monitor.is_clear()` is false. Raises `Stuck` if the object does not move.
         """
 
-    def take_trail(self) -> Path:
-        """The polyline really driven since the last call, failed and cancelled drives too. Never raises."""
+    def take_trail(self) -> Trail:
+        """Return where the robot has really been since the last call, in failed and cancelled steps too. Never raises.
+
+        For a round robot these are the `Point`s of the polyline that it has driven. For a robot with a footprint they
+        are `Pose`s, and cover every step: drives, `follow`, `turn`, and the turns to an object in a grasp, a release or
+        a push. Even motion by the shorter turn must lead from each to the next, so a turn on the spot has a pose at its
+        start and at its end. `PoseLog` collects poses in that way.
+        """
 
 
 class Ports(NamedTuple):

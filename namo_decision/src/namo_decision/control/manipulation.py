@@ -17,11 +17,12 @@ from namo_core.skills.grasps import load_on_floor
 from namo_core.skills.registry import skill_of
 from namo_core.values.actions import ManipulationAction
 from namo_core.values.cause import Cause
-from namo_core.values.geometry import Outline, Path, Point, Pose
+from namo_core.values.geometry import Outline, Path, Point, Pose, PosePath
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.ports import Executor, ManipulationMonitor
 from namo_core.values.snapshot import Load, Robot, Snapshot
+from namo_core.values.trail import headings_of, track_of
 from namo_core.values.zones import polygons_of
 from namo_decision.control.path_follower import PathFollower
 from namo_decision.control.planner_client import PlannerClient
@@ -150,6 +151,7 @@ class Manipulator:
             self._recorder.audit.relocation_ended(item.pose)
             raise self._grasp_failure(self._cause_of(error, item), str(error), item, grasp) from error
         load = Load(item, grasp)
+        self._recorder.drove(self._executor.take_trail())
         self._recorder.grasped(load, self._grasped_at)
         if not skill_of(grasp).on_floor:
             self._misplaced.forget(item)
@@ -161,6 +163,7 @@ class Manipulator:
         except StepFailed as error:
             self._release_failures += 1
             raise RepeatedFailure(Cause.RELEASE_FAILED, str(error), self._release_failures) from error
+        self._recorder.drove(self._executor.take_trail())
         self._record_release(self._recorder.load or load, pose)
         self._release_failures = 0
         self._notify(Event.OBJECT_MOVED)
@@ -231,13 +234,13 @@ class Manipulator:
 
     def _record_slide(self, item: MapObject, action: ManipulationAction, to: Pose) -> bool:
         """Record that an object which was not held now stands at `to`. Return False if it has stayed where it was."""
-        grasp = action.skill_grasp
-        done = self._as_executed(item, grasp, to)
+        grasp, trail = action.skill_grasp, self._executor.take_trail()
+        done = self._as_executed(item, grasp, to, track_of(trail, headings_of(trail)))
         planned = replace(action, to=self._placement.pose)  # The skill may have lengthened the action.
         is_complete = skill_of(grasp).is_complete(item, planned, to)
         self._recorder.audit.relocation_ended(item.pose if done is None else to, is_complete)
+        self._recorder.moved_without_holding(done, trail)
         if done is not None:
-            self._recorder.moved_without_holding(done)
             self._misplaced.note_moved(item.at(to))
             self._has_slid.add(item.id)
             self._grasp_failures[item.id] = Counter({grasp: self._grasp_failures[item.id][grasp]})
@@ -245,7 +248,6 @@ class Manipulator:
             self._notify(Event.OBJECT_MOVED)
             if is_complete:
                 self._end_relocation()
-        self._recorder.drove(self._executor.take_trail()[-1:])
         return done is not None
 
     def _end_relocation(self) -> None:
@@ -257,10 +259,14 @@ class Manipulator:
         self._misplaced.note_moved(load.item.at(to))
         self._recorder.released(self._as_executed(load.item, load.grasp, to))
 
-    def _as_executed(self, item: MapObject, grasp: Grasp, to: Pose) -> Optional[ManipulationAction]:
+    def _as_executed(
+        self, item: MapObject, grasp: Grasp, to: Pose, track: PosePath = ()
+    ) -> Optional[ManipulationAction]:
         recorder = self._recorder
         return skill_of(grasp).as_executed(
-            Execution(item, grasp, to, self._robot, recorder.path, tuple(recorder.track))
+            Execution(
+                item, grasp, to, self._robot, recorder.path, track or tuple(recorder.track), recorder.headings
+            )
         )
 
     def _cause_of(self, error: StepFailed, item: MapObject) -> Cause:

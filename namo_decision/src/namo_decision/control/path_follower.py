@@ -113,7 +113,7 @@ class PathFollower:
         if (
             trail
             and self._failed_at
-            and math.dist(trail[-1], self._failed_at) > _LEFT_IN_RADII * costmap.robot.radius
+            and math.dist(trail[-1][:2], self._failed_at) > _LEFT_IN_RADII * costmap.robot.radius
         ):
             self._failed_at = None
         return stop

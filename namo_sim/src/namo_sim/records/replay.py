@@ -11,12 +11,14 @@ import shapely
 from namo_core.costmap.zones import zones_near
 from namo_core.errors import InvalidRun
 from namo_core.skills.registry import skill_of, skills_for
+from namo_core.skills.sliding import check_no_sliding
 from namo_core.values.actions import Action, Move
-from namo_core.values.geometry import Outline, Path, Point, path_length, split_path
+from namo_core.values.geometry import Outline, Path, Point, Pose, PosePath, path_length, split_path
 from namo_core.values.objects import MapObject
 from namo_core.values.zones import polygons_of
 from namo_sim.scenario import Change, Scenario
-from namo_sim.world.true_world import CLEARANCE_SLACK, OVERLAP_SLACK, POSITION_SLACK
+from namo_sim.world.outline_sweep import swept_shapes
+from namo_sim.world.slack import CLEARANCE_SLACK, OVERLAP_SLACK, POSITION_SLACK
 
 _TOUCHING = 1e-9
 
@@ -79,6 +81,8 @@ class Replay:
         self.robot = scenario.task.robot
         self.slack = POSITION_SLACK * self.cell
         self.trail: List[Point] = [scenario.start.point]
+        self.pose = scenario.start
+        """Where the last action has left the robot. Only with a footprint does its yaw count."""
         self._earlier_trails: List[Any] = []
         self.start_run()
 
@@ -102,7 +106,7 @@ class Replay:
         self._moved: Set[str] = set()
 
         # A robot that starts too near an obstacle, or in a keep-out zone, has its own diameter of travel to get clear.
-        radius = self.robot.radius
+        radius = self.robot.inner_radius
         self._clearance = max(radius - CLEARANCE_SLACK * self.cell, _TOUCHING)
         cramped = self._obstacles.nearest([shapely.Point(self.trail[0])], self._clearance)
         self._starts_inside = cramped is not None and cramped.gap == 0
@@ -115,7 +119,10 @@ class Replay:
             raise InvalidRun(
                 f"starts at {place_text(action.path[0])}, but the robot is at {place_text(self.trail[-1])}"
             )
+        if self.robot.footprint and not action.headings:
+            raise InvalidRun("the path needs [x, y, heading] at each point, since the robot has a footprint")
         if isinstance(action, Move):
+            self._check_outline(action.track)
             self.drive(action.path)
         else:
             item = self._objects.get(action.object_id)
@@ -124,8 +131,22 @@ class Replay:
             skill = skill_of(action.skill_grasp)
             if skill not in skills_for(item, self.robot):
                 raise InvalidRun(f"this robot cannot {skill.name} {item.id}")
+            self.take(item)
+            self._check_outline(action.track)
             skill.validate(self, item, action)
         self.trail.extend(action.path)
+        self.pose = Pose(*(action.track or action.path)[-1])
+
+    def _check_outline(self, track: PosePath) -> None:
+        """Check that all of a footprint stays clear along a track, in its turns too."""
+        if not self.robot.footprint:
+            return
+        track = (self.pose, *track)
+        check_no_sliding(self.robot, track, self.cell)
+        for leg in zip(track, track[1:]):
+            contact = self._obstacles.nearest(swept_shapes(self.robot, leg, self.cell), _TOUCHING)
+            if contact:
+                raise InvalidRun(f"the robot's outline touches {contact.name} at {place_text(contact.point)}")
 
     def check_keep_clear(self) -> None:
         """Raise InvalidRun if an object that was moved in this run stands in a keep-clear zone."""

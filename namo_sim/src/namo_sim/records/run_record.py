@@ -121,7 +121,7 @@ def _trace(result: RunResult) -> List[List[float]]:
 
 def _entry(action: Action) -> Dict[str, Any]:
     if isinstance(action, Move):
-        return {"type": "move", "path": [list(map(_rounded, point)) for point in action.path]}
+        return {"type": "move", "path": [list(map(_rounded, point)) for point in action.track or action.path]}
     # The skills load the compiled kernels, which `namo --help` and a run that is interrupted early must not wait for.
     from namo_core.skills.registry import skill_of
 

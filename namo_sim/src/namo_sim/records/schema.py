@@ -55,9 +55,10 @@ class ActionEntry(BaseModel):
 
     def action(self) -> Action:
         skill, path = _skills_by_record_type().get(self.type), tuple(Point(*point[:2]) for point in self.path)
+        has_headings = all(len(point) == 3 for point in self.path)
+        headings = tuple(point[2] for point in self.path) if has_headings else ()
         if skill is None or self.object is None or self.to is None:
-            return Move(path)
-        headings = tuple(point[2] for point in self.path) if skill.controller is Controller.TRACK else ()
+            return Move(path, headings)
         return skill.action_type(self.object, self.grasp or 0, Pose(*self.to), path, headings)
 
 

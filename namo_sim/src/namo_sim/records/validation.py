@@ -66,7 +66,7 @@ def _make_changes(changes: Sequence[Change], claimed_ids: Sequence[str], replay:
     """Apply the changes that a run claims, and check that they are exactly those that had room."""
     unmatched: List[str] = list(claimed_ids)
     for change in changes:
-        name, room = change.item.id, room_for(change, replay.objects, replay.trail[-1], replay.robot.radius)
+        name, room = change.item.id, room_for(change, replay.objects, replay.robot, replay.pose)
         if name in unmatched and room >= CHANGE_ROOM_M - _ROOM_SLACK_M:
             unmatched.remove(name)
             replay.change(change)
@@ -121,6 +121,6 @@ def _check_trace(scenario: Scenario, trace: Any, replay: Replay) -> None:
     off = shapely.distance(shapely.LineString(replay.trail[:1] + replay.trail), shapely.points(trace[:, 1:]))
     if lengths.sum() < 0.95 * replay.distance or off.max() > replay.slack:
         raise InvalidRun("trace: is not the path of the actions")
-    time = first_approach(scenario.people, trace, robot.radius - replay.slack, step=0.05)
+    time = first_approach(scenario.people, trace, robot.inner_radius - replay.slack, step=0.05)
     if time is not None:
         raise InvalidRun(f"trace: the robot drives towards a person whom it touches, at {time:.1f} s")

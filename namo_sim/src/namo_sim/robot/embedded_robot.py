@@ -7,18 +7,22 @@ from typing import Callable, Dict, List, Optional
 
 from namo_core.errors import StepFailed
 from namo_core.skills.base import Controller
+from namo_core.skills.push.contact import travel_to_contact
 from namo_core.skills.push.lanes import Lane, lane_of
 from namo_core.skills.registry import skill_of
 from namo_core.values.actions import RUN_UP, ManipulationAction
-from namo_core.values.geometry import Path, Point, Pose, bearing, wrap_angle
+from namo_core.values.geometry import Path, Point, Pose, PosePath, bearing, wrap_angle
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.ports import ManipulationMonitor
 from namo_core.values.snapshot import Load, Snapshot
+from namo_core.values.trail import Trail
 from namo_mapping.layers import Layers
 from namo_sim.robot.ideal import IdealPerception
 from namo_sim.robot.perception import PerceptionModel
 from namo_sim.robot.push_model import push_ahead
+from namo_sim.robot.track_model import steps_along
+from namo_sim.world.lining_up import line_up
 from namo_sim.world.people import TICK_S
 from namo_sim.world.true_world import TrueWorld
 
@@ -36,6 +40,7 @@ class EmbeddedRobot:
         self.world = world
         self.perception = perception or IdealPerception(world)
         self._base = self.perception.base
+        self._robot = self.perception.task.robot
         self._trail: List[Point] = [world.pose.point]
         self._controllers: Dict[Controller, ControlLoop] = {
             Controller.DRIVE: self._drive_with_load,
@@ -71,16 +76,11 @@ class EmbeddedRobot:
         return False
 
     def drive(self, path: Path, is_clear: Callable[[], bool], blend: bool = False) -> None:
-        try:
-            arrived = self._follow_path(path, is_clear)
-        except Exception:
-            # A failed drive takes time too. Otherwise a person who blocks the robot would never walk on.
-            self.wait(TICK_S)
-            raise
-        if arrived:
-            self.sense()
-        else:
-            self.perception.brake()
+        self._run_drive(lambda: self._follow_path(path, is_clear))
+
+    def follow(self, track: PosePath, is_clear: Callable[[], bool]) -> None:
+        readings = steps_along(self._base, self._robot, track, self.perception.steps)
+        self._run_drive(lambda: all(self._sense_and_check(is_clear) for _ in readings))
 
     def turn(self, yaw: float) -> None:
         angle = wrap_angle(yaw - self._base.pose.yaw)
@@ -102,9 +102,22 @@ class EmbeddedRobot:
         finally:
             self._trail.append(self._base.pose.point)
 
-    def take_trail(self) -> Path:
-        trail, self._trail = tuple(self._trail), [self._base.pose.point]
-        return trail
+    def take_trail(self) -> Trail:
+        points, self._trail = tuple(self._trail), [self._base.pose.point]
+        return self._base.take_track() or points
+
+    def _run_drive(self, arrives: Callable[[], bool]) -> None:
+        """Run a drive, which returns False on an early stop, and let the robot come to rest."""
+        try:
+            arrived = arrives()
+        except Exception:
+            # A failed drive takes time too. Otherwise a person who blocks the robot would never walk on.
+            self.wait(TICK_S)
+            raise
+        if arrived:
+            self.sense()
+        else:
+            self.perception.brake()
 
     def _follow_path(self, path: Path, is_clear: Callable[[], bool]) -> bool:
         """Drive to each waypoint in turn, with readings at even distances. Return False on an early stop.
@@ -142,6 +155,8 @@ class EmbeddedRobot:
 
     def _push(self, item: MapObject, action: ManipulationAction, monitor: ManipulationMonitor) -> None:
         lane = self._line_up(item, action.grasp)
+        pose, robot = self._base.pose, self._robot
+        gap_m = travel_to_contact(robot, pose, lane.item, pose.yaw) if robot.footprint else RUN_UP
         with self.perception.track_push(item, action.skill_grasp, lane, monitor.object_moved) as on_pushed:
 
             def may_go_on(pushed_m: float) -> bool:
@@ -149,7 +164,7 @@ class EmbeddedRobot:
                 return self._sense_and_check(monitor.is_clear)
 
             push_ahead(
-                self._base, item.id, RUN_UP, lane.along(action.to), self.perception.steps.push_m, may_go_on
+                self._base, item.id, gap_m, lane.along(action.to), self.perception.steps.push_m, may_go_on
             )
 
     def _line_up(self, item: MapObject, side: int) -> Lane:
@@ -159,8 +174,8 @@ class EmbeddedRobot:
             return lane_of(self.perception.measure(estimate), side)
 
         def stand_behind(lane: Lane) -> None:
-            self._base.move_to(lane.behind(self.perception.task.robot.radius + RUN_UP))
-            self._base.turn_to(lane.frame.yaw)
+            start = Pose(*lane.behind(self._robot.bumper + RUN_UP), lane.frame.yaw)
+            line_up(self._base, self._robot, start, self.layers.grid.resolution)
 
         lane = measure(item)
         stand_behind(lane)

@@ -3,38 +3,20 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Callable, ContextManager, NamedTuple, Optional, Protocol
+from typing import Callable, ContextManager, NamedTuple
 
 from namo_core.skills.push.lanes import Lane
-from namo_core.values.geometry import Point, Pose
+from namo_core.values.geometry import Pose
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.result import RunResult
 from namo_core.values.snapshot import Load, Snapshot, Task
 from namo_mapping.layers import Layers
+from namo_sim.world.base import Base
 
 Clock = Callable[[], float]
 PushListener = Callable[[float], None]
 """Is told how far the robot has pushed an object so far, in metres."""
-
-
-class Base(Protocol):
-    """The mobile base. Its pose and its commands are in the map frame, as the robot believes it to be."""
-
-    @property
-    def pose(self) -> Pose: ...
-
-    def move_to(self, point: Point) -> None:
-        """Face a point, and drive straight to it."""
-
-    def turn_to(self, yaw: float) -> None:
-        """Turn on the spot."""
-
-    def shove(self, point: Point) -> Optional[MapObject]:
-        """Move a short distance without turning. Return the object that this has pushed, if any."""
-
-    def tow_along(self, start: Pose, end: Pose) -> None:
-        """Move with a hitched load along one piece of a planned track."""
 
 
 class SensingSteps(NamedTuple):

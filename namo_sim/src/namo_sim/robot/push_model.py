@@ -6,7 +6,7 @@ import math
 from typing import Callable
 
 from namo_core.errors import StepFailed, Stuck
-from namo_sim.robot.perception import Base
+from namo_sim.world.base import Base
 
 _STEP_M = 0.01
 

@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 
 from namo_core.errors import StepFailed, Stuck
 from namo_core.skills.registry import skill_of
-from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
+from namo_core.values.geometry import Point, Pose, PosePath, bearing, wrap_angle
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
+from namo_core.values.trail import PoseLog
 from namo_sim.faults import Faults
 from namo_sim.world.action_recorder import ActionRecorder
+from namo_sim.world.lining_up import line_up
 from namo_sim.world.sensor import SimulatedSensor
 from namo_sim.world.true_world import TrueWorld
 
@@ -66,6 +68,7 @@ class NoisyWorld:
         self._rng = np.random.RandomState(seed)  # Unlike a Generator, it draws the same in every numpy.
         self._distance_scale, self._turn_scale = 1 + DRIFT * self._rng.choice((-1, 1), 2)
         self._since_jump = 0.0
+        self._log = PoseLog(true.pose)
         self.recorder = ActionRecorder(true)
         self._view: Any = None
         self._in_view: Tuple[MapObject, ...] = ()
@@ -94,14 +97,20 @@ class NoisyWorld:
             return
         self.turn_to(bearing(self.pose, point))
         self._attempt(self.true.move_to, self.true.pose.to_world((distance / self._distance_scale, 0)))
-        self.odometry = self.odometry.compose(Pose(distance, 0))
+        self._advance_odometry(Pose(distance, 0))
+        self.recorder.update()
+
+    def slide_to(self, point: Point) -> None:
+        step = self.pose.to_local(point)
+        self._attempt(self.true.slide_to, self._true_point_after(step))
+        self._advance_odometry(Pose(*step))
         self.recorder.update()
 
     def shove(self, point: Point) -> Optional[MapObject]:
         """Move a short distance without turning. If the base is blocked, the wheels spin and odometry advances."""
-        true, step = self.true, self.pose.to_local(point)
-        self.odometry = self.odometry.compose(Pose(*step))
-        item = true.shove(true.pose.to_world((step.x / self._distance_scale, step.y / self._distance_scale)))
+        step = self.pose.to_local(point)
+        self._advance_odometry(Pose(*step))
+        item = self.true.shove(self._true_point_after(step))
         self.recorder.update(item)
         return item
 
@@ -114,10 +123,17 @@ class NoisyWorld:
 
     def turn_to(self, yaw: float) -> None:
         angle = wrap_angle(yaw - self.pose.yaw)
-        self.true.turn_to(self.true.pose.yaw + angle / self._turn_scale)
-        self.odometry = self.odometry.compose(Pose(0, 0, angle))
+        turned = self.true.pose.yaw + angle / self._turn_scale
         if self.true.hitch:
-            self.recorder.update()
+            self.true.turn_to(turned)
+        else:
+            self._attempt(self.true.turn_to, turned)
+        self._advance_odometry(Pose(0, 0, angle))
+        self.recorder.update()
+
+    def take_track(self) -> PosePath:
+        """Return the believed poses since the last call, if the robot has a footprint."""
+        return self._log.take() if self.scenario.task.robot.footprint else ()
 
     def measure(self, item: MapObject) -> MapObject:
         """Return an object as measured from close by. No point of its outline is off by more than MEASUREMENT_M."""
@@ -176,10 +192,22 @@ class NoisyWorld:
             if self._rng.random_sample() >= MISSED
         ]
 
+    def _advance_odometry(self, step: Pose) -> None:
+        self.odometry = self.odometry.compose(step)
+        if self.scenario.task.robot.footprint:
+            self._log.add(self.pose)
+
+    def _true_point_after(self, step: Point) -> Point:
+        """Return where the robot really gets to when its odometry counts a step in its own frame."""
+        return self.true.pose.to_world((step.x / self._distance_scale, step.y / self._distance_scale))
+
     def _line_up(self, item: MapObject, grasp: Grasp) -> None:
-        starts = skill_of(grasp).start_poses(item, self.scenario.task.robot)
-        if grasp in starts:
-            self.move_to(starts[grasp])
+        robot = self.scenario.task.robot
+        start = skill_of(grasp).start_poses(item, robot).get(grasp)
+        if start is not None and robot.footprint:
+            line_up(self, robot, Pose(*start, bearing(start, item.pose)), self.scenario.grid.resolution)
+        elif start is not None:
+            self.move_to(start)
         self.turn_to(bearing(self.pose, item.pose))
 
     def _use_gripper(self, step: Callable[[], Any]) -> None:

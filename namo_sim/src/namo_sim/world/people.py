@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from typing import List, NamedTuple, Optional, Sequence, Tuple
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from namo_core.values.geometry import Point
+from namo_core.values.footprint import bodies_at
+from namo_core.values.geometry import Point, Pose, poses_between
+from namo_core.values.snapshot import Robot
 
 TimedPoint = Tuple[float, float, float]
 """Simulated seconds, x and y."""
@@ -53,6 +57,29 @@ def first_approach(
         )
         found += times[:-1][is_hit & (times[:-1] >= track[0, 0]) & (times[:-1] <= track[-1, 0])][:1].tolist()
     return min(found, default=None)
+
+
+def outline_approaches(
+    person: Person, robot: Robot, leg: Tuple[Pose, Pose], times: Tuple[float, float], overlap: float
+) -> bool:
+    """Return whether a robot's outline moves towards a person whom it overlaps by more than `overlap` metres.
+
+    The robot moves evenly between the two poses of `leg`, at the two `times`.
+    """
+    places = [
+        person.at(time) for time in np.linspace(*times, 2 + int((times[1] - times[0]) / TICK_S)).tolist()
+    ]
+    reach = robot.radius + person.radius + math.dist(leg[0].point, leg[1].point)
+    if not any(place and math.dist(place, leg[0].point) < reach for place in places):
+        return False
+    bodies = bodies_at(robot, (leg[0], *poses_between(*leg, robot.radius, overlap / 2)))
+    for before, after, time in zip(bodies, bodies[1:], np.linspace(*times, len(bodies)).tolist()):
+        place = person.at(time)
+        if place is not None:
+            gap_before, gap_after = shapely.distance((before, after), shapely.points(place))
+            if gap_after < min(gap_before - 1e-9, person.radius - overlap):
+                return True
+    return False
 
 
 def _along(track: NDArray[np.float64], times: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Dict, List, Optional, Sequence, Tuple
+from typing import Any, List, Optional, Sequence, Tuple
 
-import numpy as np
 import shapely
 
 from namo_core.errors import BaseBlocked, StepFailed, Stuck
@@ -13,23 +12,21 @@ from namo_core.skills.base import Controller
 from namo_core.skills.grasps import start_points
 from namo_core.skills.haul.hitch import Hitch
 from namo_core.skills.registry import skill_of, skills_for
-from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
+from namo_core.values.geometry import Point, Pose, PosePath, bearing, wrap_angle
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
+from namo_core.values.trail import PoseLog
 from namo_sim.changes import changes_with_room
 from namo_sim.scenario import Change, Scenario
-from namo_sim.world.people import TimedPoint, first_approach
-
-# The errors that planning on a grid can cause, in cells: in a position, in the robot's clearance, and in the overlap of
-# two objects. The simulator and the validator both tolerate them.
-POSITION_SLACK = 1.5
-CLEARANCE_SLACK = 0.75
-OVERLAP_SLACK = 0.5
+from namo_sim.world.bodies import body_of
+from namo_sim.world.obstacles import Obstacles
+from namo_sim.world.people import TimedPoint
+from namo_sim.world.slack import OVERLAP_SLACK, POSITION_SLACK
 
 
 class TrueWorld:
-    """A disc-shaped robot among polygons. A step that would collide raises `StepFailed`, and changes nothing.
+    """A robot among polygons. A step that would collide raises `StepFailed`, and changes nothing.
 
     It tolerates the errors that rounding to the scenario's cells can cause in a correct plan.
     """
@@ -37,18 +34,14 @@ class TrueWorld:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.pose = scenario.start
-        self.objects: Dict[str, MapObject] = {}
+        self.obstacles = Obstacles(scenario)
+        self.objects = self.obstacles.objects
         self.load: Optional[Load] = None
         self.hitch: Optional[Hitch] = None
         self._cell = scenario.grid.resolution
-        self._radius = scenario.task.robot.radius
-        self._workspace = shapely.polygons(scenario.grid.outline)
-        walls = [shapely.polygons(obstacle.outline) for obstacle in scenario.fixed]
-        self._walls = shapely.STRtree([*walls, self._workspace.exterior])
-        self._shapes: Dict[str, shapely.Geometry] = {}
-        self._listing: Optional[Tuple[Tuple[MapObject, ...], Any]] = None
-        for item in scenario.objects:
-            self.put(item)
+        self._robot = scenario.task.robot
+        self._body = body_of(self._robot, self.obstacles, self._cell)
+        self._log = PoseLog(self.pose)
         self.time = 0.0
         """Simulated seconds."""
         self.bumps = 0
@@ -66,6 +59,10 @@ class TrueWorld:
         trace, self.trace = tuple(self.trace), self.trace[-1:]
         return trace
 
+    def take_track(self) -> PosePath:
+        """Return the poses that a robot with a footprint has passed since the last call. A round one keeps none."""
+        return self._log.take() if self._robot.footprint else ()
+
     @property
     def people(self) -> List[Tuple[Point, float]]:
         """The position and the radius of each person who is present now."""
@@ -74,20 +71,16 @@ class TrueWorld:
 
     def put(self, item: MapObject) -> None:
         """Add an object, or move the one with the same id. Nothing is checked."""
-        self.objects[item.id] = item
-        self._shapes[item.id] = shapely.polygons(item.footprint)
-        self._listing = None
+        self.obstacles.put(item)
 
     def remove(self, object_id: str) -> None:
         """Take an object off the floor, if it is there."""
-        if object_id in self.objects:
-            del self.objects[object_id], self._shapes[object_id]
-            self._listing = None
+        self.obstacles.remove(object_id)
 
     def make_changes(self, changes: Sequence[Change]) -> Tuple[Change, ...]:
         """Make those of people's changes that have room, and return them. Nobody takes the robot's load from it."""
         possible = [each for each in changes if self.load is None or each.item.id != self.load.item.id]
-        made = changes_with_room(possible, self.listed, self.pose.point, self._radius)
+        made = changes_with_room(possible, self.listed, self._robot, self.pose)
         for change in made:
             if change.placed is None:
                 self.remove(change.item.id)
@@ -98,65 +91,62 @@ class TrueWorld:
     @property
     def listed(self) -> Tuple[MapObject, ...]:
         """The objects on the floor. It stays the same tuple until one changes, so callers can compare it with `is`."""
-        return self._list()[0]
+        return self.obstacles.listed
 
     def gaps_to(self, point: Sequence[float]) -> Any:
         """Return the distance from a point to the bounding circle of each object in `listed`."""
-        x, y, extent = self._list()[1]
-        return np.hypot(x - point[0], y - point[1]) - extent
-
-    def _list(self) -> Tuple[Tuple[MapObject, ...], Any]:
-        if self._listing is None:
-            items = tuple(self.objects.values())
-            circles = [(item.pose.x, item.pose.y, item.kind.extent) for item in items]
-            self._listing = items, np.array(circles).reshape(-1, 3).T
-        return self._listing
+        return self.obstacles.gaps_to(point)
 
     def move_to(self, point: Point) -> None:
-        """Face a point, and drive straight to it. A robot that stands too near an obstacle may only move away."""
+        """Face a point, and drive straight to it."""
         if math.dist(point, self.pose.point) < 1e-9:
             return
         if self.hitch is not None:
             raise StepFailed(f"the robot is hitched to {self.hitch.item.id}")
-        line = shapely.linestrings([self.pose.point, point])
-        least = self._radius - CLEARANCE_SLACK * self._cell
-        obstacle = self._obstacle_within(line, least)
-        if obstacle:
-            now = self._clearance(shapely.points(self.pose.point))
-            if now < least:
-                obstacle = self._obstacle_within(line, max(now - self._cell, 0))
-        if obstacle:
-            raise BaseBlocked(f"driving to ({point[0]:.2f}, {point[1]:.2f}) would hit {obstacle}")
-        self._advance_clock(point)
-        self.pose = Pose(point[0], point[1], bearing(self.pose, point))
+        yaw = bearing(self.pose, point)
+        self._move_through(self.pose._replace(yaw=yaw), Pose(point[0], point[1], yaw))
 
-    def _advance_clock(self, point: Point) -> None:
-        """Account for the time of a drive. Like a bumper, refuse to drive towards a person whom the robot touches."""
-        start = max(self.time, self._driven_until)
-        end = start + math.dist(point, self.pose.point) / self.scenario.task.robot.speed
-        if self.scenario.people:
-            leg = (start, *self.pose.point), (end, point[0], point[1])
-            if first_approach(self.scenario.people, leg, self._radius - self._cell) is not None:
-                self.bumps += 1
-                raise StepFailed("the bumper has stopped the base at a person")
-            has_paused = start > self.trace[-1][0]
-            self.trace += leg if has_paused else leg[1:]
-        self._driven_until = end
+    def slide_to(self, point: Point) -> None:
+        """Move straight to a point without turning, with the hitched load if there is one."""
+        self.tow_to(Pose(point[0], point[1], self.pose.yaw))
 
     def turn_to(self, yaw: float) -> None:
         """Turn on the spot, with the hitched load if there is one."""
-        self._check_load_sweep(self.pose._replace(yaw=wrap_angle(yaw)))
-        self.pose = self.pose._replace(yaw=wrap_angle(yaw))
+        self.tow_to(self.pose._replace(yaw=wrap_angle(yaw)))
 
     def tow_to(self, pose: Pose) -> None:
-        """Move and turn at even rates to a pose, with the hitched load."""
+        """Move and turn at even rates to a pose, with the hitched load if there is one."""
         self._check_load_sweep(pose)
-        hitch, self.hitch = self.hitch, None
-        try:
-            self.move_to(pose.point)
-            self.turn_to(pose.yaw)
-        finally:
-            self.hitch = hitch
+        point = self.pose.point if math.dist(pose.point, self.pose.point) < 1e-9 else pose.point
+        self._move_through(Pose(*point, wrap_angle(pose.yaw)))
+
+    def _move_through(self, *poses: Pose) -> None:
+        """Move the robot evenly to each pose in turn. Only the last may be at another position."""
+        legs, goal = list(zip((self.pose, *poses), poses)), poses[-1]
+        began = max(self.time, self._driven_until)
+        ended = began + math.dist(goal.point, self.pose.point) / self._robot.speed
+        for start, end in legs:
+            obstacle = self._body.obstacle_between(start, end)
+            if obstacle:
+                verb = "turning at" if start.point == end.point else "driving to"
+                raise BaseBlocked(f"{verb} ({end.x:.2f}, {end.y:.2f}) would hit {obstacle}")
+        for start, end in legs if self.scenario.people else ():
+            times = began, began if start.point == end.point else ended
+            if self._body.bumps_into(self.scenario.people, start, end, times):
+                self.bumps += 1
+                raise StepFailed("the bumper has stopped the base at a person")
+        if goal.point != self.pose.point:
+            self._note_drive((began, *self.pose.point), (ended, *goal.point))
+        if self._robot.footprint:
+            for pose in poses:
+                self._log.add(pose)
+        self.pose = goal
+
+    def _note_drive(self, start: TimedPoint, end: TimedPoint) -> None:
+        if self.scenario.people:
+            has_paused = start[0] > self.trace[-1][0]
+            self.trace += (start, end) if has_paused else (end,)
+        self._driven_until = end[0]
 
     def tow_along(self, start: Pose, end: Pose) -> None:
         """Follow one piece of a track with the hitched load. A base without drift simply goes to its end."""
@@ -174,11 +164,7 @@ class TrueWorld:
         item = self.objects.get(object_id)
         if self.load is not None:
             raise StepFailed(f"the gripper already holds {self.load.item.id}")
-        if (
-            item is None
-            or grasp not in start_points(item, self.scenario.task.robot)
-            or not skill_of(grasp).holds_load
-        ):
+        if item is None or grasp not in start_points(item, self._robot) or not skill_of(grasp).holds_load:
             raise StepFailed(f"{object_id} is not a movable object with a grasp {grasp.index}")
         self._check_reach(item, grasp)
         if object_id in self.scenario.stuck:
@@ -201,56 +187,38 @@ class TrueWorld:
         item = self.load.item.at(to)
         self._check_reach(item, self.load.grasp)
         obstacle = self._overlapped_by(shapely.polygons(item.footprint))
-        if obstacle:
-            raise StepFailed(f"{item.id} would be put into {obstacle}")
+        if obstacle or self._body.is_in_the_way(self.pose, item):
+            raise StepFailed(f"{item.id} would be put into {obstacle or 'the robot'}")
         self.load = None
         self.put(item)
         return to
 
     def shove(self, point: Point) -> Optional[MapObject]:
-        """Move a short distance without turning, and push any object that the robot's disc presses on.
+        """Move a short distance without turning, and push any object that the robot presses on.
 
         Return that object as it was before the push. Raises `StepFailed` if the base is blocked.
         """
-        if self.hitch is not None:
-            self.tow_to(Pose(*point, self.pose.yaw))
+        moved = self._body.pushed_object(self.pose, point) if self.hitch is None else None
+        if moved is None:
+            self.slide_to(point)
             return None
-        yaw = self.pose.yaw
-        item = self._pressed_object(point)
-        if item is not None:
-            self._slide_away(item, point)
+        item = self.objects[moved.id]
+        self._push_to(moved)
         try:
-            self.move_to(point)
+            self.slide_to(point)
         except StepFailed:
-            if item is not None:
-                self.put(item)
+            self.put(item)
             raise
-        self.turn_to(yaw)
         return item
 
-    def _pressed_object(self, point: Point) -> Optional[MapObject]:
-        """Return the object into which the robot's disc would move deepest at a point, if any."""
-        spot, here = shapely.points(point), shapely.points(self.pose.point)
-        gaps = {}
-        for name in self._near(spot.bounds, self._radius):
-            gap = spot.distance(self._shapes[name])
-            if gap < min(self._radius, here.distance(self._shapes[name])) - 1e-9:
-                gaps[name] = gap
-        return self.objects[min(gaps, key=gaps.__getitem__)] if gaps else None
-
-    def _slide_away(self, item: MapObject, point: Point) -> None:
-        """Move an object along the contact normal until it clears the robot's disc at a point."""
-        controllers = [skill.controller for skill in skills_for(item, self.scenario.task.robot)]
-        if item.id in self.scenario.stuck or Controller.PUSH not in controllers:
-            raise StepFailed(f"{item.id} does not move")
-        spot, shape = shapely.points(point), self._shapes[item.id]
-        contact = shapely.shortest_line(spot, shape).coords[1]
-        depth = self._radius - spot.distance(shape)
-        away = Pose(*item.pose.point, bearing(point, contact)).to_world((depth, 0))
-        moved = item.at(Pose(*away, item.pose.yaw))
-        obstacle = self._overlapped_by(shapely.polygons(moved.footprint), item.id)
+    def _push_to(self, moved: MapObject) -> None:
+        """Put an object where the robot pushes it to. Raises `StepFailed` if it does not give way."""
+        controllers = [skill.controller for skill in skills_for(moved, self._robot)]
+        if moved.id in self.scenario.stuck or Controller.PUSH not in controllers:
+            raise StepFailed(f"{moved.id} does not move")
+        obstacle = self._overlapped_by(shapely.polygons(moved.footprint), moved.id)
         if obstacle:
-            raise StepFailed(f"{item.id} is up against {obstacle}")
+            raise StepFailed(f"{moved.id} is up against {obstacle}")
         self.put(moved)
 
     def _overlapped_by(self, shape: shapely.Geometry, ignore: Optional[str] = None) -> str:
@@ -260,38 +228,21 @@ class TrueWorld:
         if any(core.distance(shapely.points(place)) < radius for place, radius in self.people):
             self.bumps += 1
             return "a person"
-        return self._obstacle_within(core, 0, ignore) if self._workspace.contains(core) else "the boundary"
+        return (
+            self.obstacles.within(core, 0, ignore)
+            if self.obstacles.workspace.contains(core)
+            else "the boundary"
+        )
 
     def _check_reach(self, item: MapObject, grasp: Grasp) -> None:
         """Turn to an object. Raises `StepFailed` unless the robot is at the grasp point with nothing in between."""
         slack, here = POSITION_SLACK * self._cell, self.pose.point
-        if math.dist(here, skill_of(grasp).start_poses(item, self.scenario.task.robot)[grasp]) > slack:
+        if math.dist(here, skill_of(grasp).start_poses(item, self._robot)[grasp]) > slack:
             raise StepFailed(f"the robot is not at grasp point {grasp.index} of {item.id}")
         arm = shapely.shortest_line(shapely.points(here), shapely.polygons(item.footprint))
         if arm.length > slack:
             tip = arm.interpolate(arm.length - slack).coords[0]
-            obstacle = self._obstacle_within(shapely.linestrings([here, tip]), 0, ignore=item.id)
+            obstacle = self.obstacles.within(shapely.linestrings([here, tip]), 0, ignore=item.id)
             if obstacle:
                 raise StepFailed(f"{obstacle} stands between the robot and {item.id}")
         self.turn_to(bearing(here, item.pose))
-
-    def _obstacle_within(self, shape: shapely.Geometry, margin: float, ignore: Optional[str] = None) -> str:
-        """Return the name of something within `margin` metres of a shape, or an empty string."""
-        if len(self._walls.query(shape, "dwithin", margin)):
-            return "a fixed obstacle"
-        for name in self._near(shape.bounds, margin):
-            if name != ignore and shape.distance(self._shapes[name]) <= margin:
-                return name
-        return ""
-
-    def _near(self, bounds: Sequence[float], margin: float) -> Sequence[str]:
-        """Return the ids of the objects that may be within `margin` metres of a bounding box."""
-        middle = ((bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2)
-        reach = math.dist(middle, bounds[:2]) + margin
-        return [self.listed[index].id for index in np.flatnonzero(self.gaps_to(middle) <= reach)]
-
-    def _clearance(self, point: shapely.Geometry) -> float:
-        """Return the distance from a point to the nearest wall or nearby object."""
-        to_walls = self._walls.query_nearest(point, return_distance=True)[1]
-        to_objects = (point.distance(self._shapes[name]) for name in self._near(point.bounds, self._radius))
-        return float(min([*to_walls, *to_objects]))

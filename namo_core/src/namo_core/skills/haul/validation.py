@@ -7,15 +7,14 @@ import math
 from namo_core.errors import InvalidRun
 from namo_core.skills.ground_truth import GroundTruth
 from namo_core.skills.haul.hitch import Hitch
+from namo_core.skills.sliding import check_no_sliding
 from namo_core.values.actions import ManipulationAction
-from namo_core.values.geometry import Pose, PosePath, bearing, path_length, wrap_angle
+from namo_core.values.geometry import bearing, wrap_angle
 from namo_core.values.objects import MapObject
 
 _MAX_FACING_ERROR = math.radians(5)
 _MAX_YAW_ERROR = 0.03
 """How far the recorded yaw of the load may be from the one that the track gives it, in radians."""
-_MAX_SIDEWAYS_SHARE = 0.02
-"""The share of its path that a base which is not holonomic may slide sideways."""
 
 
 def validate_haul(world: GroundTruth, item: MapObject, action: ManipulationAction) -> None:
@@ -31,11 +30,7 @@ def validate_haul(world: GroundTruth, item: MapObject, action: ManipulationActio
         raise InvalidRun(f"{obstacle} stands between the robot and {item.id}")
     if abs(wrap_angle(bearing(track[0], item.pose) - track[0].yaw)) > _MAX_FACING_ERROR:
         raise InvalidRun(f"the robot does not face {item.id}")
-    if (
-        not world.robot.holonomic
-        and _sideways_m(track) > _MAX_SIDEWAYS_SHARE * path_length(action.path) + world.cell
-    ):
-        raise InvalidRun("the base slides sideways, and is not holonomic")
+    check_no_sliding(world.robot, track, world.cell)
     hitch = Hitch(item, track[0].inverse.compose(item.pose))
     end = hitch.load_at(track[-1]).pose
     if (
@@ -46,11 +41,3 @@ def validate_haul(world: GroundTruth, item: MapObject, action: ManipulationActio
     world.drive(action.path)
     world.sweep(item, hitch.swept_area(track, world.cell))
     world.put(item.at(action.to), sensed=False)
-
-
-def _sideways_m(track: PosePath) -> float:
-    """Return how far the base moves across its own heading along a track."""
-    return sum(
-        abs(Pose(*start.point, start.yaw + wrap_angle(end.yaw - start.yaw) / 2).to_local(end).y)
-        for start, end in zip(track, track[1:])
-    )

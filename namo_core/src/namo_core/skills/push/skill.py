@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from random import Random
 from typing import Dict, Iterator, List, Optional
@@ -17,6 +18,7 @@ from namo_core.skills.base import Controller, Skill
 from namo_core.skills.execution import Execution, SkillExecutor
 from namo_core.skills.ground_truth import GroundTruth
 from namo_core.skills.planning import MoveContext, Sampling, Step, uniform
+from namo_core.skills.push.contact import travel_to_contact
 from namo_core.skills.push.lanes import (
     LONGEST_PUSH,
     SHORTEST_PUSH,
@@ -144,6 +146,8 @@ class PushSkill(Skill):
         lane = lane_of(item, side)
         if lane.along(execution.to) <= _LEAST_MOVEMENT_M:
             return None
+        if execution.robot.footprint:
+            return self.action_type.along(item.id, side, execution.to, _track_of_push(execution, lane))
         path = (lane.behind(radius + RUN_UP), lane_of(item.at(execution.to), side).behind(radius))
         return self.action_type(item.id, side, execution.to, path)
 
@@ -153,6 +157,15 @@ class PushSkill(Skill):
 
     def validate(self, world: GroundTruth, item: MapObject, action: ManipulationAction) -> None:
         validate_push(world, item, action)
+
+
+def _track_of_push(execution: Execution, lane: Lane) -> PosePath:
+    """Return the poses in which a robot with a footprint began and ended a push. It may have been beside the lane."""
+    robot, aside = execution.robot, lane.frame.to_local(execution.track[-1]).y if execution.track else 0.0
+    start = lane.frame.compose(Pose(-robot.bumper - RUN_UP, aside))
+    ahead = travel_to_contact(robot, start, execution.item.at(execution.to), start.yaw)
+    # A robot that has been carried off meanwhile would miss the object.
+    return start, start.compose(Pose(ahead if math.isfinite(ahead) else RUN_UP + lane.along(execution.to), 0))
 
 
 def _lengthened(action: ManipulationAction, lane: Lane, metres: float) -> ManipulationAction:

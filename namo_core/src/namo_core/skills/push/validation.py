@@ -11,6 +11,7 @@ from namo_core.errors import InvalidRun
 from namo_core.skills.ground_truth import GroundTruth
 from namo_core.skills.push.lanes import slid_over
 from namo_core.values.actions import ManipulationAction
+from namo_core.values.footprint import body_at
 from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.objects import MapObject
 
@@ -34,13 +35,20 @@ def validate_push(world: GroundTruth, item: MapObject, action: ManipulationActio
         raise InvalidRun(f"the push does not aim at the centroid of {item.id}")
     if abs(math.cos(_direction_of_side_met(before, line.point) - line.yaw)) > _MAX_SLANT:
         raise InvalidRun(f"the push is not square to a side of {item.id}")
-    gap = after.distance(shapely.Point(action.path[1])) - world.robot.radius
-    if abs(gap) > world.slack or centroid.x + ahead <= math.dist(*action.path):
+    if not _ends_against(world, action, after) or centroid.x + ahead <= math.dist(*action.path):
         raise InvalidRun(f"the robot does not end against {item.id}")
     world.take(item)
     world.drive(action.path)
     world.sweep(item, slid_over(item, action.to))
     world.put(placed, sensed=False)
+
+
+def _ends_against(world: GroundTruth, action: ManipulationAction, shape: shapely.Polygon) -> bool:
+    """Return whether the robot ends a push touching a shape, give or take the slack."""
+    if not world.robot.footprint:
+        return bool(abs(shape.distance(shapely.Point(action.path[1])) - world.robot.radius) <= world.slack)
+    body = body_at(world.robot, action.track[1])
+    return bool(body.distance(shape) <= world.slack and not body.buffer(-world.slack).intersects(shape))
 
 
 def _direction_of_side_met(shape: shapely.Polygon, start: Point) -> float:
