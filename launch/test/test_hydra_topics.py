@@ -3,7 +3,6 @@
 
 import struct
 import sys
-import threading
 import unittest
 
 import genpy
@@ -19,7 +18,6 @@ from sensor_msgs.msg import CameraInfo, Image
 from std_msgs.msg import Bool
 
 from namo_core.values.geometry import Pose
-from namo_mapping.ros.worker import LatestOnlyWorker
 from namo_mapping.sources.hydra.messages import MD5, TYPE
 from namo_ros import convert
 from namo_ros.node import every
@@ -110,17 +108,6 @@ class HydraTopics(unittest.TestCase):
             finally:
                 busy.publish(False)
             until(lambda ask=ask: "busy" not in ask(rospy.Time(1)).reason, "mapping to go on")
-
-    def test_messages_that_wait_are_dropped_for_the_newest(self):
-        worked, go_on = [], threading.Event()
-        newest = LatestOnlyWorker(lambda value: (worked.append(value), go_on.wait()))
-        newest.put(0)
-        until(lambda: worked, "the first")
-        for value in range(1, 10):
-            newest.put(value)
-        go_on.set()
-        until(lambda: 9 in worked, "the last")
-        self.assertEqual(worked, [0, 9])
 
 
 if __name__ == "__main__":

@@ -2,8 +2,8 @@
 
 import pytest
 
+from namo_core.runtime.health import Level
 from namo_core.values.geometry import Pose
-from namo_mapping.diagnostics import Level
 from perception.fake_environment import make_service
 
 rospy = pytest.importorskip("rospy")

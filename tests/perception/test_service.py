@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from namo_core.errors import InputError, Unavailable
+from namo_core.runtime.health import Level
 from namo_core.values.geometry import Pose
 from namo_core.values.grasp import HAUL, LIFT, Grasp
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load
-from namo_mapping.diagnostics import Level
 from namo_mapping.sources.stamps import SECOND
 from perception.fake_environment import CLASSES, MemoryStore, make_service
 

@@ -1,18 +1,23 @@
-"""The route that a goal would get, for those who ask without sending it."""
+"""Routes for those who only look at them: the one that a goal would get, and the one that is published."""
 
 from __future__ import annotations
 
 import math
 from typing import Optional, Tuple
 
+from namo_core.configuration.config import Config
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Route, Router, goal_cells
 from namo_core.errors import InputError
+from namo_core.kernels.dilation import disc, first_near
 from namo_core.routing.route_search import UNKNOWN_COST, cheapest_route
+from namo_core.values.checks import check_numbers
 from namo_core.values.extent import padded
-from namo_core.values.geometry import Path
+from namo_core.values.geometry import Path, Point
+from namo_core.values.grid import OCCUPIED
 from namo_core.values.objects import MapObject
-from namo_core.values.snapshot import Goal, Robot, Snapshot
+from namo_core.values.result import Progress
+from namo_core.values.snapshot import Goal, Robot, Snapshot, Task
 from namo_decision.layers.inflation import MARGIN_SHARES
 from namo_decision.layers.stack import LayerStack
 
@@ -32,6 +37,28 @@ def preview_path(
         if path:
             return path
     return ()
+
+
+def make_plan(config: Config, layers: LayerStack, snapshot: Snapshot, goal: Point, tolerance: float) -> Path:
+    """Return the answer to move_base's service of this name, from the snapshot's pose. Raises InputError."""
+    check_numbers([tolerance], "tolerance")
+    if config.grows:
+        snapshot = padded(padded(snapshot, goal), snapshot.pose.point)
+    region = Goal(goal, max(tolerance, config.goal_radius, config.grid.resolution))
+    return preview_path(snapshot, layers, config.robot, region, config.settings.relocation_cost)
+
+
+def published_plan(task: Task, progress: Progress, heading: Optional[float]) -> Tuple[Path, Optional[float]]:
+    """Return a decision's route as move_base would show it, and the yaw at its end, if it has one.
+
+    A route that enters the goal ends with the goal's `heading`, and on its centre if walls allow.
+    """
+    route, goal = progress.route, task.goal
+    if not route or not goal.contains(route[-1]):
+        return route, None
+    if _clears_walls(progress.snapshot, route[-1], goal.center, task.robot.radius):
+        return (*route, goal.center), heading
+    return route, heading
 
 
 def is_blocked_by(
@@ -76,3 +103,12 @@ def _path_to(costmap: Costmap, goal: Goal, relocation_cost: float) -> Path:
         else:
             too_small = radius
     return path
+
+
+def _clears_walls(snapshot: Snapshot, start: Point, end: Point, radius: float) -> bool:
+    """Return whether a disc can go straight between two points, on the map and clear of its occupied cells."""
+    grid = snapshot.grid
+    if not grid.contains(grid.cell(end)):
+        return False
+    cells = Route(grid, (start, end)).cells
+    return bool(first_near(snapshot.occupancy, OCCUPIED, cells, disc(grid.span(radius)))[0] == len(cells))

@@ -5,8 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import time
-from enum import IntEnum
-from typing import Callable, Dict, Iterable, Mapping, NamedTuple, Optional, Tuple
+from typing import Callable, Dict, Iterable, Optional, Tuple
 
 _KEPT_S = 10.0
 _REPEATS_TO_LAST = 5
@@ -18,22 +17,6 @@ _REMEDIES = {
 }
 
 _log = logging.getLogger(__name__)
-
-
-class Level(IntEnum):
-    """How well mapping works. The values are those of diagnostic_msgs/DiagnosticStatus."""
-
-    OK = 0
-    WARN = 1
-    ERROR = 2
-
-
-class Status(NamedTuple):
-    """What the node shows in /diagnostics."""
-
-    level: Level
-    message: str
-    values: Mapping[str, object] = {}
 
 
 class InputWarnings:

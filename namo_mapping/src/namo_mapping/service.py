@@ -18,6 +18,7 @@ import numpy as np
 from namo_core.compat.class_names import name_with_size
 from namo_core.configuration.config import Config
 from namo_core.errors import NamoError, Unavailable
+from namo_core.runtime.health import Health, Level
 from namo_core.skills.base import Controller
 from namo_core.skills.registry import skill_named
 from namo_core.values.checks import MAX_METRES
@@ -27,7 +28,7 @@ from namo_core.values.grid import UNKNOWN
 from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Load, Snapshot
 from namo_mapping.camera_options import CameraOptions
-from namo_mapping.diagnostics import InputWarnings, Level, Status
+from namo_mapping.diagnostics import InputWarnings
 from namo_mapping.environment import Environment, Store
 from namo_mapping.freshness import PAUSED, Freshness
 from namo_mapping.grid.cells import whole
@@ -203,17 +204,17 @@ class MappingService:
                 raise Unavailable(f"{reason} ({warning})" if warning else reason)
             return self.snapshot(pose)
 
-    def status(self) -> Status:
+    def status(self) -> Health:
         """Return ERROR if the robot could not plan on the layers now, and WARN if some input is being left out."""
         if self.freshness.is_paused():
-            return Status(Level.OK, PAUSED)
+            return Health(Level.OK, PAUSED)
         oldest = self.environment.now() - round(self.config.timeouts.sensors * SECOND)
         try:
             snapshot = self.fresh_snapshot(max(oldest, 1))
         except Unavailable as error:
-            return Status(Level.ERROR, str(error))
+            return Health(Level.ERROR, str(error))
         values = {"objects": len(snapshot.objects), "load": snapshot.load.item.id if snapshot.load else ""}
         warning = self.warnings.current
         if warning or self._layers.is_full:
-            return Status(Level.WARN, warning or _MAP_FULL, values)
-        return Status(Level.OK, "mapping", values)
+            return Health(Level.WARN, warning or _MAP_FULL, values)
+        return Health(Level.OK, "mapping", values)

@@ -8,23 +8,17 @@ import signal
 import sys
 import threading
 import time
+import xmlrpc.client
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Callable, Iterator, Mapping, NamedTuple
+from typing import Callable, Iterator
 
 import rospy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from namo_core.configuration.config import Config, parse_config
 from namo_core.errors import InputError, NamoError
-
-OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
-
-
-class Health(NamedTuple):
-    level: int
-    message: str
-    values: Mapping[str, object] = {}
+from namo_core.runtime.health import Health
 
 
 class _TolerantHandler(logging.Handler):
@@ -48,6 +42,12 @@ def read_config() -> Config:
         return parse_config(rospy.get_param("namo", {}))
     except InputError as error:
         raise InputError(f"parameters under {rospy.resolve_name('namo')}: {error}") from None
+
+
+def keep_parameter(key: str, value: object) -> None:
+    """Store a value that is to survive a restart of this node. The node works on if the master has gone."""
+    with suppress(OSError, xmlrpc.client.Error, rospy.ROSException):
+        rospy.set_param(key, value)
 
 
 def run_node(name: str, start: Callable[[Config], object]) -> None:
@@ -112,7 +112,7 @@ def publish_health(health: Callable[[], Health]) -> None:
     def publish() -> None:
         level, message, values = health()
         pairs = [KeyValue(key, str(value)) for key, value in values.items()]
-        status = DiagnosticStatus(level, rospy.get_name().lstrip("/"), message, "namo", pairs)
+        status = DiagnosticStatus(int(level), rospy.get_name().lstrip("/"), message, "namo", pairs)
         publisher.publish(rospy.Header(stamp=rospy.Time.now()), [status])
 
     every(1.0, publish)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import json
 import math
 from dataclasses import replace
 from typing import Callable, Iterable, Tuple
 
-from namo_core.values.objects import MapObject
+from namo_core.compat.class_names import name_with_size
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.objects import MapObject, ObjectClass
 from namo_core.values.snapshot import Snapshot
 from namo_decision.events import Event
 
@@ -57,3 +60,15 @@ class StuckObjectLayer:
     def reset(self, event: Event) -> None:
         if event in (Event.CLEAR_COSTMAPS, Event.NEW_MAP):
             self.release()
+
+
+def objects_to_json(items: Iterable[MapObject]) -> str:
+    """Return what a restarted node needs to know of some stuck objects."""
+    return json.dumps([(item.id, name_with_size(item.kind), item.kind.outline, item.pose) for item in items])
+
+
+def objects_from_json(text: str) -> Tuple[MapObject, ...]:
+    return tuple(
+        MapObject(name, ObjectClass(kind, tuple(Point(*corner) for corner in outline)), Pose(*pose))
+        for name, kind, outline, pose in json.loads(text)
+    )

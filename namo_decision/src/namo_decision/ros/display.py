@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import deque
-from typing import Deque, Optional
+from typing import Optional
 
 import rospy
 from geometry_msgs.msg import PoseStamped
@@ -13,24 +12,23 @@ from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from namo_core.configuration.config import Config
-from namo_core.costmap.routes import Route
-from namo_core.kernels.dilation import disc, first_near
+from namo_core.values.footprint import outline_of
 from namo_core.values.geometry import Outline, Point, Pose
-from namo_core.values.grid import OCCUPIED
-from namo_core.values.result import Mode, Progress
-from namo_core.values.snapshot import Goal, Snapshot, Task
+from namo_core.values.result import Progress
+from namo_core.values.snapshot import Goal, Task
+from namo_decision.decision_log import DecisionLog
+from namo_decision.previews import published_plan
 from namo_ros import convert
 from namo_ros.markers import Drawing
 
 _DETOUR, _CLEARING, _PLAN, _GOAL = (0.1, 0.4, 0.9), (0.85, 0.1, 0.2), (0.55, 0.15, 0.7), (0.1, 0.6, 0.25)
+_ROBOT = (0.1, 0.1, 0.1)
 
 
 class Display:
     def __init__(self, config: Config) -> None:
         self._frame = config.frames.map
-        self._mode: Optional[Mode] = None
-        self._logged: Deque[str] = deque(maxlen=2)
-        """The last reasons in the log. Two that take turns are not repeated."""
+        self._log = DecisionLog()
         self._heading: Optional[float] = None
         self._modes = rospy.Publisher("namo/mode", String, queue_size=10, latch=True)
         self._markers = rospy.Publisher("namo/markers/decision", MarkerArray, queue_size=1, latch=True)
@@ -47,14 +45,9 @@ class Display:
         self._goals.publish(convert.stamped_msg(Pose(*goal.center, heading or 0.0), self._frame))
 
     def show_decision(self, task: Task, progress: Progress) -> None:
-        if progress.mode is not self._mode:
-            self._mode = progress.mode
-            rospy.loginfo("mode %s: %s", progress.mode.value, progress.reason)
+        if progress.mode is not self._log.mode:
             self._modes.publish(progress.mode.value)
-        elif progress.reason not in self._logged:
-            rospy.loginfo("%s", progress.reason)
-        if progress.reason not in self._logged:
-            self._logged.append(progress.reason)
+        self._log.add(progress)
         drawing = self._begin(task.goal, progress.mode.value, progress.snapshot.pose)
         for name, path, frontier, color in (
             ("detour", progress.detour_path, progress.detour_frontier, _DETOUR),
@@ -70,22 +63,14 @@ class Display:
             if action.object_id in objects:
                 drawing.outline("placements", objects[action.object_id].at(action.to).footprint, _PLAN)
         self._markers.publish(drawing.message)
-        self._routes.publish(self._plan_msg(task, progress))
+        path, heading = published_plan(task, progress, self._heading)
+        self._routes.publish(convert.route_msg(path, self._frame, heading))
 
     def show_outcome(self, goal: Goal, outcome: str, pose: Optional[Pose]) -> None:
-        self._mode = None
+        self._log.mode = None
         self._modes.publish("idle")
         self._routes.publish(convert.route_msg((), self._frame))
         self._markers.publish(self._begin(goal, outcome, pose or Pose(*goal.center)).message)
-
-    def _plan_msg(self, task: Task, progress: Progress) -> Path:
-        """Return the route. One that enters the goal ends with its heading, and on its centre if walls allow."""
-        route, goal = progress.route, task.goal
-        if not route or not goal.contains(route[-1]):
-            return convert.route_msg(route, self._frame)
-        if _clears_walls(progress.snapshot, route[-1], goal.center, task.robot.radius):
-            route = (*route, goal.center)
-        return convert.route_msg(route, self._frame, self._heading)
 
     def _begin(self, goal: Goal, label: str, pose: Pose) -> Drawing:
         drawing = Drawing(self._frame)
@@ -94,23 +79,15 @@ class Display:
         return drawing
 
 
-def _clears_walls(snapshot: Snapshot, start: Point, end: Point, radius: float) -> bool:
-    """Return whether a disc can go straight between two points, on the map and clear of its occupied cells."""
-    grid = snapshot.grid
-    if not grid.contains(grid.cell(end)):
-        return False
-    cells = Route(grid, (start, end)).cells
-    return bool(first_near(snapshot.occupancy, OCCUPIED, cells, disc(grid.span(radius)))[0] == len(cells))
-
-
 def _circle(center: Point, radius: float) -> Outline:
     return tuple(Pose(*center, step * math.tau / 32).to_world((radius, 0)) for step in range(32))
 
 
 def _draw_robot(config: Config) -> MarkerArray:
-    """Return the disc that is planned for, with a spoke for its heading, fixed to the base frame."""
+    """Return the disc or the footprint that is planned for, with a spoke for its heading, fixed to the base frame."""
     drawing = Drawing(config.frames.base)
-    rim = _circle(Point(0, 0), config.robot.radius)
-    drawing.line("robot", [Point(0, 0), *rim, rim[0]], (0.1, 0.1, 0.1))
-    drawing.message.markers[-1].frame_locked = True
+    drawing.outline("robot", outline_of(config.robot), _ROBOT)
+    drawing.line("robot", (Point(0, 0), Point(config.robot.bumper, 0)), _ROBOT)
+    for marker in drawing.message.markers:
+        marker.frame_locked = True
     return drawing.message

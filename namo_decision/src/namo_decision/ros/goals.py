@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 
 from namo_msgs.msg import NavigateToPoseGoal
 
 from namo_core.configuration.config import Config
-from namo_core.costmap.zones import check_goal_is_allowed
 from namo_core.errors import InputError, Unavailable
-from namo_core.values.checks import check_inside
-from namo_core.values.extent import around, reaching
 from namo_core.values.geometry import wrap_angle
 from namo_core.values.snapshot import Goal, Task
 from namo_core.values.zones import NO_ZONES, Zones
+from namo_decision.admission import check_goal
 from namo_decision.mission import NavigationGoal
 from namo_ros.frames import Frames
 from namo_ros.messages.snapshots import check_not_negative
@@ -41,12 +38,6 @@ def navigation_goal_from(
     except Unavailable:  # As move_base does, fall back on the newest transform.
         frame = frames.pose_of(header.frame_id, None, _FRAME_WAIT_S)
     center = frame.to_world(local)
-    if config.grows:
-        with contextlib.suppress(Unavailable):  # With no pose yet, the run itself finds a goal too far.
-            here = frames.pose_of(config.frames.base, None, _FRAME_WAIT_S)
-            reaching(around(here, config.grid.resolution), center)
-    else:
-        check_inside(config.grid, center, "the goal")
     task = Task(config.robot, Goal(center, goal.radius or config.goal_radius), move_nothing=goal.move_nothing)
-    check_goal_is_allowed(task.goal, zones.keep_out)
+    check_goal(task.goal, config, zones, lambda: frames.pose_of(config.frames.base, None, _FRAME_WAIT_S))
     return NavigationGoal(task, wrap_angle(frame.yaw + local.yaw) if goal.use_heading else None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Iterator, Optional
+from typing import Optional
 
 import rospy
 from namo_msgs.msg import NavigateToPoseGoal
@@ -12,8 +12,10 @@ from namo_core.configuration.config import Config
 from namo_core.errors import Unavailable
 from namo_core.kernels.warmup import warm_up
 from namo_core.runtime.goal_queue import Job
+from namo_core.runtime.health import Health
 from namo_core.values.geometry import Pose
 from namo_core.values.result import Progress, RunResult
+from namo_decision.diagnostics import decision_health
 from namo_decision.layers.stack import LayerStack
 from namo_decision.mission import Mission, NavigationGoal
 from namo_decision.ros.actions import serve_actions
@@ -28,11 +30,12 @@ from namo_decision.ros.ports import Connections
 from namo_decision.ros.results import Results
 from namo_decision.ros.services import Services
 from namo_decision.ros.stuck import serve_stuck_objects
-from namo_decision.ros.zones import ZoneServer
+from namo_decision.ros.zones import serve_zones
 from namo_ros.clock import Heartbeat
 from namo_ros.frames import Frames
-from namo_ros.node import OK, WARN, Health, publish_health, run_node
+from namo_ros.node import publish_health, run_node
 from namo_ros.server import RosJob, Worker
+from namo_ros.snapshot_service import SnapshotClient
 from namo_ros.topics import MAP_REPLACED
 
 
@@ -46,7 +49,8 @@ class DecisionNode:
         self._feedback = Feedback(config.frames.map)
         self._audit = open_audit_log(config)
         self._display, self._results = Display(config), Results(self._audit)
-        self._zones = ZoneServer(config)
+        self._zones = serve_zones(config)
+        self._snapshots = SnapshotClient(config.timeouts.supervision / 2)
         self._connections = Connections(config, clock, self._frames, self._zones.layer)
         self._worker = Worker(clock)
         layers = LayerStack(config.settings, serve_stuck_objects(config.frames.map), self._zones.layer)
@@ -98,33 +102,17 @@ class DecisionNode:
             return None
 
     def _health(self) -> Health:
-        operator = self._mission.operator.state
-        values = {
-            "last goal": self._results.last,
-            "paused": operator.is_paused,
-            "forbidden": ", ".join(sorted(operator.forbidden)),
-        }
-        warnings = "; ".join(self._warnings())
-        if warnings:
-            return Health(WARN, warnings, values)
-        if self._worker.is_idle:
-            return Health(OK, "idle", values)
-        return Health(OK, f"{self._feedback.mode or 'starting'}: {self._mission.step}", values)
-
-    def _warnings(self) -> Iterator[str]:
         clients = self._connections.planner, self._connections.execution
-        missing = ", ".join(client.name for client in clients if not client.connected)
-        if missing:
-            yield f"no server on {missing}"
-        operator = self._mission.operator.state
-        request = operator.open_request
-        if operator.is_paused:
-            yield "paused"
-        elif request is not None:
-            yield f"request {request.request_id}: waiting for approval to {request.intent}"
-        if self._audit.problem:
-            yield self._audit.problem
-        yield from self._zones.warnings(self._layers.misplaced_objects)
+        zone_warnings = self._zones.warnings(self._layers.misplaced_objects, lambda: self._snapshots.fetch(0))
+        return decision_health(
+            self._mission.operator.state,
+            activity="idle"
+            if self._worker.is_idle
+            else f"{self._feedback.mode or 'starting'}: {self._mission.step}",
+            last_goal=self._results.last,
+            missing_servers=[client.name for client in clients if not client.connected],
+            problems=[self._audit.problem, *zone_warnings],
+        )
 
 
 def main() -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import xmlrpc.client
 from typing import Any, Callable, Tuple
 
 import rospy
@@ -17,6 +16,7 @@ from namo_decision.audit.entries import Answer
 from namo_decision.operator.remote import Notice, OperatorState, RemoteOperator
 from namo_ros.messages.object_lists import object_msg
 from namo_ros.messages.standard import pose_msg
+from namo_ros.node import keep_parameter
 from namo_ros.snapshot_service import latest_snapshot
 from namo_ros.topics import PAUSED
 
@@ -62,8 +62,7 @@ class OperatorServices:
 
     def _show_state(self, state: OperatorState) -> None:
         self._paused.publish(state.is_paused)
-        with contextlib.suppress(OSError, xmlrpc.client.Error, rospy.ROSException):  # A goal needs no master.
-            rospy.set_param(_KEY, {"paused": state.is_paused, "forbidden": sorted(state.forbidden)})
+        keep_parameter(_KEY, {"paused": state.is_paused, "forbidden": sorted(state.forbidden)})
 
     def _show_notice(self, notice: Notice) -> None:
         intent = notice.intent

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
 from functools import partial
-from typing import Callable, Dict, NamedTuple, Set
+from typing import Set
 
 import rospy
 from geometry_msgs.msg import Vector3
@@ -18,26 +17,13 @@ from visualization_msgs.msg import (
 )
 
 from namo_core.configuration.sections import FrameNames
-from namo_core.errors import InputError
-from namo_core.values.geometry import Point, Pose
+from namo_core.values.geometry import Pose
+from namo_decision.operator.buttons import Button, buttons_for
 from namo_decision.operator.remote import OperatorState, RemoteOperator
-from namo_ros.markers import Color
 from namo_ros.messages.standard import pose3_msg
 
-_GREEN, _RED, _BLUE, _GREY = (0.1, 0.55, 0.2), (0.75, 0.1, 0.1), (0.1, 0.3, 0.75), (0.2, 0.2, 0.2)
 _TEXT_HEIGHT_M, _LETTER_WIDTH_M, _BUTTON_HEIGHT_M = 0.25, 0.13, 0.4
 _ABOVE_FLOOR_M = 0.6
-
-
-class _Button(NamedTuple):
-    """A button at the point `anchor` of a frame. It is drawn `offset` metres to the right and up on the screen."""
-
-    label: str
-    color: Color
-    frame: str
-    anchor: Point
-    offset: Point
-    on_click: Callable[[], None] = lambda: None
 
 
 class OperatorButtons:
@@ -51,7 +37,7 @@ class OperatorButtons:
         operator.on_change.append(self._show)
 
     def _show(self, state: OperatorState) -> None:
-        buttons = self._buttons(state)
+        buttons = buttons_for(self._operator, state, self._frames)
         for name in self._shown.difference(buttons):
             self._server.erase(name)
         for name, button in buttons.items():
@@ -59,35 +45,13 @@ class OperatorButtons:
         self._shown = set(buttons)
         self._server.applyChanges()
 
-    def _buttons(self, state: OperatorState) -> Dict[str, _Button]:
-        """Return the buttons by name. Those of a request have its id in theirs, so a late click finds no button."""
-        operator, request = self._operator, state.open_request
-        by_robot = self._frames.base, Point(0, 0), Point(0, -1.3)
-        if state.is_paused:
-            buttons = {"resume": _Button("Resume", _GREEN, *by_robot, operator.resume)}
-        else:
-            buttons = {"pause": _Button("Pause", _BLUE, *by_robot, operator.pause)}
-        if request is not None:
-            intent, number = request.intent, request.request_id
-            by_object, answer = (self._frames.map, intent.item.pose.point), partial(operator.answer, number)
-            question = f"{intent.skill.capitalize()} {intent.item.id} ({intent.item.kind.name})?"
-            buttons[f"question {number}"] = _Button(question, _GREY, *by_object, Point(0, 1.8))
-            buttons[f"approve {number}"] = _Button(
-                "Approve", _GREEN, *by_object, Point(-0.7, 1.3), partial(answer, True)
-            )
-            buttons[f"refuse {number}"] = _Button(
-                "Refuse", _RED, *by_object, Point(0.7, 1.3), partial(answer, False)
-            )
-        return buttons
 
-
-def _on_feedback(button: _Button, feedback: InteractiveMarkerFeedback) -> None:
+def _on_feedback(button: Button, feedback: InteractiveMarkerFeedback) -> None:
     if feedback.event_type == InteractiveMarkerFeedback.BUTTON_CLICK:
-        with contextlib.suppress(InputError):  # The request has been closed meanwhile.
-            button.on_click()
+        button.click()
 
 
-def _marker_of(name: str, button: _Button) -> InteractiveMarker:
+def _marker_of(name: str, button: Button) -> InteractiveMarker:
     """Return a plate with a label, which faces the viewer. In such a control, x points away, y left and z up."""
     width = _LETTER_WIDTH_M * (len(button.label) + 2)
     plate = Marker(

@@ -11,13 +11,10 @@ from std_srvs.srv import Empty, EmptyResponse
 
 from namo_core.configuration.config import Config
 from namo_core.errors import NamoError
-from namo_core.values.checks import check_numbers
-from namo_core.values.extent import padded
 from namo_core.values.geometry import Path, Point, Pose
-from namo_core.values.snapshot import Goal
 from namo_decision.events import Event
 from namo_decision.layers.stack import LayerStack
-from namo_decision.previews import preview_path
+from namo_decision.previews import make_plan
 from namo_ros import convert
 from namo_ros.frames import Frames
 from namo_ros.snapshot_service import latest_snapshot
@@ -40,16 +37,10 @@ class Services:
 
     def _route(self, request: Any, goal: Point) -> Path:
         """Return the path to a goal, or an empty one. A start with no frame is the robot, as for move_base."""
-        config = self._config
-        check_numbers([request.tolerance], "tolerance")
         snapshot = latest_snapshot()
-        start = self._in_map(request.start) if request.start.header.frame_id else snapshot.pose
-        if config.grows:
-            snapshot = padded(padded(snapshot, goal), start.point)
-        region = Goal(goal, max(request.tolerance, config.goal_radius, config.grid.resolution))
-        return preview_path(
-            replace(snapshot, pose=start), self._layers, config.robot, region, config.settings.relocation_cost
-        )
+        if request.start.header.frame_id:
+            snapshot = replace(snapshot, pose=self._in_map(request.start))
+        return make_plan(self._config, self._layers, snapshot, goal, request.tolerance)
 
     def _in_map(self, stamped: Any) -> Pose:
         return self._frames.pose_of(stamped.header.frame_id).compose(convert.pose3_from(stamped.pose))

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
-import json
-import xmlrpc.client
 from typing import Any, Sequence
 
 import rospy
@@ -12,12 +9,12 @@ from namo_msgs.msg import ObjectArray
 from namo_msgs.srv import Unstick, UnstickResponse
 from visualization_msgs.msg import MarkerArray
 
-from namo_core.compat.class_names import name_with_size
-from namo_core.values.geometry import Point, Pose
-from namo_core.values.objects import MapObject, ObjectClass
-from namo_decision.layers.stuck_objects import StuckObjectLayer
+from namo_core.values.geometry import Point
+from namo_core.values.objects import MapObject
+from namo_decision.layers.stuck_objects import StuckObjectLayer, objects_from_json, objects_to_json
 from namo_ros import convert
 from namo_ros.markers import Drawing
+from namo_ros.node import keep_parameter
 
 _KEY = "namo/stuck_objects"
 _COLOR = (0.75, 0.0, 0.0)
@@ -29,19 +26,14 @@ def serve_stuck_objects(frame: str) -> StuckObjectLayer:
     markers = rospy.Publisher("namo/markers/stuck", MarkerArray, queue_size=1, latch=True)
 
     def show(items: Sequence[MapObject]) -> None:
-        rows = [(item.id, name_with_size(item.kind), item.kind.outline, item.pose) for item in items]
-        with contextlib.suppress(OSError, xmlrpc.client.Error, rospy.ROSException):  # A goal needs no master.
-            rospy.set_param(_KEY, json.dumps(rows))
+        keep_parameter(_KEY, objects_to_json(items))
         objects.publish(convert.objects_msg(items, frame, rospy.Time.now()))
         markers.publish(_draw(items, frame))
 
     def unstick(request: Any) -> UnstickResponse:
         return UnstickResponse([item.id for item in stuck.release(request.object_id)])
 
-    kept = [
-        MapObject(name, ObjectClass(kind, tuple(Point(*corner) for corner in outline)), Pose(*pose))
-        for name, kind, outline, pose in json.loads(rospy.get_param(_KEY, "[]"))
-    ]
+    kept = objects_from_json(rospy.get_param(_KEY, "[]"))
     stuck = StuckObjectLayer(kept, show)
     show(kept)
     rospy.Service("namo/unstick", Unstick, unstick)

@@ -12,7 +12,7 @@ from namo_core.configuration.config import Config
 from namo_core.values.geometry import Pose
 from namo_execution.controllers.odometry_base import OdometryBase, TimedPose
 from namo_execution.controllers.steering import VelocityLimits
-from namo_execution.ros.waiting import Waiter
+from namo_execution.waiting import Waiter
 from namo_ros.frames import Frames
 
 

@@ -10,6 +10,7 @@ from namo_msgs import msg
 
 from namo_core.configuration.config import Config
 from namo_core.errors import NamoError
+from namo_core.runtime.health import Health, Level
 from namo_core.skills.registry import needs_cmd_vel, skill_named
 from namo_core.values.objects import MapObject, PushObservation
 from namo_core.values.steps import StepKind, StepResult
@@ -18,8 +19,8 @@ from namo_execution.controllers.move_base import MoveBaseDriver
 from namo_execution.controllers.object_sensor import MappedObjectSensor
 from namo_execution.controllers.table import Hardware
 from namo_execution.ros.base import cmd_vel_base
-from namo_execution.ros.waiting import Waiter
 from namo_execution.step_runner import StepRunner
+from namo_execution.waiting import Waiter
 from namo_ros.arm import arm_interface
 from namo_ros.arrays import FastGrid
 from namo_ros.client import Client
@@ -29,7 +30,7 @@ from namo_ros.frames import Frames
 from namo_ros.messages.object_lists import object_msg
 from namo_ros.messages.standard import occupancy_msg, pose_from, stamped_msg
 from namo_ros.messages.steps import step_goal_from, step_result_msg
-from namo_ros.node import OK, WARN, Health, publish_health, run_node, while_up
+from namo_ros.node import publish_health, run_node, while_up
 from namo_ros.server import Ending, RosJob, Server, Worker, status_of
 
 _STEERING_PERIOD_S = 0.09
@@ -121,7 +122,8 @@ class ExecutionNode:
 
         sensor = MappedObjectSensor(self._clock.now, timeouts.sensors, announce)
         rospy.Subscriber("namo/push/glimpse", msg.Glimpse, on_observation, tcp_nodelay=True)
-        return Hardware(cmd_vel_base(self._config, self._frames, Waiter(self._clock, timeouts.clock)), sensor)
+        waiter = Waiter(self._clock, timeouts.clock, rospy.core.is_shutdown_requested)
+        return Hardware(cmd_vel_base(self._config, self._frames, waiter), sensor)
 
     def _run(self, _: RosJob) -> StepResult:
         return self._runner.run()
@@ -139,8 +141,8 @@ class ExecutionNode:
         values = {"load": self._arm.held_id, "last failure": self._runner.last_failure}
         missing = ", ".join(client.name for client in self._needed_clients if not client.connected)
         if missing:
-            return Health(WARN, f"no server on {missing}", values)
-        return Health(OK, step.name if step else "idle", values)
+            return Health(Level.WARN, f"no server on {missing}", values)
+        return Health(Level.OK, step.name if step else "idle", values)
 
 
 def _encode(job: RosJob, result: StepResult) -> Ending:

@@ -20,7 +20,7 @@ from namo_mapping.ros.subscribers import subscribe_arm, subscribe_camera
 from namo_mapping.sources.hydra.feed import prepare
 from namo_mapping.sources.reader import Reader
 from namo_ros.frames import Frames
-from namo_ros.node import run_node
+from namo_ros.node import run_node, while_up
 
 
 class HydraFeedNode:
@@ -58,7 +58,8 @@ class HydraFeedNode:
 def _guarded(callback: Callable[..., None]) -> Callable[..., None]:
     def guarded(*arguments: Any) -> None:
         try:
-            callback(*arguments)
+            with while_up():
+                callback(*arguments)
         except NamoError as error:
             rospy.logwarn_throttle(10, "a frame was not fed to Hydra: %s", error)
 

@@ -18,6 +18,7 @@ from namo_mapping.inputs.lasers import LaserInput
 from namo_mapping.inputs.objects import DetectionInput, ObjectListInput
 from namo_mapping.inputs.required import RequiredLatched, RequiredStreams
 from namo_mapping.inputs.tags import TagInput
+from namo_mapping.inputs.worker import LatestOnlyWorker
 from namo_mapping.ros.hub import Hub
 from namo_mapping.ros.parameters import read_camera_options, read_hydra_options
 from namo_mapping.ros.publishers import DetectorImagePublisher
@@ -29,7 +30,6 @@ from namo_mapping.ros.subscribers import (
     subscribe_map,
     subscribe_objects,
 )
-from namo_mapping.ros.worker import LatestOnlyWorker
 from namo_mapping.service import MappingService
 from namo_mapping.sources.hydra.messages import MD5
 from namo_ros import convert

@@ -22,7 +22,7 @@ from namo_mapping.ros.publishers import LayerPublisher
 from namo_mapping.ros.subscribers import subscribe_lasers
 from namo_ros import convert
 from namo_ros.arm import arm_interface
-from namo_ros.node import Health, every, publish_health, run_node
+from namo_ros.node import every, publish_health, run_node
 from namo_ros.snapshot_service import serve_snapshots
 from namo_ros.topics import MARK_STALE
 
@@ -53,7 +53,7 @@ class MappingNode:
         every(_PUBLISH_PERIOD_S, self._publisher.publish)
         every(_PUBLISH_PERIOD_S, service.save_memory)
         every(_TYPE_CHECK_PERIOD_S, hub.guarded(_check_topic_types))
-        publish_health(lambda: Health(*service.status()))
+        publish_health(service.status)
 
     def _on_arm(self, state: Any) -> None:
         load, placed = self._arm.state_from(state, self._service.classes)

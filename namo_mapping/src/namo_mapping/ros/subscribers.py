@@ -23,9 +23,9 @@ from namo_mapping.inputs.arm import ArmActivity
 from namo_mapping.inputs.camera import CameraFrame, CameraFrames
 from namo_mapping.inputs.grid import LATCHED_TF_WAIT_S, GridInput
 from namo_mapping.inputs.lasers import LaserInput
+from namo_mapping.inputs.worker import LatestOnlyWorker
 from namo_mapping.mapper import Mapper
 from namo_mapping.ros.hub import Hub
-from namo_mapping.ros.worker import LatestOnlyWorker
 from namo_mapping.sources.reader import Reader
 from namo_mapping.sources.stamps import Stamp
 from namo_ros.arrays import FastGrid, wire_array

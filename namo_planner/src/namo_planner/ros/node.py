@@ -4,23 +4,18 @@ from __future__ import annotations
 
 import math
 import time
-from typing import Optional
 
-import rospy
 from namo_msgs.msg import PlanRelocationsAction
 
 from namo_core.configuration.config import Config
-from namo_core.configuration.settings import Settings
-from namo_core.errors import InputError, NamoError
+from namo_core.errors import NamoError
 from namo_core.kernels.warmup import warm_up
 from namo_core.values.actions import Plan
 from namo_core.values.error_causes import cause_of
-from namo_core.values.goal_caches import clear_goal_caches
-from namo_core.values.ports import Planner
-from namo_planner.methods import make_planner
+from namo_planner.session import PlanningSession
 from namo_ros.compat.plans import serve_earlier_plan_actions
 from namo_ros.messages.plans import plan_goal_from, plan_msg
-from namo_ros.node import ERROR, OK, Health, publish_health, run_node
+from namo_ros.node import publish_health, run_node
 from namo_ros.server import Ending, RosJob, Server, Worker
 from namo_ros.site_zones import SiteZones
 
@@ -29,15 +24,9 @@ _FEEDBACK_PERIOD_S = 0.1
 
 class PlannerNode:
     def __init__(self, config: Config) -> None:
-        self._planner: Optional[Planner] = None
-        self._settings = config.settings
-        self._health = Health(OK, "idle")
         zones = SiteZones(config)
         warm_up()
-        try:
-            self._new_planner(config.settings)
-        except InputError as error:  # Stay up, so that each goal is told the cause.
-            rospy.logerr("%s", error)
+        self._session = PlanningSession(config.settings)
         worker = Worker()
         Server(
             "namo/plan_relocations",
@@ -50,18 +39,7 @@ class PlannerNode:
             durable=True,
         )
         serve_earlier_plan_actions(config, self._plan, worker, zones)
-        publish_health(lambda: self._health)
-
-    def _new_planner(self, settings: Settings) -> Planner:
-        """Make the planner for a new run."""
-        clear_goal_caches()
-        try:
-            self._planner = make_planner(settings)
-        except InputError as error:
-            self._health = Health(ERROR, str(error))
-            raise
-        self._settings = settings
-        return self._planner
+        publish_health(lambda: self._session.health)
 
     def _plan(self, job: RosJob) -> Plan:
         request, settings, same_run = job.goal
@@ -74,17 +52,8 @@ class PlannerNode:
                 reported_at = time.monotonic()
                 job.feedback(job.server.feedback_type(iterations, tree_size))
 
-        planner = self._planner
-        if planner is None or not same_run or settings != self._settings:
-            planner = self._new_planner(settings)
-        self._health = Health(OK, "searching")
-        try:
-            plan = planner.plan(request, on_iteration)
-        finally:
-            self._health = Health(OK, "idle")
+        plan = self._session.plan(request, settings, same_run, on_iteration)
         job.check()
-        values = {"last plan": plan.reason or "found", "iterations": plan.iterations}
-        self._health = Health(OK, "idle", values)
         return plan
 
 

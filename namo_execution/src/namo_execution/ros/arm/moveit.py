@@ -17,7 +17,7 @@ from trajectory_msgs.msg import JointTrajectoryPoint
 from namo_core.errors import NamoError, StepFailed, Unavailable
 from namo_execution.arm.grip import Bounds
 from namo_execution.arm.kinematics import FINGER_GAP_AT_ZERO, Joints
-from namo_execution.ros.waiting import Waiter
+from namo_execution.waiting import Waiter
 
 FINGERS = ("finger_left_joint", "finger_right_joint")
 TOUCH_LINKS = ["finger_left", "finger_right", "link5"]

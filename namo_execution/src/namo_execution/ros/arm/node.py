@@ -20,7 +20,7 @@ from namo_execution.arm.handling import Handler, measure_steadily
 from namo_execution.controllers.clearance import Clearance
 from namo_execution.ros.arm.moveit import MoveItArm
 from namo_execution.ros.base import cmd_vel_base
-from namo_execution.ros.waiting import Waiter
+from namo_execution.waiting import Waiter
 from namo_ros import convert
 from namo_ros.arm import ArmServer
 from namo_ros.clock import RosClock
@@ -37,7 +37,9 @@ POLL_PERIOD_S = 0.01
 
 class ArmNode:
     def __init__(self, config: Config) -> None:
-        self._waiter = Waiter(RosClock(POLL_PERIOD_S), config.timeouts.clock)
+        self._waiter = Waiter(
+            RosClock(POLL_PERIOD_S), config.timeouts.clock, rospy.core.is_shutdown_requested
+        )
         self._server = ArmServer(config)
         self._measure_service = rospy.ServiceProxy("namo/measure", MeasureObject)
         self._in_use = threading.Lock()

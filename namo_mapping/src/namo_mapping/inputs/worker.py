@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 import threading
-import traceback
 from typing import Any, Callable, List
 
-import rospy
+_log = logging.getLogger(__name__)
 
 
 class LatestOnlyWorker:
@@ -28,12 +28,11 @@ class LatestOnlyWorker:
             self._arrived.notify()
 
     def _run(self) -> None:
-        while not rospy.is_shutdown():
+        while True:
             with self._arrived:
                 self._arrived.wait_for(lambda: self._waiting)
                 value = self._waiting.pop()
             try:
                 self._work(value)
             except Exception:  # As in rospy's own callbacks: one bad message must not end the thread.
-                if not rospy.core.is_shutdown_requested():
-                    rospy.logerr("%s", traceback.format_exc())
+                _log.exception("a message could not be processed")

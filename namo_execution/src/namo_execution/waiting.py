@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import threading
-import time
 from concurrent.futures import Future
 from typing import Callable, NamedTuple, TypeVar
-
-import rospy
 
 from namo_core.errors import StepFailed, Unavailable
 from namo_core.runtime.clock import Clock, Deadline, WaitLogger
@@ -20,12 +17,13 @@ class Waiter(NamedTuple):
 
     clock: Clock
     stall: float
+    is_shutting_down: Callable[[], bool]
 
     def until(self, done: Callable[[], object], limit: float, what: str) -> None:
         """Wait until `done` returns true. Raises StepFailed at the limit."""
         deadline, logger = Deadline(self.clock, limit, self.stall), WaitLogger(self.clock)
         while not done():
-            if rospy.is_shutdown():
+            if self.is_shutting_down():
                 raise Unavailable("the node is shutting down")
             if deadline.passed():
                 raise StepFailed(f"waited {limit:g} s in vain for {what}")
@@ -34,12 +32,12 @@ class Waiter(NamedTuple):
 
     def for_start(self, done: Callable[[], object], limit: float, what: str) -> None:
         """Wait by the wall clock, since the ROS clock may not run yet. Raises Unavailable at the limit."""
-        end, logger = time.monotonic() + limit, WaitLogger(self.clock)
+        end, logger = self.clock.wall() + limit, WaitLogger(self.clock)
         while not done():
-            if rospy.core.is_shutdown_requested() or time.monotonic() > end:
+            if self.is_shutting_down() or self.clock.wall() > end:
                 raise Unavailable(f"waited {limit:g} s in vain for {what}")
             logger.waiting(what)
-            time.sleep(0.1)
+            self.clock.sleep()
 
     def call(self, function: Callable[[], T], limit: float, what: str) -> T:
         """Run a blocking call, and abandon it at the limit."""
