@@ -32,17 +32,18 @@ THROUGH = (
     Pose(1.5, 2),
     Pose(4.5, 2),
 )
+STILL = (0, 0, 0)
 BACK_OUT = (Pose(3.5, 2), Pose(1.5, 2), Pose(1.5, 2, -2))
 
 
 class Robot(Node):
     """Its base obeys one tick late, and veers by `veer` radians in each metre. `jump` is localisation's error."""
 
-    def __init__(self, start, veer=0.0, footprint=WAFFLE.footprint):
+    def __init__(self, start, veer=0.0, holonomic=False):
         self.poses, self.veer, self.jump, self.grip = [start], veer, Pose(0, 0), 1.0
-        self.velocity, self._late = (0.0, 0.0), deque([(0.0, 0.0)])
+        self.velocity, self._late = STILL, deque([STILL])
         self.base = OdometryBase(self, VelocityLimits(0.2, 1.6), 3)
-        parameters = {"robot": {"footprint": footprint}}
+        parameters = {"robot": {"footprint": WAFFLE.footprint, "holonomic": holonomic}}
         super().__init__(parameters=parameters, hardware=Hardware(self.base, None))
 
     def now(self):
@@ -58,13 +59,13 @@ class Robot(Node):
         return self.jump.compose(self.poses[-1]), self.now()
 
     def send(self, speed, turn_rate, sideways):
-        self.velocity = speed, turn_rate
+        self.velocity = speed, turn_rate, sideways
 
     def wait_until(self, done, limit, what):
         while not done():
             self._late.append(self.velocity)
-            metres, turn = (self.grip * TICK_S * each for each in self._late.popleft())
-            self.poses.append(self.poses[-1].compose(Pose(metres, 0, turn + self.veer * metres)))
+            metres, turn, aside = (self.grip * TICK_S * each for each in self._late.popleft())
+            self.poses.append(self.poses[-1].compose(Pose(metres, aside, turn + self.veer * metres)))
             self.clock.sleep()
 
     def do(self, step):
@@ -87,7 +88,7 @@ def test_a_track_is_followed_through_a_corridor_though_the_base_veers_and_the_ma
     robot = Robot(track[0], veer=0.1)
     robot.clock.after(8, lambda: setattr(robot, "jump", Pose(0, 0.2)))
     assert robot.do(RobotStep.following(track)).error is None
-    assert robot.least_gap > 0.03 and robot.velocity == (0, 0)
+    assert robot.least_gap > 0.03 and robot.velocity == STILL
     end = robot.poses[-1]
     assert math.dist(end.point, track[-1].point) < 0.01 and abs(wrap_angle(end.yaw - track[-1].yaw)) < 0.02
 
@@ -97,6 +98,14 @@ def test_nearly_half_a_turn_goes_the_way_that_was_planned(side):
     robot = Robot(Pose(1, 2, -0.05 * side))
     robot.do(RobotStep.following((Pose(1, 2), Pose(1, 2, 3.13 * side))))
     assert robot.poses[-1].yaw == pytest.approx(3.13 * side, abs=0.02)
+
+
+def test_a_holonomic_base_follows_a_track_sideways():
+    robot = Robot(Pose(1.5, 1), holonomic=True)
+    assert robot.do(RobotStep.following((Pose(1.5, 1), Pose(1.5, 2), Pose(3, 2)))).error is None
+    assert (
+        math.dist(robot.poses[-1].point, (3, 2)) < 0.01 and max(abs(pose.yaw) for pose in robot.poses) < 0.05
+    )
 
 
 def test_the_base_does_not_start_on_a_track_that_begins_beside_it():
@@ -109,14 +118,14 @@ def test_a_base_that_is_held_on_a_track_is_blocked_and_stopped():
     robot = Robot(BACK_OUT[0])
     robot.clock.after(1, lambda: setattr(robot, "grip", 0))
     assert isinstance(robot.do(RobotStep.following(BACK_OUT)).error, BaseBlocked)
-    assert robot.velocity == (0, 0) and robot.clock.wall() < 4
+    assert robot.velocity == STILL and robot.clock.wall() < 4
 
 
 def test_the_base_stops_on_a_track_when_the_decision_node_falls_silent():
     robot = Robot(BACK_OUT[0])
     robot.clock.peer_beats = False
     assert "supervises" in str(robot.do(RobotStep.following(BACK_OUT)).error)
-    assert robot.velocity == (0, 0) and robot.clock.wall() < 2.5
+    assert robot.velocity == STILL and robot.clock.wall() < 2.5
 
 
 def test_a_round_robot_is_refused_a_track():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Iterator, NamedTuple, Tuple
 
 from namo_core.errors import BaseBlocked
@@ -37,11 +38,7 @@ def follow(base: Base, hitch: Hitch, track: PosePath, speed: float) -> None:
     slowed = _SlowedBase(base, speed, speed / hitch.load_radius)
     legs = hitch.interpolate(track, min(speed, base.limits.speed) * TIME_LIMIT_S / 2)
     for start, end in zip(legs, legs[1:]):
-        turn_to(slowed, end.yaw)
-        if abs(start.to_local(end).y) > _ASIDE:
-            glide_to(slowed, end)
-        elif start.point != end.point:
-            slide_to(slowed, end, _AIM)
+        _drive_leg(slowed, start, end, is_sideways=abs(start.to_local(end).y) > _ASIDE)
 
 
 def follow_closely(base: Base, robot: Robot, track: PosePath, clock: Clock, patience: float) -> None:
@@ -54,7 +51,11 @@ def follow_closely(base: Base, robot: Robot, track: PosePath, clock: Clock, pati
     slowed = _SlowedBase(base, speed, speed / robot.radius)
     try:
         for start, end in _legs_of(track, speed * TIME_LIMIT_S / 2):
-            _follow_leg(slowed, start, end, GoalProgressChecker(end, clock, patience, "the base"))
+            check = partial(
+                _check_leg, slowed, start, end, GoalProgressChecker(end, clock, patience, "the base")
+            )
+            is_sideways = robot.holonomic and abs(end.to_local(start).y) > _ASIDE
+            _drive_leg(Interruptible(slowed, check), start, end, is_sideways)
     except MotionFailed as error:
         raise BaseBlocked(str(error)) from None
 
@@ -66,18 +67,21 @@ def _legs_of(track: PosePath, longest: float) -> Iterator[Tuple[Pose, Pose]]:
         yield from zip(poses, poses[1:])
 
 
-def _follow_leg(base: Base, start: Pose, end: Pose, progress: GoalProgressChecker) -> None:
-    def check() -> None:
-        pose = base.pose()
-        off = distance_to_segment(pose.point, start.point, end.point)
-        if off > _MOST_OFF_TRACK:
-            raise BaseBlocked(f"the base is {off:.2f} m off the poses that it is to pass through")
-        progress.check(pose)
+def _drive_leg(base: Base, start: Pose, end: Pose, is_sideways: bool) -> None:
+    turn_to(base, end.yaw)
+    if is_sideways:
+        glide_to(base, end)
+    elif start.point != end.point:
+        slide_to(base, end, _AIM)
 
-    watched = Interruptible(base, check)
-    turn_to(watched, end.yaw)
-    if start.point != end.point:
-        slide_to(watched, end, _AIM)
+
+def _check_leg(base: Base, start: Pose, end: Pose, progress: GoalProgressChecker) -> None:
+    """Raise BaseBlocked if the base has left a leg, or makes no progress along it."""
+    pose = base.pose()
+    off = distance_to_segment(pose.point, start.point, end.point)
+    if off > _MOST_OFF_TRACK:
+        raise BaseBlocked(f"the base is {off:.2f} m off the poses that it is to pass through")
+    progress.check(pose)
 
 
 class _SlowedBase(NamedTuple):
