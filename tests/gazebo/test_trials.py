@@ -5,12 +5,13 @@ import math
 import pytest
 
 from namo_core.errors import InputError
+from namo_core.values.geometry import Pose
 from namo_gazebo.results import Trial, table
-from namo_gazebo.scoring import Body, faults, tilt_of
+from namo_gazebo.scoring import Body, OutlineWatch, faults, tilt_of
 from namo_gazebo.trials import main, plan_jobs, run_jobs
 from namo_gazebo.world import ROBOT_MODEL
 from namo_sim.files import load_scenario
-from support import SCENARIOS
+from support import ROOT, SCENARIOS
 
 BOX = "object_b01"
 
@@ -90,3 +91,13 @@ def test_a_damaged_result_is_named_and_kept(tmp_path):
     (tmp_path / "trial.json").write_text("[]")
     with pytest.raises(InputError, match=r"trial\.json: not a trial's result"):
         Trial.read(tmp_path / "trial.json")
+
+
+def test_the_outline_is_judged_at_its_true_heading_against_the_frame_of_a_door():
+    scenario = load_scenario(ROOT / "namo_gazebo" / "scenarios" / "narrow_door" / "carton.yaml")
+    watch = OutlineWatch(scenario, scenario.task.robot)
+    watch.add(Pose(2.3, 1.5))
+    watch.add(Pose(1, 1))
+    assert (watch.least_gap, watch.faults) == (0.075, [])
+    watch.add(Pose(2.4, 1.5, 0.8))
+    assert watch.faults == ["the robot's outline touched a wall or furniture"]

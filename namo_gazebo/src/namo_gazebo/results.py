@@ -36,6 +36,8 @@ class Trial:
     """The most by which a push took its object further than was planned."""
     goal_error_m: Optional[float] = None
     """How far from the goal's centre the robot really ended."""
+    clearance_m: Optional[float] = None
+    """The least distance between the robot's footprint, at its true poses, and the scenario's fixed obstacles."""
 
     def write(self, path: Path) -> None:
         write_whole(path, json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n")

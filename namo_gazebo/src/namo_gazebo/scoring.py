@@ -5,9 +5,13 @@ from __future__ import annotations
 import math
 from typing import Collection, Dict, List, Mapping, NamedTuple, Optional
 
+import shapely
+
 from namo_core.skills.base import Controller
 from namo_core.skills.registry import skill_named, skill_of
+from namo_core.values.footprint import body_at
 from namo_core.values.geometry import Point, Pose
+from namo_core.values.snapshot import Robot
 from namo_core.values.steps import StepKind, StepRequest
 from namo_gazebo.world import ROBOT_MODEL, model_name
 from namo_sim.scenario import Scenario
@@ -75,6 +79,27 @@ class PushWatch:
             if overshoot > MAX_OVERSHOOT:
                 self.faults.append(f"a push took {name} {overshoot:.2f} m further than planned")
         self._planned = planned
+
+
+class OutlineWatch:
+    """Measures how near a robot's footprint comes to a scenario's fixed obstacles.
+
+    `least_gap` is in metres. It is None for a round robot, and in a world whose walls the scenario does not list.
+    """
+
+    def __init__(self, scenario: Scenario, robot: Robot) -> None:
+        self._robot = robot
+        self._walls = shapely.union_all([shapely.Polygon(each.outline) for each in scenario.fixed])
+        self.least_gap: Optional[float] = None
+
+    @property
+    def faults(self) -> List[str]:
+        return ["the robot's outline touched a wall or furniture"] if self.least_gap == 0 else []
+
+    def add(self, true_pose: Pose) -> None:
+        if self._robot.footprint and not self._walls.is_empty:
+            gap = round(body_at(self._robot, true_pose).distance(self._walls), 3)
+            self.least_gap = gap if self.least_gap is None else min(gap, self.least_gap)
 
 
 class StepJudge:

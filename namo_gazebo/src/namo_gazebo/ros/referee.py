@@ -20,7 +20,7 @@ from namo_core.configuration.config import Config
 from namo_core.errors import Unavailable
 from namo_core.values.geometry import Pose
 from namo_gazebo.results import Trial
-from namo_gazebo.scoring import Body, StepJudge, faults, tilt_of
+from namo_gazebo.scoring import Body, OutlineWatch, StepJudge, faults, tilt_of
 from namo_gazebo.world import CONTACTS_TOPIC, ROBOT_MODEL, is_ours
 from namo_ros.clock import Deadline
 from namo_ros.frames import Frames
@@ -112,6 +112,10 @@ def _score_trial(config: Config) -> None:
     scenario, contacts = load_scenario(rospy.get_param("~scenario")), ContactLog()
     pose_error, steps = PoseError(config), StepJudge(scenario)
     StepListener(config, steps)
+    outline = OutlineWatch(scenario, config.robot)
+    rospy.Subscriber(
+        "namo/gazebo/robot_pose", Odometry, lambda truth: outline.add(pose3_from(truth.pose.pose))
+    )
     stamps: List[rospy.Time] = []
 
     def on_feedback(message: NavigateActionFeedback) -> None:
@@ -134,7 +138,7 @@ def _score_trial(config: Config) -> None:
     found = [] if run["outcome"] == "reached" else [f"{run['outcome']}: {run['reason']}"]
     bodies = read_bodies(config.timeouts.server)
     steps.pushes.begin_step(bodies)
-    found += faults(scenario, bodies, contacts.touched) + steps.faults
+    found += faults(scenario, bodies, contacts.touched) + steps.faults + outline.faults
     if not contacts.heard.is_set():
         found.append("Gazebo's contact sensor was silent")
     trial = Trial(
@@ -151,6 +155,7 @@ def _score_trial(config: Config) -> None:
         rospy.get_param("~paint", True),
         steps.pushes.worst_overshoot,
         round(math.dist(bodies[ROBOT_MODEL][:2], scenario.task.goal.center), 3),
+        outline.least_gap,
     )
     trial.write(Path(rospy.get_param("~result")))
     end_launch("the trial is scored")
