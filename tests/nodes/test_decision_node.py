@@ -22,7 +22,7 @@ from namo_decision.mission import Mission, MissionListener, NavigationGoal, Remo
 from namo_decision.remote.executor import RemoteExecutor
 from namo_decision.remote.maps import RemoteMaps
 from namo_decision.remote.planner import RemotePlanner
-from namo_decision.remote.trail import Trail
+from namo_decision.remote.trail import TrailRecorder
 from namo_decision.supervisor import ExecutionLink, ExecutionLost
 from nodes.fakes import FakeClient, FakeClock, FakeJob
 from support import box, carton, room, task
@@ -41,8 +41,9 @@ def failed(error, pose=None):
 class Node:
     """A mission and its ports. The fake execution node puts the robot at the end of each step."""
 
-    def __init__(self, *replies, seconds=1.0):
+    def __init__(self, *replies, seconds=1.0, has_headings=False):
         self.clock, self.map, self.has_map = FakeClock(), room(), True
+        self.has_headings = has_headings
         self.brakes, self.asked_since = 0, []
         self.execution = FakeClient(self.clock, *replies, seconds=seconds, serve=self._carry_out)
         self.planning = FakeClient(self.clock, serve=lambda goal: Plan(True))
@@ -63,7 +64,7 @@ class Node:
         clock = self.clock
         maps = RemoteMaps(CONFIG.timeouts, clock, check, self._fetch, lambda: None)
         link = ExecutionLink(self.execution, clock.peer, lambda: self.map.pose, self._brake)
-        trail = Trail(lambda: (self.map.pose, clock.now()), clock)
+        trail = TrailRecorder(lambda: (self.map.pose, clock.now()), clock, self.has_headings)
         planner = RemotePlanner(CONFIG, clock, self.planning, check, on_step)
         return RemotePorts(maps, planner, RemoteExecutor(CONFIG, clock, link, maps, trail, check, on_step))
 
@@ -116,7 +117,7 @@ def test_after_a_grasp_the_map_gets_a_moment_to_show_the_load(lag, has_load):
 
 def test_the_trail_has_the_corners_between_its_start_and_its_stop():
     clock, poses = FakeClock(), [Pose(9, 9)]
-    trail = Trail(lambda: (poses[-1], clock.now()), clock)
+    trail = TrailRecorder(lambda: (poses[-1], clock.now()), clock)
     trail.add_pose()
     poses.append(Pose(0, 0))
     trail.start()
@@ -231,3 +232,10 @@ def test_a_new_goal_near_the_last_takes_over_without_a_stop(goal, stops):
         node.goals.run_next()
     assert [[result.cause for result in job.endings] for job in jobs] == [[Cause.CANCELLED], [Cause.NONE]]
     assert node.execution.cancels == stops
+
+
+@pytest.mark.parametrize("has_headings, trail", [(False, ()), (True, (Pose(1, 2, 0), Pose(1, 2, 1)))])
+def test_a_turn_is_in_the_trail_only_of_a_robot_whose_heading_matters(has_headings, trail):
+    executor = Node(has_headings=has_headings).executor
+    executor.turn(1.0)
+    assert executor.halt() == trail

@@ -28,7 +28,7 @@ from namo_core.errors import (
     Unavailable,
 )
 from namo_core.runtime.action_client import GoalState, Reply
-from namo_core.values.actions import Haul, PlanRequest
+from namo_core.values.actions import Carry, Haul, Move, PlanRequest
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grasp import HAUL, LIFT, PUSH, Grasp
 from namo_core.values.grid import OCCUPIED, Grid
@@ -37,6 +37,8 @@ from namo_core.values.sizes import with_size
 from namo_core.values.snapshot import Load
 from namo_core.values.steps import StepKind, StepResult
 from namo_core.values.zones import NO_ZONES, Zones
+from namo_ros.compat.messages import motion_msg
+from namo_ros.messages.actions import action_from, action_msg
 from namo_ros.messages.arm import TypedArmInterface
 from namo_ros.messages.plans import plan_goal_from, plan_goal_msg
 from namo_ros.messages.standard import occupancy_msg
@@ -228,3 +230,10 @@ def test_the_error_of_a_step_keeps_its_type(error):
 def test_the_typed_arm_says_by_its_cause_alone_that_an_object_is_stuck(cause, error):
     reply = Reply(GoalState.FAILED, "stuck", msg.GraspObjectResult(msg.Failure(cause, "stuck waiting")))
     assert type(TypedArmInterface().error_from(reply)) is error
+
+
+def test_the_headings_of_a_move_and_a_carry_arrive_only_in_the_typed_message():
+    track = (Pose(1, 2, 0.5), Pose(1, 2, 1), Pose(2, 3, 1))
+    for action in (Move.along(track), Carry.along("b", 0, Pose(3, 3), track)):
+        assert action_from(over_the_wire(action_msg(action))) == action
+        assert [point.z for point in motion_msg(action).path] == [0, 0, 0]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Callable, Iterator, Optional
 
 from namo_core.configuration.config import Config
@@ -17,9 +17,10 @@ from namo_core.values.objects import MapObject
 from namo_core.values.ports import ManipulationMonitor
 from namo_core.values.snapshot import Load
 from namo_core.values.steps import RobotStep, StepKind
+from namo_core.values.trail import Trail
 from namo_decision.remote.maps import RemoteMaps
 from namo_decision.remote.resumption import StepResumer
-from namo_decision.remote.trail import Trail
+from namo_decision.remote.trail import TrailRecorder
 from namo_decision.supervisor import ExecutionLink, ExecutionLost, LookAhead, StepEnd, StepSupervisor
 
 _BLEND_S = 3.0
@@ -35,7 +36,7 @@ class RemoteExecutor:
         clock: Clock,
         link: ExecutionLink,
         maps: RemoteMaps,
-        trail: Trail,
+        trail: TrailRecorder,
         check: Check,
         on_step: Callable[[str], None],
     ) -> None:
@@ -98,11 +99,8 @@ class RemoteExecutor:
 
     def follow(self, track: PosePath, is_clear: Callable[[], bool]) -> None:
         self._finish_drive()
-        self._trail.start()
-        try:
+        with self._trail.recording():
             self._steps.run(RobotStep.following(track), LookAhead(is_clear))
-        finally:
-            self._trail.stop()
 
     def wait_until_stopped(self) -> bool:
         """Let a blended drive finish. Return whether one was under way, or the robot has been paused since its step."""
@@ -122,30 +120,29 @@ class RemoteExecutor:
             self._trail.stop()
         return True
 
-    def halt(self) -> Path:
-        """Stop a drive that was left running, and return the rest of its trail. Never raises."""
-        if self._blending is None:
-            return ()
-        self._blending = None
-        self._supervisor.stop()
-        self._trail.stop()
+    def halt(self) -> Trail:
+        """Stop a drive that was left running, and return the rest of the trail. Never raises."""
+        if self._blending is not None:
+            self._blending = None
+            self._supervisor.stop()
+            self._trail.stop()
         return self.take_trail()
 
     def turn(self, yaw: float) -> None:
         self._finish_drive()
-        self._steps.run(RobotStep(StepKind.TURN, to=Pose(0, 0, yaw)))
+        self._run_in_place(RobotStep(StepKind.TURN, to=Pose(0, 0, yaw)))
 
     def grasp(self, item: MapObject, grasp: Grasp) -> None:
         step = RobotStep(StepKind.GRASP, target=Load(item, grasp))
         try:
-            self._steps.run(step)
+            self._run_in_place(step)
         except ExecutionLost:
             if self._maps.snapshot().load is None:
-                self._steps.run(step)
+                self._run_in_place(step)
         self._maps.expect_change(holding=True)
 
     def release(self, load: Load, to: Pose) -> Pose:
-        self._steps.run(RobotStep(StepKind.RELEASE, target=load, to=to))
+        self._run_in_place(RobotStep(StepKind.RELEASE, target=load, to=to))
         self._maps.expect_change(holding=False)
         return self._steps.object_pose or to
 
@@ -157,12 +154,17 @@ class RemoteExecutor:
         else:
             self._move_unheld(step, item, monitor)
 
-    def take_trail(self) -> Path:
+    def take_trail(self) -> Trail:
         return self._trail.take()
 
-    def peek_trail(self) -> Path:
+    def peek_trail(self) -> Trail:
         """Return what `take_trail` would, but keep it."""
         return self._trail.peek()
+
+    def _run_in_place(self, step: RobotStep, look_ahead: Optional[LookAhead] = None) -> None:
+        """Run a step that is no travel. Its motion is recorded only for a robot whose heading matters."""
+        with self._trail.recording() if self._trail.has_headings else nullcontext():
+            self._steps.run(step, look_ahead)
 
     def _move_held(self, step: RobotStep, monitor: ManipulationMonitor) -> None:
         """Run a step with a load, and report the poses that the robot has passed."""
@@ -179,7 +181,7 @@ class RemoteExecutor:
     def _move_unheld(self, step: RobotStep, item: MapObject, monitor: ManipulationMonitor) -> None:
         """Run a step such as a push, and report where the object stands, however the step ends."""
         try:
-            self._steps.run(step, LookAhead(monitor.is_clear))
+            self._run_in_place(step, LookAhead(monitor.is_clear))
         except ExecutionLost:
             self._maps.snapshot()
             raise

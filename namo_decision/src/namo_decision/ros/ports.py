@@ -19,7 +19,7 @@ from namo_decision.mission import RemotePorts
 from namo_decision.remote.executor import RemoteExecutor
 from namo_decision.remote.maps import RemoteMaps
 from namo_decision.remote.planner import RemotePlanner
-from namo_decision.remote.trail import Trail
+from namo_decision.remote.trail import TrailRecorder
 from namo_decision.supervisor import ExecutionLink
 from namo_ros.arm import arm_actions
 from namo_ros.client import Client
@@ -65,7 +65,7 @@ class Connections:
         mark_stale = rospy.Publisher(MARK_STALE, Empty, queue_size=1).publish
         maps = RemoteMaps(config.timeouts, clock, check, snapshots.fetch, mark_stale)
         rospy.Subscriber(MAPPING_WARNINGS, String, lambda text: setattr(maps, "warning", text.data))
-        trail = Trail(self._locate, clock)
+        trail = TrailRecorder(self._locate, clock, has_headings=bool(config.robot.footprint))
         self._frames.on_change(trail.add_pose)
         link = ExecutionLink(self.execution, clock.peer, lambda: self._locate()[0], self._brake)
         return RemotePorts(

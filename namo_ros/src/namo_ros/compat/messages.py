@@ -98,7 +98,8 @@ def track_from(points: Sequence[Any]) -> PosePath:
 def motion_msg(action: Action) -> msg.Motion:
     if isinstance(action, Move):
         return msg.Motion(path=path_msg(action.path))
-    path = track_msg(action.track) if action.headings else path_msg(action.path)
+    is_tracked = skill_of(action.skill_grasp).controller is Controller.TRACK
+    path = track_msg(action.track) if is_tracked else path_msg(action.path)
     return msg.Motion(path, action.object_id, grasp_number(action.skill_grasp), pose_msg(action.to))
 
 

@@ -35,9 +35,9 @@ def headed_route_from(message: msg.Route, name: str = "route") -> Tuple[Path, Tu
 
 
 def action_msg(action: Action) -> msg.RobotAction:
-    if isinstance(action, Move):
-        return msg.RobotAction(route=headed_route_msg(action.path))
     route = headed_route_msg(action.path, action.headings)
+    if isinstance(action, Move):
+        return msg.RobotAction(route=route)
     return msg.RobotAction(route, action.object_id, grasp_msg(action.skill_grasp), pose_msg(action.to))
 
 
@@ -47,7 +47,7 @@ def manipulation_from(message: msg.RobotAction) -> ManipulationAction:
 
 
 def action_from(message: msg.RobotAction) -> Action:
-    return manipulation_from(message) if message.object_id else Move(path_from(message.route.points))
+    return manipulation_from(message) if message.object_id else Move(*headed_route_from(message.route))
 
 
 def failure_msg(cause: Cause, reason: str) -> msg.Failure:

@@ -170,7 +170,10 @@ class Simulator:
         world, target, frame = self._base, job.goal.target_pose, self.config.frames.map
         if target.header.frame_id.lstrip("/") != frame:
             raise InputError(f"the embedded move_base takes goals in the frame {frame!r} only")
-        goal, stride = convert.pose3_from(target.pose), self.world.scenario.task.robot.speed * TICK_S
+        goal, robot = convert.pose3_from(target.pose), self.world.scenario.task.robot
+        stride = robot.speed * TICK_S
+        if robot.footprint and math.dist(world.pose.point, goal.point) >= 1e-9:
+            yield from self._turn(bearing(world.pose, goal))  # A disc faces its goal at once.
         while math.dist(world.pose.point, goal.point) >= 1e-9:
             near = math.dist(world.pose.point, goal.point) <= stride + 1e-6
             ahead = Pose(*world.pose.point, bearing(world.pose, goal)).to_world((stride, 0))
@@ -178,18 +181,24 @@ class Simulator:
             if self.ticks % 5 == 0:
                 job.feedback(MoveBaseFeedback(convert.stamped_msg(world.pose, frame)))
             yield
-        while abs(wrap_angle(goal.yaw - world.pose.yaw)) > 1e-6:
-            most = _TURN_RAD_S * TICK_S
-            world.turn_to(world.pose.yaw + max(-most, min(wrap_angle(goal.yaw - world.pose.yaw), most)))
+        yield from self._turn(goal.yaw)
+
+    def _turn(self, yaw: float) -> Activity:
+        base, most = self._base, _TURN_RAD_S * TICK_S
+        while abs(wrap_angle(yaw - base.pose.yaw)) > 1e-6:
+            base.turn_to(base.pose.yaw + max(-most, min(wrap_angle(yaw - base.pose.yaw), most)))
             yield
 
     def grasp(self, job: RosJob) -> Activity:
+        yield from self._face(job.goal.item.pose)
         yield from self._pause()
         self.take_hold(job.goal)
         self.report_gripper()
         yield from self._pause()
 
     def release(self, job: RosJob) -> Activity:
+        if self.world.hitch is None:
+            yield from self._face(job.goal)
         yield from self._pause()
         placed = self.lower(job.goal)
         self.report_gripper(placed)
@@ -198,6 +207,11 @@ class Simulator:
 
     def report_gripper(self, placed: Optional[MapObject] = None) -> None:
         self._arm.publish_state(self.load, placed, self.now)
+
+    def _face(self, target: Pose) -> Activity:
+        """Turn a robot with a footprint to an object's pose, slowly enough for tf to show which way it turns."""
+        if self.world.scenario.task.robot.footprint:
+            yield from self._turn(bearing(self._base.pose, target))
 
     def _pause(self) -> Activity:
         for _ in range(_HANDLING_TICKS // 2):
