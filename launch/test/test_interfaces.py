@@ -128,7 +128,7 @@ class Interfaces(RigCase):
         self.assertEqual(value_at(maps[-1], self.world.objects[BOX.id].pose), OCCUPIED)
 
     def test_what_there_is_to_see(self):
-        markers = Heard("namo/markers/decision", MarkerArray), Heard("namo/markers/objects", MarkerArray)
+        markers = [Heard(f"namo/markers/{name}", MarkerArray) for name in ("decision", "objects", "zones")]
         modes, log = Heard("namo/mode", String), Heard("/rosout", Log)
         health, objects = Heard("/diagnostics", DiagnosticArray), Heard("namo/objects", ObjectArray)
         occupancy = Heard("namo/occupancy", OccupancyGrid)
