@@ -10,6 +10,7 @@ from namo_sim.files import svg
 from support import SHARED, needs_shared, reference_checker
 
 UPPER = "M 290,0 H 310 V 150 H 290 Z"
+ROBOT = "M 100,80 120,100 100,120 80,100 Z"
 SCRIBBLE = "M " + " ".join(
     f"{300 + 90 * math.cos(3 * n):.2f},{90 + 90 * math.sin(3 * n):.2f}" for n in range(300)
 )
@@ -35,7 +36,7 @@ def test_centimetres_become_metres_with_y_up(imported, namo):
     scenario, errors = imported(SVG)
     assert (errors, scenario.grid.shape, scenario.grid.resolution) == ("", (80, 120), 0.05)
     assert scenario.start == pytest.approx((1, 3, math.pi / 2), abs=1e-4)
-    assert (scenario.task.robot.radius, scenario.task.goal.center) == (0.2, (5, 1))
+    assert (scenario.task.robot.radius, scenario.task.goal.center) == (pytest.approx(0.2, abs=1e-4), (5, 1))
     assert upper_wall(scenario).bounds == (2.9, 2.5, 3.1, 4)
     (crate,) = scenario.objects
     assert (crate.id, crate.pose) == ("crate", (3, 2, 0))
@@ -77,6 +78,23 @@ def test_other_forms_of_the_file_give_the_same_scenario(imported, content):
 )
 def test_a_drawn_wall_keeps_its_area(imported, data, area):
     assert upper_wall(imported(changed(SVG, UPPER, data))[0]).area == pytest.approx(area)
+
+
+def test_a_robot_keeps_its_outline_in_the_frame_of_its_angle(imported):
+    scenario, errors = imported(changed(SVG, ROBOT, "M 90,60 h 20 v 80 h -20 Z"))
+    assert errors == "" and scenario.start == pytest.approx((1, 3, math.pi / 2), abs=1e-4)
+    assert sorted(scenario.task.robot.footprint) == [(-0.4, -0.1), (-0.4, 0.1), (0.4, -0.1), (0.4, 0.1)]
+
+
+def test_a_round_robot_becomes_a_disc(imported):
+    scenario, errors = imported(changed(SVG, ROBOT, "M 80,100 a 20,20 0 0 1 40,0 a 20,20 0 0 1 -40,0 z"))
+    assert (errors, scenario.task.robot.footprint) == ("", ())
+    assert scenario.task.robot.radius == pytest.approx(0.2, abs=0.01)
+
+
+def test_a_robot_that_does_not_cover_its_centroid_becomes_a_disc_with_a_warning(imported):
+    scenario, errors = imported(changed(SVG, ROBOT, "M 80,80 h 40 v 40 h -5 v -35 h -30 v 35 h -5 Z"))
+    assert "robot_0: becomes the disc round it" in errors and not scenario.task.robot.footprint
 
 
 def test_a_wall_with_too_many_corners_is_cut(imported, monkeypatch):

@@ -9,7 +9,7 @@ import shapely
 from pydantic import AfterValidator, BaseModel, BeforeValidator
 from typing_extensions import Annotated
 
-from namo_core.configuration.fields import at_most, describe
+from namo_core.configuration.fields import Section, at_most, describe, validated
 from namo_core.configuration.polygons import Xy, simple_polygon
 from namo_core.errors import InputError
 from namo_core.values.geometry import Outline, Point
@@ -58,6 +58,15 @@ else:
         List[Xy], at_most(MAX_FOOTPRINT_CORNERS), BeforeValidator(_listed), AfterValidator(_round_the_origin)
     ]
 """The type of the key in a `Section`. It is checked as a list of [x, y], and its value is an `Outline`."""
+
+
+class _FootprintOnly(Section):
+    footprint: Footprint
+
+
+def read_footprint(value: Any) -> Outline:
+    """Return the outline of any value that the key `footprint` takes. Raises InputError for any other."""
+    return validated(_FootprintOnly, {"footprint": value}).footprint
 
 
 def checked_footprint(corners: Outline, key: str) -> Outline:

@@ -12,9 +12,11 @@ import shapely
 from shapely.geometry.polygon import orient
 
 from namo_core.configuration.fields import to_number
+from namo_core.configuration.footprint import read_footprint
 from namo_core.configuration.text_file import InputWarning, blaming, choices_hint, read_text, warn
 from namo_core.configuration.yaml_tree import shown
 from namo_core.errors import InputError
+from namo_core.values.geometry import Pose
 from namo_core.values.grasp import HAUL
 from namo_sim.files.scenarios import parse_scenario
 from namo_sim.files.schema import FORMAT
@@ -26,6 +28,8 @@ LARGEST_CELL = 0.05
 """namosim tests a load against exact outlines, so its own problem gets cells of at most this many metres."""
 MAX_SIDES = 16
 """A rounded object is grasped at only this many of its sides."""
+ROUND_SHARE = 0.9
+"""A robot counts as round if its inner disc has at least this share of the radius of its outer disc."""
 
 _CM = 0.01
 
@@ -132,11 +136,12 @@ def _convert(drawing: _Drawing, hauled: bool) -> Dict[str, Any]:
     robot_path = drawing.marker(agent)
     robot, goal = drawing.solid(robot_path), drawing.solid(drawing.marker(drawing.first(agent, "goal")))
     radius = max(math.dist(corner, robot.centroid.coords[0]) for corner in robot.exterior.coords)
-    if robot.area < 0.6 * math.pi * radius**2:
-        warn(
-            drawing.path, f"{_name(robot_path)}: the robot becomes the disc around it, which needs more room"
-        )
     yaw = math.radians(_number(robot_path.get("angle", "0"), f"{_name(robot_path)}: angle"))
+    try:
+        body = _body(robot, radius, yaw)
+    except InputError as error:
+        warn(drawing.path, f"{_name(robot_path)}: becomes the disc round it, which needs more room: {error}")
+        body = {"radius": round(radius, 4)}
 
     fine = min(cell, LARGEST_CELL) if hauled else cell
     holonomic = any(each.get("drive_type") == "holonomic" for each in agent.iter("parameters"))
@@ -163,7 +168,7 @@ def _convert(drawing: _Drawing, hauled: bool) -> Dict[str, Any]:
         "resolution": round(fine, 6),
         "robot": {
             "start": _rounded(*robot.centroid.coords[0], *([yaw] if yaw else [])),
-            "radius": round(radius, 4),
+            **body,
             **({"skills": [HAUL], "holonomic": holonomic, "knows": "all"} if hauled else {}),
         },
         "sensor": {"range": math.ceil(4 * radius) if hauled else math.ceil(math.hypot(*drawing.size))},
@@ -172,6 +177,18 @@ def _convert(drawing: _Drawing, hauled: bool) -> Dict[str, Any]:
         "fixed": [wall for element in drawing.obstacles("wall") for wall in _walls(drawing, element, cell)],
         "objects": objects,
     }
+
+
+def _body(shape: Any, radius: float, yaw: float) -> Dict[str, Any]:
+    """Return the key `radius` for a round robot, and else `footprint`. The robot turns about its shape's centroid.
+
+    Raises InputError if the shape cannot be a footprint.
+    """
+    if shape.exterior.distance(shape.centroid) >= ROUND_SHARE * radius:
+        return {"radius": round(radius, 4)}
+    frame = Pose(shape.centroid.x, shape.centroid.y, yaw)
+    corners = [_rounded(*frame.to_local(corner)) for corner in shape.exterior.coords[:-1]]
+    return {"footprint": [list(corner) for corner in read_footprint(corners)]}
 
 
 def _walls(drawing: _Drawing, element: Element, cell: float) -> List[Dict[str, Any]]:
