@@ -15,7 +15,7 @@ from namo_sim.cli import main
 from namo_sim.files import load_scenario, parse_scenario
 from namo_sim.generate import generate_house
 from namo_sim.generate.house import draw_house
-from support import SCENARIOS
+from support import SCENARIOS, WAFFLE
 
 
 def fewest_removals(scenario):
@@ -94,3 +94,15 @@ def test_the_command_prints_a_house_or_writes_a_file_or_a_folder(tmp_path, capsy
 @pytest.mark.parametrize("words", [["--count", "2"], ["--count", "0"], ["--seed", "-1"]])
 def test_the_command_refuses_bad_flags(words):
     assert main(["generate", *words]) == 2
+
+
+@pytest.mark.parametrize("footprint", [WAFFLE.footprint, str([list(corner) for corner in WAFFLE.footprint])])
+def test_a_footprint_replaces_the_disc_in_the_same_house(footprint):
+    for_a_disc = parse_scenario(generate_house(3, skills="push"))
+    house = parse_scenario(generate_house(3, skills="push", footprint=footprint))
+    assert (house.task.robot.footprint, house.h_min) == (WAFFLE.footprint, None)
+    assert (house.fixed, house.objects, house.start) == (
+        for_a_disc.fixed,
+        for_a_disc.objects,
+        for_a_disc.start,
+    )

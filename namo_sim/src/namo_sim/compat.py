@@ -26,13 +26,18 @@ def accepting_ways(generate: Callable[..., House]) -> Callable[..., House]:
     """
 
     def generate_house(
-        seed: int, ways: str = LIFT, hard: bool = False, *, skills: Optional[str] = None
+        seed: int,
+        ways: str = LIFT,
+        hard: bool = False,
+        *,
+        skills: Optional[str] = None,
+        footprint: Any = None,
     ) -> House:
         if skills is not None:
             if ways != LIFT:
                 raise InputError("ways: is the earlier name of skills; keep one of the two")
-            return generate(seed, skills=skills, hard=hard)
-        house = generate(seed, skills=ways, hard=hard)
+            return generate(seed, skills=skills, hard=hard, footprint=footprint)
+        house = generate(seed, skills=ways, hard=hard, footprint=footprint)
         house["robot"] = _with_ways_key(house["robot"])
         house["classes"] = {name: _with_ways_key(kind) for name, kind in house["classes"].items()}
         return house

@@ -27,7 +27,14 @@ from namo_sim.bench.tables import print_tables, runs_csv, summary_csv
 from namo_sim.bench.variants import STUDIES, parse_variants
 from namo_sim.cli import NOT_DONE
 from namo_sim.cli.counts import at_least
-from namo_sim.cli.options import HARD_HELP, SCENARIO_HELP, add_settings, add_skills_flag, settings_from
+from namo_sim.cli.options import (
+    HARD_HELP,
+    SCENARIO_HELP,
+    add_footprint_flag,
+    add_settings,
+    add_skills_flag,
+    settings_from,
+)
 from namo_sim.files import check_writable, load_scenario, write_whole
 from namo_sim.scenario import Scenario
 
@@ -57,6 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--first-seed", type=at_least(0), default=0, metavar="K", help="seed of the first house (default: 0)")
     add_skills_flag(parser, BUILT_IN_SKILLS, "how the robot moves objects in generated houses")
     add("--hard", action="store_true", help=HARD_HELP)
+    add_footprint_flag(parser)
     add("--jobs", type=at_least(1), metavar="N", help="runs at a time (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
     add("--clock", choices=CLOCKS, default="wall", help="what planning time counts (default: wall)")
@@ -73,6 +81,8 @@ def run(args: argparse.Namespace) -> int:
     variants = parse_variants(study.methods if args.methods is None else args.methods, settings_from(args))
     if args.hard and not args.houses:
         raise InputError("--hard: say how many, as in --houses 100")
+    if args.footprint is not None and not args.houses:
+        raise InputError("--footprint: is for generated houses; say how many, as in --houses 100")
     names = args.scenarios or (() if args.houses else study.scenarios)
     if (len(names) * (args.runs or RUNS) + args.houses * (args.runs or 1)) * len(variants) > MAX_RUNS:
         raise InputError(f"--runs, --houses: that makes more than the limit of {MAX_RUNS:,} runs")
@@ -84,7 +94,7 @@ def run(args: argparse.Namespace) -> int:
             make_guide(variant)
 
     plan = _plan(_load(names), args.runs or RUNS, variants)
-    plan += _plan(_generate(args.first_seed, args.houses, args.skills, args.hard), args.runs or 1, variants)
+    plan += _plan(_generate(args), args.runs or 1, variants)
     with showing_progress(len(plan)) as on_run:
         runs = run_jobs(
             [job for _, job in plan],
@@ -115,13 +125,14 @@ def _load(names: Sequence[str]) -> List[Tuple[str, Scenario]]:
     return [(typed if clash else scenario.name, scenario) for typed, scenario in scenarios.items()]
 
 
-def _generate(first: int, count: int, skills: str, hard: bool) -> List[Tuple[str, Scenario]]:
+def _generate(args: argparse.Namespace) -> List[Tuple[str, Scenario]]:
     from namo_sim.generate import generated_scenario
 
-    group = f"{'hard houses' if hard else 'houses'} {first} to {first + count - 1}"
-    if skills != LIFT:
-        group += f", {skills}"
-    return [(group, generated_scenario(first + index, skills, hard)) for index in range(count)]
+    seeds = range(args.first_seed, args.first_seed + args.houses)
+    group = f"{'hard houses' if args.hard else 'houses'} {seeds.start} to {seeds.stop - 1}"
+    if args.skills != LIFT:
+        group += f", {args.skills}"
+    return [(group, generated_scenario(seed, args.skills, args.hard, args.footprint)) for seed in seeds]
 
 
 def _plan(

@@ -11,7 +11,7 @@ import yaml
 from namo_core.errors import InputError
 from namo_core.values.grasp import BUILT_IN_SKILLS, LIFT
 from namo_sim.cli.counts import at_least
-from namo_sim.cli.options import HARD_HELP, add_skills_flag
+from namo_sim.cli.options import HARD_HELP, add_footprint_flag, add_skills_flag
 from namo_sim.files import write_whole
 from namo_sim.generate import generate_house
 
@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--count", type=at_least(1), default=1, metavar="N", help="how many houses (default: 1)")
     add_skills_flag(parser, BUILT_IN_SKILLS, "how the robot moves objects")
     add("--hard", action="store_true", help=HARD_HELP)
+    add_footprint_flag(parser)
     add("--out", metavar="PATH", help="a .yaml file, or a folder for a file each (default: print it)")
 
 
@@ -32,15 +33,18 @@ def run(args: argparse.Namespace) -> int:
     flags = "" if args.skills == LIFT else f" --skills {args.skills}"
     if args.hard:
         flags += " --hard"
+    if args.footprint is not None:
+        flags += f" --footprint '{''.join(args.footprint.split())}'"
     for seed in range(args.seed, args.seed + args.count):
-        house = generate_house(seed, skills=args.skills, hard=args.hard)
+        house = generate_house(seed, skills=args.skills, hard=args.hard, footprint=args.footprint)
         text = f"# namo generate --seed {seed}{flags}\n{_as_yaml(house)}"
         if args.out is None:
             print(text, end="")
         else:
             path = Path(args.out, f"{house['name']}.yaml") if to_folder else args.out
             write_whole(path, text)
-            print(f"wrote {path}: {len(house['objects'])} objects, h_min {house['h_min']}")
+            fewest = f", h_min {house['h_min']}" if "h_min" in house else ""
+            print(f"wrote {path}: {len(house['objects'])} objects{fewest}")
     return 0
 
 

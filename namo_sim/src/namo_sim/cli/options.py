@@ -18,6 +18,14 @@ SCENARIO_HELP = "a scenario file, or the name of one that ships, such as case1"
 HARD_HELP = "houses with chains, too little floor, and doorways that lead nowhere"
 
 
+def add_footprint_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--footprint",
+        metavar="'[[X, Y], ...]'",
+        help="the robot's outline in generated houses, as costmap_2d takes it (default: a disc)",
+    )
+
+
 def add_skills_flag(parser: argparse.ArgumentParser, choices: Sequence[str], text: str) -> None:
     parser.add_argument("--skills", choices=choices, default=LIFT, help=f"{text} (default: %(default)s)")
     add_ways_flag(parser, choices)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import warnings
 from typing import Any, Dict, Iterable, List, Sequence, Tuple
 
+from namo_core.configuration.footprint import read_footprint
 from namo_core.configuration.text_file import InputWarning
 from namo_core.errors import InputError
-from namo_core.values.geometry import Pose, rectangle
+from namo_core.values.geometry import Outline, Pose, rectangle
 from namo_core.values.grasp import BUILT_IN_SKILLS, HAUL, LIFT, PUSH
 from namo_core.values.objects import ObjectClass
 from namo_sim.compat import accepting_ways
@@ -27,11 +28,16 @@ _HOUSE_KINDS = {PUSH: ("cartons", PUSH_HOUSE), HAUL: ("loads", HAUL_HOUSE)}
 
 
 @accepting_ways
-def generate_house(seed: int, *, skills: str = LIFT, hard: bool = False) -> Dict[str, Any]:
+def generate_house(
+    seed: int, *, skills: str = LIFT, hard: bool = False, footprint: Any = None
+) -> Dict[str, Any]:
     """Return the house of a seed, as the mapping that a scenario file holds.
 
     `skills` names the one skill that the robot has. A `hard` house has chains of boxes, a start with too little
     floor to put things down, and doorways that lead nowhere.
+
+    With a `footprint`, in any form that a scenario takes, the same house has a robot with that outline. It then has no
+    `h_min`, which is proven only for the round robot.
     """
     if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
         raise InputError(f"seed: {seed!r} is not a whole number of at least 0")
@@ -39,6 +45,20 @@ def generate_house(seed: int, *, skills: str = LIFT, hard: bool = False) -> Dict
         raise InputError(f"skills: {skills!r} is not one of {', '.join(BUILT_IN_SKILLS)}")
     if hard and skills != LIFT:
         raise InputError(f"hard: such houses are for the skill {LIFT}, not {skills}")
+    if footprint is None:
+        return _house_for_a_disc(seed, skills, hard)
+    outline = read_footprint(footprint)
+    return _with_footprint(_house_for_a_disc(seed, skills, hard), outline)
+
+
+def generated_scenario(seed: int, skills: str = LIFT, hard: bool = False, footprint: Any = None) -> Scenario:
+    """Return a generated house as a `Scenario`. The warning that a hard house's crate is large is suppressed."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        return parse_scenario(generate_house(seed, skills=skills, hard=hard, footprint=footprint))
+
+
+def _house_for_a_disc(seed: int, skills: str, hard: bool) -> Dict[str, Any]:
     lifting_robot = {"radius": ROBOT_RADIUS, "speed": 0.1}
     if hard:
         hard_house = draw_hard_house(seed)
@@ -55,11 +75,10 @@ def generate_house(seed: int, *, skills: str = LIFT, hard: bool = False) -> Dict
     return _scenario(f"{name}_{seed}", sliding, robot, sliding.objects)
 
 
-def generated_scenario(seed: int, skills: str = LIFT, hard: bool = False) -> Scenario:
-    """Return a generated house as a `Scenario`. The warning that a hard house's crate is large is suppressed."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
-        return parse_scenario(generate_house(seed, skills=skills, hard=hard))
+def _with_footprint(house: Dict[str, Any], outline: Outline) -> Dict[str, Any]:
+    robot = {key: value for key, value in house["robot"].items() if key != "radius"}
+    robot["footprint"] = [list(corner) for corner in outline]
+    return {key: value for key, value in {**house, "robot": robot}.items() if key != "h_min"}
 
 
 def _scenario(
