@@ -24,6 +24,8 @@ from namo_sim.files.limits import MAX_OBJECT_CORNERS
 from namo_sim.files.scale import check_scale
 from namo_sim.files.schema import FORMAT, FULL_TURN, ClassSection, FixedSection, GoalSection, ScenarioFile
 from namo_sim.scenario import Change, DayGoal, FixedObstacle, Scenario, Sensor
+from namo_sim.world.obstacles import Obstacles
+from namo_sim.world.outline_sweep import swept_shapes
 from namo_sim.world.people import Person
 
 
@@ -217,6 +219,20 @@ def _check_places(scenario: Scenario, listed: int) -> None:
     for item in scenario.objects:
         if _holds(item.footprint, scenario.start.point):
             raise InputError(f"{inside} the object {item.id!r}")
+    if scenario.task.robot.footprint:
+        _check_outline_at_start(scenario)
+
+
+def _check_outline_at_start(scenario: Scenario) -> None:
+    """Refuse a footprint that starts in an obstacle. Unlike a disc, it may not step away."""
+    start = scenario.start
+    shapes = swept_shapes(scenario.task.robot, (start,), scenario.grid.resolution)
+    obstacle = Obstacles(scenario).touched_by(shapes)
+    if obstacle:
+        raise InputError(
+            f"robot.start: at ({start.x:g}, {start.y:g}) with the yaw {start.yaw:g}, the footprint overlaps "
+            f"{obstacle}; give another position, or another yaw as a third number"
+        )
 
 
 def _check_robot_fits(scenario: Scenario) -> None:

@@ -14,6 +14,8 @@ from PIL import Image
 
 from namo_core.costmap.raster import rasterize_all
 from namo_core.costmap.zones import zone_mask
+from namo_core.values.actions import Action
+from namo_core.values.footprint import outline_of, poses_along
 from namo_core.values.geometry import Outline, Point, Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.objects import MapObject
@@ -102,6 +104,15 @@ class Canvas(MapFigure):
         for before, after in moved:
             self.layers.append(self.axes.annotate("", after.pose.point, before.pose.point, arrowprops=arrow))
 
+    def earlier_poses(self, actions: Iterable[Action]) -> None:
+        """Draw a robot's footprint along its way, about once for each of its own lengths."""
+        robot, shown = self._scenario.task.robot, [self._scenario.start]
+        for action in actions:
+            for pose in poses_along(robot, action.track, robot.radius / 4):
+                if math.dist(pose.point, shown[-1].point) >= 2 * robot.radius:
+                    shown.append(pose)
+        self.areas("earlier pose", list(map(self._robot_at, shown)))
+
     def scene(self, now: WorldState, known: Collection[str], scenario: Optional[Scenario] = None) -> None:
         """Draw the goal, the route so far, the objects and the robot. `known` has the ids that the robot has seen.
 
@@ -111,12 +122,12 @@ class Canvas(MapFigure):
         task, moved = scenario.task, {item.id for item, _ in now.moved}
         goal = self.disc_of(task.goal)
         self.areas("goal", [goal])
-        self.areas("robot", [_disc(now.robot.point, task.robot.radius)])
+        self.areas("robot", [self._robot_at(now.robot)])
         self.areas("goal", [goal], facecolor="none")
         self.lines("route", now.moves)
         self.lines("relocation", now.relocation_paths)
         self.marks("start", [scenario.start.point])
-        self.lines("route", [(now.robot.point, now.robot.to_world((task.robot.radius, 0)))])
+        self.lines("route", [(now.robot.point, now.robot.to_world((task.robot.bumper, 0)))])
         self.areas("old place", [before.footprint for before, _ in now.moved])
 
         def look(item: MapObject) -> str:
@@ -132,6 +143,9 @@ class Canvas(MapFigure):
             )
         if now.load:
             self.areas("moved object", [now.load.footprint], zorder=3)
+
+    def _robot_at(self, pose: Pose) -> Outline:
+        return tuple(map(pose.to_world, outline_of(self._scenario.task.robot)))
 
 
 def heading_of(scenario: Scenario, result: RunResult) -> str:

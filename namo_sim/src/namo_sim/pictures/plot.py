@@ -32,13 +32,16 @@ def _draw_run(scenario: Scenario, result: RunResult, last: Optional[Snapshot]) -
     turns: Dict[str, List[str]] = {}
     for turn, (item, _) in enumerate(end.moved, start=1):
         turns.setdefault(item.id, []).append(str(turn))
-    canvas = Canvas(scenario, last, _LEGEND, dpi=160)
+    has_footprint = bool(scenario.task.robot.footprint)
+    canvas = Canvas(scenario, last, (*_LEGEND, "earlier pose") if has_footprint else _LEGEND, dpi=160)
     canvas.heading(
         heading_of(scenario, result),
         result.reason or ("Moved objects are numbered in the order of their relocations." if turns else ""),
         totals_text(result.relocations, result.distance_m),
     )
     canvas.known_map(last)
+    if has_footprint:
+        canvas.earlier_poses(result.actions)
     canvas.scene(end, {item.id for item in (last or scenario).objects})
     canvas.arrows(end.moved)
     drawn = [action.path for action in result.actions]

@@ -32,6 +32,7 @@ AREAS: Dict[str, Dict[str, Any]] = {
     "keep out": {"facecolor": "none", "edgecolor": "#b2182b", "linewidth": 0.8, "hatch": "xxxx"},
     "keep clear": {"facecolor": "none", "edgecolor": "#d9a400", "linewidth": 0.8, "hatch": "////"},
     "robot": {"facecolor": "#b3d5e8", "edgecolor": BLUE, "linewidth": 1.2},
+    "earlier pose": {"facecolor": "none", "edgecolor": BLUE, "linewidth": 0.4},
 }
 LINES: Dict[str, Dict[str, Any]] = {
     "route": {"color": BLUE, "linewidth": 1.4},

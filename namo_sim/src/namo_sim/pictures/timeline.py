@@ -40,7 +40,7 @@ def state_at(
             break
         path, _ = split_path(action.path, max(metres, 0))
         robot = _pose_after(path, now.robot)
-        if not isinstance(action, Move) and action.headings:
+        if action.headings:
             last_passed = len(path) - 1 if path == action.path else max(len(path) - 2, 0)
             robot = robot._replace(yaw=action.headings[last_passed])
         now = now._replace(robot=robot)
@@ -59,9 +59,10 @@ def state_at(
 
 def _pose_during(item: MapObject, action: ManipulationAction, robot: Pose, left: float) -> Pose:
     """Return an object's pose with `left` metres of its relocation to go. A pushed one waits for the robot."""
-    if not skill_of(action.skill_grasp).on_floor:
+    skill = skill_of(action.skill_grasp)
+    if not skill.on_floor:
         return robot
-    if action.track:
+    if skill.holds_load and action.track:
         return robot.compose(action.track[0].inverse).compose(item.pose)
     back = min(left, math.dist(item.pose.point, action.to.point))
     return Pose(*Pose(*action.to.point, bearing(action.to, item.pose)).to_world((back, 0)), action.to.yaw)
