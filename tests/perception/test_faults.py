@@ -42,6 +42,13 @@ def test_late_objects_come_after_so_many_readings():
     assert counts == [0, 0, 0, 1, 1]
 
 
+def test_an_object_that_was_measured_keeps_its_exact_pose():
+    robot = HydraNoise(TrueWorld(load_scenario("door")), Faults(noise=0.03), 0)
+    measured = robot.measure(*robot.snapshot().objects)
+    robot.sense()
+    assert robot.snapshot().objects == (measured,)
+
+
 @pytest.mark.parametrize(
     "faults", ["hydra", "noise=0.06,yaw=0.5", "merge=0.3", "late=50", "noise=0.03,duplicates=1"]
 )

@@ -24,6 +24,7 @@ from namo_core.values.snapshot import Load
 from namo_mapping.detectors.hydra import LIVE_CAMERA_RANGE, HydraDetector
 from namo_mapping.detectors.measuring import MEASURE_RADIUS
 from namo_mapping.geometry.fitting import ObservedPoints
+from namo_mapping.geometry.overlap import overlap
 from namo_mapping.geometry.shapes import on_objects, shape_of, to_world
 from namo_mapping.tracking.tracker import MEASURED_TOLERANCE, Tracker
 from namo_sim.faults import Faults
@@ -124,6 +125,11 @@ class HydraNoise(IdealPerception):
             self._tracker.vacate(self.layers, item)
             raise StepFailed(f"there is no {item.kind.name} within {MEASURE_RADIUS} m of {item.id}")
         return real
+
+    def _is_gone(self, item: MapObject, observation: Observation) -> bool:
+        """Return whether an object's place is seen to be empty. The true object has another id, and is no intruder."""
+        alike = (real for real in self.world.objects.values() if real.kind == item.kind)
+        return not any(overlap(item, real) for real in alike) and super()._is_gone(item, observation)
 
     def _update_map(self, observation: Observation) -> None:
         # The graph has no say over a pinned object, so only the live camera can find that it has gone.
