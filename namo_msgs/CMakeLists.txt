@@ -43,8 +43,8 @@ add_service_files(FILES
   GetMapSnapshot.srv
   GetSnapshot.srv
   MeasureObject.srv
-  SetZones.srv
   PrepareGoal.srv
+  SetZones.srv
   Unstick.srv
 )
 add_action_files(FILES

@@ -41,7 +41,8 @@ class Case1(unittest.TestCase):
 
     def test_the_nodes_are_told_nothing_of_the_true_world(self):
         told = rospy.get_param("namo")
-        self.assertEqual((set(told), told["stuck_objects"]), ({"scenario", "stuck_objects"}, "[]"))
+        self.assertEqual(set(told), {"scenario", "stuck_objects", "operator_state"})
+        self.assertEqual(told["stuck_objects"], "[]")
         expected = {"workspace", "robot", "classes", "goal_radius", "mapper", "scans", "drive", "settings"}
         self.assertEqual(set(told["scenario"]), expected | {"arm_interface"})
         self.assertNotIn("b01", str(told))
