@@ -59,7 +59,7 @@ class PullSkill(Skill):
         start, end = track[0].point, track[-1].point
         if not HaulLattice(move.costmap, Hitch.at(move.item, start), math.dist(start, end)).allows(track):
             return None
-        return free_point_beside(move.costmap, placed, end)
+        return free_point_beside(move.costmap, placed, self.pose_at(placed, grasp, end))
 
     def make_action(self, move, step, router, start):
         return Pull.along(move.item.id, step.grasp.index, step.item.pose, step.track)

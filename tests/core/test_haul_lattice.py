@@ -9,7 +9,7 @@ import shapely
 from scipy import ndimage
 
 from namo_core.costmap.costmap import Costmap
-from namo_core.kernels.towing import clearances
+from namo_core.kernels.lattice import clearances
 from namo_core.skills.haul.hitch import Hitch
 from namo_core.skills.haul.lattice import HaulLattice
 from namo_core.values.geometry import Point, Pose, rectangle

@@ -35,7 +35,7 @@ def test_each_side_is_met_at_a_right_angle_on_a_line_through_the_centroid(outlin
 
 
 def test_a_recess_is_no_side_for_a_robot_that_does_not_fit_into_it():
-    assert len(sides_within_reach(CUP, 0.1)) == len(sides_within_reach(CUP, 0.3)) + 1
+    assert len(sides_within_reach(CUP, Robot(0.1))) == len(sides_within_reach(CUP, Robot(0.3))) + 1
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -52,7 +52,7 @@ def test_an_object_slides_until_it_or_the_robot_would_touch_something(seed):
         + [shapely.box(*wall) for wall in walls]
         + [shapely.Polygon(other.footprint) for other in others]
     )
-    for grasp in sides_within_reach(kind.outline, radius):
+    for grasp in sides_within_reach(kind.outline, Robot(radius)):
         lane = lane_of(item, grasp)
         metres = free_push_length(costmap, lane)
         track = shapely.LineString([lane.behind(radius), lane.behind(radius - metres)])

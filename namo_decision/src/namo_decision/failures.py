@@ -52,7 +52,8 @@ class DriveFailure(RepeatedFailure):
 class GraspFailure(RepeatedFailure):
     """The robot could not move `item` with `grasp`.
 
-    The causes `GRASP_FAILED`, `MANIPULATION_BLOCKED`, `OBJECT_STUCK` and `OBJECT_JAMMED` have this class.
+    The causes `GRASP_FAILED`, `MANIPULATION_BLOCKED`, `OBJECT_STUCK`, `OBJECT_JAMMED` and `NO_TRACK_TO_OBJECT` have
+    this class.
     """
 
     item: MapObject
@@ -77,6 +78,16 @@ class PlanFailure(Failure):
     """
 
     decision: Relocate
+
+
+@dataclass(eq=False)
+class TrackFailure(Failure):
+    """No track was found through a narrow place. `ahead` is the first point of the route that the search did not reach.
+
+    The cause `NO_TRACK` has this class.
+    """
+
+    ahead: Point
 
 
 @dataclass(eq=False)

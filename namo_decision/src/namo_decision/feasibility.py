@@ -8,6 +8,7 @@ from typing import Optional, Tuple
 import numpy as np
 
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.routes import Route, any_in
 from namo_core.skills.grasps import without_movable_objects
 from namo_core.values.geometry import Point
@@ -40,7 +41,7 @@ def small_obstacles(costmap: Costmap) -> Mask:
 def free_without(costmap: Costmap, suspects: Mask) -> Mask:
     """Return where the robot's centre could be if the `suspects` cells and every movable object were gone."""
     occupancy = np.where(suspects, np.int8(FREE), costmap.snapshot.occupancy)
-    optimistic = Costmap(replace(costmap.snapshot, occupancy=occupancy), costmap.robot)
+    optimistic = make_costmap(replace(costmap.snapshot, occupancy=occupancy), costmap.robot)
     return without_movable_objects(optimistic, optimistic=True).free_or_unknown
 
 

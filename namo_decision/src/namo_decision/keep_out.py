@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.routes import Costs, Router
 from namo_core.costmap.zones import check_goal_is_allowed, shape_of, zones_near
 from namo_core.errors import InputError
@@ -39,7 +40,7 @@ def zones_closing_route(robot: Context) -> Tuple[Zone, ...]:
     keep_out, with_zones = robot.layers.zones.zones.keep_out, robot.costmap
     if not keep_out:
         return ()
-    costmap = Costmap(robot.map.update_without_zones(), with_zones.robot)
+    costmap = make_costmap(robot.map.update_without_zones(), with_zones.robot)
     if costmap.grid != with_zones.grid:
         return ()
     in_zone = (costmap.static_free & ~with_zones.static_free).astype(np.uint8)

@@ -7,6 +7,7 @@ from typing import Optional, Tuple
 
 from namo_core.configuration.config import Config
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.routes import Route, Router, goal_cells
 from namo_core.errors import InputError
 from namo_core.kernels.dilation import disc, first_near
@@ -31,7 +32,7 @@ def preview_path(
     """
     snapshot = layers.apply(snapshot)
     for margin in dict.fromkeys(share * robot.margin for share in MARGIN_SHARES):
-        costmap = Costmap(snapshot, robot.grown(margin))
+        costmap = make_costmap(snapshot, robot.grown(margin))
         # A start on floor that has not been seen is fine here, since the path is not driven.
         path = _path_to(costmap, goal, relocation_cost) if costmap.grid.contains(costmap.start) else ()
         if path:
@@ -67,7 +68,7 @@ def is_blocked_by(
     """Return whether the route to a goal passes through one of some objects."""
     try:
         if not costmap.grid.contains(costmap.grid.cell(goal.center)):
-            costmap = Costmap(padded(costmap.snapshot, goal.center), costmap.robot)
+            costmap = make_costmap(padded(costmap.snapshot, goal.center), costmap.robot)
     except InputError:
         return False
     route = _route_to(costmap, goal, relocation_cost)

@@ -8,6 +8,7 @@ from typing import Optional, Tuple, Union
 
 from namo_core.configuration.settings import Settings
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.routes import Route, Router, goal_cells
 from namo_core.routing.detours import worth_opening
 from namo_core.routing.passage import Passage
@@ -143,7 +144,7 @@ class MethodPlanner:
         given = request.costmap
         if given is not None and given.snapshot is request.snapshot and given.robot == request.task.robot:
             return given
-        self._last_costmap = Costmap(request.snapshot, request.task.robot, self._last_costmap)
+        self._last_costmap = make_costmap(request.snapshot, request.task.robot, self._last_costmap)
         return self._last_costmap
 
     def _llm_usage(self) -> LlmUsage:

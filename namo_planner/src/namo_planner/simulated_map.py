@@ -78,9 +78,10 @@ class State(NamedTuple):
         """Return the state that a relocation leads to."""
         objects = tuple(step.item if item.id == step.item.id else item for item in self.objects)
         moved_on_floor = self.moved_on_floor
-        if skill_of(step.grasp).on_floor:
+        skill = skill_of(step.grasp)
+        if skill.on_floor:
             moved_on_floor |= {step.item.id}
-        return State(Pose(*step.release), objects, moved_on_floor)
+        return State(skill.pose_at(step.item, step.grasp, step.release), objects, moved_on_floor)
 
 
 class SimulatedMap:
@@ -89,7 +90,7 @@ class SimulatedMap:
     def __init__(self, problem: Problem, state: Optional[State] = None) -> None:
         root = problem.root
         self.problem = problem
-        self.state = state or State(Pose(*root.escape_path[-1]), root.objects)
+        self.state = state or State(root.start_pose, root.objects)
         self.costmap = root if state is None else root.with_objects(state.objects, state.robot)
         self.cache: Dict[Any, Any] = {}
         self._previewed: Optional[Tuple[Step, SimulatedMap]] = None

@@ -8,7 +8,7 @@ import numpy as np
 
 from namo_core.costmap.base_cells import objects_on
 from namo_core.costmap.routes import any_in
-from namo_core.kernels.flood import flood
+from namo_core.values.grid import Cell
 from namo_planner.simulated_map import SimulatedMap
 
 Termination = Callable[[SimulatedMap], bool]
@@ -50,7 +50,9 @@ def route_leads_on(sim_map: SimulatedMap) -> bool:
     if problem.task.goal.contains(passage.route.path[-1]):
         ends = np.vstack((ends, passage.goal_cells))
     free_ends = ends[ahead[tuple(ends.T)]]
-    return len(free_ends) > 0 and bool((flood(ahead, *free_ends[0].tolist()) & gained).any())
+    return len(free_ends) > 0 and bool(
+        (costmap.flood_from(ahead, Cell(*free_ends[0].tolist())) & gained).any()
+    )
 
 
 def frontiers_match(sim_map: SimulatedMap) -> bool:

@@ -14,7 +14,7 @@ import shapely
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.raster import Patch
 from namo_core.costmap.routes import Route, Router
-from namo_core.values.geometry import Outline, Path, Point
+from namo_core.values.geometry import Outline, Path, Point, Pose
 from namo_core.values.goal_caches import goal_cache
 from namo_core.values.grid import Cell, Grid, Mask
 from namo_core.values.objects import MapObject
@@ -47,13 +47,27 @@ def base_point(grid: Grid, point: Point, cell: Cell) -> Point:
     return point if grid.cell(point) == cell else grid.center(cell)
 
 
-def free_point_beside(costmap: Costmap, placed: MapObject, point: Point) -> Optional[Point]:
-    """Return `base_point` for a point beside an object that has just been moved, or None if the robot has no room.
+def standing_cell(
+    costmap: Costmap, pose: Pose, free: Mask, beside: Optional[MapObject] = None
+) -> Optional[Cell]:
+    """Return the nearest base cell in `free` in which the robot can have a pose's heading, or None.
+
+    It must be clear of the object `beside` too, which the costmap does not hold.
+    """
+    blocked = None if beside is None else costmap.blocked_by(beside)
+    for cell in base_cells_near(costmap.grid, pose.point):
+        if free[cell] and not (blocked and blocked.holds(cell)) and costmap.admits(cell, pose.yaw, beside):
+            return cell
+    return None
+
+
+def free_point_beside(costmap: Costmap, placed: MapObject, pose: Pose) -> Optional[Point]:
+    """Return `base_point` for a pose beside an object that has just been moved, or None if the robot has no room.
 
     `costmap` must not hold the object itself.
     """
-    cell = base_cell(costmap.grid, point, costmap.known_free, costmap.inflated_footprint(placed))
-    return None if cell is None else base_point(costmap.grid, point, cell)
+    cell = standing_cell(costmap, pose, costmap.known_free, placed)
+    return None if cell is None else base_point(costmap.grid, pose.point, cell)
 
 
 def drive_to(router: Router, costmap: Costmap, end: Point) -> Path:
@@ -63,7 +77,7 @@ def drive_to(router: Router, costmap: Costmap, end: Point) -> Path:
         return (start,) if start == end else (start, end)
     if router.straightening:
         direct = Route(costmap.grid, (start, end))
-        if direct.read(costmap.static_known_free).all() and not direct.read(costmap.inflation_count).any():
+        if costmap.has_known_room(direct.cells).all():
             return direct.path
     route = router.find(costmap, costmap.known_free, np.array([cell]))
     assert route is not None, "the flood reached a cell that the search does not"

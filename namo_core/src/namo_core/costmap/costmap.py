@@ -11,11 +11,13 @@ import numpy as np
 
 from namo_core.costmap.bounds import CellBounds, reach_of
 from namo_core.costmap.escape import find_escape
+from namo_core.costmap.incremental_search import Graph
 from namo_core.costmap.raster import Patch, inflate
 from namo_core.kernels.changes import any_lost, changed_box
 from namo_core.kernels.dilation import clear_near_gains, disc, first_near
 from namo_core.kernels.flood import flood
-from namo_core.values.geometry import Path, Pose
+from namo_core.kernels.tracing import trace
+from namo_core.values.geometry import Path, Point, Pose
 from namo_core.values.grid import OCCUPIED, UNKNOWN, Cell, Cells, Counts, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Robot, Snapshot
@@ -90,19 +92,31 @@ class Costmap:
 
     Pass the `previous` costmap, and only what has changed since is inflated again. Masks are shared between instances,
     so never write to one.
+
+    This class is for a round robot. `make_costmap` gives a `FootprintCostmap` for any other.
     """
 
     def __init__(self, snapshot: Snapshot, robot: Robot, previous: Optional[Costmap] = None) -> None:
         self.snapshot, self.grid, self.robot = snapshot, snapshot.grid, robot
-        if previous is not None and (previous.grid != self.grid or previous.robot.radius != robot.radius):
+        if previous is not None and not self._can_reuse(previous):
             previous = None
         if previous is not None and previous.snapshot.occupancy is snapshot.occupancy:
             self._static: _StaticMasks = previous._static
         else:
-            self._static = _StaticMasks(snapshot, robot.radius, previous._static if previous else None)
+            self._static = _StaticMasks(
+                snapshot, self.inflation_radius, previous._static if previous else None
+            )
         self._counted: Optional[Tuple[Tuple[MapObject, ...], Counts]] = (
             previous._counted if previous else None
         )
+
+    def _can_reuse(self, previous: Costmap) -> bool:
+        before, now = previous.robot, self.robot
+        return previous.grid == self.grid and (before.radius, before.footprint) == (now.radius, now.footprint)
+
+    @property
+    def inflation_radius(self) -> float:
+        return self.robot.radius
 
     @cached_property
     def inflation_count(self) -> Counts:
@@ -126,13 +140,17 @@ class Costmap:
         return self.snapshot.objects
 
     def inflated_footprint(self, item: MapObject) -> Patch:
-        """Return the cells in which the robot would touch an object."""
-        return inflate(self.grid, item, self.robot.radius)
+        """Return the cells in which the robot could touch an object."""
+        return inflate(self.grid, item, self.inflation_radius)
+
+    def blocked_by(self, item: MapObject) -> Patch:
+        """Return the cells in which the robot would touch an object at every heading."""
+        return self.inflated_footprint(item)
 
     def with_objects(self, objects: Iterable[MapObject], pose: Optional[Pose] = None) -> Costmap:
         """Return a costmap with the same fixed obstacles, other objects and no load. `pose` moves the robot too."""
         changed = replace(self.snapshot, objects=tuple(objects), pose=pose or self.snapshot.pose, load=None)
-        return Costmap(changed, self.robot, self)
+        return type(self)(changed, self.robot, self)
 
     @property
     def static_free(self) -> Mask:
@@ -182,6 +200,17 @@ class Costmap:
         """Return the cells of `free` that are connected to `start`."""
         return flood(free, *self.start)
 
+    def flood_from(self, free: Mask, cell: Cell) -> Mask:
+        """Return the cells of `free` that are connected to a cell."""
+        return flood(free, *cell)
+
+    def reaches(self, free: Mask, cell: Cell) -> bool:
+        """Return whether the robot can get to one cell over `free`.
+
+        The flood begins at that cell, which is quicker if it lies behind an object, where little floor is known.
+        """
+        return self.grid.contains(self.start) and bool(self.flood_from(free, cell)[self.start])
+
     def static_free_without(self, obstacles: Iterable[MapObject]) -> Mask:
         """Return a new mask: `static_free` without the inflated footprints of some objects."""
         free = self.static_free.copy()
@@ -194,11 +223,52 @@ class Costmap:
 
         The second result is the unknown cell that blocks it, if that is the only cause. `known_free` is not built.
         """
+        blocked = (~self.has_room(cells)).nonzero()[0]
+        return self._first_near_unknown(cells[: blocked[0]] if len(blocked) else cells)
+
+    def _first_near_unknown(self, cells: Cells) -> Tuple[int, Optional[Cell]]:
+        index, row, col = first_near(self.snapshot.occupancy, UNKNOWN, cells, self._static.disc)
+        return index, (Cell(row, col) if index < len(cells) else None)
+
+    def has_room(self, cells: Cells) -> Mask:
+        """Return, for each of some cells, whether the robot can turn in it, as far as obstacles are known."""
         rows, cols = cells.T
-        blocked = (~self.static_free[rows, cols] | (self.inflation_count[rows, cols] > 0)).nonzero()[0]
-        count = int(blocked[0]) if len(blocked) else len(cells)
-        index, row, col = first_near(self.snapshot.occupancy, UNKNOWN, cells[:count], self._static.disc)
-        return index, (Cell(row, col) if index < count else None)
+        room: Mask = self._static.walls.mask[rows, cols] & (self.inflation_count[rows, cols] == 0)
+        return room
+
+    def has_known_room(self, cells: Cells) -> Mask:
+        """Return, for each of some cells, whether the robot can turn in it, over known floor alone."""
+        room: Mask = self.has_room(cells) & self._static.static_known_free[tuple(cells.T)]
+        return room
+
+    def roomy(self, free: Mask) -> Mask:
+        """Return the cells of `free` in which the robot can turn."""
+        return free
+
+    def admits(self, cell: Cell, yaw: float, beside: Optional[MapObject] = None) -> bool:
+        """Return whether the robot can have a heading in a free cell, also if it stands `beside` one more object."""
+        return True
+
+    def can_follow(self, free: Mask, cells: Cells) -> bool:
+        """Return whether the robot can drive from where it is along a chain of cells, over `free`."""
+        return bool(free[tuple(cells.T)].all())
+
+    def can_pass(self, cells: Cells, first: int, last: int) -> bool:
+        """Return whether the robot fits past an object that a chain of cells comes near from `first` to `last`."""
+        return False
+
+    def fit_route(self, graph: Graph, corners: Cells, ends: Cells) -> Cells:
+        """Return the corners of a route that the robot can drive, given those of one that ignores headings."""
+        return corners
+
+    def free_run(self, start: Pose, end: Point) -> float:
+        """Return how far the robot gets over known floor, straight towards a point; infinity if it gets there."""
+        if not self.grid.contains(self.grid.cell(start)):
+            return 0.0
+        cells, along = trace(np.array([self.grid.position(start), self.grid.position(end)]))
+        inside = ((cells >= 0) & (cells < self.grid.shape)).all(axis=1)
+        count = self.first_blocked(np.ascontiguousarray(cells[inside]))[0]
+        return math.inf if count == len(cells) else float(along[count] * self.grid.resolution)
 
     @cached_property
     def robot_is_free(self) -> bool:
@@ -228,6 +298,11 @@ class Costmap:
     def start(self) -> Cell:
         """The cell at which every search begins: the end of `escape_path`."""
         return self.grid.cell(self.escape_path[-1])
+
+    @property
+    def start_pose(self) -> Pose:
+        """The robot's pose at the end of `escape_path`."""
+        return Pose(*self.escape_path[-1], self.snapshot.pose.yaw)
 
     @property
     def start_in_collision(self) -> bool:

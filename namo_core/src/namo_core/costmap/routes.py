@@ -96,7 +96,7 @@ class Route:
             rows, cols = footprint.window
             if rows.start <= top and bottom < rows.stop and cols.start <= right and left < cols.stop:
                 inside = covered[footprint.indices_in(cells)]
-                if len(inside):
+                if len(inside) and not costmap.can_pass(self.cells, inside[0], inside[-1]):
                     found.append(Crossing(item, int(inside[0]), int(inside[-1])))
         return sorted(found, key=lambda crossing: (crossing.first, crossing.item.id))
 
@@ -171,6 +171,9 @@ class Router:
             if stride == 1 or not any_in(costmap.flood(free), ends):
                 return None
             corners = shortest_path(*graph, *start, ends, 1)
+        corners = costmap.fit_route(graph, corners, ends)
+        if not len(corners):
+            return None
         return self.through(costmap, free, corners, entry_counts if entry_cost else None)
 
     def through(
@@ -178,9 +181,9 @@ class Router:
     ) -> Route:
         """Return the route from the robot through the corners that a search has found.
 
-        No short cut crosses a cell at which `entry_counts` is above 0.
+        No short cut crosses a cell at which `entry_counts` is above 0, or in which the robot cannot turn.
         """
-        grid = costmap.grid
+        grid, free = costmap.grid, costmap.roomy(free)
         if self.straightening:
             corners = corners[
                 straighten(free, _LENGTH_ONLY.entry_counts if entry_counts is None else entry_counts, corners)

@@ -9,10 +9,11 @@ def warm_up() -> None:
         "changes",
         "dilation",
         "flood",
+        "headings",
+        "lattice",
         "openings",
         "paths",
         "polygons",
-        "towing",
         "tracing",
         "visibility",
     ):

@@ -76,9 +76,9 @@ def objects_covering(
     while cells:
         cell = cells.pop()
         for other in costmap.objects if costmap.inflation_count[cell] else ():
-            if other is not item and other not in covers and costmap.inflated_footprint(other).holds(cell):
+            if other is not item and other not in covers and costmap.blocked_by(other).holds(cell):
                 covers.add(other)
                 own_cells = [cell for _, cell in possible_base_cells(costmap, other, blacklisted_grasps)]
-                if all(costmap.inflation_count[cell] for cell in own_cells):
+                if not any(costmap.free_or_unknown[cell] for cell in own_cells):
                     cells += own_cells
     return covers

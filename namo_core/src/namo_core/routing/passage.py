@@ -9,9 +9,8 @@ import numpy as np
 
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Route, any_in, goal_cells
-from namo_core.kernels.flood import flood
 from namo_core.values.geometry import Point
-from namo_core.values.grid import Cells, Mask
+from namo_core.values.grid import Cell, Cells, Mask
 from namo_core.values.snapshot import Goal
 
 _NARROWED_RADII = 6
@@ -72,7 +71,6 @@ class Passage:
         free = costmap.without_objects(costmap.static_free)
         free &= self.ground
         if len(self.ends) == 1 and not any_in(free, self.goal_cells):
-            # Flooding from the far side is quicker, since little floor is known there while the passage is closed.
-            return costmap.grid.contains(costmap.start) and bool(flood(free, *self.ends[0])[costmap.start])
+            return costmap.reaches(free, Cell(*self.ends[0].tolist()))
         reached = costmap.flood(free)
         return any_in(reached, self.ends) or any_in(reached, self.goal_cells)

@@ -120,7 +120,7 @@ class _Search:
         self, costmap: Costmap, free: Mask, ends: Cells, blacklisted_grasps: GraspSet, costs: _SearchCosts
     ) -> None:
         self._costmap, self._free, self._costs = costmap, free, costs
-        patches = [costmap.inflated_footprint(item) for item in costmap.objects]
+        patches = [costmap.blocked_by(item) for item in costmap.objects]
         windows = [(rows.start, rows.stop, cols.start, cols.stop) for (rows, cols), _ in patches]
         masks = np.concatenate([np.zeros(0, bool), *(patch.mask.ravel() for patch in patches)])
         *self._overlay, self._chains = overlay(*free.shape, np.array(windows, np.int64).reshape(-1, 4), masks)

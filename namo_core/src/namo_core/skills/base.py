@@ -22,7 +22,7 @@ from namo_core.skills.execution import Execution, SkillExecutor
 from namo_core.skills.ground_truth import GroundTruth
 from namo_core.skills.planning import MoveContext, Sampling, Step
 from namo_core.values.actions import ManipulationAction
-from namo_core.values.geometry import Path, Point, Pose, PosePath
+from namo_core.values.geometry import Path, Point, Pose, PosePath, bearing
 from namo_core.values.grasp import Grasp
 from namo_core.values.grid import Cell, Cells
 from namo_core.values.objects import MapObject
@@ -73,6 +73,10 @@ class Skill(ABC):
     @abstractmethod
     def start_poses(self, item: MapObject, robot: Robot) -> Dict[Grasp, Point]:
         """Return, for each grasp, where the robot's centre stands to begin. The robot faces the object there."""
+
+    def pose_at(self, item: MapObject, grasp: Grasp, point: Point) -> Pose:
+        """Return the robot's pose when it stands at a point for a grasp, before or after it moves the object."""
+        return Pose(*point, bearing(point, item.pose))
 
     @abstractmethod
     def start_is_free(

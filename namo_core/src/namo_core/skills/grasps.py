@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Dict, Optional
 
-from namo_core.costmap.base_cells import base_cell
+from namo_core.costmap.base_cells import standing_cell
 from namo_core.costmap.costmap import Costmap
 from namo_core.skills.registry import skill_of, skills_for
 from namo_core.values.geometry import Point, Pose
@@ -33,8 +33,10 @@ def usable_grasps(
     """Return the grasps of an object that can be used from the cells `reached`, each with its base cell."""
     usable = {}
     for grasp, point in start_points(item, costmap.robot).items():
-        cell = None if (item.id, grasp) in blacklisted_grasps else base_cell(costmap.grid, point, reached)
+        if (item.id, grasp) in blacklisted_grasps:
+            continue
         skill = skill_of(grasp)
+        cell = standing_cell(costmap, skill.pose_at(item, grasp, point), reached)
         if (
             cell is not None
             and skill.start_is_free(costmap, item, grasp, cell, optimistic)
@@ -61,7 +63,7 @@ def without_movable_objects(
         ]
         if len(left) == len(costmap.objects):
             return costmap
-        costmap = costmap.with_objects(left, Pose(*costmap.escape_path[-1]))
+        costmap = costmap.with_objects(left, costmap.start_pose)
 
 
 def load_on_floor(load: Optional[Load], robot: Pose) -> Optional[MapObject]:

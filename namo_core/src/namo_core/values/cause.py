@@ -28,6 +28,11 @@ class Cause(Enum):
     OBSTACLE_UNCONFIRMED = "obstacle_unconfirmed"
     """Something on the route may be an object, and the camera cannot tell from any side."""
 
+    NO_TRACK = "no_track"
+    """The route leads through a narrow place, and no turns and straight drives were found that fit the footprint."""
+    NO_TRACK_TO_OBJECT = "no_track_to_object"
+    """None were found that bring the robot to where it must stand to move an object, with the heading for that."""
+
     NO_PLAN = "no_plan"
     """The planner found no relocations that open the route."""
     NO_PLAN_FROM_AFAR = "no_plan_from_afar"

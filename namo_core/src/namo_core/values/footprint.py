@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from namo_core.values.geometry import Outline, Point, Pose, PosePath, poses_between
+from namo_core.values.grid import Floats
 from namo_core.values.snapshot import Robot
 
 
@@ -40,3 +41,10 @@ def poses_along(robot: Robot, track: PosePath, spacing: float) -> PosePath:
     """Return a track with so many poses added that no point of the robot moves over `spacing` metres between two."""
     legs = zip(track, track[1:])
     return track[:1] + tuple(pose for leg in legs for pose in poses_between(*leg, robot.radius, spacing))
+
+
+def distances_to_body(robot: Robot, pose: Pose, points: Floats) -> Floats:
+    """Return how far each of (n, 2) points is from the robot at a pose. It is at most 0 for a point under the robot."""
+    if robot.footprint:
+        return np.asarray(shapely.distance(body_at(robot, pose), shapely.points(points)))
+    return np.asarray(np.hypot(*(points - pose.point).T) - robot.radius)

@@ -26,6 +26,8 @@ Mask = NDArray[np.bool_]
 """A layer that is True for a set of cells."""
 Counts = NDArray[np.uint8]
 """A layer of small counts, such as how many objects' inflated footprints hold each cell."""
+Headings = NDArray[np.uint64]
+"""A layer with a set of headings in each cell, one for each bit."""
 Cells = NDArray[np.int64]
 """An (n, 2) array of rows and columns."""
 Positions = NDArray[np.float64]
@@ -71,6 +73,13 @@ class Grid:
     def outline(self) -> Outline:
         width, height = self.cols * self.resolution, self.rows * self.resolution
         return tuple(map(self.origin.to_world, ((0, 0), (width, 0), (width, height), (0, height))))
+
+    def part(self, window: Window, parts: int = 1) -> Grid:
+        """Return the grid of a window, with each cell split into `parts` by `parts` cells."""
+        rows, cols = window
+        origin = Pose(*self.point(rows.start, cols.start), self.origin.yaw)
+        height, width = max(rows.stop - rows.start, 0), max(cols.stop - cols.start, 0)
+        return Grid(origin, self.resolution / parts, height * parts, width * parts)
 
     def contains(self, cell: Cell) -> bool:
         return 0 <= cell.row < self.rows and 0 <= cell.col < self.cols

@@ -68,6 +68,10 @@ class Robot:
         padding = self.padding + margin if self.footprint else 0.0
         return replace(self, radius=self.radius + margin, margin=margin, padding=padding)
 
+    def shrunk(self, metres: float) -> Robot:
+        """Return a robot that is smaller all round, to test a noisy map with. It keeps half of its inner disc."""
+        return replace(self.grown(-min(metres, self.inner_radius / 2)), margin=self.margin)
+
     def as_disc(self, radius: float) -> Robot:
         """Return a round robot that is otherwise the same."""
         return replace(self, radius=radius, footprint=(), padding=0.0)

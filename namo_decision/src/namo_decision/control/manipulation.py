@@ -10,6 +10,7 @@ import shapely
 
 from namo_core.configuration.settings import Settings
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.zones import zones_near
 from namo_core.errors import ManipulationBlocked, StepFailed, Stuck
 from namo_core.skills.execution import Execution
@@ -17,7 +18,8 @@ from namo_core.skills.grasps import load_on_floor
 from namo_core.skills.registry import skill_of
 from namo_core.values.actions import ManipulationAction
 from namo_core.values.cause import Cause
-from namo_core.values.geometry import Outline, Path, Point, Pose, PosePath
+from namo_core.values.footprint import body_at
+from namo_core.values.geometry import Outline, Path, Point, Pose, PosePath, bearing
 from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_core.values.ports import Executor, ManipulationMonitor
@@ -28,7 +30,7 @@ from namo_decision.control.path_follower import PathFollower
 from namo_decision.control.planner_client import PlannerClient
 from namo_decision.control.yielding import YieldToPeople
 from namo_decision.events import Event
-from namo_decision.failures import GraspFailure, RepeatedFailure
+from namo_decision.failures import GraspFailure, RepeatedFailure, TrackFailure, UnseenFailure
 from namo_decision.layers.layered_map import LayeredMap
 from namo_decision.layers.stack import LayerStack
 from namo_decision.recorder import RunRecorder
@@ -133,15 +135,19 @@ class Manipulator:
     def current_costmap(self) -> Costmap:
         """Return the costmap with half of the margin. The other half may have gone to map noise since the plan."""
         robot = self.planned_on.robot
-        return Costmap(
+        return make_costmap(
             self._map.update_with_people(), replace(robot, margin=robot.margin / 2), self.planned_on
         )
 
     def drive(self, path: Path) -> bool:
         """Drive with the load, and then wait until nobody stands where it is to be put down."""
+        end = Pose(*path[-1], bearing(path[-1], self._placement.pose))
+        try:
+            has_arrived = self._follower.drive(self.planned_on, path, end=end)
+        except (TrackFailure, UnseenFailure) as failure:
+            raise self._release_failure(failure.message) from failure
         place = shapely.Polygon(self._placement.footprint)
-        is_ready = self._follower.drive(self.planned_on, path) and self._people.wait_for_area(place)
-        return is_ready and not self._meets_new_zone()
+        return has_arrived and self._people.wait_for_area(place) and not self._meets_new_zone()
 
     def grasp(self, item: MapObject, grasp: Grasp) -> Load:
         self._recorder.audit.relocation_started(item, grasp.skill, self._placement.pose)
@@ -161,8 +167,7 @@ class Manipulator:
         try:
             pose = self._executor.release(load, to)
         except StepFailed as error:
-            self._release_failures += 1
-            raise RepeatedFailure(Cause.RELEASE_FAILED, str(error), self._release_failures) from error
+            raise self._release_failure(str(error)) from error
         self._recorder.drove(self._executor.take_trail())
         self._record_release(self._recorder.load or load, pose)
         self._release_failures = 0
@@ -278,6 +283,10 @@ class Manipulator:
         self._grasp_failures[item.id][grasp] += 1
         return GraspFailure(cause, message, self._grasp_failures[item.id][grasp], item, grasp)
 
+    def _release_failure(self, message: str) -> RepeatedFailure:
+        self._release_failures += 1
+        return RepeatedFailure(Cause.RELEASE_FAILED, message, self._release_failures)
+
     def _meets_new_zone(self) -> bool:
         """Return whether a zone that is newer than the plan covers the placement, or floor that the action needs.
 
@@ -296,7 +305,7 @@ class Manipulator:
         if not self._people.sees_anyone:
             return False
         item = load_on_floor(snapshot.load, snapshot.pose) or snapshot.object_named(object_id)
-        robot = shapely.Point(snapshot.pose.point).buffer(self._robot.radius)
+        robot = body_at(self._robot, snapshot.pose)
         return self._people.is_anyone_walking_by(
             robot.union(shapely.Polygon(item.footprint)) if item else robot
         )

@@ -11,6 +11,7 @@ from namo_core.costmap.routes import Route
 from namo_core.values.cause import Cause
 from namo_core.values.geometry import Path, path_length, split_path
 from namo_core.values.snapshot import Goal
+from namo_decision.control.narrow_places import past_narrow_place
 from namo_decision.control.path_follower import PathFollower
 from namo_decision.control.sensing import ActiveSensing
 from namo_decision.control.unconfirmed import UnconfirmedObstacles
@@ -67,6 +68,7 @@ class Navigator:
         )
         if unknown is not None and metres < radius and self._sensing.face_unseen(costmap, unknown):
             return
+        metres = past_narrow_place(costmap, route, metres)
         stride, rest = split_path(route.path, metres)
         path, onward = costmap.after_escape(stride), split_path(rest, self._stop_distance)[0][1:]
         if metres >= route.length:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from enum import Enum, auto
-from typing import Optional
+from functools import partial
+from typing import Callable, NamedTuple, Optional
 
 import shapely
 
@@ -15,12 +16,14 @@ from namo_core.costmap.zones import zones_near
 from namo_core.errors import BaseBlocked, StepFailed
 from namo_core.kernels.dilation import disc, first_near
 from namo_core.values.cause import Cause
-from namo_core.values.geometry import Path, Point, path_length, rest_of
+from namo_core.values.geometry import Path, Point, Pose, path_length, rest_of
 from namo_core.values.grid import OCCUPIED
 from namo_core.values.ports import Executor
 from namo_core.values.snapshot import Snapshot
 from namo_core.values.zones import Zones
 from namo_decision.control.along_route import cells_ahead, index_ahead
+from namo_decision.control.narrow_places import Stretch, stretches_of
+from namo_decision.control.tracks import TrackMonitor, plan_track
 from namo_decision.control.yielding import YieldToPeople
 from namo_decision.failures import DriveFailure, Failure
 from namo_decision.layers.layered_map import LayeredMap
@@ -43,8 +46,20 @@ class _Stop(Enum):
     NEW_ZONE = auto()
 
 
+class _Motion(NamedTuple):
+    """A step of the executor. `run` takes its `is_clear`, and `is_free` checks the floor ahead in a new snapshot."""
+
+    run: Callable[[Callable[[], bool]], None]
+    is_free: Callable[[Snapshot], bool]
+    is_whole: bool = True
+    """Whether the step leads all the way to the end of its stretch."""
+
+
 class PathFollower:
-    """Sends paths to the executor, and records what was driven. A drive that fails raises a `Failure`."""
+    """Sends paths to the executor, and records what was driven. A drive that fails raises a `Failure`.
+
+    Where a robot with a footprint has no room to turn, the executor gets a track of poses in place of the path.
+    """
 
     def __init__(
         self, executor: Executor, layered_map: LayeredMap, people: YieldToPeople, recorder: RunRecorder
@@ -54,26 +69,19 @@ class PathFollower:
         self._failed_at: Optional[Point] = None
         self._failures_here = 0
 
-    def drive(self, costmap: Costmap, path: Path, blend: bool = False, onward: Path = ()) -> bool:
+    def drive(
+        self, costmap: Costmap, path: Path, blend: bool = False, onward: Path = (), end: Optional[Pose] = None
+    ) -> bool:
         """Drive a path that was planned on a costmap, and wait for people on the way.
 
         `onward` is how the route goes on after the path, where the robot must keep its distance from people too.
-        Return False if the robot stopped early, because an obstacle or a zone turned up, or someone stayed in the way.
+        `end` is the pose in which the robot must arrive if it has no room to turn there. Return False if the robot
+        stopped early, because an obstacle, a zone or unknown floor turned up, or someone stayed in the way.
         """
-        while path_length(path) > 1e-9:
-            # The step out of the inflation would never pass a check for obstacles, so it is left out of the route.
-            escapes = len(costmap.escape_path) > 1 and path[:2] == costmap.escape_path
-            route = Route(costmap.grid, path[1:] if escapes else path)
-            watched = Route(costmap.grid, route.path + onward) if onward else route
-            if not (self._people.sees_anyone and self._is_someone_on(costmap, watched, self._map.update())):
-                stop = self._follow(costmap, path, route, watched, blend)
-                if stop is not _Stop.PERSON:
-                    return stop is _Stop.ARRIVED
-            self.wait_until_stopped()
-            if not self._people.wait_for_route(costmap, watched):
-                return False
-            path = rest_of(path, self._map.update().pose.point)
-        return True
+        *stretches, last = stretches_of(costmap, path, onward, end)
+        if not all(self._drive_stretch(costmap, stretch) for stretch in stretches):
+            return False
+        return self._drive_stretch(costmap, last, blend)
 
     def drive_route(self, costmap: Costmap, route: Route) -> bool:
         """Step out of the inflation if need be, and then `drive` a whole route."""
@@ -86,8 +94,38 @@ class PathFollower:
         self._recorder.drove(self._executor.take_trail())
         return True
 
-    def _follow(self, costmap: Costmap, path: Path, route: Route, watched: Route, blend: bool) -> _Stop:
-        """Drive once, checking `route` for obstacles and `watched` for people."""
+    def _drive_stretch(self, costmap: Costmap, stretch: Stretch, blend: bool = False) -> bool:
+        path = stretch.path
+        while stretch.yaw is not None or path_length(path) > 1e-9:
+            # The step out of the inflation would never pass a check for obstacles, so it is left out of the route.
+            escapes = len(costmap.escape_path) > 1 and path[:2] == costmap.escape_path
+            route = Route(costmap.grid, path[1:] if escapes else path)
+            watched = Route(costmap.grid, route.path + stretch.onward) if stretch.onward else route
+            if not (self._people.sees_anyone and self._is_someone_on(costmap, watched, self._map.update())):
+                if stretch.is_narrow:
+                    motion = self._along_track(costmap, path, stretch.yaw)
+                else:
+                    drive = partial(self._executor.drive, path, blend=blend)
+                    motion = _Motion(drive, partial(_is_still_free, costmap, route))
+                stop = self._move(costmap, motion, path, route, watched)
+                if stop is not _Stop.PERSON:
+                    return stop is _Stop.ARRIVED and motion.is_whole
+            self.wait_until_stopped()
+            if not self._people.wait_for_route(costmap, watched):
+                return False
+            path = rest_of(path, self._map.update().pose.point)
+        return True
+
+    def _along_track(self, costmap: Costmap, path: Path, yaw: Optional[float]) -> _Motion:
+        """Stop, and plan a track along a path from where the robot really stands."""
+        self.wait_until_stopped()
+        snapshot = self._map.update()
+        track = plan_track(snapshot, costmap.robot, path, yaw)
+        monitor = TrackMonitor(snapshot, costmap.robot, track.poses)
+        return _Motion(partial(self._executor.follow, track.poses), monitor.is_free, track.is_whole)
+
+    def _move(self, costmap: Costmap, motion: _Motion, path: Path, route: Route, watched: Route) -> _Stop:
+        """Run one motion along a path, checking the floor ahead for obstacles and `watched` for people."""
         stop, zones = _Stop.ARRIVED, self._map.zones.zones
 
         def is_clear() -> bool:
@@ -96,7 +134,7 @@ class PathFollower:
                 snapshot = self._map.update()
                 if self._is_someone_on(costmap, watched, snapshot):
                     stop = _Stop.PERSON
-                elif not _is_still_free(costmap, route, snapshot):
+                elif not motion.is_free(snapshot):
                     stop = _Stop.OBSTACLE
                 elif self._has_new_zone_near(path, snapshot.pose.point, costmap.robot.radius, zones):
                     stop = _Stop.NEW_ZONE
@@ -104,7 +142,7 @@ class PathFollower:
 
         try:
             try:
-                self._executor.drive(path, is_clear, blend)
+                motion.run(is_clear)
             finally:
                 trail = self._executor.take_trail()
                 self._recorder.drove(trail)
@@ -138,7 +176,7 @@ class PathFollower:
         return DriveFailure(cause, str(error), self._failures_here, route, ahead)
 
     def _is_someone_on(self, costmap: Costmap, route: Route, snapshot: Snapshot) -> bool:
-        return len(self._people.in_the_way(route, snapshot.pose, costmap.robot.radius)) > 0
+        return len(self._people.in_the_way(route, snapshot.pose, costmap.robot)) > 0
 
 
 def _is_still_free(planned_on: Costmap, route: Route, snapshot: Snapshot) -> bool:

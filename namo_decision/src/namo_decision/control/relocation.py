@@ -20,7 +20,8 @@ from namo_decision.control.manipulation import Manipulator
 from namo_decision.control.path_follower import PathFollower
 from namo_decision.control.planner_client import PlannerClient
 from namo_decision.control.sensing import ActiveSensing
-from namo_decision.failures import Failure, PlanFailure
+from namo_decision.control.tracks import has_room_to_turn
+from namo_decision.failures import Failure, GraspFailure, PlanFailure, TrackFailure, UnseenFailure
 from namo_decision.layers.blacklist import Blacklist
 from namo_decision.layers.layered_map import LayeredMap
 from namo_decision.operator.approval import ApprovalGate
@@ -101,18 +102,13 @@ class RelocationExecutor:
         """Drive up to an object, and move it if the plan still fits what the robot has seen and is approved."""
         action = relocation.manipulation
         skill = skill_of(action.skill_grasp)
-        tolerance = min(3 * costmap.robot.margin, _MAX_SELF_ALIGNMENT_M) if skill.aligns_itself else 0.0
-        if path_length(relocation.approach) >= tolerance and not self._follower.drive(
-            costmap, relocation.approach
-        ):
+        planned = costmap.snapshot.object_named(action.object_id)
+        if planned is None or not self._approach(costmap, relocation, planned):
             return
         self._lined_up_at = action.object_id if skill.aligns_itself else None
         snapshot = self._map.update()
-        planned, item = (
-            costmap.snapshot.object_named(action.object_id),
-            snapshot.object_named(action.object_id),
-        )
-        if planned is None or item is None:
+        item = snapshot.object_named(action.object_id)
+        if item is None:
             return
         if self._pose_was_corrected(costmap, action, planned, item) or self._should_replan(
             costmap, snapshot, relocation
@@ -123,6 +119,19 @@ class RelocationExecutor:
             return
         self._corrections, self._lined_up_at = 0, None
         self._manipulator.move(costmap, item, action, snapshot.pose.point, self._approval.is_approved(intent))
+
+    def _approach(self, costmap: Costmap, relocation: Relocation, item: MapObject) -> bool:
+        """Drive to the start pose of a relocation. Return False if the robot stopped early."""
+        grasp, robot = relocation.manipulation.skill_grasp, costmap.robot
+        skill = skill_of(grasp)
+        start = skill.pose_at(item, grasp, relocation.manipulation.path[0])
+        is_near = path_length(relocation.approach) < min(3 * robot.margin, _MAX_SELF_ALIGNMENT_M)
+        if skill.aligns_itself and is_near and has_room_to_turn(costmap.snapshot, robot, start.yaw):
+            return True
+        try:
+            return self._follower.drive(costmap, relocation.approach, end=start)
+        except (TrackFailure, UnseenFailure) as failure:
+            raise GraspFailure(Cause.NO_TRACK_TO_OBJECT, failure.message, 1, item, grasp) from failure
 
     def _face_blockers(self, costmap: Costmap, decision: Relocate) -> bool:
         """Turn the camera to the blockers, unless the skill will do that itself. Return whether the robot turned."""

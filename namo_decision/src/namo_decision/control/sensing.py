@@ -15,6 +15,7 @@ from namo_core.values.geometry import Point, Pose, bearing, wrap_angle
 from namo_core.values.grid import Cell, Cells
 from namo_core.values.ports import Executor
 from namo_decision.control.path_follower import PathFollower
+from namo_decision.control.tracks import has_room_to_turn
 from namo_decision.events import Event
 from namo_decision.failures import Failure
 from namo_decision.layers.layered_map import LayeredMap
@@ -70,7 +71,7 @@ class ActiveSensing:
         """Turn to a point, whatever sensors the robot has and whatever it has seen before."""
         pose = costmap.snapshot.pose
         if _angle_to(pose, point) > _AHEAD:
-            self._turn(bearing(pose, point))
+            self._turn(costmap, bearing(pose, point))
 
     def face_unseen(self, costmap: Costmap, cell: Cell) -> bool:
         """Turn to an unknown cell if that may show it. Return whether the robot turned."""
@@ -99,9 +100,8 @@ class ActiveSensing:
         if costmap.robot.fov < math.tau or place in self._spins or not any_in_sight(costmap, cells):
             return False
         self._spins.add(place)
-        for third in (1, 2, 3):
-            self._turn(wrap_angle(pose.yaw + third * math.tau / 3))
-        return True
+        turned = [self._turn(costmap, wrap_angle(pose.yaw + third * math.tau / 3)) for third in (1, 2, 3)]
+        return any(turned)
 
     def go_to_viewpoint(self, costmap: Costmap, unseen: Cells, why: str, least_m2: float = 0.0) -> bool:
         """Drive to where hidden cells should be in sight. Return False if there is no such place left to try.
@@ -135,14 +135,17 @@ class ActiveSensing:
         if view in self._views:
             return False
         self._views.add(view)
-        self._turn(yaw)
-        return True
+        return self._turn(costmap, yaw)
 
-    def _turn(self, yaw: float) -> None:
+    def _turn(self, costmap: Costmap, yaw: float) -> bool:
+        """Turn to a yaw. Return False if the robot's outline has no room for that."""
+        if costmap.robot.footprint and not has_room_to_turn(self._map.update(), costmap.robot, yaw):
+            return False
         try:
             self._executor.turn(yaw)
         except StepFailed as error:
             raise Failure(Cause.TURN_FAILED, str(error)) from error
+        return True
 
 
 def _angle_to(pose: Pose, point: Point) -> float:

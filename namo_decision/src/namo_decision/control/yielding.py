@@ -9,9 +9,10 @@ import shapely
 
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Route, Router, goal_cells
+from namo_core.values.footprint import distances_to_body
 from namo_core.values.geometry import Point, Pose, bearing
 from namo_core.values.ports import Executor
-from namo_core.values.snapshot import Goal
+from namo_core.values.snapshot import Goal, Robot
 from namo_decision.control.along_route import cells_ahead
 from namo_decision.layers.dynamic_obstacles import DynamicObstacleLayer, Points
 from namo_decision.layers.layered_map import LayeredMap
@@ -41,7 +42,7 @@ class YieldToPeople:
         """Whether the map had a dynamic obstacle at its last update."""
         return len(self._people.points) > 0
 
-    def in_the_way(self, route: Route, pose: Pose, radius: float) -> Points:
+    def in_the_way(self, route: Route, pose: Pose, robot: Robot) -> Points:
         """Return the points of those who stand on the next stretch of a route, or walk near the robot.
 
         It uses the map's last update, at which the robot stood at `pose`.
@@ -49,19 +50,20 @@ class YieldToPeople:
         people, parameters, grid = self._people, self._parameters, route.grid
         if not self.sees_anyone:
             return people.points
-        radius = max(radius - grid.resolution, radius / 2)
+        robot = robot.shrunk(grid.resolution)
         ahead = grid.centers(cells_ahead(route, pose.point, parameters.stop_distance))
-        near = people.near(pose, radius + parameters.stop_distance)
+        near = people.near(pose, robot.radius + parameters.stop_distance)
         nobody = near[:0]
         if not len(near) or not len(ahead):
             return nobody
-        on_route: Points = near[(np.linalg.norm(near[:, None] - ahead, axis=-1) < radius).any(axis=1)]
+        on_route: Points = near[(np.linalg.norm(near[:, None] - ahead, axis=-1) < robot.radius).any(axis=1)]
         if len(on_route):
             return on_route
         heading, offsets = ahead[min(len(ahead) - 1, _HEADING_CELLS)] - pose.point, near - pose.point
         distances = np.hypot(*offsets.T)
         in_crowd = self._executor.now() < self._reduced_distance_until
-        is_near = distances < radius + (parameters.crowd_distance if in_crowd else parameters.stop_distance)
+        kept_distance = parameters.crowd_distance if in_crowd else parameters.stop_distance
+        is_near = distances_to_body(robot, pose, near) < kept_distance
         is_in_front = offsets @ heading >= parameters.behind_cosine * distances * np.hypot(*heading)
         walking = people.moving(near[is_near & is_in_front])
         return walking if people.is_more_than_noise(walking) else nobody
@@ -71,7 +73,7 @@ class YieldToPeople:
         parameters = self._parameters
 
         def blocking() -> Points:
-            return self.in_the_way(route, self._map.update().pose, costmap.robot.radius)
+            return self.in_the_way(route, self._map.update().pose, costmap.robot)
 
         for poll in range(1, self._polls + 1):
             self._executor.wait(parameters.poll_period)

@@ -109,7 +109,7 @@ class Blacklist:
             obstacles[window] = occupancy[window] == UNKNOWN
         for row, col in cells:
             obstacles[row, col] = True
-        blocked: Mask = dilate(obstacles, disc(costmap.grid.span(costmap.robot.radius)))
+        blocked: Mask = dilate(obstacles, disc(costmap.grid.span(costmap.robot.width / 2)))
         for window in self._impassable:
             blocked[window] = True
         return free & ~blocked

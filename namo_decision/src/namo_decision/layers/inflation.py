@@ -6,6 +6,7 @@ import math
 from typing import Optional
 
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.routes import Route, Router, goal_cells
 from namo_core.values.snapshot import Goal, Robot, Snapshot, Task
 from namo_decision.events import Event
@@ -41,9 +42,9 @@ class InflationLayer:
         self._full_margin, self._driven_m = robot.margin, driven_m
         if self._level and snapshot.load is None and driven_m > self._checked_at_m + _RESTORE_AFTER_M:
             self._checked_at_m = driven_m
-            if _leaves_a_route(Costmap(snapshot, robot.grown(robot.margin)), task.goal):
+            if _leaves_a_route(make_costmap(snapshot, robot.grown(robot.margin)), task.goal):
                 self._level = 0
-        return Costmap(snapshot, robot.grown(self._margin), previous)
+        return make_costmap(snapshot, robot.grown(self._margin), previous)
 
     def shrunk(self, goal: Goal) -> Goal:
         """Return the part of a goal in which the robot is sure to have arrived, though its pose may be off."""
@@ -68,7 +69,7 @@ class InflationLayer:
         before, self._route_m = self._route_m, route.length
         if self.is_reduced or not robot.margin or route.length < before + _DETOUR_M:
             return False
-        halved = Costmap(costmap.snapshot, robot.grown(robot.margin * MARGIN_SHARES[1]))
+        halved = make_costmap(costmap.snapshot, robot.grown(robot.margin * MARGIN_SHARES[1]))
         wide, narrow = (Router().find(each, each.static_free, route.cells[-1:]) for each in (costmap, halved))
         return bool(wide and narrow and wide.length > narrow.length + _DETOUR_M and self.reduce())
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Callable
 
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.factory import make_costmap
 from namo_core.values.ports import MapSource
 from namo_core.values.snapshot import Snapshot
 from namo_decision.layers.stack import LayerStack
@@ -31,11 +32,11 @@ class LayeredMap:
 
     def fresh_costmap(self, costmap: Costmap) -> Costmap:
         """Return the result of `update`, inflated like an earlier costmap."""
-        return Costmap(self.update(), costmap.robot, costmap)
+        return make_costmap(self.update(), costmap.robot, costmap)
 
     def fresh_costmap_with_people(self, costmap: Costmap) -> Costmap:
         """Return the result of `update_with_people`, inflated like an earlier costmap."""
-        return Costmap(self.update_with_people(), costmap.robot, costmap)
+        return make_costmap(self.update_with_people(), costmap.robot, costmap)
 
     def mark_stale(self) -> None:
         """Ask mapping to mark every obstacle as stale until it is seen again."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Tuple
 
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.routes import goal_cells
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Goal
@@ -26,7 +27,7 @@ def forbidden_blockers(
         return ()
     ends = goal_cells(costmap.grid, goal)
     allowed = tuple(replace(item, forbidden=False) for item in costmap.objects)
-    if is_provably_unreachable(Costmap(replace(costmap.snapshot, objects=allowed), costmap.robot), ends):
+    if is_provably_unreachable(make_costmap(replace(costmap.snapshot, objects=allowed), costmap.robot), ends):
         return ()
     on_route = tuple(item for item in blockers if item.forbidden)
     if on_route or not is_provably_unreachable(costmap, ends):

@@ -10,6 +10,7 @@ import numpy as np
 from namo_core.configuration.settings import Settings
 from namo_core.costmap.base_cells import drive_to, objects_on
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.raster import inflate
 from namo_core.skills.registry import skill_of
 from namo_core.values.actions import Relocation
@@ -82,4 +83,4 @@ def optimistic_maps(
                 occupancy[window][mask & (occupancy[window] == UNKNOWN)] = FREE
         if not np.array_equal(occupancy, last):
             last = occupancy
-            yield Costmap(replace(costmap.snapshot, occupancy=occupancy), costmap.robot, costmap)
+            yield make_costmap(replace(costmap.snapshot, occupancy=occupancy), costmap.robot, costmap)

@@ -10,6 +10,7 @@ from namo_core.values.cause import Cause
 from namo_decision.recoveries.add_virtual_wall import AddVirtualWall
 from namo_decision.recoveries.approach import Approach
 from namo_decision.recoveries.blacklist_grasp import BlacklistGrasp
+from namo_decision.recoveries.blacklist_narrow_place import BlacklistNarrowPlace
 from namo_decision.recoveries.blacklist_objects import BlacklistObjects
 from namo_decision.recoveries.blacklist_route import BlacklistRoute
 from namo_decision.recoveries.blacklist_unconfirmed import BlacklistUnconfirmed
@@ -81,6 +82,9 @@ RECOVERIES: RecoveryTable = {
     # The robot cannot see what lies on its route.
     Cause.ROUTE_UNSEEN: (SpinForBlindSide, GoToViewpoint, BlacklistUnseen),
     Cause.OBSTACLE_UNCONFIRMED: (BlacklistUnconfirmed,),
+    # The footprint does not fit.
+    Cause.NO_TRACK: (ReduceMargin, BlacklistNarrowPlace),
+    Cause.NO_TRACK_TO_OBJECT: (ReduceMargin, BlacklistGrasp),
     # The planner has found no plan.
     Cause.NO_PLAN_FROM_AFAR: (Approach,),
     Cause.NO_PLAN: (PlanIntoUnknown, Spin, ObserveGrasps, HalveMarginOnce, BlacklistObjects),

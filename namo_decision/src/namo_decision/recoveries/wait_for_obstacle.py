@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import List, Optional
 
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.routes import Router, any_in
 from namo_core.kernels.dilation import dilate, disc
 from namo_core.values.geometry import Point
@@ -55,7 +56,7 @@ def _narrow_gap(costmap: Costmap, goal: Cells, watched: List[Point], zones: Mask
     """
     if any_in(costmap.flood(costmap.static_free), goal):  # It is an object that closes the route.
         return None
-    thin = Costmap(costmap.snapshot, costmap.robot.as_disc(_THIN_RADIUS_M))
+    thin = make_costmap(costmap.snapshot, costmap.robot.as_disc(_THIN_RADIUS_M))
     beside_zones = dilate(zones, disc(costmap.grid.span(2 * costmap.robot.radius)))
     gaps = thin.static_free & costmap.known & ~beside_zones
     free = except_near(costmap, gaps | costmap.static_free, watched)

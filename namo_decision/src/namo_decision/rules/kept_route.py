@@ -41,7 +41,7 @@ class KeptRoute:
             return None
         for path in ((here, *rest[1:]), (here, *rest)):
             route = Route(costmap.grid, path)
-            if len(path) > 1 and route.read(free).all():
+            if len(path) > 1 and costmap.can_follow(free, route.cells):
                 crossings = route.crossings(costmap)
                 if _objects_on_route(costmap, route, crossings, blacklisted_grasps) == self._objects:
                     return route, crossings

@@ -11,7 +11,7 @@ from typing import Iterator, List, NamedTuple, Set, Tuple
 import numpy as np
 
 from namo_core.configuration.settings import Settings
-from namo_core.costmap.base_cells import base_cell, objects_on
+from namo_core.costmap.base_cells import objects_on, standing_cell
 from namo_core.costmap.raster import inflate
 from namo_core.skills.base import Skill
 from namo_core.skills.grasps import start_points
@@ -184,7 +184,7 @@ class PushSearch(SkillPlacer):
         return {
             grasp
             for grasp, point in self.skill.start_poses(item, costmap.robot).items()
-            if base_cell(costmap.grid, point, costmap.reachable)
+            if standing_cell(costmap, self.skill.pose_at(item, grasp, point), costmap.reachable)
         }
 
 

@@ -12,7 +12,7 @@ from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.raster import inflate, rasterize
 from namo_core.kernels.dilation import dilate, disc
 from namo_core.skills.haul.hitch import Hitch
-from namo_core.values.geometry import Pose, PosePath, wrap_angle
+from namo_core.values.geometry import Outline, Path, Point, Pose, PosePath, distance_to_segment, wrap_angle
 from namo_core.values.grid import FREE, Mask
 
 _ROOM = 0.04
@@ -37,21 +37,20 @@ class HaulLattice:
     """
 
     def __init__(self, costmap: Costmap, hitch: Hitch, reach: float) -> None:
-        from namo_core.kernels import towing  # Slow to load, and most robots never haul.
+        from namo_core.kernels import lattice  # Slow to load, and most robots never haul.
 
-        self._kernels, self.hitch, self._costmap, grid = towing, hitch, costmap, costmap.grid
+        self._kernels, self.hitch, self._costmap, grid = lattice, hitch, costmap, costmap.grid
+        footprint, load = costmap.robot.footprint, hitch.item.at(hitch.offset).footprint
+        radius = max(hitch.load_radius, costmap.robot.radius) if footprint else hitch.load_radius
         self._window = window = grid.window(
-            grid.cell(hitch.start), reach + hitch.load_radius + 2 * _ROOM + grid.resolution
+            grid.cell(hitch.start), reach + radius + 2 * _ROOM + grid.resolution
         )
         self._corner = np.array([window[1].start, window[0].start])
         solid, margin = costmap.snapshot.occupancy != FREE, costmap.robot.margin
         if margin:
             solid[window] = dilate(np.ascontiguousarray(solid[window]), disc(grid.span(margin)))
         for item in costmap.objects:
-            if (
-                math.dist(item.pose.point, hitch.start.point)
-                < 1.5 * (reach + hitch.load_radius) + item.kind.extent + 1
-            ):
+            if math.dist(item.pose.point, hitch.start.point) < 1.5 * (reach + radius) + item.kind.extent + 1:
                 part, mask = (
                     inflate(grid, item, margin + grid.resolution)
                     if margin
@@ -62,9 +61,9 @@ class HaulLattice:
             self._clearances(solid),
             np.ascontiguousarray(costmap.known_free[window]),
         )
-        outline = shapely.linearrings(np.array(hitch.item.at(hitch.offset).footprint) / grid.resolution)
-        self._rim = shapely.get_coordinates(shapely.segmentize(outline, towing.GRAIN))
-        self._arm, self._roomy = grid.span(hitch.load_radius), math.ceil(grid.span(_ROOM + margin)) + 1
+        self._load_rim = self._sampled((*load, load[0]))
+        self._rim = self._sampled(_round_both(footprint, load)) if footprint else self._load_rim
+        self._arm, self._roomy = grid.span(radius), math.ceil(grid.span(_ROOM + margin)) + 1
 
     def explore(self, bound: float, lattice: Lattice = COARSE) -> SearchTree:
         """Return the tree of all tracks that cost at most `bound` metres."""
@@ -91,13 +90,17 @@ class HaulLattice:
 
     def keeps_off(self, cells: Mask, poses: Any) -> Any:
         """Return, for each pose of a search, whether the load's outline is clear of some cells of the grid."""
-        return self._kernels.fits(self._clearances(cells), self._rim, poses)
+        return self._kernels.fits(self._clearances(cells), self._load_rim, poses)
 
     def in_metres(self, poses: Any) -> Any:
         """Convert (n, 3) poses of a search, which count cells within the window, to the map frame."""
         grid = self._costmap.grid
         points = grid.centers((poses[:, :2] + self._corner)[:, ::-1] - 0.5)
         return np.column_stack((points, poses[:, 2] + grid.origin.yaw)).round(6)
+
+    def _sampled(self, line: Path) -> Any:
+        in_cells = shapely.linestrings(np.array(line) / self._costmap.grid.resolution)
+        return shapely.get_coordinates(shapely.segmentize(in_cells, self._kernels.GRAIN))
 
     def _clearances(self, cells: Mask) -> Any:
         return self._kernels.clearances(np.ascontiguousarray(cells[self._window]))
@@ -106,6 +109,14 @@ class HaulLattice:
         row, col = self._costmap.grid.position(pose)
         x, y = (np.array([col, row]) - self._corner).round(6).tolist()
         return Pose(x, y, round(pose.yaw - self._costmap.grid.origin.yaw, 9))
+
+
+def _round_both(robot: Outline, load: Outline) -> Path:
+    """Return one line that goes round the robot, straight on to its load, and round that."""
+    origin = Point(0, 0)
+    near = Point(*shapely.shortest_line(shapely.Point(origin), shapely.LinearRing(load)).coords[1])
+    side = min(range(len(load)), key=lambda index: distance_to_segment(near, load[index - 1], load[index]))
+    return (*robot, robot[0], origin, near, *load[side:], *load[:side], near)
 
 
 class SearchTree(NamedTuple):

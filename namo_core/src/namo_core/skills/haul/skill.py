@@ -79,7 +79,7 @@ class HaulSkill(Skill):
         reach = max(math.dist(track[0].point, pose.point) for pose in track)
         if not HaulLattice(move.costmap, hitch, reach).allows(track):
             return None
-        return free_point_beside(move.costmap, placed, track[-1].point)
+        return free_point_beside(move.costmap, placed, track[-1])
 
     def search(self, move: MoveContext, grasp: Grasp, bound: float, lattice: Lattice = COARSE) -> SearchTree:
         """Return the tracks from a grasp that cost at most `bound` metres. The result is cached."""
@@ -98,7 +98,7 @@ class HaulSkill(Skill):
         placed = tree.lattice.hitch.load_at(track[-1])
         if node == 0 or not self.placement_is_valid(move, placed):
             return None
-        end = free_point_beside(move.costmap, placed, track[-1].point)
+        end = free_point_beside(move.costmap, placed, track[-1])
         return None if end is None else Step(placed, grasp, move.grasps[grasp], end, track)
 
     def sample(self, move: MoveContext, sampling: Sampling, rng: Random) -> Iterator[Step]:

@@ -30,8 +30,8 @@ def approach_corridor(grid: Grid, robot: Robot, item: MapObject, cell: Cell) -> 
     length = math.dist(point, nearest) - grid.resolution
     if length <= 0:
         return None
-    base, fingers = robot.radius / 2, min(robot.gripper_width, robot.radius) / 2
-    shoulder = max(length - robot.radius / 2, length / 2)
+    base, fingers = robot.width / 4, min(robot.gripper_width, robot.width / 2) / 2
+    shoulder = max(length - robot.bumper / 2, length / 2)
     side = ((0, base), (shoulder, base), (shoulder, fingers), (length, fingers))
     frame = Pose(*point, bearing(point, nearest))
     outline = tuple(map(frame.to_world, (*side, *((x, -y) for x, y in reversed(side)))))

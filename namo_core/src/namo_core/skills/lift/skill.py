@@ -6,7 +6,7 @@ import math
 from random import Random
 from typing import Dict, Iterator, List, Optional
 
-from namo_core.costmap.base_cells import base_cell, base_point, drive_to, objects_on
+from namo_core.costmap.base_cells import base_point, drive_to, objects_on, standing_cell
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Router
 from namo_core.errors import InvalidRun
@@ -17,7 +17,7 @@ from namo_core.skills.lift.corridor import approach_corridor
 from namo_core.skills.lift.placements import can_put_down, floor_is_clear, sample_placement
 from namo_core.skills.planning import MoveContext, Sampling, Step
 from namo_core.values.actions import Carry, ManipulationAction
-from namo_core.values.geometry import Path, Point, Pose, PosePath
+from namo_core.values.geometry import Path, Point, PosePath
 from namo_core.values.grasp import LIFT, Grasp
 from namo_core.values.grid import Cell
 from namo_core.values.objects import MapObject
@@ -58,18 +58,18 @@ class LiftSkill(Skill):
     ) -> Optional[Point]:
         """Return the same grasp point at the new place, if the robot can get there: conditions (i) and (iii)."""
         costmap = move.costmap
-        point, inflated = placed.grasp_points[grasp.index], costmap.inflated_footprint(placed)
+        pose = self.pose_at(placed, grasp, placed.grasp_points[grasp.index])
         # Lifting only frees cells, so the second flood is needed only where the first does not reach.
-        cell = base_cell(costmap.grid, point, costmap.static_known_free, inflated)
+        cell = standing_cell(costmap, pose, costmap.static_known_free, placed)
         if cell is not None and not move.before.reachable[cell]:
-            cell = base_cell(costmap.grid, point, costmap.reachable, inflated)
+            cell = standing_cell(costmap, pose, costmap.reachable, placed)
         if (
             cell is None
             or not self.start_is_free(costmap, placed, grasp, cell)
             or self.blocking_objects(costmap, placed, grasp, cell)
         ):
             return None
-        return base_point(costmap.grid, point, cell)
+        return base_point(costmap.grid, pose.point, cell)
 
     def sample(self, move: MoveContext, sampling: Sampling, rng: Random) -> Iterator[Step]:
         pose = sample_placement(move, sampling, rng)
@@ -80,7 +80,9 @@ class LiftSkill(Skill):
             yield from filter(None, (self.step_to(move, pose, grasp) for grasp in grasps))
 
     def make_action(self, move: MoveContext, step: Step, router: Router, start: Path) -> ManipulationAction:
-        costmap = move.costmap.with_objects(move.costmap.objects, Pose(*start[-1]))
+        costmap = move.costmap.with_objects(
+            move.costmap.objects, self.pose_at(move.item, step.grasp, start[-1])
+        )
         path = start[:-1] + drive_to(router, costmap, step.release)
         return self.action_type(move.item.id, step.grasp.index, step.item.pose, path)
 

@@ -11,11 +11,12 @@ import shapely
 
 from namo_core.costmap.base_cells import free_point_beside
 from namo_core.costmap.costmap import Costmap
-from namo_core.costmap.routes import Route
 from namo_core.values.actions import RUN_UP
+from namo_core.values.footprint import bodies_at
 from namo_core.values.geometry import Outline, Point, Pose, bearing
 from namo_core.values.grid import OCCUPIED, UNKNOWN, Cells
 from namo_core.values.objects import MapObject
+from namo_core.values.snapshot import Robot
 
 SHORTEST_PUSH, LONGEST_PUSH = 0.05, 15.0
 """The limits of one push, in metres."""
@@ -35,6 +36,10 @@ class Lane(NamedTuple):
     def behind(self, metres: float) -> Point:
         """Return the point on the line that lies `metres` behind the side."""
         return self.frame.to_world((-metres, 0))
+
+    def start_pose(self, robot: Robot) -> Pose:
+        """Return where the robot stands before it drives up to the side, and after it has backed away."""
+        return Pose(*self.behind(robot.bumper + RUN_UP), self.frame.yaw)
 
     def pose_after(self, metres: float) -> Pose:
         """Return the object's pose after a push of `metres`. It is rounded, so that all machines agree on it."""
@@ -64,13 +69,13 @@ def sides_of(outline: Outline) -> Dict[int, Pose]:
 
 
 @lru_cache(maxsize=64)
-def sides_within_reach(outline: Outline, radius: float) -> Dict[int, Pose]:
-    """Return those of `sides_of` that a disc can get to. In a recess it may touch another side first."""
+def sides_within_reach(outline: Outline, robot: Robot) -> Dict[int, Pose]:
+    """Return those of `sides_of` that the robot can get to. In a recess it may touch another side first."""
     polygon = shapely.Polygon(outline)
 
     def is_open(side: Pose) -> bool:
-        way_in = shapely.LineString([side.to_world((-radius - gap, 0)) for gap in (0, RUN_UP)])
-        return bool(polygon.distance(way_in) > radius - 1e-6)
+        way_in = [side.compose(Pose(-robot.bumper - gap, 0)) for gap in (1e-6, RUN_UP)]
+        return not shapely.intersects(polygon, bodies_at(robot, way_in)).any()
 
     return {index: side for index, side in sides_of(outline).items() if is_open(side)}
 
@@ -123,23 +128,14 @@ def free_push_length(costmap: Costmap, lane: Lane, limit: float = LONGEST_PUSH) 
     """
     limit = travel_to_unknown(costmap, lane, travel_to_walls(costmap, lane, limit))
     limit = min([limit, *(metres for metres, _ in travel_to_objects(costmap, lane, limit))])
-    robot, grid = costmap.robot, costmap.grid
-    start = lane.behind(robot.radius + RUN_UP)
-    if not grid.contains(grid.cell(start)):
-        return 0.0
-    route = Route(grid, (start, lane.behind(robot.radius - robot.margin - limit)))
-    inside = ((route.cells >= 0) & (route.cells < grid.shape)).all(axis=1)
-    free_cells = costmap.first_blocked(np.ascontiguousarray(route.cells[inside]))[0]
-    if free_cells == len(route.cells):
-        return limit
-    run_up = RUN_UP + robot.margin
-    return max(min(limit, float(route.along[free_cells]) - run_up - 1e-3), 0.0)
+    robot = costmap.robot
+    free_m = costmap.free_run(lane.start_pose(robot), lane.behind(robot.bumper - robot.margin - limit))
+    return max(min(limit, free_m - (RUN_UP + robot.margin) - 1e-3), 0.0)
 
 
 def point_after_push(costmap: Costmap, placed: MapObject, side: int) -> Optional[Point]:
     """Return where the robot is once it has backed away from a pushed object, or None if it has no room there."""
-    point = lane_of(placed, side).behind(costmap.robot.radius + RUN_UP)
-    return free_point_beside(costmap, placed, point)
+    return free_point_beside(costmap, placed, lane_of(placed, side).start_pose(costmap.robot))
 
 
 def slid_over(item: MapObject, to: Pose) -> shapely.Geometry:

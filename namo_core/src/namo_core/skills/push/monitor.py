@@ -6,6 +6,7 @@ import math
 
 from namo_core.costmap.base_cells import keeps_clear
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.factory import make_costmap
 from namo_core.skills.execution import SkillExecutor
 from namo_core.skills.push.lanes import Lane, lane_of, travel_to_objects, travel_to_unknown, travel_to_walls
 from namo_core.skills.push.passing import can_get_beside, has_unknown_beside
@@ -59,7 +60,7 @@ class PushMonitor:
     def _may_end(self, costmap: Costmap, item: MapObject) -> bool:
         """Return whether the object may stay where it is, and the robot has had room to pass for the last step."""
         planned_on, side = self._executor.planned_on, self._lane.side
-        costmap = Costmap(costmap.snapshot, planned_on.robot, planned_on)
+        costmap = make_costmap(costmap.snapshot, planned_on.robot, planned_on)
         step_before = item.at(lane_of(item, side).pose_after(-WATCH_STEP))
         return self._keeps_clear(item) and can_get_beside(costmap, step_before, side)
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from namo_core.costmap.base_cells import base_cell
+from namo_core.costmap.base_cells import standing_cell
 from namo_core.costmap.costmap import Costmap
-from namo_core.kernels.flood import flood
 from namo_core.skills.push.lanes import lane_of
 from namo_core.values.actions import RUN_UP
 from namo_core.values.geometry import Pose
@@ -21,12 +20,14 @@ def can_get_beside(costmap: Costmap, placed: MapObject, side: int) -> bool:
     """
     grid, lane = costmap.grid, lane_of(placed, side)
     others = (item for item in costmap.objects if item.id != placed.id)
-    free = costmap.with_objects((*others, placed)).free_or_unknown
-    start = base_cell(grid, lane.behind(costmap.robot.radius + RUN_UP), free)
+    after = costmap.with_objects((*others, placed))
+    start = standing_cell(after, lane.start_pose(costmap.robot), after.free_or_unknown)
     if start is None:
         return False
-    rows, cols = _window_round(costmap, placed)
-    reached = flood(np.ascontiguousarray(free[rows, cols]), start.row - rows.start, start.col - cols.start)
+    rows, cols = window = _window_round(costmap, placed)
+    nearby = np.zeros(grid.shape, bool)
+    nearby[window] = after.free_or_unknown[window]
+    reached = after.flood_from(nearby, start)[window]
     points = grid.centers(np.argwhere(reached) + (rows.start, cols.start))
     direction = Pose(0, 0, lane.frame.yaw).to_world((1, 0))
     return bool(((points - placed.pose.point) @ direction >= 0).any())

@@ -66,9 +66,12 @@ class PushSkill(Skill):
 
     def start_poses(self, item: MapObject, robot: Robot) -> Dict[Grasp, Point]:
         return {
-            Grasp(self.name, index): item.pose.to_world(side.to_world((-robot.radius - RUN_UP, 0)))
-            for index, side in sides_within_reach(item.kind.outline, robot.radius).items()
+            Grasp(self.name, index): item.pose.to_world(side.to_world((-robot.bumper - RUN_UP, 0)))
+            for index, side in sides_within_reach(item.kind.outline, robot).items()
         }
+
+    def pose_at(self, item: MapObject, grasp: Grasp, point: Point) -> Pose:
+        return Pose(*point, lane_of(item, grasp.index).frame.yaw)
 
     def start_is_free(
         self, costmap: Costmap, item: MapObject, grasp: Grasp, cell: Cell, optimistic: bool = False
@@ -109,7 +112,7 @@ class PushSkill(Skill):
 
     def make_action(self, move: MoveContext, step: Step, router: Router, start: Path) -> ManipulationAction:
         robot, side = move.costmap.robot, step.grasp.index
-        against = lane_of(step.item, side).behind(robot.radius - robot.margin)
+        against = lane_of(step.item, side).behind(robot.bumper - robot.margin)
         path = (self.start_poses(move.item, robot)[step.grasp], against)
         return self.action_type(move.item.id, side, step.item.pose, path)
 

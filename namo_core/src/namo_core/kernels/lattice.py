@@ -1,0 +1,398 @@
+"""Kernels that search over position and heading, for a hauled load and for a robot with a footprint.
+
+Lengths are in cells, and a pose is (column, row, heading). An `outline` samples the shape that moves with the robot,
+in the robot's frame and in order, as (x, y) points at most `GRAIN` apart. `free` is where the robot's centre may be,
+and `clearance` comes from `clearances`.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from typing import Tuple
+
+import numpy as np
+
+from namo_core.kernels.jit import COUNTS, FLAG, INT, MASK, POSITIONS, REAL, kernel
+from namo_core.values.grid import Counts, Floats, Ints, Layer, Mask
+
+GRAIN = 0.6
+"""The spacing of samples along the outline and along a move, in cells. Between two of them, the corner of a
+solid cell gets less than half a cell into the shape."""
+
+_BLOCKED = -1
+_TIGHT_FACTOR = 4.0
+"""A move with less than the wanted clearance costs this many times as much."""
+_TURN_FACTOR = 0.3
+"""A turn costs this share of the distance that the outline's furthest point travels."""
+_CHANGE_COST = 0.6
+"""The cost of each change from one kind of move to another, in steps."""
+
+# The costs of `find_track`.
+_TRACK_CHANGE_COST = 2.0
+"""The cost of each change from one kind of move to another, in steps. A real base stops for each."""
+_NOT_FORWARDS_FACTOR = 2.0
+"""Driving backwards or sideways costs so many times as much as driving forwards."""
+_TOUCHING_FACTOR = 6.0
+"""A move with no clearance costs so many times its length more than one with the wanted clearance."""
+_OFF_GUIDE_FACTOR = 1.5
+"""The estimate of the cost to go counts the distance to the guide so many times."""
+_HEURISTIC_WEIGHT = 2.5
+_NEAR_IN_RADII = 3
+"""Within so many radii of the end, the search tries to finish by `_last_legs`."""
+_NEAR_ENOUGH = 0.2
+"""A track may miss its end by so many cells."""
+
+
+@kernel(MASK)
+def clearances(solid: Mask) -> Counts:
+    """Return each cell's chessboard distance to the nearest solid cell or off the grid, up to 255."""
+    rows, cols = solid.shape
+    moves = np.zeros((rows + 2, cols + 2), np.uint8)
+    for row in range(1, rows + 1):
+        for col in range(1, cols + 1):
+            if not solid[row - 1, col - 1]:
+                below = min(moves[row - 1, col - 1], moves[row - 1, col], moves[row - 1, col + 1])
+                moves[row, col] = min(below, moves[row, col - 1], 254) + 1
+    for row in range(rows, 0, -1):
+        for col in range(cols, 0, -1):
+            above = min(moves[row + 1, col - 1], moves[row + 1, col], moves[row + 1, col + 1])
+            moves[row, col] = min(moves[row, col], min(above, moves[row, col + 1]) + 1)
+    return moves[1:-1, 1:-1].copy()
+
+
+@kernel()
+def _value_at(layer: Layer, x: float, y: float) -> int:
+    """Return a layer's value at a position, or 0 outside it."""
+    inside = 0 <= y < layer.shape[0] and 0 <= x < layer.shape[1]
+    return int(layer[int(y), int(x)]) if inside else 0
+
+
+@kernel()
+def _least_clearance(
+    clearance: Counts, outline: Floats, x: float, y: float, heading: float, enough: int
+) -> int:
+    """Return the least clearance under the outline at one pose, up to `enough`.
+
+    After a point with clearance to spare, the next few points are skipped, since they cannot have less.
+    """
+    cos, sin, least, index = math.cos(heading), math.sin(heading), enough, 0
+    while index < len(outline) and least:
+        u, v = outline[index, 0], outline[index, 1]
+        room = _value_at(clearance, x + cos * u - sin * v, y + sin * u + cos * v)
+        least = min(least, room)
+        index += 1 + int(max(room - least - 1, 0) / GRAIN)
+    return least
+
+
+@kernel(COUNTS, MASK, POSITIONS, REAL, REAL, REAL, REAL, REAL, REAL, REAL, INT, FLAG)
+def move_room(
+    clearance: Counts,
+    free: Mask,
+    outline: Floats,
+    radius: float,
+    x: float,
+    y: float,
+    heading: float,
+    dx: float,
+    dy: float,
+    turn: float,
+    enough: int,
+    leaving: bool,
+) -> int:
+    """Return the least clearance of the outline during a move, up to `enough`; -1 if it or the robot collides.
+
+    The move shifts the robot by (`dx`, `dy`) and turns it by `turn`. `radius` is the distance from the robot to
+    the outline's furthest point. A load that is `leaving` may start in solid cells, if it never goes back in.
+    """
+    length = math.hypot(dx, dy)
+    for step in range(1, int(2 * length) + 2):
+        share = step / (int(2 * length) + 1)
+        if not _value_at(free, x + share * dx, y + share * dy):
+            return _BLOCKED
+    travel, done, least = length + radius * abs(turn), 0.0, enough
+    while done < travel:
+        done = min(done + GRAIN, travel)
+        share = done / travel
+        room = _least_clearance(
+            clearance,
+            outline,
+            x + share * dx,
+            y + share * dy,
+            heading + share * turn,
+            enough + int(travel - done) + 2,
+        )
+        leaving = leaving and not room
+        if not room and not (leaving and done < min(travel, 2.0)):
+            return _BLOCKED
+        least = min(least, room)
+        done += max(min(room - enough - 1, travel - done - GRAIN / 2), 0)
+    return least
+
+
+@kernel(COUNTS, POSITIONS, POSITIONS)
+def fits(clearance: Counts, outline: Floats, poses: Floats) -> Mask:
+    """Return, for each of (n, 3) poses, whether the outline is clear of all solid cells."""
+    result = np.empty(len(poses), np.bool_)
+    for index in range(len(poses)):
+        result[index] = (
+            _least_clearance(clearance, outline, poses[index, 0], poses[index, 1], poses[index, 2], 1) > 0
+        )
+    return result
+
+
+@kernel(COUNTS, MASK, POSITIONS, REAL, REAL, REAL, REAL, REAL, INT, FLAG, INT, REAL, INT)
+def explore(
+    clearance: Counts,
+    free: Mask,
+    outline: Floats,
+    radius: float,
+    x: float,
+    y: float,
+    heading: float,
+    step: float,
+    headings: int,
+    holonomic: bool,
+    wanted_clearance: int,
+    max_cost: float,
+    max_nodes: int,
+) -> Tuple[Floats, Ints, Floats]:
+    """Return Dijkstra's tree of moves from a pose, as (n, 3) poses, their parents and their costs.
+
+    The tree ends at a cost of `max_cost`, or at `max_nodes` nodes. A move is one `step` straight, or one turn on the
+    spot to the next of the `headings`, so a differential base never slides. Nodes keep their exact poses, and the first
+    in a bin of position and heading stands for all in that bin. A move with less than `wanted_clearance` costs more.
+    """
+    size, turn = 0.7 * step, 2 * math.pi / headings
+    height, width = int(free.shape[0] / size) + 1, int(free.shape[1] / size) + 1
+    best = np.full(height * width * headings, np.inf, np.float32)
+    poses, parents, costs = np.empty((max_nodes, 3)), np.empty(max_nodes, np.int64), np.empty(max_nodes)
+    # Each entry: cost, parent, move, and the pose with its heading as a number of turns.
+    heap = [(0.0, -1, -1, x, y, 0)]
+    count = 0
+    while heap and count < max_nodes:
+        cost, parent, last, x, y, turns = heapq.heappop(heap)
+        slot = (int(y / size) * width + int(x / size)) * headings + turns % headings
+        if best[slot] < 0:
+            continue
+        best[slot], yaw = -1, heading + turns * turn
+        poses[count, 0], poses[count, 1], poses[count, 2] = x, y, yaw
+        parents[count], costs[count] = parent, cost
+        for move in range(10 if holonomic else 4):
+            # Two turns, backwards, forwards, and then the six other directions of a holonomic base.
+            spin = (1, -1)[move] if move < 2 else 0
+            direction = yaw + (0, 0, 4, 0, 2, 6, 1, 3, 5, 7)[move] * math.pi / 4
+            dx, dy = (
+                (0.0, 0.0)
+                if spin
+                else (round(step * math.cos(direction), 6), round(step * math.sin(direction), 6))
+            )
+            move_cost = _TURN_FACTOR * radius * turn if spin else step
+            change = _CHANGE_COST * step if last >= 0 and move != last else 0.0
+            if not _value_at(free, x + dx, y + dy) or cost + move_cost + change > max_cost:
+                continue
+            slot = (int((y + dy) / size) * width + int((x + dx) / size)) * headings + (
+                turns + spin
+            ) % headings
+            if best[slot] <= cost + move_cost + change:
+                continue
+            room = move_room(
+                clearance,
+                free,
+                outline,
+                radius,
+                x,
+                y,
+                yaw,
+                dx,
+                dy,
+                spin * turn,
+                wanted_clearance,
+                count == 0 and move == 2,
+            )
+            total = round(cost + move_cost * (1 if room >= wanted_clearance else _TIGHT_FACTOR) + change, 6)
+            if room != _BLOCKED and total < best[slot]:
+                best[slot] = total
+                heapq.heappush(heap, (total, count, move, x + dx, y + dy, turns + spin))
+        count += 1
+    return poses[:count], parents[:count], costs[:count]
+
+
+@kernel()
+def _shorter_turn(start: float, end: float) -> float:
+    return (end - start + math.pi) % (2 * math.pi) - math.pi
+
+
+@kernel()
+def _to_go(guide: Floats, rest: Floats, radius: float, x: float, y: float, heading: float) -> float:
+    """Estimate the cost from a pose to the end of a polyline. `rest` has its length from each of its points on."""
+    least, nearest = math.inf, 0
+    for index in range(len(guide)):
+        estimate = (
+            _OFF_GUIDE_FACTOR * math.sqrt((guide[index, 0] - x) ** 2 + (guide[index, 1] - y) ** 2)
+            + rest[index]
+        )
+        if estimate < least:
+            least, nearest = estimate, index
+    first, last = guide[max(nearest - 1, 0)], guide[min(nearest + 3, len(guide) - 1)]
+    along = math.atan2(last[1] - first[1], last[0] - first[0])
+    return least + _TURN_FACTOR * radius * abs(_shorter_turn(heading, along))
+
+
+@kernel(COUNTS, MASK, POSITIONS, REAL, REAL, REAL, REAL, REAL, REAL, REAL, INT)
+def _move_cost(
+    clearance: Counts,
+    free: Mask,
+    outline: Floats,
+    radius: float,
+    x: float,
+    y: float,
+    heading: float,
+    dx: float,
+    dy: float,
+    turn: float,
+    wanted_clearance: int,
+) -> float:
+    """Return the cost of a turn or a straight drive of a track, or infinity if the outline collides."""
+    length = math.hypot(dx, dy)
+    cost = length + _TURN_FACTOR * radius * abs(turn)
+    if dx * math.cos(heading) + dy * math.sin(heading) < 0.9 * length:
+        cost *= _NOT_FORWARDS_FACTOR
+    pieces, factor = int((length + radius * abs(turn)) / (2 * wanted_clearance)) + 1, 0.0
+    dx, dy, turn = dx / pieces, dy / pieces, turn / pieces
+    for piece in range(pieces):
+        start = x + piece * dx, y + piece * dy, heading + piece * turn
+        room = move_room(clearance, free, outline, radius, *start, dx, dy, turn, wanted_clearance, False)
+        if room == _BLOCKED:
+            return math.inf
+        factor += 1 + _TOUCHING_FACTOR * (1 - room / wanted_clearance) ** 2
+    return cost * factor / pieces
+
+
+@kernel()
+def _last_legs(
+    x: float, y: float, heading: float, end_x: float, end_y: float, yaw: float, way: int
+) -> Floats:
+    """Return five poses that lead from a pose to the end by turns and straight drives, in one of three ways.
+
+    Ways 0 and 1 turn to the end and drive there, forwards or backwards. Way 2 drives on until it meets the line on
+    which the robot is to stand, and drives along that. A `yaw` that is not a number leaves the last heading open.
+    """
+    corner_x, corner_y, along = x, y, heading
+    if way == 2:
+        aside = (end_y - y) * math.cos(yaw) - (end_x - x) * math.sin(yaw)
+        slope = math.sin(heading - yaw)
+        ahead = aside / slope if abs(slope) > 0.05 else 0.0 if abs(aside) < _NEAR_ENOUGH else math.nan
+        corner_x, corner_y, along = x + ahead * math.cos(heading), y + ahead * math.sin(heading), yaw
+    elif math.hypot(end_x - x, end_y - y) > _NEAR_ENOUGH:
+        along = math.atan2(end_y - y, end_x - x) + way * math.pi
+    ahead = (end_x - corner_x) * math.cos(along) + (end_y - corner_y) * math.sin(along)
+    end_x, end_y = corner_x + ahead * math.cos(along), corner_y + ahead * math.sin(along)
+    last = along if math.isnan(yaw) else yaw
+    return np.array(
+        (
+            (x, y, heading),
+            (corner_x, corner_y, heading),
+            (corner_x, corner_y, along),
+            (end_x, end_y, along),
+            (end_x, end_y, last),
+        )
+    )
+
+
+@kernel(COUNTS, MASK, POSITIONS, REAL, REAL, REAL, REAL, POSITIONS, REAL, REAL, INT, FLAG, INT, INT)
+def find_track(
+    clearance: Counts,
+    free: Mask,
+    outline: Floats,
+    radius: float,
+    x: float,
+    y: float,
+    heading: float,
+    guide: Floats,
+    yaw: float,
+    step: float,
+    headings: int,
+    holonomic: bool,
+    wanted_clearance: int,
+    max_nodes: int,
+) -> Tuple[Floats, bool]:
+    """Return (n, 3) poses that lead from a pose to the end of the polyline `guide`, and to `yaw`; and True.
+
+    If there are none, return the one pose that came nearest to the end, and False.
+
+    It is a hybrid A* with the moves of `explore`, whose headings are square to the grid. From the start and near the
+    end it also tries `_last_legs`, so the track ends at the exact pose.
+    """
+    size, angle = 0.5 * step, 2 * math.pi / headings
+    width = int(free.shape[1] / size) + 1
+    best = {-1: 0.0}  # The least cost in each bin of position and heading, or -1 once it is expanded.
+    legs = np.sqrt(((guide[1:] - guide[:-1]) ** 2).sum(axis=1))
+    rest = legs.sum() - np.append(0.0, legs.cumsum())
+    end_x, end_y = guide[-1, 0], guide[-1, 1]
+    poses, parents = np.empty((max_nodes, 3)), np.empty(max_nodes, np.int64)
+    # Each entry: estimate, cost, parent, move, and the pose. A move below -1 is one of the ways of `_last_legs`.
+    heap, count = [(0.0, 0.0, -1, -1, x, y, heading)], 0
+    nearest = (math.inf, x, y, heading)
+    while heap and count < max_nodes:
+        _, cost, parent, last, x, y, heading = heapq.heappop(heap)
+        if last < -1:
+            chain = [parent]
+            while parents[chain[-1]] >= 0:
+                chain.append(parents[chain[-1]])
+            ending = _last_legs(x, y, heading, end_x, end_y, yaw, -2 - last)
+            return np.concatenate((poses[np.array(chain[::-1])], ending)), True
+        turns = round(heading / angle)
+        slot = (int(y / size) * width + int(x / size)) * headings + turns % headings
+        if slot in best and best[slot] < 0:
+            continue
+        is_on_lattice = abs(heading - turns * angle) < 1e-6
+        if is_on_lattice or count:
+            best[slot] = -1
+        poses[count, 0], poses[count, 1], poses[count, 2], parents[count] = x, y, heading, parent
+
+        is_near = not count or math.hypot(end_x - x, end_y - y) < _NEAR_IN_RADII * radius
+        for way in range((2 if math.isnan(yaw) else 3) if is_near else 0):
+            ending, total = _last_legs(x, y, heading, end_x, end_y, yaw, way), cost
+            for index in range(4):
+                (x0, y0, h0), (x1, y1, h1) = ending[index], ending[index + 1]
+                turn = _shorter_turn(h0, h1)
+                if math.isnan(x1) or total == math.inf:
+                    total = math.inf
+                elif abs(x1 - x0) + abs(y1 - y0) + abs(turn) > 1e-6:
+                    total += _TRACK_CHANGE_COST * step + _move_cost(
+                        clearance, free, outline, radius, x0, y0, h0, x1 - x0, y1 - y0, turn, wanted_clearance
+                    )
+            if total < math.inf:
+                heapq.heappush(heap, (round(total, 6), total, count, -2 - way, x, y, heading))
+
+        for move in range(6 if holonomic else 4):
+            # Two turns to the next heading of the lattice, backwards, forwards, and then a holonomic base's sides.
+            dx, dy, turned = 0.0, 0.0, heading
+            if move == 0:
+                turned = (math.floor(heading / angle + 1e-6) + 1) * angle
+            elif move == 1:
+                turned = (math.ceil(heading / angle - 1e-6) - 1) * angle
+            else:
+                direction = heading + (0, 0, 2, 0, 1, 3)[move] * math.pi / 2
+                dx, dy = round(step * math.cos(direction), 6), round(step * math.sin(direction), 6)
+            total = cost + (_TRACK_CHANGE_COST * step if last >= 0 and move != last else 0.0)
+            slot = (int((y + dy) / size) * width + int((x + dx) / size)) * headings + round(
+                turned / angle
+            ) % headings
+            least = best[slot] if slot in best else math.inf  # noqa: SIM401 (numba's `get` has no plain type)
+            if not _value_at(free, x + dx, y + dy) or least <= total:
+                continue
+            turn = turned - heading
+            total += _move_cost(
+                clearance, free, outline, radius, x, y, heading, dx, dy, turn, wanted_clearance
+            )
+            if total < least:
+                best[slot] = total
+                to_go = _to_go(guide, rest, radius, x + dx, y + dy, turned)
+                estimate = total + _HEURISTIC_WEIGHT * to_go
+                if to_go < nearest[0]:
+                    nearest = (to_go, x + dx, y + dy, turned)
+                heapq.heappush(heap, (round(estimate, 6), total, count, move, x + dx, y + dy, turned))
+        count += 1
+    return np.array((nearest[1:],)), False

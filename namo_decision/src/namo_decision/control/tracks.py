@@ -1,0 +1,103 @@
+"""Plans a track through a narrow stretch, and watches the floor ahead while the robot follows it."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple, Optional
+
+from namo_core.costmap.collision import CollisionChecker, NoTrack
+from namo_core.values.cause import Cause
+from namo_core.values.footprint import poses_along
+from namo_core.values.geometry import Path, Pose, PosePath, rest_of, split_path
+from namo_core.values.snapshot import Robot, Snapshot
+from namo_core.values.track_ahead import TrackAhead
+from namo_decision.failures import TrackFailure, UnseenFailure
+from namo_decision.reporting import place_text
+
+_DETOUR_IN_RADII = 3
+"""A track may leave the box round its path by so many radii, to find room to turn."""
+_IN_SIGHT_IN_RADII = 2
+"""Floor that is still unknown within so many radii will not come into sight by driving on."""
+_LEAST_PROGRESS_CELLS = 2
+"""A track that unknown floor cuts short is followed only if it moves some point of the robot by so many cells."""
+
+
+class Track(NamedTuple):
+    """Poses over known floor. Unless `is_whole`, they end early, where the outline would cover unknown floor."""
+
+    poses: PosePath
+    is_whole: bool
+
+
+def plan_track(snapshot: Snapshot, robot: Robot, path: Path, yaw: Optional[float] = None) -> Track:
+    """Return a track from the robot's pose to the end of a path, and to `yaw`. Raises a `Failure` if there is none.
+
+    The search takes unknown floor to be free, and its result is cut where that begins. If nothing is left, a second
+    search avoids the unknown floor round the robot.
+    """
+    pose = snapshot.pose
+    path = rest_of(path, pose.point)
+
+    def checker(solid_unknown_m: float) -> CollisionChecker:
+        reach = _DETOUR_IN_RADII * robot.radius
+        return CollisionChecker(
+            snapshot, robot, (pose.point, *path), reach, solid_unknown_m, standing_at=pose
+        )
+
+    try:
+        poses = checker(0.0).find_track(pose, path, yaw)
+    except NoTrack as error:
+        ahead = split_path(rest_of(path, error.furthest.point), robot.radius / 2)[0][-1]
+        message = f"no way was found to steer the robot through the narrow place at {place_text(ahead)}"
+        raise TrackFailure(Cause.NO_TRACK, message, ahead) from error
+    on_known_floor = checker(math.inf)
+    track = _cut(snapshot, robot, on_known_floor, poses)
+    try:
+        track = track or _cut(
+            snapshot,
+            robot,
+            on_known_floor,
+            checker(_IN_SIGHT_IN_RADII * robot.radius).find_track(pose, path, yaw),
+        )
+    except NoTrack:
+        track = None
+    if track is None:
+        unseen = on_known_floor.unknown_near((on_known_floor.free_part(poses) or poses[:1])[-1])
+        raise UnseenFailure(
+            Cause.ROUTE_UNSEEN, "the way leads past a place that the robot cannot see into", unseen
+        )
+    return track
+
+
+def _cut(snapshot: Snapshot, robot: Robot, checker: CollisionChecker, poses: PosePath) -> Optional[Track]:
+    """Return the part of a track that a checker allows, or None if that is too short to be worth following."""
+    part = checker.free_part(poses)
+    if part == poses or len(poses_along(robot, part, snapshot.grid.resolution)) > _LEAST_PROGRESS_CELLS + 1:
+        return Track(part, part == poses)
+    return None
+
+
+def has_room_to_turn(snapshot: Snapshot, robot: Robot, yaw: float) -> bool:
+    """Return whether the robot can turn on the spot to a yaw, by the shorter way, and touch nothing that is known."""
+    pose = snapshot.pose
+    if not robot.footprint:
+        return True
+    return CollisionChecker(snapshot, robot, (pose.point,), standing_at=pose).allows(
+        (pose, Pose(*pose.point, yaw))
+    )
+
+
+class TrackMonitor:
+    """Says whether the next stretch of a track is still free, give or take mapping noise."""
+
+    def __init__(self, planned_on: Snapshot, robot: Robot, track: PosePath) -> None:
+        self._planned_on, self._ahead = planned_on, TrackAhead(track, robot.radius)
+        self._robot = robot.shrunk(max(planned_on.grid.resolution, robot.margin / 2))
+
+    def is_free(self, snapshot: Snapshot) -> bool:
+        self._ahead.advance_to(snapshot.pose)
+        if snapshot.occupancy is self._planned_on.occupancy and snapshot.objects == self._planned_on.objects:
+            return True
+        poses = self._ahead.poses
+        points = [pose.point for pose in poses]
+        return CollisionChecker(snapshot, self._robot, points, standing_at=poses[0]).allows(poses)
