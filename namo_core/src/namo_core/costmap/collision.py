@@ -19,8 +19,9 @@ from namo_core.values.snapshot import Robot, Snapshot
 
 _WANTED_CLEARANCE_M = 0.1
 """A track keeps the outline so far from everything where it can, since no base follows it exactly."""
-_LATTICES = ((0.1, 32, 10_000), (0.04, 128, 60_000))
-"""The step in metres, the number of headings and the most nodes of each search that is tried."""
+_LATTICES = ((0.1, math.tau / 32, 1_500), (0.04, math.tau / 128, 8_000))
+"""The searches that are tried: each has its step in metres, its turn, and the nodes that it spends on one place."""
+_MAX_NODES = 60_000
 _SAME = 1e-5
 """Positions in metres, and headings in radians, that differ by less are the same."""
 
@@ -102,19 +103,29 @@ class CollisionChecker:
 
         The path only guides the search. With a `yaw`, the track ends with that heading.
         """
-        grid = self._grid
-        line = shapely.segmentize(shapely.linestrings([start.point, *path]), self._robot.radius / 3)
-        guide = grid.positions(shapely.get_coordinates(line))[:, ::-1].copy()
-        for step, headings, most_nodes in _LATTICES:
+        grid, robot = self._grid, self._robot
+        line = shapely.linestrings([start.point, *path])
+        legs = max(math.ceil(line.length / robot.radius * lattice.GUIDE_POINTS_PER_RADIUS), 1)
+        points = shapely.get_coordinates(
+            shapely.line_interpolate_point(line, np.linspace(0, line.length, legs + 1))
+        )
+        guide = grid.positions(points)[:, ::-1].round(6).copy()
+        headings = np.array((start.yaw, math.nan if yaw is None else yaw)) - grid.origin.yaw
+        for step, angle, patience in _LATTICES:
             poses, is_found = lattice.find_track(
-                *(self._clearance, self._anywhere, self._outline, grid.span(self._robot.radius)),
-                *(*self._in_cells([start])[0], guide, math.nan if yaw is None else yaw - grid.origin.yaw),
-                *(grid.span(step), headings, self._robot.holonomic),
-                *(math.ceil(grid.span(_WANTED_CLEARANCE_M)), most_nodes),
+                *(
+                    self._clearance,
+                    self._anywhere,
+                    self._outline,
+                    grid.span(robot.radius),
+                    grid.span(robot.width / 2),
+                ),
+                *(*headings.round(6), guide, grid.span(step), angle),
+                *(math.ceil(grid.span(_WANTED_CLEARANCE_M)), robot.holonomic, patience, _MAX_NODES),
             )
             if is_found:
                 return _joined((start, *self._in_metres(poses[1:])))
-        raise NoTrack(self._in_metres(poses)[0])
+        raise NoTrack(self._in_metres(poses)[-1])
 
     def _within(self, metres: float, point: Sequence[float]) -> Mask:
         """Return the cells of the window that lie within some metres of a point."""

@@ -241,6 +241,10 @@ class Costmap:
         room: Mask = self.has_room(cells) & self._static.static_known_free[tuple(cells.T)]
         return room
 
+    def count_narrow(self, cells: Cells) -> int:
+        """Return in how many cells of a route the robot's heading matters."""
+        return 0
+
     def roomy(self, free: Mask) -> Mask:
         """Return the cells of `free` in which the robot can turn."""
         return free

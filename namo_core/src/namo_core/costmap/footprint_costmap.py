@@ -77,6 +77,9 @@ class FootprintCostmap(Costmap):
         obstacles = tuple(obstacles)
         return self._where_any_fits(self.static_free, self._headings_among(obstacles), obstacles)
 
+    def count_narrow(self, cells: Cells) -> int:
+        return int(np.count_nonzero(~self.has_room(cells)))
+
     def roomy(self, free: Mask) -> Mask:
         roomy = free & self._static.walls.mask
         for window, mask in map(self.inflated_footprint, self._left_out_of(free)):

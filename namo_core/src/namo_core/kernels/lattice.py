@@ -28,9 +28,17 @@ _TURN_FACTOR = 0.3
 _CHANGE_COST = 0.6
 """The cost of each change from one kind of move to another, in steps."""
 
+GUIDE_POINTS_PER_RADIUS = 3
+"""The guide of `find_track` has so many points within the length of the outline's radius."""
+
+# The moves of `find_track`. A move that aims at the guide ends with the drive whose number is `_FORWARDS` higher.
+_AIM_FORWARDS, _AIM_BACKWARDS, _TURN_LEFT, _TURN_RIGHT, _FORWARDS, _BACKWARDS, _LEFT, _RIGHT, _LAST_LEGS = (
+    range(9)
+)
+
 # The costs of `find_track`.
 _TRACK_CHANGE_COST = 2.0
-"""The cost of each change from one kind of move to another, in steps. A real base stops for each."""
+"""The cost of each change from one kind of move to another, in wanted clearances. A real base stops for each."""
 _NOT_FORWARDS_FACTOR = 2.0
 """Driving backwards or sideways costs so many times as much as driving forwards."""
 _TOUCHING_FACTOR = 6.0
@@ -224,19 +232,49 @@ def _shorter_turn(start: float, end: float) -> float:
 
 
 @kernel()
-def _to_go(guide: Floats, rest: Floats, radius: float, x: float, y: float, heading: float) -> float:
-    """Estimate the cost from a pose to the end of a polyline. `rest` has its length from each of its points on."""
-    least, nearest = math.inf, 0
-    for index in range(len(guide)):
-        estimate = (
-            _OFF_GUIDE_FACTOR * math.sqrt((guide[index, 0] - x) ** 2 + (guide[index, 1] - y) ** 2)
-            + rest[index]
-        )
-        if estimate < least:
-            least, nearest = estimate, index
-    first, last = guide[max(nearest - 1, 0)], guide[min(nearest + 3, len(guide) - 1)]
-    along = math.atan2(last[1] - first[1], last[0] - first[0])
-    return least + _TURN_FACTOR * radius * abs(_shorter_turn(heading, along))
+def _touching_factor(room: float, wanted_clearance: int) -> float:
+    """Return how many times its length a move costs that has so much clearance."""
+    return 1 + _TOUCHING_FACTOR * (1 - min(max(room / wanted_clearance, 0.0), 1.0)) ** 2
+
+
+@kernel()
+def _costs_to_go(clearance: Counts, guide: Floats, half_width: float, wanted_clearance: int) -> Floats:
+    """Return the cost of driving lengthwise from each point of the guide to its end."""
+    rest = np.zeros(len(guide))
+    for index in range(len(guide) - 2, -1, -1):
+        (x, y), (next_x, next_y) = guide[index], guide[index + 1]
+        room = min(_value_at(clearance, x, y), _value_at(clearance, next_x, next_y)) - half_width
+        length = math.hypot(next_x - x, next_y - y)
+        rest[index] = rest[index + 1] + length * _touching_factor(room, wanted_clearance)
+    return rest
+
+
+@kernel()
+def _nearest_point(guide: Floats, around: int, x: float, y: float) -> int:
+    """Return the guide's point that is nearest to a position, among those near the point `around`.
+
+    A point further on may be nearer still, but lie behind a wall.
+    """
+    least, nearest = math.inf, around
+    for index in range(
+        max(around - GUIDE_POINTS_PER_RADIUS, 0), min(around + GUIDE_POINTS_PER_RADIUS + 1, len(guide))
+    ):
+        distance = (guide[index, 0] - x) ** 2 + (guide[index, 1] - y) ** 2
+        if distance < least:
+            least, nearest = distance, index
+    return nearest
+
+
+@kernel()
+def _to_go(
+    guide: Floats, rest: Floats, point: int, radius: float, x: float, y: float, heading: float
+) -> float:
+    """Estimate the cost from a pose to the end of the guide, by way of the point after its nearest `point`."""
+    ahead = min(point + 1, len(guide) - 1)
+    first, last = guide[max(point - 1, 0)], guide[min(point + GUIDE_POINTS_PER_RADIUS, len(guide) - 1)]
+    turn = _shorter_turn(heading, math.atan2(last[1] - first[1], last[0] - first[0]))
+    to_guide = math.hypot(guide[ahead, 0] - x, guide[ahead, 1] - y)
+    return float(_OFF_GUIDE_FACTOR * to_guide + rest[ahead] + _TURN_FACTOR * radius * abs(turn))
 
 
 @kernel(COUNTS, MASK, POSITIONS, REAL, REAL, REAL, REAL, REAL, REAL, REAL, INT)
@@ -265,8 +303,32 @@ def _move_cost(
         room = move_room(clearance, free, outline, radius, *start, dx, dy, turn, wanted_clearance, False)
         if room == _BLOCKED:
             return math.inf
-        factor += 1 + _TOUCHING_FACTOR * (1 - room / wanted_clearance) ** 2
+        factor += _touching_factor(room, wanted_clearance)
     return cost * factor / pieces
+
+
+@kernel()
+def _move(
+    move: int, x: float, y: float, heading: float, step: float, angle: float, aim: Floats
+) -> Tuple[float, float, float]:
+    """Return the pose after one of the moves of `find_track`. The robot first turns, and then drives straight."""
+    if move in (_AIM_FORWARDS, _AIM_BACKWARDS):
+        towards = math.atan2(aim[1] - y, aim[0] - x) + (math.pi if move == _AIM_BACKWARDS else 0.0)
+        return aim[0], aim[1], heading + _shorter_turn(heading, towards)
+    if move == _TURN_LEFT:
+        return x, y, (math.floor(heading / angle + 1e-6) + 1) * angle
+    if move == _TURN_RIGHT:
+        return x, y, (math.ceil(heading / angle - 1e-6) - 1) * angle
+    direction = heading + (0, 2, 1, 3)[move - _FORWARDS] * math.pi / 2
+    return x + round(step * math.cos(direction), 6), y + round(step * math.sin(direction), 6), heading
+
+
+@kernel()
+def _changes(last: int, move: int, turn: float) -> int:
+    """Return how often the base must stop and start again for a move that follows the `last` one."""
+    if move >= _TURN_LEFT:
+        return int(move != last)
+    return 2 if abs(turn) > 1e-6 else int(move + _FORWARDS != last)
 
 
 @kernel()
@@ -300,99 +362,116 @@ def _last_legs(
     )
 
 
+@kernel()
+def _cost_of_legs(
+    clearance: Counts, free: Mask, outline: Floats, radius: float, poses: Floats, wanted_clearance: int
+) -> float:
+    """Return the cost of some turns and straight drives, or infinity if one collides or is not a number."""
+    total = 0.0
+    for index in range(len(poses) - 1):
+        (x, y, heading), (next_x, next_y, next_heading) = poses[index], poses[index + 1]
+        dx, dy, turn = next_x - x, next_y - y, _shorter_turn(heading, next_heading)
+        if math.isnan(dx) or total == math.inf:
+            return math.inf
+        if abs(dx) + abs(dy) + abs(turn) > 1e-6:
+            total += _TRACK_CHANGE_COST * wanted_clearance
+            total += _move_cost(
+                clearance, free, outline, radius, x, y, heading, dx, dy, turn, wanted_clearance
+            )
+    return total
+
+
+@kernel()
+def _track_to(poses: Floats, parents: Ints, node: int) -> Floats:
+    """Return the poses from the root of a search to a node, with the turn before each drive."""
+    chain = [node]
+    while parents[chain[-1]] >= 0:
+        chain.append(parents[chain[-1]])
+    track = poses[np.repeat(np.array(chain[::-1]), 2)]
+    track[1:-1:2, 2] = track[2::2, 2]
+    return track
+
+
 @kernel(COUNTS, MASK, POSITIONS, REAL, REAL, REAL, REAL, POSITIONS, REAL, REAL, INT, FLAG, INT, INT)
 def find_track(
     clearance: Counts,
     free: Mask,
     outline: Floats,
     radius: float,
-    x: float,
-    y: float,
-    heading: float,
+    half_width: float,
+    start_heading: float,
+    end_heading: float,
     guide: Floats,
-    yaw: float,
     step: float,
-    headings: int,
-    holonomic: bool,
+    angle: float,
     wanted_clearance: int,
+    holonomic: bool,
+    patience: int,
     max_nodes: int,
 ) -> Tuple[Floats, bool]:
-    """Return (n, 3) poses that lead from a pose to the end of the polyline `guide`, and to `yaw`; and True.
+    """Return (n, 3) poses that lead from the first point of the polyline `guide` to its last; and True.
 
-    If there are none, return the one pose that came nearest to the end, and False.
+    It is a hybrid A*. A move is a `step` straight, a turn to the next multiple of `angle`, or a turn and a drive to a
+    point of the guide. From the start and near the end it also tries `_last_legs`, so the track ends at the exact pose.
 
-    It is a hybrid A* with the moves of `explore`, whose headings are square to the grid. From the start and near the
-    end it also tries `_last_legs`, so the track ends at the exact pose.
+    The search gives up after `patience` nodes that get no further along the guide. It then returns the track to the
+    first pose that got furthest, and False.
     """
-    size, angle = 0.5 * step, 2 * math.pi / headings
-    width = int(free.shape[1] / size) + 1
+    size, headings, last_point = 0.5 * step, round(2 * math.pi / angle), len(guide) - 1
+    width, (end_x, end_y) = int(free.shape[1] / size) + 1, guide[-1]
+    rest = _costs_to_go(clearance, guide, half_width, wanted_clearance)
+    change_cost = _TRACK_CHANGE_COST * wanted_clearance
     best = {-1: 0.0}  # The least cost in each bin of position and heading, or -1 once it is expanded.
-    legs = np.sqrt(((guide[1:] - guide[:-1]) ** 2).sum(axis=1))
-    rest = legs.sum() - np.append(0.0, legs.cumsum())
-    end_x, end_y = guide[-1, 0], guide[-1, 1]
     poses, parents = np.empty((max_nodes, 3)), np.empty(max_nodes, np.int64)
-    # Each entry: estimate, cost, parent, move, and the pose. A move below -1 is one of the ways of `_last_legs`.
-    heap, count = [(0.0, 0.0, -1, -1, x, y, heading)], 0
-    nearest = (math.inf, x, y, heading)
-    while heap and count < max_nodes:
-        _, cost, parent, last, x, y, heading = heapq.heappop(heap)
-        if last < -1:
-            chain = [parent]
-            while parents[chain[-1]] >= 0:
-                chain.append(parents[chain[-1]])
-            ending = _last_legs(x, y, heading, end_x, end_y, yaw, -2 - last)
-            return np.concatenate((poses[np.array(chain[::-1])], ending)), True
-        turns = round(heading / angle)
-        slot = (int(y / size) * width + int(x / size)) * headings + turns % headings
-        if slot in best and best[slot] < 0:
+    # Each entry: estimate, cost, parent, move, bin, the guide's nearest point, and the pose.
+    heap = [(0.0, 0.0, -1, _FORWARDS, -1, 0, guide[0, 0], guide[0, 1], start_heading)]
+    count, furthest, furthest_point = 0, 0, 0
+    while heap and count < min(max_nodes, furthest + patience):
+        _, cost, parent, last, slot, point, x, y, heading = heapq.heappop(heap)
+        if last >= _LAST_LEGS:
+            ending = _last_legs(x, y, heading, end_x, end_y, end_heading, last - _LAST_LEGS)
+            return np.concatenate((_track_to(poses, parents, parent), ending)), True
+        if best[slot] < 0:
             continue
-        is_on_lattice = abs(heading - turns * angle) < 1e-6
-        if is_on_lattice or count:
-            best[slot] = -1
+        best[slot] = -1
         poses[count, 0], poses[count, 1], poses[count, 2], parents[count] = x, y, heading, parent
+        if point > furthest_point:
+            furthest, furthest_point = count, point
 
-        is_near = not count or math.hypot(end_x - x, end_y - y) < _NEAR_IN_RADII * radius
-        for way in range((2 if math.isnan(yaw) else 3) if is_near else 0):
-            ending, total = _last_legs(x, y, heading, end_x, end_y, yaw, way), cost
-            for index in range(4):
-                (x0, y0, h0), (x1, y1, h1) = ending[index], ending[index + 1]
-                turn = _shorter_turn(h0, h1)
-                if math.isnan(x1) or total == math.inf:
-                    total = math.inf
-                elif abs(x1 - x0) + abs(y1 - y0) + abs(turn) > 1e-6:
-                    total += _TRACK_CHANGE_COST * step + _move_cost(
-                        clearance, free, outline, radius, x0, y0, h0, x1 - x0, y1 - y0, turn, wanted_clearance
-                    )
+        is_near = not count or last_point - point < _NEAR_IN_RADII * GUIDE_POINTS_PER_RADIUS
+        for way in range((2 if math.isnan(end_heading) else 3) if is_near else 0):
+            ending = _last_legs(x, y, heading, end_x, end_y, end_heading, way)
+            total = round(cost + _cost_of_legs(clearance, free, outline, radius, ending, wanted_clearance), 6)
             if total < math.inf:
-                heapq.heappush(heap, (round(total, 6), total, count, -2 - way, x, y, heading))
+                heapq.heappush(heap, (total, total, count, _LAST_LEGS + way, slot, point, x, y, heading))
 
-        for move in range(6 if holonomic else 4):
-            # Two turns to the next heading of the lattice, backwards, forwards, and then a holonomic base's sides.
-            dx, dy, turned = 0.0, 0.0, heading
-            if move == 0:
-                turned = (math.floor(heading / angle + 1e-6) + 1) * angle
-            elif move == 1:
-                turned = (math.ceil(heading / angle - 1e-6) - 1) * angle
-            else:
-                direction = heading + (0, 0, 2, 0, 1, 3)[move] * math.pi / 2
-                dx, dy = round(step * math.cos(direction), 6), round(step * math.sin(direction), 6)
-            total = cost + (_TRACK_CHANGE_COST * step if last >= 0 and move != last else 0.0)
-            slot = (int((y + dy) / size) * width + int((x + dx) / size)) * headings + round(
-                turned / angle
-            ) % headings
+        aim = min(point + GUIDE_POINTS_PER_RADIUS, last_point)
+        for move in range(_AIM_FORWARDS if aim > point else _TURN_LEFT, _LAST_LEGS if holonomic else _LEFT):
+            to_x, to_y, turned = _move(move, x, y, heading, step, angle, guide[aim])
+            # A pose on the guide has a bin of its own, since it may be the only one that fits through a gap.
+            place = -2 - aim if move < _TURN_LEFT else int(to_y / size) * width + int(to_x / size)
+            slot = place * headings + round(turned / angle) % headings
             least = best[slot] if slot in best else math.inf  # noqa: SIM401 (numba's `get` has no plain type)
-            if not _value_at(free, x + dx, y + dy) or least <= total:
+            if not _value_at(free, to_x, to_y) or least <= cost:
                 continue
-            turn = turned - heading
-            total += _move_cost(
-                clearance, free, outline, radius, x, y, heading, dx, dy, turn, wanted_clearance
-            )
+            dx, dy, turn = to_x - x, to_y - y, turned - heading
+            total = cost + change_cost * _changes(last, move, turn)
+            if abs(turn) > 1e-6:
+                total += _move_cost(
+                    clearance, free, outline, radius, x, y, heading, 0.0, 0.0, turn, wanted_clearance
+                )
+            if total < least and (dx or dy):
+                total += _move_cost(
+                    clearance, free, outline, radius, x, y, turned, dx, dy, 0.0, wanted_clearance
+                )
             if total < least:
-                best[slot] = total
-                to_go = _to_go(guide, rest, radius, x + dx, y + dy, turned)
-                estimate = total + _HEURISTIC_WEIGHT * to_go
-                if to_go < nearest[0]:
-                    nearest = (to_go, x + dx, y + dy, turned)
-                heapq.heappush(heap, (round(estimate, 6), total, count, move, x + dx, y + dy, turned))
+                best[slot], nearest = total, _nearest_point(guide, point, to_x, to_y)
+                estimate = total + _HEURISTIC_WEIGHT * _to_go(
+                    guide, rest, nearest, radius, to_x, to_y, turned
+                )
+                drive = move + _FORWARDS if move < _TURN_LEFT else move
+                heapq.heappush(
+                    heap, (round(estimate, 6), total, count, drive, slot, nearest, to_x, to_y, turned)
+                )
         count += 1
-    return np.array((nearest[1:],)), False
+    return _track_to(poses, parents, furthest), False

@@ -24,7 +24,7 @@ class KeptRoute:
     def __init__(
         self, costmap: Costmap, route: Route, crossings: List[Crossing], blacklisted_grasps: GraspSet
     ) -> None:
-        self.route = route
+        self.route, self._costmap = route, costmap
         self._objects = _objects_on_route(costmap, route, crossings, blacklisted_grasps)
 
     def rest(
@@ -32,7 +32,8 @@ class KeptRoute:
     ) -> Optional[Tuple[Route, List[Crossing]]]:
         """Return the route from the robot on, and the objects that it crosses.
 
-        Return None if the robot has left the route, if it no longer lies in `free`, or if its objects have changed.
+        Return None if the robot has left the route, if it no longer lies in `free`, if more of it has turned out
+        to be narrow, or if its objects have changed.
         """
         old, here = self.route, costmap.escape_path[-1]
         nearest = old.nearest_index(costmap.start)
@@ -41,11 +42,18 @@ class KeptRoute:
             return None
         for path in ((here, *rest[1:]), (here, *rest)):
             route = Route(costmap.grid, path)
-            if len(path) > 1 and costmap.can_follow(free, route.cells):
+            if (
+                len(path) > 1
+                and costmap.can_follow(free, route.cells)
+                and not self._has_narrowed(costmap, route)
+            ):
                 crossings = route.crossings(costmap)
                 if _objects_on_route(costmap, route, crossings, blacklisted_grasps) == self._objects:
                     return route, crossings
         return None
+
+    def _has_narrowed(self, costmap: Costmap, rest: Route) -> bool:
+        return costmap.count_narrow(rest.cells) > self._costmap.count_narrow(rest.cells)
 
 
 def _objects_on_route(
