@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Callable
 
 import numpy as np
 
 from namo_core.costmap.base_cells import objects_on
+from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import any_in
 from namo_core.values.grid import Cell
 from namo_planner.simulated_map import SimulatedMap
@@ -17,19 +19,24 @@ _NEIGHBOURS = np.array([(0, 1), (0, -1), (1, 0), (-1, 0)])
 
 
 def passage_is_open(sim_map: SimulatedMap) -> bool:
-    """Return whether the robot can get to the end of the passage. This is method namo's test."""
-    if sim_map.state.moved_on_floor:
-        return route_leads_on(sim_map)
-    return sim_map.problem.passage.is_open(sim_map.costmap)
+    """Return whether the robot can get to the end of the passage. This is method namo's test.
+
+    For a robot with a footprint, the inner disc is tried first, since it rules most maps out at a small cost.
+    """
+    costmap = sim_map.costmap
+    is_open = (
+        partial(route_leads_on, sim_map) if sim_map.state.moved_on_floor else sim_map.problem.passage.is_open
+    )
+    return (costmap.inner is costmap or is_open(costmap.inner)) and is_open(costmap)
 
 
-def route_leads_on(sim_map: SimulatedMap) -> bool:
+def route_leads_on(sim_map: SimulatedMap, costmap: Costmap) -> bool:
     """Return whether the passage is open, and the objects that were moved along the floor block nothing beyond it.
 
     Such an object may end on the passage's end, or further down a corridor. The robot must get to that end, or up
     to the object on it. From the floor that it has gained, a path must then lead to the end of the whole route.
     """
-    costmap, problem, passage = sim_map.costmap, sim_map.problem, sim_map.problem.passage
+    problem, passage = sim_map.problem, sim_map.problem.passage
     reached = costmap.flood(costmap.free_or_unknown & passage.ground)
     if any_in(reached, passage.goal_cells):
         return True

@@ -14,7 +14,7 @@ from namo_core.costmap.raster import rasterize
 from namo_core.kernels import lattice
 from namo_core.values.footprint import outline_of, poses_along
 from namo_core.values.geometry import Path, Point, Pose, PosePath, wrap_angle
-from namo_core.values.grid import OCCUPIED, UNKNOWN, Cells, Floats, Mask, Window
+from namo_core.values.grid import OCCUPIED, UNKNOWN, Cells, Counts, Floats, Mask, Window
 from namo_core.values.snapshot import Robot, Snapshot
 
 _WANTED_CLEARANCE_M = 0.1
@@ -55,29 +55,25 @@ class CollisionChecker:
         self._window = _window_round(snapshot, points, reach + robot.radius + 2 * _WANTED_CLEARANCE_M)
         parts = math.ceil(snapshot.grid.resolution / FINE_CELL_M - 1e-6)
         self._grid = grid = snapshot.grid.part(self._window, parts)
+        self._parts, self._standing_at = parts, standing_at
         occupancy = snapshot.occupancy[self._window]
         solid = (occupancy == OCCUPIED) | ((occupancy == UNKNOWN) & self._within(solid_unknown_m, points[0]))
-        solid = solid.repeat(parts, 0).repeat(parts, 1)
+        solid = self._in_fine_cells(solid)
         for item in objects_on(snapshot.objects, grid.outline):
             window, covered = rasterize(grid, item.footprint)
             solid[window] |= covered
-        if standing_at is not None:
-            window, covered = rasterize(grid, tuple(map(standing_at.to_world, outline_of(robot))))
-            solid[window] &= ~covered
-        self._clearance, self._anywhere = lattice.clearances(solid), np.ones(grid.shape, bool)
+        self._clearance, self._anywhere = self._clearances(solid), np.ones(grid.shape, bool)
         ring = shapely.linearrings(np.array(outline_of(robot)) / grid.resolution)
         self._outline = shapely.get_coordinates(shapely.segmentize(ring, lattice.GRAIN))
 
     def free_part(self, track: PosePath) -> PosePath:
         """Return a track up to its last pose before a collision. It is empty if the first pose collides."""
-        kept = [track[0]] if self._fits(track[:1])[0] else []
-        for leg in zip(track, track[1:]) if kept else ():
-            poses = poses_along(self._robot, leg, lattice.GRAIN * self._grid.resolution)
-            fits = self._fits(poses)
-            if not fits.all():
-                return (*kept, *poses[1 : fits.argmin()][-1:])
-            kept.append(leg[1])
-        return tuple(kept)
+        return self._part_within(self._clearance, track)
+
+    def known_part(self, track: PosePath) -> PosePath:
+        """Return a track up to its last pose before the outline covers unknown floor."""
+        unknown = self._snapshot.occupancy[self._window] == UNKNOWN
+        return self._part_within(self._clearances(self._in_fine_cells(unknown)), track)
 
     def allows(self, track: PosePath) -> bool:
         return self.free_part(track) == tuple(track)
@@ -134,9 +130,29 @@ class CollisionChecker:
         within: Mask = np.square(rows + 0.5 - row) + np.square(cols + 0.5 - col) < grid.span(metres) ** 2
         return within
 
-    def _fits(self, poses: Sequence[Pose]) -> Mask:
-        fits: Mask = lattice.fits(self._clearance, self._outline, self._in_cells(poses))
-        return fits
+    def _in_fine_cells(self, mask: Mask) -> Mask:
+        return mask.repeat(self._parts, 0).repeat(self._parts, 1)
+
+    def _clearances(self, solid: Mask) -> Counts:
+        """Return each fine cell's distance to the solid ones, after clearing those that the robot stands on."""
+        if self._standing_at is not None:
+            window, covered = rasterize(
+                self._grid, tuple(map(self._standing_at.to_world, outline_of(self._robot)))
+            )
+            solid[window] &= ~covered
+        clearance: Counts = lattice.clearances(solid)
+        return clearance
+
+    def _part_within(self, clearance: Counts, track: PosePath) -> PosePath:
+        """Return a track up to its last pose at which the outline has some clearance."""
+        kept = [track[0]] if lattice.fits(clearance, self._outline, self._in_cells(track[:1]))[0] else []
+        for leg in zip(track, track[1:]) if kept else ():
+            poses = poses_along(self._robot, leg, lattice.GRAIN * self._grid.resolution)
+            fits = lattice.fits(clearance, self._outline, self._in_cells(poses))
+            if not fits.all():
+                return (*kept, *poses[1 : fits.argmin()][-1:])
+            kept.append(leg[1])
+        return tuple(kept)
 
     def _in_cells(self, poses: Sequence[Pose]) -> Floats:
         values = np.array(poses, float)

@@ -118,6 +118,11 @@ class Costmap:
     def inflation_radius(self) -> float:
         return self.robot.radius
 
+    @property
+    def inner(self) -> Costmap:
+        """The costmap of the largest disc that fits inside the robot. What is closed to it is closed to the robot."""
+        return self
+
     @cached_property
     def inflation_count(self) -> Counts:
         """For each cell, the number of objects whose inflated footprints hold it.

@@ -56,6 +56,10 @@ class FootprintCostmap(Costmap):
         """The outer disc's radius and half a cell, since a route need not run through the centres of its cells."""
         return self.robot.radius + self.grid.resolution / 2
 
+    @property
+    def inner(self) -> Costmap:
+        return self._inner
+
     # Masks.
 
     @property

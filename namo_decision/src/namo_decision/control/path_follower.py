@@ -78,10 +78,13 @@ class PathFollower:
         `end` is the pose in which the robot must arrive if it has no room to turn there. Return False if the robot
         stopped early, because an obstacle, a zone or unknown floor turned up, or someone stayed in the way.
         """
-        *stretches, last = stretches_of(costmap, path, onward, end)
-        if not all(self._drive_stretch(costmap, stretch) for stretch in stretches):
-            return False
-        return self._drive_stretch(costmap, last, blend)
+        stretches = stretches_of(costmap, path, onward, end)
+        for stretch in stretches:
+            if stretch.is_narrow and stretch is not stretches[0] and self._has_closed(costmap, stretch.path):
+                return False
+            if not self._drive_stretch(costmap, stretch, blend and stretch is stretches[-1]):
+                return False
+        return True
 
     def drive_route(self, costmap: Costmap, route: Route) -> bool:
         """Step out of the inflation if need be, and then `drive` a whole route."""
@@ -93,6 +96,13 @@ class PathFollower:
             return False
         self._recorder.drove(self._executor.take_trail())
         return True
+
+    def _has_closed(self, planned_on: Costmap, path: Path) -> bool:
+        """Return whether what the robot has seen on its way to a path leaves no room for it there."""
+        now = self._map.fresh_costmap(planned_on)
+        return now.grid != planned_on.grid or not now.can_follow(
+            now.free_or_unknown, Route(now.grid, path).cells
+        )
 
     def _drive_stretch(self, costmap: Costmap, stretch: Stretch, blend: bool = False) -> bool:
         path = stretch.path

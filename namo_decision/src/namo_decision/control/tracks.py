@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from contextlib import suppress
 from typing import NamedTuple, Optional
 
 from namo_core.costmap.collision import CollisionChecker, NoTrack
@@ -44,34 +44,31 @@ def plan_track(snapshot: Snapshot, robot: Robot, path: Path, yaw: Optional[float
             snapshot, robot, (pose.point, *path), reach, solid_unknown_m, standing_at=pose
         )
 
+    optimistic = checker(0.0)
     try:
-        poses = checker(0.0).find_track(pose, path, yaw)
+        poses = optimistic.find_track(pose, path, yaw)
     except NoTrack as error:
         ahead = split_path(rest_of(path, error.furthest.point), robot.radius / 2)[0][-1]
         message = f"no way was found to steer the robot through the narrow place at {place_text(ahead)}"
         raise TrackFailure(Cause.NO_TRACK, message, ahead) from error
-    on_known_floor = checker(math.inf)
-    track = _cut(snapshot, robot, on_known_floor, poses)
-    try:
-        track = track or _cut(
-            snapshot,
-            robot,
-            on_known_floor,
-            checker(_IN_SIGHT_IN_RADII * robot.radius).find_track(pose, path, yaw),
-        )
-    except NoTrack:
-        track = None
+    track = _over_known_floor(snapshot, robot, optimistic, poses)
     if track is None:
-        unseen = on_known_floor.unknown_near((on_known_floor.free_part(poses) or poses[:1])[-1])
+        with suppress(NoTrack):
+            round_unknown = checker(_IN_SIGHT_IN_RADII * robot.radius).find_track(pose, path, yaw)
+            track = _over_known_floor(snapshot, robot, optimistic, round_unknown)
+    if track is None:
+        unseen = optimistic.unknown_near((optimistic.known_part(poses) or poses[:1])[-1])
         raise UnseenFailure(
             Cause.ROUTE_UNSEEN, "the way leads past a place that the robot cannot see into", unseen
         )
     return track
 
 
-def _cut(snapshot: Snapshot, robot: Robot, checker: CollisionChecker, poses: PosePath) -> Optional[Track]:
-    """Return the part of a track that a checker allows, or None if that is too short to be worth following."""
-    part = checker.free_part(poses)
+def _over_known_floor(
+    snapshot: Snapshot, robot: Robot, checker: CollisionChecker, poses: PosePath
+) -> Optional[Track]:
+    """Return a track as far as its floor is known, or None if that is too short to be worth following."""
+    part = checker.known_part(poses)
     if part == poses or len(poses_along(robot, part, snapshot.grid.resolution)) > _LEAST_PROGRESS_CELLS + 1:
         return Track(part, part == poses)
     return None

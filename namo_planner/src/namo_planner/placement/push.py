@@ -170,7 +170,7 @@ class PushSearch(SkillPlacer):
 
     def _pushes_to_go(self, sim_map: SimulatedMap) -> int:
         """Estimate one push for each blocker that the robot has neither moved nor got past, and at least one."""
-        reached = np.flatnonzero(self.problem.passage.route.read(sim_map.costmap.reachable))
+        reached = np.flatnonzero(self.problem.passage.route.read(sim_map.costmap.inner.reachable))
         furthest = reached[-1] if len(reached) else 0
         ahead = [
             crossing
@@ -180,11 +180,12 @@ class PushSearch(SkillPlacer):
         return max(len(ahead), 1)
 
     def _sides_in_reach(self, sim_map: SimulatedMap, item: MapObject) -> Set[Grasp]:
-        costmap = sim_map.costmap
+        """Return the sides of an object that the inner disc can get to. They only guide the search."""
+        inner = sim_map.costmap.inner
         return {
             grasp
-            for grasp, point in self.skill.start_poses(item, costmap.robot).items()
-            if standing_cell(costmap, self.skill.pose_at(item, grasp, point), costmap.reachable)
+            for grasp, point in self.skill.start_poses(item, sim_map.costmap.robot).items()
+            if standing_cell(inner, self.skill.pose_at(item, grasp, point), inner.reachable)
         }
 
 

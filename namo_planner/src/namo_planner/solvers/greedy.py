@@ -92,7 +92,7 @@ def _opens_route_past(item: MapObject, after: SimulatedMap) -> bool:
     crossings, route = problem.crossings, problem.passage.route
     last = max((each.last for each in crossings if each.item.id == item.id), default=crossings[0].last)
     passage = Passage(problem.root, route, problem.task.goal, float(route.along[last]))
-    return route_leads_on(SimulatedMap(replace(problem, passage=passage), after.state))
+    return route_leads_on(SimulatedMap(replace(problem, passage=passage), after.state), after.costmap)
 
 
 def _metres_driven(root: SimulatedMap, step: Step) -> float:
