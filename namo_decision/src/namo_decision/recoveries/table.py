@@ -45,6 +45,7 @@ from namo_decision.recoveries.spin_for_blind_side import SpinForBlindSide
 from namo_decision.recoveries.wait_for_lingering_person import WaitForLingeringPerson
 from namo_decision.recoveries.wait_for_obstacle import WaitForObstacle
 from namo_decision.recoveries.wait_for_room import WaitForRoom
+from namo_decision.recoveries.widen_narrow_place import WidenNarrowPlace
 
 RECOVERIES: RecoveryTable = {
     # The rule has found no route.
@@ -83,7 +84,7 @@ RECOVERIES: RecoveryTable = {
     Cause.ROUTE_UNSEEN: (SpinForBlindSide, GoToViewpoint, BlacklistUnseen),
     Cause.OBSTACLE_UNCONFIRMED: (BlacklistUnconfirmed,),
     # The footprint does not fit.
-    Cause.NO_TRACK: (ReduceMargin, BlacklistNarrowPlace),
+    Cause.NO_TRACK: (ReduceMargin, WidenNarrowPlace, BlacklistNarrowPlace),
     Cause.NO_TRACK_TO_OBJECT: (ReduceMargin, BlacklistGrasp),
     # The planner has found no plan.
     Cause.NO_PLAN_FROM_AFAR: (Approach,),
