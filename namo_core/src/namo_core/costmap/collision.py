@@ -12,7 +12,7 @@ from namo_core.costmap.base_cells import objects_on
 from namo_core.costmap.headings import FINE_CELL_M
 from namo_core.costmap.raster import rasterize
 from namo_core.kernels import lattice
-from namo_core.values.footprint import outline_of, poses_along
+from namo_core.values.footprint import outline_of
 from namo_core.values.geometry import Path, Point, Pose, PosePath, wrap_angle
 from namo_core.values.grid import OCCUPIED, UNKNOWN, Cells, Counts, Floats, Mask, Window
 from namo_core.values.snapshot import Robot, Snapshot
@@ -145,14 +145,17 @@ class CollisionChecker:
 
     def _part_within(self, clearance: Counts, track: PosePath) -> PosePath:
         """Return a track up to its last pose at which the outline has some clearance."""
-        kept = [track[0]] if lattice.fits(clearance, self._outline, self._in_cells(track[:1]))[0] else []
-        for leg in zip(track, track[1:]) if kept else ():
-            poses = poses_along(self._robot, leg, lattice.GRAIN * self._grid.resolution)
-            fits = lattice.fits(clearance, self._outline, self._in_cells(poses))
-            if not fits.all():
-                return (*kept, *poses[1 : fits.argmin()][-1:])
-            kept.append(leg[1])
-        return tuple(kept)
+        legs = lattice.free_legs(
+            clearance, self._outline, self._grid.span(self._robot.radius), self._in_cells(track)
+        )
+        kept, share = tuple(track[: math.floor(legs) + 1]), legs % 1
+        if not share:
+            return kept
+        (x, y, yaw), end = kept[-1], track[len(kept)]
+        return (
+            *kept,
+            Pose(x + share * (end.x - x), y + share * (end.y - y), yaw + share * wrap_angle(end.yaw - yaw)),
+        )
 
     def _in_cells(self, poses: Sequence[Pose]) -> Floats:
         values = np.array(poses, float)

@@ -8,25 +8,20 @@ from typing import Iterable, Optional, Sequence, Tuple
 
 import numpy as np
 
-from namo_core.costmap.bounds import CellBounds
 from namo_core.costmap.collision import CollisionChecker
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.headings import WallHeadings, headings_near, object_headings, wall_headings
 from namo_core.costmap.incremental_search import Graph
 from namo_core.costmap.raster import Patch
-from namo_core.kernels.dilation import clear_near, disc
-from namo_core.kernels.headings import EVERY_HEADING, cheapest_chain, flood_headings, passable_cells
-from namo_core.kernels.paths import STRAIGHT
-from namo_core.kernels.tracing import trace
+from namo_core.costmap.route_fitting import RouteFitter
+from namo_core.kernels.headings import EVERY_HEADING, flood_headings, passable_cells
 from namo_core.values.geometry import Path, Point, Pose
-from namo_core.values.grid import Cell, Cells, Headings, Mask, Window
+from namo_core.values.grid import Cell, Cells, Headings, Mask
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Robot, Snapshot
 
 _START_STEPS = 2
 """A search may begin with the headings that lie less than so many steps from the robot's."""
-_BESIDE_ROUTE_IN_RADII = 1.5
-"""A route for the outline is first searched within so many radii of the route that ignores headings."""
 
 
 class FootprintCostmap(Costmap):
@@ -125,12 +120,14 @@ class FootprintCostmap(Costmap):
         return headings_near(self.grid, self.snapshot.pose.yaw, _START_STEPS)
 
     @cached_property
-    def _reached_headings(self) -> Headings:
-        reached: Headings = flood_headings(self._headings, self.known_free, *self.start, self._start_headings)
-        return reached
+    def _reached(self) -> Tuple[Mask, Headings]:
+        cells, headings = flood_headings(self._headings, self.known_free, *self.start, self._start_headings)
+        return cells, headings
 
     def admits(self, cell: Cell, yaw: float, beside: Optional[MapObject] = None) -> bool:
-        headings = self._reached_headings[cell] or self._headings[cell]
+        headings = self._headings[cell]
+        if headings != EVERY_HEADING and self.reachable[cell]:
+            headings = self._reached[1][cell]
         if beside is not None:
             headings &= object_headings(self.grid, beside, self.robot).at(cell)
         return bool(headings & headings_near(self.grid, yaw))
@@ -139,47 +136,25 @@ class FootprintCostmap(Costmap):
 
     @cached_property
     def reachable(self) -> Mask:
-        return self._reached_headings.astype(bool)
+        return self._reached[0]
 
     def flood(self, free: Mask) -> Mask:
-        reached: Headings = flood_headings(self._headings_over(free), free, *self.start, self._start_headings)
-        return reached.astype(bool)
+        reached: Mask = flood_headings(self._headings_over(free), free, *self.start, self._start_headings)[0]
+        return reached
 
     def flood_from(self, free: Mask, cell: Cell) -> Mask:
-        reached: Headings = flood_headings(self._headings_over(free), free, *cell, EVERY_HEADING)
-        return reached.astype(bool)
+        reached: Mask = flood_headings(self._headings_over(free), free, *cell, EVERY_HEADING)[0]
+        return reached
 
     def reaches(self, free: Mask, cell: Cell) -> bool:
         # The flood from the far side cannot tell whether the robot has the heading that it needs.
         return super().reaches(free, cell) and bool(self.flood(free)[cell])
 
     def fit_route(self, graph: Graph, corners: Cells, ends: Cells) -> Cells:
-        """Return `corners` if the robot can turn all along them. Otherwise search near them, and then everywhere."""
-        roomy, cells = self.roomy(graph.free), trace(corners + 0.5)[0]
-        if roomy[tuple(cells.T)].all():
-            return corners
-        headings, beside = (
-            self._headings_over(graph.free),
-            disc(self.grid.span(_BESIDE_ROUTE_IN_RADII * self.robot.radius)),
+        fitter = RouteFitter(
+            graph, self.roomy(graph.free), self._headings_over(graph.free), self._start_headings, ends
         )
-        far = np.ones(self.grid.shape, bool)
-        clear_near(far, cells, beside)
-        (bottom, left), (top, right) = cells.min(axis=0).tolist(), (cells.max(axis=0) + 1).tolist()
-        window = CellBounds(bottom, top, left, right).grown(len(beside) // 2).window
-        chain = self._chain(graph._replace(free=graph.free & ~far), headings, roomy, ends, window)
-        return (
-            chain if len(chain) else self._chain(graph, headings, roomy, ends, CellBounds.whole(roomy).window)
-        )
-
-    def _chain(self, graph: Graph, headings: Headings, roomy: Mask, ends: Cells, window: Window) -> Cells:
-        """Return the cheapest chain of cells from `start` to any of `ends`. The graph must lie within the window."""
-        part, corner = graph.part(window), np.array([window[0].start, window[1].start])
-        chain: Cells = cheapest_chain(
-            *(np.ascontiguousarray(headings[window]), part.free, np.ascontiguousarray(roomy[window])),
-            *(part.known, graph.unknown_cost / 100, part.entry_counts, graph.entry_cost / STRAIGHT),
-            *(*(self.start - corner), self._start_headings, ends[graph.free[tuple(ends.T)]] - corner),
-        )
-        return chain + corner
+        return fitter.fit(corners, self.grid.span(self.robot.radius))
 
     # Driving.
 
@@ -206,9 +181,9 @@ class FootprintCostmap(Costmap):
     @cached_property
     def robot_is_free(self) -> bool:
         cell = self.grid.cell(self.snapshot.pose.point)
-        return self.grid.contains(cell) and bool(
-            self.known_free[cell] and self._headings[cell] & self._start_headings
-        )
+        if not (self.grid.contains(cell) and self._headings[cell] & self._start_headings):
+            return False
+        return self.first_blocked(np.array([cell]))[0] == 1
 
     @cached_property
     def escape_path(self) -> Path:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from typing import Any
+from typing import Any, Tuple
 
 import numpy as np
 from numba import types, uint64
@@ -21,8 +21,9 @@ EVERY_HEADING = np.uint64(2**HEADING_COUNT - 1)
 
 _NARROW_COST = 0.5
 """A step costs so many times its length more where the robot has no room to turn."""
-_LOST_HEADINGS_COST = 2.0
-"""It costs up to so many times more with the share of the headings that collide, which centres a route in a door."""
+_TIGHT_COST = 1.0
+"""It costs so many times more again for each heading that collides, over each that is free. This centres a route in a
+door, and takes it through the wider of two gaps."""
 
 
 @kernel(MASK, HEADINGS)
@@ -73,23 +74,56 @@ def _count(headings: Any) -> int:
 
 
 @kernel(HEADINGS, MASK, INT, INT, types.uint64)
-def flood_headings(free: Headings, allowed: Mask, row: int, col: int, headings: Any) -> Headings:
-    """Return the headings with which the robot can get to each `allowed` cell, from some headings in one cell."""
+def flood_headings(free: Headings, allowed: Mask, row: int, col: int, headings: Any) -> Tuple[Mask, Headings]:
+    """Return the `allowed` cells that the robot can get to from some headings in one cell, and its headings there.
+
+    The headings are set only in the cells that it gets to and in which some heading collides. The other cells are
+    most of a map, and are filled a stretch of a row at a time.
+    """
     rows, cols = free.shape
-    reached = np.zeros((rows, cols), np.uint64)
-    if not (0 <= row < rows and 0 <= col < cols and allowed[row, col] and headings & free[row, col]):
-        return reached
-    reached[row, col] = _after_turning(headings & free[row, col], free[row, col])
-    stack = [(row, col)]
+    reached, turned = np.zeros((rows, cols), np.bool_), np.empty((rows, cols), np.uint64)
+    if not (0 <= row < rows and 0 <= col < cols):
+        return reached, turned
+    stack = [(row, col)][:0]
+
+    def enter(y: int, x: int, arriving: Any) -> None:
+        """Step into a cell with some headings, and put it on the stack if the robot gains any there."""
+        gained = arriving & free[y, x]
+        if reached[y, x]:
+            gained = uint64(0) if free[y, x] == EVERY_HEADING else gained & ~turned[y, x]
+        if gained and allowed[y, x]:
+            if free[y, x] != EVERY_HEADING:
+                before = turned[y, x] if reached[y, x] else uint64(0)
+                turned[y, x] = before | _after_turning(gained, free[y, x])
+            reached[y, x] = True
+            stack.append((y, x))
+
+    def is_open(y: int, x: int) -> bool:
+        return bool(not reached[y, x] and allowed[y, x] and free[y, x] == EVERY_HEADING)
+
+    enter(row, col, headings)
     while stack:
         row, col = stack.pop()
-        for y, x in ((row - 1, col), (row + 1, col), (row, col - 1), (row, col + 1)):
-            if 0 <= y < rows and 0 <= x < cols and allowed[y, x]:
-                gained = reached[row, col] & free[y, x] & ~reached[y, x]
-                if gained:
-                    reached[y, x] |= _after_turning(gained, free[y, x])
-                    stack.append((y, x))
-    return reached
+        first, last, headings = col, col, free[row, col]
+        if headings != EVERY_HEADING:
+            headings = turned[row, col]
+        else:
+            while first > 0 and is_open(row, first - 1):
+                first -= 1
+            while last + 1 < cols and is_open(row, last + 1):
+                last += 1
+            reached[row, first : last + 1] = True
+        for x in (first - 1, last + 1):
+            if 0 <= x < cols:
+                enter(row, x, headings)
+        for y in (row - 1, row + 1):
+            follows_open = False  # An open cell is filled from the open one before it.
+            for x in range(first, last + 1 if 0 <= y < rows else first):
+                is_open_here = is_open(y, x)
+                if not (is_open_here and follows_open):
+                    enter(y, x, headings)
+                follows_open = is_open_here
+    return reached, turned
 
 
 @kernel(HEADINGS, MASK, MASK, MASK, REAL, COUNTS, REAL, INT, INT, types.uint64, CELLS)
@@ -138,7 +172,7 @@ def cheapest_chain(
                     continue
                 factor = 1.0 if known[y, x] else 1.0 + unknown_cost
                 if not roomy[y, x]:
-                    factor += _NARROW_COST + _LOST_HEADINGS_COST * _count(~free[y, x]) / HEADING_COUNT
+                    factor += _NARROW_COST + _TIGHT_COST * (HEADING_COUNT / _count(free[y, x]) - 1)
                 total = cost + factor * (math.sqrt(2) if y != row and x != col else 1.0)
                 if entry_cost and entry_counts[y, x] > entry_counts[row, col]:
                     total += entry_cost * (entry_counts[y, x] - entry_counts[row, col])

@@ -46,7 +46,7 @@ _TOUCHING_FACTOR = 6.0
 _OFF_GUIDE_FACTOR = 1.5
 """The estimate of the cost to go counts the distance to the guide so many times."""
 _HEURISTIC_WEIGHT = 2.5
-_NEAR_IN_RADII = 3
+_NEAR_IN_RADII = 2
 """Within so many radii of the end, the search tries to finish by `_last_legs`."""
 _NEAR_ENOUGH = 0.2
 """A track may miss its end by so many cells."""
@@ -74,6 +74,11 @@ def _value_at(layer: Layer, x: float, y: float) -> int:
     """Return a layer's value at a position, or 0 outside it."""
     inside = 0 <= y < layer.shape[0] and 0 <= x < layer.shape[1]
     return int(layer[int(y), int(x)]) if inside else 0
+
+
+@kernel()
+def _shorter_turn(start: float, end: float) -> float:
+    return (end - start + math.pi) % (2 * math.pi) - math.pi
 
 
 @kernel()
@@ -136,6 +141,28 @@ def move_room(
         least = min(least, room)
         done += max(min(room - enough - 1, travel - done - GRAIN / 2), 0)
     return least
+
+
+@kernel(COUNTS, POSITIONS, REAL, POSITIONS)
+def free_legs(clearance: Counts, outline: Floats, radius: float, poses: Floats) -> float:
+    """Return how many legs between (n, 3) poses are clear of all solid cells, with the share of the first that is not.
+
+    The result is -1 if the first pose collides.
+    """
+    x, y, heading = poses[0]
+    if not _least_clearance(clearance, outline, x, y, heading, 1):
+        return -1.0
+    for leg in range(len(poses) - 1):
+        (x, y, heading), (dx, dy, turn) = poses[leg], poses[leg + 1] - poses[leg]
+        turn = _shorter_turn(0.0, turn)
+        steps = math.ceil((math.hypot(dx, dy) + radius * abs(turn)) / GRAIN)
+        for step in range(1, steps + 1):
+            share = step / steps
+            if not _least_clearance(
+                clearance, outline, x + share * dx, y + share * dy, heading + share * turn, 1
+            ):
+                return leg + (step - 1) / steps
+    return len(poses) - 1.0
 
 
 @kernel(COUNTS, POSITIONS, POSITIONS)
@@ -224,11 +251,6 @@ def explore(
                 heapq.heappush(heap, (total, count, move, x + dx, y + dy, turns + spin))
         count += 1
     return poses[:count], parents[:count], costs[:count]
-
-
-@kernel()
-def _shorter_turn(start: float, end: float) -> float:
-    return (end - start + math.pi) % (2 * math.pi) - math.pi
 
 
 @kernel()
@@ -439,7 +461,10 @@ def find_track(
             furthest, furthest_point = count, point
 
         is_near = not count or last_point - point < _NEAR_IN_RADII * GUIDE_POINTS_PER_RADIUS
-        for way in range((2 if math.isnan(end_heading) else 3) if is_near else 0):
+        first_way = (
+            2 if last in (_TURN_LEFT, _TURN_RIGHT) else 0
+        )  # The other ways begin with a turn themselves.
+        for way in range(first_way, (2 if math.isnan(end_heading) else 3) if is_near else 0):
             ending = _last_legs(x, y, heading, end_x, end_y, end_heading, way)
             total = round(cost + _cost_of_legs(clearance, free, outline, radius, ending, wanted_clearance), 6)
             if total < math.inf:

@@ -9,6 +9,7 @@ import numpy as np
 from namo_core.costmap.costmap import Costmap
 from namo_core.kernels.dilation import dilate, disc
 from namo_core.skills.grasps import start_points
+from namo_core.values.geometry import Point
 from namo_core.values.grasp import Grasp, GraspSet
 from namo_core.values.grid import UNKNOWN, Cell, Cells, Mask, Window
 from namo_core.values.objects import MapObject
@@ -28,6 +29,8 @@ class Blacklist:
         self._unplanned: Set[Tuple[str, Grasp]] = set()
         self._known_cells_then = 0
         self._impassable: List[Window] = []
+        self.narrow_places: List[Point] = []
+        """The places through which no track was found. They are impassable too."""
         self._unseen: List[Window] = []
         self._unconfirmed: Set[Cell] = set()
 
@@ -80,11 +83,11 @@ class Blacklist:
 
     def add_impassable(self, costmap: Costmap, cell: Cell) -> None:
         """Keep the robot's centre away from a cell."""
-        self._impassable.append(costmap.grid.window(cell, costmap.robot.radius / 3))
+        self._impassable.append(_window_round(costmap, cell))
 
     def add_unseen(self, costmap: Costmap, cell: Cell) -> None:
         """Count the unknown cells round one as obstacles, for as long as they stay unknown."""
-        self._unseen.append(costmap.grid.window(cell, costmap.robot.radius / 3))
+        self._unseen.append(_window_round(costmap, cell))
 
     def add_unconfirmed(self, cells: Cells) -> None:
         """Count the cells of an unconfirmed obstacle as obstacles, for as long as they stay unknown."""
@@ -102,7 +105,8 @@ class Blacklist:
         self._unseen = [window for window in self._unseen if (occupancy[window] == UNKNOWN).any()]
         self._unconfirmed = {cell for cell in self._unconfirmed if occupancy[cell] == UNKNOWN}
         cells = [*self._unconfirmed, *also]
-        if not (self._unseen or self._impassable or cells):
+        narrow = [_window_round(costmap, costmap.grid.cell(place)) for place in self.narrow_places]
+        if not (self._unseen or self._impassable or narrow or cells):
             return free
         obstacles = np.zeros(free.shape, bool)
         for window in self._unseen:
@@ -110,7 +114,7 @@ class Blacklist:
         for row, col in cells:
             obstacles[row, col] = True
         blocked: Mask = dilate(obstacles, disc(costmap.grid.span(costmap.robot.width / 2)))
-        for window in self._impassable:
+        for window in self._impassable + narrow:
             blocked[window] = True
         return free & ~blocked
 
@@ -118,7 +122,10 @@ class Blacklist:
 
     def clear(self) -> bool:
         """Remove all objects and cells, but keep the failed grasps. Return False if there was nothing to remove."""
-        had_entries = bool(self._unplanned or self._unseen or self._impassable or self._unconfirmed)
+        had_entries = any(
+            (self._unplanned, self._unseen, self._impassable, self._unconfirmed, self.narrow_places)
+        )
+        self.narrow_places = []
         self._unplanned, self._unseen, self._impassable, self._unconfirmed = set(), [], [], set()
         return had_entries
 
@@ -127,3 +134,7 @@ class Blacklist:
             self._start_run()
         elif event is Event.COSTMAP_REBUILT:
             self.clear()
+
+
+def _window_round(costmap: Costmap, cell: Cell) -> Window:
+    return costmap.grid.window(cell, costmap.robot.radius / 3)

@@ -11,5 +11,5 @@ class BlacklistNarrowPlace(Recovery[TrackFailure]):
     """Blacklists the floor that no track has reached, so that the next route goes round it."""
 
     def attempt(self, failure: TrackFailure, robot: Context) -> Attempt:
-        robot.layers.blacklist.add_impassable(robot.costmap, robot.costmap.grid.cell(failure.ahead))
+        robot.layers.blacklist.narrow_places.append(failure.ahead)
         return Attempt.RETRY

@@ -84,11 +84,18 @@ RECOVERIES: RecoveryTable = {
     Cause.ROUTE_UNSEEN: (SpinForBlindSide, GoToViewpoint, BlacklistUnseen),
     Cause.OBSTACLE_UNCONFIRMED: (BlacklistUnconfirmed,),
     # The footprint does not fit.
-    Cause.NO_TRACK: (ReduceMargin, WidenNarrowPlace, BlacklistNarrowPlace),
+    Cause.NO_TRACK: (ReduceMargin, BlacklistNarrowPlace),
     Cause.NO_TRACK_TO_OBJECT: (ReduceMargin, BlacklistGrasp),
     # The planner has found no plan.
     Cause.NO_PLAN_FROM_AFAR: (Approach,),
-    Cause.NO_PLAN: (PlanIntoUnknown, Spin, ObserveGrasps, HalveMarginOnce, BlacklistObjects),
+    Cause.NO_PLAN: (
+        WidenNarrowPlace,
+        PlanIntoUnknown,
+        Spin,
+        ObserveGrasps,
+        HalveMarginOnce,
+        BlacklistObjects,
+    ),
     Cause.NO_PLACEMENT: (Spin, ReduceMargin),
     # The base has failed.
     Cause.DRIVE_FAILED: (BlacklistRoute, RetryStep),

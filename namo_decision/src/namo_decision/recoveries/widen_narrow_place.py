@@ -3,51 +3,62 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Optional
+from typing import Set
 
-import shapely
-
-from namo_core.costmap.costmap import Costmap
-from namo_core.values.geometry import Point, Pose, rectangle
-from namo_core.values.objects import MapObject
+from namo_core.costmap.base_cells import objects_on
+from namo_core.values.geometry import Outline, Point, Pose, rectangle
 from namo_decision.context import Context
-from namo_decision.failures import PlanFailure, TrackFailure
+from namo_decision.events import Event
+from namo_decision.failures import PlanFailure
 from namo_decision.recoveries.base import Attempt, Recovery
 from namo_decision.reporting import place_text
-from namo_decision.rules.keep_clear import move_elsewhere
 
-_CLEARED_IN_RADII = 4
-"""The object is taken out of a square round the narrow place, whose sides are so many robot radii long."""
+_BESIDE_IN_RADII = 1
+"""An object is beside a narrow place if it reaches into a square that extends so many robot radii from it."""
+_CLEARED_IN_RADII = 2
+"""It is taken out of a square that extends so many."""
 
 
-class WidenNarrowPlace(Recovery[TrackFailure]):
-    """Moves the object beside a narrow place away from it.
+class WidenNarrowPlace(Recovery[PlanFailure]):
+    """Moves a blocker away from the blacklisted narrow place beside it, once for each object and goal.
 
-    The costmap allows for any amount of shunting, so the rule and the planner both take such a place to be open.
+    The planner does not know the blacklist. It takes that place to be open, and so finds nothing to move.
     """
 
-    def attempt(self, failure: TrackFailure, robot: Context) -> Attempt:
-        costmap = robot.update_costmap(robot.map.update())
-        item = _object_beside(costmap, failure.ahead)
-        if item is None:
-            return Attempt.EXHAUSTED
-        side = _CLEARED_IN_RADII * costmap.robot.radius
-        square = tuple(map(Pose(*failure.ahead).to_world, rectangle(side, side)))
-        task = replace(robot.task, keep_clear=(*robot.task.keep_clear, square))
-        reason = f"the robot cannot be steered past {item.id} at {place_text(failure.ahead)}"
-        decision = move_elsewhere(costmap, robot.router, item, robot.goal, reason)
-        try:
-            robot.relocator.relocate(costmap, task, decision, robot.goal)
-        except PlanFailure:
-            return Attempt.EXHAUSTED
-        return Attempt.RETRY
+    def __init__(self) -> None:
+        self._moved: Set[str] = set()
+
+    def attempt(self, failure: PlanFailure, robot: Context) -> Attempt:
+        costmap, places, radius = (
+            robot.costmap,
+            robot.layers.blacklist.narrow_places,
+            robot.costmap.robot.radius,
+        )
+        for place in places:
+            for item in objects_on(failure.decision.blockers, _square(place, _BESIDE_IN_RADII * radius)):
+                if item.id in self._moved:
+                    continue
+                reason = f"the robot cannot be steered past {item.id} at {place_text(place)}"
+                decision = replace(failure.decision, reason=reason, object_to_move=item.id)
+                keep_clear = (*robot.task.keep_clear, _square(place, _CLEARED_IN_RADII * radius))
+                plan = robot.planner.plan_to_open(
+                    costmap, replace(robot.task, keep_clear=keep_clear), decision
+                )
+                if not plan.relocations:
+                    continue
+                moved_before = robot.recorder.relocations
+                robot.reporter.relocating(costmap, decision, robot.goal, plan.relocations)
+                robot.relocator.execute(costmap, plan.relocations[0], decision)
+                if robot.recorder.relocations > moved_before:
+                    self._moved.add(item.id)
+                    places.remove(place)
+                return Attempt.RETRY
+        return Attempt.EXHAUSTED
+
+    def reset(self, event: Event) -> None:
+        if event is Event.NEW_GOAL:
+            self._moved.clear()
 
 
-def _object_beside(costmap: Costmap, place: Point) -> Optional[MapObject]:
-    """Return the nearest movable object that the robot could touch by turning at a place, or None."""
-
-    def distance(item: MapObject) -> float:
-        return float(shapely.distance(shapely.Polygon(item.footprint), shapely.Point(place)))
-
-    near = [item for item in costmap.objects if item.movable and distance(item) <= costmap.inflation_radius]
-    return min(near, key=distance, default=None)
+def _square(middle: Point, half_side: float) -> Outline:
+    return tuple(map(Pose(*middle).to_world, rectangle(2 * half_side, 2 * half_side)))

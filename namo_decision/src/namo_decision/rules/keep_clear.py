@@ -11,14 +11,10 @@ from namo_decision.rules.decisions import Relocate
 
 
 def move_out_of_zone(costmap: Costmap, router: Router, item: MapObject, goal: Goal) -> Relocate:
-    return move_elsewhere(costmap, router, item, goal, f"{item.id} must not stay in a keep-clear zone")
-
-
-def move_elsewhere(costmap: Costmap, router: Router, item: MapObject, goal: Goal, reason: str) -> Relocate:
     """Return the decision to move an object. It has the route to the goal, so that the object can be kept off it."""
     route = cheapest_route(costmap, router, costmap.static_free, goal_cells(costmap.grid, goal), frozenset())
     return Relocate(
-        reason,
+        f"{item.id} must not stay in a keep-clear zone",
         route or Route(costmap.grid, costmap.escape_path),
         (item,),
         look_at=item.pose.point,
