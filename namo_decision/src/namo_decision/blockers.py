@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple, Tuple
 
-from namo_core.costmap.base_cells import base_cell
+from namo_core.costmap.base_cells import standing_cell
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Costs, Router, goal_cells
 from namo_core.skills.grasps import start_points, usable_grasps, without_movable_objects
@@ -70,7 +70,8 @@ def _why_it_stays(costmap: Costmap, item: MapObject, blacklist: Blacklist) -> st
             if blacklist.has_object(item)
             else "was not moved yet"
         )
-    in_reach = [grasp for grasp, point in starts.items() if base_cell(costmap.grid, point, reached)]
+    poses = {grasp: skill_of(grasp).pose_at(item, grasp, point) for grasp, point in starts.items()}
+    in_reach = [grasp for grasp, pose in poses.items() if standing_cell(costmap, pose, reached)]
     if not in_reach:
         return "the robot cannot get to a place from which to move it"
     return skill_of(in_reach[0]).blocked_start

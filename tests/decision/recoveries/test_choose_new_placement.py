@@ -1,4 +1,5 @@
 import pytest
+import shapely
 
 from decision.rig import DOOR, robot_on
 from namo_core.values.actions import Carry, Plan, Relocation
@@ -19,3 +20,5 @@ def test_the_planned_place_is_given_up_from_the_second_failed_release_on(count, 
     assert ChooseNewPlacement().attempt(failure, robot) is Attempt.retry_if(acts)
     robot.planner.plan_to_put_down(robot.costmap, robot.task)
     assert ports.requests[-1].suffix == (() if acts else (carry,))
+    kept_clear = [shapely.Polygon(area) for area in ports.requests[-1].task.keep_clear]
+    assert any(area.contains(shapely.Point(1, 3)) for area in kept_clear) == acts

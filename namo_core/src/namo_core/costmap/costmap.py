@@ -18,7 +18,7 @@ from namo_core.kernels.dilation import clear_near_gains, disc, first_near
 from namo_core.kernels.flood import flood
 from namo_core.kernels.tracing import trace
 from namo_core.values.geometry import Path, Point, Pose
-from namo_core.values.grid import OCCUPIED, UNKNOWN, Cell, Cells, Counts, Mask, Occupancy, Window
+from namo_core.values.grid import OCCUPIED, UNKNOWN, Cell, Cells, Counts, Ints, Mask, Occupancy, Window
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Robot, Snapshot
 
@@ -231,8 +231,13 @@ class Costmap:
         blocked = (~self.has_room(cells)).nonzero()[0]
         return self._first_near_unknown(cells[: blocked[0]] if len(blocked) else cells)
 
+    @property
+    def _unknown_disc(self) -> Ints:
+        """The disc round the robot's centre that must hold no unknown cell."""
+        return self._static.disc
+
     def _first_near_unknown(self, cells: Cells) -> Tuple[int, Optional[Cell]]:
-        index, row, col = first_near(self.snapshot.occupancy, UNKNOWN, cells, self._static.disc)
+        index, row, col = first_near(self.snapshot.occupancy, UNKNOWN, cells, self._unknown_disc)
         return index, (Cell(row, col) if index < len(cells) else None)
 
     def has_room(self, cells: Cells) -> Mask:

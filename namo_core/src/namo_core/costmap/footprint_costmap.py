@@ -14,9 +14,10 @@ from namo_core.costmap.headings import WallHeadings, headings_near, object_headi
 from namo_core.costmap.incremental_search import Graph
 from namo_core.costmap.raster import Patch
 from namo_core.costmap.route_fitting import RouteFitter
+from namo_core.kernels.dilation import disc
 from namo_core.kernels.headings import EVERY_HEADING, flood_headings, passable_cells
 from namo_core.values.geometry import Path, Point, Pose
-from namo_core.values.grid import Cell, Cells, Headings, Mask
+from namo_core.values.grid import Cell, Cells, Headings, Ints, Mask
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Robot, Snapshot
 
@@ -38,7 +39,7 @@ class FootprintCostmap(Costmap):
     def __init__(self, snapshot: Snapshot, robot: Robot, previous: Optional[Costmap] = None) -> None:
         super().__init__(snapshot, robot, previous)
         same = previous if isinstance(previous, FootprintCostmap) and self._can_reuse(previous) else None
-        self._inner: Costmap = Costmap(snapshot, robot.as_disc(robot.inner_radius), same and same._inner)
+        self._last_inner: Optional[Costmap] = same._last_inner if same else None
         if same and same.snapshot.occupancy is snapshot.occupancy:
             self._walls: WallHeadings = same._walls
         else:
@@ -53,7 +54,16 @@ class FootprintCostmap(Costmap):
 
     @property
     def inner(self) -> Costmap:
-        return self._inner
+        last = self._last_inner
+        if last is None or last.snapshot is not self.snapshot:
+            last = self._last_inner = Costmap(
+                self.snapshot, self.robot.as_disc(self.robot.inner_radius), last
+            )
+        return last
+
+    @cached_property
+    def _unknown_disc(self) -> Ints:
+        return disc(self.grid.span(self.robot.inner_radius))
 
     # Masks.
 
@@ -63,7 +73,7 @@ class FootprintCostmap(Costmap):
 
     @cached_property
     def static_known_free(self) -> Mask:
-        return self.static_free & self._inner.static_known_free
+        return self.static_free & self.inner.static_known_free
 
     def blocked_by(self, item: MapObject) -> Patch:
         window, free = object_headings(self.grid, item, self.robot)
@@ -160,7 +170,7 @@ class FootprintCostmap(Costmap):
 
     def first_blocked(self, cells: Cells) -> Tuple[int, Optional[Cell]]:
         blocked = (self._headings[tuple(cells.T)] == 0).nonzero()[0]
-        return self._inner._first_near_unknown(cells[: blocked[0]] if len(blocked) else cells)
+        return self._first_near_unknown(cells[: blocked[0]] if len(blocked) else cells)
 
     def can_follow(self, free: Mask, cells: Cells) -> bool:
         if not super().can_follow(free, cells):

@@ -161,9 +161,7 @@ class Router:
         grid, start = costmap.grid, costmap.start
         if not (grid.contains(start) and free[start] and any_in(free, ends)):
             return None
-        entry_counts, entry_cost = costs.entry_counts, round(grid.span(costs.entry_cost) * STRAIGHT)
-        graph = Graph(free, entry_counts, entry_cost, costmap.known, round(100 * costs.unknown_cost))
-        stride = self.stride(grid)
+        graph, stride = _graph_of(costmap, free, costs), self.stride(grid)
         corners = path_nearby(graph, start, ends, stride, math.ceil(grid.span(_NEARBY_MARGIN_M)))
         if corners is None:
             corners = (search or IncrementalSearch()).path(graph, start, ends, stride)
@@ -174,12 +172,19 @@ class Router:
         corners = costmap.fit_route(graph, corners, ends)
         if not len(corners):
             return None
-        return self.through(costmap, free, corners, entry_counts if entry_cost else None)
+        return self._joined(costmap, free, corners, graph.entry_counts if graph.entry_cost else None)
 
-    def through(
-        self, costmap: Costmap, free: Mask, corners: Cells, entry_counts: Optional[Counts] = None
-    ) -> Route:
-        """Return the route from the robot through the corners that a search has found.
+    def through(self, costmap: Costmap, free: Mask, corners: Cells, unknown_cost: float) -> Optional[Route]:
+        """Return the route through the corners that another search has found, which may lead through objects.
+
+        The result is None if the robot's footprint cannot get to the last corner.
+        """
+        graph = _graph_of(costmap, free, Costs(costmap.inflation_count, self.relocation_cost, unknown_cost))
+        corners = costmap.fit_route(graph, corners, corners[-1:])
+        return self._joined(costmap, free, corners, costmap.inflation_count) if len(corners) else None
+
+    def _joined(self, costmap: Costmap, free: Mask, corners: Cells, entry_counts: Optional[Counts]) -> Route:
+        """Return the route from the robot through some corners.
 
         No short cut crosses a cell at which `entry_counts` is above 0, or in which the robot cannot turn.
         """
@@ -198,6 +203,11 @@ class Router:
         ):
             path = path[1:]
         return Route(grid, path if path[0] == here else (here, *path))
+
+
+def _graph_of(costmap: Costmap, free: Mask, costs: Costs) -> Graph:
+    entry_cost = round(costmap.grid.span(costs.entry_cost) * STRAIGHT)
+    return Graph(free, costs.entry_counts, entry_cost, costmap.known, round(100 * costs.unknown_cost))
 
 
 def _turning_points(corners: Cells) -> Cells:

@@ -460,18 +460,17 @@ def find_track(
         if point > furthest_point:
             furthest, furthest_point = count, point
 
+        has_turned = last in (_TURN_LEFT, _TURN_RIGHT)  # What begins with a turn was tried before that one.
         is_near = not count or last_point - point < _NEAR_IN_RADII * GUIDE_POINTS_PER_RADIUS
-        first_way = (
-            2 if last in (_TURN_LEFT, _TURN_RIGHT) else 0
-        )  # The other ways begin with a turn themselves.
-        for way in range(first_way, (2 if math.isnan(end_heading) else 3) if is_near else 0):
+        for way in range(2 if has_turned else 0, (2 if math.isnan(end_heading) else 3) if is_near else 0):
             ending = _last_legs(x, y, heading, end_x, end_y, end_heading, way)
             total = round(cost + _cost_of_legs(clearance, free, outline, radius, ending, wanted_clearance), 6)
             if total < math.inf:
                 heapq.heappush(heap, (total, total, count, _LAST_LEGS + way, slot, point, x, y, heading))
 
         aim = min(point + GUIDE_POINTS_PER_RADIUS, last_point)
-        for move in range(_AIM_FORWARDS if aim > point else _TURN_LEFT, _LAST_LEGS if holonomic else _LEFT):
+        first_move = _TURN_LEFT if has_turned or aim == point else _AIM_FORWARDS
+        for move in range(first_move, _LAST_LEGS if holonomic else _LEFT):
             to_x, to_y, turned = _move(move, x, y, heading, step, angle, guide[aim])
             # A pose on the guide has a bin of its own, since it may be the only one that fits through a gap.
             place = -2 - aim if move < _TURN_LEFT else int(to_y / size) * width + int(to_x / size)

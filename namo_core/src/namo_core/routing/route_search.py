@@ -71,4 +71,4 @@ def cheapest_route(
     )
     if sequence is None:
         return route
-    return router.through(costmap, free, sequence.legs[-1], costmap.inflation_count)
+    return router.through(costmap, free, sequence.legs[-1], unknown_cost) or route

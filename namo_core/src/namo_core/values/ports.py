@@ -62,7 +62,7 @@ class Executor(Protocol):
         """Pass exactly through some poses, with a lifted load if there is one. Only a robot with a footprint is asked.
 
         The first pose is the robot's own. Each leg is a turn on the spot or a straight drive, forwards or backwards.
-        `is_clear` is as for `drive`.
+        A holonomic base may be asked to drive sideways too. `is_clear` is as for `drive`.
         """
 
     def wait_until_stopped(self) -> bool:

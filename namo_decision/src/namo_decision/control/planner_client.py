@@ -8,13 +8,15 @@ from typing import Optional, Set, Tuple
 
 from namo_core.costmap.costmap import Costmap
 from namo_core.values.actions import ManipulationAction, Plan, PlanRequest
-from namo_core.values.geometry import Path
+from namo_core.values.geometry import Outline, Path, rectangle
 from namo_core.values.ports import Planner
 from namo_core.values.snapshot import Task
 from namo_core.values.zones import polygons_of
 from namo_decision.layers.stack import LayerStack
 from namo_decision.recorder import RunRecorder
 from namo_decision.rules.decisions import Relocate
+
+_REJECTED_SPOT_M = 0.1
 
 
 class PlannerClient:
@@ -24,6 +26,7 @@ class PlannerClient:
         self._planner, self._rng = planner, Random(seed)
         self._blacklist, self._zones, self._recorder = layers.blacklist, layers.zones, recorder
         self._suffix: Tuple[ManipulationAction, ...] = ()
+        self._rejected_placements: Tuple[Outline, ...] = ()
         self._clearing_path: Path = ()
         self._failed_objects: Set[str] = set()
         self.planned_with = layers.zones.zones
@@ -44,7 +47,15 @@ class PlannerClient:
         return self._plan(costmap, task, None)
 
     def first_step_done(self) -> None:
-        self._suffix = self._suffix[1:]
+        self._suffix, self._rejected_placements = self._suffix[1:], ()
+
+    def reject_placement(self) -> None:
+        """Discard the plan, and keep the middle of its first placement clear until an object has been put down."""
+        spot = rectangle(_REJECTED_SPOT_M, _REJECTED_SPOT_M)
+        self._rejected_placements += tuple(
+            tuple(map(action.to.to_world, spot)) for action in self._suffix[:1]
+        )
+        self.discard_plan()
 
     def discard_plan(self) -> None:
         """Make the planner search anew at the next request."""
@@ -52,7 +63,7 @@ class PlannerClient:
 
     def _plan(self, costmap: Costmap, task: Task, open_m: Optional[float], object_to_move: str = "") -> Plan:
         self.planned_with = self._zones.zones
-        keep_clear = task.keep_clear + polygons_of(self.planned_with.keep_clear)
+        keep_clear = task.keep_clear + polygons_of(self.planned_with.keep_clear) + self._rejected_placements
         request = PlanRequest(
             snapshot=costmap.snapshot,
             task=replace(task, robot=costmap.robot, keep_clear=keep_clear),

@@ -13,5 +13,5 @@ class ChooseNewPlacement(Recovery[RepeatedFailure]):
     def attempt(self, failure: RepeatedFailure, robot: Context) -> Attempt:
         if not 1 < failure.count < robot.limits.step_tries:
             return Attempt.EXHAUSTED
-        robot.planner.discard_plan()
+        robot.planner.reject_placement()
         return Attempt.RETRY

@@ -30,8 +30,8 @@ class PackedFloor:
             return None
         *to_base_cells, last = sequence.legs
         leg = next((leg for leg in to_base_cells if not costmap.static_known_free[tuple(leg.T)].all()), last)
-        route = self._router.through(costmap, free, leg, costmap.inflation_count)
-        self._base_point = None if leg is last else route.path[-1]
+        route = self._router.through(costmap, free, leg, self._unknown_cost)
+        self._base_point = None if leg is last or route is None else route.path[-1]
         return route
 
     def has_been_seen(self, costmap: Costmap, route: Route) -> bool:
