@@ -1,11 +1,13 @@
 """What several test modules share."""
 
 import importlib.util
+import math
 import os
 from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 import yaml
 
 from namo_core.values.geometry import Point, Pose, rectangle
@@ -35,6 +37,7 @@ def reference_tool(name):
 BOX = ObjectClass("box", rectangle(0.3, 0.055), (Point(0.6, 0), Point(-0.6, 0)))
 WAFFLE = Robot(footprint=((-0.205, -0.155), (-0.205, 0.155), (0.077, 0.155), (0.077, -0.155)))
 """A TurtleBot3 Waffle, which turns about an axle near its front."""
+MIR100 = Robot(footprint=rectangle(0.89, 0.58))
 DOORWAY = ((2.92, 0, 3.08, 1.5), (2.92, 2.5, 3.08, 4))
 """Two walls across a 6 x 4 m room, with a 1 m gap between them."""
 
@@ -56,6 +59,40 @@ def room(walls=DOORWAY, objects=(), robot=(1, 2), unknown=(), size=(6, 4), resol
     occupancy[rasterize_all(grid, [corners(*wall) for wall in walls])] = OCCUPIED
     occupancy[rasterize_all(grid, [corners(*part) for part in unknown])] = UNKNOWN
     return Snapshot(grid, occupancy, tuple(objects), Pose(*robot))
+
+
+def door_walls(width):
+    """The walls of a `room` with a door that is exactly so wide on the map, from y = 1.8 up."""
+    return [(2.92, 0, 3.08, 1.8), (2.92, 1.8 + width, 3.08, 4)]
+
+
+def tight_corner():
+    """A `room` with a corridor of 0.65 m, which turns left at (4.3, 1.3)."""
+    walls = [(2, 0, 6, 1), (2, 1.65, 4, 2.8), (4.65, 1, 6, 2.8), (0, 2.7, 2, 2.8)]
+    return room(walls, robot=(1, 1.325), resolution=0.025)
+
+
+def slanted_walls(width, degrees, center):
+    """The outlines of the long walls on either side of a door, which is turned about its centre."""
+    door = Pose(*center, math.radians(degrees))
+    return [tuple(map(door.to_world, corners(-0.08, side * width / 2, 0.08, side * 6))) for side in (1, -1)]
+
+
+def slanted_door(width, degrees, shift=(0, 0)):
+    """A scenario's mapping: a robot of 0.6 m is to pass a turned door in the middle of a room, at cells of 5 cm."""
+    door = Pose(2 + shift[0], 2 + shift[1], math.radians(degrees))
+    walls = [
+        shapely.Polygon(wall) & shapely.box(0, 0, 4, 4) for wall in slanted_walls(width, degrees, door.point)
+    ]
+    return {
+        "format": "namo-scenario/1",
+        "size": [4, 4],
+        "resolution": 0.05,
+        "robot": {"start": list(door.to_world((-1.3, 0))), "radius": 0.3, "speed": 0.2},
+        "sensor": {"range": 3.5},
+        "goal": {"center": list(door.to_world((1.3, 0))), "radius": 0.25},
+        "fixed": [{"polygon": shapely.get_coordinates(wall)[:-1].tolist()} for wall in walls],
+    }
 
 
 def task(goal=(5, 2), **robot):

@@ -4,9 +4,11 @@ import pytest
 
 from decision.rig import DOOR, GRASP, failure_of, robot_on
 from namo_core.values.cause import Cause
+from namo_core.values.geometry import Point
+from namo_decision.failures import TrackFailure
 from namo_decision.outcomes import give_up
 from namo_decision.recoveries.runner import FailureHistory
-from support import room
+from support import MIR100, room, tight_corner
 
 
 @pytest.mark.parametrize(
@@ -26,3 +28,10 @@ def test_a_failure_that_the_robot_got_over_does_not_hide_the_real_cause(earlier,
     if is_grasp_blacklisted:
         robot.layers.blacklist.add_grasp(DOOR, GRASP, "it slipped")
     assert give_up(failure_of(Cause.NO_ROUTE), history, robot).cause is cause
+
+
+def test_a_place_through_which_no_track_was_found_is_named_with_its_width():
+    robot, history = robot_on(tight_corner(), goal=(1, 2), footprint=MIR100.footprint)[0], FailureHistory()
+    history.add(TrackFailure(Cause.NO_TRACK, "no track", Point(4.3, 1.3)))
+    ending = give_up(failure_of(Cause.NO_ROUTE), history, robot)
+    assert ending.cause is Cause.NO_TRACK and ending.narrow_place.width == pytest.approx(0.65)

@@ -7,7 +7,7 @@ import pytest
 from namo_core.configuration.settings import Settings
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Router, goal_cells
-from namo_decision.feasibility import is_provably_unreachable
+from namo_decision.feasibility import is_cut_off
 from namo_decision.layers.blacklist import Blacklist
 from namo_decision.rules.decisions import Navigate, NoRoute, Relocate
 from namo_decision.rules.paper import FrontierRule
@@ -98,9 +98,7 @@ def test_an_object_whose_grasp_points_are_unseen_is_looked_at_before_failing(met
 
 def test_the_map_proves_a_goal_unreachable_only_if_unknown_floor_could_not_help():
     def is_proven(snapshot):
-        return is_provably_unreachable(
-            Costmap(snapshot, task().robot), goal_cells(snapshot.grid, task().goal)
-        )
+        return is_cut_off(Costmap(snapshot, task().robot), goal_cells(snapshot.grid, task().goal))
 
     assert is_proven(room(objects=[box("across", 3, 2, math.pi / 2)]))
     assert not is_proven(room([(2.9, 0, 3.1, 4)], unknown=[(2.8, 3, 3.2, 4)]))

@@ -159,8 +159,9 @@ class Context:
 
     def update_costmap(self, snapshot: Snapshot) -> Costmap:
         """Begin a pass of the loop: inflate a snapshot, and make it the current costmap."""
-        previous = self._previous_costmap
-        costmap = self.layers.inflation.inflate(snapshot, self.task, self.recorder.distance_m, previous)
+        layers, previous, driven_m = self.layers, self._previous_costmap, self.recorder.distance_m
+        snapshot = layers.subdivision.join_if_passed(snapshot, self.task, driven_m, layers.blacklist.grasps)
+        costmap = layers.inflation.inflate(snapshot, self.task, driven_m, previous)
         self.costmap = self._previous_costmap = costmap
         self.first_snapshot = self.first_snapshot or snapshot
         if previous is not None and (previous.grid, previous.robot) != (costmap.grid, costmap.robot):

@@ -1,4 +1,4 @@
-"""What a costmap proves about reaching the goal."""
+"""Whether a costmap leaves any route to the goal, and which obstacles close it."""
 
 from __future__ import annotations
 
@@ -9,19 +9,30 @@ import numpy as np
 
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.factory import make_costmap
-from namo_core.costmap.routes import Route, any_in
+from namo_core.costmap.routes import Route, any_in, goal_cells
 from namo_core.skills.grasps import without_movable_objects
 from namo_core.values.geometry import Point
+from namo_core.values.grasp import GraspSet
 from namo_core.values.grid import FREE, OCCUPIED, Cells, Mask
+from namo_core.values.snapshot import Goal
 
 _SMALL_IN_RADII = 3
 """An obstacle that is at most so many robot radii across is small."""
 
 
-def is_provably_unreachable(costmap: Costmap, goal: Cells) -> bool:
-    """Return whether no route leads to the goal, even if all unknown floor is free and every movable object gone."""
-    cleared = without_movable_objects(costmap, optimistic=True)
+def is_cut_off(costmap: Costmap, goal: Cells, blacklisted_grasps: GraspSet = frozenset()) -> bool:
+    """Return whether a costmap has no route to the goal, with all unknown floor free and every movable object gone.
+
+    That is no proof about the real world, for which see `proof.py`.
+    """
+    cleared = without_movable_objects(costmap, blacklisted_grasps, optimistic=True)
     return not any_in(cleared.flood(cleared.free_or_unknown), goal)
+
+
+def leaves_a_route(costmap: Costmap, goal: Goal, blacklisted_grasps: GraspSet = frozenset()) -> bool:
+    """Return whether a costmap lets the robot start, and does not cut it off from a goal."""
+    ends = goal_cells(costmap.grid, goal)
+    return not costmap.start_in_collision and not is_cut_off(costmap, ends, blacklisted_grasps)
 
 
 def small_obstacles(costmap: Costmap) -> Mask:

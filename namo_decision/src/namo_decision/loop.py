@@ -17,7 +17,7 @@ from namo_core.values.snapshot import Goal, Task
 from namo_decision.audit.log import AuditLog
 from namo_decision.context import Context
 from namo_decision.failures import Failure
-from namo_decision.feasibility import is_provably_unreachable
+from namo_decision.feasibility import is_cut_off
 from namo_decision.keep_out import refuse_goal_in_zone
 from namo_decision.layers.stack import LayerStack
 from namo_decision.outcomes import REACHED, Ending, give_up, result_of
@@ -128,7 +128,7 @@ class OuterLoop:
         decision = robot.rule.decide(costmap, robot.layers.blacklist)
         if not isinstance(decision, NoRoute):
             return decision
-        if is_provably_unreachable(costmap, robot.goal_cells):
+        if is_cut_off(costmap, robot.goal_cells):
             raise Failure(
                 Cause.UNREACHABLE, "the map shows that no way leads to the goal, whichever objects are moved"
             )

@@ -11,6 +11,7 @@ from namo_core.values.actions import Relocation
 from namo_core.values.geometry import Path, Point, path_length, rest_of
 from namo_core.values.result import Mode, Progress
 from namo_core.values.snapshot import Goal
+from namo_core.values.subdivision import undivided
 from namo_decision.recorder import RunRecorder
 from namo_decision.rules.decisions import Navigate, Relocate
 
@@ -78,7 +79,7 @@ class ProgressReporter:
             return
         with self._recorder.stopwatch.paused():
             progress = Progress(
-                costmap.snapshot,
+                undivided(costmap.snapshot),
                 mode,
                 reason,
                 detour_path=detour.path if detour else (),

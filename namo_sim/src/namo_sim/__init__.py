@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from namo_core.errors import InputError, NamoError
     from namo_core.values.actions import Carry, Haul, Move, Push
     from namo_core.values.cause import Cause
+    from namo_core.values.narrow_place import NarrowPlace
     from namo_core.values.result import Outcome, Progress, RunResult
     from namo_sim.day import DayResult
     from namo_sim.files import load_scenario, parse_scenario
@@ -37,6 +38,7 @@ __all__ = [
     "InvalidRun",
     "Move",
     "NamoError",
+    "NarrowPlace",
     "Outcome",
     "Progress",
     "Push",
@@ -57,6 +59,7 @@ _HOMES = {
     "namo_core.values.actions": ("Carry", "Haul", "Move", "Push"),
     "namo_core.values.cause": ("Cause",),
     "namo_core.errors": ("InputError", "NamoError"),
+    "namo_core.values.narrow_place": ("NarrowPlace",),
     "namo_core.values.result": ("Outcome", "Progress", "RunResult"),
     "namo_core.configuration.settings": ("Settings",),
     "namo_sim.day": ("DayResult",),

@@ -65,6 +65,7 @@ def day_result(scenario: Scenario, runs: Sequence[GoalRun], unsent: RunResult = 
         trace=tuple(moment for each in results for moment in each.trace),
         cause=decisive.cause,
         left_in_zones=results[-1].left_in_zones,
+        narrow_place=decisive.narrow_place,
         runs=tuple(runs),
     )
 

@@ -64,7 +64,9 @@ def test_what_comes_beside_a_wall_is_its_noise_or_else_a_person_as_a_whole(depth
     for now, occupancy in enumerate((before, after)):
         layer.update(Snapshot(grid, occupancy, (), Pose(0.1, 0.1)), now)
     assert len(layer.points) == cells
-    assert layer.has_arrival_in(np.s_[20:30, 38:45]) and not layer.has_arrival_in(np.s_[:15, 38:45])
+    assert layer.has_arrival_near(Point(2.05, 1.25), 0.2) and not layer.has_arrival_near(
+        Point(2.05, 0.4), 0.2
+    )
 
 
 def test_nobody_is_carried_over_to_a_map_of_another_resolution():

@@ -51,7 +51,13 @@ def grown(grid: Grid, points: ArrayLike) -> Optional[Grid]:
 
 
 def regridded(values: Layer, old: Grid, new: Grid, fill: int = 0) -> Layer:
-    """Return a layer of grid `old` on grid `new`, whose cells line up with it. New cells get the value `fill`."""
+    """Return a layer of grid `old` on grid `new`, whose cells line up with it. New cells get the value `fill`.
+
+    The cells of `new` may be subdivisions of those of `old`.
+    """
+    factor = round(old.resolution / new.resolution)
+    if factor > 1:
+        values, old = values.repeat(factor, axis=1).repeat(factor, axis=0), old.subdivided(factor)
     if old == new:
         return values
     result = np.full(new.shape, fill, values.dtype) if fill else np.zeros(new.shape, values.dtype)

@@ -81,6 +81,10 @@ class Grid:
         height, width = max(rows.stop - rows.start, 0), max(cols.stop - cols.start, 0)
         return Grid(origin, self.resolution / parts, height * parts, width * parts)
 
+    def subdivided(self, factor: int) -> Grid:
+        """Return the grid over the same floor in which each cell is split into `factor` by `factor` cells."""
+        return Grid(self.origin, self.resolution / factor, self.rows * factor, self.cols * factor)
+
     def contains(self, cell: Cell) -> bool:
         return 0 <= cell.row < self.rows and 0 <= cell.col < self.cols
 

@@ -9,6 +9,7 @@ from typing import Optional, Tuple
 from namo_core.values.actions import Action, LlmUsage, Move, Relocation
 from namo_core.values.cause import Cause
 from namo_core.values.geometry import Path, Point, path_length
+from namo_core.values.narrow_place import NarrowPlace
 from namo_core.values.snapshot import Snapshot
 from namo_core.values.zones import LeftInZone
 
@@ -22,7 +23,7 @@ class Mode(Enum):
 
 
 class Outcome(Enum):
-    """How a run ended. INFEASIBLE means that the map shows that there is no route; GAVE_UP proves nothing."""
+    """How a run ended. INFEASIBLE means that the map proves that there is no route; GAVE_UP proves nothing."""
 
     REACHED = "reached"
     INFEASIBLE = "infeasible"
@@ -71,6 +72,8 @@ class RunResult:
     """Why the run did not reach its goal. `reason` says the same in a sentence."""
     left_in_zones: Tuple[LeftInZone, ...] = ()
     """The objects that the robot has had to leave in keep-clear zones, in this run or an earlier one."""
+    narrow_place: Optional[NarrowPlace] = None
+    """The gap or the corner that has kept the robot from its goal, if one has."""
 
     @property
     def relocations(self) -> int:

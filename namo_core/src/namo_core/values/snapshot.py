@@ -119,6 +119,7 @@ class Snapshot:
     - `stale` marks the occupied cells that have not been seen since the pose jumped, or since they were marked as stale
       on request. They do not prove that a goal is unreachable.
     - `unconfirmed` has the centres of the unknown cells in which something stands that may be an object.
+    - `subdivision` is the number of parts into which the side of each mapped cell has been split for planning.
     """
 
     grid: Grid
@@ -128,6 +129,7 @@ class Snapshot:
     load: Optional[Load] = None
     stale: Optional[Mask] = None
     unconfirmed: Tuple[Point, ...] = ()
+    subdivision: int = 1
 
     def __post_init__(self) -> None:
         if self.occupancy.shape != self.grid.shape:

@@ -17,7 +17,7 @@ from namo_core.kernels.changes import any_lost
 from namo_core.kernels.dilation import dilate, disc
 from namo_core.values.extent import regridded
 from namo_core.values.geometry import Point
-from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cells, Grid, Mask, Occupancy, Window
+from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Cells, Grid, Mask, Occupancy
 from namo_core.values.snapshot import Snapshot
 from namo_decision.events import Event
 
@@ -111,8 +111,8 @@ class DynamicObstacleLayer:
 
     def marked_static(self, snapshot: Snapshot) -> Mask:
         """Return the cells that `mark_static` has marked, and that are still occupied in a snapshot."""
-        self._regrid(snapshot.grid)
-        mask: Mask = self._static & (snapshot.occupancy == OCCUPIED)
+        marked = regridded(self._static, self._grid or snapshot.grid, snapshot.grid)
+        mask: Mask = marked & (snapshot.occupancy == OCCUPIED)
         return mask
 
     def is_marked_static(self, point: Point) -> bool:
@@ -121,10 +121,11 @@ class DynamicObstacleLayer:
             self._static[self._grid.window(self._grid.cell(point), 0.1)].any()
         )
 
-    def has_arrival_in(self, window: Window) -> bool:
-        """Return whether anything in a window stands on floor that was seen free, even by a wall or marked static."""
-        if self._occupancy is None:
+    def has_arrival_near(self, point: Point, distance: float) -> bool:
+        """Return whether anything near a point stands on floor that was seen free, even by a wall or marked static."""
+        if self._grid is None or self._occupancy is None:
             return False
+        window = self._grid.window(self._grid.cell(point), distance)
         return bool((self._floor[window] & (self._occupancy[window] != FREE)).any())
 
     def _regrid(self, grid: Grid) -> None:

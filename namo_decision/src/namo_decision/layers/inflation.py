@@ -7,10 +7,10 @@ from typing import Optional
 
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.factory import make_costmap
-from namo_core.costmap.routes import Route, Router, goal_cells
+from namo_core.costmap.routes import Route, Router
 from namo_core.values.snapshot import Goal, Robot, Snapshot, Task
 from namo_decision.events import Event
-from namo_decision.feasibility import is_provably_unreachable
+from namo_decision.feasibility import leaves_a_route
 
 MARGIN_SHARES = (1.0, 0.5, 0.0)
 """The shares of the margin that are tried, in this order."""
@@ -42,7 +42,7 @@ class InflationLayer:
         self._full_margin, self._driven_m = robot.margin, driven_m
         if self._level and snapshot.load is None and driven_m > self._checked_at_m + _RESTORE_AFTER_M:
             self._checked_at_m = driven_m
-            if _leaves_a_route(make_costmap(snapshot, robot.grown(robot.margin)), task.goal):
+            if leaves_a_route(make_costmap(snapshot, robot.grown(robot.margin)), task.goal):
                 self._level = 0
         return make_costmap(snapshot, robot.grown(self._margin), previous)
 
@@ -80,10 +80,3 @@ class InflationLayer:
     @property
     def _margin(self) -> float:
         return self._full_margin * MARGIN_SHARES[self._level]
-
-
-def _leaves_a_route(costmap: Costmap, goal: Goal) -> bool:
-    """Return whether a costmap's inflation lets the robot start, and does not cut it off from a goal."""
-    return not costmap.start_in_collision and not is_provably_unreachable(
-        costmap, goal_cells(costmap.grid, goal)
-    )

@@ -14,6 +14,7 @@ from namo_decision.layers.inflation import InflationLayer
 from namo_decision.layers.misplaced_objects import MisplacedObjects
 from namo_decision.layers.old_objects import OldObjectLayer
 from namo_decision.layers.stuck_objects import StuckObjectLayer
+from namo_decision.layers.subdivision import SubdivisionLayer
 from namo_decision.layers.virtual_walls import VirtualWallLayer
 from namo_decision.layers.zones import ZoneLayer
 from namo_decision.parameters import ViewParameters
@@ -48,12 +49,14 @@ class LayerStack:
         self.old_objects = OldObjectLayer(ViewParameters.of(settings).sight)
         self.dynamic_obstacles = DynamicObstacleLayer(settings.person_width)
         self.virtual_walls = VirtualWallLayer()
+        self.subdivision = SubdivisionLayer()
         self._map_layers: Tuple[MapLayer, ...] = (
             self.stuck_objects,
             self.forbidden_objects,
             self.dynamic_obstacles,
             self.old_objects,
             self.virtual_walls,
+            self.subdivision,
             self.zones,
         )
         self.inflation = InflationLayer()

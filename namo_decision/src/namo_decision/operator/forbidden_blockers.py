@@ -11,7 +11,7 @@ from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.routes import goal_cells
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Goal
-from namo_decision.feasibility import is_provably_unreachable
+from namo_decision.feasibility import is_cut_off
 
 
 def forbidden_blockers(
@@ -27,9 +27,9 @@ def forbidden_blockers(
         return ()
     ends = goal_cells(costmap.grid, goal)
     allowed = tuple(replace(item, forbidden=False) for item in costmap.objects)
-    if is_provably_unreachable(make_costmap(replace(costmap.snapshot, objects=allowed), costmap.robot), ends):
+    if is_cut_off(make_costmap(replace(costmap.snapshot, objects=allowed), costmap.robot), ends):
         return ()
     on_route = tuple(item for item in blockers if item.forbidden)
-    if on_route or not is_provably_unreachable(costmap, ends):
+    if on_route or not is_cut_off(costmap, ends):
         return on_route
     return (min(forbidden, key=lambda item: math.dist(item.pose.point, blockers[0].pose.point)),)

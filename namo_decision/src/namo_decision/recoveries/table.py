@@ -34,6 +34,7 @@ from namo_decision.recoveries.observe_grasps import ObserveGrasps
 from namo_decision.recoveries.pause_for_person import PauseForPerson
 from namo_decision.recoveries.plan_into_unknown import PlanIntoUnknown
 from namo_decision.recoveries.reduce_margin import ReduceMargin
+from namo_decision.recoveries.reobserve_narrow_place import ReobserveNarrowPlace
 from namo_decision.recoveries.reobserve_objects import ReobserveObjects
 from namo_decision.recoveries.reobserve_walls import ReobserveWalls
 from namo_decision.recoveries.retry_grasp import RetryGrasp
@@ -42,6 +43,7 @@ from namo_decision.recoveries.runner import RecoveryTable
 from namo_decision.recoveries.shrink_virtual_walls import ShrinkVirtualWalls
 from namo_decision.recoveries.spin import Spin
 from namo_decision.recoveries.spin_for_blind_side import SpinForBlindSide
+from namo_decision.recoveries.subdivide_cells import SubdivideCells
 from namo_decision.recoveries.wait_for_lingering_person import WaitForLingeringPerson
 from namo_decision.recoveries.wait_for_obstacle import WaitForObstacle
 from namo_decision.recoveries.wait_for_room import WaitForRoom
@@ -55,6 +57,7 @@ RECOVERIES: RecoveryTable = {
         Spin,
         ReduceMargin,
         WaitForRoom,
+        SubdivideCells,
         ShrinkVirtualWalls,
     ),
     Cause.NO_ROUTE: (
@@ -66,6 +69,7 @@ RECOVERIES: RecoveryTable = {
         Spin,
         ReduceMargin,
         ShrinkVirtualWalls,
+        SubdivideCells,
         WaitForLingeringPerson,
         KeepWaiting,
     ),
@@ -76,6 +80,8 @@ RECOVERIES: RecoveryTable = {
         Spin,
         ReduceMargin,
         ShrinkVirtualWalls,
+        SubdivideCells,
+        ReobserveNarrowPlace,
         WaitForObstacle,
         ReobserveWalls,
         KeepWaiting,

@@ -13,7 +13,7 @@ from namo_core.values.grid import Cells, Mask
 from namo_decision.context import Context
 from namo_decision.control.obstacle_watcher import except_near, first_in_the_way
 from namo_decision.failures import Failure
-from namo_decision.feasibility import is_provably_unreachable, small_obstacles
+from namo_decision.feasibility import is_cut_off, small_obstacles
 from namo_decision.recoveries.base import Attempt, Recovery
 
 _THIN_RADIUS_M = 0.04
@@ -31,7 +31,7 @@ class WaitForObstacle(Recovery[Failure]):
         place = _likely_person(robot) if robot.watcher.has_patience() else None
         if place is None:
             return Attempt.EXHAUSTED
-        robot.watcher.wait_at(costmap, place, lambda now: not is_provably_unreachable(now, goal))
+        robot.watcher.wait_at(costmap, place, lambda now: not is_cut_off(now, goal))
         robot.progress.restart()
         return Attempt.RETRY
 

@@ -15,8 +15,9 @@ class WaitForRoom(Recovery[Failure]):
 
     def attempt(self, failure: Failure, robot: Context) -> Attempt:
         costmap = robot.costmap
-        beside = costmap.grid.window(costmap.grid.cell(costmap.snapshot.pose.point), costmap.robot.radius)
-        if not robot.layers.dynamic_obstacles.has_arrival_in(beside):
+        if not robot.layers.dynamic_obstacles.has_arrival_near(
+            costmap.snapshot.pose.point, costmap.robot.radius
+        ):
             return Attempt.EXHAUSTED
         robot.executor.wait(robot.settings.patience / robot.limits.idle_visits)
         return Attempt.RETRY

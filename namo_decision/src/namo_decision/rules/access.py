@@ -19,7 +19,7 @@ from namo_core.values.grasp import GraspSet
 from namo_core.values.grid import Cells, Mask
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Goal
-from namo_decision.feasibility import is_provably_unreachable
+from namo_decision.feasibility import is_cut_off
 from namo_decision.layers.blacklist import Blacklist
 from namo_decision.rules.blockage import Blockage, clear_blockage, first_blockage
 from namo_decision.rules.decisions import Decision, Navigate, NoRoute, Relocate, names_of
@@ -110,7 +110,7 @@ class AccessRule:
         ends = self._ends(costmap)
         if self._settings.uses("unpacking") and is_packed(costmap):
             route = self._packed_floor.route(costmap, free, ends, blacklisted_grasps)
-            if route is not None or is_provably_unreachable(costmap, ends):
+            if route is not None or is_cut_off(costmap, ends):
                 return route
         if self._settings.uses("priced-route"):
             return cheapest_route(

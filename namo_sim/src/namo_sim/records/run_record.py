@@ -12,6 +12,7 @@ from namo_core.configuration.settings import Settings
 from namo_core.configuration.text_file import FilePath, blaming, read_text
 from namo_core.errors import InputError
 from namo_core.values.actions import Action, Move
+from namo_core.values.narrow_place import NarrowPlace
 from namo_core.values.result import RunResult
 from namo_sim.day import DayResult, GoalRun
 from namo_sim.files.limits import MAX_RECORD_BYTES
@@ -54,6 +55,7 @@ def _header(scenario: Scenario, settings: Settings, result: RunResult) -> Record
         "seed": settings.seed,
         "outcome": result.outcome.value,
         "cause": result.cause.value,
+        **({"narrow_place": _narrow_place(result.narrow_place)} if result.narrow_place else {}),
         "reason": result.reason,
         "relocations": result.relocations,
         "distance_m": _rounded(result.distance_m),
@@ -63,6 +65,15 @@ def _header(scenario: Scenario, settings: Settings, result: RunResult) -> Record
         "llm_calls": result.usage.calls,
         "prompt_tokens": result.usage.prompt_tokens,
         "completion_tokens": result.usage.completion_tokens,
+    }
+
+
+def _narrow_place(place: NarrowPlace) -> Record:
+    return {
+        "position": list(map(_rounded, place.position)),
+        "width_m": _rounded(place.width),
+        "needed_width_m": _rounded(place.needed_width),
+        "is_corner": place.is_corner,
     }
 
 
