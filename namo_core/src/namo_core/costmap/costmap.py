@@ -263,6 +263,10 @@ class Costmap:
         """Return whether the robot can have a heading in a free cell, also if it stands `beside` one more object."""
         return True
 
+    def can_back_out(self, pose: Pose) -> bool:
+        """Return whether the robot can leave a free pose without driving forwards, and without shunting."""
+        return True
+
     def can_follow(self, free: Mask, cells: Cells) -> bool:
         """Return whether the robot can drive from where it is along a chain of cells, over `free`."""
         return bool(free[tuple(cells.T)].all())

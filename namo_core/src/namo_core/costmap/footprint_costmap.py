@@ -142,6 +142,15 @@ class FootprintCostmap(Costmap):
             headings &= object_headings(self.grid, beside, self.robot).at(cell)
         return bool(headings & headings_near(self.grid, yaw))
 
+    def can_back_out(self, pose: Pose) -> bool:
+        """It must have room to turn there, or to drive backwards by its radius."""
+        here, behind = self.grid.cell(pose.point), self.grid.cell(pose.to_world((-self.robot.radius, 0)))
+        if self.robot.holonomic or self._headings[here] == EVERY_HEADING:
+            return True
+        return self.grid.contains(behind) and bool(
+            self._headings[behind] & headings_near(self.grid, pose.yaw)
+        )
+
     # Floods and routes.
 
     @cached_property

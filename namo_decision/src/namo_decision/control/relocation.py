@@ -79,8 +79,12 @@ class RelocationExecutor:
         plan = self._planner.plan_to_open(costmap, task, decision)
         self._reporter.relocating(costmap, decision, goal, plan.relocations)
         if not plan.relocations:
+            reason = (
+                plan.reason
+                or "the planner takes the route to be open, though the robot has found no way along it"
+            )
             raise PlanFailure(
-                Cause.NO_PLAN_FROM_AFAR if decision.from_afar else Cause.NO_PLAN, plan.reason, decision
+                Cause.NO_PLAN_FROM_AFAR if decision.from_afar else Cause.NO_PLAN, reason, decision
             )
         self.execute(costmap, plan.relocations[0], decision)
 

@@ -65,6 +65,7 @@ class LiftSkill(Skill):
             cell = standing_cell(costmap, pose, costmap.reachable, placed)
         if (
             cell is None
+            or not costmap.can_back_out(pose)
             or not self.start_is_free(costmap, placed, grasp, cell)
             or self.blocking_objects(costmap, placed, grasp, cell)
         ):
