@@ -38,6 +38,9 @@ BOX = ObjectClass("box", rectangle(0.3, 0.055), (Point(0.6, 0), Point(-0.6, 0)))
 WAFFLE = Robot(footprint=((-0.205, -0.155), (-0.205, 0.155), (0.077, 0.155), (0.077, -0.155)))
 """A TurtleBot3 Waffle, which turns about an axle near its front."""
 MIR100 = Robot(footprint=rectangle(0.89, 0.58))
+LONG_ROBOT = Robot(footprint=rectangle(0.8, 0.4))
+NARROW_DOORWAY = ((2.9, 0, 3.1, 1.7), (2.9, 2.3, 3.1, 4))
+"""A gap of 0.6 m, which `LONG_ROBOT` passes lengthwise."""
 DOORWAY = ((2.92, 0, 3.08, 1.5), (2.92, 2.5, 3.08, 4))
 """Two walls across a 6 x 4 m room, with a 1 m gap between them."""
 

@@ -66,6 +66,10 @@ class FakePorts:
         self._step("drive", path)
         self.pose, self._trail = Pose(*path[-1], self.pose.yaw), path
 
+    def follow(self, track, is_clear):
+        self._step("follow", track)
+        self.pose, self._trail = track[-1], track
+
     def wait_until_stopped(self):
         was_moving, self.is_moving = self.is_moving, False
         return was_moving

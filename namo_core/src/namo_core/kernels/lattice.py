@@ -2,7 +2,8 @@
 
 Lengths are in cells, and a pose is (column, row, heading). An `outline` samples the shape that moves with the robot,
 in the robot's frame and in order, as (x, y) points at most `GRAIN` apart. `free` is where the robot's centre may be,
-and `clearance` comes from `clearances`.
+and `clearance` comes from `clearances`. Both searches are in one file because they share their collision tests;
+`jit.py` says why that matters.
 """
 
 from __future__ import annotations
@@ -254,9 +255,9 @@ def explore(
 
 
 @kernel()
-def _touching_factor(room: float, wanted_clearance: int) -> float:
-    """Return how many times its length a move costs that has so much clearance."""
-    return 1 + _TOUCHING_FACTOR * (1 - min(max(room / wanted_clearance, 0.0), 1.0)) ** 2
+def _touching_cost(room: float, wanted_clearance: int) -> float:
+    """Return what it costs extra to move the outline by one cell with so much clearance."""
+    return _TOUCHING_FACTOR * (1 - min(max(room / wanted_clearance, 0.0), 1.0)) ** 2
 
 
 @kernel()
@@ -267,7 +268,7 @@ def _costs_to_go(clearance: Counts, guide: Floats, half_width: float, wanted_cle
         (x, y), (next_x, next_y) = guide[index], guide[index + 1]
         room = min(_value_at(clearance, x, y), _value_at(clearance, next_x, next_y)) - half_width
         length = math.hypot(next_x - x, next_y - y)
-        rest[index] = rest[index + 1] + length * _touching_factor(room, wanted_clearance)
+        rest[index] = rest[index + 1] + length * (1 + _touching_cost(room, wanted_clearance))
     return rest
 
 
@@ -318,15 +319,16 @@ def _move_cost(
     cost = length + _TURN_FACTOR * radius * abs(turn)
     if dx * math.cos(heading) + dy * math.sin(heading) < 0.9 * length:
         cost *= _NOT_FORWARDS_FACTOR
-    pieces, factor = int((length + radius * abs(turn)) / (2 * wanted_clearance)) + 1, 0.0
+    travel = length + radius * abs(turn)
+    pieces = int(travel / (2 * wanted_clearance)) + 1
     dx, dy, turn = dx / pieces, dy / pieces, turn / pieces
     for piece in range(pieces):
         start = x + piece * dx, y + piece * dy, heading + piece * turn
         room = move_room(clearance, free, outline, radius, *start, dx, dy, turn, wanted_clearance, False)
         if room == _BLOCKED:
             return math.inf
-        factor += _touching_factor(room, wanted_clearance)
-    return cost * factor / pieces
+        cost += _touching_cost(room, wanted_clearance) * travel / pieces
+    return cost
 
 
 @kernel()
