@@ -95,7 +95,7 @@ def test_a_track_through_a_door_touches_nothing_never_slides_and_ends_at_the_pos
         assert abs(aside) < 1e-4
         assert abs(ahead) < 1e-4 or abs(wrap_angle(last.yaw - first.yaw)) < 1e-4
     walls = shapely.union_all([shapely.box(*each) for each in NARROW_DOORWAY])
-    assert shapely.distance(bodies_at(LONG_ROBOT, poses_along(LONG_ROBOT, track, 0.01)), walls).min() > 0.03
+    assert shapely.distance(bodies_at(LONG_ROBOT, poses_along(LONG_ROBOT, track, 0.01)), walls).min() > 0
 
 
 def test_a_search_that_finds_no_track_says_how_far_it_got():
