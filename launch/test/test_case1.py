@@ -44,7 +44,7 @@ class Case1(unittest.TestCase):
         self.assertEqual(set(told), {"scenario", "stuck_objects", "operator_state"})
         self.assertEqual(told["stuck_objects"], "[]")
         expected = {"workspace", "robot", "classes", "goal_radius", "mapper", "scans", "drive", "settings"}
-        self.assertEqual(set(told["scenario"]), expected | {"arm_interface"})
+        self.assertEqual(set(told["scenario"]), expected | {"arm_interface", "keep_out", "keep_clear"})
         self.assertNotIn("b01", str(told))
 
 
