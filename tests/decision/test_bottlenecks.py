@@ -61,6 +61,15 @@ def test_a_corner_is_compared_with_the_circle_in_which_the_robot_turns():
     assert "corner at" in str(place) and "0.65 m" in str(place) and "1.06 m" in str(place)
 
 
+def test_a_line_across_a_corner_is_not_its_width():
+    slim = Robot(footprint=((0.9, 0.1), (-0.3, 0.1), (-0.3, -0.1), (0.9, -0.1)))
+    assert measure_narrow_place(tight_corner(), slim, Point(4.3, 1.3)).width == pytest.approx(0.65)
+
+
+def test_a_door_that_smaller_cells_would_open_is_not_blamed():
+    assert find_narrow_place(room(door_walls(0.6)), Robot(0.29), GOAL) is None
+
+
 def test_a_place_through_which_no_track_was_found_is_measured():
     assert_place(measure_narrow_place(tight_corner(), MIR100, Point(4.3, 1.3)), (4.3, 1.3), 0.65, 1.06, True)
     assert measure_narrow_place(room([]), MIR100, Point(3, 2)) is None

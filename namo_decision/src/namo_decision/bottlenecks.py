@@ -18,6 +18,7 @@ from namo_core.values.grid import Cells, Floats, Mask
 from namo_core.values.narrow_place import NarrowPlace
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Goal, Robot, Snapshot
+from namo_core.values.subdivision import further_factors, highest_of_parts, subdivided
 from namo_decision.gaps import Gap, GapFinder
 
 _LEAST_GAP_M = 0.1
@@ -31,20 +32,22 @@ def find_narrow_place(snapshot: Snapshot, robot: Robot, goal: Goal) -> Optional[
     """
     costmap = make_costmap(snapshot, robot)
     immovable, ends = _immovable_objects(costmap), goal_cells(costmap.grid, goal)
-    free = costmap.static_free_without(immovable)
-    reached = costmap.flood(free)
+    free, reached = costmap.static_free_without(immovable), _reached_on_finest_cells(costmap, immovable)
     if any_in(reached, ends) or not reached.any():
         return None
     gaps = GapFinder(snapshot, immovable, 2 * robot.radius)
     route = _widest_route(costmap, gaps, reached, ends)
     if route is None:
         return None
-    if _stops_straight_drive(route.gap, costmap):
-        return NarrowPlace(route.gap.middle, route.gap.width, robot.width)
-    if not any_in(free, ends):  # It is the goal that has no room.
-        return None
-    first_unreached = route.cells[reached[tuple(route.cells.T)].argmin()]
-    return _place_near(costmap.grid.center(first_unreached), costmap, gaps, free)
+    gap, place = route.gap, None
+    if gap.width >= robot.width and any_in(
+        free, ends
+    ):  # The robot fits everywhere, so see where it gets stuck.
+        first_unreached = route.cells[reached[tuple(route.cells.T)].argmin()]
+        place = _place_near(costmap.grid.center(first_unreached), costmap, gaps, free)
+    if place is None and _stops_straight_drive(gap, costmap):
+        place = NarrowPlace(gap.middle, gap.width, robot.width)
+    return place
 
 
 def measure_narrow_place(snapshot: Snapshot, robot: Robot, point: Point) -> Optional[NarrowPlace]:
@@ -56,6 +59,16 @@ def measure_narrow_place(snapshot: Snapshot, robot: Robot, point: Point) -> Opti
 
 def _immovable_objects(costmap: Costmap) -> List[MapObject]:
     return [item for item in costmap.objects if not start_points(item, costmap.robot)]
+
+
+def _reached_on_finest_cells(costmap: Costmap, obstacles: List[MapObject]) -> Mask:
+    """Return the cells that the robot can get into past some obstacles, if the cells are split as far as they can be.
+
+    A slanted passage that only whole cells close is thus never blamed for what lies beyond it.
+    """
+    factor = max(further_factors(costmap.snapshot), default=1)
+    finest = make_costmap(subdivided(costmap.snapshot, factor), costmap.robot)
+    return highest_of_parts(finest.flood(finest.static_free_without(obstacles)), factor)
 
 
 def _stops_straight_drive(gap: Gap, costmap: Costmap) -> bool:

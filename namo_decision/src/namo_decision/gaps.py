@@ -13,8 +13,10 @@ from namo_core.values.grid import OCCUPIED, Cell, Cells, Floats
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Snapshot
 
-_OPPOSITE = math.cos(math.radians(120))
+_OPPOSITE = math.cos(math.radians(150))
 """Two obstacles lie on opposite sides of a cell if the cosine of the angle between them is below this."""
+_OFF_MIDDLE = 2
+"""A cell lies in the middle between two obstacles if its distances from them differ by at most so many cells."""
 
 
 class Gap(NamedTuple):
@@ -52,14 +54,16 @@ class GapFinder:
     def _gap_at(self, cell: Cell) -> Gap:
         """Return the gap between the obstacle nearest to a cell and the nearest opposite one.
 
-        Its width is infinite if there is no opposite one.
+        Its width is infinite unless the cell lies in the middle between two such. Otherwise, a line across the corner
+        of a room would count as a gap.
         """
         (row, col), size = cell, 2 * self._reach + 1
         offsets = np.argwhere(self._solid[row : row + size, col : col + size]) - self._reach
         distances = np.hypot(*offsets.T)
         if len(offsets):
             nearest = offsets[distances.argmin()]
-            offsets = offsets[offsets @ nearest < _OPPOSITE * distances * distances.min()]
+            is_opposite = offsets @ nearest < _OPPOSITE * distances * distances.min()
+            offsets = offsets[is_opposite & (distances <= distances.min() + _OFF_MIDDLE)]
         if not len(offsets):
             return Gap(self._grid.center(cell), math.inf, cell)
         # Two cells' squares are one cell nearer than their centres, along each axis.
