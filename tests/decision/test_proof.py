@@ -60,6 +60,11 @@ def test_unknown_floor_may_be_free():
     assert not is_provably_unreachable(room(unknown=[(2.9, 1.4, 3.1, 2.6)]), task())
 
 
+def test_a_goal_in_a_wall_is_proven_unreachable_only_once_the_wall_is_seen_from_both_sides():
+    assert is_provably_unreachable(room(), task(goal=(3, 0.6)))
+    assert not is_provably_unreachable(room(unknown=[(2.95, 0, 6, 4)]), task(goal=(3, 0.6)))
+
+
 def test_an_object_closes_the_route_only_if_it_cannot_be_moved():
     door = box("door", 3, 2)
     assert not is_provably_unreachable(room(objects=[door]), task())
