@@ -55,6 +55,36 @@ def test_a_model_that_thinks_its_bound_away_gets_a_larger_one(server, question):
     assert (guide(question()), guide.usage) == ("b02", LlmUsage(1, 1800, 8))
 
 
+def test_a_reply_that_is_cut_short_with_an_error_gets_a_larger_bound(server, question):
+    def answer(handler):
+        request = server.requests[-1]
+        if "max_tokens" in request:
+            handler.send(400, {"error": "Unsupported parameter: 'max_tokens'. Use 'max_completion_tokens'."})
+        elif request["max_completion_tokens"] < 1000:
+            handler.send(400, {"error": "Could not finish the message because max_tokens was reached."})
+        else:
+            handler.say("B")
+
+    server.on_post, guide = answer, llm()
+    assert [guide(question()), guide(question())] == ["b02", "b02"]
+    assert len(server.requests) == 4 and "response_format" in server.requests[-1]
+
+
+def test_a_bound_beyond_the_context_is_left_out(server, question):
+    def answer(handler):
+        bound = server.requests[-1].get("max_tokens")
+        if bound is None:
+            handler.say("B")
+        elif bound > 4096:
+            handler.send(400, {"message": "This model's maximum context length is 4096 tokens."})
+        else:
+            handler.say("", "length")
+
+    server.on_post, guide = answer, llm()
+    assert [guide(question()), guide(question())] == ["b02", "b02"]
+    assert len(server.requests) == 4 and "response_format" in server.requests[-1]
+
+
 @pytest.fixture
 def clock(monkeypatch):
     """The time that the client and the planner see. It stands still until the test adds to `now`."""

@@ -68,8 +68,8 @@ def test_any_place_fits_a_4k_context_and_shows_the_robot(question, size):
         boxes = {f"{number}{stem}": anywhere() for number in range(300)}
         asked = question(boxes, size, 0.1, robot=anywhere(), goal=anywhere())
         text, own_words = text_of(asked), re.sub(r"\$\w+", "", PAPER)
-        # At worst a token for each character of the data; English takes far fewer than one for two.
-        assert text.isascii() and len(text) - len(own_words) + len(own_words) // 2 < 3900
+        # At worst a token for each byte of the data; English takes far fewer than one for two.
+        assert len(text.encode()) - len(own_words) + len(own_words) // 2 < 3900
         assert "@" in "".join(map_of(asked))
 
 

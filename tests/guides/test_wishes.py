@@ -50,6 +50,14 @@ def test_wishes_and_class_names_stay_quoted_data(words):
     assert words.startswith(json.loads(re.fullmatch(r'A: move (".*") \("o\d+"\)', line)[1]))
 
 
+@pytest.mark.parametrize("name", ["段ボール箱（大きくて重い）", "صندوق کوچک"])  # noqa: RUF001
+def test_a_class_name_in_another_script_is_shown_whole(name):
+    question = make_question(0).question
+    item = replace(question.candidates[0], kind=replace(BOX, name=name))
+    prompt = write_prompt(replace(question, candidates=(item,), _sim_map=None), template_of(Settings()))
+    assert f'A: move "{name}"' in prompt.text
+
+
 @pytest.mark.parametrize("settings", [{}, {"method": "namo-llm"}, {"guide": "llm", "wishes": "x" * 501}])
 def test_wishes_that_nobody_would_read_are_refused(server, settings):
     with pytest.raises(InputError, match="wishes: "):

@@ -7,6 +7,10 @@ from typing import Any, Dict, NamedTuple, Optional, Sequence
 _REPLY_TOKENS = 256
 _REASONING_TOKENS = 8192
 _REFUSALS = (400, 422)
+_CUT_SHORT = "Could not finish the message"
+"""OpenAI's words for a reply that has used up its bound."""
+_BEYOND_CONTEXT = "maximum context length"
+"""vLLM's words for a prompt and a bound that do not fit together. With no bound, a reply gets what is left."""
 
 
 class Dialect(NamedTuple):
@@ -40,6 +44,10 @@ class Dialect(NamedTuple):
         names_schema = any(word in message for word in ("response_format", "schema", "grammar"))
         if status not in _REFUSALS and not (status and names_schema):
             return None
+        if _CUT_SHORT in message:
+            return self.with_reasoning_tokens()
+        if _BEYOND_CONTEXT in message:
+            return self._replace(bound=None) if self.bound else None
         if self.bound and self.bound in message:
             return self._replace(bound="max_completion_tokens" if self.bound == "max_tokens" else None)
         if self.temperature and "temperature" in message:
@@ -47,5 +55,9 @@ class Dialect(NamedTuple):
         return self._replace(schema=False) if self.schema else None
 
     def with_reasoning_tokens(self) -> Optional[Dialect]:
-        """Return the dialect with a larger bound, or None if it has that. A reasoning model can use up a small one."""
-        return self._replace(tokens=_REASONING_TOKENS) if self.tokens < _REASONING_TOKENS else None
+        """Return the dialect with a larger bound, or None if there is none. Reasoning can use up a small one."""
+        return (
+            self._replace(tokens=_REASONING_TOKENS)
+            if self.bound and self.tokens < _REASONING_TOKENS
+            else None
+        )

@@ -62,7 +62,7 @@ def write_prompt(question: Question, template: string.Template, wishes: str = ""
         options="\n".join(
             f"{letter}: {_option(item, options.get(item.id, ()))}" for letter, item in labelled.items()
         ),
-        wishes=json.dumps(wishes, ensure_ascii=not wishes.isprintable()) if wishes else "none",
+        wishes=_json_string(wishes) if wishes else "none",
         robot=position(question.snapshot.pose.point),
         goal=position(question.task.goal.center),
         target=position(question.target),
@@ -81,7 +81,7 @@ def _those_that_fit(question: Question, entries: Mapping[str, str]) -> List[str]
 
     kept, room = set(), MAX_CANDIDATE_CHARACTERS
     for item in sorted(question.candidates, key=detour)[: len(_LETTERS)]:
-        room -= len(f"A {entries[item.id]}\n")
+        room -= len(f"A {entries[item.id]}\n".encode())  # A letter of another script takes more tokens.
         if room >= 0:
             kept.add(item.id)
     return [name for name in entries if name in kept]
@@ -99,6 +99,11 @@ def _option(item: MapObject, blockers: Sequence[MapObject]) -> str:
 def _quoted(name: str, longest: int = _MAX_NAME) -> str:
     """Return the start of a name as one short JSON string, which cannot break out of its line or its quotes."""
     start = name[:longest]
-    while len(json.dumps(start)) > longest:
+    while len(_json_string(start)) > longest:
         start = start[:-1]
-    return json.dumps(start)
+    return _json_string(start)
+
+
+def _json_string(text: str) -> str:
+    """Return text as a JSON string. Letters of every script stay as they are, and what cannot be printed is escaped."""
+    return '"' + "".join(json.dumps(each, ensure_ascii=not each.isprintable())[1:-1] for each in text) + '"'
