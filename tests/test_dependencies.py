@@ -28,8 +28,8 @@ SAME_NAME = (
 )
 ROSDEP_KEYS = {name: f"python3-{name}" for name in SAME_NAME}
 ROSDEP_KEYS.update(PIL="python3-pil", typing_extensions="python3-typing-extensions")
-PIP_ONLY = {"svgelements"}
-"""rosdep has no key for it, so the build checks for it."""
+PIP_ONLY = {"cloudpickle", "svgelements"}
+"""These come from pip. No node needs them."""
 EXTRAS = {"distributed", "lz4", "openai", "rosbags", "spark_dsg", "zstandard"}
 OWN_REQUIREMENTS = re.findall(
     r'^    "([\w-]+)', (ROOT / "pyproject.toml").read_text().partition("[project.opt")[0], re.M

@@ -4,7 +4,9 @@ import functools
 import importlib
 import re
 import runpy
+import sys
 from dataclasses import fields
+from types import ModuleType
 
 import pytest
 
@@ -16,6 +18,7 @@ from namo_core.values.result import Outcome
 from namo_decision.recoveries.table import RECOVERIES
 from namo_mapping.camera_options import CameraOptions
 from namo_mapping.sources.hydra.options import HydraOptions
+from namo_sim import Settings, load_scenario, solve
 from support import ROOT, corners, room
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -99,6 +102,13 @@ def test_the_example_of_a_recovery_runs(monkeypatch):
     robot.wait = waits.append
     assert run(robot).outcome is Outcome.REACHED
     assert waits == [2.0]
+
+
+def test_the_example_of_a_solver_runs(monkeypatch):
+    (code,) = re.findall(r"```python\n# mine.py\n(.*?)```", page_text("own-method.md"), re.DOTALL)
+    monkeypatch.setitem(sys.modules, "mine", ModuleType("mine"))
+    exec(code, vars(sys.modules["mine"]))
+    assert solve(load_scenario("door"), Settings("mine:FirstBlocker")).outcome is Outcome.REACHED
 
 
 def test_the_example_of_a_layer_runs():

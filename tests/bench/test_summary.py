@@ -10,8 +10,9 @@ from scipy import stats
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
 from namo_sim.bench import Job, Run
+from namo_sim.bench.markup import TextTable, latex, markdown
 from namo_sim.bench.summary import Entry, mean, proportion, summarize
-from namo_sim.bench.tables import runs_csv, summary_csv
+from namo_sim.bench.tables import pairs_csv, runs_csv, summary_csv, text_tables
 from namo_sim.bench.variants import STUDIES, guide_label, method_label, parse_variants
 from namo_sim.files import load_scenario
 
@@ -81,6 +82,7 @@ def test_success_has_wilsons_interval(successes, trials, low, high):
 def test_a_mean_has_students_interval_if_there_are_two_values():
     values = [3, 4, 4, 9, 5]
     assert mean(values) == pytest.approx((5, *stats.t.interval(0.95, 4, 5, stats.sem(values))))
+    assert mean([1, 9]).low == 0
     assert mean([3])[0] == 3 and math.isnan(mean([3]).high) and math.isnan(mean([]).value)
 
 
@@ -109,3 +111,26 @@ def test_a_name_stays_text_in_a_spreadsheet():
     runs = [entry(replace(load_scenario("door"), name='=1+1,"x"'), 1, group="@a")]
     (row,) = csv.DictReader(runs_csv(runs).splitlines())
     assert (row["scenario"], row["name"]) == ("'@a", '\'=1+1,"x"')
+
+
+def test_a_method_that_solves_only_the_easy_problem_loses_in_pairs():
+    easy, hard, hopeless = (replace(load_scenario("door")) for _ in range(3))
+    runs = [entry(easy, 1), entry(hard, 9), entry(hopeless, 0, "gave_up")]
+    runs += [
+        entry(easy, 2, method="namo-sa"),
+        *(entry(each, 0, "gave_up", "namo-sa") for each in (hard, hopeless)),
+    ]
+    (pair,) = csv.DictReader(pairs_csv(summarize(runs)).splitlines())
+    expected = {"both": 1, "only_a": 1, "only_b": 0, "relocations_a": 1, "relocations_b": 2}
+    expected.update(relocations_a_lower=1, relocations_b_lower=0, relocations_p=1)
+    assert {key: float(pair[key]) for key in expected} == expected
+    means, pairs = text_tables(summarize(runs))
+    assert means.rows[0][2] == "5.0 (0-55.8)" and "different problems" in means.notes[-1]
+    assert pairs.rows[0][:5] == ("namo-sa", "1", "1", "0", "1.0 / 2.0")
+
+
+def test_a_name_stays_text_in_markdown_and_latex():
+    tables = [TextTable("a_b", ("name", "reached, %"), [("x|y & z", "1 ±2")])]
+    assert "| --- | ---: |\n" + r"| x\|y & z | 1 ±2 |" in markdown(tables, "")
+    for text in (r"\caption{a\_b.}", r"name & reached, \% \\", r"x$|$y \& z & 1 $\pm$2 \\"):
+        assert text in latex(tables, "")

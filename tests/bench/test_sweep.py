@@ -1,7 +1,9 @@
 """Sweeps: validation, resuming, and the same results wherever they run."""
 
 import csv
+import importlib
 import multiprocessing
+import shutil
 import sys
 from dataclasses import replace
 
@@ -15,7 +17,7 @@ from namo_core.values.geometry import Point
 from namo_core.values.result import Outcome, RunResult
 from namo_sim.bench import run_jobs, store, workers
 from namo_sim.cli import main
-from namo_sim.files import load_scenario
+from namo_sim.files import find_scenario, load_scenario
 from namo_sim.records.run_record import read_record
 from namo_sim.records.validation import validate_run
 from namo_sim.runner import solve
@@ -41,7 +43,8 @@ def own_guide(tmp_path, monkeypatch):
         return Settings(guide="bench_guide:pick")
 
     yield write
-    sys.modules.pop("bench_guide", None)
+    for name in ("bench_guide", "bench_helper"):
+        sys.modules.pop(name, None)
 
 
 def figures(runs):
@@ -113,9 +116,65 @@ def test_a_kept_run_is_not_taken_for_one_that_could_differ(door, tmp_path, own_g
     assert count_new([(door, replace(settings, r=3.0))], folder) == 1
     assert count_new([(replace(door, start=door.start._replace(y=1.5)), settings)], folder) == 1
     assert count_new([(door, settings)], folder, clock="cpu") == 1
-    assert count_new([(door, own_guide("return 'b01'"))], folder) == 1
+    assert count_new([(door, settings)], folder, time_limit=1000) == 1
+    assert count_new([(door, settings)], folder, fresh=True) == 1
     monkeypatch.setattr(store, "code_digest", lambda: "edited")
     assert count_new([(door, settings)], folder) == 1
+
+
+@pytest.mark.parametrize("edited", ["bench_guide", "bench_helper"])
+def test_a_kept_run_is_repeated_once_the_guide_or_what_it_imports_has_changed(
+    door, tmp_path, own_guide, edited
+):
+    (tmp_path / "bench_helper.py").write_text("ANSWER = None\n")
+    jobs = [(door, own_guide("import bench_helper; return bench_helper.ANSWER"))]
+    assert [count_new(jobs, tmp_path / "records") for _ in range(2)] == [1, 0]
+    with (tmp_path / f"{edited}.py").open("a") as source:
+        source.write("ANSWER = 'b01'\n")
+    importlib.reload(sys.modules[edited])
+    assert [count_new(jobs, tmp_path / "records") for _ in range(2)] == [1, 0]
+
+
+def test_what_a_notebook_defines_runs_in_other_processes(door, tmp_path, monkeypatch):
+    cell = {"__name__": "__main__"}
+    exec("def guide(question): return 'nonsense'\nclass Mine:\n  def decide(self, choice): return 7", cell)
+    monkeypatch.setattr(sys.modules["__main__"], "Mine", cell["Mine"], raising=False)
+    jobs = [(door, Settings("namo-llm")), (door, Settings("__main__:Mine"))]
+    guided, ruled = run_jobs(jobs, processes=2, guide=cell["guide"], folder=tmp_path)
+    assert guided.invalid_answers > 0 and ruled.invalid_plans > 0
+    assert {read_record(path)["guide"] for path in tmp_path.iterdir()} == {"__main__:guide"}
+    exec("def guide(question): return None", cell)
+    assert run_jobs(jobs[:1], guide=cell["guide"], folder=tmp_path)[0].invalid_answers == 0
+
+
+def test_the_time_limit_ends_an_endless_loop(door, own_guide):
+    (run,) = run_jobs([(door, own_guide("while True: pass"))], time_limit=0.3)
+    assert (run.status, run.cause) == ("gave_up", "time_limit")
+
+
+def test_a_suite_is_summed_up_and_compared_in_pairs(tmp_path, own_guide, capsys):
+    suite, out = tmp_path / "suite", tmp_path / "out"
+    suite.mkdir()
+    for name in ("door", "sealed"):
+        shutil.copy(find_scenario(name), suite)
+    (suite / "map.yaml").write_text("image: map.pgm\n")
+    methods = f"namo,namo-llm:guide={own_guide('return 7').guide}"
+    assert main(["bench", "--suite", str(suite), "--methods", methods, "--jobs", "1", "--out", str(out)]) == 0
+    ours, theirs = table(out / "summary.csv")
+    assert (ours["scenario"], ours["runs"], ours["reached"], ours["invalid_answers"]) == (
+        str(suite),
+        "2",
+        "1",
+        "0",
+    )
+    assert [(pair["both"], pair["only_a"]) for pair in table(out / "pairs.csv")] == [("1", "0")]
+    for text in (
+        capsys.readouterr().out,
+        (out / "summary.md").read_text(),
+        (out / "summary.tex").read_text(),
+    ):
+        assert f"{theirs['invalid_answers']} invalid answer" in text and "in pairs" in text
+    assert (out / "chart.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_a_crash_is_counted_and_tried_again(door, tmp_path, own_guide):
@@ -183,7 +242,7 @@ def test_the_command_gives_a_table_csv_files_and_a_chart(tmp_path, capsys):
     runs = table(tmp_path / "runs.csv")
     assert sorted(run["seed"] for run in runs) == ["5"] * 4 + ["6"] * 4
     assert {(run["scenario"], run["cause"]) for run in runs} == {("door", "none"), ("sealed", "unreachable")}
-    assert f"{float(rows[0]['distance_m']):.1f} ±" in capsys.readouterr().out
+    assert f" {float(rows[0]['distance_m']):.1f} " in capsys.readouterr().out
     with Image.open(tmp_path / "chart.png") as chart:
         assert len(chart.getcolors(2**16)) > 10
 
@@ -198,7 +257,16 @@ def test_generated_houses_are_summed_up_in_one_row(tmp_path):
 
 @pytest.mark.parametrize(
     "words",
-    [["--runs", "0"], ["--runs", "9999999"], ["nowhere.yaml"], ["--guide", "nobody"], ["--p-loc", "2"]],
+    [
+        ["--runs", "0"],
+        ["--runs", "9999999"],
+        ["nowhere.yaml"],
+        ["--guide", "nobody"],
+        ["--p-loc", "2"],
+        ["--suite", "nowhere"],
+        ["--time-limit", "0"],
+        ["--methods", "nobody:Mine"],
+    ],
 )
 def test_bad_input_is_refused_before_any_work(tmp_path, words):
     assert main(["bench", *words, "--out", str(tmp_path / "out")]) == 2

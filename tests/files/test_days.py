@@ -28,7 +28,7 @@ from namo_sim import (
     validate_run,
     write_record,
 )
-from namo_sim.bench.job import Job, execute
+from namo_sim.bench.job import Conditions, Job, execute
 from namo_sim.faults import parse_faults
 from namo_sim.pictures import DecisionHistory, animate_run, animation
 from namo_sim.pictures.legs import legs_of
@@ -194,7 +194,9 @@ def test_what_is_cached_for_one_goal_is_dropped_at_the_next():
 
 
 def test_a_benchmark_counts_a_whole_day_as_one_run():
-    record = execute(Job(parse_scenario(content(goals=[NEAR, {"center": [1, 1.5]}])), Settings()), "cpu")
+    record = execute(
+        Job(parse_scenario(content(goals=[NEAR, {"center": [1, 1.5]}])), Settings()), Conditions("cpu")
+    )
     assert (record["status"], len(record["runs"])) == ("reached", 2)
 
 

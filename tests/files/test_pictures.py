@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
 from PIL import Image
 
 from files.samples import DOOR, saved
@@ -120,3 +121,20 @@ def test_a_run_with_the_robots_own_ids_and_grid_is_drawn(tmp_path):
     assert (shown.occupancy == last.occupancy).all() and shown.objects == last.objects
     plot_run(scenario, result, shown, tmp_path / "run.png")
     assert (tmp_path / "run.png").stat().st_size > 10_000
+
+
+def test_a_run_is_returned_as_a_figure_or_drawn_on_given_axes(door):
+    scenario, result = door[:2]
+    assert plot_run(scenario, result)._repr_png_().startswith(b"\x89PNG")
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    assert plot_run(scenario, result, ax=right) is figure
+    assert "1: b01" in [text.get_text() for text in right.texts]
+    assert not (left.has_data() or figure.texts or figure.legends)
+
+
+def test_check_previews_a_scenario_with_its_coordinates(namo, tmp_path):
+    assert namo("check", "door", "--plot")[0] == 0 and (tmp_path / "scenario.png").exists()
+    assert namo("check", "door", "--plot", "door.svg")[0] == 0
+    for label in ("start (1, 2)", "goal (5, 2)", "b01 (3, 2)"):
+        assert label in (tmp_path / "door.svg").read_text()

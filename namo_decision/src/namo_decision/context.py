@@ -173,7 +173,7 @@ class Context:
     def rule(self) -> Rule:
         """The method's decision rule, for the current goal and grid."""
         if self._rule is None:
-            self._rule = make_rule(self.settings, self.goal, self.costmap.grid)
+            self._rule = make_rule(self.settings, self.goal, self.costmap.grid, self.recorder.route_rejected)
         return self._rule
 
     def execute(self, decision: Union[Navigate, Relocate]) -> None:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Callable, Iterator, List, Optional, Tuple
 
 from namo_core.skills.registry import skill_of
-from namo_core.values.actions import Action, LlmUsage, ManipulationAction, Move
+from namo_core.values.actions import Action, LlmUsage, ManipulationAction, Move, Plan
 from namo_core.values.cause import Cause
 from namo_core.values.geometry import Path, Point, Pose, path_length, rest_of_track
 from namo_core.values.result import Outcome, RunResult
@@ -29,6 +29,7 @@ class RunRecorder:
         self.audit = audit or AuditLog()
         self.stopwatch = Stopwatch(clock)
         self.usage = LlmUsage()
+        self.invalid_plans = self.invalid_answers = 0
         self.relocations = 0
         self.distance_m = 0.0
         self.load: Optional[Load] = None
@@ -134,13 +135,32 @@ class RunRecorder:
             actions.append(unfinished)
         planning_s = self.stopwatch.seconds
         return RunResult(
-            outcome, reason, tuple(actions), planning_s, self._slowest_decision_s, self.usage, cause=cause
+            outcome,
+            reason,
+            tuple(actions),
+            planning_s,
+            self._slowest_decision_s,
+            self.usage,
+            cause=cause,
+            invalid_plans=self.invalid_plans,
+            invalid_answers=self.invalid_answers,
         )
+
+    def planned(self, plan: Plan) -> None:
+        """Add what one request to the planner has used and rejected."""
+        self.usage = self.usage.plus(plan.usage)
+        self.invalid_plans += plan.invalid_plans
+        self.invalid_answers += plan.invalid_answers
+
+    def route_rejected(self) -> None:
+        """Count an invalid route of a user's own decision rule."""
+        self.invalid_plans += 1
 
     def start_next_run(self) -> None:
         """Begin the next goal's record where the last `result` ended. A relocation under way counts for the next."""
         self._actions, self.relocations = [], 0
         self._slowest_decision_s, self.usage = 0.0, LlmUsage()
+        self.invalid_plans = self.invalid_answers = 0
         self._trail = self._trail if self.load else self._trail[-1:]
         self.stopwatch.restart()
 

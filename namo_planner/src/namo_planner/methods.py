@@ -9,10 +9,15 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Dict, Optional, Tuple
 
+from namo_core.configuration.plugins import load_method, names_plugin
 from namo_core.configuration.settings import Settings
+from namo_core.runtime.invalid_count import InvalidCount
 from namo_core.values.ports import Planner
+from namo_planner.counting import CountingPlanner
 from namo_planner.guides import make_guide
 from namo_planner.guides.base import Guide
+from namo_planner.guides.checked import CheckedGuide
+from namo_planner.own_method.solvers import own_solvers
 from namo_planner.placement.placer import SPECIALISED_PLACERS
 from namo_planner.planner import MethodPlanner, PlanningMethod
 from namo_planner.postprocess import prune, reoptimise_placements
@@ -48,12 +53,20 @@ _PARTS_OF_IDEA: Dict[str, Tuple[object, ...]] = {
 
 def make_planner(settings: Settings, guide: Optional[Guide] = None) -> Planner:
     """Return the planner of `settings.method`. Without a `guide`, it gets the one that the settings name."""
-    return MethodPlanner(method_for(settings), settings, guide or make_guide(settings))
+    method, invalid_plans = method_for(settings), InvalidCount(f"method {settings.method}")
+    solvers = (
+        own_solvers(load_method(settings.method), invalid_plans) if names_plugin(settings.method) else ()
+    )
+    if solvers:
+        method = PlanningMethod(solvers, method.is_solved)
+    guide = guide or make_guide(settings)
+    checked = CheckedGuide(guide) if guide else None
+    return CountingPlanner(MethodPlanner(method, settings, checked), invalid_plans, checked)
 
 
 def method_for(settings: Settings) -> PlanningMethod:
     """Return the row of `settings.method`, without the parts that `settings.without` switches off."""
-    method = PLANNING_METHODS[settings.method]
+    method = PLANNING_METHODS[settings.base_method]
     unused = [part for idea in settings.switched_off for part in _PARTS_OF_IDEA.get(idea, ())]
     return replace(
         method,

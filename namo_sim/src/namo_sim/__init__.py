@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from namo_core.values.result import Outcome, Progress, RunResult
     from namo_sim.day import DayResult
     from namo_sim.files import load_scenario, parse_scenario
-    from namo_sim.pictures import plot_run
+    from namo_sim.pictures import plot_run, plot_scenario
     from namo_sim.records.run_record import read_record, to_record, write_record
     from namo_sim.records.validation import InvalidRun, validate_run
     from namo_sim.runner import solve
@@ -48,6 +48,7 @@ __all__ = [
     "load_scenario",
     "parse_scenario",
     "plot_run",
+    "plot_scenario",
     "read_record",
     "solve",
     "to_record",
@@ -64,7 +65,7 @@ _HOMES = {
     "namo_core.configuration.settings": ("Settings",),
     "namo_sim.day": ("DayResult",),
     "namo_sim.files": ("load_scenario", "parse_scenario"),
-    "namo_sim.pictures": ("plot_run",),
+    "namo_sim.pictures": ("plot_run", "plot_scenario"),
     "namo_sim.records.run_record": ("read_record", "to_record", "write_record"),
     "namo_sim.runner": ("solve",),
     "namo_sim.scenario": ("Scenario",),

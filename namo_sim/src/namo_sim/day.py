@@ -66,6 +66,9 @@ def day_result(scenario: Scenario, runs: Sequence[GoalRun], unsent: RunResult = 
         cause=decisive.cause,
         left_in_zones=results[-1].left_in_zones,
         narrow_place=decisive.narrow_place,
+        invalid_plans=sum(each.invalid_plans for each in results),
+        invalid_answers=sum(each.invalid_answers for each in results),
+        guide=results[0].guide,
         runs=tuple(runs),
     )
 

@@ -20,6 +20,7 @@ from namo_decision.layers.stack import LayerStack
 from namo_decision.layers.zones import ZoneLayer
 from namo_decision.loop import OuterLoop
 from namo_decision.recorder import RunRecorder
+from namo_planner.guides import guide_name
 from namo_planner.guides.base import Guide
 from namo_planner.methods import make_planner
 from namo_sim.day import IDLE_S, GoalRun, day_result
@@ -80,6 +81,7 @@ class Simulation:
     ) -> None:
         self._settings, self._on_progress, self._clock = settings, on_progress, clock
         self._planner = make_planner(settings, guide)
+        self._guide_name = guide_name(guide) if guide else ""
         self.world = TrueWorld(scenario)
         self.robot = EmbeddedRobot(self.world, perception_model(self.world, faults, settings.seed, clock))
         self.layers = LayerStack(settings, zones=ZoneLayer(scenario.zones))
@@ -108,4 +110,4 @@ class Simulation:
         self._audit.goal_ended(goal_id, result)
         mapping_s, perception.mapping_s = perception.mapping_s, 0.0
         result = replace(result, planning_s=result.planning_s + mapping_s, trace=self.world.take_trace())
-        return perception.true_result(result)
+        return perception.true_result(replace(result, guide=self._guide_name))

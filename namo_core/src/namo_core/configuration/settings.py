@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Dict, NamedTuple, Optional, Tuple
 
+from namo_core.configuration.plugins import names_plugin
 from namo_core.errors import InputError
 
 IDEAS = (
@@ -46,6 +47,7 @@ METHODS: Dict[str, Method] = {
     "namo-sa": Method(guide="none", p_rand=0.0, p_obs=0.0, rule="greedy"),
 }
 
+_METHOD_CHOICES = ", ".join(METHODS) + ", package.module:Name"
 _LONGEST_WISHES = 500
 
 
@@ -61,7 +63,7 @@ class Settings:
     Programs may pass the fields by position, so a new field always goes last.
     """
 
-    method: str = _setting("namo", str, "one of " + ", ".join(METHODS))
+    method: str = _setting("namo", str, f"one of {_METHOD_CHOICES}")
     guide: Optional[str] = _setting(None, str, "geometric, llm, erring, none or package.module:name")
     seed: int = _setting(0, int, "seed of every random choice", high=2**31 - 1)
     p_rand: Optional[float] = _setting(None, float, "chance to expand a best-scored node (Eq. 3)", high=1)
@@ -109,8 +111,8 @@ class Settings:
     def __post_init__(self) -> None:
         for entry in fields(self):
             _check(entry.name, getattr(self, entry.name), entry.default, entry.metadata)
-        if self.method not in METHODS:
-            raise InputError(f"method: {self.method!r} is not one of {', '.join(METHODS)}")
+        if self.base_method not in METHODS:
+            raise InputError(f"method: {self.method!r} is not one of {_METHOD_CHOICES}")
         if len(self.wishes) > _LONGEST_WISHES:
             raise InputError(f"wishes: has {len(self.wishes)} characters; the limit is {_LONGEST_WISHES}")
         for idea in self.switched_off:
@@ -118,9 +120,14 @@ class Settings:
                 raise InputError(f"without: {idea!r} is not one of {', '.join(IDEAS)}")
 
     @property
+    def base_method(self) -> str:
+        """The method's name in `METHODS`. A user's own method is method namo with some of its parts replaced."""
+        return "namo" if names_plugin(self.method) else self.method
+
+    @property
     def resolved(self) -> Method:
         """The method's row, with the values that these settings override."""
-        own = METHODS[self.method]
+        own = METHODS[self.base_method]
         return own._replace(
             guide=self.guide or own.guide,
             p_rand=own.p_rand if self.p_rand is None else self.p_rand,
@@ -139,7 +146,7 @@ class Settings:
 
     def uses(self, idea: str) -> bool:
         """Return whether the method has one of `IDEAS`, and it is not switched off."""
-        return idea in METHODS[self.method].ideas and idea not in self.switched_off
+        return idea in METHODS[self.base_method].ideas and idea not in self.switched_off
 
     @property
     def switched_off(self) -> Tuple[str, ...]:

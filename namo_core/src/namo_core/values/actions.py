@@ -164,3 +164,7 @@ class Plan:
     iterations: int = 0
     usage: LlmUsage = LlmUsage()
     cause: Cause = Cause.NONE
+    invalid_plans: int = 0
+    """How many plans and placements of a user's own method were rejected during the search."""
+    invalid_answers: int = 0
+    """How many of the guide's answers named no candidate."""

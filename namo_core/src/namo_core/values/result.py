@@ -74,6 +74,12 @@ class RunResult:
     """The objects that the robot has had to leave in keep-clear zones, in this run or an earlier one."""
     narrow_place: Optional[NarrowPlace] = None
     """The gap or the corner that has kept the robot from its goal, if one has."""
+    invalid_plans: int = 0
+    """How many plans, placements and routes of a user's own method were rejected."""
+    invalid_answers: int = 0
+    """How many of the guide's answers named no candidate."""
+    guide: str = ""
+    """The name of the guide that was passed to `solve`. It is empty if the settings have named the guide."""
 
     @property
     def relocations(self) -> int:

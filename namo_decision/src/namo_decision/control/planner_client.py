@@ -77,6 +77,6 @@ class PlannerClient:
             object_to_move=object_to_move,
         )
         plan = self._planner.plan(request)
-        self._recorder.usage = self._recorder.usage.plus(plan.usage)
+        self._recorder.planned(plan)
         self._suffix = tuple(relocation.manipulation for relocation in plan.relocations)
         return plan

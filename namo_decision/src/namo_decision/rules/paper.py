@@ -14,7 +14,9 @@ from namo_decision.rules.decisions import Decision, Navigate, NoRoute, Relocate,
 
 
 @dataclass
-class _PaperRule:
+class PaperRule:
+    """Finds the two paths between which a rule chooses."""
+
     router: Router
     goal: Cells
 
@@ -30,7 +32,7 @@ class _PaperRule:
         """Do nothing, since these rules search for their detour anew at every decision."""
 
 
-class FrontierRule(_PaperRule):
+class FrontierRule(PaperRule):
     """Relocates when the detour and the clearing path lead to different frontiers."""
 
     def decide(self, costmap: Costmap, blacklist: Blacklist) -> Decision:
@@ -49,7 +51,7 @@ class FrontierRule(_PaperRule):
         return _relocate(costmap, "the frontiers differ", detour, clearing)
 
 
-class GreedyRule(_PaperRule):
+class GreedyRule(PaperRule):
     """Relocates only when no detour is left. It then stays with one clearing path until a detour opens."""
 
     _being_cleared: Optional[Route] = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Optional
 
 from namo_core.configuration.settings import Settings
@@ -33,3 +34,11 @@ def make_guide(settings: Settings) -> Optional[Guide]:
     from namo_planner.guides.plugin import load_guide
 
     return load_guide(name)
+
+
+def guide_name(guide: Guide) -> str:
+    """Return what the setting `guide` calls one of NAMO's guides, or else module:name of its function or class."""
+    if isinstance(guide, partial):
+        return guide_name(guide.func)
+    named = guide if hasattr(guide, "__qualname__") else type(guide)
+    return getattr(guide, "setting_name", f"{named.__module__}:{named.__qualname__}")

@@ -35,10 +35,11 @@ class Question:
 class Guide(Protocol):
     """Recommends an object, at most once for each tree node. A plain function will do.
 
-    The planner also reads three optional attributes: `usage`, the `LlmUsage` so far of a guide that calls a model;
+    The planner also reads four optional attributes: `usage`, the `LlmUsage` so far of a guide that calls a model;
+    `invalid_answers`, how many of that model's replies named no candidate;
     `loading_s`, the seconds spent waiting for that model to load; and `agrees_with_geometry`, which is true if the
     guide always recommends the next object on the cheapest route.
     """
 
     def __call__(self, question: Question) -> Optional[str]:
-        """Return the id of a candidate. Any other answer means uniform sampling."""
+        """Return the id of a candidate, or None for uniform sampling. Any other answer is counted as invalid."""

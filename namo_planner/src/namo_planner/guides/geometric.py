@@ -11,6 +11,7 @@ from namo_planner.guides.base import Question
 class GeometricGuide:
     """Recommends the next object on the cheapest route to the target, or the one that keeps the robot from it."""
 
+    setting_name = "geometric"
     agrees_with_geometry = True
 
     def __call__(self, question: Question) -> Optional[str]:

@@ -25,9 +25,12 @@ _UNAUTHORIZED, _FORBIDDEN = 401, 403
 class LlmGuide:
     """Asks a language model which candidate to move.
 
-    `usage` and `answers`, the replies that named a candidate, are totals since construction.
+    `usage` is a total since construction. So are `answers` and `invalid_answers`, which count the replies that
+    named a candidate and those that did not.
     `failed_calls` counts the calls since the last that got a reply.
     """
+
+    setting_name = "llm"
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -36,7 +39,7 @@ class LlmGuide:
         self._chat = Chat(settings)
         self._key_works = False
         self.usage = LlmUsage()
-        self.answers = self.failed_calls = 0
+        self.answers = self.invalid_answers = self.failed_calls = 0
         self.reset()
         started = time.monotonic()
         try:
@@ -77,6 +80,7 @@ class LlmGuide:
         self.usage = self.usage.plus(LlmUsage(0, reply.prompt_tokens, reply.completion_tokens))
         answer = prompt.read(reply.text)
         if answer is None:
+            self.invalid_answers += 1
             self._warn("answer", "a reply named no candidate")
         else:
             self.answers += 1

@@ -16,6 +16,8 @@ class NoisyGuide:
     It cannot be wrong where there is only one candidate.
     """
 
+    setting_name = "erring"
+
     correct: Guide
     error_rate: float
 

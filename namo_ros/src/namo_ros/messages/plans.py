@@ -41,6 +41,8 @@ from namo_ros.messages.snapshots import (
 from namo_ros.messages.standard import path_from, path_msg, pose_from, pose_msg
 from namo_ros.messages.zones import zone_msg, zones_from
 
+_COUNTS = ("invalid_plans", "invalid_answers")
+"""The fields of a `Plan` that travel in the `details` of a result."""
 _MAX_RADIUS_CELLS = 200
 _MAX_OBJECT_METRES = 100.0
 _PADDING_DECIMALS = 9
@@ -145,10 +147,16 @@ def plan_msg(plan: Plan) -> msg.PlanRelocationsResult:
         ],
         iterations=plan.iterations,
         usage=msg.LlmUsage(*plan.usage),
+        details=[msg.Option(name, str(getattr(plan, name))) for name in _COUNTS if getattr(plan, name)],
     )
 
 
 def plan_from(message: msg.PlanRelocationsResult) -> Plan:
+    counts = {
+        each.name: int(each.value)
+        for each in message.details
+        if each.name in _COUNTS and each.value.isdecimal()
+    }
     return Plan(
         found=message.found,
         relocations=tuple(
@@ -159,6 +167,8 @@ def plan_from(message: msg.PlanRelocationsResult) -> Plan:
         iterations=message.iterations,
         usage=usage_from(message.usage),
         cause=cause_from(message.failure),
+        invalid_plans=counts.get("invalid_plans", 0),
+        invalid_answers=counts.get("invalid_answers", 0),
     )
 
 

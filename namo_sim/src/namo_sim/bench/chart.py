@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import math
 import textwrap
 from typing import Sequence
@@ -20,9 +19,10 @@ _WIDTH, _BAR, _AROUND_BARS = 13, 0.21, 0.75  # inches
 _DPI, _MAX_PIXELS = 120, 30_000
 
 
-def draw_chart(groups: Groups, clock: str) -> bytes:
-    """Return the chart as the bytes of a PNG file."""
+def draw_chart(groups: Groups, clock: str) -> Figure:
+    """Return the chart of each group's rows."""
     height = sum(_AROUND_BARS + _BAR * len(rows) for rows in groups.values()) + 0.3
+    has_bound = any(rows[0].h_min for rows in groups.values())
     with plot_style(row.group + label(row) for rows in groups.values() for row in rows):
         figure = Figure((_WIDTH, height), min(_DPI, _MAX_PIXELS / height), layout="constrained")
         panels = figure.subplots(len(groups), 1 + len(COLUMNS), sharey="row", squeeze=False)
@@ -38,10 +38,8 @@ def draw_chart(groups: Groups, clock: str) -> bytes:
                 _bars(axes, rows, [row.means[name] for row in rows], title, digits)
                 if name == "relocations" and rows[0].h_min:
                     axes.axvline(rows[0].h_min, color=INK, linewidth=0.8, linestyle="--")
-        figure.supxlabel(caption(clock) + " The dashed line is h_min.", fontsize=8)
-        stream = io.BytesIO()
-        figure.savefig(stream, format="png")
-    return stream.getvalue()
+        figure.supxlabel(caption(clock) + (" The dashed line is h_min." if has_bound else ""), fontsize=8)
+    return figure
 
 
 def _bars(axes: Axes, rows: Sequence[Row], estimates: Sequence[Estimate], title: str, digits: int) -> None:

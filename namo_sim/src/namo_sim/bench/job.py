@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import time
-from typing import Any, Mapping, NamedTuple
+from copy import deepcopy
+from dataclasses import replace
+from typing import Any, Dict, Mapping, NamedTuple, Optional, Tuple
 
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
 from namo_core.values.cause import Cause
 from namo_core.values.result import Outcome, RunResult
-from namo_planner.guides import make_guide
+from namo_planner.guides import guide_name, make_guide
+from namo_planner.guides.base import Guide
+from namo_sim.bench.own_code import loaded_modules, plugins_of
+from namo_sim.bench.time_limit import TimedOut, time_limit
 from namo_sim.day import day_result
 from namo_sim.records.run_record import Record, to_record
 from namo_sim.scenario import Scenario
@@ -23,6 +28,14 @@ CLOCKS = {"wall": time.perf_counter, "cpu": time.thread_time}
 class Job(NamedTuple):
     scenario: Scenario
     settings: Settings
+
+
+class Conditions(NamedTuple):
+    """What all runs of a comparison share. The fields are arguments of `run_jobs`."""
+
+    clock: str = "wall"
+    time_limit: Optional[float] = None
+    guide: Optional[Guide] = None
 
 
 class Run(NamedTuple):
@@ -44,40 +57,39 @@ class Run(NamedTuple):
     prompt_tokens: int
     completion_tokens: int
     cause: str = Cause.NONE.value
+    invalid_plans: int = 0
+    invalid_answers: int = 0
 
     @classmethod
     def of(cls, record: Mapping[str, Any]) -> Run:
         return cls(*(record[key] for key in cls._fields))
 
 
-def execute(job: Job, clock: str) -> Record:
+def execute(job: Job, conditions: Conditions) -> Record:
     """Run a job, and return its record with the further keys of `Run`.
 
     A crash is recorded as a status. Only bad input raises an exception, because it would spoil every run.
     """
     from namo_core.kernels.warmup import warm_up
     from namo_sim.records.validation import validate_run
-    from namo_sim.runner import solve
 
     scenario, settings = job
-    guide = make_guide(settings)
+    # A copy, so that a guide which keeps state begins every run alike, in whichever process.
+    guide = deepcopy(conditions.guide) or make_guide(settings)
     warm_up()
     started = time.thread_time()
-    try:
-        result = solve(scenario, settings, guide=guide, clock=CLOCKS[clock])
-        status = result.outcome.value
-    except InputError:
-        raise
-    except Exception as error:
-        result, status = RunResult(Outcome.GAVE_UP, f"{type(error).__name__}: {error}", (), 0.0), CRASHED
-        if scenario.goals:
-            result = day_result(scenario, (), result)
-    cpu_s = round(time.thread_time() - started, 6)
-
-    answers = getattr(guide, "answers", 0) if settings.resolved.guide == "llm" else 0
-    record = to_record(
-        scenario, settings, result, status=status, clock=clock, cpu_s=cpu_s, llm_answers=answers
-    )
+    status, result = _solve(job, guide, conditions)
+    keys: Dict[str, Any] = {
+        "status": status,
+        "clock": conditions.clock,
+        "time_limit": conditions.time_limit,
+        "cpu_s": round(time.thread_time() - started, 6),
+        "llm_answers": getattr(guide, "answers", 0) if settings.resolved.guide == "llm" else 0,
+    }
+    if conditions.guide or plugins_of(settings):
+        keys["modules"] = loaded_modules(settings)
+    name = guide_name(conditions.guide) if conditions.guide else settings.resolved.guide
+    record = to_record(scenario, settings, replace(result, guide=name), **keys)
     try:
         validate_run(scenario, record)
     except Exception as fault:
@@ -87,3 +99,25 @@ def execute(job: Job, clock: str) -> Record:
             status=INVALID, reason=f"called infeasible, but h_min says that it is not: {result.reason}"
         )
     return record
+
+
+def _solve(job: Job, guide: Optional[Guide], conditions: Conditions) -> Tuple[str, RunResult]:
+    """Return a run's status and its result. A run that has crashed or timed out has no actions."""
+    from namo_sim.runner import solve
+
+    clock = CLOCKS[conditions.clock]
+    try:
+        with time_limit(conditions.time_limit, clock) as check_time:
+            result = solve(
+                *job, guide=guide, on_progress=check_time if conditions.time_limit else None, clock=clock
+            )
+        return result.outcome.value, result
+    except InputError:
+        raise
+    except TimedOut:
+        status, cause = Outcome.GAVE_UP.value, Cause.TIME_LIMIT
+        reason = f"the run took longer than {conditions.time_limit:g} s"
+    except Exception as error:
+        status, cause, reason = CRASHED, Cause.NONE, f"{type(error).__name__}: {error}"
+    result = RunResult(Outcome.GAVE_UP, reason, (), 0.0, cause=cause)
+    return status, day_result(job.scenario, (), result) if job.scenario.goals else result

@@ -11,6 +11,7 @@ from typing import Callable, Dict, List, NamedTuple, Optional, Sequence, Tuple
 from scipy import stats
 
 from namo_core.configuration.settings import Settings
+from namo_core.values.cause import Cause
 from namo_sim.bench.job import REACHED, Job, Run
 from namo_sim.bench.variants import guide_label, method_label
 
@@ -24,6 +25,13 @@ class Entry(NamedTuple):
     group: str
     job: Job
     run: Run
+
+
+class Problem(NamedTuple):
+    """What the runs of two methods must share to be compared: the identity of the scenario, and the seed."""
+
+    scenario: int
+    seed: int
 
 
 class Estimate(NamedTuple):
@@ -44,6 +52,8 @@ class Row(NamedTuple):
     means: Dict[str, Estimate]
     h_min: Optional[float]
     over_h_min: Estimate
+    problems: Tuple[Problem, ...]
+    """The problem of each of `runs`."""
 
     @property
     def method(self) -> str:
@@ -52,6 +62,14 @@ class Row(NamedTuple):
     @property
     def guide(self) -> str:
         return guide_label(self.settings)
+
+    @property
+    def solved(self) -> Dict[Problem, Run]:
+        return {problem: run for problem, run in zip(self.problems, self.runs) if run.status == REACHED}
+
+    @property
+    def timed_out(self) -> int:
+        return sum(run.cause == Cause.TIME_LIMIT.value for run in self.runs)
 
     @property
     def statuses(self) -> Counter[str]:
@@ -73,13 +91,13 @@ def proportion(successes: int, trials: int) -> Estimate:
 
 
 def mean(values: Sequence[float]) -> Estimate:
-    """Return a mean with Student's interval."""
+    """Return a mean with Student's interval. No measure is negative, so the interval ends at zero."""
     if len(values) < 2:
         return Estimate(values[0] if values else math.nan, math.nan, math.nan)
     center = fmean(values)
     quantile = float(stats.t.ppf((1 + _CONFIDENCE) / 2, len(values) - 1))
     half_width = quantile * stdev(values) / math.sqrt(len(values))
-    return Estimate(center, center - half_width, center + half_width)
+    return Estimate(center, max(center - half_width, 0.0), center + half_width)
 
 
 def _row(group: str, settings: Settings, entries: Sequence[Entry]) -> Row:
@@ -96,6 +114,7 @@ def _row(group: str, settings: Settings, entries: Sequence[Entry]) -> Row:
             [entry for entry in reached if entry.job.scenario.h_min],
             lambda entry: entry.run.relocations / entry.job.scenario.h_min,
         ),
+        tuple(Problem(id(entry.job.scenario), entry.job.settings.seed) for entry in entries),
     )
 
 

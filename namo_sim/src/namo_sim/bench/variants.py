@@ -6,6 +6,7 @@ import re
 from dataclasses import fields, replace
 from typing import Any, Dict, List, NamedTuple, Tuple
 
+from namo_core.configuration.plugins import names_plugin
 from namo_core.configuration.settings import METHODS, Settings
 from namo_core.configuration.text_file import blaming, choices_hint
 from namo_core.errors import InputError
@@ -54,7 +55,7 @@ def parse_variants(methods: str, common: Settings) -> List[Settings]:
 
 def method_label(settings: Settings) -> str:
     """Return the method's name, followed by each setting that is not at its default."""
-    own, used, defaults = METHODS[settings.method], settings.resolved, Settings()
+    own, used, defaults = METHODS[settings.base_method], settings.resolved, Settings()
     words = [settings.method]
     if settings.method == "namo-llm" or (used.p_rand, used.p_obs) != (own.p_rand, own.p_obs):
         words.append(f"({used.p_rand:g}, {used.p_obs:g})")
@@ -72,20 +73,21 @@ def guide_label(settings: Settings) -> str:
         return f"llm {settings.model}"
     if guide == "erring":
         return f"geometric, {100 * settings.error_rate:g}% wrong"
-    stands_in = guide == "geometric" and METHODS[settings.method].guide == "llm"
+    stands_in = guide == "geometric" and METHODS[settings.base_method].guide == "llm"
     return "geometric stand-in" if stands_in else guide
 
 
 def _parse(spec: str, common: Settings) -> Settings:
     # A value may hold a colon, as the name of a user's guide does.
     method, *assignments = re.split(r":(?=[\w-]+=)", spec)
-    if method not in METHODS:
-        raise InputError(f"{method!r} is not a method; {choices_hint(method, METHODS)}")
+    if method not in METHODS and not names_plugin(method):
+        raise InputError(
+            f"{method!r} is not a method, nor package.module:Name; {choices_hint(method, METHODS)}"
+        )
+    base = Settings(method).base_method
     # A model costs money, so it is used only when asked for by name.
-    values: Dict[str, Any] = {
-        "guide": None if METHODS[method].guide == "none" else common.guide or "geometric"
-    }
-    if method not in ("namo", "namo-llm"):
+    values: Dict[str, Any] = {"guide": None if METHODS[base].guide == "none" else common.guide or "geometric"}
+    if base not in ("namo", "namo-llm"):
         values.update(p_rand=None, p_obs=None)  # These two define the other methods.
     for assignment in assignments:
         name, _, text = assignment.partition("=")

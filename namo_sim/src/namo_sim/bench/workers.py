@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 from typing import Iterator, Tuple
 
 from namo_core.errors import InputError, NamoError
-from namo_sim.bench.store import code_digest
+from namo_sim.version import code_digest
 
 _RESUME = "The finished runs are kept: repeat the command to go on."
 

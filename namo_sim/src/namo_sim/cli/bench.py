@@ -11,19 +11,22 @@ import sys
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
-from typing import List, Sequence, Tuple
+from typing import Dict, List, Sequence, Tuple, Union
 
 from rich.console import Console
 
+from namo_core.configuration.plugins import load_method, names_plugin
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
 from namo_core.values.grasp import BUILT_IN_SKILLS, LIFT
 from namo_planner.guides import make_guide
 from namo_sim.bench import Job, run_jobs
 from namo_sim.bench.job import CLOCKS, CRASHED, INVALID
+from namo_sim.bench.markup import latex, markdown, print_tables
 from namo_sim.bench.progress import showing_progress
+from namo_sim.bench.suite import load_suite
 from namo_sim.bench.summary import Entry, summarize
-from namo_sim.bench.tables import print_tables, runs_csv, summary_csv
+from namo_sim.bench.tables import caption, pairs_csv, runs_csv, summary_csv, text_tables
 from namo_sim.bench.variants import STUDIES, parse_variants
 from namo_sim.cli import NOT_DONE
 from namo_sim.cli.counts import at_least
@@ -41,7 +44,9 @@ from namo_sim.scenario import Scenario
 RUNS = 100
 MAX_RUNS = 1_000_000
 
-_OUTPUTS = ("summary.csv", "runs.csv", "chart.png")
+SUITE_TIME_LIMIT_S = 60.0
+
+_OUTPUTS = ("summary.csv", "runs.csv", "pairs.csv", "summary.md", "summary.tex", "chart.png", "chart.pdf")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,8 +63,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--runs",
         type=at_least(1),
         metavar="N",
-        help=f"seeds from --seed up (default: {RUNS}; 1 for each house)",
+        help=f"seeds from --seed up (default: {RUNS}; 1 for each house, and in a suite)",
     )
+    add(
+        "--suite",
+        action="append",
+        default=[],
+        metavar="FOLDER",
+        help="every scenario in a folder, summed up in one table for each subfolder; may be repeated",
+    )
+    add(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help=f"seconds after which a run gives up (default: {SUITE_TIME_LIMIT_S:g} with --suite, otherwise none)",
+    )
+    add("--fresh", action="store_true", help="repeat the runs that --out already holds")
     add("--houses", type=at_least(1), default=0, metavar="N", help="generated houses, summed up in one table")
     add("--first-seed", type=at_least(0), default=0, metavar="K", help="seed of the first house (default: 0)")
     add_skills_flag(parser, BUILT_IN_SKILLS, "how the robot moves objects in generated houses")
@@ -79,22 +98,28 @@ def run(args: argparse.Namespace) -> int:
         return guide_study.run(args)
     study = STUDIES[args.study]
     variants = parse_variants(study.methods if args.methods is None else args.methods, settings_from(args))
+    if args.time_limit is not None and not args.time_limit > 0:
+        raise InputError("--time-limit: must be above 0; inf is no limit")
     if args.hard and not args.houses:
         raise InputError("--hard: say how many, as in --houses 100")
     if args.footprint is not None and not args.houses:
         raise InputError("--footprint: is for generated houses; say how many, as in --houses 100")
-    names = args.scenarios or (() if args.houses else study.scenarios)
-    if (len(names) * (args.runs or RUNS) + args.houses * (args.runs or 1)) * len(variants) > MAX_RUNS:
+    names = args.scenarios or (() if args.houses or args.suite else study.scenarios)
+    suites = [entry for folder in dict.fromkeys(args.suite) for entry in load_suite(folder)]
+    if (len(names) * (args.runs or RUNS) + (args.houses + len(suites)) * (args.runs or 1)) * len(
+        variants
+    ) > MAX_RUNS:
         raise InputError(f"--runs, --houses: that makes more than the limit of {MAX_RUNS:,} runs")
-    summary, every_run, chart = outputs = [Path(args.out, name) for name in _OUTPUTS]
-    for path in outputs:
-        check_writable(path)
+    for name in _OUTPUTS:
+        check_writable(Path(args.out, name))
     if not args.scheduler:
         for variant in variants:
             make_guide(variant)
+            if names_plugin(variant.method):
+                load_method(variant.method)
 
     plan = _plan(_load(names), args.runs or RUNS, variants)
-    plan += _plan(_generate(args), args.runs or 1, variants)
+    plan += _plan(suites + _generate(args), args.runs or 1, variants)
     with showing_progress(len(plan)) as on_run:
         runs = run_jobs(
             [job for _, job in plan],
@@ -103,18 +128,34 @@ def run(args: argparse.Namespace) -> int:
             folder=Path(args.out, "records"),
             clock=args.clock,
             on_run=on_run,
+            time_limit=args.time_limit or (SUITE_TIME_LIMIT_S if args.suite else None),
+            fresh=args.fresh,
         )
 
-    entries = [Entry(group, job, result) for (group, job), result in zip(plan, runs)]
-    groups = summarize(entries)
-    write_whole(summary, summary_csv(groups, args.clock))
-    write_whole(every_run, runs_csv(entries))
-    from namo_sim.bench.chart import draw_chart
-
-    write_whole(chart, draw_chart(groups, args.clock))
-    print_tables(groups, args.clock, Console(width=None if sys.stdout.isatty() else 200))
-    print("wrote " + ", ".join(map(str, outputs)))
+    _report([Entry(group, job, result) for (group, job), result in zip(plan, runs)], args.clock, args.out)
     return NOT_DONE if any(result.status in (INVALID, CRASHED) for result in runs) else 0
+
+
+def _report(entries: Sequence[Entry], clock: str, folder: str) -> None:
+    """Write each of `_OUTPUTS`, and print the tables."""
+    from namo_sim.bench.chart import draw_chart
+    from namo_sim.pictures.map_figure import image_of
+
+    groups = summarize(entries)
+    tables, chart = text_tables(groups), draw_chart(groups, clock)
+    contents: Dict[str, Union[str, bytes]] = {
+        "summary.csv": summary_csv(groups, clock),
+        "runs.csv": runs_csv(entries),
+        "pairs.csv": pairs_csv(groups),
+        "summary.md": markdown(tables, caption(clock)),
+        "summary.tex": latex(tables, caption(clock)),
+        "chart.png": image_of(chart, "png"),
+        "chart.pdf": image_of(chart, "pdf"),
+    }
+    for name in _OUTPUTS:
+        write_whole(Path(folder, name), contents[name])
+    print_tables(tables, caption(clock), Console(width=None if sys.stdout.isatty() else 200))
+    print(f"wrote {', '.join(_OUTPUTS)} to {folder}")
 
 
 def _load(names: Sequence[str]) -> List[Tuple[str, Scenario]]:

@@ -6,8 +6,9 @@ from __future__ import annotations
 import argparse
 
 from namo_core.errors import InvalidRun
-from namo_sim.cli.options import SCENARIO_HELP
-from namo_sim.files import load_scenario
+from namo_sim.cli.options import SCENARIO_HELP, check_outputs
+from namo_sim.files import find_scenario, load_scenario
+from namo_sim.pictures import PLOT_SUFFIXES, plot_scenario
 from namo_sim.records.run_record import read_record
 from namo_sim.records.validation import validate_run
 
@@ -15,10 +16,21 @@ from namo_sim.records.validation import validate_run
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help=SCENARIO_HELP)
     parser.add_argument("record", metavar="RUN", nargs="?", help="a run record to replay")
+    parser.add_argument(
+        "--plot",
+        metavar="scenario.png",
+        nargs="?",
+        const="scenario.png",
+        help="draw the scenario with its coordinates, as " + ", ".join(PLOT_SUFFIXES),
+    )
 
 
 def run(args: argparse.Namespace) -> int:
+    check_outputs({"--plot": args.plot}, find_scenario(args.scenario))
     scenario = load_scenario(args.scenario)
+    if args.plot:
+        plot_scenario(scenario, args.plot)
+        print(f"wrote {args.plot}")
     if args.record is None:
         grid = scenario.grid
         optional = {"goals": scenario.goals, **scenario.zones._asdict()}

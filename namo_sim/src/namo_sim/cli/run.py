@@ -127,4 +127,10 @@ def _summary(record: Record) -> str:
     lines.append(f"  {counted(len(moved), 'relocation')}{ids}, {record['distance_m']:.1f} m")
     calls = f", {record['llm_calls']} LLM calls" if record["llm_calls"] else ""
     lines.append(f"  planning {record['planning_s']:.2f} s, execution {record['execution_s']:.0f} s{calls}")
+    if record["invalid_plans"] or record["invalid_answers"]:
+        lines.append(
+            "  invalid plans: {invalid_plans}, invalid answers of the guide: {invalid_answers}".format(
+                **record
+            )
+        )
     return "\n".join(lines)

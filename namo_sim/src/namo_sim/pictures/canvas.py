@@ -6,6 +6,7 @@ import math
 from typing import Collection, Iterable, Optional, Sequence, Tuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.image import AxesImage
 from matplotlib.transforms import Affine2D
@@ -46,11 +47,15 @@ class Canvas(MapFigure):
         legend: Sequence[str],
         dpi: int,
         focus: Sequence[Point] = (),
+        axes: Optional[Axes] = None,
     ) -> None:
         zones = {"keep out": scenario.zones.keep_out, "keep clear": scenario.zones.keep_clear}
         self._zones = {name: polygons_of(each) for name, each in zones.items() if each}
         super().__init__(
-            _view(scenario, np.array(focus) if focus else _seen(scenario, last)), [*legend, *self._zones], dpi
+            _view(scenario, np.array(focus) if focus else _seen(scenario, last)),
+            [*legend, *self._zones],
+            dpi,
+            axes,
         )
         self._scenario = scenario
         self._keep_out = zone_mask(scenario.grid, scenario.zones.keep_out)

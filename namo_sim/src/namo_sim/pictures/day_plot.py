@@ -6,12 +6,14 @@ import textwrap
 from collections import defaultdict
 from typing import Dict, Iterable, List, Optional, Sequence, TypeVar
 
+from matplotlib.axes import Axes
+
 from namo_core.values.geometry import Outline
 from namo_core.values.result import Outcome, RunResult
 from namo_core.values.snapshot import Snapshot
 from namo_sim.pictures.canvas import Canvas, heading_of, totals_text
 from namo_sim.pictures.legs import Leg, legs_of, places_of
-from namo_sim.pictures.style import GREEN, INK, PURPLE, RED
+from namo_sim.pictures.style import GREEN, INK, LABEL_BACKING, PURPLE, RED
 from namo_sim.pictures.timeline import state_at
 from namo_sim.scenario import Scenario
 
@@ -22,16 +24,15 @@ _LEGEND = (
 _KEY = "Goals are numbered. A change has the number of the goal that it came before, and a relocation that of its goal."
 _LABEL_LETTERS = 10
 """A longer list of numbers is wrapped, so that it stays near to what it labels."""
-_BACKING = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5}
 
 _Thing = TypeVar("_Thing")
 
 
-def draw_day(scenario: Scenario, result: RunResult, last: Optional[Snapshot]) -> Canvas:
+def draw_day(scenario: Scenario, result: RunResult, last: Optional[Snapshot], axes: Optional[Axes]) -> Canvas:
     """Draw every goal, route, change and relocation of a day, and the objects as they stand at its end."""
     legs = legs_of(scenario, result)
     ends = [state_at(leg.scenario, leg.result.actions) for leg in legs]
-    canvas = Canvas(scenario, last, _LEGEND, dpi=200, focus=places_of(legs))
+    canvas = Canvas(scenario, last, _LEGEND, dpi=200, focus=places_of(legs), axes=axes)
     canvas.heading(
         heading_of(scenario, result),
         result.reason or _KEY,
@@ -64,7 +65,7 @@ def draw_day(scenario: Scenario, result: RunResult, last: Optional[Snapshot]) ->
         (by_people, 6.5, {"color": PURPLE}),
     ):
         canvas.labels(
-            [(text, outline) for outline, text in texts.items()], size, drawn, bbox=_BACKING, **look
+            [(text, outline) for outline, text in texts.items()], size, drawn, bbox=LABEL_BACKING, **look
         )
     return canvas
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-import io
 from typing import Dict, List, Optional
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from namo_core.values.result import RunResult
 from namo_core.values.snapshot import Snapshot
@@ -20,20 +22,25 @@ _LEGEND = (
 )
 
 
-def draw_plot(scenario: Scenario, result: RunResult, last: Optional[Snapshot], file_format: str) -> bytes:
-    draw, stream = draw_day if isinstance(result, DayResult) else _draw_run, io.BytesIO()
+def draw_plot(
+    scenario: Scenario, result: RunResult, last: Optional[Snapshot], axes: Optional[Axes]
+) -> Figure:
+    draw = draw_day if isinstance(result, DayResult) else _draw_run
     with plot_style([scenario.name, result.reason, *(item.id for item in scenario.objects)]):
-        draw(scenario, result, last).figure.savefig(stream, format=file_format)
-    return stream.getvalue()
+        return draw(scenario, result, last, axes).figure
 
 
-def _draw_run(scenario: Scenario, result: RunResult, last: Optional[Snapshot]) -> Canvas:
+def _draw_run(
+    scenario: Scenario, result: RunResult, last: Optional[Snapshot], axes: Optional[Axes]
+) -> Canvas:
     end = state_at(scenario, result.actions)
     turns: Dict[str, List[str]] = {}
     for turn, (item, _) in enumerate(end.moved, start=1):
         turns.setdefault(item.id, []).append(str(turn))
     has_footprint = bool(scenario.task.robot.footprint)
-    canvas = Canvas(scenario, last, (*_LEGEND, "earlier pose") if has_footprint else _LEGEND, dpi=160)
+    canvas = Canvas(
+        scenario, last, (*_LEGEND, "earlier pose") if has_footprint else _LEGEND, dpi=160, axes=axes
+    )
     canvas.heading(
         heading_of(scenario, result),
         result.reason or ("Moved objects are numbered in the order of their relocations." if turns else ""),

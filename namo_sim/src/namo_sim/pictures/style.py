@@ -46,6 +46,7 @@ LINES: Dict[str, Dict[str, Any]] = {
     "frontier": {"color": INK, "linestyle": "", "marker": "D", "markersize": 5},
     "grasp point": {"color": "#9a6a00", "linestyle": "", "marker": "+", "markersize": 3.5, "mew": 0.7},
 }
+LABEL_BACKING = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5}
 
 _FONT = "DejaVu Sans"
 
@@ -63,6 +64,7 @@ def plot_style(names: Iterable[str]) -> Iterator[None]:
         "font.size": 9,
         "hatch.linewidth": 0.5,
         "text.parse_math": False,
+        "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
         "svg.fonttype": "none",
         "svg.hashsalt": "namo",
         "xtick.labelsize": 8,

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import re
 import textwrap
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any, Dict, List, Mapping
 
 from namo_core.configuration.fields import check_format
@@ -18,10 +19,14 @@ from namo_sim.day import DayResult, GoalRun
 from namo_sim.files.limits import MAX_RECORD_BYTES
 from namo_sim.files.output import write_whole
 from namo_sim.scenario import Scenario
+from namo_sim.version import version
 
 FORMAT = "namo-run/1"
 
 Record = Dict[str, Any]
+
+_URL_SECRETS = re.compile(r"[^/]*@|\?.*")
+"""A URL's user, password and query, which a record leaves out because it may be published."""
 
 
 def to_record(scenario: Scenario, settings: Settings, result: RunResult, **extra_keys: Any) -> Record:
@@ -29,6 +34,7 @@ def to_record(scenario: Scenario, settings: Settings, result: RunResult, **extra
 
     A day's record has `runs` in place of `actions`: a record for each goal, with the ids of the `changes` made.
     """
+    settings = replace(settings, guide=result.guide or settings.guide).with_method_defaults()
     header = _header(scenario, settings, result)
     if isinstance(result, DayResult):
         return {
@@ -65,6 +71,10 @@ def _header(scenario: Scenario, settings: Settings, result: RunResult) -> Record
         "llm_calls": result.usage.calls,
         "prompt_tokens": result.usage.prompt_tokens,
         "completion_tokens": result.usage.completion_tokens,
+        "invalid_plans": result.invalid_plans,
+        "invalid_answers": result.invalid_answers,
+        "version": version(),
+        "settings": {**asdict(settings), "base_url": _URL_SECRETS.sub("", settings.base_url)},
     }
 
 

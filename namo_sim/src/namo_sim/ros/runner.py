@@ -31,6 +31,7 @@ from namo_ros.topics import GOAL_RESULT
 from namo_sim.day import IDLE_S, NOT_SENT, GoalRun, day_result, goal_line, not_begun
 from namo_sim.files import load_scenario
 from namo_sim.records.run_record import to_record, write_record
+from namo_sim.ros.invalid_counts import InvalidCounts
 from namo_sim.ros.truth import Truth
 from namo_sim.scenario import Change, DayGoal
 
@@ -68,6 +69,7 @@ class Runner:
         )
         self._results: Dict[str, GoalResult] = {}
         """Those heard so far, by goal id."""
+        self._invalid = InvalidCounts()
         rospy.on_shutdown(self._on_shutdown)
         rospy.loginfo("%s with sim:=%s and mapper %s", self._scenario.name, self._sim, config.mapper)
         rospy.Subscriber(GOAL_RESULT, GoalResult, self._on_result)
@@ -78,7 +80,7 @@ class Runner:
         is_new = message.goal_id not in self._results
         self._results[message.goal_id] = message
         if is_new and not self._autostart and message.outcome != message.REFUSED:
-            run = goal_result_from(message)
+            run = self._invalid.added_to(goal_result_from(message))
             self._finish(lambda: self._after_client_runs(run))
             self._client_runs.append(run)
 
@@ -107,6 +109,8 @@ class Runner:
             planning_s=sum(each.planning_s for each in runs),
             slowest_decision_s=max(each.slowest_decision_s for each in runs),
             usage=reduce(LlmUsage.plus, (each.usage for each in runs)),
+            invalid_plans=sum(each.invalid_plans for each in runs),
+            invalid_answers=sum(each.invalid_answers for each in runs),
         )
         return self._truth.true_result(whole, _all_reached(self._client_runs))
 
@@ -133,7 +137,7 @@ class Runner:
             for index, (goal, _) in enumerate(scenario.goals or [DayGoal(scenario.task.goal)]):
                 client.connect(_check)
                 self._changes = self._prepare_goal(index) if scenario.goals else ()
-                result = self._navigate(client, goal)
+                result = self._invalid.added_to(self._navigate(client, goal))
                 with self._writing:
                     self._runs, self._goal_id = self._runs_with(result), None
                 if scenario.goals:
