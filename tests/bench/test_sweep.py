@@ -152,6 +152,12 @@ def test_the_time_limit_ends_an_endless_loop(door, own_guide):
     assert (run.status, run.cause) == ("gave_up", "time_limit")
 
 
+def test_a_run_that_leaves_no_result_keeps_its_count_of_invalid_answers():
+    answers = ["nonsense"]
+    (run,) = run_jobs([(load_scenario("joint"), Settings("namo-llm"))], guide=lambda question: answers.pop())
+    assert (run.status, run.invalid_answers) == ("crashed", 1)
+
+
 def test_a_suite_is_summed_up_and_compared_in_pairs(tmp_path, own_guide, capsys):
     suite, out = tmp_path / "suite", tmp_path / "out"
     suite.mkdir()

@@ -136,5 +136,5 @@ def test_a_run_is_returned_as_a_figure_or_drawn_on_given_axes(door):
 def test_check_previews_a_scenario_with_its_coordinates(namo, tmp_path):
     assert namo("check", "door", "--plot")[0] == 0 and (tmp_path / "scenario.png").exists()
     assert namo("check", "door", "--plot", "door.svg")[0] == 0
-    for label in ("start (1, 2)", "goal (5, 2)", "b01 (3, 2)"):
+    for label in ("start", "(1, 2)", "goal", "(5, 2)", "b01", "(3, 2)"):
         assert label in (tmp_path / "door.svg").read_text()

@@ -11,6 +11,7 @@ from namo_core.errors import Cancelled, InputError
 from namo_core.values.actions import LlmUsage, PlanRequest
 from namo_planner.guides import make_guide
 from namo_planner.methods import make_planner
+from namo_sim import solve
 from namo_sim.generate.questions import make_question
 from support import box, room, task, valid_run, variant
 
@@ -68,6 +69,12 @@ def test_a_reply_that_is_cut_short_with_an_error_gets_a_larger_bound(server, que
     server.on_post, guide = answer, llm()
     assert [guide(question()), guide(question())] == ["b02", "b02"]
     assert len(server.requests) == 4 and "response_format" in server.requests[-1]
+
+
+def test_a_reply_that_names_no_candidate_counts_as_an_invalid_answer(server):
+    server.on_post = lambda handler: handler.say("I would rather not say.")
+    result = solve(variant("door", resolution=0.05), Settings("namo-llm"), guide=llm())
+    assert result.guide == "llm" and result.invalid_answers == result.usage.calls > 0
 
 
 def test_a_bound_beyond_the_context_is_left_out(server, question):

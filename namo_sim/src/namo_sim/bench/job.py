@@ -9,10 +9,12 @@ from typing import Any, Dict, Mapping, NamedTuple, Optional, Tuple
 
 from namo_core.configuration.settings import Settings
 from namo_core.errors import InputError
+from namo_core.values.actions import LlmUsage
 from namo_core.values.cause import Cause
 from namo_core.values.result import Outcome, RunResult
 from namo_planner.guides import guide_name, make_guide
 from namo_planner.guides.base import Guide
+from namo_planner.guides.checked import CheckedGuide
 from namo_sim.bench.own_code import loaded_modules, plugins_of
 from namo_sim.bench.time_limit import TimedOut, time_limit
 from namo_sim.day import day_result
@@ -105,7 +107,8 @@ def _solve(job: Job, guide: Optional[Guide], conditions: Conditions) -> Tuple[st
     """Return a run's status and its result. A run that has crashed or timed out has no actions."""
     from namo_sim.runner import solve
 
-    clock = CLOCKS[conditions.clock]
+    # Checked here, the guide keeps its totals even if the run leaves no result.
+    clock, guide = CLOCKS[conditions.clock], CheckedGuide(guide) if guide else None
     try:
         with time_limit(conditions.time_limit, clock) as check_time:
             result = solve(
@@ -120,4 +123,7 @@ def _solve(job: Job, guide: Optional[Guide], conditions: Conditions) -> Tuple[st
     except Exception as error:
         status, cause, reason = CRASHED, Cause.NONE, f"{type(error).__name__}: {error}"
     result = RunResult(Outcome.GAVE_UP, reason, (), 0.0, cause=cause)
-    return status, day_result(job.scenario, (), result) if job.scenario.goals else result
+    if job.scenario.goals:
+        result = day_result(job.scenario, (), result)
+    usage, invalid_answers = getattr(guide, "usage", LlmUsage()), getattr(guide, "invalid_answers", 0)
+    return status, replace(result, usage=usage, invalid_answers=invalid_answers)

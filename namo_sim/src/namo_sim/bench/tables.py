@@ -98,7 +98,13 @@ def _summary_table(rows: Sequence[Row]) -> TextTable:
 
 def _pairs_table(pairs: Sequence[Pair]) -> TextTable:
     columns = [column for column in COLUMNS if column[0] in PAIRED_MEASURES]
-    header = ("B", "both", "only A", "only B", *(title for _, title, _ in columns))
+    header = (
+        "B",
+        "solved, by both",
+        "solved, only by A",
+        "solved, only by B",
+        *(title for _, title, _ in columns),
+    )
     cells = [
         (
             label(pair.b),

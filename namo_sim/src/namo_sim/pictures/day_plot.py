@@ -65,7 +65,12 @@ def draw_day(scenario: Scenario, result: RunResult, last: Optional[Snapshot], ax
         (by_people, 6.5, {"color": PURPLE}),
     ):
         canvas.labels(
-            [(text, outline) for outline, text in texts.items()], size, drawn, bbox=LABEL_BACKING, **look
+            [(text, outline) for outline, text in texts.items()],
+            size,
+            drawn,
+            inside=False,
+            bbox=LABEL_BACKING,
+            **look,
         )
     return canvas
 

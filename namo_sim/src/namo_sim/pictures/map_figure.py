@@ -108,9 +108,17 @@ class MapFigure:
         self.layers += self.axes.plot(*np.reshape(points, (-1, 2)).T, **{**LINES[name], **changes})
 
     def labels(
-        self, named: Iterable[Tuple[str, Outline]], size: float, avoid: Iterable[Path] = (), **look: Any
+        self,
+        named: Iterable[Tuple[str, Outline]],
+        size: float,
+        avoid: Iterable[Path] = (),
+        inside: bool = False,
+        **look: Any,
     ) -> None:
-        """Label shapes, each on the side where the label hides least of `avoid`. A label with no room is left out."""
+        """Label shapes, each on the side where the label hides least of `avoid`. A label with no room is left out.
+
+        With `inside`, a label that fits into its shape's bounds goes there.
+        """
         to_pixels, gap = self.axes.transData.transform, 4 * self.figure.dpi / 72
         drawn = shapely.MultiLineString([to_pixels(path) for path in avoid if len(path) > 1])
         frame, taken = self.axes.bbox, self._label_boxes
@@ -122,6 +130,8 @@ class MapFigure:
             corners = to_pixels(outline)
             low, high = corners.min(axis=0), corners.max(axis=0)
             middles = (low + high) / 2 + (half + np.maximum((high - low) / 2 + 2, gap)) * _SIDES
+            if inside and (2 * half <= high - low).all():
+                middles = [(low + high) / 2]
             boxes = [Bbox([middle - half, middle + half]) for middle in middles]
             free = [box for box in boxes if frame.count_contains(box.corners()) == 4]
             free = [box for box in free if not box.count_overlaps(taken)]

@@ -40,9 +40,9 @@ def draw_preview(scenario: Scenario, axes: Optional[Axes]) -> Figure:
         discs = [(_at(name, goal.center), canvas.disc_of(goal)) for name, goal in goals.items()]
         canvas.labels(discs, 7.5, drawn, color=GREEN, bbox=LABEL_BACKING)
         names = [(_at(item.id, item.pose), item.footprint) for item in objects]
-        canvas.labels(names, 6, drawn, bbox=LABEL_BACKING)
+        canvas.labels(names, 6, drawn, inside=True, bbox=LABEL_BACKING)
     return canvas.figure
 
 
 def _at(name: str, point: Sequence[float]) -> str:
-    return f"{name} ({round(point[0], 2):g}, {round(point[1], 2):g})"
+    return f"{name}\n({round(point[0], 2):g}, {round(point[1], 2):g})"
