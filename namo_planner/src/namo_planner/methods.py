@@ -21,6 +21,7 @@ from namo_planner.own_method.solvers import own_solvers
 from namo_planner.placement.placer import SPECIALISED_PLACERS
 from namo_planner.planner import MethodPlanner, PlanningMethod
 from namo_planner.postprocess import prune, reoptimise_placements
+from namo_planner.solvers.fewest.solver import fewest_relocations
 from namo_planner.solvers.greedy import move_first_blocker
 from namo_planner.solvers.removal_order import clear_packed_floor, follow_removal_order
 from namo_planner.solvers.tree import guide_first_tree_search, tree_search
@@ -34,6 +35,7 @@ PLANNING_METHODS: Dict[str, PlanningMethod] = {
         is_solved=passage_is_open,
         placers=SPECIALISED_PLACERS,
         postprocess=(prune, reoptimise_placements),
+        whole_route_solver=fewest_relocations,
     ),
     "namo-llm": _PAPER,
     "llm-plan": _PAPER,

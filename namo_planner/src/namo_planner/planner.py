@@ -43,6 +43,8 @@ class PlanningMethod:
     """They are applied in this order to a plan that was found by trial and error."""
     always_relocates: bool = False
     """Whether an object is moved off a given clearing path even if the robot could drive round it."""
+    whole_route_solver: Optional[Solver] = None
+    """If the floor of the whole route is known, this is asked first, to open all of it and not just one passage."""
 
 
 class MethodPlanner:
@@ -87,6 +89,10 @@ class MethodPlanner:
         if request.object_to_move:
             return _move_elsewhere(search, request.object_to_move)
 
+        steps = self._open_whole_route(request, problem, budget)
+        if steps:
+            return Plan(True, with_paths(search.root, steps))
+
         must_relocate = self._method.always_relocates and request.clearing_path
         if not must_relocate and search.is_solved(search.root):
             if request.open_m is None:
@@ -99,6 +105,19 @@ class MethodPlanner:
 
         steps = replay(search.root, request.suffix, search.is_solved) or self._solve(search)
         return Plan(True, with_paths(search.root, steps)) if steps else _no_plan(search)
+
+    def _open_whole_route(self, request: PlanRequest, problem: Problem, budget: Budget) -> Steps:
+        """Return steps that open a way to the route's end, if all of its floor is known and no way is open yet."""
+        solver, costmap, route = self._method.whole_route_solver, problem.root, problem.passage.route
+        if solver is None or not costmap.known.all():
+            return ()
+        passage = Passage(costmap, route, request.task.goal, route.length)
+        if passage.is_open(costmap):
+            return ()
+        search = self._new_search(request, replace(problem, passage=passage), budget)
+        steps = replay(search.root, request.suffix, search.is_solved)
+        solution = None if steps else solver(search)
+        return solution.steps if solution else steps
 
     def _solve(self, search: Search) -> Steps:
         """Return the post-processed steps of the first solver that finds a plan, or no steps."""

@@ -3,13 +3,41 @@
 from __future__ import annotations
 
 from random import Random
-from typing import ClassVar, Optional
+from typing import Callable, ClassVar, Iterator, List, NamedTuple, Optional
+
+import shapely
 
 from namo_core.configuration.settings import Settings
 from namo_core.skills.base import Skill
 from namo_core.skills.planning import Sampling, Step
+from namo_core.values.geometry import Point
+from namo_core.values.grasp import Grasp
+from namo_core.values.grid import Cell
+from namo_core.values.objects import MapObject
 from namo_planner.simulated_map import Problem, SimulatedMap, SimulatedMove, Steps
 from namo_planner.termination import Termination
+
+_SAMPLES_FOR_A_WISH = 20
+
+
+class Slide(NamedTuple):
+    """One way to move an object that is bound to a lane. `swept` is the floor that it and the robot cover."""
+
+    to: MapObject
+    end: Cell
+    swept: shapely.Geometry
+
+
+class Wish(NamedTuple):
+    """What a longer plan asks of one of its placements.
+
+    `planned` is the end of a `Slide`, which is known to do. `suits` takes the placed object and the robot's position,
+    and returns whether the rest of the plan can still be carried out.
+    """
+
+    grasp: Grasp
+    planned: Optional[MapObject]
+    suits: Callable[[MapObject, Point], bool]
 
 
 class SkillPlacer:
@@ -46,6 +74,26 @@ class SkillPlacer:
     def improve(self, sim_map: SimulatedMap, step: Step, rng: Random) -> Optional[Step]:
         """Return a step of the same object to use in place of `step`, or None if none is feasible on the map."""
         return sim_map.redo(step)
+
+    # For the search over all skills together.
+
+    def first_blockers(self, item: MapObject, grasp: Grasp, cell: Cell) -> Optional[List[MapObject]]:
+        """Return the unmoved objects that must go before a grasp is of use, or None if walls rule it out."""
+        root = self.problem.root
+        if not self.skill.start_is_free(root, item, grasp, cell):
+            return None
+        return self.skill.blocking_objects(root, item, grasp, cell)
+
+    def slides(self, item: MapObject, grasp: Grasp) -> Optional[List[Slide]]:
+        """Return the moves that are worth trying between the walls, or None if the placement is a free choice."""
+        return None
+
+    def placements(self, move: SimulatedMove, wish: Wish, rng: Random) -> Iterator[Step]:
+        """Yield feasible steps that suit a wish, the best first."""
+        for _ in range(_SAMPLES_FOR_A_WISH):
+            for step in self.skill.sample(move, self.sampling, rng):
+                if wish.suits(step.item, step.release):
+                    yield step
 
 
 def as_steps(step: Optional[Step]) -> Steps:

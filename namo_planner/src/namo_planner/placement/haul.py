@@ -19,7 +19,7 @@ from namo_core.values.geometry import path_length
 from namo_core.values.grasp import Grasp
 from namo_core.values.grid import Mask
 from namo_planner.placement.aisles import narrows_passage
-from namo_planner.placement.base import SkillPlacer
+from namo_planner.placement.base import SkillPlacer, Wish, as_steps
 from namo_planner.placement.connectivity import blocks_passing
 from namo_planner.simulated_map import Problem, SimulatedMap, SimulatedMove, Steps
 from namo_planner.termination import Termination, passage_is_open
@@ -88,13 +88,24 @@ class HaulSearch(SkillPlacer):
         """Return the cheapest haul of the first round that has one. It is not tried again where it has failed."""
         if move.item.id in self._failed_objects:
             return ()
+        step = next((step for step in self._hauls(move) if self._opens_passage(move, step)), None)
+        if step is None and not self.problem.should_stop():
+            self._failed_objects.add(move.item.id)
+            self.has_failed = True
+        return as_steps(step)
+
+    def placements(self, move: SimulatedMove, wish: Wish, rng: Random) -> Iterator[Step]:
+        return (step for step in self._hauls(move) if wish.suits(step.item, step.release))
+
+    def _hauls(self, move: SimulatedMove) -> Iterator[Step]:
+        """Yield the feasible hauls of one round after another."""
         here, starts = move.sim_map.state.robot.point, start_points(move.item, move.costmap.robot)
         grasps = sorted(move.grasps, key=lambda grasp: round(math.dist(starts[grasp], here), 6))
         approach_m = {grasp: path_length(move.approach(grasp)) for grasp in grasps[:_NEAREST_GRASPS]}
         longest_approach_m = max(approach_m.values())
         for each in _ROUNDS:
             if self.problem.should_stop():
-                return ()
+                return
             if each.keeps_aisles and not self.settings.aisle:
                 continue
             searches = [
@@ -108,12 +119,8 @@ class HaulSearch(SkillPlacer):
             for step in self._candidates(move, searches, self._forbidden_cells(move, each)):
                 if each.keeps_aisles and narrows_passage(move.costmap, step.item, self.settings.aisle):
                     continue
-                is_allowed = each.may_divide_floor or not _blocks_passing(move, step, each.margin_in_radii)
-                if is_allowed and self._opens_passage(move, step):
-                    return (step,)
-        self._failed_objects.add(move.item.id)
-        self.has_failed = True
-        return ()
+                if each.may_divide_floor or not _blocks_passing(move, step, each.margin_in_radii):
+                    yield step
 
     def _forbidden_cells(self, move: SimulatedMove, each: _Round) -> Mask:
         """Return where the load may not end: near the route ahead, and near the start poses of the objects on it."""

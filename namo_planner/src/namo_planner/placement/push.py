@@ -5,26 +5,38 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from functools import cached_property
 from random import Random
-from typing import Iterator, List, NamedTuple, Set, Tuple
+from typing import Iterator, List, NamedTuple, Optional, Set, Tuple
 
 import numpy as np
+import shapely
 
 from namo_core.configuration.settings import Settings
-from namo_core.costmap.base_cells import objects_on, standing_cell
+from namo_core.costmap.base_cells import keeps_clear, objects_on, standing_cell
 from namo_core.costmap.raster import inflate
 from namo_core.skills.base import Skill
 from namo_core.skills.grasps import start_points
 from namo_core.skills.planning import Step
-from namo_core.skills.push.lanes import SHORTEST_PUSH, free_push_length, lane_of, point_after_push
+from namo_core.skills.push.lanes import (
+    SHORTEST_PUSH,
+    free_push_length,
+    lane_of,
+    point_after_push,
+    travel_to_objects,
+    travel_to_walls,
+)
 from namo_core.skills.registry import skill_of, skills_for
 from namo_core.values.actions import RUN_UP
+from namo_core.values.geometry import Pose
 from namo_core.values.grasp import Grasp
+from namo_core.values.grid import Cell
 from namo_core.values.objects import MapObject
 from namo_planner.blockers import next_blocker
 from namo_planner.placement.aisles import narrows_passage
-from namo_planner.placement.base import SkillPlacer
+from namo_planner.placement.base import SkillPlacer, Slide, Wish
 from namo_planner.placement.connectivity import divides_floor
+from namo_planner.placement.push_stops import LaneStops
 from namo_planner.simulated_map import Problem, SimulatedMap, SimulatedMove, State, Steps
 from namo_planner.termination import Termination
 
@@ -109,6 +121,59 @@ class PushSearch(SkillPlacer):
             return ()
         return min(solutions).steps
 
+    def first_blockers(self, item: MapObject, grasp: Grasp, cell: Cell) -> Optional[List[MapObject]]:
+        root, lane, metres = self.problem.root, lane_of(item, grasp.index), self._stops.shortest
+        if travel_to_walls(root, lane, metres) < metres:
+            return None
+        return [other for _, other in travel_to_objects(root, lane, metres)]
+
+    def slides(self, item: MapObject, grasp: Grasp) -> List[Slide]:
+        bare, lane, slides = self._stops.bare, lane_of(item, grasp.index), []
+        for metres in self._stops.along(lane):
+            placed = item.at(lane.pose_after(metres))
+            end = point_after_push(bare, placed, lane.side)
+            if end is not None and keeps_clear(placed, self.problem.task.keep_clear, bare.robot.margin):
+                robot = shapely.linestrings([lane.start_pose(bare.robot).point, end])
+                hull = shapely.convex_hull(shapely.multipoints(item.footprint + placed.footprint))
+                swept = shapely.union(hull, shapely.buffer(robot, bare.robot.inner_radius, quad_segs=2))
+                slides.append(Slide(placed, bare.grid.cell(end), swept))
+        return slides
+
+    def placements(self, move: SimulatedMove, wish: Wish, rng: Random) -> Iterator[Step]:
+        """Yield one push: to the place near the planned one that is least in the way."""
+        lane, radius = lane_of(move.item, wish.grasp.index), move.costmap.robot.radius
+        assert wish.planned is not None
+        planned, longest = lane.along(wish.planned.pose), free_push_length(move.costmap, lane)
+        others = (
+            planned + radius * np.arange(-_STOPS_PER_RADIUS, 3 * _STOPS_PER_RADIUS + 1) / _STOPS_PER_RADIUS
+        )
+        ranked = []
+        for metres in (planned, *others[(others >= SHORTEST_PUSH) & (others <= longest)].tolist()):
+            pose = wish.planned.pose if metres == planned else lane.pose_after(metres)
+            step = self._step_to(move, wish.grasp, pose) if metres <= longest + 1e-5 else None
+            if step is not None and wish.suits(step.item, step.release):
+                cost = _COST_PER_METRE_PUSHED * metres + self._cost_of_placement(move, step, longest - metres)
+                ranked.append((cost, len(ranked), step))
+        return (step for _, _, step in sorted(ranked)[:1])
+
+    @cached_property
+    def _stops(self) -> LaneStops:
+        return LaneStops(self.problem.root)
+
+    def _step_to(self, move: SimulatedMove, grasp: Grasp, pose: Pose) -> Optional[Step]:
+        """Return the push to a pose on a lane's free part, or None if the object or the robot may not end there."""
+        placed = move.item.at(pose)
+        end = (
+            point_after_push(move.costmap, placed, grasp.index)
+            if self.skill.placement_is_valid(move, placed)
+            else None
+        )
+        return None if end is None else Step(placed, grasp, move.grasps[grasp], end)
+
+    def _cost_of_placement(self, move: SimulatedMove, step: Step, spare: float) -> float:
+        narrows = narrows_passage(move.costmap, step.item, self.settings.aisle)
+        return _placement_cost(move, step, spare) + (_COST_OF_NARROWING if narrows else 0.0)
+
     def _pushable_near(self, sim_map: SimulatedMap, first: MapObject) -> List[MapObject]:
         """Return the pushable objects among `first`, the passage's blockers, and the neighbours of those."""
         costmap = sim_map.costmap
@@ -139,24 +204,18 @@ class PushSearch(SkillPlacer):
         approach = math.dist(parent.state.robot.point, lane.frame.point)
         previous_sides, stops_to_skip = self._sides_in_reach(move.sim_map, lane.item), _EXPAND_EVERY - 1
         for metres in (*np.arange(max(spacing, SHORTEST_PUSH), longest, spacing).tolist(), longest):
-            placed = lane.item.at(lane.pose_after(metres))
-            if not self.skill.placement_is_valid(move, placed):
-                continue
-            end = point_after_push(costmap, placed, lane.side)
-            if end is None:
+            step = self._step_to(move, grasp, lane.pose_after(metres))
+            if step is None:
                 continue
             self._maps_left -= 1
-            step = Step(placed, grasp, move.grasps[grasp], end)
             after, steps = move.sim_map.after(step), (*parent.steps, step)
             cost = parent.cost + 1 + _COST_PER_METRE_DRIVEN * approach + _COST_PER_METRE_PUSHED * metres
             if self.is_solved(_without_portable_objects(after)):
-                extra = _placement_cost(move, step, longest - metres)
-                if narrows_passage(costmap, placed, self.settings.aisle):
-                    extra += _COST_OF_NARROWING
+                extra = self._cost_of_placement(move, step, longest - metres)
                 yield _Node(cost + extra, next(self._serials), cost, after.state, steps, True)
                 if extra == 0:  # No longer push can be better.
                     return
-            sides = self._sides_in_reach(after, placed)
+            sides = self._sides_in_reach(after, step.item)
             has_new_side = bool(sides - previous_sides)
             if has_new_side or stops_to_skip <= 0 or metres == longest:
                 yield _Node(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from random import Random
-from typing import NamedTuple, Optional, Set
+from typing import Iterator, NamedTuple, Optional, Set
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from namo_core.values.geometry import Point, Pose, path_length, split_path
 from namo_core.values.grasp import Grasp
 from namo_core.values.grid import FREE, Cells, Grid, Mask
 from namo_planner.placement.aisles import AisleTest
+from namo_planner.placement.base import as_steps
 from namo_planner.placement.lift.clearance import ClearanceLevel, has_clearance
 from namo_planner.simulated_map import Problem, SimulatedMove
 
@@ -89,6 +90,11 @@ class ClearancePlacer:
                     return step
         self.failed_objects.add(move.item.id)
         return None
+
+    def with_margin(self, move: SimulatedMove, grasp: Grasp, rng: Random) -> Iterator[Step]:
+        """Yield the cheapest step of each round that keeps a margin, and that searches near the object."""
+        for each in (*self._aisle_rounds[:2], *self._rounds[:2]):
+            yield from as_steps(self._try_round(move, grasp, each, rng))
 
     def sample(self, move: SimulatedMove, rng: Random) -> Optional[Step]:
         """Make one quick try: either a placement by Eq. 5, or one random round with one random grasp."""

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import islice
 from random import Random
-from typing import Optional
+from typing import Iterator, Optional
 
 from namo_core.skills.planning import Step
-from namo_planner.placement.base import SkillPlacer, as_steps
+from namo_planner.placement.base import SkillPlacer, Wish, as_steps
 from namo_planner.placement.lift.clearance_placer import ClearancePlacer
+from namo_planner.placement.lift.fitting import fitting_places
 from namo_planner.placement.lift.making_room import make_room
 from namo_planner.simulated_map import SimulatedMap, SimulatedMove, Steps
+
+_MAX_FITTING_PLACES = 200
 
 
 class LiftPlacer(SkillPlacer):
@@ -39,6 +43,15 @@ class LiftPlacer(SkillPlacer):
             if item.id == step.item.id:
                 return self._clearance_placer.cheapest(sim_map.move_of(item).with_skill(self.skill.name), rng)
         return None
+
+    def placements(self, move: SimulatedMove, wish: Wish, rng: Random) -> Iterator[Step]:
+        """Yield the nearby placements that leave room round the object, and then any into which it fits."""
+        for step in self._clearance_placer.with_margin(move, wish.grasp, rng):
+            if wish.suits(step.item, step.release):
+                yield step
+        for pose, release in islice(fitting_places(move, wish.grasp), _MAX_FITTING_PLACES):
+            if wish.suits(move.item.at(pose), release):
+                yield from as_steps(move.step_to(pose, wish.grasp))
 
     @cached_property
     def _clearance_placer(self) -> ClearancePlacer:

@@ -1,0 +1,56 @@
+"""Every place within reach into which a lifted object fits, however tightly."""
+
+from __future__ import annotations
+
+import math
+from typing import Iterator, Tuple
+
+import numpy as np
+import shapely
+
+from namo_core.costmap.raster import rasterize_all
+from namo_core.skills.planning import rounded
+from namo_core.values.geometry import Point, Pose
+from namo_core.values.grasp import Grasp
+from namo_core.values.grid import FREE
+from namo_planner.simulated_map import SimulatedMove
+
+_TURNS = 12
+"""The object is turned by multiples of so many parts of a circle, from the yaw that it has."""
+_COST_OF_SLANT_M = 0.5
+"""What it costs to leave the object slanted against how it stood. Square to a wall, it takes up less room."""
+_MAX_RELEASE_CELLS = 12_000
+"""Only so many cells, the nearest, are tried as places for the robot to stand."""
+
+
+def fitting_places(move: SimulatedMove, grasp: Grasp) -> Iterator[Tuple[Pose, Point]]:
+    """Yield poses of the object, each with where the robot stands to put it there. The shortest carry comes first.
+
+    The poses lie at least half of the object's extent apart. They are tested on the grid only, so some will fail.
+    """
+    costmap, item, grid = move.costmap, move.item, move.costmap.grid
+    others = (other.footprint for other in costmap.objects)
+    floor = (costmap.snapshot.occupancy == FREE) & ~rasterize_all(grid, (*others, *move.keep_clear))
+    cells = np.argwhere(costmap.reachable)
+    carry = np.hypot(*(cells - move.grasps[grasp]).T).round(6) * grid.resolution
+    nearest = np.argsort(carry, kind="stable")[:_MAX_RELEASE_CELLS]
+    cells, carry = cells[nearest], carry[nearest]
+    held = np.subtract(item.kind.outline, item.kind.grasps[grasp.index])
+    rim = shapely.get_coordinates(shapely.segmentize(shapely.linearrings(held), item.kind.extent / 2))
+
+    found = []
+    for turn in range(_TURNS):
+        facing = Pose(*grid.center((0, 0)), item.pose.yaw + turn * math.tau / _TURNS)
+        fitting = np.arange(len(cells))
+        for offset in grid.cells(list(map(facing.to_world, (*held, *rim)))):
+            rows, cols = (cells[fitting] + offset).T
+            fitting = fitting[floor.take(rows * grid.cols + cols, mode="clip")]
+        origin = np.subtract(facing.to_world(-np.array(item.kind.grasps[grasp.index])), facing.point)
+        releases, slant = grid.centers(cells[fitting]), _COST_OF_SLANT_M if turn * 4 % _TURNS else 0.0
+        yaws = np.full(len(fitting), facing.yaw)
+        found.append(np.column_stack((carry[fitting] + slant, releases + origin, yaws, releases)))
+    rows = np.concatenate(found)
+    rows = rows[np.argsort(rows[:, 0], kind="stable")]
+    bins = np.floor(rows[:, 1:3] / (item.kind.extent / 2)).astype(np.int64) @ (1 << 32, 1)
+    for _, x, y, yaw, *release in rows[np.sort(np.unique(bins, return_index=True)[1])].tolist():
+        yield rounded(x, y, yaw), Point(*release)

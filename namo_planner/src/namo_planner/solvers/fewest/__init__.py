@@ -1,0 +1,1 @@
+"""Method namo's search for the fewest relocations, over all skills together."""
