@@ -90,7 +90,8 @@ def test_a_damaged_map_is_sound_or_refused(tmp_path, files):
 def test_a_damaged_drawing_is_converted_or_refused(tmp_path, data):
     path = saved(tmp_path, data)
     with read_or_refused(path):
-        assert import_namosim(path)["robot"]["radius"] > 0
+        robot = import_namosim(path)["robot"]
+        assert len(robot["footprint"]) >= 3 if "footprint" in robot else robot["radius"] > 0
 
 
 @examples

@@ -3,6 +3,7 @@
 import pytest
 
 from namo_core.values.result import Outcome
+from namo_sim import parse_scenario
 from support import valid_run, variant
 
 
@@ -30,3 +31,24 @@ def test_it_takes_one_push(scenario):
 def test_no_push_is_made_over_unseen_floor_if_the_site_allows_none():
     result = valid_run(doorway(0.6), max_unseen_push=0.0)
     assert (result.outcome, result.relocations) == (Outcome.GAVE_UP, 0)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("skills", [["push"], ["haul"], ["push", "haul"], ["lift", "push"]])
+def test_a_cart_that_hides_its_only_way_out_is_moved_whichever_skills_can_do_that(skills):
+    cart = {"size": [0.5, 0.6], "skills": skills, "grasps": [[0.6, 0], [-0.6, 0]]}
+    scenario = parse_scenario(
+        {
+            "format": "namo-scenario/1",
+            "size": [6, 4],
+            "resolution": 0.05,
+            "robot": {"start": [0.4, 2, 0], "radius": 0.22, "skills": skills},
+            "sensor": {"range": 3.5, "objects_occlude": True},
+            "goal": {"center": [5.3, 2]},
+            "fixed": [{"rect": [0, 0, 2.2, 1.55]}, {"rect": [0, 2.45, 2.2, 4]}],
+            "classes": {"cart": cart},
+            "objects": [{"id": "c1", "class": "cart", "pose": [2, 2, 0]}],
+        }
+    )
+    result = valid_run(scenario)
+    assert (result.outcome.value, result.relocations) == ("reached", 1)

@@ -170,7 +170,7 @@ def test_changing_the_world_out_of_sight_changes_nothing_before_it_could_be_seen
 
 @pytest.mark.parametrize(
     ("method", "digest"),
-    [("namo", "72644365aa99"), ("namo-llm", "23cdff7bb0d5"), ("namo-sa", "c3e202a8b58c")],
+    [("namo", "c882b3162aec"), ("namo-llm", "23cdff7bb0d5"), ("namo-sa", "c3e202a8b58c")],
 )
 def test_the_same_seed_gives_the_same_actions_on_any_machine(method, digest):
     """The digests pin today's behaviour across Python and numpy versions. A change of method renews them."""

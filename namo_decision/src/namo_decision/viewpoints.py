@@ -7,6 +7,7 @@ from typing import List, Optional, Sequence, Tuple
 
 import numpy as np
 
+from namo_core.configuration.settings import Settings
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.raster import rasterize_all
 from namo_core.costmap.routes import Costs, Route, Router
@@ -29,20 +30,31 @@ _WALLS_WITHIN_M, _OPEN_VIEW = 0.8, math.radians(55)
 """A view of a point is open if, seen from that point, the walls within so many metres lie this far from the camera."""
 
 
-def grasps_that_need_view(
+def grasps_towards_hidden_floor(
     costmap: Costmap, objects: Sequence[MapObject], blacklisted_grasps: GraspSet
 ) -> List[Tuple[MapObject, Grasp]]:
-    """Return the grasps that the robot can get to, and whose skill needs the floor behind the object."""
+    """Return the grasps that the robot can get to, and whose skill can use the floor behind the object."""
     candidates = [
         (item, grasp, cell)
         for item in objects
         for grasp, cell in possible_base_cells(costmap, item, blacklisted_grasps)
-        if skill_of(grasp).needs_view
+        if skill_of(grasp).crosses_unknown
     ]
     if not candidates:
         return []
     reached = costmap.flood(costmap.free_or_unknown & costmap.known)
     return [(item, grasp) for item, grasp, cell in candidates if reached[cell]]
+
+
+def floor_behind(
+    costmap: Costmap, objects: Sequence[MapObject], blacklisted_grasps: GraspSet, settings: Settings
+) -> Cells:
+    """Return the unknown cells over which some objects may be moved."""
+    unseen = (
+        skill_of(grasp).unseen_floor(costmap, item, grasp, settings)
+        for item, grasp in grasps_towards_hidden_floor(costmap, objects, blacklisted_grasps)
+    )
+    return np.vstack((np.empty((0, 2), np.int64), *unseen))
 
 
 def unknown_or_stale_nearby(costmap: Costmap) -> Cells:

@@ -44,7 +44,7 @@ class PlanningMethod:
     always_relocates: bool = False
     """Whether an object is moved off a given clearing path even if the robot could drive round it."""
     whole_route_solver: Optional[Solver] = None
-    """If the floor of the whole route is known, this is asked first, to open all of it and not just one passage."""
+    """On a map that is explored, this is asked first, to open the whole route and not just one passage."""
 
 
 class MethodPlanner:
@@ -107,9 +107,9 @@ class MethodPlanner:
         return Plan(True, with_paths(search.root, steps)) if steps else _no_plan(search)
 
     def _open_whole_route(self, request: PlanRequest, problem: Problem, budget: Budget) -> Steps:
-        """Return steps that open a way to the route's end, if all of its floor is known and no way is open yet."""
+        """Return steps that open a way to the route's end, if the map is explored and no way is open yet."""
         solver, costmap, route = self._method.whole_route_solver, problem.root, problem.passage.route
-        if solver is None or not costmap.known.all():
+        if solver is None or not costmap.is_explored:
             return ()
         passage = Passage(costmap, route, request.task.goal, route.length)
         if passage.is_open(costmap):

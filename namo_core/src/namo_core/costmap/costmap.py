@@ -192,6 +192,11 @@ class Costmap:
         """The cells of `known_free` that the robot can drive to. It is N_t in the paper."""
         return self.flood(self.without_objects(self.static_known_free))
 
+    @property
+    def is_explored(self) -> bool:
+        """Whether the robot could get to no unknown cell, even with every object gone."""
+        return not (self.inner.flood(self.inner.static_free) & ~self.known).any()
+
     def without_objects(self, mask: Mask) -> Mask:
         """Return a new mask: `mask` without the inflated footprint of any object.
 

@@ -59,6 +59,8 @@ class Skill(ABC):
     """Whether a relocation can be undone. If not, the robot plans again whenever the approach has shown more floor."""
     needs_view: ClassVar[bool] = False
     """Whether it needs the floor behind the object, so that the robot should look from near before it plans."""
+    crosses_unknown: ClassVar[bool] = False
+    """Whether it may move the object over floor that the object hides. It must then stop if that proves blocked."""
     aligns_itself: ClassVar[bool] = False
     """Whether its controller drives the last centimetres and turns to the object by itself."""
     slow_to_sample: ClassVar[bool] = False
@@ -132,7 +134,7 @@ class Skill(ABC):
     ) -> List[Pose]:
         """Return the poses that the object would pass in `metres` of travel, if unknown floor were free.
 
-        Only a skill that stops by itself when the floor proves to be blocked may return any.
+        Only a skill that `crosses_unknown` may return any.
         """
         return []
 

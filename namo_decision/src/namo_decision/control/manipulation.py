@@ -155,7 +155,7 @@ class Manipulator:
             self._executor.grasp(item, grasp)
         except StepFailed as error:
             self._recorder.audit.relocation_ended(item.pose)
-            raise self._grasp_failure(self._cause_of(error, item), str(error), item, grasp) from error
+            raise self._failure_of(error, item, grasp) from error
         load = Load(item, grasp)
         self._recorder.drove(self._executor.take_trail())
         self._recorder.grasped(load, self._grasped_at)
@@ -229,9 +229,7 @@ class Manipulator:
         try:
             self._executor.manipulate(item, action, monitor)
         except StepFailed as error:
-            raise self._grasp_failure(
-                self._cause_of(error, item), str(error), item, action.skill_grasp
-            ) from error
+            raise self._failure_of(error, item, action.skill_grasp) from error
         finally:
             self._recorder.unfinished = None
             has_moved = self._record_slide(item, action, poses[-1])
@@ -274,10 +272,14 @@ class Manipulator:
             )
         )
 
-    def _cause_of(self, error: StepFailed, item: MapObject) -> Cause:
+    def _failure_of(self, error: StepFailed, item: MapObject, grasp: Grasp) -> GraspFailure:
+        """Return the failure for a step that could not take hold of an object, or could not move it."""
         if not isinstance(error, Stuck):
-            return Cause.GRASP_FAILED
-        return Cause.OBJECT_JAMMED if item.id in self._has_slid else Cause.OBJECT_STUCK
+            return self._grasp_failure(Cause.GRASP_FAILED, str(error), item, grasp)
+        if item.id in self._has_slid:
+            message = f"{item.id} has moved, but something now stops it from going further"
+            return self._grasp_failure(Cause.OBJECT_JAMMED, message, item, grasp)
+        return self._grasp_failure(Cause.OBJECT_STUCK, str(error), item, grasp)
 
     def _grasp_failure(self, cause: Cause, message: str, item: MapObject, grasp: Grasp) -> GraspFailure:
         self._grasp_failures[item.id][grasp] += 1

@@ -49,6 +49,7 @@ class ObstacleWatcher:
         self.watched: List[Point] = []
         """The places at which the robot has waited since an obstacle last left."""
         self.waited_in_vain_at: Optional[Point] = None
+        self.last_waited_at: Optional[Point] = None
         self._waiting_since: Optional[float] = None
         self._renewals = 0
 
@@ -92,7 +93,7 @@ class ObstacleWatcher:
         if not self.approach(costmap, place):
             return
         self.watched.append(place)
-        self.waited_in_vain_at = place
+        self.waited_in_vain_at = self.last_waited_at = place
         for _ in range(math.ceil(seconds / WATCH_PERIOD_S)):
             self._executor.wait(WATCH_PERIOD_S)
             now = self._map.fresh_costmap(costmap)

@@ -9,6 +9,7 @@ from typing import Optional, Set, Tuple
 from namo_core.costmap.costmap import Costmap
 from namo_core.values.actions import ManipulationAction, Plan, PlanRequest
 from namo_core.values.geometry import Outline, Path, rectangle
+from namo_core.values.grasp import GraspSet
 from namo_core.values.ports import Planner
 from namo_core.values.snapshot import Task
 from namo_core.values.zones import polygons_of
@@ -32,10 +33,12 @@ class PlannerClient:
         self.planned_with = layers.zones.zones
         """The zones as they were at the last request."""
 
-    def plan_to_open(self, costmap: Costmap, task: Task, decision: Relocate) -> Plan:
-        """Return the relocations that open a decision's route."""
+    def plan_to_open(
+        self, costmap: Costmap, task: Task, decision: Relocate, without: GraspSet = frozenset()
+    ) -> Plan:
+        """Return the relocations that open a decision's route, and that use none of the grasps `without`."""
         self._clearing_path = decision.route.path
-        plan = self._plan(costmap, task, decision.open_m, decision.object_to_move)
+        plan = self._plan(costmap, task, decision.open_m, decision.object_to_move, without)
         if not plan.found:
             self._failed_objects.update(
                 crossing.item.id for crossing in decision.route.crossings(costmap)[:1]
@@ -61,7 +64,14 @@ class PlannerClient:
         """Make the planner search anew at the next request."""
         self._suffix = ()
 
-    def _plan(self, costmap: Costmap, task: Task, open_m: Optional[float], object_to_move: str = "") -> Plan:
+    def _plan(
+        self,
+        costmap: Costmap,
+        task: Task,
+        open_m: Optional[float],
+        object_to_move: str = "",
+        without: GraspSet = frozenset(),
+    ) -> Plan:
         self.planned_with = self._zones.zones
         keep_clear = task.keep_clear + polygons_of(self.planned_with.keep_clear) + self._rejected_placements
         request = PlanRequest(
@@ -71,7 +81,7 @@ class PlannerClient:
             clearing_path=self._clearing_path,
             open_m=open_m,
             suffix=self._suffix,
-            blacklisted_grasps=self._blacklist.failed_grasps,
+            blacklisted_grasps=self._blacklist.failed_grasps | without,
             costmap=costmap,
             failed_objects=frozenset(self._failed_objects),
             object_to_move=object_to_move,

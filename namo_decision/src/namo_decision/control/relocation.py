@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Optional, Set
+from typing import Optional, Sequence, Set
 
 import numpy as np
 
@@ -29,7 +29,7 @@ from namo_decision.operator.intent import Intent
 from namo_decision.recorder import RunRecorder
 from namo_decision.reporting import ProgressReporter
 from namo_decision.rules.decisions import Relocate, names_of
-from namo_decision.viewpoints import grasps_that_need_view
+from namo_decision.viewpoints import floor_behind
 
 _WORTH_A_LOOK_M2 = 0.2
 """The robot drives to look at the floor behind an object only where it would see so much more of it."""
@@ -143,22 +143,21 @@ class RelocationExecutor:
             return False
         return self._sensing.face(costmap, decision.look_at)
 
+    def look_behind(self, costmap: Costmap, objects: Sequence[MapObject]) -> bool:
+        """Go to see the hidden floor over which some objects may be moved. Return whether the robot went."""
+        unseen = floor_behind(costmap, objects, self._blacklist.failed_grasps, self._settings)
+        why = f"over which {names_of(objects)} may be moved"
+        return self._sensing.go_to_viewpoint(costmap, unseen, why, _WORTH_A_LOOK_M2)
+
     def _look_behind_blockers(self, costmap: Costmap, decision: Relocate) -> bool:
-        """Go to see the hidden floor that a blocker needs, whichever skill moves it. Return whether the robot went."""
+        """Look behind the blockers that need the floor there, whichever skill moves them."""
         blockers = [
             item
             for item in decision.blockers
             if item.id != self._lined_up_at
             and all(skill.needs_view for skill in skills_for(item, costmap.robot))
         ]
-        unseen = [
-            skill_of(grasp).unseen_floor(costmap, item, grasp, self._settings)
-            for item, grasp in grasps_that_need_view(costmap, blockers, self._blacklist.failed_grasps)
-        ]
-        why = f"over which {names_of(decision.blockers)} may be moved"
-        return bool(unseen) and self._sensing.go_to_viewpoint(
-            costmap, np.vstack(unseen), why, _WORTH_A_LOOK_M2
-        )
+        return self.look_behind(costmap, blockers)
 
     def _pose_was_corrected(
         self, costmap: Costmap, action: ManipulationAction, planned: MapObject, item: MapObject

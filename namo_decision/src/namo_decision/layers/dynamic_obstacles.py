@@ -47,6 +47,8 @@ class DynamicObstacleLayer:
 
     def _forget(self) -> None:
         self.points = _NO_POINTS
+        self.last_seen_at: Optional[Point] = None
+        """Where a dynamic obstacle was last seen during this goal."""
         self._grid: Optional[Grid] = None
         self._occupancy: Optional[Occupancy] = None
         """That of the last update, or None if the next one must look at the whole map."""
@@ -67,6 +69,8 @@ class DynamicObstacleLayer:
         if occupancy is not self._occupancy:
             self._regrid(grid)
             self._compare(grid, occupancy)
+        if self.is_more_than_noise(self.points):
+            self.last_seen_at = Point(*self.points[0].tolist())
         if self._history and now < self._history[-1][0]:
             self._history.clear()
         self._history.append((now, self.points))
@@ -85,6 +89,8 @@ class DynamicObstacleLayer:
     def reset(self, event: Event) -> None:
         if event is Event.NEW_MAP:
             self._forget()
+        elif event is Event.NEW_GOAL:
+            self.last_seen_at = None
 
     def near(self, point: Sequence[float], distance: float) -> Points:
         """Return those of `points` that lie within a distance of a point."""

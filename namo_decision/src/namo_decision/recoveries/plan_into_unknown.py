@@ -12,7 +12,8 @@ from namo_core.costmap.base_cells import drive_to, objects_on
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.raster import inflate
-from namo_core.skills.registry import skill_of
+from namo_core.skills.grasps import start_points
+from namo_core.skills.registry import skill_of, skills_for
 from namo_core.values.actions import Relocation
 from namo_core.values.grasp import GraspSet
 from namo_core.values.grid import FREE, UNKNOWN
@@ -20,7 +21,7 @@ from namo_core.values.objects import MapObject
 from namo_decision.context import Context
 from namo_decision.failures import PlanFailure
 from namo_decision.recoveries.base import Attempt, Recovery
-from namo_decision.viewpoints import grasps_that_need_view
+from namo_decision.viewpoints import grasps_towards_hidden_floor
 
 _NEAR_IN_RADII = 4
 """The floor is taken as free behind the objects within so many robot radii of a blocker, and so far to each side."""
@@ -31,10 +32,12 @@ _MEDIUM_IN_RADII, _FAR_M = 5, 8.0
 class PlanIntoUnknown(Recovery[PlanFailure]):
     """Plans as if the floor that the objects hide were free, and executes that plan's first relocation.
 
-    This is only for a skill that watches the floor as it goes, such as pushing, and stops if it proves to be blocked.
+    This is only for a skill that watches the floor as it goes, as a push and a haul do, and stops if it is blocked.
     """
 
     def attempt(self, failure: PlanFailure, robot: Context) -> Attempt:
+        if not robot.settings.max_unseen_push:
+            return Attempt.EXHAUSTED
         costmap, decision = robot.costmap, failure.decision
         layers = robot.layers
         # A try may end against an old object that is still there, which must not happen to a forbidden one.
@@ -47,18 +50,35 @@ class PlanIntoUnknown(Recovery[PlanFailure]):
             costmap, decision.blockers, layers.blacklist.failed_grasps, robot.settings
         ):
             plan = robot.planner.plan_to_open(
-                optimistic.with_objects((*costmap.objects, *forbidden)), robot.task, decision
+                optimistic.with_objects((*costmap.objects, *forbidden)),
+                robot.task,
+                decision,
+                _needless_grasps(costmap),
             )
             if not plan.relocations:
                 continue
             action, start = plan.relocations[0].manipulation, plan.relocations[0].approach[-1]
-            if skill_of(action.skill_grasp).needs_view and costmap.reachable[costmap.grid.cell(start)]:
+            if skill_of(action.skill_grasp).crosses_unknown and costmap.reachable[costmap.grid.cell(start)]:
                 # The approach itself must keep to floor that is really known.
                 approach = costmap.after_escape(drive_to(robot.router, costmap, start))
                 robot.reporter.relocating(costmap, decision, robot.goal, plan.relocations)
                 robot.relocator.execute(costmap, Relocation(approach, action), decision)
                 return Attempt.RETRY
         return Attempt.EXHAUSTED
+
+
+def _needless_grasps(costmap: Costmap) -> GraspSet:
+    """Return the grasps that cannot cross unknown floor, of the objects that have another which can.
+
+    The planner would prefer them where they are cheaper, and the robot could then not begin the plan.
+    """
+    return frozenset(
+        (item.id, grasp)
+        for item in costmap.objects
+        if any(skill.crosses_unknown for skill in skills_for(item, costmap.robot))
+        for grasp in start_points(item, costmap.robot)
+        if not skill_of(grasp).crosses_unknown
+    )
 
 
 def optimistic_maps(
@@ -69,7 +89,7 @@ def optimistic_maps(
     near = {
         other.id: other for item in blockers for other in objects_on(costmap.objects, item.footprint, near_m)
     }
-    grasps = grasps_that_need_view(costmap, list(near.values()), blacklisted_grasps)
+    grasps = grasps_towards_hidden_floor(costmap, list(near.values()), blacklisted_grasps)
     last = costmap.snapshot.occupancy
     for behind_m, beside_m in (
         (settings.max_unseen_push, radius),

@@ -28,6 +28,7 @@ from namo_decision.recoveries.inspect_small_obstacles import InspectSmallObstacl
 from namo_decision.recoveries.keep_waiting import KeepWaiting
 from namo_decision.recoveries.leave_keep_out_zone import LeaveKeepOutZone
 from namo_decision.recoveries.leave_object_alone import LeaveObjectAlone
+from namo_decision.recoveries.look_behind_blockers import LookBehindBlockers
 from namo_decision.recoveries.mark_object_stuck import MarkObjectStuck
 from namo_decision.recoveries.mark_obstacle_static import MarkObstacleStatic
 from namo_decision.recoveries.observe_grasps import ObserveGrasps
@@ -47,6 +48,7 @@ from namo_decision.recoveries.subdivide_cells import SubdivideCells
 from namo_decision.recoveries.wait_for_lingering_person import WaitForLingeringPerson
 from namo_decision.recoveries.wait_for_obstacle import WaitForObstacle
 from namo_decision.recoveries.wait_for_room import WaitForRoom
+from namo_decision.recoveries.wait_for_unseen_person import WaitForUnseenPerson
 from namo_decision.recoveries.widen_narrow_place import WidenNarrowPlace
 
 RECOVERIES: RecoveryTable = {
@@ -96,6 +98,7 @@ RECOVERIES: RecoveryTable = {
     Cause.NO_PLAN_FROM_AFAR: (Approach,),
     Cause.NO_PLAN: (
         WidenNarrowPlace,
+        LookBehindBlockers,
         PlanIntoUnknown,
         Spin,
         ObserveGrasps,
@@ -104,7 +107,7 @@ RECOVERIES: RecoveryTable = {
     ),
     Cause.NO_PLACEMENT: (Spin, ReduceMargin),
     # The base has failed.
-    Cause.DRIVE_FAILED: (BlacklistRoute, RetryStep),
+    Cause.DRIVE_FAILED: (BlacklistRoute, WaitForUnseenPerson, RetryStep),
     Cause.BASE_BLOCKED: (MarkObstacleStatic, AddVirtualWall, BlacklistRoute, RetryStep),
     Cause.PERSON_IN_THE_WAY: (PauseForPerson,),
     Cause.TURN_FAILED: (CarryOn,),

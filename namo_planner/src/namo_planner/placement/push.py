@@ -147,7 +147,7 @@ class PushSearch(SkillPlacer):
         others = (
             planned + radius * np.arange(-_STOPS_PER_RADIUS, 3 * _STOPS_PER_RADIUS + 1) / _STOPS_PER_RADIUS
         )
-        ranked = []
+        ranked: List[Tuple[float, int, Step]] = []
         for metres in (planned, *others[(others >= SHORTEST_PUSH) & (others <= longest)].tolist()):
             pose = wish.planned.pose if metres == planned else lane.pose_after(metres)
             step = self._step_to(move, wish.grasp, pose) if metres <= longest + 1e-5 else None

@@ -8,6 +8,7 @@ from typing import List, Tuple
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.raster import rasterize_all
@@ -66,7 +67,7 @@ class LaneStops:
         points: Floats = shapely.get_coordinates(shapely.segmentize(ring, self.shortest))
         return points
 
-    def _stays_on(self, mask: Mask, points: Floats, lane: Lane, metres: Floats) -> Mask:
+    def _stays_on(self, mask: Mask, points: ArrayLike, lane: Lane, metres: Floats) -> Mask:
         """Return, for each of some distances, whether all the points lie in a mask once they are so far down a lane."""
         direction = np.array(Pose(0, 0, lane.frame.yaw).to_world((1, 0)))
         moved = np.asarray(points) + metres[:, None, None] * direction

@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import List
 
 import numpy as np
 import shapely
 
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.raster import rasterize
 from namo_core.skills.execution import SkillExecutor
 from namo_core.skills.haul.hitch import Hitch
-from namo_core.values.footprint import bodies_at
+from namo_core.values.footprint import bodies_at, outline_of
 from namo_core.values.geometry import PosePath
-from namo_core.values.grid import OCCUPIED
+from namo_core.values.grid import OCCUPIED, UNKNOWN
 from namo_core.values.track_ahead import LOOK_AHEAD_M, TrackAhead
+
+_POSES_ON_KNOWN_FLOOR = 4
+"""So many of the poses ahead must have known floor under the robot. The floor further on is still behind the load."""
 
 
 class HaulMonitor:
-    """Stops a haul when something that was not there at planning time lies where robot or load are about to go."""
+    """Stops a haul when something that was not there at planning time lies where robot or load are about to go.
+
+    It also stops before the robot itself would drive onto floor that is still unknown. Only the load may do that.
+    """
 
     def __init__(self, executor: SkillExecutor, hitch: Hitch, track: PosePath) -> None:
         self._executor, self._planned_on, self._hitch = executor, executor.planned_on, hitch
@@ -30,6 +38,8 @@ class HaulMonitor:
             return False
         if costmap.snapshot.load is not None:
             self._ahead.advance_to(costmap.snapshot.pose)
+        if self._robot_meets_unknown(costmap):
+            return False
         obstacles = self._new_obstacles(costmap)
         if not obstacles:
             return True
@@ -39,6 +49,17 @@ class HaulMonitor:
         )
         shapes = np.append(self._hitch.shapes(poses), bodies_at(robot, poses))
         return not any(shapely.intersects(shapes, obstacle).any() for obstacle in obstacles)
+
+    def _robot_meets_unknown(self, costmap: Costmap) -> bool:
+        grid, occupancy = costmap.grid, costmap.snapshot.occupancy
+        robot = costmap.robot.shrunk(max(grid.resolution, costmap.robot.margin))
+        bodies = (
+            tuple(map(pose.to_world, outline_of(robot))) for pose in self._ahead.poses[:_POSES_ON_KNOWN_FLOOR]
+        )
+        return any(
+            (occupancy[window][mask] == UNKNOWN).any()
+            for window, mask in map(partial(rasterize, grid), bodies)
+        )
 
     def _new_obstacles(self, costmap: Costmap) -> List[shapely.Geometry]:
         """Return the objects that have come or moved since the plan was made, and the new occupied cells nearby."""

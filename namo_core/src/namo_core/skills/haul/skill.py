@@ -9,8 +9,10 @@ from typing import ClassVar, Dict, Iterator, List, Optional, Type
 import numpy as np
 import shapely
 
+from namo_core.configuration.settings import Settings
 from namo_core.costmap.base_cells import base_point, free_point_beside, objects_on
 from namo_core.costmap.costmap import Costmap
+from namo_core.costmap.raster import rasterize_all
 from namo_core.costmap.routes import Route, Router
 from namo_core.skills.base import Controller, Skill
 from namo_core.skills.execution import Execution, SkillExecutor
@@ -23,7 +25,7 @@ from namo_core.skills.planning import MoveContext, Sampling, Step, uniform
 from namo_core.values.actions import Haul, ManipulationAction
 from namo_core.values.geometry import Path, Point, Pose, PosePath, bearing, wrap_angle
 from namo_core.values.grasp import HAUL, Grasp
-from namo_core.values.grid import FREE, OCCUPIED, Cell
+from namo_core.values.grid import FREE, OCCUPIED, Cell, Cells
 from namo_core.values.objects import MapObject
 from namo_core.values.snapshot import Load, Robot
 
@@ -41,6 +43,7 @@ class HaulSkill(Skill):
     controller = Controller.TRACK
     cost_weight = 6
     on_floor = True
+    crosses_unknown = True
     slow_to_sample = True
 
     def start_poses(self, item: MapObject, robot: Robot) -> Dict[Grasp, Point]:
@@ -112,6 +115,20 @@ class HaulSkill(Skill):
 
     def make_action(self, move: MoveContext, step: Step, router: Router, start: Path) -> ManipulationAction:
         return self.action_type.along(move.item.id, step.grasp.index, step.item.pose, step.track)
+
+    def unseen_floor(self, costmap: Costmap, item: MapObject, grasp: Grasp, settings: Settings) -> Cells:
+        """Return the unknown cells beyond the object, within its own length of it."""
+        poses = self.poses_into_unknown(costmap, item, grasp, 2 * item.kind.extent)
+        covered = rasterize_all(costmap.grid, (item.at(pose).footprint for pose in poses))
+        return np.argwhere(covered & ~costmap.known)
+
+    def poses_into_unknown(
+        self, costmap: Costmap, item: MapObject, grasp: Grasp, metres: float
+    ) -> List[Pose]:
+        """Return the poses that the object passes while the robot drives straight ahead with it."""
+        ahead = Pose(*item.pose.point, bearing(item.grasp_points[grasp.index], item.pose))
+        distances = np.linspace(0, metres, math.ceil(2 * metres / costmap.robot.radius) + 1).tolist()
+        return [Pose(*ahead.to_world((distance, 0)), item.pose.yaw) for distance in distances]
 
     def swept_area(self, item: MapObject, action: ManipulationAction) -> shapely.Geometry:
         return Hitch.at(item, action.path[0]).swept_area(action.track, _SWEEP_SPACING_M)

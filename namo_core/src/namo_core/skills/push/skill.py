@@ -60,6 +60,7 @@ class PushSkill(Skill):
     on_floor = True
     reversible = False
     needs_view = True
+    crosses_unknown = True
     aligns_itself = True
     missing_start = "side to push"
     blocked_start = "there is no room to push it into"

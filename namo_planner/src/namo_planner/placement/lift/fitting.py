@@ -35,7 +35,8 @@ def fitting_places(move: SimulatedMove, grasp: Grasp) -> Iterator[Tuple[Pose, Po
     carry = np.hypot(*(cells - move.grasps[grasp]).T).round(6) * grid.resolution
     nearest = np.argsort(carry, kind="stable")[:_MAX_RELEASE_CELLS]
     cells, carry = cells[nearest], carry[nearest]
-    held = np.subtract(item.kind.outline, item.kind.grasps[grasp.index])
+    grasp_x, grasp_y = item.kind.grasps[grasp.index]
+    held = np.subtract(item.kind.outline, (grasp_x, grasp_y))
     rim = shapely.get_coordinates(shapely.segmentize(shapely.linearrings(held), item.kind.extent / 2))
 
     found = []
@@ -45,7 +46,7 @@ def fitting_places(move: SimulatedMove, grasp: Grasp) -> Iterator[Tuple[Pose, Po
         for offset in grid.cells(list(map(facing.to_world, (*held, *rim)))):
             rows, cols = (cells[fitting] + offset).T
             fitting = fitting[floor.take(rows * grid.cols + cols, mode="clip")]
-        origin = np.subtract(facing.to_world(-np.array(item.kind.grasps[grasp.index])), facing.point)
+        origin = np.subtract(facing.to_world((-grasp_x, -grasp_y)), facing.point)
         releases, slant = grid.centers(cells[fitting]), _COST_OF_SLANT_M if turn * 4 % _TURNS else 0.0
         yaws = np.full(len(fitting), facing.yaw)
         found.append(np.column_stack((carry[fitting] + slant, releases + origin, yaws, releases)))

@@ -46,7 +46,7 @@ class Body:
 class Start(NamedTuple):
     """A grasp that no wall rules out. `blockers` is the set of the unmoved objects that must go before it is used."""
 
-    index: int
+    flat_cell: int
     """The index of `cell` in the flattened grid."""
     blockers: int
     body: Body
@@ -109,8 +109,8 @@ class Relaxation:
             is_reached = reached.ravel().data
             usable = {
                 body
-                for index, blockers, body, _, _ in starts
-                if is_reached[index] and bodies & body.bit and not bodies & blockers
+                for flat_cell, blockers, body, _, _ in starts
+                if is_reached[flat_cell] and bodies & body.bit and not bodies & blockers
             }
             if not usable:
                 return math.inf, region

@@ -57,7 +57,8 @@ class _Placing:
         """Return steps that solve the problem from a map, whose relaxed form is `state`; or None."""
         if not moves:
             return () if self._search.is_solved(sim_map) else None
-        relaxation, grid, (body, grasp) = self._relaxation, sim_map.costmap.grid, moves[0].start[2:4]
+        relaxation, grid = self._relaxation, sim_map.costmap.grid
+        body, grasp = moves[0].start.body, moves[0].start.grasp
         move = sim_map.move_of(body.item).with_skill(grasp.skill)
         if grasp not in move.grasps:
             return None
