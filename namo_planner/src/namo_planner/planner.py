@@ -11,6 +11,7 @@ from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.routes import Route, Router, goal_cells
 from namo_core.routing.detours import worth_opening
+from namo_core.routing.object_costs import route_cost
 from namo_core.routing.passage import Passage
 from namo_core.routing.route_search import cheapest_route
 from namo_core.skills.grasps import without_movable_objects
@@ -27,6 +28,9 @@ from namo_planner.replay import replay
 from namo_planner.simulated_map import Problem, SimulatedMap, SimulatedMove, Steps, with_paths
 from namo_planner.solvers.base import Search, Solver
 from namo_planner.termination import Termination, passage_is_open
+
+_ROOM_BESIDE_ROUTE_M = 6.0
+"""A plan for the whole route may always use so much floor to each side, to get behind an object or to put one down."""
 
 
 @dataclass(frozen=True)
@@ -114,6 +118,11 @@ class MethodPlanner:
         passage = Passage(costmap, route, request.task.goal, route.length)
         if passage.is_open(costmap):
             return ()
+        # A way that leads further from the route than this would cost more than all the objects on it.
+        costs = (
+            route_cost(each.item, costmap.robot, self._router.relocation_cost) for each in problem.crossings
+        )
+        passage = passage.within(costmap, _ROOM_BESIDE_ROUTE_M + sum(costs) / 2)
         search = self._new_search(request, replace(problem, passage=passage), budget)
         steps = replay(search.root, request.suffix, search.is_solved)
         solution = None if steps else solver(search)

@@ -49,10 +49,12 @@ class Passage:
 
     def without_detours(self, costmap: Costmap) -> Passage:
         """Return the same passage, for which only a path close to the route counts."""
+        return self.within(costmap, _NARROWED_RADII * costmap.robot.radius)
+
+    def within(self, costmap: Costmap, metres: float) -> Passage:
+        """Return the same passage, for which only a path within some metres of the route counts."""
         narrowed = copy(self)
-        narrowed.ground = self.ground & self._cells_beside_route(
-            costmap, 0, _NARROWED_RADII * costmap.robot.radius
-        )
+        narrowed.ground = self.ground & self._cells_beside_route(costmap, 0, metres)
         return narrowed
 
     def _cells_beside_route(self, costmap: Costmap, first: int, metres: float) -> Mask:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from typing import Callable, Dict, Iterator, List, NamedTuple, Tuple
+from typing import Callable, Collection, Dict, Iterator, List, NamedTuple, Tuple
 
 from namo_core.values.objects import MapObject
 from namo_planner.solvers.fewest.relaxation import Relaxation, RelaxedMove, RelaxedState
@@ -17,12 +17,14 @@ _HURRIED_WEIGHT = 3.0
 
 
 class _Node(NamedTuple):
-    """An entry of the priority queue. The first four fields give its order."""
+    """An entry of the priority queue. The first five fields give its order."""
 
     estimate: float
     to_go: float
+    off_route: int
+    """How many of the objects that were moved are not on the route which the decision rule has chosen."""
     cells_driven: float
-    """The straight-line distance that the robot has covered. It breaks ties."""
+    """The straight-line distance that the robot has covered."""
     serial: int
     cost: float
     state: RelaxedState
@@ -30,17 +32,22 @@ class _Node(NamedTuple):
 
 
 class RelaxedSearch:
-    """`cost_of` gives the cost of moving an object, which is at least 1. `states_left` is the budget."""
+    """`cost_of` gives the cost of moving an object, which is at least 1. `states_left` is the budget.
+
+    Of equally cheap plans, it prefers those that move the objects whose ids are `on_route`.
+    """
 
     def __init__(
         self,
         relaxation: Relaxation,
         cost_of: Callable[[MapObject], float],
+        on_route: Collection[str],
         states: int,
         should_stop: Callable[[], bool],
     ) -> None:
         self._relaxation, self._cost_of, self._should_stop = relaxation, cost_of, should_stop
         self.states_left, self._hurry_at = states, states * (1 - _SHARE_FOR_THE_BEST)
+        self._on_route = on_route
         self._weight, self._serials = 1.0, itertools.count()
         self._queue: List[_Node] = []
         self._evaluated: Dict[RelaxedState, Tuple[float, int]] = {}
@@ -75,8 +82,10 @@ class RelaxedSearch:
             return
         self._least_costs[state.bodies, region] = cost
         estimate = cost + self._weight * to_go
+        off_route = sum(move.start.body.item.id not in self._on_route for move in moves)
         heapq.heappush(
-            self._queue, _Node(estimate, to_go, round(driven, 6), next(self._serials), cost, state, moves)
+            self._queue,
+            _Node(estimate, to_go, off_route, round(driven, 6), next(self._serials), cost, state, moves),
         )
 
     def _hurry(self) -> None:

@@ -26,17 +26,24 @@ _LEAST_COST_M = 0.001
 
 
 def fewest_relocations(search: Search) -> Optional[Solution]:
-    """Search over the relocations of all objects and skills. An object counts by the cost of its class."""
+    """Search over the relocations of all objects and skills.
+
+    The decision rule has weighed the classes' costs against the distance already. So an object counts as one, unless it
+    costs more than any on the rule's route.
+    """
     problem = search.root.problem
-    if not (problem.root.objects and search.guide_agrees() and search.budget.take_iteration()):
+    if not (problem.crossings and search.guide_agrees() and search.budget.take_iteration()):
         return None
 
     def metres(item: MapObject) -> float:
         return max(cost_of_moving(item, problem.router.relocation_cost), _LEAST_COST_M)
 
-    least, relaxation = min(map(metres, problem.root.objects)), Relaxation(problem, search.placer)
+    on_route = {crossing.item.id: metres(crossing.item) for crossing in problem.crossings}
+    relaxation, dearest = Relaxation(problem, search.placer), max(on_route.values())
     states = min(_MAX_STATES, _MAX_CELLS // problem.root.known.size)
-    relaxed = RelaxedSearch(relaxation, lambda item: metres(item) / least, states, problem.should_stop)
+    relaxed = RelaxedSearch(
+        relaxation, lambda item: max(metres(item) / dearest, 1), on_route, states, problem.should_stop
+    )
     placing = _Placing(search, relaxation, relaxed)
     for moves in relaxed.plans():
         steps = placing.steps_for(moves, search.root, relaxation.first)
