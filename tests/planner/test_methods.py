@@ -51,6 +51,6 @@ def test_only_the_request_says_whether_a_push_has_failed_before():
     request = PlanRequest(snapshot, nowhere_to_push, clearing_path=path, open_m=3.0)
     planner = make_planner(Settings(iterations=200))
     first = planner.plan(request)
-    assert (first.cause, first.iterations) == (Cause.NO_PLAN, 1)
+    assert (first.cause, first.iterations) == (Cause.NO_PLAN, 2)
     assert planner.plan(request) == first
-    assert planner.plan(replace(request, failed_objects=frozenset({"c"}))).iterations == 20
+    assert planner.plan(replace(request, failed_objects=frozenset({"c"}))).iterations == 21

@@ -93,7 +93,7 @@ class MethodPlanner:
         if request.object_to_move:
             return _move_elsewhere(search, request.object_to_move)
 
-        steps = self._open_whole_route(request, problem, budget)
+        steps = self._open_whole_route(search)
         if steps:
             return Plan(True, with_paths(search.root, steps))
 
@@ -110,13 +110,14 @@ class MethodPlanner:
         steps = replay(search.root, request.suffix, search.is_solved) or self._solve(search)
         return Plan(True, with_paths(search.root, steps)) if steps else _no_plan(search)
 
-    def _open_whole_route(self, request: PlanRequest, problem: Problem, budget: Budget) -> Steps:
+    def _open_whole_route(self, search: Search) -> Steps:
         """Return steps that open a way to the route's end, if the map is explored and no way is open yet."""
+        request, problem, budget = search.request, search.root.problem, search.budget
         solver, costmap, route = self._method.whole_route_solver, problem.root, problem.passage.route
         if solver is None or not costmap.is_explored:
             return ()
         passage = Passage(costmap, route, request.task.goal, route.length)
-        if passage.is_open(costmap):
+        if passage.is_open(costmap) or not search.guide_agrees():
             return ()
         # A way that leads further from the route than this would cost more than all the objects on it.
         costs = (

@@ -32,7 +32,7 @@ def fewest_relocations(search: Search) -> Optional[Solution]:
     costs more than any on the rule's route.
     """
     problem = search.root.problem
-    if not (problem.crossings and search.guide_agrees() and search.budget.take_iteration()):
+    if not (problem.crossings and search.budget.take_iteration()):
         return None
 
     def metres(item: MapObject) -> float:
