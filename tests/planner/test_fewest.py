@@ -14,7 +14,7 @@ from namo_core.skills.push.lanes import lane_of
 from namo_core.values.geometry import Point
 from namo_core.values.snapshot import Robot
 from namo_planner.placement.placer import SPECIALISED_PLACERS, Placer
-from namo_planner.placement.push_stops import LaneStops
+from namo_planner.placement.push.stops import LaneStops
 from namo_planner.simulated_map import Problem
 from namo_planner.solvers.fewest.relaxation import Relaxation
 from namo_planner.termination import passage_is_open

@@ -17,13 +17,13 @@ from namo_planner.placement.aisles import narrows_passage
 from namo_planner.placement.base import SkillPlacer
 from namo_planner.placement.haul import HaulSearch
 from namo_planner.placement.lift.placer import LiftPlacer
-from namo_planner.placement.push import PushSearch
+from namo_planner.placement.push.placer import PushPlacer
 from namo_planner.simulated_map import Problem, SimulatedMap, SimulatedMove, Steps, with_paths
 from namo_planner.termination import Termination
 
 PlacerTable = Mapping[str, Type[SkillPlacer]]
 
-SPECIALISED_PLACERS: PlacerTable = {LIFT: LiftPlacer, PUSH: PushSearch, HAUL: HaulSearch}
+SPECIALISED_PLACERS: PlacerTable = {LIFT: LiftPlacer, PUSH: PushPlacer, HAUL: HaulSearch}
 """Method namo's placers, by the name of the skill. Any other skill gets `SkillPlacer`, which samples at random."""
 
 

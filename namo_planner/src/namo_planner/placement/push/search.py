@@ -1,67 +1,44 @@
-"""Method namo's placer for the skill `push`. A push cannot be undone, so each is chosen with those that follow it."""
+"""The search for the pushes that open a passage. A push cannot be undone, so each is chosen with those after it."""
 
 from __future__ import annotations
 
 import heapq
 import itertools
 import math
-from functools import cached_property
 from random import Random
-from typing import Iterator, List, NamedTuple, Optional, Set, Tuple
+from typing import Iterator, List, NamedTuple, Set, Tuple
 
 import numpy as np
-import shapely
 
 from namo_core.configuration.settings import Settings
-from namo_core.costmap.base_cells import keeps_clear, objects_on, standing_cell
-from namo_core.costmap.raster import inflate
+from namo_core.costmap.base_cells import objects_on, standing_cell
 from namo_core.skills.base import Skill
-from namo_core.skills.grasps import start_points
-from namo_core.skills.planning import Step
 from namo_core.skills.push.lanes import (
     SHORTEST_PUSH,
     free_push_length,
     lane_of,
-    point_after_push,
-    travel_to_objects,
-    travel_to_walls,
 )
 from namo_core.skills.registry import skill_of, skills_for
-from namo_core.values.actions import RUN_UP
-from namo_core.values.geometry import Pose
 from namo_core.values.grasp import Grasp
-from namo_core.values.grid import Cell
 from namo_core.values.objects import MapObject
 from namo_planner.blockers import next_blocker
-from namo_planner.placement.aisles import narrows_passage
-from namo_planner.placement.base import SkillPlacer, Slide, Wish
-from namo_planner.placement.connectivity import divides_floor
-from namo_planner.placement.push_stops import LaneStops
+from namo_planner.placement.base import SkillPlacer
+from namo_planner.placement.push.steps import (
+    COST_PER_METRE_DRIVEN,
+    COST_PER_METRE_PUSHED,
+    NEAR_IN_RADII,
+    STOPS_PER_RADIUS,
+    placement_cost,
+    push_to,
+)
 from namo_planner.simulated_map import Problem, SimulatedMap, SimulatedMove, State, Steps
 from namo_planner.termination import Termination
 
 # The size of the search.
 _MAX_MAPS = 4000
 """How many simulated maps one request may look at. Each search gets half of those that are left."""
-_NEAR_IN_RADII = 4
-"""Objects within so many robot radii of a blocker may be pushed too."""
-_STOPS_PER_RADIUS = 3
-"""The placements along a lane lie a third of the robot's radius apart."""
 _EXPAND_EVERY = 4
 """Of the placements on a lane that give access to no new side, only one in so many is searched on from."""
-
-# Costs. Their unit is one push.
-_COST_PER_METRE_DRIVEN = 0.05
-_COST_PER_METRE_PUSHED = 0.15
-"""The robot pushes at about a third of the speed at which it drives."""
-_COST_BY_MARGIN = {0.6: 0.0, 0.3: 0.2, 0.0: 0.4}
-"""The cost of the last placement, by the margin in robot radii with which the robot can pass the object."""
-_COST_OF_DIVIDING = 1.5
-"""The cost of the last placement if the robot cannot pass the object at all."""
-_COST_OF_NARROWING = 0.3
-"""What is added if it leaves a passage narrower than the setting `aisle`. That is never worth another push."""
-_COST_OF_UNSEEN_FLOOR = 0.1
-"""What is added if the robot can pass only over unknown floor, where a wall may be."""
 
 
 class _Node(NamedTuple):
@@ -121,64 +98,11 @@ class PushSearch(SkillPlacer):
             return ()
         return min(solutions).steps
 
-    def first_blockers(self, item: MapObject, grasp: Grasp, cell: Cell) -> Optional[List[MapObject]]:
-        root, lane, metres = self.problem.root, lane_of(item, grasp.index), self._stops.shortest
-        if travel_to_walls(root, lane, metres) < metres:
-            return None
-        return [other for _, other in travel_to_objects(root, lane, metres)]
-
-    def slides(self, item: MapObject, grasp: Grasp) -> List[Slide]:
-        bare, lane, slides = self._stops.bare, lane_of(item, grasp.index), []
-        for metres in self._stops.along(lane):
-            placed = item.at(lane.pose_after(metres))
-            end = point_after_push(bare, placed, lane.side)
-            if end is not None and keeps_clear(placed, self.problem.task.keep_clear, bare.robot.margin):
-                robot = shapely.linestrings([lane.start_pose(bare.robot).point, end])
-                hull = shapely.convex_hull(shapely.multipoints(item.footprint + placed.footprint))
-                swept = shapely.union(hull, shapely.buffer(robot, bare.robot.inner_radius, quad_segs=2))
-                slides.append(Slide(placed, bare.grid.cell(end), swept))
-        return slides
-
-    def placements(self, move: SimulatedMove, wish: Wish, rng: Random) -> Iterator[Step]:
-        """Yield one push: to the place near the planned one that is least in the way."""
-        lane, radius = lane_of(move.item, wish.grasp.index), move.costmap.robot.radius
-        assert wish.planned is not None
-        planned, longest = lane.along(wish.planned.pose), free_push_length(move.costmap, lane)
-        others = (
-            planned + radius * np.arange(-_STOPS_PER_RADIUS, 3 * _STOPS_PER_RADIUS + 1) / _STOPS_PER_RADIUS
-        )
-        ranked: List[Tuple[float, int, Step]] = []
-        for metres in (planned, *others[(others >= SHORTEST_PUSH) & (others <= longest)].tolist()):
-            pose = wish.planned.pose if metres == planned else lane.pose_after(metres)
-            step = self._step_to(move, wish.grasp, pose) if metres <= longest + 1e-5 else None
-            if step is not None and wish.suits(step.item, step.release):
-                cost = _COST_PER_METRE_PUSHED * metres + self._cost_of_placement(move, step, longest - metres)
-                ranked.append((cost, len(ranked), step))
-        return (step for _, _, step in sorted(ranked)[:1])
-
-    @cached_property
-    def _stops(self) -> LaneStops:
-        return LaneStops(self.problem.root)
-
-    def _step_to(self, move: SimulatedMove, grasp: Grasp, pose: Pose) -> Optional[Step]:
-        """Return the push to a pose on a lane's free part, or None if the object or the robot may not end there."""
-        placed = move.item.at(pose)
-        end = (
-            point_after_push(move.costmap, placed, grasp.index)
-            if self.skill.placement_is_valid(move, placed)
-            else None
-        )
-        return None if end is None else Step(placed, grasp, move.grasps[grasp], end)
-
-    def _cost_of_placement(self, move: SimulatedMove, step: Step, spare: float) -> float:
-        narrows = narrows_passage(move.costmap, step.item, self.settings.aisle)
-        return _placement_cost(move, step, spare) + (_COST_OF_NARROWING if narrows else 0.0)
-
     def _pushable_near(self, sim_map: SimulatedMap, first: MapObject) -> List[MapObject]:
         """Return the pushable objects among `first`, the passage's blockers, and the neighbours of those."""
         costmap = sim_map.costmap
         ids = {first.id, *(crossing.item.id for crossing in self.problem.passage_crossings)}
-        distance = _NEAR_IN_RADII * costmap.robot.radius
+        distance = NEAR_IN_RADII * costmap.robot.radius
         for item in [item for item in costmap.objects if item.id in ids]:
             ids.update(other.id for other in objects_on(costmap.objects, item.footprint, distance))
         return [
@@ -200,18 +124,18 @@ class PushSearch(SkillPlacer):
         longest = free_push_length(costmap, lane)
         if longest < SHORTEST_PUSH:
             return
-        spacing = max(costmap.robot.radius / _STOPS_PER_RADIUS, costmap.grid.resolution)
+        spacing = max(costmap.robot.radius / STOPS_PER_RADIUS, costmap.grid.resolution)
         approach = math.dist(parent.state.robot.point, lane.frame.point)
         previous_sides, stops_to_skip = self._sides_in_reach(move.sim_map, lane.item), _EXPAND_EVERY - 1
         for metres in (*np.arange(max(spacing, SHORTEST_PUSH), longest, spacing).tolist(), longest):
-            step = self._step_to(move, grasp, lane.pose_after(metres))
+            step = push_to(self.skill, move, grasp, lane.pose_after(metres))
             if step is None:
                 continue
             self._maps_left -= 1
             after, steps = move.sim_map.after(step), (*parent.steps, step)
-            cost = parent.cost + 1 + _COST_PER_METRE_DRIVEN * approach + _COST_PER_METRE_PUSHED * metres
+            cost = parent.cost + 1 + COST_PER_METRE_DRIVEN * approach + COST_PER_METRE_PUSHED * metres
             if self.is_solved(_without_portable_objects(after)):
-                extra = self._cost_of_placement(move, step, longest - metres)
+                extra = placement_cost(move, step, longest - metres, self.settings.aisle)
                 yield _Node(cost + extra, next(self._serials), cost, after.state, steps, True)
                 if extra == 0:  # No longer push can be better.
                     return
@@ -262,27 +186,3 @@ def _without_portable_objects(sim_map: SimulatedMap) -> SimulatedMap:
 
     portable = list(filter(is_portable, sim_map.state.objects))
     return _without_portable_objects(sim_map.without(portable)) if portable else sim_map
-
-
-def _placement_cost(move: SimulatedMove, step: Step, spare: float) -> float:
-    """Return how much the placement of a last push is in the way. The object could have gone `spare` metres further."""
-    costmap, placed = move.costmap, step.item
-    grid, radius = costmap.grid, costmap.robot.radius
-    near = objects_on(costmap.objects, placed.footprint, _NEAR_IN_RADII * radius)
-    starts = [grid.cell(point) for other in near for point in start_points(other, costmap.robot).values()]
-    for margin_in_radii, cost in _COST_BY_MARGIN.items():
-        margin = margin_in_radii * radius
-        inflated = inflate(grid, placed, radius + margin)
-        if margin and (spare < margin / 2 or any(map(inflated.holds, starts))):
-            continue
-        behind = lane_of(placed, step.grasp.index).behind(radius + margin + max(RUN_UP, grid.resolution))
-        seed = grid.cell(behind if margin else step.release)
-        if not (grid.contains(seed) and costmap.free_or_unknown[seed]):
-            continue
-        reach = placed.kind.extent + 2 * radius + margin + RUN_UP
-        if divides_floor(grid, costmap.free_or_unknown, placed, inflated, seed, reach):
-            continue
-        if divides_floor(grid, costmap.known_free, placed, inflated, seed, reach):
-            return cost + _COST_OF_UNSEEN_FLOOR
-        return cost
-    return _COST_OF_DIVIDING

@@ -1,0 +1,1 @@
+"""Method namo's placer for the skill `push`."""
