@@ -112,9 +112,8 @@ class Interfaces(RigCase):
         self.assert_valid_run(running)
 
     def test_a_goal_in_a_wall_is_infeasible(self):
-        self.assert_arrives(
-            self.go()
-        )  # Only a wall that was seen from both sides is known to be thick enough.
+        # Only a wall that was seen from both sides is known to be thick enough.
+        self.assert_arrives(self.go())
         result = self.go(3, 0.4).ends(GoalStatus.ABORTED, cause=Cause.UNREACHABLE)
         self.assertEqual(result.outcome, "infeasible")
 
