@@ -22,6 +22,8 @@ from support import CARTON, DOORWAY, carton
 RADIUS = 0.3
 HOUSE = [shapely.box(0, 0, 6, 4).exterior, *(shapely.box(*wall) for wall in DOORWAY)]
 CORRIDOR = [shapely.box(-9, 1.2, 15, 1.3), shapely.box(-9, 2.7, 15, 2.8)]
+TIGHT_DOOR = [HOUSE[0], shapely.box(2.92, 0, 3.08, 1.7), shapely.box(2.92, 2.3, 3.08, 4)]
+"""A door that leaves 7.5 cm on each side of the carton."""
 
 
 class Scene:
@@ -70,6 +72,17 @@ def test_the_carton_is_found_again_after_scans_that_were_missed(goes_along):
     scene.scan(Pose(2.4, 2), Pose(3, 2))
     scene.scan(Pose(2.6, 2), Pose(3 + 0.2 * goes_along, 2))
     assert scene.glimpses[-1].pose.x == pytest.approx(0.4 + 0.2 * goes_along, abs=0.01)
+
+
+@pytest.mark.parametrize("between_scans", [0.02, 0.1, 0.22])
+def test_the_frame_of_a_tight_door_is_not_taken_for_the_carton(between_scans):
+    scene = Scene(TIGHT_DOOR)
+    for x in np.arange(2.55, 3.4, between_scans):
+        true = Pose(max(3, x + 0.37), 2)
+        scene.scan(Pose(x, 2), true)
+        seen = scene.glimpses[-1]
+        assert seen.time == scene.time
+        assert math.dist(seen.pose.point, (true.x - x, 0)) < 0.025 and abs(seen.pose.yaw) < 0.04
 
 
 def test_wheels_that_spin_make_no_advance():

@@ -74,6 +74,22 @@ class Shape:
         np.clip(index, 0, _TABLE_CELLS - 1, out=index)
         return self._table[index[..., 0], index[..., 1]]
 
+    def on_facing_sides(self, local: Floats, sensor: Floats, across: float, beyond: float) -> Mask:
+        """Return which of (n, 2) points lie on a side that faces a sensor. All are in the object's frame.
+
+        A point may lie `across` metres before or behind such a side, and `beyond` metres past its ends.
+        """
+        corners = self.corners @ (1, 1j)
+        if not self.polygon.exterior.is_ccw:
+            corners = corners[::-1]
+        sides = np.roll(corners, -1) - corners
+        # In a side's own frame, the real part runs along the side, and the imaginary part points inwards.
+        into_side = np.exp(-1j * np.angle(sides))
+        is_facing = ((complex(*sensor) - corners) * into_side).imag < 0
+        offsets = ((local @ (1, 1j))[:, None] - corners) * into_side
+        is_beside = (offsets.real > -beyond) & (offsets.real < np.abs(sides) + beyond)
+        return np.asarray((is_facing & is_beside & (np.abs(offsets.imag) < across)).any(axis=1))
+
     def gap(self, poses: Any, pose: Any) -> Floats:
         """Return how far the outline at each of `poses` lies from that at `pose`. Symmetric poses are 0 apart."""
         offsets = to_world(poses, self.corners)[:, :, None] - to_world(pose, self.corners)[0]

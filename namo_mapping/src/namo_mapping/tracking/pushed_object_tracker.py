@@ -7,7 +7,7 @@ from typing import Optional, Tuple
 
 import numpy as np
 
-from namo_core.values.geometry import Pose
+from namo_core.values.geometry import Pose, poses_between
 from namo_core.values.objects import MapObject, PushObservation
 from namo_mapping.geometry.fitting import ObservedPoints, refine
 from namo_mapping.geometry.shapes import Floats, shape_of, to_local
@@ -15,7 +15,9 @@ from namo_mapping.sources.laser import Scan
 from namo_mapping.tracking.icp import ScanMatcher
 
 _GATES = (0.12, 0.06, 0.035)
-"""Each round of a fit takes the points within so many metres of the outline."""
+"""Each round of a fit takes the points within so many metres of the sides that face the laser."""
+_PAST_CORNER = 0.035
+"""It takes them up to so many metres past a side's ends. What lies further out may be the frame of a door."""
 _MIN_POINTS = 8
 _LASER_NOISE = 0.01
 _LASER_LOST_S = 1.0
@@ -42,14 +44,12 @@ class PushedObjectTracker:
     def add_scan(self, scan: Scan, time: float, robot: Pose, odometry: Pose) -> Optional[PushObservation]:
         """Return the observation from a scan in the map frame, or None if the laser does not see the object."""
         points = to_local(robot, scan.returns)[0]
-        expected = odometry.inverse.compose(self._pose)
-        # After readings that were missed, it matters whether the object has stood or gone along.
-        if math.dist(expected.point, self._last.point) > _GATES[-1]:
-            expected = max((expected, self._last), key=lambda pose: len(self._on(points, pose, _GATES[-1])))
+        laser = to_local(robot, scan.origins[:1])[0, 0]
+        expected = self._expected(points, laser, odometry)
         gaps = self._shape.distance(to_local(expected, points))[0]
         self._drive(ScanMatcher(points[gaps > 2 * _GATES[0]]), odometry)
         middle = robot.compose(expected).to_world(self._shape.polygon.centroid.coords[0])
-        pose = None if scan.shows(middle, _GATES[-1]) else self._fit(points, expected)
+        pose = None if scan.shows(middle, _GATES[-1]) else self._fit(points, laser, expected)
         if pose is None:
             return None
         self._fitted_at = time
@@ -73,14 +73,30 @@ class PushedObjectTracker:
         self._pose, self._last = odometry.compose(pose), pose
         return PushObservation(time, pose, self._advance + self._odometry.to_local(odometry).x)
 
-    def _on(self, points: Floats, pose: Pose, gate: float) -> Floats:
-        """Return the points within `gate` metres of the object's outline at `pose`."""
-        return points[np.abs(self._shape.distance(to_local(pose, points))[0]) < gate]
+    def _expected(self, points: Floats, laser: Floats, odometry: Pose) -> Pose:
+        """Return the pose in the robot's frame from which to fit the object.
 
-    def _fit(self, points: Floats, pose: Pose) -> Optional[Pose]:
+        Since it was last seen, it may have stood, gone along with the robot, or first one and then the other.
+        After readings that were missed these lie far apart, so the pose with the most points on it is taken.
+        """
+        stood = odometry.inverse.compose(self._pose)
+        if math.dist(stood.point, self._last.point) <= _GATES[-1]:
+            return stood
+        poses = (stood, *poses_between(stood, self._last, self._shape.extent, _GATES[-1]))
+        return max(poses, key=lambda pose: len(self._on(points, laser, pose, _GATES[-1])))
+
+    def _on(self, points: Floats, laser: Floats, pose: Pose, gate: float) -> Floats:
+        """Return the points within `gate` metres of the sides that a laser at `laser` sees of the object at `pose`.
+
+        A wall beside a hidden side would otherwise draw that side to itself.
+        """
+        sensor = np.array(pose.to_local(laser.tolist()))
+        return points[self._shape.on_facing_sides(to_local(pose, points)[0], sensor, gate, _PAST_CORNER)]
+
+    def _fit(self, points: Floats, laser: Floats, pose: Pose) -> Optional[Pose]:
         """Return the object's pose fitted to points in the robot's frame, or None if too few lie on it."""
         for gate in _GATES:
-            close = self._on(points, pose, gate)
+            close = self._on(points, laser, pose, gate)
             if len(close) < _MIN_POINTS:
                 return None
             sides = np.ones(len(close), bool)
