@@ -65,3 +65,10 @@ def test_the_robot_has_no_room_to_turn_in_the_door(x, has_room):
 def test_the_monitor_stops_a_track_for_an_obstacle_under_the_outline_only(y, is_free):
     monitor = TrackMonitor(room(walls=()), LONG_ROBOT, (Pose(1, 2), Pose(3, 2)))
     assert monitor.is_free(room([(1.8, y, 1.9, y + 0.1)])) == is_free
+
+
+@pytest.mark.parametrize(("x", "is_free"), [(1.2, True), (1.7, False)])
+def test_the_monitor_stops_a_track_that_has_lost_its_margin_once_the_robot_has_made_progress(x, is_free):
+    monitor = TrackMonitor(room(walls=()), LONG_ROBOT.grown(0.04), (Pose(1, 2.04), Pose(3, 2.04)))
+    # This wall is 1 cm from the robot's side.
+    assert monitor.is_free(room([(2.3, 2.26, 2.4, 2.4)], robot=(x, 2.04))) == is_free

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from typing import NamedTuple, Optional
 
 from namo_core.costmap.collision import CollisionChecker, NoTrack
+from namo_core.costmap.headings import FINE_CELL_M
 from namo_core.values.cause import Cause
 from namo_core.values.footprint import poses_along
 from namo_core.values.geometry import Path, Pose, PosePath, rest_of, split_path
@@ -85,11 +87,18 @@ def has_room_to_turn(snapshot: Snapshot, robot: Robot, yaw: float) -> bool:
 
 
 class TrackMonitor:
-    """Says whether the next stretch of a track is still free, give or take mapping noise."""
+    """Says whether the next stretch of a track is still free.
+
+    A track that was planned from afar may rest on a map that was a cell off, which is more than the robot's margin. So
+    the track must keep half of that margin on each newer map, or be planned anew. Within one radius of its start a
+    whole cell is forgiven, so that a cell that flickers cannot keep the robot in one place.
+    """
 
     def __init__(self, planned_on: Snapshot, robot: Robot, track: PosePath) -> None:
         self._planned_on, self._ahead = planned_on, TrackAhead(track, robot.radius)
-        self._robot = robot.shrunk(max(planned_on.grid.resolution, robot.margin / 2))
+        self._start, self._radius = track[0].point, robot.radius
+        self._near_start = robot.shrunk(max(planned_on.grid.resolution, robot.margin / 2))
+        self._further_on = robot.shrunk(max(FINE_CELL_M, robot.margin) / 2)
 
     def is_free(self, snapshot: Snapshot) -> bool:
         self._ahead.advance_to(snapshot.pose)
@@ -97,4 +106,6 @@ class TrackMonitor:
             return True
         poses = self._ahead.poses
         points = [pose.point for pose in poses]
-        return CollisionChecker(snapshot, self._robot, points, standing_at=poses[0]).allows(poses)
+        is_near_start = math.dist(snapshot.pose.point, self._start) < self._radius
+        robot = self._near_start if is_near_start else self._further_on
+        return CollisionChecker(snapshot, robot, points, standing_at=poses[0]).allows(poses)
