@@ -101,6 +101,18 @@ def test_a_carton_below_the_laser_is_followed_by_the_detector():
     assert scene.mapper.layers.objects[0].pose.point == pytest.approx((3.3, 2))
 
 
+@pytest.mark.parametrize("scans_without_carton, is_used", [(0, False), (2, False), (6, True)])
+def test_the_detector_takes_over_when_scans_miss_the_carton_and_not_when_they_are_late(
+    scans_without_carton, is_used
+):
+    scene = Scene(HOUSE)
+    scene.scan(Pose(2.5, 2), Pose(3, 2))
+    for _ in range(scans_without_carton):
+        scene.scan(Pose(2.5, 2), None)
+    scene.mapper.add_detections([carton("c", 3.2, 2)], StampedPose(Pose(2.5, 2), 2.0, Pose(0, 0)))
+    assert scene.glimpses[-1].pose.x == pytest.approx(0.7 if is_used else 0.5, abs=0.01)
+
+
 @pytest.mark.parametrize("grasp, is_wall", [(Grasp(HAUL, 0), False), (Grasp(LIFT, 0), True)])
 def test_a_hitched_load_is_no_obstacle(grasp, is_wall):
     scene = Scene(HOUSE)

@@ -21,7 +21,7 @@ _PAST_CORNER = 0.035
 _MIN_POINTS = 8
 _LASER_NOISE = 0.01
 _LASER_LOST_S = 1.0
-"""Detections are used once no laser has seen the object for this long."""
+"""Detections are used once the scans of so many seconds have not shown the object."""
 _KEYFRAME_M = 0.2
 """Scans are matched against one reference scan until the robot has moved this far."""
 
@@ -38,7 +38,7 @@ class PushedObjectTracker:
         self._last = robot.inverse.compose(item.pose)
         self._pose = odometry.compose(self._last)
         self._odometry, self._advance = odometry, 0.0
-        self._fitted_at = -math.inf
+        self._fitted_at, self._is_in_scans = -math.inf, False
         self._keyframe: Optional[Tuple[ScanMatcher, Pose]] = None
 
     def add_scan(self, scan: Scan, time: float, robot: Pose, odometry: Pose) -> Optional[PushObservation]:
@@ -51,15 +51,20 @@ class PushedObjectTracker:
         middle = robot.compose(expected).to_world(self._shape.polygon.centroid.coords[0])
         pose = None if scan.shows(middle, _GATES[-1]) else self._fit(points, laser, expected)
         if pose is None:
+            self._is_in_scans = abs(time - self._fitted_at) < _LASER_LOST_S
             return None
-        self._fitted_at = time
+        self._fitted_at, self._is_in_scans = time, True
         return self._observe(time, pose, odometry)
 
     def add_detection(
         self, item: MapObject, time: float, robot: Pose, odometry: Pose
     ) -> Optional[PushObservation]:
-        """Return the observation from a detection, or None while a laser sees the object, which is more exact."""
-        if abs(time - self._fitted_at) < _LASER_LOST_S:
+        """Return the observation from a detection, or None while a laser sees the object, which is more exact.
+
+        Scans that are only late do not count as having lost the object. A camera at the bumper sees too little of it
+        to tell how far it has gone, and one wrong pose would hide it from the laser as well.
+        """
+        if self._is_in_scans:
             return None
         if self._keyframe is None:
             self._advance += self._odometry.to_local(odometry).x
