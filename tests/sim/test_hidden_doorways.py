@@ -4,7 +4,7 @@ import pytest
 
 from namo_core.values.result import Outcome
 from namo_sim import parse_scenario
-from support import valid_run, variant
+from support import manipulations, valid_run, variant
 
 
 def doorway(depth, size=0.6, far_wall=()):
@@ -52,3 +52,18 @@ def test_a_cart_that_hides_its_only_way_out_is_moved_whichever_skills_can_do_tha
     )
     result = valid_run(scenario)
     assert (result.outcome.value, result.relocations) == ("reached", 1)
+
+
+def test_a_board_that_is_thinner_than_a_cell_is_not_pushed_through_a_post_that_it_hides():
+    scenario = variant(
+        "door",
+        size=[7, 4],
+        resolution=0.05,
+        robot={"start": [1, 2, 0], "radius": 0.25},
+        sensor={"range": 6, "objects_occlude": True},
+        goal={"center": [6, 2]},
+        classes={"board": {"size": [0.012, 0.9], "skills": ["push"]}},
+        fixed=[{"rect": rect} for rect in ([1.5, 0, 3, 1.5], [1.5, 2.5, 3, 4], [3.05, 2.3, 3.15, 2.45])],
+        objects=[{"id": "b", "class": "board", "pose": [2.95, 2, 0]}],
+    )
+    assert all(action.to.x < 3.1 for action in manipulations(valid_run(scenario)))

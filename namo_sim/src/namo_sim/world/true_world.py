@@ -22,7 +22,7 @@ from namo_sim.scenario import Change, Scenario
 from namo_sim.world.bodies import body_of
 from namo_sim.world.obstacles import Obstacles
 from namo_sim.world.people import TimedPoint
-from namo_sim.world.slack import OVERLAP_SLACK, POSITION_SLACK
+from namo_sim.world.slack import OVERLAP_SLACK, POSITION_SLACK, core_of
 
 
 class TrueWorld:
@@ -223,8 +223,7 @@ class TrueWorld:
 
     def _overlapped_by(self, shape: shapely.Geometry, ignore: Optional[str] = None) -> str:
         """Return the name of something that an object's shape overlaps, or an empty string."""
-        core = shape.buffer(-OVERLAP_SLACK * self._cell)
-        core = shape.centroid if core.is_empty else core
+        core = core_of(shape, OVERLAP_SLACK * self._cell)
         if any(core.distance(shapely.points(place)) < radius for place, radius in self.people):
             self.bumps += 1
             return "a person"
