@@ -12,7 +12,7 @@ from namo_core.costmap.base_cells import objects_on
 from namo_core.costmap.headings import FINE_CELL_M
 from namo_core.costmap.raster import rasterize
 from namo_core.kernels import lattice
-from namo_core.values.footprint import outline_of
+from namo_core.values.footprint import body_at, outline_at, outline_of
 from namo_core.values.geometry import Path, Point, Pose, PosePath, wrap_angle
 from namo_core.values.grid import OCCUPIED, UNKNOWN, Cells, Counts, Floats, Mask, Window
 from namo_core.values.snapshot import Robot, Snapshot
@@ -90,7 +90,7 @@ class CollisionChecker:
         cells = np.argwhere(self._snapshot.occupancy[self._window] == UNKNOWN) + [
             each.start for each in self._window
         ]
-        body = shapely.Polygon(list(map(pose.to_world, outline_of(self._robot)))).buffer(2 * grid.resolution)
+        body = body_at(self._robot, pose).buffer(2 * grid.resolution)
         near: Cells = cells[shapely.contains_xy(body, grid.centers(cells))]
         return near
 
@@ -101,13 +101,13 @@ class CollisionChecker:
         """
         grid, robot = self._grid, self._robot
         line = shapely.linestrings([start.point, *path])
-        legs = max(math.ceil(line.length / robot.radius * lattice.GUIDE_POINTS_PER_RADIUS), 1)
+        legs = max(math.ceil(line.length / robot.radius * lattice.REFERENCE_POINTS_PER_RADIUS), 1)
         points = shapely.get_coordinates(
             shapely.line_interpolate_point(line, np.linspace(0, line.length, legs + 1))
         )
-        guide = grid.positions(points)[:, ::-1].round(6).copy()
+        reference = grid.positions(points)[:, ::-1].round(6).copy()
         headings = np.array((start.yaw, math.nan if yaw is None else yaw)) - grid.origin.yaw
-        for step, angle, patience in _LATTICES:
+        for step, angle, max_stalled_nodes in _LATTICES:
             poses, is_found = lattice.find_track(
                 *(
                     self._clearance,
@@ -116,8 +116,8 @@ class CollisionChecker:
                     grid.span(robot.radius),
                     grid.span(robot.width / 2),
                 ),
-                *(*headings.round(6), guide, grid.span(step), angle),
-                *(math.ceil(grid.span(_WANTED_CLEARANCE_M)), robot.holonomic, patience, _MAX_NODES),
+                *(*headings.round(6), reference, grid.span(step), angle),
+                *(math.ceil(grid.span(_WANTED_CLEARANCE_M)), robot.holonomic, max_stalled_nodes, _MAX_NODES),
             )
             if is_found:
                 return _joined((start, *self._in_metres(poses[1:])))
@@ -136,9 +136,7 @@ class CollisionChecker:
     def _clearances(self, solid: Mask) -> Counts:
         """Return each fine cell's distance to the solid ones, after clearing those that the robot stands on."""
         if self._standing_at is not None:
-            window, covered = rasterize(
-                self._grid, tuple(map(self._standing_at.to_world, outline_of(self._robot)))
-            )
+            window, covered = rasterize(self._grid, outline_at(self._robot, self._standing_at))
             solid[window] &= ~covered
         clearance: Counts = lattice.clearances(solid)
         return clearance

@@ -143,7 +143,7 @@ class FootprintCostmap(Costmap):
         return bool(headings & headings_near(self.grid, yaw))
 
     def can_back_out(self, pose: Pose) -> bool:
-        """It must have room to turn there, or to drive backwards by its radius."""
+        """Return whether the robot has room to turn at a pose, or to drive backwards by its radius."""
         here, behind = self.grid.cell(pose.point), self.grid.cell(pose.to_world((-self.robot.radius, 0)))
         if self.robot.holonomic or self._headings[here] == EVERY_HEADING:
             return True
@@ -187,7 +187,7 @@ class FootprintCostmap(Costmap):
         return bool(passable_cells(self._headings_over(free), cells, self._start_headings) == len(cells))
 
     def can_pass(self, cells: Cells, first: int, last: int) -> bool:
-        """Follow the headings from the last cell with room to turn before that stretch, to the first after it."""
+        """Return whether the robot can drive that stretch, between the nearest cells with room to turn."""
         room = np.flatnonzero(self.has_room(cells))
         start, end = room[room < first].max(initial=0), room[room > last].min(initial=len(cells) - 1)
         headings = EVERY_HEADING if start else self._start_headings

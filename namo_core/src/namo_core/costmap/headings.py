@@ -12,7 +12,7 @@ from namo_core.costmap.bounds import CellBounds
 from namo_core.costmap.raster import rasterize
 from namo_core.kernels.changes import changed_box
 from namo_core.kernels.headings import EVERY_HEADING, HEADING_COUNT, free_headings
-from namo_core.values.footprint import outline_of
+from namo_core.values.footprint import outline_at
 from namo_core.values.geometry import Pose
 from namo_core.values.goal_caches import goal_cache
 from namo_core.values.grid import OCCUPIED, Cell, Grid, Headings, Mask, Occupancy, Window
@@ -97,6 +97,6 @@ def _colliding_headings(robot: Robot, resolution: float) -> Headings:
     square, colliding = Grid(Pose(corner, corner), resolution, size, size), np.zeros((size, size), np.uint64)
     for index in range(HEADING_COUNT):
         turned = Pose(0, 0, index * math.tau / HEADING_COUNT)
-        window, covered = rasterize(square, tuple(map(turned.to_world, outline_of(robot))))
+        window, covered = rasterize(square, outline_at(robot, turned))
         colliding[window][covered] |= np.uint64(1 << index)
     return colliding[::-1, ::-1].copy()

@@ -29,10 +29,11 @@ _TURN_FACTOR = 0.3
 _CHANGE_COST = 0.6
 """The cost of each change from one kind of move to another, in steps."""
 
-GUIDE_POINTS_PER_RADIUS = 3
-"""The guide of `find_track` has so many points within the length of the outline's radius."""
+REFERENCE_POINTS_PER_RADIUS = 3
+"""The reference path of `find_track` has so many points within the length of the outline's radius."""
 
-# The moves of `find_track`. A move that aims at the guide ends with the drive whose number is `_FORWARDS` higher.
+# The moves of `find_track`.
+# A move that aims at the reference ends with the drive whose number is `_FORWARDS` higher.
 _AIM_FORWARDS, _AIM_BACKWARDS, _TURN_LEFT, _TURN_RIGHT, _FORWARDS, _BACKWARDS, _LEFT, _RIGHT, _LAST_LEGS = (
     range(9)
 )
@@ -44,8 +45,8 @@ _NOT_FORWARDS_FACTOR = 2.0
 """Driving backwards or sideways costs so many times as much as driving forwards."""
 _TOUCHING_FACTOR = 6.0
 """A move with no clearance costs so many times its length more than one with the wanted clearance."""
-_OFF_GUIDE_FACTOR = 1.5
-"""The estimate of the cost to go counts the distance to the guide so many times."""
+_OFF_REFERENCE_FACTOR = 1.5
+"""The estimate of the cost to go counts the distance to the reference so many times."""
 _HEURISTIC_WEIGHT = 2.5
 _NEAR_IN_RADII = 2
 """Within so many radii of the end, the search tries to finish by `_last_legs`."""
@@ -261,11 +262,11 @@ def _touching_cost(room: float, wanted_clearance: int) -> float:
 
 
 @kernel()
-def _costs_to_go(clearance: Counts, guide: Floats, half_width: float, wanted_clearance: int) -> Floats:
-    """Return the cost of driving lengthwise from each point of the guide to its end."""
-    rest = np.zeros(len(guide))
-    for index in range(len(guide) - 2, -1, -1):
-        (x, y), (next_x, next_y) = guide[index], guide[index + 1]
+def _costs_to_go(clearance: Counts, reference: Floats, half_width: float, wanted_clearance: int) -> Floats:
+    """Return the cost of driving lengthwise from each point of the reference to its end."""
+    rest = np.zeros(len(reference))
+    for index in range(len(reference) - 2, -1, -1):
+        (x, y), (next_x, next_y) = reference[index], reference[index + 1]
         room = min(_value_at(clearance, x, y), _value_at(clearance, next_x, next_y)) - half_width
         length = math.hypot(next_x - x, next_y - y)
         rest[index] = rest[index + 1] + length * (1 + _touching_cost(room, wanted_clearance))
@@ -273,16 +274,17 @@ def _costs_to_go(clearance: Counts, guide: Floats, half_width: float, wanted_cle
 
 
 @kernel()
-def _nearest_point(guide: Floats, around: int, x: float, y: float) -> int:
-    """Return the guide's point that is nearest to a position, among those near the point `around`.
+def _nearest_point(reference: Floats, around: int, x: float, y: float) -> int:
+    """Return the reference's point that is nearest to a position, among those near the point `around`.
 
     A point further on may be nearer still, but lie behind a wall.
     """
     least, nearest = math.inf, around
     for index in range(
-        max(around - GUIDE_POINTS_PER_RADIUS, 0), min(around + GUIDE_POINTS_PER_RADIUS + 1, len(guide))
+        max(around - REFERENCE_POINTS_PER_RADIUS, 0),
+        min(around + REFERENCE_POINTS_PER_RADIUS + 1, len(reference)),
     ):
-        distance = (guide[index, 0] - x) ** 2 + (guide[index, 1] - y) ** 2
+        distance = (reference[index, 0] - x) ** 2 + (reference[index, 1] - y) ** 2
         if distance < least:
             least, nearest = distance, index
     return nearest
@@ -290,14 +292,17 @@ def _nearest_point(guide: Floats, around: int, x: float, y: float) -> int:
 
 @kernel()
 def _to_go(
-    guide: Floats, rest: Floats, point: int, radius: float, x: float, y: float, heading: float
+    reference: Floats, rest: Floats, point: int, radius: float, x: float, y: float, heading: float
 ) -> float:
-    """Estimate the cost from a pose to the end of the guide, by way of the point after its nearest `point`."""
-    ahead = min(point + 1, len(guide) - 1)
-    first, last = guide[max(point - 1, 0)], guide[min(point + GUIDE_POINTS_PER_RADIUS, len(guide) - 1)]
+    """Estimate the cost from a pose to the end of the reference, by way of the point after its nearest `point`."""
+    ahead = min(point + 1, len(reference) - 1)
+    first, last = (
+        reference[max(point - 1, 0)],
+        reference[min(point + REFERENCE_POINTS_PER_RADIUS, len(reference) - 1)],
+    )
     turn = _shorter_turn(heading, math.atan2(last[1] - first[1], last[0] - first[0]))
-    to_guide = math.hypot(guide[ahead, 0] - x, guide[ahead, 1] - y)
-    return float(_OFF_GUIDE_FACTOR * to_guide + rest[ahead] + _TURN_FACTOR * radius * abs(turn))
+    to_reference = math.hypot(reference[ahead, 0] - x, reference[ahead, 1] - y)
+    return float(_OFF_REFERENCE_FACTOR * to_reference + rest[ahead] + _TURN_FACTOR * radius * abs(turn))
 
 
 @kernel(COUNTS, MASK, POSITIONS, REAL, REAL, REAL, REAL, REAL, REAL, REAL, INT)
@@ -425,32 +430,33 @@ def find_track(
     half_width: float,
     start_heading: float,
     end_heading: float,
-    guide: Floats,
+    reference: Floats,
     step: float,
     angle: float,
     wanted_clearance: int,
     holonomic: bool,
-    patience: int,
+    max_stalled_nodes: int,
     max_nodes: int,
 ) -> Tuple[Floats, bool]:
-    """Return (n, 3) poses that lead from the first point of the polyline `guide` to its last; and True.
+    """Return (n, 3) poses that lead from the first point of the path `reference` to its last; and True.
 
     It is a hybrid A*. A move is a `step` straight, a turn to the next multiple of `angle`, or a turn and a drive to a
-    point of the guide. From the start and near the end it also tries `_last_legs`, so the track ends at the exact pose.
+    point of the reference path. From the start and near the end it also tries `_last_legs`, so the track ends at the
+    exact pose.
 
-    The search gives up after `patience` nodes that get no further along the guide. It then returns the track to the
-    first pose that got furthest, and False.
+    The search gives up after `max_stalled_nodes` that get no further along the reference path. It then returns the
+    track to the first pose that got furthest, and False.
     """
-    size, headings, last_point = 0.5 * step, round(2 * math.pi / angle), len(guide) - 1
-    width, (end_x, end_y) = int(free.shape[1] / size) + 1, guide[-1]
-    rest = _costs_to_go(clearance, guide, half_width, wanted_clearance)
+    size, headings, last_point = 0.5 * step, round(2 * math.pi / angle), len(reference) - 1
+    width, (end_x, end_y) = int(free.shape[1] / size) + 1, reference[-1]
+    rest = _costs_to_go(clearance, reference, half_width, wanted_clearance)
     change_cost = _TRACK_CHANGE_COST * wanted_clearance
     best = {-1: 0.0}  # The least cost in each bin of position and heading, or -1 once it is expanded.
     poses, parents = np.empty((max_nodes, 3)), np.empty(max_nodes, np.int64)
-    # Each entry: estimate, cost, parent, move, bin, the guide's nearest point, and the pose.
-    heap = [(0.0, 0.0, -1, _FORWARDS, -1, 0, guide[0, 0], guide[0, 1], start_heading)]
+    # Each entry: estimate, cost, parent, move, bin, the reference's nearest point, and the pose.
+    heap = [(0.0, 0.0, -1, _FORWARDS, -1, 0, reference[0, 0], reference[0, 1], start_heading)]
     count, furthest, furthest_point = 0, 0, 0
-    while heap and count < min(max_nodes, furthest + patience):
+    while heap and count < min(max_nodes, furthest + max_stalled_nodes):
         _, cost, parent, last, slot, point, x, y, heading = heapq.heappop(heap)
         if last >= _LAST_LEGS:
             ending = _last_legs(x, y, heading, end_x, end_y, end_heading, last - _LAST_LEGS)
@@ -463,18 +469,18 @@ def find_track(
             furthest, furthest_point = count, point
 
         has_turned = last in (_TURN_LEFT, _TURN_RIGHT)  # What begins with a turn was tried before that one.
-        is_near = not count or last_point - point < _NEAR_IN_RADII * GUIDE_POINTS_PER_RADIUS
+        is_near = not count or last_point - point < _NEAR_IN_RADII * REFERENCE_POINTS_PER_RADIUS
         for way in range(2 if has_turned else 0, (2 if math.isnan(end_heading) else 3) if is_near else 0):
             ending = _last_legs(x, y, heading, end_x, end_y, end_heading, way)
             total = round(cost + _cost_of_legs(clearance, free, outline, radius, ending, wanted_clearance), 6)
             if total < math.inf:
                 heapq.heappush(heap, (total, total, count, _LAST_LEGS + way, slot, point, x, y, heading))
 
-        aim = min(point + GUIDE_POINTS_PER_RADIUS, last_point)
+        aim = min(point + REFERENCE_POINTS_PER_RADIUS, last_point)
         first_move = _TURN_LEFT if has_turned or aim == point else _AIM_FORWARDS
         for move in range(first_move, _LAST_LEGS if holonomic else _LEFT):
-            to_x, to_y, turned = _move(move, x, y, heading, step, angle, guide[aim])
-            # A pose on the guide has a bin of its own, since it may be the only one that fits through a gap.
+            to_x, to_y, turned = _move(move, x, y, heading, step, angle, reference[aim])
+            # A pose on the reference has a bin of its own, since it may be the only one that fits through a gap.
             place = -2 - aim if move < _TURN_LEFT else int(to_y / size) * width + int(to_x / size)
             slot = place * headings + round(turned / angle) % headings
             least = best[slot] if slot in best else math.inf  # noqa: SIM401 (numba's `get` has no plain type)
@@ -491,9 +497,9 @@ def find_track(
                     clearance, free, outline, radius, x, y, turned, dx, dy, 0.0, wanted_clearance
                 )
             if total < least:
-                best[slot], nearest = total, _nearest_point(guide, point, to_x, to_y)
+                best[slot], nearest = total, _nearest_point(reference, point, to_x, to_y)
                 estimate = total + _HEURISTIC_WEIGHT * _to_go(
-                    guide, rest, nearest, radius, to_x, to_y, turned
+                    reference, rest, nearest, radius, to_x, to_y, turned
                 )
                 drive = move + _FORWARDS if move < _TURN_LEFT else move
                 heapq.heappush(

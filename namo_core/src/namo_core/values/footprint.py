@@ -8,7 +8,7 @@ from typing import Iterable
 import numpy as np
 import shapely
 
-from namo_core.values.geometry import Outline, Point, Pose, PosePath, poses_between
+from namo_core.values.geometry import Outline, Point, Pose, PosePath, interpolated
 from namo_core.values.grid import Floats
 from namo_core.values.snapshot import Robot
 
@@ -25,9 +25,14 @@ def outline_of(robot: Robot) -> Outline:
     return tuple(Point(*corner) for corner in shape.exterior.coords[:-1])
 
 
+def outline_at(robot: Robot, pose: Pose) -> Outline:
+    """Return the robot's outline in the map frame, when it is at a pose."""
+    return tuple(map(pose.to_world, outline_of(robot)))
+
+
 def body_at(robot: Robot, pose: Pose) -> shapely.Polygon:
     """Return the floor that the robot covers at a pose."""
-    return shapely.Polygon(list(map(pose.to_world, outline_of(robot))))
+    return shapely.Polygon(outline_at(robot, pose))
 
 
 def bodies_at(robot: Robot, poses: Iterable[Pose]) -> shapely.Geometry:
@@ -39,8 +44,7 @@ def bodies_at(robot: Robot, poses: Iterable[Pose]) -> shapely.Geometry:
 
 def poses_along(robot: Robot, track: PosePath, spacing: float) -> PosePath:
     """Return a track with so many poses added that no point of the robot moves over `spacing` metres between two."""
-    legs = zip(track, track[1:])
-    return track[:1] + tuple(pose for leg in legs for pose in poses_between(*leg, robot.radius, spacing))
+    return interpolated(track, robot.radius, spacing)
 
 
 def distances_to_body(robot: Robot, pose: Pose, points: Floats) -> Floats:

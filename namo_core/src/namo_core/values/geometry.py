@@ -109,6 +109,12 @@ def poses_between(start: Pose, end: Pose, arm: float, spacing: float) -> PosePat
     return (*inner, end)
 
 
+def interpolated(track: PosePath, arm: float, spacing: float) -> PosePath:
+    """Return a track with the `poses_between` of each of its legs added."""
+    legs = zip(track, track[1:])
+    return track[:1] + tuple(pose for leg in legs for pose in poses_between(*leg, arm, spacing))
+
+
 def rest_of_track(track: PosePath, pose: Pose) -> PosePath:
     """Return a track from its pose that is nearest to `pose` on. A radian of heading counts as a metre."""
 

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from namo_core.values.geometry import Pose, PosePath, poses_between
+from namo_core.values.geometry import Pose, PosePath, interpolated
 
 _SPACING_M = 0.05
 _POSES_AHEAD = 20
@@ -22,8 +22,7 @@ class TrackAhead:
     """
 
     def __init__(self, track: PosePath, radius: float) -> None:
-        legs = (poses_between(*leg, radius, _SPACING_M) for leg in zip(track, track[1:]))
-        self._rest, self._radius = track[:1] + tuple(pose for leg in legs for pose in leg), radius
+        self._rest, self._radius = interpolated(track, radius, _SPACING_M), radius
 
     @property
     def poses(self) -> PosePath:

@@ -7,7 +7,7 @@ from typing import Tuple
 import shapely
 
 from namo_core.costmap.raster import Patch, rasterize
-from namo_core.values.footprint import body_at, outline_of
+from namo_core.values.footprint import body_at, outline_at
 from namo_core.values.geometry import Pose
 from namo_core.values.grid import Cell, Grid
 from namo_core.values.snapshot import Robot
@@ -25,7 +25,7 @@ def cells_under(grid: Grid, robot: Robot, pose: Pose) -> Patch:
     """Return the cells under the robot and its margin."""
     if not robot.footprint:
         return disc_at(grid, pose, robot.radius + robot.margin)
-    return rasterize(grid, tuple(map(pose.to_world, outline_of(robot.grown(robot.margin)))))
+    return rasterize(grid, outline_at(robot.grown(robot.margin), pose))
 
 
 def cells_under_middle(grid: Grid, robot: Robot, pose: Pose) -> Patch:

@@ -17,7 +17,7 @@ from namo_core.values.objects import MapObject
 from namo_planner.simulated_map import Problem, SimulatedMap, SimulatedMove, Steps
 from namo_planner.termination import Termination
 
-_SAMPLES_FOR_A_WISH = 20
+_CONSTRAINED_SAMPLES = 20
 
 
 class Slide(NamedTuple):
@@ -28,11 +28,11 @@ class Slide(NamedTuple):
     swept: shapely.Geometry
 
 
-class Wish(NamedTuple):
+class PlacementConstraints(NamedTuple):
     """What a longer plan asks of one of its placements.
 
-    `planned` is the end of a `Slide`, which is known to do. `suits` takes the placed object and the robot's position,
-    and returns whether the rest of the plan can still be carried out.
+    `planned` is where the plan's `Slide` ends, if it has one. `suits` takes the placed object and the robot's
+    position, and returns whether the rest of the plan can still be carried out.
     """
 
     grasp: Grasp
@@ -88,11 +88,13 @@ class SkillPlacer:
         """Return the moves that are worth trying between the walls, or None if the placement is a free choice."""
         return None
 
-    def placements(self, move: SimulatedMove, wish: Wish, rng: Random) -> Iterator[Step]:
-        """Yield feasible steps that suit a wish, the best first."""
-        for _ in range(_SAMPLES_FOR_A_WISH):
+    def placements(
+        self, move: SimulatedMove, constraints: PlacementConstraints, rng: Random
+    ) -> Iterator[Step]:
+        """Yield feasible steps that meet some constraints, the best first."""
+        for _ in range(_CONSTRAINED_SAMPLES):
             for step in self.skill.sample(move, self.sampling, rng):
-                if wish.suits(step.item, step.release):
+                if constraints.suits(step.item, step.release):
                     yield step
 
 

@@ -19,7 +19,7 @@ from namo_core.values.geometry import path_length
 from namo_core.values.grasp import Grasp
 from namo_core.values.grid import Mask
 from namo_planner.placement.aisles import narrows_passage
-from namo_planner.placement.base import SkillPlacer, Wish, as_steps
+from namo_planner.placement.base import PlacementConstraints, SkillPlacer, as_steps
 from namo_planner.placement.connectivity import blocks_passing
 from namo_planner.simulated_map import Problem, SimulatedMap, SimulatedMove, Steps
 from namo_planner.termination import Termination, passage_is_open
@@ -94,8 +94,10 @@ class HaulSearch(SkillPlacer):
             self.has_failed = True
         return as_steps(step)
 
-    def placements(self, move: SimulatedMove, wish: Wish, rng: Random) -> Iterator[Step]:
-        return (step for step in self._hauls(move) if wish.suits(step.item, step.release))
+    def placements(
+        self, move: SimulatedMove, constraints: PlacementConstraints, rng: Random
+    ) -> Iterator[Step]:
+        return (step for step in self._hauls(move) if constraints.suits(step.item, step.release))
 
     def _hauls(self, move: SimulatedMove) -> Iterator[Step]:
         """Yield the feasible hauls of one round after another."""

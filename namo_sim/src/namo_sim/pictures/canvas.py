@@ -16,7 +16,7 @@ from PIL import Image
 from namo_core.costmap.raster import rasterize_all
 from namo_core.costmap.zones import zone_mask
 from namo_core.values.actions import Action
-from namo_core.values.footprint import outline_of, poses_along
+from namo_core.values.footprint import outline_at, poses_along
 from namo_core.values.geometry import Outline, Point, Pose
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN
 from namo_core.values.objects import MapObject
@@ -150,7 +150,7 @@ class Canvas(MapFigure):
             self.areas("moved object", [now.load.footprint], zorder=3)
 
     def _robot_at(self, pose: Pose) -> Outline:
-        return tuple(map(pose.to_world, outline_of(self._scenario.task.robot)))
+        return outline_at(self._scenario.task.robot, pose)
 
 
 def heading_of(scenario: Scenario, result: RunResult) -> str:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from namo_core.values.footprint import outline_of
+from namo_core.values.footprint import outline_at
 from namo_sim.pictures.canvas import Canvas
 from namo_sim.pictures.style import AREAS, BLUE, GREEN, LABEL_BACKING, plot_style
 from namo_sim.pictures.timeline import state_at
@@ -34,7 +34,7 @@ def draw_preview(scenario: Scenario, axes: Optional[Axes]) -> Figure:
         canvas.areas("goal", [canvas.disc_of(goal) for goal in goals.values()])
         canvas.marks("grasp point", [point for item in objects for point in item.grasp_points])
 
-        robot = tuple(map(start.to_world, outline_of(scenario.task.robot)))
+        robot = outline_at(scenario.task.robot, start)
         drawn = [robot, *(item.footprint for item in objects), *(item.outline for item in scenario.fixed)]
         canvas.labels([(_at("start", start), robot)], 7.5, drawn, color=BLUE, bbox=LABEL_BACKING)
         discs = [(_at(name, goal.center), canvas.disc_of(goal)) for name, goal in goals.items()]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import List
 
 import numpy as np
@@ -12,9 +11,10 @@ from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.raster import rasterize
 from namo_core.skills.execution import SkillExecutor
 from namo_core.skills.haul.hitch import Hitch
-from namo_core.values.footprint import bodies_at, outline_of
+from namo_core.values.footprint import bodies_at, outline_at
 from namo_core.values.geometry import PosePath
 from namo_core.values.grid import OCCUPIED, UNKNOWN
+from namo_core.values.snapshot import Robot
 from namo_core.values.track_ahead import LOOK_AHEAD_M, TrackAhead
 
 _POSES_ON_KNOWN_FLOOR = 4
@@ -38,28 +38,21 @@ class HaulMonitor:
             return False
         if costmap.snapshot.load is not None:
             self._ahead.advance_to(costmap.snapshot.pose)
-        if self._robot_meets_unknown(costmap):
+        robot = costmap.robot.shrunk(max(costmap.grid.resolution, costmap.robot.margin))
+        if self._meets_unknown(costmap, robot):
             return False
         obstacles = self._new_obstacles(costmap)
         if not obstacles:
             return True
-        poses, robot = (
-            self._ahead.poses,
-            costmap.robot.shrunk(max(costmap.grid.resolution, costmap.robot.margin)),
-        )
+        poses = self._ahead.poses
         shapes = np.append(self._hitch.shapes(poses), bodies_at(robot, poses))
         return not any(shapely.intersects(shapes, obstacle).any() for obstacle in obstacles)
 
-    def _robot_meets_unknown(self, costmap: Costmap) -> bool:
-        grid, occupancy = costmap.grid, costmap.snapshot.occupancy
-        robot = costmap.robot.shrunk(max(grid.resolution, costmap.robot.margin))
-        bodies = (
-            tuple(map(pose.to_world, outline_of(robot))) for pose in self._ahead.poses[:_POSES_ON_KNOWN_FLOOR]
-        )
-        return any(
-            (occupancy[window][mask] == UNKNOWN).any()
-            for window, mask in map(partial(rasterize, grid), bodies)
-        )
+    def _meets_unknown(self, costmap: Costmap, robot: Robot) -> bool:
+        """Return whether a robot would cover an unknown cell at one of the next few poses."""
+        poses = self._ahead.poses[:_POSES_ON_KNOWN_FLOOR]
+        patches = (rasterize(costmap.grid, outline_at(robot, pose)) for pose in poses)
+        return any((costmap.snapshot.occupancy[window][mask] == UNKNOWN).any() for window, mask in patches)
 
     def _new_obstacles(self, costmap: Costmap) -> List[shapely.Geometry]:
         """Return the objects that have come or moved since the plan was made, and the new occupied cells nearby."""

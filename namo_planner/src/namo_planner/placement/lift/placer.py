@@ -8,7 +8,7 @@ from random import Random
 from typing import Iterator, Optional
 
 from namo_core.skills.planning import Step
-from namo_planner.placement.base import SkillPlacer, Wish, as_steps
+from namo_planner.placement.base import PlacementConstraints, SkillPlacer, as_steps
 from namo_planner.placement.lift.clearance_placer import ClearancePlacer
 from namo_planner.placement.lift.fitting import fitting_places
 from namo_planner.placement.lift.making_room import make_room
@@ -44,14 +44,16 @@ class LiftPlacer(SkillPlacer):
                 return self._clearance_placer.cheapest(sim_map.move_of(item).with_skill(self.skill.name), rng)
         return None
 
-    def placements(self, move: SimulatedMove, wish: Wish, rng: Random) -> Iterator[Step]:
+    def placements(
+        self, move: SimulatedMove, constraints: PlacementConstraints, rng: Random
+    ) -> Iterator[Step]:
         """Yield the nearby placements that leave room round the object, and then any into which it fits."""
-        for step in self._clearance_placer.with_margin(move, wish.grasp, rng):
-            if wish.suits(step.item, step.release):
+        for step in self._clearance_placer.with_margin(move, constraints.grasp, rng):
+            if constraints.suits(step.item, step.release):
                 yield step
-        for pose, release in islice(fitting_places(move, wish.grasp), _MAX_FITTING_PLACES):
-            if wish.suits(move.item.at(pose), release):
-                yield from as_steps(move.step_to(pose, wish.grasp))
+        for pose, release in islice(fitting_places(move, constraints.grasp), _MAX_FITTING_PLACES):
+            if constraints.suits(move.item.at(pose), release):
+                yield from as_steps(move.step_to(pose, constraints.grasp))
 
     @cached_property
     def _clearance_placer(self) -> ClearancePlacer:

@@ -22,7 +22,7 @@ from namo_core.skills.push.lanes import (
 from namo_core.values.grasp import Grasp
 from namo_core.values.grid import Cell
 from namo_core.values.objects import MapObject
-from namo_planner.placement.base import Slide, Wish
+from namo_planner.placement.base import PlacementConstraints, Slide
 from namo_planner.placement.push.search import PushSearch
 from namo_planner.placement.push.steps import (
     COST_PER_METRE_PUSHED,
@@ -55,17 +55,19 @@ class PushPlacer(PushSearch):
                 slides.append(Slide(placed, bare.grid.cell(end), swept))
         return slides
 
-    def placements(self, move: SimulatedMove, wish: Wish, rng: Random) -> Iterator[Step]:
+    def placements(
+        self, move: SimulatedMove, constraints: PlacementConstraints, rng: Random
+    ) -> Iterator[Step]:
         """Yield one push: to the place near the planned one that is least in the way."""
-        lane, radius = lane_of(move.item, wish.grasp.index), move.costmap.robot.radius
-        assert wish.planned is not None
-        planned, longest = lane.along(wish.planned.pose), free_push_length(move.costmap, lane)
+        lane, radius = lane_of(move.item, constraints.grasp.index), move.costmap.robot.radius
+        assert constraints.planned is not None
+        planned, longest = lane.along(constraints.planned.pose), free_push_length(move.costmap, lane)
         others = planned + radius * np.arange(-STOPS_PER_RADIUS, 3 * STOPS_PER_RADIUS + 1) / STOPS_PER_RADIUS
         ranked: List[Tuple[float, int, Step]] = []
         for metres in (planned, *others[(others >= SHORTEST_PUSH) & (others <= longest)].tolist()):
-            pose = wish.planned.pose if metres == planned else lane.pose_after(metres)
-            step = push_to(self.skill, move, wish.grasp, pose) if metres <= longest + 1e-5 else None
-            if step is not None and wish.suits(step.item, step.release):
+            pose = constraints.planned.pose if metres == planned else lane.pose_after(metres)
+            step = push_to(self.skill, move, constraints.grasp, pose) if metres <= longest + 1e-5 else None
+            if step is not None and constraints.suits(step.item, step.release):
                 cost = COST_PER_METRE_PUSHED * metres + placement_cost(
                     move, step, longest - metres, self.settings.aisle
                 )

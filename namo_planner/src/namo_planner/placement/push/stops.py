@@ -30,9 +30,9 @@ class LaneStops:
         """A shorter push seldom opens anything."""
 
     def along(self, lane: Lane) -> List[float]:
-        """Return the lengths of the pushes that end at a wall or an object, at a crossing, or between two openings.
+        """Return the lengths of the pushes that end at a wall or an object, at a junction, or between two openings.
 
-        At a *crossing* the object can be pushed on from another side.
+        At a *junction* the object can be pushed on from another side.
         """
         longest, cell = free_push_length(self.bare, lane, _LONGEST_M), self._costmap.grid.resolution
         if longest < self.shortest:

@@ -9,7 +9,7 @@ from namo_core.routing.object_costs import cost_of_moving
 from namo_core.skills.registry import skill_of
 from namo_core.values.geometry import Point
 from namo_core.values.objects import MapObject
-from namo_planner.placement.base import Wish
+from namo_planner.placement.base import PlacementConstraints
 from namo_planner.simulated_map import SimulatedMap, Steps
 from namo_planner.solvers.base import Search, Solution
 from namo_planner.solvers.fewest.relaxation import Relaxation, RelaxedMove, RelaxedState
@@ -23,6 +23,7 @@ _STATES_PER_PLACEMENT = 40
 _PLACEMENTS_PER_MOVE = 3
 """If the later objects find no place, so many placements of an earlier one are tried."""
 _LEAST_COST_M = 0.001
+"""An object that costs nothing counts as so much, since costs are divided by one another."""
 
 
 def fewest_relocations(search: Search) -> Optional[Solution]:
@@ -79,7 +80,9 @@ class _Placing:
 
         placer = self._search.placer.for_skill(skill_of(grasp))
         self._relaxed.states_left -= _STATES_PER_PLACEMENT
-        placements = placer.placements(move, Wish(grasp, moves[0].to, suits_the_rest), self._search.rng)
+        placements = placer.placements(
+            move, PlacementConstraints(grasp, moves[0].to, suits_the_rest), self._search.rng
+        )
         for step in islice(placements, _PLACEMENTS_PER_MOVE):
             rest = self.steps_for(moves[1:], sim_map.after(step), state_with(step.item, step.release))
             if rest is not None:
