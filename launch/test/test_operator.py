@@ -179,8 +179,8 @@ class Operator(RigCase):
         self.assertLess(
             math.dist(self.world.objects[object_id].pose.point, (request.to.x, request.to.y)), 0.15
         )
-        remaining = [each.remaining_m for each in goal.feedback]
-        self.assertTrue(max(remaining) > 2 and remaining[-1] == 0, remaining)
+        until(lambda: goal.feedback[-1].remaining_m == 0, "the last feedback, which may follow the result")
+        self.assertGreater(max(each.remaining_m for each in goal.feedback), 2)
 
     def test_a_pause_in_each_phase_of_a_lift(self):
         self.pause_in_each_phase("lift")
@@ -306,9 +306,10 @@ class Operator(RigCase):
         call("namo/pause")
         self.assertEqual(forbid("box").forbidden, ["box"])
         until(lambda: self.paused[-1].data and "paused" in self.health(), "the pause to show")
-        heard = len(self.paused)
-        os.kill(pid_of("namo_decision"), signal.SIGKILL)
-        until(lambda: len(self.paused) > heard, "the respawn")
+        heard, killed = len(self.paused), pid_of("namo_decision")
+        os.kill(killed, signal.SIGKILL)
+        until(lambda: pid_of("namo_decision") not in (None, killed), "the respawn")
+        until(lambda: len(self.paused) > heard, "the new node to say that it is paused")
         goal = self.go()
         self.assert_stands_paused(goal)
         call("namo/resume")

@@ -39,7 +39,7 @@ class Floor:
         self.carton, self.time, self.advance, self.spun = Pose(3, 2), 0.0, 0.0, 0.0
         self.flat, self.weight, self.wall, self.spins, self.noise = flat, weight, wall, spins, noise
         self.blind_from, self.reports, self.speed, self.reversals = math.inf, [], 0.0, 0
-        self.lag, self.push_speed = 0.1, 0.08
+        self.lag, self.push_speed, self.periods_per_view, self.slips = 0.1, 0.08, 4, []
         self._late, self._glimpses, self._rng = deque([(0, 0)] * 2), [], Random(0)
 
     def pose(self):
@@ -65,7 +65,7 @@ class Floor:
         elif self.spins:
             self.odometry, self.spun = self.odometry.compose(step), self.spun + step.x
         self.time += PERIOD
-        if round(self.time / PERIOD) % 4 == 0 and self.time < self.blind_from:
+        if round(self.time / PERIOD) % self.periods_per_view == 0 and self.time < self.blind_from:
             off = Pose(*(self._rng.gauss(0, self.noise * scale) for scale in (1, 1, 3)))
             self._glimpses.append(
                 PushObservation(self.time, self.robot.inverse.compose(self.carton).compose(off), self.advance)
@@ -102,6 +102,7 @@ class Floor:
             Clearance(Robot(RADIUS)),
             Driving(push_speed=self.push_speed),
             self.reports.append,
+            lambda _, slip: self.slips.append(slip),
         ).push(carton("c", 3, 2), WEST, TO)
 
 
@@ -130,6 +131,44 @@ def test_views_that_all_come_late_do_not_hold_the_push_up():
 
     floor.push(Interruptible(floor, check))
     assert floor.carton.x == pytest.approx(TO.x, abs=0.05)
+
+
+@pytest.mark.parametrize("periods_per_view", [4, 8, 14])
+def test_a_fast_push_ends_at_its_place_however_few_the_views_are(periods_per_view):
+    floor = Floor(True, start=(2.5, 2, 0))
+    floor.push_speed, floor.periods_per_view = 0.3, periods_per_view
+    floor.push()
+    assert floor.carton.x == pytest.approx(TO.x, abs=0.03)
+
+
+def test_views_that_are_paired_with_a_later_pose_add_up_to_no_overshoot_and_no_slip():
+    """Every other view is given from where the robot stands a tenth of a second later."""
+    floor = Floor(True, start=(2.5, 2, 0))
+    floor.push_speed, latest, views = 0.3, floor.latest, {}
+
+    def mistimed():
+        view = latest()
+        if view and view.time not in views:
+            ahead = 0.1 * floor.speed * (len(views) % 2)
+            views[view.time] = PushObservation(
+                view.time, Pose(-ahead, 0).compose(view.pose), view.advance + ahead
+            )
+        return view and views[view.time]
+
+    floor.latest = mistimed
+    floor.push()
+    assert floor.carton.x == pytest.approx(TO.x, abs=0.03)
+    assert max(map(abs, floor.slips)) < 0.04
+
+
+def test_poses_that_come_unevenly_add_up_to_no_overshoot_and_no_slip():
+    """The base's pose is new only in every third period."""
+    floor, poses = Floor(True, start=(2.5, 2, 0)), {}
+    floor.push_speed = 0.3
+    floor.pose = lambda: poses.setdefault(round(floor.time / PERIOD) // 3, floor.odometry)
+    floor.push()
+    assert floor.carton.x == pytest.approx(TO.x, abs=0.05)
+    assert max(map(abs, floor.slips)) < 0.04
 
 
 @pytest.mark.parametrize("count", [0.3, -0.2])

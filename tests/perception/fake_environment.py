@@ -18,6 +18,7 @@ class FakeEnvironment:
     def __init__(self):
         self.stamp = 100 * SECOND
         self.pose = Pose(1, 1)
+        self.earlier_poses = {}
         self.tf_stopped_at = None
         self.has_tf = True
         self.fresh = []
@@ -38,7 +39,7 @@ class FakeEnvironment:
     def locate(self, frame, stamp, wait):
         if not self.has_tf:
             raise Unavailable("tf has no transform")
-        pose = Pose(0, 0) if frame in ("map", "odom") else self.pose
+        pose = Pose(0, 0) if frame in ("map", "odom") else self.earlier_poses.get(stamp, self.pose)
         return mounted(pose.x, pose.y, 0, pose.yaw)
 
     def robot_pose(self):

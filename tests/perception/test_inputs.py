@@ -85,6 +85,18 @@ def test_a_detection_from_before_a_release_does_not_put_the_object_back():
     assert objects_of(service) == (box(service, 2),)
 
 
+def test_a_late_detection_of_a_pushed_object_is_taken_from_where_the_robot_stood_then():
+    service, reports = make_service(), []
+    detections = DetectionInput(service, service.start_mapper(), lambda stamp: None)
+    pushes = PushInput(service, lambda name, observation: reports.append(observation))
+    pushes.set_state(box(service, 2), is_active=True)
+    for seconds, x in ((1, 1.0), (2, 1.1)):
+        service.environment.earlier_poses[seconds * SECOND] = Pose(x, 1)
+        service.environment.pose = Pose(x + 0.3, 1)
+        detections.add([box(service, x + 1)], seconds * SECOND)
+    assert [report.pose.x for report in reports] == pytest.approx([1, 1])
+
+
 def test_planning_waits_for_an_advertised_map_but_not_for_ever():
     service = make_service()
     grid = GridInput(service, service.start_mapper(), "/map", lambda: None)

@@ -148,11 +148,7 @@ class PushSegment:
             check(pose, self.slip)
             if len(self._observations) < 3:
                 continue
-            # Since the last observation the object has gone as far as the base.
-            since = self._samples[-1].counted - self._sample_at(self._observations[-1].time).counted
-            left = self._metres - self.progress
-            if self.progress > MOVED:
-                left -= since
+            left = self._metres - self._progress_by_now()
             ending = self._ending(pose, left)
             if ending:
                 return ending
@@ -163,6 +159,20 @@ class PushSegment:
             rate = float(
                 np.clip(speed * self._curvature(pose), -self._gains.max_turn_rate, self._gains.max_turn_rate)
             )
+
+    def _progress_by_now(self) -> float:
+        """Return how far the object has gone by now. Since each observation, one that moves has gone with the base.
+
+        As in `progress`, the lesser of the last two observations counts, so that one outlier cannot end the push.
+        """
+        if self.progress <= MOVED:
+            return self.progress
+        counted = self._samples[-1].counted
+        reaches = (
+            reach + counted - self._sample_at(observation.time).counted
+            for reach, observation in zip(self._reaches[-2:], self._observations[-2:])
+        )
+        return min(reaches) - self._start
 
     def _speed_for(self, metres_left: float) -> float:
         if self.progress <= MOVED:
@@ -191,12 +201,15 @@ class PushSegment:
         """Return an observation whose `advance` continues that of the earlier ones.
 
         The sensor starts its count anew when mapping restarts, or hears late of this push. Odometry bridges the gap.
+        A jump is taken for a new count only if the count is small enough to have begun since the last observation.
+        Any other is noise, which cancels out if it is left alone, and would add up if it were bridged.
         """
         if self._observations:
             last = self._observations[-1]
             driven = self._sample_at(observation.time).counted - self._sample_at(last.time).counted
             gained = observation.advance + self._recount - last.advance
-            if not -MOVED < gained < driven + MOVED:
+            has_jumped = not -MOVED < gained < driven + MOVED
+            if has_jumped and abs(observation.advance) < driven + MOVED:
                 self._recount += driven - gained
         return observation._replace(advance=observation.advance + self._recount)
 

@@ -259,7 +259,7 @@ class Replay:
         if self._config.mapper == "layers":
             self.mapper.add_list(objects)
         else:
-            self.mapper.add_detections(objects, self._reader.latest_pose(stamp))
+            self.mapper.add_detections(objects, self._reader.pose_at(stamp))
 
     def _leave_out(self, error: Exception) -> None:
         """Count a message that could not be used. Only the first causes get a line of their own."""

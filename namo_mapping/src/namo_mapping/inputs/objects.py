@@ -25,7 +25,7 @@ class DetectionInput:
 
     def add(self, objects: Sequence[MapObject], stamp: Stamp) -> None:
         """Track one frame's objects, which are in the map frame."""
-        stamped = self._service.reader.latest_pose(stamp)
+        stamped = self._service.reader.pose_at(stamp)
         with self._service.update():
             # A frame from before a grasp or a release would put the object back.
             self._handled_at = {name: at for name, at in self._handled_at.items() if predates(stamp, at)}

@@ -47,9 +47,13 @@ class Reader:
         self._locate = locate
         self._floor_aligner = FloorAligner()
 
-    def latest_pose(self, stamp: int) -> StampedPose:
-        """Return the robot's newest pose without its correction, for data that is in the map frame already."""
-        return StampedPose(planar(self._locate(self._frames.base, 0, 0.0)), stamp / 1e9)
+    def pose_at(self, stamp: int) -> StampedPose:
+        """Return where the robot was at a time, without its correction, for data that is in the map frame already.
+
+        Such data can be mapped without a transform, so the newest pose stands in if tf has none for that time.
+        """
+        base = self._frames.base
+        return StampedPose(self._optional(base, stamp) or planar(self._locate(base, 0, 0.0)), stamp / 1e9)
 
     def scan(self, message: Any) -> Tuple[Scan, StampedPose]:
         """Return a LaserScan's rays in the map, and where the robot was."""
