@@ -12,7 +12,7 @@ from namo_core.values.geometry import Pose
 from namo_core.values.grid import FREE, OCCUPIED
 from namo_core.values.subdivision import subdivided
 from namo_decision.proof import is_provably_unreachable, possibly_clear
-from support import MIR100, WAFFLE, box, door_walls, room, slanted_walls, task
+from support import BOX, DOORWAY, MIR100, WAFFLE, box, corners, door_walls, room, slanted_walls, task
 
 
 @pytest.mark.parametrize(("width", "is_proven"), [(0.0, True), (0.45, True), (0.5, False), (0.6, False)])
@@ -69,6 +69,14 @@ def test_an_object_closes_the_route_only_if_it_cannot_be_moved():
     door = box("door", 3, 2)
     assert not is_provably_unreachable(room(objects=[door]), task())
     assert is_provably_unreachable(room(objects=[replace(door, stuck=True)]), task())
+
+
+def test_a_wall_along_a_movable_objects_side_may_be_the_hits_on_that_object():
+    crate, noisy = replace(BOX, outline=corners(-0.05, -0.3, 0.05, 0.3)), task(margin=0.06)
+    door, walls = replace(box("door", 3, 2), kind=crate), [*DOORWAY, (2.86, 1.4, 2.89, 2.6)]
+    assert not is_provably_unreachable(room(walls, [door]), noisy)
+    assert is_provably_unreachable(room(walls, [door]), task())
+    assert is_provably_unreachable(room(walls, [replace(door, stuck=True)]), noisy)
 
 
 def test_a_map_that_has_the_robot_in_a_wall_proves_nothing():

@@ -5,6 +5,7 @@ that it closes may be open in the real world. The proof errs the other way:
 
 - An occupied cell holds an obstacle somewhere, which may be in its farthest corner.
 - The robot may be anywhere in its own cell, and each obstacle may be misplaced by the robot's margin.
+- An occupied cell beside a movable object may hold nothing but that object, seen from a pose that was a little off.
 - Only the robot's inner disc counts, which its outline covers at every heading.
 - Unknown floor is free, and an object is gone as soon as the robot could begin to move it.
 """
@@ -22,8 +23,9 @@ from namo_core.costmap.routes import any_in, goal_cells
 from namo_core.kernels.dilation import dilate, disc
 from namo_core.kernels.flood import flood
 from namo_core.skills.grasps import usable_grasps
+from namo_core.skills.registry import skills_for
 from namo_core.values.grid import FREE, OCCUPIED, UNKNOWN, Mask, Occupancy
-from namo_core.values.snapshot import Goal, Snapshot, Task
+from namo_core.values.snapshot import Goal, Robot, Snapshot, Task
 from namo_core.values.subdivision import highest_of_parts, undivided
 
 _DIAGONAL = math.sqrt(2)
@@ -38,6 +40,7 @@ def is_provably_unreachable(snapshot: Snapshot, task: Task) -> bool:
     grid, half_diagonal = snapshot.grid, snapshot.grid.resolution * _DIAGONAL / 2
     if grid.span(robot.width) < 2 * _DIAGONAL:  # Two occupied cells that touch could hide a gap for it.
         return False
+    snapshot = _without_hits_on_objects(snapshot, task.robot)
     radius = robot.inner_radius - task.robot.margin
     # An unbroken line of occupied cells therefore stops the robot, however small its inner disc is.
     clear_of_walls = possibly_clear(snapshot.occupancy, max(grid.span(radius), _DIAGONAL))
@@ -74,6 +77,21 @@ def possibly_clear(occupancy: Occupancy, radius: float) -> Mask:
     half = widths[widths >= 0]
     blocked = dilate(middles, np.concatenate((half[:0:-1], half)).astype(np.int64))
     return highest_of_parts(~blocked, _PARTS)[1:-1, 1:-1]
+
+
+def _without_hits_on_objects(snapshot: Snapshot, robot: Robot) -> Snapshot:
+    """Return a snapshot in which each occupied cell is unknown that may show an object which the robot could move.
+
+    Mapping takes the hits on an object for a wall where they join one. The hits and the object may each be misplaced
+    by the robot's margin. A robot with no margin has no such errors.
+    """
+    if not robot.margin:
+        return snapshot
+    grid, occupancy = snapshot.grid, snapshot.occupancy.copy()
+    for item in (each for each in snapshot.objects if skills_for(each, robot)):
+        window, is_near = inflate(grid, item, 2 * robot.margin + grid.resolution * _DIAGONAL / 2)
+        occupancy[window][is_near & (occupancy[window] == OCCUPIED)] = UNKNOWN
+    return replace(snapshot, occupancy=occupancy)
 
 
 def _with_walls_set_back(occupancy: Occupancy) -> Occupancy:
