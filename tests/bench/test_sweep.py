@@ -152,6 +152,29 @@ def test_the_time_limit_ends_an_endless_loop(door, own_guide):
     assert (run.status, run.cause) == ("gave_up", "time_limit")
 
 
+def test_a_run_that_meets_the_time_limit_keeps_its_actions(door, monkeypatch):
+    class Hangs:
+        def decide(self, choice):
+            while choice.snapshot.objects and choice.snapshot.objects[0].pose != door.objects[0].pose:
+                pass
+
+    monkeypatch.setattr(sys.modules["__main__"], "Hangs", Hangs, raising=False)
+    (run,) = run_jobs([(door, Settings("__main__:Hangs"))], clock="cpu", time_limit=1)
+    assert (run.status, run.cause, run.relocations) == ("gave_up", "time_limit", 1)
+
+
+def test_the_time_limit_ends_a_whole_day():
+    day = load_scenario("day")
+    (run,) = run_jobs([(day, Settings())], time_limit=1e-6)
+    assert (run.status, run.cause) == ("gave_up", "time_limit")
+    assert run.reason.startswith(f"0 of {len(day.goals)} goals reached")
+
+
+def test_a_call_of_exit_is_a_crash_and_the_reason_says_where(door):
+    (run,) = run_jobs([(door, Settings("namo-llm"))], guide=lambda question: sys.exit("enough"))
+    assert run.status == "crashed" and run.reason.startswith("SystemExit: enough (test_sweep.py, line ")
+
+
 def test_a_run_that_leaves_no_result_keeps_its_count_of_invalid_answers():
     answers = ["nonsense"]
     (run,) = run_jobs([(load_scenario("joint"), Settings("namo-llm"))], guide=lambda question: answers.pop())

@@ -73,8 +73,13 @@ class OuterLoop:
             ending = Ending(Outcome.GAVE_UP, Cause.UNAVAILABLE, str(error))
         finally:
             recorder.audit.relocation_interrupted(recorder.load_pose)
-        recorder.drove(self._robot.executor.take_trail())  # The robot may have turned since its last drive.
-        return result_of(ending, self._robot)
+        return self.end(ending)
+
+    def end(self, ending: Ending) -> RunResult:
+        """Return the result of the run. A caller needs this only if an exception of its own has stopped `run`."""
+        robot = self._robot
+        robot.recorder.drove(robot.executor.take_trail())  # The robot may have turned since its last drive.
+        return result_of(ending, robot)
 
     def _step_or_recover(self) -> Optional[Ending]:
         """Make one pass of the loop. Return how the run ends, or None if it goes on."""

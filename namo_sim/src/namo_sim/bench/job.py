@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import time
+import traceback
 from copy import deepcopy
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, Dict, Mapping, NamedTuple, Optional, Tuple
 
 from namo_core.configuration.settings import Settings
@@ -16,8 +18,7 @@ from namo_planner.guides import guide_name, make_guide
 from namo_planner.guides.base import Guide
 from namo_planner.guides.checked import CheckedGuide
 from namo_sim.bench.own_code import loaded_modules, plugins_of
-from namo_sim.bench.time_limit import TimedOut, time_limit
-from namo_sim.day import day_result
+from namo_sim.day import day_result, not_begun
 from namo_sim.records.run_record import Record, to_record
 from namo_sim.scenario import Scenario
 
@@ -104,26 +105,27 @@ def execute(job: Job, conditions: Conditions) -> Record:
 
 
 def _solve(job: Job, guide: Optional[Guide], conditions: Conditions) -> Tuple[str, RunResult]:
-    """Return a run's status and its result. A run that has crashed or timed out has no actions."""
+    """Return a run's status and its result. A run that has crashed has no actions."""
     from namo_sim.runner import solve
 
-    # Checked here, the guide keeps its totals even if the run leaves no result.
-    clock, guide = CLOCKS[conditions.clock], CheckedGuide(guide) if guide else None
+    # Checked here, the guide keeps its totals even if a search is cut short.
+    guide = CheckedGuide(guide) if guide else None
     try:
-        with time_limit(conditions.time_limit, clock) as check_time:
-            result = solve(
-                *job, guide=guide, on_progress=check_time if conditions.time_limit else None, clock=clock
-            )
-        return result.outcome.value, result
+        result = solve(*job, guide=guide, clock=CLOCKS[conditions.clock], time_limit=conditions.time_limit)
+        status = result.outcome.value
+        if result.cause is not Cause.TIME_LIMIT:
+            return status, result
     except InputError:
         raise
-    except TimedOut:
-        status, cause = Outcome.GAVE_UP.value, Cause.TIME_LIMIT
-        reason = f"the run took longer than {conditions.time_limit:g} s"
-    except Exception as error:
-        status, cause, reason = CRASHED, Cause.NONE, f"{type(error).__name__}: {error}"
-    result = RunResult(Outcome.GAVE_UP, reason, (), 0.0, cause=cause)
-    if job.scenario.goals:
-        result = day_result(job.scenario, (), result)
+    except (Exception, SystemExit) as error:
+        status, result = CRASHED, not_begun(Outcome.GAVE_UP, Cause.NONE, _describe(error))
+        if job.scenario.goals:
+            result = day_result(job.scenario, (), result)
     usage, invalid_answers = getattr(guide, "usage", LlmUsage()), getattr(guide, "invalid_answers", 0)
     return status, replace(result, usage=usage, invalid_answers=invalid_answers)
+
+
+def _describe(error: BaseException) -> str:
+    """Return an exception's type and message, and the line that raised it."""
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
