@@ -63,13 +63,16 @@ def test_the_planner_node_returns_a_valid_plan_as_it_was_given(own):
     ("answer", "cause"),
     [
         ([Placement("a", (3, 1))], "step 1: no usable grasp takes a to (3.00, 1.00"),
-        ([Placement("a", (1.5, 0.7), skill="push")], "no usable grasp"),
+        ([Placement("a", (1.5, 0.7), skill="push")], "has skill='push' and grasp=None; it has lift 0"),
+        ([Placement("a", (1.5, 0.7), grasp=(0.5, 0))], "is not an index"),
+        ([Placement(box("a", 3, 2), (1.5, 0.7))], "object_id is of type MapObject"),
+        ([Placement("a", (1e308, 1))], "would leave the map"),
         ([Placement("a", (1.5, 0.7)), Placement("z", (1, 1))], "step 2: 'z' is not the id"),
         ([Placement("a", (3, 2))], "cannot drive to the target"),
         ([Placement("a", (math.nan, 1e300))], "would leave the map"),
         ([Placement("a", "here")], "is not (x, y, yaw)"),
         ([("a", (1.5, 0.7))], "is not a namo_planner.extension.Placement"),
-        (Placement("a", (1.5, 0.7)), "is not a list"),
+        (Placement("a", (1.5, 0.7)), "of type Placement, and not a list"),
     ],
 )
 def test_an_invalid_plan_is_rejected_counted_and_logged(own, caplog, answer, cause):
@@ -112,6 +115,8 @@ def test_a_rule_chooses_between_moving_an_object_and_going_round(own, decide, re
     [
         ([(3, 1.2), (5, 2)], "too near to an obstacle"),
         ([(2, 2)], "does not end in the goal"),
+        ([(1e308, 1), (5, 2)], "leaves the map"),
+        ((), "is empty"),
         (7, "not a list"),
     ],
 )
@@ -126,6 +131,10 @@ def test_method_namo_decides_in_place_of_an_invalid_path(own, door, caplog, path
 def test_a_method_that_cannot_be_loaded_is_refused(door, method, cause):
     with pytest.raises(InputError, match=f"method: .*{cause}"):
         solve(door, Settings(method))
+
+
+def test_an_attribute_that_is_no_method_is_no_part_of_the_planner(own):
+    assert not make_planner(own(solve=lambda state: None, place="kitchen")).plan(blocked_door()).found
 
 
 def nonsense(question):

@@ -44,7 +44,8 @@ def load_plugin(setting: str, spec: str) -> Any:
 def load_method(spec: str) -> OwnMethod:
     """Return the parts of a new instance of a user's method. Raises InputError if it has none."""
     instance = load_plugin("method", spec)
-    method = OwnMethod(*(getattr(instance, part, None) for part in OwnMethod._fields))
-    if not any(map(callable, method)):
+    parts = (getattr(instance, name, None) for name in OwnMethod._fields)
+    method = OwnMethod(*(part if callable(part) else None for part in parts))
+    if not any(method):
         raise InputError(f"method: {spec} must be a class with a method solve, place or decide")
     return method

@@ -88,6 +88,10 @@ class Grid:
     def contains(self, cell: Cell) -> bool:
         return 0 <= cell.row < self.rows and 0 <= cell.col < self.cols
 
+    def covers(self, point: Sequence[float]) -> bool:
+        """Return whether a point lies in a cell of the grid. Its coordinates need not be finite."""
+        return all(map(math.isfinite, self.position(point))) and self.contains(self.cell(point))
+
     def position(self, point: Sequence[float]) -> Tuple[float, float]:
         """Return a point as a fractional row and column. Cell (r, c) spans r to r + 1 and c to c + 1."""
         left, bottom, yaw = self.origin

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import reprlib
 from typing import Any, Callable
 
@@ -75,10 +74,12 @@ class OwnRule(PaperRule):
             points = [Point(float(x), float(y)) for x, y in path]
         except (TypeError, ValueError):
             raise _InvalidPath(f"{reprlib.repr(path)} is not a list of points (x, y)") from None
-        if not points or not self._goal_disc.contains(points[-1]):
+        if not points:
+            raise _InvalidPath("it is empty")
+        if not self._goal_disc.contains(points[-1]):
             raise _InvalidPath("it does not end in the goal")
         grid = costmap.grid
-        if not all(math.isfinite(sum(point)) and grid.contains(grid.cell(point)) for point in points):
+        if not all(map(grid.covers, points)):
             raise _InvalidPath("it leaves the map")
         route = Route(grid, (costmap.start_pose.point, *points))
         cleared = without_movable_objects(costmap, blacklist.grasps)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import reprlib
 from dataclasses import replace
 from functools import partial
 from random import Random
@@ -42,7 +41,7 @@ def _solve(solve: Solve, invalid: InvalidCount, search: Search) -> Optional[Solu
 def _checked_plan(search: Search, plan: object) -> Steps:
     """Return the steps of a plan. Raises `InvalidPlan` unless it is empty, or is feasible and solves the problem."""
     if not isinstance(plan, Iterable):
-        raise InvalidPlan(f"{reprlib.repr(plan)} is not a list of placements")
+        raise InvalidPlan(f"the answer is of type {type(plan).__name__}, and not a list of placements")
     sim_map, steps = search.root, []
     for number, placement in enumerate(plan, start=1):
         try:

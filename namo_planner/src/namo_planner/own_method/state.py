@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import reprlib
 from functools import cached_property
-from typing import Optional, Tuple
+from numbers import Integral
+from typing import Collection, List, Optional, Tuple
 
 from namo_core.errors import NamoError
 from namo_core.skills.planning import Sampling, Step, uniform
 from namo_core.values.geometry import Pose, PosePath
+from namo_core.values.grasp import Grasp
 from namo_core.values.objects import MapObject
 from namo_planner.extension import Placement
 from namo_planner.simulated_map import SimulatedMap
@@ -74,20 +76,35 @@ def checked_step(sim_map: SimulatedMap, placement: object) -> Step:
     """Return the step that carries out a placement, to within one cell. Raises `InvalidPlan` if there is none."""
     if not isinstance(placement, Placement):
         raise InvalidPlan(f"{reprlib.repr(placement)} is not a namo_planner.extension.Placement")
+    if not isinstance(placement.object_id, str):
+        raise InvalidPlan(f"object_id is of type {type(placement.object_id).__name__}, and not a string")
     item = next((each for each in sim_map.manipulable if each.id == placement.object_id), None)
     if item is None:
         raise InvalidPlan(f"{reprlib.repr(placement.object_id)} is not the id of a candidate")
     (to, track), grid = _poses_of(placement, item), sim_map.costmap.grid
-    if not all(math.isfinite(sum(pose)) and grid.contains(grid.cell(pose)) for pose in (to, *track)):
+    if not all(grid.covers(pose) and math.isfinite(pose.yaw) for pose in (to, *track)):
         raise InvalidPlan(f"{item.id} would leave the map")
     move = sim_map.move_of(item)
-    for grasp in move.grasps:
-        if placement.skill in (None, grasp.skill) and placement.grasp in (None, grasp.index):
-            step = move.step_to(to, grasp, track)
-            # A push goes as near to the pose as its direction allows, which may be far from it.
-            if step and max(map(math.dist, step.item.footprint, item.at(to).footprint)) <= grid.resolution:
-                return step
+    for grasp in _grasps_for(placement, move.grasps):
+        step = move.step_to(to, grasp, track)
+        # A push goes as near to the pose as its direction allows, which may be far from it.
+        if step and max(map(math.dist, step.item.footprint, item.at(to).footprint)) <= grid.resolution:
+            return step
     raise InvalidPlan(f"no usable grasp takes {item.id} to ({to.x:.2f}, {to.y:.2f}, {to.yaw:.2f})")
+
+
+def _grasps_for(placement: Placement, usable: Collection[Grasp]) -> List[Grasp]:
+    """Return those of the usable grasps that a placement allows. Raises `InvalidPlan` if it allows none."""
+    skill, index = placement.skill, placement.grasp
+    if not isinstance(index, (Integral, type(None))):
+        raise InvalidPlan(f"the grasp {reprlib.repr(index)} is not an index")
+    grasps = [each for each in usable if skill in (None, each.skill) and index in (None, each.index)]
+    if not grasps:
+        choices = ", ".join(f"{each.skill} {each.index}" for each in usable)
+        raise InvalidPlan(
+            f"no usable grasp of {placement.object_id} has skill={skill!r} and grasp={index}; it has {choices}"
+        )
+    return grasps
 
 
 def _poses_of(placement: Placement, item: MapObject) -> Tuple[Pose, PosePath]:
