@@ -163,6 +163,11 @@ def test_a_run_that_meets_the_time_limit_keeps_its_actions(door, monkeypatch):
     assert (run.status, run.cause, run.relocations) == ("gave_up", "time_limit", 1)
 
 
+def test_an_unknown_clock_is_refused(door):
+    with pytest.raises(InputError, match="clock: 'process' is not one of wall, cpu"):
+        run_jobs([(door, Settings())], clock="process")
+
+
 def test_the_time_limit_ends_a_whole_day():
     day = load_scenario("day")
     (run,) = run_jobs([(day, Settings())], time_limit=1e-6)

@@ -13,7 +13,7 @@ from namo_core.configuration.settings import Settings
 from namo_core.configuration.text_file import FilePath
 from namo_core.errors import InputError
 from namo_planner.guides.base import Guide
-from namo_sim.bench.job import Conditions, Job, Run, execute
+from namo_sim.bench.job import CLOCKS, Conditions, Job, Run, execute
 from namo_sim.bench.own_code import define_in_main, definitions_in_main, pickled
 from namo_sim.bench.store import Store
 from namo_sim.bench.workers import all_cores, cluster, local_pool
@@ -48,6 +48,8 @@ def run_jobs(
     """
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"time_limit: {time_limit} is not a number of seconds above 0")
+    if clock not in CLOCKS:
+        raise InputError(f"clock: {clock!r} is not one of {', '.join(CLOCKS)}")
     conditions = Conditions(clock, None if time_limit == math.inf else time_limit, guide)
     todo = {index: Job(*job) for index, job in enumerate(jobs)}
     runs: Dict[int, Run] = {}
