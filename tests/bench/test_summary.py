@@ -2,6 +2,8 @@
 
 import csv
 import math
+import shutil
+import subprocess
 from dataclasses import replace
 
 import pytest
@@ -132,5 +134,18 @@ def test_a_method_that_solves_only_the_easy_problem_loses_in_pairs():
 def test_a_name_stays_text_in_markdown_and_latex():
     tables = [TextTable("a_b", ("name", "reached, %"), [("x|y & z", "1 ±2")])]
     assert "| --- | ---: |\n" + r"| x\|y & z | 1 ±2 |" in markdown(tables, "")
-    for text in (r"\caption{a\_b.}", r"name & reached, \% \\", r"x$|$y \& z & 1 $\pm$2 \\"):
+    for text in (r"\caption{a\_b.}", r"} & reached \\", r"} & \% \\", r"x$|$y \& z\strut} & 1 $\pm$2 \\"):
         assert text in latex(tables, "")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_the_latex_table_compiles_and_fits_the_page(tmp_path):
+    header = ("method, guide", "reached, %", "relocations", "distance, m", "execution, s", "planning, s")
+    figures = ("100 (34-100)", "5.5 (0-50.0)", "25.5 (0-169.4)", "51 (0-341)", "0.21 ±0.17")
+    rows = [(name, *figures) for name in ("own_method:ThreeMetres p_loc=0.3, 50% wrong", "[a] & #b ~^$")]
+    text = latex([TextTable("a_b & 50%: c", header, rows)], "")
+    (tmp_path / "paper.tex").write_text(
+        f"\\documentclass{{article}}\\begin{{document}}\n{text}\\end{{document}}"
+    )
+    command = ["pdflatex", "-interaction=nonstopmode", "paper.tex"]
+    assert b"Overfull" not in subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout

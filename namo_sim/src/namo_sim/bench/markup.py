@@ -61,22 +61,31 @@ def markdown(tables: Sequence[TextTable], caption: str) -> str:
 
 
 def latex(tables: Sequence[TextTable], caption: str) -> str:
-    """Return a `table` environment for each table. They need no package."""
+    """Return a `table` environment for each table. They need no package.
+
+    To fit the width of a page, the names are wrapped, and each heading is broken after its comma.
+    """
 
     def escaped(text: str) -> str:
         return printable(text).translate(str.maketrans(_LATEX_ESCAPES))
 
     def line(cells: Sequence[str]) -> str:
-        return " & ".join(map(escaped, cells)) + r" \\"
+        name, *figures = map(escaped, cells)
+        name = name.replace(":", r":\allowbreak{}")
+        wrapped = rf"\parbox[t]{{0.24\linewidth}}{{\raggedright\hangindent=1em {name}\strut}}"
+        return " & ".join([wrapped, *figures]) + r" \\"
 
     lines = [f"% {caption}"]
     for title, header, rows, notes in tables:
+        upper, _, lower = zip(*(heading.partition(", ") for heading in header[1:]))
         lines += [
             r"\begin{table}[htbp]",
-            r"\centering\footnotesize",
+            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
             rf"\caption{{{' '.join(map(escaped, (f'{title}.', *notes)))}}}",
-            rf"\begin{{tabular}}{{l{'r' * (len(header) - 1)}}}",
-            *(r"\hline", line(header), r"\hline", *map(line, rows), r"\hline"),
+            r"\smallskip",
+            rf"\begin{{tabular}}{{@{{}}l{'r' * (len(header) - 1)}@{{}}}}",
+            *(r"\hline", line([header[0], *upper]), line(["", *lower])),
+            *(r"\hline", *map(line, rows), r"\hline"),
             r"\end{tabular}",
             r"\end{table}",
             "",
