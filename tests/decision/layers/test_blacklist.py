@@ -30,7 +30,8 @@ def test_moving_an_object_allows_its_other_grasps_again():
 
 def test_an_impassable_cell_restricts_searches_until_the_costmap_is_rebuilt():
     blacklist, cell, free = Blacklist(), COSTMAP.grid.cell((2, 2)), COSTMAP.static_free
-    blacklist.add_impassable(COSTMAP, cell)
+    blacklist.add_impassable(COSTMAP.grid.center(cell))
+    assert not blacklist.narrow_places
     assert free[cell] and not blacklist.restrict(COSTMAP, free)[cell]
     blacklist.reset(Event.COSTMAP_REBUILT)
     assert blacklist.restrict(COSTMAP, free) is free

@@ -14,7 +14,7 @@ def robot_at_carton(narrow_place):
     path = (Point(2.65, 2), Point(3.7, 2))
     plan = Plan(True, (Relocation((Point(1, 2), path[0]), Push("c", WEST, Pose(4, 2), path)),))
     robot, ports = robot_on(room(objects=[carton("c", 3, 2)]), [plan, plan], footprint=WAFFLE.footprint)
-    robot.layers.blacklist.narrow_places.append(narrow_place)
+    robot.layers.blacklist.add_impassable(narrow_place, is_narrow=True)
     return robot, ports
 
 
@@ -26,7 +26,7 @@ def test_the_blocker_beside_a_narrow_place_is_moved_away_from_it_once():
     assert shapely.Polygon(request.task.keep_clear[-1]).contains(shapely.Point(GAP).buffer(WAFFLE.radius))
     assert robot.recorder.relocations == 1
     assert not robot.layers.blacklist.narrow_places
-    robot.layers.blacklist.narrow_places.append(GAP)
+    robot.layers.blacklist.add_impassable(GAP, is_narrow=True)
     assert recovery.attempt(plan_failure(robot), robot) is Attempt.EXHAUSTED
 
 

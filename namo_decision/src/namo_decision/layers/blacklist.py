@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Dict, Iterable, List, Set, Tuple
+from typing import Dict, Iterable, List, NamedTuple, Set, Tuple
 
 import numpy as np
 
@@ -14,6 +14,13 @@ from namo_core.values.grasp import Grasp, GraspSet
 from namo_core.values.grid import UNKNOWN, Cell, Cells, Mask, Window
 from namo_core.values.objects import MapObject
 from namo_decision.events import Event
+
+
+class _Impassable(NamedTuple):
+    """A place that the robot has not got through. It is narrow if no track was found, and otherwise drives have failed."""
+
+    place: Point
+    is_narrow: bool
 
 
 class Blacklist:
@@ -28,9 +35,7 @@ class Blacklist:
         self._failed_grasps: Dict[Tuple[str, Grasp], str] = {}
         self._unplanned: Set[Tuple[str, Grasp]] = set()
         self._known_cells_then = 0
-        self._impassable: List[Window] = []
-        self.narrow_places: List[Point] = []
-        """The places through which no track was found. They are impassable too."""
+        self._impassable: List[_Impassable] = []
         self._unseen: List[Window] = []
         self._unconfirmed: Set[Cell] = set()
 
@@ -81,9 +86,20 @@ class Blacklist:
 
     # Cells.
 
-    def add_impassable(self, costmap: Costmap, cell: Cell) -> None:
-        """Keep the robot's centre away from a cell."""
-        self._impassable.append(_window_round(costmap, cell))
+    def add_impassable(self, place: Point, is_narrow: bool = False) -> None:
+        """Keep the robot's centre away from a place. `is_narrow` says that no track was found through it."""
+        self._impassable.append(_Impassable(place, is_narrow))
+
+    @property
+    def narrow_places(self) -> Tuple[Point, ...]:
+        """The impassable places through which no track was found."""
+        return tuple(each.place for each in self._impassable if each.is_narrow)
+
+    def remove_narrow_place(self, place: Point) -> None:
+        """Let routes lead through a narrow place again, if it is still blacklisted."""
+        entry = _Impassable(place, is_narrow=True)
+        if entry in self._impassable:
+            self._impassable.remove(entry)
 
     def add_unseen(self, costmap: Costmap, cell: Cell) -> None:
         """Count the unknown cells round one as obstacles, for as long as they stay unknown."""
@@ -105,8 +121,7 @@ class Blacklist:
         self._unseen = [window for window in self._unseen if (occupancy[window] == UNKNOWN).any()]
         self._unconfirmed = {cell for cell in self._unconfirmed if occupancy[cell] == UNKNOWN}
         cells = [*self._unconfirmed, *also]
-        narrow = [_window_round(costmap, costmap.grid.cell(place)) for place in self.narrow_places]
-        if not (self._unseen or self._impassable or narrow or cells):
+        if not (self._unseen or self._impassable or cells):
             return free
         obstacles = np.zeros(free.shape, bool)
         for window in self._unseen:
@@ -114,18 +129,15 @@ class Blacklist:
         for row, col in cells:
             obstacles[row, col] = True
         blocked: Mask = dilate(obstacles, disc(costmap.grid.span(costmap.robot.width / 2)))
-        for window in self._impassable + narrow:
-            blocked[window] = True
+        for each in self._impassable:
+            blocked[_window_round(costmap, costmap.grid.cell(each.place))] = True
         return free & ~blocked
 
     # Forgetting.
 
     def clear(self) -> bool:
         """Remove all objects and cells, but keep the failed grasps. Return False if there was nothing to remove."""
-        had_entries = any(
-            (self._unplanned, self._unseen, self._impassable, self._unconfirmed, self.narrow_places)
-        )
-        self.narrow_places = []
+        had_entries = any((self._unplanned, self._unseen, self._impassable, self._unconfirmed))
         self._unplanned, self._unseen, self._impassable, self._unconfirmed = set(), [], [], set()
         return had_entries
 

@@ -11,5 +11,5 @@ class BlacklistNarrowPlace(Recovery[TrackFailure]):
     """Blacklists the floor that no track has reached, so that the next route goes round it."""
 
     def attempt(self, failure: TrackFailure, robot: Context) -> Attempt:
-        robot.layers.blacklist.narrow_places.append(failure.ahead)
+        robot.layers.blacklist.add_impassable(failure.ahead, is_narrow=True)
         return Attempt.RETRY

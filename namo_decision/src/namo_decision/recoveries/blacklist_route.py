@@ -15,5 +15,5 @@ class BlacklistRoute(Recovery[DriveFailure]):
         is_due = failure.count % limits.drives_before_rerouting == 0 and failure.count < limits.step_tries
         if not is_due or failure.route.length <= costmap.robot.radius:
             return Attempt.EXHAUSTED
-        robot.layers.blacklist.add_impassable(costmap, costmap.grid.cell(failure.ahead))
+        robot.layers.blacklist.add_impassable(failure.ahead)
         return Attempt.RETRY

@@ -29,12 +29,8 @@ class WidenNarrowPlace(Recovery[PlanFailure]):
         self._moved: Set[str] = set()
 
     def attempt(self, failure: PlanFailure, robot: Context) -> Attempt:
-        costmap, places, radius = (
-            robot.costmap,
-            robot.layers.blacklist.narrow_places,
-            robot.costmap.robot.radius,
-        )
-        for place in places:
+        costmap, blacklist, radius = robot.costmap, robot.layers.blacklist, robot.costmap.robot.radius
+        for place in blacklist.narrow_places:
             for item in objects_on(failure.decision.blockers, _square(place, _BESIDE_IN_RADII * radius)):
                 if item.id in self._moved:
                     continue
@@ -51,7 +47,7 @@ class WidenNarrowPlace(Recovery[PlanFailure]):
                 robot.relocator.execute(costmap, plan.relocations[0], decision)
                 if robot.recorder.relocations > moved_before:
                     self._moved.add(item.id)
-                    places.remove(place)
+                    blacklist.remove_narrow_place(place)
                 return Attempt.RETRY
         return Attempt.EXHAUSTED
 
