@@ -214,7 +214,7 @@ def test_a_suite_is_summed_up_and_compared_in_pairs(tmp_path, own_guide, capsys)
 def test_a_crash_is_counted_and_tried_again(door, tmp_path, own_guide):
     crashing = [(door, own_guide("return 1 / 0"))]
     (run,) = run_jobs(crashing, folder=tmp_path / "records")
-    assert (run.status, run.reason) == ("crashed", "ZeroDivisionError: division by zero")
+    assert run.status == "crashed" and run.reason.startswith("ZeroDivisionError: division by zero (")
     assert count_new(crashing, tmp_path / "records") == 1
 
 

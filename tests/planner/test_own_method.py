@@ -63,7 +63,7 @@ def test_the_planner_node_returns_a_valid_plan_as_it_was_given(own):
     ("answer", "cause"),
     [
         ([Placement("a", (3, 1))], "step 1: no usable grasp takes a to (3.00, 1.00"),
-        ([Placement("a", (1.5, 0.7), skill="push")], "has skill='push' and grasp=None; it has lift 0"),
+        ([Placement("a", (1.5, 0.7), skill="push")], "has skill='push' and grasp=None; it has lift 1"),
         ([Placement("a", (1.5, 0.7), grasp=(0.5, 0))], "is not an index"),
         ([Placement(box("a", 3, 2), (1.5, 0.7))], "object_id is of type MapObject"),
         ([Placement("a", (1e308, 1))], "would leave the map"),

@@ -17,7 +17,7 @@ from namo_decision.events import Event
 
 
 class _Impassable(NamedTuple):
-    """A place that the robot has not got through. It is narrow if no track was found, and otherwise drives have failed."""
+    """A place that the robot has not got through. It is narrow if no track was found through it."""
 
     place: Point
     is_narrow: bool
