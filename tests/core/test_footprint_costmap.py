@@ -10,6 +10,7 @@ import shapely
 from namo_core.costmap.collision import CollisionChecker, NoTrack
 from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.routes import Router
+from namo_core.routing.route_search import cheapest_route
 from namo_core.values.footprint import bodies_at, body_at, poses_along
 from namo_core.values.geometry import Point, Pose, wrap_angle
 from support import LONG_ROBOT, NARROW_DOORWAY, WAFFLE, carton, room
@@ -47,6 +48,13 @@ def test_an_object_is_on_a_route_only_if_the_robot_cannot_pass_it_lengthwise(y, 
     costmap = make_costmap(room([(2, 0, 4, 1.7), (2, 2.8, 4, 4)], [carton("c", 3, y)]), LONG_ROBOT)
     route = route_to(costmap, GOAL) or route_to(costmap, GOAL, costmap.static_free)
     assert bool(route.crossings(costmap)) == is_crossed
+
+
+def test_the_route_from_the_end_of_a_push_leaves_the_objects_inflation_before_it_passes_the_object():
+    costmap = make_costmap(room(walls=(), objects=[carton("c", 3, 2)], robot=(2.63, 2)), WAFFLE)
+    route = cheapest_route(costmap, Router(), costmap.static_free, costmap.grid.cells([GOAL]), frozenset())
+    has_room, is_level = costmap.has_room(route.cells), costmap.grid.centers(route.cells)[:, 0] > 2.8
+    assert not has_room[0] and has_room[is_level].all()
 
 
 def test_a_costmap_that_is_built_on_the_previous_one_equals_a_new_one():

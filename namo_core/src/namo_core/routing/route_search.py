@@ -42,9 +42,33 @@ def cheapest_route(
 ) -> Optional[Route]:
     """Return the cheapest route over `free` to any of `ends`, or None. It may pass through objects.
 
-    It goes round the `solid` objects, and those that cannot be grasped. A quick search takes every object to be within
-    reach, and as cheap as the cheapest. Only if its route proves to cost more than that does `find_removal_sequence`
-    run, which knows which objects must be moved before which.
+    It goes round the `solid` objects, and those that cannot be grasped. A search that may pass through an object keeps
+    no distance from it. So a route that enters an inflation but crosses no object, as one from the end of a push does
+    with a footprint, is searched again with every object solid. It then leaves the robot room to turn where it can.
+    """
+    route = _route_through_objects(
+        costmap, router, free, ends, blacklisted_grasps, solid, unknown_cost, search
+    )
+    if route is None or not route.read(costmap.inflation_count).any() or route.crossings(costmap):
+        return route
+    costs = Costs(costmap.inflation_count, router.relocation_cost, unknown_cost)
+    return router.find(costmap, costmap.without_objects(free), ends, costs) or route
+
+
+def _route_through_objects(
+    costmap: Costmap,
+    router: Router,
+    free: Mask,
+    ends: Cells,
+    blacklisted_grasps: GraspSet,
+    solid: Iterable[MapObject],
+    unknown_cost: float,
+    search: Optional[IncrementalSearch],
+) -> Optional[Route]:
+    """Return the cheapest route that may pass through each object which can be grasped and is not `solid`.
+
+    A quick search takes every object to be within reach, and as cheap as the cheapest. Only if its route proves to cost
+    more than that does `find_removal_sequence` run, which knows which objects must be moved before which.
     """
     immovable, object_costs = list(solid), {}
     for item in costmap.objects:
