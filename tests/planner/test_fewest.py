@@ -1,4 +1,4 @@
-"""The search for the fewest relocations on a map that is wholly known."""
+"""The search for the fewest relocations."""
 
 import math
 import re
@@ -17,8 +17,10 @@ from namo_planner.placement.placer import SPECIALISED_PLACERS, Placer
 from namo_planner.placement.push.stops import LaneStops
 from namo_planner.simulated_map import Problem
 from namo_planner.solvers.fewest.relaxation import Relaxation
+from namo_planner.solvers.fewest.search import RelaxedSearch
 from namo_planner.termination import passage_is_open
 from namo_sim import Outcome, load_scenario, parse_scenario
+from namo_sim.generate import generate_house
 from support import DOORWAY, SHARED, WEST, box, carton, manipulations, needs_shared, room, task, valid_run
 
 SECOND_DOORWAY = ((4.42, 0, 4.58, 1.5), (4.42, 2.5, 4.58, 4))
@@ -67,7 +69,9 @@ def relaxation_of(snapshot):
     costmap, whole = Costmap(snapshot, Robot()), task(goal=(5.5, 2))
     route = Route(costmap.grid, (Point(1, 2), whole.goal.center))
     problem = Problem(costmap, whole, Passage(costmap, route, whole.goal), Router())
-    return Relaxation(problem, Placer(SPECIALISED_PLACERS, problem, Settings(), passage_is_open))
+    return Relaxation(
+        problem, problem.passage, Placer(SPECIALISED_PLACERS, problem, Settings(), passage_is_open)
+    )
 
 
 @pytest.mark.parametrize(
@@ -82,6 +86,18 @@ def relaxation_of(snapshot):
 def test_the_lower_bound_counts_the_objects_that_must_go_one_after_another(walls, objects, bound):
     relaxation = relaxation_of(room(walls, objects))
     assert relaxation.lower_bound(relaxation.first)[0] == bound
+
+
+def test_no_later_plan_begins_with_moves_that_are_ruled_out():
+    relaxation = relaxation_of(room(objects=[box("a", 3, 2), box("aside", 1.5, 3.3)]))
+    search = RelaxedSearch(relaxation, lambda _: 1, {"a"}, 100, lambda: False)
+    plans = search.plans()
+    first = next(plans)
+    search.rule_out(first)
+    orders = {tuple(move.start.body.item.id for move in plan) for plan in (first, *plans)}
+    assert [move.start.body.item.id for move in first] == ["a"]
+    assert ("aside", "a") in orders
+    assert ("a", "aside") not in orders
 
 
 def test_a_lane_has_a_stop_where_the_object_just_fits_into_a_side_passage():
@@ -99,6 +115,12 @@ def test_a_light_box_is_taken_out_of_the_lane_before_the_heavy_one_is_pushed(yaw
     result = valid_run(maze(rows, yaw, light=[skill]))
     assert result.outcome is Outcome.REACHED
     assert [action.skill for action in manipulations(result)] == [skill, "push"]
+
+
+def test_room_is_made_within_a_plan_for_the_whole_route():
+    house = generate_house(1016, hard=True)
+    result = valid_run(parse_scenario({**house, "robot": {**house["robot"], "knows": "all"}}), iterations=3)
+    assert (result.outcome, result.relocations) == (Outcome.REACHED, house["h_min"])
 
 
 @needs_shared

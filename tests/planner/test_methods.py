@@ -11,9 +11,16 @@ from namo_core.values.geometry import Point
 from namo_planner.methods import PLANNING_METHODS, make_planner, method_for
 from namo_planner.planner import MethodPlanner, PlanningMethod
 from namo_planner.postprocess import prune, reoptimise_placements
+from namo_planner.solvers.fewest.solver import fewest_relocations
+from namo_planner.solvers.packed_floor import clear_packed_floor
 from namo_planner.solvers.tree import guide_first_tree_search, tree_search
+from namo_planner.solvers.whole_route import open_whole_route
 from namo_planner.termination import passage_is_open
 from support import box, carton, corners, room, task
+
+
+def solvers_without(*unused):
+    return tuple(solver for solver in PLANNING_METHODS["namo"].solvers if solver not in unused)
 
 
 def test_both_halves_of_the_table_have_the_same_methods():
@@ -27,7 +34,8 @@ def test_the_tree_search_is_the_last_solver_of_method_namo():
 @pytest.mark.parametrize(
     ("idea", "changes"),
     [
-        ("unpacking", {"solvers": (guide_first_tree_search,)}),
+        ("unpacking", {"solvers": solvers_without(clear_packed_floor)}),
+        ("fewest-relocations", {"solvers": solvers_without(open_whole_route, fewest_relocations)}),
         ("pruning", {"postprocess": ()}),
         ("careful-placement", {"placers": {}, "postprocess": (prune,)}),
         ("kept-route", {"postprocess": (prune, reoptimise_placements)}),
@@ -51,6 +59,6 @@ def test_only_the_request_says_whether_a_push_has_failed_before():
     request = PlanRequest(snapshot, nowhere_to_push, clearing_path=path, open_m=3.0)
     planner = make_planner(Settings(iterations=200))
     first = planner.plan(request)
-    assert (first.cause, first.iterations) == (Cause.NO_PLAN, 2)
+    assert (first.cause, first.iterations) == (Cause.NO_PLAN, 3)
     assert planner.plan(request) == first
-    assert planner.plan(replace(request, failed_objects=frozenset({"c"}))).iterations == 21
+    assert planner.plan(replace(request, failed_objects=frozenset({"c"}))).iterations == first.iterations + 20

@@ -95,10 +95,11 @@ WHERE_AN_IDEA_MATTERS = {
     "kept-route": lambda: (coarse("house_a"), {}),
     "look-first": lambda: (coarse("push_door"), {}),
     "careful-placement": lambda: (coarse("door"), {}),
-    "making-room": lambda: (load_scenario("space"), {"iterations": 40}),
+    "making-room": lambda: (load_scenario("space"), {}),
     "unpacking": lambda: (next(packed_floors(coarse("door"), 45)), {"iterations": 40}),
     "pruning": lambda: (coarse("joint"), {"guide": "erring", "error_rate": 1.0}),
     "straightening": lambda: (coarse("door"), {}),
+    "fewest-relocations": lambda: (coarse("push_access"), {}),
 }
 """For each idea of method namo, a scenario and settings in which it has an effect."""
 

@@ -23,30 +23,40 @@ from namo_planner.planner import MethodPlanner, PlanningMethod
 from namo_planner.postprocess import prune, reoptimise_placements
 from namo_planner.solvers.fewest.solver import fewest_relocations
 from namo_planner.solvers.greedy import move_first_blocker
-from namo_planner.solvers.removal_order import clear_packed_floor, follow_removal_order
+from namo_planner.solvers.last_plan import keep_last_plan
+from namo_planner.solvers.packed_floor import clear_packed_floor
+from namo_planner.solvers.single import move_only_blocker
 from namo_planner.solvers.tree import guide_first_tree_search, tree_search
+from namo_planner.solvers.whole_route import open_whole_route
 from namo_planner.termination import frontiers_match, passage_is_open
 
-_PAPER = PlanningMethod(solvers=(tree_search,), is_solved=frontiers_match)
+_PAPER = PlanningMethod(solvers=(keep_last_plan, tree_search), is_solved=frontiers_match)
 
 PLANNING_METHODS: Dict[str, PlanningMethod] = {
     "namo": PlanningMethod(
-        solvers=(clear_packed_floor, follow_removal_order, guide_first_tree_search),
+        solvers=(
+            open_whole_route,
+            keep_last_plan,
+            clear_packed_floor,
+            move_only_blocker,
+            fewest_relocations,
+            guide_first_tree_search,
+        ),
         is_solved=passage_is_open,
         placers=SPECIALISED_PLACERS,
         postprocess=(prune, reoptimise_placements),
-        whole_route_solver=fewest_relocations,
     ),
     "namo-llm": _PAPER,
     "llm-plan": _PAPER,
     "random-tree": _PAPER,
     "namo-sa": PlanningMethod(
-        solvers=(move_first_blocker,), is_solved=passage_is_open, always_relocates=True
+        solvers=(keep_last_plan, move_first_blocker), is_solved=passage_is_open, always_relocates=True
     ),
 }
 
 _PARTS_OF_IDEA: Dict[str, Tuple[object, ...]] = {
-    "unpacking": (clear_packed_floor, follow_removal_order),
+    "unpacking": (clear_packed_floor,),
+    "fewest-relocations": (open_whole_route, fewest_relocations),
     "pruning": (prune, reoptimise_placements),
     "careful-placement": (*SPECIALISED_PLACERS.values(), reoptimise_placements),
 }
@@ -60,7 +70,7 @@ def make_planner(settings: Settings, guide: Optional[Guide] = None) -> Planner:
         own_solvers(load_method(settings.method), invalid_plans) if names_plugin(settings.method) else ()
     )
     if solvers:
-        method = PlanningMethod(solvers, method.is_solved)
+        method = PlanningMethod((keep_last_plan, *solvers), method.is_solved)
     guide = guide or make_guide(settings)
     checked = CheckedGuide(guide) if guide else None
     return CountingPlanner(MethodPlanner(method, settings, checked), invalid_plans, checked)

@@ -11,7 +11,6 @@ from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.factory import make_costmap
 from namo_core.costmap.routes import Route, Router, goal_cells
 from namo_core.routing.detours import worth_opening
-from namo_core.routing.object_costs import route_cost
 from namo_core.routing.passage import Passage
 from namo_core.routing.route_search import cheapest_route
 from namo_core.skills.grasps import without_movable_objects
@@ -24,13 +23,9 @@ from namo_planner.guides.base import Guide
 from namo_planner.placement.base import SkillPlacer
 from namo_planner.placement.placer import SPECIALISED_PLACERS, Placer, PlacerTable
 from namo_planner.postprocess import PostProcessor
-from namo_planner.replay import replay
 from namo_planner.simulated_map import Problem, SimulatedMap, SimulatedMove, Steps, with_paths
 from namo_planner.solvers.base import Search, Solver
 from namo_planner.termination import Termination, passage_is_open
-
-_ROOM_BESIDE_ROUTE_M = 6.0
-"""A plan for the whole route may always use so much floor to each side, to get behind an object or to put one down."""
 
 
 @dataclass(frozen=True)
@@ -47,8 +42,6 @@ class PlanningMethod:
     """They are applied in this order to a plan that was found by trial and error."""
     always_relocates: bool = False
     """Whether an object is moved off a given clearing path even if the robot could drive round it."""
-    whole_route_solver: Optional[Solver] = None
-    """On a map that is explored, this is asked first, to open the whole route and not just one passage."""
 
 
 class MethodPlanner:
@@ -93,10 +86,6 @@ class MethodPlanner:
         if request.object_to_move:
             return _move_elsewhere(search, request.object_to_move)
 
-        steps = self._open_whole_route(search)
-        if steps:
-            return Plan(True, with_paths(search.root, steps))
-
         must_relocate = self._method.always_relocates and request.clearing_path
         if not must_relocate and search.is_solved(search.root):
             if request.open_m is None:
@@ -105,29 +94,10 @@ class MethodPlanner:
             narrowed = worth_opening(costmap, self._router, passage, blacklisted_grasps)
             if narrowed is None:
                 return Plan(True)
-            search = self._new_search(request, replace(problem, passage=narrowed), budget)
+            search = search.with_problem(replace(problem, passage=narrowed))
 
-        steps = replay(search.root, request.suffix, search.is_solved) or self._solve(search)
+        steps = self._solve(search)
         return Plan(True, with_paths(search.root, steps)) if steps else _no_plan(search)
-
-    def _open_whole_route(self, search: Search) -> Steps:
-        """Return steps that open a way to the route's end, if the map is explored and no way is open yet."""
-        request, problem, budget = search.request, search.root.problem, search.budget
-        solver, costmap, route = self._method.whole_route_solver, problem.root, problem.passage.route
-        if solver is None or not costmap.is_explored:
-            return ()
-        passage = Passage(costmap, route, request.task.goal, route.length)
-        if passage.is_open(costmap) or not search.guide_agrees():
-            return ()
-        # A way that leads further from the route than this would cost more than all the objects on it.
-        costs = (
-            route_cost(each.item, costmap.robot, self._router.relocation_cost) for each in problem.crossings
-        )
-        passage = passage.within(costmap, _ROOM_BESIDE_ROUTE_M + sum(costs) / 2)
-        search = self._new_search(request, replace(problem, passage=passage), budget)
-        steps = replay(search.root, request.suffix, search.is_solved)
-        solution = None if steps else solver(search)
-        return solution.steps if solution else steps
 
     def _solve(self, search: Search) -> Steps:
         """Return the post-processed steps of the first solver that finds a plan, or no steps."""
@@ -201,16 +171,20 @@ def _put_down(search: Search, load: Load) -> Plan:
 
 
 def _move_elsewhere(search: Search, object_id: str) -> Plan:
-    """Return a plan that takes an object to a valid placement. Every method uses method namo's placers for this."""
+    """Return a plan that takes an object elsewhere, if possible so that the route is open.
+
+    Every method uses method namo's placers for this.
+    """
     root = search.root
     item = next((item for item in root.manipulable if item.id == object_id), None)
     if item is None:
         return _failure(Cause.NO_PLAN, f"{object_id} cannot be moved from known free space")
-    placer, move = (
-        Placer(SPECIALISED_PLACERS, root.problem, search.settings, lambda _: True),
-        root.move_of(item),
+    move = root.move_of(item)
+    keeping_the_route, anywhere = (
+        Placer(SPECIALISED_PLACERS, root.problem, search.settings, is_solved)
+        for is_solved in (search.is_solved, lambda _: True)
     )
-    steps = _first_placement(search, placer, move)
+    steps = keeping_the_route.search(move, search.rng) or _first_placement(search, anywhere, move)
     if not steps:
         return _failure(Cause.NO_PLAN, f"no place for {object_id}: {_budget_used(search)}")
     return Plan(True, with_paths(root, steps))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, Callable, Dict, FrozenSet, Iterator, List, NamedTuple, Optional, Sequence, Tuple
 
 from namo_core.costmap.base_cells import base_point, drive_to
@@ -101,6 +101,10 @@ class SimulatedMap:
         if previewed is not None and previewed[0] is step:
             return previewed[1]
         return SimulatedMap(self.problem, self.state.after(step))
+
+    def after_all(self, steps: Sequence[Step]) -> SimulatedMap:
+        """Return the map that some relocations lead to."""
+        return reduce(SimulatedMap.after, steps, self)
 
     def preview(self, step: Step) -> SimulatedMap:
         """Return `after(step)`, and keep that map with its floods in case the step is taken next."""

@@ -19,6 +19,7 @@ IDEAS = (
     "unpacking",
     "pruning",
     "straightening",
+    "fewest-relocations",
 )
 """What method `namo` adds to the paper. The setting `without` switches each off, to measure what it gives."""
 

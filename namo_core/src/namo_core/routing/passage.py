@@ -10,7 +10,7 @@ import numpy as np
 from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.routes import Route, any_in, goal_cells
 from namo_core.values.geometry import Point
-from namo_core.values.grid import Cell, Cells, Mask
+from namo_core.values.grid import Cell, Cells, Mask, Window
 from namo_core.values.snapshot import Goal
 
 _NARROWED_RADII = 6
@@ -56,6 +56,17 @@ class Passage:
         narrowed = copy(self)
         narrowed.ground = self.ground & self._cells_beside_route(costmap, 0, metres)
         return narrowed
+
+    def in_window(self, window: Window, route: Route, goal: Goal) -> Passage:
+        """Return the same passage on the grid of a window that holds it. `route` is its route on that grid."""
+        part = copy(self)
+        part.route, part.ground = route, self.ground[window].copy()
+        part.end_index = route.nearest_index(route.grid.cell(self.target))
+        part.goal_cells = goal_cells(route.grid, goal)
+        part.ends = (
+            part.goal_cells if self.ends is self.goal_cells else np.array([route.cell(part.end_index)])
+        )
+        return part
 
     def _cells_beside_route(self, costmap: Costmap, first: int, metres: float) -> Mask:
         """Return the cells within `metres` of the route, from its cell `first` up to the passage's end."""

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 from random import Random
-from typing import Optional, Set, Tuple
+from typing import Iterable, Optional, Set, Tuple
 
 from namo_core.costmap.costmap import Costmap
 from namo_core.values.actions import ManipulationAction, Plan, PlanRequest
 from namo_core.values.geometry import Outline, Path, rectangle
 from namo_core.values.grasp import GraspSet
+from namo_core.values.objects import MapObject
 from namo_core.values.ports import Planner
 from namo_core.values.snapshot import Task
 from namo_core.values.zones import polygons_of
@@ -38,12 +39,11 @@ class PlannerClient:
     ) -> Plan:
         """Return the relocations that open a decision's route, and that use none of the grasps `without`."""
         self._clearing_path = decision.route.path
-        plan = self._plan(costmap, task, decision.open_m, decision.object_to_move, without)
-        if not plan.found:
-            self._failed_objects.update(
-                crossing.item.id for crossing in decision.route.crossings(costmap)[:1]
-            )
-        return plan
+        return self._plan(costmap, task, decision.open_m, decision.object_to_move, without)
+
+    def give_up(self, objects: Iterable[MapObject]) -> None:
+        """Note that no recovery has led to a plan for some objects. A later request about them searches for longer."""
+        self._failed_objects.update(item.id for item in objects)
 
     def plan_to_put_down(self, costmap: Costmap, task: Task) -> Plan:
         """Return a placement for the load that the robot holds, clear of the route that it was opening."""

@@ -12,4 +12,5 @@ class BlacklistObjects(Recovery[PlanFailure]):
 
     def attempt(self, failure: PlanFailure, robot: Context) -> Attempt:
         robot.layers.blacklist.add_objects(robot.costmap, failure.decision.blockers)
+        robot.planner.give_up(failure.decision.blockers)
         return Attempt.RETRY

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from random import Random
-from typing import Callable, ClassVar, Iterator, List, NamedTuple, Optional
+from typing import Callable, Iterator, List, NamedTuple, Optional
 
 import shapely
 
@@ -47,14 +47,9 @@ class SkillPlacer:
     the object to a placement, with those of other objects that belong to them, or no steps if they find none.
     """
 
-    is_exhaustive: ClassVar[bool] = False
-    """Whether `search` covers so many placements that random ones are unlikely to succeed where it has failed."""
-
     def __init__(self, skill: Skill, problem: Problem, settings: Settings, is_solved: Termination) -> None:
         self.skill, self.problem, self.settings, self.is_solved = skill, problem, settings, is_solved
         self.sampling = Sampling(settings.p_loc, settings.r)
-        self.has_failed = False
-        """Whether an exhaustive `search` has found nothing."""
 
     def sample(self, move: SimulatedMove, rng: Random) -> Steps:
         """Make one quick, random try (Eq. 5, and lines 3 to 7 of Alg. 3).

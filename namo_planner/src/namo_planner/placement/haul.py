@@ -75,7 +75,6 @@ class _GraspSearch(NamedTuple):
 class HaulSearch(SkillPlacer):
     """Finds a short haul that leaves the load in nobody's way, and the robot on the right side of it."""
 
-    is_exhaustive = True
     skill: HaulSkill
 
     def __init__(
@@ -91,7 +90,6 @@ class HaulSearch(SkillPlacer):
         step = next((step for step in self._hauls(move) if self._opens_passage(move, step)), None)
         if step is None and not self.problem.should_stop():
             self._failed_objects.add(move.item.id)
-            self.has_failed = True
         return as_steps(step)
 
     def placements(

@@ -10,7 +10,7 @@ from namo_core.configuration.settings import Settings
 from namo_core.routing.object_costs import cost_of_moving
 from namo_core.skills.base import Skill
 from namo_core.skills.planning import Step
-from namo_core.skills.registry import skill_of, skills_for
+from namo_core.skills.registry import skill_of
 from namo_core.values.geometry import path_length
 from namo_core.values.grasp import HAUL, LIFT, PUSH
 from namo_planner.placement.aisles import narrows_passage
@@ -35,6 +35,10 @@ class Placer:
     ) -> None:
         self._table, self._problem, self._settings, self._is_solved = table, problem, settings, is_solved
         self._placers: Dict[str, SkillPlacer] = {}
+
+    def for_problem(self, problem: Problem) -> Placer:
+        """Return a placer of the same kind for another problem."""
+        return Placer(self._table, problem, self._settings, self._is_solved)
 
     def for_skill(self, skill: Skill) -> SkillPlacer:
         """Return the placer of a skill. It is built when it is first needed."""
@@ -61,13 +65,6 @@ class Placer:
     def improve(self, sim_map: SimulatedMap, step: Step, rng: Random) -> Optional[Step]:
         """Return a step of the same object and skill to use in place of `step`, or None if none is feasible."""
         return self.for_skill(skill_of(step.grasp)).improve(sim_map, step, rng)
-
-    def is_exhausted(self, sim_map: SimulatedMap) -> bool:
-        """Return whether an exhaustive search has failed, and no manipulable object has a skill without one."""
-        if not any(placer.has_failed for placer in self._placers.values()):
-            return False
-        skills = (skill for item in sim_map.manipulable for skill in skills_for(item, sim_map.costmap.robot))
-        return all(self.for_skill(skill).is_exhaustive for skill in skills)
 
     def _cheapest(self, sim_map: SimulatedMap, tries: Iterable[Steps]) -> Steps:
         """Return the fewest steps. Of equally few, prefer those that narrow no passage, and then the cheapest."""

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from random import Random
-from typing import Callable, Iterator, NamedTuple, Optional
+from typing import Callable, Iterator, List, NamedTuple, Optional
 
 from namo_core.configuration.settings import Settings
+from namo_core.skills.base import Skill
 from namo_core.skills.registry import skills_for
 from namo_core.values.actions import PlanRequest
 from namo_core.values.objects import MapObject
@@ -15,7 +16,7 @@ from namo_planner.blockers import next_blocker
 from namo_planner.budget import Budget
 from namo_planner.guides.base import Guide, Question
 from namo_planner.placement.placer import Placer
-from namo_planner.simulated_map import SimulatedMap, Steps
+from namo_planner.simulated_map import Problem, SimulatedMap, Steps
 from namo_planner.termination import Termination
 
 _ITERATIONS_BEFORE_FEASIBILITY_TEST = 10
@@ -44,6 +45,30 @@ class Search:
     exhausted: bool = False
     """Whether a solver has searched this problem thoroughly and failed, so that random tries promise little."""
 
+    @property
+    def has_failed_before(self) -> bool:
+        """Whether the robot has given up the first object on the route once, for want of a plan."""
+        return all(each.item.id in self.request.failed_objects for each in self.root.problem.crossings[:1])
+
+    @property
+    def is_first_attempt(self) -> bool:
+        """Whether the decision rule will answer a failure with a closer look or another route.
+
+        Those are likelier to help than a long search is.
+        """
+        return self.request.open_m is not None and not self.has_failed_before
+
+    @property
+    def usable_skills(self) -> List[Skill]:
+        """The skills of the objects that the robot can begin to move."""
+        return [
+            skill for item in self.root.manipulable for skill in skills_for(item, self.root.costmap.robot)
+        ]
+
+    def with_problem(self, problem: Problem) -> Search:
+        """Return a search for another problem, within the same budget."""
+        return replace(self, root=SimulatedMap(problem), placer=self.placer.for_problem(problem))
+
     def recommendation(self, sim_map: SimulatedMap) -> Optional[MapObject]:
         """Return the manipulable object that the guide would move next on a map, or None if it names none."""
         return self._root_recommendation if sim_map is self.root else self._ask_guide(sim_map)
@@ -61,11 +86,8 @@ class Search:
 
     def random_tries(self, tree_size: Callable[[], int] = lambda: 0) -> Iterator[int]:
         """Yield 1, 2, 3... for each try of a sampling solver, while the budget lasts and a plan may exist."""
-        robot = self.root.costmap.robot
-        skills = (skill for item in self.root.manipulable for skill in skills_for(item, robot))
-        test_after = (
-            0 if any(skill.slow_to_sample for skill in skills) else _ITERATIONS_BEFORE_FEASIBILITY_TEST
-        )
+        is_slow = any(skill.slow_to_sample for skill in self.usable_skills)
+        test_after = 0 if is_slow else _ITERATIONS_BEFORE_FEASIBILITY_TEST
         tries = 0
         while (tries != test_after or self.root.problem.could_open) and self.budget.take_iteration(
             tree_size()

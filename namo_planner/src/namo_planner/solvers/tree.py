@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import lru_cache, reduce
+from itertools import islice
 from random import Random
 from typing import List, Optional, Sequence, Tuple, TypeVar
 
@@ -15,8 +16,11 @@ from namo_planner.solvers.base import Search, Solution
 
 T = TypeVar("T")
 
-_SHARE_AFTER_THOROUGH_SEARCH = 0.1
-"""The share of its iterations that the tree keeps once a solver or a placer has searched thoroughly and failed."""
+_SHARE_ALONG_THE_FLOOR = 0.1
+"""The share of its iterations that the tree keeps where a thorough search has failed, and nothing can be lifted.
+
+An object has few ways along the floor, so that search has tried most of them.
+"""
 _CACHED_MAPS = 4
 """Nodes hold no grids. So many simulated maps are kept, and any other is rebuilt when its node is drawn again."""
 
@@ -110,25 +114,17 @@ class Tree:
 
 
 def _grow_until_solved(search: Search, tree: Tree) -> Optional[Solution]:
-    for tries in search.random_tries(lambda: len(tree.nodes)):
+    for tries in islice(search.random_tries(lambda: len(tree.nodes)), _tries_allowed(search)):
         steps = tree.grow()
         if steps is not None:
             return Solution(steps, by_trial_and_error=tries > len(steps))
-        if tries >= _tries_allowed(search):
-            break
     return None
 
 
 def _tries_allowed(search: Search) -> int:
-    """Return how many tries the tree may take, given which thorough searches have failed so far."""
-    tries = search.settings.iterations
-    if search.exhausted:
-        tries = math.ceil(tries * _SHARE_AFTER_THOROUGH_SEARCH)
-    if search.placer.is_exhausted(search.root):
-        # Our decision rule answers a first failure with a closer look or another route, which is likelier to help.
-        request, first_blocker = search.request, search.root.problem.crossings[:1]
-        is_first_failure = any(each.item.id not in request.failed_objects for each in first_blocker)
-        if request.open_m is not None and is_first_failure:
-            return 0
-        tries = math.ceil(tries * _SHARE_AFTER_THOROUGH_SEARCH)
-    return tries
+    """Return how many tries the tree may take. They promise little once a thorough search has failed."""
+    if search.exhausted and search.is_first_attempt:
+        return 0
+    if search.exhausted and all(skill.on_floor for skill in search.usable_skills):
+        return math.ceil(search.settings.iterations * _SHARE_ALONG_THE_FLOOR)
+    return search.settings.iterations

@@ -19,6 +19,7 @@ from namo_core.values.grid import FREE, Cells, Grid, Mask
 from namo_planner.placement.aisles import AisleTest
 from namo_planner.placement.base import as_steps
 from namo_planner.placement.lift.clearance import ClearanceLevel, has_clearance
+from namo_planner.placement.lift.fitting import fitting_places
 from namo_planner.simulated_map import Problem, SimulatedMove
 
 Points = NDArray[np.float64]
@@ -95,6 +96,11 @@ class ClearancePlacer:
         """Yield the cheapest step of each round that keeps a margin, and that searches near the object."""
         for each in (*self._aisle_rounds[:2], *self._rounds[:2]):
             yield from as_steps(self._try_round(move, grasp, each, rng))
+
+    def tight(self, move: SimulatedMove, grasp: Grasp) -> Iterator[Step]:
+        """Yield the steps that only just keep the route open, the shortest carry first."""
+        for pose, _ in fitting_places(move, grasp, self._allowed_floor):
+            yield from as_steps(self._test_exactly(move, grasp, pose, ClearanceLevel.ROUTE_ONLY))
 
     def sample(self, move: SimulatedMove, rng: Random) -> Optional[Step]:
         """Make one quick try: either a placement by Eq. 5, or one random round with one random grasp."""

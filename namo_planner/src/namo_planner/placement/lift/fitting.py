@@ -7,12 +7,13 @@ from typing import Iterator, Tuple
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from namo_core.costmap.raster import rasterize_all
 from namo_core.skills.planning import rounded
 from namo_core.values.geometry import Point, Pose
 from namo_core.values.grasp import Grasp
-from namo_core.values.grid import FREE
+from namo_core.values.grid import Ints, Mask
 from namo_planner.simulated_map import SimulatedMove
 
 _TURNS = 12
@@ -23,14 +24,15 @@ _MAX_RELEASE_CELLS = 12_000
 """Only so many cells, the nearest, are tried as places for the robot to stand."""
 
 
-def fitting_places(move: SimulatedMove, grasp: Grasp) -> Iterator[Tuple[Pose, Point]]:
+def fitting_places(move: SimulatedMove, grasp: Grasp, allowed: Mask) -> Iterator[Tuple[Pose, Point]]:
     """Yield poses of the object, each with where the robot stands to put it there. The shortest carry comes first.
 
-    The poses lie at least half of the object's extent apart. They are tested on the grid only, so some will fail.
+    The object covers only `allowed` cells. The first poses lie half of its extent apart. They are tested on the grid
+    only, so some will fail, and the same places then follow with the object turned in other ways.
     """
     costmap, item, grid = move.costmap, move.item, move.costmap.grid
     others = (other.footprint for other in costmap.objects)
-    floor = (costmap.snapshot.occupancy == FREE) & ~rasterize_all(grid, (*others, *move.keep_clear))
+    floor = allowed & ~rasterize_all(grid, (*others, *move.keep_clear))
     cells = np.argwhere(costmap.reachable)
     carry = np.hypot(*(cells - move.grasps[grasp]).T).round(6) * grid.resolution
     nearest = np.argsort(carry, kind="stable")[:_MAX_RELEASE_CELLS]
@@ -53,5 +55,12 @@ def fitting_places(move: SimulatedMove, grasp: Grasp) -> Iterator[Tuple[Pose, Po
     rows = np.concatenate(found)
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
     bins = np.floor(rows[:, 1:3] / (item.kind.extent / 2)).astype(np.int64) @ (1 << 32, 1)
-    for _, x, y, yaw, *release in rows[np.sort(np.unique(bins, return_index=True)[1])].tolist():
-        yield rounded(x, y, yaw), Point(*release)
+    one_per_bin, one_per_bin_and_yaw = _firsts(bins), _firsts(bins + 1j * rows[:, 3])
+    order = np.concatenate((one_per_bin, np.setdiff1d(one_per_bin_and_yaw, one_per_bin)))
+    for _, x, y, yaw, *release in rows[order].tolist():
+        yield rounded(x, y, math.remainder(yaw, math.tau)), Point(*release)
+
+
+def _firsts(keys: ArrayLike) -> Ints:
+    """Return the index at which each key first occurs, in ascending order."""
+    return np.sort(np.unique(keys, return_index=True)[1])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import islice
 from random import Random
 from typing import Iterator, List
 
@@ -13,14 +14,14 @@ from namo_core.skills.registry import skill_named, skills_for
 from namo_core.values.grasp import LIFT
 from namo_core.values.grid import Cells
 from namo_core.values.objects import MapObject
+from namo_planner.placement.base import as_steps
 from namo_planner.placement.lift.clearance_placer import ClearancePlacer
 from namo_planner.simulated_map import SimulatedMap, Steps, with_paths
 
-# Placements are drawn at random and a tight one is easily missed, so each part is tried several times.
 _ATTEMPTS = 3
 """How many placements of the object itself are tried."""
-_DRAWS = 40
-"""How many times a placer is asked for one object, in each attempt."""
+_TIGHT_PLACES = 40
+"""How many tight placements are tried for each grasp of an object."""
 
 
 def make_room(sim_map: SimulatedMap, item: MapObject, sampling: Sampling, rng: Random) -> Steps:
@@ -37,12 +38,9 @@ def make_room(sim_map: SimulatedMap, item: MapObject, sampling: Sampling, rng: R
     ]
     if not others:
         return ()
-    for _ in range(_ATTEMPTS):
-        final = next(
-            _placements(ClearancePlacer(problem, sampling), sim_map.without(others), item, rng), None
-        )
-        if final is None:
-            continue
+    for final in islice(
+        _placements(ClearancePlacer(problem, sampling), sim_map.without(others), item, rng), _ATTEMPTS
+    ):
         steps = _clear_for(sim_map, _conflicting(sim_map, others, final), final, sampling, rng)
         if steps:
             return steps
@@ -88,14 +86,13 @@ def _clear_for(
 def _placements(
     placer: ClearancePlacer, sim_map: SimulatedMap, item: MapObject, rng: Random
 ) -> Iterator[Step]:
-    """Yield the placer's first choice for an object, and then random ones."""
+    """Yield the placer's first choice for an object, and then the places into which it only just fits."""
     move = sim_map.move_of(item).with_skill(LIFT)
     if not move.grasps:
         return
-    for draw in range(_DRAWS):
-        step = placer.cheapest(move, rng) if draw == 0 else placer.sample(move, rng)
-        if step is not None:
-            yield step
+    yield from as_steps(placer.cheapest(move, rng))
+    for grasp in move.grasps:
+        yield from islice(placer.tight(move, grasp), _TIGHT_PLACES)
 
 
 def _carry_cells(sim_map: SimulatedMap, step: Step) -> Cells:

@@ -1,7 +1,8 @@
-"""What the search over all skills needs to know about pushing."""
+"""Method namo's placer for the skill `push`."""
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from random import Random
 from typing import Iterator, List, Optional, Tuple
@@ -22,20 +23,25 @@ from namo_core.skills.push.lanes import (
 from namo_core.values.grasp import Grasp
 from namo_core.values.grid import Cell
 from namo_core.values.objects import MapObject
-from namo_planner.placement.base import PlacementConstraints, Slide
-from namo_planner.placement.push.search import PushSearch
+from namo_planner.placement.base import PlacementConstraints, SkillPlacer, Slide, as_steps
 from namo_planner.placement.push.steps import (
+    COST_PER_METRE_DRIVEN,
     COST_PER_METRE_PUSHED,
     STOPS_PER_RADIUS,
     placement_cost,
     push_to,
 )
 from namo_planner.placement.push.stops import LaneStops
-from namo_planner.simulated_map import SimulatedMove
+from namo_planner.simulated_map import SimulatedMove, Steps
 
 
-class PushPlacer(PushSearch):
-    """Adds the moves along a lane, which is how pushes take part in a plan for the whole route."""
+class PushPlacer(SkillPlacer):
+    """Finds the one push that is least in the way. Plans of several come from the search over all skills."""
+
+    def search(self, move: SimulatedMove, rng: Random) -> Steps:
+        """Return the cheapest push that opens the passage."""
+        ranked = [each for grasp in move.grasps for each in self._opening_pushes(move, grasp)]
+        return as_steps(min(ranked, key=lambda each: each[0])[1] if ranked else None)
 
     def first_blockers(self, item: MapObject, grasp: Grasp, cell: Cell) -> Optional[List[MapObject]]:
         root, lane, metres = self.problem.root, lane_of(item, grasp.index), self._stops.shortest
@@ -73,6 +79,22 @@ class PushPlacer(PushSearch):
                 )
                 ranked.append((cost, len(ranked), step))
         return (step for _, _, step in sorted(ranked)[:1])
+
+    def _opening_pushes(self, move: SimulatedMove, grasp: Grasp) -> Iterator[Tuple[float, Step]]:
+        """Yield the pushes along one lane that open the passage, each after its cost."""
+        costmap, lane = move.costmap, lane_of(move.item, grasp.index)
+        longest = free_push_length(costmap, lane)
+        if longest < SHORTEST_PUSH:
+            return
+        spacing = max(costmap.robot.radius / STOPS_PER_RADIUS, costmap.grid.resolution)
+        approach = COST_PER_METRE_DRIVEN * math.dist(move.sim_map.state.robot.point, lane.frame.point)
+        for metres in (*np.arange(max(spacing, SHORTEST_PUSH), longest, spacing).tolist(), longest):
+            step = push_to(self.skill, move, grasp, lane.pose_after(metres))
+            if step is not None and self.is_solved(move.sim_map.after(step)):
+                extra = placement_cost(move, step, longest - metres, self.settings.aisle)
+                yield approach + COST_PER_METRE_PUSHED * metres + extra, step
+                if extra == 0:  # No longer push can be better.
+                    return
 
     @cached_property
     def _stops(self) -> LaneStops:

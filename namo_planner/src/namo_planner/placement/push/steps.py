@@ -20,8 +20,8 @@ from namo_planner.placement.aisles import narrows_passage
 from namo_planner.placement.connectivity import divides_floor
 from namo_planner.simulated_map import SimulatedMove
 
-NEAR_IN_RADII = 4
-"""Objects within so many robot radii of a blocker may be pushed too, and must keep their start poses free."""
+_NEAR_IN_RADII = 4
+"""The objects within so many robot radii of a placement should keep their start poses free."""
 STOPS_PER_RADIUS = 3
 """The placements along a lane lie a third of the robot's radius apart."""
 
@@ -57,7 +57,7 @@ def placement_cost(move: SimulatedMove, step: Step, spare: float, aisle: float) 
 def _cost_of_passing(move: SimulatedMove, step: Step, spare: float) -> float:
     costmap, placed = move.costmap, step.item
     grid, radius = costmap.grid, costmap.robot.radius
-    near = objects_on(costmap.objects, placed.footprint, NEAR_IN_RADII * radius)
+    near = objects_on(costmap.objects, placed.footprint, _NEAR_IN_RADII * radius)
     starts = [grid.cell(point) for other in near for point in start_points(other, costmap.robot).values()]
     for margin_in_radii, cost in _COST_BY_MARGIN.items():
         margin = margin_in_radii * radius

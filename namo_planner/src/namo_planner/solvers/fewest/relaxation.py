@@ -17,6 +17,7 @@ import shapely
 from namo_core.costmap.base_cells import base_cell
 from namo_core.costmap.raster import Patch
 from namo_core.kernels.flood import flood
+from namo_core.routing.passage import Passage
 from namo_core.skills.grasps import start_points
 from namo_core.skills.registry import skill_of
 from namo_core.values.grasp import Grasp
@@ -71,10 +72,12 @@ class RelaxedMove:
 class Relaxation:
     """The states and moves of one problem. Whatever it works out about an object at a pose is kept."""
 
-    def __init__(self, problem: Problem, placer: Placer) -> None:
+    def __init__(self, problem: Problem, passage: Passage, placer: Placer) -> None:
         self._problem, self._placer, self._costmap = problem, placer, problem.root.inner
-        self._floor = (self._costmap.static_known_free & problem.passage.ground).view(np.uint8)
-        self._ends = tuple(np.vstack((problem.passage.ends, problem.passage.goal_cells)).T)
+        self._known_floor = self._costmap.static_known_free & passage.ground
+        self._possible_floor = self._costmap.static_free & passage.ground
+        """The robot drives to an object over known floor alone, but the passage may lead over unknown cells."""
+        self._ends = tuple(np.vstack((passage.ends, passage.goal_cells)).T)
         self._bodies: List[Body] = []
         self._by_item: Dict[MapObject, Body] = {}
         self._moves: Dict[Tuple[int, Grasp], List[RelaxedMove]] = {}
@@ -89,12 +92,8 @@ class Relaxation:
             self._find_starts(self._add_body(item))
         return self._by_item[item]
 
-    def reached(self, state: RelaxedState) -> Mask:
-        """Return the cells that the robot can drive to."""
-        return self._flood(self._counts(state.bodies), state.robot)
-
-    def is_solved(self, reached: Mask) -> bool:
-        return bool(reached[self._ends].any())
+    def bodies_of(self, items: Iterable[MapObject]) -> int:
+        return sum(self.body_of(item).bit for item in items)
 
     def lower_bound(self, state: RelaxedState) -> Tuple[float, int]:
         """Return how many relocations are needed at the least, and a number that names the floor within reach.
@@ -103,9 +102,9 @@ class Relaxation:
         cannot take fewer relocations than there are rounds.
         """
         bodies, counts, starts = state.bodies, self._counts(state.bodies), self._starts(state.bodies)
-        reached, rounds = self._flood(counts, state.robot), 0
+        reached, rounds = _flood(self._possible_floor, counts, state.robot), 0
         region = int(reached.argmax())
-        while not self.is_solved(reached):
+        while not reached[self._ends].any():
             is_reached = reached.ravel().data
             usable = {
                 body
@@ -117,12 +116,12 @@ class Relaxation:
             for body in usable:
                 counts[body.inflated.window] -= body.inflated.mask
                 bodies ^= body.bit
-            reached, rounds = self._flood(counts, state.robot), rounds + 1
+            reached, rounds = _flood(self._possible_floor, counts, state.robot), rounds + 1
         return rounds, region
 
     def moves(self, state: RelaxedState) -> Iterator[RelaxedMove]:
         """Yield the moves that are possible in a state."""
-        reached = self.reached(state)
+        reached = self._reached(state)
         for start in self._starts(state.bodies):
             if reached[start.cell] and state.bodies & start.body.bit and not state.bodies & start.blockers:
                 yield from (move for move in self._moves_from(start) if self._has_room(move, state.bodies))
@@ -135,10 +134,16 @@ class Relaxation:
         """Return whether some moves are possible one after another, and solve the problem."""
         for move in moves:
             is_there = state.bodies & move.start.body.bit
-            if not (is_there and self._has_room(move, state.bodies) and self.reached(state)[move.start.cell]):
+            if not (
+                is_there and self._has_room(move, state.bodies) and self._reached(state)[move.start.cell]
+            ):
                 return False
             state = self.after(state, move)
-        return self.is_solved(self.reached(state))
+        return bool(_flood(self._possible_floor, self._counts(state.bodies), state.robot)[self._ends].any())
+
+    def _reached(self, state: RelaxedState) -> Mask:
+        """Return the cells that the robot can drive to."""
+        return _flood(self._known_floor, self._counts(state.bodies), state.robot)
 
     def _add_body(self, item: MapObject) -> Body:
         polygon, inflated = shapely.polygons(item.footprint), self._costmap.inflated_footprint(item)
@@ -149,7 +154,7 @@ class Relaxation:
     def _find_starts(self, body: Body) -> None:
         root, item = self._problem.root, body.item
         for grasp, point in start_points(item, root.robot).items():
-            cell = base_cell(root.grid, point, self._floor.view(bool), body.inflated)
+            cell = base_cell(root.grid, point, self._known_floor, body.inflated)
             if cell is None or (item.id, grasp) in self._problem.blacklisted_grasps:
                 continue
             blockers = self._placer.for_skill(skill_of(grasp)).first_blockers(item, grasp, cell)
@@ -191,11 +196,13 @@ class Relaxation:
             counts[window] += mask
         return counts
 
-    def _flood(self, counts: Counts, cell: Cell) -> Mask:
-        reached: Mask = flood(self._floor > counts, *cell)
-        return reached
-
     def _members(self, bodies: int) -> Iterable[Body]:
         while bodies:
             yield self._bodies[bodies.bit_length() - 1]
             bodies ^= 1 << bodies.bit_length() - 1
+
+
+def _flood(floor: Mask, counts: Counts, cell: Cell) -> Mask:
+    """Return the cells of `floor` that are connected to one cell, and that no object keeps the robot out of."""
+    reached: Mask = flood(floor.view(np.uint8) > counts, *cell)
+    return reached

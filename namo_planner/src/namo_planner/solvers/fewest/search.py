@@ -5,7 +5,8 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from typing import Callable, Collection, Dict, Iterator, List, NamedTuple, Tuple
+from functools import reduce
+from typing import Callable, Collection, Dict, Iterator, List, NamedTuple, Sequence, Set, Tuple
 
 from namo_core.values.objects import MapObject
 from namo_planner.solvers.fewest.relaxation import Relaxation, RelaxedMove, RelaxedState
@@ -21,13 +22,14 @@ class _Node(NamedTuple):
 
     estimate: float
     to_go: float
+    """A lower bound on the relocations that remain. Until the node is first taken, it is the parent's less one."""
     off_route: int
     """How many of the objects that were moved are not on the route which the decision rule has chosen."""
     cells_driven: float
     """The straight-line distance that the robot has covered."""
     serial: int
     cost: float
-    state: RelaxedState
+    before_last_move: RelaxedState
     moves: Tuple[RelaxedMove, ...]
 
 
@@ -52,44 +54,73 @@ class RelaxedSearch:
         self._queue: List[_Node] = []
         self._evaluated: Dict[RelaxedState, Tuple[float, int]] = {}
         self._least_costs: Dict[Tuple[int, int], float] = {}
+        self._ruled_out: Set[Tuple[int, RelaxedMove]] = set()
+        self._yielded: Set[Tuple[RelaxedMove, ...]] = set()
+        self._start_over()
+
+    def rule_out(self, moves: Sequence[RelaxedMove]) -> None:
+        """Note that the last of some moves is impossible after the others, so that no later plan begins with them."""
+        state = reduce(self._relaxation.after, moves[:-1], self._relaxation.first)
+        self._ruled_out.add((state.bodies, moves[-1]))
+        self._start_over()
 
     def plans(self) -> Iterator[Tuple[RelaxedMove, ...]]:
-        """Yield the moves of one plan after another, until none is left or the budget is used up."""
-        self._add(self._relaxation.first, 0.0, 0.0, ())
+        """Yield the moves of one plan after another, until none is left or the budget is used up.
+
+        A plan may fail on the real costmap, so the search also goes on from its last state.
+        """
+        first = self._relaxation.first
         while self._queue and self.states_left > 0 and not self._should_stop():
             if self.states_left < self._hurry_at and self._weight == 1:
                 self._hurry()
             node = heapq.heappop(self._queue)
-            if not node.to_go:
-                yield node.moves
+            state = self._relaxation.after(node.before_last_move, node.moves[-1]) if node.moves else first
+            to_go, region = self._evaluate(state)
+            if to_go > node.to_go:
+                if to_go < math.inf:
+                    self._push(node._replace(to_go=to_go))
                 continue
-            for move in self._relaxation.moves(node.state):
-                driven = math.dist(node.state.robot, move.start.cell) + math.dist(move.start.cell, move.end)
-                self._add(
-                    self._relaxation.after(node.state, move),
-                    node.cost + self._cost_of(move.start.body.item),
-                    node.cells_driven + driven,
-                    (*node.moves, move),
-                )
+            if node.moves and not to_go and node.moves not in self._yielded:
+                self._yielded.add(node.moves)
+                self._push(node)
+                yield node.moves
+            elif node.cost < self._least_costs.get((state.bodies, region), math.inf):
+                self._least_costs[state.bodies, region] = node.cost
+                self._expand(node, state)
 
-    def _add(self, state: RelaxedState, cost: float, driven: float, moves: Tuple[RelaxedMove, ...]) -> None:
-        """Put a state into the queue, unless it has no solution, or has been reached as cheaply before."""
+    def _start_over(self) -> None:
+        """Empty the queue but for the first state. The states that have been evaluated cost nothing a second time."""
+        self._queue = [_Node(0.0, 0.0, 0, 0.0, next(self._serials), 0.0, self._relaxation.first, ())]
+        self._least_costs.clear()
+
+    def _evaluate(self, state: RelaxedState) -> Tuple[float, int]:
         if state not in self._evaluated:
             self._evaluated[state] = self._relaxation.lower_bound(state)
             self.states_left -= 1
-        to_go, region = self._evaluated[state]
-        if to_go == math.inf or (to_go and self._least_costs.get((state.bodies, region), math.inf) <= cost):
-            return
-        self._least_costs[state.bodies, region] = cost
-        estimate = cost + self._weight * to_go
-        off_route = sum(move.start.body.item.id not in self._on_route for move in moves)
-        heapq.heappush(
-            self._queue,
-            _Node(estimate, to_go, off_route, round(driven, 6), next(self._serials), cost, state, moves),
-        )
+        return self._evaluated[state]
+
+    def _expand(self, node: _Node, state: RelaxedState) -> None:
+        """Queue a node's children. Most are never taken, so they are evaluated only then."""
+        for move in self._relaxation.moves(state):
+            if (state.bodies, move) in self._ruled_out:
+                continue
+            item, start = move.start.body.item, move.start.cell
+            driven = node.cells_driven + math.dist(state.robot, start) + math.dist(start, move.end)
+            child = node._replace(
+                to_go=max(node.to_go - 1, 0),
+                off_route=node.off_route + (item.id not in self._on_route),
+                cells_driven=round(driven, 6),
+                serial=next(self._serials),
+                cost=node.cost + self._cost_of(item),
+                before_last_move=state,
+                moves=(*node.moves, move),
+            )
+            self._push(child)
+
+    def _push(self, node: _Node) -> None:
+        heapq.heappush(self._queue, node._replace(estimate=node.cost + self._weight * node.to_go))
 
     def _hurry(self) -> None:
-        self._weight = _HURRIED_WEIGHT
-        self._queue = sorted(
-            node._replace(estimate=node.cost + self._weight * node.to_go) for node in self._queue
-        )
+        nodes, self._queue, self._weight = self._queue, [], _HURRIED_WEIGHT
+        for node in nodes:
+            self._push(node)
