@@ -1,6 +1,9 @@
 """Run problems that other people's programs have made: MazeNamo's mazes, and floors of the reference generator.
 
-Run: python -m benchmarks.outside_problems [SEEDS [PART ...]], where a part is `mazes`, `floors` or `skills`.
+Run: python -m benchmarks.outside_problems [SEEDS [PART ...]]
+
+A part is `mazes`, `floors`, `skills` or `houses`.
+The last two give the floors, and our own generated houses, one more skill.
 """
 
 import re
@@ -9,13 +12,15 @@ import warnings
 from collections import Counter
 from copy import deepcopy
 
-from benchmarks.push_and_haul import read, run, set_skills
+from benchmarks.push_and_haul import FIRST_HOUSE, read, run, set_skills
 from namo_core.kernels.warmup import warm_up
 from namo_core.values.grasp import BUILT_IN_SKILLS
+from namo_sim.generate import generate_house
 from namo_sim.speed.timing import unit_s
 from support import SHARED, reference_tool
 
 FORMS = {"as it is": {}, "turned and mirrored": {"turn": 37.0, "mirror": True}, "all known": {"knows": "all"}}
+HOUSES = {"plain": {}, "hard": {"hard": True}, "pushed": {"skills": "push"}, "hauled": {"skills": "haul"}}
 
 
 def mazes():
@@ -46,32 +51,55 @@ def floors(seeds):
     print(dict(totals), flush=True)
 
 
-def skills(seeds):
-    """Count the floors that are reached, and are then lost when the robot and every object have one more skill."""
-    generator, totals = reference_tool("odd_floors"), Counter()
-    for seed in range(seeds):
-        content = generator.make(seed)
+def with_one_more_skill(problems):
+    """Count the problems that are reached, and are then lost when the robot and every object have one more skill."""
+    totals = Counter()
+    for name, content in problems:
         if outcome_of(content) != "reached":
             continue
         for skill in BUILT_IN_SKILLS:
             more = deepcopy(content)
-            for section in (more["robot"], *more.get("classes", {}).values()):
-                set_skills(section, list(dict.fromkeys((*section["ways"], skill))))
+            more.pop("h_min", None)  # It is proven only for the skills that the problem had.
+            sections = (more["robot"], *more.get("classes", {}).values())
+            before = [skills_of(section, more["robot"]) for section in sections]
+            if all(skill in skills for skills in before):
+                continue
+            for section, skills in zip(sections, before):
+                set_skills(section, list(dict.fromkeys((*skills, skill))))
             outcome = outcome_of(more)
             totals[outcome] += 1
             if outcome != "reached":
-                print(f"floor {seed} with {skill}: {outcome}", flush=True)
+                print(f"{name} with {skill}: {outcome}", flush=True)
     print(dict(totals), flush=True)
+
+
+def skills_of(section, robot):
+    default = BUILT_IN_SKILLS if section is robot else ["lift"]
+    return section.get("skills", section.get("ways", default))
+
+
+def skills(seeds):
+    generator = reference_tool("odd_floors")
+    with_one_more_skill((f"floor {seed}", generator.make(seed)) for seed in range(seeds))
+
+
+def houses(seeds):
+    for kind, options in HOUSES.items():
+        print(kind, end=": ")
+        with_one_more_skill(
+            (f"house {seed}", generate_house(seed, **options))
+            for seed in range(FIRST_HOUSE, FIRST_HOUSE + seeds)
+        )
 
 
 def main(seeds=200, *parts):
     warnings.simplefilter("ignore", UserWarning)  # Many of the objects are large for lifting.
     warm_up()
-    for part in parts or ("mazes", "floors", "skills"):
+    for part in parts or ("mazes", "floors", "skills", "houses"):
         if part == "mazes":
             mazes()
         else:
-            {"floors": floors, "skills": skills}[part](int(seeds))
+            {"floors": floors, "skills": skills, "houses": houses}[part](int(seeds))
 
 
 if __name__ == "__main__":

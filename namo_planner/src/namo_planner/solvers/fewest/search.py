@@ -101,6 +101,7 @@ class RelaxedSearch:
 
     def _expand(self, node: _Node, state: RelaxedState) -> None:
         """Queue a node's children. Most are never taken, so they are evaluated only then."""
+        self.states_left -= 1
         for move in self._relaxation.moves(state):
             if (state.bodies, move) in self._ruled_out:
                 continue
