@@ -8,7 +8,7 @@ from random import Random
 from typing import Iterator, List
 
 from namo_core.costmap.routes import Route
-from namo_core.skills.grasps import without_movable_objects
+from namo_core.skills.grasps import start_points, without_movable_objects
 from namo_core.skills.planning import Sampling, Step
 from namo_core.skills.registry import skill_named, skills_for
 from namo_core.values.grasp import LIFT
@@ -27,10 +27,12 @@ _TIGHT_PLACES = 40
 def make_room(sim_map: SimulatedMap, item: MapObject, sampling: Sampling, rng: Random) -> Steps:
     """Return the lifts that clear a place for an object, followed by its own, or no steps.
 
-    The place is chosen as if every other liftable object were gone. Only those that it conflicts with are then moved.
+    The place is chosen as if all the objects were gone that could be lifted before this one. Only those that it
+    conflicts with are then moved.
     """
     problem, robot = sim_map.problem, sim_map.costmap.robot
-    immovable = without_movable_objects(sim_map.costmap, problem.blacklisted_grasps).objects
+    own_grasps = {(item.id, grasp) for grasp in start_points(item, robot)}
+    immovable = without_movable_objects(sim_map.costmap, problem.blacklisted_grasps | own_grasps).objects
     others = [
         other
         for other in sim_map.state.objects
