@@ -117,7 +117,7 @@ def test_a_light_box_is_taken_out_of_the_lane_before_the_heavy_one_is_pushed(yaw
     assert [action.skill for action in manipulations(result)] == [skill, "push"]
 
 
-@pytest.mark.parametrize("seed", [1013, 1016])
+@pytest.mark.parametrize("seed", [1013, 1016, 1031])
 def test_room_is_made_within_a_plan_for_the_whole_route(seed):
     house = generate_house(seed, hard=True)
     result = valid_run(parse_scenario({**house, "robot": {**house["robot"], "knows": "all"}}), iterations=3)

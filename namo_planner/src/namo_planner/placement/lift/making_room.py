@@ -19,7 +19,7 @@ from namo_planner.placement.lift.clearance_placer import ClearancePlacer
 from namo_planner.simulated_map import SimulatedMap, Steps, with_paths
 
 _ATTEMPTS = 3
-"""How many placements of the object itself are tried."""
+"""How many placements of the object itself are tried, and how many on average of each that is in its way."""
 _TIGHT_PLACES = 40
 """How many tight placements are tried for each grasp of an object."""
 
@@ -67,22 +67,28 @@ def _clear_for(
     problem = replace(
         sim_map.problem, task=replace(task, keep_clear=(*task.keep_clear, final.item.footprint))
     )
-    keep_open = _carry_cells(sim_map.without(conflicting), final)
-    steps = []
-    while conflicting:
-        item = next((other for other in conflicting if other in sim_map.manipulable), None)
+    placer = ClearancePlacer(problem, sampling, _carry_cells(sim_map.without(conflicting), final))
+    attempts = iter(range(_ATTEMPTS * len(conflicting)))
+
+    def clear(current: SimulatedMap, remaining: List[MapObject]) -> Steps:
+        if not remaining:
+            return as_steps(current.redo(final))
+        item = next((other for other in remaining if other in current.manipulable), None)
         if item is None:
             return ()
-        conflicting = [other for other in conflicting if other != item]
-        for step in _placements(ClearancePlacer(problem, sampling, keep_open), sim_map, item, rng):
-            if sim_map.after(step).without(conflicting).redo(final):
+        others = [other for other in remaining if other != item]
+        for step in _placements(placer, current, item, rng):
+            after = current.after(step)
+            if not after.without(others).redo(final):
+                continue
+            if next(attempts, None) is None:
                 break
-        else:
-            return ()
-        sim_map = sim_map.after(step)
-        steps.append(step)
-    last = sim_map.redo(final)
-    return (*steps, last) if last else ()
+            rest = clear(after, others)
+            if rest:
+                return (step, *rest)
+        return ()
+
+    return clear(sim_map, conflicting)
 
 
 def _placements(
