@@ -204,6 +204,10 @@ def _no_plan(search: Search) -> Plan:
         return _failure(Cause.TIME_LIMIT, _budget_used(search))
     if not search.root.problem.could_open:
         return _failure(Cause.NO_PLAN, "the objects in the way cannot be moved from known free space")
+    if (
+        search.exhausted and search.is_first_attempt
+    ):  # The tree search has not run, so its iterations are no cause.
+        return _failure(Cause.NO_PLAN, "the search found no plan")
     return _failure(Cause.NO_PLAN, _budget_used(search))
 
 

@@ -72,7 +72,7 @@ class Settings:
     p_loc: float = _setting(0.9, float, "chance to place an object within r (Eq. 5)", high=1)
     r: float = _setting(4.0, float, "radius of a nearby placement, m", low=0.01)
     delta: float = _setting(5.0, float, "longest drive between two decisions, s", low=0.1)
-    iterations: int = _setting(1000, int, "budget of one tree search", low=1)
+    iterations: int = _setting(1000, int, "most tries of one request for a plan", low=1)
     max_relocations: int = _setting(200, int, "relocations after which a run gives up")
     search_step: float = _setting(
         0.1, float, "spacing of the path search's nodes, m; 0 is every cell", high=1

@@ -132,7 +132,7 @@ class PlanRequest:
     `blacklisted_grasps` are those at which the robot has failed.
     `time_limit` is in seconds of wall time.
     `costmap` is the snapshot inflated for the task's robot. It saves a planner in the same process that work.
-    `failed_objects` has the ids of the objects for which earlier requests of this run found no plan. The planner
+    `failed_objects` has the ids of the objects that the robot has given up in this run, for want of a plan. The planner
     searches for longer when it is asked about such an object again.
     `object_to_move` is the id of an object that must be moved somewhere else, whether or not that opens the route.
     """

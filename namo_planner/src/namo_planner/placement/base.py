@@ -41,7 +41,7 @@ class PlacementConstraints(NamedTuple):
 
 
 class SkillPlacer:
-    """Chooses where an object goes with one skill. A new one is built for each request.
+    """Chooses where an object goes with one skill. A new one is built for each problem that is searched.
 
     Each `move` that it is given has at least one grasp, and only this skill's. Its methods return the steps that take
     the object to a placement, with those of other objects that belong to them, or no steps if they find none.
@@ -59,11 +59,11 @@ class SkillPlacer:
         return as_steps(next(self.skill.sample(move, self.sampling, rng), None))
 
     def search(self, move: SimulatedMove, rng: Random) -> Steps:
-        """Take the time to find a good placement. The tree calls it once a node, for the recommended object."""
+        """Take the time to find a good placement, for a passage's only blocker or for the object that a guide names."""
         return self.sample(move, rng)
 
     def last_resort(self, move: SimulatedMove, rng: Random) -> Steps:
-        """Try something more costly, after `search` has failed with every skill that the object has."""
+        """Try something more costly, such as moving other objects first, after no placement has done."""
         return ()
 
     def improve(self, sim_map: SimulatedMap, step: Step, rng: Random) -> Optional[Step]:

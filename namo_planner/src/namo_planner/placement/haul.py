@@ -72,7 +72,7 @@ class _GraspSearch(NamedTuple):
     tree: SearchTree
 
 
-class HaulSearch(SkillPlacer):
+class HaulPlacer(SkillPlacer):
     """Finds a short haul that leaves the load in nobody's way, and the robot on the right side of it."""
 
     skill: HaulSkill
@@ -81,15 +81,15 @@ class HaulSearch(SkillPlacer):
         self, skill: HaulSkill, problem: Problem, settings: Settings, is_solved: Termination
     ) -> None:
         super().__init__(skill, problem, settings, is_solved)
-        self._failed_objects: Set[str] = set()
+        self._unplaced_objects: Set[str] = set()
 
     def search(self, move: SimulatedMove, rng: Random) -> Steps:
-        """Return the cheapest haul of the first round that has one. It is not tried again where it has failed."""
-        if move.item.id in self._failed_objects:
+        """Return the cheapest haul of the first round that has one. An object that has none is not tried again."""
+        if move.item.id in self._unplaced_objects:
             return ()
         step = next((step for step in self._hauls(move) if self._opens_passage(move, step)), None)
         if step is None and not self.problem.should_stop():
-            self._failed_objects.add(move.item.id)
+            self._unplaced_objects.add(move.item.id)
         return as_steps(step)
 
     def placements(

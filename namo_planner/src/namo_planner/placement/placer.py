@@ -15,7 +15,7 @@ from namo_core.values.geometry import path_length
 from namo_core.values.grasp import HAUL, LIFT, PUSH
 from namo_planner.placement.aisles import narrows_passage
 from namo_planner.placement.base import SkillPlacer
-from namo_planner.placement.haul import HaulSearch
+from namo_planner.placement.haul import HaulPlacer
 from namo_planner.placement.lift.placer import LiftPlacer
 from namo_planner.placement.push.placer import PushPlacer
 from namo_planner.simulated_map import Problem, SimulatedMap, SimulatedMove, Steps, with_paths
@@ -23,7 +23,7 @@ from namo_planner.termination import Termination
 
 PlacerTable = Mapping[str, Type[SkillPlacer]]
 
-SPECIALISED_PLACERS: PlacerTable = {LIFT: LiftPlacer, PUSH: PushPlacer, HAUL: HaulSearch}
+SPECIALISED_PLACERS: PlacerTable = {LIFT: LiftPlacer, PUSH: PushPlacer, HAUL: HaulPlacer}
 """Method namo's placers, by the name of the skill. Any other skill gets `SkillPlacer`, which samples at random."""
 
 

@@ -10,7 +10,7 @@ from namo_planner.solvers.nearby import solve_nearby
 
 
 def move_only_blocker(search: Search) -> Optional[Solution]:
-    """Take the only object in the passage to its best placement. No plan can be shorter, so none is searched for."""
+    """Take the only object in the passage to its best placement. If it has none, the placer may make room."""
     root, crossings = search.root, search.root.problem.passage_crossings
     if len(crossings) != 1 or not root.grasps(crossings[0].item):
         return None

@@ -61,7 +61,7 @@ class ClearancePlacer:
     def __init__(
         self, problem: Problem, sampling: Sampling, keep_open: Optional[Cells] = None, aisle: float = 0.0
     ) -> None:
-        self.failed_objects: Set[str] = set()
+        self.unplaced_objects: Set[str] = set()
         """The ids of the objects for which `cheapest` has found nothing."""
         self._sampling, self._aisle = sampling, aisle
         root, grid = problem.root, problem.root.grid
@@ -89,7 +89,7 @@ class ClearancePlacer:
                 step = self._try_round(move, grasp, each, rng)
                 if step is not None:
                     return step
-        self.failed_objects.add(move.item.id)
+        self.unplaced_objects.add(move.item.id)
         return None
 
     def with_margin(self, move: SimulatedMove, grasp: Grasp, rng: Random) -> Iterator[Step]:

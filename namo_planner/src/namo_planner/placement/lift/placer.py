@@ -29,12 +29,12 @@ class LiftPlacer(SkillPlacer):
 
     def search(self, move: SimulatedMove, rng: Random) -> Steps:
         """Return the cheapest carry found. An object for which that has failed once gets only a random try."""
-        if move.item.id in self._clearance_placer.failed_objects:
+        if move.item.id in self._clearance_placer.unplaced_objects:
             return self.sample(move, rng)
         return as_steps(self._clearance_placer.cheapest(move, rng))
 
     def last_resort(self, move: SimulatedMove, rng: Random) -> Steps:
-        """Make room for the object, once in a request: it is slow, and nodes differ little in the room they have."""
+        """Make room for the object, once for a problem: it is slow, and nodes differ little in the room they have."""
         if self._has_made_room or not self.settings.uses("making-room"):
             return ()
         self._has_made_room = True

@@ -27,7 +27,7 @@ from namo_planner.placement.base import PlacementConstraints, SkillPlacer, Slide
 from namo_planner.placement.push.steps import (
     COST_PER_METRE_DRIVEN,
     COST_PER_METRE_PUSHED,
-    STOPS_PER_RADIUS,
+    PLACES_PER_RADIUS,
     placement_cost,
     push_to,
 )
@@ -68,7 +68,9 @@ class PushPlacer(SkillPlacer):
         lane, radius = lane_of(move.item, constraints.grasp.index), move.costmap.robot.radius
         assert constraints.planned is not None
         planned, longest = lane.along(constraints.planned.pose), free_push_length(move.costmap, lane)
-        others = planned + radius * np.arange(-STOPS_PER_RADIUS, 3 * STOPS_PER_RADIUS + 1) / STOPS_PER_RADIUS
+        others = (
+            planned + radius * np.arange(-PLACES_PER_RADIUS, 3 * PLACES_PER_RADIUS + 1) / PLACES_PER_RADIUS
+        )
         ranked: List[Tuple[float, int, Step]] = []
         for metres in (planned, *others[(others >= SHORTEST_PUSH) & (others <= longest)].tolist()):
             pose = constraints.planned.pose if metres == planned else lane.pose_after(metres)
@@ -86,7 +88,7 @@ class PushPlacer(SkillPlacer):
         longest = free_push_length(costmap, lane)
         if longest < SHORTEST_PUSH:
             return
-        spacing = max(costmap.robot.radius / STOPS_PER_RADIUS, costmap.grid.resolution)
+        spacing = max(costmap.robot.radius / PLACES_PER_RADIUS, costmap.grid.resolution)
         approach = COST_PER_METRE_DRIVEN * math.dist(move.sim_map.state.robot.point, lane.frame.point)
         for metres in (*np.arange(max(spacing, SHORTEST_PUSH), longest, spacing).tolist(), longest):
             step = push_to(self.skill, move, grasp, lane.pose_after(metres))

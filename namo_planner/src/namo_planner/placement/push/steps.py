@@ -22,19 +22,19 @@ from namo_planner.simulated_map import SimulatedMove
 
 _NEAR_IN_RADII = 4
 """The objects within so many robot radii of a placement should keep their start poses free."""
-STOPS_PER_RADIUS = 3
+PLACES_PER_RADIUS = 3
 """The placements along a lane lie a third of the robot's radius apart."""
 
-# Costs. Their unit is one push.
+# Costs, which rank the places that one push could end at. Only their ratios matter.
 COST_PER_METRE_DRIVEN = 0.05
 COST_PER_METRE_PUSHED = 0.15
 """The robot pushes at about a third of the speed at which it drives."""
 _COST_BY_MARGIN = {0.6: 0.0, 0.3: 0.2, 0.0: 0.4}
-"""The cost of the last placement, by the margin in robot radii with which the robot can pass the object."""
+"""The cost of a placement, by the margin in robot radii with which the robot can pass the object."""
 _COST_OF_DIVIDING = 1.5
-"""The cost of the last placement if the robot cannot pass the object at all."""
+"""The cost of a placement if the robot cannot pass the object at all."""
 _COST_OF_NARROWING = 0.3
-"""What is added if it leaves a passage narrower than the setting `aisle`. That is never worth another push."""
+"""What is added if it leaves a passage narrower than the setting `aisle`."""
 _COST_OF_UNSEEN_FLOOR = 0.1
 """What is added if the robot can pass only over unknown floor, where a wall may be."""
 
@@ -49,7 +49,7 @@ def push_to(skill: Skill, move: SimulatedMove, grasp: Grasp, pose: Pose) -> Opti
 
 
 def placement_cost(move: SimulatedMove, step: Step, spare: float, aisle: float) -> float:
-    """Return how much the placement of a last push is in the way. The object could have gone `spare` metres further."""
+    """Return how much the placement of a push is in the way. The object could have gone `spare` metres further."""
     narrows = narrows_passage(move.costmap, step.item, aisle)
     return _cost_of_passing(move, step, spare) + (_COST_OF_NARROWING if narrows else 0.0)
 

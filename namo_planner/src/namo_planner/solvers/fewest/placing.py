@@ -50,7 +50,8 @@ class Placing:
     ) -> Iterator[Steps]:
         """Yield a few steps for one move that leave the later ones possible, and then the placer's last resort.
 
-        If the object has no such place, the plans that begin like this one are ruled out.
+        If the object has no such place, the plans that begin like this one are ruled out. One with other later moves
+        might work, but most would fail at the same object, and each try takes long.
         """
         relaxation, body, grasp = self._relaxation, moves[index].start.body, moves[index].start.grasp
         move = sim_map.move_of(body.item).with_skill(grasp.skill)

@@ -34,9 +34,11 @@ class _Node(NamedTuple):
 
 
 class RelaxedSearch:
-    """`cost_of` gives the cost of moving an object, which is at least 1. `states_left` is the budget.
+    """`cost_of` gives the cost of moving an object, which is at least 1.
 
-    Of equally cheap plans, it prefers those that move the objects whose ids are `on_route`.
+    Of equally cheap plans, it prefers those that move the objects whose ids are `on_route`. It drops a state that has
+    no solution, one that it has reached as cheaply before, and the moves that are ruled out. `states_left` is the
+    budget: evaluating a state takes one from it, and so does expanding one.
     """
 
     def __init__(
@@ -59,7 +61,7 @@ class RelaxedSearch:
         self._start_over()
 
     def rule_out(self, moves: Sequence[RelaxedMove]) -> None:
-        """Note that the last of some moves is impossible after the others, so that no later plan begins with them."""
+        """Yield no more plans that make the last of some moves in the state to which the others lead."""
         state = reduce(self._relaxation.after, moves[:-1], self._relaxation.first)
         self._ruled_out.add((state.bodies, moves[-1]))
         self._start_over()
@@ -89,7 +91,7 @@ class RelaxedSearch:
                 self._expand(node, state)
 
     def _start_over(self) -> None:
-        """Empty the queue but for the first state. The states that have been evaluated cost nothing a second time."""
+        """Empty the queue but for the first state. The lower bounds that have been found are kept."""
         self._queue = [_Node(0.0, 0.0, 0, 0.0, next(self._serials), 0.0, self._relaxation.first, ())]
         self._least_costs.clear()
 

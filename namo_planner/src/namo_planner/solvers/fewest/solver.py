@@ -15,7 +15,7 @@ from namo_planner.solvers.nearby import reach_of_plans, solve_nearby
 
 _MAX_STATES = 8000
 _STATES_WHILE_EXPLORING = 800
-"""The budget of a first attempt on a map that is not explored, where a failure seldom ends the run."""
+"""The budget of a first attempt with floor left to explore nearby, where a failure seldom ends the run."""
 _MAX_CELLS = 800_000_000
 """A large map gets fewer states, so that they have at most so many cells in all."""
 _LEAST_COST_M = 0.001
