@@ -56,6 +56,11 @@ class Problem:
         return self.passage.route.cells[self.crossings[0].first if self.crossings else 0 :]
 
     @cached_property
+    def is_explored(self) -> bool:
+        """Whether no floor is left to explore. Most routes have a frontier, which settles that without a flood."""
+        return self.passage.route.frontier(self.root) is None and self.root.is_explored
+
+    @cached_property
     def could_open(self) -> bool:
         """Whether the passage is open with every object gone that the robot could ever begin to move."""
         return self.passage.is_open(without_movable_objects(self.root, self.blacklisted_grasps))

@@ -1,7 +1,7 @@
 """The solver for a packed floor, where a plan takes dozens of lifts and most objects have few places.
 
 It finds which objects must go and in what order (`namo_core.routing.removal_order`), and then gives each a placement.
-The search for the fewest relocations takes about five times as long on such a floor.
+The search for the fewest relocations takes several times as long on such a floor.
 """
 
 from __future__ import annotations

@@ -18,7 +18,7 @@ def open_whole_route(search: Search) -> Optional[Solution]:
     """
     problem = search.root.problem
     costmap, route = problem.root, problem.passage.route
-    if route.frontier(costmap) is not None or not costmap.is_explored:  # The first test is the quicker.
+    if not problem.is_explored:
         return None
     passage = Passage(costmap, route, problem.task.goal, route.length)
     if passage.is_open(costmap):

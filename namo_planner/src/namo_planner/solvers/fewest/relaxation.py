@@ -11,20 +11,19 @@ import math
 from dataclasses import dataclass, field
 from typing import Dict, Iterable, Iterator, List, NamedTuple, Optional, Sequence, Tuple
 
-import numpy as np
 import shapely
 
 from namo_core.costmap.base_cells import base_cell
 from namo_core.costmap.raster import Patch
-from namo_core.kernels.flood import flood
 from namo_core.routing.passage import Passage
 from namo_core.skills.grasps import start_points
 from namo_core.skills.registry import skill_of
 from namo_core.values.grasp import Grasp
-from namo_core.values.grid import Cell, Counts, Mask
+from namo_core.values.grid import Cell, Counts
 from namo_core.values.objects import MapObject
 from namo_planner.placement.placer import Placer
 from namo_planner.simulated_map import Problem
+from namo_planner.solvers.fewest.area import Area
 
 
 class RelaxedState(NamedTuple):
@@ -41,6 +40,7 @@ class Body:
     item: MapObject
     polygon: shapely.Polygon
     inflated: Patch
+    """The cells of the `Area` that it keeps the robot out of."""
     starts: List[Start] = field(default_factory=list)
 
 
@@ -48,7 +48,7 @@ class Start(NamedTuple):
     """A grasp that no wall rules out. `blockers` is the set of the unmoved objects that must go before it is used."""
 
     flat_cell: int
-    """The index of `cell` in the flattened grid."""
+    """The index of `cell` in the `Area`."""
     blockers: int
     body: Body
     grasp: Grasp
@@ -74,10 +74,8 @@ class Relaxation:
 
     def __init__(self, problem: Problem, passage: Passage, placer: Placer) -> None:
         self._problem, self._placer, self._costmap = problem, placer, problem.root.inner
-        self._known_floor = self._costmap.static_known_free & passage.ground
-        self._possible_floor = self._costmap.static_free & passage.ground
-        """The robot drives to an object over known floor alone, but the passage may lead over unknown cells."""
-        self._ends = tuple(np.vstack((passage.ends, passage.goal_cells)).T)
+        self._area = Area(self._costmap, passage)
+        self._floor = self._costmap.static_known_free & passage.ground
         self._bodies: List[Body] = []
         self._by_item: Dict[MapObject, Body] = {}
         self._moves: Dict[Tuple[int, Grasp], List[RelaxedMove]] = {}
@@ -102,10 +100,10 @@ class Relaxation:
         cannot take fewer relocations than there are rounds.
         """
         bodies, counts, starts = state.bodies, self._counts(state.bodies), self._starts(state.bodies)
-        reached, rounds = _flood(self._possible_floor, counts, state.robot), 0
+        reached, rounds = self._area.possibly_reached(counts, state.robot), 0
         region = int(reached.argmax())
-        while not reached[self._ends].any():
-            is_reached = reached.ravel().data
+        while not self._area.is_open(reached):
+            is_reached = reached.data
             usable = {
                 body
                 for flat_cell, blockers, body, _, _ in starts
@@ -116,14 +114,18 @@ class Relaxation:
             for body in usable:
                 counts[body.inflated.window] -= body.inflated.mask
                 bodies ^= body.bit
-            reached, rounds = _flood(self._possible_floor, counts, state.robot), rounds + 1
+            reached, rounds = self._area.possibly_reached(counts, state.robot), rounds + 1
         return rounds, region
 
     def moves(self, state: RelaxedState) -> Iterator[RelaxedMove]:
         """Yield the moves that are possible in a state."""
-        reached = self._reached(state)
+        reached = self._area.reached(self._counts(state.bodies), state.robot)
         for start in self._starts(state.bodies):
-            if reached[start.cell] and state.bodies & start.body.bit and not state.bodies & start.blockers:
+            if (
+                reached[start.flat_cell]
+                and state.bodies & start.body.bit
+                and not state.bodies & start.blockers
+            ):
                 yield from (move for move in self._moves_from(start) if self._has_room(move, state.bodies))
 
     def after(self, state: RelaxedState, move: RelaxedMove) -> RelaxedState:
@@ -134,33 +136,29 @@ class Relaxation:
         """Return whether some moves are possible one after another, and solve the problem."""
         for move in moves:
             is_there = state.bodies & move.start.body.bit
-            if not (
-                is_there and self._has_room(move, state.bodies) and self._reached(state)[move.start.cell]
-            ):
+            if not (is_there and self._has_room(move, state.bodies)):
+                return False
+            if not self._area.reached(self._counts(state.bodies), state.robot)[move.start.flat_cell]:
                 return False
             state = self.after(state, move)
-        return bool(_flood(self._possible_floor, self._counts(state.bodies), state.robot)[self._ends].any())
-
-    def _reached(self, state: RelaxedState) -> Mask:
-        """Return the cells that the robot can drive to."""
-        return _flood(self._known_floor, self._counts(state.bodies), state.robot)
+        return self._area.is_open(self._area.possibly_reached(self._counts(state.bodies), state.robot))
 
     def _add_body(self, item: MapObject) -> Body:
         polygon, inflated = shapely.polygons(item.footprint), self._costmap.inflated_footprint(item)
-        body = self._by_item[item] = Body(1 << len(self._bodies), item, polygon, inflated)
+        body = self._by_item[item] = Body(1 << len(self._bodies), item, polygon, self._area.cut(inflated))
         self._bodies.append(body)
         return body
 
     def _find_starts(self, body: Body) -> None:
         root, item = self._problem.root, body.item
         for grasp, point in start_points(item, root.robot).items():
-            cell = base_cell(root.grid, point, self._known_floor, body.inflated)
+            cell = base_cell(root.grid, point, self._floor, self._costmap.inflated_footprint(item))
             if cell is None or (item.id, grasp) in self._problem.blacklisted_grasps:
                 continue
             blockers = self._placer.for_skill(skill_of(grasp)).first_blockers(item, grasp, cell)
             if blockers is not None:
                 bits = sum(self._by_item[other].bit for other in set(blockers))
-                body.starts.append(Start(cell.row * root.grid.cols + cell.col, bits, body, grasp, cell))
+                body.starts.append(Start(self._area.index(cell), bits, body, grasp, cell))
 
     def _moves_from(self, start: Start) -> List[RelaxedMove]:
         key = start.body.bit, start.grasp
@@ -189,7 +187,7 @@ class Relaxation:
 
     def _counts(self, bodies: int) -> Counts:
         """Return, for each cell, how many of a set of objects keep the robot out of it."""
-        counts = self._costmap.inflation_count.copy()
+        counts = self._area.counts.copy()
         for window, mask in (body.inflated for body in self._members(self.first.bodies & ~bodies)):
             counts[window] -= mask
         for window, mask in (body.inflated for body in self._members(bodies & ~self.first.bodies)):
@@ -200,9 +198,3 @@ class Relaxation:
         while bodies:
             yield self._bodies[bodies.bit_length() - 1]
             bodies ^= 1 << bodies.bit_length() - 1
-
-
-def _flood(floor: Mask, counts: Counts, cell: Cell) -> Mask:
-    """Return the cells of `floor` that are connected to one cell, and that no object keeps the robot out of."""
-    reached: Mask = flood(floor.view(np.uint8) > counts, *cell)
-    return reached

@@ -73,7 +73,7 @@ def _relaxed_search(search: Search, relaxation: Relaxation) -> RelaxedSearch:
         return max(cost_of_moving(item, problem.router.relocation_cost), _LEAST_COST_M)
 
     on_route = {crossing.item.id: metres(crossing.item) for crossing in problem.passage_crossings}
-    dearest, is_exploring = max(on_route.values()), search.is_first_attempt and not problem.root.is_explored
+    dearest, is_exploring = max(on_route.values()), search.is_first_attempt and not problem.is_explored
     states = min(
         _STATES_WHILE_EXPLORING if is_exploring else _MAX_STATES, _MAX_CELLS // problem.root.known.size
     )
