@@ -15,7 +15,7 @@ from namo_core.values.grid import Cell, Counts, Mask
 class Area:
     """A passage's ground, cut out of a costmap, which makes a state quicker to evaluate.
 
-    The arrays that it returns cover only the bounds of that ground. The cells that it takes are those of the whole grid.
+    Its arrays cover only the bounds of that ground. The cells that it takes are those of the whole grid.
     """
 
     def __init__(self, costmap: Costmap, passage: Passage) -> None:
