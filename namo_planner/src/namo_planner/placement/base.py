@@ -63,7 +63,7 @@ class SkillPlacer:
         return self.sample(move, rng)
 
     def last_resort(self, move: SimulatedMove, rng: Random) -> Steps:
-        """Try something more costly, such as moving other objects first, after no placement has done."""
+        """Try something more costly, such as moving other objects first, when no placement has worked."""
         return ()
 
     def improve(self, sim_map: SimulatedMap, step: Step, rng: Random) -> Optional[Step]:

@@ -6,9 +6,11 @@ import math
 from enum import Enum, auto
 
 from namo_core.costmap.base_cells import objects_on
+from namo_core.costmap.costmap import Costmap
 from namo_core.costmap.raster import inflate
+from namo_core.kernels.dilation import clear_near, disc
 from namo_core.values.grasp import Grasp
-from namo_core.values.grid import FREE, Cells
+from namo_core.values.grid import FREE, Cells, Mask
 from namo_core.values.objects import MapObject
 from namo_planner.placement.connectivity import blocks_passing
 from namo_planner.simulated_map import SimulatedMove
@@ -32,6 +34,13 @@ class ClearanceLevel(Enum):
     @property
     def has_margin(self) -> bool:
         return self in (ClearanceLevel.AISLE, ClearanceLevel.WITH_MARGIN)
+
+
+def floor_clear_of(costmap: Costmap, route_cells: Cells) -> Mask:
+    """Return the known free cells that an object may cover without keeping the robot out of `route_cells`."""
+    floor: Mask = costmap.snapshot.occupancy == FREE
+    clear_near(floor, route_cells, disc(costmap.grid.span(costmap.robot.radius)))
+    return floor
 
 
 def has_clearance(

@@ -10,15 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from namo_core.costmap.raster import rasterize
-from namo_core.kernels.dilation import clear_near, disc
 from namo_core.skills.planning import Sampling, Step, rounded, uniform
 from namo_core.skills.registry import skill_of
 from namo_core.values.geometry import Point, Pose, path_length, split_path
 from namo_core.values.grasp import Grasp
-from namo_core.values.grid import FREE, Cells, Grid, Mask
+from namo_core.values.grid import Cells, Grid, Mask
 from namo_planner.placement.aisles import AisleTest
 from namo_planner.placement.base import as_steps
-from namo_planner.placement.lift.clearance import ClearanceLevel, has_clearance
+from namo_planner.placement.lift.clearance import ClearanceLevel, floor_clear_of, has_clearance
 from namo_planner.placement.lift.fitting import fitting_places
 from namo_planner.simulated_map import Problem, SimulatedMove
 
@@ -68,8 +67,7 @@ class ClearancePlacer:
         self._route_cells = (
             problem.route_ahead if keep_open is None else np.vstack((problem.route_ahead, keep_open))
         )
-        self._allowed_floor: Mask = root.snapshot.occupancy == FREE
-        clear_near(self._allowed_floor, self._route_cells, disc(grid.span(root.robot.radius)))
+        self._allowed_floor = floor_clear_of(root, self._route_cells)
         for window, mask in (rasterize(grid, outline) for outline in problem.task.keep_clear):
             self._allowed_floor[window] &= ~mask
         near, far = (None, sampling.r / 2), (sampling.r, max(grid.shape) * grid.resolution)

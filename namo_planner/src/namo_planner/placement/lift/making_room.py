@@ -68,9 +68,10 @@ def _clear_for(
         sim_map.problem, task=replace(task, keep_clear=(*task.keep_clear, final.item.footprint))
     )
     placer = ClearancePlacer(problem, sampling, _carry_cells(sim_map.without(conflicting), final))
-    attempts = iter(range(_ATTEMPTS * len(conflicting)))
+    attempts_left = _ATTEMPTS * len(conflicting)
 
     def clear(current: SimulatedMap, remaining: List[MapObject]) -> Steps:
+        nonlocal attempts_left
         if not remaining:
             return as_steps(current.redo(final))
         item = next((other for other in remaining if other in current.manipulable), None)
@@ -81,8 +82,9 @@ def _clear_for(
             after = current.after(step)
             if not after.without(others).redo(final):
                 continue
-            if next(attempts, None) is None:
+            if not attempts_left:
                 break
+            attempts_left -= 1
             rest = clear(after, others)
             if rest:
                 return (step, *rest)

@@ -7,10 +7,9 @@ from itertools import islice
 from random import Random
 from typing import Iterator, Optional
 
-from namo_core.kernels.dilation import clear_near, disc
 from namo_core.skills.planning import Step
-from namo_core.values.grid import FREE
 from namo_planner.placement.base import PlacementConstraints, SkillPlacer, as_steps
+from namo_planner.placement.lift.clearance import floor_clear_of
 from namo_planner.placement.lift.clearance_placer import ClearancePlacer
 from namo_planner.placement.lift.fitting import fitting_places
 from namo_planner.placement.lift.making_room import make_room
@@ -56,11 +55,8 @@ class LiftPlacer(SkillPlacer):
         for step in self._clearance_placer.with_margin(move, constraints.grasp, rng):
             if constraints.suits(step.item, step.release):
                 yield step
-        passage, grid = self.problem.passage, move.costmap.grid
-        allowed = move.costmap.snapshot.occupancy == FREE
-        clear_near(
-            allowed, passage.route.cells[passage.end_index + 1 :], disc(grid.span(move.costmap.robot.radius))
-        )
+        passage = self.problem.passage
+        allowed = floor_clear_of(move.costmap, passage.route.cells[passage.end_index + 1 :])
         for pose, release in islice(fitting_places(move, constraints.grasp, allowed), _MAX_FITTING_PLACES):
             if constraints.suits(move.item.at(pose), release):
                 yield from as_steps(move.step_to(pose, constraints.grasp))

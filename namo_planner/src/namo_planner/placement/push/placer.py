@@ -83,7 +83,7 @@ class PushPlacer(SkillPlacer):
         return (step for _, _, step in sorted(ranked)[:1])
 
     def _opening_pushes(self, move: SimulatedMove, grasp: Grasp) -> Iterator[Tuple[float, Step]]:
-        """Yield the pushes along one lane that open the passage, each after its cost."""
+        """Yield the cost and the step of each push along one lane that opens the passage."""
         costmap, lane = move.costmap, lane_of(move.item, grasp.index)
         longest = free_push_length(costmap, lane)
         if longest < SHORTEST_PUSH:
@@ -95,7 +95,7 @@ class PushPlacer(SkillPlacer):
             if step is not None and self.is_solved(move.sim_map.after(step)):
                 extra = placement_cost(move, step, longest - metres, self.settings.aisle)
                 yield approach + COST_PER_METRE_PUSHED * metres + extra, step
-                if extra == 0:  # No longer push can be better.
+                if extra == 0:  # A longer push would only cost more.
                     return
 
     @cached_property

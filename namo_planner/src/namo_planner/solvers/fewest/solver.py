@@ -23,7 +23,7 @@ _LEAST_COST_M = 0.001
 
 
 def fewest_relocations(search: Search) -> Optional[Solution]:
-    """Search over the relocations of all objects and skills.
+    """Return the plan with the fewest relocations that a search over all objects and skills finds, or None.
 
     A guide that prefers another object gets its way in the tree search, unless that has failed before.
     """
